@@ -1,0 +1,28 @@
+package sqlerr
+
+// Errors about tables, their rows and the transactions that change them.
+var (
+	AccessDenied      = define(1142, "42000", "%s command denied for table '%s'")
+	BadNull           = define(1048, "23000", "Column '%s' cannot be null")
+	UnknownDatabase   = define(1049, "42000", "Unknown database '%s'")
+	TableExists       = define(1050, "42S01", "Table '%s' already exists")
+	UnknownTable      = define(1051, "42S02", "Unknown table '%s'")
+	AmbiguousColumn   = define(1052, "23000", "Column '%s' in %s is ambiguous")
+	UnknownColumn     = define(1054, "42S22", "Unknown column '%s' in '%s'")
+	DuplicateColumn   = define(1060, "42S21", "Duplicate column name '%s'")
+	DuplicateKey      = define(1062, "23000", "Duplicate entry '%s' for key '%s'")
+	ValueCount        = define(1136, "21S01", "Column count doesn't match value count at row %d")
+	NoSuchTable       = define(1146, "42S02", "Table '%s' doesn't exist")
+	LockTimeout       = define(1205, "HY000", "Lock wait timeout exceeded; try restarting transaction")
+	Deadlock          = define(1213, "40001", "Deadlock found when trying to get lock; try restarting transaction")
+	SelectColumnCount = define(1222, "21000", "The used SELECT statements have a different number of columns")
+	OperandColumns    = define(1241, "21000", "Operand should contain %d column(s)")
+	SubqueryRows      = define(1242, "21000", "Subquery returns more than 1 row")
+	DoesNotExist      = define(1305, "42000", "%s %s does not exist")
+	WrongObject       = define(1347, "HY000", "'%s' is not of type '%s'")
+	NoDefault         = define(1364, "HY000", "Field '%s' doesn't have a default value")
+	RowIsReferenced   = define(1451, "23000", "Cannot delete or update a parent row: a foreign key constraint fails (%s)")
+	NoReferencedRow   = define(1452, "23000", "Cannot add or update a child row: a foreign key constraint fails (%s)")
+	ReadOnly          = define(1792, "25006", "Cannot execute statement in a READ ONLY transaction")
+	CheckFailed       = define(4025, "23000", "CONSTRAINT `%s` failed for `%s`")
+)

@@ -1,0 +1,102 @@
+// Package sqlerr defines the product's one error type and MySQL's error codes.
+//
+// Warnings and notes are the same type: what makes a condition a warning is
+// that it is reported to a warning sink instead of being returned.
+package sqlerr
+
+import (
+	"errors"
+	"fmt"
+	"strings"
+)
+
+// An Error is a MySQL condition. It prints as "Error 1062 (23000): message",
+// followed by where it was raised.
+type Error struct {
+	// Number is MySQL's error number, whichever backend raised the error.
+	Number uint16
+	// SQLState is MySQL's five-character SQLSTATE.
+	SQLState string
+	// Message is the text without number, state or position.
+	Message string
+	// Stack says where the error was raised, innermost routine first.
+	Stack []Frame
+
+	cause error
+	items map[string]string
+}
+
+// A Frame is a position in a stored program. Lines count from the start of
+// its CREATE statement. Routine is empty for text outside any routine.
+type Frame struct {
+	Routine      string
+	Line, Column int
+}
+
+// String returns the position as routine:line:column.
+func (f Frame) String() string {
+	if f.Routine == "" {
+		return fmt.Sprintf("line %d, column %d", f.Line, f.Column)
+	}
+	return fmt.Sprintf("%s:%d:%d", f.Routine, f.Line, f.Column)
+}
+
+// framesShown keeps the message of a deep recursion readable.
+const framesShown = 8
+
+// Error returns the number, SQLSTATE, message and position.
+func (e *Error) Error() string {
+	var b strings.Builder
+	fmt.Fprintf(&b, "Error %d (%s): %s", e.Number, e.SQLState, e.Message)
+	for i, f := range e.Stack[:min(len(e.Stack), framesShown)] {
+		if i == 0 {
+			b.WriteString(" (at ")
+		} else {
+			b.WriteString(", called from ")
+		}
+		b.WriteString(f.String())
+	}
+	if hidden := len(e.Stack) - framesShown; hidden > 0 {
+		fmt.Fprintf(&b, " and %d more", hidden)
+	}
+	if len(e.Stack) > 0 {
+		b.WriteByte(')')
+	}
+	return b.String()
+}
+
+// Unwrap returns the backend's own error, if there is one.
+func (e *Error) Unwrap() error { return e.cause }
+
+// As returns the Error in err's chain, or nil.
+func As(err error) *Error {
+	e, _ := errors.AsType[*Error](err)
+	return e
+}
+
+// Caused records the backend error behind e, and returns e.
+func Caused(e *Error, cause error) *Error {
+	e.cause = cause
+	return e
+}
+
+// At returns a copy of e with one more, outer, position.
+func At(e *Error, where ...Frame) *Error {
+	c := *e
+	c.Stack = append(e.Stack[:len(e.Stack):len(e.Stack)], where...)
+	return &c
+}
+
+// Item returns a condition item that SIGNAL set, such as "TABLE_NAME".
+func Item(e *Error, name string) string { return e.items[name] }
+
+// SetItem sets a condition item without affecting copies of e.
+func SetItem(e *Error, name, text string) {
+	items := map[string]string{name: text}
+	for k, v := range e.items {
+		if k != name {
+			items[k] = v
+		}
+	}
+	e.items = items
+}
