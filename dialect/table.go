@@ -1,0 +1,60 @@
+package dialect
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Table describes a table or view in MySQL's terms. It is immutable.
+type Table struct {
+	Name            tree.Name // as the backend spells it
+	SQL             string    // how a statement refers to it, quoted
+	View, Temporary bool
+	Columns         []Column
+	Keys            []Key // the primary key first, then unique keys, then the rest
+	// RowID is the backend's hidden column that addresses a row of this table
+	// for the length of a transaction, if it has one.
+	RowID *Column
+}
+
+// A Column describes a column of a [Table].
+type Column struct {
+	Name string
+	// Type is the type that it was declared with through us, or else the
+	// nearest that MySQL has.
+	Type value.Type
+	// Native is the backend's name of the type, fit for a cast.
+	Native string
+	// Special marks a type that must be converted to be used as Type: a
+	// boolean, uuid, enum, jsonb, timestamptz, array …
+	Special bool
+	// Collation is the backend's quoted name of a collation other than its
+	// default one.
+	Collation     string
+	NotNull       bool
+	AutoIncrement bool
+	Sequence      string // the backend's generator behind AutoIncrement, if named
+	OnUpdateNow   bool
+	Generated     bool
+	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Raw.
+	Default tree.Expr
+}
+
+// A Key is an index of a [Table] on plain columns.
+type Key struct {
+	Name            string // as MySQL would have it: PRIMARY for the primary key
+	Primary, Unique bool
+	Columns         []int
+}
+
+// Column returns the position of the column with a name, or -1. An exact
+// match wins over one that ignores case.
+func (t *Table) Column(name string) int {
+	if i := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name }); i >= 0 {
+		return i
+	}
+	return slices.IndexFunc(t.Columns, func(c Column) bool { return strings.EqualFold(c.Name, name) })
+}

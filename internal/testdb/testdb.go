@@ -1,0 +1,140 @@
+// Package testdb gives tests an empty database on each backend.
+//
+// SQLite is always there. PostgreSQL and MySQL are used when
+// SPROC_TEST_POSTGRES and SPROC_TEST_MYSQL hold the DSN of a user who may
+// create databases. Otherwise their tests are skipped or, if
+// SPROC_TEST_REQUIRE is set, fail.
+package testdb
+
+import (
+	"database/sql"
+	"fmt"
+	"math/rand/v2"
+	"net/url"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/go-sql-driver/mysql"
+	_ "github.com/jackc/pgx/v5/stdlib" // registers "pgx"
+	_ "modernc.org/sqlite"             // registers "sqlite"
+)
+
+// The backends, named as in "sproc+postgres".
+const (
+	SQLite   = "sqlite"
+	Postgres = "postgres"
+	MySQL    = "mysql"
+)
+
+// Backends lists every backend.
+var Backends = []string{SQLite, Postgres, MySQL}
+
+// A DB is a scratch database, dropped when its test ends.
+type DB struct {
+	Backend string
+	Name    string
+	DSN     string // it has a query part, so "&key=value" can follow
+}
+
+// Each runs test on a scratch database of every backend.
+func Each(t *testing.T, test func(t *testing.T, db DB)) {
+	t.Helper()
+	for _, backend := range Backends {
+		t.Run(backend, func(t *testing.T) { test(t, New(t, backend)) })
+	}
+}
+
+// New makes a scratch database.
+func New(t testing.TB, backend string) DB {
+	t.Helper()
+	db := DB{Backend: backend, Name: fmt.Sprintf("sproc_test_%08x", rand.Uint32())}
+	if backend == SQLite {
+		db.DSN = "file:" + filepath.Join(t.TempDir(), db.Name+".db") +
+			"?_pragma=busy_timeout(10000)&_pragma=journal_mode(wal)&_pragma=synchronous(off)&_pragma=foreign_keys(1)"
+		return db
+	}
+	variable := "SPROC_TEST_" + strings.ToUpper(backend)
+	server := os.Getenv(variable)
+	if server == "" {
+		if os.Getenv("SPROC_TEST_REQUIRE") != "" {
+			t.Fatalf("%s is not set", variable)
+		}
+		t.Skipf("%s is not set", variable)
+	}
+	admin := DB{Backend: backend, DSN: server}.Bare(t)
+	drop := "DROP DATABASE " + db.Name
+	var err error
+	if backend == Postgres {
+		drop += " WITH (FORCE)"
+		db.DSN, err = postgresDSN(server, db.Name)
+	} else {
+		db.DSN, err = mysqlDSN(server, db.Name)
+	}
+	if err != nil {
+		t.Fatalf("%s: %v", variable, err)
+	}
+	if _, err := admin.Exec("CREATE DATABASE " + db.Name); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if _, err := admin.Exec(drop); err != nil {
+			t.Error(err)
+		}
+	})
+	return db
+}
+
+func postgresDSN(server, name string) (string, error) {
+	u, err := url.Parse(server)
+	if err != nil {
+		return "", err
+	}
+	query := u.Query()
+	query.Set("application_name", name)
+	u.Path, u.RawQuery = name, query.Encode()
+	return u.String(), nil
+}
+
+func mysqlDSN(server, name string) (string, error) {
+	config, err := mysql.ParseDSN(server)
+	if err != nil {
+		return "", err
+	}
+	config.DBName = name
+	if err := config.Apply(mysql.Charset("utf8mb4", "")); err != nil {
+		return "", err
+	}
+	return config.FormatDSN(), nil
+}
+
+// Bare opens the database with the backend's own driver.
+func (db DB) Bare(t testing.TB) *sql.DB {
+	t.Helper()
+	if db.Backend == Postgres {
+		return open(t, "pgx", db.DSN)
+	}
+	return open(t, db.Backend, db.DSN)
+}
+
+// Open opens the database with sproc, whose driver the test must import.
+// Each option is a "key=value" of the DSN.
+func (db DB) Open(t testing.TB, options ...string) *sql.DB {
+	t.Helper()
+	return open(t, "sproc+"+db.Backend, strings.Join(append([]string{db.DSN}, options...), "&"))
+}
+
+func open(t testing.TB, driver, dsn string) *sql.DB {
+	t.Helper()
+	pool, err := sql.Open(driver, dsn)
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() {
+		if err := pool.Close(); err != nil {
+			t.Error(err)
+		}
+	})
+	return pool
+}

@@ -1,0 +1,156 @@
+package tree
+
+import "github.com/sproc/sproc/internal/value"
+
+// A DDL is a statement that changes the schema.
+type DDL interface {
+	Stmt
+	// Written returns the statement's text, up to its query if it has one.
+	Written() string
+}
+
+// Text is embedded in every [DDL] statement.
+type Text struct {
+	isStmt
+	SQL string
+}
+
+// Written returns the statement's text, up to its query if it has one.
+func (t Text) Written() string { return t.SQL }
+
+// A CreateTable has columns and keys, a query, both, or Like.
+type CreateTable struct {
+	Text
+	Name                              Name
+	Temporary, IfNotExists, OrReplace bool
+	Columns                           []ColumnDef
+	Keys                              []Key // those written on a column too
+	Like                              *Name
+	Query                             Query
+	AutoIncrement                     uint64 // the first value, or 0
+}
+
+// A ColumnDef defines a column. Its Type has the table's collation applied.
+type ColumnDef struct {
+	Name          string
+	Type          value.Type
+	NotNull       bool
+	AutoIncrement bool
+	Default       Expr
+	OnUpdateNow   bool
+	Generated     Expr
+	Comment       string
+}
+
+// A KeyKind is a kind of index or constraint.
+type KeyKind uint8
+
+// The kinds of key.
+const (
+	Index KeyKind = iota
+	PrimaryKey
+	UniqueKey
+	ForeignKey
+	Check
+	FullText
+	Spatial
+)
+
+// A Key is an index or a constraint. Its Name may be empty.
+type Key struct {
+	Kind  KeyKind
+	Name  string
+	Parts []KeyPart
+	Check Expr
+
+	Parent             Name
+	ParentColumns      []string
+	OnDelete, OnUpdate string // "CASCADE", "SET NULL" …, or empty
+}
+
+// A KeyPart is a column of a key, or its first Prefix characters.
+type KeyPart struct {
+	Column string
+	Prefix int
+	Desc   bool
+}
+
+// An AlterTable is ALTER TABLE, CREATE INDEX or DROP INDEX. Changes of
+// storage only, such as ENGINE or DISABLE KEYS, are left out of Changes.
+type AlterTable struct {
+	Text
+	Name    Name
+	Changes []Change
+}
+
+// An Action is what a [Change] does.
+type Action uint8
+
+// The actions, with the fields of [Change] that each reads.
+const (
+	AddColumn        Action = iota // Column, First, After
+	DropColumn                     // Name
+	ModifyColumn                   // Name, Column (which may rename it), First, After
+	RenameColumn                   // Name, To.Name
+	SetDefault                     // Name, Column.Default (nil drops it)
+	AddKey                         // Key
+	DropKey                        // Key.Kind, Key.Name
+	RenameKey                      // Name, To.Name
+	RenameTo                       // To
+	SetAutoIncrement               // Next
+)
+
+// A Change is one action of ALTER TABLE.
+type Change struct {
+	Action   Action
+	Optional bool // IF EXISTS or IF NOT EXISTS
+	Name     string
+	To       Name
+	Column   ColumnDef
+	First    bool
+	After    string
+	Key      Key
+	Next     uint64
+}
+
+// A RenameTables renames From[i] to To[i], in order.
+type RenameTables struct {
+	Text
+	From, To []Name
+}
+
+// A DropTables is DROP TABLE or DROP VIEW.
+type DropTables struct {
+	Text
+	Names                     []Name
+	View, Temporary, IfExists bool
+}
+
+// A Truncate is TRUNCATE TABLE.
+type Truncate struct {
+	Text
+	Name Name
+}
+
+// A CreateView is CREATE VIEW or, with OrReplace, ALTER VIEW.
+type CreateView struct {
+	Text
+	Name                                Name
+	OrReplace, IfNotExists, CheckOption bool
+	Columns                             []string
+	Query                               Query
+}
+
+// A CreateSchema is CREATE DATABASE.
+type CreateSchema struct {
+	Text
+	Name        string
+	IfNotExists bool
+}
+
+// A DropSchema is DROP DATABASE.
+type DropSchema struct {
+	Text
+	Name     string
+	IfExists bool
+}

@@ -1,0 +1,206 @@
+package tree
+
+import "github.com/sproc/sproc/internal/value"
+
+// A Stmt is a SQL statement.
+type Stmt interface {
+	Node
+	stmt()
+}
+
+// A Query is a statement that gives rows: [Select], [SetOp] or [Raw].
+type Query interface {
+	Stmt
+	query()
+}
+
+// A Source is something that FROM can name.
+type Source interface {
+	Node
+	source()
+}
+
+type (
+	isStmt   struct{}
+	isQuery  struct{ isStmt }
+	isSource struct{}
+)
+
+func (isStmt) stmt()     {}
+func (isQuery) query()   {}
+func (isSource) source() {}
+
+// A Name is the possibly qualified name of a table or stored program.
+type Name struct{ Schema, Name string }
+
+// String returns the name, qualified if it has a schema.
+func (n Name) String() string {
+	if n.Schema == "" {
+		return n.Name
+	}
+	return n.Schema + "." + n.Name
+}
+
+// A Select is one query block. Its INTO clause is not part of the tree.
+type Select struct {
+	isQuery
+	With          []CTE
+	Distinct      bool
+	CalcFoundRows bool
+	Fields        []Field
+	From          Source // nil without FROM, and for FROM DUAL
+	Where         Expr
+	GroupBy       []Order
+	Rollup        bool
+	Having        Expr
+	OrderBy       []Order
+	Limit         *Limit
+	Lock          Lock
+}
+
+// A Field is one item of a select list: an expression, or * if Expr is nil.
+type Field struct {
+	Expr Expr
+	// Name is the column's name in MySQL: its alias, else the name of the
+	// column or the text of the expression as written.
+	Name    string
+	Aliased bool
+	Table   string // the qualifier of t.*
+}
+
+// An Order is one item of ORDER BY or GROUP BY. An integer [Literal] is a
+// position in the select list.
+type Order struct {
+	Expr Expr
+	Desc bool
+}
+
+// A Limit is a LIMIT clause. Offset may be nil.
+type Limit struct{ Count, Offset Expr }
+
+// A Lock is the locking clause of a query. The zero value is none.
+type Lock struct{ Update, Share, NoWait, SkipLocked bool }
+
+// A CTE is one named query of a WITH clause.
+type CTE struct {
+	Name      string
+	Columns   []string
+	Query     Query
+	Recursive bool
+}
+
+// A SetOp is Left UNION, INTERSECT or EXCEPT Right.
+type SetOp struct {
+	isQuery
+	With        []CTE
+	Op          string // in upper case
+	All         bool
+	Left, Right Query
+	OrderBy     []Order
+	Limit       *Limit
+}
+
+// A Table is a table, view or CTE in FROM, or the target of a write.
+type Table struct {
+	isSource
+	Name  Name
+	Alias string
+	Hints string // index hints in MySQL's syntax, which only MySQL heeds
+}
+
+// Label returns the name by which the statement's columns refer to t.
+func (t *Table) Label() string {
+	if t.Alias != "" {
+		return t.Alias
+	}
+	return t.Name.Name
+}
+
+// A Derived is a query in FROM.
+type Derived struct {
+	isSource
+	Query Query
+	Alias string
+}
+
+// An Inline is a table whose rows the client supplies, such as one of
+// information_schema. It may be empty.
+type Inline struct {
+	isSource
+	Alias   string
+	Columns []value.Column
+	Rows    [][]value.Value
+}
+
+// A JoinKind says which side's unmatched rows a join keeps.
+type JoinKind uint8
+
+// The kinds of join. A comma or CROSS JOIN is an inner join with no condition.
+const (
+	InnerJoin JoinKind = iota
+	LeftJoin
+	RightJoin
+)
+
+// A Join combines two sources.
+type Join struct {
+	isSource
+	Kind        JoinKind
+	Left, Right Source
+	On          Expr
+	Using       []string
+	Natural     bool
+	Straight    bool
+}
+
+// An Assignment is one item of a SET list.
+type Assignment struct {
+	Table, Column string
+	Value         Expr
+}
+
+// An Insert is INSERT or REPLACE, with either Rows or Query. The SET form is
+// one row.
+type Insert struct {
+	isStmt
+	Table           *Table
+	Replace, Ignore bool
+	Columns         []string
+	Rows            [][]Expr
+	Query           Query
+	OnDuplicate     []Assignment
+}
+
+// An Update changes one table or, if From is a join, several.
+type Update struct {
+	isStmt
+	With    []CTE
+	Ignore  bool
+	From    Source
+	Set     []Assignment
+	Where   Expr
+	OrderBy []Order
+	Limit   *Limit
+}
+
+// A Delete removes rows from the table From or, in the multi-table form, from
+// the tables of From that Targets label.
+type Delete struct {
+	isStmt
+	With    []CTE
+	Ignore  bool
+	Targets []string
+	From    Source
+	Where   Expr
+	OrderBy []Order
+	Limit   *Limit
+}
+
+// A Foreign is valid MySQL that the tree cannot hold, such as FLUSH, LOCK
+// TABLES, most SHOW statements or a query with MATCH. Only a MySQL server can
+// run it.
+type Foreign struct {
+	isStmt
+	Construct string // what to name in a refusal
+	Text      *Raw
+}
