@@ -1,0 +1,112 @@
+package compile
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// A Scope is a stretch of code to which the same handlers apply.
+type Scope struct {
+	// HandlerDepth and AtomicDepth count the handler bodies and the ATOMIC
+	// blocks that the code stands in.
+	HandlerDepth, AtomicDepth int
+	// CatchesErrors reports whether a handler that applies here could catch an
+	// error other than NOT FOUND, and CatchesWarnings whether one could catch a warning.
+	CatchesErrors, CatchesWarnings bool
+
+	handlers map[syntax.Condition]*Handler // those of one block
+	outer    *Scope                        // where the search for a handler goes on
+	resumes  bool                          // a CONTINUE handler applies
+	depth    int                           // of nesting in the text
+	parent   *Scope                        // the scope around this one in the text
+}
+
+// A Handler is a declared handler.
+type Handler struct {
+	Kind syntax.HandlerKind
+	// Entry is the first instruction of the body.
+	Entry int
+	// Scope is that of the statements of the block that declares the handler.
+	Scope *Scope
+}
+
+// Find returns the handler for a condition raised in s, or nil. The nearest
+// block with a handler that matches wins, and within it the most specific
+// handler: by number, then by SQLSTATE, then by class. The body of a handler is
+// out of the reach of its own block's handlers.
+func (s *Scope) Find(number uint16, state string, isError bool) *Handler {
+	keys := [...]syntax.Condition{{Number: number}, {State: state}, {Class: classOf(state, isError)}, {}}
+	if !isError && keys[2].Class == syntax.NotFound {
+		keys[3].Class = syntax.Warning
+	}
+	for ; s != nil; s = s.outer {
+		if s.handlers == nil {
+			continue
+		}
+		for _, key := range keys {
+			if h := s.handlers[key]; h != nil {
+				return h
+			}
+		}
+	}
+	return nil
+}
+
+func classOf(state string, isError bool) syntax.Class {
+	switch {
+	case strings.HasPrefix(state, "02"):
+		return syntax.NotFound
+	case strings.HasPrefix(state, "01") || !isError:
+		return syntax.Warning
+	default:
+		return syntax.Exception
+	}
+}
+
+// Within reports whether s is block or stands inside it, as the bodies of
+// block's handlers do.
+func (s *Scope) Within(block *Scope) bool {
+	for s.depth > block.depth {
+		s = s.parent
+	}
+	return s == block
+}
+
+// nested returns a new scope inside s, with no handlers of its own.
+func (s *Scope) nested() *Scope {
+	inner := *s
+	inner.handlers, inner.outer, inner.parent = nil, s, s
+	if s.handlers == nil {
+		inner.outer = s.outer
+	}
+	inner.depth++
+	return &inner
+}
+
+// handlerBody returns the scope for the body of one of the handlers of s.
+func (s *Scope) handlerBody() *Scope {
+	body := s.parent.nested()
+	body.parent, body.depth = s, s.depth+1
+	body.HandlerDepth++
+	return body
+}
+
+// catch makes h the handler of s for a condition, unless there already is one.
+func (s *Scope) catch(c syntax.Condition, h *Handler) bool {
+	c.Name = ""
+	if s.handlers[c] != nil {
+		return false
+	}
+	if s.handlers == nil {
+		s.handlers = map[syntax.Condition]*Handler{}
+	}
+	s.handlers[c] = h
+	const noData = 1329
+	notFound := c.Class == syntax.NotFound || c.Number == noData || strings.HasPrefix(c.State, "02")
+	warning := c.Class == syntax.Warning || strings.HasPrefix(c.State, "01")
+	s.CatchesErrors = s.CatchesErrors || !notFound && !warning
+	s.CatchesWarnings = s.CatchesWarnings || !notFound && c.Class != syntax.Exception
+	s.resumes = s.resumes || h.Kind == syntax.Continue
+	return true
+}
