@@ -29,6 +29,7 @@ var (
 	DivisionByZero   = define(1365, "22012", "Division by 0")
 	IncorrectValue   = define(1366, "22007", "Incorrect %s value: '%.128s' for column '%s' at row %d")
 	DataTooLong      = define(1406, "22001", "Data too long for column '%s' at row %d")
+	BadLiteral       = define(1525, "HY000", "Incorrect %s value: '%.128s'")
 	NumericOverflow  = define(1690, "22003", "%s value is out of range in '%s'")
 	CastOverflow     = define(1916, "22003", "Got overflow when converting '%.128s' to %s. Value truncated")
 )

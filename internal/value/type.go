@@ -271,8 +271,8 @@ func (v Value) Type() Type {
 		}
 		return Type{Base: TypeVarChar, Length: AnyLength, Collation: v.Collation()}
 	case KindBytes:
-		if v.IsNumbered() {
-			return Type{Base: TypeBit, Length: 8 * min(max(len(v.s), 1), 8)}
+		if v.IsNumbered() && len(v.s) <= 8 {
+			return Type{Base: TypeBit, Length: 8 * max(len(v.s), 1)}
 		}
 		return BytesType
 	case KindDate:

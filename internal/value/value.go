@@ -99,6 +99,15 @@ func Double(f float64) Value {
 	return Value{n: int64(math.Float64bits(f)), meta: meta{kind: KindDouble}}
 }
 
+// FixedDouble returns a DOUBLE that shows scale digits after the point.
+func FixedDouble(f float64, scale int) Value {
+	v := Double(f)
+	if scale <= MaxScale {
+		v.flags, v.scale = flagFixed, uint8(scale)
+	}
+	return v
+}
+
 // Float returns a FLOAT.
 func Float(f float32) Value {
 	v := Double(float64(f))
@@ -189,7 +198,40 @@ func (v Value) AppendText(b []byte) []byte {
 		return append(b, "NULL"...)
 	case KindInt:
 		return strconv.AppendInt(b, v.n, 10)
+	case KindUint:
+		return appendPadded(b, v.Uint64(), int(v.scale))
+	case KindDecimal:
+		return v.shown().appendText(b)
+	case KindDouble:
+		return v.appendDouble(b)
+	case KindDate, KindTime, KindDateTime:
+		return v.appendTemporal(b)
 	default:
 		return append(b, v.s...)
+	}
+}
+
+// appendPadded appends n with leading zeros up to width digits.
+func appendPadded(b []byte, n uint64, width int) []byte {
+	for range width - digitCount(n) {
+		b = append(b, '0')
+	}
+	return strconv.AppendUint(b, n, 10)
+}
+
+// Settle returns v as a user variable holds it: a quotient shows all its
+// digits, and nothing is left of ENUM, JSON, TRUE or a COLLATE clause.
+func (v Value) Settle() Value {
+	switch v.kind {
+	case KindDecimal:
+		d := v.decimal()
+		return d.rescale(min(d.scale, MaxScale), HalfUp).value()
+	case KindString, KindBytes:
+		return Value{s: v.s, meta: meta{kind: v.kind, flags: v.flags & flagExact}}
+	default:
+		if v.kind.IsNumber() {
+			v.meta = meta{kind: v.kind}
+		}
+		return v
 	}
 }

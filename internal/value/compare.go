@@ -1,0 +1,133 @@
+package value
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"strings"
+)
+
+// CompareAs returns the kind in which values of two types are compared, or
+// KindNull if either type is unknown or NULL.
+func CompareAs(a, b Type) Kind {
+	x, y := a.Kind(), b.Kind()
+	if a.isNumbered() && y.IsNumber() {
+		x = KindUint
+	}
+	if b.isNumbered() && x.IsNumber() {
+		y = KindUint
+	}
+	return comparisonKind(x, y)
+}
+
+func (t Type) isNumbered() bool { return t.Base == TypeBit || t.Base == TypeEnum || t.Base == TypeSet }
+
+func comparisonKind(a, b Kind) Kind {
+	a, b = min(a, b), max(a, b)
+	switch {
+	case a == b || a == KindNull:
+		return a
+	case a.IsTemporal():
+		return KindDateTime
+	case b.IsTemporal() || a.IsText():
+		return b
+	case b.IsInteger():
+		return KindInt
+	case b == KindDecimal || a.IsInteger() && b.IsText():
+		return KindDecimal
+	default:
+		return KindDouble
+	}
+}
+
+// Compare returns -1, 0 or 1 as a is less than, equal to or greater than b.
+// NULL is less than everything else.
+func Compare(c *Context, a, b Value) (int, error) {
+	switch {
+	case a.kind == KindInt && b.kind == KindInt, areAligned(a, b) && a.extra == 0:
+		return cmp.Compare(a.n, b.n), nil
+	case a.kind.IsText() && b.kind.IsText():
+		return StyleOf(a, b).Compare(a.s, b.s), nil
+	case a.IsNull() || b.IsNull():
+		return cmp.Compare(a.kind, b.kind), nil
+	}
+	a, b = a.beside(b), b.beside(a)
+	switch kind := comparisonKind(a.kind, b.kind); {
+	case kind.IsTemporal():
+		return compareBy(c.instant, cmp.Compare, a, b, kind)
+	case kind == KindDouble:
+		return compareBy(c.inexact, cmp.Compare, a, b, kind)
+	default:
+		return compareBy(c.exact, decimal.cmp, a, b, kind)
+	}
+}
+
+// beside returns v as it takes part in a comparison with other.
+func (v Value) beside(other Value) Value {
+	switch {
+	case v.IsNumbered() && other.kind.IsNumber():
+		return v.number()
+	case other.flags&flagYear != 0 && v.kind == KindInt && 0 < v.n && v.n < 100:
+		return Int(int64(FullYear(int(v.n))))
+	default:
+		return v
+	}
+}
+
+func compareBy[T any](key func(Value, Kind) (T, error), compare func(T, T) int, a, b Value, kind Kind) (int, error) {
+	x, err := key(a, kind)
+	if err != nil {
+		return 0, err
+	}
+	y, err := key(b, kind)
+	return compare(x, y), err
+}
+
+// exact returns v as a decimal to compare: hidden digits do not count.
+func (c *Context) exact(v Value, _ Kind) (decimal, error) {
+	if v.kind.IsText() {
+		return c.decimal(v)
+	}
+	return v.shown(), nil
+}
+
+func (c *Context) inexact(v Value, _ Kind) (float64, error) { return c.Float(v) }
+
+// instant returns a number that orders v among values of a temporal kind.
+// What is not such a value counts as zero.
+func (c *Context) instant(v Value, kind Kind) (int64, error) {
+	if kind == KindTime {
+		v, err := c.Time(v)
+		return v.Duration().Microseconds(), err
+	}
+	if v.kind.IsTemporal() {
+		v, err := c.DateTime(v)
+		return v.n, err
+	}
+	v, err := c.warnAbout(read(v, false, ModeAllowInvalidDates), "datetime", v)
+	return v.n, err
+}
+
+// AppendKey appends bytes that are the same for two values of one type just
+// if GROUP BY and DISTINCT take them to be the same. No key is a prefix of another.
+func AppendKey(b []byte, v Value) []byte {
+	class, key := KindDecimal, ""
+	switch v.kind {
+	case KindInt, KindUint, KindDecimal:
+		d := v.shown()
+		text := d.appendText(nil)
+		if d.scale > 0 {
+			text = bytes.TrimSuffix(bytes.TrimRight(text, "0"), []byte("."))
+		}
+		key = string(text)
+	case KindDouble:
+		key = string(appendFloat(nil, v.Float64()))
+	case KindString:
+		class, key = KindString, StyleOf(v).Fold(strings.TrimRight(v.s, " "))
+	case KindBytes:
+		class, key = KindString, v.s
+	default:
+		return binary.AppendVarint(append(b, byte(v.kind)), v.n)
+	}
+	return append(binary.AppendUvarint(append(b, byte(class)), uint64(len(key))), key...)
+}

@@ -1,0 +1,167 @@
+package value
+
+// Numeric returns the type that t's values have in arithmetic.
+func (t Type) Numeric() Type {
+	switch kind := t.Kind(); {
+	case t.Base == TypeUnknown || kind.IsNumber():
+		return t
+	case t.Base == TypeBit:
+		return UintType
+	case kind.IsTemporal() && t.Scale > 0:
+		return DecimalType(t.Precision(), t.Scale)
+	case kind.IsTemporal():
+		return IntType
+	default:
+		return DoubleType
+	}
+}
+
+// Unify returns the type that holds the values of all the types: that of a
+// CASE, a COALESCE or a column of a UNION. It is unknown if any of them is.
+func Unify(types ...Type) Type {
+	result := Type{Base: TypeNull}
+	for _, t := range types {
+		result = unify(result, t)
+	}
+	return result
+}
+
+func unify(a, b Type) Type {
+	switch {
+	case a.Base == TypeUnknown || b.Base == TypeUnknown:
+		return Type{}
+	case a == b || b.Base == TypeNull:
+		return a
+	case a.Base == TypeNull:
+		return b
+	case a.Base == TypeBit && b.Base == TypeBit:
+		return Type{Base: TypeBit, Length: max(a.Length, b.Length)}
+	case a.isQuantity() && b.isQuantity():
+		return unifyNumbers(a.Numeric(), b.Numeric())
+	case a.Kind().IsTemporal() && b.Kind().IsTemporal():
+		if a.Base != b.Base {
+			a.Base = TypeDateTime
+		}
+		return Type{Base: a.Base, Scale: max(a.Scale, b.Scale)}
+	default:
+		return unifyText(a, b)
+	}
+}
+
+func (t Type) isQuantity() bool { return t.Kind().IsNumber() || t.Base == TypeBit }
+
+func unifyNumbers(a, b Type) Type {
+	if a.Base > b.Base {
+		a, b = b, a
+	}
+	scale := max(a.Scale, b.Scale)
+	switch x, y := a.Kind(), b.Kind(); {
+	case b.Base == TypeYear:
+		return unifyNumbers(a.withoutYear(), b.withoutYear())
+	case b.Base == TypeFloat && (a.Base <= TypeMediumInt || a.Base == TypeFloat):
+		return Type{Base: TypeFloat}
+	case y == KindDouble:
+		return DoubleType
+	case y == KindDecimal:
+		return DecimalType(max(a.Precision()-a.Scale, b.Precision()-b.Scale)+scale, scale)
+	case x == y || y == KindInt && a.Base < b.Base:
+		return Type{Base: b.Base, Unsigned: b.Unsigned}
+	case b.Base < TypeBigInt:
+		return Type{Base: b.Base + 1}
+	default:
+		return DecimalType(UintType.Precision(), 0)
+	}
+}
+
+func (t Type) withoutYear() Type {
+	if t.Base == TypeYear {
+		return Type{Base: TypeSmallInt, Unsigned: true}
+	}
+	return t
+}
+
+func unifyText(a, b Type) Type {
+	t := StringType
+	if a.Kind() == KindBytes || b.Kind() == KindBytes {
+		t = BytesType
+	} else {
+		t.Collation = max(a.Collation, b.Collation)
+	}
+	if a.hasLength() && b.hasLength() {
+		t.Length = max(a.Length, b.Length)
+	}
+	return t
+}
+
+// hasLength reports whether t is a string type with a declared length.
+func (t Type) hasLength() bool {
+	switch t.Base {
+	case TypeChar, TypeVarChar, TypeBinary, TypeVarBinary:
+		return t.Length != AnyLength
+	default:
+		return false
+	}
+}
+
+// Coerce returns v as a value of type t without complaint: it widens a branch
+// of a CASE to the type of the whole, or reads a backend's loosely typed
+// result. A value that is not of that type at all stays as it is.
+func Coerce(v Value, t Type) Value {
+	kind := t.Kind()
+	switch {
+	case v.IsNull() || kind == KindNull || v.kind == KindInt && kind == KindInt:
+		return v
+	case kind.IsNumber():
+		return coerceNumber(v, t)
+	case kind.IsTemporal():
+		if r := read(v, kind == KindTime, ModeAllowInvalidDates); !r.v.IsNull() {
+			return new(Context).as(r.v, t)
+		}
+		return v
+	case t.isNumbered():
+		if stored, problem := new(Context).convert(v, t); problem == fits {
+			return stored
+		}
+	}
+	return coerceText(v, t)
+}
+
+func coerceText(v Value, t Type) Value {
+	switch {
+	case t.Kind() == KindBytes:
+		return Binary(v.Text())
+	case t.Base == TypeJSON:
+		return JSON(v.Text())
+	case v.flags&flagExplicit != 0:
+		return v
+	default:
+		return t.Collation.text(v.Text())
+	}
+}
+
+func coerceNumber(v Value, t Type) Value {
+	if v.isSpelled() {
+		n, err := ParseNumber(v.s)
+		if err != nil {
+			return v
+		}
+		v = n
+	}
+	v = v.number()
+	switch kind := t.Kind(); {
+	case kind == KindDouble:
+		return t.double(v.float())
+	case kind == KindDecimal && v.extra > 0:
+		return v.decimal().showing(t.Scale)
+	case kind == KindDecimal:
+		d, _ := new(Context).decimal(v)
+		if t.Length == 0 {
+			return d.value()
+		}
+		return d.rescale(t.Scale, HalfUp).value()
+	}
+	if n, ok := v.rounded().integer(t.Kind() == KindUint); ok {
+		return t.integer(n)
+	}
+	return v
+}
