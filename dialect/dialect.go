@@ -13,6 +13,7 @@ import (
 	"errors"
 	"time"
 
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -132,6 +133,9 @@ type Request struct {
 	Rows Sink
 	// Tables are the descriptions that SQL relies on.
 	Tables []*Table
+	// Context is that of the built-in functions that a [Caller]'s backend
+	// calls while it runs SQL. It may be nil.
+	Context *builtin.Context
 	// Control says what the statement does to the transaction, in which case
 	// SQL is ignored and the Conn words it.
 	Control Control
