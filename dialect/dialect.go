@@ -58,7 +58,7 @@ type Conn interface {
 	// [Syntax.Verbatim] the server does that too.
 	Define(ctx context.Context, ddl tree.DDL, env Env, args []value.Value) (Result, error)
 	// Warnings returns the server's own warnings on the last statement, where
-	// it has any. It may cost a round trip.
+	// it has any, or those of the last Define. It may cost a round trip.
 	Warnings(ctx context.Context) ([]Warning, error)
 
 	// Session describes the connection. Only the first call, and one after a
@@ -82,6 +82,13 @@ type Conn interface {
 	// what the function of that name returns.
 	Lock(ctx context.Context, op LockOp, name string, wait time.Duration) (value.Value, error)
 
+	// Qualify returns how a statement names a table of a schema, whether or not
+	// the table exists. An empty schema is the one in use; a missing one may be
+	// error 1049.
+	Qualify(ctx context.Context, name tree.Name) (string, error)
+	// Storage spells the parts of CREATE TABLE that are not portable.
+	Storage() Storage
+
 	// Close releases what the Conn holds and closes the wrapped connection.
 	Close() error
 }
@@ -90,7 +97,9 @@ type Conn interface {
 type Tables interface {
 	// Table finds a table, ignoring case if there is no exact match and
 	// preferring a temporary one, or fails with error 1146. The same pointer
-	// comes back for as long as the description holds.
+	// comes back for as long as the description holds. The first call for a
+	// table after [Conn.Begin] may cost a round trip, which a [Request] that
+	// lists the table does not.
 	Table(ctx context.Context, name tree.Name) (*Table, error)
 	// TableNames lists the permanent tables and views of a schema.
 	TableNames(ctx context.Context, schema string) ([]string, error)
@@ -102,7 +111,8 @@ type Tables interface {
 type Pipeliner interface {
 	// RunAll has the effect of Run on each request in turn until one fails:
 	// outside a transaction each commits by itself, and none runs after a
-	// failure. It returns how many succeeded.
+	// failure. It returns how many succeeded. Only an error from a [Sink] comes
+	// too late to stop the requests after its own.
 	RunAll(ctx context.Context, requests []*Request) (done int, err error)
 }
 
@@ -112,6 +122,19 @@ type Caller interface {
 	// in views, which know a stored function by its name alone. The handler may
 	// run statements on this Conn; its error becomes the statement's.
 	HandleCalls(handler func(call *tree.HostCall, args []value.Value) (value.Value, error))
+}
+
+// A Sider is a [Conn] whose backend commits the open transaction before DDL.
+type Sider interface {
+	// Aside calls f with a second connection that uses the same schema.
+	Aside(ctx context.Context, f func(Conn) error) error
+}
+
+// A Storage holds a backend's spellings for tables of our own.
+type Storage struct {
+	Text    string // the type of unlimited text that compares exactly
+	Key     string // the same for up to 191 characters, fit for a key
+	Options string // what follows the list of columns, with its leading space
 }
 
 // ErrStale says that a request did not run, because a table is no longer as
@@ -157,6 +180,8 @@ type Request struct {
 type Control uint8
 
 // The transaction statements. Commit fails if the backend rolls back instead.
+// As in MySQL, Start commits an open transaction, and Commit, Rollback and
+// Savepoint do nothing outside one.
 const (
 	NoControl Control = iota
 	Start

@@ -15,6 +15,10 @@ type Table struct {
 	View, Temporary bool
 	Columns         []Column
 	Keys            []Key // the primary key first, then unique keys, then the rest
+	// ForeignKeys are the references that the table makes.
+	ForeignKeys []tree.Key
+	// Definition is a view's query, in the backend's SQL.
+	Definition string
 	// RowID is the backend's hidden column that addresses a row of this table
 	// for the length of a transaction, if it has one.
 	RowID *Column
@@ -22,7 +26,8 @@ type Table struct {
 
 // A Column describes a column of a [Table].
 type Column struct {
-	Name string
+	Name string // as MySQL would spell it
+	SQL  string // how a statement refers to it, quoted
 	// Type is the type that it was declared with through us, or else the
 	// nearest that MySQL has.
 	Type value.Type
@@ -57,4 +62,12 @@ func (t *Table) Column(name string) int {
 		return i
 	}
 	return slices.IndexFunc(t.Columns, func(c Column) bool { return strings.EqualFold(c.Name, name) })
+}
+
+// PrimaryKey returns the positions of the primary key's columns, if there is one.
+func (t *Table) PrimaryKey() []int {
+	if len(t.Keys) > 0 && t.Keys[0].Primary {
+		return t.Keys[0].Columns
+	}
+	return nil
 }
