@@ -1,0 +1,119 @@
+// Package infoschema answers MySQL's questions about tables on backends that
+// are not MySQL: the tables of information_schema, and the SHOW statements
+// that are views of them. Each answer is a [tree.Inline] with MySQL's columns,
+// built from the backend's descriptions. The catalog's own tables are hidden.
+package infoschema
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+const (
+	schemaName    = "information_schema"
+	catalogPrefix = "sproc_"
+)
+
+// A Filter spares [Source] the work of describing what a query would discard.
+// Names ignore case, and an empty one matches all.
+type Filter struct{ Schema, Table string }
+
+// Has reports whether [Source] builds the table of information_schema with a name.
+func Has(name string) bool {
+	_, ok := relations[strings.ToUpper(name)]
+	return ok
+}
+
+// Source builds a table of information_schema, or fails with error 1109.
+func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter Filter) (*tree.Inline, error) {
+	r, ok := relations[strings.ToUpper(table.Name.Name)]
+	if !ok {
+		return nil, sqlerr.UnknownTableIn.New(table.Name.Name, schemaName)
+	}
+	schemas, err := conn.SchemaNames(ctx)
+	if err != nil {
+		return nil, err
+	}
+	var records []record
+	for _, schema := range matching(schemas, filter.Schema) {
+		if r.ofTable == nil {
+			records = append(records, schemaRecord(schema))
+			continue
+		}
+		tables, err := describe(ctx, conn, schema, filter.Table)
+		if err != nil {
+			return nil, err
+		}
+		for _, t := range tables {
+			records = append(records, r.records(schema, t)...)
+		}
+	}
+	return inline(table.Label(), r.columns, records), nil
+}
+
+// describe returns the visible tables of a schema that match a name.
+func describe(ctx context.Context, conn dialect.Tables, schema, name string) ([]*dialect.Table, error) {
+	names, err := conn.TableNames(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	var tables []*dialect.Table
+	for _, name := range matching(names, name) {
+		if strings.HasPrefix(strings.ToLower(name), catalogPrefix) {
+			continue
+		}
+		t, err := conn.Table(ctx, tree.Name{Schema: schema, Name: name})
+		if sqlerr.NoSuchTable.Is(err) {
+			continue // dropped since it was listed
+		}
+		if err != nil {
+			return nil, err
+		}
+		tables = append(tables, t)
+	}
+	return tables, nil
+}
+
+// matching returns, in order, the names that pass one field of a [Filter].
+func matching(names []string, wanted string) []string {
+	return slices.DeleteFunc(slices.Sorted(slices.Values(names)), func(name string) bool {
+		return wanted != "" && !strings.EqualFold(name, wanted)
+	})
+}
+
+// A record is a row by the names of its columns. What it lacks is NULL.
+type record map[string]value.Value
+
+// columns reads a list of column names. A # marks a number and an @ a time.
+func columns(list string) []value.Column {
+	var out []value.Column
+	for name := range strings.FieldsSeq(list) {
+		c := value.Column{Name: strings.TrimLeft(name, "#@"), Type: value.StringType}
+		switch name[0] {
+		case '#':
+			c.Type = value.IntType
+		case '@':
+			c.Type = value.DateTimeType
+		}
+		out = append(out, c)
+	}
+	return out
+}
+
+func inline(alias string, columns []value.Column, records []record) *tree.Inline {
+	table := &tree.Inline{Alias: alias, Columns: columns}
+	for _, r := range records {
+		row := make([]value.Value, len(columns))
+		for i, c := range columns {
+			row[i] = r[c.Name]
+		}
+		table.Rows = append(table.Rows, row)
+	}
+	return table
+}

@@ -1,0 +1,301 @@
+package infoschema
+
+import (
+	"cmp"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A relation is one table of information_schema.
+type relation struct {
+	columns []value.Column
+	// ofTable gives the rows about one table. It is nil for SCHEMATA.
+	ofTable func(*dialect.Table) []record
+}
+
+var relations = map[string]relation{
+	"SCHEMATA": {columns: columns(`CATALOG_NAME SCHEMA_NAME DEFAULT_CHARACTER_SET_NAME DEFAULT_COLLATION_NAME
+		SQL_PATH SCHEMA_COMMENT`)},
+	"TABLES": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME TABLE_TYPE ENGINE #VERSION ROW_FORMAT #TABLE_ROWS
+		#AVG_ROW_LENGTH #DATA_LENGTH #MAX_DATA_LENGTH #INDEX_LENGTH #DATA_FREE #AUTO_INCREMENT @CREATE_TIME
+		@UPDATE_TIME @CHECK_TIME TABLE_COLLATION #CHECKSUM CREATE_OPTIONS TABLE_COMMENT`), tableRecords},
+	"COLUMNS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME #ORDINAL_POSITION COLUMN_DEFAULT
+		IS_NULLABLE DATA_TYPE #CHARACTER_MAXIMUM_LENGTH #CHARACTER_OCTET_LENGTH #NUMERIC_PRECISION #NUMERIC_SCALE
+		#DATETIME_PRECISION CHARACTER_SET_NAME COLLATION_NAME COLUMN_TYPE COLUMN_KEY EXTRA PRIVILEGES
+		COLUMN_COMMENT IS_GENERATED GENERATION_EXPRESSION`), columnRecords},
+	"STATISTICS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME #NON_UNIQUE INDEX_SCHEMA INDEX_NAME #SEQ_IN_INDEX
+		COLUMN_NAME COLLATION #CARDINALITY #SUB_PART PACKED NULLABLE INDEX_TYPE COMMENT INDEX_COMMENT
+		IGNORED`), indexRecords},
+	"KEY_COLUMN_USAGE": {columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME TABLE_CATALOG TABLE_SCHEMA
+		TABLE_NAME COLUMN_NAME #ORDINAL_POSITION #POSITION_IN_UNIQUE_CONSTRAINT REFERENCED_TABLE_SCHEMA
+		REFERENCED_TABLE_NAME REFERENCED_COLUMN_NAME`), keyColumnRecords},
+	"TABLE_CONSTRAINTS": {columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME TABLE_SCHEMA TABLE_NAME
+		CONSTRAINT_TYPE`), constraintRecords},
+	"VIEWS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME VIEW_DEFINITION CHECK_OPTION IS_UPDATABLE DEFINER
+		SECURITY_TYPE CHARACTER_SET_CLIENT COLLATION_CONNECTION ALGORITHM`), viewRecords},
+}
+
+var (
+	catalog   = value.String("def")
+	charset   = value.String("utf8mb4")
+	collation = value.String(value.CaseInsensitive.String())
+	empty     = value.String("")
+)
+
+// bytesPerCharacter is the most that utf8mb4 needs.
+const bytesPerCharacter = 4
+
+// records returns the relation's rows about a table, with the names that all relations share.
+func (r relation) records(schema string, t *dialect.Table) []record {
+	records := r.ofTable(t)
+	for _, rec := range records {
+		maps.Copy(rec, record{
+			"TABLE_CATALOG": catalog, "CONSTRAINT_CATALOG": catalog, "TABLE_NAME": value.String(t.Name.Name),
+			"TABLE_SCHEMA": value.String(schema), "INDEX_SCHEMA": value.String(schema), "CONSTRAINT_SCHEMA": value.String(schema),
+		})
+	}
+	return records
+}
+
+func number(n int) value.Value { return value.Int(int64(n)) }
+
+func either(cond bool, yes, no string) value.Value {
+	if cond {
+		return value.String(yes)
+	}
+	return value.String(no)
+}
+
+func schemaRecord(schema string) record {
+	return record{
+		"CATALOG_NAME": catalog, "SCHEMA_NAME": value.String(schema), "SCHEMA_COMMENT": empty,
+		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": collation,
+	}
+}
+
+func tableRecords(t *dialect.Table) []record {
+	if t.View {
+		return []record{{"TABLE_TYPE": value.String("VIEW"), "TABLE_COMMENT": value.String("VIEW")}}
+	}
+	return []record{{
+		"TABLE_TYPE": value.String("BASE TABLE"), "ENGINE": value.String("InnoDB"), "VERSION": number(10),
+		"ROW_FORMAT": value.String("Dynamic"), "TABLE_COLLATION": collation, "CREATE_OPTIONS": empty, "TABLE_COMMENT": empty,
+	}}
+}
+
+func viewRecords(t *dialect.Table) []record {
+	if !t.View {
+		return nil
+	}
+	return []record{{
+		"VIEW_DEFINITION": value.String(t.Definition), "SECURITY_TYPE": value.String("INVOKER"),
+		"CHARACTER_SET_CLIENT": charset, "COLLATION_CONNECTION": collation, "ALGORITHM": value.String("UNDEFINED"),
+	}}
+}
+
+func columnRecords(t *dialect.Table) []record {
+	records := make([]record, len(t.Columns))
+	for i, c := range t.Columns {
+		records[i] = typeRecord(c.Type)
+		maps.Copy(records[i], record{
+			"COLUMN_NAME": value.String(c.Name), "ORDINAL_POSITION": number(i + 1),
+			"COLUMN_DEFAULT": defaultOf(c, true), "Default": defaultOf(c, false),
+			"IS_NULLABLE": either(c.NotNull, "NO", "YES"), "COLUMN_KEY": value.String(keyOf(t, i)),
+			"EXTRA": value.String(extraOf(c)), "PRIVILEGES": value.String("select,insert,update,references"),
+			"COLUMN_COMMENT": empty, "IS_GENERATED": either(c.Generated, "ALWAYS", "NEVER"),
+		})
+	}
+	return records
+}
+
+// The display widths that integers have unless they declare one: signed, then unsigned.
+var widths = map[value.Base][2]int{
+	value.TypeTinyInt: {4, 3}, value.TypeSmallInt: {6, 5}, value.TypeMediumInt: {9, 8},
+	value.TypeInt: {11, 10}, value.TypeBigInt: {20, 20}, value.TypeYear: {4, 4},
+}
+
+// The bytes that the types without a declared length hold.
+var capacities = map[value.Base]int64{
+	value.TypeTinyText: 1<<8 - 1, value.TypeText: 1<<16 - 1, value.TypeMediumText: 1<<24 - 1, value.TypeLongText: 1<<32 - 1,
+	value.TypeTinyBlob: 1<<8 - 1, value.TypeBlob: 1<<16 - 1, value.TypeMediumBlob: 1<<24 - 1, value.TypeLongBlob: 1<<32 - 1,
+	value.TypeJSON: 1<<32 - 1,
+}
+
+func typeRecord(t value.Type) record {
+	r := record{"DATA_TYPE": value.String(t.Base.String()), "COLUMN_TYPE": value.String(spell(t))}
+	switch kind := t.Kind(); {
+	case t.Base == value.TypeBit:
+		r["NUMERIC_PRECISION"] = number(t.Length)
+	case t.Base == value.TypeYear, kind == value.KindDate:
+	case kind.IsTemporal():
+		r["DATETIME_PRECISION"] = number(t.Scale)
+	case kind == value.KindDouble && t.Length > 0:
+		r["NUMERIC_PRECISION"], r["NUMERIC_SCALE"] = number(t.Length), number(t.Scale)
+	case t.Base == value.TypeFloat:
+		r["NUMERIC_PRECISION"] = number(12)
+	case t.Base == value.TypeDouble:
+		r["NUMERIC_PRECISION"] = number(22)
+	case kind.IsNumber():
+		r["NUMERIC_PRECISION"], r["NUMERIC_SCALE"] = number(t.Precision()), number(t.Scale)
+	case kind.IsText():
+		characters, octets := lengths(t)
+		r["CHARACTER_MAXIMUM_LENGTH"], r["CHARACTER_OCTET_LENGTH"] = value.Int(characters), value.Int(octets)
+	}
+	if t.Kind() == value.KindString {
+		r["CHARACTER_SET_NAME"], r["COLLATION_NAME"] = charset, value.String(t.Collation.String())
+	}
+	return r
+}
+
+// spell returns a type as COLUMN_TYPE shows it.
+func spell(t value.Type) string {
+	if w, ok := widths[t.Base]; ok && t.Length == 0 {
+		t.Length = w[0]
+		if t.Unsigned {
+			t.Length = w[1]
+		}
+	}
+	t.Collation = value.CaseInsensitive
+	return t.String()
+}
+
+// lengths returns the most characters and bytes that a string type holds.
+func lengths(t value.Type) (characters, octets int64) {
+	if size, ok := capacities[t.Base]; ok {
+		return size, size
+	}
+	length := t.Length
+	switch {
+	case t.Base == value.TypeSet:
+		length = len([]rune(strings.Join(t.Members(), ",")))
+	case t.Base == value.TypeEnum:
+		for _, member := range t.Members() {
+			length = max(length, len([]rune(member)))
+		}
+	case length == value.AnyLength:
+		return capacities[value.TypeLongText], capacities[value.TypeLongText]
+	}
+	if t.Kind() == value.KindBytes {
+		return int64(length), int64(length)
+	}
+	return int64(length), int64(length) * bytesPerCharacter
+}
+
+// defaultOf shows a column's default, as SQL or as plain text.
+func defaultOf(c dialect.Column, asSQL bool) value.Value {
+	switch d := c.Default.(type) {
+	case *tree.Call:
+		return value.String("current_timestamp()")
+	case *tree.Raw:
+		var text strings.Builder
+		for _, part := range d.Parts {
+			text.WriteString(part.Space + part.Token.Text)
+		}
+		return value.String(text.String())
+	case *tree.Literal:
+		switch {
+		case d.Value.IsNull():
+		case asSQL && !c.Type.Kind().IsNumber():
+			return value.String("'" + strings.ReplaceAll(d.Value.Text(), "'", "''") + "'")
+		default:
+			return value.String(d.Value.Text())
+		}
+	}
+	if asSQL && !c.NotNull {
+		return value.String("NULL")
+	}
+	return value.Null
+}
+
+func keyOf(t *dialect.Table, column int) string {
+	for _, key := range t.Keys {
+		switch {
+		case key.Primary && slices.Contains(key.Columns, column):
+			return "PRI"
+		case key.Unique && slices.Equal(key.Columns, []int{column}):
+			return "UNI"
+		}
+	}
+	if slices.ContainsFunc(t.Keys, func(key dialect.Key) bool { return slices.Index(key.Columns, column) == 0 }) {
+		return "MUL"
+	}
+	return ""
+}
+
+func extraOf(c dialect.Column) string {
+	switch {
+	case c.AutoIncrement:
+		return "auto_increment"
+	case c.OnUpdateNow:
+		return "on update current_timestamp()"
+	case c.Generated:
+		return "STORED GENERATED"
+	default:
+		return ""
+	}
+}
+
+func indexRecords(t *dialect.Table) []record {
+	var records []record
+	for _, key := range t.Keys {
+		for i, column := range key.Columns {
+			c := t.Columns[column]
+			records = append(records, record{
+				"NON_UNIQUE": value.Int(value.Bool(!key.Unique && !key.Primary).Int64()), "INDEX_NAME": value.String(key.Name),
+				"SEQ_IN_INDEX": number(i + 1), "COLUMN_NAME": value.String(c.Name), "COLLATION": value.String("A"),
+				"NULLABLE": either(c.NotNull, "", "YES"), "INDEX_TYPE": value.String("BTREE"),
+				"COMMENT": empty, "INDEX_COMMENT": empty, "IGNORED": value.String("NO"),
+			})
+		}
+	}
+	return records
+}
+
+func uniqueKeys(t *dialect.Table) []dialect.Key {
+	return slices.DeleteFunc(slices.Clone(t.Keys), func(key dialect.Key) bool { return !key.Unique && !key.Primary })
+}
+
+func keyColumnRecords(t *dialect.Table) []record {
+	var records []record
+	for _, key := range uniqueKeys(t) {
+		for i, column := range key.Columns {
+			records = append(records, record{
+				"CONSTRAINT_NAME": value.String(key.Name), "COLUMN_NAME": value.String(t.Columns[column].Name),
+				"ORDINAL_POSITION": number(i + 1),
+			})
+		}
+	}
+	for _, key := range t.ForeignKeys {
+		for i, part := range key.Parts {
+			r := record{
+				"CONSTRAINT_NAME": value.String(key.Name), "COLUMN_NAME": value.String(part.Column),
+				"ORDINAL_POSITION": number(i + 1), "POSITION_IN_UNIQUE_CONSTRAINT": number(i + 1),
+				"REFERENCED_TABLE_SCHEMA": value.String(cmp.Or(key.Parent.Schema, t.Name.Schema)),
+				"REFERENCED_TABLE_NAME":   value.String(key.Parent.Name),
+			}
+			if i < len(key.ParentColumns) {
+				r["REFERENCED_COLUMN_NAME"] = value.String(key.ParentColumns[i])
+			}
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+func constraintRecords(t *dialect.Table) []record {
+	var records []record
+	for _, key := range uniqueKeys(t) {
+		records = append(records, record{
+			"CONSTRAINT_NAME": value.String(key.Name), "CONSTRAINT_TYPE": either(key.Primary, "PRIMARY KEY", "UNIQUE"),
+		})
+	}
+	for _, key := range t.ForeignKeys {
+		records = append(records, record{"CONSTRAINT_NAME": value.String(key.Name), "CONSTRAINT_TYPE": value.String("FOREIGN KEY")})
+	}
+	return records
+}
