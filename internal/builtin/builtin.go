@@ -77,6 +77,8 @@ type Context struct {
 	value.Context
 	// Session may be nil if only pure functions are called.
 	Session Session
+
+	err error // the first failure of the current call
 }
 
 // A Session is the state of a connection that functions read and change.
@@ -104,7 +106,8 @@ type Session interface {
 }
 
 // table lists every function.
-var table = slices.Concat([]Func{})
+var table = slices.Concat(operators, choices, numerics, texts, searches, encodings, dateParts, dateArithmetic, dateFormats,
+	jsonReaders, jsonWriters, sessionFuncs)
 
 var byName = index(table)
 

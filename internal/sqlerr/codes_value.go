@@ -37,8 +37,10 @@ var (
 // Errors of built-in functions.
 var (
 	BadRegexp        = define(1139, "42000", "Regex error '%s'")
+	WrongArguments   = define(1210, "HY000", "Incorrect arguments to %s")
 	BadFunctionValue = define(1411, "HY000", "Incorrect %s value: '%.128s' for function %s")
 	DateOverflow     = define(1441, "22008", "Datetime function: %s field overflow")
+	BadBase64        = define(1958, "HY000", "Bad base64 data")
 	JSONEnded        = define(4037, "HY000", "Unexpected end of JSON text in argument %d to function '%s'")
 	JSONSyntax       = define(4038, "HY000", "Syntax error in JSON text in argument %d to function '%s' at position %d")
 	JSONTooDeep      = define(4040, "HY000", "Limit of %d on JSON nested structures depth is reached in argument %d to function '%s'")

@@ -1,0 +1,198 @@
+package builtin
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var jsonWriters = []Func{
+	jsonRow("json_array", 0, Variadic, isJSON, jsonCall.array).nullAware(),
+	jsonRow("json_object", 0, Variadic, isJSON, jsonCall.object).nullAware(),
+	jsonRow("json_quote", 1, 1, always(exactString), jsonCall.quote),
+	jsonRow("json_set", 3, Variadic, isJSON, editor(setter(true, true))).nullAware(),
+	jsonRow("json_insert", 3, Variadic, isJSON, editor(setter(true, false))).nullAware(),
+	jsonRow("json_replace", 3, Variadic, isJSON, editor(setter(false, true))).nullAware(),
+	jsonRow("json_array_append", 3, Variadic, isJSON, editor(appendElement)).nullAware(),
+	jsonRow("json_array_insert", 3, Variadic, isJSON, editor(insertElement)).nullAware(),
+	jsonRow("json_remove", 2, Variadic, isJSON, jsonCall.remove),
+	jsonRow("json_merge_preserve json_merge", 2, Variadic, isJSON, merger(mergePreserving)),
+	jsonRow("json_merge_patch", 2, Variadic, isJSON, merger(mergePatch)),
+	jsonRow("json_compact", 1, 1, isJSON, reformat(compact)),
+	jsonRow("json_loose", 1, 1, isJSON, reformat(loose)),
+	jsonRow("json_detailed json_pretty", 1, 1, isJSON, reformat(detailed)),
+}
+
+// enclose returns a container whose items are spelled by item, from every stride-th argument.
+func (j jsonCall) enclose(brackets string, stride int, item func(b []byte, a []value.Value) []byte) value.Value {
+	if len(j.args)%stride != 0 {
+		return j.fail(sqlerr.BuiltinArgumentCount.New(j.name))
+	}
+	b := []byte{brackets[0]}
+	for i := 0; i < len(j.args) && j.fits(j.name, int64(len(b))); i += stride {
+		if i > 0 {
+			b = append(b, loose.comma...)
+		}
+		b = item(b, j.args[i:])
+	}
+	j.fits(j.name, int64(len(b)+1))
+	return value.JSON(string(append(b, brackets[1])))
+}
+
+func (j jsonCall) array() value.Value {
+	return j.enclose("[]", 1, func(b []byte, a []value.Value) []byte { return append(b, spellJSON(a[0])...) })
+}
+
+func (j jsonCall) object() value.Value {
+	return j.enclose("{}", 2, func(b []byte, a []value.Value) []byte {
+		key := ""
+		if !a[0].IsNull() {
+			key = a[0].Text()
+		}
+		return append(b, quoteJSON(key)+loose.colon+spellJSON(a[1])...)
+	})
+}
+
+func (j jsonCall) quote() value.Value {
+	if !j.args[0].Kind().IsText() {
+		return value.Null
+	}
+	s := quoteJSON(j.args[0].Text())
+	j.fits(j.name, int64(len(s)))
+	return value.Coerce(value.String(s), exactString)
+}
+
+// An edit puts a value at a path, and reports whether the function has a result.
+type edit func(root *node, p path, v *node) bool
+
+// editor returns a function of a document and pairs of a path and a value.
+func editor(apply edit) func(jsonCall) value.Value {
+	return func(j jsonCall) value.Value {
+		if len(j.args)%2 == 0 {
+			return j.fail(sqlerr.BuiltinArgumentCount.New(j.name))
+		}
+		root := j.document(0)
+		for i := 1; i < len(j.args) && root != nil; i += 2 {
+			if p, v := j.exactPath(i), j.operand(i+1); p == nil || v == nil || !apply(root, p, v) {
+				return value.Null
+			}
+		}
+		return j.result(root, loose)
+	}
+}
+
+// parent returns the value to which the last step of p applies, or nil, and that step.
+func (p path) parent(root *node) (*node, step) {
+	if len(p) == 0 {
+		return nil, step{}
+	}
+	return p[:len(p)-1].first(root), p[len(p)-1]
+}
+
+func setter(inserts, replaces bool) edit {
+	return func(root *node, p path, v *node) bool {
+		if old := p.first(root); old != nil {
+			if replaces {
+				old.become(v)
+			}
+			return true
+		}
+		switch parent, last := p.parent(root); {
+		case parent == nil || !inserts:
+		case last.kind == stepElement:
+			parent.become(array(append(parent.elements(), v)...))
+		case parent.isObject():
+			v.key = quoteJSON(last.name)
+			parent.items = append(parent.items, v)
+		}
+		return true
+	}
+}
+
+func appendElement(root *node, p path, v *node) bool {
+	target := p.first(root)
+	if target != nil {
+		target.become(array(append(target.elements(), v)...))
+	}
+	return target != nil
+}
+
+func insertElement(root *node, p path, v *node) bool {
+	parent, last := p.parent(root)
+	if parent != nil && parent.isArray() && last.kind == stepElement {
+		at := position(last.from, len(parent.items)+1)
+		parent.items = slices.Insert(parent.items, min(max(at, 0), len(parent.items)), v)
+	}
+	return last.kind == stepElement
+}
+
+func (j jsonCall) remove() value.Value {
+	root := j.document(0)
+	for i := 1; i < len(j.args) && root != nil; i++ {
+		p := j.exactPath(i)
+		if len(p) == 0 {
+			return value.Null
+		}
+		if parent, _ := p.parent(root); parent != nil {
+			target := p.first(root)
+			parent.items = slices.DeleteFunc(parent.items, func(item *node) bool { return item == target })
+		}
+	}
+	return j.result(root, loose)
+}
+
+// merger returns a function that merges each document into the first.
+func merger(merge func(into, from *node)) func(jsonCall) value.Value {
+	return func(j jsonCall) value.Value {
+		root := j.document(0)
+		for i := 1; i < len(j.args) && root != nil; i++ {
+			other := j.document(i)
+			if other == nil {
+				return value.Null
+			}
+			merge(root, other)
+		}
+		return j.result(root, loose)
+	}
+}
+
+func mergePreserving(into, from *node) {
+	if !into.isObject() || !from.isObject() {
+		into.become(array(slices.Concat(into.elements(), from.elements())...))
+		return
+	}
+	for _, member := range from.items {
+		if i := into.member(unquote(member.key)); i >= 0 {
+			mergePreserving(into.items[i], member)
+		} else {
+			into.items = append(into.items, member)
+		}
+	}
+}
+
+// mergePatch applies a patch as RFC 7396 defines it.
+func mergePatch(into, patch *node) {
+	if !patch.isObject() {
+		into.become(patch)
+		return
+	}
+	if !into.isObject() {
+		into.become(&node{raw: "{"})
+	}
+	for _, member := range patch.items {
+		i := into.member(unquote(member.key))
+		if i < 0 {
+			i, into.items = len(into.items), append(into.items, &node{raw: "null", key: member.key})
+		}
+		if member.raw == "null" {
+			into.items = slices.Delete(into.items, i, i+1)
+		} else {
+			mergePatch(into.items[i], member)
+		}
+	}
+}
+
+func reformat(l layout) func(jsonCall) value.Value {
+	return func(j jsonCall) value.Value { return j.result(j.document(0), l) }
+}

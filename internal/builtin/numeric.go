@@ -1,0 +1,247 @@
+package builtin
+
+import (
+	"math"
+	"math/bits"
+	"math/rand/v2"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var numerics = []Func{
+	row("abs", 1, 1, numericType, abs),
+	row("sign", 1, 1, isInt, sign),
+	row("floor", 1, 1, wholeType, whole(value.Floor)),
+	row("ceiling ceil", 1, 1, wholeType, whole(value.Ceiling)),
+	row("round", 1, 2, roundedType, rounder(value.HalfUp)),
+	row("truncate", 2, 2, roundedType, rounder(value.Truncate)),
+	row("pi", 0, 0, always(fixedDouble(piScale)), constant(value.FixedDouble(math.Pi, piScale))),
+	row("pow power", 2, 2, isDouble, pow),
+	row("sqrt", 1, 1, isDouble, real1("sqrt", math.Sqrt)),
+	row("exp", 1, 1, isDouble, real1("exp", math.Exp)),
+	row("ln", 1, 1, isDouble, logarithm(math.Log)),
+	row("log", 1, 2, isDouble, log),
+	row("log2", 1, 1, isDouble, logarithm(math.Log2)),
+	row("log10", 1, 1, isDouble, logarithm(log10)),
+	row("sin", 1, 1, isDouble, real1("sin", math.Sin)),
+	row("cos", 1, 1, isDouble, real1("cos", math.Cos)),
+	row("tan", 1, 1, isDouble, real1("tan", math.Tan)),
+	row("cot", 1, 1, isDouble, real1("cot", func(x float64) float64 { return 1 / math.Tan(x) })),
+	row("asin", 1, 1, isDouble, real1("asin", math.Asin)),
+	row("acos", 1, 1, isDouble, real1("acos", math.Acos)),
+	row("atan atan2", 1, 2, isDouble, atan),
+	row("degrees", 1, 1, isDouble, real1("degrees", func(x float64) float64 { return x * (180 / math.Pi) })),
+	row("radians", 1, 1, isDouble, real1("radians", func(x float64) float64 { return x * (math.Pi / 180) })),
+	row("rand", 0, 1, isDouble, random).nullAware().volatile(),
+	row("bit_count", 1, 1, isInt, bitCount),
+	row("conv", 3, 3, isString, conv),
+	row("bin", 1, 1, isString, inBase(2)),
+	row("oct", 1, 1, isString, inBase(8)),
+	row("format", 2, 3, isString, format),
+}
+
+const piScale = 6
+
+func constant(v value.Value) body { return func(*Context, []value.Value) value.Value { return v } }
+
+func abs(c *Context, a []value.Value) value.Value {
+	n := c.check(c.Number(a[0]))
+	if n.Sign() < 0 {
+		return c.check(value.Neg(&c.Context, n))
+	}
+	return c.check(value.Add(&c.Context, n, value.Int(0))) // a plain number, whatever n's type
+}
+
+func sign(c *Context, a []value.Value) value.Value { return integer(c.check(c.Number(a[0])).Sign()) }
+
+func whole(r value.Rounding) body {
+	return func(c *Context, a []value.Value) value.Value {
+		n := c.round(a[0], 0, r)
+		if n.Kind() == value.KindDecimal && math.Abs(c.float(n)) < math.Pow10(bigintDigits-1) {
+			return value.Int(c.int(n))
+		}
+		return n
+	}
+}
+
+func rounder(r value.Rounding) body {
+	return func(c *Context, a []value.Value) value.Value { return c.round(a[0], c.countOr(a, 1, 0), r) }
+}
+
+var floatRoundings = [...]func(float64) float64{
+	value.HalfUp: math.RoundToEven, value.Truncate: math.Trunc, value.Floor: math.Floor, value.Ceiling: math.Ceil,
+}
+
+func (c *Context) round(v value.Value, digits int, r value.Rounding) value.Value {
+	switch n := c.check(c.Number(v)); {
+	case n.Kind() == value.KindDouble:
+		return value.FixedDouble(roundFloat(n.Float64(), digits, floatRoundings[r]), max(digits, 0))
+	case n.Kind() == value.KindDecimal:
+		return value.Round(n, digits, r)
+	case digits >= 0:
+		return value.Coerce(n, n.Type())
+	default:
+		return value.Coerce(value.Round(n, digits, r), n.Type())
+	}
+}
+
+func roundFloat(f float64, digits int, round func(float64) float64) float64 {
+	switch unit := math.Pow10(max(digits, -digits)); {
+	case digits < 0 && math.IsInf(unit, 0):
+		return 0
+	case digits < 0 && !math.IsInf(round(f/unit)*unit, 0):
+		return round(f/unit) * unit
+	case digits < 0 || math.IsInf(unit, 0) || math.IsInf(f*unit, 0):
+		return f
+	default:
+		return round(f*unit) / unit
+	}
+}
+
+// real returns the result of function name: NULL if it is undefined, an error if it is too large.
+func (c *Context) real(name string, f float64) value.Value {
+	switch {
+	case math.IsNaN(f):
+		return value.Null
+	case math.IsInf(f, 0):
+		return c.fail(sqlerr.NumericOverflow.New("DOUBLE", name+"()"))
+	default:
+		return value.Double(f)
+	}
+}
+
+func real1(name string, f func(float64) float64) body {
+	return func(c *Context, a []value.Value) value.Value { return c.real(name, f(c.float(a[0]))) }
+}
+
+func pow(c *Context, a []value.Value) value.Value {
+	f := math.Pow(c.float(a[0]), c.float(a[1]))
+	if math.IsNaN(f) {
+		f = math.Inf(1)
+	}
+	return c.real("pow", f)
+}
+
+func logarithm(f func(float64) float64) body {
+	return func(c *Context, a []value.Value) value.Value {
+		x := c.float(a[0])
+		if x <= 0 {
+			return c.fail(c.DivisionByZero())
+		}
+		return value.Double(f(x))
+	}
+}
+
+// log10 is exact for powers of ten, which math.Log10 is not.
+func log10(x float64) float64 {
+	f := math.Log10(x)
+	if n := math.Round(f); math.Pow10(int(n)) == x {
+		return n
+	}
+	return f
+}
+
+func log(c *Context, a []value.Value) value.Value {
+	if len(a) == 1 {
+		return logarithm(math.Log)(c, a)
+	}
+	base, x := c.float(a[0]), c.float(a[1])
+	if base <= 0 || base == 1 || x <= 0 {
+		return c.fail(c.DivisionByZero())
+	}
+	return value.Double(math.Log(x) / math.Log(base))
+}
+
+func atan(c *Context, a []value.Value) value.Value {
+	if len(a) == 1 {
+		return value.Double(math.Atan(c.float(a[0])))
+	}
+	return value.Double(math.Atan2(c.float(a[0]), c.float(a[1])))
+}
+
+// random gives, for a seed, the first number of MySQL's sequence for that seed.
+func random(c *Context, a []value.Value) value.Value {
+	if len(a) == 0 {
+		return value.Double(rand.Float64())
+	}
+	const modulus = 1<<30 - 1
+	seed := uint32(c.int(a[0]))
+	x, y := uint64(seed*0x10001+55555555)%modulus, uint64(seed*0x10000001)%modulus
+	return value.Double(float64((x*3+y)%modulus) / modulus)
+}
+
+func bitCount(c *Context, a []value.Value) value.Value {
+	return integer(bits.OnesCount64(c.bits(a[0])))
+}
+
+func conv(c *Context, a []value.Value) value.Value { return rebase(a[0], c.count(a[1]), c.count(a[2])) }
+
+func inBase(base int) body {
+	return func(_ *Context, a []value.Value) value.Value { return rebase(a[0], 10, base) }
+}
+
+// rebase respells an integer. A negative base makes it signed.
+func rebase(v value.Value, from, to int) value.Value {
+	isBase := func(b int) bool { return 2 <= max(b, -b) && max(b, -b) <= 36 }
+	if !isBase(from) || !isBase(to) || v.Text() == "" {
+		return value.Null
+	}
+	n := v.Uint64()
+	if !v.IsNumbered() || v.Kind() != value.KindBytes {
+		n = parseInBase(v.Text(), from)
+	}
+	if to < 0 {
+		return value.String(strings.ToUpper(strconv.FormatInt(int64(n), -to)))
+	}
+	return value.String(strings.ToUpper(strconv.FormatUint(n, to)))
+}
+
+// parseInBase reads the digits at the start of s. What is out of range stays at its edge.
+func parseInBase(s string, base int) uint64 {
+	const alphabet = "0123456789abcdefghijklmnopqrstuvwxyz"
+	s = strings.ToLower(strings.TrimSpace(s))
+	sign := ""
+	if s != "" && (s[0] == '-' || s[0] == '+') {
+		sign, s = s[:1], s[1:]
+	}
+	digits := "0" + strings.TrimSuffix(s, strings.TrimLeft(s, alphabet[:max(base, -base)]))
+	if base < 0 {
+		n, _ := strconv.ParseInt(sign+digits, -base, 64)
+		return uint64(n)
+	}
+	n, err := strconv.ParseUint(digits, base, 64)
+	if sign == "-" && err == nil {
+		return -n
+	}
+	return n
+}
+
+// separators gives the marks between thousands and before the fraction in each locale.
+var separators = map[string][2]string{
+	"en_us": {",", "."}, "en_gb": {",", "."}, "ja_jp": {",", "."}, "zh_cn": {",", "."},
+	"de_de": {".", ","}, "es_es": {".", ","}, "fr_fr": {"", ","}, "pt_br": {"", ","},
+}
+
+func format(c *Context, a []value.Value) value.Value {
+	locale := textOr(a, 2, "en_US")
+	marks, ok := separators[strings.ToLower(locale)]
+	if !ok {
+		return c.fail(sqlerr.NotSupported.New("FORMAT in the locale " + locale))
+	}
+	digits := min(max(c.count(a[1]), 0), value.MaxScale)
+	n := c.check(c.Number(a[0]))
+	if n.Kind().IsInteger() {
+		n = c.check(c.Decimal(n))
+	}
+	whole, fraction, hasFraction := strings.Cut(c.round(n, digits, value.HalfUp).Text(), ".")
+	for i := len(whole) - 3; i > 0 && whole[i-1] != '-'; i -= 3 {
+		whole = whole[:i] + marks[0] + whole[i:]
+	}
+	if hasFraction {
+		whole += marks[1] + fraction
+	}
+	return value.String(whole)
+}
