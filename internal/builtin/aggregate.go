@@ -20,7 +20,7 @@ var aggregates = []struct {
 	{"group_concat", 1, likeAll},
 	{"bit_and bit_or bit_xor", 1, isUint},
 	{"std stddev stddev_pop stddev_samp variance var_pop var_samp", 1, spreadType},
-	{"percent_rank cume_dist median percentile_cont", 0, always(fixedDouble(10))},
+	{"percent_rank cume_dist median percentile_cont", 0, always(value.FixedDoubleType(10))},
 	{"json_arrayagg json_objectagg", 1, isJSON},
 }
 
@@ -50,7 +50,7 @@ func averageType(args []Arg) value.Type { return quotientType([]Arg{args[0], {Ty
 
 func spreadType(args []Arg) value.Type {
 	if t := args[0].Type.Numeric(); t.Base != value.TypeUnknown && hasFixedScale(t) {
-		return fixedDouble(t.Scale + value.DivisionScale)
+		return value.FixedDoubleType(t.Scale + value.DivisionScale)
 	}
 	return value.DoubleType
 }

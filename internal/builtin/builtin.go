@@ -106,7 +106,7 @@ type Session interface {
 }
 
 // table lists every function.
-var table = slices.Concat(operators, choices, numerics, texts, searches, encodings, dateParts, dateArithmetic, dateFormats,
+var table = slices.Concat(operators, choices, numerics, texts, searches, regexpFuncs, encodings, dateParts, dateArithmetic, dateFormats,
 	jsonReaders, jsonWriters, sessionFuncs)
 
 var byName = index(table)

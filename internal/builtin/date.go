@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"math"
 	"strings"
 	"time"
 
@@ -122,10 +123,11 @@ func (c *Context) day(v value.Value) value.Value {
 	if d.IsNull() || !d.Civil().HasZeros() {
 		return d
 	}
-	if v.Kind().IsTemporal() {
-		return value.Null
-	}
-	return c.warn(sqlerr.TruncatedValue.Saying("Incorrect datetime value: '" + v.Text() + "'"))
+	return c.incorrect("datetime", v)
+}
+
+func (c *Context) incorrect(typeName string, v value.Value) value.Value {
+	return c.warn(value.IncorrectTemporal(typeName, v))
 }
 
 // time returns v as a TIME, or NULL.
@@ -178,9 +180,12 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 	if u == units["WEEK"] {
 		return onWeek(0, 0, 0)(c, []value.Value{v})
 	}
-	if u.last <= fieldDay {
+	switch date, _ := new(value.Context).DateTime(v); {
+	case u.last < fieldDay:
 		v = c.dateTime(v)
-	} else {
+	case u.first == fieldDay && v.Kind() == value.KindString && strings.Contains(v.Text(), "-") && !date.IsNull():
+		v = date
+	default:
 		v = c.check(c.Time(v))
 	}
 	if v.IsNull() {
@@ -291,8 +296,11 @@ func unixTimestamp(c *Context, a []value.Value) value.Value {
 	if len(a) == 0 {
 		return value.Int(c.now().Unix())
 	}
-	d := c.day(a[0])
-	if micros := d.Civil().In(c.Zone()).UnixMicro(); !d.IsNull() && isUnixTime(micros) {
+	d := a[0]
+	if d.Kind() != value.KindDate && d.Kind() != value.KindDateTime {
+		d = c.day(d)
+	}
+	if micros := d.Civil().In(c.Zone()).UnixMicro(); !d.Civil().HasZeros() && isUnixTime(micros) {
 		return secondsValue(micros, d.Scale())
 	}
 	return value.Null
@@ -302,13 +310,28 @@ func fromUnixTimeType(args []Arg) value.Type {
 	if len(args) > 1 {
 		return value.StringType
 	}
+	if args[0].Const && isWholeInexact(args[0].Value) {
+		return value.DateTimeType
+	}
 	return fromSeconds(value.TypeDateTime)(args)
+}
+
+// isWholeInexact reports whether v is text or a DOUBLE that has no fraction.
+func isWholeInexact(v value.Value) bool {
+	n, _ := new(value.Context).Number(v)
+	return !n.HasFixedScale() && n.Float64() == math.Trunc(n.Float64())
 }
 
 func fromUnixTime(c *Context, a []value.Value) value.Value {
 	micros, scale := c.seconds(a[0])
-	if !isUnixTime(micros) {
+	if micros < 0 {
 		return value.Null
+	}
+	if !isUnixTime(micros) {
+		return c.warn(sqlerr.TruncatedValue.New("unixtime", a[0].Text()))
+	}
+	if isWholeInexact(a[0]) {
+		scale = 0
 	}
 	d := value.FromTime(time.UnixMicro(micros).In(c.Zone()), scale)
 	if len(a) > 1 {

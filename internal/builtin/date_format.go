@@ -52,15 +52,24 @@ func (c *Context) formatDate(v value.Value, format string) value.Value {
 			continue
 		}
 		i++
-		switch specifier := format[i]; {
-		case v.Kind() == value.KindTime && isOneOf(specifier, "MbD"+daySpecifiers),
-			d.Month == 0 && (isOneOf(specifier, "Mb") || d.Year == 0 && isOneOf(specifier, daySpecifiers)):
+		if !hasField(v, format[i]) {
 			return value.Null
-		default:
-			b = appendSpecifier(b, d, specifier)
 		}
+		b = appendSpecifier(b, d, format[i])
 	}
 	return value.String(string(b))
+}
+
+// hasField reports whether v has what a specifier shows.
+func hasField(v value.Value, specifier byte) bool {
+	switch {
+	case v.Kind() == value.KindTime:
+		return !isOneOf(specifier, dateSpecifiers)
+	case isOneOf(specifier, daySpecifiers):
+		return !v.Civil().HasZeros()
+	default:
+		return v.Civil().Month != 0 || !isOneOf(specifier, "Mb")
+	}
 }
 
 func appendSpecifier(b []byte, d value.Civil, specifier byte) []byte {
@@ -190,7 +199,7 @@ func formatType(format string) value.Type {
 func strToDate(c *Context, a []value.Value) value.Value {
 	p := dateParser{rest: a[0].Text(), week: -1, weekday: -1, weekYear: -1}
 	t := formatType(a[1].Text())
-	mode := c.Mode
+	mode := c.Mode | value.ModeAllowInvalidDates
 	if t.Base == value.TypeTime {
 		mode = 0
 	}

@@ -1,6 +1,9 @@
 package builtin
 
 import (
+	"bytes"
+	"crypto/aes"
+	"crypto/cipher"
 	"crypto/md5"
 	"crypto/rand"
 	"crypto/sha1"
@@ -36,6 +39,8 @@ var encodings = []Func{
 	row("crc32", 1, 1, isUint, func(_ *Context, a []value.Value) value.Value {
 		return value.Uint(uint64(crc32.ChecksumIEEE([]byte(a[0].Text()))))
 	}),
+	row("aes_encrypt", 2, 2, isBytes, aesEncrypt),
+	row("aes_decrypt", 2, 2, isBytes, aesDecrypt),
 	row("random_bytes", 1, 1, isBytes, randomBytes).volatile(),
 
 	row("uuid", 0, 0, isString, newUUID).volatile(),
@@ -124,6 +129,47 @@ func password(_ *Context, a []value.Value) value.Value {
 	once := sha1.Sum([]byte(a[0].Text()))
 	twice := sha1.Sum(once[:])
 	return value.String("*" + strings.ToUpper(hex.EncodeToString(twice[:])))
+}
+
+// eachBlock applies AES-128 to b in place, in MySQL's default mode: block by
+// block, with the key folded onto itself.
+func (c *Context) eachBlock(b []byte, key string, apply func(block cipher.Block, dst, src []byte)) {
+	var folded [aes.BlockSize]byte
+	for i := range len(key) {
+		folded[i%len(folded)] ^= key[i]
+	}
+	block, err := aes.NewCipher(folded[:])
+	if err != nil {
+		c.fail(err)
+		return
+	}
+	for chunk := range slices.Chunk(b, aes.BlockSize) {
+		apply(block, chunk, chunk)
+	}
+}
+
+// padding returns n bytes of value n.
+func padding(n int) []byte { return bytes.Repeat([]byte{byte(n)}, n) }
+
+func aesEncrypt(c *Context, a []value.Value) value.Value {
+	b := []byte(a[0].Text())
+	b = append(b, padding(aes.BlockSize-len(b)%aes.BlockSize)...)
+	c.fits("aes_encrypt", int64(len(b)))
+	c.eachBlock(b, a[1].Text(), cipher.Block.Encrypt)
+	return value.Bytes(b)
+}
+
+func aesDecrypt(c *Context, a []value.Value) value.Value {
+	b := []byte(a[0].Text())
+	if len(b) == 0 || len(b)%aes.BlockSize != 0 {
+		return value.Null
+	}
+	c.eachBlock(b, a[1].Text(), cipher.Block.Decrypt)
+	n := int(b[len(b)-1])
+	if n < 1 || n > aes.BlockSize || !bytes.HasSuffix(b, padding(n)) {
+		return value.Null
+	}
+	return value.Bytes(b[:len(b)-n])
 }
 
 func randomBytes(c *Context, a []value.Value) value.Value {
@@ -249,6 +295,8 @@ func inet6Ntoa(_ *Context, a []value.Value) value.Value {
 		return value.Null
 	case isCompatible(address) && [2]byte(address.AsSlice()[12:]) != [2]byte{}:
 		return value.String("::" + netip.AddrFrom4([4]byte(address.AsSlice()[12:])).String())
+	case !strings.Contains(address.String(), "::"): // MariaDB shortens even a single zero
+		return value.String(strings.Replace(address.String(), ":0:", "::", 1))
 	default:
 		return value.String(address.String())
 	}

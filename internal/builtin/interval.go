@@ -152,25 +152,16 @@ func shifter(sign int64) body {
 			return value.Null
 		}
 		in.amount *= sign
-		return likeOperand(c.shift(a[0], in), a[0])
+		result := c.shift(a[0], in)
+		if result.IsNull() || a[0].Kind().IsTemporal() {
+			return result
+		}
+		return value.String(result.Text())
 	}
 }
 
 func addMonths(c *Context, a []value.Value) value.Value {
 	return shifter(1)(c, []value.Value{a[0], a[1], value.String("MONTH")})
-}
-
-// likeOperand returns a temporal result as text unless its operand was
-// temporal. Text shows all fractional digits or none.
-func likeOperand(result, operand value.Value) value.Value {
-	if result.IsNull() || operand.Kind().IsTemporal() {
-		return result
-	}
-	t := result.Type()
-	if t.Scale = 0; result.Civil().Micro != 0 {
-		t.Scale = value.MaxFraction
-	}
-	return value.String(value.Coerce(result, t).Text())
 }
 
 func (c *Context) shift(v value.Value, in interval) value.Value {
@@ -204,7 +195,7 @@ func (in interval) after(d value.Civil) (value.Civil, bool) {
 		return d, 0 <= months && months/12 <= value.MaxYear
 	}
 	n := micros(d) + in.amount
-	if n < microsPerDay || n/microsPerDay > lastDayNumber {
+	if n < int64(newYear(1))*microsPerDay || n/microsPerDay > lastDayNumber {
 		return d, false
 	}
 	return dayWithNumber(int(n / microsPerDay)).WithClock(time.Duration(n%microsPerDay) * time.Microsecond), true
@@ -226,8 +217,11 @@ func addTimeType(args []Arg) value.Type {
 // addTime adds sign times the TIME amount to a temporal value.
 func (c *Context) addTime(v, amount value.Value, sign int64) value.Value {
 	t := c.check(c.Time(amount))
-	if v.IsNull() || t.Kind() != value.KindTime {
+	if v.IsNull() || t.IsNull() {
 		return value.Null
+	}
+	if t.Kind() != value.KindTime {
+		return c.incorrect("INTERVAL DAY TO SECOND", amount)
 	}
 	micros := sign * t.Duration().Microseconds()
 	if v.Kind() == value.KindTime {
@@ -236,9 +230,18 @@ func (c *Context) addTime(v, amount value.Value, sign int64) value.Value {
 	return c.shift(v, interval{units["MICROSECOND"], micros, t.Scale()})
 }
 
+// timeAdder returns ADDTIME or SUBTIME. For text they give text, with all fractional digits or none.
 func timeAdder(sign int64) body {
 	return func(c *Context, a []value.Value) value.Value {
-		return likeOperand(c.addTime(c.check(c.Time(a[0])), a[1], sign), a[0])
+		result := c.addTime(c.check(c.Time(a[0])), a[1], sign)
+		if result.IsNull() || a[0].Kind().IsTemporal() {
+			return result
+		}
+		t := result.Type()
+		if t.Scale = 0; result.Civil().Micro != 0 {
+			t.Scale = value.MaxFraction
+		}
+		return value.String(value.Coerce(result, t).Text())
 	}
 }
 

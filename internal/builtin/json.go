@@ -278,6 +278,9 @@ func (l layout) append(b []byte, n *node, depth int) []byte {
 	if n.isScalar() {
 		return append(b, n.raw...)
 	}
+	if n.isArray() && len(n.items) <= 1 && every(n.items, (*node).isScalar) {
+		l.indent = ""
+	}
 	b = append(b, n.raw[0])
 	for i, item := range n.items {
 		if len(b) > value.MaxSize {
@@ -295,10 +298,10 @@ func (l layout) append(b []byte, n *node, depth int) []byte {
 		}
 		b = l.append(b, item, depth+1)
 	}
-	if len(n.items) > 0 {
-		b = l.newLine(b, depth)
+	if b = l.newLine(b, depth); n.isArray() {
+		return append(b, ']')
 	}
-	return append(b, n.raw[0]+']'-'[')
+	return append(b, '}')
 }
 
 func (l layout) newLine(b []byte, depth int) []byte {

@@ -178,13 +178,13 @@ func (j jsonCall) exactPath(i int) path {
 	return p
 }
 
-// target returns the part of the document that the optional path i selects, or nil.
-func (j jsonCall) target(i int) *node {
+// target returns the part of the document that the optional path after it selects, or nil.
+func (j jsonCall) target() *node {
 	root := j.document(0)
-	if root == nil || i >= len(j.args) {
+	if root == nil || len(j.args) == 1 {
 		return root
 	}
-	if p := j.exactPath(i); p != nil {
+	if p := j.exactPath(1); p != nil {
 		return p.first(root)
 	}
 	return nil

@@ -30,15 +30,27 @@ var jsonReaders = []Func{
 var exactString = value.Type{Base: value.TypeVarChar, Length: value.AnyLength, Collation: value.Exact}
 
 func (j jsonCall) extract() value.Value {
-	_, found, wild := j.findAll(1)
+	root, found, wild := j.findAll(1)
 	switch all := slices.Concat(found...); {
 	case len(all) == 0:
 		return value.Null
-	case wild || len(found) > 1:
+	case len(found) > 1:
+		return j.result(array(root.inOrder(all)...), loose)
+	case wild:
 		return j.result(array(all...), loose)
 	default:
 		return j.result(all[0], loose)
 	}
+}
+
+// inOrder sorts values within n by where they start.
+func (n *node) inOrder(nodes []*node) []*node {
+	rank := map[*node]int{}
+	for i, each := range (path{{kind: stepAnyDepth}}).find(n) {
+		rank[each] = i
+	}
+	slices.SortFunc(nodes, func(a, b *node) int { return rank[a] - rank[b] })
+	return nodes
 }
 
 // firstFound returns the first selected value that is a scalar, or the first that is not.
@@ -53,6 +65,9 @@ func (j jsonCall) firstFound(scalar bool) *node {
 }
 
 func (j jsonCall) scalar() value.Value {
+	if j.exactPath(1) == nil {
+		return value.Null
+	}
 	n, style := j.firstFound(true), value.StyleOf(j.args[0])
 	switch {
 	case n == nil || n.raw == "null":
@@ -76,7 +91,7 @@ func (j jsonCall) query() value.Value {
 func (j jsonCall) unquote() value.Value {
 	s := j.args[0].Text()
 	if strings.HasPrefix(strings.TrimSpace(s), `"`) {
-		if n, _ := parseJSON(s); n != nil {
+		if n := j.document(0); n != nil {
 			s = unquote(n.raw)
 		}
 	}
@@ -91,7 +106,7 @@ func (j jsonCall) valid() value.Value {
 // describe returns a function of a document and an optional path into it.
 func describe(f func(*node) value.Value) func(jsonCall) value.Value {
 	return func(j jsonCall) value.Value {
-		if n := j.target(1); n != nil {
+		if n := j.target(); n != nil {
 			return f(n)
 		}
 		return value.Null
@@ -133,7 +148,7 @@ func length(n *node) value.Value {
 }
 
 func (j jsonCall) keys() value.Value {
-	n := j.target(1)
+	n := j.target()
 	if n == nil || !n.isObject() {
 		return value.Null
 	}
@@ -176,11 +191,15 @@ func (j jsonCall) containsPath() value.Value {
 // relation returns a test of two documents, with an optional path into the first.
 func relation(test func(a, b *node) bool) func(jsonCall) value.Value {
 	return func(j jsonCall) value.Value {
-		a, b := j.target(2), j.document(1)
-		if a == nil || b == nil {
+		a, b, p := j.document(0), j.document(1), path{}
+		if len(j.args) > 2 {
+			p = j.exactPath(2)
+		}
+		if a == nil || b == nil || p == nil {
 			return value.Null
 		}
-		return value.Bool(test(a, b))
+		a = p.first(a)
+		return value.Bool(a != nil && test(a, b))
 	}
 }
 

@@ -17,8 +17,8 @@ var jsonWriters = []Func{
 	jsonRow("json_array_append", 3, Variadic, isJSON, editor(appendElement)).nullAware(),
 	jsonRow("json_array_insert", 3, Variadic, isJSON, editor(insertElement)).nullAware(),
 	jsonRow("json_remove", 2, Variadic, isJSON, jsonCall.remove),
-	jsonRow("json_merge_preserve json_merge", 2, Variadic, isJSON, merger(mergePreserving)),
-	jsonRow("json_merge_patch", 2, Variadic, isJSON, merger(mergePatch)),
+	jsonRow("json_merge_preserve json_merge", 2, Variadic, isJSON, jsonCall.merge),
+	jsonRow("json_merge_patch", 2, Variadic, isJSON, jsonCall.patch).nullAware(),
 	jsonRow("json_compact", 1, 1, isJSON, reformat(compact)),
 	jsonRow("json_loose", 1, 1, isJSON, reformat(loose)),
 	jsonRow("json_detailed json_pretty", 1, 1, isJSON, reformat(detailed)),
@@ -142,19 +142,29 @@ func (j jsonCall) remove() value.Value {
 	return j.result(root, loose)
 }
 
-// merger returns a function that merges each document into the first.
-func merger(merge func(into, from *node)) func(jsonCall) value.Value {
-	return func(j jsonCall) value.Value {
-		root := j.document(0)
-		for i := 1; i < len(j.args) && root != nil; i++ {
-			other := j.document(i)
-			if other == nil {
-				return value.Null
-			}
-			merge(root, other)
+func (j jsonCall) merge() value.Value {
+	root := j.document(0)
+	for i := 1; i < len(j.args) && root != nil; i++ {
+		other := j.document(i)
+		if other == nil {
+			return value.Null
 		}
-		return j.result(root, loose)
+		mergePreserving(root, other)
 	}
+	return j.result(root, loose)
+}
+
+// patch lets a patch that is not an object replace even NULL.
+func (j jsonCall) patch() value.Value {
+	root := j.document(0)
+	for i := 1; i < len(j.args); i++ {
+		if patch := j.document(i); patch == nil || !patch.isObject() {
+			root = patch
+		} else if root != nil {
+			mergePatch(root, patch)
+		}
+	}
+	return j.result(root, loose)
 }
 
 func mergePreserving(into, from *node) {

@@ -14,24 +14,24 @@ import (
 var numerics = []Func{
 	row("abs", 1, 1, numericType, abs),
 	row("sign", 1, 1, isInt, sign),
-	row("floor", 1, 1, wholeType, whole(value.Floor)),
-	row("ceiling ceil", 1, 1, wholeType, whole(value.Ceiling)),
+	row("floor", 1, 1, wholeType, rounder(value.Floor)).widened(),
+	row("ceiling ceil", 1, 1, wholeType, rounder(value.Ceiling)).widened(),
 	row("round", 1, 2, roundedType, rounder(value.HalfUp)),
 	row("truncate", 2, 2, roundedType, rounder(value.Truncate)),
-	row("pi", 0, 0, always(fixedDouble(piScale)), constant(value.FixedDouble(math.Pi, piScale))),
+	row("pi", 0, 0, always(value.FixedDoubleType(piScale)), constant(value.FixedDouble(math.Pi, piScale))),
 	row("pow power", 2, 2, isDouble, pow),
 	row("sqrt", 1, 1, isDouble, real1("sqrt", math.Sqrt)),
-	row("exp", 1, 1, isDouble, real1("exp", math.Exp)),
-	row("ln", 1, 1, isDouble, logarithm(math.Log)),
+	row("exp", 1, 1, isDouble, real1("exp", exp)),
+	row("ln", 1, 1, isDouble, logarithm(ln)),
 	row("log", 1, 2, isDouble, log),
-	row("log2", 1, 1, isDouble, logarithm(math.Log2)),
+	row("log2", 1, 1, isDouble, logarithm(log2)),
 	row("log10", 1, 1, isDouble, logarithm(log10)),
-	row("sin", 1, 1, isDouble, real1("sin", math.Sin)),
-	row("cos", 1, 1, isDouble, real1("cos", math.Cos)),
-	row("tan", 1, 1, isDouble, real1("tan", math.Tan)),
-	row("cot", 1, 1, isDouble, real1("cot", func(x float64) float64 { return 1 / math.Tan(x) })),
-	row("asin", 1, 1, isDouble, real1("asin", math.Asin)),
-	row("acos", 1, 1, isDouble, real1("acos", math.Acos)),
+	row("sin", 1, 1, isDouble, real1("sin", sin)),
+	row("cos", 1, 1, isDouble, real1("cos", cos)),
+	row("tan", 1, 1, isDouble, real1("tan", tan)),
+	row("cot", 1, 1, isDouble, real1("cot", func(x float64) float64 { return 1 / tan(x) })),
+	row("asin", 1, 1, isDouble, real1("asin", asin)),
+	row("acos", 1, 1, isDouble, real1("acos", acos)),
 	row("atan atan2", 1, 2, isDouble, atan),
 	row("degrees", 1, 1, isDouble, real1("degrees", func(x float64) float64 { return x * (180 / math.Pi) })),
 	row("radians", 1, 1, isDouble, real1("radians", func(x float64) float64 { return x * (math.Pi / 180) })),
@@ -56,16 +56,6 @@ func abs(c *Context, a []value.Value) value.Value {
 }
 
 func sign(c *Context, a []value.Value) value.Value { return integer(c.check(c.Number(a[0])).Sign()) }
-
-func whole(r value.Rounding) body {
-	return func(c *Context, a []value.Value) value.Value {
-		n := c.round(a[0], 0, r)
-		if n.Kind() == value.KindDecimal && math.Abs(c.float(n)) < math.Pow10(bigintDigits-1) {
-			return value.Int(c.int(n))
-		}
-		return n
-	}
-}
 
 func rounder(r value.Rounding) body {
 	return func(c *Context, a []value.Value) value.Value { return c.round(a[0], c.countOr(a, 1, 0), r) }
@@ -118,7 +108,7 @@ func real1(name string, f func(float64) float64) body {
 }
 
 func pow(c *Context, a []value.Value) value.Value {
-	f := math.Pow(c.float(a[0]), c.float(a[1]))
+	f := power(c.float(a[0]), c.float(a[1]))
 	if math.IsNaN(f) {
 		f = math.Inf(1)
 	}
@@ -135,31 +125,23 @@ func logarithm(f func(float64) float64) body {
 	}
 }
 
-// log10 is exact for powers of ten, which math.Log10 is not.
-func log10(x float64) float64 {
-	f := math.Log10(x)
-	if n := math.Round(f); math.Pow10(int(n)) == x {
-		return n
-	}
-	return f
-}
-
 func log(c *Context, a []value.Value) value.Value {
 	if len(a) == 1 {
-		return logarithm(math.Log)(c, a)
+		return logarithm(ln)(c, a)
 	}
 	base, x := c.float(a[0]), c.float(a[1])
 	if base <= 0 || base == 1 || x <= 0 {
 		return c.fail(c.DivisionByZero())
 	}
-	return value.Double(math.Log(x) / math.Log(base))
+	return value.Double(ln(x) / ln(base))
 }
 
 func atan(c *Context, a []value.Value) value.Value {
-	if len(a) == 1 {
-		return value.Double(math.Atan(c.float(a[0])))
+	y, x := wide{hi: c.float(a[0])}, one
+	if len(a) > 1 {
+		x.hi = c.float(a[1])
 	}
-	return value.Double(math.Atan2(c.float(a[0]), c.float(a[1])))
+	return value.Double(angle(y, x))
 }
 
 // random gives, for a seed, the first number of MySQL's sequence for that seed.

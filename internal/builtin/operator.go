@@ -18,8 +18,8 @@ var operators = []Func{
 	row("&", 2, 2, isUint, bitwise(func(a, b uint64) uint64 { return a & b })),
 	row("|", 2, 2, isUint, bitwise(func(a, b uint64) uint64 { return a | b })),
 	row("^", 2, 2, isUint, bitwise(func(a, b uint64) uint64 { return a ^ b })),
-	row("<<", 2, 2, isUint, bitwise(func(a, b uint64) uint64 { return a << b })),
-	row(">>", 2, 2, isUint, bitwise(func(a, b uint64) uint64 { return a >> b })),
+	row("<<", 2, 2, isUint, shift(func(a, b uint64) uint64 { return a << b })),
+	row(">>", 2, 2, isUint, shift(func(a, b uint64) uint64 { return a >> b })),
 	row("~", 1, 1, isUint, func(c *Context, a []value.Value) value.Value { return value.Uint(^c.bits(a[0])) }),
 
 	comparison("=", false, true, false),
@@ -73,6 +73,12 @@ func negate(c *Context, result value.Type, a []value.Value) (value.Value, error)
 
 func bitwise(op func(a, b uint64) uint64) body {
 	return func(c *Context, a []value.Value) value.Value { return value.Uint(op(c.bits(a[0]), c.bits(a[1]))) }
+}
+
+func shift(op func(a, b uint64) uint64) body {
+	return func(c *Context, a []value.Value) value.Value {
+		return value.Uint(op(c.bits(a[0]), uint64(c.int(a[1]))))
+	}
 }
 
 // comparison returns the operator with a result for each order of its operands.

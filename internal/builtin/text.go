@@ -25,8 +25,8 @@ var texts = []Func{
 	row("repeat", 2, 2, likeFirst, repeat),
 	row("space", 1, 1, isString, space),
 	row("reverse", 1, 1, likeFirst, reverse),
-	row("lpad", 2, 3, likeAll, pad("lpad", func(s, padding string) string { return padding + s })),
-	row("rpad", 2, 3, likeAll, pad("rpad", func(s, padding string) string { return s + padding })),
+	row("lpad", 2, 3, likeAll, pad("lpad", func(s, filler string) string { return filler + s })),
+	row("rpad", 2, 3, likeAll, pad("rpad", func(s, filler string) string { return s + filler })),
 	row("trim", 1, 2, likeFirst, trim(strings.CutPrefix, strings.CutSuffix)),
 	row("ltrim", 1, 2, likeFirst, trim(strings.CutPrefix)),
 	row("rtrim", 1, 2, likeFirst, trim(strings.CutSuffix)),
@@ -73,6 +73,8 @@ func (t text) offset(n int) int {
 func (t text) take(n int) text { return text{t.s[:t.offset(n)], t.style} }
 
 func (t text) drop(n int) text { return text{t.s[t.offset(n):], t.style} }
+
+func isDigit(c byte) bool { return '0' <= c && c <= '9' }
 
 func (t text) value() value.Value { return t.style.Text(t.s) }
 
@@ -152,22 +154,20 @@ func substringIndex(c *Context, a []value.Value) value.Value {
 	if delimiter == "" || n == 0 {
 		return t.take(0).value()
 	}
-	if n < 0 {
-		rest := t.s
-		for ; n < 0; n++ {
-			i := strings.LastIndex(rest, delimiter)
-			if i < 0 {
-				return t.value()
-			}
-			rest = rest[:i]
+	fromEnd := n < 0
+	if fromEnd {
+		if n += strings.Count(t.s, delimiter) + 1; n < 1 {
+			return t.value()
 		}
-		return t.style.Text(t.s[len(rest)+len(delimiter):])
 	}
 	rest, found := t.s, true
 	for ; n > 0; n-- {
 		if _, rest, found = strings.Cut(rest, delimiter); !found {
 			return t.value()
 		}
+	}
+	if fromEnd {
+		return t.style.Text(rest)
 	}
 	return t.style.Text(t.s[:len(t.s)-len(rest)-len(delimiter)])
 }
@@ -224,7 +224,7 @@ func reverse(_ *Context, a []value.Value) value.Value {
 	return t.style.Text(string(reversed))
 }
 
-func pad(name string, attach func(s, padding string) string) body {
+func pad(name string, attach func(s, filler string) string) body {
 	return func(c *Context, a []value.Value) value.Value {
 		t, n := textOf(a), c.count(a[1])
 		filler := text{textOr(a, 2, " "), t.style}

@@ -15,6 +15,8 @@ func Literal(v value.Value) Arg {
 	a := Arg{Type: v.Type(), Const: true, Value: v}
 	if v.Kind() == value.KindDecimal {
 		a.Type = value.DecimalType(a.wholeDigits()+v.Scale(), v.Scale())
+	} else if v.Kind() == value.KindDouble && v.HasFixedScale() {
+		a.Type = value.FixedDoubleType(v.Scale())
 	}
 	return a
 }
@@ -90,15 +92,6 @@ func integerType(unsigned bool) value.Type {
 	return value.Type{Base: value.TypeBigInt, Unsigned: unsigned}
 }
 
-// fixedDouble is the type of a DOUBLE that shows scale digits after the point.
-func fixedDouble(scale int) value.Type {
-	const maxFixedScale, width = 30, 255
-	if scale > maxFixedScale {
-		return value.DoubleType
-	}
-	return value.Type{Base: value.TypeDouble, Length: width, Scale: scale}
-}
-
 func hasFixedScale(t value.Type) bool { return t.Kind() != value.KindDouble || t.Length > 0 }
 
 // A shape is the digits of a decimal before and after the point.
@@ -136,7 +129,7 @@ func inexactType(a, b value.Type, moreScale int) (value.Type, bool) {
 	case a.Base == value.TypeUnknown || b.Base == value.TypeUnknown:
 		return value.Type{}, true
 	default:
-		return fixedDouble(max(a.Scale, b.Scale) + moreScale), a.Kind() == value.KindDouble || b.Kind() == value.KindDouble
+		return value.FixedDoubleType(max(a.Scale, b.Scale) + moreScale), a.Kind() == value.KindDouble || b.Kind() == value.KindDouble
 	}
 }
 
@@ -149,7 +142,7 @@ func quotientType(args []Arg) value.Type {
 }
 
 func intDivType(args []Arg) value.Type {
-	return integerType(args[0].Type.Kind() == value.KindUint || args[1].Type.Kind() == value.KindUint)
+	return integerType(args[0].Type.Numeric().Kind() == value.KindUint || args[1].Type.Numeric().Kind() == value.KindUint)
 }
 
 // numericType is the type of a number of the same size as the first argument.
@@ -160,7 +153,7 @@ func numericType(args []Arg) value.Type {
 	case t.Kind() == value.KindDouble && t.Length == 0:
 		return value.DoubleType
 	case t.Kind() == value.KindDouble:
-		return fixedDouble(t.Scale)
+		return value.FixedDoubleType(t.Scale)
 	default:
 		return value.Type{Base: t.Base, Length: t.Length, Scale: t.Scale}
 	}
@@ -188,7 +181,7 @@ func roundedType(args []Arg) value.Type {
 	case !known:
 		return t
 	case t.Kind() == value.KindDouble:
-		return fixedDouble(max(digits, 0))
+		return value.FixedDoubleType(max(digits, 0))
 	case t.Kind() == value.KindDecimal:
 		return shape{args[0].wholeDigits() + 1, min(max(digits, 0), value.MaxScale)}.decimal()
 	default:

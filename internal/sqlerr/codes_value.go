@@ -37,7 +37,6 @@ var (
 // Errors of built-in functions.
 var (
 	BadRegexp        = define(1139, "42000", "Regex error '%s'")
-	WrongArguments   = define(1210, "HY000", "Incorrect arguments to %s")
 	BadFunctionValue = define(1411, "HY000", "Incorrect %s value: '%.128s' for function %s")
 	DateOverflow     = define(1441, "22008", "Datetime function: %s field overflow")
 	BadBase64        = define(1958, "HY000", "Bad base64 data")

@@ -126,7 +126,7 @@ func IntDiv(c *Context, a, b Value) (Value, error) {
 	if y.sign() == 0 {
 		return Null, c.DivisionByZero()
 	}
-	return integerResult(x.quo(y, 0), eitherUnsigned(c, a.kind, b.kind), a, "DIV", b)
+	return integerResult(x.quo(y, 0), a.Type().Numeric().Unsigned || b.Type().Numeric().Unsigned, a, "DIV", b)
 }
 
 // Neg returns -a.
@@ -193,7 +193,7 @@ func (op *operator) applyInexact(a, b Value) (Value, error) {
 	switch {
 	case math.IsInf(f, 0):
 		return Null, overflow("DOUBLE", a, op.symbol, b)
-	case !a.hasFixedScale() || !b.hasFixedScale():
+	case !a.HasFixedScale() || !b.HasFixedScale():
 		return Double(f), nil
 	case op == &division:
 		return FixedDouble(f, max(a.Scale(), b.Scale())+DivisionScale), nil
@@ -202,7 +202,8 @@ func (op *operator) applyInexact(a, b Value) (Value, error) {
 	}
 }
 
-func (v Value) hasFixedScale() bool { return v.kind != KindDouble || v.flags&flagFixed != 0 }
+// HasFixedScale reports whether a number always shows [Value.Scale] digits after the point.
+func (v Value) HasFixedScale() bool { return v.kind != KindDouble || v.flags&flagFixed != 0 }
 
 func integerResult(d decimal, unsigned bool, a Value, symbol string, b Value) (Value, error) {
 	v, ok := d.integer(unsigned)

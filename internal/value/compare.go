@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"encoding/json"
 	"strings"
 )
 
@@ -46,13 +47,15 @@ func Compare(c *Context, a, b Value) (int, error) {
 	switch {
 	case a.kind == KindInt && b.kind == KindInt, areAligned(a, b) && a.extra == 0:
 		return cmp.Compare(a.n, b.n), nil
-	case a.kind.IsText() && b.kind.IsText():
+	case a.kind.IsText() && b.kind.IsText() && (a.flags|b.flags)&(flagJSON|flagBit) == 0:
 		return StyleOf(a, b).Compare(a.s, b.s), nil
 	case a.IsNull() || b.IsNull():
 		return cmp.Compare(a.kind, b.kind), nil
 	}
 	a, b = a.beside(b), b.beside(a)
 	switch kind := comparisonKind(a.kind, b.kind); {
+	case kind.IsText():
+		return StyleOf(a, b).Compare(a.s, b.s), nil
 	case kind.IsTemporal():
 		return compareBy(c.instant, cmp.Compare, a, b, kind)
 	case kind == KindDouble:
@@ -65,10 +68,14 @@ func Compare(c *Context, a, b Value) (int, error) {
 // beside returns v as it takes part in a comparison with other.
 func (v Value) beside(other Value) Value {
 	switch {
-	case v.IsNumbered() && other.kind.IsNumber():
+	case v.IsNumbered() && other.kind.IsNumber(), v.flags&flagBit != 0 && other.kind != KindBytes:
 		return v.number()
-	case other.flags&flagYear != 0 && v.kind == KindInt && 0 < v.n && v.n < 100:
-		return Int(int64(FullYear(int(v.n))))
+	case v.IsJSON() && !other.IsJSON() && strings.HasPrefix(v.s, `"`):
+		var contents string
+		if json.Unmarshal([]byte(v.s), &contents) == nil {
+			v.s = contents
+		}
+		return v
 	default:
 		return v
 	}

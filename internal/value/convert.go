@@ -32,8 +32,10 @@ func Convert(c *Context, v Value, t Type, name string, row int) (Value, error) {
 	switch {
 	case v.kind == KindInt && t.holdsInt(v.n):
 		return Int(v.n), nil
-	case v.kind == KindString && t.Base == TypeVarChar && len(v.s) <= t.Length:
+	case v.kind == KindString && t.holdsText(len(v.s)):
 		return t.Collation.text(v.s), nil
+	case v.kind == KindDecimal && t.holdsDecimal(v):
+		return v, nil
 	case v.IsNull() || t.Base <= TypeNull:
 		return v, nil
 	}
@@ -50,6 +52,19 @@ func (t Type) holdsInt(n int64) bool {
 		return false
 	}
 	return uint64(n>>(bases[t.Base].size-1)+1) <= 1
+}
+
+// holdsText reports whether t is a text type that stores any size bytes unchanged.
+func (t Type) holdsText(size int) bool {
+	if t.Base == TypeVarChar {
+		return size <= t.Length || t.Length == AnyLength
+	}
+	return TypeTinyText <= t.Base && t.Base <= TypeLongText && int64(size) <= bases[t.Base].size
+}
+
+// holdsDecimal reports whether t is a signed DECIMAL type that has v's scale and room for it.
+func (t Type) holdsDecimal(v Value) bool {
+	return t.Base == TypeDecimal && !t.Unsigned && v.isSmall() && int(v.scale) == t.Scale && decimal{n: v.n}.hasPrecision(t.Length)
 }
 
 func (c *Context) complain(p problem, v Value, t Type, name string, row int) error {
@@ -170,7 +185,7 @@ func toInteger(v Value, t Type) (Value, problem) {
 func (t Type) integer(n Value) Value {
 	switch {
 	case t.Base == TypeYear:
-		n.flags, n.scale = flagYear, 4
+		n.scale = 4
 	case t.Zerofill && t.Length > 0:
 		n.scale = uint8(t.Length)
 	case t.Zerofill:
@@ -268,7 +283,9 @@ func toBit(v Value, t Type) (Value, problem) {
 	if !ok || bits > hi {
 		bits, p = hi, tooLong
 	}
-	return Hex(binary.BigEndian.AppendUint64(nil, bits)[8-(min(max(t.Length, 1), 64)+7)/8:]), p
+	stored := Hex(binary.BigEndian.AppendUint64(nil, bits)[8-(min(max(t.Length, 1), maxBits)+7)/8:])
+	stored.flags |= flagBit
+	return stored, p
 }
 
 // member returns the position of an ENUM's or SET's member, from 0, or -1.

@@ -94,12 +94,13 @@ func FromDriver(x driver.Value) (Value, error) {
 		return fromDriverTime(x)
 	}
 	converted, err := driver.DefaultParameterConverter.ConvertValue(x)
-	if _, isDecimal := converted.(interface {
-		Decompose([]byte) (byte, bool, []byte, int32)
-	}); err != nil || isDecimal {
-		return Null, sqlerr.NotSupported.New(fmt.Sprintf("values of type %T", x))
+	if err == nil {
+		switch converted.(type) {
+		case nil, int64, float64, bool, string, []byte, time.Time:
+			return FromDriver(converted)
+		}
 	}
-	return FromDriver(converted)
+	return Null, sqlerr.NotSupported.New(fmt.Sprintf("values of type %T", x))
 }
 
 func finite(v Value) (Value, error) {
@@ -114,7 +115,7 @@ func fromDriverTime(t time.Time) (Value, error) {
 	case t.IsZero():
 		return DateTime(Civil{}, 0), nil
 	case t.Year() < 0 || t.Year() > MaxYear:
-		return Null, incorrectTemporal("datetime", String(t.Format(time.DateTime)))
+		return Null, IncorrectTemporal("datetime", String(t.Format(time.DateTime)))
 	case t.Nanosecond() < int(time.Microsecond):
 		return FromTime(t, 0), nil
 	default:

@@ -203,6 +203,21 @@ func appendScientific(b []byte, f float64) []byte {
 // isSpelled reports whether v's number has to be read from its text.
 func (v Value) isSpelled() bool { return v.kind.IsText() && !v.IsNumbered() }
 
+// spelling returns the text from which v's number is read. In JSON, a string
+// counts by its contents, true is 1, and what has no number is 0.
+func (v Value) spelling() string {
+	switch s := strings.Trim(v.s, `"`); {
+	case !v.IsJSON():
+		return v.s
+	case s == "true":
+		return "1"
+	case scanNumeral(s).text == "":
+		return "0"
+	default:
+		return s
+	}
+}
+
 // number returns a value that is not spelled as one of a numeric kind.
 func (v Value) number() Value {
 	switch {
@@ -266,7 +281,7 @@ func (c *Context) Float(v Value) (float64, error) {
 	if !v.isSpelled() {
 		return v.number().float(), nil
 	}
-	n := scanNumeral(v.s)
+	n := scanNumeral(v.spelling())
 	f, ok := n.float()
 	return f, c.checkNumeral(n, ok, "DOUBLE", v.s)
 }
@@ -283,7 +298,7 @@ func (c *Context) Decimal(v Value) (Value, error) {
 func (c *Context) decimal(v Value) (decimal, error) {
 	switch {
 	case v.isSpelled():
-		n := scanNumeral(v.s)
+		n := scanNumeral(v.spelling())
 		d, ok := n.decimal()
 		if !ok {
 			return d, c.Warn(sqlerr.CastOverflow.New(v.s, "DECIMAL"))
@@ -315,7 +330,13 @@ func (c *Context) Int(v Value) (int64, error) {
 
 // Bits returns v as the operand of a bit operator. NULL is 0.
 func (c *Context) Bits(v Value) (uint64, error) {
-	v, err := c.integer(v, v.kind.IsNumber() && v.Sign() > 0)
+	if v.kind.IsInteger() {
+		return v.Uint64(), nil
+	}
+	v, err := c.Decimal(v)
+	if err == nil {
+		v, err = c.integer(v, v.Sign() > 0)
+	}
 	return v.Uint64(), err
 }
 
@@ -324,7 +345,7 @@ func (c *Context) Bits(v Value) (uint64, error) {
 func (c *Context) integer(v Value, unsigned bool) (Value, error) {
 	switch {
 	case v.isSpelled():
-		return c.parseInteger(v.s)
+		return c.parseInteger(v.spelling())
 	case v.kind.IsTemporal():
 		v.scale = 0
 		return v.temporalNumber(), nil

@@ -177,7 +177,7 @@ func (c *Context) as(v Value, t Type) Value {
 	}
 	switch t.Base {
 	case TypeDate:
-		return Date(v.Civil())
+		return temporal(KindDate, v.n-v.n%microsPerDay, 0)
 	case TypeTime:
 		return Time(v.Duration(), t.Scale)
 	default:

@@ -52,7 +52,7 @@ func compactFields(s string) (dateFields, bool) {
 		clock, rest = cutDigits(after)
 		digits += clock
 	}
-	if _, _, tail := cutFraction(rest); !isBlank(tail) && (len(digits) < 12 || tail == rest) {
+	if _, _, tail := cutFraction(rest); !isBlank(rest) && (len(digits) < 12 || tail == rest) {
 		return dateFields{}, false
 	}
 	f := dateFields{yearDigits: 2}
@@ -92,12 +92,16 @@ func delimitedFields(s string) dateFields {
 	return f
 }
 
-func parseDateTime(s string, mode Mode) reading {
+func fieldsOf(s string) dateFields {
 	s = strings.TrimPrefix(strings.TrimLeft(s, whiteSpace), "+")
-	f, ok := compactFields(s)
-	if !ok {
-		f = delimitedFields(s)
+	if f, ok := compactFields(s); ok {
+		return f
 	}
+	return delimitedFields(s)
+}
+
+func parseDateTime(s string, mode Mode) reading {
+	f := fieldsOf(s)
 	c := Civil{f.n[0], f.n[1], f.n[2], f.n[3], f.n[4], f.n[5], 0}
 	scale := 0
 	if f.count == len(f.n) {
@@ -116,18 +120,18 @@ func parseDateTime(s string, mode Mode) reading {
 	}
 }
 
-// parseTime reads [-][D ]hh:mm[:ss][.f], [-][hh]mmss[.f], or a date with or
-// without a time, which it leaves a DATE or DATETIME.
+// parseTime reads [-][D ]hh:mm[:ss][.f], [-][hh]mmss[.f], or a date with a
+// time, which it leaves a DATETIME.
 func parseTime(s string) reading {
 	s = strings.TrimLeft(s, whiteSpace)
-	if r := parseDateTime(s, ModeAllowInvalidDates); startsWithDate(s, r.v) {
-		return r
+	if f := fieldsOf(s); f.count > 3 && startsWithDate(s) {
+		return parseDateTime(s, ModeAllowInvalidDates)
 	}
 	negative, s := cutSign(s)
 	first, rest := cutDigits(s)
 	var c Civil
 	days := 0
-	if hours, after := cutDigits(strings.TrimLeft(rest, whiteSpace)); hours != "" {
+	if hours, after := cutDigits(strings.TrimLeft(rest, whiteSpace)); len(hours) > 1 || hours != "" && after != "" {
 		days, first, rest = atoi(first), hours, after
 	} else if !hasField(rest) {
 		return compactTime(negative, first, rest)
@@ -143,13 +147,10 @@ func parseTime(s string) reading {
 	return finishTime(negative, c, rest)
 }
 
-// startsWithDate reports whether s, which reads as the date v, is not rather a time.
-func startsWithDate(s string, v Value) bool {
+// startsWithDate reports whether s, which has the fields of a DATETIME, is not rather a time.
+func startsWithDate(s string) bool {
 	digits, rest := cutDigits(s)
-	if v.kind == KindDateTime {
-		return len(digits) >= 12 || strings.ContainsAny(strings.TrimRight(rest, whiteSpace), " T")
-	}
-	return v.kind == KindDate && rest != "" && (rest[0] == '-' || rest[0] == '/')
+	return len(digits) >= 12 || strings.ContainsAny(strings.TrimRight(rest, whiteSpace), " T")
 }
 
 func hasField(s string) bool { return len(s) > 1 && s[0] == ':' && isDigit(s[1]) }
@@ -183,7 +184,7 @@ func numberDateTime(s string, mode Mode) reading {
 	switch n := len(digits); {
 	case digits == "0":
 		width = 14
-	case n < 3 || n > 14:
+	case n < 3 || n == 7 || n > 14:
 		return reading{}
 	case n <= 6:
 		width = 6
@@ -222,13 +223,14 @@ func read(v Value, asTime bool, mode Mode) reading {
 		return parseTime(s)
 	}
 	r := numberDateTime(s, mode)
-	if asTime && r.v.kind != KindDateTime {
+	if asTime && r.v.IsNull() {
 		return reading{Time(MaxTime, d.scale), true}
 	}
 	return r
 }
 
-func incorrectTemporal(typeName string, v Value) *sqlerr.Error {
+// IncorrectTemporal returns the warning that v is not of a temporal type.
+func IncorrectTemporal(typeName string, v Value) *sqlerr.Error {
 	return sqlerr.TruncatedValue.Saying(fmt.Sprintf("Incorrect %s value: '%.128s'", typeName, v.Text()))
 }
 
@@ -236,7 +238,7 @@ func incorrectTemporal(typeName string, v Value) *sqlerr.Error {
 func (c *Context) warnAbout(r reading, typeName string, v Value) (Value, error) {
 	switch {
 	case r.v.IsNull():
-		return Null, c.Warn(incorrectTemporal(typeName, v))
+		return Null, c.Warn(IncorrectTemporal(typeName, v))
 	case r.lost:
 		return r.v, c.Warn(sqlerr.TruncatedValue.New(typeName, v.Text()))
 	default:

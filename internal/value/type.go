@@ -158,6 +158,14 @@ func DecimalType(precision, scale int) Type {
 	return Type{Base: TypeDecimal, Length: min(max(precision, scale, 1), MaxPrecision), Scale: scale}
 }
 
+// FixedDoubleType returns the type of a DOUBLE that shows scale digits after the point.
+func FixedDoubleType(scale int) Type {
+	if scale > MaxScale {
+		return DoubleType
+	}
+	return Type{Base: TypeDouble, Length: maxWidth, Scale: scale}
+}
+
 // WithMembers returns t with the members of an ENUM or SET.
 func (t Type) WithMembers(members ...string) Type {
 	t.members = ""

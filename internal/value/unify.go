@@ -60,6 +60,8 @@ func unifyNumbers(a, b Type) Type {
 		return unifyNumbers(a.withoutYear(), b.withoutYear())
 	case b.Base == TypeFloat && (a.Base <= TypeMediumInt || a.Base == TypeFloat):
 		return Type{Base: TypeFloat}
+	case y == KindDouble && b.Length > 0 && (x != KindDouble || a.Length > 0):
+		return FixedDoubleType(scale)
 	case y == KindDouble:
 		return DoubleType
 	case y == KindDecimal:

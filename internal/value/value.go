@@ -73,7 +73,7 @@ const (
 	flagFloat                      // single precision
 	flagFixed                      // a double that shows scale decimals
 	flagBool                       // an integer that JSON spells true or false
-	flagYear                       // an integer of type YEAR
+	flagBit                        // a BIT value, which compares as a number even with text
 )
 
 // Null is SQL's NULL.
@@ -227,6 +227,9 @@ func (v Value) Settle() Value {
 		d := v.decimal()
 		return d.rescale(min(d.scale, MaxScale), HalfUp).value()
 	case KindString, KindBytes:
+		if v.flags&flagBit != 0 {
+			return v.number()
+		}
 		return Value{s: v.s, meta: meta{kind: v.kind, flags: v.flags & flagExact}}
 	default:
 		if v.kind.IsNumber() {
