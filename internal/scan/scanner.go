@@ -34,6 +34,9 @@ func New(text string, flavour Flavour, mode value.Mode) Scanner {
 
 const byteOrderMark = "\xef\xbb\xbf"
 
+// Flavour returns the flavour by whose rules s scans.
+func (s *Scanner) Flavour() Flavour { return s.flavour }
+
 // Resume makes s go on from an offset, by the rules of a flavour.
 func (s *Scanner) Resume(offset int, flavour Flavour) { s.pos, s.flavour = offset, flavour }
 

@@ -1,0 +1,148 @@
+package sqlparse
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// alter reads what follows ALTER for a table or a view, or returns nil.
+func (r *Reader) alter(whole tree.Text) tree.Stmt {
+	r.Accept("online")
+	if r.At("ignore", "table") || r.At("table", "if") {
+		r.unsupported("ALTER TABLE with IGNORE or IF EXISTS")
+	}
+	if !r.Accept("table") {
+		return r.view(true)
+	}
+	s := &tree.AlterTable{Text: whole, Name: r.QualifiedName()}
+	r.lockWait()
+	for more := !r.AtEnd(); more; more = r.Accept(",") {
+		s.Changes = append(s.Changes, r.changes()...)
+	}
+	return s
+}
+
+// changes reads one item of ALTER TABLE.
+func (r *Reader) changes() []tree.Change {
+	if r.Peek().IsAny("convert", "order", "discard", "import") || r.Ahead(1).IsAny("partition", "partitioning") || r.Ahead(2).Is("versioning") {
+		r.unsupported(strings.ToUpper("ALTER TABLE … " + r.Peek().Text + " " + r.Ahead(1).Text))
+	}
+	switch verb := r.AcceptOne("add", "drop", "modify", "change", "alter", "rename", "algorithm", "lock",
+		"enable keys", "disable keys", "force"); verb {
+	case "add":
+		return r.additions()
+	case "drop":
+		return []tree.Change{r.removal()}
+	case "modify", "change":
+		r.Accept("column")
+		change := tree.Change{Action: tree.ModifyColumn, Optional: r.ifExists(), Name: r.Value(r.Peek())}
+		if verb == "change" {
+			r.Name()
+		}
+		return r.placedColumn(change)
+	case "alter":
+		return r.newDefault()
+	case "rename":
+		return []tree.Change{r.renaming()}
+	case "algorithm", "lock":
+		r.Accept("=")
+		r.Next()
+	case "":
+		return r.changedOptions()
+	}
+	return nil
+}
+
+func (r *Reader) changedOptions() []tree.Change {
+	var o tableOptions
+	if !r.tableOption(&o) {
+		r.Unexpected()
+	}
+	for r.tableOption(&o) {
+	}
+	if o.autoIncrement == 0 {
+		return nil
+	}
+	return []tree.Change{{Action: tree.SetAutoIncrement, Next: o.autoIncrement}}
+}
+
+// additions reads what follows ADD.
+func (r *Reader) additions() (changes []tree.Change) {
+	r.Accept("column")
+	add := tree.Change{Action: tree.AddColumn, Optional: r.ifNotExists()}
+	several := r.Accept("(")
+	for more := true; more; more = several && r.Accept(",") {
+		if r.atKey() {
+			key, optional := r.key()
+			changes = append(changes, tree.Change{Action: tree.AddKey, Key: key, Optional: optional})
+		} else {
+			changes = append(changes, r.placedColumn(add)...)
+		}
+	}
+	if several {
+		r.Expect(")")
+	}
+	return changes
+}
+
+// placedColumn reads a column and its place into change, and adds its keys.
+func (r *Reader) placedColumn(change tree.Change) []tree.Change {
+	c := r.column()
+	change.Column, change.First = c.ColumnDef, r.Accept("first")
+	if r.Accept("after") {
+		change.After = r.Name()
+	}
+	return append([]tree.Change{change}, each(c.keys, func(key tree.Key) tree.Change {
+		return tree.Change{Action: tree.AddKey, Key: key, Optional: change.Optional}
+	})...)
+}
+
+// removal reads what follows DROP.
+func (r *Reader) removal() tree.Change {
+	object := r.AcceptOne("primary key", "foreign key", "index", "key", "check", "constraint", "column")
+	change := tree.Change{Action: tree.DropKey, Optional: r.ifExists()}
+	switch object {
+	case "primary key":
+		change.Key.Kind = tree.PrimaryKey
+	case "foreign key":
+		change.Key = tree.Key{Kind: tree.ForeignKey, Name: r.Name()}
+	case "index", "key":
+		change.Key = droppedIndex(r.Name())
+	case "check", "constraint":
+		change.Key = tree.Key{Kind: tree.Check, Name: r.Name()}
+	default:
+		change.Action, change.Name = tree.DropColumn, r.Name()
+		r.AcceptOne("restrict", "cascade")
+	}
+	return change
+}
+
+// newDefault reads [COLUMN] name SET DEFAULT value | DROP DEFAULT.
+func (r *Reader) newDefault() []tree.Change {
+	if r.Peek().IsAny("index", "key", "check", "constraint") {
+		r.unsupported("ALTER TABLE … ALTER " + strings.ToUpper(r.Peek().Text))
+	}
+	r.Accept("column")
+	change := tree.Change{Action: tree.SetDefault, Optional: r.ifExists(), Name: r.Name()}
+	if r.ExpectOne("set default", "drop default") == "set default" {
+		change.Column.Default = r.Operand()
+	}
+	return []tree.Change{change}
+}
+
+// renaming reads what follows RENAME.
+func (r *Reader) renaming() tree.Change {
+	object := r.AcceptOne("column", "index", "key")
+	if object == "" {
+		r.AcceptOne("to", "as", "=")
+		return tree.Change{Action: tree.RenameTo, To: r.QualifiedName()}
+	}
+	change := tree.Change{Action: tree.RenameKey, Optional: r.ifExists(), Name: r.Name()}
+	if object == "column" {
+		change.Action = tree.RenameColumn
+	}
+	r.Expect("to")
+	change.To.Name = r.ShortName()
+	return change
+}

@@ -1,0 +1,219 @@
+package sqlparse
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// Cut returns raw with more holes, also in the arguments of the calls that it
+// has. It returns raw itself if it finds none. A name is left alone where only a
+// table, a column, an alias or a type can stand.
+func Cut(raw *tree.Raw, flavour scan.Flavour, holes Holes) *tree.Raw {
+	c := &cutter{Holes: holes, flavour: flavour, parts: raw.Parts, open: make([]place, 1, 8)}
+	c.tokens = each(raw.Parts, func(p tree.Part) scan.Token {
+		if p.Expr != nil {
+			return scan.Token{Kind: scan.Placeholder}
+		}
+		return p.Token
+	})
+	c.open[0].names = tokenAt(c.tokens, 0).IsAny("create", "alter", "drop", "truncate")
+	if parts := c.until(func(scan.Token) bool { return false }); c.changed {
+		return &tree.Raw{Parts: parts}
+	}
+	return raw
+}
+
+// A cutter finds holes, knowing just enough of SQL's clauses.
+type cutter struct {
+	Holes
+	flavour scan.Flavour
+	parts   []tree.Part
+	tokens  []scan.Token // of parts
+	pos     int
+	open    []place // for each parenthesis; the first is the whole text
+	calls   int     // that the position is inside
+	changed bool
+	// afterDistinctOn is where the select list starts after DISTINCT ON (…).
+	afterDistinctOn int
+}
+
+// A place is what is known of the position within one pair of parentheses.
+type place struct {
+	statement bool // it has a verb, so that FROM starts a list of tables
+	tables    bool // an item of the list starts with a table's name
+	targets   bool // an item of the list starts with a column to assign to
+	names     bool // nothing here is a value
+}
+
+// until cuts up to the first token at the present depth that ends accepts.
+func (c *cutter) until(ends func(scan.Token) bool) []tree.Part {
+	var out []tree.Part
+	for depth := len(c.open); c.pos < len(c.parts) && (len(c.open) > depth || !ends(c.tokens[c.pos])); {
+		part := c.parts[c.pos]
+		if part.Expr != nil {
+			part.Expr = c.inside(part.Expr)
+			c.pos++
+		} else if part.Expr = c.hole(); part.Expr != nil {
+			c.changed = true
+		} else {
+			c.follow()
+			c.pos++
+		}
+		out = append(out, part)
+	}
+	return out
+}
+
+// inside cuts the arguments of a hole that is a call.
+func (c *cutter) inside(e tree.Expr) tree.Expr {
+	if _, ok := e.(*tree.RoutineCall); !ok {
+		return e
+	}
+	return tree.Rewrite(e, func(n tree.Node) tree.Node {
+		raw, ok := n.(*tree.Raw)
+		if !ok {
+			return nil
+		}
+		cut := Cut(raw, c.flavour, c.Holes)
+		c.changed = c.changed || cut != raw
+		return cut
+	})
+}
+
+func (c *cutter) at(n int) scan.Token { return tokenAt(c.tokens, c.pos+n) }
+
+func (c *cutter) name(n int) string { return scan.Unquote(c.at(n), c.flavour, 0) }
+
+// clauseWords start a clause that holds values.
+var clauseWords = scan.Words(`where having group order limit offset returning values window union except intersect`)
+
+// follow notes the clause that the present token starts.
+func (c *cutter) follow() {
+	t, here := c.at(0), &c.open[len(c.open)-1]
+	switch {
+	case nesting(t) > 0:
+		c.open = append(c.open, c.entering(*here))
+	case nesting(t) < 0 && len(c.open) > 1:
+		c.open = c.open[:len(c.open)-1]
+	case t.Kind != scan.Word || c.at(-1).Is("."):
+	case t.IsAny("select", "delete"):
+		*here = place{statement: true}
+	case here.names:
+	case t.Is("on") && c.at(-1).Is("distinct"):
+		c.afterDistinctOn = closing(c.tokens, c.pos+1) + 1
+	case t.Is("update"):
+		*here = place{statement: true, tables: !c.at(-1).Is("key"), targets: c.at(-1).Is("key")}
+	case t.Is("set"):
+		*here = place{statement: here.statement, targets: true}
+	case t.IsAny("into", "join", "with"), t.IsAny("from", "using") && here.statement && !c.at(-1).Is("distinct"):
+		here.tables, here.targets = true, false
+	case clauseWords.Has(t):
+		*here = place{statement: here.statement}
+	}
+}
+
+// entering returns the place inside the parenthesis that is the present token.
+func (c *cutter) entering(outer place) place {
+	previous := c.at(-1)
+	switch {
+	case c.at(1).IsAny("select", "with", "values", "insert", "update", "delete"):
+		return place{}
+	case outer.names, previous.IsAny("conflict", "using", "insert"), outer.targets && previous.IsAny("set", ","):
+		return place{names: true}
+	case previous.IsName() && !previous.IsAny("values", "value"):
+		before := -2
+		if c.at(before).Is(".") {
+			before -= 2
+		}
+		return place{names: c.at(before).IsAny("into", "with", "recursive", "as", "::", ")") && !reserved.Has(previous)}
+	default:
+		return place{}
+	}
+}
+
+// nameOnly are the tokens after which a name is not a value.
+var nameOnly = []string{".", "::", "as", "into", "join", "table", "collate", "over", "constraint", "call", "recursive", "of"}
+
+// valuePosition reports whether an expression can start at the present token.
+func (c *cutter) valuePosition() bool {
+	here, previous := c.open[len(c.open)-1], c.at(-1)
+	switch {
+	case here.names || previous.IsAny(nameOnly...) || previous.Is("(") && c.at(-2).Is("extract"):
+		return false
+	case here.tables && previous.IsAny("from", "update", "using", "with", ","), here.targets && previous.IsAny("set", "update", ","):
+		return false
+	case previous.Is("on") && c.at(0).IsAny("conflict", "duplicate"):
+		return false
+	default:
+		return !afterOperand(c.tokens, c.pos) || c.at(-2).Is("fetch") || c.pos == c.afterDistinctOn
+	}
+}
+
+// hole passes the tokens of a hole that starts here, or returns nil.
+func (c *cutter) hole() tree.Expr {
+	switch t := c.at(0); {
+	case t.Kind == scan.UserVar:
+		name := strings.ToLower(c.name(0))
+		account := c.parts[c.pos].Space == "" && (c.at(-1).Kind == scan.String || IsIdentifier(c.at(-1)))
+		if c.UserVar == nil || account || !c.UserVar(name) {
+			return nil
+		}
+		c.pos++
+		return &tree.UserVar{Name: name}
+	case c.Function == nil && c.Local == nil || !IsIdentifier(t) || !c.valuePosition():
+		return nil
+	case c.at(1).Is("("):
+		return c.call(tree.Name{Name: c.name(0)}, 1)
+	case !c.at(1).Is("."):
+		return c.local("", 1)
+	case c.at(2).Is("[") && c.at(3).Kind == scan.Number && c.at(4).Is("]"):
+		return c.local("["+c.at(3).Text+"]", 5)
+	case !c.at(2).IsName() || c.at(3).Is("."):
+		return nil
+	case c.at(3).Is("("):
+		return c.call(tree.Name{Schema: c.name(0), Name: c.name(2)}, 3)
+	default:
+		return c.local(c.name(2), 3)
+	}
+}
+
+// local makes a hole of the next n tokens if they name a variable.
+func (c *cutter) local(field string, n int) tree.Expr {
+	typedLiteral := c.at(n).Kind == scan.String && c.at(0).IsAny("date", "time", "timestamp")
+	if c.Local == nil || typedLiteral || c.at(n).Is("=") && c.at(n+1).Is(">") {
+		return nil
+	}
+	local := c.Local(c.name(0), field)
+	if local == nil {
+		return nil
+	}
+	c.pos += n
+	return local
+}
+
+// call makes a hole of a call whose name has n tokens, if it is ours.
+func (c *cutter) call(name tree.Name, n int) tree.Expr {
+	if c.Function == nil || c.calls >= maxParentheses || !c.Function(name) || closing(c.tokens, c.pos+n) == len(c.tokens) {
+		return nil
+	}
+	call := &tree.RoutineCall{Schema: name.Schema, Name: name.Name}
+	c.pos += n + 1
+	c.calls++
+	c.open = append(c.open, place{})
+	for nesting(c.at(0)) >= 0 && c.pos < len(c.parts) {
+		if len(call.Args) > 0 {
+			c.pos++ // the comma
+		}
+		parts := c.until(func(t scan.Token) bool { return t.Is(",") || nesting(t) < 0 })
+		if len(parts) > 0 {
+			parts[0].Space = ""
+		}
+		call.Args = append(call.Args, &tree.Raw{Parts: parts})
+	}
+	c.open = c.open[:len(c.open)-1]
+	c.calls--
+	c.pos++
+	return call
+}

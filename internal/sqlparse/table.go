@@ -1,0 +1,348 @@
+package sqlparse
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// createTable reads what follows CREATE TABLE.
+func (r *Reader) createTable(s *tree.CreateTable) tree.Stmt {
+	s.IfNotExists, s.Name = r.ifNotExists(), r.QualifiedName()
+	if like := r.AcceptOne("like", "( like"); like != "" {
+		if s.Like = new(r.QualifiedName()); like != "like" {
+			r.Expect(")")
+		}
+		return s
+	}
+	var columns []column
+	if r.At("(") && !r.atQuery() {
+		columns = r.tableElements(s)
+	}
+	options := r.tableOptions()
+	s.AutoIncrement = options.autoIncrement
+	s.Columns = each(columns, func(c column) tree.ColumnDef { return c.in(options) })
+	if r.Peek().IsAny("ignore", "replace") {
+		r.unsupported("CREATE TABLE … " + strings.ToUpper(r.Peek().Text) + " SELECT")
+	}
+	if r.Accept("as") || r.atQuery() || len(columns) == 0 {
+		s.SQL = r.Since(r.tokens[0].Offset)
+		s.Query = r.queryOf(r.rest())
+	}
+	return s
+}
+
+func (r *Reader) atQuery() bool {
+	n := 0
+	for r.Ahead(n).Is("(") {
+		n++
+	}
+	return r.Ahead(n).IsAny("select", "with", "values")
+}
+
+// tableElements reads the parenthesised columns and keys.
+func (r *Reader) tableElements(s *tree.CreateTable) (columns []column) {
+	r.Expect("(")
+	for more := true; more; more = r.Accept(",") {
+		if r.atKey() {
+			key, _ := r.key()
+			s.Keys = append(s.Keys, key)
+			continue
+		}
+		c := r.column()
+		columns, s.Keys = append(columns, c), append(s.Keys, c.keys...)
+	}
+	r.Expect(")")
+	return columns
+}
+
+// tableOptions are those of a table's options that change its meaning.
+type tableOptions struct {
+	autoIncrement uint64
+	text          value.Type // unlimited text in the default character set and collation
+}
+
+var storageOptions = scan.Words(`engine type comment row_format key_block_size avg_row_length max_rows min_rows checksum
+	table_checksum page_checksum pack_keys delay_key_write stats_auto_recalc stats_persistent stats_sample_pages
+	transactional password connection tablespace storage insert_method compression encryption encrypted
+	encryption_key_id page_compressed page_compression_level autoextend_size`)
+
+// tableOptions reads any number of options, with or without commas.
+func (r *Reader) tableOptions() tableOptions {
+	var o tableOptions
+	for r.tableOption(&o) {
+		r.Accept(",")
+	}
+	return o
+}
+
+func (r *Reader) tableOption(o *tableOptions) bool {
+	r.Accept("default")
+	switch option := r.AcceptOne("character set", "char set", "charset", "collate", "auto_increment", "data directory", "index directory"); option {
+	case "character set", "char set", "charset", "collate":
+		r.Accept("=")
+		r.textOption(o, option == "collate")
+	case "auto_increment":
+		r.Accept("=")
+		o.autoIncrement = r.Integer()
+	case "":
+		if r.Accept("partition", "by") {
+			r.skipPartitions()
+			return true
+		}
+		if r.At("with", "system") || r.At("union") || r.At("sequence") {
+			r.unsupported("the table option " + strings.ToUpper(r.Peek().Text))
+		}
+		if !storageOptions.Has(r.Peek()) {
+			return false
+		}
+		r.Next()
+		fallthrough
+	default:
+		r.Accept("=")
+		r.Next()
+	}
+	return true
+}
+
+func (r *Reader) textOption(o *tableOptions, isCollation bool) {
+	at, name := r.Offset(), r.NameOrText()
+	if strings.EqualFold(name, "default") {
+		return
+	}
+	attribute := "charset"
+	if isCollation {
+		attribute = "collate"
+	}
+	t, err := value.ParseType("varchar " + attribute + " '" + stringQuoter.Replace(name) + "'")
+	r.FailAt(at, err)
+	o.text = t
+}
+
+// skipPartitions passes a scheme of partitions, which only decides where rows are stored.
+func (r *Reader) skipPartitions() {
+	for !r.AtEnd() && !r.At("as") && !r.atQuery() {
+		if r.At("(") {
+			r.skipParentheses()
+		} else {
+			r.Next()
+		}
+	}
+}
+
+// A column is a column's definition and the keys that are written on it.
+type column struct {
+	tree.ColumnDef
+	keys []tree.Key
+	// collated is set if it names a character set or collation of its own.
+	collated bool
+}
+
+// in returns the definition in a table with the given options.
+func (c column) in(table tableOptions) tree.ColumnDef {
+	t := &c.Type
+	switch {
+	case c.collated || t.Kind() != value.KindString || t.Base == value.TypeJSON:
+	case table.text.Kind() == value.KindBytes && t.Base <= value.TypeLongText:
+		t.Base += value.TypeBinary - value.TypeChar
+	case table.text.Kind() == value.KindBytes:
+		t.Collation = value.Exact
+	default:
+		t.Collation = table.text.Collation
+	}
+	return c.ColumnDef
+}
+
+// column reads name type {attribute}.
+func (r *Reader) column() column {
+	if r.At("period", "for") {
+		r.unsupported("PERIOD FOR")
+	}
+	c := column{ColumnDef: tree.ColumnDef{Name: r.ShortName()}}
+	start := r.pos
+	if r.At("serial") {
+		c.serial()
+	}
+	c.Type = r.Type()
+	c.collated = r.pos > start && slices.ContainsFunc(r.tokens[start+1:r.pos], func(t scan.Token) bool {
+		return t.IsAny("charset", "set", "collate", "binary", "ascii", "unicode")
+	})
+	for r.columnAttribute(&c) || r.columnKey(&c) {
+	}
+	return c
+}
+
+func (c *column) serial() {
+	c.NotNull, c.AutoIncrement = true, true
+	c.addKey(tree.Key{Kind: tree.UniqueKey})
+}
+
+func (c *column) addKey(key tree.Key) {
+	if key.Kind != tree.Check {
+		key.Parts = []tree.KeyPart{{Column: c.Name}}
+	}
+	c.keys = append(c.keys, key)
+}
+
+func (r *Reader) columnAttribute(c *column) bool {
+	switch attribute := r.AcceptOne("not null", "null", "default", "auto_increment", "serial default value", "on update",
+		"comment", "collate", "generated always as", "as", "column_format", "storage", "compressed", "visible",
+		"invisible", "with system", "without system", "srid"); attribute {
+	case "":
+		return false
+	case "not null", "null":
+		c.NotNull = attribute != "null"
+	case "default":
+		c.Default = r.Operand()
+	case "auto_increment":
+		c.AutoIncrement, c.NotNull = true, true
+	case "serial default value":
+		c.serial()
+	case "on update":
+		r.ExpectOne("current_timestamp", "now", "localtime", "localtimestamp")
+		if r.At("(") {
+			r.skipParentheses()
+		}
+		c.OnUpdateNow = true
+	case "comment":
+		c.Comment = r.Text()
+	case "collate":
+		at := r.Offset()
+		collation, err := value.ParseCollation(r.NameOrText())
+		r.FailAt(at, err)
+		if c.collated = true; c.Type.Kind() == value.KindString {
+			c.Type.Collation = collation
+		}
+	case "generated always as", "as":
+		if r.At("row") {
+			r.unsupported("system versioning")
+		}
+		c.Generated = r.parenthesisedExpr()
+		r.AcceptOne("virtual", "stored", "persistent")
+	case "column_format", "storage", "srid":
+		r.Next()
+	case "invisible", "with system", "without system":
+		r.unsupported("the column attribute " + strings.ToUpper(attribute))
+	}
+	return true
+}
+
+func (r *Reader) parenthesisedExpr() tree.Expr {
+	r.Expect("(")
+	e := r.Expr()
+	r.Expect(")")
+	return e
+}
+
+// columnKey reads a key or constraint that is written on a column.
+func (r *Reader) columnKey(c *column) bool {
+	name := r.constraintName()
+	switch {
+	case r.AcceptOne("primary key", "key") != "":
+		c.NotNull = true
+		c.addKey(tree.Key{Kind: tree.PrimaryKey})
+	case r.AcceptOne("unique key", "unique") != "":
+		c.addKey(tree.Key{Kind: tree.UniqueKey, Name: name})
+	case r.Accept("check"):
+		c.addKey(r.check(name))
+	case r.At("references"):
+		c.addKey(r.references(tree.Key{Kind: tree.ForeignKey, Name: name}))
+	default:
+		return false
+	}
+	return true
+}
+
+// constraintName reads [CONSTRAINT [name]].
+func (r *Reader) constraintName() string {
+	if r.Accept("constraint") && IsIdentifier(r.Peek()) {
+		return r.ShortName()
+	}
+	return ""
+}
+
+func (r *Reader) check(name string) tree.Key {
+	key := tree.Key{Kind: tree.Check, Name: name, Check: r.parenthesisedExpr()}
+	if r.Accept("enforced"); r.At("not", "enforced") {
+		r.unsupported("NOT ENFORCED")
+	}
+	return key
+}
+
+var keyKinds = map[string]tree.KeyKind{
+	"primary": tree.PrimaryKey, "unique": tree.UniqueKey, "foreign": tree.ForeignKey,
+	"fulltext": tree.FullText, "spatial": tree.Spatial,
+}
+
+func (r *Reader) atKey() bool {
+	return r.Peek().IsAny("constraint", "primary", "unique", "foreign", "fulltext", "spatial", "check", "key", "index")
+}
+
+// key reads a key or constraint of a table, and whether it has IF NOT EXISTS.
+func (r *Reader) key() (key tree.Key, optional bool) {
+	name := r.constraintName()
+	if r.Accept("check") {
+		return r.check(name), false
+	}
+	key = tree.Key{Name: name, Kind: keyKinds[r.AcceptOne("primary", "unique", "foreign", "fulltext", "spatial")]}
+	r.AcceptOne("key", "index")
+	optional = r.ifNotExists()
+	if IsIdentifier(r.Peek()) {
+		if name := r.ShortName(); key.Name == "" || key.Kind != tree.ForeignKey {
+			key.Name = name
+		}
+	}
+	r.indexOptions()
+	key.Parts = r.keyParts()
+	if key.Kind == tree.ForeignKey {
+		return r.references(key), optional
+	}
+	if r.indexOptions(); key.Kind == tree.PrimaryKey {
+		key.Name = ""
+	}
+	return key, optional
+}
+
+func (r *Reader) keyParts() []tree.KeyPart {
+	r.Expect("(")
+	parts := List(r, func() tree.KeyPart {
+		if r.At("(") {
+			r.unsupported("an index on an expression")
+		}
+		return tree.KeyPart{Column: r.Name(), Prefix: max(r.length(), 0), Desc: r.AcceptOne("asc", "desc") == "desc"}
+	})
+	r.Expect(")")
+	return parts
+}
+
+// indexOptions passes the options that say how an index is stored or built.
+func (r *Reader) indexOptions() {
+	for {
+		if r.AcceptOne("using", "comment", "key_block_size", "with parser", "algorithm", "lock") != "" {
+			r.Accept("=")
+			r.Next()
+		} else if r.AcceptOne("visible", "invisible", "ignored", "not ignored") == "" {
+			return
+		}
+	}
+}
+
+// references reads REFERENCES table [(columns)] and its actions into key.
+func (r *Reader) references(key tree.Key) tree.Key {
+	r.Expect("references")
+	if key.Parent = r.QualifiedName(); r.At("(") {
+		key.ParentColumns = Parenthesised(r, r.Name)
+	}
+	r.AcceptOne("match full", "match partial", "match simple")
+	for r.At("on") && !r.Ahead(2).IsAny("current_timestamp", "now") {
+		action := &key.OnUpdate
+		if r.ExpectOne("on delete", "on update") == "on delete" {
+			action = &key.OnDelete
+		}
+		*action = r.ExpectOne("RESTRICT", "CASCADE", "SET NULL", "SET DEFAULT", "NO ACTION")
+	}
+	return key
+}
