@@ -14,6 +14,7 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -43,6 +44,9 @@ type Conn interface {
 	// and end of a driver.Tx are reported as BEGIN, COMMIT and ROLLBACK. It is
 	// on the hot path and sends nothing.
 	Passed(sql string)
+	// Explain returns the MySQL form of the wrapped driver's error for a passed
+	// statement.
+	Explain(err error) *sqlerr.Error
 	// Begin marks the start of a top-level statement of ours. From here on,
 	// each table's description is checked once before it is relied on.
 	Begin()

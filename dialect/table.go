@@ -19,6 +19,8 @@ type Table struct {
 	ForeignKeys []tree.Key
 	// Definition is a view's query, in the backend's SQL.
 	Definition string
+	// CheckOption is set for a view that refuses rows it would not show.
+	CheckOption bool
 	// RowID is the backend's hidden column that addresses a row of this table
 	// for the length of a transaction, if it has one.
 	RowID *Column

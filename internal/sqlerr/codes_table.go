@@ -44,6 +44,7 @@ var (
 	NoColumns             = define(1113, "42000", "A table must have at least 1 column")
 	NoSuchKey             = define(1176, "42000", "Key '%s' doesn't exist in table '%s'")
 	UnknownSystemVariable = define(1193, "HY000", "Unknown system variable '%s'")
+	ViewOnTemporary       = define(1352, "HY000", "View's SELECT refers to a temporary table '%s'")
 	ViewColumnCount       = define(1353, "HY000", "View's SELECT and view's field list have different column counts")
 	InvalidView           = define(1356, "HY000", "View '%s' references invalid table(s) or column(s) or function(s)")
 	ViewCheckFailed       = define(1369, "44000", "CHECK OPTION failed `%s`")

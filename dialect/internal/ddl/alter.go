@@ -1,0 +1,334 @@
+package ddl
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// An Alterer changes a table, whose description is fresh. Positions count from 0.
+type Alterer interface {
+	// AddColumn gives old rows the value fill, if that is not empty.
+	AddColumn(ctx context.Context, t *dialect.Table, c Column, position int, fill string) error
+	// ModifyColumn changes all but the name of a column, and gives old rows the
+	// value of an expression.
+	ModifyColumn(ctx context.Context, t *dialect.Table, c Column, position int, converted string) error
+	RenameColumn(ctx context.Context, t *dialect.Table, c dialect.Column, to string) error
+	// DropColumn also drops the indexes and checks that use the column.
+	DropColumn(ctx context.Context, t *dialect.Table, c dialect.Column) error
+	// SetDefault drops the default if sql is empty.
+	SetDefault(ctx context.Context, t *dialect.Table, c dialect.Column, sql string) error
+	// SetCounter sets the next value of a column, unless its rows have passed it.
+	SetCounter(ctx context.Context, t *dialect.Table, c dialect.Column, next uint64) error
+	AddKey(ctx context.Context, t *dialect.Table, key Key) error
+	// DropKey drops the primary key or one that Keys listed.
+	DropKey(ctx context.Context, t *dialect.Table, key Key) error
+	RenameKey(ctx context.Context, t *dialect.Table, key Key, to string) error
+	// Reference prints how a foreign key of child names parent.
+	Reference(child, parent *dialect.Table) (string, error)
+}
+
+// phases orders the actions so that one after another they have the effect that
+// MySQL gives them all at once.
+var phases = map[tree.Action]int{
+	tree.DropKey: -2, tree.DropColumn: -1, tree.AddKey: 1, tree.SetAutoIncrement: 2, tree.RenameTo: 3,
+}
+
+func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
+	t, err := d.baseTable(ctx, stmt.Name)
+	if err != nil || len(stmt.Changes) == 0 {
+		return err
+	}
+	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {
+		return phases[a.Action] - phases[b.Action]
+	})
+	keyed := checkAutoColumn(t) == nil // the backend's own tables need not be
+	return d.Atomically(ctx, t.Temporary, func() error {
+		for _, change := range changes {
+			if change.Action == tree.RenameTo {
+				return d.renameTo(ctx, t, change.To)
+			}
+			if err := d.change(ctx, t, change); err != nil {
+				return err
+			}
+			if t, err = d.baseTable(ctx, t.Name); err != nil {
+				return err
+			}
+		}
+		if err := checkAutoColumn(t); err != nil && keyed {
+			return err
+		}
+		return d.restore(ctx, t)
+	})
+}
+
+func (d definer) renameTo(ctx context.Context, t *dialect.Table, to tree.Name) error {
+	place, err := d.Place(ctx, to, t.Temporary)
+	if err != nil {
+		return err
+	}
+	if place.SQL == t.SQL {
+		return d.restore(ctx, t)
+	}
+	return d.rename(ctx, t.Name, to)
+}
+
+func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) error {
+	switch c.Action {
+	case tree.AddColumn:
+		return d.excuse(c.Optional, sqlerr.DuplicateColumn, d.addColumn(ctx, t, c))
+	case tree.AddKey:
+		if c.Key.Kind == tree.PrimaryKey {
+			return d.excuse(c.Optional, sqlerr.MultiplePrimaryKeys, d.addPrimaryKey(ctx, t, c.Key))
+		}
+		return d.excuse(c.Optional, sqlerr.DuplicateKeyName, d.addKey(ctx, t, c.Key))
+	case tree.DropKey:
+		return d.excuse(c.Optional, sqlerr.CannotDrop, d.dropKey(ctx, t, c.Key))
+	case tree.RenameKey:
+		return d.excuse(c.Optional, sqlerr.NoSuchKey, d.renameKey(ctx, t, c.Name, c.To.Name))
+	case tree.SetAutoIncrement:
+		return d.setCounter(ctx, t, c.Next)
+	default:
+		return d.changeColumn(ctx, t, c)
+	}
+}
+
+func (d definer) changeColumn(ctx context.Context, t *dialect.Table, c tree.Change) error {
+	i := t.Column(c.Name)
+	switch {
+	case i < 0 && c.Action == tree.DropColumn:
+		return d.excuse(c.Optional, sqlerr.CannotDrop, sqlerr.CannotDrop.New("COLUMN", c.Name))
+	case i < 0:
+		return d.excuse(c.Optional, sqlerr.UnknownColumn, sqlerr.UnknownColumn.New(c.Name, t.Name.Name))
+	case c.Action == tree.DropColumn:
+		return d.dropColumn(ctx, t, i)
+	case c.Action == tree.RenameColumn:
+		return d.renameColumn(ctx, t, i, c.To.Name)
+	case c.Action == tree.ModifyColumn:
+		return d.modifyColumn(ctx, t, i, c)
+	}
+	column := t.Columns[i]
+	if column.AutoIncrement || column.Generated {
+		return sqlerr.InvalidDefault.New(column.Name)
+	}
+	sql, err := d.defaultSQL(t, &column, c.Column.Default)
+	if err != nil {
+		return err
+	}
+	return d.SetDefault(ctx, t, column, sql)
+}
+
+// position returns where a change puts a column that is at i, or new if i is the
+// number of columns.
+func position(t *dialect.Table, c tree.Change, i int) (int, error) {
+	switch after := t.Column(c.After); {
+	case c.First:
+		return 0, nil
+	case c.After == "":
+		return i, nil
+	case after < 0 || after == i:
+		return 0, sqlerr.UnknownColumn.New(c.After, t.Name.Name)
+	case after < i:
+		return after + 1, nil
+	default:
+		return after, nil
+	}
+}
+
+func (d definer) newColumn(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
+	c, err := d.column(ctx, t, def)
+	if err == nil {
+		err = d.compute(t, &c, def)
+	}
+	return c, err
+}
+
+func (d definer) addColumn(ctx context.Context, t *dialect.Table, change tree.Change) error {
+	if t.Column(change.Column.Name) >= 0 {
+		return sqlerr.DuplicateColumn.New(change.Column.Name)
+	}
+	at, err := position(t, change, len(t.Columns))
+	if err != nil {
+		return err
+	}
+	c, err := d.newColumn(ctx, t, change.Column)
+	if err != nil {
+		return err
+	}
+	fill := ""
+	if c.NotNull && c.DefaultSQL == "" && !c.Generated && !c.AutoIncrement {
+		fill = d.constant(zero(c.Type), c.Type)
+	}
+	return d.AddColumn(ctx, t, c, at, fill)
+}
+
+func (d definer) renameColumn(ctx context.Context, t *dialect.Table, i int, to string) error {
+	if t.Columns[i].Name == to {
+		return nil
+	}
+	if other := t.Column(to); other >= 0 && other != i {
+		return sqlerr.DuplicateColumn.New(to)
+	}
+	return d.RenameColumn(ctx, t, t.Columns[i], to)
+}
+
+func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, change tree.Change) error {
+	def := change.Column
+	if def.Generated != nil || t.Columns[i].Generated {
+		return sqlerr.NotSupported.New("modifying a generated column")
+	}
+	at, err := position(t, change, i)
+	if err != nil {
+		return err
+	}
+	if err := d.renameColumn(ctx, t, i, def.Name); err != nil {
+		return err
+	}
+	if t, err = d.baseTable(ctx, t.Name); err != nil {
+		return err
+	}
+	def.NotNull = def.NotNull || slices.Contains(t.PrimaryKey(), i)
+	c, err := d.newColumn(ctx, t, def)
+	if err != nil {
+		return err
+	}
+	c.SQL = t.Columns[i].SQL
+	d.addRules(&c)
+	converted := c.SQL
+	if old := t.Columns[i]; old.Type != c.Type || old.Special {
+		target := dialect.Column{Name: c.Name, SQL: c.SQL, Type: c.Type, Native: c.Native, Collation: c.Collation, Special: c.Special}
+		if converted, err = dialect.TranslateValue(d.env, t, &target, &tree.Column{Name: c.Name}); err != nil {
+			return err
+		}
+	}
+	if err = d.ModifyColumn(ctx, t, c, at, converted); sqlerr.BadNull.Is(err) || sqlerr.NoDefault.Is(err) {
+		return sqlerr.Caused(sqlerr.DataTruncated.New(c.Name, 1), err)
+	}
+	return err
+}
+
+// dropColumn keeps the rest of an index that is not unique.
+func (d definer) dropColumn(ctx context.Context, t *dialect.Table, i int) error {
+	column := t.Columns[i]
+	if len(t.Columns) == 1 {
+		return sqlerr.DropsAllColumns.New()
+	}
+	if k := slices.IndexFunc(t.ForeignKeys, func(k tree.Key) bool { return covers(k, column.Name) }); k >= 0 {
+		return sqlerr.ColumnInForeignKey.New(column.Name, t.ForeignKeys[k].Name)
+	}
+	if err := d.checkUnreferenced(ctx, t, column.Name); err != nil {
+		return err
+	}
+	var remains []Key
+	for _, key := range t.Keys {
+		rest := slices.DeleteFunc(slices.Clone(key.Columns), func(c int) bool { return c == i })
+		switch {
+		case len(rest) == 0 || len(rest) == len(key.Columns):
+		case key.Unique:
+			return sqlerr.NoKeyColumn.New(column.Name)
+		default:
+			remains = append(remains, Key{Name: key.Name, Body: "(" + List(rest, func(c int) string { return t.Columns[c].SQL }) + ")"})
+		}
+	}
+	if err := d.DropColumn(ctx, t, column); err != nil {
+		return err
+	}
+	return d.addKeys(ctx, t, remains)
+}
+
+// checkUnreferenced fails if a foreign key refers to a column of t.
+func (d definer) checkUnreferenced(ctx context.Context, t *dialect.Table, column string) error {
+	children, err := d.Children(ctx, t)
+	if err != nil {
+		return err
+	}
+	for _, name := range children {
+		child, err := d.baseTable(ctx, name)
+		if err != nil {
+			return err
+		}
+		for _, key := range child.ForeignKeys {
+			if strings.EqualFold(key.Parent.Name, t.Name.Name) &&
+				slices.ContainsFunc(key.ParentColumns, func(c string) bool { return strings.EqualFold(c, column) }) {
+				return sqlerr.ColumnInForeignKey.New(column, key.Name)
+			}
+		}
+	}
+	return nil
+}
+
+func (d definer) addPrimaryKey(ctx context.Context, t *dialect.Table, key tree.Key) error {
+	err := d.addKey(ctx, t, key)
+	if sqlerr.BadNull.Is(err) {
+		return sqlerr.Caused(sqlerr.DataTruncated.New(key.Parts[0].Column, 1), err)
+	}
+	return err
+}
+
+func (d definer) addKey(ctx context.Context, t *dialect.Table, key tree.Key) error {
+	existing, err := d.Keys(ctx, t)
+	if err != nil {
+		return err
+	}
+	if key.Kind >= tree.ForeignKey && findKey(existing, key.Kind, key.Name) >= 0 && key.Name != "" {
+		return sqlerr.DuplicateKeyName.New(key.Name)
+	}
+	changed := *t
+	changed.Keys = slices.Clone(t.Keys)
+	keys, err := d.keys(ctx, &changed, []tree.Key{key}, existing)
+	if err != nil {
+		return err
+	}
+	return d.addKeys(ctx, &changed, keys)
+}
+
+func (d definer) addKeys(ctx context.Context, t *dialect.Table, keys []Key) error {
+	for _, key := range keys {
+		if err := d.AddKey(ctx, t, key); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d definer) dropKey(ctx context.Context, t *dialect.Table, key tree.Key) error {
+	if key.Kind == tree.PrimaryKey || strings.EqualFold(key.Name, Primary) {
+		if t.PrimaryKey() == nil {
+			return sqlerr.CannotDrop.New("INDEX", Primary)
+		}
+		return d.DropKey(ctx, t, Key{Kind: tree.PrimaryKey})
+	}
+	keys, err := d.Keys(ctx, t)
+	if err != nil {
+		return err
+	}
+	if i := findKey(keys, key.Kind, key.Name); i >= 0 {
+		return d.DropKey(ctx, t, keys[i])
+	}
+	switch key.Kind {
+	case tree.ForeignKey:
+		return sqlerr.CannotDrop.New("FOREIGN KEY", key.Name)
+	case tree.Check:
+		return sqlerr.CannotDrop.New("CONSTRAINT", key.Name)
+	default:
+		return sqlerr.CannotDrop.New("INDEX", key.Name)
+	}
+}
+
+func (d definer) renameKey(ctx context.Context, t *dialect.Table, from, to string) error {
+	keys, err := d.Keys(ctx, t)
+	switch i, other := findKey(keys, tree.Index, from), findKey(keys, tree.Index, to); {
+	case err != nil:
+		return err
+	case i < 0:
+		return sqlerr.NoSuchKey.New(from, t.Name.Name)
+	case other >= 0 && other != i:
+		return sqlerr.DuplicateKeyName.New(to)
+	default:
+		return d.RenameKey(ctx, t, keys[i], to)
+	}
+}

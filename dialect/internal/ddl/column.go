@@ -1,0 +1,186 @@
+package ddl
+
+import (
+	"context"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Speller holds what differs in a backend's definition of a column.
+type Speller interface {
+	// Identifier quotes the name of a new column.
+	Identifier(name string) string
+	// Store sets the Native type and Collation of a new column of t.
+	Store(ctx context.Context, t *dialect.Table, c *dialect.Column) error
+	// Rules returns the checks that make a column hold only its MySQL type.
+	Rules(c dialect.Column) []Rule
+	// Constant prints a value for a column of its type.
+	Constant(v value.Value) string
+	// Present prints CURRENT_TIMESTAMP with digits of a second.
+	Present(scale int) string
+	// Prefix prints the first characters or bytes of a column.
+	Prefix(c dialect.Column, length int) string
+}
+
+// A Column is a column to be made, with its parts in the backend's SQL.
+type Column struct {
+	dialect.Column
+	DefaultSQL, GeneratedSQL string
+	// Rules are named constraints, ready to follow the column or ADD.
+	Rules   []string
+	Comment string
+}
+
+// NoteOn returns what the backend's schema would lose of a column.
+func NoteOn(c dialect.Column) Note {
+	n := Note{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow}
+	if c.Type.Base != value.TypeUnknown {
+		n.Type = c.Type.String()
+	}
+	if !strings.Contains(c.SQL, c.Name) {
+		n.Name = c.Name
+	}
+	return n
+}
+
+// TypeSQL prints the column's type and collation.
+func (c Column) TypeSQL() string {
+	if c.Collation == "" {
+		return c.Native
+	}
+	return c.Native + " COLLATE " + c.Collation
+}
+
+// Definition prints what follows the column's name.
+func (c Column) Definition() string {
+	parts := []string{c.TypeSQL()}
+	if c.NotNull {
+		parts = append(parts, "NOT NULL")
+	}
+	if c.DefaultSQL != "" {
+		parts = append(parts, "DEFAULT "+c.DefaultSQL)
+	}
+	if c.GeneratedSQL != "" {
+		parts = append(parts, "GENERATED ALWAYS AS ("+c.GeneratedSQL+") STORED")
+	}
+	return strings.Join(append(parts, c.Rules...), " ")
+}
+
+// column returns a column of t without what may refer to other columns.
+func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
+	c := Column{Comment: def.Comment, Column: dialect.Column{
+		Name:          def.Name,
+		SQL:           d.Identifier(def.Name),
+		Type:          def.Type,
+		NotNull:       def.NotNull || def.AutoIncrement,
+		AutoIncrement: def.AutoIncrement,
+		OnUpdateNow:   def.OnUpdateNow,
+		Generated:     def.Generated != nil,
+	}}
+	switch {
+	case def.AutoIncrement && def.Type.Kind() == value.KindDouble:
+		return c, sqlerr.NotSupported.New("AUTO_INCREMENT on a floating-point column")
+	case def.AutoIncrement && !def.Type.Kind().IsInteger():
+		return c, sqlerr.BadColumnSpecifier.New(def.Name)
+	case def.AutoIncrement && def.Default != nil:
+		return c, sqlerr.InvalidDefault.New(def.Name)
+	}
+	err := d.Store(ctx, t, &c.Column)
+	d.addRules(&c)
+	return c, err
+}
+
+func (d definer) addRules(c *Column) {
+	c.Rules = Map(d.Rules(c.Column), func(rule Rule) string {
+		return "CONSTRAINT " + d.env.Syntax.Quote(rule.Kind.Constraint(c.Name)) + " CHECK (" + rule.Condition + ")"
+	})
+}
+
+// compute prints a column's default or generated value.
+func (d definer) compute(t *dialect.Table, c *Column, def tree.ColumnDef) (err error) {
+	if def.Generated != nil {
+		c.GeneratedSQL, err = dialect.TranslateValue(d.env, t, &c.Column, def.Generated)
+		return err
+	}
+	if def.Default == nil && c.NotNull && c.Type.Base == value.TypeEnum {
+		def.Default = &tree.Literal{Value: zero(c.Type)}
+	}
+	c.DefaultSQL, err = d.defaultSQL(t, &c.Column, def.Default)
+	return err
+}
+
+func (d definer) defaultSQL(t *dialect.Table, c *dialect.Column, e tree.Expr) (string, error) {
+	switch e := e.(type) {
+	case nil:
+		return "", nil
+	case *tree.Literal:
+		v, err := value.Convert(&value.Context{Mode: d.env.Mode | value.ModeStrictAllTables}, e.Value, c.Type, c.Name, 1)
+		if err != nil || v.IsNull() && c.NotNull {
+			return "", sqlerr.InvalidDefault.New(c.Name)
+		}
+		return d.constant(v, c.Type), nil
+	case *tree.Call:
+		if isNow(e.Name) && c.Type.Kind() == value.KindDateTime {
+			return "(" + d.Present(c.Type.Scale) + ")", nil
+		}
+	}
+	sql, err := dialect.TranslateValue(d.env, t, c, e)
+	return "(" + sql + ")", err
+}
+
+func isNow(function string) bool {
+	return function == "now" || function == "current_timestamp" || function == "localtime" || function == "localtimestamp"
+}
+
+// constant prints a value of a type, and nothing for NULL.
+func (d definer) constant(v value.Value, t value.Type) string {
+	switch {
+	case v.IsNull():
+		return ""
+	case t.Base == value.TypeBit || t.Kind() == value.KindUint:
+		return d.Constant(value.Uint(v.Uint64()))
+	default:
+		return d.Constant(v)
+	}
+}
+
+// zero returns what a new NOT NULL column with no default holds in old rows.
+func zero(t value.Type) value.Value {
+	v := value.Int(0)
+	switch {
+	case t.Base == value.TypeEnum:
+		v = value.Int(1)
+	case t.Kind().IsText() && t.Base != value.TypeBit:
+		v = value.String("")
+	}
+	v, _ = value.Convert(new(value.Context), v, t, "", 1) // only strict mode fails
+	return v
+}
+
+// checkAutoColumn requires that at most one column counts, and begins a key.
+func checkAutoColumn(t *dialect.Table) error {
+	count, keyed := 0, true
+	for i, c := range t.Columns {
+		if c.AutoIncrement {
+			count, keyed = count+1, indexed(t, []int{i})
+		}
+	}
+	if count > 1 || !keyed {
+		return sqlerr.BadAutoColumn.New()
+	}
+	return nil
+}
+
+// setCounter sets the next value of t's AUTO_INCREMENT column, if it has one.
+func (d definer) setCounter(ctx context.Context, t *dialect.Table, next uint64) error {
+	for _, c := range t.Columns {
+		if c.AutoIncrement {
+			return d.SetCounter(ctx, t, c, min(max(next, 1), 1<<63-1))
+		}
+	}
+	return nil
+}

@@ -1,0 +1,240 @@
+package ddl
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// create makes a table or view by calling f once its place is free.
+func (d definer) create(ctx context.Context, place *dialect.Table, replace bool, f func() error) error {
+	old, err := d.vacancy(ctx, place, replace)
+	if err != nil {
+		return err
+	}
+	return d.Atomically(ctx, place.Temporary, func() error {
+		if old != nil {
+			if err := d.drop(ctx, old); err != nil {
+				return err
+			}
+		}
+		err := f()
+		if d.Changed(place.Name.Name); err != nil {
+			return err
+		}
+		return d.restore(ctx, place)
+	})
+}
+
+func (d definer) createTable(ctx context.Context, stmt *tree.CreateTable, args []value.Value) error {
+	t, err := d.Place(ctx, stmt.Name, stmt.Temporary)
+	if err != nil {
+		return err
+	}
+	return d.excuse(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, t, stmt.OrReplace, func() error {
+		if stmt.Like != nil {
+			return d.createLike(ctx, t, *stmt.Like)
+		}
+		defs, err := d.withQuery(ctx, stmt, args)
+		if err != nil {
+			return err
+		}
+		if err := d.createDeclared(ctx, t, defs, stmt.Keys); err != nil || stmt.AutoIncrement == 0 {
+			return err
+		}
+		return d.setCounter(ctx, t, stmt.AutoIncrement)
+	}))
+}
+
+func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tree.ColumnDef, declared []tree.Key) error {
+	if len(defs) == 0 {
+		return sqlerr.NoColumns.New()
+	}
+	columns := make([]Column, len(defs))
+	for i, def := range defs {
+		if t.Column(def.Name) >= 0 {
+			return sqlerr.DuplicateColumn.New(def.Name)
+		}
+		def.NotNull = def.NotNull || slices.ContainsFunc(declared, func(k tree.Key) bool {
+			return k.Kind == tree.PrimaryKey && covers(k, def.Name)
+		})
+		var err error
+		if columns[i], err = d.column(ctx, t, def); err != nil {
+			return err
+		}
+		t.Columns = append(t.Columns, columns[i].Column)
+	}
+	for i, def := range defs {
+		if err := d.compute(t, &columns[i], def); err != nil {
+			return err
+		}
+	}
+	keys, err := d.keys(ctx, t, declared, nil)
+	if err != nil {
+		return err
+	}
+	if err := checkAutoColumn(t); err != nil {
+		return err
+	}
+	return d.CreateTable(ctx, t, columns, keys)
+}
+
+func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Name) error {
+	model, err := d.baseTable(ctx, name)
+	if err != nil {
+		return err
+	}
+	keys, err := d.Keys(ctx, model)
+	if err != nil {
+		return err
+	}
+	if err := d.CopyTable(ctx, model, t); err != nil {
+		return err
+	}
+	return d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() }))
+}
+
+// withQuery returns the columns that are only declared, then the query's.
+func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []value.Value) ([]tree.ColumnDef, error) {
+	if stmt.Query == nil {
+		return stmt.Columns, nil
+	}
+	translation, err := dialect.Translate(ctx, d.env, stmt.Query)
+	if err != nil {
+		return nil, err
+	}
+	results, err := d.resultColumns(ctx, translation, args)
+	if err != nil {
+		return nil, err
+	}
+	declared := slices.Clone(stmt.Columns)
+	selected := make([]tree.ColumnDef, len(results))
+	for i, result := range results {
+		selected[i] = tree.ColumnDef{Name: result.Name, Type: storable(result.Type), NotNull: result.NotNull}
+		if j := slices.IndexFunc(declared, func(c tree.ColumnDef) bool { return strings.EqualFold(c.Name, result.Name) }); j >= 0 {
+			selected[i] = declared[j]
+			declared = slices.Delete(declared, j, j+1)
+		} else if source := copiedColumn(stmt.Query, translation.Tables, result); source != nil {
+			selected[i].NotNull = selected[i].NotNull || source.NotNull
+			selected[i].Default, selected[i].OnUpdateNow = source.Default, source.OnUpdateNow
+		}
+	}
+	return append(declared, selected...), nil
+}
+
+// copiedColumn returns the column that a query of one table passes on as it is.
+func copiedColumn(query tree.Query, tables []*dialect.Table, result value.Column) *dialect.Column {
+	block, ok := query.(*tree.Select)
+	if !ok || len(tables) != 1 || block.Rollup {
+		return nil
+	}
+	if _, plain := block.From.(*tree.Table); !plain {
+		return nil
+	}
+	name := result.Name
+	if i := slices.IndexFunc(block.Fields, func(f tree.Field) bool { return f.Expr != nil && f.Name == name }); i >= 0 {
+		column, ok := block.Fields[i].Expr.(*tree.Column)
+		if !ok {
+			return nil
+		}
+		name = column.Name
+	}
+	if i := tables[0].Column(name); i >= 0 && tables[0].Columns[i].Type == result.Type {
+		return &tables[0].Columns[i]
+	}
+	return nil
+}
+
+// Bind returns the request for the query in a DDL statement.
+func Bind(env dialect.Env, query *dialect.Translation, args []value.Value) (dialect.Request, error) {
+	c := new(builtin.Context)
+	c.Mode = env.Mode
+	return query.Request(c, args)
+}
+
+// resultColumns asks the backend for what the translation does not know.
+func (d definer) resultColumns(ctx context.Context, query *dialect.Translation, args []value.Value) ([]value.Column, error) {
+	if query.Columns != nil && !slices.ContainsFunc(query.Columns, func(c value.Column) bool { return c.Type == value.Type{} }) {
+		return query.Columns, nil
+	}
+	r, err := Bind(d.env, query, args)
+	if err != nil {
+		return nil, err
+	}
+	var rows wire.Rows
+	r.SQL, r.Rows, r.Once, r.Tables = "SELECT * FROM ("+r.SQL+") AS described LIMIT 0", &rows, true, nil
+	err = d.Inspect(ctx, &r)
+	return rows.Columns, err
+}
+
+// storable returns a type that a column can have and that holds a result's.
+func storable(t value.Type) value.Type {
+	const longestVarying, unconstrainedScale = 16383, 30
+	unlimited := t.Length == value.AnyLength || t.Length > longestVarying
+	switch {
+	case t.Base == value.TypeNull:
+		return value.Type{Base: value.TypeBinary}
+	case t.Base == value.TypeDecimal && t.Length == 0:
+		return value.DecimalType(value.MaxPrecision, unconstrainedScale)
+	case unlimited && t.Kind() == value.KindString:
+		return value.Type{Base: value.TypeLongText, Collation: t.Collation}
+	case unlimited && t.Kind() == value.KindBytes:
+		return value.Type{Base: value.TypeLongBlob}
+	default:
+		return t
+	}
+}
+
+func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
+	view, err := d.Place(ctx, stmt.Name, false)
+	if err != nil {
+		return err
+	}
+	query, err := dialect.TranslateView(ctx, d.env, stmt.Query, nil)
+	if err != nil {
+		return err
+	}
+	if i := slices.IndexFunc(query.Tables, func(t *dialect.Table) bool { return t.Temporary }); i >= 0 {
+		return sqlerr.ViewOnTemporary.New(query.Tables[i].Name.Name)
+	}
+	view.View, view.Definition, view.CheckOption = true, query.SQL, stmt.CheckOption
+	results, err := d.resultColumns(ctx, query, nil)
+	if err != nil {
+		return err
+	}
+	if err := d.nameViewColumns(view, results, stmt.Columns); err != nil {
+		return err
+	}
+	return d.excuse(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, view, stmt.OrReplace, func() error {
+		return d.CreateView(ctx, view, query.Tables)
+	}))
+}
+
+func (d definer) nameViewColumns(view *dialect.Table, results []value.Column, names []string) error {
+	const longestName = 64
+	if names != nil && len(names) != len(results) {
+		return sqlerr.ViewColumnCount.New()
+	}
+	for i, result := range results {
+		switch {
+		case names != nil:
+			result.Name = names[i]
+		case result.Name == "" || utf8.RuneCountInString(result.Name) > longestName:
+			result.Name = fmt.Sprintf("Name_exp_%d", i+1)
+		}
+		if view.Column(result.Name) >= 0 {
+			return sqlerr.DuplicateColumn.New(result.Name)
+		}
+		view.Columns = append(view.Columns, dialect.Column{Name: result.Name, SQL: d.Identifier(result.Name), Type: storable(result.Type)})
+	}
+	return nil
+}

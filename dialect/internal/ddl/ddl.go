@@ -1,0 +1,293 @@
+// Package ddl carries out MySQL's DDL on a backend that has its own.
+//
+// [Define] holds MySQL's side: what a statement means, which errors it has and
+// how columns and keys are printed. A [Backend] takes the single steps. What the
+// backend's schema has no place for is kept in a [Note].
+package ddl
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Backend takes the steps that DDL consists of. Their arguments are valid.
+type Backend interface {
+	Speller
+	Finder
+	Alterer
+
+	// Warn and Note report a condition of the statement.
+	Warn(e *sqlerr.Error)
+	Note(e *sqlerr.Error)
+	// Atomically undoes what f did if it fails. Temporary says that f touches
+	// only temporary tables.
+	Atomically(ctx context.Context, temporary bool, f func() error) error
+	// Changed drops the descriptions of the tables of some names, or of all.
+	Changed(names ...string)
+
+	// CreateTable makes t, whose Columns describe the given ones.
+	CreateTable(ctx context.Context, t *dialect.Table, columns []Column, keys []Key) error
+	// CopyTable makes an empty table with another's columns, checks and primary key.
+	CopyTable(ctx context.Context, from, to *dialect.Table) error
+	// CreateView makes a view from its Definition, which reads the given tables.
+	CreateView(ctx context.Context, view *dialect.Table, reads []*dialect.Table) error
+	// Drop removes a table or view. Views and foreign keys that refer to it stay.
+	Drop(ctx context.Context, t *dialect.Table) error
+	// Rename leaves views referring to the old name, and foreign keys to the new.
+	Rename(ctx context.Context, from, to *dialect.Table) error
+	// Truncate empties a table and restarts its counter.
+	Truncate(ctx context.Context, t *dialect.Table, referenced bool) error
+	// Restore revives the views and foreign keys that wait for a table's name.
+	Restore(ctx context.Context, name string) error
+	CreateSchema(ctx context.Context, name string) error
+	// DropSchema fails with error 1049 if there is none.
+	DropSchema(ctx context.Context, name string) error
+}
+
+// A Finder reads the backend's schema.
+type Finder interface {
+	// Table is that of [dialect.Tables].
+	Table(ctx context.Context, name tree.Name) (*dialect.Table, error)
+	// Inspect is that of [dialect.Conn].
+	Inspect(ctx context.Context, r *dialect.Request) error
+	// Place returns the table that a name would make, with no columns yet.
+	Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error)
+	// Find returns the table or view in a place, with no columns, or nil.
+	Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error)
+	// Children lists the tables whose foreign keys refer to t.
+	Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error)
+	// Keys lists t's indexes and constraints, other than its primary key.
+	Keys(ctx context.Context, t *dialect.Table) ([]Key, error)
+	// ChecksForeignKeys reports whether foreign_key_checks is on.
+	ChecksForeignKeys() bool
+}
+
+// A definer runs one statement.
+type definer struct {
+	Backend
+	env dialect.Env
+}
+
+// Define runs a DDL statement, as [dialect.Conn] does.
+func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args []value.Value) error {
+	d := definer{b, env}
+	switch stmt := stmt.(type) {
+	case *tree.CreateTable:
+		return d.createTable(ctx, stmt, args)
+	case *tree.CreateView:
+		return d.createView(ctx, stmt)
+	case *tree.AlterTable:
+		return d.alterTable(ctx, stmt)
+	case *tree.RenameTables:
+		return d.renameTables(ctx, stmt)
+	case *tree.DropTables:
+		return d.dropTables(ctx, stmt)
+	case *tree.Truncate:
+		return d.truncate(ctx, stmt.Name)
+	case *tree.CreateSchema:
+		return d.excuse(stmt.IfNotExists, sqlerr.DatabaseExists, d.CreateSchema(ctx, stmt.Name))
+	case *tree.DropSchema:
+		err := d.DropSchema(ctx, stmt.Name)
+		if d.Changed(); sqlerr.UnknownDatabase.Is(err) {
+			err = sqlerr.NoDatabaseToDrop.New(stmt.Name)
+		}
+		return d.excuse(stmt.IfExists, sqlerr.NoDatabaseToDrop, err)
+	default:
+		return sqlerr.NotSupported.New(fmt.Sprintf("%.40s", stmt.Written()))
+	}
+}
+
+// excuse turns the error that IF EXISTS or IF NOT EXISTS foresees into a note.
+func (d definer) excuse(optional bool, code sqlerr.Code, err error) error {
+	if !optional || !code.Is(err) {
+		return err
+	}
+	d.Note(sqlerr.As(err))
+	return nil
+}
+
+// locate returns the temporary or permanent table of a name, if there is one.
+func (d definer) locate(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
+	place, err := d.Place(ctx, name, temporary)
+	if sqlerr.UnknownDatabase.Is(err) {
+		return nil, nil //nolint:nilnil // there is none
+	} else if err != nil {
+		return nil, err
+	}
+	return d.Find(ctx, place)
+}
+
+// visible returns the table that a name means in a query, if there is one.
+func (d definer) visible(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	if t, err := d.locate(ctx, name, true); t != nil || err != nil {
+		return t, err
+	}
+	return d.locate(ctx, name, false)
+}
+
+// baseTable returns a fresh description of a table that is not a view.
+func (d definer) baseTable(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	d.Changed(name.Name)
+	t, err := d.Table(ctx, name)
+	if err == nil && t.View {
+		return nil, sqlerr.WrongObject.New(t.Name, "BASE TABLE")
+	}
+	return t, err
+}
+
+// dropTables drops those that exist even if others do not, as MariaDB does.
+func (d definer) dropTables(ctx context.Context, stmt *tree.DropTables) error {
+	var found []*dialect.Table
+	var missing []string
+	code := sqlerr.UnknownTable
+	for _, name := range stmt.Names {
+		t, err := d.dropped(ctx, stmt, name)
+		switch {
+		case err != nil:
+			return err
+		case t != nil && t.View == stmt.View:
+			found = append(found, t)
+			continue
+		case stmt.View:
+			code = sqlerr.UnknownView
+		case t != nil && len(stmt.Names) == 1:
+			code = sqlerr.IsView
+		}
+		if place, err := d.Place(ctx, name, false); err == nil {
+			name.Schema = place.Name.Schema
+		}
+		missing = append(missing, name.String())
+	}
+	if err := d.drop(ctx, found...); err != nil || missing == nil {
+		return err
+	}
+	return d.excuse(stmt.IfExists, code, code.New(strings.Join(missing, ",")))
+}
+
+// dropped returns what a name in a DROP statement means.
+func (d definer) dropped(ctx context.Context, stmt *tree.DropTables, name tree.Name) (*dialect.Table, error) {
+	if stmt.View || stmt.Temporary {
+		return d.locate(ctx, name, stmt.Temporary)
+	}
+	return d.visible(ctx, name)
+}
+
+func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
+	if len(tables) == 0 {
+		return nil
+	}
+	for _, t := range tables {
+		child, err := d.otherChild(ctx, t, tables)
+		if err != nil {
+			return err
+		}
+		if child != "" && d.ChecksForeignKeys() {
+			return sqlerr.RowIsReferenced.New(child)
+		}
+	}
+	permanent := slices.ContainsFunc(tables, func(t *dialect.Table) bool { return !t.Temporary })
+	return d.Atomically(ctx, !permanent, func() error {
+		for _, t := range tables {
+			d.Changed(t.Name.Name)
+			if err := d.Drop(ctx, t); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+// otherChild names a table that refers to t and is not among some, if any does.
+func (d definer) otherChild(ctx context.Context, t *dialect.Table, among []*dialect.Table) (string, error) {
+	if t.Temporary || t.View {
+		return "", nil
+	}
+	children, err := d.Children(ctx, t)
+	for _, child := range children {
+		if !slices.ContainsFunc(among, func(t *dialect.Table) bool { return t.Name == child }) {
+			return "`" + child.Schema + "`.`" + child.Name + "`", nil
+		}
+	}
+	return "", err
+}
+
+func (d definer) truncate(ctx context.Context, name tree.Name) error {
+	t, err := d.Table(ctx, name)
+	if err != nil {
+		return err
+	}
+	if t.View {
+		return sqlerr.NoSuchTable.New(t.Name)
+	}
+	child, err := d.otherChild(ctx, t, []*dialect.Table{t})
+	if err != nil {
+		return err
+	}
+	if child != "" && d.ChecksForeignKeys() {
+		return sqlerr.TruncatesParent.New(child)
+	}
+	return d.Atomically(ctx, t.Temporary, func() error { return d.Truncate(ctx, t, child != "") })
+}
+
+func (d definer) renameTables(ctx context.Context, stmt *tree.RenameTables) error {
+	return d.Atomically(ctx, false, func() error {
+		for i, from := range stmt.From {
+			if err := d.rename(ctx, from, stmt.To[i]); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (d definer) rename(ctx context.Context, from, to tree.Name) error {
+	t, err := d.visible(ctx, from)
+	if err != nil {
+		return err
+	}
+	if t == nil {
+		return sqlerr.NoSuchTable.New(from)
+	}
+	place, err := d.Place(ctx, to, t.Temporary)
+	if err != nil {
+		return err
+	}
+	if _, err := d.vacancy(ctx, place, false); err != nil {
+		return err
+	}
+	d.Changed(from.Name, to.Name)
+	if err := d.Rename(ctx, t, place); err != nil {
+		return err
+	}
+	return d.restore(ctx, place)
+}
+
+// vacancy fails if a place is taken, unless by something of its kind that may be
+// replaced, which it returns.
+func (d definer) vacancy(ctx context.Context, place *dialect.Table, replace bool) (*dialect.Table, error) {
+	old, err := d.Find(ctx, place)
+	switch {
+	case old != nil && !replace:
+		return nil, sqlerr.TableExists.New(place.Name.Name)
+	case old != nil && place.View && !old.View:
+		return nil, sqlerr.WrongObject.New(old.Name, "VIEW")
+	case old != nil && old.View && !place.View:
+		return nil, sqlerr.IsView.New(old.Name)
+	default:
+		return old, err
+	}
+}
+
+func (d definer) restore(ctx context.Context, t *dialect.Table) error {
+	if t.Temporary {
+		return nil
+	}
+	return d.Restore(ctx, t.Name.Name)
+}

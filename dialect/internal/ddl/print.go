@@ -1,0 +1,40 @@
+package ddl
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Map returns f of each item.
+func Map[T, R any](items []T, f func(T) R) []R {
+	results := make([]R, len(items))
+	for i, item := range items {
+		results[i] = f(item)
+	}
+	return results
+}
+
+// List prints items with commas between them.
+func List[T any](items []T, spell func(T) string) string {
+	return strings.Join(Map(items, spell), ", ")
+}
+
+// ByteLimit returns the most bytes that a string type holds, if that is less than
+// any backend does and is not a count of characters.
+func ByteLimit(t value.Type) (limit int, ok bool) {
+	switch t.Base {
+	case value.TypeBinary, value.TypeVarBinary:
+		return t.Length, t.Length >= 0
+	case value.TypeChar, value.TypeVarChar:
+		return 0, t.Length == 0
+	case value.TypeTinyText, value.TypeTinyBlob:
+		return 1<<8 - 1, true
+	case value.TypeText, value.TypeBlob:
+		return 1<<16 - 1, true
+	case value.TypeMediumText, value.TypeMediumBlob:
+		return 1<<24 - 1, true
+	default:
+		return 0, false
+	}
+}

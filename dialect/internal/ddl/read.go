@@ -1,0 +1,249 @@
+package ddl
+
+import (
+	"cmp"
+	"encoding/hex"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Clause is a piece of a backend's own DDL, such as a column or a constraint.
+type Clause struct {
+	Text string
+	// Tokens are those of Text, with each parenthesised group as one.
+	Tokens  []scan.Token
+	flavour scan.Flavour
+}
+
+// ReadClause splits text into tokens and groups.
+func ReadClause(text string, flavour scan.Flavour) Clause {
+	c := Clause{Text: text, flavour: flavour}
+	s := scan.New(text, flavour, 0)
+	depth := 0
+	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
+		if depth == 0 {
+			c.Tokens = append(c.Tokens, t)
+		} else {
+			group := &c.Tokens[len(c.Tokens)-1]
+			group.Text = text[group.Offset : t.Offset+len(t.Text)]
+		}
+		if t.Is("(") {
+			depth++
+		} else if t.Is(")") && depth > 0 {
+			depth--
+		}
+	}
+	return c
+}
+
+// Token returns the ith token, or the end of the text if there is none.
+func (c Clause) Token(i int) scan.Token {
+	if i < 0 || i >= len(c.Tokens) {
+		return scan.Token{Offset: len(c.Text)}
+	}
+	return c.Tokens[i]
+}
+
+// Name returns the ith token without its quotes.
+func (c Clause) Name(i int) string { return scan.Unquote(c.Token(i), c.flavour, 0) }
+
+// IsGroup reports whether the ith token is parenthesised.
+func (c Clause) IsGroup(i int) bool { return strings.HasPrefix(c.Token(i).Text, "(") }
+
+// FirstGroup returns the position of the first group, or -1.
+func (c Clause) FirstGroup() int {
+	return slices.IndexFunc(c.Tokens, func(t scan.Token) bool { return strings.HasPrefix(t.Text, "(") })
+}
+
+// After returns the position that follows a run of keywords, or -1.
+func (c Clause) After(words ...string) int {
+	for i := range len(c.Tokens) - len(words) + 1 {
+		if slices.EqualFunc(c.Tokens[i:i+len(words)], words, scan.Token.Is) {
+			return i + len(words)
+		}
+	}
+	return -1
+}
+
+// Has reports whether the clause has a run of keywords.
+func (c Clause) Has(words ...string) bool { return c.After(words...) >= 0 }
+
+// Items returns the comma-separated parts of the group at position i, each with
+// the space and comments around it.
+func (c Clause) Items(i int) []Clause {
+	if !c.IsGroup(i) {
+		return nil
+	}
+	inner := strings.TrimSuffix(c.Tokens[i].Text[1:], ")")
+	var items []Clause
+	start := 0
+	for _, t := range ReadClause(inner, c.flavour).Tokens {
+		if t.Is(",") {
+			items = append(items, ReadClause(inner[start:t.Offset], c.flavour))
+			start = t.Offset + 1
+		}
+	}
+	return append(items, ReadClause(inner[start:], c.flavour))
+}
+
+// Names returns the first name in each part of the group at position i.
+func (c Clause) Names(i int) []string {
+	var names []string
+	for _, item := range c.Items(i) {
+		names = append(names, item.Name(0))
+	}
+	return names
+}
+
+// Replace returns the clause with text in place of the tokens from i up to j.
+func (c Clause) Replace(i, j int, text string) Clause {
+	start := c.Token(i).Offset
+	end := start
+	if j > i {
+		end = c.Token(j-1).Offset + len(c.Token(j-1).Text)
+	}
+	return ReadClause(c.Text[:start]+" "+text+" "+c.Text[end:], c.flavour)
+}
+
+// Mentions reports whether a name occurs in the clause, at any depth.
+func (c Clause) Mentions(name string) bool {
+	s := scan.New(c.Text, c.flavour, 0)
+	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
+		if (t.Kind == scan.Word || t.Kind == scan.QuotedName) && strings.EqualFold(s.Value(t), name) {
+			return true
+		}
+	}
+	return false
+}
+
+// ConstraintName returns the name of a table constraint, if it has one.
+func (c Clause) ConstraintName() string {
+	if c.Token(0).Is("CONSTRAINT") {
+		return c.Name(1)
+	}
+	return ""
+}
+
+// DefaultSpan returns the positions of a column's DEFAULT keyword and of the
+// token after its expression. They are equal if it has none.
+func (c Clause) DefaultSpan() (from, to int) {
+	for i, t := range c.Tokens {
+		if !t.Is("DEFAULT") || c.Token(i-1).Is("SET") {
+			continue
+		}
+		to = i + 2
+		if first := c.Token(i + 1); first.Is("-") || first.Is("+") || first.Kind == scan.Word && c.IsGroup(to) {
+			to++
+		}
+		return i, to
+	}
+	return len(c.Tokens), len(c.Tokens)
+}
+
+// ForeignKey reads a FOREIGN KEY constraint, or a column with REFERENCES.
+func (c Clause) ForeignKey() (key tree.Key, ok bool) {
+	i := c.After("REFERENCES")
+	if i < 0 {
+		return key, false
+	}
+	key = tree.Key{Kind: tree.ForeignKey, Name: c.ConstraintName(), Parent: tree.Name{Name: c.Name(i)}}
+	if c.Token(i + 1).Is(".") {
+		i += 2
+		key.Parent = tree.Name{Schema: key.Parent.Name, Name: c.Name(i)}
+	}
+	key.ParentColumns = c.Names(i + 1)
+	columns := c.Names(c.After("FOREIGN", "KEY"))
+	if columns == nil {
+		columns = []string{c.Name(0)}
+	}
+	for _, column := range columns {
+		key.Parts = append(key.Parts, tree.KeyPart{Column: column})
+	}
+	key.OnDelete, key.OnUpdate = c.action("DELETE"), c.action("UPDATE")
+	return key, true
+}
+
+func (c Clause) action(event string) string {
+	i := c.After("ON", event)
+	action := c.Token(i).Text
+	if c.Token(i).Is("SET") || c.Token(i).Is("NO") {
+		action += " " + c.Token(i+1).Text
+	}
+	return strings.ToUpper(action)
+}
+
+// ReadDefault returns a column's default, in the backend's SQL, as
+// [dialect.Column] has it. Texts that spell the present moment are in now.
+func ReadDefault(text string, flavour scan.Flavour, t value.Type, now ...string) tree.Expr {
+	c := ReadClause(text, flavour)
+	for len(c.Tokens) == 1 && len(c.Items(0)) == 1 {
+		c = c.Items(0)[0]
+	}
+	bare := strings.TrimSpace(c.Text)
+	if t.Kind() == value.KindDateTime && slices.ContainsFunc(now, func(s string) bool { return strings.EqualFold(s, bare) }) {
+		call := &tree.Call{Name: "now"}
+		if t.Scale > 0 {
+			call.Args = []tree.Expr{&tree.Literal{Value: value.Int(int64(t.Scale))}}
+		}
+		return call
+	}
+	v, ok := c.constant(t)
+	switch {
+	case !ok:
+		return &tree.Raw{Parts: []tree.Part{{Token: scan.Token{Kind: scan.Word, Text: "(" + bare + ")"}}}}
+	case v.IsNull():
+		return nil
+	default:
+		return &tree.Literal{Value: value.Coerce(v, t)}
+	}
+}
+
+// constant reads a literal, which a cast may follow.
+func (c Clause) constant(t value.Type) (value.Value, bool) {
+	sign, first, rest := "", c.Token(0), c.Tokens[min(1, len(c.Tokens)):]
+	if first.Is("-") && len(rest) > 0 && rest[0].Kind == scan.Number {
+		sign, first, rest = "-", rest[0], rest[1:]
+	}
+	if len(rest) > 0 && !rest[0].Is("::") {
+		return value.Null, false
+	}
+	switch text := scan.Unquote(first, c.flavour, 0); {
+	case first.Kind == scan.EOF, first.Is("NULL"):
+		return value.Null, true
+	case first.Is("TRUE"):
+		return value.Int(1), true
+	case first.Is("FALSE"):
+		return value.Int(0), true
+	case len(first.Text) > 2 && strings.EqualFold(first.Text[:2], "x'"):
+		b, err := hex.DecodeString(strings.Trim(first.Text[1:], "'"))
+		if t.Kind().IsNumber() || t.Base == value.TypeBit {
+			return number(string(b))
+		}
+		return value.Bytes(b), err == nil
+	case first.Kind == scan.Number, first.Kind == scan.String && t.Base == value.TypeBit:
+		return number(sign + text)
+	case first.Kind == scan.String && len(rest) > 1 && rest[1].Is("bytea"):
+		b, err := hex.DecodeString(strings.TrimPrefix(text, `\x`))
+		return value.Bytes(b), err == nil
+	default:
+		return value.String(text), first.Kind == scan.String
+	}
+}
+
+func number(text string) (value.Value, bool) {
+	v, err := value.ParseNumber(text)
+	return v, err == nil
+}
+
+// SortKeys puts the primary key first, then unique keys, then the rest.
+func SortKeys(keys []dialect.Key) {
+	rank := func(k dialect.Key) int {
+		return slices.Index([]bool{k.Primary, k.Unique, true}, true)
+	}
+	slices.SortStableFunc(keys, func(a, b dialect.Key) int { return cmp.Compare(rank(a), rank(b)) })
+}

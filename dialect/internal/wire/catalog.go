@@ -1,0 +1,189 @@
+package wire
+
+import (
+	"context"
+	"reflect"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// A Description is a table as a [Catalog] remembers it.
+type Description struct {
+	*dialect.Table
+	// Probe is a query whose answer changes when the table does, and Stamp is
+	// what it gave when the table was read.
+	Probe, Stamp string
+
+	key     catalogKey
+	checked uint64 // the last statement in which it was known to hold
+	doubted bool   // it must be read again
+}
+
+// A catalogKey is a name, with the schema in use if the name has none.
+type catalogKey struct {
+	name  tree.Name
+	scope string
+}
+
+// A Describer reads a backend's tables.
+type Describer interface {
+	// Describe reads a table, or fails with error 1146.
+	Describe(ctx context.Context, name tree.Name) (*Description, error)
+	// Holds cheaply confirms a description. When unsure, it reports false.
+	Holds(ctx context.Context, d *Description) (bool, error)
+}
+
+// maxDescriptions bounds a catalog whose application makes up table names.
+const maxDescriptions = 4096
+
+// A Catalog caches one connection's descriptions of tables, and confirms each
+// once in every top-level statement that relies on it.
+type Catalog struct {
+	// Scope identifies the schema in use, on which unqualified names depend.
+	Scope string
+
+	source      Describer
+	byName      map[catalogKey]*Description
+	byTable     map[*dialect.Table]*Description
+	statement   uint64
+	provisional bool // the open transaction may have changed a table
+}
+
+// NewCatalog returns an empty catalog.
+func NewCatalog(source Describer) *Catalog {
+	return &Catalog{
+		source:    source,
+		byName:    map[catalogKey]*Description{},
+		byTable:   map[*dialect.Table]*Description{},
+		statement: 1,
+	}
+}
+
+// Begin marks the start of a top-level statement.
+func (c *Catalog) Begin() {
+	c.statement++
+	if len(c.byName) > maxDescriptions {
+		clear(c.byName)
+		clear(c.byTable)
+	}
+}
+
+// Statement returns a number that changes whenever descriptions need
+// confirming again.
+func (c *Catalog) Statement() uint64 { return c.statement }
+
+// Table implements [dialect.Tables].
+func (c *Catalog) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	key := catalogKey{name: name}
+	if name.Schema == "" {
+		key.scope = c.Scope
+	}
+	old := c.byName[key]
+	if old != nil && !old.doubted {
+		if old.checked == c.statement {
+			return old.Table, nil
+		}
+		if holds, err := c.source.Holds(ctx, old); err != nil {
+			return nil, err
+		} else if holds {
+			c.Confirm(old)
+			return old.Table, nil
+		}
+	}
+	return c.describe(ctx, key, old)
+}
+
+func (c *Catalog) describe(ctx context.Context, key catalogKey, old *Description) (*dialect.Table, error) {
+	d, err := c.source.Describe(ctx, key.name)
+	if old != nil && (err == nil || isMissing(err)) {
+		delete(c.byName, key)
+		delete(c.byTable, old.Table)
+	}
+	if err != nil {
+		return nil, err
+	}
+	if old != nil && reflect.DeepEqual(old.Table, d.Table) {
+		d.Table = old.Table
+	}
+	d.key, d.checked = key, c.statement
+	c.byName[key], c.byTable[d.Table] = d, d
+	return d.Table, nil
+}
+
+func isMissing(err error) bool { return sqlerr.NoSuchTable.Is(err) || sqlerr.InvalidView.Is(err) }
+
+// Verify returns [dialect.ErrStale] unless every table is still as described.
+func (c *Catalog) Verify(ctx context.Context, tables []*dialect.Table) error {
+	for _, t := range tables {
+		d := c.byTable[t]
+		if d == nil || !c.inScope(d) {
+			return dialect.ErrStale
+		}
+		if d.checked == c.statement && !d.doubted {
+			continue
+		}
+		if now, err := c.Table(ctx, d.key.name); err != nil && !isMissing(err) {
+			return err
+		} else if now != t {
+			return dialect.ErrStale
+		}
+	}
+	return nil
+}
+
+func (c *Catalog) inScope(d *Description) bool {
+	return d.key.name.Schema != "" || d.key.scope == c.Scope
+}
+
+// Lookup returns the description of a table and whether it is confirmed, or
+// nil if it is in doubt, which only [Catalog.Verify] can settle.
+func (c *Catalog) Lookup(t *dialect.Table) (d *Description, confirmed bool) {
+	if d = c.byTable[t]; d == nil || d.doubted || !c.inScope(d) {
+		return nil, false
+	}
+	return d, d.checked == c.statement
+}
+
+// Confirm records that a description holds for the rest of the statement.
+func (c *Catalog) Confirm(d *Description) { d.checked = c.statement }
+
+// Doubt makes the catalog read the tables of a name again, in any schema.
+func (c *Catalog) Doubt(name string) {
+	for _, d := range c.byName {
+		if strings.EqualFold(d.Name.Name, name) {
+			d.doubted = true
+		}
+	}
+}
+
+// Changed records a statement that may have changed the tables of some names
+// or, if none is given, any table. Others are only confirmed again.
+func (c *Catalog) Changed(state dialect.TxState, names ...string) {
+	c.statement++
+	c.provisional = c.provisional || state != dialect.Idle
+	for _, name := range names {
+		c.Doubt(name)
+	}
+	if len(names) == 0 {
+		for _, d := range c.byName {
+			d.doubted = true
+		}
+	}
+}
+
+// Transacted records a transaction statement, and reports whether it may have
+// undone a change.
+func (c *Catalog) Transacted(g Gist) bool {
+	if !c.provisional || !g.Ends() && g.Control != dialect.RollbackTo {
+		return false
+	}
+	c.Changed(dialect.Idle)
+	c.provisional = !g.Ends()
+	return true
+}
+
+// Provisional reports whether a rollback could undo a change.
+func (c *Catalog) Provisional() bool { return c.provisional }

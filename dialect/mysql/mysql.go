@@ -1,0 +1,154 @@
+// Package mysql is the dialect of servers that speak MySQL, MariaDB among them,
+// reached through github.com/go-sql-driver/mysql.
+package mysql
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Dialect is MySQL.
+var Dialect dialect.Dialect = backend{}
+
+// Connector returns go-sql-driver's connector for a DSN.
+func Connector(dsn string) (driver.Connector, error) {
+	return mysql.MySQLDriver{}.OpenConnector(dsn)
+}
+
+// maxStatements is how many statements a connection keeps prepared. A server's
+// default limits allow about as many for each of its connections.
+const maxStatements = 100
+
+type backend struct{}
+
+func (backend) Syntax() *dialect.Syntax { return syntax }
+
+func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect.Conn, error) {
+	c, err := connect(ctx, connector)
+	if err != nil {
+		return nil, err
+	}
+	return c, nil
+}
+
+func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
+	wrapped, err := connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	c := &conn{
+		connector: connector,
+		driver:    wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: resultType}, maxStatements),
+		settings:  map[string]value.Value{},
+	}
+	c.catalog = wire.NewCatalog(c)
+	return c, nil
+}
+
+// A conn is a [dialect.Conn] and a [dialect.Sider].
+type conn struct {
+	connector driver.Connector
+	driver    *wire.Driver
+	catalog   *wire.Catalog
+	session   *dialect.Session // nil if in doubt
+	id        uint64           // the server's, once known
+	settings  map[string]value.Value
+	scope     string // the schema and mode, which a statement keeps once it is prepared
+
+	state   dialect.TxState
+	doubted bool // state may be wrong
+	manual  bool // autocommit is off
+}
+
+var _ dialect.Sider = (*conn)(nil)
+
+func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
+func (c *conn) Begin()              { c.catalog.Begin() }
+func (c *conn) Close() error        { return c.driver.Close() }
+
+func (c *conn) Storage() dialect.Storage {
+	return dialect.Storage{
+		Text:    "LONGTEXT",
+		Key:     "VARCHAR(191)",
+		Options: " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin",
+	}
+}
+
+func (c *conn) Aside(ctx context.Context, f func(dialect.Conn) error) error {
+	session, err := c.Session(ctx)
+	if err != nil {
+		return err
+	}
+	second, err := connect(ctx, c.connector)
+	if err != nil {
+		return mapError(ctx, err)
+	}
+	if err = second.Use(ctx, session.Schema); err == nil {
+		err = f(second)
+	}
+	_ = second.Close() // its work is committed or has failed
+	return err
+}
+
+// Define sends DDL as it was written, but for a query, which may have variables.
+func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
+	var query tree.Query
+	suffix := ""
+	switch stmt := stmt.(type) {
+	case *tree.CreateTable:
+		query = stmt.Query
+	case *tree.CreateView:
+		if query = stmt.Query; stmt.CheckOption {
+			suffix = " WITH CHECK OPTION"
+		}
+	}
+	var r dialect.Request
+	if query != nil {
+		translation, err := dialect.Translate(ctx, env, query)
+		if err != nil {
+			return dialect.Result{}, err
+		}
+		if r, err = ddl.Bind(env, translation, args); err != nil {
+			return dialect.Result{}, err
+		}
+		r.SQL = " " + r.SQL
+	}
+	r.SQL, r.Once = stmt.Written()+r.SQL+suffix, true
+	err := c.Run(ctx, &r)
+	return r.Result, err
+}
+
+func (c *conn) Explain(err error) *sqlerr.Error {
+	return sqlerr.As(mapError(context.Background(), err))
+}
+
+func mapError(ctx context.Context, err error) error {
+	if e, ok := errors.AsType[*mysql.MySQLError](err); ok && ctx.Err() == nil {
+		const serverShutdown, connectionKilled = 1053, 1927
+		if e.Number == serverShutdown || e.Number == connectionKilled {
+			return wire.Lost(e)
+		}
+		code := sqlerr.Lookup(e.Number)
+		if e.SQLState[0] != 0 {
+			code.State = string(e.SQLState[:])
+		}
+		return sqlerr.Caused(code.Saying(e.Message), e)
+	}
+	if common := wire.Common(ctx, err); common != nil {
+		return common
+	}
+	if errors.Is(err, mysql.ErrInvalidConn) || errors.Is(err, mysql.ErrBusyBuffer) {
+		return wire.Lost(err)
+	}
+	return wire.Unknown(err)
+}

@@ -1,0 +1,179 @@
+package mysql
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
+	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
+		return err
+	}
+	if c.id == 0 && ctx.Done() != nil { // only its number can stop a statement
+		if _, err := c.Session(ctx); err != nil {
+			return err
+		}
+	}
+	g := wire.SkimRequest(r, scan.MySQL)
+	if r.Control != dialect.NoControl {
+		r = &dialect.Request{SQL: g.Standard(quote)}
+	}
+	err := c.execute(ctx, r, !r.Once && g.Verb != wire.Transact && (g.Verb != wire.Other || len(r.Args) > 0))
+	if err == nil || g.Verb != wire.Transact {
+		c.ran(r.SQL, g)
+	}
+	if err != nil {
+		c.doubted = c.doubted || g.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
+	}
+	return err
+}
+
+// endsTransaction reports whether the server may have rolled back on an error.
+func endsTransaction(err error) bool {
+	const changedSinceRead, lockTableFull = 1020, 1206
+	e := sqlerr.As(err)
+	return e != nil && slices.Contains(
+		[]uint16{sqlerr.Deadlock.Number, sqlerr.LockTimeout.Number, changedSinceRead, lockTableFull}, e.Number)
+}
+
+// Inspect needs no care: a failed statement leaves MySQL's transaction as it was.
+func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error { return c.Run(ctx, r) }
+
+// own runs statements whose effects the caller records.
+func (c *conn) own() wire.Runner {
+	return func(ctx context.Context, r *dialect.Request) error { return c.execute(ctx, r, len(r.Args) > 0) }
+}
+
+func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (err error) {
+	if err := wire.Interrupted(ctx); err != nil {
+		return err
+	}
+	if prepare {
+		if err = c.driver.Prepared(ctx, c.scope, r); cannotPrepare(err) {
+			c.driver.Purge()
+			prepare = false
+		}
+	}
+	if !prepare {
+		err = c.driver.Direct(ctx, r)
+	}
+	if err == nil {
+		return nil
+	}
+	if err = mapError(ctx, err); sqlerr.Fatal(err) && !c.valid() {
+		c.state, c.doubted, c.manual = dialect.Idle, false, false
+		if ctx.Err() != nil {
+			c.kill(ctx)
+		}
+	}
+	return err
+}
+
+// cannotPrepare reports whether a statement did not run for being prepared.
+func cannotPrepare(err error) bool {
+	const unsupported, tooMany, needsPreparingAgain = 1295, 1461, 1615
+	if err == nil {
+		return false
+	}
+	e, ok := errors.AsType[*mysql.MySQLError](err)
+	return ok && (e.Number == unsupported || e.Number == tooMany || e.Number == needsPreparingAgain)
+}
+
+func (c *conn) valid() bool {
+	validator, ok := c.Driver().(interface{ IsValid() bool })
+	return ok && validator.IsValid()
+}
+
+// kill stops the statement that a cancellation left behind: the driver only
+// closes its socket, and the server would run on and commit.
+func (c *conn) kill(ctx context.Context) {
+	const timeout = 5 * time.Second
+	if c.id == 0 {
+		return
+	}
+	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout)
+	defer cancel()
+	if second, err := connect(ctx, c.connector); err == nil {
+		_ = second.own().Exec(ctx, "KILL QUERY "+strconv.FormatUint(c.id, 10)) // it may have ended
+		_ = second.Close()
+	}
+	c.id = 0
+}
+
+func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.MySQL)) }
+
+// ran forgets whatever a statement may have changed.
+func (c *conn) ran(sql string, g wire.Gist) {
+	switch {
+	case g.Starts() || g.Ends():
+		c.state, c.doubted = g.After(c.state), false
+	case g.Verb == wire.Other:
+		c.ranOther(sql)
+	}
+}
+
+func (c *conn) ranOther(sql string) {
+	s := scan.New(sql, scan.MySQL, 0)
+	first := s.Next()
+	is := func(words ...string) bool { return slices.ContainsFunc(words, first.Is) && !strings.Contains(sql, ";") }
+	switch {
+	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):
+	case is("CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP") && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
+		c.catalog.Changed(dialect.Idle)
+		c.doubted = c.doubted || c.state == dialect.Open
+	default:
+		c.catalog.Changed(dialect.Idle)
+		c.doubted, c.session = true, nil
+		clear(c.settings)
+		if !is("CALL") { // which restores the schema and mode
+			c.driver.Purge()
+		}
+	}
+}
+
+func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
+	if c.doubted {
+		if _, err := c.Session(ctx); err != nil {
+			return c.state, err
+		}
+	}
+	if c.manual {
+		return dialect.Open, nil
+	}
+	if !c.doubted {
+		return c.state, nil
+	}
+	open, err := c.inTransaction(ctx)
+	if err != nil {
+		return c.state, err
+	}
+	if c.state, c.doubted = dialect.Idle, false; open {
+		c.state = dialect.Open
+	}
+	return c.state, nil
+}
+
+// inTransaction asks MariaDB, in a comment that only it reads. MySQL has no such
+// variable, so there it tries a savepoint, which only a transaction keeps.
+func (c *conn) inTransaction(ctx context.Context) (bool, error) {
+	open, err := c.own().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
+	if err != nil || !open.IsNull() {
+		return wire.Enabled(open), err
+	}
+	err = c.own().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
+	if sqlerr.DoesNotExist.Is(err) {
+		return false, nil
+	}
+	return true, err
+}

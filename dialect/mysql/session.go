@@ -1,0 +1,155 @@
+package mysql
+
+import (
+	"context"
+	"regexp"
+	"strconv"
+	"time"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
+	if c.session != nil {
+		return c.session, nil
+	}
+	rows, err := c.own().Query(ctx, `SELECT DATABASE(), CURRENT_USER(), CONNECTION_ID(), @@autocommit, @@sql_mode,
+		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW())`)
+	if err != nil {
+		return nil, err
+	}
+	row := rows[0]
+	zone, err := value.ParseZone(row[5].Text())
+	if err != nil || zone == time.Local { // the server's system may not be ours
+		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
+	}
+	c.id, c.manual, c.settings["sql_mode"] = row[2].Uint64(), !wire.Enabled(row[3]), row[4]
+	c.session = &dialect.Session{Schema: wire.Text(row[0]), User: row[1].Text(), ID: c.id, Location: zone}
+	c.rescope()
+	return c.session, nil
+}
+
+// rescope follows a change of schema or mode.
+func (c *conn) rescope() {
+	c.catalog.Scope = c.session.Schema
+	c.scope = c.session.Schema + "\x00" + c.settings["sql_mode"].Text()
+}
+
+// Use ignores an empty schema, since MySQL cannot go back to having none.
+func (c *conn) Use(ctx context.Context, schema string) error {
+	old, err := c.Session(ctx)
+	if err != nil || schema == old.Schema || schema == "" {
+		return err
+	}
+	if err := c.own().Exec(ctx, "USE "+quote(schema)); err != nil {
+		return err
+	}
+	session := *old
+	session.Schema = schema
+	c.session = &session
+	c.rescope()
+	return nil
+}
+
+func (c *conn) Qualify(ctx context.Context, name tree.Name) (string, error) {
+	schema, err := c.schemaOr(ctx, name.Schema)
+	return quote(schema) + "." + quote(name.Name), err
+}
+
+// schemaOr returns schema or, if that is empty, the one in use.
+func (c *conn) schemaOr(ctx context.Context, schema string) (string, error) {
+	if schema != "" {
+		return schema, nil
+	}
+	session, err := c.Session(ctx)
+	if err != nil {
+		return "", err
+	}
+	if session.Schema == "" {
+		return "", sqlerr.NoDatabase.New()
+	}
+	return session.Schema, nil
+}
+
+var variableName = regexp.MustCompile(`^\w+(\.\w+)?$`)
+
+// encodings are the variables that must stay as the driver set them, because all
+// text on our side is UTF-8.
+var encodings = map[string]bool{
+	"character_set_client": true, "character_set_results": true, "character_set_connection": true, "collation_connection": true,
+}
+
+func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
+	if _, err := c.Session(ctx); err != nil {
+		return err
+	}
+	if old, ok := c.settings[name]; ok && old.Text() == v.Text() || encodings[name] {
+		return nil
+	}
+	if !variableName.MatchString(name) {
+		return sqlerr.UnknownSystemVariable.New(name)
+	}
+	r := dialect.Request{SQL: "SET SESSION " + name + " = ?", Args: []value.Value{v}}
+	if v.Kind().IsNumber() {
+		r = dialect.Request{SQL: "SET SESSION " + name + " = " + v.Text()}
+	}
+	if err := c.own()(ctx, &r); err != nil {
+		return err
+	}
+	c.settings[name] = v
+	switch name {
+	case "sql_mode":
+		c.rescope()
+	case "autocommit":
+		c.manual, c.doubted = !wire.Enabled(v), true
+	case "time_zone":
+		c.session = nil
+	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change them
+		delete(c.settings, name)
+	}
+	return nil
+}
+
+func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, error) {
+	if !variableName.MatchString(name) {
+		return value.Null, sqlerr.UnknownSystemVariable.New(name)
+	}
+	if global {
+		name = "GLOBAL." + name
+	}
+	return c.own().Value(ctx, "SELECT @@"+name)
+}
+
+func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
+	rows, err := c.own().Query(ctx, "SHOW WARNINGS")
+	warnings := make([]dialect.Warning, len(rows))
+	for i, row := range rows {
+		warnings[i] = dialect.Warning{Level: row[0].Text(), Number: uint16(row[1].Uint64()), Message: row[2].Text()}
+	}
+	return warnings, err
+}
+
+func (c *conn) Now(ctx context.Context) (time.Time, error) {
+	micros, err := c.own().Value(ctx, "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6))")
+	return time.UnixMicro(micros.Int64()), err
+}
+
+func (c *conn) Lock(ctx context.Context, op dialect.LockOp, name string, wait time.Duration) (value.Value, error) {
+	const forever = 365 * 24 * time.Hour // MariaDB refuses a negative wait
+	run := wire.Runner(c.Run)
+	switch op {
+	case dialect.IsUsedLock:
+		return run.Value(ctx, "SELECT IS_USED_LOCK(?)", name)
+	case dialect.ReleaseLock:
+		return run.Value(ctx, "SELECT RELEASE_LOCK(?)", name)
+	default:
+		if wait < 0 {
+			wait = forever
+		}
+		return run.Value(ctx, "SELECT GET_LOCK(?, ?)", name, strconv.FormatFloat(wait.Seconds(), 'f', -1, 64))
+	}
+}

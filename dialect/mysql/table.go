@@ -1,0 +1,160 @@
+package mysql
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (c *conn) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	if _, err := c.Session(ctx); err != nil { // it sets the catalog's scope
+		return nil, err
+	}
+	return c.catalog.Table(ctx, name)
+}
+
+func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) {
+	schema, err := c.schemaOr(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	return c.own().Strings(ctx, "SHOW TABLES FROM "+quote(schema))
+}
+
+func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
+	return c.own().Strings(ctx, "SHOW DATABASES")
+}
+
+var nextKey = regexp.MustCompile(` AUTO_INCREMENT=\d+`)
+
+// stamp returns a table's definition, less the counter that its rows move.
+func (c *conn) stamp(ctx context.Context, probe string) (string, error) {
+	rows, err := c.own().Query(ctx, probe)
+	if err != nil || len(rows) == 0 {
+		return "", err
+	}
+	return nextKey.ReplaceAllString(rows[0][1].Text(), ""), nil
+}
+
+// Holds implements [wire.Describer].
+func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
+	stamp, err := c.stamp(ctx, d.Probe)
+	if sqlerr.Fatal(err) {
+		return false, err
+	}
+	return stamp != "" && stamp == d.Stamp, nil
+}
+
+// Describe implements [wire.Describer]. It uses SHOW, which unlike
+// information_schema knows temporary tables.
+func (c *conn) Describe(ctx context.Context, name tree.Name) (d *wire.Description, err error) {
+	if name.Schema, err = c.schemaOr(ctx, name.Schema); err != nil {
+		return nil, err
+	}
+	d, err = c.describe(ctx, name)
+	if !sqlerr.NoSuchTable.Is(err) && !sqlerr.UnknownDatabase.Is(err) {
+		return d, err
+	}
+	names, _ := c.TableNames(ctx, name.Schema) // the first error says enough
+	if i := slices.IndexFunc(names, func(n string) bool { return n != name.Name && strings.EqualFold(n, name.Name) }); i >= 0 {
+		return c.describe(ctx, tree.Name{Schema: name.Schema, Name: names[i]})
+	}
+	return nil, sqlerr.Caused(sqlerr.NoSuchTable.New(name), err)
+}
+
+func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
+	t := &dialect.Table{Name: name, SQL: quote(name.Schema) + "." + quote(name.Name)}
+	d := &wire.Description{Table: t, Probe: "SHOW CREATE TABLE " + t.SQL}
+	var err error
+	if d.Stamp, err = c.stamp(ctx, d.Probe); err != nil && !sqlerr.AccessDenied.Is(err) { // a view needs SHOW VIEW
+		return nil, err
+	}
+	statement := ddl.ReadClause(d.Stamp, scan.MySQL)
+	var items []ddl.Clause
+	if t.View, t.Temporary = !statement.Has("TABLE"), statement.Has("TEMPORARY", "TABLE"); t.View {
+		t.Definition = statement.Text[statement.Token(statement.After("AS")).Offset:]
+		t.CheckOption = statement.Has("CHECK", "OPTION")
+	} else {
+		items = statement.Items(statement.FirstGroup())
+	}
+	rows, err := c.own().Query(ctx, "SHOW FULL COLUMNS FROM "+t.SQL)
+	if err != nil {
+		return nil, err
+	}
+	for i, row := range rows {
+		var item ddl.Clause
+		if i < len(items) {
+			item = items[i]
+		}
+		t.Columns = append(t.Columns, readColumn(row, item))
+	}
+	for _, item := range items[min(len(rows), len(items)):] {
+		readKey(t, item)
+	}
+	return d, nil
+}
+
+// readColumn reads a row of SHOW FULL COLUMNS and the column's definition, which
+// alone tells a default's text from an expression.
+func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
+	extra := strings.ToLower(row[6].Text())
+	c := dialect.Column{
+		Name:          row[0].Text(),
+		SQL:           quote(row[0].Text()),
+		Native:        row[1].Text(),
+		NotNull:       row[3].Text() == "NO",
+		AutoIncrement: strings.Contains(extra, "auto_increment"),
+		OnUpdateNow:   strings.Contains(extra, "on update"),
+		Generated:     strings.Contains(extra, "virtual") || strings.Contains(extra, "stored"),
+	}
+	var err error
+	if c.Type, err = value.ParseType(c.Native); err != nil {
+		c.Type = value.Type{Base: value.TypeLongText}
+	}
+	if collation, err := value.ParseCollation(wire.Text(row[2])); err == nil && c.Type.Kind() == value.KindString {
+		c.Type.Collation = collation
+	}
+	if from, to := item.DefaultSpan(); from < to {
+		text := item.Text[item.Token(from+1).Offset:item.Token(to).Offset]
+		scale := "(" + strconv.Itoa(c.Type.Scale) + ")"
+		c.Default = ddl.ReadDefault(text, scan.MySQL, c.Type, "CURRENT_TIMESTAMP", "CURRENT_TIMESTAMP()", "CURRENT_TIMESTAMP"+scale)
+	}
+	return c
+}
+
+// readKey adds the key that an item of SHOW CREATE TABLE defines, if any.
+func readKey(t *dialect.Table, item ddl.Clause) {
+	if key, ok := item.ForeignKey(); ok {
+		if key.Parent.Schema == "" {
+			key.Parent.Schema = t.Name.Schema
+		}
+		t.ForeignKeys = append(t.ForeignKeys, key)
+		return
+	}
+	first := item.Token(0)
+	key := dialect.Key{Name: item.Name(item.After("KEY")), Primary: first.Is("PRIMARY"), Unique: first.Is("PRIMARY") || first.Is("UNIQUE")}
+	if key.Primary {
+		key.Name = ddl.Primary
+	} else if !key.Unique && !first.Is("KEY") {
+		return
+	}
+	for _, part := range item.Items(item.FirstGroup()) {
+		i := t.Column(part.Name(0))
+		if i < 0 || part.IsGroup(1) && key.Unique && !key.Primary { // an expression, or unique on a prefix
+			return
+		}
+		key.Columns = append(key.Columns, i)
+	}
+	t.Keys = append(t.Keys, key)
+	ddl.SortKeys(t.Keys)
+}

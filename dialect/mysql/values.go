@@ -1,0 +1,72 @@
+package mysql
+
+import (
+	"database/sql/driver"
+	"strings"
+	"time"
+
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func toDriver(v value.Value) driver.Value {
+	if v.Kind() == value.KindUint {
+		return v.Uint64()
+	}
+	x := v.Driver()
+	if f, ok := x.(float32); ok {
+		return float64(f)
+	}
+	return x
+}
+
+func fromDriver(x driver.Value, t value.Type) value.Value {
+	if moment, ok := x.(time.Time); ok && moment.IsZero() { // parseTime's zero date
+		return value.Coerce(value.Date(value.Civil{}), t)
+	}
+	if bits, ok := x.([]byte); ok && t.Base == value.TypeBit {
+		return value.Hex(bits)
+	}
+	return wire.Decode(x, t)
+}
+
+// resultType returns a column's type, less what the driver does not report:
+// lengths, collations and members.
+func resultType(rows driver.Rows, i int) value.Type {
+	name, unsigned := strings.CutPrefix(wire.TypeName(rows, i), "unsigned ")
+	t, known := resultTypes[name]
+	if !known {
+		t, _ = value.ParseType(name) // the zero Type is unknown
+	}
+	t.Unsigned = t.Unsigned || unsigned
+	sized, ok := rows.(driver.RowsColumnTypePrecisionScale)
+	if !ok {
+		return t
+	}
+	switch precision, scale, ok := sized.ColumnTypePrecisionScale(i); {
+	case ok && t.Base == value.TypeDecimal:
+		return value.DecimalType(int(precision), int(scale))
+	case ok && t.Kind().IsTemporal():
+		t.Scale = int(min(scale, value.MaxFraction))
+	case ok && t.Kind() == value.KindDouble && scale < unfixedScale:
+		t.Length, t.Scale = value.MaxPrecision, int(scale)
+	}
+	return t
+}
+
+// unfixedScale and above mark a floating-point column with no fixed decimals.
+const unfixedScale = 31
+
+var resultTypes = map[string]value.Type{
+	"null":      {Base: value.TypeNull},
+	"bigint":    value.IntType,
+	"int":       {Base: value.TypeInt},
+	"decimal":   {Base: value.TypeDecimal},
+	"varchar":   value.StringType,
+	"char":      {Base: value.TypeChar, Length: value.AnyLength},
+	"enum":      value.StringType,
+	"set":       value.StringType,
+	"varbinary": value.BytesType,
+	"binary":    value.BytesType,
+	"bit":       {Base: value.TypeBit, Length: 64},
+}

@@ -1,0 +1,297 @@
+package postgres
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// maxName is the most bytes in an identifier.
+const maxName = 63
+
+// A script collects statements about one table.
+type script struct {
+	table      *dialect.Table
+	taken      []string // the names of indexes and sequences of our making in its schema
+	statements []string
+}
+
+// script returns one that can name new indexes and sequences.
+func (d definer) script(ctx context.Context, t *dialect.Table) (script, error) {
+	schema := "$1::text::regnamespace"
+	if t.Temporary {
+		schema = "pg_my_temp_schema() AND $1 <> ''"
+	}
+	taken, err := d.inspector().Strings(ctx, "SELECT relname FROM pg_class WHERE relname LIKE '%.%' AND relnamespace = "+schema, namespace(t))
+	return script{table: t, taken: taken}, err
+}
+
+func (s *script) add(statement string) { s.statements = append(s.statements, statement) }
+func (s *script) alter(action string)  { s.add("ALTER TABLE " + s.table.SQL + " " + action) }
+
+// name returns an unused name for something that belongs to the table.
+func (s *script) name(key string) string {
+	name := ddl.StoredName(s.table.Name.Name, key, maxName, func(name string) bool { return slices.Contains(s.taken, name) })
+	s.taken = append(s.taken, name)
+	return quote(name)
+}
+
+func (s *script) comment(column, text string, note ddl.Note) {
+	if note != (ddl.Note{}) {
+		text = strings.TrimSpace(text + " " + note.String())
+	}
+	s.add("COMMENT ON COLUMN " + s.table.SQL + "." + column + " IS " + stringLiteral(text))
+}
+
+// count gives a column a sequence, and returns the expression for its next value.
+// An identity would not do for BIGINT UNSIGNED, which is numeric.
+func (s *script) count(c dialect.Column) (next string) {
+	sequence := namespace(s.table) + "." + s.name(fold(c.Name)+"_seq")
+	next = "nextval(" + stringLiteral(sequence) + ")"
+	s.add("CREATE SEQUENCE " + sequence + " OWNED BY " + s.table.SQL + "." + c.SQL)
+	s.alter("ALTER " + c.SQL + " SET DEFAULT " + next)
+	return next
+}
+
+// number gives a column a sequence, and keys to the rows that have none.
+func (s *script) number(c dialect.Column) {
+	next := s.count(c)
+	s.add(setCounter(s.table, c, 1))
+	s.add(fmt.Sprintf("UPDATE %s SET %s = %s WHERE coalesce(%[2]s, 0) = 0", s.table.SQL, c.SQL, next))
+}
+
+func setCounter(t *dialect.Table, c dialect.Column, next uint64) string {
+	return fmt.Sprintf("SELECT setval(pg_get_serial_sequence(%s, (parse_ident(%s))[1]), greatest(%d, max(%s) + 1)::bigint, false) FROM %s",
+		stringLiteral(t.SQL), stringLiteral(c.SQL), next, c.SQL, t.SQL)
+}
+
+func (d definer) SetCounter(ctx context.Context, t *dialect.Table, c dialect.Column, next uint64) error {
+	return d.exec(ctx, setCounter(t, c, next))
+}
+
+func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, position int, fill string) error {
+	s, err := d.script(ctx, t)
+	if err != nil {
+		return err
+	}
+	first := c
+	if first.NotNull = c.NotNull && !c.AutoIncrement; fill != "" {
+		first.DefaultSQL = fill
+	}
+	s.alter("ADD " + c.SQL + " " + first.Definition())
+	if c.AutoIncrement {
+		s.number(c.Column)
+		s.alter("ALTER " + c.SQL + " SET NOT NULL")
+	} else if fill != "" {
+		s.alter("ALTER " + c.SQL + " DROP DEFAULT")
+	}
+	return d.finishColumn(ctx, s, c, position)
+}
+
+func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Column, position int, converted string) error {
+	if err := d.suspendViews(ctx, t); err != nil {
+		return err
+	}
+	s, err := d.script(ctx, t)
+	if err != nil {
+		return err
+	}
+	old, column := t.Columns[t.Column(c.Name)], "ALTER "+c.SQL+" "
+	for _, kind := range ddl.RuleKinds {
+		s.alter("DROP CONSTRAINT IF EXISTS " + quote(kind.Constraint(c.Name)))
+	}
+	if !old.AutoIncrement || !c.AutoIncrement {
+		s.alter(column + "DROP IDENTITY IF EXISTS")
+		s.alter(column + "DROP DEFAULT")
+	}
+	if old.AutoIncrement && !c.AutoIncrement {
+		s.add("DROP SEQUENCE IF EXISTS " + old.Sequence)
+	}
+	s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
+	if c.AutoIncrement && !old.AutoIncrement {
+		s.number(c.Column)
+	} else if c.DefaultSQL != "" {
+		s.alter(column + "SET DEFAULT " + c.DefaultSQL)
+	}
+	if c.NotNull {
+		s.alter(column + "SET NOT NULL")
+	} else {
+		s.alter(column + "DROP NOT NULL")
+	}
+	for _, rule := range c.Rules {
+		s.alter("ADD " + rule)
+	}
+	return d.finishColumn(ctx, s, c, position)
+}
+
+// finishColumn runs a script and then notes a column's type and position.
+func (d definer) finishColumn(ctx context.Context, s script, c ddl.Column, position int) error {
+	s.comment(c.SQL, c.Comment, ddl.NoteOn(c.Column))
+	if err := d.exec(ctx, s.statements...); err != nil {
+		return err
+	}
+	order := slices.DeleteFunc(ddl.Map(s.table.Columns, func(c dialect.Column) string { return c.SQL }),
+		func(sql string) bool { return sql == c.SQL })
+	order = slices.Insert(order, position, c.SQL)
+	return d.editNotes(ctx, s.table, func(stored []string, i int, note *ddl.Note) {
+		if note.Position = 0; !slices.Equal(stored, order) {
+			note.Position = slices.Index(order, stored[i]) + 1
+		}
+	})
+}
+
+// editNotes lets edit change the note on each column, given the quoted names of
+// all in PostgreSQL's order. It touches each changed column, for the stamp.
+func (d definer) editNotes(ctx context.Context, t *dialect.Table, edit func(stored []string, i int, note *ddl.Note)) error {
+	rows, err := d.inspector().Query(ctx, `SELECT attname, col_description(attrelid, attnum) FROM pg_attribute
+		WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`, t.SQL)
+	if err != nil {
+		return err
+	}
+	s := script{table: t}
+	stored := ddl.Map(rows, func(row []value.Value) string { return quote(row[0].Text()) })
+	for i, row := range rows {
+		old, text := ddl.ReadNote(wire.Text(row[1]))
+		note := old
+		if edit(stored, i, &note); note != old {
+			s.comment(stored[i], text, note)
+			s.alter("ALTER " + stored[i] + " RESET (n_distinct_inherited)")
+		}
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) RenameColumn(ctx context.Context, t *dialect.Table, c dialect.Column, to string) error {
+	keys, err := d.constraints(ctx, t)
+	if err != nil {
+		return err
+	}
+	s, renamed := script{table: t}, d.Identifier(to)
+	if renamed != c.SQL {
+		s.alter("RENAME " + c.SQL + " TO " + renamed)
+	}
+	for _, kind := range ddl.RuleKinds {
+		if slices.ContainsFunc(keys, func(k ddl.Key) bool { return k.Stored == kind.Constraint(c.Name) }) {
+			s.alter("RENAME CONSTRAINT " + quote(kind.Constraint(c.Name)) + " TO " + quote(kind.Constraint(to)))
+		}
+	}
+	if err := d.exec(ctx, s.statements...); err != nil {
+		return err
+	}
+	return d.editNotes(ctx, t, func(stored []string, i int, note *ddl.Note) {
+		if stored[i] == renamed {
+			note.Name = ddl.NoteOn(dialect.Column{Name: to, SQL: renamed}).Name
+		}
+	})
+}
+
+func (d definer) DropColumn(ctx context.Context, t *dialect.Table, c dialect.Column) error {
+	if err := d.suspendViews(ctx, t); err != nil {
+		return err
+	}
+	return d.exec(ctx, "ALTER TABLE "+t.SQL+" DROP "+c.SQL)
+}
+
+func (d definer) SetDefault(ctx context.Context, t *dialect.Table, c dialect.Column, sql string) error {
+	s := script{table: t}
+	s.alter("ALTER " + c.SQL + " DROP DEFAULT")
+	if sql != "" {
+		s.alter("ALTER " + c.SQL + " SET DEFAULT " + sql)
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
+	rows, err := d.inspector().Query(ctx, `SELECT relname, indisunique, substring(pg_get_indexdef(c.oid) FROM ' (USING .*)$'),
+			EXISTS (SELECT FROM pg_constraint WHERE conindid = c.oid AND conrelid = indrelid AND contype <> 'f')
+		FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+		WHERE indrelid = $1::text::regclass AND NOT indisprimary ORDER BY c.oid`, t.SQL)
+	if err != nil {
+		return nil, err
+	}
+	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
+		key := ddl.Key{Name: ddl.KeyName(row[0].Text()), Stored: row[0].Text(), Body: row[2].Text(), Constraint: row[3].Int64() == 1}
+		if row[1].Int64() == 1 {
+			key.Kind = tree.UniqueKey
+		}
+		return key
+	})
+	constraints, err := d.constraints(ctx, t)
+	return append(keys, slices.DeleteFunc(constraints, func(k ddl.Key) bool { return k.Kind == tree.PrimaryKey })...), err
+}
+
+// constraints lists a table's primary key, checks and foreign keys, also those
+// that wait for their parent.
+func (d definer) constraints(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
+	rows, err := d.inspector().Query(ctx, `SELECT conname, contype, obj_description(oid, 'pg_constraint') FROM pg_constraint
+		WHERE conrelid = $1::text::regclass AND contype IN ('p', 'c', 'f') ORDER BY oid`, t.SQL)
+	return ddl.Map(rows, func(row []value.Value) ddl.Key {
+		key := ddl.Key{Kind: tree.Check, Name: row[0].Text(), Stored: row[0].Text(), Constraint: true}
+		if note, _ := ddl.ReadNote(wire.Text(row[2])); note.Restore != "" || row[1].Text() == "f" {
+			key.Kind = tree.ForeignKey
+		} else if row[1].Text() == "p" {
+			key.Kind = tree.PrimaryKey
+		}
+		return key
+	}), err
+}
+
+func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {
+	s, err := d.script(ctx, t)
+	if err != nil {
+		return err
+	}
+	d.addKey(&s, key)
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) addKey(s *script, key ddl.Key) {
+	switch foreign := key.Kind == tree.ForeignKey; {
+	case key.IsIndex():
+		s.add(key.CreateIndex(s.name(key.Name), s.table.SQL))
+	case key.Kind == tree.PrimaryKey:
+		s.alter("ADD PRIMARY KEY " + key.Body)
+	case foreign && d.postponing:
+		d.Warn(sqlerr.Unknown.New("Foreign key '" + key.Name + "' takes effect when foreign_key_checks is turned on"))
+		fallthrough
+	case key.Orphan:
+		s.await(key.Name, key.Body)
+	case foreign && d.unchecked:
+		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body + " NOT VALID")
+	default:
+		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body)
+	}
+}
+
+func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {
+	if key.Kind == tree.PrimaryKey {
+		keys, err := d.constraints(ctx, t)
+		i := slices.IndexFunc(keys, func(k ddl.Key) bool { return k.Kind == tree.PrimaryKey })
+		if i < 0 {
+			return err
+		}
+		key = keys[i]
+	}
+	if key.Constraint {
+		return d.exec(ctx, "ALTER TABLE "+t.SQL+" DROP CONSTRAINT "+quote(key.Stored))
+	}
+	return d.exec(ctx, "DROP INDEX "+namespace(t)+"."+quote(key.Stored))
+}
+
+func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, to string) error {
+	s, err := d.script(ctx, t)
+	if err != nil {
+		return err
+	}
+	return d.exec(ctx, "ALTER INDEX "+namespace(t)+"."+quote(key.Stored)+" RENAME TO "+s.name(to))
+}
+
+func (d definer) Reference(_, parent *dialect.Table) (string, error) { return parent.SQL, nil }

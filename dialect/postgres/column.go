@@ -1,0 +1,158 @@
+package postgres
+
+import (
+	"context"
+	"encoding/hex"
+	"fmt"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// nativeType returns the type that stores one of MySQL's, as format_type spells it.
+func nativeType(t value.Type) string {
+	switch kind := t.Kind(); {
+	case kind.IsInteger() || t.Base == value.TypeBit:
+		return integerType(t)
+	case kind == value.KindDecimal:
+		return fmt.Sprintf("numeric(%d,%d)", t.Precision(), t.Scale)
+	case t.Base == value.TypeFloat:
+		return "real"
+	case kind == value.KindDouble:
+		return "double precision"
+	case (t.Base == value.TypeChar || t.Base == value.TypeVarChar) && t.Length > 0:
+		return fmt.Sprintf("character varying(%d)", t.Length)
+	case kind == value.KindBytes:
+		return "bytea"
+	case kind == value.KindDate:
+		return "date"
+	case kind == value.KindDateTime:
+		return fmt.Sprintf("timestamp(%d) without time zone", t.Scale)
+	case kind == value.KindTime:
+		return fmt.Sprintf("interval(%d)", t.Scale)
+	default:
+		return "text"
+	}
+}
+
+const unsignedBigint = "numeric(20,0)"
+
+func integerType(t value.Type) string {
+	switch _, hi := t.Range(); {
+	case hi >= 1<<63:
+		return unsignedBigint
+	case hi >= 1<<31 || t.Base == value.TypeBit:
+		return "bigint"
+	case hi >= 1<<15:
+		return "integer"
+	default:
+		return "smallint"
+	}
+}
+
+// nowDefault returns CURRENT_TIMESTAMP, which in MySQL is the statement's time
+// and is cut, not rounded, as pg_get_expr spells it.
+func nowDefault(scale int) string {
+	const now = "(statement_timestamp())::timestamp without time zone"
+	switch scale {
+	case 0:
+		return "date_trunc('second'::text, " + now + ")"
+	case 3:
+		return "date_trunc('milliseconds'::text, " + now + ")"
+	default:
+		return now
+	}
+}
+
+func (definer) Constant(v value.Value) string {
+	switch {
+	case v.IsNull():
+		return "NULL"
+	case v.Kind() == value.KindBytes:
+		return stringLiteral(`\x` + hex.EncodeToString([]byte(v.Text())))
+	default:
+		return stringLiteral(string(appendText(nil, v)))
+	}
+}
+
+// Rules returns what a column must check because its native type holds more
+// than MySQL's.
+func (definer) Rules(c dialect.Column) []ddl.Rule {
+	column, t := c.SQL, c.Type
+	rule := func(kind ddl.RuleKind, condition string) []ddl.Rule {
+		return []ddl.Rule{{Kind: kind, Condition: condition}}
+	}
+	switch lo, hi := t.Range(); {
+	case t.Kind() == value.KindInt && t.Base != value.TypeTinyInt && t.Base != value.TypeMediumInt:
+		return nil
+	case t.Kind().IsInteger() || t.Base == value.TypeBit:
+		return rule(ddl.RangeRule, fmt.Sprintf("%s BETWEEN %d AND %d", column, lo, hi))
+	case t.Kind().IsNumber() && t.Unsigned:
+		return rule(ddl.RangeRule, column+" >= 0")
+	case t.Base == value.TypeEnum:
+		return rule(ddl.MemberRule, column+` COLLATE "C" IN (`+ddl.List(t.Members(), stringLiteral)+")")
+	case t.Base == value.TypeSet:
+		member := "(" + strings.Join(ddl.Map(t.Members(), regexp.QuoteMeta), "|") + ")"
+		return rule(ddl.MemberRule, column+` COLLATE "C" ~ `+stringLiteral("^("+member+"(,"+member+")*)?$"))
+	case t.Base == value.TypeJSON:
+		return rule(ddl.JSONRule, column+" IS NULL OR "+column+"::json IS NOT NULL")
+	case t.Kind() == value.KindTime:
+		return rule(ddl.TemporalRule, column+" BETWEEN '-838:59:59.999999' AND '838:59:59.999999'")
+	}
+	if limit, ok := ddl.ByteLimit(t); ok {
+		return rule(ddl.LengthRule, fmt.Sprintf("octet_length(%s) <= %d", column, limit))
+	}
+	return nil
+}
+
+func (d definer) Identifier(name string) string { return quoteFolded(name) }
+func (d definer) Present(scale int) string      { return nowDefault(scale) }
+
+func (d definer) Prefix(c dialect.Column, length int) string {
+	return fmt.Sprintf("substr(%s, 1, %d)", c.SQL, length)
+}
+
+func (d definer) Store(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
+	switch c.Native = nativeType(c.Type); {
+	case c.Type.Kind() != value.KindString:
+	case c.Type.Collation == value.Exact:
+		c.Collation = `"C"`
+	default:
+		if c.Collation, err = d.collation(ctx, t); c.Collation == "" {
+			c.Type.Collation = value.Exact
+		}
+	}
+	return err
+}
+
+// caseless is the collation that ignores case and accents. Each schema has its
+// own, so that dropping one schema takes no columns from another.
+const caseless = "sproc_ci"
+
+// collation returns the caseless collation for a table, which it makes if need
+// be. It is empty if the server has no ICU or the user no right.
+func (d definer) collation(ctx context.Context, t *dialect.Table) (string, error) {
+	name := quote(t.Name.Schema) + "." + quote(caseless)
+	if slices.ContainsFunc(t.Columns, func(c dialect.Column) bool { return c.Collation == name }) {
+		return name, nil
+	}
+	found, err := d.inspector().Value(ctx, "SELECT to_regcollation($1)", name)
+	if err != nil || !found.IsNull() {
+		return name, err
+	}
+	err = d.attempt(ctx, "CREATE COLLATION "+name+" (provider = icu, locale = 'und-u-ks-level1', deterministic = false)")
+	switch {
+	case err == nil || sqlerr.TableExists.Is(err): // another client was quicker
+		return name, nil
+	case sqlerr.Fatal(err):
+		return "", err
+	default:
+		d.Warn(sqlerr.Unknown.New("Text in '" + t.Name.Name + "' is case-sensitive: " + sqlerr.As(err).Message))
+		return "", nil
+	}
+}

@@ -1,0 +1,225 @@
+package postgres
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
+	c.Clear()
+	if err := c.settle(ctx); err != nil {
+		return dialect.Result{}, err
+	}
+	c.around = c.state()
+	return dialect.Result{}, ddl.Define(ctx, definer{c}, stmt, env, args)
+}
+
+// A definer is the [ddl.Backend] of a connection.
+type definer struct{ *conn }
+
+// exec runs statements in one round trip.
+func (d definer) exec(ctx context.Context, statements ...string) error {
+	_, err := d.runAll(ctx, ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Once: true} }))
+	return err
+}
+
+func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
+	const savepoint = "SAVEPOINT sproc_define"
+	open, keep, discard := begin, commit, []string{rollback}
+	if d.state() != dialect.Idle {
+		open, keep = savepoint, "RELEASE "+savepoint
+		discard = []string{"ROLLBACK TO " + savepoint, keep}
+	}
+	if err := d.exec(ctx, open); err != nil {
+		return err
+	}
+	outer := d.defining
+	d.defining = true
+	defer func() { d.defining = outer }()
+	err := f()
+	if err == nil {
+		if err = d.exec(ctx, keep); err == nil {
+			return nil
+		}
+	}
+	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+	defer cancel()
+	if failed := d.exec(cleanup, discard...); failed != nil && !sqlerr.Fatal(err) {
+		return failed
+	}
+	d.Changed()
+	return err
+}
+
+func (d definer) Changed(names ...string) {
+	d.catalog.Changed(d.around, names...)
+	d.statements.forget(names)
+}
+
+func (d definer) ChecksForeignKeys() bool { return !d.unchecked }
+
+func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
+	schema, err := d.findSchema(ctx, name.Schema)
+	return header(tree.Name{Schema: schema, Name: fold(name.Name)}, temporary), err
+}
+
+func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error) {
+	persistence := permanent
+	if place.Temporary {
+		persistence = temporary
+	}
+	found, _, err := d.find(ctx, place.Name, persistence)
+	if found == nil {
+		return nil, err
+	}
+	return found.Table, nil
+}
+
+func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error) {
+	rows, err := d.inspector().Query(ctx, `SELECT DISTINCT nspname, relname
+		FROM pg_constraint JOIN pg_class c ON c.oid = conrelid JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE confrelid = $1::text::regclass`, t.SQL)
+	return ddl.Map(rows, func(row []value.Value) tree.Name { return tree.Name{Schema: row[0].Text(), Name: row[1].Text()} }), err
+}
+
+func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []ddl.Column, keys []ddl.Key) error {
+	s := script{table: t}
+	if slices.ContainsFunc(keys, ddl.Key.IsIndex) || slices.ContainsFunc(columns, func(c ddl.Column) bool { return c.AutoIncrement }) {
+		var err error
+		if s, err = d.script(ctx, t); err != nil {
+			return err
+		}
+	}
+	s.add("CREATE TABLE " + t.SQL + " (" + ddl.List(columns, func(c ddl.Column) string { return c.SQL + " " + c.Definition() }) + ")")
+	for _, c := range columns {
+		s.comment(c.SQL, c.Comment, ddl.NoteOn(c.Column))
+		if c.AutoIncrement {
+			s.count(c.Column)
+		}
+	}
+	for _, key := range keys {
+		d.addKey(&s, key)
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
+	s, err := d.script(ctx, to)
+	if err != nil {
+		return err
+	}
+	s.add("CREATE TABLE " + to.SQL + " (LIKE " + from.SQL + " INCLUDING ALL EXCLUDING INDEXES EXCLUDING IDENTITY)")
+	for _, c := range from.Columns {
+		if c.AutoIncrement {
+			s.count(c)
+		}
+	}
+	if key := from.PrimaryKey(); key != nil {
+		s.alter("ADD PRIMARY KEY (" + ddl.List(key, func(i int) string { return from.Columns[i].SQL }) + ")")
+	}
+	keys, err := d.constraints(ctx, from)
+	if err != nil {
+		return err
+	}
+	for _, key := range keys { // LIKE copies the checks that stand in for foreign keys
+		if key.Kind == tree.ForeignKey {
+			s.alter("DROP CONSTRAINT IF EXISTS " + quote(key.Stored))
+		}
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) CreateView(ctx context.Context, view *dialect.Table, _ []*dialect.Table) error {
+	s := script{table: view}
+	create := "CREATE VIEW " + view.SQL + " (" + ddl.List(view.Columns, func(c dialect.Column) string { return c.SQL }) + ") AS " + view.Definition
+	if view.CheckOption {
+		create += " WITH CHECK OPTION"
+	}
+	s.add(create)
+	for _, c := range view.Columns {
+		s.comment(c.SQL, "", ddl.NoteOn(c))
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+func kindOf(t *dialect.Table) string {
+	if t.View {
+		return "VIEW "
+	}
+	return "TABLE "
+}
+
+func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
+	if err := d.suspendViews(ctx, t); err != nil {
+		return err
+	}
+	if err := d.suspendForeignKeys(ctx, t); err != nil {
+		return err
+	}
+	return d.exec(ctx, "DROP "+kindOf(t)+t.SQL)
+}
+
+// Rename moves a table under a name of its own, which is free in both schemas.
+func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
+	if err := d.suspendViews(ctx, from); err != nil {
+		return err
+	}
+	alter := "ALTER " + kindOf(from)
+	if namespace(from) == namespace(to) {
+		return d.exec(ctx, alter+from.SQL+" RENAME TO "+quote(to.Name.Name))
+	}
+	const moving = "sproc_moving"
+	return d.exec(ctx,
+		alter+from.SQL+" RENAME TO "+moving,
+		alter+namespace(from)+"."+moving+" SET SCHEMA "+namespace(to),
+		alter+namespace(to)+"."+moving+" RENAME TO "+quote(to.Name.Name))
+}
+
+// Truncate deletes the rows of a referenced table, which PostgreSQL will not
+// truncate whatever the session's role.
+func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool) error {
+	if !referenced {
+		return d.exec(ctx, "TRUNCATE "+t.SQL+" RESTART IDENTITY")
+	}
+	if d.postponing {
+		return sqlerr.NotSupported.New("TRUNCATE of a referenced table by a user who may not set " + replicationRole)
+	}
+	statements := []string{"DELETE FROM " + t.SQL}
+	for _, c := range t.Columns {
+		if c.AutoIncrement {
+			statements = append(statements, "ALTER SEQUENCE "+c.Sequence+" RESTART")
+		}
+	}
+	return d.exec(ctx, statements...)
+}
+
+func (d definer) CreateSchema(ctx context.Context, name string) error {
+	if _, err := d.findSchema(ctx, name); err == nil {
+		return sqlerr.DatabaseExists.New(name)
+	} else if !sqlerr.UnknownDatabase.Is(err) {
+		return err
+	}
+	return d.Atomically(ctx, false, func() error { return d.exec(ctx, "CREATE SCHEMA "+quoteFolded(name)) })
+}
+
+func (d definer) DropSchema(ctx context.Context, name string) error {
+	schema, err := d.findSchema(ctx, name)
+	if err != nil {
+		return err
+	}
+	if strings.HasPrefix(schema, "pg_") || schema == "information_schema" {
+		return sqlerr.AccessDenied.Saying("Access denied to database '" + schema + "'")
+	}
+	err = d.Atomically(ctx, false, func() error { return d.exec(ctx, "DROP SCHEMA "+quote(schema)+" CASCADE") })
+	if err == nil && schema == d.schema {
+		d.enter("")
+	}
+	return err
+}

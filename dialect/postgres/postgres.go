@@ -1,0 +1,129 @@
+// Package postgres is the dialect of PostgreSQL, reached through pgx.
+//
+// A MySQL database is a PostgreSQL schema. Requests go to the server over
+// pgx's own connection, as many in one round trip as the caller has ready.
+//
+// With a default_query_exec_mode other than cache_statement, no statement is
+// named and no setting outlives its transaction, as a pooler such as PgBouncer
+// in transaction mode requires. Temporary tables and named locks need a session.
+package postgres
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
+	"github.com/jackc/pgx/v5/stdlib"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+)
+
+// Dialect is PostgreSQL. Its connectors must come from pgx's stdlib package.
+var Dialect dialect.Dialect = backend{}
+
+// Connector returns pgx's connector for a DSN.
+func Connector(dsn string) (driver.Connector, error) {
+	config, err := pgx.ParseConfig(dsn)
+	if err != nil {
+		return nil, err
+	}
+	return stdlib.GetConnector(*config), nil
+}
+
+type backend struct{}
+
+func (backend) Syntax() *dialect.Syntax { return syntax }
+
+func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect.Conn, error) {
+	wrapped, err := connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	own, ok := wrapped.(interface{ Conn() *pgx.Conn })
+	if !ok {
+		return nil, errors.Join(fmt.Errorf(
+			"sproc: the PostgreSQL dialect needs a connection of github.com/jackc/pgx/v5/stdlib, not %T: "+
+				"wrap pgx's connector with sproc first, or use the generic dialect", wrapped), wrapped.Close())
+	}
+	c := &conn{
+		wrapped:  wrapped,
+		pg:       own.Conn().PgConn(),
+		pooled:   own.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
+		settings: map[string]string{},
+	}
+	c.catalog = wire.NewCatalog(c)
+	c.statements = newStatements()
+	return c, nil
+}
+
+// A conn is a [dialect.Conn] and a [dialect.Pipeliner].
+type conn struct {
+	wire.Notes
+	wrapped    driver.Conn
+	pg         *pgconn.PgConn
+	pooled     bool // the next transaction may get another session
+	catalog    *wire.Catalog
+	statements *statements
+	flight     flight
+	defining   bool            // Define is running, and keeps the catalog itself
+	around     dialect.TxState // of the transaction that Define was called in
+
+	session *dialect.Session // nil if in doubt
+	home    home
+	away    bool   // Use has left the home schema
+	schema  string // the one in use
+
+	settings    map[string]string // PostgreSQL's parameters that we have set
+	provisional bool              // a rollback would undo some of them
+	unsettled   bool              // one has, so they must be sent again
+	unchecked   bool              // foreign_key_checks is off
+	postponing  bool              // and new foreign keys wait until it is on
+}
+
+var _ dialect.Pipeliner = (*conn)(nil)
+
+func (c *conn) Driver() driver.Conn { return c.wrapped }
+func (c *conn) Begin()              { c.catalog.Begin() }
+
+// Close leaves the prepared statements to end with the session.
+func (c *conn) Close() error { return c.wrapped.Close() }
+
+func (c *conn) Storage() dialect.Storage {
+	return dialect.Storage{Text: "text", Key: `varchar(191) COLLATE "C"`}
+}
+
+func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
+	_, err := c.RunAll(ctx, []*dialect.Request{r})
+	return err
+}
+
+func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
+	guard := r.Guard
+	r.Guard = true
+	_, err := c.runAll(ctx, []*dialect.Request{r})
+	r.Guard = guard
+	return err
+}
+
+// inspector runs our own statements without harm to the transaction.
+func (c *conn) inspector() wire.Runner { return c.Inspect }
+
+func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state(), nil }
+
+func (c *conn) state() dialect.TxState {
+	if c.pg.IsClosed() {
+		return dialect.Idle
+	}
+	switch c.pg.TxStatus() {
+	case 'T':
+		return dialect.Open
+	case 'E':
+		return dialect.Failed
+	default:
+		return dialect.Idle
+	}
+}

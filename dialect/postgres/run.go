@@ -1,0 +1,203 @@
+package postgres
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/jackc/pgx/v5/pgconn"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+// errAgain says that a flight stopped harmlessly, and is worth repeating.
+var errAgain = errors.New("the flight must be repeated")
+
+func (c *conn) RunAll(ctx context.Context, requests []*dialect.Request) (int, error) {
+	c.Clear()
+	if err := c.settle(ctx); err != nil {
+		return 0, err
+	}
+	done, err := c.runAll(ctx, requests)
+	// The application's next statement must find the settings restored. If that
+	// fails, they stay unsettled and the error comes with the next request.
+	_ = c.settle(ctx)
+	return done, err
+}
+
+func (c *conn) runAll(ctx context.Context, requests []*dialect.Request) (done int, err error) {
+	for done < len(requests) {
+		n, err := c.fly(ctx, requests[done:])
+		if done += n; err != nil && !errors.Is(err, errAgain) {
+			return done, err
+		}
+	}
+	return done, nil
+}
+
+// fly runs as many requests as can share a round trip.
+func (c *conn) fly(ctx context.Context, requests []*dialect.Request) (done int, err error) {
+	if err := c.ready(ctx); err != nil {
+		return 0, err
+	}
+	if c.inDoubt(requests[0]) {
+		if err := c.catalog.Verify(ctx, requests[0].Tables); err != nil {
+			c.statements.Purge()
+			return 0, err
+		}
+	}
+	f := &c.flight
+	c.board(requests)
+	defer f.reset()
+	failure := c.send(ctx)
+	done = len(f.gists)
+	if failure.err != nil {
+		done = failure.step.index
+	}
+	for i, g := range f.gists[:done] {
+		c.ran(requests[i].SQL, g)
+	}
+	if failure.err == nil {
+		for _, d := range f.checked {
+			c.catalog.Confirm(d)
+		}
+		return done, nil
+	}
+	return done, c.recover(ctx, failure, f.gists[done])
+}
+
+func (c *conn) ready(ctx context.Context) error {
+	switch {
+	case ctx.Err() != nil:
+		return wire.Interrupted(ctx)
+	case c.pg.IsClosed():
+		return wire.Lost(pgconn.ErrConnClosed)
+	case c.pg.IsBusy():
+		return sqlerr.Unknown.New("the connection is still reading the rows of another query")
+	default:
+		return nil
+	}
+}
+
+// inDoubt reports whether a request relies on a table that must be read again.
+func (c *conn) inDoubt(r *dialect.Request) bool {
+	return slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool {
+		d, _ := c.catalog.Lookup(t)
+		return d == nil
+	})
+}
+
+// board chooses the requests of the next flight and the tables to check first.
+// It stops where a request's meaning may depend on the outcome of the last.
+func (c *conn) board(requests []*dialect.Request) {
+	f := &c.flight
+	for i, r := range requests {
+		if i > 0 && c.inDoubt(r) {
+			break
+		}
+		g := wire.SkimRequest(r, scan.Postgres)
+		f.gists = append(f.gists, g)
+		f.requests = append(f.requests, r)
+		if c.state() == dialect.Failed {
+			break
+		}
+		for _, t := range r.Tables {
+			if d, confirmed := c.catalog.Lookup(t); d != nil && !confirmed && !t.Temporary && !slices.Contains(f.checked, d) {
+				f.checked = append(f.checked, d)
+			}
+		}
+		undoes := g.Control == dialect.Rollback || g.Control == dialect.RollbackTo
+		if g.Verb == wire.Other && !c.defining || undoes && (c.provisional || c.catalog.Provisional()) {
+			break
+		}
+	}
+}
+
+// recover undoes what a failed step was wrapped in, and returns its error.
+func (c *conn) recover(ctx context.Context, f failure, g wire.Gist) error {
+	if f.undo != "" && c.state() == dialect.Failed {
+		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
+		defer cancel()
+		if err := c.pg.Exec(cleanup, f.undo).Close(); err != nil {
+			return wire.Lost(errors.Join(err, c.pg.Close(cleanup)))
+		}
+	}
+	if g.Ends() && c.state() == dialect.Idle {
+		c.ran("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback})
+	}
+	e, fromServer := errors.AsType[*pgconn.PgError](f.err)
+	switch {
+	case f.final:
+		return f.err
+	case !fromServer || ctx.Err() != nil || c.pg.IsClosed():
+		return c.broken(ctx, f.err)
+	case f.step.table != nil:
+		c.catalog.Doubt(f.step.table.Name.Name)
+		c.statements.Purge()
+		return errAgain
+	case f.step.reused && isStale(e):
+		c.statements.Purge()
+		if c.state() != dialect.Failed {
+			return errAgain
+		}
+	case f.step.request.Expect != "" && isUnexpected(e):
+		return dialect.ErrUnexpected
+	case e.Code == undefinedTable:
+		for _, t := range f.step.request.Tables {
+			c.catalog.Doubt(t.Name.Name)
+		}
+	}
+	return sqlerr.Caused(mapError(e, f.step.request), e)
+}
+
+// broken returns the error for a flight that the server did not finish.
+func (c *conn) broken(ctx context.Context, err error) error {
+	if interrupted := wire.Interrupted(ctx); interrupted != nil {
+		return interrupted
+	}
+	if c.pg.IsClosed() || errors.Is(err, driver.ErrBadConn) {
+		return wire.Lost(err)
+	}
+	return wire.Unknown(err)
+}
+
+// isStale reports whether a prepared statement is gone or has other columns.
+func isStale(e *pgconn.PgError) bool {
+	return e.Code == "26000" || e.Code == "0A000" && e.Routine == "RevalidateCachedQuery"
+}
+
+func isUnexpected(e *pgconn.PgError) bool {
+	return strings.Contains(e.Message, changed) || e.Code == undefinedTable || e.Code == undefinedSchema
+}
+
+func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.Postgres)) }
+
+// ran forgets whatever a statement may have changed.
+func (c *conn) ran(sql string, g wire.Gist) {
+	switch {
+	case c.defining:
+	case g.Verb == wire.Transact:
+		c.transacted(g)
+	case g.Verb == wire.Other, g.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
+		c.catalog.Changed(c.state())
+		c.statements.Purge()
+		c.session = nil
+		c.overridden(sql)
+	}
+}
+
+func (c *conn) transacted(g wire.Gist) {
+	if c.catalog.Transacted(g) {
+		c.statements.Purge()
+		c.session = nil
+	}
+	if g.Control == dialect.Rollback || g.Control == dialect.RollbackTo {
+		c.unsettled = c.unsettled || c.provisional
+	}
+	c.provisional = c.provisional && !g.Ends()
+}

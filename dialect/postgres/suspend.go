@@ -1,0 +1,135 @@
+package postgres
+
+// In MySQL a view or foreign key refers to a table by name, and outlives it. In
+// PostgreSQL it refers to the table itself and must go first. So it is replaced
+// by a stand-in, whose comment keeps the definition until a table of that name is
+// there again.
+
+import (
+	"context"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// definitions runs a query about a table with no search path, so that the SQL in
+// its result names every schema.
+func (d definer) definitions(ctx context.Context, query string, t *dialect.Table) ([][]value.Value, error) {
+	if t.Temporary {
+		return nil, nil
+	}
+	var rows wire.Rows
+	_, err := d.runAll(ctx, []*dialect.Request{
+		{SQL: guard},
+		{SQL: "SET LOCAL search_path = ''"},
+		{SQL: query, Args: []value.Value{value.String(t.SQL)}, Rows: &rows},
+		{SQL: "ROLLBACK TO sproc_guard"},
+		{SQL: unguard},
+	})
+	return rows.Values, err
+}
+
+const dependentViews = `SELECT c.oid::regclass, obj_description(c.oid, 'pg_class'),
+		concat('WITH (' || array_to_string(reloptions, ', ') || ') ', 'AS ', rtrim(pg_get_viewdef(c.oid), ';')),
+		(SELECT string_agg(concat('NULL::', format_type(atttypid, atttypmod),
+			' COLLATE ' || nullif(attcollation, 0)::regcollation, ' AS ', quote_ident(attname)), ', ' ORDER BY attnum)
+			FROM pg_attribute WHERE attrelid = c.oid AND attnum > 0)
+	FROM pg_class c WHERE relkind = 'v' AND c.oid <> $1::text::regclass AND c.oid IN (
+		SELECT ev_class FROM pg_depend JOIN pg_rewrite r ON r.oid = objid
+		WHERE classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass AND refobjid = $1::text::regclass)`
+
+// suspendViews replaces each view of t by one with the same columns that fails.
+func (d definer) suspendViews(ctx context.Context, t *dialect.Table) error {
+	rows, err := d.definitions(ctx, dependentViews, t)
+	if err != nil {
+		return err
+	}
+	var s script
+	for _, row := range rows {
+		view := row[0].Text()
+		failure := stringLiteral(wire.Raising(sqlerr.InvalidView.New(view)))
+		s.add("CREATE OR REPLACE VIEW " + view + " AS SELECT " + row[3].Text() + " WHERE " + failure + "::text::int = 0")
+		s.add("COMMENT ON VIEW " + view + " IS " + stringLiteral(wire.Text(row[1])+" "+ddl.Note{Restore: row[2].Text()}.String()))
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+// suspendForeignKeys sets aside the references that other tables make to t.
+func (d definer) suspendForeignKeys(ctx context.Context, t *dialect.Table) error {
+	rows, err := d.definitions(ctx, `SELECT conrelid::regclass, conname, pg_get_constraintdef(oid) FROM pg_constraint
+		WHERE confrelid = $1::text::regclass AND conrelid <> confrelid AND conparentid = 0`, t)
+	if err != nil {
+		return err
+	}
+	var s script
+	for _, row := range rows {
+		s.table = &dialect.Table{SQL: row[0].Text()}
+		s.alter("DROP CONSTRAINT " + quote(row[1].Text()))
+		s.await(row[1].Text(), row[2].Text())
+	}
+	return d.exec(ctx, s.statements...)
+}
+
+// await adds a check that always holds in place of a foreign key.
+func (s *script) await(name, definition string) {
+	s.alter("ADD CONSTRAINT " + quote(name) + " CHECK (true) NOT VALID")
+	s.add("COMMENT ON CONSTRAINT " + quote(name) + " ON " + s.table.SQL + " IS " + stringLiteral(ddl.Note{Restore: definition}.String()))
+}
+
+// standIns lists only the user's own, since their comments become SQL that runs
+// with the user's rights.
+const standIns = `SELECT nspname, relname, conname, description FROM pg_description d
+		LEFT JOIN pg_constraint k ON classoid = 'pg_constraint'::regclass AND k.oid = objoid
+		JOIN pg_class c ON c.oid = CASE classoid WHEN 'pg_class'::regclass THEN objoid ELSE conrelid END
+		JOIN pg_namespace n ON n.oid = relnamespace
+	WHERE objoid >= 16384 AND objsubid = 0 AND strpos(description, '` + ddl.NoteMark + `{"restore":') > 0
+		AND strpos(description, $1) > 0 AND pg_get_userbyid(relowner) = current_user
+	ORDER BY objoid`
+
+// Restore leaves a stand-in whose definition still does not hold.
+func (d definer) Restore(ctx context.Context, name string) error {
+	rows, err := d.inspector().Query(ctx, standIns, name)
+	for _, row := range rows {
+		t := header(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
+		note, comment := ddl.ReadNote(row[3].Text())
+		var failed error
+		if t.View = row[2].IsNull(); t.View {
+			failed = d.restoreView(ctx, t, note.Restore, comment)
+		} else if !d.postponing {
+			constraint := "CONSTRAINT " + quote(row[2].Text())
+			failed = d.attempt(ctx, "ALTER TABLE "+t.SQL+" DROP "+constraint+", ADD "+constraint+" "+note.Restore+" NOT VALID")
+		}
+		if d.Changed(t.Name.Name); sqlerr.Fatal(failed) || sqlerr.Deadlock.Is(failed) || sqlerr.LockTimeout.Is(failed) {
+			return failed
+		}
+	}
+	return err
+}
+
+func (d definer) attempt(ctx context.Context, statements ...string) error {
+	return d.Atomically(ctx, false, func() error { return d.exec(ctx, statements...) })
+}
+
+// restoreView makes the view anew if the types of its columns have changed.
+func (d definer) restoreView(ctx context.Context, view *dialect.Table, definition, comment string) error {
+	create := []string{
+		"CREATE OR REPLACE VIEW " + view.SQL + " " + definition,
+		"COMMENT ON VIEW " + view.SQL + " IS " + stringLiteral(comment),
+	}
+	if err := d.attempt(ctx, create...); !changesColumns(err) {
+		return err
+	}
+	return d.Atomically(ctx, false, func() error {
+		if err := d.Drop(ctx, view); err != nil {
+			return err
+		}
+		if err := d.exec(ctx, create...); err != nil {
+			return err
+		}
+		return d.Restore(ctx, view.Name.Name)
+	})
+}

@@ -1,0 +1,264 @@
+package postgres
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// tableKinds are the relations that a query can read rows from.
+const tableKinds = "relkind IN ('r', 'p', 'v', 'm', 'f')"
+
+func (c *conn) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	return c.catalog.Table(ctx, name)
+}
+
+func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) {
+	schema, err := c.findSchema(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	return c.inspector().Strings(ctx, `SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE nspname = $1 AND NOT relispartition AND `+tableKinds+" ORDER BY 1", schema)
+}
+
+func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
+	return c.inspector().Strings(ctx,
+		"SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY 1")
+}
+
+// stamp returns an expression that changes with a relation's identity, columns,
+// indexes or query: DDL rewrites their rows in the system catalogs.
+func stamp(oid string, view bool) string {
+	versions := func(from string) string { return "(SELECT sum(xmin::text::bigint) FROM " + from + " = " + oid + ")" }
+	parts := []string{oid, versions("pg_attribute WHERE attnum > 0 AND attrelid"), versions("pg_index WHERE indrelid")}
+	if view {
+		parts = append(parts, versions("pg_rewrite WHERE rulename = '_RETURN' AND ev_class"))
+	}
+	return "concat_ws(':', " + strings.Join(parts, ", ") + ")"
+}
+
+// regclass returns a constant for a relation, which the server resolves again
+// if the relation is dropped.
+func regclass(name string) string { return stringLiteral(name) + "::regclass" }
+
+// stringLiteral quotes text whatever standard_conforming_strings says.
+func stringLiteral(text string) string {
+	if strings.Contains(text, `\`) {
+		return "E" + wire.Quoted(strings.ReplaceAll(text, `\`, `\\`))
+	}
+	return wire.Quoted(text)
+}
+
+// Holds implements [wire.Describer]. No other client can change a temporary table.
+func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
+	if d.Temporary {
+		return true, nil
+	}
+	err := c.Inspect(ctx, &dialect.Request{SQL: d.Probe, Expect: d.Stamp})
+	if err != nil && (errors.Is(err, dialect.ErrUnexpected) || sqlerr.AccessDenied.Is(err)) {
+		c.statements.Purge()
+		return false, nil
+	}
+	return err == nil, err
+}
+
+// findQuery returns the query for the table $2 of the schema $1, or of the search
+// path if that is empty. $3 lists the kinds of persistence to consider.
+func findQuery(match string) string {
+	return `SELECT c.oid, nspname, relname, relkind, relpersistence = 't', ` + stamp("c.oid", true) + `,
+		CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END, reloptions::text LIKE '%check_option%'
+		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE ` + match + ` AND ` + tableKinds + ` AND strpos($3, relpersistence::text) > 0 AND (n.oid = pg_my_temp_schema() OR
+			CASE WHEN $1::name = '' THEN nspname = ANY (current_schemas(true)) ELSE lower(nspname) = lower($1::name) END)
+		ORDER BY 5 DESC, nspname = $1::name DESC, relname = $2::name DESC, array_position(current_schemas(true), nspname)
+		LIMIT 1`
+}
+
+// The first query can use an index.
+var findQueries = []string{findQuery("relname IN ($2::name, lower($2::name)::name)"), findQuery("lower(relname) = lower($2::name)")}
+
+// The kinds of persistence.
+const (
+	temporary = "t"
+	permanent = "pu"
+)
+
+// find returns a table without its columns and keys, or nil.
+func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d *wire.Description, oid value.Value, err error) {
+	var rows [][]value.Value
+	for i := 0; i < len(findQueries) && len(rows) == 0 && err == nil; i++ {
+		rows, err = c.inspector().Query(ctx, findQueries[i], name.Schema, name.Name, persistence)
+	}
+	if len(rows) == 0 {
+		return nil, oid, err
+	}
+	row := rows[0]
+	t := header(tree.Name{Schema: row[1].Text(), Name: row[2].Text()}, row[4].Int64() == 1)
+	if t.Temporary {
+		t.Name.Schema = cmp.Or(name.Schema, c.schema)
+	}
+	switch row[3].Text() {
+	case "r":
+		t.RowID = &dialect.Column{Name: "ctid", SQL: "ctid", Type: value.StringType, Native: "tid", Special: true, NotNull: true}
+	case "v", "m":
+		t.View, t.Definition, t.CheckOption = true, strings.Trim(row[6].Text(), " ;"), row[7].Int64() == 1
+	}
+	return &wire.Description{Table: t, Probe: "SELECT " + stamp(regclass(t.SQL)+"::oid", t.View), Stamp: row[5].Text()}, row[0], nil
+}
+
+// header returns a table that has only its name.
+func header(name tree.Name, temporary bool) *dialect.Table {
+	t := &dialect.Table{Name: name, Temporary: temporary}
+	t.SQL = namespace(t) + "." + quote(name.Name)
+	return t
+}
+
+// namespace returns the quoted schema that holds a table and its indexes.
+func namespace(t *dialect.Table) string {
+	if t.Temporary {
+		return "pg_temp"
+	}
+	return quote(t.Name.Schema)
+}
+
+// Describe implements [wire.Describer]. It reads the stamp first, so that a
+// change in the meantime fails the next check.
+func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
+	if name.Schema == "" && c.away {
+		if name.Schema = c.schema; name.Schema == "" {
+			return nil, sqlerr.NoDatabase.New()
+		}
+	}
+	d, oid, err := c.find(ctx, name, temporary+permanent)
+	if err != nil {
+		return nil, err
+	}
+	if d == nil {
+		return nil, sqlerr.NoSuchTable.New(tree.Name{Schema: cmp.Or(name.Schema, c.schema), Name: name.Name})
+	}
+	return d, c.describeParts(ctx, d.Table, oid)
+}
+
+const (
+	columnsQuery = `WITH RECURSIVE base(attnum, oid, modifier, not_null) AS (
+			SELECT attnum, atttypid, atttypmod, attnotnull FROM pg_attribute
+			WHERE attrelid = $1::oid AND attnum > 0 AND NOT attisdropped
+			UNION ALL
+			SELECT attnum, typbasetype, typtypmod, not_null OR typnotnull FROM base JOIN pg_type USING (oid) WHERE typtype = 'd')
+		SELECT a.attnum, attname, t.oid, modifier, format_type(t.oid, modifier), not_null, attgenerated <> '',
+			pg_get_expr(adbin, adrelid), col_description(attrelid, a.attnum),
+			pg_get_serial_sequence(attrelid::regclass::text, attname),
+			(SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid),
+			CASE WHEN collname <> 'default' THEN nspname END, collname, NOT collisdeterministic OR typname = 'citext'
+		FROM base JOIN pg_type t ON t.oid = base.oid AND typtype <> 'd'
+			JOIN pg_attribute a ON attrelid = $1::oid AND a.attnum = base.attnum
+			LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = a.attnum
+			LEFT JOIN pg_collation k ON k.oid = attcollation
+			LEFT JOIN pg_namespace n ON n.oid = collnamespace
+		ORDER BY 1`
+	keysQuery = `SELECT relname, indisprimary, indisunique, array_to_string(indkey[0:indnkeyatts - 1], ' ')
+		FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+		WHERE indrelid = $1::oid AND indisvalid AND indexprs IS NULL AND indpred IS NULL ORDER BY c.oid`
+	foreignKeysQuery = `SELECT conname, pg_get_constraintdef(k.oid), nspname
+		FROM pg_constraint k JOIN pg_class c ON c.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE conrelid = $1::oid AND contype = 'f' AND conparentid = 0 ORDER BY k.oid`
+)
+
+func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Value) error {
+	var columns, keys, foreignKeys wire.Rows
+	args := []value.Value{oid}
+	_, err := c.runAll(ctx, []*dialect.Request{
+		{SQL: columnsQuery, Args: args, Rows: &columns, Guard: true},
+		{SQL: keysQuery, Args: args, Rows: &keys, Guard: true},
+		{SQL: foreignKeysQuery, Args: args, Rows: &foreignKeys, Guard: true},
+	})
+	if err != nil {
+		return err
+	}
+	slices.SortStableFunc(columns.Values, func(a, b []value.Value) int { return cmp.Compare(position(a), position(b)) })
+	byNumber := map[string]int{}
+	for i, row := range columns.Values {
+		byNumber[row[0].Text()] = i
+		t.Columns = append(t.Columns, readColumn(row, t.View))
+	}
+	for _, row := range keys.Values {
+		key := dialect.Key{Name: ddl.KeyName(row[0].Text()), Primary: row[1].Int64() == 1, Unique: row[2].Int64() == 1}
+		if key.Primary {
+			key.Name = ddl.Primary
+		}
+		for number := range strings.FieldsSeq(row[3].Text()) {
+			key.Columns = append(key.Columns, byNumber[number])
+		}
+		t.Keys = append(t.Keys, key)
+	}
+	ddl.SortKeys(t.Keys)
+	for _, row := range foreignKeys.Values {
+		key, _ := ddl.ReadClause(row[1].Text(), scan.Postgres).ForeignKey()
+		key.Name, key.Parent.Schema = row[0].Text(), row[2].Text()
+		t.ForeignKeys = append(t.ForeignKeys, key)
+	}
+	return nil
+}
+
+// position returns where a row of columnsQuery stands in MySQL's order.
+// PostgreSQL cannot move a column, so notes do.
+func position(row []value.Value) int {
+	note, _ := ddl.ReadNote(wire.Text(row[8]))
+	return cmp.Or(note.Position, int(row[0].Int64()))
+}
+
+// readColumn reads a row of columnsQuery.
+func readColumn(row []value.Value, view bool) dialect.Column {
+	c := dialect.Column{
+		Name:      row[1].Text(),
+		SQL:       quote(row[1].Text()),
+		Native:    row[4].Text(),
+		NotNull:   row[5].Int64() == 1,
+		Generated: row[6].Int64() == 1,
+		Sequence:  wire.Text(row[9]),
+	}
+	c.Type, c.Special = typeOf(uint32(row[2].Int64()), int(row[3].Int64()))
+	var members []string
+	if json.Unmarshal([]byte(row[10].Text()), &members) == nil && members != nil {
+		c.Type = value.Type{Base: value.TypeEnum}.WithMembers(members...)
+	}
+	if schema := wire.Text(row[11]); schema == "pg_catalog" {
+		c.Collation = quote(row[12].Text())
+	} else if schema != "" {
+		c.Collation = quote(schema) + "." + quote(row[12].Text())
+	}
+	note, _ := ddl.ReadNote(wire.Text(row[8]))
+	if declared, err := value.ParseType(note.Type); err == nil && !view && nativeType(declared) != c.Native {
+		note.Type = "" // another client has changed the type
+	}
+	note.Apply(&c)
+	if c.Type.Kind() == value.KindString && row[13].Int64() != 1 {
+		c.Type.Collation = value.Exact
+	}
+	if c.AutoIncrement = c.Sequence != ""; !c.AutoIncrement && !c.Generated {
+		c.Default = readDefault(wire.Text(row[7]), c.Type)
+	}
+	return c
+}
+
+func readDefault(text string, t value.Type) tree.Expr {
+	if strings.HasPrefix(text, wire.Quoted(zeroDate)) && t.Kind().IsTemporal() {
+		return &tree.Literal{Value: value.Coerce(value.Date(value.Civil{}), t)}
+	}
+	scale := "(" + strconv.Itoa(t.Scale) + ")"
+	return ddl.ReadDefault(text, scan.Postgres, t,
+		nowDefault(t.Scale), "now()", "CURRENT_TIMESTAMP", "LOCALTIMESTAMP", "CURRENT_TIMESTAMP"+scale, "LOCALTIMESTAMP"+scale)
+}

@@ -1,0 +1,238 @@
+package sqlite
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
+	c.Clear()
+	return dialect.Result{}, ddl.Define(ctx, definer{c, c.state()}, stmt, env, args)
+}
+
+// A definer is the [ddl.Backend] of a connection.
+type definer struct {
+	*conn
+	around dialect.TxState // of the transaction that Define was called in
+}
+
+func (d definer) exec(ctx context.Context, statements ...string) error {
+	return wire.Runner(d.execute).Exec(ctx, statements...)
+}
+
+// Atomically takes the write lock at once, unless only temporary tables change.
+// Under a running statement SQLite has no savepoints to offer.
+func (d definer) Atomically(ctx context.Context, temporary bool, f func() error) error {
+	if d.depth > 0 {
+		return f()
+	}
+	step := func(ctx context.Context, control dialect.Control) error {
+		return d.control(ctx, wire.Gist{Verb: wire.Transact, Control: control, Savepoint: "sproc_define"})
+	}
+	open, keep, discard := dialect.Savepoint, dialect.Release, []dialect.Control{dialect.RollbackTo, dialect.Release}
+	if d.state() == dialect.Idle {
+		open, keep, discard = dialect.Start, dialect.Commit, []dialect.Control{dialect.Rollback}
+		if temporary {
+			open = dialect.StartReadOnly
+		}
+	}
+	if err := step(ctx, open); err != nil {
+		return err
+	}
+	err := f()
+	if err == nil {
+		if err = step(ctx, keep); err == nil {
+			return nil
+		}
+	}
+	for _, control := range discard {
+		_ = step(context.WithoutCancel(ctx), control) // it fails only if SQLite has rolled back already
+	}
+	d.Changed()
+	return err
+}
+
+func (d definer) Changed(names ...string) { d.catalog.Changed(d.around, names...) }
+func (d definer) ChecksForeignKeys() bool { return !d.unchecked }
+func (d definer) CreateSchema(ctx context.Context, name string) error {
+	return d.createSchema(ctx, name)
+}
+func (d definer) DropSchema(ctx context.Context, name string) error { return d.dropSchema(ctx, name) }
+
+// Restore has nothing to do: SQLite too refers to tables by name.
+func (definer) Restore(context.Context, string) error { return nil }
+
+// holder returns the schema in which SQLite keeps a table.
+func holder(t *dialect.Table) string {
+	if t.Temporary {
+		return tempSchema
+	}
+	return t.Name.Schema
+}
+
+func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
+	schema, err := d.findSchema(ctx, name.Schema)
+	t := &dialect.Table{Name: tree.Name{Schema: schema, Name: name.Name}, Temporary: temporary}
+	t.SQL = qualified(holder(t), name.Name)
+	return t, err
+}
+
+func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error) {
+	def, err := d.definition(ctx, holder(place), place.Name.Name)
+	if def == nil {
+		return nil, err
+	}
+	return def.header(place.Name.Schema), nil
+}
+
+// read returns the definition of a table that exists.
+func (d definer) read(ctx context.Context, t *dialect.Table) (*definition, error) {
+	def, err := d.definition(ctx, holder(t), t.Name.Name)
+	if def == nil && err == nil {
+		return nil, sqlerr.NoSuchTable.New(t.Name)
+	}
+	return def, err
+}
+
+func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error) {
+	names, err := d.inspector().Strings(ctx, "SELECT DISTINCT s.name FROM "+quote(holder(t))+
+		`.sqlite_schema s, pragma_foreign_key_list(s.name, ?) k WHERE s.type = 'table' AND k."table" = ? COLLATE NOCASE`,
+		holder(t), t.Name.Name)
+	return ddl.Map(names, func(name string) tree.Name { return tree.Name{Schema: t.Name.Schema, Name: name} }), err
+}
+
+// newItem returns an item on a line of its own.
+func newItem(text string) ddl.Clause { return clause("\n  " + text) }
+
+func columnItem(c ddl.Column) ddl.Clause {
+	return newItem(c.SQL + comment(ddl.NoteOn(c.Column)) + c.Definition())
+}
+
+// constraintItem prints a key of t that is no index. AUTOINCREMENT keeps the rowid
+// from using a deleted row's key again.
+func constraintItem(t *dialect.Table, key ddl.Key) ddl.Clause {
+	if key.Kind != tree.PrimaryKey {
+		return newItem("CONSTRAINT " + quote(key.Name) + " " + key.Body)
+	}
+	if columns := t.PrimaryKey(); len(columns) == 1 && t.Columns[columns[0]].AutoIncrement {
+		return newItem("PRIMARY KEY (" + t.Columns[columns[0]].SQL + " AUTOINCREMENT)")
+	}
+	return newItem("PRIMARY KEY " + key.Body)
+}
+
+func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []ddl.Column, keys []ddl.Key) error {
+	def := definition{schema: holder(t), name: t.Name.Name, items: ddl.Map(columns, columnItem)}
+	for _, key := range keys {
+		if !key.IsIndex() {
+			def.items = append(def.items, constraintItem(t, key))
+		}
+	}
+	err := d.exec(ctx, def.create())
+	for _, key := range keys {
+		if key.IsIndex() && err == nil {
+			err = d.AddKey(ctx, t, key)
+		}
+	}
+	return err
+}
+
+func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
+	def, err := d.read(ctx, from)
+	if err != nil {
+		return err
+	}
+	def.schema, def.name = holder(to), to.Name.Name
+	def.items = slices.DeleteFunc(def.items, func(item ddl.Clause) bool { return item.Has("FOREIGN", "KEY") })
+	if slices.ContainsFunc(def.items, func(item ddl.Clause) bool { return item.Has("REFERENCES") }) {
+		return errInline("copying")
+	}
+	return d.exec(ctx, def.create())
+}
+
+func errInline(doing string) error {
+	return sqlerr.NotSupported.New(doing + " a column that SQLite's own DDL declared with a constraint")
+}
+
+// CreateView leaves the schema out of the query, which would otherwise make the
+// file unreadable under any other name.
+func (d definer) CreateView(ctx context.Context, view *dialect.Table, reads []*dialect.Table) error {
+	if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Name.Schema != view.Name.Schema }) {
+		return sqlerr.NotSupported.New("a view of another database's table on SQLite")
+	}
+	def := definition{schema: view.Name.Schema, name: view.Name.Name, note: ddl.Note{CheckOption: view.CheckOption}}
+	for _, c := range view.Columns {
+		def.items = append(def.items, newItem(c.SQL+comment(ddl.NoteOn(c))))
+	}
+	var query strings.Builder
+	s, copied := scan.New(view.Definition, scan.SQLite, 0), 0
+	for token := s.Next(); token.Kind != scan.EOF; token = s.Next() {
+		if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return strings.HasPrefix(view.Definition[token.Offset:], t.SQL) }) {
+			query.WriteString(view.Definition[copied:token.Offset])
+			copied = token.Offset + len(token.Text) + len(".")
+		}
+	}
+	def.query = query.String() + view.Definition[copied:]
+	return d.exec(ctx, def.create())
+}
+
+// unenforced runs statements on t with foreign keys off, so that they neither
+// fail for its children nor cascade to them.
+func (d definer) unenforced(ctx context.Context, t *dialect.Table, statements ...string) error {
+	if !t.Temporary {
+		defer d.handle.set(foreignKeysOption, d.handle.set(foreignKeysOption, false))
+	}
+	return d.exec(ctx, statements...)
+}
+
+func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
+	if t.View {
+		return d.exec(ctx, "DROP VIEW "+t.SQL)
+	}
+	return d.unenforced(ctx, t, "DROP TABLE "+t.SQL)
+}
+
+func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
+	if holder(from) != holder(to) {
+		return sqlerr.NotSupported.New("moving a table to another database on SQLite")
+	}
+	if from.View {
+		def, err := d.read(ctx, from)
+		if err != nil {
+			return err
+		}
+		def.name = to.Name.Name
+		return d.exec(ctx, "DROP VIEW "+from.SQL, def.create())
+	}
+	// With these options SQLite rewrites foreign keys but not views.
+	defer d.handle.set(legacyRenameOption, d.handle.set(legacyRenameOption, true))
+	defer d.handle.set(foreignKeysOption, d.handle.set(foreignKeysOption, true))
+	return d.exec(ctx, "ALTER TABLE "+from.SQL+" RENAME TO "+quote(to.Name.Name))
+}
+
+func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
+	if err := d.unenforced(ctx, t, "DELETE FROM "+t.SQL); err != nil {
+		return err
+	}
+	_, err := d.setSequence(ctx, t, "0")
+	return err
+}
+
+// setSequence sets the last key that t has generated, and reports whether it is a
+// table that remembers one.
+func (d definer) setSequence(ctx context.Context, t *dialect.Table, last string) (bool, error) {
+	def, err := d.read(ctx, t)
+	if err != nil || !def.remembersKeys() {
+		return false, err
+	}
+	sequences, name := qualified(def.schema, "sqlite_sequence"), wire.Quoted(def.name)
+	return true, d.exec(ctx, "DELETE FROM "+sequences+" WHERE name = "+name, "INSERT INTO "+sequences+" VALUES ("+name+", "+last+")")
+}

@@ -1,0 +1,178 @@
+package sqlite
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"regexp"
+	"slices"
+	"strings"
+
+	"modernc.org/sqlite"
+	lib "modernc.org/sqlite/lib"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+func (c *conn) Explain(err error) *sqlerr.Error {
+	mapped := c.mapError(context.Background(), err, &dialect.Request{})
+	return cmp.Or(sqlerr.As(mapped), sqlerr.As(wire.Unknown(mapped)))
+}
+
+// mapError returns MySQL's error for the failure of a request.
+func (c *conn) mapError(ctx context.Context, err error, r *dialect.Request) error {
+	if raised := c.failure; raised != nil {
+		c.failure = nil
+		return raised
+	}
+	if common := wire.Common(ctx, err); common != nil {
+		return common
+	}
+	e, ok := errors.AsType[*sqlite.Error](err)
+	if !ok {
+		return wire.Unknown(err)
+	}
+	return sqlerr.Caused(classify(e.Code(), message(e), r), e)
+}
+
+// message returns SQLite's own words, without the driver's around them.
+func message(e *sqlite.Error) string {
+	text := strings.TrimSuffix(e.Error(), " (SQLITE_BUSY)")
+	if i := strings.LastIndex(text, " ("); i >= 0 {
+		text = text[:i]
+	}
+	_, words, _ := strings.Cut(text, ": ")
+	return cmp.Or(words, text)
+}
+
+func classify(code int, text string, r *dialect.Request) *sqlerr.Error {
+	const primary = 0xff
+	switch code & primary {
+	case lib.SQLITE_CONSTRAINT:
+		return constraint(code, text, r)
+	case lib.SQLITE_BUSY, lib.SQLITE_LOCKED:
+		if strings.Contains(text, "in progress") || code == lib.SQLITE_LOCKED {
+			return sqlerr.NotSupported.New("this on SQLite while another statement is running: " + text)
+		}
+		return sqlerr.LockTimeout.New()
+	case lib.SQLITE_READONLY:
+		return sqlerr.ReadOnly.New()
+	case lib.SQLITE_AUTH, lib.SQLITE_PERM:
+		return sqlerr.AccessDenied.Saying(text)
+	case lib.SQLITE_MISMATCH:
+		return sqlerr.IncorrectValue.Saying(text)
+	case lib.SQLITE_TOOBIG:
+		return sqlerr.DataTooLong.Saying(text)
+	case lib.SQLITE_FULL:
+		return sqlerr.TableFull.New(text)
+	default:
+		return byWords(text)
+	}
+}
+
+// phrases tell apart the failures that share SQLite's general code. A
+// pattern's groups fill MySQL's message.
+var phrases = []struct {
+	pattern *regexp.Regexp
+	code    sqlerr.Code
+	format  string
+}{
+	{regexp.MustCompile(`^no such table: (.*)`), sqlerr.NoSuchTable, "Table '$1' doesn't exist"},
+	{regexp.MustCompile(`^(?:no such column:|table .* has no column named) "?([^"]*)`), sqlerr.UnknownColumn, "Unknown column '$1' in 'field list'"},
+	{regexp.MustCompile(`^ambiguous column name: (.*)`), sqlerr.AmbiguousColumn, "Column '$1' in field list is ambiguous"},
+	{regexp.MustCompile(`^no such function: (.*)`), sqlerr.DoesNotExist, "FUNCTION $1 does not exist"},
+	{regexp.MustCompile(`^no such savepoint: (.*)`), sqlerr.DoesNotExist, "SAVEPOINT $1 does not exist"},
+	{regexp.MustCompile(`^(?:table|view) "?(.*?)"? already exists`), sqlerr.TableExists, "Table '$1' already exists"},
+	{regexp.MustCompile(`^duplicate column name: (.*)`), sqlerr.DuplicateColumn, "Duplicate column name '$1'"},
+	{regexp.MustCompile(`^unknown database "?([^"]*)`), sqlerr.UnknownDatabase, "Unknown database '$1'"},
+	{regexp.MustCompile(`^view (.*) is circularly defined`), sqlerr.ViewRecursion, "`$1` contains view recursion"},
+	{regexp.MustCompile(`^near "(.*)": syntax error`), sqlerr.Syntax, "You have an error in your SQL syntax near '$1'"},
+	{regexp.MustCompile(`^(incomplete input|unrecognized token|trigger cannot use variables).*`), sqlerr.Syntax, "You have an error in your SQL syntax: $0"},
+	{regexp.MustCompile(`^\d+ values for \d+ columns|values were supplied`), sqlerr.ValueCount, "Column count doesn't match value count at row 1"},
+	{regexp.MustCompile(`^SELECTs to the left and right`), sqlerr.SelectColumnCount, "The used SELECT statements have a different number of columns"},
+	{regexp.MustCompile(`^sub-select returns \d+ columns - expected (\d+)`), sqlerr.OperandColumns, "Operand should contain $1 column(s)"},
+	{regexp.MustCompile(`^integer overflow`), sqlerr.NumericOverflow, "BIGINT value is out of range in 'expression'"},
+	{regexp.MustCompile(`^foreign key mismatch.*`), sqlerr.NoReferencedRow, "$0"},
+	{
+		regexp.MustCompile(`^(too many attached|cannot modify|unsafe use|non-deterministic|subqueries prohibited|view .* cannot reference).*`),
+		sqlerr.NotSupported, "sproc does not support this on SQLite: $0",
+	},
+}
+
+func byWords(text string) *sqlerr.Error {
+	if raised := wire.Raised(text); raised != nil {
+		return raised
+	}
+	for _, p := range phrases {
+		if match := p.pattern.FindStringSubmatchIndex(text); match != nil {
+			return p.code.Saying(string(p.pattern.ExpandString(nil, p.format, text, match)))
+		}
+	}
+	return sqlerr.Unknown.New(text)
+}
+
+func constraint(code int, text string, r *dialect.Request) *sqlerr.Error {
+	_, subject, _ := strings.Cut(text, "failed: ")
+	switch {
+	case code == lib.SQLITE_CONSTRAINT_PRIMARYKEY, code == lib.SQLITE_CONSTRAINT_ROWID:
+		return sqlerr.DuplicateKey.New(unknownEntry, ddl.Primary)
+	case code == lib.SQLITE_CONSTRAINT_UNIQUE:
+		return sqlerr.DuplicateKey.New(unknownEntry, keyName(subject, r.Tables))
+	case code == lib.SQLITE_CONSTRAINT_NOTNULL:
+		return wire.NullError(r.SQL, scan.SQLite, subject[strings.LastIndex(subject, ".")+1:])
+	case code == lib.SQLITE_CONSTRAINT_CHECK:
+		return ddl.CheckError(subject, target(r).Name.Name)
+	case strings.HasPrefix(text, "FOREIGN KEY"):
+		return foreignKey(code, r)
+	case code == lib.SQLITE_CONSTRAINT_TRIGGER:
+		return byWords(text)
+	default:
+		return sqlerr.IncorrectValue.Saying(text) // a STRICT table's type
+	}
+}
+
+// unknownEntry stands for the value of a duplicate, which SQLite does not give.
+const unknownEntry = "?"
+
+// target returns the table that a write names first, which is empty if unknown.
+func target(r *dialect.Request) *dialect.Table {
+	first, at := &dialect.Table{}, len(r.SQL)
+	for _, t := range r.Tables {
+		if i := strings.Index(r.SQL, t.SQL); 0 <= i && i < at {
+			first, at = t, i
+		}
+	}
+	return first
+}
+
+// keyName names the key that SQLite gives as "t.a, t.b" or "index 'name'".
+func keyName(subject string, tables []*dialect.Table) string {
+	if strings.HasPrefix(subject, "index '") {
+		return ddl.KeyName(wire.Between(subject, "'", "'"))
+	}
+	columns := strings.Split(subject, ", ")
+	for _, t := range tables {
+		for _, key := range t.Keys {
+			same := func(i int, name string) bool { return name == t.Name.Name+"."+t.Columns[i].Name }
+			if key.Unique && slices.EqualFunc(key.Columns, columns, same) {
+				return key.Name
+			}
+		}
+	}
+	return columns[0][strings.LastIndex(columns[0], ".")+1:]
+}
+
+// foreignKey works out which side of a constraint failed. Ours are RESTRICT on
+// the parent's side, which SQLite reports as a trigger's failure.
+func foreignKey(code int, r *dialect.Request) *sqlerr.Error {
+	t, verb := target(r), wire.Skim(r.SQL, scan.SQLite).Verb
+	detail := "`" + t.Name.Schema + "`.`" + t.Name.Name + "`"
+	if code == lib.SQLITE_CONSTRAINT_TRIGGER || verb == wire.Delete || verb == wire.Update && t.SQL != "" && t.ForeignKeys == nil {
+		return sqlerr.RowIsReferenced.New(detail)
+	}
+	return sqlerr.NoReferencedRow.New(detail)
+}

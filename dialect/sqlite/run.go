@@ -1,0 +1,194 @@
+package sqlite
+
+import (
+	"context"
+	"errors"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
+	c.Clear()
+	if err := wire.Interrupted(ctx); err != nil {
+		return err
+	}
+	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
+		return err
+	}
+	g := wire.SkimRequest(r, scan.SQLite)
+	if r.Control != dialect.NoControl {
+		return c.control(ctx, g)
+	}
+	if c.tx.readOnly && g.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
+		return sqlerr.ReadOnly.New()
+	}
+	if g.Verb.Writes() && c.depth == 0 && (c.unchecked || c.foreignKeys) {
+		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
+	}
+	err := c.execute(ctx, r)
+	if err == nil {
+		c.ran(r.SQL, g)
+	}
+	// SQLite goes on reporting the figures of the last write.
+	if r.Rows == nil && !g.Verb.Writes() {
+		r.Result.Affected = 0
+	}
+	if g.Verb != wire.Insert || r.Result.Affected == 0 {
+		r.Result.InsertID = 0
+	}
+	return err
+}
+
+// execute runs SQL and maps its error.
+func (c *conn) execute(ctx context.Context, r *dialect.Request) error {
+	err := c.send(ctx, r)
+	if err == nil {
+		return nil
+	}
+	if !c.handle.inTransaction() {
+		c.ran("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback}) // SQLite may have ended it
+	}
+	return c.mapError(ctx, err, r)
+}
+
+// send runs SQL and returns the driver's error.
+func (c *conn) send(ctx context.Context, r *dialect.Request) error {
+	outer := c.context
+	c.context, c.failure = r.Context, nil
+	c.depth++
+	defer func() {
+		c.context = outer
+		c.depth--
+	}()
+	if r.Once {
+		return c.driver.Direct(ctx, r)
+	}
+	return c.driver.Prepared(ctx, "", r)
+}
+
+func (c *conn) control(ctx context.Context, g wire.Gist) error {
+	state := c.state()
+	if g.Needless(state) {
+		return nil
+	}
+	if g.Starts() && state != dialect.Idle {
+		if err := c.control(ctx, wire.Gist{Verb: wire.Transact, Control: dialect.Commit}); err != nil {
+			return err
+		}
+	}
+	r := dialect.Request{SQL: g.Standard(quote)}
+	switch g.Control {
+	case dialect.Start:
+		r.SQL = "BEGIN IMMEDIATE"
+	case dialect.StartReadOnly:
+		r.SQL = "BEGIN"
+	default:
+	}
+	err := c.execute(ctx, &r)
+	if g.Control == dialect.Start && sqlerr.ReadOnly.Is(err) {
+		err = c.execute(ctx, &dialect.Request{SQL: "BEGIN"})
+	}
+	if err == nil {
+		c.ran(r.SQL, g)
+	}
+	return err
+}
+
+func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state(), nil }
+
+func (c *conn) state() dialect.TxState {
+	if c.handle.inTransaction() {
+		return dialect.Open
+	}
+	return dialect.Idle
+}
+
+func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.SQLite)) }
+
+// ran forgets whatever a statement may have changed.
+func (c *conn) ran(sql string, g wire.Gist) {
+	switch g.Verb {
+	case wire.Transact:
+		c.catalog.Transacted(g)
+		c.tx.record(g)
+	case wire.Other:
+		c.catalog.Changed(c.state())
+		c.tx.opaque = c.tx.opaque || c.handle.untouched() && strings.Contains(sql, ";")
+	default:
+	}
+}
+
+// A transaction is what is known of the open one, enough to begin it again.
+type transaction struct {
+	begun      bool // by BEGIN rather than by its first savepoint
+	readOnly   bool
+	opaque     bool // a script may have made savepoints
+	savepoints []string
+}
+
+func (t *transaction) record(g wire.Gist) {
+	i := len(t.savepoints) - 1
+	for i >= 0 && !strings.EqualFold(t.savepoints[i], g.Savepoint) {
+		i--
+	}
+	switch {
+	case g.Starts() || g.Ends():
+		*t = transaction{begun: g.Starts(), readOnly: g.Control == dialect.StartReadOnly, savepoints: t.savepoints[:0]}
+	case g.Control == dialect.Savepoint:
+		t.savepoints = append(t.savepoints, g.Savepoint)
+	case i >= 0 && g.Control == dialect.RollbackTo:
+		t.savepoints = t.savepoints[:i+1]
+	case i >= 0:
+		t.savepoints = t.savepoints[:i]
+	}
+}
+
+// Inspect reads outside a transaction that has touched nothing yet, by ending it
+// and beginning it again. A read inside would take a snapshot, and the first
+// write would then fail at once, without waiting, if another client wrote.
+func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
+	if !c.handle.untouched() || c.tx.opaque || c.depth > 0 || !c.tx.begun && len(c.tx.savepoints) == 0 {
+		return c.execute(ctx, r)
+	}
+	run := wire.Runner(c.execute)
+	steady := context.WithoutCancel(ctx)
+	deferred, err := run.Value(steady, "PRAGMA defer_foreign_keys")
+	if err != nil {
+		return err
+	}
+	again := c.tx.opening()
+	if deferred.Int64() == 1 {
+		again = append(again, "PRAGMA defer_foreign_keys = ON")
+	}
+	if err := c.execute(steady, &dialect.Request{SQL: "COMMIT"}); err != nil {
+		return err
+	}
+	if err = c.send(ctx, r); err != nil {
+		err = c.mapError(ctx, err, r)
+	}
+	for _, sql := range again {
+		if failed := c.execute(steady, &dialect.Request{SQL: sql}); failed != nil {
+			return errors.Join(failed, err)
+		}
+	}
+	return err
+}
+
+// opening returns the statements that bring an untouched transaction back.
+func (t *transaction) opening() []string {
+	statements := make([]string, 0, 1+len(t.savepoints))
+	if t.begun {
+		statements = append(statements, "BEGIN")
+	}
+	for _, name := range t.savepoints {
+		statements = append(statements, "SAVEPOINT "+quote(name))
+	}
+	return statements
+}
+
+// inspector runs our own reads without harm to the transaction.
+func (c *conn) inspector() wire.Runner { return c.Inspect }

@@ -1,0 +1,131 @@
+// Package sqlite is the dialect of SQLite, reached through modernc.org/sqlite.
+//
+// The file that the DSN names is the database "main". Any other database is a
+// file beside it, which a connection attaches when a statement first needs it.
+//
+// The package's SQL functions, all named sproc_…, are registered with modernc's
+// default driver, so that they and the application's own are both there.
+package sqlite
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+	"fmt"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"modernc.org/sqlite"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Dialect is SQLite. Its connectors must open connections with the driver that
+// modernc.org/sqlite registers, as sqlite.NewConnector does.
+var Dialect dialect.Dialect = backend{}
+
+// Connector returns modernc's connector for a DSN.
+func Connector(dsn string) (driver.Connector, error) { return sqlite.NewConnector(dsn) }
+
+// maxStatements is how many statements a connection keeps prepared.
+const maxStatements = 256
+
+// Registering races with opening a connection, so it comes before any can be.
+var errRegistration = register()
+
+var (
+	connections sync.Map // each open *conn, by its handle's thread
+	lastID      atomic.Uint64
+)
+
+type backend struct{}
+
+func (backend) Syntax() *dialect.Syntax { return syntax }
+
+func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect.Conn, error) {
+	if errRegistration != nil {
+		return nil, errRegistration
+	}
+	wrapped, err := connector.Connect(ctx)
+	if err != nil {
+		return nil, err
+	}
+	h, ok := handleOf(wrapped)
+	if !ok {
+		return nil, errors.Join(fmt.Errorf(
+			"sproc: the SQLite dialect needs a connection of modernc.org/sqlite, not %T: "+
+				"wrap its connector with sproc first, or use the generic dialect", wrapped), wrapped.Close())
+	}
+	c := &conn{
+		driver:  wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: resultType}, maxStatements),
+		handle:  h,
+		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: time.UTC},
+	}
+	c.catalog, c.versions, c.attached = wire.NewCatalog(c), map[string]version{}, map[string]attachment{}
+	c.catalog.Scope, c.values.Mode = mainSchema, value.DefaultMode
+	connections.Store(h.thread, c)
+	return c, nil
+}
+
+// A conn is a [dialect.Conn] and a [dialect.Caller].
+type conn struct {
+	wire.Notes
+	driver   *wire.Driver
+	handle   handle
+	catalog  *wire.Catalog
+	session  *dialect.Session
+	versions map[string]version // of each schema
+	attached map[string]attachment
+	tx       transaction
+	depth    int // of statements that are running
+
+	unchecked   bool // foreign_key_checks is off
+	foreignKeys bool // a schema in use has foreign keys made through us
+
+	// What our SQL functions work with.
+	values  value.Context
+	context *builtin.Context
+	handler func(*tree.HostCall, []value.Value) (value.Value, error)
+	failure error
+}
+
+var _ dialect.Caller = (*conn)(nil)
+
+// current returns the connection on which a function was called, or nil if it
+// is not one of ours.
+func current(ctx *sqlite.FunctionContext) *conn {
+	found, _ := connections.Load(threadOf(ctx))
+	c, _ := found.(*conn)
+	return c
+}
+
+// fail makes err the error of the running statement, and returns it for the
+// function to return. SQLite itself keeps only the text.
+func (c *conn) fail(err error) error {
+	if c != nil {
+		c.failure = err
+	}
+	return err
+}
+
+func (c *conn) HandleCalls(handler func(*tree.HostCall, []value.Value) (value.Value, error)) {
+	c.handler = handler
+}
+
+func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
+func (c *conn) Begin()              { c.catalog.Begin() }
+
+func (c *conn) Storage() dialect.Storage { return dialect.Storage{Text: "TEXT", Key: "TEXT"} }
+
+func (c *conn) Close() error {
+	if connections.CompareAndDelete(c.handle.thread, c) {
+		locks.releaseAll(c.session.ID)
+	}
+	c.handle = handle{}
+	return c.driver.Close()
+}

@@ -1,0 +1,182 @@
+package sqlite
+
+import (
+	"cmp"
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (c *conn) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	return c.catalog.Table(ctx, name)
+}
+
+func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) {
+	schema, err := c.findSchema(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	return c.inspector().Strings(ctx, "SELECT name FROM "+quote(schema)+
+		`.sqlite_schema WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY 1`)
+}
+
+// A version is the answer to a schema's probe, which serves all its tables for
+// one top-level statement.
+type version struct {
+	stamp     string
+	statement uint64
+}
+
+// Holds implements [wire.Describer]. No other client can change a temporary table.
+func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
+	if d.Temporary {
+		return true, nil
+	}
+	v := c.versions[d.Probe]
+	if v.statement != c.catalog.Statement() {
+		if c.dropped(d.Name.Schema) {
+			return false, nil
+		}
+		stamp, err := c.inspector().Value(ctx, d.Probe)
+		if err != nil {
+			return false, err
+		}
+		v = version{stamp.Text(), c.catalog.Statement()}
+		c.versions[d.Probe] = v
+	}
+	return v.stamp == d.Stamp, nil
+}
+
+// Describe implements [wire.Describer]. It reads the stamp first, so that a
+// change in the meantime fails the next check.
+func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
+	missing := sqlerr.NoSuchTable.New(tree.Name{Schema: cmp.Or(name.Schema, c.session.Schema), Name: name.Name})
+	schema, err := c.findSchema(ctx, name.Schema)
+	if sqlerr.UnknownDatabase.Is(err) {
+		return nil, missing
+	} else if err != nil {
+		return nil, err
+	}
+	d := &wire.Description{Probe: "PRAGMA " + quote(schema) + ".schema_version"}
+	stamp, err := c.inspector().Value(ctx, d.Probe)
+	if err != nil {
+		return nil, err
+	}
+	d.Stamp = stamp.Text()
+	for _, holder := range []string{tempSchema, schema} {
+		def, err := c.definition(ctx, holder, name.Name)
+		if err != nil {
+			return nil, err
+		}
+		if def != nil {
+			d.Table, err = c.describe(ctx, def, schema)
+			return d, err
+		}
+	}
+	return nil, missing
+}
+
+func (c *conn) describe(ctx context.Context, def *definition, schema string) (*dialect.Table, error) {
+	t := def.header(schema)
+	rows, err := c.inspector().Query(ctx,
+		`SELECT name, type, "notnull", dflt_value, pk, hidden FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`, def.name, def.schema)
+	if t.View && (sqlerr.NoSuchTable.Is(err) || sqlerr.UnknownColumn.Is(err)) {
+		return nil, sqlerr.InvalidView.New(t.Name)
+	} else if err != nil {
+		return nil, err
+	}
+	for _, row := range rows {
+		t.Columns = append(t.Columns, readColumn(row, def))
+	}
+	if t.View {
+		return t, nil
+	}
+	for _, item := range def.items {
+		if key, ok := item.ForeignKey(); ok {
+			key.Parent.Schema = schema
+			t.ForeignKeys = append(t.ForeignKeys, key)
+		}
+	}
+	if err := c.describeKeys(ctx, t, def, rows); err != nil {
+		return nil, err
+	}
+	return t, c.noticeForeignKeys(ctx, def.schema)
+}
+
+// noticeForeignKeys finds out whether our writes must enforce foreign keys.
+func (c *conn) noticeForeignKeys(ctx context.Context, schema string) error {
+	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+quote(schema)+".sqlite_schema WHERE sql GLOB ? LIMIT 1",
+		"*"+ddl.NoteMark+"*FOREIGN KEY*")
+	c.foreignKeys = c.foreignKeys || !found.IsNull()
+	return err
+}
+
+func readColumn(row []value.Value, def *definition) dialect.Column {
+	c := dialect.Column{
+		Name:      row[0].Text(),
+		SQL:       quote(row[0].Text()),
+		Native:    wire.Text(row[1]),
+		Type:      nearestType(wire.Text(row[1])),
+		NotNull:   row[2].Int64() == 1,
+		Generated: row[5].Int64() > 0,
+	}
+	var item ddl.Clause
+	if i := def.column(c.Name); i >= 0 {
+		item = def.items[i]
+	}
+	if i := item.After("COLLATE"); i >= 0 {
+		c.Collation = strings.ToUpper(item.Name(i))
+	}
+	ours := noteAfter(item, 0).Apply(&c)
+	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {
+		c.Type.Collation = value.Exact
+	}
+	c.Special = ours && exceedsReal(c.Type)
+	c.Default = ddl.ReadDefault(wire.Text(row[3]), scan.SQLite, c.Type, nowDefault(c.Type.Scale), "CURRENT_TIMESTAMP", "datetime('now')")
+	return c
+}
+
+const keysQuery = `SELECT list.name, "unique", origin, group_concat(info.cid, ' ' ORDER BY seqno)
+	FROM pragma_index_list(?1, ?2) list, pragma_index_info(list.name, ?2) info
+	WHERE NOT partial GROUP BY list.seq HAVING min(info.cid) >= 0 ORDER BY list.seq DESC`
+
+// describeKeys reads the indexes and finds the rowid, given the rows that
+// describe the columns.
+func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definition, columns [][]value.Value) error {
+	rows, err := c.inspector().Query(ctx, keysQuery, def.name, def.schema)
+	if err != nil {
+		return err
+	}
+	for _, row := range rows {
+		key := dialect.Key{Name: ddl.KeyName(row[0].Text()), Unique: row[1].Int64() == 1, Primary: row[2].Text() == "pk"}
+		for number := range strings.FieldsSeq(row[3].Text()) {
+			key.Columns = append(key.Columns, int(value.Coerce(value.String(number), value.IntType).Int64()))
+		}
+		if key.Primary {
+			key.Name = ddl.Primary
+		} else if row[2].Text() == "u" {
+			key.Name = t.Columns[key.Columns[0]].Name
+		}
+		t.Keys = append(t.Keys, key)
+	}
+	ddl.SortKeys(t.Keys)
+	// A primary key with no index of its own is the rowid.
+	if i := slices.IndexFunc(columns, func(row []value.Value) bool { return row[4].Int64() > 0 }); i >= 0 && t.PrimaryKey() == nil {
+		t.Keys = slices.Insert(t.Keys, 0, dialect.Key{Name: ddl.Primary, Primary: true, Unique: true, Columns: []int{i}})
+		t.Columns[i].AutoIncrement, t.Columns[i].NotNull, t.Columns[i].Sequence = true, true, "rowid"
+	}
+	for _, name := range []string{"rowid", "_rowid_", "oid"} {
+		if t.RowID == nil && t.Column(name) < 0 && !def.withoutRowID() {
+			t.RowID = &dialect.Column{Name: name, SQL: name, Type: value.IntType, Native: "INTEGER", NotNull: true}
+		}
+	}
+	return nil
+}
