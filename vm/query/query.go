@@ -1,13 +1,21 @@
 // Package query runs one SQL statement with MySQL's meaning.
 //
 // Most statements become one request to the backend. The rest need the client
-// in the middle: queries that call a function of ours for each row, and writes
-// that fire triggers or have no faithful spelling, which are carried out row
-// by row.
+// in the middle:
+//
+//   - A query that calls a function of ours for each row is a [selection].
+//     Calls in its select list are computed over the rows that come back (a
+//     [projection]). Any others are called back by a backend that can, and
+//     otherwise answered by running the query again and again (a [replay]).
+//   - A write that calls such a function, fires triggers or has no faithful
+//     spelling is carried out row by row: an [insertion], or a [change] for
+//     UPDATE and DELETE. Writes in the backend's own SQL are taken apart at
+//     their keywords into the same two.
 package query
 
 import (
 	"context"
+	"errors"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
@@ -19,7 +27,8 @@ import (
 type Host interface {
 	// Context returns the sql_mode, time zone, clock and warning sink.
 	Context() *builtin.Context
-	// Call evaluates one of the host calls that the statement came with.
+	// Call evaluates one of the host calls that the statement came with, or a
+	// copy of it.
 	Call(call *tree.HostCall, args []value.Value) (value.Value, error)
 	// Fire runs a table's triggers on one row. The rows hold every column, and
 	// a BEFORE trigger may change after; either is nil if the event has none.
@@ -33,7 +42,8 @@ type Host interface {
 	Guarded() bool
 }
 
-// Triggers reports whether a table has triggers for a firing.
+// Triggers reports whether a table has triggers for a firing. It may be nil if
+// no table has any.
 type Triggers func(table *dialect.Table, when tree.Firing) bool
 
 // An Outcome is what a statement did.
@@ -47,31 +57,98 @@ type Outcome struct {
 // A Plan is a statement made ready for one connection. It holds while the
 // triggers and the types of its parameters stay the same, and until it fails
 // with dialect.ErrStale.
-type Plan struct{}
+type Plan struct {
+	planner planner
+	stmt    tree.Stmt
+	// request is set if the statement is one request, for most parameters at least.
+	request *request
+	// steps does the rest. Beside a request, it is planned when first needed.
+	steps step
+}
+
+// A step carries out a statement that is more than one request.
+type step interface {
+	run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error)
+}
 
 // Prepare plans any statement in which variables have become tree.Params and
 // stored functions tree.HostCalls. It may read descriptions of tables, and has
 // no other effect.
 func Prepare(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.Stmt, triggers Triggers) (*Plan, error) {
-	return nil, ctx.Err()
+	p := &Plan{planner: planner{conn: conn, env: env, triggers: triggers}, stmt: stmt}
+	var err error
+	if p.request, p.steps, err = p.planner.plan(ctx, stmt); err != nil {
+		return nil, err
+	}
+	return p, nil
 }
 
 // Run carries the statement out, whole or not at all. It is re-entrant. If it
 // fails with dialect.ErrStale, nothing has happened.
 func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows dialect.Sink) (Outcome, error) {
-	return Outcome{}, nil
+	var d Direct
+	switch direct, err := p.Direct(&d, host.Context(), params, rows); {
+	case err != nil:
+		return Outcome{}, err
+	case direct:
+		d.Request.Guard = host.Guarded()
+		if err := p.planner.conn.Run(ctx, &d.Request); err != nil {
+			return Outcome{}, err
+		}
+		return d.Outcome(), nil
+	}
+	if p.steps == nil {
+		steps, err := p.planner.rowwise(ctx, p.stmt)
+		if err != nil {
+			return Outcome{}, err
+		}
+		p.steps = steps
+	}
+	if rows == nil {
+		rows = discard
+	}
+	x := &execution{ctx: ctx, planner: &p.planner, host: host, values: host.Context(), guard: host.Guarded()}
+	return p.steps.run(x, params, rows)
 }
 
 // A Direct is one run of a plan as a single request, which the caller sends.
+// It must not be copied or moved until then.
 type Direct struct {
 	Request dialect.Request
+
+	request   *request
+	generates bool
+	skipped   int64
+	keys      keySink
 }
 
 // Direct fills d and returns true if, for these parameters, the whole
 // statement is one request and calls nothing back. It sends nothing.
 func (p *Plan) Direct(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
-	return false, nil
+	if p.request == nil {
+		return false, nil
+	}
+	err := p.request.bind(d, c, params, rows)
+	if errors.Is(err, dialect.ErrRowwise) {
+		return false, nil
+	}
+	return err == nil, err
 }
 
 // Outcome says what the request did, once it has run.
-func (d *Direct) Outcome() Outcome { return Outcome{} }
+func (d *Direct) Outcome() Outcome {
+	result := d.Request.Result
+	switch r := d.request; {
+	case r.isQuery:
+		return Outcome{Affected: -1, Found: foundRows(result.Affected, d.skipped)}
+	case r.ReturnsKey && d.generates:
+		result.InsertID = d.keys.first
+	case r.ReturnsKey:
+		result.InsertID = d.keys.last
+	case r.generates == nil:
+		result.InsertID = 0
+	case r.upserts && result.Affected != 1:
+		return Outcome{Affected: result.Affected, InsertID: result.InsertID}
+	}
+	return Outcome{Affected: result.Affected, InsertID: result.InsertID, Generated: d.generates && result.InsertID != 0}
+}

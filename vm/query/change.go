@@ -1,0 +1,277 @@
+package query
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/spool"
+)
+
+// A change is an UPDATE or DELETE row by row. Its query locks the rows, and
+// gives its inputs: a row of each target, then what else the assignments read.
+type change struct {
+	writePlan
+	query   *selection
+	write   tree.Write
+	targets []*target
+	sets    [][]assignment // by target
+	// joined is set if the query may give a target's row twice, or none.
+	joined bool
+	typed  bool // the formulas know the types of their inputs
+}
+
+// A changeSpec is an UPDATE or DELETE, in MySQL's SQL or the backend's.
+type changeSpec struct {
+	write  tree.Write
+	tables []*tree.Table // that it could write
+	joined bool
+	set    []tree.Assignment
+	labels []string // of the tables that it deletes from, unless it has but one
+	// adopt tells the statement of a target, and of what must stand for it in FROM.
+	adopt func(n *tree.Table, t *target, source tree.Source)
+	query func(targets []*target, fields []tree.Expr) tree.Query
+}
+
+func (w *writePlanner) update(n *tree.Update) (step, error) {
+	w.ignore = n.Ignore
+	query := &tree.Select{With: n.With, From: n.From, Where: n.Where, OrderBy: n.OrderBy, Limit: n.Limit}
+	return w.change(selecting(query, changeSpec{write: tree.OnUpdate, set: n.Set}))
+}
+
+func (w *writePlanner) delete(n *tree.Delete) (step, error) {
+	w.ignore = n.Ignore
+	query := &tree.Select{With: n.With, From: n.From, Where: n.Where, OrderBy: n.OrderBy, Limit: n.Limit}
+	return w.change(selecting(query, changeSpec{write: tree.OnDelete, labels: n.Targets}))
+}
+
+// selecting completes a spec with the query that finds its rows.
+func selecting(query *tree.Select, spec changeSpec) changeSpec {
+	_, spec.joined = query.From.(*tree.Join)
+	spec.tables = tablesOf(query.From, query.With)
+	spec.adopt = func(table *tree.Table, _ *target, source tree.Source) {
+		query.From = tree.Rewrite(query.From, func(n tree.Node) tree.Node {
+			if n == tree.Node(table) {
+				return source
+			}
+			return nil
+		})
+	}
+	spec.query = func(targets []*target, fields []tree.Expr) tree.Query {
+		query.Fields, query.Lock = fieldsOf(fields), tree.Lock{Update: true}
+		if t := targets[0]; !spec.joined && len(query.OrderBy) == 0 {
+			// MySQL mostly goes by the primary key, and one order avoids deadlocks.
+			for _, i := range t.table.PrimaryKey() {
+				query.OrderBy = append(query.OrderBy, tree.Order{Expr: t.fields[i]})
+			}
+		}
+		return query
+	}
+	return spec
+}
+
+func (w *writePlanner) change(spec changeSpec) (step, error) {
+	sets, err := w.byTable(spec)
+	if err != nil {
+		return nil, err
+	}
+	c := &change{write: spec.write, joined: spec.joined}
+	var fields []tree.Expr
+	var scopes []*scope
+	var lists [][]tree.Assignment
+	fetch := func(e tree.Expr) tree.Expr {
+		fields = append(fields, e)
+		return &tree.Param{Index: w.params + len(fields) - 1}
+	}
+	for _, table := range spec.tables {
+		set, written := sets[table]
+		if !written {
+			continue
+		}
+		t, source, err := w.target(table, spec.write)
+		if err != nil {
+			return nil, err
+		}
+		spec.adopt(table, t, source)
+		scopes, lists = append(scopes, &scope{writePlanner: w, target: t, row: w.params + len(fields), fetch: fetch, joined: spec.joined}), append(lists, set)
+		c.targets, fields = append(c.targets, t), append(fields, t.fields...)
+	}
+	for i, s := range scopes {
+		c.sets = append(c.sets, s.assignments(lists[i]))
+	}
+	query := spec.query(c.targets, fields)
+	if w.err != nil {
+		return nil, w.err
+	}
+	if c.query, err = w.selection(w.ctx, query); err != nil {
+		return nil, err
+	}
+	if w.inputs = len(fields); w.native {
+		c.query.columns = c.columns(len(fields))
+	}
+	c.writePlan = w.writePlan
+	return c, nil
+}
+
+// columns returns what is known of the query's columns.
+func (c *change) columns(count int) []value.Column {
+	var columns []value.Column
+	for _, t := range c.targets {
+		for _, column := range t.columns() {
+			columns = append(columns, value.Column{Name: column.Name, Type: column.Type})
+		}
+	}
+	return append(columns, make([]value.Column, count-len(columns))...)
+}
+
+// byTable returns the tables that a statement writes, each with its assignments.
+func (w *writePlanner) byTable(spec changeSpec) (map[*tree.Table][]tree.Assignment, error) {
+	sets := map[*tree.Table][]tree.Assignment{}
+	if len(spec.labels) == 0 && (!spec.joined || spec.write == tree.OnDelete) {
+		if len(spec.tables) == 0 {
+			return nil, sqlerr.NotUpdatable.New("", spec.write)
+		}
+		sets[spec.tables[0]] = spec.set
+		return sets, nil
+	}
+	for _, label := range spec.labels {
+		table := labelled(spec.tables, label)
+		if table == nil {
+			return nil, sqlerr.UnknownTableIn.New(label, "MULTI DELETE")
+		}
+		sets[table] = nil
+	}
+	for _, a := range spec.set {
+		table, err := w.tableOf(spec.tables, a)
+		if err != nil {
+			return nil, err
+		}
+		sets[table] = append(sets[table], a)
+	}
+	return sets, nil
+}
+
+func labelled(tables []*tree.Table, label string) *tree.Table {
+	if i := slices.IndexFunc(tables, func(t *tree.Table) bool { return strings.EqualFold(t.Label(), label) }); i >= 0 {
+		return tables[i]
+	}
+	return nil
+}
+
+// tableOf returns the table whose column is assigned.
+func (w *writePlanner) tableOf(tables []*tree.Table, a tree.Assignment) (*tree.Table, error) {
+	var found *tree.Table
+	for _, n := range tables {
+		if a.Table != "" && !strings.EqualFold(a.Table, n.Label()) {
+			continue
+		}
+		switch table, err := w.env.Tables.Table(w.ctx, n.Name); {
+		case err != nil:
+			return nil, err
+		case table.Column(a.Column) < 0:
+		case found != nil:
+			return nil, sqlerr.AmbiguousColumn.New(a.Column, "field list")
+		default:
+			found = n
+		}
+	}
+	if found == nil {
+		return nil, sqlerr.UnknownColumn.New(tree.Name{Schema: a.Table, Name: a.Column}, "field list")
+	}
+	return found, nil
+}
+
+func (c *change) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
+	return c.writePlan.run(x, params, rows, c.targets, func(w *writer) (err error) {
+		var found spool.Rows
+		defer release(&found, &err)
+		if err := c.query.into(x, params, &found); err != nil {
+			return err
+		}
+		if !c.typed {
+			for _, a := range slices.Concat(c.sets...) {
+				a.value.compile(x.env.Mode, c.params, found.Columns)
+			}
+			c.typed = true
+		}
+		offset := 0
+		for i, t := range c.targets {
+			if err := c.apply(w, t, c.sets[i], &found, offset); err != nil {
+				return err
+			}
+			offset += len(t.fields)
+		}
+		return nil
+	})
+}
+
+// apply changes one target, whose rows lie at an offset in those found.
+func (c *change) apply(w *writer, t *target, set []assignment, found *spool.Rows, offset int) error {
+	var pending map[string]int
+	if c.joined {
+		var err error
+		if pending, err = w.census(t, found, offset); err != nil {
+			return err
+		}
+	}
+	w.number = 0
+	return pour(found, eachRow(func(inputs []value.Value) error {
+		old, times := inputs[offset:][:len(t.fields)], 1
+		if c.joined {
+			identity := t.identity(old)
+			times, pending[identity] = pending[identity], 0
+		}
+		for range times {
+			w.number++
+			copy(w.formulas.Args[w.params:], inputs)
+			if err := c.applyToRow(w, t, set, old, offset); err != nil {
+				return err
+			}
+		}
+		return nil
+	}))
+}
+
+func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.Value, offset int) (err error) {
+	var counts bool
+	if c.write == tree.OnUpdate {
+		counts, err = w.update(t, old, w.inputRow(t, offset), set)
+	} else if counts, err = w.remove(t, old); counts && err == nil {
+		err = w.emit(t, old)
+	}
+	if counts {
+		w.outcome.Affected++
+	}
+	return err
+}
+
+// census counts the stored rows that the rows of a join stand for, by their
+// identity: none on the empty side of an outer join, and all that are alike in
+// a table without a key.
+func (w *writer) census(t *target, found *spool.Rows, offset int) (map[string]int, error) {
+	counts := map[string]int{}
+	return counts, pour(found, eachRow(func(inputs []value.Value) error {
+		row := inputs[offset:][:len(t.fields)]
+		identity := t.identity(row)
+		if _, seen := counts[identity]; seen || !t.keyless && t.locator(row)[0].IsNull() {
+			return nil
+		}
+		if counts[identity] = 1; !t.keyless {
+			return nil
+		}
+		alike, err := w.find(t, t.key, row, true)
+		counts[identity] = len(slices.DeleteFunc(alike, func(other []value.Value) bool { return t.identity(other) != identity }))
+		return err
+	}))
+}
+
+func (t *target) identity(row []value.Value) string {
+	var b []byte
+	for _, v := range t.locator(row) {
+		b = v.AppendEncode(b)
+	}
+	return string(b)
+}

@@ -1,0 +1,127 @@
+package query
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/eval"
+)
+
+// A formula is the part of an expression that the client computes. What it
+// needs of a row, its inputs, are tree.Params that follow the statement's own.
+type formula struct {
+	source   tree.Expr
+	compiled *eval.Expr
+}
+
+// compile makes f ready. The parameters from first on take their types from
+// inputs, where those are known.
+func (f *formula) compile(mode value.Mode, first int, inputs []value.Column) {
+	source := f.source
+	if len(inputs) > 0 {
+		source = tree.Rewrite(source, func(n tree.Node) tree.Node {
+			if p, ok := n.(*tree.Param); ok && p.Index >= first && p.Type.Base == value.TypeUnknown {
+				return &tree.Param{Index: p.Index, Type: inputs[p.Index-first].Type}
+			}
+			return nil
+		})
+	}
+	f.compiled = (&eval.Compiler{Mode: mode}).Compile(source)
+}
+
+// newEnv returns where formulas are computed, with room for so many inputs.
+func (x *execution) newEnv(params []value.Value, inputs int, builtins map[int]dialect.Builtin) *eval.Env {
+	args := make([]value.Value, len(params)+inputs)
+	copy(args, params)
+	return &eval.Env{Args: args, Context: x.values, Call: func(call *tree.HostCall, args []value.Value) (value.Value, error) {
+		if f := builtins[call.Func]; f != nil {
+			return f(x.values, args)
+		}
+		return x.host.Call(call, args)
+	}}
+}
+
+// computable reports whether the client can compute e from its operands.
+func computable(e tree.Node) bool {
+	switch e := e.(type) {
+	case *tree.Call:
+		return builtin.Lookup(e.Name) != nil
+	case *tree.Literal, *tree.Param, *tree.HostCall, *tree.Case, *tree.Cast, *tree.Collate, *tree.Row:
+		return true
+	}
+	return false
+}
+
+// carve returns what the client can compute of e. Each operand that it cannot,
+// or that keep does not want, is replaced by what input returns for it.
+func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Expr) tree.Expr {
+	var visit func(n tree.Node) tree.Node
+	visit = func(n tree.Node) tree.Node {
+		e, _ := n.(tree.Expr)
+		if raw, ok := e.(*tree.Raw); ok && len(raw.Parts) == 1 && raw.Parts[0].Expr != nil {
+			return tree.Rewrite(raw.Parts[0].Expr, visit)
+		}
+		if computable(e) && keep(e) {
+			return nil
+		}
+		return input(e)
+	}
+	return tree.Rewrite(e, visit)
+}
+
+// carveCalls carves the host calls out of e, with what joins them. It adds
+// the inputs to a list, of which the first is the parameter first.
+func carveCalls(e tree.Expr, first int, inputs *[]tree.Expr) tree.Expr {
+	return carve(e, func(e tree.Expr) bool {
+		switch e.(type) {
+		case *tree.Literal, *tree.Param, *tree.Row:
+			return true
+		}
+		return tree.Contains[*tree.HostCall](e) || has(e, isVolatile)
+	}, func(e tree.Expr) tree.Expr {
+		*inputs = append(*inputs, e)
+		return &tree.Param{Index: first + len(*inputs) - 1}
+	})
+}
+
+func isVolatile(call *tree.Call) bool {
+	f := builtin.Lookup(call.Name)
+	return f != nil && f.Volatility == builtin.Volatile
+}
+
+func hasEffects(call *tree.HostCall) bool { return call.Effects }
+
+// isVariable reports whether a call reads or assigns a user variable.
+func isVariable(call *tree.HostCall) bool {
+	return call.Name == ":=" || strings.HasPrefix(call.Name, "@")
+}
+
+// An identifiers is a set of names, without regard to case.
+type identifiers []string
+
+func (ids identifiers) has(name string) bool {
+	return slices.ContainsFunc(ids, func(id string) bool { return strings.EqualFold(id, name) })
+}
+
+// mentioned returns every name in n that may be that of a column.
+func (p *planner) mentioned(n tree.Node) identifiers {
+	var names identifiers
+	tree.Walk(n, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.Column:
+			names = append(names, n.Name)
+		case *tree.Raw:
+			for _, part := range n.Parts {
+				if isName(part) {
+					names = append(names, p.name(part))
+				}
+			}
+		}
+		return true
+	})
+	return names
+}

@@ -1,0 +1,310 @@
+package query
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/spool"
+)
+
+const (
+	// A batch of rows is sent when it has so many values or bytes.
+	batchValues, batchBytes = 400, 1 << 20
+	// maxRaces is how often a duplicate may vanish before it can be locked.
+	maxRaces = 16
+)
+
+// An inserter is one run of an insertion.
+type inserter struct {
+	*writer
+	plan *insertion
+	t    *target
+	row  []value.Value
+	// given marks the columns of row that are to be written.
+	given []bool
+	batch batch
+}
+
+// A batch is rows that are yet to be sent.
+type batch struct {
+	columns     []int
+	values      []value.Value
+	rows, bytes int
+}
+
+func (r *inserter) insertAll(params []value.Value) error {
+	if query := r.plan.query; query != nil {
+		return held(r, func(rows *spool.Rows) error { return query.into(r.execution, params, rows) })
+	}
+	for _, formulas := range r.plan.rows {
+		err := r.insertRow(func(i, column int) error {
+			if r.given[column] = formulas[i] != nil; !r.given[column] {
+				return nil
+			}
+			return r.compute(r.t, r.row, column, formulas[i])
+		})
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+// Start receives the columns of INSERT … SELECT.
+func (r *inserter) Start(columns []value.Column) error {
+	if len(columns) != len(r.plan.columns)+r.plan.extras {
+		return sqlerr.ValueCount.New(1)
+	}
+	return nil
+}
+
+// Row inserts a row of INSERT … SELECT.
+func (r *inserter) Row(row []value.Value) error {
+	copy(r.formulas.Args[r.params+2*len(r.row):], row[len(r.plan.columns):])
+	return r.insertRow(func(i, column int) error {
+		r.given[column] = true
+		return r.store(r.t, r.row, column, row[i])
+	})
+}
+
+// insertRow inserts one row, to whose columns set gives the statement's values.
+func (r *inserter) insertRow(set func(i, column int) error) error {
+	r.number++
+	clear(r.row)
+	clear(r.given)
+	for column, f := range r.plan.defaults { // later values may read them
+		if literal, ok := r.t.table.Columns[column].Default.(*tree.Literal); ok && f != nil {
+			r.row[column] = literal.Value
+		}
+	}
+	for i, column := range r.plan.columns {
+		if err := set(i, column); err != nil {
+			return err
+		}
+	}
+	for column, f := range r.plan.defaults {
+		if f != nil && !r.given[column] {
+			if err := r.compute(r.t, r.row, column, f); err != nil {
+				return err
+			}
+			r.given[column] = true
+		}
+	}
+	if err := r.fireBefore(); err != nil {
+		return err
+	}
+	if err := r.complete(); err != nil {
+		return err
+	}
+	return r.write()
+}
+
+// fireBefore runs the BEFORE triggers, to which a key that is yet to be generated is 0.
+func (r *inserter) fireBefore() error {
+	t, auto := r.t, r.t.auto
+	generates := auto >= 0 && (r.row[auto].IsNull() || !r.standard && asksForKey(r.row[auto], r.env.Mode))
+	if t.fires(tree.Before, tree.OnInsert) {
+		if generates {
+			r.row[auto] = implicitValue(t.table.Columns[auto].Type)
+		}
+		shown := slices.Clone(r.row)
+		if err := r.fire(t, tree.Before, tree.OnInsert, nil, r.row); err != nil {
+			return err
+		}
+		for i := range r.given {
+			r.given[i] = r.given[i] || r.row[i] != shown[i]
+		}
+		if auto >= 0 && r.row[auto] != shown[auto] {
+			generates = asksForKey(r.row[auto], r.env.Mode)
+		}
+	}
+	if generates {
+		r.row[auto], r.given[auto] = value.Null, false
+	}
+	return nil
+}
+
+// complete deals with the NOT NULL columns that are still NULL.
+func (r *inserter) complete() (err error) {
+	for i := range r.given {
+		switch c := &r.t.table.Columns[i]; {
+		case c.Generated:
+			r.given[i] = false
+		case !r.row[i].IsNull() || !c.NotNull || c.AutoIncrement || r.standard:
+		case r.given[i]:
+			r.row[i], err = r.insteadOfNull(c, r.env.Mode.Strict() || len(r.plan.rows) == 1)
+		case c.Default == nil:
+			r.row[i], err = r.insteadOfNothing(c)
+			r.given[i] = true
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *inserter) generates() bool { return r.t.auto >= 0 && r.row[r.t.auto].IsNull() }
+
+func (r *inserter) write() error {
+	switch {
+	case r.plan.onConflict != failRow:
+		return r.upsert()
+	case r.plan.batches && (r.outcome.Generated || !r.generates()):
+		return r.enqueue()
+	}
+	if err := r.flush(); err != nil {
+		return err
+	}
+	_, err := r.insert(false)
+	return err
+}
+
+// insert sends the row, and reports whether it was inserted.
+func (r *inserter) insert(skipDuplicate bool) (bool, error) {
+	t, generates := r.t, r.generates()
+	write := dialect.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.wantsStored(t, tree.OnInsert)}
+	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
+	if err != nil || result.Affected == 0 {
+		return false, r.tolerate(err)
+	}
+	r.outcome.Affected++
+	r.noteKey(r.row, generates)
+	if err := r.fire(t, tree.After, tree.OnInsert, nil, r.row); err != nil {
+		return false, err
+	}
+	return true, r.emit(t, r.row)
+}
+
+func (r *inserter) noteKey(row []value.Value, generated bool) {
+	if r.t.auto >= 0 && !r.outcome.Generated {
+		r.outcome.InsertID, r.outcome.Generated = integer(row[r.t.auto]), generated
+	}
+}
+
+func (r *inserter) enqueue() error {
+	b, columns := &r.batch, marked(r.given)
+	if len(columns) == 0 || !slices.Equal(columns, b.columns) || len(b.values) >= batchValues || b.bytes >= batchBytes {
+		if err := r.flush(); err != nil {
+			return err
+		}
+	}
+	b.columns, b.values = columns, pick(b.values, r.row, columns)
+	b.rows++
+	for _, v := range r.row {
+		if v.Kind().IsText() {
+			b.bytes += len(v.Text())
+		}
+	}
+	r.noteKey(r.row, false)
+	return nil
+}
+
+func (r *inserter) flush() error {
+	b := r.batch
+	if b.rows == 0 {
+		return nil
+	}
+	r.batch = batch{values: b.values[:0]}
+	result, err := r.sendRow(r.t, dialect.RowWrite{Write: tree.OnInsert, Columns: b.columns, Rows: b.rows}, b.values, nil)
+	r.outcome.Affected += result.Affected
+	return err
+}
+
+// upsert inserts the row or, if another has one of its keys, acts on that.
+// Trying the insert first waits for a racing writer, and locks no gap.
+func (r *inserter) upsert() error {
+	if r.plan.onConflict == replaceRow {
+		// A key that was generated in vain would leave a gap that MySQL does not.
+		if old, err := r.duplicate(false); err != nil {
+			return err
+		} else if old != nil {
+			if err := r.makeRoom(); err != nil {
+				return err
+			}
+		}
+	}
+	for range maxRaces {
+		if inserted, err := r.insert(true); err != nil || inserted {
+			return err
+		}
+		old, err := r.duplicate(true)
+		switch {
+		case err != nil:
+			return err
+		case old == nil && r.plan.onConflict == skipRow && len(r.plan.keys) == len(r.t.uniqueKeys()):
+			return nil
+		case old == nil && (r.ignore || len(r.plan.keys) < len(r.t.uniqueKeys())):
+			_, err := r.insert(false) // for the error
+			return err
+		case old == nil:
+		case r.plan.onConflict == skipRow:
+			return nil
+		case r.plan.onConflict == updateRow:
+			return r.updateInstead(old)
+		default:
+			if err := r.makeRoom(); err != nil {
+				return err
+			}
+		}
+	}
+	_, err := r.insert(false)
+	return err
+}
+
+// duplicate returns a stored row that has one of the row's keys, or nil.
+func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
+	for _, key := range r.plan.keys {
+		if slices.ContainsFunc(key, func(i int) bool { return r.row[i].IsNull() }) {
+			continue
+		}
+		rows, err := r.find(r.t, key, r.row, lock)
+		if err != nil {
+			return nil, err
+		}
+		if len(rows) > 0 {
+			return rows[0], nil
+		}
+	}
+	return nil, nil
+}
+
+// makeRoom deletes the rows that REPLACE replaces.
+func (r *inserter) makeRoom() error {
+	for range r.plan.keys {
+		old, err := r.duplicate(true)
+		if err != nil || old == nil {
+			return err
+		}
+		removed, err := r.remove(r.t, old)
+		if err != nil || !removed {
+			return err
+		}
+		width := len(r.given)
+		if !r.standard && (r.t.firesOn(tree.OnDelete) || !slices.EqualFunc(old[:width], r.row[:width], same)) {
+			r.outcome.Affected++
+		}
+	}
+	return nil
+}
+
+func (r *inserter) updateInstead(old []value.Value) error {
+	row := r.inputRow(r.t, 0)
+	copy(row, old)
+	if where := r.plan.where; where != nil {
+		if holds, err := where.compiled.True(r.formulas); err != nil || !holds {
+			return err
+		}
+	}
+	changed, err := r.update(r.t, old, row, r.plan.set)
+	if changed {
+		r.noteKey(row, false)
+		if r.outcome.Affected++; !r.standard {
+			r.outcome.Affected++
+		}
+	}
+	return err
+}

@@ -1,0 +1,142 @@
+package query
+
+import (
+	"context"
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A request is a statement that the backend runs by itself.
+type request struct {
+	*dialect.Translation
+	isQuery bool
+	limit   *tree.Limit // of a query
+	// generates tells whether an insert leaves a key to the backend. It is nil
+	// if the statement has no insert id.
+	generates func(params []value.Value) bool
+	// upserts marks the insert of one row that may update another instead.
+	upserts bool
+}
+
+func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (err error) {
+	*d = Direct{request: r}
+	if d.Request, err = r.Request(c, params); err != nil {
+		return err
+	}
+	switch {
+	case r.ReturnsKey:
+		rows = &d.keys
+	case r.isQuery && rows == nil:
+		rows = discard
+	}
+	d.Request.Rows = rows
+	d.generates = r.generates != nil && r.generates(params)
+	if r.limit != nil {
+		d.skipped = bound(r.limit.Offset, params)
+	}
+	return nil
+}
+
+// write translates a write that needs no help from the client.
+func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
+	t, err := dialect.Translate(ctx, p.env, stmt)
+	if err != nil {
+		return nil, err
+	}
+	r := &request{Translation: t}
+	insert, ok := stmt.(*tree.Insert)
+	switch {
+	case t.HasKey():
+		r.generates = t.GeneratesKey
+	case ok && p.env.Syntax.Verbatim:
+		r.generates = p.generatesOnServer(ctx, insert)
+		r.upserts = len(insert.OnDuplicate) > 0 && len(insert.Rows) == 1
+	}
+	return r, nil
+}
+
+func always([]value.Value) bool { return true }
+
+// generatesOnServer tells a key that a MySQL server generated from one that
+// was given, which it reports alike.
+func (p *planner) generatesOnServer(ctx context.Context, n *tree.Insert) func([]value.Value) bool {
+	table, err := p.env.Tables.Table(ctx, n.Table.Name)
+	if err != nil {
+		return always // the server has the last word on what exists
+	}
+	position := slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
+	if auto := position; auto >= 0 && len(n.Columns) > 0 {
+		position = slices.IndexFunc(n.Columns, func(name string) bool { return table.Column(name) == auto })
+	}
+	if position < 0 {
+		return always
+	}
+	var given []tree.Expr
+	for _, row := range n.Rows {
+		if position >= len(row) {
+			return always
+		}
+		given = append(given, row[position])
+	}
+	if s, ok := n.Query.(*tree.Select); ok && position < len(s.Fields) {
+		given = append(given, s.Fields[position].Expr)
+	}
+	mode := p.env.Mode
+	return func(params []value.Value) bool {
+		return slices.ContainsFunc(given, func(e tree.Expr) bool {
+			v, known := constant(e, params)
+			return isDefault(e) || known && asksForKey(v, mode)
+		})
+	}
+}
+
+// asksForKey reports whether MySQL generates a key when given v.
+func asksForKey(v value.Value, mode value.Mode) bool {
+	return v.IsNull() || !mode.Has(value.ModeNoAutoValueOnZero) && v.Text() == "0"
+}
+
+// constant returns the value of a literal or parameter.
+func constant(e tree.Expr, params []value.Value) (value.Value, bool) {
+	switch e := e.(type) {
+	case *tree.Literal:
+		return e.Value, true
+	case *tree.Param:
+		return params[e.Index], true
+	}
+	return value.Null, false
+}
+
+// integer reads a key or a count as database/sql reports it.
+func integer(v value.Value) int64 {
+	if !v.Kind().IsInteger() {
+		v = value.Coerce(v, value.UintType)
+	}
+	return v.Int64()
+}
+
+// A keySink receives the keys of inserted rows.
+type keySink struct {
+	first, last int64
+	seen        bool
+}
+
+func (*keySink) Start([]value.Column) error { return nil }
+
+func (k *keySink) Row(row []value.Value) error {
+	if k.last = integer(row[0]); !k.seen {
+		k.first, k.seen = k.last, true
+	}
+	return nil
+}
+
+// eachRow is a sink that needs no columns.
+type eachRow func(row []value.Value) error
+
+func (eachRow) Start([]value.Column) error    { return nil }
+func (f eachRow) Row(row []value.Value) error { return f(row) }
+
+var discard dialect.Sink = eachRow(func([]value.Value) error { return nil })

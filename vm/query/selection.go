@@ -1,0 +1,160 @@
+package query
+
+import (
+	"context"
+	"math"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/spool"
+)
+
+// A selection is a query with all that the client adds to it.
+type selection struct {
+	// One of translation and replay is set.
+	translation *dialect.Translation
+	replay      *replay
+	projection  *projection // may be nil
+	builtins    map[int]dialect.Builtin
+	// columns, if set, are the types that a query in the backend's SQL is read with.
+	columns []value.Column
+
+	limit  *tree.Limit
+	counts bool // the client applies the limit, to count the rows beyond it
+	calls  bool // it has host calls
+	writes bool // one of them may write
+}
+
+func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, error) {
+	s := &selection{}
+	stmt, builtins, err := dialect.Localize(ctx, p.env, s.takeLimit(q))
+	if err != nil {
+		return nil, err
+	}
+	s.builtins = builtins
+	if s.calls = tree.Contains[*tree.HostCall](stmt); s.calls {
+		s.writes = has(stmt, s.mayWrite)
+		stmt, s.projection = p.project(stmt, builtins)
+	}
+	if p.env.Syntax.Calls != nil && s.calls && tree.Contains[*tree.HostCall](stmt) {
+		s.replay, err = p.replay(ctx, stmt, s)
+	} else {
+		s.translation, err = dialect.Translate(ctx, p.env, stmt)
+	}
+	return s, err
+}
+
+func (s *selection) isStored(call *tree.HostCall) bool {
+	return s.builtins[call.Func] == nil && !isVariable(call)
+}
+
+func (s *selection) mayWrite(call *tree.HostCall) bool { return call.Effects && s.isStored(call) }
+
+// takeLimit notes a query's LIMIT, and removes it under SQL_CALC_FOUND_ROWS.
+func (s *selection) takeLimit(q tree.Query) tree.Query {
+	switch q := q.(type) {
+	case *tree.Select:
+		if s.limit = q.Limit; q.Limit != nil && q.CalcFoundRows {
+			whole := *q
+			whole.Limit, s.counts = nil, true
+			return &whole
+		}
+	case *tree.SetOp:
+		if s.limit = q.Limit; q.Limit != nil && has(q.Left, func(n *tree.Select) bool { return n.CalcFoundRows }) {
+			whole := *q
+			whole.Limit, s.counts = nil, true
+			return &whole
+		}
+	}
+	return q
+}
+
+func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
+	w := &window{Sink: rows, count: math.MaxInt64}
+	if s.projection != nil {
+		w.Sink = s.projection.sink(x, params, rows)
+	}
+	var skipped int64
+	if s.limit != nil {
+		skipped = bound(s.limit.Offset, params)
+	}
+	if s.counts {
+		w.offset, w.count, skipped = skipped, bound(s.limit.Count, params), 0
+	}
+	fetch := func() error { return s.fetch(x, params, w) }
+	var err error
+	if s.writes {
+		err = x.atomically(fetch)
+	} else {
+		err = fetch()
+	}
+	return Outcome{Affected: -1, Found: foundRows(w.seen, skipped)}, err
+}
+
+func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink) error {
+	send := func(rows dialect.Sink) error {
+		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns})
+		return err
+	}
+	switch {
+	case s.replay != nil:
+		return held(rows, func(rows *spool.Rows) error { return s.replay.run(x, params, rows) })
+	case s.projection != nil && !s.projection.streams:
+		return held(rows, func(rows *spool.Rows) error { return send(rows) })
+	default:
+		return send(rows)
+	}
+}
+
+// into runs the query for its rows alone.
+func (s *selection) into(x *execution, params []value.Value, rows dialect.Sink) error {
+	_, err := s.run(x, params, rows)
+	return err
+}
+
+// first returns a copy of the query's first row, or nil.
+func (s *selection) first(x *execution, params []value.Value) (first []value.Value, err error) {
+	err = s.into(x, params, keepFirst(&first))
+	return first, err
+}
+
+func keepFirst(first *[]value.Value) dialect.Sink {
+	return eachRow(func(row []value.Value) error {
+		if *first == nil {
+			*first = append(*first, row...)
+		}
+		return nil
+	})
+}
+
+// foundRows is FOUND_ROWS(), which includes the rows that an offset skipped.
+func foundRows(rows, offset int64) int64 {
+	if rows == 0 {
+		return 0
+	}
+	return rows + offset
+}
+
+// bound returns the value of one number of a LIMIT clause.
+func bound(e tree.Expr, params []value.Value) int64 {
+	v, _ := constant(e, params)
+	if n := integer(v); n >= 0 {
+		return n
+	}
+	return math.MaxInt64
+}
+
+// A window counts rows, and passes on those within a limit.
+type window struct {
+	dialect.Sink
+	offset, count, seen int64
+}
+
+func (w *window) Row(row []value.Value) error {
+	w.seen++
+	if w.seen <= w.offset || w.seen-w.offset > w.count {
+		return nil
+	}
+	return w.Sink.Row(row)
+}

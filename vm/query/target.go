@@ -1,0 +1,212 @@
+package query
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A target is a table that a statement writes row by row, directly or through
+// a view. Its rows have every column, and then the RowID if it has one.
+type target struct {
+	table *dialect.Table
+	name  tree.Name // by which the table was found
+	// key is the columns that find a row again, or nil for the RowID. If
+	// keyless is set it is all of them, and may find several.
+	key      []int
+	keyless  bool
+	auto     int // the AUTO_INCREMENT column, or -1
+	triggers []tree.Firing
+
+	// label is the statement's name for it. sql spells that in the backend's SQL.
+	label, sql string
+	// visible has the columns that the statement sees, and positions their
+	// places in a row: -1 for what a view computes.
+	visible   *dialect.Table
+	positions []int
+	// fields select a row where the label is in scope.
+	fields []tree.Expr
+
+	writes  map[string]*dialect.Translation
+	lookups map[string]*selection
+}
+
+var allWrites = []tree.Write{tree.OnInsert, tree.OnUpdate, tree.OnDelete}
+
+func (p *planner) newTarget(n *tree.Table, table *dialect.Table) *target {
+	t := &target{
+		table: table, name: n.Name, label: n.Label(), visible: table, triggers: p.firings(table, allWrites),
+		auto:   slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement }),
+		writes: map[string]*dialect.Translation{}, lookups: map[string]*selection{},
+	}
+	for i := range table.Columns {
+		t.positions = append(t.positions, i)
+	}
+	t.fields = t.columnsOf(t.label)
+	t.chooseKey()
+	return t
+}
+
+// columns returns the descriptions of a row's values.
+func (t *target) columns() []dialect.Column {
+	if t.table.RowID == nil {
+		return t.table.Columns
+	}
+	return append(slices.Clip(t.table.Columns), *t.table.RowID)
+}
+
+func (t *target) columnsOf(label string) []tree.Expr {
+	var fields []tree.Expr
+	for _, c := range t.columns() {
+		fields = append(fields, &tree.Column{Table: label, Name: c.Name})
+	}
+	return fields
+}
+
+// chooseKey prefers a key to the RowID, which an update may change, unless
+// the key's values might not come back from the client exactly as they were.
+func (t *target) chooseKey() {
+	unfit := func(i int) bool {
+		c := t.table.Columns[i]
+		kind := c.Type.Kind()
+		return !c.NotNull || t.table.RowID != nil && (c.Special || !kind.IsInteger() && kind != value.KindString)
+	}
+	for _, key := range t.uniqueKeys() {
+		if !slices.ContainsFunc(key, unfit) {
+			t.key = key
+			return
+		}
+	}
+	if t.table.RowID == nil {
+		t.key, t.keyless = t.positions, true
+	}
+}
+
+func (t *target) uniqueKeys() [][]int {
+	var keys [][]int
+	for _, key := range t.table.Keys {
+		if key.Primary || key.Unique {
+			keys = append(keys, key.Columns)
+		}
+	}
+	return keys
+}
+
+// locator returns the values that find a row again.
+func (t *target) locator(row []value.Value) []value.Value {
+	if t.key == nil {
+		return row[len(t.table.Columns):len(t.fields)]
+	}
+	return pick(nil, row, t.key)
+}
+
+// pick appends some of a row's values to a list.
+func pick(list, row []value.Value, positions []int) []value.Value {
+	for _, i := range positions {
+		list = append(list, row[i])
+	}
+	return list
+}
+
+// isCalled reports whether a column's qualifier, if it has one, means t.
+func (t *target) isCalled(label string) bool { return label == "" || strings.EqualFold(label, t.label) }
+
+// position returns the place in a row of a column that the statement names, or -1.
+func (t *target) position(label, name string) int {
+	if i := t.visible.Column(name); i >= 0 && t.isCalled(label) {
+		return t.positions[i]
+	}
+	return -1
+}
+
+// writable is position for a column that the statement gives a value.
+func (t *target) writable(label, name string) (int, error) {
+	switch i := t.position(label, name); {
+	case i >= 0:
+		return i, nil
+	case t.visible.Column(name) >= 0 && t.isCalled(label):
+		return 0, sqlerr.ColumnNotUpdatable.New(name)
+	}
+	return 0, sqlerr.UnknownColumn.New(tree.Name{Schema: label, Name: name}, "field list")
+}
+
+func (t *target) fires(timing tree.Timing, write tree.Write) bool {
+	return slices.Contains(t.triggers, tree.Firing{Timing: timing, Write: write})
+}
+
+func (t *target) firesOn(write tree.Write) bool {
+	return t.fires(tree.Before, write) || t.fires(tree.After, write)
+}
+
+// firings returns the moments of some writes at which a table has triggers.
+func (p *planner) firings(table *dialect.Table, writes []tree.Write) []tree.Firing {
+	var firings []tree.Firing
+	for _, write := range writes {
+		for _, timing := range []tree.Timing{tree.Before, tree.After} {
+			if when := (tree.Firing{Timing: timing, Write: write}); p.triggers != nil && p.triggers(table, when) {
+				firings = append(firings, when)
+			}
+		}
+	}
+	return firings
+}
+
+// fires reports whether a write may fire a trigger.
+func (p *planner) fires(ctx context.Context, stmt tree.Stmt) (bool, error) {
+	switch n := stmt.(type) {
+	case *tree.Insert:
+		return p.mayFire(ctx, []*tree.Table{n.Table}, insertWrites(n.Replace, len(n.OnDuplicate) > 0))
+	case *tree.Update:
+		return p.mayFire(ctx, tablesOf(n.From, n.With), []tree.Write{tree.OnUpdate})
+	case *tree.Delete:
+		return p.mayFire(ctx, tablesOf(n.From, n.With), []tree.Write{tree.OnDelete})
+	}
+	return false, nil
+}
+
+func insertWrites(replaces, updates bool) []tree.Write {
+	switch {
+	case replaces:
+		return []tree.Write{tree.OnInsert, tree.OnDelete}
+	case updates:
+		return []tree.Write{tree.OnInsert, tree.OnUpdate}
+	}
+	return []tree.Write{tree.OnInsert}
+}
+
+// mayFire reports whether some writes to any of some tables, or to a table
+// that one of them is a view of, have triggers. Missing tables have none.
+func (p *planner) mayFire(ctx context.Context, tables []*tree.Table, writes []tree.Write) (bool, error) {
+	seen := map[*dialect.Table]bool{}
+	for tables = slices.Clone(tables); p.triggers != nil && len(tables) > 0; tables = tables[1:] {
+		table, err := p.env.Tables.Table(ctx, tables[0].Name)
+		switch {
+		case sqlerr.NoSuchTable.Is(err) || sqlerr.UnknownDatabase.Is(err) || seen[table]:
+		case err != nil:
+			return false, err
+		case table.View:
+			seen[table], tables = true, append(tables, p.viewTables(table)...)
+		case len(p.firings(table, writes)) > 0:
+			return true, nil
+		}
+	}
+	return false, nil
+}
+
+// tablesOf returns the stored tables and views that a FROM clause joins.
+func tablesOf(from tree.Source, with []tree.CTE) []*tree.Table {
+	switch n := from.(type) {
+	case *tree.Join:
+		return append(tablesOf(n.Left, with), tablesOf(n.Right, with)...)
+	case *tree.Table:
+		if n.Name.Schema != "" || !slices.ContainsFunc(with, func(c tree.CTE) bool { return strings.EqualFold(c.Name, n.Name.Name) }) {
+			return []*tree.Table{n}
+		}
+	}
+	return nil
+}

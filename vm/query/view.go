@@ -1,0 +1,137 @@
+package query
+
+import (
+	"slices"
+	"strconv"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/sqlparse"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// A view is the query of a view, cut at its clauses.
+type view struct {
+	fields      []tokens
+	from, where tokens
+	// updatable is set if each of its rows is made of rows of its tables.
+	updatable bool
+}
+
+func (p *planner) readView(table *dialect.Table) view {
+	t := tokens(sqlparse.Native(table.Definition, p.env.Syntax.Flavour, 0, sqlparse.Holes{}).Parts).trimmed()
+	barriers := []string{"GROUP", "HAVING", "LIMIT", "OFFSET", "UNION", "INTERSECT", "EXCEPT", "WINDOW"}
+	v := view{updatable: t.starts("SELECT") && !t.is(1, "DISTINCT") && t.index(barriers...) < 0}
+	list := t.clause("SELECT", "FROM")
+	v.fields = list.split()
+	v.from = t.clause("FROM", append(barriers, "WHERE", "ORDER")...)
+	v.where = t.clause("WHERE", "ORDER")
+	for i, part := range list {
+		if part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text) && list.is(i+1, "(") {
+			v.updatable = false
+		}
+	}
+	return v
+}
+
+// viewTables returns the tables that a write to a view could reach.
+func (p *planner) viewTables(table *dialect.Table) []*tree.Table {
+	var tables []*tree.Table
+	for _, ref := range p.references(p.readView(table).from) {
+		if ref.Name.Schema == "" && !table.Temporary && !p.env.Syntax.Verbatim {
+			tables = append(tables, &tree.Table{Name: tree.Name{Schema: table.Name.Schema, Name: ref.Name.Name}})
+		}
+		tables = append(tables, ref.Table)
+	}
+	return tables
+}
+
+// target finds a table to write. It also returns what must stand for it in
+// FROM: for a view, its query with the whole rows of the base table added.
+func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.Source, error) {
+	table, err := w.env.Tables.Table(w.ctx, n.Name)
+	if err != nil {
+		return nil, nil, err
+	}
+	if slices.ContainsFunc(w.described, func(d description) bool { return d.table == table && table.View }) {
+		return nil, nil, unsupported("a write through the view " + n.Name.Name + " more than once")
+	}
+	w.described = append(w.described, description{n.Name, table})
+	if !table.View {
+		return w.newTarget(n, table), n, nil
+	}
+	v := w.readView(table)
+	refs := w.references(v.from)
+	switch {
+	case (!v.updatable || len(refs) == 0) && write == tree.OnInsert:
+		return nil, nil, sqlerr.NotInsertable.New(n.Label())
+	case !v.updatable || len(refs) == 0:
+		return nil, nil, sqlerr.NotUpdatable.New(n.Label(), write)
+	case len(refs) > 1 || v.from.index(",", "JOIN") >= 0:
+		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view of several tables")
+	case table.CheckOption && write != tree.OnDelete:
+		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view WITH CHECK OPTION")
+	case w.native:
+		return nil, nil, unsupported("a write in the backend's own SQL through the view " + n.Name.Name)
+	}
+	base := refs[0].Table
+	if base.Name.Schema == "" {
+		base.Name.Schema = n.Name.Schema
+	}
+	t, from, err := w.target(base, write)
+	if err != nil {
+		return nil, nil, err
+	}
+	return w.throughView(t, from, v, table, n.Label())
+}
+
+// throughView makes t, which from supplies, the target that a view shows.
+func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *dialect.Table, label string) (*target, tree.Source, error) {
+	query := &tree.Select{From: from, Lock: tree.Lock{Update: true}}
+	if len(v.where) > 0 {
+		query.Where = v.where.raw()
+	}
+	var positions []int
+	var values []tree.Expr
+	for _, field := range v.fields {
+		e, _ := field.aliased()
+		switch name := w.plainColumn(e); {
+		case e.ends("*"):
+			positions = append(positions, t.positions...)
+			for _, c := range t.visible.Columns {
+				values = append(values, &tree.Column{Table: t.label, Name: c.Name})
+			}
+		case t.visible.Column(name) >= 0:
+			positions, values = append(positions, t.position("", name)), append(values, &tree.Column{Table: t.label, Name: name})
+		default:
+			positions, values = append(positions, -1), append(values, e.raw())
+		}
+	}
+	if len(values) != len(table.Columns) {
+		return nil, nil, sqlerr.InvalidView.New(table.Name)
+	}
+	for i, c := range table.Columns {
+		query.Fields = append(query.Fields, tree.Field{Expr: values[i], Name: c.Name, Aliased: true})
+	}
+	for i, e := range t.fields {
+		name := "sproc_base" + strconv.Itoa(i)
+		query.Fields = append(query.Fields, tree.Field{Expr: e, Name: name, Aliased: true})
+		t.fields[i] = &tree.Column{Table: label, Name: name}
+	}
+	t.label, t.visible, t.positions = label, table, positions
+	return t, &tree.Derived{Query: query, Alias: label}, nil
+}
+
+// plainColumn returns the name of the column that e is, or "".
+func (p *planner) plainColumn(e tokens) string {
+	rest := e
+	if inner, ok := rest.group(); ok && len(rest) == 0 {
+		return p.plainColumn(inner)
+	}
+	e, _ = e.until("COLLATE")
+	if path := p.path(&e); len(e) == 0 {
+		return qualified(path).Name
+	}
+	return ""
+}

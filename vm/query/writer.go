@@ -1,0 +1,340 @@
+package query
+
+import (
+	"encoding/binary"
+	"slices"
+	"strconv"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/spool"
+)
+
+// maxShapes bounds the statements that are kept for one target.
+const maxShapes = 64
+
+// A writer is one run of a write row by row.
+type writer struct {
+	*execution
+	*writePlan
+	formulas *eval.Env
+	number   int // of the present row, from 1
+	outcome  Outcome
+	returned dialect.Sink
+}
+
+// run carries out body, which writes to some targets, whole or not at all.
+func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, targets []*target, body func(*writer) error) (Outcome, error) {
+	values := *x.values
+	values.Storing, values.Ignore = true, p.ignore
+	x.values = &values
+	w := &writer{execution: x, writePlan: p}
+	w.formulas = x.newEnv(params[:p.params], p.inputs, w.askers())
+
+	// What a trigger does to variables could not be undone for another try.
+	fires := slices.ContainsFunc(targets, func(t *target) bool { return len(t.triggers) > 0 })
+	if fires && w.isStale() {
+		return Outcome{}, dialect.ErrStale
+	}
+	write := func() error { return x.atomically(func() error { return body(w) }) }
+	var err error
+	if p.returning == nil {
+		err = write()
+	} else {
+		err = held(rows, func(returned *spool.Rows) error {
+			returned.Columns, w.returned = p.returning.columns, returned
+			return write()
+		})
+	}
+	if err != nil && !fires && !sqlerr.Fatal(err) && w.isStale() {
+		err = dialect.ErrStale // the fault may lie in the description
+	}
+	return w.outcome, err
+}
+
+func (w *writer) isStale() bool {
+	return slices.ContainsFunc(w.described, func(d description) bool {
+		table, err := w.env.Tables.Table(w.ctx, d.name)
+		return err == nil && table != d.table || sqlerr.NoSuchTable.Is(err)
+	})
+}
+
+// askers returns what answers the formulas' calls of asked queries.
+func (w *writer) askers() map[int]dialect.Builtin {
+	askers := make(map[int]dialect.Builtin, len(w.asked))
+	for i, query := range w.asked {
+		askers[askedFunc(i)] = func(*builtin.Context, []value.Value) (value.Value, error) {
+			row, err := query.first(w.execution, w.formulas.Args)
+			if err != nil || len(row) == 0 {
+				return value.Null, err
+			}
+			return row[0], nil
+		}
+	}
+	return askers
+}
+
+// inputRow returns the inputs that hold a row of t, from an offset.
+func (w *writer) inputRow(t *target, offset int) []value.Value {
+	return w.formulas.Args[w.params+offset:][:len(t.fields)]
+}
+
+func (w *writer) fire(t *target, timing tree.Timing, write tree.Write, before, after []value.Value) error {
+	if !t.fires(timing, write) {
+		return nil
+	}
+	width := len(t.table.Columns)
+	return w.host.Fire(t.table, tree.Firing{Timing: timing, Write: write}, before[:min(width, len(before))], after[:min(width, len(after))])
+}
+
+// update carries out assignments on old, a locked row, and reports whether
+// that counts as a change. row is the inputs that the assignments see.
+func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bool, error) {
+	written, err := w.assign(t, row, set)
+	if err != nil {
+		return false, err
+	}
+	assigned := slices.Clone(row)
+	if err := w.fire(t, tree.Before, tree.OnUpdate, old, row); err != nil {
+		return false, err
+	}
+	changed := false
+	for i := range t.table.Columns {
+		c := &t.table.Columns[i]
+		written[i] = !c.Generated && (written[i] || row[i] != assigned[i])
+		if written[i] && row[i].IsNull() {
+			if row[i], err = w.insteadOfNull(c, w.env.Mode.Strict()); err != nil {
+				return false, err
+			}
+		}
+		changed = changed || written[i] && (w.standard || !same(row[i], old[i]))
+	}
+	if changed {
+		if changed, err = w.rewrite(t, old, row, written); err != nil || !changed {
+			return false, w.tolerate(err)
+		}
+	}
+	if err := w.fire(t, tree.After, tree.OnUpdate, old, row); err != nil {
+		return false, err
+	}
+	return changed, w.emit(t, row)
+}
+
+// assign computes assignments into row, and returns the columns that they set.
+func (w *writer) assign(t *target, row []value.Value, set []assignment) ([]bool, error) {
+	into, written := row, make([]bool, len(t.table.Columns))
+	if w.standard || w.env.Mode.Has(value.ModeSimultaneousAssignment) {
+		into = slices.Clone(row)
+	}
+	for _, a := range set {
+		if err := w.compute(t, into, a.column, a.value); err != nil {
+			return nil, err
+		}
+		written[a.column] = true
+	}
+	copy(row, into)
+	return written, nil
+}
+
+func (w *writer) compute(t *target, row []value.Value, column int, f *formula) error {
+	v, err := f.compiled.Eval(w.formulas)
+	if err != nil {
+		return err
+	}
+	return w.store(t, row, column, v)
+}
+
+// rewrite sends the update of a row, and reports whether the backend made it.
+func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (bool, error) {
+	for i := range t.table.Columns {
+		if c := &t.table.Columns[i]; c.OnUpdateNow && !written[i] && !w.standard {
+			row[i], written[i] = w.now(c), true
+		}
+	}
+	write := dialect.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.wantsStored(t, tree.OnUpdate)}
+	result, err := w.sendRow(t, write, append(pick(nil, row, write.Columns), t.locator(old)...), row)
+	return result.Affected > 0 || !w.standard, err
+}
+
+// remove deletes a locked row, and reports whether it was still there.
+func (w *writer) remove(t *target, old []value.Value) (bool, error) {
+	if err := w.fire(t, tree.Before, tree.OnDelete, old, nil); err != nil {
+		return false, err
+	}
+	result, err := w.sendRow(t, dialect.RowWrite{Write: tree.OnDelete, Key: t.key}, t.locator(old), nil)
+	if err != nil || result.Affected == 0 {
+		return false, w.tolerate(err)
+	}
+	return true, w.fire(t, tree.After, tree.OnDelete, old, nil)
+}
+
+// wantsStored reports whether something will look at a row after its write.
+func (w *writer) wantsStored(t *target, write tree.Write) bool {
+	computes := w.standard || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
+	return computes && (w.returning != nil || t.fires(tree.After, write))
+}
+
+// sendRow sends a write. Under write.Return, row becomes the stored row.
+func (w *writer) sendRow(t *target, write dialect.RowWrite, args, row []value.Value) (dialect.Result, error) {
+	translation, err := t.translate(w.env, write)
+	if err != nil {
+		return dialect.Result{}, err
+	}
+	var keys keySink
+	var stored []value.Value
+	request, returns := dialect.Request{Guard: w.ignore}, write.Return && translation.Columns != nil
+	if returns {
+		request.Rows = keepFirst(&stored)
+	} else if translation.ReturnsKey {
+		request.Rows = &keys
+	}
+	result, err := w.send(translation, args, request)
+	switch {
+	case write.SkipDuplicate && sqlerr.SubqueryRows.Is(err):
+		return dialect.Result{}, nil
+	case err == nil && result.Affected == 0 && t.keyless && write.Write != tree.OnInsert && !w.standard:
+		return result, unsupported("this write to " + t.name.Name + ", which has no key to find its rows by")
+	case err != nil || result.Affected == 0:
+		return result, err
+	case keys.seen:
+		result.InsertID = keys.first
+	}
+	if write.Write == tree.OnInsert && t.auto >= 0 && row != nil && row[t.auto].IsNull() {
+		row[t.auto] = value.Coerce(value.Int(result.InsertID), t.table.Columns[t.auto].Type)
+	}
+	if write.Return && !returns {
+		stored, err = w.readBack(t, row)
+	}
+	copy(row, stored)
+	return result, err
+}
+
+// readBack reads a row that was just written, by what the client knows of it.
+func (w *writer) readBack(t *target, row []value.Value) ([]value.Value, error) {
+	key := slices.DeleteFunc(slices.Clone(t.key), func(i int) bool { return t.table.Columns[i].Generated })
+	rows, err := w.find(t, key, row, false)
+	if len(rows) == 0 {
+		return nil, err
+	}
+	return rows[0], err
+}
+
+// find returns the rows that are equal to row in some columns.
+func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([][]value.Value, error) {
+	shape := shapeOf(columns, 0, lock)
+	query := t.lookups[shape]
+	if query == nil {
+		var err error
+		if query, err = w.selection(w.ctx, t.lookup(columns, lock)); err != nil {
+			return nil, err
+		}
+		t.lookups[shape] = query
+	}
+	var rows [][]value.Value
+	err := query.into(w.execution, row, eachRow(func(row []value.Value) error {
+		rows = append(rows, slices.Clone(row))
+		return nil
+	}))
+	return rows, err
+}
+
+func (t *target) lookup(columns []int, lock bool) tree.Query {
+	query := &tree.Select{Fields: fieldsOf(t.columnsOf("")), From: &tree.Table{Name: t.name}, Lock: tree.Lock{Update: lock}}
+	operator := "="
+	if t.keyless {
+		operator = "<=>"
+	}
+	for _, i := range columns {
+		c := t.table.Columns[i]
+		equal := tree.Expr(&tree.Call{Name: operator, Args: []tree.Expr{&tree.Column{Name: c.Name}, &tree.Param{Index: i, Type: c.Type}}})
+		if query.Where != nil {
+			equal = &tree.Call{Name: "and", Args: []tree.Expr{query.Where, equal}}
+		}
+		query.Where = equal
+	}
+	return query
+}
+
+func fieldsOf(list []tree.Expr) []tree.Field {
+	fields := make([]tree.Field, len(list))
+	for i, e := range list {
+		fields[i] = tree.Field{Expr: e, Name: "sproc_column" + strconv.Itoa(i), Aliased: true}
+	}
+	return fields
+}
+
+func (t *target) translate(env dialect.Env, w dialect.RowWrite) (*dialect.Translation, error) {
+	shape := shapeOf(w.Columns, w.Rows, w.Write == tree.OnInsert, w.Write == tree.OnUpdate, w.SkipDuplicate, w.Return)
+	if translation := t.writes[shape]; translation != nil {
+		return translation, nil
+	}
+	w.Table = t.table
+	translation, err := dialect.TranslateRow(env, w)
+	if len(t.writes) == maxShapes {
+		clear(t.writes)
+	}
+	t.writes[shape] = translation
+	return translation, err
+}
+
+// shapeOf returns a key for what a statement's text depends on.
+func shapeOf(columns []int, rows int, flags ...bool) string {
+	shape := binary.AppendUvarint(make([]byte, 0, 64), uint64(rows))
+	for _, flag := range flags {
+		shape = append(shape, byte(value.Bool(flag).Int64()))
+	}
+	for _, column := range columns {
+		shape = binary.AppendUvarint(shape, uint64(column))
+	}
+	return string(shape)
+}
+
+// marked returns the positions that are true.
+func marked(marks []bool) []int {
+	positions := make([]int, 0, len(marks))
+	for i, mark := range marks {
+		if mark {
+			positions = append(positions, i)
+		}
+	}
+	return positions
+}
+
+// tolerate turns the failure of a row's write into a warning, where IGNORE does.
+func (w *writer) tolerate(err error) error {
+	e := sqlerr.As(err)
+	if !w.ignore || e == nil {
+		return err
+	}
+	switch e.Number {
+	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number:
+		if w.standard {
+			return err
+		}
+	case sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number:
+	default:
+		return err
+	}
+	w.values.Report(value.LevelWarning, e)
+	return nil
+}
+
+// emit adds a row to the result of RETURNING.
+func (w *writer) emit(t *target, row []value.Value) error {
+	if w.returning == nil {
+		return nil
+	}
+	copy(w.inputRow(t, 0), row)
+	out := make([]value.Value, len(w.returning.values))
+	for i, f := range w.returning.values {
+		var err error
+		if out[i], err = f.compiled.Eval(w.formulas); err != nil {
+			return err
+		}
+	}
+	return w.returned.Row(out)
+}
