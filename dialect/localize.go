@@ -1,0 +1,119 @@
+package dialect
+
+import (
+	"context"
+	"fmt"
+	"slices"
+
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Builtin computes a host call that stands for a built-in function or a conversion.
+type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
+
+// Localize replaces the functions and conversions that the backend cannot
+// spell by host calls, and returns what computes each, by its Func. Their
+// numbers follow those that the statement has already. It takes the
+// statements that [Translate] takes, and fails as that does.
+func Localize(ctx context.Context, env Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
+	if env.Syntax.Speller == nil {
+		return stmt, nil, nil
+	}
+	g := &gaps{calls: map[tree.Node]FuncCall{}, conversions: map[tree.Node]FuncCall{}}
+	p := newPrinter(ctx, env, settingOf(stmt))
+	p.gaps = g
+	if p.statement(stmt); p.err != nil || len(g.calls)+len(g.conversions) == 0 {
+		return stmt, nil, p.err
+	}
+	l := &localizer{gaps: g, numbers: map[string]int{}, builtins: map[int]Builtin{}}
+	tree.Walk(stmt, func(n tree.Node) bool {
+		if call, ok := n.(*tree.HostCall); ok {
+			l.next = max(l.next, call.Func+1)
+		}
+		return true
+	})
+	return tree.Rewrite(stmt, l.replace), l.builtins, nil
+}
+
+// gaps are the places where the backend has no spelling.
+type gaps struct {
+	calls       map[tree.Node]FuncCall // of a Call or Cast itself
+	conversions map[tree.Node]FuncCall // of an expression's value
+}
+
+type localizer struct {
+	*gaps
+	next     int
+	numbers  map[string]int // by signature
+	builtins map[int]Builtin
+}
+
+func (l *localizer) replace(n tree.Node) tree.Node {
+	call, isCall := l.calls[n]
+	cast, isConverted := l.conversions[n]
+	if !isCall && !isConverted {
+		return nil
+	}
+	e := tree.RewriteChildren(n, l.replace).(tree.Expr)
+	if isCall {
+		switch n := e.(type) {
+		case *tree.Call:
+			e = l.hostCall(call, n.Args...)
+		case *tree.Cast:
+			e = l.hostCall(call, n.Expr)
+		}
+	}
+	if isConverted {
+		e = l.hostCall(cast, e)
+	}
+	return e
+}
+
+func (l *localizer) hostCall(c FuncCall, args ...tree.Expr) *tree.HostCall {
+	params := make([]value.Type, len(c.Args))
+	for i, x := range c.Args {
+		params[i] = x.Type
+	}
+	signature := fmt.Sprint(c.Name, c.Type, params)
+	number, ok := l.numbers[signature]
+	if !ok {
+		number = l.next
+		l.next++
+		l.numbers[signature], l.builtins[number] = number, typed(Implementation(c.Name, c.Type), params)
+	}
+	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: isVolatile(c.Name)}
+}
+
+// typed gives the arguments of f the types that the backend's values lack.
+func typed(f Builtin, params []value.Type) Builtin {
+	return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+		args = slices.Clone(args)
+		for i, t := range params {
+			if !args[i].IsNumbered() {
+				args[i] = value.Coerce(args[i], t)
+			}
+		}
+		return f(c, args)
+	}
+}
+
+// Implementation returns what computes a [FuncCall] in Go, or nil.
+func Implementation(name string, result value.Type) Builtin {
+	if name == castName {
+		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+			return value.Cast(&c.Context, args[0], result)
+		}
+	}
+	f := builtin.Lookup(name)
+	if f == nil {
+		return nil
+	}
+	return func(c *builtin.Context, args []value.Value) (value.Value, error) { return f.Call(c, result, args) }
+}
+
+func isVolatile(name string) bool {
+	f := builtin.Lookup(name)
+	return f != nil && f.Volatility == builtin.Volatile
+}

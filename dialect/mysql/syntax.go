@@ -1,0 +1,19 @@
+package mysql
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+)
+
+var syntax = &dialect.Syntax{
+	Name:        "mysql",
+	Flavour:     scan.MySQL,
+	Verbatim:    true,
+	Calls:       calls{},
+	Quote:       quote,
+	Placeholder: func(int) string { return "?" },
+}
+
+func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

@@ -1,0 +1,115 @@
+package postgres
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// spellMoments maps MySQL's statistical aggregates to PostgreSQL's.
+var spellMoments = map[string]string{
+	"std": "stddev_pop", "stddev": "stddev_pop", "stddev_pop": "stddev_pop", "stddev_samp": "stddev_samp",
+	"variance": "var_pop", "var_pop": "var_pop", "var_samp": "var_samp",
+}
+
+func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
+	x := a.Args[0]
+	var sql string
+	ok := true
+	switch a.Name {
+	case "sum":
+		return spellSum(a), true
+	case "count":
+		sql = s.distinctRows(a)
+	case "min", "max":
+		sql, ok = s.extreme(a)
+	case "group_concat":
+		sql, ok = s.joined(a, x, a.Args[1].SQL)
+	case "json_arrayagg", "json_objectagg":
+		sql, ok = s.document(a)
+	case "bit_and", "bit_or", "bit_xor":
+		empty := "0"
+		if a.Name == "bit_and" {
+			empty = "-1"
+		}
+		x, ok = s.Setting.Convert(x, value.IntType)
+		sql = spellFromBits("COALESCE(" + a.Name + "(" + spellToBits(x) + ")" + a.Over + ", " + empty + ")")
+	default:
+		sql, ok = "("+spellMoments[a.Name]+"("+spellCast(spellUnsettled(x), "float8")+")"+a.Over+")", spellMoments[a.Name] != ""
+		if a.Type.Length > 0 {
+			sql = spellCast(spellRound(sql, a.Type.Scale), "float8")
+		}
+	}
+	return dialect.Operand{SQL: sql}, ok
+}
+
+func spellSum(a dialect.AggregateCall) dialect.Operand {
+	x := a.Args[0]
+	switch {
+	case a.Type.Kind() == value.KindDouble:
+		x = dialect.Operand{SQL: spellCast(x.SQL, "float8")}
+	case a.Distinct:
+		x = dialect.Operand{SQL: x.SQL}
+	}
+	if a.Distinct {
+		x.SQL = "DISTINCT " + x.SQL
+	}
+	return spellSettled("(sum("+spellUnsettled(x)+")"+a.Over+")", x.Carried, a.Type)
+}
+
+func (s speller) distinctRows(a dialect.AggregateCall) string {
+	keys := make([]string, len(a.Args))
+	for i, x := range a.Args {
+		keys[i], _ = s.Key(x, false)
+	}
+	return dialect.Expand("(count(DISTINCT ($1)) FILTER (WHERE num_nulls($1) = 0))", strings.Join(keys, ", "))
+}
+
+// extreme sorts the values where PostgreSQL has no MIN or MAX that would do.
+func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
+	x := a.Args[0]
+	x.Native = ""
+	key, same := s.Key(x, true)
+	if x.Const || same && typeName(x.Type) != "bytea" {
+		if x.Const {
+			key = s.Typed(x.SQL, x.Type)
+		}
+		x.SQL, x.Collated = "("+a.Name+"("+key+")"+a.Over+")", x.Collation
+		return s.Plain(x), true
+	}
+	if a.Name == "max" {
+		key += " DESC NULLS LAST"
+	}
+	return "(array_agg(" + s.Plain(x) + " ORDER BY " + key + "))[1]", a.Over == ""
+}
+
+// joined spells the concatenation of a group's values. With DISTINCT,
+// string_agg could be ordered by nothing but the text, so that takes an array apart.
+func (s speller) joined(a dialect.AggregateCall, x dialect.Operand, separator string) (string, bool) {
+	if !a.Distinct || x.Const {
+		distinct := ""
+		if a.Distinct {
+			distinct, a.OrderBy = "DISTINCT ", ""
+		}
+		return "(string_agg(" + distinct + s.Plain(x) + ", " + separator + a.OrderBy + ")" + a.Over + ")", a.Over == "" || a.OrderBy == "" && !a.Distinct
+	}
+	element := x
+	element.SQL, element.Collated = "v", ""
+	key, _ := s.Key(element, false)
+	const form = "(SELECT string_agg(v, $1 ORDER BY n) FROM (SELECT DISTINCT ON ($2) v, n " +
+		"FROM unnest(array_agg($3$4)) WITH ORDINALITY AS sproc_all (v, n) ORDER BY $2, n) AS sproc_distinct)"
+	return dialect.Expand(form, separator, key, s.Plain(x), a.OrderBy), a.Over == ""
+}
+
+func (s speller) document(a dialect.AggregateCall) (string, bool) {
+	part, ok := s.spellJSON(a.Args[len(a.Args)-1])
+	open, separator, end := "'['", "','", "']'"
+	if a.Name == "json_objectagg" {
+		name, isText := s.argument('s', a.Args[0])
+		part, ok = "(CAST(to_json("+spellCast(name, "text")+") AS text) || ':' || "+part+")", ok && isText
+		open, separator, end = "'{'", "', '", "'}'"
+	}
+	list, spelled := s.joined(a, dialect.Operand{SQL: part, Type: value.JSONType}, separator)
+	return "(" + open + " || " + list + " || " + end + ")", ok && spelled
+}

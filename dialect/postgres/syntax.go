@@ -1,0 +1,201 @@
+package postgres
+
+import (
+	"encoding/hex"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var syntax = &dialect.Syntax{
+	Name:           "postgres",
+	Flavour:        scan.Postgres,
+	Calls:          calls{},
+	Quote:          quote,
+	Placeholder:    func(n int) string { return "$" + strconv.Itoa(n) },
+	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
+	ExactCollation: `"C"`,
+	NoLimit:        "ALL",
+	Booleans:       true,
+	NullsLast:      true,
+	RowLocks:       true,
+	Polymorphic: strings.Fields(`concat concat_ws format row num_nulls num_nonnulls pg_typeof to_json to_jsonb
+		json_build_array json_build_object jsonb_build_array jsonb_build_object array_agg count`),
+}
+
+func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+// literal quotes text so that standard_conforming_strings does not matter.
+func literal(text string) string {
+	quoted := "'" + strings.ReplaceAll(text, "'", "''") + "'"
+	if strings.Contains(text, `\`) {
+		return "E" + strings.ReplaceAll(quoted, `\`, `\\`)
+	}
+	return quoted
+}
+
+// A speller spells values and operations in PostgreSQL's SQL.
+type speller struct{ dialect.Setting }
+
+// typeName returns the type of an expression whose MySQL type is t, or "" if that is not known.
+func typeName(t value.Type) string {
+	switch kind := t.Kind(); {
+	case t.Base == value.TypeBit && t.Length < 64:
+		return "bigint"
+	case t.Base == value.TypeBit, kind == value.KindUint && t.Base == value.TypeBigInt:
+		return "numeric"
+	case t.Base == value.TypeBigInt, kind == value.KindUint && t.Base == value.TypeInt:
+		return "bigint"
+	case t.Base == value.TypeFloat:
+		return "real"
+	default:
+		return spellKinds[kind]
+	}
+}
+
+var spellKinds = map[value.Kind]string{
+	value.KindInt: "integer", value.KindUint: "integer", value.KindDecimal: "numeric", value.KindDouble: "float8",
+	value.KindString: "text", value.KindBytes: "bytea",
+	value.KindDate: "date", value.KindTime: "interval", value.KindDateTime: "timestamp",
+}
+
+func spellCast(sql, typeName string) string {
+	if typeName == "" {
+		return sql
+	}
+	return "CAST(" + sql + " AS " + typeName + ")"
+}
+
+func (speller) Typed(sql string, t value.Type) string { return spellCast(sql, typeName(t)) }
+
+func (speller) Bind(v value.Value) value.Value { return v }
+
+func (s speller) Literal(v value.Value) (string, bool) {
+	text := string(appendText(nil, v))
+	switch kind := v.Kind(); {
+	case kind == value.KindString:
+		return literal(text), !strings.Contains(text, "\x00")
+	case kind == value.KindBytes:
+		return "decode('" + hex.EncodeToString([]byte(text)) + "', 'hex')", true
+	case kind == value.KindDouble || kind.IsTemporal():
+		return s.Typed(literal(text), v.Type()), true
+	case v.Sign() < 0:
+		return "(" + text + ")", true
+	default:
+		return text, true
+	}
+}
+
+func (speller) Holds(*dialect.Column, value.Value) error { return nil }
+
+// A spellNative is how one of PostgreSQL's own types meets MySQL's values.
+type spellNative struct {
+	read    string // the column's value in the MySQL type, if not just a cast
+	write   string // the reverse, if not just a cast
+	seek    string // the one value that equals a MySQL value, or NULL
+	ordered bool   // seek keeps the order
+}
+
+func spellNativeOf(c *dialect.Column) (spellNative, bool) {
+	switch name := c.Native; {
+	case name == "boolean":
+		return spellNative{write: "($1 <> 0)", seek: "(CASE $1 WHEN 0 THEN FALSE WHEN 1 THEN TRUE END)"}, true
+	case name == "uuid":
+		return spellNative{seek: `CAST(substring($1 COLLATE "C" FROM '^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$') AS uuid)`}, true
+	case name == "tid", name == "citext":
+		return spellNative{seek: spellCast("$1", name)}, true
+	case name == "character" || strings.HasPrefix(name, "character("):
+		return spellNative{write: "$1", seek: `CAST($1 AS bpchar)`, ordered: true}, c.Collation == ""
+	case strings.HasPrefix(name, "timestamp") && c.Special:
+		return spellNative{write: "$1", seek: "$1", ordered: true}, true
+	case c.Type.Base == value.TypeBit && c.Special:
+		return spellNative{read: "CAST(CAST($1 AS bit(" + strconv.Itoa(c.Type.Length) + ")) AS bigint)", write: spellCast("CAST($1 AS bigint)", name)}, true
+	case c.Type.Base == value.TypeEnum && c.Special:
+		var branches strings.Builder
+		for _, member := range c.Type.Members() {
+			branches.WriteString(" WHEN " + literal(member) + " THEN " + spellCast(literal(member), name))
+		}
+		return spellNative{seek: `(CASE $1 COLLATE "C"` + strings.ReplaceAll(branches.String(), "$", "$0") + " END)"}, true
+	default:
+		return spellNative{}, c.Special
+	}
+}
+
+func (s speller) Read(sql string, c *dialect.Column) dialect.Operand {
+	x := dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, Collated: c.Collation}
+	native, special := spellNativeOf(c)
+	if !special {
+		return x
+	}
+	if x.SQL = s.Typed(sql, c.Type); native.read != "" {
+		x.SQL = dialect.Expand(native.read, sql)
+	}
+	if native.seek != "" {
+		x.Native = sql
+	}
+	if c.Native == "boolean" {
+		x.Cond = sql
+	}
+	return x
+}
+
+func (s speller) Seek(c *dialect.Column, x dialect.Operand, ordered bool) (string, bool) {
+	native, _ := spellNativeOf(c)
+	return strings.NewReplacer("$1", s.Plain(x), "$0", "$").Replace(native.seek), native.ordered || !ordered
+}
+
+func (speller) Write(sql string, c *dialect.Column) string {
+	switch native, special := spellNativeOf(c); {
+	case !special:
+		return sql
+	case native.write != "":
+		return dialect.Expand(native.write, sql)
+	default:
+		return spellCast(sql, c.Native)
+	}
+}
+
+func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator {
+	sequence := literal(c.Sequence)
+	// A sequence that has not been used has no last value, but knows its first.
+	last := "COALESCE(pg_sequence_last_value(" + sequence + "), (SELECT last_value - 1 FROM " + c.Sequence + "))"
+	return dialect.Generator{
+		Next:     "nextval(" + sequence + ")",
+		Override: " OVERRIDING SYSTEM VALUE",
+		Keep:     dialect.Expand("CASE WHEN $1 > $2 THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", c.SQL, last, sequence),
+	}
+}
+
+func (speller) Plain(x dialect.Operand) string {
+	if x.Collated == "" || x.Type.Kind() != value.KindString {
+		return x.SQL
+	}
+	return "(" + x.SQL + ` COLLATE "default")`
+}
+
+// spellFolded drops the case and the accents of text.
+func spellFolded(sql string) string {
+	return `(upper(normalize(regexp_replace(normalize(` + sql + `, NFD), E'[\\u0300-\\u036f]', '', 'g'), NFC)) COLLATE "C")`
+}
+
+func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
+	switch {
+	case ordered && x.Native != "":
+		return x.Native, false
+	case x.Type.Kind() != value.KindString || x.Collation != "" && x.Collation == x.Collated:
+		return x.SQL, true
+	case x.Collation != "":
+		return "(" + x.SQL + " COLLATE " + x.Collation + ")", true
+	case x.Type.Collation == value.Exact:
+		return s.Plain(x), true
+	default:
+		return spellFolded("rtrim(" + s.Plain(x) + ")"), false
+	}
+}
+
+func (speller) Comparands(l, r dialect.Operand) (left, right string) { return l.SQL, r.SQL }
+
+func (speller) Any(x dialect.Operand) string { return "(array_agg(" + x.SQL + "))[1]" }

@@ -1,0 +1,215 @@
+package postgres
+
+import (
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// failsOnWarning reports whether a conversion that would warn must fail, which only the client can do.
+func (s speller) failsOnWarning() bool { return s.Storing && s.Mode.Strict() }
+
+func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
+	if s.failsOnWarning() && t.Kind().IsNumber() && x.Type.Kind() == value.KindString && x.Type.Base != value.TypeSet {
+		return "", false
+	}
+	return convert(x, t)
+}
+
+// convert converts x implicitly, without the warnings that MySQL would give.
+func convert(x dialect.Operand, t value.Type) (string, bool) {
+	switch kind := t.Kind(); {
+	case x.Type.Base == value.TypeNull:
+		return spellCast(spellCast(x.SQL, "text"), typeName(t)), true
+	case x.Type.Base == value.TypeUnknown:
+		return spellCast(x.SQL, typeName(t)), true
+	case kind.IsNumber() || t.Base == value.TypeBit:
+		return spellNumber(x, t)
+	case kind == value.KindString:
+		return spellText(x)
+	case kind == value.KindBytes && x.Type.Kind() == kind:
+		return x.SQL, x.Type.Base != value.TypeBit
+	case kind == value.KindBytes:
+		text, ok := spellText(x)
+		return "convert_to(" + text + ", 'UTF8')", ok
+	default:
+		return spellTemporal(x, t)
+	}
+}
+
+// spellLeadingNumber is the number that text begins with, or 0.
+const spellLeadingNumber = `regexp_replace($1 COLLATE "C", E'^\\s*([-+]?)([0-9]*\\.?[0-9]*)([eE][-+]?[0-9]{1,2}(?![0-9]))?.*$', E'\\10\\2\\3')`
+
+func spellNumber(x dialect.Operand, t value.Type) (string, bool) {
+	sql := x.SQL
+	switch from := x.Type.Kind(); {
+	case x.Type.Base == value.TypeSet:
+		sql = spellSetBits(x)
+	case dialect.IsWhole(x.Type):
+	case dialect.IsWhole(t) && from.IsNumber():
+		sql = "round(" + sql + ")"
+	case dialect.IsWhole(t) && from == value.KindString, from == value.KindBytes, from == value.KindTime:
+		return "", false
+	case from == value.KindString:
+		sql = dialect.Expand(spellLeadingNumber, sql)
+	case from.IsTemporal():
+		sql = spellCast(spellDate(x, "YYYYMMDD", "HH24MISS"), "numeric")
+	case from == value.KindDouble && t.Kind() == value.KindDecimal: // a direct cast keeps 15 digits
+		sql = spellCast(spellCast(sql, "float8"), "text")
+	}
+	return spellCast(sql, typeName(t)), true
+}
+
+func spellSetBits(x dialect.Operand) string {
+	terms := []string{"0 * length(" + x.SQL + ")"}
+	for i, member := range x.Type.Members() {
+		bit := strconv.FormatUint(1<<i, 10)
+		terms = append(terms, "CAST("+literal(member)+" = ANY (string_to_array("+x.SQL+` COLLATE "C", ',')) AS integer) * CAST(`+bit+" AS numeric)")
+	}
+	return "(" + strings.Join(terms, " + ") + ")"
+}
+
+// spellDate formats a date or datetime by the patterns for its two parts.
+func spellDate(x dialect.Operand, date, clock string) string {
+	pattern := date
+	if x.Type.Kind() == value.KindDateTime {
+		pattern += clock
+	}
+	if x.Type.Scale > 0 {
+		pattern += ".FF" + strconv.Itoa(x.Type.Scale)
+	}
+	zero := value.Coerce(value.Int(0), x.Type).Text()
+	if !strings.Contains(date, "-") {
+		zero = "0"
+	}
+	return dialect.Expand("(CASE WHEN $1 = '"+zeroDate+"' THEN '"+zero+"' ELSE to_char(CAST($1 AS timestamp), '"+pattern+"') END)", x.SQL)
+}
+
+func spellText(x dialect.Operand) (string, bool) {
+	switch t := x.Type; {
+	case t.Kind() == value.KindString:
+		return x.SQL, true
+	case t.Zerofill || t.Kind() == value.KindDouble || t.Kind() == value.KindBytes || t.Kind() == value.KindTime:
+		return "", false
+	case t.Base == value.TypeYear:
+		return "lpad(" + spellCast(x.SQL, "text") + ", 4, '0')", true
+	case t.Kind().IsTemporal():
+		return spellDate(x, "YYYY-MM-DD", " HH24:MI:SS"), true
+	case t.Base == value.TypeDecimal && t.Length > 0:
+		return spellCast(spellRound(x.SQL, t.Scale), "text"), true
+	default:
+		return spellCast(x.SQL, "text"), true
+	}
+}
+
+func spellRound(sql string, scale int) string {
+	return "round(" + spellCast(sql, "numeric") + ", " + strconv.Itoa(scale) + ")"
+}
+
+// spellTemporal converts between temporal types. MySQL cuts fractions off where PostgreSQL would round.
+func spellTemporal(x dialect.Operand, t value.Type) (string, bool) {
+	from := x.Type.Kind()
+	switch {
+	case !from.IsTemporal() || (from == value.KindTime) != (t.Kind() == value.KindTime):
+		return "", false
+	case from == t.Kind() && t.Scale >= x.Type.Scale:
+		return x.SQL, true
+	case t.Scale >= x.Type.Scale || t.Kind() == value.KindDate:
+		return spellCast(x.SQL, typeName(t)), true
+	default:
+		return "date_trunc('second', " + x.SQL + ")", t.Scale == 0
+	}
+}
+
+// Fit leaves ranges and lengths to the column's type and constraints, which
+// is right in strict mode only.
+func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool) {
+	from, to := x.Type, c.Type
+	from.Collation = to.Collation
+	exact := dialect.IsWhole(from) || from.Base == value.TypeDecimal
+	switch kind := to.Kind(); {
+	case from == to && to.Base != value.TypeDecimal && (!kind.IsText() || x.Collated != "" || s.Mode.Strict()) && to.Base != value.TypeChar:
+		return s.Plain(x), true
+	case from.Base == value.TypeUnknown || from.Base == value.TypeNull:
+		return convert(x, to)
+	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
+		return "", false
+	case dialect.IsWhole(to) && dialect.IsWhole(from):
+		return x.SQL, true
+	case dialect.IsWhole(to):
+		return "round(" + spellUnsettled(x) + ")", from.Kind().IsNumber()
+	case kind == value.KindDecimal && to.Length == 0:
+		return x.SQL, from.Kind().IsNumber()
+	case kind == value.KindDecimal && exact:
+		return spellRound(spellUnsettled(x), to.Scale), true
+	case kind == value.KindDecimal:
+		sql, ok := s.Convert(x, to)
+		return spellRound(sql, to.Scale), ok
+	case kind == value.KindDouble:
+		return s.Typed(spellUnsettled(x), to), to.Length == 0 && from.Kind().IsNumber()
+	}
+	x.SQL = s.Plain(x)
+	sql, ok := s.Convert(x, to)
+	if to.Base == value.TypeChar {
+		sql = "rtrim(" + sql + ")"
+	}
+	return sql, ok
+}
+
+func spellUnsettled(x dialect.Operand) string {
+	if x.Unsettled != "" {
+		return x.Unsettled
+	}
+	return x.SQL
+}
+
+// spellExplicitCast spells CAST where it cannot warn, or only clamps.
+func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
+	x, t := c.Args[0], c.Type
+	from := x.Type.Kind()
+	var sql string
+	var ok bool
+	switch kind := t.Kind(); {
+	case x.Type.Base == value.TypeNull || kind.IsTemporal() && from != value.KindNull:
+		sql, ok = convert(x, t)
+	case kind == value.KindUint && x.IsNatural(), kind == value.KindInt && from == value.KindInt:
+		return dialect.Operand{SQL: x.SQL, Digits: x.Precision()}, true
+	case kind == value.KindUint && from == value.KindInt:
+		sql, ok = spellFromBits(x.SQL), true
+	case kind == value.KindInt && dialect.IsWhole(x.Type):
+		sql, ok = spellToBits(x), true
+	case kind == value.KindInt && from == value.KindDecimal:
+		sql, ok = s.Typed(s.clamp("round("+spellUnsettled(x)+")", "9223372036854775807", "-9223372036854775808"), t), !s.failsOnWarning()
+	case kind == value.KindDecimal && (from == value.KindDecimal || dialect.IsWhole(x.Type)):
+		sql, ok = spellRound(spellUnsettled(x), t.Scale), true
+		if x.Precision()-x.Type.Scale+min(max(x.Type.Scale-t.Scale, 0), 1) > t.Length-t.Scale {
+			limit := strings.Repeat("9", t.Length-t.Scale) + "." + strings.Repeat("9", t.Scale)
+			sql, ok = s.clamp(sql, limit, "-"+limit), !s.failsOnWarning()
+		}
+	case kind == value.KindDouble && t.Length == 0 && from.IsNumber():
+		sql, ok = s.Typed(spellUnsettled(x), t), true
+	case kind.IsText() && t.Length < 0:
+		x.SQL = s.Plain(x)
+		sql, ok = convert(x, t)
+	}
+	return dialect.Operand{SQL: sql}, ok
+}
+
+func (speller) clamp(sql, high, low string) string {
+	return dialect.Expand("(CASE WHEN $1 > $2 THEN $2 WHEN $1 < $3 THEN $3 ELSE $1 END)", sql, high, low)
+}
+
+// spellToBits returns the bigint that has the 64 bits of an integer.
+func spellToBits(x dialect.Operand) string {
+	if typeName(x.Type) != "numeric" {
+		return spellCast(x.SQL, "bigint")
+	}
+	return "CAST(mod(" + x.SQL + " + 9223372036854775808, 18446744073709551616) - 9223372036854775808 AS bigint)"
+}
+
+// spellFromBits reads the bits of a bigint as unsigned.
+func spellFromBits(sql string) string {
+	return "mod(" + sql + " + 18446744073709551616, 18446744073709551616)"
+}

@@ -1,0 +1,468 @@
+package dialect
+
+import (
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A block is a query as one SELECT whose list is still to be printed, so that
+// its user can convert the values. Whatever must see them unconverted, such as
+// DISTINCT and UNION, is inside its FROM.
+type block struct {
+	with    string
+	fields  []field
+	tail    string // everything after the select list
+	raw     string // all of it, if it is in the backend's own SQL
+	open    bool   // a field is a * that only the backend can expand
+	single  bool   // it has at most one row
+	ordered bool   // tail has an ORDER BY
+	limited bool   // tail has a LIMIT or a lock
+}
+
+// A field is one column of a query.
+type field struct {
+	name string
+	x    Operand
+}
+
+// A sortKey orders by a field. Those that are not selected follow those that are.
+type sortKey struct {
+	field int
+	desc  bool
+}
+
+func (b *block) isOpaque() bool { return b.raw != "" || b.open }
+
+func (b *block) operands() []Operand { return mapped(b.fields, func(f field) Operand { return f.x }) }
+
+func (b *block) columns() []value.Column {
+	if b.isOpaque() {
+		return nil
+	}
+	return mapped(b.fields, func(f field) value.Column { return value.Column{Name: f.name, Type: f.x.Type, NotNull: f.x.notNull} })
+}
+
+func (b *block) print(item func(i int, x Operand) string) string {
+	if b.raw != "" {
+		return b.raw
+	}
+	items := make([]string, len(b.fields))
+	for i, f := range b.fields {
+		items[i] = item(i, f.x)
+	}
+	return b.with + "SELECT " + commas(items) + b.tail
+}
+
+// inner prints b for use by another query.
+func (b *block) inner() string {
+	return b.print(func(i int, x Operand) string {
+		if b.open {
+			return x.SQL
+		}
+		return x.stored() + " AS " + fieldName(i)
+	})
+}
+
+// over returns the block that selects the fields of a printed query.
+func (p *printer) over(sql string, fields []field) *block {
+	src := p.derivedSource("", fields)
+	return &block{
+		fields: mapped(src.columns, func(c *column) field { return field{c.name, c.x} }),
+		tail:   " FROM (" + sql + ") AS " + src.sql,
+	}
+}
+
+// wrap returns a block that selects everything from b.
+func (p *printer) wrap(b *block) *block {
+	if b.isOpaque() {
+		p.refuse("the backend's own SQL in this kind of query")
+	}
+	outer := p.over(p.fenced(b), b.fields)
+	outer.single = b.single
+	return outer
+}
+
+func (p *printer) query(outer *scope, q tree.Query) *block {
+	s := &scope{outer: outer}
+	var with string
+	var b *block
+	switch n := q.(type) {
+	case *tree.Select:
+		with = p.with(s, n.With)
+		b = p.selectBlock(s, n)
+	case *tree.SetOp:
+		with = p.with(s, n.With)
+		b = p.setOp(s, n)
+	case *tree.Raw:
+		return &block{raw: p.raw(s, n), fields: make([]field, 1)}
+	}
+	b.with = with
+	return b
+}
+
+// A selection is a SELECT whose FROM, WHERE and names have been dealt with.
+type selection struct {
+	*tree.Select
+	scope *scope
+	items []item
+	from  string
+	where []string
+}
+
+func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
+	aggregated := len(n.GroupBy) > 0 || hasAggregate(n, false)
+	var rowLock, tableLock string
+	if lock := p.lock(n.Lock); aggregated || n.Distinct || hasAggregate(n, true) {
+		tableLock = lock
+	} else {
+		rowLock = lock
+	}
+	q := &selection{Select: n, scope: s}
+	if n.From != nil {
+		q.from = " FROM " + p.from(s, n.From, tableLock)
+	}
+	q.items = p.items(s, n.Fields)
+	if n.Where != nil {
+		q.where = []string{p.filter(s.in("WHERE"), n.Where).Cond}
+	}
+	var b *block
+	var keys []sortKey
+	if aggregated {
+		b, keys = p.grouped(q)
+	} else {
+		b, keys = p.body(q, nil)
+		b.single = n.From == nil
+	}
+	rowLock = lockOf(rowLock, s.sources)
+	switch {
+	case n.Distinct && !b.single:
+		b = p.distinct(b, len(q.items), keys)
+	case slices.ContainsFunc(keys, func(k sortKey) bool { return k.field < len(q.items) && b.fields[k.field].x.volatile }):
+		b.tail, b.limited = b.tail+rowLock, rowLock != ""
+		b, rowLock = p.wrap(b), ""
+	}
+	p.arrange(b, len(q.items), keys, n.Limit)
+	b.tail, b.limited = b.tail+rowLock, b.limited || rowLock != ""
+	return b
+}
+
+// body prints a selection up to its HAVING, with the fields that ORDER BY needs.
+func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
+	s := q.scope.in("SELECT")
+	s.group, s.aggregates = g, true
+	b := &block{}
+	for _, it := range q.items {
+		b.fields = append(b.fields, field{it.name, p.item(s, it, false)})
+		b.open = b.open || it.raw != ""
+	}
+	s.aliases = q.items
+	var having []string
+	if q.Having != nil {
+		h := s.in("HAVING")
+		h.aliasFirst = true
+		having = []string{p.filter(h, q.Having).Cond}
+	}
+	keys := p.sortKeys(s.in("ORDER BY"), b, q.OrderBy)
+	if g == nil {
+		b.tail = q.from + clause("WHERE", " AND ", slices.Concat(q.where, having))
+		return b, keys
+	}
+	groups := g.clause()
+	if groups == "" && len(g.keys) > 0 { // still, no rows make no group
+		having = append(having, "count(*) > 0")
+	}
+	if groups == "" { // the backend sees that it aggregates, whatever else is selected
+		b.fields = append(b.fields, field{x: Operand{SQL: "count(*)", Type: value.IntType}})
+	}
+	b.tail = q.from + clause("WHERE", " AND ", q.where) + groups + clause("HAVING", " AND ", having)
+	return b, keys
+}
+
+// position returns the item of the select list that an entry of ORDER BY or
+// GROUP BY gives by its number, or -1.
+func (p *printer) position(s *scope, e tree.Expr) int {
+	n, ok := e.(*tree.Literal)
+	if !ok || n.Value.Kind() != value.KindInt || n.Value.IsBool() || n.Value.Int64() < 0 {
+		return -1
+	}
+	if i := n.Value.Int64(); i < 1 || i > int64(len(s.aliases)) {
+		p.fail(sqlerr.UnknownColumn.New(n.Value.Text(), s.clause))
+		return -1
+	}
+	return int(n.Value.Int64()) - 1
+}
+
+// sortKeys resolves ORDER BY, adding to b the fields that it lacks.
+func (p *printer) sortKeys(s *scope, b *block, order []tree.Order) []sortKey {
+	return mapped(order, func(o tree.Order) sortKey {
+		i := p.position(s, o.Expr)
+		if n, ok := o.Expr.(*tree.Column); ok {
+			i = p.aliased(s, n)
+		}
+		if i < 0 {
+			x := p.expr(s, o.Expr)
+			i = slices.IndexFunc(b.fields[:len(s.aliases)], func(f field) bool {
+				return s.group == nil && !x.explicit && !x.volatile && f.x.SQL == x.SQL && f.x.Type == x.Type
+			})
+			if i < 0 {
+				i, b.fields = len(b.fields), append(b.fields, field{x: x})
+			}
+		}
+		return sortKey{i, o.Desc}
+	})
+}
+
+// arrange orders and limits b, and keeps its first fields.
+func (p *printer) arrange(b *block, width int, keys []sortKey, limit *tree.Limit) {
+	order := p.orderBy(b, keys)
+	b.fields, b.tail, b.ordered = b.fields[:width], b.tail+order, order != ""
+	if limit == nil {
+		return
+	}
+	count := p.count(limit.Count)
+	b.tail, b.limited = b.tail+" LIMIT "+count.SQL, true
+	b.single = b.single || count.Const && count.Value.Int64() <= 1
+	if limit.Offset != nil {
+		b.tail += " OFFSET " + p.count(limit.Offset).SQL
+	}
+}
+
+func (p *printer) orderBy(b *block, keys []sortKey) string {
+	var terms []string
+	for _, k := range keys {
+		terms = p.appendOrder(terms, b.fields[k.field].x, k.desc)
+	}
+	return clause("ORDER BY", ", ", terms)
+}
+
+// appendOrder appends a term of ORDER BY, unless x is constant.
+func (p *printer) appendOrder(terms []string, x Operand, desc bool) []string {
+	if x.constant != nil {
+		return terms
+	}
+	switch {
+	case x.Native != "":
+	case x.Type.Base == value.TypeEnum:
+		x = p.ordinal(x)
+	case x.Type.Base == value.TypeSet:
+		x = p.convert(x, value.UintType)
+	}
+	term, _ := p.speller.Key(x, true)
+	nulls := " NULLS FIRST"
+	if desc {
+		term, nulls = term+" DESC", " NULLS LAST"
+	}
+	if p.syntax.NullsLast && !x.notNull { // needless, it would keep an index from being used
+		term += nulls
+	}
+	return append(terms, term)
+}
+
+// count prints an argument of LIMIT.
+func (p *printer) count(e tree.Expr) Operand {
+	x := p.expr(&scope{clause: "LIMIT"}, e)
+	if x.constant == nil {
+		return x
+	}
+	return p.derived(x, value.IntType, rowCount)
+}
+
+// rowCount reads NULL as no rows, and a negative number as a very large one.
+func rowCount(c *value.Context, v value.Value) (value.Value, error) {
+	if v.IsNull() {
+		return value.Int(0), nil
+	}
+	n, err := c.Bits(v)
+	return value.Int(int64(min(n, math.MaxInt64/2))), err
+}
+
+func (p *printer) lock(l tree.Lock) string {
+	if !p.syntax.RowLocks {
+		return ""
+	}
+	return lockClause(l, " FOR SHARE")
+}
+
+func lockClause(l tree.Lock, share string) string {
+	var sql string
+	switch {
+	case l.Update:
+		sql = " FOR UPDATE"
+	case l.Share:
+		sql = share
+	default:
+		return ""
+	}
+	switch {
+	case l.NoWait:
+		return sql + " NOWAIT"
+	case l.SkipLocked:
+		return sql + " SKIP LOCKED"
+	default:
+		return sql
+	}
+}
+
+// lockOf restricts a locking clause to the sources whose rows can be locked.
+func lockOf(lock string, sources []*source) string {
+	var tables []string
+	for _, src := range sources {
+		if src.table != nil && !src.table.View && !src.optional {
+			tables = append(tables, src.sql)
+		}
+	}
+	if lock == "" || len(tables) == 0 {
+		return ""
+	}
+	words := strings.Fields(lock)
+	return " " + strings.Join(slices.Insert(words, 2, "OF", commas(tables)), " ")
+}
+
+// collated returns x with its collation visible to the backend, if it can be.
+func (p *printer) collated(x Operand) Operand {
+	if x.Type.Kind() != value.KindString {
+		return x
+	}
+	if key, same := p.speller.Key(x, false); same {
+		x = x.at(key)
+		x.Collated = x.Collation
+	}
+	return x
+}
+
+// areKeys reports whether the backend tells the collated values apart as MySQL does.
+func (p *printer) areKeys(values []Operand) bool {
+	return !slices.ContainsFunc(values, func(x Operand) bool {
+		_, same := p.speller.Key(x, false)
+		return !same && x.constant == nil
+	})
+}
+
+// distinct keeps one row of b for each combination of its first fields: the
+// first in the order of keys, if those are other fields.
+func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
+	if b.open {
+		p.refuse("DISTINCT over the backend's own SQL")
+	}
+	if len(b.fields) == width && p.areKeys(b.operands()) {
+		for i, f := range b.fields {
+			b.fields[i].x = p.collated(f.x)
+		}
+		return p.over("SELECT DISTINCT"+strings.TrimPrefix(b.inner(), "SELECT"), b.fields)
+	}
+	b = p.numbered(p.wrap(b), width, keys)
+	b = p.wrap(b)
+	b.tail += " WHERE " + b.fields[len(b.fields)-1].x.SQL + " = 1"
+	return b
+}
+
+// numbered adds a field that numbers the rows that have the same first fields.
+func (p *printer) numbered(b *block, width int, keys []sortKey) *block {
+	partition := mapped(b.operands()[:width], p.equalityKey)
+	number := "row_number() OVER (PARTITION BY " + commas(partition) + p.orderBy(b, keys) + ")"
+	b.fields = append(b.fields, field{x: Operand{SQL: number, Type: value.IntType}})
+	return b
+}
+
+func setOperator(op string, all bool) string {
+	if all {
+		return " " + op + " ALL "
+	}
+	return " " + op + " "
+}
+
+// operandBlock returns b in a form that can stand beside UNION.
+func (p *printer) operandBlock(b *block) *block {
+	if b.with != "" || b.ordered || b.limited || b.isOpaque() {
+		return p.wrap(b)
+	}
+	return b
+}
+
+// setOperands returns the queries of a chain of one operator.
+func (p *printer) setOperands(s *scope, n *tree.SetOp) []*block {
+	var blocks []*block
+	left, ok := n.Left.(*tree.SetOp)
+	if ok && n.Op == "UNION" && left.Op == n.Op && left.All == n.All && len(left.With)+len(left.OrderBy) == 0 && left.Limit == nil {
+		blocks = p.setOperands(s, left)
+	} else {
+		blocks = append(blocks, p.operandBlock(p.query(s, n.Left)))
+	}
+	return append(blocks, p.operandBlock(p.query(s, n.Right)))
+}
+
+func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
+	blocks := p.setOperands(s, n)
+	width := len(blocks[0].fields)
+	if slices.ContainsFunc(blocks, func(b *block) bool { return len(b.fields) != width }) {
+		p.fail(sqlerr.SelectColumnCount.New())
+		return blocks[0]
+	}
+	fields := p.unite(blocks)
+	native := p.areKeys(mapped(fields, func(f field) Operand { return f.x }))
+	operator := setOperator(n.Op, false)
+	switch {
+	case n.Op == "UNION":
+		operator = setOperator(n.Op, n.All || !native)
+	case !native:
+		p.refuse(n.Op + " of text that comes from no column")
+	case n.All: // the nth copy of a row matches only the other side's nth
+		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
+	}
+	b := p.over(strings.Join(mapped(blocks, (*block).inner), operator), fields)
+	if !n.All && !native {
+		b = p.distinct(b, width, nil)
+		b.fields = b.fields[:width]
+	}
+	order := &scope{outer: s, clause: "ORDER BY"}
+	for _, f := range b.fields {
+		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
+	}
+	p.arrange(b, width, p.sortKeys(order, b, n.OrderBy), n.Limit)
+	return b
+}
+
+// unite converts the fields of blocks to their common types, and returns the fields of the whole.
+func (p *printer) unite(blocks []*block) []field {
+	fields := slices.Clone(blocks[0].fields)
+	for i := range fields {
+		values := mapped(blocks, func(b *block) Operand { return b.fields[i].x })
+		whole, branches := p.merge(unified(values), values)
+		whole.notNull = !slices.ContainsFunc(values, func(x Operand) bool { return !x.notNull })
+		for j, b := range blocks {
+			b.fields[i].x = p.collated(whole.at(branches[j]))
+		}
+		fields[i].x = blocks[0].fields[i].x
+	}
+	return fields
+}
+
+// scalars prints a subquery that must not have several rows, once for each column.
+func (p *printer) scalars(s *scope, q tree.Query) []Operand {
+	b := p.query(s, q)
+	if b.isOpaque() {
+		return []Operand{{SQL: "(" + b.inner() + ")"}}
+	}
+	volatile := Operand{}.from(b.operands()...).volatile
+	guarded := !b.single && p.syntax.ExtraRows != ""
+	if guarded {
+		b = p.wrap(b)
+	}
+	return mapped(b.fields, func(f field) Operand {
+		sql := p.speller.Plain(f.x)
+		if guarded {
+			sql = "CASE WHEN count(*) > 1 THEN " + p.syntax.ExtraRows + " ELSE " + sql + " END"
+		}
+		x := f.x.at("(" + b.with + "SELECT " + sql + b.tail + ")")
+		x.Collated, x.notNull, x.volatile = "", false, volatile
+		if len(b.fields) > 1 {
+			p.repeat(x, "a subquery of several columns")
+		}
+		return x
+	})
+}

@@ -1,0 +1,228 @@
+package dialect
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// A scope says what names mean in one clause of one query block. Each clause
+// works on a copy.
+type scope struct {
+	outer   *scope
+	clause  string // as messages name it
+	ctes    []*cte
+	sources []*source
+	visible []*column // what * gives and a name without a table can mean
+
+	aliases    []item // the select list, where its names can be used
+	aliasFirst bool   // they hide the columns of tables
+	aggregates bool   // aggregates are allowed
+	group      *grouping
+}
+
+// A source is one table or query in FROM.
+type source struct {
+	label    string
+	sql      string // its alias in the printed statement
+	table    *Table // nil unless it is a table or view
+	columns  []*column
+	rowID    *column
+	opaque   bool // only the backend knows its columns
+	optional bool // it is on the outer side of a join
+}
+
+// A column is one column of a source.
+type column struct {
+	name   string
+	source *source
+	x      Operand
+}
+
+// An item is one entry of a select list after * has been expanded.
+type item struct {
+	name   string
+	expr   tree.Expr
+	column *column // if it is just that
+	raw    string  // a * that only the backend can expand
+}
+
+// in returns a copy of s for another clause.
+func (s *scope) in(clause string) *scope {
+	c := *s
+	c.clause = clause
+	return &c
+}
+
+func (s *scope) add(src *source) {
+	s.sources = append(s.sources, src)
+	s.visible = append(s.visible, src.columns...)
+}
+
+// named returns the columns with a name. In each source, an exact match hides
+// those that differ in case.
+func named(columns []*column, name string) []*column {
+	var found []*column
+	for _, c := range columns {
+		if strings.EqualFold(c.name, name) {
+			found = append(found, c)
+		}
+	}
+	return slices.DeleteFunc(slices.Clone(found), func(c *column) bool {
+		return c.name != name && slices.ContainsFunc(found, func(o *column) bool { return o.source == c.source && o.name == name })
+	})
+}
+
+// labelled returns the sources that a qualifier can mean.
+func (s *scope) labelled(schema, label string) []*source {
+	var exact, others []*source
+	for _, src := range s.sources {
+		switch {
+		case schema != "" && src.table != nil && !src.table.Temporary && src.table.Name.Schema != "" && !strings.EqualFold(src.table.Name.Schema, schema):
+		case src.label == label:
+			exact = append(exact, src)
+		case strings.EqualFold(src.label, label):
+			others = append(others, src)
+		}
+	}
+	if exact != nil {
+		return exact
+	}
+	return others
+}
+
+// find returns the columns of this scope's own sources that a name can mean.
+func (s *scope) find(n *tree.Column) []*column {
+	if n.Table == "" {
+		return named(s.visible, n.Name)
+	}
+	var found []*column
+	for _, src := range s.labelled(n.Schema, n.Table) {
+		own := named(src.columns, n.Name)
+		if len(own) == 0 && src.rowID != nil && src.rowID.name == n.Name {
+			own = append(own, src.rowID)
+		}
+		found = append(found, own...)
+	}
+	return found
+}
+
+// only returns the column that e is, if it is just one of this scope's.
+func (s *scope) only(e tree.Expr) *column {
+	if n, ok := e.(*tree.Column); ok {
+		if found := s.find(n); len(found) == 1 {
+			return found[0]
+		}
+	}
+	return nil
+}
+
+// aliased returns the position in the select list of the item with a name, or -1.
+func (p *printer) aliased(s *scope, n *tree.Column) int {
+	first := -1
+	for i, it := range s.aliases {
+		switch {
+		case n.Table != "" || !strings.EqualFold(it.name, n.Name):
+		case first < 0 || s.aliases[first].column != nil && it.column == nil:
+			first = i
+		case s.aliases[first].column != nil && it.column != s.aliases[first].column:
+			p.fail(sqlerr.AmbiguousColumn.New(n.Name, s.clause))
+		}
+	}
+	return first
+}
+
+// column resolves a name, from the innermost scope outwards.
+func (p *printer) column(s *scope, n *tree.Column) Operand {
+	for at := s; at != nil; at = at.outer {
+		found := at.find(n)
+		if len(found) != 1 || at.aliasFirst && !at.group.has(found[0]) {
+			if i := p.aliased(at, n); i >= 0 {
+				return p.item(at, at.aliases[i], at != s)
+			}
+		}
+		if len(found) > 1 {
+			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), s.clause))
+		}
+		if len(found) == 1 {
+			return p.use(at, found[0], at != s)
+		}
+		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {
+			return Operand{SQL: qualified(&tree.Column{Table: p.quoteIf(n.Table), Name: p.syntax.Quote(n.Name)})}
+		}
+	}
+	return p.invalid(sqlerr.UnknownColumn.New(qualified(n), s.clause))
+}
+
+func (o *output) quoteIf(name string) string {
+	if name == "" {
+		return ""
+	}
+	return o.syntax.Quote(name)
+}
+
+func qualified(n *tree.Column) string {
+	return strings.Join(slices.DeleteFunc([]string{n.Schema, n.Table, n.Name}, func(part string) bool { return part == "" }), ".")
+}
+
+// use returns a column's value in a scope or, if nested, in a subquery of it.
+func (p *printer) use(s *scope, c *column, nested bool) Operand {
+	x := c.x
+	x.notNull = x.notNull && !c.source.optional
+	if s.group != nil {
+		return p.groupedColumn(s.group, c, x, nested)
+	}
+	return x
+}
+
+// item prints an item of the select list.
+func (p *printer) item(s *scope, it item, nested bool) Operand {
+	switch {
+	case it.raw != "":
+		return Operand{SQL: it.raw}
+	case it.column != nil:
+		x := p.use(s, it.column, nested)
+		x.node = it.expr
+		return x
+	}
+	own := *s
+	own.aliases = nil
+	if nested {
+		return p.expr(&scope{outer: &own, clause: s.clause}, it.expr)
+	}
+	return p.expr(&own, it.expr)
+}
+
+// items expands a select list.
+func (p *printer) items(s *scope, fields []tree.Field) []item {
+	var items []item
+	for _, f := range fields {
+		if f.Expr != nil {
+			items = append(items, item{name: f.Name, expr: f.Expr, column: s.only(f.Expr)})
+			continue
+		}
+		sources, columns := s.sources, s.visible
+		if f.Table != "" {
+			sources = s.labelled("", f.Table)
+			columns = slices.Concat(mapped(sources, func(src *source) []*column { return src.columns })...)
+		}
+		switch {
+		case slices.ContainsFunc(s.sources, func(src *source) bool { return src.opaque }):
+			items = append(items, item{raw: qualified(&tree.Column{Table: p.quoteIf(f.Table), Name: "*"})})
+			continue
+		case len(sources) == 0 && f.Table != "":
+			p.fail(sqlerr.UnknownTable.New(f.Table))
+		case len(sources) == 0:
+			p.fail(sqlerr.NoTablesUsed.New())
+		}
+		for _, c := range columns {
+			items = append(items, item{name: c.name, column: c})
+		}
+	}
+	if len(items) == 0 {
+		return []item{{raw: "NULL"}}
+	}
+	return items
+}

@@ -1,0 +1,223 @@
+package sqlite
+
+import (
+	"database/sql/driver"
+	"fmt"
+	"net/url"
+	"strconv"
+	"strings"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A signature is the first argument of our SQL functions. It says what to
+// compute, and gives the MySQL types that SQLite's values lack.
+//
+// Its text is words: the name with its options, then the result's type, then
+// that of each parameter. Views keep it, so its form must not change.
+type signature struct {
+	name   string
+	column string // that a value is stored in
+	number int    // of that value's row, or of a host call
+	result value.Type
+	params []parameter
+
+	storing  bool // strict mode makes warnings errors
+	boxed    bool // the result is encoded, for another of our functions
+	distinct bool
+	windowed bool
+
+	eval   dialect.Builtin // of a built-in function
+	impure bool            // that needs a session
+}
+
+// storeName is the function that converts a value for a column.
+const storeName = "store"
+
+// A parameter describes one argument.
+type parameter struct {
+	t      value.Type
+	passed passing
+}
+
+// A passing is the form that an argument takes.
+type passing string
+
+const (
+	boxed passing = "b" // a BLOB that holds the encoded value
+	truth passing = "t" // the value of a condition
+)
+
+func flag(letter string, set bool) string {
+	if set {
+		return letter
+	}
+	return ""
+}
+
+func (s signature) String() string {
+	options := flag("s", s.storing) + flag("b", s.boxed) + flag("d", s.distinct) + flag("w", s.windowed)
+	words := []string{fields(s.name, options, strconv.Itoa(s.number), s.column), parameter{t: s.result}.String()}
+	for _, p := range s.params {
+		words = append(words, p.String())
+	}
+	return strings.Join(words, " ")
+}
+
+func (p parameter) String() string {
+	t := p.t
+	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact)
+	return fields(append([]string{t.Base.String(), options, strconv.Itoa(t.Length), strconv.Itoa(t.Scale)}, t.Members()...)...)
+}
+
+func fields(list ...string) string {
+	for i, field := range list {
+		list[i] = url.PathEscape(field)
+	}
+	return strings.Join(list, ",")
+}
+
+// splitFields undoes fields, for a word of at least four.
+func splitFields(word string) ([]string, error) {
+	list := strings.Split(word, ",")
+	if len(list) < 4 {
+		return nil, strconv.ErrSyntax
+	}
+	for i, field := range list {
+		var err error
+		if list[i], err = url.PathUnescape(field); err != nil {
+			return nil, err
+		}
+	}
+	return list, nil
+}
+
+func parseParameter(word string) (parameter, error) {
+	list, err := splitFields(word)
+	if err != nil {
+		return parameter{}, err
+	}
+	has := func(letter string) bool { return strings.Contains(list[1], letter) }
+	t := value.Type{Unsigned: has("u"), Zerofill: has("z")}.WithMembers(list[4:]...)
+	for t.Base < value.TypeGeometry && t.Base.String() != list[0] {
+		t.Base++
+	}
+	if has("x") {
+		t.Collation = value.Exact
+	}
+	_, err = fmt.Sscan(list[2]+" "+list[3], &t.Length, &t.Scale)
+	if t.Scale < 0 || t.Scale > value.MaxScale || t.Kind().IsTemporal() && t.Scale > value.MaxFraction {
+		err = strconv.ErrRange
+	}
+	return parameter{t, passing(strings.TrimRight(list[1], "uzx"))}, err
+}
+
+func parseSignature(text string) (*signature, error) {
+	words := strings.Split(text, " ")
+	head, err := splitFields(words[0])
+	if err != nil || len(words) < 2 {
+		return nil, strconv.ErrSyntax
+	}
+	has := func(letter string) bool { return strings.Contains(head[1], letter) }
+	s := &signature{name: head[0], column: head[3], storing: has("s"), boxed: has("b"), distinct: has("d"), windowed: has("w")}
+	for _, word := range words[1:] {
+		p, err := parseParameter(word)
+		if err != nil {
+			return nil, err
+		}
+		s.params = append(s.params, p)
+	}
+	s.result, s.params = s.params[0].t, s.params[1:]
+	s.number, err = strconv.Atoi(head[2])
+	s.resolve()
+	return s, err
+}
+
+// resolve finds the built-in function that s names, if it takes that many arguments.
+func (s *signature) resolve() {
+	least, most := 1, 1
+	if f := builtin.Lookup(s.name); f != nil {
+		least, most, s.impure = f.MinArgs, f.MaxArgs, f.Volatility != builtin.Pure
+	}
+	switch {
+	case len(s.params) < least || len(s.params) > most:
+	case s.name == storeName:
+		s.eval = s.store
+	default:
+		s.eval = dialect.Implementation(s.name, s.result)
+	}
+}
+
+func (s *signature) store(c *builtin.Context, args []value.Value) (value.Value, error) {
+	v, err := dialect.Store(&c.Context, args[0], s.result, s.column, s.number)
+	if err != nil {
+		return v, err
+	}
+	return v, spellHolds(s.column, v)
+}
+
+var signatures, _ = lru.New[string, *signature](1 << 12) // it fails only on a size below one
+
+var errSignature = sqlerr.Unknown.New("a function of sproc was called with a malformed signature")
+
+// readCall returns the signature and the values in the arguments of one of our SQL functions.
+func readCall(args []driver.Value) (*signature, []value.Value, error) {
+	if len(args) == 0 {
+		return nil, nil, errSignature
+	}
+	text, _ := args[0].(string)
+	s, ok := signatures.Get(text)
+	if !ok {
+		var err error
+		if s, err = parseSignature(text); err != nil {
+			return nil, nil, errSignature
+		}
+		signatures.Add(text, s)
+	}
+	if len(s.params) != len(args)-1 {
+		return nil, nil, errSignature
+	}
+	values := make([]value.Value, len(s.params))
+	for i, p := range s.params {
+		var err error
+		if values[i], err = p.read(args[i+1]); err != nil {
+			return nil, nil, errSignature
+		}
+	}
+	return s, values, nil
+}
+
+func (p parameter) read(x driver.Value) (value.Value, error) {
+	switch encoded, isBlob := x.([]byte); {
+	case x == nil:
+		return value.Null, nil
+	case p.passed == boxed && isBlob:
+		v, _, err := value.Decode(encoded)
+		return v, err
+	case p.passed == truth:
+		return value.Bool(x != int64(0)), nil
+	default:
+		return fromDriver(x, p.t), nil
+	}
+}
+
+// write returns v as the result of a call.
+func (s *signature) write(v value.Value) driver.Value {
+	switch {
+	case v.IsNull():
+		return nil
+	case s.boxed:
+		return v.AppendEncode(nil)
+	case s.result.Base == value.TypeBit:
+		n, _ := new(value.Context).Bits(v) // only strict mode makes it fail
+		v = value.Uint(n)
+	case s.result.Kind().IsTemporal() || s.result.Kind().IsText():
+		v = value.Coerce(v, s.result)
+	}
+	return toDriver(speller{}.Bind(v))
+}

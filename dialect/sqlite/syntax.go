@@ -1,0 +1,194 @@
+package sqlite
+
+import (
+	"encoding/hex"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var syntax = &dialect.Syntax{
+	Name:           "sqlite",
+	Flavour:        scan.SQLite,
+	Quote:          quote,
+	Placeholder:    func(n int) string { return "?" + strconv.Itoa(n) },
+	HostCall:       spellHostCall,
+	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
+	ExactCollation: "BINARY",
+	NoLimit:        "-1",
+	ExtraRows:      extraRowsFunction + "()",
+}
+
+func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
+
+func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "''") + "'" }
+
+// A speller spells values and operations in SQLite's SQL.
+//
+// A DECIMAL is an INTEGER or a REAL where that is exact, and otherwise text.
+// An operand that may be such text is [dialect.Operand.Wide]; a column never is.
+type speller struct{ dialect.Setting }
+
+// spellDecimal returns the one value that stands for a decimal, whatever its scale.
+func spellDecimal(v value.Value) value.Value {
+	text := v.Text()
+	switch x := decimalToDriver(text).(type) {
+	case int64:
+		return value.Int(x)
+	case float64:
+		return value.Double(x)
+	}
+	if strings.Contains(text, ".") {
+		text = strings.TrimSuffix(strings.TrimRight(text, "0"), ".")
+	}
+	return value.String(text)
+}
+
+func (speller) Bind(v value.Value) value.Value {
+	if v.Kind() == value.KindDecimal {
+		return spellDecimal(v)
+	}
+	return v
+}
+
+func (speller) Holds(c *dialect.Column, v value.Value) error { return spellHolds(c.Name, v) }
+
+func spellHolds(column string, v value.Value) error {
+	if v.Kind() == value.KindDecimal && spellDecimal(v).Kind() == value.KindString {
+		return sqlerr.NotSupported.New("storing " + v.Text() + ", a DECIMAL of more than 15 significant digits, in the column " + column + " on SQLite")
+	}
+	return nil
+}
+
+func (s speller) Literal(v value.Value) (string, bool) {
+	var sql string
+	switch x := toDriver(s.Bind(v)).(type) {
+	case int64:
+		sql = strconv.FormatInt(x, 10)
+	case float64:
+		sql = strconv.FormatFloat(x, 'e', -1, 64)
+	case []byte:
+		return spellBlob(x), true
+	case string:
+		return literal(x), !strings.Contains(x, "\x00")
+	default:
+		return "", false
+	}
+	if sql[0] == '-' {
+		sql = "(" + sql + ")"
+	}
+	return sql, true
+}
+
+func spellBlob(b []byte) string { return "x'" + hex.EncodeToString(b) + "'" }
+
+func (speller) Typed(sql string, _ value.Type) string { return sql }
+
+func (speller) Read(sql string, c *dialect.Column) dialect.Operand {
+	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, Collated: c.Collation}
+}
+
+func (speller) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
+
+func (speller) Write(sql string, _ *dialect.Column) string { return sql }
+
+func (speller) Generator(t *dialect.Table, c *dialect.Column) dialect.Generator {
+	if c.Sequence != "" {
+		return dialect.Generator{Next: "NULL", Reported: true}
+	}
+	return dialect.Generator{Next: "(SELECT max(COALESCE(max(" + c.SQL + "), 0), 0) + 1 FROM " + t.SQL + ")", Once: true}
+}
+
+func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, bool) {
+	from, to := x.Type, c.Type
+	from.Collation = to.Collation
+	switch kind := to.Kind(); {
+	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
+		return x.SQL, true
+	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear:
+		return x.SQL, true // the column's constraint checks the range
+	case s.Defining && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
+		return "round(" + x.SQL + ", " + strconv.Itoa(to.Scale) + ")", true
+	case s.Defining && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):
+		y, ok := s.Setting.Convert(x, to)
+		return y.SQL, ok
+	}
+	return s.inGo(signature{name: storeName, column: c.Name, number: row, result: to}, "", x), true
+}
+
+// isSmallInteger reports whether x is certain to be an INTEGER.
+func isSmallInteger(x dialect.Operand) bool {
+	return x.Type.Kind() == value.KindInt || x.Type.Kind() == value.KindUint && x.Precision() < value.IntType.Precision()
+}
+
+func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
+	from, to := x.Type.Kind(), t.Kind()
+	small := isSmallInteger(x)
+	switch {
+	case x.Type.Base == value.TypeNull, small && to == value.KindDecimal:
+		return x.SQL, true
+	case to == value.KindDouble && (small || from == value.KindDecimal && x.Unsettled == ""):
+		return "CAST(" + x.SQL + " AS REAL)", true
+	case to == value.KindString && (from.IsTemporal() || small && !x.Type.Zerofill && x.Type.Base != value.TypeYear):
+		return "CAST(" + x.SQL + " AS TEXT)", true
+	case to == value.KindBytes && from == value.KindString:
+		return "CAST(" + x.SQL + " AS BLOB)", true
+	case to == value.KindDateTime && from == value.KindDate:
+		return "(" + x.SQL + " || " + literal(value.DateTime(value.Civil{}, t.Scale).Text()[len("0000-00-00"):]) + ")", true
+	case to == value.KindDecimal:
+		t = value.DecimalType(value.MaxPrecision, max(t.Scale, x.Type.Scale))
+	}
+	return s.inGo(signature{name: "cast", result: t}, "", x), true
+}
+
+func (speller) Plain(x dialect.Operand) string { return x.SQL }
+
+// Key names the collation of all text but a column's own, because one from
+// anywhere inside an expression would otherwise apply.
+func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
+	collation := x.Collation
+	switch kind := x.Type.Kind(); {
+	case ordered && kind == value.KindTime:
+		return s.inGo(signature{name: "cast", result: value.DoubleType}, "", x), false
+	case ordered && x.Wide:
+		return spellWideKey(x), false
+	case kind != value.KindString || collation != "" && collation == x.Collated:
+		return x.SQL, true
+	case collation != "":
+	case x.Type.Collation == value.Exact:
+		collation = "BINARY"
+	case s.Defining:
+		collation = "NOCASE"
+	default:
+		collation = caselessCollation
+	}
+	return "(" + x.SQL + " COLLATE " + collation + ")", true
+}
+
+func spellWideKey(x dialect.Operand) string {
+	return "(CAST(" + x.SQL + " AS TEXT) COLLATE " + numberCollation + ")"
+}
+
+func (speller) Comparands(l, r dialect.Operand) (left, right string) {
+	switch l.Wide, r.Wide = isWide(l), isWide(r); {
+	case l.Wide && r.Wide:
+		return spellWideKey(l), spellWideKey(r)
+	case l.Wide:
+		return nearFunction + "(" + l.SQL + ")", r.SQL
+	case r.Wide:
+		return l.SQL, nearFunction + "(" + r.SQL + ")"
+	default:
+		return l.SQL, r.SQL
+	}
+}
+
+func isWide(x dialect.Operand) bool {
+	return x.Wide && (!x.Const || x.Value.Kind() == value.KindDecimal && spellDecimal(x.Value).Kind() == value.KindString)
+}
+
+// Any is x itself: SQLite takes a group's other columns from one of its rows.
+func (speller) Any(x dialect.Operand) string { return x.SQL }

@@ -1,0 +1,197 @@
+package sqlite
+
+import (
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A spelling is SQLite's own form of a function, for the arguments that allow it.
+type spelling struct {
+	form string
+	when func(x dialect.Operand) bool
+}
+
+func isText(x dialect.Operand) bool { return x.Type.Kind() == value.KindString }
+
+func isDate(x dialect.Operand) bool {
+	return x.Type.Kind() == value.KindDate || x.Type.Kind() == value.KindDateTime
+}
+
+func isNarrow(x dialect.Operand) bool { return x.Type.Kind().IsNumber() && !isWide(x) }
+
+// spellings are exact. They are keyed by name and number of arguments.
+var spellings = map[string]spelling{
+	"length/1":  {"octet_length($1)", isText},
+	"replace/3": {"replace($1, $2, $3)", isText},
+	"trim/1":    {"trim($1)", isText},
+	"ltrim/1":   {"ltrim($1)", isText},
+	"rtrim/1":   {"rtrim($1)", isText},
+	"date/1":    {"substr($1, 1, 10)", isDate},
+	"year/1":    {"CAST(substr($1, 1, 4) AS INTEGER)", isDate},
+	"month/1":   {"CAST(substr($1, 6, 2) AS INTEGER)", isDate},
+}
+
+// spellingsInTables differ from MySQL only on letters outside ASCII, NUL
+// characters or overflow. A table's definition prefers them to our functions,
+// which other clients lack.
+var spellingsInTables = map[string]spelling{
+	"char_length/1": {"length($1)", isText},
+	"lower/1":       {"lower($1)", isText},
+	"upper/1":       {"upper($1)", isText},
+	"like/2":        {`($1 LIKE $2 ESCAPE '\')`, func(x dialect.Operand) bool { return isText(x) && x.Type.Collation != value.Exact }},
+	"abs/1":         {"abs($1)", isNarrow},
+	"neg/1":         {"(-$1)", isNarrow},
+	"%/2":           {"($1 % $2)", isSmallInteger},
+	"curdate/0":     {"date('now')", nil},
+}
+
+func sqlOf(args []dialect.Operand) []string {
+	list := make([]string, len(args))
+	for i, x := range args {
+		list[i] = x.SQL
+	}
+	return list
+}
+
+func all(args []dialect.Operand, test func(dialect.Operand) bool) bool {
+	return !slices.ContainsFunc(args, func(x dialect.Operand) bool { return !test(x) })
+}
+
+// Call prefers SQLite's own operators, and otherwise calls the function in Go.
+func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
+	key := c.Name + "/" + strconv.Itoa(len(c.Args))
+	own, ok := spellings[key]
+	if !ok && s.Defining {
+		own, ok = spellingsInTables[key]
+	}
+	if ok && all(c.Args, own.when) {
+		return dialect.Operand{SQL: dialect.Expand(own.form, sqlOf(c.Args)...)}, true
+	}
+	switch {
+	case c.Name == "+" || c.Name == "-" || c.Name == "*":
+		if x, ok := s.arithmetic(c); ok {
+			return x, true
+		}
+	case c.Name == "concat" && all(c.Args, isText):
+		return dialect.Operand{SQL: "(" + strings.Join(sqlOf(c.Args), " || ") + ")"}, true
+	case c.Name == "now" && s.Defining:
+		return dialect.Operand{SQL: nowDefault(c.Type.Scale)}, true
+	}
+	return s.builtin(c), true
+}
+
+func (s speller) arithmetic(c dialect.FuncCall) (dialect.Operand, bool) {
+	sql := "(" + c.Args[0].SQL + " " + c.Name + " " + c.Args[1].SQL + ")"
+	kind := c.Type.Kind()
+	natural := c.Name != "-" && all(c.Args, dialect.Operand.IsNatural)
+	switch {
+	case (kind == value.KindInt || kind == value.KindUint && natural) && all(c.Args, isSmallInteger) && c.Digits() < value.IntType.Precision():
+		return dialect.Operand{SQL: sql, Digits: c.Digits()}, true
+	case s.Defining && kind == value.KindDecimal && c.Type.Length > 0:
+		return dialect.Operand{SQL: "round(" + sql + ", " + strconv.Itoa(c.Type.Scale) + ")"}, all(c.Args, isNarrow)
+	default:
+		return dialect.Operand{SQL: sql}, s.Defining && all(c.Args, isNarrow)
+	}
+}
+
+func (s speller) builtin(c dialect.FuncCall) dialect.Operand {
+	function := pureFunction
+	if f := builtin.Lookup(c.Name); f != nil && f.Volatility == builtin.Volatile {
+		function = volatileFunction
+	}
+	sig := signature{name: c.Name, result: c.Type}
+	x := dialect.Operand{SQL: s.inGo(sig, function, c.Args...)}
+	if c.Type.Base == value.TypeDecimal {
+		sig.boxed = true
+		x.Unsettled, x.Wide = s.inGo(sig, function, c.Args...), c.Type.Precision() > exactDigits
+	}
+	return x
+}
+
+// inGo spells a call of one of our SQL functions, by default the pure one.
+func (s speller) inGo(sig signature, function string, args ...dialect.Operand) string {
+	if function == "" {
+		function = pureFunction
+	}
+	return function + "(" + s.arguments(sig, args) + ")"
+}
+
+// arguments spells a signature and the arguments that it describes.
+func (s speller) arguments(sig signature, args []dialect.Operand) string {
+	sig.storing = s.Storing
+	list := make([]string, 1, len(args)+1)
+	for _, x := range args {
+		p := parameter{t: x.Type}
+		switch {
+		case x.Const && (x.Value.IsNumbered() || x.Value.IsBool()):
+			p.passed, x.SQL = boxed, spellBlob(x.Value.AppendEncode(nil))
+		case x.Unsettled != "":
+			p.passed, x.SQL = boxed, x.Unsettled
+		case x.Cond != "":
+			p.passed = truth
+		}
+		sig.params, list = append(sig.params, p), append(list, x.SQL)
+	}
+	list[0] = literal(sig.String())
+	return strings.Join(list, ", ")
+}
+
+func spellHostCall(site dialect.CallSite) (string, error) {
+	sig := signature{name: site.Call.Name, number: site.Call.Func, result: site.Call.Type}
+	if site.Lasting {
+		sig.number = -1
+	}
+	return speller{}.inGo(sig, hostFunction, site.Args...), nil
+}
+
+func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
+	x := a.Args[0]
+	own := func(name, args string) string {
+		if a.Distinct {
+			args = "DISTINCT " + args
+		}
+		return "(" + name + "(" + args + a.OrderBy + ")" + a.Over + ")"
+	}
+	switch a.Name {
+	case "min", "max":
+		if key, same := s.Key(x, true); same {
+			return dialect.Operand{SQL: own(a.Name, key), Digits: x.Digits}, true
+		}
+	case "group_concat":
+		if !a.Distinct && isText(x) {
+			return dialect.Operand{SQL: own(a.Name, x.SQL+", "+a.Args[1].SQL)}, true
+		}
+	case "sum":
+		if isSmallInteger(x) && x.Precision() <= exactDigits {
+			return dialect.Operand{SQL: own(a.Name, x.SQL)}, true
+		}
+		if x.Type.Base == value.TypeDecimal && x.Unsettled == "" && x.Precision() <= exactDigits { // it adds up whole cents
+			scale := strconv.Itoa(x.Type.Scale)
+			cents := dialect.Operand{SQL: own(a.Name, "CAST(round("+x.SQL+" * 1e"+scale+") AS INTEGER)"), Type: value.IntType}
+			cent := dialect.Operand{SQL: "1e-" + scale, Type: value.DecimalType(x.Type.Scale+1, x.Type.Scale)}
+			return s.builtin(dialect.FuncCall{Name: "*", Args: []dialect.Operand{cents, cent}, Type: a.Type}), true
+		}
+	}
+	sig := signature{name: a.Name, result: a.Type, distinct: a.Distinct, windowed: a.Over != ""}
+	spell := func() string {
+		return "(" + aggregateFunction + "(" + s.arguments(sig, a.Args) + a.OrderBy + ")" + a.Over + ")"
+	}
+	y := dialect.Operand{SQL: spell(), Wide: a.Type.Base == value.TypeDecimal}
+	if sig.boxed = true; a.Name == "sum" && y.Wide && x.Unsettled != "" {
+		y.Unsettled = spell()
+	}
+	switch a.Name {
+	case "count", "bit_or", "bit_xor":
+		y.SQL = "COALESCE(" + y.SQL + ", 0)"
+	case "bit_and":
+		ones, _ := s.Literal(value.Uint(math.MaxUint64))
+		y.SQL = "COALESCE(" + y.SQL + ", " + ones + ")"
+	}
+	return y, folds[a.Name] != nil
+}

@@ -1,0 +1,279 @@
+package dialect
+
+import (
+	"encoding/hex"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A verbatim prints a tree as the MySQL that it is, with no names resolved and
+// no types inferred. What it prints means the same in every sql_mode.
+type verbatim struct{ output }
+
+func newVerbatim(env Env, lasting bool) *verbatim {
+	v := &verbatim{output{syntax: env.Syntax, lasting: lasting}}
+	v.out.bind = value.Value.Settle
+	return v
+}
+
+func (v *verbatim) exprs(list []tree.Expr) string { return commas(mapped(list, v.expr)) }
+
+func (v *verbatim) expr(e tree.Expr) string {
+	switch n := e.(type) {
+	case *tree.Literal:
+		return mysqlLiteral(n.Value)
+	case *tree.Param:
+		return v.param(n)
+	case *tree.Column:
+		return v.column(n.Schema, n.Table, n.Name)
+	case *tree.Call:
+		return v.call(n)
+	case *tree.RoutineCall:
+		return v.routineName(n) + "(" + v.exprs(n.Args) + ")"
+	case *tree.HostCall:
+		return v.spellHostCall(n, mapped(n.Args, v.operand), v.param)
+	case *tree.Case:
+		return v.caseExpr(n)
+	case *tree.Cast:
+		return mysqlCast(v.expr(n.Expr), n.Type)
+	case *tree.Collate:
+		return v.collate(n)
+	case *tree.Row:
+		return "(" + v.exprs(n.Items) + ")"
+	case *tree.Aggregate:
+		return v.aggregate(n)
+	case *tree.Subquery:
+		return "(" + v.statement(n.Query) + ")"
+	case *tree.Exists:
+		return "(EXISTS (" + v.statement(n.Query) + "))"
+	case *tree.Quantified:
+		return "(" + v.expr(n.Left) + " " + quantifier(n) + " (" + v.statement(n.Query) + "))"
+	case *tree.Default:
+		if n.Column == "" {
+			return "DEFAULT"
+		}
+		return "DEFAULT(" + v.syntax.Quote(n.Column) + ")"
+	case *tree.Inserted:
+		return "VALUES(" + v.syntax.Quote(n.Column) + ")"
+	case *tree.Raw:
+		return "(" + v.raw(n) + ")"
+	default:
+		v.refuse("a variable here")
+		return ""
+	}
+}
+
+// operand prints an argument of a host call, with its type where the tree states it.
+func (v *verbatim) operand(e tree.Expr) Operand {
+	x := Operand{SQL: v.expr(e)}
+	switch n := e.(type) {
+	case *tree.Literal:
+		x.Type = n.Value.Type()
+	case *tree.Param:
+		x.Type = n.Type
+	case *tree.HostCall:
+		x.Type = n.Type
+	case *tree.Cast:
+		x.Type = n.Type
+	}
+	return x
+}
+
+func (v *verbatim) column(schema, table, name string) string {
+	return qualified(&tree.Column{Schema: v.quoteIf(schema), Table: v.quoteIf(table), Name: v.syntax.Quote(name)})
+}
+
+func quantifier(n *tree.Quantified) string {
+	switch {
+	case n.Op == "=" && !n.All:
+		return "IN"
+	case n.Op == "<>" && n.All:
+		return "NOT IN"
+	case n.All:
+		return n.Op + " ALL"
+	default:
+		return n.Op + " ANY"
+	}
+}
+
+func mysqlLiteral(v value.Value) string {
+	text := v.Text()
+	switch kind := v.Kind(); {
+	case v.IsBool() && v.Int64() != 0:
+		return "TRUE"
+	case v.IsBool():
+		return "FALSE"
+	case kind == value.KindString && v.Collation() == value.Exact:
+		return "(_utf8mb4 " + hexLiteral(text) + " COLLATE utf8mb4_bin)"
+	case kind == value.KindString:
+		return mysqlString(text, "_utf8mb4 ")
+	case kind == value.KindBytes && v.IsNumbered() && text != "":
+		return "0x" + hex.EncodeToString([]byte(text))
+	case kind == value.KindBytes:
+		return "_binary " + hexLiteral(text)
+	case kind == value.KindDateTime:
+		return "TIMESTAMP '" + text + "'"
+	case kind.IsTemporal():
+		return strings.ToUpper(kind.String()) + " '" + text + "'"
+	case kind == value.KindDouble:
+		text = strconv.FormatFloat(v.Float64(), 'e', -1, 64)
+	}
+	if text[0] == '-' {
+		return "(" + text + ")"
+	}
+	return text
+}
+
+// mysqlString quotes text or, if the sql_mode could change its meaning,
+// spells it in hexadecimal after an introducer.
+func mysqlString(text, introducer string) string {
+	if strings.ContainsAny(text, "\\\x00") || !utf8.ValidString(text) {
+		return introducer + hexLiteral(text)
+	}
+	return "'" + strings.ReplaceAll(text, "'", "''") + "'"
+}
+
+func hexLiteral(s string) string { return "X'" + hex.EncodeToString([]byte(s)) + "'" }
+
+// param prints a parameter so that the server gives it its type, not the driver's nearest.
+func (v *verbatim) param(n *tree.Param) string {
+	b, t := binding{param: n.Index}, n.Type
+	switch kind := t.Kind(); {
+	case v.syntax.NativeOnly:
+	case t.Base == value.TypeBit:
+		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
+	case t.Base == value.TypeDecimal:
+		return mysqlCast(v.marker(b), value.DecimalType(t.Precision(), t.Scale))
+	case kind == value.KindBytes:
+		return mysqlCast(v.marker(b), value.BytesType)
+	case kind == value.KindUint || kind.IsTemporal():
+		return mysqlCast(v.marker(b), t)
+	}
+	return v.marker(b)
+}
+
+func mysqlCast(sql string, t value.Type) string {
+	length := ""
+	if t.Length >= 0 {
+		length = "(" + strconv.Itoa(t.Length) + ")"
+	}
+	var name string
+	switch kind := t.Kind(); {
+	case t.Base == value.TypeJSON:
+		return "JSON_EXTRACT(" + sql + ", '$')"
+	case kind == value.KindInt:
+		name = "SIGNED"
+	case kind == value.KindUint:
+		name = "UNSIGNED"
+	case kind == value.KindBytes:
+		name = "BINARY" + length
+	case kind == value.KindString && t.Collation == value.Exact:
+		return "(CAST(" + sql + " AS CHAR" + length + " CHARACTER SET utf8mb4) COLLATE utf8mb4_bin)"
+	case kind == value.KindString:
+		name = "CHAR" + length
+	case kind == value.KindDateTime:
+		name = value.Type{Base: value.TypeDateTime, Scale: t.Scale}.String()
+	default:
+		name = value.Type{Base: t.Base, Length: t.Length, Scale: t.Scale}.String()
+	}
+	return "CAST(" + sql + " AS " + strings.ToUpper(name) + ")"
+}
+
+// collate converts to the collation's character set first, because the text
+// may have come in another one as a parameter.
+func (v *verbatim) collate(n *tree.Collate) string {
+	sql := v.expr(n.Expr)
+	charset, _, _ := strings.Cut(strings.ToLower(n.Name), "_")
+	if _, err := value.ParseCollation(n.Name); err == nil && charset != "uca1400" && !tree.Contains[*tree.Column](n.Expr) {
+		sql = "CONVERT(" + sql + " USING " + charset + ")"
+	}
+	return "(" + sql + " COLLATE " + v.syntax.Quote(n.Name) + ")"
+}
+
+func (v *verbatim) caseExpr(n *tree.Case) string {
+	words := []string{"(CASE"}
+	if n.Operand != nil {
+		words = append(words, v.expr(n.Operand))
+	}
+	for _, w := range n.Whens {
+		words = append(words, "WHEN", v.expr(w.Cond), "THEN", v.expr(w.Result))
+	}
+	if n.Else != nil {
+		words = append(words, "ELSE", v.expr(n.Else))
+	}
+	return strings.Join(append(words, "END)"), " ")
+}
+
+// mysqlForms gives the calls that have a syntax of their own, by name and
+// number of arguments. $n is an argument, and #n one that is a keyword.
+var mysqlForms = map[string]string{
+	"neg/1": "(-$1)", "~/1": "(~$1)", "not/1": "(NOT $1)",
+	"isnull/1": "($1 IS NULL)", "istrue/1": "($1 IS TRUE)", "isfalse/1": "($1 IS FALSE)",
+	"between/3": "($1 BETWEEN $2 AND $3)", "like/3": "($1 LIKE $2 ESCAPE $3)",
+	"date_add/3": "DATE_ADD($1, INTERVAL $2 #3)", "date_sub/3": "DATE_SUB($1, INTERVAL $2 #3)",
+	"timestampdiff/3": "TIMESTAMPDIFF(#1, $2, $3)", "extract/2": "EXTRACT(#1 FROM $2)", "get_format/2": "GET_FORMAT(#1, $2)",
+	"trim/2": "TRIM(BOTH $2 FROM $1)", "ltrim/2": "TRIM(LEADING $2 FROM $1)", "rtrim/2": "TRIM(TRAILING $2 FROM $1)",
+}
+
+const mysqlOperators = " + - * / div % & | ^ << >> = <> < <= > >= <=> and or xor like regexp "
+
+func (v *verbatim) call(n *tree.Call) string {
+	args := mapped(n.Args, func(e tree.Expr) string {
+		if param, ok := e.(*tree.Param); ok && param.Type.Base == value.TypeJSON && strings.HasPrefix(n.Name, "json_") {
+			return mysqlCast(v.param(param), param.Type)
+		}
+		return v.expr(e)
+	})
+	name := strings.ToUpper(n.Name)
+	switch form := mysqlForms[n.Name+"/"+strconv.Itoa(len(args))]; {
+	case form != "":
+		var pairs []string
+		for i, arg := range args {
+			number := strconv.Itoa(i + 1)
+			pairs = append(pairs, "$"+number, arg, "#"+number, strings.Trim(arg, "'"))
+		}
+		return strings.NewReplacer(pairs...).Replace(form)
+	case n.Name == "in":
+		return "(" + args[0] + " IN (" + commas(args[1:]) + "))"
+	case strings.Contains(mysqlOperators, " "+n.Name+" "):
+		return "(" + strings.Join(args, " "+name+" ") + ")"
+	default:
+		return name + "(" + commas(args) + ")"
+	}
+}
+
+func (v *verbatim) aggregate(n *tree.Aggregate) string {
+	args := v.exprs(n.Args)
+	switch {
+	case n.Name == "count" && args == "":
+		args = "*"
+	case n.Distinct:
+		args = "DISTINCT " + args
+	}
+	args += v.orders("ORDER BY", n.OrderBy)
+	if n.Name == "group_concat" {
+		args += " SEPARATOR " + mysqlString(n.Separator, "")
+	}
+	sql := strings.ToUpper(n.Name) + "(" + args + ")"
+	if w := n.Over; w != nil {
+		window := clause("PARTITION BY", ", ", mapped(w.PartitionBy, v.expr)) + v.orders("ORDER BY", w.OrderBy) + " " + w.Frame
+		sql += " OVER (" + strings.TrimSpace(window) + ")"
+	}
+	return sql
+}
+
+// raw prints text as it was written. Where the server takes no expression, a parameter is bare.
+func (v *verbatim) raw(n *tree.Raw) string {
+	counts := func(i int) bool { return i >= 0 && (n.Parts[i].Token.Is("LIMIT") || n.Parts[i].Token.Is("OFFSET")) }
+	return fill(n, func(i int) string {
+		param, ok := n.Parts[i].Expr.(*tree.Param)
+		if ok && (counts(i-1) || counts(i-3) && n.Parts[i-1].Token.Is(",")) {
+			return v.marker(binding{param: param.Index})
+		}
+		return v.expr(n.Parts[i].Expr)
+	})
+}
