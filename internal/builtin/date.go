@@ -183,7 +183,7 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 	switch date, _ := new(value.Context).DateTime(v); {
 	case u.last < fieldDay:
 		v = c.dateTime(v)
-	case u.first == fieldDay && v.Kind() == value.KindString && strings.Contains(v.Text(), "-") && !date.IsNull():
+	case v.Kind() == value.KindString && strings.Contains(v.Text(), "-") && !date.IsNull():
 		v = date
 	default:
 		v = c.check(c.Time(v))

@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/sproc/sproc/internal/value"
@@ -111,28 +112,29 @@ func in(c *Context, a []value.Value) value.Value {
 	return result
 }
 
-// alike returns values in one kind, if some are text and others are not, so
-// that any two of them compare the same way.
+// alike returns values in one kind, if dates, numbers and text are mixed, so
+// that any two of them compare the same way. What is no date counts as zero.
 func (c *Context) alike(values []value.Value) []value.Value {
-	var text, other value.Kind
+	var common value.Kind
 	for _, v := range values {
-		if v.Kind().IsText() && !v.IsNumbered() {
-			text = v.Kind()
-		} else if !v.Kind().IsText() {
-			other = max(other, v.Kind())
+		if !v.Kind().IsText() {
+			common = max(common, v.Kind())
 		}
 	}
-	if text == value.KindNull || other == value.KindNull {
+	differs := func(v value.Value) bool {
+		return common != value.KindNull && v.Kind().IsText() && !v.IsNumbered() || common.IsTemporal() && v.Kind().IsNumber()
+	}
+	if !slices.ContainsFunc(values, differs) {
 		return values
 	}
 	values = slices.Clone(values)
 	for i, v := range values {
 		switch {
-		case !v.Kind().IsText():
-		case other == value.KindTime:
-			values[i] = c.check(c.Time(v))
-		case other.IsTemporal():
-			values[i] = c.check(c.DateTime(v))
+		case !differs(v):
+		case common == value.KindTime:
+			values[i] = cmp.Or(c.time(v), value.Time(0, 0))
+		case common.IsTemporal():
+			values[i] = cmp.Or(c.dateTime(v), value.Date(value.Civil{}))
 		default:
 			values[i] = c.check(c.Number(v))
 		}
@@ -223,7 +225,8 @@ func extremeType(args []Arg) value.Type {
 	case len(temporal) > 0 && unified(temporal).Base == value.TypeDate:
 		return value.DateType
 	case len(temporal) > 0:
-		return withFraction(unified(temporal).Base)(args)
+		known := slices.DeleteFunc(slices.Clone(args), func(a Arg) bool { return !a.Const && a.Type.Kind().IsText() })
+		return withFraction(unified(temporal).Base)(known)
 	case slices.ContainsFunc(args, func(a Arg) bool { return a.Type.Kind().IsNumber() }):
 		return value.DoubleType
 	default:

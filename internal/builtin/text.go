@@ -19,7 +19,7 @@ var texts = []Func{
 	row("substring substr mid", 2, 3, likeFirst, substring),
 	row("left", 2, 2, likeFirst, left),
 	row("right", 2, 2, likeFirst, right),
-	row("substring_index", 3, 3, likeFirst, substringIndex),
+	row("substring_index", 3, 3, func(args []Arg) value.Type { return likeAll(args[:2]) }, substringIndex),
 	row("insert", 4, 4, likeAll, insert),
 	row("replace", 3, 3, likeAll, replace),
 	row("repeat", 2, 2, likeFirst, repeat),
@@ -160,8 +160,9 @@ func substringIndex(c *Context, a []value.Value) value.Value {
 			return t.value()
 		}
 	}
-	rest, found := t.s, true
+	rest := t.s
 	for ; n > 0; n-- {
+		var found bool
 		if _, rest, found = strings.Cut(rest, delimiter); !found {
 			return t.value()
 		}

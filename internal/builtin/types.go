@@ -36,15 +36,14 @@ func (a Arg) constant() (int, bool) { return new(Context).count(a.Value), a.Cons
 func always(t value.Type) typer { return func([]Arg) value.Type { return t } }
 
 var (
-	isBool     = always(value.BoolType)
-	isInt      = always(value.IntType)
-	isUint     = always(value.UintType)
-	isDouble   = always(value.DoubleType)
-	isString   = always(value.StringType)
-	isBytes    = always(value.BytesType)
-	isJSON     = always(value.JSONType)
-	isDate     = always(value.DateType)
-	isDateTime = always(value.DateTimeType)
+	isBool   = always(value.BoolType)
+	isInt    = always(value.IntType)
+	isUint   = always(value.UintType)
+	isDouble = always(value.DoubleType)
+	isString = always(value.StringType)
+	isBytes  = always(value.BytesType)
+	isJSON   = always(value.JSONType)
+	isDate   = always(value.DateType)
 )
 
 // likeAll is the type of text made from all the arguments.

@@ -272,7 +272,7 @@ func (t Type) double(f float64) Value {
 func toBit(v Value, t Type) (Value, problem) {
 	_, hi := t.Range()
 	var n Value
-	ok := true
+	var ok bool
 	if v.kind.IsNumber() {
 		n, ok = v.rounded().integer(v.Sign() > 0)
 	} else {
