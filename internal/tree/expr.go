@@ -6,6 +6,8 @@
 package tree
 
 import (
+	"strconv"
+
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -47,6 +49,17 @@ type Local struct {
 	Slot    int
 	Field   string // the field's name in r.name
 	Ordinal int    // the field's position in r.[2], from 1
+}
+
+// IsField reports whether v is a field of a ROW variable.
+func (v *Local) IsField() bool { return v.Field != "" || v.Ordinal != 0 }
+
+// FieldName returns the field as it was written.
+func (v *Local) FieldName() string {
+	if v.Field != "" {
+		return v.Field
+	}
+	return "[" + strconv.Itoa(v.Ordinal) + "]"
 }
 
 // A UserVar is @name, in lower case.

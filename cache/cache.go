@@ -1,0 +1,190 @@
+// Package cache keeps compiled programs, and knows when they are stale.
+//
+// A connection sees a schema's programs through a [Snapshot] of its catalog.
+// [Cache.Current] checks the snapshot against the version row once for each
+// top-level statement, so a call that starts after DDL has committed runs the
+// new definition, and a running call keeps the ones it started with. Snapshots
+// and compiled programs are immutable and shared between connections.
+package cache
+
+import (
+	"context"
+	"sync/atomic"
+	"time"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/sproc/sproc/routines/catalog"
+)
+
+const (
+	maxPrograms = 2048
+	maxSchemas  = 64
+
+	// recently is how long a connection may overlook another process's new
+	// trigger or function in the statements that it passes through.
+	recently = 900 * time.Millisecond
+)
+
+// changes counts this process's edits of any catalog, so that its connections
+// see them at once however long they would otherwise trust their snapshots.
+var changes atomic.Uint64
+
+// Announce makes every connection of this process check its snapshots. It
+// follows an edit, and the end of a transaction that held one.
+func Announce() { changes.Add(1) }
+
+// Shared is what the connections of one pool have in common. P is a compiled
+// program.
+type Shared[P any] struct {
+	ttl       time.Duration
+	compile   func(*catalog.Definition) (P, error)
+	snapshots *lru.Cache[string, *Snapshot]
+	programs  *lru.Cache[source, P]
+}
+
+// A source is all that a compiled program depends on.
+type source struct{ name, header, body, mode string }
+
+// NewShared returns an empty cache. A snapshot is trusted for ttl after a check.
+func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, error)) *Shared[P] {
+	// New fails only for a size that is not positive.
+	snapshots, _ := lru.New[string, *Snapshot](maxSchemas)
+	programs, _ := lru.New[source, P](maxPrograms)
+	return &Shared[P]{ttl, compile, snapshots, programs}
+}
+
+// A Cache is one connection's view. It is not safe for concurrent use.
+type Cache[P any] struct {
+	shared    *Shared[P]
+	store     catalog.Store
+	statement uint64
+	schemas   *simplelru.LRU[string, *entry]
+	programs  *simplelru.LRU[*catalog.Definition, P]
+}
+
+// An entry is a schema's snapshot and the moment of its last check.
+type entry struct {
+	snapshot  *Snapshot
+	at        time.Time
+	statement uint64
+	changes   uint64
+}
+
+func (e *entry) within(age time.Duration) bool {
+	return age > 0 && e.changes == changes.Load() && time.Since(e.at) < age
+}
+
+// New returns the cache of a connection.
+func New[P any](shared *Shared[P], store catalog.Store) *Cache[P] {
+	schemas, _ := simplelru.NewLRU[string, *entry](maxSchemas, nil)
+	programs, _ := simplelru.NewLRU[*catalog.Definition, P](maxPrograms, nil)
+	return &Cache[P]{shared: shared, store: store, schemas: schemas, programs: programs}
+}
+
+// Begin marks the start of a top-level statement.
+func (c *Cache[P]) Begin() { c.statement++ }
+
+// Current returns a schema's snapshot, checked during this top-level statement.
+func (c *Cache[P]) Current(ctx context.Context, schema string) (*Snapshot, error) {
+	return c.get(ctx, schema, c.shared.ttl)
+}
+
+// Recent returns a snapshot that has all of this process's changes, and those
+// that others made more than a second ago.
+func (c *Cache[P]) Recent(ctx context.Context, schema string) (*Snapshot, error) {
+	return c.get(ctx, schema, max(c.shared.ttl, recently))
+}
+
+func (c *Cache[P]) get(ctx context.Context, schema string, age time.Duration) (*Snapshot, error) {
+	if e, ok := c.schemas.Get(schema); ok && (e.statement == c.statement || e.within(age)) {
+		return e.snapshot, nil
+	}
+	return c.Refresh(ctx, schema)
+}
+
+// Last returns the snapshot of a schema that was last used, however old, or nil.
+func (c *Cache[P]) Last(schema string) *Snapshot {
+	if e, ok := c.schemas.Peek(schema); ok {
+		return e.snapshot
+	}
+	return nil
+}
+
+// Assume returns the snapshot that [Cache.Current] would have to check, if
+// there is one, and counts it as checked. The caller must check its token
+// before anything depends on it, and call [Cache.Forget] unless that succeeds.
+func (c *Cache[P]) Assume(schema string) *Snapshot {
+	e, ok := c.schemas.Get(schema)
+	if !ok || e.snapshot.Token == "" || e.statement == c.statement || e.within(c.shared.ttl) {
+		return nil
+	}
+	e.statement, e.at, e.changes = c.statement, time.Now(), changes.Load()
+	return e.snapshot
+}
+
+// Forget makes the next use of every schema check its token.
+func (c *Cache[P]) Forget() { c.schemas.Purge() }
+
+// Refresh checks a schema's snapshot now.
+func (c *Cache[P]) Refresh(ctx context.Context, schema string) (*Snapshot, error) {
+	e := &entry{at: time.Now(), statement: c.statement, changes: changes.Load()}
+	token, err := c.store.Token(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	if old, ok := c.schemas.Peek(schema); ok && old.snapshot.Token == token {
+		e.snapshot = old.snapshot
+	} else if e.snapshot, ok = c.shared.snapshots.Get(token); !ok {
+		contents := &catalog.Contents{}
+		if token != "" {
+			if contents, err = c.store.Load(ctx, schema); err != nil {
+				return nil, err
+			}
+		}
+		e.snapshot = c.share(contents)
+	}
+	c.schemas.Add(schema, e)
+	return e.snapshot, nil
+}
+
+func (c *Cache[P]) share(contents *catalog.Contents) *Snapshot {
+	s := newSnapshot(contents)
+	c.shared.snapshots.Add(contents.Token, s)
+	return s
+}
+
+// Edit changes a schema's catalog, as [catalog.Store.Edit] does.
+func (c *Cache[P]) Edit(ctx context.Context, schema string, change func(*catalog.Contents) error) error {
+	known, err := c.Refresh(ctx, schema)
+	if err != nil {
+		return err
+	}
+	next, err := c.store.Edit(ctx, schema, known.Contents, change)
+	if err != nil || next == known.Contents {
+		return err
+	}
+	c.share(next)
+	c.schemas.Remove(schema)
+	Announce()
+	return nil
+}
+
+// Program returns a definition, compiled.
+func (c *Cache[P]) Program(d *catalog.Definition) (P, error) {
+	if p, ok := c.programs.Get(d); ok {
+		return p, nil
+	}
+	key := source{d.Name, d.Header, d.Body, d.SQLMode}
+	p, ok := c.shared.programs.Get(key)
+	if !ok {
+		var err error
+		if p, err = c.shared.compile(d); err != nil {
+			return p, err
+		}
+		c.shared.programs.Add(key, p)
+	}
+	c.programs.Add(d, p)
+	return p, nil
+}

@@ -1,0 +1,131 @@
+package driver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"errors"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/vm"
+)
+
+// A conn has every optional interface of a connection. Where the wrapped one
+// lacks it, it does what database/sql would have done without it.
+type conn struct {
+	inner   driver.Conn
+	backend dialect.Conn
+	session *vm.Session
+	routes  *simplelru.LRU[string, *route]
+	seen    map[routineName]bool // the routines that statements have named
+	// ranLast is set if the last statement was ours, and so has its warnings here.
+	ranLast bool
+	times   timeForm
+}
+
+var _ interface {
+	driver.ExecerContext
+	driver.QueryerContext
+	driver.ConnPrepareContext
+	driver.ConnBeginTx
+	driver.Pinger
+	driver.SessionResetter
+	driver.Validator
+	driver.NamedValueChecker
+} = (*conn)(nil)
+
+func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
+	routes, _ := simplelru.NewLRU[string, *route](maxRoutes, nil) // fails only for a size that is not positive
+	return &conn{inner: backend.Driver(), backend: backend, session: machine.NewSession(backend), routes: routes, seen: map[routineName]bool{}}
+}
+
+// Unwrap returns the wrapped driver's connection.
+func (c *conn) Unwrap() driver.Conn { return c.inner }
+
+func (c *conn) Close() error { return c.backend.Close() }
+
+func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
+	return c.exec(ctx, c.route(query), args, nil)
+}
+
+func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
+	return c.query(ctx, c.route(query), args, nil)
+}
+
+func (c *conn) Ping(ctx context.Context) error {
+	if pinger, ok := c.inner.(driver.Pinger); ok {
+		return pinger.Ping(ctx)
+	}
+	return nil
+}
+
+// IsValid runs when the connection returns to the pool.
+func (c *conn) IsValid() bool {
+	validator, ok := c.inner.(driver.Validator)
+	return c.session.Reusable() && (!ok || validator.IsValid())
+}
+
+func (c *conn) ResetSession(ctx context.Context) error {
+	if resetter, ok := c.inner.(driver.SessionResetter); ok {
+		return resetter.ResetSession(ctx)
+	}
+	return nil
+}
+
+// CheckNamedValue lets sql.Out through, as it cannot know whose statement the
+// argument belongs to.
+func (c *conn) CheckNamedValue(arg *driver.NamedValue) error {
+	checker, _ := c.inner.(driver.NamedValueChecker)
+	return check(checker, arg)
+}
+
+func check(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
+	if _, out := arg.Value.(sql.Out); out {
+		return nil
+	}
+	if checker == nil {
+		return driver.ErrSkip
+	}
+	return checker.CheckNamedValue(arg)
+}
+
+func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
+
+func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (inner driver.Tx, err error) {
+	if beginner, ok := c.inner.(driver.ConnBeginTx); ok {
+		inner, err = beginner.BeginTx(ctx, options)
+	} else if options != (driver.TxOptions{}) {
+		err = errors.New("sproc: the wrapped driver supports no transaction options")
+	} else {
+		inner, err = c.inner.Begin() //nolint:staticcheck // it is all that the wrapped driver has
+	}
+	if err != nil {
+		return nil, err
+	}
+	c.session.BeginTx()
+	return &tx{inner, c.session}, nil
+}
+
+// A tx is the application's transaction.
+type tx struct {
+	inner   driver.Tx
+	session *vm.Session
+}
+
+// Commit fails if the backend rolled the transaction back while a routine ran,
+// even if a handler then swallowed the error.
+func (t *tx) Commit() error {
+	if lost := t.session.Lost(); lost != nil {
+		_ = t.Rollback() // there may be nothing left to roll back
+		return lost
+	}
+	defer t.session.EndTx("COMMIT")
+	return t.inner.Commit()
+}
+
+func (t *tx) Rollback() error {
+	defer t.session.EndTx("ROLLBACK")
+	return t.inner.Rollback()
+}

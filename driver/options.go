@@ -1,0 +1,86 @@
+package driver
+
+import (
+	"context"
+	"database/sql/driver"
+	"log/slog"
+	"time"
+
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm"
+)
+
+// An Option configures a [Connector].
+type Option func(*config)
+
+type config struct {
+	vm     vm.Config
+	events bool
+	logger *slog.Logger
+}
+
+// WithMySQL reads every statement as MySQL and translates it for the backend,
+// so that whole scripts and dumps run. In a DSN it is sproc_sql=mysql.
+func WithMySQL() Option { return func(c *config) { c.vm.MySQL = true } }
+
+// WithCacheTTL saves the check of the catalog's version for ttl after each
+// check. Another process's change to a routine may go unnoticed for that long.
+// In a DSN it is sproc_cache_ttl=5s.
+func WithCacheTTL(ttl time.Duration) Option { return func(c *config) { c.vm.CacheTTL = ttl } }
+
+// WithoutOptimizations runs every instruction in the general way and sends
+// every statement by itself. Results are the same, only slower. In a DSN it is
+// sproc_optimize=off.
+func WithoutOptimizations() Option { return func(c *config) { c.vm.Plain = true } }
+
+// WithEvents runs the event scheduler until the connector is closed, which
+// [database/sql.DB.Close] does. In a DSN it is sproc_events=on.
+func WithEvents() Option { return func(c *config) { c.events = true } }
+
+// WithLogger sets where the scheduler reports failures, in place of [slog.Default].
+func WithLogger(logger *slog.Logger) Option { return func(c *config) { c.logger = logger } }
+
+// WithTracer shows t every step of every stored program. Several tracers see
+// each event in the order in which they were added.
+func WithTracer(t Tracer) Option {
+	return func(c *config) {
+		if first := c.vm.Tracer; first != nil {
+			c.vm.Tracer = tracers{first, t}
+		} else {
+			c.vm.Tracer = t
+		}
+	}
+}
+
+// An External is the body of a routine declared with LANGUAGE GO EXTERNAL NAME.
+//
+// Each argument is nil, int64, uint64, float64, string, []byte or time.Time;
+// a DECIMAL or TIME is a string. A procedure sets its OUT parameters in args,
+// and a function returns its result. An error that is an [*Error] reaches
+// handlers with its own number and SQLSTATE, and any other as error 1105.
+type External func(ctx context.Context, args []driver.Value) (driver.Value, error)
+
+// WithExternal binds the routines with EXTERNAL NAME name to body.
+func WithExternal(name string, body External) Option {
+	return func(c *config) {
+		if c.vm.Externals == nil {
+			c.vm.Externals = map[string]vm.External{}
+		}
+		c.vm.Externals[name] = body.call
+	}
+}
+
+func (body External) call(ctx context.Context, zone *time.Location, values []value.Value) (value.Value, error) {
+	args := make([]driver.Value, len(values))
+	for i, v := range values {
+		args[i] = toDriver(v, zone)
+	}
+	result, err := body(ctx, args)
+	for i := 0; i < len(args) && err == nil; i++ {
+		values[i], err = fromDriver(args[i], zone)
+	}
+	if err != nil {
+		return value.Null, err
+	}
+	return fromDriver(result, zone)
+}

@@ -1,0 +1,155 @@
+package driver
+
+import (
+	"database/sql"
+	"database/sql/driver"
+	"io"
+	"math"
+	"reflect"
+	"strings"
+	"time"
+
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm"
+)
+
+// rows are the result sets of a statement that has ended. If it failed after
+// sending some, its error follows the last row, or comes from Close.
+type rows struct {
+	results  vm.Results
+	failure  error
+	set, row int
+	zone     *time.Location
+}
+
+var _ interface {
+	driver.RowsNextResultSet
+	driver.RowsColumnTypeDatabaseTypeName
+	driver.RowsColumnTypeLength
+	driver.RowsColumnTypeNullable
+	driver.RowsColumnTypePrecisionScale
+	driver.RowsColumnTypeScanType
+} = (*rows)(nil)
+
+func (r *rows) hasTimes() bool {
+	for _, set := range r.results.Sets {
+		for _, column := range set.Columns {
+			if kind := column.Type.Kind(); kind == value.KindDate || kind == value.KindDateTime {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+func (r *rows) columns() []value.Column {
+	if r.set >= len(r.results.Sets) {
+		return nil
+	}
+	return r.results.Sets[r.set].Columns
+}
+
+func (r *rows) Columns() []string {
+	names := make([]string, len(r.columns()))
+	for i, column := range r.columns() {
+		names[i] = column.Name
+	}
+	return names
+}
+
+func (r *rows) Next(dest []driver.Value) error {
+	if r.set >= len(r.results.Sets) || r.row == r.results.Sets[r.set].Len() {
+		if r.HasNextResultSet() {
+			return io.EOF
+		}
+		return r.end()
+	}
+	row, err := r.results.Sets[r.set].At(r.row)
+	r.row++
+	for i, v := range row {
+		dest[i] = toDriver(v, r.zone)
+	}
+	return err
+}
+
+// end returns what follows the last row.
+func (r *rows) end() error {
+	if r.failure != nil {
+		return r.failure
+	}
+	return io.EOF
+}
+
+func (r *rows) HasNextResultSet() bool { return r.set+1 < len(r.results.Sets) }
+
+func (r *rows) NextResultSet() error {
+	if !r.HasNextResultSet() {
+		return r.end()
+	}
+	r.set, r.row = r.set+1, 0
+	return r.results.Sets[r.set-1].Close()
+}
+
+func (r *rows) Close() error {
+	if err := r.results.Close(); r.failure == nil {
+		return err
+	}
+	return r.failure
+}
+
+// ColumnTypeDatabaseTypeName spells types as go-sql-driver/mysql does.
+func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
+	t := r.columns()[i].Type
+	name := strings.ToUpper(t.Base.String())
+	switch {
+	case t.Base == value.TypeUnknown:
+		return ""
+	case t.Unsigned && t.Kind().IsInteger() && t.Base != value.TypeYear:
+		return "UNSIGNED " + name
+	}
+	return name
+}
+
+func (r *rows) ColumnTypeLength(i int) (int64, bool) {
+	switch t := r.columns()[i].Type; {
+	case !t.Kind().IsText():
+		return 0, false
+	case t.Length > 0:
+		return int64(t.Length), true
+	}
+	return math.MaxInt64, true
+}
+
+func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) { return !r.columns()[i].NotNull, true }
+
+func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool) {
+	t := r.columns()[i].Type
+	if t.Base != value.TypeDecimal {
+		return 0, 0, false
+	}
+	return int64(t.Precision()), int64(t.Scale), true
+}
+
+// ColumnTypeScanType returns types that can hold NULL.
+func (r *rows) ColumnTypeScanType(i int) reflect.Type {
+	switch t := r.columns()[i].Type; t.Kind() {
+	case value.KindNull:
+		return reflect.TypeFor[any]()
+	case value.KindUint:
+		if t.Base == value.TypeBigInt {
+			return reflect.TypeFor[sql.Null[uint64]]()
+		}
+		return reflect.TypeFor[sql.NullInt64]()
+	case value.KindInt:
+		return reflect.TypeFor[sql.NullInt64]()
+	case value.KindDouble:
+		return reflect.TypeFor[sql.NullFloat64]()
+	case value.KindBytes:
+		return reflect.TypeFor[[]byte]()
+	case value.KindDate, value.KindDateTime:
+		if r.zone != nil {
+			return reflect.TypeFor[sql.NullTime]()
+		}
+	}
+	return reflect.TypeFor[sql.NullString]()
+}

@@ -1,0 +1,118 @@
+package driver
+
+import (
+	"context"
+	"database/sql/driver"
+	"errors"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/vm"
+)
+
+// exec runs a statement for its effects. prepared is the statement through
+// which the application sent it, if any.
+func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Result, error) {
+	owner, err := c.owner(ctx, r, args)
+	if err != nil {
+		return nil, err
+	}
+	var declined error
+	if owner <= theBackendFirst {
+		result, err := c.passExec(ctx, r.text, args, prepared)
+		if owner, err = c.passed(ctx, r, args, owner, result, err); owner == theBackend {
+			return result, err
+		}
+		declined = err
+	}
+	outcome, err := c.run(ctx, r, owner, args, vm.Request{BackendSaid: declined})
+	if err != nil {
+		return nil, err
+	}
+	return result{outcome}, nil
+}
+
+// query runs a statement for its rows. One of ours runs to its end first, so
+// that its effects and OUT arguments never depend on how much is read.
+func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Rows, error) {
+	owner, err := c.owner(ctx, r, args)
+	if err != nil {
+		return nil, err
+	}
+	var declined error
+	if owner <= theBackendFirst {
+		rows, err := c.passQuery(ctx, r.text, args, prepared)
+		if owner, err = c.passed(ctx, r, args, owner, nil, err); owner == theBackend {
+			return rows, err
+		}
+		declined = err
+	}
+	out := new(rows)
+	_, out.failure = c.run(ctx, r, owner, args, vm.Request{Output: &out.results, BackendSaid: declined})
+	if out.failure != nil && (len(out.results.Sets) == 0 || sqlerr.Fatal(out.failure)) {
+		return nil, out.Close()
+	}
+	if out.hasTimes() {
+		if out.zone, err = c.resultZone(ctx); err != nil && out.failure == nil {
+			out.failure = err
+		}
+	}
+	return out, nil
+}
+
+// passed follows a statement that went to the backend and ended with err. It
+// returns who is to run it after all, which is the backend if that is the end of it.
+func (c *conn) passed(ctx context.Context, r *route, args []driver.NamedValue, was owner, result driver.Result, err error) (owner, error) {
+	if errors.Is(err, driver.ErrSkip) {
+		return theBackend, err
+	}
+	if !r.inserts || err != nil {
+		result = nil
+	}
+	c.ranLast = false
+	c.session.Passed(r.text, r.sets, result)
+	switch {
+	case err == nil && len(r.Dropped)+len(r.Renamed) > 0:
+		return theBackend, c.followTables(ctx, r)
+	case err == nil || r.plain:
+	case was == theBackendFirst && c.declined(r, err):
+		return usAsMySQL, err
+	case len(r.Calls) > 0 && sqlerr.DoesNotExist.Is(c.backend.Explain(err)):
+		// Another process may just have made the function ours.
+		clear(c.seen)
+		if now, lookErr := c.owner(ctx, r, args); lookErr == nil && now > theBackendFirst {
+			return now, nil
+		}
+	}
+	return theBackend, err
+}
+
+func (c *conn) followTables(ctx context.Context, r *route) error {
+	err := c.session.FollowTables(ctx, &r.Classification)
+	if sqlerr.AccessDenied.Is(err) {
+		return nil // triggers that the user cannot see do not fire for it either
+	}
+	return err
+}
+
+// run gives a statement to the session.
+func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedValue, request vm.Request) (vm.Result, error) {
+	if as == aScript {
+		return c.script(ctx, r.text, args, request)
+	}
+	c.ranLast = true
+	var err error
+	request.Text, request.Native = r.text, as == usAsNative
+	if request.Args, err = c.arguments(ctx, args); err != nil {
+		return vm.Result{}, err
+	}
+	outcome, err := c.session.Exec(ctx, &request)
+	if err != nil {
+		return outcome, err
+	}
+	return outcome, c.deliver(ctx, args, request.Args)
+}
+
+type result struct{ outcome vm.Result }
+
+func (r result) LastInsertId() (int64, error) { return r.outcome.LastInsertID, nil }
+func (r result) RowsAffected() (int64, error) { return r.outcome.RowsAffected, nil }

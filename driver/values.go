@@ -1,0 +1,169 @@
+package driver
+
+import (
+	"context"
+	"database/sql"
+	"database/sql/driver"
+	"fmt"
+	"reflect"
+	"slices"
+	"time"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm"
+)
+
+// A timeForm is how the wrapped MySQL driver gives dates: as text, or under
+// parseTime as a time.Time in a zone of its own.
+type timeForm struct {
+	known bool
+	zone  *time.Location // nil for text
+}
+
+// resultZone returns the zone in which dates are given as a time.Time, or nil
+// if they are given as text. It follows the wrapped driver.
+func (c *conn) resultZone(ctx context.Context) (*time.Location, error) {
+	if !c.session.Syntax.Verbatim {
+		return c.session.Zone(ctx)
+	}
+	if c.times.known {
+		return c.times.zone, nil
+	}
+	rows, err := c.passQuery(ctx, "SELECT CAST('2000-01-01' AS DATETIME)", nil, nil)
+	if err != nil {
+		return nil, notRetried(err)
+	}
+	row := make([]driver.Value, 1)
+	if err = rows.Next(row); err == nil {
+		if t, ok := row[0].(time.Time); ok {
+			c.times.zone = t.Location()
+		}
+		c.times.known = true
+	}
+	if closeErr := rows.Close(); err == nil {
+		err = closeErr
+	}
+	return c.times.zone, notRetried(err)
+}
+
+// toDriver returns v for database/sql. A date that time.Time cannot hold, and
+// any if zone is nil, is text.
+func toDriver(v value.Value, zone *time.Location) driver.Value {
+	if kind := v.Kind(); zone != nil && (kind == value.KindDate || kind == value.KindDateTime) {
+		c := v.Civil()
+		t := time.Date(c.Year, time.Month(c.Month), c.Day, c.Hour, c.Minute, c.Second, c.Micro*1000, zone)
+		if t.Day() == c.Day && int(t.Month()) == c.Month {
+			return t
+		}
+	}
+	return v.Driver()
+}
+
+// fromDriver returns the value of an argument. A time.Time is read on the
+// clocks of zone, or of UTC if that is nil.
+func fromDriver(arg driver.Value, zone *time.Location) (value.Value, error) {
+	if n, ok := arg.(uint64); ok {
+		return value.Uint(n), nil
+	}
+	arg, err := driver.DefaultParameterConverter.ConvertValue(arg)
+	if err != nil {
+		return value.Null, err
+	}
+	switch v := arg.(type) {
+	case time.Time:
+		if arg = v.UTC(); zone != nil {
+			arg = v.In(zone)
+		}
+	case []byte:
+		if v == nil {
+			return value.Null, nil
+		}
+	}
+	return value.FromDriver(arg)
+}
+
+func hasOut(args []driver.NamedValue) bool {
+	return slices.ContainsFunc(args, func(arg driver.NamedValue) bool { _, out := arg.Value.(sql.Out); return out })
+}
+
+func (c *conn) arguments(ctx context.Context, args []driver.NamedValue) ([]vm.Arg, error) {
+	converted := make([]vm.Arg, len(args))
+	for i, arg := range args {
+		converted[i].Name = arg.Name
+		given, err := input(arg.Value, &converted[i])
+		var zone *time.Location
+		if _, isTime := given.(time.Time); isTime {
+			if zone, err = c.resultZone(ctx); err != nil {
+				return nil, err
+			}
+		}
+		if err == nil {
+			converted[i].Value, err = fromDriver(given, zone)
+		}
+		if err != nil {
+			return nil, badArgument(i, err)
+		}
+	}
+	return converted, nil
+}
+
+// input returns what an argument passes in, and marks to if it is a sql.Out.
+func input(arg driver.Value, to *vm.Arg) (driver.Value, error) {
+	if out, ok := arg.(sql.Out); ok {
+		dest := reflect.ValueOf(out.Dest)
+		if dest.Kind() != reflect.Pointer || dest.IsNil() {
+			return nil, fmt.Errorf("the Dest of a sql.Out must be a pointer, not %T", out.Dest)
+		}
+		if to.Out = true; !out.In {
+			return nil, nil
+		}
+		if _, valuer := out.Dest.(driver.Valuer); valuer {
+			arg = out.Dest
+		} else {
+			arg = dest.Elem().Interface()
+		}
+	}
+	if _, unsigned := arg.(uint64); unsigned {
+		return arg, nil
+	}
+	return driver.DefaultParameterConverter.ConvertValue(arg)
+}
+
+func badArgument(i int, err error) error {
+	return sqlerr.Caused(sqlerr.WrongArguments.Saying(fmt.Sprintf("Incorrect argument %d: %v", i+1, err)), err)
+}
+
+// deliver writes the OUT arguments.
+func (c *conn) deliver(ctx context.Context, args []driver.NamedValue, results []vm.Arg) (err error) {
+	for i, result := range results {
+		if !result.Assigned {
+			continue
+		}
+		var zone *time.Location
+		dest := args[i].Value.(sql.Out).Dest
+		if result.Value.Kind().IsTemporal() {
+			if zone, err = c.outZone(ctx, dest); err != nil {
+				return err
+			}
+		}
+		if err := assign(dest, toDriver(result.Value, zone)); err != nil {
+			return badArgument(i, err)
+		}
+	}
+	return nil
+}
+
+// outZone is resultZone for a destination, whose type may say which form it wants.
+func (c *conn) outZone(ctx context.Context, dest any) (*time.Location, error) {
+	switch dest.(type) {
+	case *string, **string, *[]byte, *sql.NullString, *sql.Null[string]:
+		return nil, nil
+	case *time.Time, **time.Time, *sql.NullTime, *sql.Null[time.Time]:
+		if zone, err := c.resultZone(ctx); zone != nil || err != nil {
+			return zone, err
+		}
+		return time.UTC, nil
+	}
+	return c.resultZone(ctx)
+}

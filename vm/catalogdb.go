@@ -1,0 +1,87 @@
+package vm
+
+import (
+	"context"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/catalog"
+)
+
+// catalogDB is a connection as the catalog needs it.
+type catalogDB struct {
+	session *Session
+	conn    dialect.Conn
+}
+
+func (db catalogDB) Spelling() catalog.Spelling {
+	syntax, storage := db.session.Syntax, db.conn.Storage()
+	spelling := catalog.Spelling{Quote: syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options}
+	if syntax.Verbatim {
+		spelling.Latest = " FOR UPDATE"
+	}
+	return spelling
+}
+
+func (db catalogDB) Qualify(ctx context.Context, table tree.Name) (string, error) {
+	return db.conn.Qualify(ctx, table)
+}
+
+func (db catalogDB) Read(ctx context.Context, sql string) ([][]string, error) {
+	var rows textRows
+	err := db.conn.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows})
+	return rows, err
+}
+
+func (db catalogDB) Write(ctx context.Context, sql string, args ...string) (int64, error) {
+	request := dialect.Request{SQL: sql, Guard: true, Once: len(args) == 0}
+	if len(args) > 0 {
+		// The placeholders are the last question marks: a schema's name may have others.
+		pieces := strings.Split(sql, "?")
+		first := len(pieces) - len(args)
+		request.SQL = strings.Join(pieces[:first], "?")
+		for i, arg := range args {
+			request.SQL += db.session.Syntax.Placeholder(i+1) + pieces[first+i]
+			request.Args = append(request.Args, value.String(arg))
+		}
+	}
+	err := db.conn.Run(ctx, &request)
+	return request.Result.Affected, err
+}
+
+func (db catalogDB) Atomically(_ context.Context, f func() error) error {
+	return db.session.atomically(f)
+}
+
+func (db catalogDB) Defining(ctx context.Context, f func(catalog.DB) error) error {
+	sider, commits := db.conn.(dialect.Sider)
+	if !commits {
+		return f(db)
+	}
+	state, err := db.conn.Transaction(ctx)
+	switch {
+	case err != nil:
+		return err
+	case state == dialect.Idle:
+		return f(db)
+	}
+	return sider.Aside(ctx, func(side dialect.Conn) error { return f(catalogDB{db.session, side}) })
+}
+
+// textRows is a sink that keeps rows as text, with NULL as "".
+type textRows [][]string
+
+func (r *textRows) Start([]value.Column) error { return nil }
+
+func (r *textRows) Row(row []value.Value) error {
+	texts := make([]string, len(row))
+	for i, v := range row {
+		if !v.IsNull() {
+			texts[i] = v.Text()
+		}
+	}
+	*r = append(*r, texts)
+	return nil
+}

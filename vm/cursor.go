@@ -1,0 +1,209 @@
+package vm
+
+import (
+	"errors"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/spool"
+)
+
+// A cursor is the rows that its query had when it was opened.
+type cursor struct {
+	rows *spool.Rows // nil while it is closed
+	// position is the current row, from 1. It is 0 before the first row and
+	// one more than their number after the last.
+	position int
+}
+
+func (c *cursor) close() error {
+	rows := c.rows
+	*c = cursor{}
+	if rows == nil {
+		return nil
+	}
+	return rows.Close()
+}
+
+// move goes to a row and returns it, or nil if there is none.
+func (c *cursor) move(orientation syntax.Orientation, offset int64) ([]value.Value, error) {
+	count := int64(c.rows.Len())
+	offset = min(max(offset, -count-1), count+1)
+	to := int64(c.position)
+	switch orientation {
+	case syntax.Next:
+		to++
+	case syntax.Prior:
+		to--
+	case syntax.First:
+		to = 1
+	case syntax.Last:
+		to = count
+	case syntax.Relative:
+		to += offset
+	case syntax.Absolute:
+		if to = offset; offset < 0 {
+			to += count + 1
+		}
+	}
+	c.position = int(min(max(to, 0), count+1))
+	if to < 1 || to > count {
+		return nil, nil
+	}
+	return c.rows.At(c.position - 1)
+}
+
+func (s *Session) closeCursors(cursors []cursor) error {
+	for i := range cursors {
+		if cursors[i].rows == nil {
+			continue
+		}
+		if err := s.sync(); err != nil {
+			return err
+		}
+		if err := cursors[i].close(); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Session) open(f *frame, in *instr) error {
+	c, declared := &f.cursors[in.Index], &f.program.Cursors[in.Index]
+	if c.rows != nil {
+		return sqlerr.CursorOpen.New()
+	}
+	var args []value.Value
+	if declared.Query == nil {
+		var err error
+		if args, err = s.evalAll(f, in.args); err != nil {
+			return err
+		}
+	}
+	for i, slot := range declared.Params {
+		o, err := s.evalStored(f, in.args[i])
+		if err == nil {
+			err = s.shape(f, slot)
+		}
+		if err == nil {
+			err = s.assignLocal(f, &tree.Local{Name: f.program.Variables[slot].Name, Slot: slot}, o)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	rows := new(spool.Rows)
+	err := s.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return s.rowsOf(f, q, rows) })
+	if err != nil {
+		return errors.Join(err, rows.Close())
+	}
+	c.rows = rows
+	return nil
+}
+
+// withQuery gives use a cursor's query, and a frame in which it has its meaning.
+func (s *Session) withQuery(f *frame, c *compile.Cursor, args []value.Value, use func(*frame, *compile.Instr) error) error {
+	if c.Query != nil {
+		return use(f, c.Query)
+	}
+	return s.withPreparedQuery(c.Prepared, args, use)
+}
+
+func (s *Session) rowsOf(f *frame, q *compile.Instr, rows dialect.Sink) error {
+	if q.Op == compile.OpCommand {
+		return s.show(f, q.Command, rows)
+	}
+	return s.statement(f, q.SQL, rows)
+}
+
+// describeCursor returns a cursor's columns, whether or not it is open.
+func (s *Session) describeCursor(f *frame, index int) (columns []value.Column, err error) {
+	if rows := f.cursors[index].rows; rows != nil {
+		return rows.Columns, nil
+	}
+	err = s.withQuery(f, &f.program.Cursors[index], nil, s.describing(&columns))
+	return columns, err
+}
+
+// describing returns what learns a query's columns without computing a row.
+func (s *Session) describing(columns *[]value.Column) func(*frame, *compile.Instr) error {
+	return func(f *frame, q *compile.Instr) error {
+		empty := *q
+		none := &tree.Limit{Count: &tree.Literal{Value: value.Int(0)}}
+		switch query := q.SQL.(type) {
+		case *tree.Select:
+			limited := *query
+			limited.Limit, empty.SQL = none, &limited
+		case *tree.SetOp:
+			limited := *query
+			limited.Limit, empty.SQL = none, &limited
+		}
+		var rows header
+		err := s.rowsOf(f, &empty, &rows)
+		s.plans.Remove(empty.SQL)
+		*columns = rows.columns
+		return err
+	}
+}
+
+func (s *Session) fetch(f *frame, in *instr) error {
+	fetch, c := in.Command.(*syntax.Fetch), &f.cursors[in.Index]
+	if c.rows == nil {
+		return sqlerr.CursorNotOpen.New()
+	}
+	if fetch.Descriptor == "" && f.width(in.Targets) != len(c.rows.Columns) {
+		return sqlerr.FetchCount.New()
+	}
+	var offset int64
+	if in.expr != nil {
+		v, err := in.expr.Eval(&f.Env)
+		if err != nil {
+			return err
+		}
+		if v.IsNull() {
+			return sqlerr.WrongArguments.New("FETCH")
+		}
+		if offset, err = s.values.Int(v); err != nil {
+			return err
+		}
+	}
+	row, err := c.move(fetch.Orientation, offset)
+	switch {
+	case err != nil:
+		return err
+	case row == nil:
+		return sqlerr.NoData.New()
+	case fetch.Descriptor != "":
+		return s.fillDescriptor(fetch.Descriptor, c.rows.Columns, row)
+	}
+	return s.assignRow(f, in.Targets, row)
+}
+
+// fetchRecord gives the variable of a FOR loop the next row, if there is one.
+func (s *Session) fetchRecord(f *frame, in *instr) (found bool, err error) {
+	c, shape := &f.cursors[in.Index], &f.Shapes[in.Targets[0].(*tree.Local).Slot]
+	if c.rows == nil {
+		return false, sqlerr.CursorNotOpen.New()
+	}
+	if c.position == 0 || shape.Row == nil {
+		if err := s.sync(); err != nil {
+			return false, err
+		}
+		shape.Row = eval.NewRecord(c.rows.Columns)
+	}
+	row, err := c.move(syntax.Next, 0)
+	copy(shape.Row.Values, row)
+	return row != nil, err
+}
+
+func (s *Session) close(f *frame, in *instr) error {
+	if f.cursors[in.Index].rows == nil {
+		return sqlerr.CursorNotOpen.New()
+	}
+	return f.cursors[in.Index].close()
+}

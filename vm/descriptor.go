@@ -1,0 +1,106 @@
+package vm
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/define"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// A descriptor holds the columns of a query, and the row last fetched into it.
+// Like a prepared statement it belongs to the session.
+type descriptor struct {
+	columns []value.Column
+	row     []value.Value
+}
+
+func (s *Session) allocateDescriptor(c *syntax.Descriptor) error {
+	if c.Deallocate {
+		_, err := s.descriptor(c.Name)
+		delete(s.descriptors, strings.ToLower(c.Name))
+		return err
+	}
+	// Allocating again starts afresh, so a call that failed before its
+	// DEALLOCATE does not spoil the next one.
+	if s.descriptors == nil {
+		s.descriptors = map[string]*descriptor{}
+	}
+	s.descriptors[strings.ToLower(c.Name)] = new(descriptor)
+	return nil
+}
+
+func (s *Session) descriptor(name string) (*descriptor, error) {
+	if d := s.descriptors[strings.ToLower(name)]; d != nil {
+		return d, nil
+	}
+	return nil, sqlerr.UnknownDescriptor.New(name)
+}
+
+func (s *Session) fillDescriptor(name string, columns []value.Column, row []value.Value) error {
+	d, err := s.descriptor(name)
+	if err == nil {
+		*d = descriptor{columns, slices.Clone(row)}
+	}
+	return err
+}
+
+func (s *Session) describeOutput(f *frame, c *syntax.DescribeOutput) (err error) {
+	var columns []value.Column
+	if c.Cursor >= 0 {
+		columns, err = s.describeCursor(f, c.Cursor)
+	} else if err = s.withPreparedQuery(c.Source, nil, s.describing(&columns)); sqlerr.CursorNotSelect.Is(err) {
+		err = nil // a statement without rows has no columns
+	}
+	if err != nil {
+		return err
+	}
+	return s.fillDescriptor(c.Descriptor, columns, make([]value.Value, len(columns)))
+}
+
+func (s *Session) getDescriptor(f *frame, get *syntax.GetDescriptor) error {
+	d, err := s.descriptor(get.Name)
+	if err != nil {
+		return err
+	}
+	var n int64
+	if get.Value != nil {
+		if n, err = s.evalInt(f, get.Value); err != nil {
+			return err
+		}
+		if n < 1 || n > int64(len(d.columns)) {
+			return sqlerr.DescriptorIndex.New(get.Name, n)
+		}
+	}
+	for _, item := range get.Items {
+		if err := s.assign(f, item.Expr, d.item(item.Name, int(n)-1)); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *descriptor) item(name string, i int) value.Value {
+	if i < 0 {
+		return value.Int(int64(len(d.columns)))
+	}
+	column := d.columns[i]
+	facts := define.Describe(column.Type)
+	switch name {
+	case "NAME":
+		return value.String(column.Name)
+	case "TYPE":
+		return value.String(strings.ToUpper(facts.Name))
+	case "LENGTH":
+		return facts.Length
+	case "PRECISION":
+		return facts.Precision
+	case "SCALE":
+		return facts.Scale
+	case "NULLABLE":
+		return value.Bool(!column.NotNull)
+	}
+	return d.row[i]
+}

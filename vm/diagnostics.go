@@ -1,0 +1,208 @@
+package vm
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// maxConditions is MySQL's max_error_count: later conditions are only counted.
+const maxConditions = 64
+
+// A level is a condition's severity, as SHOW WARNINGS spells it.
+type level string
+
+const (
+	levelError   level = "Error"
+	levelWarning level = "Warning"
+	levelNote    level = "Note"
+)
+
+type raisedCondition struct {
+	level level
+	*sqlerr.Error
+}
+
+// An area is a diagnostics area: the conditions of the last statement that
+// used a table or raised any. Copies stay valid, as the list is only ever
+// appended to or replaced.
+type area struct {
+	conditions []raisedCondition
+	total      int
+	// onServer is set while the server may hold warnings that are not listed.
+	onServer bool
+	// raised is set if the conditions are those of the running instruction.
+	raised bool
+	// version counts the changes since the frame began.
+	version int
+}
+
+func (a *area) inherit(from *area) {
+	*a = area{conditions: slices.Clip(from.conditions), total: from.total, onServer: from.onServer}
+}
+
+// clear starts a statement that replaces the conditions even if it raises none.
+func (a *area) clear() {
+	if !a.raised {
+		*a = area{version: a.version + 1}
+	}
+}
+
+func (a *area) raise(l level, e *sqlerr.Error) {
+	a.clear()
+	a.raised = true
+	if a.total++; len(a.conditions) < maxConditions {
+		a.conditions = append(a.conditions, raisedCondition{l, e})
+	}
+}
+
+// warn is the sink of the warnings of values and statements.
+func (s *Session) warn(l value.Level, e *sqlerr.Error) {
+	if s.top == nil {
+		return
+	}
+	if l == value.LevelNote {
+		s.top.diagnostics.raise(levelNote, e)
+	} else {
+		s.top.diagnostics.raise(levelWarning, e)
+	}
+}
+
+// passDiagnostics hands the conditions that a finished frame left to its
+// caller, whose instruction has then raised them. A trigger that succeeds
+// keeps its warnings to itself.
+func (s *Session) passDiagnostics(f *frame, failure error) {
+	left := &f.diagnostics
+	switch {
+	case f.caller == nil:
+		s.diagnostics.inherit(left)
+	case left.version == 0 || failure == nil && f.program.is(syntax.Trigger):
+	default:
+		to := &f.caller.diagnostics
+		to.clear()
+		for _, c := range left.conditions {
+			if c.level != levelError {
+				to.raise(c.level, c.Error)
+			}
+		}
+		to.onServer = left.onServer && f.within == ""
+	}
+}
+
+// fetchWarnings adds the server's warnings on the last statement to a.
+func (s *Session) fetchWarnings(a *area) error {
+	if !a.onServer {
+		return nil
+	}
+	a.onServer = false
+	warnings, err := s.conn.Warnings(s.ctx)
+	for _, w := range warnings {
+		if level(w.Level) != levelError {
+			a.conditions = append(slices.Clip(a.conditions), raisedCondition{level(w.Level), sqlerr.Lookup(w.Number).Saying(w.Message)})
+			a.total++
+		}
+	}
+	return err
+}
+
+func (a *area) count(errorsOnly bool) int {
+	if !errorsOnly {
+		return a.total
+	}
+	return len(a.errors())
+}
+
+func (a *area) errors() []raisedCondition {
+	return slices.DeleteFunc(slices.Clone(a.conditions), func(c raisedCondition) bool { return c.level != levelError })
+}
+
+func (s *Session) showConditions(f *frame, show *syntax.ShowConditions, rows dialect.Sink) error {
+	a := &f.diagnostics
+	if err := s.fetchWarnings(a); err != nil {
+		return err
+	}
+	list, counter := a.conditions, "@@session.warning_count"
+	if show.ErrorsOnly {
+		list, counter = a.errors(), "@@session.error_count"
+	}
+	if show.Count {
+		count := value.Uint(uint64(a.count(show.ErrorsOnly)))
+		return send(rows, []value.Column{{Name: counter, Type: value.UintType}}, []value.Value{count})
+	}
+	first, end, err := s.window(f, show.Limit, len(list))
+	if err != nil {
+		return err
+	}
+	var table [][]value.Value
+	for _, c := range list[first:end] {
+		table = append(table, []value.Value{value.String(string(c.level)), value.Uint(uint64(c.Number)), value.String(c.Message)})
+	}
+	return send(rows, []value.Column{
+		{Name: "Level", Type: value.StringType}, {Name: "Code", Type: value.UintType}, {Name: "Message", Type: value.StringType},
+	}, table...)
+}
+
+// getDiagnostics changes no condition. As in MySQL, its own mistakes are added
+// to the area and are no failure.
+func (s *Session) getDiagnostics(f *frame, get *syntax.GetDiagnostics) error {
+	if get.Stacked && len(f.handlers) == 0 {
+		return sqlerr.StackedWithoutHandler.New()
+	}
+	if err := s.fetchWarnings(&f.diagnostics); err != nil {
+		return err
+	}
+	a, rowCount := f.diagnostics, s.counts.rows
+	if get.Stacked {
+		running := &f.handlers[len(f.handlers)-1]
+		a, rowCount = running.stacked, running.rowCount
+	}
+	kept := f.diagnostics
+	err := s.readDiagnostics(f, get, &a, rowCount)
+	f.diagnostics = kept
+	if err != nil && !uncatchable(err) {
+		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{levelError, condition(err)})
+		f.diagnostics.total++
+		return nil
+	}
+	return err
+}
+
+func (s *Session) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area, rowCount int64) error {
+	var c raisedCondition
+	if get.Condition != nil {
+		n, err := s.evalInt(f, get.Condition)
+		if err != nil {
+			return err
+		}
+		if n < 1 || n > int64(len(a.conditions)) {
+			return sqlerr.InvalidConditionNumber.New()
+		}
+		c = a.conditions[n-1]
+	}
+	for _, item := range get.Items {
+		var v value.Value
+		switch item.Name {
+		case "NUMBER":
+			v = value.Int(int64(len(a.conditions)))
+		case "ROW_COUNT":
+			v = value.Int(rowCount)
+		case "RETURNED_SQLSTATE":
+			v = value.String(c.SQLState)
+		case "MYSQL_ERRNO":
+			v = value.Int(int64(c.Number))
+		case "MESSAGE_TEXT":
+			v = value.String(c.Message)
+		case "ROW_NUMBER":
+			v = value.Coerce(value.String("0"+sqlerr.Item(c.Error, item.Name)), value.IntType)
+		default:
+			v = value.String(sqlerr.Item(c.Error, item.Name))
+		}
+		if err := s.assign(f, item.Expr, v); err != nil {
+			return err
+		}
+	}
+	return nil
+}

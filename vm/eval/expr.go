@@ -1,0 +1,228 @@
+package eval
+
+import (
+	"fmt"
+
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// An Expr is a compiled expression.
+type Expr struct {
+	Source tree.Expr
+	// Type is unknown if only the value can tell.
+	Type value.Type
+	// Eval computes a single value. A row is error 1241.
+	Eval scalarFunc
+	// Int, if it is set, computes an integer expression from the slots alone.
+	// It has no effect, and gives up wherever Eval has more to say: on NULL,
+	// overflow and division by zero.
+	Int intFunc
+
+	row rowFunc // set if the expression can be a row
+}
+
+type (
+	scalarFunc func(*Env) (value.Value, error)
+	// A rowFunc returns nil, without computing it, for what is a scalar after all.
+	rowFunc func(*Env) ([]value.Value, error)
+)
+
+// A Compiler compiles the expressions of one program.
+type Compiler struct {
+	// Types has the static type of each slot, or the unknown type.
+	Types []value.Type
+	Mode  value.Mode
+	// Plain leaves out the specialised paths.
+	Plain bool
+}
+
+// Compile never fails: as in MySQL, a mistake that is left in an expression is
+// an error when the expression runs.
+func (c *Compiler) Compile(source tree.Expr) *Expr {
+	x := c.compile(source)
+	x.Source = source
+	return x
+}
+
+// CompileAll compiles a list.
+func (c *Compiler) CompileAll(sources []tree.Expr) []*Expr {
+	list := make([]*Expr, len(sources))
+	for i, source := range sources {
+		list[i] = c.Compile(source)
+	}
+	return list
+}
+
+func (c *Compiler) compile(source tree.Expr) *Expr {
+	switch n := source.(type) {
+	case *tree.Literal:
+		return c.literal(n.Value)
+	case *tree.Local:
+		return c.local(n)
+	case *tree.Placeholder:
+		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index], nil }}
+	case *tree.Param:
+		return &Expr{Type: n.Type, Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index], nil }}
+	case *tree.HostCall:
+		return c.hostCall(n)
+	case *tree.UserVar:
+		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.UserVar(n.Name) }}
+	case *tree.SysVar:
+		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.SysVar(n) }}
+	case *tree.SetUserVar:
+		return c.setUserVar(n)
+	case *tree.Call:
+		return c.call(n)
+	case *tree.RoutineCall:
+		f := &Function{tree.Name{Schema: n.Schema, Name: n.Name}, c.CompileAll(n.Args), selecting(n)}
+		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }}
+	case *tree.Case:
+		return c.caseExpr(n)
+	case *tree.Cast:
+		return c.cast(n)
+	case *tree.Collate:
+		return c.collate(n)
+	case *tree.Row:
+		return rowOf(c.CompileAll(n.Items))
+	case *tree.Subquery:
+		return subquery(n.Query)
+	case *tree.Exists, *tree.Quantified, *tree.Raw:
+		return subquery(selecting(n))
+	case *tree.Column:
+		return failing(sqlerr.UnknownColumn.New(tree.Name{Schema: n.Table, Name: n.Name}, "field list"))
+	case *tree.Aggregate:
+		return failing(sqlerr.GroupFunctionMisuse.New())
+	}
+	return failing(sqlerr.NotSupported.New("DEFAULT or VALUES outside a write to a table"))
+}
+
+// selecting returns the query that asks the backend for an expression.
+func selecting(x tree.Expr) tree.Query {
+	return &tree.Select{Fields: []tree.Field{{Expr: x, Name: "value"}}}
+}
+
+func failing(err error) *Expr {
+	return &Expr{Eval: func(*Env) (value.Value, error) { return value.Null, err }}
+}
+
+func (c *Compiler) literal(v value.Value) *Expr {
+	x := &Expr{Type: builtin.Literal(v).Type, Eval: func(*Env) (value.Value, error) { return v, nil }}
+	if n := v.Int64(); v.Kind() == value.KindInt && !c.Plain {
+		x.Int = func([]value.Value) (int64, bool) { return n, true }
+	}
+	return x
+}
+
+func (c *Compiler) local(v *tree.Local) *Expr {
+	slot := v.Slot
+	if v.IsField() {
+		return &Expr{Eval: func(e *Env) (value.Value, error) {
+			r, i, err := e.Field(v)
+			if err != nil {
+				return value.Null, err
+			}
+			return r.Values[i], nil
+		}}
+	}
+	x := &Expr{Type: c.Types[slot]}
+	if x.Type.Base != value.TypeUnknown {
+		x.Eval = func(e *Env) (value.Value, error) { return e.Slots[slot], nil }
+		if !c.Plain {
+			x.Int = loadInt(slot, x.Type)
+		}
+		return x
+	}
+	x.Eval = func(e *Env) (value.Value, error) {
+		if e.Row(v) != nil {
+			return value.Null, errNotScalar
+		}
+		return e.Slots[slot], nil
+	}
+	x.row = func(e *Env) ([]value.Value, error) {
+		if r := e.Row(v); r != nil {
+			return r.Values, nil
+		}
+		return nil, nil
+	}
+	return x
+}
+
+// TypeOf returns the type of v, which x has just given.
+func (x *Expr) TypeOf(e *Env, v value.Value) value.Type {
+	t := x.Type
+	if local, ok := x.Source.(*tree.Local); ok && t.Base == value.TypeUnknown && local.Slot < len(e.Shapes) {
+		t = e.declaredType(local)
+	}
+	if t.Base == value.TypeUnknown || !v.IsNull() && t.Kind() != v.Kind() {
+		return v.Type()
+	}
+	return t
+}
+
+// True computes a condition. NULL is false.
+func (x *Expr) True(e *Env) (bool, error) {
+	v, err := x.Eval(e)
+	if err != nil {
+		return false, err
+	}
+	return value.Truth(&e.Context.Context, v)
+}
+
+// unary applies f to the value of operand.
+func unary(operand *Expr, t value.Type, f func(*Env, value.Value) (value.Value, error)) *Expr {
+	eval := operand.Eval
+	return &Expr{Type: t, Eval: func(e *Env) (value.Value, error) {
+		v, err := eval(e)
+		if err != nil {
+			return value.Null, err
+		}
+		return f(e, v)
+	}}
+}
+
+func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
+	operand := c.Compile(n.Value)
+	return unary(operand, operand.Type, func(e *Env, v value.Value) (value.Value, error) {
+		e.Host.SetUserVar(n.Name, v)
+		return v, nil
+	})
+}
+
+func (c *Compiler) cast(n *tree.Cast) *Expr {
+	return unary(c.Compile(n.Expr), n.Type, func(e *Env, v value.Value) (value.Value, error) {
+		return value.Cast(&e.Context.Context, v, n.Type)
+	})
+}
+
+func (c *Compiler) collate(n *tree.Collate) *Expr {
+	collation, err := value.ParseCollation(n.Name)
+	if err != nil {
+		return failing(err)
+	}
+	operand := c.Compile(n.Expr)
+	t := operand.Type
+	t.Collation = collation
+	return unary(operand, t, func(_ *Env, v value.Value) (value.Value, error) { return value.Collate(v, collation), nil })
+}
+
+func subquery(q tree.Query) *Expr {
+	row := func(e *Env) ([]value.Value, error) { return e.Host.Subquery(q) }
+	return &Expr{row: row, Eval: func(e *Env) (value.Value, error) {
+		values, err := row(e)
+		switch {
+		case err != nil:
+			return value.Null, err
+		case len(values) != 1:
+			return value.Null, errNotScalar
+		}
+		return values[0], nil
+	}}
+}
+
+// illegalRow is MariaDB's complaint about a row where an operator wants a scalar.
+func illegalRow(operation string) error {
+	return sqlerr.IllegalTypes.Saying(fmt.Sprintf("Illegal parameter data type row for operation '%s'", operation))
+}

@@ -1,0 +1,180 @@
+package vm
+
+import (
+	"errors"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// maxStack is how many positions an error records.
+const maxStack = 100
+
+// An activation is a handler that is running.
+type activation struct {
+	handler  *compile.Handler
+	caught   raisedCondition
+	resume   int  // where a CONTINUE handler goes on
+	stacked  area // the diagnostics when it was entered
+	rowCount int64
+}
+
+// An atomicBlock is an open BEGIN ATOMIC.
+type atomicBlock struct {
+	begin *compile.Instr
+	scope scope
+}
+
+func uncatchable(err error) bool { return err != nil && (sqlerr.Fatal(err) || beforeProgram(err)) }
+
+// beforeProgram reports whether err comes from the check that the program ran ahead of.
+func beforeProgram(err error) bool {
+	_, failed := errors.AsType[unchecked](err)
+	return failed || errors.Is(err, errOutdated)
+}
+
+// catch enters the handler for the error of f's instruction and returns nil,
+// or returns the error with f's position added.
+func (s *Session) catch(f *frame, err error) error {
+	if beforeProgram(err) || len(f.program.code) == 0 {
+		return err
+	}
+	in, e := f.at(), condition(err)
+	if resignalled, ok := errors.AsType[passedOn](err); ok {
+		e = resignalled.error
+	} else {
+		e = f.locate(e, in.Instr)
+	}
+	s.counts.rows = -1
+	f.diagnostics.raise(levelError, e)
+	f.diagnostics.onServer = false
+	if sqlerr.Fatal(e) {
+		return e
+	}
+	if lost := s.noticeRollback(e); lost != nil {
+		return lost
+	}
+	h := in.Scope.Find(e.Number, e.SQLState, true)
+	if h == nil {
+		return e
+	}
+	return s.enterHandler(f, h, raisedCondition{levelError, e}, in.Cont)
+}
+
+// locate adds an instruction's position to an error. That of a lone statement
+// outside any routine would say nothing.
+func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
+	if len(e.Stack) >= maxStack || f.program.Definition == nil && len(f.program.code) == 1 {
+		return e
+	}
+	return sqlerr.At(e, sqlerr.Frame{Routine: f.program.name, Line: in.Line, Column: in.Column})
+}
+
+// catchWarning enters the handler of the first warning of f's instruction that
+// has one, or else goes to next.
+func (s *Session) catchWarning(f *frame, next int) error {
+	in := f.at()
+	for _, c := range f.diagnostics.conditions {
+		h := in.Scope.Find(c.Number, c.SQLState, false)
+		if h == nil || c.level == levelError {
+			continue
+		}
+		if err := s.sync(); err != nil {
+			return err
+		}
+		if in.Op == compile.OpReturn {
+			break // the function has its result
+		}
+		return s.enterHandler(f, h, c, in.Cont)
+	}
+	f.pc = next
+	return nil
+}
+
+func (s *Session) enterHandler(f *frame, h *compile.Handler, c raisedCondition, resume int) error {
+	// An exception that leaves an ATOMIC block undoes it, and the block as a
+	// whole is then the statement that failed.
+	exception := c.level == levelError && !strings.HasPrefix(c.SQLState, "02")
+	if exception || h.Kind != syntax.Continue {
+		keep := len(f.atomics)
+		for keep > 0 && f.atomics[keep-1].begin.Scope.Within(h.Scope) {
+			keep--
+		}
+		if keep < len(f.atomics) {
+			left := f.atomics[keep].begin
+			resume = left.Cont
+			f.abandonHandlers(func(running *compile.Handler) bool {
+				return running.Scope.Within(left.Scope) && running.Scope.AtomicDepth > left.Scope.AtomicDepth
+			})
+			if err := s.leaveAtomics(f, keep, c.Error, exception); err != nil {
+				return err
+			}
+		}
+	}
+	if h.Kind != syntax.Continue {
+		f.abandonHandlers(func(running *compile.Handler) bool { return running.Scope.Within(h.Scope) })
+	}
+	if h.Kind == syntax.Undo {
+		if err := s.undo(&f.atomics[len(f.atomics)-1].scope); err != nil {
+			return err
+		}
+	}
+	f.handlers = append(f.handlers, activation{h, c, resume, f.diagnostics, s.counts.rows})
+	f.pc = h.Entry
+	s.traceHandler(f, c.Error)
+	return nil
+}
+
+// leaveAtomics closes blocks on the way to a handler of cause, and returns only
+// what else goes wrong.
+func (s *Session) leaveAtomics(f *frame, keep int, cause error, undo bool) error {
+	if !undo {
+		return s.closeAtomics(f, keep, nil)
+	}
+	if err := s.closeAtomics(f, keep, cause); sqlerr.Fatal(err) {
+		return err
+	}
+	return nil
+}
+
+func (f *frame) abandonHandlers(left func(*compile.Handler) bool) {
+	for n := len(f.handlers); n > 0 && left(f.handlers[n-1].handler); n-- {
+		f.handlers = f.handlers[:n-1]
+	}
+}
+
+// leaveHandler ends the innermost handler, whose condition is now dealt with,
+// and returns the next instruction.
+func (f *frame) leaveHandler(in *instr) int {
+	last := len(f.handlers) - 1
+	done := f.handlers[last]
+	f.handlers = f.handlers[:last]
+	if f.diagnostics.version == done.stacked.version {
+		f.diagnostics.clear()
+	}
+	if done.handler.Kind == syntax.Continue {
+		return done.resume
+	}
+	return in.Dest
+}
+
+func (s *Session) beginAtomic(f *frame, in *instr) error {
+	opened, err := s.openScope()
+	if err == nil {
+		f.atomics = append(f.atomics, atomicBlock{in.Instr, opened})
+	}
+	return err
+}
+
+// closeAtomics ends all but the keep outermost blocks, undoing them if failure
+// is set, and returns how they ended.
+func (s *Session) closeAtomics(f *frame, keep int, failure error) error {
+	for len(f.atomics) > keep {
+		last := len(f.atomics) - 1
+		failure = s.closeScope(f.atomics[last].scope, failure)
+		f.atomics = f.atomics[:last]
+	}
+	return failure
+}

@@ -1,0 +1,68 @@
+package vm
+
+import (
+	"context"
+	"time"
+
+	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/trace"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/catalog"
+	"github.com/sproc/sproc/routines/compile"
+)
+
+// A Config is the settings of a [Machine].
+type Config struct {
+	Syntax *dialect.Syntax
+	// MySQL says that all of a connection's statements come to its session.
+	MySQL bool
+	// AllNative reads the SQL of every routine as DIALECT NATIVE does.
+	AllNative bool
+	// Plain turns the optimisations off.
+	Plain bool
+	// CacheTTL is how long the catalog is trusted without a check.
+	CacheTTL time.Duration
+	// Store holds the catalog. If it is nil, the database's own tables do.
+	Store     catalog.Store
+	Tracer    trace.Tracer
+	Externals map[string]External
+}
+
+// An External is the body of a routine in LANGUAGE GO. It sets OUT parameters
+// in args, and a function returns its result.
+type External func(ctx context.Context, zone *time.Location, args []value.Value) (value.Value, error)
+
+// A Machine is what the sessions of one pool share.
+type Machine struct {
+	Config
+	programs *cache.Shared[*program]
+}
+
+// New returns a machine.
+func New(config Config) *Machine {
+	m := &Machine{Config: config}
+	m.programs = cache.NewShared(config.CacheTTL, m.compileStored)
+	return m
+}
+
+// Options returns how text is read under a sql_mode.
+func (m *Machine) Options(mode value.Mode) compile.Options {
+	return compile.Options{Mode: mode, Flavour: m.Syntax.Flavour, AllNative: m.AllNative}
+}
+
+func (m *Machine) compileStored(d *catalog.Definition) (*program, error) {
+	mode, err := value.ParseMode(d.SQLMode)
+	if err != nil {
+		return nil, unreadable(d, err)
+	}
+	compiled, err := compile.Routine(d.Source(), m.Options(mode))
+	if err != nil {
+		return nil, unreadable(d, err)
+	}
+	return m.link(compiled, d.Name), nil
+}
+
+// optimised reports whether instructions may skip the general path. A tracer
+// must see each of them, in order.
+func (m *Machine) optimised() bool { return !m.Plain && m.Tracer == nil }

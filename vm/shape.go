@@ -1,0 +1,54 @@
+package vm
+
+import (
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/eval"
+)
+
+// shape finds the type of a variable that is anchored to a table or a cursor.
+func (s *Session) shape(f *frame, slot int) error {
+	t := &f.program.Variables[slot].Type
+	switch t.Shape {
+	case syntax.RowOfCursor:
+		columns, err := s.describeCursor(f, t.Cursor)
+		if err != nil {
+			return err
+		}
+		f.Shapes[slot].Row = eval.NewRecord(columns)
+	case syntax.RowOfTable, syntax.LikeColumn:
+		if err := s.sync(); err != nil {
+			return err
+		}
+		table, err := s.conn.Table(s.ctx, t.Of)
+		if err != nil {
+			return err
+		}
+		if t.Shape == syntax.RowOfTable {
+			f.Shapes[slot].Row = eval.NewRecord(tableColumns(table))
+		} else if i := table.Column(t.Column); i >= 0 {
+			f.Shapes[slot].Type = table.Columns[i].Type
+		} else {
+			return sqlerr.UnknownColumn.New(t.Column, t.Of.Name)
+		}
+	}
+	return nil
+}
+
+func tableColumns(t *dialect.Table) []value.Column {
+	columns := make([]value.Column, len(t.Columns))
+	for i, c := range t.Columns {
+		columns[i] = value.Column{Name: c.Name, Type: c.Type, NotNull: c.NotNull}
+	}
+	return columns
+}
+
+func fieldColumns(fields []syntax.Param) []value.Column {
+	columns := make([]value.Column, len(fields))
+	for i, field := range fields {
+		columns[i] = value.Column{Name: field.Name, Type: field.Type.Scalar}
+	}
+	return columns
+}

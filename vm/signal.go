@@ -1,0 +1,119 @@
+package vm
+
+import (
+	"math"
+	"slices"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// The lengths of condition items, in characters.
+const (
+	maxMessageText = 512
+	maxItemText    = 64
+)
+
+// passedOn is the error of a RESIGNAL that keeps its condition, and so keeps
+// the position at which that was first raised.
+type passedOn struct{ error *sqlerr.Error }
+
+func (p passedOn) Error() string { return p.error.Error() }
+func (p passedOn) Unwrap() error { return p.error }
+
+func (s *Session) signal(f *frame, signal *syntax.Signal) error {
+	var c raisedCondition
+	var earlier []raisedCondition
+	if signal.Resignal {
+		if len(f.handlers) == 0 {
+			return sqlerr.ResignalWithoutHandler.New()
+		}
+		running := f.handlers[len(f.handlers)-1]
+		c, earlier = raisedCondition{running.caught.level, sqlerr.At(running.caught.Error)}, running.stacked.conditions
+		if signal.Condition.State == "" {
+			earlier = slices.DeleteFunc(slices.Clone(earlier), func(e raisedCondition) bool { return e == running.caught })
+		}
+	}
+	if state := signal.Condition.State; state != "" {
+		c = userCondition(state, c.Error)
+	}
+	if err := s.setItems(f, c.Error, signal.Items); err != nil {
+		return err
+	}
+	for _, e := range earlier {
+		f.diagnostics.raise(e.level, e.Error)
+	}
+	switch {
+	case c.level != levelError:
+		f.diagnostics.raise(c.level, c.Error)
+		s.affected(0)
+		return nil
+	case len(c.Stack) > 0:
+		return passedOn{c.Error}
+	}
+	return c.Error
+}
+
+// userCondition returns the condition that a SQLSTATE signals. RESIGNAL keeps
+// the message and the cause of the condition that it replaces.
+func userCondition(state string, replaced *sqlerr.Error) raisedCondition {
+	c := raisedCondition{levelError, sqlerr.SignalException.New()}
+	switch {
+	case strings.HasPrefix(state, "01"):
+		c = raisedCondition{levelWarning, sqlerr.SignalWarning.New()}
+	case strings.HasPrefix(state, "02"):
+		c.Error = sqlerr.SignalNotFound.New()
+	}
+	if replaced != nil {
+		number := c.Number
+		c.Error = sqlerr.At(replaced)
+		c.Number, c.Stack = number, nil
+	}
+	c.SQLState = state
+	return c
+}
+
+func (s *Session) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) error {
+	for _, item := range items {
+		v, err := s.eval(f, item.Expr)
+		if err != nil {
+			return err
+		}
+		if v.IsNull() {
+			return sqlerr.BadVariableValue.New(item.Name, "NULL")
+		}
+		switch item.Name {
+		case "MYSQL_ERRNO":
+			var n int64
+			if n, err = s.values.Int(v); err == nil && (n <= 0 || n >= math.MaxUint16) {
+				err = sqlerr.BadVariableValue.New(item.Name, v.Text())
+			}
+			e.Number = uint16(n)
+		case "MESSAGE_TEXT":
+			e.Message, err = s.itemText(item.Name, v, maxMessageText)
+		default:
+			var text string
+			text, err = s.itemText(item.Name, v, maxItemText)
+			sqlerr.SetItem(e, item.Name, text)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (s *Session) itemText(name string, v value.Value, limit int) (string, error) {
+	text := v.Text()
+	if utf8.RuneCountInString(text) <= limit {
+		return text, nil
+	}
+	if s.values.Mode.Strict() {
+		return "", sqlerr.ItemTooLong.New(name)
+	}
+	s.warn(value.LevelWarning, sqlerr.ItemTruncated.New(name))
+	return string([]rune(text)[:limit]), nil
+}

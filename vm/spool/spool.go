@@ -1,0 +1,163 @@
+// Package spool holds a result set of any size in bounded memory.
+//
+// Cursors, and result sets that wait for their reader, must be read to the end
+// before the connection can send anything else. Rows are packed in blocks, and
+// blocks beyond a budget go to a temporary file.
+package spool
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"sort"
+	"unsafe"
+
+	"github.com/sproc/sproc/internal/value"
+)
+
+const (
+	blockSize    = 1 << 20  // bytes of unpacked values in a block
+	memoryBudget = 16 << 20 // bytes of packed blocks kept in memory
+)
+
+// Rows is a result set, filled as a dialect.Sink and then read in any order.
+// The zero value is empty. It must be closed.
+type Rows struct {
+	Columns []value.Column
+
+	count    int
+	tail     []value.Value // the rows after the last block
+	tailSize int
+
+	blocks   []block
+	inMemory int
+	file     *os.File
+	fileSize int64
+	unlinked bool
+
+	loaded   *block
+	unpacked []value.Value // of loaded
+}
+
+// A block is a run of packed rows, in data or else in the file.
+type block struct {
+	first, end int // row numbers
+	data       []byte
+	offset     int64
+	size       int
+}
+
+// Start sets the columns.
+func (r *Rows) Start(columns []value.Column) error {
+	r.Columns = columns
+	return nil
+}
+
+// Row appends a copy of row.
+func (r *Rows) Row(row []value.Value) error {
+	r.tail = append(r.tail, row...)
+	r.count++
+	for _, v := range row {
+		r.tailSize += int(unsafe.Sizeof(v))
+		if v.Kind().IsText() {
+			r.tailSize += len(v.Text())
+		}
+	}
+	if r.tailSize < blockSize {
+		return nil
+	}
+	return r.pack()
+}
+
+// Len returns the number of rows.
+func (r *Rows) Len() int { return r.count }
+
+// At returns row i, which is valid until the next call.
+func (r *Rows) At(i int) ([]value.Value, error) {
+	width := len(r.Columns)
+	if first := r.packedRows(); i >= first {
+		return r.tail[(i-first)*width:][:width:width], nil
+	}
+	if b := r.loaded; b == nil || i < b.first || i >= b.end {
+		b = &r.blocks[sort.Search(len(r.blocks), func(k int) bool { return r.blocks[k].end > i })]
+		if err := r.load(b); err != nil {
+			return nil, fmt.Errorf("reading spilled rows: %w", err)
+		}
+	}
+	return r.unpacked[(i-r.loaded.first)*width:][:width:width], nil
+}
+
+// Close discards the rows and their file, and leaves r empty.
+func (r *Rows) Close() error {
+	file, unlinked := r.file, r.unlinked
+	*r = Rows{}
+	if file == nil {
+		return nil
+	}
+	err := file.Close()
+	if !unlinked {
+		err = errors.Join(err, os.Remove(file.Name()))
+	}
+	return err
+}
+
+func (r *Rows) packedRows() int {
+	if len(r.blocks) == 0 {
+		return 0
+	}
+	return r.blocks[len(r.blocks)-1].end
+}
+
+func (r *Rows) pack() error {
+	data := make([]byte, 0, r.tailSize/4)
+	for _, v := range r.tail {
+		data = v.AppendEncode(data)
+	}
+	b := block{first: r.packedRows(), end: r.count, size: len(data)}
+	if r.inMemory+cap(data) <= memoryBudget {
+		b.data = data
+		r.inMemory += cap(data)
+	} else {
+		b.offset = r.fileSize
+		if err := r.spill(data); err != nil {
+			return fmt.Errorf("spilling rows to disk: %w", err)
+		}
+	}
+	r.blocks = append(r.blocks, b)
+	r.tail, r.tailSize = r.tail[:0], 0
+	return nil
+}
+
+func (r *Rows) spill(data []byte) error {
+	if r.file == nil {
+		file, err := os.CreateTemp("", "sproc-rows-")
+		if err != nil {
+			return err
+		}
+		// Where an open file can be removed, not even a crash leaves it behind.
+		r.file, r.unlinked = file, os.Remove(file.Name()) == nil
+	}
+	n, err := r.file.Write(data)
+	r.fileSize += int64(n)
+	return err
+}
+
+func (r *Rows) load(b *block) error {
+	data := b.data
+	if data == nil {
+		data = make([]byte, b.size)
+		if _, err := r.file.ReadAt(data, b.offset); err != nil {
+			return err
+		}
+	}
+	r.loaded, r.unpacked = nil, r.unpacked[:0]
+	for len(data) > 0 {
+		v, rest, err := value.Decode(data)
+		if err != nil {
+			return err
+		}
+		r.unpacked, data = append(r.unpacked, v), rest
+	}
+	r.loaded = b
+	return nil
+}

@@ -1,0 +1,239 @@
+package vm
+
+import (
+	"cmp"
+	"errors"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/query"
+)
+
+// maxReplans bounds how often one run of a statement is planned again because
+// its tables changed.
+const maxReplans = 8
+
+// counts are what ROW_COUNT(), FOUND_ROWS() and LAST_INSERT_ID() give.
+type counts struct {
+	rows, found int64
+	insertID    uint64
+	// passed is the result of a later statement of the application, which is
+	// only asked when it matters.
+	passed interface{ LastInsertId() (int64, error) }
+	// diverged is set if a MySQL server has another LAST_INSERT_ID() than ours.
+	diverged bool
+}
+
+// restore hides what a function or trigger did from the statement around it.
+func (c *counts) restore(before counts) {
+	before.diverged = c.diverged || c.insertID != before.insertID
+	*c = before
+}
+
+func (s *Session) affected(rows int64) {
+	s.counts.rows = rows
+	if s.top.within == "" {
+		s.result.RowsAffected = max(rows, 0)
+	}
+}
+
+func (s *Session) record(o query.Outcome) {
+	s.affected(o.Affected)
+	if o.Affected < 0 {
+		s.counts.found = o.Found
+	}
+	if o.Generated {
+		s.counts.insertID, s.counts.passed = uint64(o.InsertID), nil
+	}
+	if o.InsertID != 0 && s.top.within == "" {
+		s.result.LastInsertID = o.InsertID
+	}
+}
+
+// sql runs a SQL statement of a program.
+func (s *Session) sql(f *frame, in *instr) error {
+	p, err := s.planOf(f, in.SQL)
+	if err != nil {
+		return err
+	}
+	switch {
+	case len(in.Targets) > 0:
+		err = s.selectInto(f, p, in.Targets)
+	case !p.givesRows:
+		err = s.runPlan(f, p, nil, true)
+	case f.within != "" && !p.isQuery:
+		err = s.runPlan(f, p, new(header), true)
+	default:
+		err = s.toClient(f, func(rows dialect.Sink) error { return s.runPlan(f, p, rows, true) })
+	}
+	if err != nil {
+		return err
+	}
+	return s.watchWarnings(f)
+}
+
+// watchWarnings asks the server for its warnings if a handler could want them.
+func (s *Session) watchWarnings(f *frame) error {
+	if !f.diagnostics.onServer || !f.at().Scope.CatchesWarnings {
+		return nil
+	}
+	return s.watchAllWarnings(f)
+}
+
+func (s *Session) watchAllWarnings(f *frame) error {
+	a := &f.diagnostics
+	before := a.total
+	err := s.fetchWarnings(a)
+	a.raised = a.raised || a.total > before
+	return err
+}
+
+// selectInto assigns the first row even if there is a second, as MySQL does.
+func (s *Session) selectInto(f *frame, p *plan, targets []tree.Expr) error {
+	result := firstRow{tooMany: sqlerr.TooManyRows}
+	err := s.runPlan(f, p, &result, true)
+	if err != nil && (!result.found || !sqlerr.TooManyRows.Is(err)) {
+		return err
+	}
+	if len(result.columns) != f.width(targets) {
+		return sqlerr.SelectColumnCount.New()
+	}
+	if !result.found {
+		s.affected(0)
+		s.warn(value.LevelWarning, sqlerr.NoData.New())
+		return nil
+	}
+	s.affected(1)
+	if assignErr := s.assignRow(f, targets, result.row); assignErr != nil {
+		return assignErr
+	}
+	return err
+}
+
+func (s *Session) subquery(q tree.Query) ([]value.Value, error) {
+	result := firstRow{tooMany: sqlerr.SubqueryRows}
+	if err := s.statement(s.top, q, &result); err != nil {
+		return nil, err
+	}
+	if !result.found {
+		return make([]value.Value, max(len(result.columns), 1)), nil
+	}
+	return result.row, nil
+}
+
+// statement runs SQL that is part of another statement, and so has no row count.
+func (s *Session) statement(f *frame, stmt tree.Stmt, rows dialect.Sink) error {
+	p, err := s.planOf(f, stmt)
+	if err != nil {
+		return err
+	}
+	return s.runPlan(f, p, rows, false)
+}
+
+// runPlan runs a statement. One that is whole has its outcome recorded, and
+// may be queued.
+func (s *Session) runPlan(f *frame, p *plan, rows dialect.Sink, whole bool) error {
+	if !p.quiet || !s.tx.autocommit() {
+		if err := s.sync(); err != nil {
+			return err
+		}
+	}
+	if p.local != nil {
+		return s.runLocal(f, p.local, rows, whole)
+	}
+	if err := s.beforeStatement(f, p); err != nil {
+		return err
+	}
+	storing, ignore := s.values.Storing, s.values.Ignore
+	s.values.Storing, s.values.Ignore = p.storing, p.ignore
+	outcome, queued, err := s.send(f, p, rows, whole)
+	s.values.Storing, s.values.Ignore = storing, ignore
+	if ddl, ok := p.stmt.(tree.DDL); ok && (err == nil || sqlerr.UnknownTable.Is(err)) {
+		// DROP TABLE drops the tables that it finds even if it misses others.
+		err = cmp.Or(s.afterDefinition(f, ddl), err)
+	} else if err == nil {
+		f.diagnostics.onServer = s.Syntax.Verbatim
+	}
+	if err == nil && whole && !queued {
+		s.record(outcome)
+	}
+	return err
+}
+
+// beforeStatement puts the connection in the state that a statement expects.
+func (s *Session) beforeStatement(f *frame, p *plan) error {
+	f.diagnostics.clear()
+	for _, table := range p.writes {
+		if slices.ContainsFunc(s.inUse, func(used tree.Name) bool { return sameTable(used, table) }) {
+			return sqlerr.TableInUse.New(table.Name)
+		}
+	}
+	if err := s.sendMode(); err != nil {
+		return err
+	}
+	if p.commits {
+		if err := s.checkMoves(p.stmt); err != nil {
+			return err
+		}
+		return s.commitImplicitly(f)
+	}
+	return s.startImplicitly()
+}
+
+func sameTable(a, b tree.Name) bool { return a.Schema == b.Schema && strings.EqualFold(a.Name, b.Name) }
+
+// send computes a statement's parameters and gives it to the backend.
+func (s *Session) send(f *frame, p *plan, rows dialect.Sink, whole bool) (outcome query.Outcome, queued bool, err error) {
+	slot := s.pipe.reserve()
+	defer s.pipe.unreserve(slot)
+	if p, err = s.bind(f, p, slot); err != nil {
+		return outcome, false, err
+	}
+	for attempt := 0; ; attempt++ {
+		var prepared *query.Plan
+		if prepared, err = s.variant(f, p, slot.params); err != nil {
+			return outcome, false, err
+		}
+		var direct bool
+		if direct, err = prepared.Direct(&slot.direct, &s.values, slot.params, rows); err != nil {
+			return outcome, false, err
+		}
+		slot.direct.Request.Guard = s.guarded()
+		slot.direct.Request.Once = slot.direct.Request.Once || !p.reusable
+		switch {
+		case !direct || len(p.calls) > 0:
+			outcome, err = s.runInSteps(p, prepared, slot.params, rows)
+		case whole && rows == nil && p.quiet && s.pipe.accepts(f):
+			return outcome, true, s.enqueue(f, slot)
+		default:
+			if err = s.syncWith(&slot.direct.Request); err == nil {
+				outcome = slot.direct.Outcome()
+			}
+		}
+		if _, earlier := err.(rewound); earlier || !errors.Is(err, dialect.ErrStale) || attempt == maxReplans { //nolint:errorlint // never wrapped
+			return outcome, false, err
+		}
+		p.variants = nil
+	}
+}
+
+// runInSteps runs a statement that takes the client's help.
+func (s *Session) runInSteps(p *plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, error) {
+	if err := s.sync(); err != nil {
+		return query.Outcome{}, err
+	}
+	calls, inUse := s.hostCalls, len(s.inUse)
+	s.hostCalls, s.inUse = p.calls, append(s.inUse, p.uses...)
+	outcome, err := prepared.Run(s.ctx, queryHost{s}, params, rows)
+	s.hostCalls, s.inUse = calls, s.inUse[:inUse]
+	return outcome, err
+}
+
+// guarded reports whether a failure must leave the transaction usable. It
+// must where a handler could go on with it, and always for a client that
+// expects MySQL.
+func (s *Session) guarded() bool { return s.MySQL || s.top != nil && s.top.catches() }

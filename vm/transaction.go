@@ -1,0 +1,288 @@
+package vm
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// nestedName is the savepoint that stands for a routine's transaction inside
+// the application's.
+const nestedName = "sproc_transaction"
+
+// transaction is what the session knows beyond the connection's own state.
+type transaction struct {
+	// app is set within a *sql.Tx, and nested while a routine's transaction is
+	// a savepoint in it. lost is why the backend rolled the *sql.Tx back.
+	app, nested bool
+	lost        error
+	// manual is autocommit=0.
+	manual bool
+	// byRoutine is set if a routine, and not the application, last started a
+	// transaction or turned autocommit off.
+	byRoutine bool
+	// edited is set while a change to the catalog may be uncommitted.
+	edited     bool
+	savepoints []string
+	scopes     int
+	// next holds SET TRANSACTION's settings for one transaction.
+	next map[string]value.Value
+}
+
+func (t *transaction) autocommit() bool { return !t.manual || t.app }
+
+func (t *transaction) setNext(name string, v value.Value) {
+	if t.next == nil {
+		t.next = map[string]value.Value{}
+	}
+	t.next[name] = v
+}
+
+// BeginTx notes that the application has started a *sql.Tx.
+func (s *Session) BeginTx() {
+	s.conn.Passed("BEGIN")
+	s.tx.app, s.tx.byRoutine, s.tx.savepoints = true, false, nil
+}
+
+// Lost returns an error if the application's transaction was rolled back
+// under it, and so must not commit.
+func (s *Session) Lost() error {
+	if s.broken != nil {
+		return s.broken
+	}
+	return s.tx.lost
+}
+
+// EndTx notes that the *sql.Tx has ended with COMMIT or ROLLBACK.
+func (s *Session) EndTx(verb string) {
+	s.conn.Passed(verb)
+	s.tx.app, s.tx.nested, s.tx.lost, s.tx.savepoints = false, false, nil, nil
+	if s.tx.edited {
+		s.tx.edited = false
+		cache.Announce()
+	}
+}
+
+// Reusable readies the connection for the pool, by rolling back a transaction
+// that a routine left open, and reports whether it is fit to be used again.
+func (s *Session) Reusable() bool {
+	if s.tx.byRoutine && s.broken == nil {
+		ctx, cancel := context.WithTimeout(context.Background(), cleanupTime)
+		defer cancel()
+		s.broken = s.conn.Run(ctx, &dialect.Request{Control: dialect.Rollback})
+		s.tx = transaction{edited: s.tx.edited}
+	}
+	return s.broken == nil
+}
+
+func (s *Session) control(control dialect.Control, savepoint string) error {
+	return s.syncWith(&dialect.Request{Control: control, Savepoint: savepoint})
+}
+
+func (s *Session) txState() (dialect.TxState, error) {
+	if err := s.sync(); err != nil {
+		return dialect.Idle, err
+	}
+	return s.conn.Transaction(s.ctx)
+}
+
+func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
+	if c.Action >= syntax.Savepoint {
+		if err = s.savepoint(c); err == nil {
+			s.affected(0)
+		}
+		return err
+	}
+	if err := s.mayCommit(f); err != nil {
+		return err
+	}
+	if c.Disconnect {
+		return sqlerr.NotSupported.New("COMMIT or ROLLBACK with RELEASE")
+	}
+	control := [...]dialect.Control{syntax.Begin: dialect.Start, syntax.Commit: dialect.Commit, syntax.Rollback: dialect.Rollback}[c.Action]
+	if c.ReadOnly {
+		control = dialect.StartReadOnly
+	}
+	if (c.Action == syntax.Begin || c.Chain) && !s.tx.app && !s.tx.manual {
+		s.tx.byRoutine = f.depth > 0 || len(f.program.code) > 1
+	}
+	if t := &s.tx; s.pipe.accepts(f) && !t.app && !c.Chain && t.savepoints == nil && t.next == nil {
+		q := s.pipe.reserve()
+		q.direct.Request.Control = control
+		return s.enqueue(f, q)
+	}
+	switch c.Action {
+	case syntax.Begin:
+		err = s.start(control)
+	case syntax.Commit:
+		err = s.commit()
+	default:
+		err = s.rollback()
+	}
+	if err == nil && c.Chain {
+		err = s.start(dialect.Start)
+	}
+	if err == nil {
+		s.affected(0)
+	}
+	return err
+}
+
+func (s *Session) mayCommit(f *frame) error {
+	switch {
+	case f.within != "":
+		return sqlerr.CommitNotAllowed.New()
+	case s.tx.scopes > 0:
+		return sqlerr.CommitNotAllowed.Saying("Explicit or implicit commit is not allowed in an ATOMIC block")
+	}
+	return nil
+}
+
+func (s *Session) start(control dialect.Control) error {
+	if err := s.sync(); err != nil {
+		return err
+	}
+	if s.tx.app {
+		err := s.commit()
+		if err == nil {
+			err = s.control(dialect.Savepoint, nestedName)
+		}
+		s.tx.nested = err == nil
+		return err
+	}
+	s.tx.savepoints = nil
+	next := s.tx.next
+	s.tx.next = nil
+	return s.withSettings(next, func() error { return s.control(control, "") })
+}
+
+func (s *Session) commit() error {
+	switch t := &s.tx; {
+	case t.lost != nil:
+		return t.lost
+	case !t.app:
+		return s.ended(s.control(dialect.Commit, ""))
+	case t.nested:
+		return s.ended(s.control(dialect.Release, nestedName))
+	}
+	return nil
+}
+
+func (s *Session) rollback() error {
+	switch t := &s.tx; {
+	case !t.app:
+		return s.ended(s.control(dialect.Rollback, ""))
+	case t.nested:
+		return s.ended(s.rollbackTo(nestedName))
+	}
+	// With no transaction of its own, a routine's ROLLBACK would undo in MySQL
+	// what its caller had done. Here the caller's transaction is not its to end.
+	return nil
+}
+
+func (s *Session) ended(err error) error {
+	if _, earlier := err.(rewound); !earlier { //nolint:errorlint // never wrapped
+		s.tx.nested, s.tx.savepoints = false, nil
+	}
+	return err
+}
+
+// rollbackTo undoes a savepoint and releases it.
+func (s *Session) rollbackTo(savepoint string) error {
+	if err := s.control(dialect.RollbackTo, savepoint); err != nil {
+		return err
+	}
+	return s.control(dialect.Release, savepoint)
+}
+
+// startImplicitly opens the transaction that autocommit=0 asks for.
+func (s *Session) startImplicitly() error {
+	if s.tx.autocommit() {
+		return nil
+	}
+	state, err := s.txState()
+	if err != nil || state != dialect.Idle {
+		return err
+	}
+	return s.start(dialect.Start)
+}
+
+// commitImplicitly precedes DDL.
+func (s *Session) commitImplicitly(f *frame) error {
+	if err := s.mayCommit(f); err != nil {
+		return err
+	}
+	return s.commit()
+}
+
+func (s *Session) savepoint(c *syntax.Transaction) error {
+	if err := s.startImplicitly(); err != nil {
+		return err
+	}
+	state, err := s.txState()
+	if err != nil {
+		return err
+	}
+	t, name := &s.tx, strings.ToLower(c.Savepoint)
+	if state == dialect.Idle {
+		t.savepoints = nil
+	}
+	at := slices.Index(t.savepoints, name)
+	switch {
+	case c.Action == syntax.Savepoint && state == dialect.Idle:
+		return nil
+	case c.Action == syntax.Savepoint:
+		t.savepoints = append(slices.DeleteFunc(t.savepoints, func(other string) bool { return other == name }), name)
+		return s.control(dialect.Savepoint, name)
+	case at < 0 && (s.MySQL || state == dialect.Idle): // otherwise it may be the application's
+		return sqlerr.DoesNotExist.New("SAVEPOINT", c.Savepoint)
+	case c.Action == syntax.RollbackTo:
+		t.savepoints = t.savepoints[:at+1]
+		return s.control(dialect.RollbackTo, name)
+	}
+	t.savepoints = t.savepoints[:max(at, 0)]
+	return s.control(dialect.Release, name)
+}
+
+// noticeRollback follows an error of the backend, which may have ended the
+// transaction. It returns an error if no handler may go on from there.
+func (s *Session) noticeRollback(e *sqlerr.Error) error {
+	t := &s.tx
+	if e.Unwrap() == nil {
+		return nil
+	}
+	if !t.app && t.scopes == 0 {
+		if sqlerr.Deadlock.Is(e) {
+			return s.rollback() // as MySQL has, where another backend undid only the statement
+		}
+		return nil
+	}
+	state, err := s.txState()
+	switch {
+	case err != nil || state != dialect.Idle:
+		return err
+	case t.scopes > 0:
+		return e
+	}
+	// What follows must not commit by itself: it waits for the *sql.Tx to roll back.
+	t.lost, t.nested, t.savepoints = e, false, nil
+	return s.control(dialect.Start, "")
+}
+
+// announceEdits tells the process's other connections of a change to the
+// catalog once they can see it.
+func (s *Session) announceEdits(ctx context.Context) {
+	if !s.tx.edited || s.tx.app {
+		return
+	}
+	if state, err := s.conn.Transaction(ctx); err != nil || state == dialect.Idle {
+		s.tx.edited = false
+		cache.Announce()
+	}
+}
