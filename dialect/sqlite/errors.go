@@ -6,6 +6,7 @@ import (
 	"errors"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"modernc.org/sqlite"
@@ -119,9 +120,9 @@ func constraint(code int, text string, r *dialect.Request) *sqlerr.Error {
 	_, subject, _ := strings.Cut(text, "failed: ")
 	switch {
 	case code == lib.SQLITE_CONSTRAINT_PRIMARYKEY, code == lib.SQLITE_CONSTRAINT_ROWID:
-		return sqlerr.DuplicateKey.New(unknownEntry, ddl.Primary)
+		return sqlerr.DuplicateKey.New(entry(subject, r), ddl.Primary)
 	case code == lib.SQLITE_CONSTRAINT_UNIQUE:
-		return sqlerr.DuplicateKey.New(unknownEntry, keyName(subject, r.Tables))
+		return sqlerr.DuplicateKey.New(entry(subject, r), keyName(subject, r.Tables))
 	case code == lib.SQLITE_CONSTRAINT_NOTNULL:
 		return wire.NullError(r.SQL, scan.SQLite, subject[strings.LastIndex(subject, ".")+1:])
 	case code == lib.SQLITE_CONSTRAINT_CHECK:
@@ -135,8 +136,32 @@ func constraint(code int, text string, r *dialect.Request) *sqlerr.Error {
 	}
 }
 
-// unknownEntry stands for the value of a duplicate, which SQLite does not give.
-const unknownEntry = "?"
+// entry returns the values of a duplicate key's columns, given as "t.a, t.b".
+// SQLite does not report them, so they are "?" unless the statement inserts one
+// row and has them as constants or arguments.
+func entry(subject string, r *dialect.Request) string {
+	const unknown = "?"
+	insert := clause(r.SQL)
+	at := insert.After("VALUES")
+	if at < 0 || insert.Token(at+1).Is(",") || insert.Has("DO", "UPDATE") {
+		return unknown
+	}
+	names, row := insert.Names(at-2), insert.Items(at)
+	return strings.Join(ddl.Map(strings.Split(subject, ", "), func(column string) string {
+		i := slices.IndexFunc(names, func(name string) bool { return strings.HasSuffix(column, "."+name) })
+		if i < 0 || i >= len(row) || len(row[i].Tokens) != 1 {
+			return unknown
+		}
+		kind, text := row[i].Token(0).Kind, row[i].Name(0)
+		if n, _ := strconv.Atoi(text); kind == scan.Placeholder && 0 < n && n <= len(r.Args) {
+			return r.Args[n-1].Text()
+		}
+		if kind != scan.Number && kind != scan.String {
+			return unknown
+		}
+		return text
+	}), "-")
+}
 
 // target returns the table that a write names first, which is empty if unknown.
 func target(r *dialect.Request) *dialect.Table {

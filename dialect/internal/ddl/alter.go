@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // An Alterer changes a table, whose description is fresh. Positions count from 0.
@@ -198,17 +199,37 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	}
 	c.SQL = t.Columns[i].SQL
 	d.addRules(&c)
-	converted := c.SQL
-	if old := t.Columns[i]; old.Type != c.Type || old.Special {
-		target := dialect.Column{Name: c.Name, SQL: c.SQL, Type: c.Type, Native: c.Native, Collation: c.Collation, Special: c.Special}
-		if converted, err = dialect.TranslateValue(d.env, t, &target, &tree.Column{Name: c.Name}); err != nil {
-			return err
-		}
+	converted, err := d.conversion(t, t.Columns[i], c.Column)
+	if err != nil {
+		return err
 	}
 	if err = d.ModifyColumn(ctx, t, c, at, converted); sqlerr.BadNull.Is(err) || sqlerr.NoDefault.Is(err) {
 		return sqlerr.Caused(sqlerr.DataTruncated.New(c.Name, 1), err)
 	}
 	return err
+}
+
+// conversion prints an old column's value as one of the new. Where the printer
+// has no exact way to read text, the backend's cast serves, which like strict
+// mode fails on text that is malformed.
+func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, error) {
+	if old.Type == c.Type && !old.Special {
+		return c.SQL, nil
+	}
+	c.NotNull, c.AutoIncrement = false, false
+	sql, err := dialect.TranslateValue(d.env, t, &c, &tree.Column{Name: c.Name})
+	switch fromText := old.Type.Kind() == value.KindString && old.Type.Base != value.TypeEnum && old.Type.Base != value.TypeSet; {
+	case !sqlerr.NotSupported.Is(err) || !fromText:
+		return sql, err
+	case c.Type.Kind().IsNumber():
+		return "CAST(" + c.SQL + " AS numeric)", nil
+	case c.Type.Kind().IsTemporal():
+		return "CAST(" + c.SQL + " AS " + c.Native + ")", nil
+	case c.Type.Kind() == value.KindString:
+		return c.SQL, nil
+	default:
+		return "", err
+	}
 }
 
 // dropColumn keeps the rest of an index that is not unique.
