@@ -25,6 +25,17 @@ func Builtin(name string) *builtin.Func {
 	return builtin.Lookup(name)
 }
 
+// Predefined reports whether t, before a parenthesis, is a keyword or one of
+// MySQL's own functions, and so cannot be a stored function.
+func Predefined(t scan.Token) bool {
+	if reserved.Has(t) || specialCalls.Has(t) || t.IsAny("cast", "any", "some", "value") {
+		return true
+	}
+	name := strings.ToLower(t.Text)
+	arity, isAggregate := aggregates[name]
+	return isAggregate && !arity.window || Builtin(name) != nil
+}
+
 // namedArgumentError is the error for f(a AS b).
 func namedArgumentError(function string) error {
 	if Builtin(function) != nil {

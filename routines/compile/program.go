@@ -28,6 +28,9 @@ type Program struct {
 	// TriggerFields are the fields of OLD and NEW that a trigger names.
 	TriggerFields []TriggerField
 	Effects
+
+	declared int // the variables before the operands of CASE
+	emitted  int // the instructions before dead code was removed
 }
 
 // The slots of a trigger's rows.

@@ -290,6 +290,8 @@ type Set struct {
 type Assignment struct {
 	Span
 	Target, Value tree.Expr
+	// Global is set if GLOBAL is in force, should a bare name be a system variable.
+	Global bool
 }
 
 // A SQL is a statement for the backend, with the targets of its INTO clause.

@@ -1,0 +1,186 @@
+package syntax
+
+import (
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlparse"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// An Owner says who is to run a statement.
+type Owner uint8
+
+// The owners.
+const (
+	// Backend gets the text as it is, unless it uses what [Classification] lists.
+	Backend Owner = iota
+	// Ours is a statement that only the client can run, or a script that has one.
+	Ours
+	// OursIfKnown is ours if the catalog has the program Kind and Name or, if
+	// Name.Name is empty, any program of that kind.
+	OursIfKnown
+	// OursIfItCallsOurs is a CREATE TRIGGER, of Name, that the backend can run
+	// by itself unless one of Calls or Procedures is ours.
+	OursIfItCallsOurs
+	// OursIfPrepared is EXECUTE or DEALLOCATE, and ours if Name was prepared by us.
+	OursIfPrepared
+	// OursAfterOurs reads the diagnostics, and belongs to whoever ran the statement before.
+	OursAfterOurs
+)
+
+// A Classification says whose a text is. Its lists, which have each name once,
+// are those of the backend's statements.
+type Classification struct {
+	Owner Owner
+	Kind  Kind
+	Name  tree.Name
+	// Script is set if the text is known to have a DELIMITER line or several
+	// statements. One that is ours should go through [SplitMixed] even if it is not.
+	Script bool
+	DDL    bool // it may change the schema
+
+	Calls      []tree.Name // names before a parenthesis, other than MySQL's built-ins
+	Procedures []tree.Name // that the body of a trigger calls
+	UserVars   []string    // in lower case, without the sign
+	Writes     []Write
+	Dropped    []tree.Name
+	Renamed    []Rename
+}
+
+// A Write is a table, with what may happen to its rows.
+type Write struct {
+	Table                  tree.Name
+	Insert, Update, Delete bool
+}
+
+// A Rename is a table that gets another name.
+type Rename struct{ From, To tree.Name }
+
+// Classify says whose a text is, on a connection that speaks the backend's own
+// SQL. It only scans the text, and for a plain query allocates nothing.
+func Classify(text string, flavour scan.Flavour) Classification {
+	c := classifier{flavour: flavour}
+	for statements := 0; c.Owner != Ours; statements++ {
+		if _, _, ok := scan.CutDirective(scan.TrimLeft(text)); ok {
+			c.Owner, c.Script = Ours, true
+			break
+		}
+		c.Script = statements > 0
+		end := c.statement(text)
+		if text = text[min(end+len(";"), len(text)):]; c.Owner == Ours || isBlank(text) {
+			break
+		}
+	}
+	return c.Classification
+}
+
+type classifier struct {
+	Classification
+	flavour scan.Flavour
+
+	scanner       scan.Scanner
+	previous, tok scan.Token
+	inserting     bool           // before the rows of an INSERT in a trigger
+	seen          map[listed]int // the index of each name in its list
+}
+
+// ourVerbs start the statements that may be ours.
+var ourVerbs = scan.Words(`create alter drop call show grant revoke set begin prepare execute deallocate signal resignal get`)
+
+// statement classifies the first statement of text. Unless that is ours, it
+// returns the offset of the semicolon that ends it, or the length of text.
+func (c *classifier) statement(text string) int {
+	c.scanner, c.tok = scan.New(text, c.flavour, 0), scan.Token{}
+	c.next()
+	head := scan.New(text, scan.MySQL, 0) // which sees into version comments
+	first := head.Next()
+	if first.Kind != scan.Word && first.Offset < c.tok.Offset {
+		head.Resume(c.tok.Offset, scan.MySQL) // a comment that MySQL does not have
+		first = head.Next()
+	}
+	if compoundVerbs.Has(first) || sqlparse.IsIdentifier(first) && head.Next().Is(":") {
+		c.claim(Ours, "", tree.Name{})
+	} else if ourVerbs.Has(first) {
+		p := newParser(text, Options{})
+		if p.Skim = true; p.Offset() != first.Offset {
+			p = newParser(text[first.Offset:], Options{})
+		}
+		if first.Is("create") {
+			return c.create(p, text)
+		}
+		c.command(p)
+	}
+	if c.Owner == Ours {
+		return len(text)
+	}
+	return c.survey()
+}
+
+// claim records the owner of one statement. A script in which the owners of
+// two are in doubt is ours, so that each is judged when its turn comes.
+func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
+	if c.Owner != Backend {
+		owner = Ours
+	}
+	c.Owner, c.Kind, c.Name = owner, kind, name
+}
+
+// claimNamed claims a statement whose program's name comes next, unless it goes
+// on as only PostgreSQL's do.
+func (c *classifier) claimNamed(p *parser, owner Owner, kind Kind) {
+	if name := p.QualifiedName(); kind != "" && !p.Failed() && !p.Peek().IsAny("(", ",") && (kind != Trigger || !p.At("on")) {
+		c.claim(owner, kind, name)
+	}
+}
+
+// claimMySQL claims a statement that, of the backends, only MySQL has. There it
+// has the given owner.
+func (c *classifier) claimMySQL(there Owner, kind Kind) {
+	if c.flavour != scan.MySQL {
+		c.claim(Ours, kind, tree.Name{})
+	} else if there != Backend {
+		c.claim(there, kind, tree.Name{})
+	}
+}
+
+// command classifies a statement other than CREATE by its first words.
+func (c *classifier) command(p *parser) {
+	switch verb := p.Next(); {
+	case verb.Is("call"):
+		if name := p.QualifiedName(); !p.Failed() {
+			c.claim(OursIfKnown, Procedure, name)
+		}
+	case verb.Is("set") && p.Peek().Kind == scan.UserVar, verb.Is("begin") && p.Peek().IsAny("not", "atomic") && !p.At("not", "deferrable"):
+		c.claim(Ours, "", tree.Name{})
+	case verb.Is("drop") && p.Accept("prepare"), verb.Is("deallocate"), verb.Is("execute") && !p.At("immediate"):
+		if p.Accept("prepare"); sqlparse.IsIdentifier(p.Peek()) {
+			c.claim(OursIfPrepared, "", tree.Name{Name: p.Name()})
+		}
+	case verb.IsAny("drop", "alter"):
+		p.Definer()
+		kind := p.kind()
+		p.Accept("if", "exists")
+		c.claimNamed(p, OursIfKnown, kind)
+	case verb.IsAny("grant", "revoke") && p.atRoutineGrant():
+		p.Rewind(p.Mark() + p.Find(func(t scan.Token) bool { return t.Is("on") }) + 1)
+		c.claimNamed(p, OursIfKnown, p.routineKind())
+	case verb.Is("show"):
+		c.show(p)
+	case verb.Is("get"):
+		c.claimMySQL(OursAfterOurs, "")
+	case verb.IsAny("signal", "resignal", "execute"), verb.Is("prepare") && p.Ahead(1).Is("from"):
+		c.claimMySQL(Backend, "")
+	}
+}
+
+func (c *classifier) show(p *parser) {
+	switch s := p.show().(type) {
+	case *ShowConditions:
+		c.claimMySQL(OursAfterOurs, "")
+	case *Show:
+		if s.Subject == ShowStatus {
+			c.claimMySQL(OursIfKnown, s.Kind)
+		} else if s.Subject < ShowStatus {
+			c.claim(OursIfKnown, s.Kind, s.Name)
+		}
+	}
+}
