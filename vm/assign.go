@@ -97,7 +97,10 @@ func (s *Session) setCase(f *frame, in *instr) error {
 	return err
 }
 
+// setResult carries out RETURN, which discards the function's warnings so far:
+// a SELECT in it that found no row must not end the caller's cursor loop.
 func (s *Session) setResult(f *frame, in *instr) error {
+	f.diagnostics = area{}
 	o, err := s.evalStored(f, in.expr)
 	if err != nil {
 		return err

@@ -26,10 +26,10 @@ func (s *Session) call(f *frame, in *instr, call *syntax.Call) error {
 	if c == nil {
 		return s.callBackend(f, in, call)
 	}
-	if err := s.admit(c, len(in.args)); err != nil {
+	if err := checkNested(f, c.program); err != nil {
 		return err
 	}
-	if err := checkNested(f, c.program); err != nil {
+	if err := s.admit(c, len(in.args)); err != nil {
 		return err
 	}
 	if f.caller == nil {

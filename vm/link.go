@@ -49,6 +49,7 @@ type instr struct {
 	lo, hi     int64 // the range of the variable in slot
 
 	*compile.Instr
+	sql  tree.Stmt // SQL, as it is sent
 	expr *eval.Expr
 	args []*eval.Expr
 }
@@ -74,7 +75,10 @@ func (m *Machine) link(compiled *compile.Program, name string) *program {
 }
 
 func (p *program) bind(in *instr, source *compile.Instr) {
-	*in = instr{Instr: source, dest: source.Dest}
+	*in = instr{Instr: source, dest: source.Dest, sql: source.SQL}
+	if len(source.Targets) > 0 && allLocal(source.Targets) {
+		in.sql = watchDivisors(source.SQL, p.Mode)
+	}
 	args := operands(source)
 	in.args = p.exprs.CompileAll(args)
 	if source.Expr != nil {

@@ -77,7 +77,6 @@ func (s *Session) runLocal(f *frame, q *localQuery, rows dialect.Sink, whole boo
 	for i, x := range q.fields {
 		columns[i] = value.Column{Name: q.source.Fields[i].Name, Type: x.PeekType(&f.Env)}
 		if found {
-			table[0][i] = table[0][i].Settle()
 			columns[i].Type = x.TypeOf(&f.Env, table[0][i])
 		}
 	}

@@ -33,7 +33,7 @@ func (s *Session) run() error {
 		}
 		if r, ok := err.(rewound); ok { //nolint:errorlint // never wrapped
 			if err = r.err; errors.Is(err, dialect.ErrStale) {
-				s.plans.Remove(f.at().SQL)
+				s.plans.Remove(f.at().sql)
 				err = nil
 				continue
 			}

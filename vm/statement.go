@@ -56,13 +56,13 @@ func (s *Session) record(o query.Outcome) {
 
 // sql runs a SQL statement of a program.
 func (s *Session) sql(f *frame, in *instr) error {
-	p, err := s.planOf(f, in.SQL)
+	p, err := s.planOf(f, in.sql)
 	if err != nil {
 		return err
 	}
 	switch {
 	case len(in.Targets) > 0:
-		err = s.selectInto(f, p, in.Targets)
+		err = s.selectInto(f, in, p)
 	case !p.givesRows:
 		err = s.runPlan(f, p, nil, true)
 	case f.within != "" && !p.isQuery:
@@ -89,28 +89,6 @@ func (s *Session) watchAllWarnings(f *frame) error {
 	before := a.total
 	err := s.fetchWarnings(a)
 	a.raised = a.raised || a.total > before
-	return err
-}
-
-// selectInto assigns the first row even if there is a second, as MySQL does.
-func (s *Session) selectInto(f *frame, p *plan, targets []tree.Expr) error {
-	result := firstRow{tooMany: sqlerr.TooManyRows}
-	err := s.runPlan(f, p, &result, true)
-	if err != nil && (!result.found || !sqlerr.TooManyRows.Is(err)) {
-		return err
-	}
-	if len(result.columns) != f.width(targets) {
-		return sqlerr.SelectColumnCount.New()
-	}
-	if !result.found {
-		s.affected(0)
-		s.warn(value.LevelWarning, sqlerr.NoData.New())
-		return nil
-	}
-	s.affected(1)
-	if assignErr := s.assignRow(f, targets, result.row); assignErr != nil {
-		return assignErr
-	}
 	return err
 }
 

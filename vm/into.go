@@ -1,0 +1,107 @@
+package vm
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// selectInto assigns the first row even if there is a second, as MySQL does.
+func (s *Session) selectInto(f *frame, in *instr, p *plan) error {
+	result := firstRow{tooMany: sqlerr.TooManyRows}
+	s.values.Storing = allLocal(in.Targets)
+	err := s.runPlan(f, p, &result, true)
+	s.values.Storing = false
+	if err != nil && (!result.found || !sqlerr.TooManyRows.Is(err)) {
+		return err
+	}
+	width := len(result.columns)
+	if in.sql != in.SQL {
+		if width--; result.found && result.row[width].Text() == "1" {
+			return sqlerr.DivisionByZero.New()
+		}
+	}
+	if width != f.width(in.Targets) {
+		return sqlerr.SelectColumnCount.New()
+	}
+	if !result.found {
+		s.affected(0)
+		s.warn(value.LevelWarning, sqlerr.NoData.New())
+		return nil
+	}
+	s.affected(1)
+	if assignErr := s.assignRow(f, in.Targets, result.row[:width]); assignErr != nil {
+		return assignErr
+	}
+	return err
+}
+
+// watchDivisors returns a query for local variables with one more column, which
+// is true where the others divide by zero, or else stmt itself. In strict mode
+// that is an error, though in any other query it gives NULL.
+func watchDivisors(stmt tree.Stmt, mode value.Mode) tree.Stmt {
+	q, ok := stmt.(*tree.Select)
+	if !ok || q.From == nil || !mode.Strict() || !mode.Has(value.ModeErrorForDivisionByZero) {
+		return stmt
+	}
+	var found tree.Expr
+	call := func(name string, args ...tree.Expr) tree.Expr { return &tree.Call{Name: name, Args: args} }
+	for _, field := range q.Fields {
+		for _, division := range divisions(field.Expr) {
+			byZero := call("and", call("not", call("isnull", division.Args[0])), call("=", division.Args[1], &tree.Literal{Value: value.Int(0)}))
+			if found != nil {
+				byZero = call("or", found, byZero)
+			}
+			found = byZero
+		}
+	}
+	if found == nil {
+		return stmt
+	}
+	watched := *q
+	watched.Fields = append(slices.Clip(q.Fields), tree.Field{Expr: found, Name: "sproc_division_by_zero", Aliased: true})
+	return &watched
+}
+
+// divisions lists those in x that are always computed, may have a zero
+// divisor, and can be computed twice without harm.
+func divisions(x tree.Expr) []*tree.Call {
+	if cast, ok := x.(*tree.Cast); ok {
+		return divisions(cast.Expr)
+	}
+	call, ok := x.(*tree.Call)
+	if !ok {
+		return nil
+	}
+	var found []*tree.Call
+	args := call.Args
+	switch call.Name {
+	case "if", "ifnull", "coalesce", "and", "or":
+		args = args[:1]
+	case "/", "div", "%":
+		literal, constant := args[1].(*tree.Literal)
+		if (!constant || literal.Value.Text() == "0") && repeatable(call) {
+			found = append(found, call)
+		}
+	}
+	for _, arg := range args {
+		found = append(found, divisions(arg)...)
+	}
+	return found
+}
+
+func repeatable(x tree.Expr) bool {
+	ok := true
+	tree.Walk(x, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.RoutineCall, *tree.SetUserVar:
+			ok = false
+		case *tree.Call:
+			ok = ok && !isVolatile(n)
+		}
+		return ok
+	})
+	return ok
+}
