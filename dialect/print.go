@@ -100,6 +100,9 @@ func (p *printer) ungrouped(s *scope, e tree.Expr) Operand {
 	case *tree.Literal:
 		return p.literal(n.Value)
 	case *tree.Param:
+		if n.Type.Base == value.TypeNull {
+			return p.literal(value.Null)
+		}
 		return p.bound(binding{param: n.Index}, n.Type)
 	case *tree.Column:
 		return p.column(s, n)

@@ -39,10 +39,23 @@ func (p *printer) call(s *scope, n *tree.Call) Operand {
 			equal := p.compare("=", args[0], args[1], false)
 			return p.choose(c.Type, "", []string{equal}, []Operand{p.literal(value.Null), args[0]}).from(args[1].withoutText())
 		}
+	case "find_in_set":
+		if args[0].constant != nil && args[1].Type.Base == value.TypeSet && args[1].column != nil {
+			return p.memberPosition(c)
+		}
 	case "like", "regexp":
 		c.Args = patternArgs(args)
 	}
 	return p.apply(c, n)
+}
+
+// memberPosition is FIND_IN_SET of a constant in a SET column, which counts
+// the type's members and not the value's.
+func (p *printer) memberPosition(c FuncCall) Operand {
+	found := p.apply(c, nil)
+	members := p.literal(value.String(strings.Join(c.Args[1].Type.Members(), ",")))
+	c.Args = []Operand{c.Args[0], c.Args[1].govern(members)}
+	return p.choose(c.Type, "", []string{p.truth(found)}, []Operand{p.apply(c, nil), found})
 }
 
 // withoutText returns x as an operand whose collation is not inherited.
@@ -159,29 +172,42 @@ func unified(list []Operand) value.Type {
 
 // choose prints a CASE. A result beyond the tests is that of ELSE.
 func (p *printer) choose(t value.Type, subject string, tests []string, results []Operand) Operand {
-	x, branches := p.merge(t, results)
-	words := []string{"(CASE"}
-	if subject != "" {
-		words = append(words, subject)
-	}
-	for i, branch := range branches {
-		if i < len(tests) {
-			words = append(words, "WHEN", tests[i], "THEN", branch)
-		} else {
-			words = append(words, "ELSE", branch)
+	return p.oneOf(t, results, func(branches []string) string {
+		var sql strings.Builder
+		sql.WriteString("(CASE" + word(" "+subject, subject != ""))
+		for i, branch := range branches {
+			if i < len(tests) {
+				sql.WriteString(" WHEN " + tests[i] + " THEN " + branch)
+			} else {
+				sql.WriteString(" ELSE " + branch)
+			}
 		}
-	}
-	x.SQL = strings.Join(append(words, "END)"), " ")
-	return x
+		return sql.String() + " END)"
+	})
 }
 
 func (p *printer) coalesce(c FuncCall) Operand {
-	x, branches := p.merge(c.Type, c.Args)
-	x.SQL = branches[0]
-	if len(branches) > 1 {
-		x.SQL = "COALESCE(" + commas(branches) + ")"
-	}
+	x := p.oneOf(c.Type, c.Args, func(branches []string) string {
+		return word("COALESCE", len(branches) > 1) + "(" + commas(branches) + ")"
+	})
 	x.notNull = slices.ContainsFunc(c.Args, func(a Operand) bool { return a.notNull && a.Type.Kind() == c.Type.Kind() })
+	return x
+}
+
+// oneOf prints an expression whose value is one of some alternatives, with
+// whatever digits that hides.
+func (p *printer) oneOf(t value.Type, alternatives []Operand, spell func(branches []string) string) Operand {
+	x, branches := p.merge(t, alternatives)
+	x.SQL = spell(branches)
+	hides := false
+	for i, a := range alternatives {
+		if a.Unsettled != "" && t.Base == value.TypeDecimal {
+			hides, branches[i], x.Carried = true, a.Unsettled, max(x.Carried, a.Carried)
+		}
+	}
+	if hides {
+		x.Unsettled = spell(branches)
+	}
 	return x
 }
 

@@ -222,26 +222,23 @@ func (p *printer) comparison(op string, l, r Operand, filter bool) comparison {
 // seek prints a comparison in a filter so that l is not converted, if
 // otherwise it would be.
 func (p *printer) seek(op string, l, r Operand) (comparison, bool) {
-	kind := comparisonKind(l, r)
-	if l.Native != "" && !areOfOneType(l, r) && !r.explicit && r.isRepeatable() {
-		if kind == l.Type.Kind() || kind.IsInteger() && IsWhole(l.Type) || kind == value.KindDateTime && l.Type.Kind() == kind {
-			_, r := p.coerced(l, r)
-			if sql, ok := p.speller.Seek(l.column, r, isOrdering(op)); ok {
-				return comparison{l.Native, op, sql}, true
-			}
+	kind, own := comparisonKind(l, r), l.Type.Kind()
+	if l.Native != "" && !areOfOneType(l, r) && !r.explicit && r.isRepeatable() && (kind == own || kind.IsInteger() && IsWhole(l.Type)) {
+		_, r := p.coerced(l, r)
+		if sql, ok := p.speller.Seek(l.column, r, isOrdering(op)); ok {
+			return comparison{l.Native, op, sql}, true
 		}
 	}
-	if r.constant == nil || l.constant != nil || l.Type.Kind() != value.KindInt && l.Precision() > exactDigits || !l.Type.Kind().IsInteger() {
-		return comparison{}, false
+	switch signed := own == value.KindInt || own == value.KindUint && l.Precision() <= exactDigits; {
+	case r.constant == nil || l.constant != nil || !kind.IsNumber():
+	case signed && (!kind.IsInteger() || r.Type.Kind() == value.KindUint):
+		inclusive := strings.TrimSuffix(op, "=") + "="
+		return comparison{l.SQL, inclusive, p.derived(r, value.IntType, integerBound(op)).SQL}, true
+	case own == value.KindDecimal && kind == value.KindDouble && (r.Type.Kind().IsText() || l.Precision() <= exactDigits):
+		left, right := p.speller.Comparands(l, p.exact(r))
+		return comparison{left, op, right}, true
 	}
-	if !kind.IsNumber() || kind.IsInteger() && r.Type.Kind() != value.KindUint {
-		return comparison{}, false
-	}
-	inclusive := op
-	if len(op) == 1 && op != "=" {
-		inclusive += "="
-	}
-	return comparison{l.SQL, inclusive, p.derived(r, value.IntType, integerBound(op)).SQL}, true
+	return comparison{}, false
 }
 
 // integerBound returns the conversion of v to the integer n for which, on

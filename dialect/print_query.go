@@ -404,18 +404,16 @@ func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
 		return blocks[0]
 	}
 	fields := p.unite(blocks)
-	native := p.areKeys(mapped(fields, func(f field) Operand { return f.x }))
-	operator := setOperator(n.Op, false)
+	union := n.Op == "UNION"
 	switch {
-	case n.Op == "UNION":
-		operator = setOperator(n.Op, n.All || !native)
-	case !native:
+	case union:
+	case !p.areKeys(blocks[0].operands()):
 		p.refuse(n.Op + " of text that comes from no column")
 	case n.All: // the nth copy of a row matches only the other side's nth
 		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
 	}
-	b := p.over(strings.Join(mapped(blocks, (*block).inner), operator), fields)
-	if !n.All && !native {
+	b := p.over(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
+	if union && !n.All { // unlike a backend's UNION, this keeps the first of equal rows
 		b = p.distinct(b, width, nil)
 		b.fields = b.fields[:width]
 	}

@@ -37,11 +37,11 @@ var ownSchemas = map[string]string{
 		CREATE INDEX g ON "Person" (code); CREATE INDEX h ON "Person" (cash); CREATE INDEX i ON visit (token)`,
 }
 
-// eachOwnSchema runs test on those tables, with constants as literals and as parameters.
+// eachOwnSchema runs test on those tables.
 func eachOwnSchema(t *testing.T, test func(t *testing.T, s *session, backend string)) {
 	t.Helper()
-	for backend, schema := range ownSchemas {
-		for _, lifted := range []bool{false, true} {
+	eachForm(t, func(t *testing.T, lifted bool) {
+		for backend, schema := range ownSchemas {
 			t.Run(backend, func(t *testing.T) {
 				db := testdb.New(t, backend)
 				if _, err := db.Bare(t).ExecContext(t.Context(), schema); err != nil {
@@ -52,7 +52,7 @@ func eachOwnSchema(t *testing.T, test func(t *testing.T, s *session, backend str
 				test(t, s, backend)
 			})
 		}
-	}
+	})
 }
 
 func (s *session) expect(text, want string) {
@@ -77,7 +77,7 @@ func TestOwnTypes(t *testing.T) {
 			{`SELECT id FROM person WHERE token = 'junk' OR feeling IN ('junk', 'sad') OR active = 2`, "6|"},
 			{`SELECT token = 'junk', feeling <> 'junk', code = 'ab' FROM person WHERE seen >= '2024-01-02'`, "0|1|1|"},
 			{`SELECT place, COUNT(*), MAX(active), MAX(p.token), doc FROM (SELECT * FROM person) p JOIN visit USING (token) GROUP BY token, active`,
-				"ab|1|1|" + someUUID + `|{"a": 1}|`},
+				"ab|1|1|" + someUUID + `|{\"a\": 1}|`},
 			{`SELECT DISTINCT active FROM person ORDER BY active DESC`, "1| 0|"},
 			{`SELECT active, (SELECT COUNT(*) FROM visit WHERE active) FROM person GROUP BY active`, "0|0| 1|1|"},
 			{`UPDATE person SET active = NOT active, feeling = 'ok', score = score / 2, code = fullname, token = token`, "2 affected"},
@@ -116,7 +116,7 @@ func (s *session) send(r dialect.Request) string {
 
 func TestIndexesAreUsed(t *testing.T) {
 	planners := map[string]struct{ setup, explain, seeks, sorts string }{
-		testdb.Postgres: {"SELECT set_config('enable_seqscan', 'off', false), set_config('enable_sort', 'off', false)", "EXPLAIN ", "Index Cond", "Sort"},
+		testdb.Postgres: {"SELECT set_config('enable_seqscan', 'off', false), set_config('enable_sort', 'off', false), set_config('jit', 'off', false)", "EXPLAIN ", "Index Cond", "Sort"},
 		testdb.SQLite:   {"SELECT 1", "EXPLAIN QUERY PLAN ", "SEARCH", "TEMP B-TREE"},
 	}
 	eachOwnSchema(t, func(t *testing.T, s *session, backend string) {

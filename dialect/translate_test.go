@@ -55,8 +55,7 @@ func readScript(t *testing.T, path string) []step {
 	return steps
 }
 
-// TestScripts runs each script on every backend, once as written and once
-// with its constants as parameters.
+// TestScripts runs each script on every backend.
 func TestScripts(t *testing.T) {
 	paths, _ := filepath.Glob("testdata/*.test")
 	for _, path := range paths {
@@ -64,21 +63,33 @@ func TestScripts(t *testing.T) {
 			if *record {
 				recordScript(t, path)
 			}
-			for _, lifted := range []bool{false, true} {
+			eachForm(t, func(t *testing.T, lifted bool) {
 				testdb.Each(t, func(t *testing.T, db testdb.DB) {
 					s := connect(t, db)
 					s.lifted = lifted
-					for _, step := range readScript(t, path) {
-						if step.isComment() {
-							continue
-						}
-						if got, err := s.answer(step.sql); got != step.want {
-							t.Errorf("%s:%d: %s\ngot:\n%swant:\n%s%v", path, step.line, step.sql, got, step.want, err)
-						}
-					}
+					s.runScript(path)
 				})
-			}
+			})
 		})
+	}
+}
+
+// eachForm runs test with constants as literals and as parameters.
+func eachForm(t *testing.T, test func(t *testing.T, lifted bool)) {
+	t.Helper()
+	t.Run("literals", func(t *testing.T) { test(t, false) })
+	t.Run("parameters", func(t *testing.T) { test(t, true) })
+}
+
+func (s *session) runScript(path string) {
+	s.t.Helper()
+	for _, step := range readScript(s.t, path) {
+		if step.isComment() {
+			continue
+		}
+		if got, err := s.answer(step.sql); got != step.want {
+			s.t.Errorf("%s:%d: %s\ngot:\n%swant:\n%s%v", path, step.line, step.sql, got, step.want, err)
+		}
 	}
 }
 
@@ -335,11 +346,12 @@ func (s *session) run(text string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	var r result
-	outcome, err := plan.Run(ctx, s, params, &r)
 	if isQuery(text) {
+		var r result
+		_, err := plan.Run(ctx, s, params, &r)
 		return formatHeader(text, r.names) + r.rows, err
 	}
+	outcome, err := plan.Run(ctx, s, params, nil)
 	return formatOutcome(text, outcome.Affected, outcome.InsertID), err
 }
 
@@ -348,7 +360,7 @@ func (s *session) answer(text string) (string, error) {
 	s.t.Helper()
 	answer, err := s.run(text)
 	if e := sqlerr.As(err); e != nil {
-		return formatError(e.Number), fmt.Errorf("%w: %w", err, errors.Unwrap(e))
+		return formatError(e.Number), errors.Join(err, errors.Unwrap(e))
 	}
 	return answer, err
 }

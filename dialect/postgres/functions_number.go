@@ -46,14 +46,14 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		return dialect.Operand{SQL: spellCast(dialect.Expand(form, a.SQL, b.SQL, "numeric"), "bigint")}, true
 	case kind == value.KindInt:
 		return dialect.Operand{SQL: dialect.Expand(form, a.SQL, b.SQL, "bigint"), Digits: min(c.Digits(), c.Type.Precision())}, true
-	case kind == value.KindUint && c.Digits() > spellBigintDigits:
+	case kind == value.KindUint && c.Digits() > spellBigintDigits && (c.Name == "*" || !staysBigint(a, b)):
 		return dialect.Operand{SQL: spellUnsigned(dialect.Expand(form, a.SQL, b.SQL, "numeric"))}, true
 	case kind == value.KindUint:
 		sql := dialect.Expand(form, a.SQL, b.SQL, "bigint")
 		if c.Name == "-" || !a.IsNatural() || !b.IsNatural() { // a negative result overflows on the way
 			sql = "(CAST(" + sql + " AS bigint) - 9223372036854775807 - 1 + 9223372036854775807 + 1)"
 		}
-		return dialect.Operand{SQL: sql, Digits: c.Digits()}, true
+		return dialect.Operand{SQL: sql, Digits: min(c.Digits(), value.IntType.Precision())}, true
 	case kind == value.KindDecimal:
 		carried := max(spellCarried(a), spellCarried(b))
 		if c.Name == "*" {
@@ -63,6 +63,13 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	default:
 		return dialect.Operand{SQL: "(" + a.SQL + " " + c.Name + " " + b.SQL + ")"}, true
 	}
+}
+
+// staysBigint reports whether one term is small and the other signed. Their
+// sum is then computed as a bigint, which an index can be searched for, and
+// fails in the rare case that only an unsigned one would hold it.
+func staysBigint(a, b dialect.Operand) bool {
+	return a.Precision() <= spellBigintDigits && b.Type.Kind() == value.KindInt || b.Precision() <= spellBigintDigits && a.Type.Kind() == value.KindInt
 }
 
 // spellUnsigned fails with "bigint out of range" unless a numeric is a BIGINT UNSIGNED.
@@ -218,7 +225,7 @@ func spellExtreme(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	for i, x := range c.Args {
 		y, ok := s.Setting.Convert(x, c.Type)
 		from, to := x.Type.Kind(), c.Type.Kind()
-		if !ok || !(from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal()) {
+		if alike := from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal(); !ok || !alike {
 			return dialect.Operand{}, false
 		}
 		args[i] = y.SQL

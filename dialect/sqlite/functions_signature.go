@@ -198,6 +198,9 @@ func (p parameter) read(x driver.Value) (value.Value, error) {
 		return value.Null, nil
 	case p.passed == boxed && isBlob:
 		v, _, err := value.Decode(encoded)
+		if p.t.Base == value.TypeDecimal {
+			v = value.Coerce(v, p.t)
+		}
 		return v, err
 	case p.passed == truth:
 		return value.Bool(x != int64(0)), nil
