@@ -17,13 +17,14 @@ import (
 )
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
-	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
-		return err
-	}
-	if c.id == 0 && ctx.Done() != nil { // only its number can stop a statement
+	// Only the connection's number can stop a statement, and tables depend on its schema.
+	if c.id == 0 && ctx.Done() != nil || len(r.Tables) > 0 {
 		if _, err := c.Session(ctx); err != nil {
 			return err
 		}
+	}
+	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
+		return err
 	}
 	g := wire.SkimRequest(r, scan.MySQL)
 	if r.Control != dialect.NoControl {
@@ -126,7 +127,9 @@ func (c *conn) ran(sql string, g wire.Gist) {
 func (c *conn) ranOther(sql string) {
 	s := scan.New(sql, scan.MySQL, 0)
 	first := s.Next()
-	is := func(words ...string) bool { return slices.ContainsFunc(words, first.Is) && !strings.Contains(sql, ";") }
+	is := func(words ...string) bool {
+		return slices.ContainsFunc(words, first.Is) && !wire.IsScript(sql, scan.MySQL)
+	}
 	switch {
 	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):
 	case is("CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP") && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
@@ -136,7 +139,8 @@ func (c *conn) ranOther(sql string) {
 		c.catalog.Changed(dialect.Idle)
 		c.doubted, c.session = true, nil
 		clear(c.settings)
-		if !is("CALL") { // which restores the schema and mode
+		if keepsScope := is("CALL") || is("SET") && !strings.Contains(strings.ToLower(sql), "sql_mode"); !keepsScope {
+			c.scope = ""
 			c.driver.Purge()
 		}
 	}

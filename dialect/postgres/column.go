@@ -5,12 +5,10 @@ import (
 	"encoding/hex"
 	"fmt"
 	"regexp"
-	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/ddl"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -128,31 +126,4 @@ func (d definer) Store(ctx context.Context, t *dialect.Table, c *dialect.Column)
 		}
 	}
 	return err
-}
-
-// caseless is the collation that ignores case and accents. Each schema has its
-// own, so that dropping one schema takes no columns from another.
-const caseless = "sproc_ci"
-
-// collation returns the caseless collation for a table, which it makes if need
-// be. It is empty if the server has no ICU or the user no right.
-func (d definer) collation(ctx context.Context, t *dialect.Table) (string, error) {
-	name := quote(t.Name.Schema) + "." + quote(caseless)
-	if slices.ContainsFunc(t.Columns, func(c dialect.Column) bool { return c.Collation == name }) {
-		return name, nil
-	}
-	found, err := d.inspector().Value(ctx, "SELECT to_regcollation($1)", name)
-	if err != nil || !found.IsNull() {
-		return name, err
-	}
-	err = d.attempt(ctx, "CREATE COLLATION "+name+" (provider = icu, locale = 'und-u-ks-level1', deterministic = false)")
-	switch {
-	case err == nil || sqlerr.TableExists.Is(err): // another client was quicker
-		return name, nil
-	case sqlerr.Fatal(err):
-		return "", err
-	default:
-		d.Warn(sqlerr.Unknown.New("Text in '" + t.Name.Name + "' is case-sensitive: " + sqlerr.As(err).Message))
-		return "", nil
-	}
 }

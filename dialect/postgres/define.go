@@ -121,6 +121,9 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 			s.count(c)
 		}
 	}
+	if err := d.recollate(ctx, &s, from.Columns); err != nil {
+		return err
+	}
 	if key := from.PrimaryKey(); key != nil {
 		s.alter("ADD PRIMARY KEY (" + ddl.List(key, func(i int) string { return from.Columns[i].SQL }) + ")")
 	}
@@ -176,10 +179,19 @@ func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 		return d.exec(ctx, alter+from.SQL+" RENAME TO "+quote(to.Name.Name))
 	}
 	const moving = "sproc_moving"
-	return d.exec(ctx,
-		alter+from.SQL+" RENAME TO "+moving,
-		alter+namespace(from)+"."+moving+" SET SCHEMA "+namespace(to),
-		alter+namespace(to)+"."+moving+" RENAME TO "+quote(to.Name.Name))
+	s := script{table: to}
+	s.add(alter + from.SQL + " RENAME TO " + moving)
+	s.add(alter + namespace(from) + "." + moving + " SET SCHEMA " + namespace(to))
+	s.add(alter + namespace(to) + "." + moving + " RENAME TO " + quote(to.Name.Name))
+	described, err := d.Table(ctx, from.Name)
+	if err == nil && !from.View {
+		err = d.recollate(ctx, &s, described.Columns)
+	}
+	if err != nil {
+		return err
+	}
+	defer d.Changed(from.Name.Name)
+	return d.exec(ctx, s.statements...)
 }
 
 // Truncate deletes the rows of a referenced table, which PostgreSQL will not
@@ -217,7 +229,12 @@ func (d definer) DropSchema(ctx context.Context, name string) error {
 	if strings.HasPrefix(schema, "pg_") || schema == "information_schema" {
 		return sqlerr.AccessDenied.Saying("Access denied to database '" + schema + "'")
 	}
-	err = d.Atomically(ctx, false, func() error { return d.exec(ctx, "DROP SCHEMA "+quote(schema)+" CASCADE") })
+	err = d.Atomically(ctx, false, func() error {
+		if err := d.rescueCollations(ctx, schema); err != nil {
+			return err
+		}
+		return d.exec(ctx, "DROP SCHEMA "+quote(schema)+" CASCADE")
+	})
 	if err == nil && schema == d.schema {
 		d.enter("")
 	}

@@ -45,6 +45,10 @@ func (c *conn) fly(ctx context.Context, requests []*dialect.Request) (done int, 
 	if err := c.ready(ctx); err != nil {
 		return 0, err
 	}
+	if c.state() == dialect.Failed && wire.SkimRequest(requests[0], scan.Postgres).Starts() {
+		_, err := c.fly(ctx, []*dialect.Request{{Control: dialect.Commit}}) // which fails
+		return 0, err
+	}
 	if c.inDoubt(requests[0]) {
 		if err := c.catalog.Verify(ctx, requests[0].Tables); err != nil {
 			c.statements.Purge()
@@ -184,10 +188,33 @@ func (c *conn) ran(sql string, g wire.Gist) {
 	case g.Verb == wire.Transact:
 		c.transacted(g)
 	case g.Verb == wire.Other, g.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
-		c.catalog.Changed(c.state())
-		c.statements.Purge()
-		c.session = nil
 		c.overridden(sql)
+		if !isHarmless(sql) {
+			c.catalog.Changed(c.state())
+			c.statements.Purge()
+			c.session = nil
+		}
+	}
+}
+
+var (
+	harmlessVerbs = []string{"LOCK", "NOTIFY", "LISTEN", "UNLISTEN", "COPY", "TRUNCATE", "ANALYZE", "DECLARE", "FETCH", "MOVE", "CLOSE"}
+	// sessionWords are in any setting that changes what [dialect.Session] says.
+	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "set_config($"}
+)
+
+// isHarmless reports whether a statement that is no plain query or write leaves
+// all that we cache as it was. Applications send some in every transaction.
+func isHarmless(sql string) bool {
+	s := scan.New(sql, scan.Postgres, 0)
+	switch first := s.Next(); {
+	case wire.IsScript(sql, scan.Postgres):
+		return false
+	case first.Is("SET") || first.Is("SELECT"):
+		sql = strings.ToLower(sql)
+		return !slices.ContainsFunc(sessionWords, func(word string) bool { return strings.Contains(sql, word) })
+	default:
+		return slices.ContainsFunc(harmlessVerbs, first.Is)
 	}
 }
 

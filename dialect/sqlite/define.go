@@ -16,6 +16,7 @@ import (
 
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	c.Clear()
+	c.noticed = false
 	return dialect.Result{}, ddl.Define(ctx, definer{c, c.state()}, stmt, env, args)
 }
 

@@ -26,7 +26,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if c.tx.readOnly && g.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
 		return sqlerr.ReadOnly.New()
 	}
-	if g.Verb.Writes() && c.depth == 0 && (c.unchecked || c.foreignKeys) {
+	if c.overridesForeignKeys(ctx, r, g) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
 	}
 	err := c.execute(ctx, r)
@@ -43,15 +43,26 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	return err
 }
 
+// overridesForeignKeys reports whether foreign_key_checks, rather than the
+// application's pragma, must govern a statement. One that runs inside another
+// shares the setting, which cannot change then.
+func (c *conn) overridesForeignKeys(ctx context.Context, r *dialect.Request, g wire.Gist) bool {
+	if c.depth > 0 || !g.Verb.Writes() && !strings.Contains(r.SQL, hostFunction) {
+		return false
+	}
+	if !c.noticed { // the statement may be native, with no table described for it
+		c.noticed = c.noticeForeignKeys(ctx, mainSchema) == nil
+	}
+	return c.unchecked || c.foreignKeys
+}
+
 // execute runs SQL and maps its error.
 func (c *conn) execute(ctx context.Context, r *dialect.Request) error {
 	err := c.send(ctx, r)
 	if err == nil {
 		return nil
 	}
-	if !c.handle.inTransaction() {
-		c.ran("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback}) // SQLite may have ended it
-	}
+	c.ran(r.SQL, wire.Gist{Verb: wire.Read})
 	return c.mapError(ctx, err, r)
 }
 
@@ -109,16 +120,19 @@ func (c *conn) state() dialect.TxState {
 
 func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.SQLite)) }
 
-// ran forgets whatever a statement may have changed.
+// ran forgets whatever a statement may have changed, whether or not it failed.
 func (c *conn) ran(sql string, g wire.Gist) {
-	switch g.Verb {
-	case wire.Transact:
+	switch {
+	case g.Verb == wire.Other:
+		c.catalog.Changed(c.state())
+		c.tx.opaque = c.tx.opaque || c.handle.untouched() && wire.IsScript(sql, scan.SQLite)
+	case g.Verb == wire.Transact && !g.Ends():
 		c.catalog.Transacted(g)
 		c.tx.record(g)
-	case wire.Other:
-		c.catalog.Changed(c.state())
-		c.tx.opaque = c.tx.opaque || c.handle.untouched() && strings.Contains(sql, ";")
-	default:
+	}
+	if !c.handle.inTransaction() { // SQLite also ends one by itself, on some errors
+		c.catalog.Transacted(wire.Gist{Control: dialect.Rollback})
+		c.tx = transaction{savepoints: c.tx.savepoints[:0]}
 	}
 }
 
@@ -136,8 +150,10 @@ func (t *transaction) record(g wire.Gist) {
 		i--
 	}
 	switch {
-	case g.Starts() || g.Ends():
-		*t = transaction{begun: g.Starts(), readOnly: g.Control == dialect.StartReadOnly, savepoints: t.savepoints[:0]}
+	case g.Starts():
+		if !t.begun && len(t.savepoints) == 0 { // or else it failed
+			t.begun, t.readOnly = true, g.Control == dialect.StartReadOnly
+		}
 	case g.Control == dialect.Savepoint:
 		t.savepoints = append(t.savepoints, g.Savepoint)
 	case i >= 0 && g.Control == dialect.RollbackTo:

@@ -86,6 +86,7 @@ type conn struct {
 
 	unchecked   bool // foreign_key_checks is off
 	foreignKeys bool // a schema in use has foreign keys made through us
+	noticed     bool // the main schema has been searched for them
 
 	// What our SQL functions work with.
 	values  value.Context

@@ -223,3 +223,50 @@ func TestCatalogSpellings(t *testing.T) {
 		equal(t, "the clock is ours", time.Since(now).Abs() < time.Hour, true)
 	})
 }
+
+func TestRacingToCreate(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, db testdb.DB) {
+		const clients = 4
+		outcomes := make(chan uint16, clients)
+		var racers []client
+		for range clients {
+			racers = append(racers, connect(t, db))
+		}
+		for _, c := range racers {
+			go func() {
+				_, err := c.try("CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY, s VARCHAR(9) UNIQUE)")
+				outcomes <- number(err)
+			}()
+		}
+		counts := map[uint16]int{}
+		for range clients {
+			counts[<-outcomes]++
+		}
+		equal(t, "outcomes", fmt.Sprint(counts), "map[0:1 1050:3]")
+	})
+}
+
+func TestLockTimeoutAndDeadlock(t *testing.T) {
+	for _, backend := range []string{testdb.Postgres, testdb.MySQL} {
+		t.Run(backend, func(t *testing.T) {
+			db := testdb.New(t, backend)
+			a, b := connect(t, db), connect(t, db)
+			a.must("CREATE TABLE t (id INT PRIMARY KEY, n INT)", "INSERT INTO t VALUES (1, 0), (2, 0)")
+			update := func(c client, id int) uint16 {
+				return number(c.Run(t.Context(), &dialect.Request{SQL: fmt.Sprint("UPDATE t SET n = n + 1 WHERE id = ", id), Guard: true}))
+			}
+			a.control(dialect.Start)
+			b.control(dialect.Start)
+			equal(t, "own rows", update(a, 1)+update(b, 2), 0)
+			equal(t, "no wait", number(b.Inspect(t.Context(), &dialect.Request{SQL: "SELECT * FROM t FOR UPDATE NOWAIT"})), 1205)
+			outcomes := make(chan uint16)
+			for id, c := range map[int]client{2: a, 1: b} {
+				go func() {
+					outcome := update(c, id)
+					outcomes <- outcome + number(c.Run(t.Context(), &dialect.Request{Control: dialect.Rollback}))
+				}()
+			}
+			equal(t, "one victim", <-outcomes+<-outcomes, 1213)
+		})
+	}
+}

@@ -164,3 +164,26 @@ func TestDumpWithoutSuperuser(t *testing.T) {
 	_, err := c.try("DELETE FROM parent")
 	equal(t, "afterwards", number(err), 1451)
 }
+
+func TestApplicationsSettingsCostNothing(t *testing.T) {
+	eachMode(t, func(t *testing.T, c client, trips *int) {
+		r := insert(1)
+		r.Tables = []*dialect.Table{c.table("t")}
+		check(t, c.pass("SET statement_timeout = 0"))
+		check(t, c.pass("SELECT set_config('app.tenant', '7', false)"))
+		c.Begin()
+		*trips = 0
+		check(t, c.Run(t.Context(), r))
+		equal(t, "round trips", *trips, 1)
+		check(t, c.pass("SET search_path = pg_catalog"))
+		equal(t, "after a new search path", c.Run(t.Context(), r), dialect.ErrStale)
+	})
+}
+
+func TestLostConnection(t *testing.T) {
+	c := connect(t, testdb.New(t, testdb.Postgres))
+	for _, sql := range []string{"SELECT pg_terminate_backend(pg_backend_pid())", "SELECT 1"} {
+		_, err := c.native(sql)
+		equal(t, sql, number(err), 2013)
+	}
+}

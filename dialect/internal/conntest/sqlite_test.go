@@ -58,7 +58,9 @@ func TestForeignKeysBindOnlyOurStatements(t *testing.T) {
 	c := connect(t, testdb.DB{Backend: testdb.SQLite, DSN: ":memory:"})
 	c.must("CREATE TABLE parent (id INT PRIMARY KEY)", "CREATE TABLE child (p INT, FOREIGN KEY (p) REFERENCES parent (id))")
 	check(t, c.pass("BEGIN"))
-	_, err := c.try("INSERT INTO child VALUES (1)")
+	_, err := c.native("INSERT INTO child VALUES (1)")
+	equal(t, "native", number(err), 1452)
+	_, err = c.try("INSERT INTO child VALUES (1)")
 	equal(t, "ours", number(err), 1452)
 	check(t, c.pass("INSERT INTO child VALUES (1)"))
 }

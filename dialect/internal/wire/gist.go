@@ -40,7 +40,7 @@ var verbs = [...]struct {
 
 // Skim returns the gist of a statement. It does not allocate.
 func Skim(sql string, flavour scan.Flavour) Gist {
-	if isScript(sql, flavour) {
+	if IsScript(sql, flavour) {
 		return Gist{}
 	}
 	s := scan.New(sql, flavour, 0)
@@ -54,6 +54,9 @@ func Skim(sql string, flavour scan.Flavour) Gist {
 	control, name := skimControl(first, &s)
 	if control == dialect.NoControl {
 		return Gist{}
+	}
+	if control < dialect.Savepoint {
+		return Gist{Verb: Transact, Control: control}
 	}
 	return Gist{Transact, control, s.Value(name)}
 }
@@ -91,8 +94,8 @@ func SkimRequest(r *dialect.Request, flavour scan.Flavour) Gist {
 	return Skim(r.SQL, flavour)
 }
 
-// isScript reports whether anything follows a semicolon.
-func isScript(sql string, flavour scan.Flavour) bool {
+// IsScript reports whether anything follows a semicolon.
+func IsScript(sql string, flavour scan.Flavour) bool {
 	if i := strings.IndexByte(sql, ';'); i < 0 || i == len(sql)-1 {
 		return false
 	}

@@ -1,0 +1,39 @@
+package wire
+
+import (
+	"testing"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+)
+
+func TestSkim(t *testing.T) {
+	for sql, want := range map[string]Gist{
+		"":                                   {},
+		"/* why */ select 1;":                {Verb: Read},
+		"SELECT ';' -- ; DROP":               {Verb: Read},
+		"SELECT 1; DROP TABLE t":             {},
+		"WITH a AS (SELECT 1) DELETE FROM t": {Verb: Delete},
+		"WITH a (x) AS (VALUES (1)) SELECT * FROM a": {Verb: Read},
+		"CREATE TABLE t (a INT)":                     {},
+		"BEGIN IMMEDIATE":                            {Verb: Transact, Control: dialect.Start},
+		"start transaction read write":               {Verb: Transact, Control: dialect.Start},
+		"START SLAVE":                                {},
+		"BEGIN NOT ATOMIC END":                       {},
+		"END":                                        {Verb: Transact, Control: dialect.Commit},
+		"COMMIT AND CHAIN":                           {},
+		`SAVEPOINT "a b";`:                           {Transact, dialect.Savepoint, "a b"},
+		"ROLLBACK TRANSACTION TO SAVEPOINT chain":    {Transact, dialect.RollbackTo, "chain"},
+		"RELEASE x":                                  {Transact, dialect.Release, "x"},
+	} {
+		if got := Skim(sql, scan.SQLite); got != want {
+			t.Errorf("%q: got %+v, want %+v", sql, got, want)
+		}
+	}
+}
+
+func TestSkimDoesNotAllocate(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() { Skim("UPDATE t SET a = ';'", scan.MySQL) }); n != 0 {
+		t.Errorf("got %v allocations", n)
+	}
+}
