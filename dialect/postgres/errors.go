@@ -175,10 +175,14 @@ func badText(e *pgconn.PgError) *sqlerr.Error {
 	if raised := wire.Raised(wire.Between(e.Message, `"`, `"`)); raised != nil {
 		return raised
 	}
-	if e.Routine == "enum_in" {
+	switch {
+	case e.Routine == "enum_in":
 		return sqlerr.DataTruncated.Saying(e.Message)
+	case strings.HasPrefix(e.Routine, "json_"): // MariaDB checks JSON with a constraint
+		return sqlerr.CheckFailed.Saying(e.Message)
+	default:
+		return sqlerr.IncorrectValue.Saying(e.Message)
 	}
-	return sqlerr.IncorrectValue.Saying(e.Message)
 }
 
 func undefinedFunction(e *pgconn.PgError) *sqlerr.Error {

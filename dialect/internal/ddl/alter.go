@@ -218,15 +218,15 @@ func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, er
 	}
 	c.NotNull, c.AutoIncrement = false, false
 	sql, err := dialect.TranslateValue(d.env, t, &c, &tree.Column{Name: c.Name})
-	switch fromText := old.Type.Kind() == value.KindString && old.Type.Base != value.TypeEnum && old.Type.Base != value.TypeSet; {
-	case !sqlerr.NotSupported.Is(err) || !fromText:
+	switch {
+	case !sqlerr.NotSupported.Is(err) || old.Type.Kind() != value.KindString:
 		return sql, err
-	case c.Type.Kind().IsNumber():
+	case c.Type.Kind() == value.KindString:
+		return "CAST(" + c.SQL + " AS text)", nil
+	case c.Type.Kind().IsNumber() && old.Type.Base != value.TypeEnum && old.Type.Base != value.TypeSet:
 		return "CAST(" + c.SQL + " AS numeric)", nil
 	case c.Type.Kind().IsTemporal():
 		return "CAST(" + c.SQL + " AS " + c.Native + ")", nil
-	case c.Type.Kind() == value.KindString:
-		return c.SQL, nil
 	default:
 		return "", err
 	}
