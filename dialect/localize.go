@@ -101,9 +101,14 @@ func typed(f Builtin, params []value.Type) Builtin {
 
 // Implementation returns what computes a [FuncCall] in Go, or nil.
 func Implementation(name string, result value.Type) Builtin {
-	if name == castName {
+	switch name {
+	case Cast:
 		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 			return value.Cast(&c.Context, args[0], result)
+		}
+	case Conversion:
+		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+			return comparand(&c.Context, args[0], result)
 		}
 	}
 	f := builtin.Lookup(name)

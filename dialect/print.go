@@ -238,6 +238,9 @@ func (p *printer) repeat(x Operand, construct string) {
 	if !x.isRepeatable() {
 		p.refuse(construct + " on a very long expression, or on one that has side effects")
 	}
+	if p.gaps != nil && p.gaps.conversions[x.node].Name != "" { // the client would convert it for every use
+		p.refuse(construct + " on an expression of type " + x.Type.Base.String())
+	}
 }
 
 func (p *printer) collate(s *scope, n *tree.Collate) Operand {

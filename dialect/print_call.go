@@ -10,8 +10,13 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// castName is the name of the [FuncCall] that converts its argument to its type.
-const castName = "cast"
+// The names of the functions that convert their argument to their own type.
+const (
+	// Cast is MySQL's CAST.
+	Cast = "cast"
+	// Conversion is what a comparison does, where anything that is no date or time is the zero one.
+	Conversion = "conversion"
+)
 
 // anyDecimal is the type in which text is read as an exact number.
 var anyDecimal = value.DecimalType(value.MaxPrecision, 30)
@@ -35,7 +40,7 @@ func (p *printer) call(s *scope, n *tree.Call) Operand {
 	case "ifnull", "coalesce":
 		return p.coalesce(c)
 	case "nullif":
-		if args[0].isRepeatable() {
+		if a, b := args[0], args[1]; a.isRepeatable() && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
 			equal := p.compare("=", args[0], args[1], false)
 			return p.choose(c.Type, "", []string{equal}, []Operand{p.literal(value.Null), args[0]}).from(args[1].withoutText())
 		}
@@ -139,7 +144,7 @@ func (p *printer) cast(s *scope, n *tree.Cast) Operand {
 			return p.bound(binding{param: noParam, literal: v}, n.Type)
 		}
 	}
-	return p.apply(FuncCall{Name: castName, Args: []Operand{x}, Type: n.Type}, n)
+	return p.apply(FuncCall{Name: Cast, Args: []Operand{x}, Type: n.Type}, n)
 }
 
 func (p *printer) caseExpr(s *scope, n *tree.Case) Operand {
@@ -236,7 +241,7 @@ func (p *printer) convert(x Operand, t value.Type) Operand {
 	case p.gaps == nil || x.node == nil:
 		return p.invalid(unsupported("the conversion of " + x.Type.Base.String() + " to " + t.Base.String() + " here"))
 	}
-	p.gaps.conversions[x.node] = FuncCall{Name: castName, Args: []Operand{x}, Type: t}
+	p.gaps.conversions[x.node] = FuncCall{Name: Conversion, Args: []Operand{x}, Type: t}
 	return Operand{SQL: x.SQL, Type: t}.from(x)
 }
 

@@ -279,10 +279,15 @@ func areOfOneType(l, r Operand) bool {
 
 func comparisonKind(l, r Operand) value.Kind {
 	isBits := func(x Operand) bool { return x.Type.Base == value.TypeBit || x.Const && x.Value.IsNumbered() }
-	if isBits(l) && isBits(r) && (IsWhole(l.Type) || IsWhole(r.Type)) {
+	isField := func(x Operand) bool { return x.Type.Base == value.TypeBit && x.constant == nil }
+	switch kind := value.CompareAs(l.Type, r.Type); {
+	case isBits(l) && isBits(r) && (IsWhole(l.Type) || IsWhole(r.Type)):
 		return value.KindUint
+	case kind == value.KindBytes && (isField(l) || isField(r)):
+		return value.KindDecimal
+	default:
+		return kind
 	}
-	return value.CompareAs(l.Type, r.Type)
 }
 
 // comparands returns what the backend must compare for MySQL's comparison of l and r.
@@ -395,18 +400,21 @@ func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
 		form = other.Type
 	}
 	return p.derived(x, widest, func(c *value.Context, v value.Value) (value.Value, error) {
-		if v.IsNull() {
-			return v, nil
-		}
-		exact, err := value.Cast(c, v, widest)
-		if exact.IsNull() { // what is no date compares as the zero date
-			exact = value.Coerce(value.Int(0), widest)
-		}
+		exact, err := comparand(c, v, widest)
 		if narrow := value.Coerce(exact, form); value.Coerce(narrow, widest) == exact {
 			return narrow, err
 		}
 		return exact, err
 	})
+}
+
+// comparand computes a [Conversion].
+func comparand(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
+	converted, err := value.Cast(c, v, t)
+	if converted.IsNull() && !v.IsNull() {
+		converted = value.Coerce(value.Int(0), t)
+	}
+	return converted, err
 }
 
 // governing returns the text among operands whose collation decides: one from

@@ -95,18 +95,21 @@ func (s *scope) labelled(schema, label string) []*source {
 
 // find returns the columns of this scope's own sources that a name can mean.
 func (s *scope) find(n *tree.Column) []*column {
-	if n.Table == "" {
-		return named(s.visible, n.Name)
-	}
-	var found []*column
-	for _, src := range s.labelled(n.Schema, n.Table) {
-		own := named(src.columns, n.Name)
-		if len(own) == 0 && src.rowID != nil && src.rowID.name == n.Name {
-			own = append(own, src.rowID)
-		}
-		found = append(found, own...)
+	sources, columns := s.under(n.Schema, n.Table)
+	found := named(columns, n.Name)
+	if len(found) == 0 && len(sources) == 1 && sources[0].rowID != nil && sources[0].rowID.name == n.Name {
+		return []*column{sources[0].rowID}
 	}
 	return found
+}
+
+// under returns the sources and columns that a qualifier, which may be empty, covers.
+func (s *scope) under(schema, label string) ([]*source, []*column) {
+	if label == "" {
+		return s.sources, s.visible
+	}
+	sources := s.labelled(schema, label)
+	return sources, slices.Concat(mapped(sources, func(src *source) []*column { return src.columns })...)
 }
 
 // only returns the column that e is, if it is just one of this scope's.
@@ -203,11 +206,7 @@ func (p *printer) items(s *scope, fields []tree.Field) []item {
 			items = append(items, item{name: f.Name, expr: f.Expr, column: s.only(f.Expr)})
 			continue
 		}
-		sources, columns := s.sources, s.visible
-		if f.Table != "" {
-			sources = s.labelled("", f.Table)
-			columns = slices.Concat(mapped(sources, func(src *source) []*column { return src.columns })...)
-		}
+		sources, columns := s.under("", f.Table)
 		switch {
 		case slices.ContainsFunc(s.sources, func(src *source) bool { return src.opaque }):
 			items = append(items, item{raw: qualified(&tree.Column{Table: p.quoteIf(f.Table), Name: "*"})})

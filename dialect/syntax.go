@@ -91,7 +91,7 @@ type Speller interface {
 	// Generator describes the source of an AUTO_INCREMENT column's values.
 	Generator(t *Table, c *Column) Generator
 
-	// Convert converts x implicitly, as a comparison or a CASE does.
+	// Convert spells a [Conversion].
 	Convert(x Operand, t value.Type) (string, bool)
 	// Plain strips text of the collation of the column that it comes from.
 	Plain(x Operand) string
@@ -101,7 +101,7 @@ type Speller interface {
 	// Comparands is Key for the two sides of a comparison of numbers.
 	Comparands(l, r Operand) (left, right string)
 
-	// Call spells a built-in function or an operator, or "cast".
+	// Call spells a built-in function or an operator, or a [Cast].
 	Call(c FuncCall) (Operand, bool)
 	// Aggregate spells an aggregate other than AVG and the COUNT of one value.
 	// The first argument of GROUP_CONCAT is all its text, and the second its separator.

@@ -3,6 +3,9 @@ package dialect
 import (
 	"context"
 	"errors"
+	"strconv"
+	"strings"
+	"unicode/utf8"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -112,6 +115,11 @@ func (p *printer) statement(stmt tree.Stmt) string {
 
 func (p *printer) view(query tree.Query, names []string) string {
 	b := p.query(&scope{}, query)
+	for i, f := range b.fields {
+		if !isColumnName(f.name) {
+			b.fields[i].name = "Name_exp_" + strconv.Itoa(i+1)
+		}
+	}
 	p.rename(b, names)
 	p.out.Columns = b.columns()
 	return b.print(func(i int, x Operand) string {
@@ -124,6 +132,12 @@ func (p *printer) view(query tree.Query, names []string) string {
 		}
 		return sql + " AS " + p.syntax.Quote(b.fields[i].name)
 	})
+}
+
+// isColumnName reports whether MySQL lets a view's column have a name, or makes one up.
+func isColumnName(name string) bool {
+	const longest = 64
+	return name != "" && !strings.HasSuffix(name, " ") && utf8.RuneCountInString(name) <= longest
 }
 
 // definition returns the scope of an expression in a table's definition.

@@ -75,8 +75,8 @@ func (v *verbatim) field(f tree.Field) string {
 	if f.Expr == nil {
 		return qualified(&tree.Column{Table: v.quoteIf(f.Table), Name: "*"})
 	}
-	if c, ok := f.Expr.(*tree.Column); ok && c.Name == f.Name {
-		return v.expr(c)
+	if c, ok := f.Expr.(*tree.Column); ok && c.Name == f.Name || v.lasting && !isColumnName(f.Name) {
+		return v.expr(f.Expr)
 	}
 	name := strings.Map(func(r rune) rune {
 		if r == 0 || r > 0xFFFF {

@@ -13,7 +13,7 @@ type spelling func(s speller, c dialect.FuncCall) (dialect.Operand, bool)
 // spellings has a row for each function that PostgreSQL can compute. The
 // client computes the others.
 var spellings = map[string]spelling{
-	"cast": spellExplicitCast,
+	dialect.Cast: spellExplicitCast,
 
 	"+": spellArithmetic, "-": spellArithmetic, "*": spellArithmetic,
 	"/": spellQuotient, "div": spellIntegerQuotient, "%": spellRemainder,

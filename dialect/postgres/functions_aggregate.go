@@ -71,7 +71,7 @@ func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 	x := a.Args[0]
 	x.Native = ""
 	key, same := s.Key(x, true)
-	if x.Const || same && typeName(x.Type) != "bytea" {
+	if (x.Const || same) && typeName(x.Type) != "bytea" {
 		if x.Const {
 			key = s.Typed(x.SQL, x.Type)
 		}

@@ -77,9 +77,7 @@ func spellDate(x dialect.Operand, date, clock string) string {
 	if x.Type.Kind() == value.KindDateTime {
 		pattern += clock
 	}
-	if x.Type.Scale > 0 {
-		pattern += ".FF" + strconv.Itoa(x.Type.Scale)
-	}
+	pattern += spellFraction(x.Type)
 	zero := value.Coerce(value.Int(0), x.Type).Text()
 	if !strings.Contains(date, "-") {
 		zero = "0"
@@ -87,12 +85,31 @@ func spellDate(x dialect.Operand, date, clock string) string {
 	return dialect.Expand("(CASE WHEN $1 = '"+zeroDate+"' THEN '"+zero+"' ELSE to_char(CAST($1 AS timestamp), '"+pattern+"') END)", x.SQL)
 }
 
+func spellFraction(t value.Type) string {
+	if t.Scale == 0 {
+		return ""
+	}
+	return ".FF" + strconv.Itoa(t.Scale)
+}
+
+// The texts of a DOUBLE, which has an exponent only if it is very large or
+// very small, and of a TIME.
+const (
+	spellDoubleText = "(CASE WHEN $1 = 0 OR abs($1) >= 1e-15 AND (abs($1) < 1e15 OR $1 <> trunc($1)) " +
+		"THEN CAST(CAST(CAST($1 AS text) AS numeric) AS text) ELSE replace(CAST($1 AS text), 'e+', 'e') END)"
+	spellTimeText = "(CASE WHEN $1 < INTERVAL '0' THEN '-' || to_char(-$1, 'HH24:MI:SS$2') ELSE to_char($1, 'HH24:MI:SS$2') END)"
+)
+
 func spellText(x dialect.Operand) (string, bool) {
 	switch t := x.Type; {
 	case t.Kind() == value.KindString:
 		return x.SQL, true
-	case t.Zerofill || t.Kind() == value.KindDouble || t.Kind() == value.KindBytes || t.Kind() == value.KindTime:
+	case t == value.DoubleType:
+		return dialect.Expand(spellDoubleText, spellCast(x.SQL, "float8")), true
+	case t.Zerofill || t.Kind() == value.KindDouble || t.Kind() == value.KindBytes:
 		return "", false
+	case t.Kind() == value.KindTime:
+		return dialect.Expand(spellTimeText, x.SQL, spellFraction(t)), true
 	case t.Base == value.TypeYear:
 		return "lpad(" + spellCast(x.SQL, "text") + ", 4, '0')", true
 	case t.Kind().IsTemporal():

@@ -142,7 +142,7 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	case to == value.KindDecimal:
 		t = value.DecimalType(value.MaxPrecision, max(t.Scale, x.Type.Scale))
 	}
-	return s.inGo(signature{name: "cast", result: t}, "", x), true
+	return s.inGo(signature{name: dialect.Conversion, result: t}, "", x), true
 }
 
 func (speller) Plain(x dialect.Operand) string { return x.SQL }
@@ -153,7 +153,7 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	collation := x.Collation
 	switch kind := x.Type.Kind(); {
 	case ordered && kind == value.KindTime:
-		return s.inGo(signature{name: "cast", result: value.DoubleType}, "", x), false
+		return s.inGo(signature{name: dialect.Conversion, result: value.DoubleType}, "", x), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
 	case kind != value.KindString || collation != "" && collation == x.Collated:
