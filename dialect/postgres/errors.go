@@ -114,7 +114,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 var (
 	quotedName    = regexp.MustCompile(`"([^"]*)"`)
 	defaultPKey   = regexp.MustCompile(`^[^.]*_pkey\d*$`)
-	routineName   = regexp.MustCompile(`^(function|procedure) ([^(]+)\(`)
+	routineName   = regexp.MustCompile(`^(?:could not find a )?(function|procedure) (?:named )?([^(]+)(?:\(|$)`)
 	numericDetail = regexp.MustCompile(`precision (\d+), scale (\d+)`)
 )
 
