@@ -207,5 +207,5 @@ func (c *conn) needsClient(ctx context.Context, r *route) (bool, error) {
 // statement, or does not know the routine that it names.
 func (c *conn) declined(r *route, err error) bool {
 	e := c.backend.Explain(err)
-	return sqlerr.Syntax.Is(e) || sqlerr.DoesNotExist.Is(e) && strings.Contains(strings.ToLower(e.Message+err.Error()), strings.ToLower(r.Name.Name))
+	return sqlerr.Syntax.Is(e) || sqlerr.DoesNotExist.Is(e) && strings.Contains(strings.ToLower(e.Message), strings.ToLower(r.Name.Name))
 }

@@ -43,8 +43,10 @@ type instr struct {
 	shortcut shortcut
 	// quiet is set if the instruction neither reads nor changes anything that a
 	// queued statement could affect, so that it may run ahead of the queue.
-	quiet      bool
-	slot, dest int
+	quiet bool
+	slot  int
+	// next and dest are where a shortcut goes on, past any plain jump.
+	next, dest int
 	integer    func([]value.Value) (int64, bool)
 	lo, hi     int64 // the range of the variable in slot
 
@@ -66,6 +68,9 @@ func (m *Machine) link(compiled *compile.Program, name string) *program {
 		p.bind(in, &compiled.Code[pc])
 		if m.optimised() {
 			p.specialise(in)
+			if in.next = pc + 1; in.next < len(p.Code) && p.Code[in.next].Op == compile.OpJump {
+				in.next = p.Code[in.next].Dest
+			}
 		}
 	}
 	if d := compiled.Definition; d != nil {

@@ -6,7 +6,6 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
-	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 )
@@ -69,21 +68,21 @@ func (s *Session) dispatch(f *frame) error {
 			continue
 		case shortTest:
 			if n, ok := in.integer(slots); ok {
-				if pc++; n == 0 {
+				if pc = in.next; n == 0 {
 					pc = in.dest
 				}
 				continue
 			}
 		case shortSetInt:
 			if n, ok := in.integer(slots); ok && in.lo <= n && n <= in.hi {
-				slots[in.slot] = value.Int(n)
-				pc++
+				slots[in.slot].SetInt(n)
+				pc = in.next
 				continue
 			}
 		case shortSetUint:
 			if n, ok := in.integer(slots); ok && in.lo <= n && n <= in.hi {
-				slots[in.slot] = value.Uint(uint64(n))
-				pc++
+				slots[in.slot].SetUint(uint64(n))
+				pc = in.next
 				continue
 			}
 		}

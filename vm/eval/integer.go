@@ -34,7 +34,7 @@ func intCall(name string, result value.Type, args []*Expr) intFunc {
 	case 1:
 		f = intUnary(name, args[0].Int)
 	case 2:
-		if f = intWithConstant(name, args[0], args[1]); f == nil {
+		if f = intOfLeaves(name, args[0], args[1]); f == nil {
 			f = intBinary(name, args[0].Int, args[1].Int)
 		}
 	case 3:
@@ -61,25 +61,48 @@ func intUnary(name string, x intFunc) intFunc {
 	return nil
 }
 
-// intWithConstant saves the calls for the commonest operands: a signed
-// variable on the left and a positive constant or zero on the right.
-func intWithConstant(name string, left, right *Expr) intFunc {
+// signedSlot returns the slot of x if it is a signed variable.
+func (x *Expr) signedSlot() (slot int, ok bool) {
+	if v, local := x.Source.(*tree.Local); local && x.Type.Kind() == value.KindInt {
+		return v.Slot, true
+	}
+	return 0, false
+}
+
+// intOfLeaves saves the calls for the commonest operands, signed variables and
+// constants.
+func intOfLeaves(name string, left, right *Expr) intFunc {
+	i, variable := left.signedSlot()
+	holds := orders[name]
+	if j, both := right.signedSlot(); both && variable {
+		switch {
+		case name == "+":
+			return func(s []value.Value) (int64, bool) {
+				return add(s[i].Int64(), s[j].Int64(), !s[i].IsNull() && !s[j].IsNull())
+			}
+		case holds != 0:
+			return func(s []value.Value) (int64, bool) {
+				return holds.test(s[i].Int64(), s[j].Int64()), !s[i].IsNull() && !s[j].IsNull()
+			}
+		}
+	}
 	if _, constant := right.Source.(*tree.Literal); !constant {
 		return nil
 	}
-	k, _ := right.Int(nil)
-	if v, ok := left.Source.(*tree.Local); ok && left.Type.Kind() == value.KindInt {
-		i := v.Slot
-		switch {
-		case name == "+":
-			return func(s []value.Value) (int64, bool) { return add(s[i].Int64(), k, !s[i].IsNull()) }
-		case name == "-":
-			return func(s []value.Value) (int64, bool) { return subtract(s[i].Int64(), k, !s[i].IsNull()) }
-		case name == "%" && k > 0:
-			return func(s []value.Value) (int64, bool) { return remainder(s[i].Int64(), k), !s[i].IsNull() }
-		}
-	}
-	if x, holds := left.Int, orders[name]; holds != 0 {
+	switch k, _ := right.Int(nil); {
+	case variable && name == "+":
+		return func(s []value.Value) (int64, bool) { return add(s[i].Int64(), k, !s[i].IsNull()) }
+	case variable && name == "-":
+		return func(s []value.Value) (int64, bool) { return subtract(s[i].Int64(), k, !s[i].IsNull()) }
+	case variable && name == "%" && k > 0:
+		d := newDivisor(k)
+		return func(s []value.Value) (int64, bool) { return d.remainder(s[i].Int64()), !s[i].IsNull() }
+	case variable && name == "div" && k > 0:
+		return func(s []value.Value) (int64, bool) { return s[i].Int64() / k, !s[i].IsNull() }
+	case variable && holds != 0:
+		return func(s []value.Value) (int64, bool) { return holds.test(s[i].Int64(), k), !s[i].IsNull() }
+	case holds != 0:
+		x := left.Int
 		return func(s []value.Value) (int64, bool) { a, ok := x(s); return holds.test(a, k), ok }
 	}
 	return nil
@@ -137,7 +160,7 @@ func intBinary(name string, x, y intFunc) intFunc {
 // give up on negative operands.
 var intOperators = map[string]func(a, b int64) (int64, bool){
 	"div":      func(a, b int64) (int64, bool) { return a / max(b, 1), b > 0 },
-	"%":        func(a, b int64) (int64, bool) { return remainder(a, max(b, 1)), b > 0 },
+	"%":        func(a, b int64) (int64, bool) { return a % max(b, 1), b > 0 },
 	"&":        func(a, b int64) (int64, bool) { return a & b, a|b >= 0 },
 	"|":        func(a, b int64) (int64, bool) { return a | b, a|b >= 0 },
 	"^":        func(a, b int64) (int64, bool) { return a ^ b, a|b >= 0 },
@@ -193,11 +216,19 @@ func multiply(a, b int64, ok bool) (int64, bool) {
 	return a * b, ok && hi == 0 && lo <= math.MaxInt64
 }
 
-// remainder is a % b for a positive b. Many processors divide 32-bit numbers
-// several times faster.
-func remainder(a, b int64) int64 {
-	if uint64(a|b) <= math.MaxUint32 {
-		return int64(uint32(a) % uint32(b))
+// A divisor is a positive constant with its reciprocal, by which the remainder
+// of 32-bit numbers takes two multiplications instead of a division.
+type divisor struct {
+	k          int64
+	reciprocal uint64
+}
+
+func newDivisor(k int64) divisor { return divisor{k, math.MaxUint64/uint64(k) + 1} }
+
+func (d divisor) remainder(a int64) int64 {
+	if uint64(a|d.k) > math.MaxUint32 {
+		return a % d.k
 	}
-	return a % b
+	hi, _ := bits.Mul64(d.reciprocal*uint64(a), uint64(d.k))
+	return int64(hi)
 }
