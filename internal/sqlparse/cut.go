@@ -33,7 +33,6 @@ type cutter struct {
 	tokens  []scan.Token // of parts
 	pos     int
 	open    []place // for each parenthesis; the first is the whole text
-	calls   int     // that the position is inside
 	changed bool
 	// afterDistinctOn is where the select list starts after DISTINCT ON (…).
 	afterDistinctOn int
@@ -127,7 +126,7 @@ func (c *cutter) entering(outer place) place {
 		if c.at(before).Is(".") {
 			before -= 2
 		}
-		return place{names: c.at(before).IsAny("into", "with", "recursive", "as", "::", ")") && !reserved.Has(previous)}
+		return place{names: c.at(before).IsAny("into", "with", "recursive", "as", "::") && !reserved.Has(previous)}
 	default:
 		return place{}
 	}
@@ -195,12 +194,11 @@ func (c *cutter) local(field string, n int) tree.Expr {
 
 // call makes a hole of a call whose name has n tokens, if it is ours.
 func (c *cutter) call(name tree.Name, n int) tree.Expr {
-	if c.Function == nil || c.calls >= maxParentheses || !c.Function(name) || closing(c.tokens, c.pos+n) == len(c.tokens) {
+	if c.Function == nil || len(c.open) > maxParentheses || !c.Function(name) || closing(c.tokens, c.pos+n) == len(c.tokens) {
 		return nil
 	}
 	call := &tree.RoutineCall{Schema: name.Schema, Name: name.Name}
 	c.pos += n + 1
-	c.calls++
 	c.open = append(c.open, place{})
 	for nesting(c.at(0)) >= 0 && c.pos < len(c.parts) {
 		if len(call.Args) > 0 {
@@ -213,7 +211,6 @@ func (c *cutter) call(name tree.Name, n int) tree.Expr {
 		call.Args = append(call.Args, &tree.Raw{Parts: parts})
 	}
 	c.open = c.open[:len(c.open)-1]
-	c.calls--
 	c.pos++
 	return call
 }

@@ -1,7 +1,6 @@
 package sqlparse
 
 import (
-	"math"
 	"strconv"
 	"strings"
 
@@ -47,6 +46,8 @@ type patcher struct {
 	marks  []mark
 	open   []group // the parentheses; the first is the whole text
 	run    int     // the sum of the groups' runs
+	// closeBefore are the tokens before which an added parenthesis closes.
+	closeBefore []int
 
 	// An INSERT's row alias, with the aliases of its columns.
 	rowAlias   string
@@ -71,6 +72,10 @@ func (r *Reader) patch(prefix string) *patcher {
 		start := len(p.out)
 		p.checkDepth()
 		p.step()
+		for last := len(p.closeBefore) - 1; last >= 0 && p.closeBefore[last] <= p.pos; last-- {
+			p.emit(")")
+			p.closeBefore = p.closeBefore[:last]
+		}
 		for len(p.starts) < p.pos {
 			p.starts = append(p.starts, start)
 		}
@@ -118,8 +123,8 @@ func (p *patcher) step() {
 	switch {
 	case t.Kind == scan.Punct:
 		p.punct(t)
-	case t.IsName() && previous.Is("."), t.IsName() && p.Ahead(1).Is("."):
-		p.emitName(p.Value(p.Next()))
+	case t.IsName() && (previous.Is(".") || p.Ahead(1).Is(".") && (!reserved.Has(t) || p.Ahead(1).Offset == t.End())):
+		p.emitName(p.ShortName())
 	case t.Kind == scan.String && (ended || previous.Is("as")):
 		p.emitName(aliasPrefix + p.Text())
 	case t.Kind == scan.UserVar && p.Ahead(1).Is(":="):
@@ -159,16 +164,51 @@ var keywords = scan.Words(`any some value end unknown rollup share mode nowait w
 
 func (p *patcher) keyword(t scan.Token) {
 	switch g := p.group(); {
-	case t.Is("select"):
+	case t.IsAny("select", "with"):
 		g.query = true
+	case t.Is("natural"):
+		p.Accept("inner")
+	case t.Is("interval") && p.At("(") && !p.hasComma():
+		t.Text += " +" // lest TiDB take it for the function INTERVAL
+	case t.IsAny("like", "rlike", "regexp") && p.parenthesisePattern():
+		t.Text += " ("
 	case t.Is("duplicate") && p.At("key"):
 		g.updating = true
-	case t.Is("value") && p.At("(") && p.open[0].updating:
+	case t.Is("value") && p.At("(") && (p.open[0].updating || len(p.open) > 1 || !p.tokens[0].IsAny("insert", "replace")):
 		t.Text = "VALUES"
 	case t.Is("current") && p.Accept("row"):
 		t.Text = "CURRENT ROW"
 	}
 	p.emit(t.Text)
+}
+
+// hasComma reports whether the parentheses that come next hold a list.
+func (p *patcher) hasComma() bool {
+	inside := p.over(p.tokens[p.pos+1 : closing(p.tokens, p.pos)])
+	return !inside.atQuery() && inside.Ahead(inside.Find(func(t scan.Token) bool { return t.Is(",") })).Is(",")
+}
+
+// parenthesisePattern reports whether the pattern that comes next has arithmetic,
+// which TiDB only takes in parentheses, and then arranges for the closing one.
+func (p *patcher) parenthesisePattern() bool {
+	arithmetic, i := false, p.pos
+	for ; i < len(p.tokens) && !p.tokens[i].IsAny("case", "interval", "like", "rlike", "regexp"); i++ {
+		switch t := p.tokens[i]; {
+		case t.Is("("):
+			i = closing(p.tokens, i)
+		case !afterOperand(p.tokens, i) || t.IsAny(".", "collate"):
+		case t.IsAny("+", "-", "*", "/", "%", "div", "mod", "|", "&", "^", "<<", ">>"):
+			arithmetic = true
+		default:
+			return arithmetic && p.closeAt(i)
+		}
+	}
+	return arithmetic && i == len(p.tokens) && p.closeAt(i)
+}
+
+func (p *patcher) closeAt(i int) bool {
+	p.closeBefore = append(p.closeBefore, i)
+	return true
 }
 
 func (p *patcher) punct(t scan.Token) {
@@ -207,214 +247,4 @@ func (p *patcher) punct(t scan.Token) {
 func (p *patcher) enter(g group) {
 	p.open = append(p.open, g)
 	p.emit(p.Next().Text)
-}
-
-// clause respells a clause that starts with a word, if it needs that.
-func (p *patcher) clause(ended bool) bool {
-	switch g := p.group(); {
-	case p.foreignClause(ended):
-	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
-		p.castClause()
-	case g.aggregate != nil && p.Accept("separator"):
-		g.aggregate.Separator = p.separator()
-	case g.function.IsName() && !g.query && p.At("as"):
-		p.FailAt(g.function.Offset, namedArgumentError(p.Value(g.function)))
-	case p.Accept("collate"):
-		at, name := p.Offset(), strings.ToLower(p.NameOrText())
-		_, err := value.ParseCollation(name)
-		p.FailAt(at, err)
-		p.emit("||")
-		p.emitMark(collate, &tree.Collate{Name: name})
-	case ended && p.At("escape") && !afterAs(p.tokens, p.pos) && startsOperand(p.Ahead(1)):
-		p.Next()
-		p.emit("||")
-		p.emitMark(escape, nil)
-		p.emit("||")
-	case ended && p.Accept("sounds", "like"):
-		p.emit("LIKE")
-		p.emitMark(sounds, nil)
-		p.emit("||")
-	default:
-		return p.queryClause()
-	}
-	return true
-}
-
-func afterAs(tokens []scan.Token, i int) bool { return tokenAt(tokens, i-1).Is("as") }
-
-func startsOperand(t scan.Token) bool {
-	return t.Kind != scan.EOF && (t.Kind != scan.Punct || t.Is("(")) && (!reserved.Has(t) || t.IsAny("char", "null", "if"))
-}
-
-func (p *patcher) separator() string {
-	if p.Peek().Kind == scan.Number {
-		return p.number(p.Next()).Value.Text()
-	}
-	return p.Text()
-}
-
-func (p *patcher) queryClause() bool {
-	switch g := p.group(); {
-	case p.Accept("limit"):
-		p.emitLimit(p.Limit())
-	case p.At("offset") && p.Ahead(2).IsAny("row", "rows"), p.At("fetch"):
-		p.emitLimit(p.standardLimit())
-	case p.Accept("lock", "in", "share", "mode"):
-		p.emit("FOR SHARE")
-	case p.At("window") && p.Ahead(2).Is("as") && p.Ahead(3).Is("("):
-		p.emit(p.Next().Text)
-	case len(p.open) == 1 && !g.query && p.tokens[0].Is("insert") && p.Accept("as"):
-		if p.rowAlias = p.Name(); p.At("(") {
-			p.rowColumns = Parenthesised(p.Reader, p.Name)
-		}
-	default:
-		return false
-	}
-	return true
-}
-
-// standardLimit reads [OFFSET n ROWS] [FETCH FIRST [n] ROWS ONLY].
-func (p *patcher) standardLimit() *tree.Limit {
-	limit := &tree.Limit{Count: &tree.Literal{Value: value.Int(math.MaxInt64)}}
-	if p.Accept("offset") {
-		limit.Offset = p.rowCount()
-		p.ExpectOne("row", "rows")
-	}
-	if p.Accept("fetch") {
-		p.ExpectOne("first", "next")
-		if limit.Count = (&tree.Literal{Value: value.Int(1)}); !p.Peek().IsAny("row", "rows") {
-			limit.Count = p.rowCount()
-		}
-		if p.ExpectOne("row", "rows"); p.At("with", "ties") {
-			p.unsupported("WITH TIES")
-		}
-		p.Expect("only")
-	}
-	return limit
-}
-
-// emitLimit writes a LIMIT whose numbers are the indexes of marks.
-func (p *patcher) emitLimit(limit *tree.Limit) {
-	p.emit("LIMIT", p.mark(operand, limit.Count))
-	if limit.Offset != nil {
-		p.emit("OFFSET", p.mark(operand, limit.Offset))
-	}
-}
-
-// foreignPhrases are constructs that the tree cannot hold, by their first word.
-var foreignPhrases = map[string][]string{
-	"match": {"match"}, "json_table": {"json_table ("}, "lateral": {"lateral ("}, "partition": {"partition ("},
-	"weight_string": {"weight_string ("}, "column_get": {"column_get ("}, "column_create": {"column_create ("},
-	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
-	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},
-	"member": {"member of"}, "procedure": {"procedure analyse"}, "rows": {"rows examined"},
-	"into": {"into outfile", "into dumpfile"}, "limit": {"limit rows examined"},
-	"for": {"for system_time", "for portion", "for update of", "for share of"},
-}
-
-// foreignClause fails as unsupported at a construct that the tree cannot hold.
-func (p *patcher) foreignClause(ended bool) bool {
-	t, previous := p.Peek(), tokenAt(p.tokens, p.pos-1)
-	if t.Kind != scan.Word {
-		return false
-	}
-	construct := p.AcceptOne(foreignPhrases[strings.ToLower(t.Text)]...)
-	switch {
-	case construct != "":
-		construct = strings.ToUpper(strings.TrimSuffix(construct, " ("))
-	case t.Is("returning") && ended && !previous.Is("as") && p.Ahead(1).Kind != scan.EOF && !p.Ahead(1).IsAny(",", "from"):
-		construct = "RETURNING"
-	case t.Is("limit") && p.group().aggregate != nil:
-		construct = "LIMIT in an aggregate function"
-	case t.Is("values") && p.tableValues(previous):
-		construct = "VALUES as a query"
-	case previous.Is("as") && tokenAt(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:
-		construct = "a list of columns after a derived table"
-	default:
-		return false
-	}
-	p.FailAt(t.Offset, foreignError(construct))
-	return true
-}
-
-// tableValues tells a table value constructor from INSERT's list of rows and
-// from the function VALUES.
-func (p *patcher) tableValues(previous scan.Token) bool {
-	return previous.IsAny("union", "all", "except", "intersect") || previous.Is("(") && !p.open[0].updating
-}
-
-// call respells the start of a call, unless TiDB's grammar has it as a keyword.
-func (p *patcher) call(name scan.Token) bool {
-	lower := strings.ToLower(name.Text)
-	switch arity, isAggregate := aggregates[lower]; {
-	case isAggregate && (!arity.window || tokenAt(p.tokens, closing(p.tokens, p.pos+1)+1).IsAny("over", "respect", "ignore")):
-		p.aggregateCall(lower)
-	case name.IsAny("cast", "convert", "char"):
-		p.castCall()
-	case specialCalls.Has(name):
-		p.out = append(p.out, p.Next().Text...) // TiDB allows no space here
-		p.enter(group{})
-	case reserved.Has(name) || keywords.Has(name) && !name.IsAny("date", "time", "timestamp"):
-		return false
-	default:
-		p.emitName(p.Value(p.Next()))
-		p.enter(group{function: name})
-	}
-	return true
-}
-
-// specialCalls are the functions whose arguments have a grammar of their own.
-var specialCalls = scan.Words(`adddate subdate date_add date_sub extract get_format position substr substring mid
-	timestampadd timestampdiff trim row`)
-
-// aggregateCall spells every aggregate and window function as GROUP_CONCAT,
-// whose grammar covers them all.
-func (p *patcher) aggregateCall(name string) {
-	a := &tree.Aggregate{Name: name}
-	if name == "group_concat" {
-		a.Separator = ","
-	}
-	p.Next()
-	p.out = append(p.out, "GROUP_CONCAT"...)
-	p.enter(group{aggregate: a})
-	a.Distinct = strings.HasPrefix(p.AcceptOne("distinctrow", "distinct", "all"), "distinct")
-	p.emitMark(aggregate, a)
-	star := name == "count" && !a.Distinct && p.Accept("*")
-	if !star && (!p.At(")") || name == "count") {
-		p.emit(",")
-	}
-}
-
-// castCall starts CAST, CONVERT or CHAR, whose type comes at the end.
-func (p *patcher) castCall() {
-	name, c := p.Next(), &tree.Cast{}
-	if name.Is("char") {
-		c.Expr = &tree.Call{Name: "char"}
-	}
-	p.emitName(name.Text)
-	p.enter(group{function: name, cast: c})
-	p.emitMark(cast, c)
-	p.emit(",")
-}
-
-// castClause reads AS type or USING charset.
-func (p *patcher) castClause() {
-	isCast := p.group().function.Is("cast")
-	if isCast {
-		p.Expect("as")
-		p.endCast(p.castType())
-		return
-	}
-	p.Expect("using")
-	at, charset := p.Offset(), p.NameOrText()
-	t, err := textIn(charset)
-	p.FailAt(at, err)
-	p.checkEncoding(charset)
-	p.endCast(t)
-}
-
-func (p *patcher) endCast(t value.Type) {
-	if p.group().cast.Type = t; !p.At(")") {
-		p.Unexpected()
-	}
 }

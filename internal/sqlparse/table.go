@@ -93,8 +93,8 @@ func (r *Reader) tableOption(o *tableOptions) bool {
 			r.skipPartitions()
 			return true
 		}
-		if r.At("with", "system") || r.At("union") || r.At("sequence") {
-			r.unsupported("the table option " + strings.ToUpper(r.Peek().Text))
+		if other := r.AcceptOne("WITH SYSTEM VERSIONING", "UNION", "SEQUENCE"); other != "" {
+			r.unsupported("the table option " + other)
 		}
 		if !storageOptions.Has(r.Peek()) {
 			return false

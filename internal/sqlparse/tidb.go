@@ -16,7 +16,7 @@ import (
 )
 
 // A parser serves one goroutine at a time, and costs more to make than to run.
-var parsers = sync.Pool{New: func() any { return parser.New() }}
+var parsers sync.Pool
 
 // pooledLength is the longest text whose parser, which keeps it, is reused.
 const pooledLength = 1 << 16

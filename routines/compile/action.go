@@ -22,7 +22,7 @@ func (c *compiler) action(stmt syntax.Stmt) Instr {
 		c.commits()
 	case *syntax.Alter:
 		if c.schedule(s.Schedule); s.Body != nil {
-			in.Body = c.body(&syntax.Create{Span: s.Span, Kind: s.Kind, Name: s.Name, Body: s.Body, BodyText: s.BodyText})
+			in.Body = c.body(&syntax.Create{Span: s.Span, Kind: s.Kind, Name: s.Name, Characteristics: s.Characteristics, Body: s.Body, BodyText: s.BodyText})
 		}
 		c.commits()
 	case *syntax.Drop, *syntax.Grant:
@@ -90,7 +90,7 @@ func (c *compiler) command(stmt syntax.Stmt) {
 			c.checkLimit(s.Limit)
 		}
 	case *syntax.Show:
-		if s.Like, s.Where = c.expr(s.Like), c.expr(s.Where); s.Foreign != nil {
+		if s.Like, s.Where = c.expr(s.Like), resolve(c, s.Where); s.Foreign != nil {
 			s.Foreign = resolve(c, s.Foreign)
 		}
 	}
@@ -153,7 +153,7 @@ func (c *compiler) assignment(a *syntax.Assignment) {
 	if name, ok := a.Target.(*tree.Column); ok && !c.namesTriggerRow(name) && c.variable(name) == nil {
 		a.Target = c.systemVariable(name, a.Global)
 	}
-	a.Target, a.Value = c.target(a.Target), c.expr(a.Value)
+	a.Target, a.Value = c.target(a.Target), resolve(c, a.Value)
 	switch target := a.Target.(type) {
 	case *tree.SysVar:
 		if word, ok := a.Value.(*tree.Column); ok && word.Table == "" {
@@ -165,11 +165,12 @@ func (c *compiler) assignment(a *syntax.Assignment) {
 		}
 	case *tree.Local:
 		if d, ok := a.Value.(*tree.Default); ok && d.Column == "" {
-			if !c.isTriggerRow(target.Slot) {
-				c.failOn("default", sqlerr.Syntax.New("DEFAULT"))
+			if isField(target) {
+				c.failOn("default", sqlerr.NotSupported.New("DEFAULT as the value of a field"))
 			}
-			a.Value = &tree.Literal{}
+			a.Value = orNull(c.Variables[target.Slot].initial)
 		}
+		c.checkDeclared(a.Value)
 	}
 }
 

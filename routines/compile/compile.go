@@ -66,7 +66,7 @@ func (c *compiler) routine(d *syntax.Create) (*Program, error) {
 	c.Definition, c.at = d, d.Span
 	if d.Trigger != nil {
 		row := syntax.Type{Shape: syntax.RowOfTable, Of: d.Trigger.Table}
-		c.Variables = []Variable{OldSlot: {"OLD", row}, NewSlot: {"NEW", row}}
+		c.Variables = []Variable{OldSlot: {Name: "OLD", Type: row, to: untilEnd}, NewSlot: {Name: "NEW", Type: row, to: untilEnd}}
 	}
 	c.parameters(d.Params)
 	if d.Body != nil {

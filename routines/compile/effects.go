@@ -117,15 +117,15 @@ func (c *compiler) noteDDL(ddl tree.DDL) {
 }
 
 var (
-	// rowVerbs start the statements that give rows.
-	rowVerbs = scan.Words(`select with values table show explain describe desc analyze check checksum optimize repair help`)
+	// reportingVerbs start the statements other than SELECT that give rows.
+	reportingVerbs = scan.Words(`values table show explain describe desc analyze cache check checksum optimize repair help`)
 	// committingVerbs start the statements for a server that commit implicitly.
 	committingVerbs = scan.Words(`create alter drop rename grant revoke analyze optimize repair check cache install uninstall`)
 )
 
 func (c *compiler) noteForeign(text *tree.Raw) {
 	switch verb := text.Parts[0].Token; {
-	case verb.IsAny("lock", "unlock", "handler", "load") && c.Definition != nil && !hasWord(text, "index"):
+	case verb.IsAny("lock", "unlock", "handler", "load", "check", "help") && c.Definition != nil && !hasWord(text, "index"):
 		c.fail(sqlerr.NotInRoutine.New(strings.ToUpper(verb.Text)))
 	case verb.IsAny("flush", "reset"):
 		c.Commits = true
@@ -165,7 +165,10 @@ func givesRows(text *tree.Raw) bool {
 	if verb.Is("with") && (hasWord(text, "insert") || hasWord(text, "update") || hasWord(text, "delete")) {
 		return false
 	}
-	return (rowVerbs.Has(verb) || verb.Is("(")) && !hasWord(text, "into") || hasWord(text, "returning")
+	if verb.IsAny("select", "with", "(") {
+		return !hasWord(text, "into")
+	}
+	return reportingVerbs.Has(verb) || verb.Is("load") && hasWord(text, "index") || hasWord(text, "returning")
 }
 
 func (c *compiler) commits() {

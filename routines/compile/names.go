@@ -1,6 +1,8 @@
 package compile
 
 import (
+	"math"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -21,9 +23,19 @@ type names struct {
 }
 
 // enterNames starts a level of names, which may hide the outer ones.
-func (n *names) enterNames() { n.level++ }
+func (c *compiler) enterNames() { c.level++ }
 
-func (n *names) leaveNames() {
+// untilEnd is the end of a variable whose level has not ended.
+const untilEnd = math.MaxInt
+
+func (c *compiler) leaveNames() {
+	n := &c.names
+	for _, v := range slices.Backward(n.variables.stack) {
+		if v.level != n.level {
+			break
+		}
+		c.Variables[v.meaning].to = len(c.Code)
+	}
 	n.variables.forget(n.level)
 	n.cursors.forget(n.level)
 	n.types.forget(n.level)
@@ -79,13 +91,14 @@ func (s *symbols[T]) forget(level int) {
 
 // newVariable gives a variable the next slot. Nothing can name it yet.
 func (c *compiler) newVariable(name string, t syntax.Type) *tree.Local {
-	c.Variables = append(c.Variables, Variable{name, t})
+	c.Variables = append(c.Variables, Variable{Name: name, Type: t})
 	return &tree.Local{Name: name, Slot: len(c.Variables) - 1}
 }
 
 // declare makes a variable, or fails with duplicate if the level has its name.
 func (c *compiler) declare(name string, t syntax.Type, duplicate sqlerr.Code) *tree.Local {
 	v := c.newVariable(name, t)
+	c.Variables[v.Slot].from, c.Variables[v.Slot].to = len(c.Code), untilEnd
 	if !c.variables.declare(name, v.Slot, c.level) {
 		c.failOn(name, duplicate.New(name))
 	}
@@ -125,17 +138,26 @@ func (c *compiler) resolveType(t syntax.Type) syntax.Type {
 }
 
 func (c *compiler) declareVariables(d *syntax.DeclareVariables) {
-	t, initial := c.resolveType(d.Type), c.expr(d.Default)
-	if initial == nil {
-		initial = &tree.Literal{}
-	}
+	t, declared := c.resolveType(d.Type), c.expr(d.Default)
+	initial := orNull(declared)
 	for _, name := range d.Names {
 		v := c.declare(name, t, sqlerr.DuplicateVariable)
 		if t.Shape != syntax.Scalar && t.Shape != syntax.RowOfFields {
 			c.emit(Instr{Op: OpShape, Index: v.Slot})
 		}
+		c.Variables[v.Slot].initial = declared
 		c.assign(v, initial)
+		if _, isConstant := initial.(*tree.Literal); !isConstant {
+			initial = v // the expression is evaluated once
+		}
 	}
+}
+
+func orNull(e tree.Expr) tree.Expr {
+	if e == nil {
+		return &tree.Literal{}
+	}
+	return e
 }
 
 func (c *compiler) declareCondition(d *syntax.DeclareCondition) {

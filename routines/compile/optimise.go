@@ -22,7 +22,7 @@ func (in *Instr) fallsThrough() bool {
 // nothing reaches.
 func (p *Program) optimise() {
 	p.emitted = len(p.Code)
-	if len(p.Code) > 1 {
+	if len(p.Code) > 1 || len(p.Variables) > 0 {
 		p.takeShortcuts()
 		p.compact(p.reachable())
 	}
@@ -102,6 +102,10 @@ func (p *Program) compact(live []bool) {
 			in.Dest, in.Cont = moved[in.Dest], moved[in.Cont]
 			code = append(code, in)
 		}
+	}
+	for i := range p.Variables {
+		v := &p.Variables[i]
+		v.from, v.to = moved[v.from], moved[min(v.to, len(p.Code))]
 	}
 	p.Code = code
 }

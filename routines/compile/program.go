@@ -66,6 +66,21 @@ type Effects struct {
 type Variable struct {
 	Name string
 	Type syntax.Type
+
+	from, to int       // the instructions at which it is in scope; none for a temporary
+	initial  tree.Expr // its DEFAULT, or nil
+}
+
+// VariablesAt returns the slots of the variables that are in scope at an
+// instruction, outermost first. A name hides the same name before it.
+func (p *Program) VariablesAt(pc int) []int {
+	var slots []int
+	for slot := range p.Variables {
+		if v := &p.Variables[slot]; v.from <= pc && pc < v.to {
+			slots = append(slots, slot)
+		}
+	}
+	return slots
 }
 
 // A Cursor is a declared or allocated cursor, or that of a FOR loop.

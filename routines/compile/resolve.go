@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -17,8 +18,39 @@ import (
 // hides a column of that name. It notes the effects of what it passes.
 func resolve[N tree.Node](c *compiler, root N) N { return tree.Rewrite(root, c.resolveNode) }
 
-// expr resolves an expression, or nil.
-func (c *compiler) expr(e tree.Expr) tree.Expr { return resolve(c, e) }
+// expr resolves an expression, or nil, that stands outside any SQL statement.
+func (c *compiler) expr(e tree.Expr) tree.Expr {
+	e = resolve(c, e)
+	c.checkDeclared(e)
+	return e
+}
+
+// checkDeclared fails if a resolved expression of a compound statement has a
+// name that no table could supply. In native SQL it may be the backend's keyword.
+func (c *compiler) checkDeclared(e tree.Expr) {
+	if c.Definition == nil && c.level == 0 || c.opts.AllNative || c.Definition != nil && c.Definition.Native {
+		return
+	}
+	tree.Walk(e, func(node tree.Node) bool {
+		switch n := node.(type) {
+		case *tree.Column:
+			c.undeclared(n)
+		case *tree.Select:
+			if n.From == nil {
+				for _, f := range n.Fields {
+					c.checkDeclared(f.Expr)
+				}
+				c.checkDeclared(n.Where)
+			}
+			return false
+		case *tree.SetOp:
+			c.checkDeclared(&tree.Subquery{Query: n.Left})
+			c.checkDeclared(&tree.Subquery{Query: n.Right})
+			return false
+		}
+		return true
+	})
+}
 
 func (c *compiler) exprs(list []tree.Expr) []tree.Expr {
 	for i, e := range list {
@@ -117,10 +149,7 @@ func fieldIndex(t syntax.Type, v *tree.Local) int {
 }
 
 func (c *compiler) undeclared(name *tree.Column) {
-	variable := name.Table
-	if variable == "" {
-		variable = name.Name
-	}
+	variable := cmp.Or(name.Schema, name.Table, name.Name)
 	c.failOn(variable, sqlerr.UndeclaredVariable.New(variable))
 }
 

@@ -12,7 +12,7 @@ type Scope struct {
 	// blocks that the code stands in.
 	HandlerDepth, AtomicDepth int
 	// CatchesErrors reports whether a handler that applies here could catch an
-	// error other than NOT FOUND, and CatchesWarnings whether one could catch a warning.
+	// error other than NOT FOUND, and CatchesWarnings the same of a warning.
 	CatchesErrors, CatchesWarnings bool
 
 	handlers map[syntax.Condition]*Handler // those of one block

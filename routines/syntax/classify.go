@@ -1,6 +1,8 @@
 package syntax
 
 import (
+	"strings"
+
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
@@ -39,7 +41,7 @@ type Classification struct {
 	DDL    bool // it may change the schema
 
 	Calls      []tree.Name // names before a parenthesis, other than MySQL's built-ins
-	Procedures []tree.Name // that the body of a trigger calls
+	Procedures []tree.Name // names after CALL
 	UserVars   []string    // in lower case, without the sign
 	Writes     []Write
 	Dropped    []tree.Name
@@ -66,7 +68,7 @@ func Classify(text string, flavour scan.Flavour) Classification {
 		}
 		c.Script = statements > 0
 		end := c.statement(text)
-		if text = text[min(end+len(";"), len(text)):]; c.Owner == Ours || isBlank(text) {
+		if text = text[min(end+len(";"), len(text)):]; c.Owner == Ours || c.blank(text) {
 			break
 		}
 	}
@@ -83,6 +85,12 @@ type classifier struct {
 	seen          map[listed]int // the index of each name in its list
 }
 
+// blank reports whether text has no statement, by MySQL's rules or the backend's.
+func (c *classifier) blank(text string) bool {
+	s := scan.New(text, c.flavour, 0)
+	return s.Next().Kind == scan.EOF && !strings.HasPrefix(scan.TrimLeft(text), "/*") || isBlank(text)
+}
+
 // ourVerbs start the statements that may be ours.
 var ourVerbs = scan.Words(`create alter drop call show grant revoke set begin prepare execute deallocate signal resignal get`)
 
@@ -97,13 +105,16 @@ func (c *classifier) statement(text string) int {
 		head.Resume(c.tok.Offset, scan.MySQL) // a comment that MySQL does not have
 		first = head.Next()
 	}
-	if compoundVerbs.Has(first) || sqlparse.IsIdentifier(first) && head.Next().Is(":") {
+	if first.Offset < c.tok.Offset && first.Kind == scan.Word && c.atEnd() {
+		c.claimMySQL(Backend, "") // all of it is in a version comment
+	} else if compoundVerbs.Has(first) || sqlparse.IsIdentifier(first) && head.Next().Is(":") {
 		c.claim(Ours, "", tree.Name{})
 	} else if ourVerbs.Has(first) {
 		p := newParser(text, Options{})
-		if p.Skim = true; p.Offset() != first.Offset {
+		if p.Offset() != first.Offset {
 			p = newParser(text[first.Offset:], Options{})
 		}
+		p.Skim = true
 		if first.Is("create") {
 			return c.create(p, text)
 		}
@@ -126,10 +137,20 @@ func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
 
 // claimNamed claims a statement whose program's name comes next, unless it goes
 // on as only PostgreSQL's do.
-func (c *classifier) claimNamed(p *parser, owner Owner, kind Kind) {
+func (c *classifier) claimNamed(p *parser, kind Kind) {
+	owner := c.ownerByName(p)
 	if name := p.QualifiedName(); kind != "" && !p.Failed() && !p.Peek().IsAny("(", ",") && (kind != Trigger || !p.At("on")) {
 		c.claim(owner, kind, name)
 	}
+}
+
+// ownerByName returns the owner of a statement about the program whose name
+// comes next: it cannot be the backend's if that does not know its quotes.
+func (c *classifier) ownerByName(p *parser) Owner {
+	if c.flavour == scan.Postgres && p.Peek().Kind == scan.QuotedName && p.Peek().Text[0] == '`' {
+		return Ours
+	}
+	return OursIfKnown
 }
 
 // claimMySQL claims a statement that, of the backends, only MySQL has. There it
@@ -142,12 +163,16 @@ func (c *classifier) claimMySQL(there Owner, kind Kind) {
 	}
 }
 
+// interpreterSettings are the system variables that say how stored programs run.
+var interpreterSettings = scan.Words(`sql_mode max_sp_recursion_depth group_concat_max_len div_precision_increment time_zone
+	autocommit foreign_key_checks unique_checks sql_safe_updates sql_notes sql_log_bin`)
+
 // command classifies a statement other than CREATE by its first words.
 func (c *classifier) command(p *parser) {
 	switch verb := p.Next(); {
 	case verb.Is("call"):
-		if name := p.QualifiedName(); !p.Failed() {
-			c.claim(OursIfKnown, Procedure, name)
+		if owner, name := c.ownerByName(p), p.QualifiedName(); !p.Failed() {
+			c.claim(owner, Procedure, name)
 		}
 	case verb.Is("set") && p.Peek().Kind == scan.UserVar, verb.Is("begin") && p.Peek().IsAny("not", "atomic") && !p.At("not", "deferrable"):
 		c.claim(Ours, "", tree.Name{})
@@ -159,10 +184,14 @@ func (c *classifier) command(p *parser) {
 		p.Definer()
 		kind := p.kind()
 		p.Accept("if", "exists")
-		c.claimNamed(p, OursIfKnown, kind)
+		c.claimNamed(p, kind)
 	case verb.IsAny("grant", "revoke") && p.atRoutineGrant():
 		p.Rewind(p.Mark() + p.Find(func(t scan.Token) bool { return t.Is("on") }) + 1)
-		c.claimNamed(p, OursIfKnown, p.routineKind())
+		c.claimNamed(p, p.routineKind())
+	case verb.Is("set"):
+		if p.AcceptOne("session", "global"); p.Peek().Kind == scan.SysVar || interpreterSettings.Has(p.Peek()) {
+			c.claimMySQL(Backend, "")
+		}
 	case verb.Is("show"):
 		c.show(p)
 	case verb.Is("get"):

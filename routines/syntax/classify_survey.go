@@ -76,7 +76,7 @@ func (c *classifier) noteName() {
 	switch {
 	case t.Kind == scan.UserVar, t.Kind == scan.Placeholder && t.Text[0] == '@':
 		name := strings.ToLower(c.scanner.Value(t))
-		host := c.previous.End() == t.Offset && c.previous.Kind == scan.String
+		host := c.previous.End() == t.Offset && (c.previous.Kind == scan.String || sqlparse.IsIdentifier(c.previous))
 		if !host && c.index('@', tree.Name{Name: name}, len(c.UserVars)) == len(c.UserVars) {
 			c.UserVars = append(c.UserVars, name)
 		}
@@ -152,15 +152,24 @@ func (c *classifier) write() Write {
 	}
 	w.Table = c.name()
 	c.noteWrite(w)
-	for several && !c.atEnd() && !c.tok.IsAny("set", "where", "order", "returning") {
-		if c.previous.IsAny(",", "(", "join", "straight_join", "from", "using") && sqlparse.IsIdentifier(c.tok) && !c.peek().Is("(") {
-			c.noteWrite(Write{Table: c.name(), Update: w.Update, Delete: w.Delete})
+	if several {
+		c.joinedTables(w)
+	}
+	return w
+}
+
+// joinedTables lists every table of a write to several, as like is written to.
+func (c *classifier) joinedTables(like Write) {
+	for atTable := c.previous.IsAny("update", "ignore"); !c.atEnd() && !c.tok.IsAny("set", "where", "order", "returning"); {
+		if atTable && sqlparse.IsIdentifier(c.tok) && !c.peek().Is("(") {
+			like.Table, atTable = c.name(), false
+			c.noteWrite(like)
 			continue
 		}
+		atTable = c.tok.IsAny(",", "join", "straight_join", "from", "using") || atTable && c.tok.Is("(")
 		c.noteName()
 		c.next()
 	}
-	return w
 }
 
 // load reads COPY table … FROM and LOAD DATA … INTO TABLE table.

@@ -1,0 +1,144 @@
+package sqlparse
+
+import (
+	"math"
+	"strings"
+
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// clause respells a clause that starts with a word, if it needs that.
+func (p *patcher) clause(ended bool) bool {
+	switch g := p.group(); {
+	case p.foreignClause(ended):
+	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
+		p.castClause()
+	case g.aggregate != nil && p.Accept("separator"):
+		g.aggregate.Separator = p.separator()
+	case g.function.IsName() && !g.query && p.At("as"):
+		p.FailAt(g.function.Offset, namedArgumentError(p.Value(g.function)))
+	case p.Accept("collate"):
+		at, name := p.Offset(), strings.ToLower(p.NameOrText())
+		_, err := value.ParseCollation(name)
+		p.FailAt(at, err)
+		p.emit("||")
+		p.emitMark(collate, &tree.Collate{Name: name})
+	case ended && p.At("escape") && !afterAs(p.tokens, p.pos) && startsOperand(p.Ahead(1)):
+		p.Next()
+		p.emit("||")
+		p.emitMark(escape, nil)
+		p.emit("||")
+	case ended && p.Accept("sounds", "like"):
+		p.emit("LIKE")
+		p.emitMark(sounds, nil)
+		p.emit("||")
+	default:
+		return p.queryClause()
+	}
+	return true
+}
+
+func afterAs(tokens []scan.Token, i int) bool { return tokenAt(tokens, i-1).Is("as") }
+
+func startsOperand(t scan.Token) bool {
+	return t.Kind != scan.EOF && (t.Kind != scan.Punct || t.Is("(")) && (!reserved.Has(t) || t.IsAny("char", "null", "if"))
+}
+
+func (p *patcher) separator() string {
+	if p.Peek().Kind == scan.Number {
+		return p.number(p.Next()).Value.Text()
+	}
+	return p.Text()
+}
+
+func (p *patcher) queryClause() bool {
+	switch g := p.group(); {
+	case p.Accept("limit"):
+		p.emitLimit(p.Limit())
+	case p.At("offset") && p.Ahead(2).IsAny("row", "rows"), p.At("fetch"):
+		p.emitLimit(p.standardLimit())
+	case p.Accept("lock", "in", "share", "mode"):
+		p.emit("FOR SHARE")
+	case p.At("window") && p.Ahead(2).Is("as") && p.Ahead(3).Is("("):
+		p.emit(p.Next().Text)
+	case len(p.open) == 1 && !g.query && p.tokens[0].Is("insert") && p.Accept("as"):
+		if p.rowAlias = p.Name(); p.At("(") {
+			p.rowColumns = Parenthesised(p.Reader, p.Name)
+		}
+	default:
+		return false
+	}
+	return true
+}
+
+// standardLimit reads [OFFSET n ROWS] [FETCH FIRST [n] ROWS ONLY].
+func (p *patcher) standardLimit() *tree.Limit {
+	limit := &tree.Limit{Count: &tree.Literal{Value: value.Int(math.MaxInt64)}}
+	if p.Accept("offset") {
+		limit.Offset = p.rowCount()
+		p.ExpectOne("row", "rows")
+	}
+	if p.Accept("fetch") {
+		p.ExpectOne("first", "next")
+		if limit.Count = (&tree.Literal{Value: value.Int(1)}); !p.Peek().IsAny("row", "rows") {
+			limit.Count = p.rowCount()
+		}
+		if p.ExpectOne("row", "rows"); p.At("with", "ties") {
+			p.unsupported("WITH TIES")
+		}
+		p.Expect("only")
+	}
+	return limit
+}
+
+// emitLimit writes a LIMIT whose numbers are the indexes of marks.
+func (p *patcher) emitLimit(limit *tree.Limit) {
+	p.emit("LIMIT", p.mark(operand, limit.Count))
+	if limit.Offset != nil {
+		p.emit("OFFSET", p.mark(operand, limit.Offset))
+	}
+}
+
+// foreignPhrases are constructs that the tree cannot hold, by their first word.
+var foreignPhrases = map[string][]string{
+	"match": {"match"}, "json_table": {"json_table ("}, "lateral": {"lateral ("}, "partition": {"partition ("},
+	"weight_string": {"weight_string ("}, "column_get": {"column_get ("}, "column_create": {"column_create ("},
+	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
+	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},
+	"member": {"member of"}, "procedure": {"procedure analyse"}, "rows": {"rows examined"},
+	"into": {"into outfile", "into dumpfile"}, "exclude": {"exclude current", "exclude group", "exclude ties", "exclude no"}, "limit": {"limit rows examined"},
+	"for": {"for system_time", "for portion", "for update of", "for share of"},
+}
+
+// foreignClause fails as unsupported at a construct that the tree cannot hold.
+func (p *patcher) foreignClause(ended bool) bool {
+	t, previous := p.Peek(), tokenAt(p.tokens, p.pos-1)
+	if t.Kind != scan.Word {
+		return false
+	}
+	construct := p.AcceptOne(foreignPhrases[strings.ToLower(t.Text)]...)
+	switch {
+	case construct != "":
+		construct = strings.ToUpper(strings.TrimSuffix(construct, " ("))
+	case t.Is("returning") && ended && !previous.Is("as") && p.Ahead(1).Kind != scan.EOF && !p.Ahead(1).IsAny(",", "from"):
+		construct = "RETURNING"
+	case t.Is("limit") && p.group().aggregate != nil:
+		construct = "LIMIT in an aggregate function"
+	case t.Is("values") && p.tableValues(previous):
+		construct = "VALUES as a query"
+	case previous.Is("as") && tokenAt(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:
+		construct = "a list of columns after a derived table"
+	default:
+		return false
+	}
+	p.FailAt(t.Offset, foreignError(construct))
+	return true
+}
+
+// tableValues tells a table value constructor from INSERT's list of rows and
+// from the function VALUES.
+func (p *patcher) tableValues(previous scan.Token) bool {
+	return previous.IsAny("union", "all", "except", "intersect") || previous.Is("(") && !p.open[0].updating
+}
