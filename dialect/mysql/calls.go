@@ -1,6 +1,7 @@
 package mysql
 
 import (
+	"crypto/sha256"
 	"encoding/hex"
 	"fmt"
 	"hash/crc32"
@@ -20,7 +21,8 @@ import (
 //
 // so that what follows a key that is not there is the question mark. An answer
 // is hexadecimal text, or ! for NULL. In a key each argument is n for NULL, or
-// s for text or b for all else and then hexadecimal text; a dot ends it.
+// s for text or b for all else and then hexadecimal text; a dot ends it. In the
+// memo a long key is replaced by its digest.
 type calls struct{}
 
 const (
@@ -28,6 +30,7 @@ const (
 	answerVariable = "@sproc_answer"
 	positionDigits = 8
 	keysPerBucket  = 2
+	longKey        = 2 * sha256.Size
 )
 
 func logVariable(level int) string        { return "@sproc_log" + strconv.Itoa(level) }
@@ -73,9 +76,16 @@ func nothingOf(variable string) string { return "LEFT(" + variable + ", 0)" }
 
 // search returns an expression for what a memo has under a key.
 func search(memo []string, key string) string {
-	position := fmt.Sprintf("SUBSTRING(CAST(%s AS BINARY), CRC32(%s) %% %s * %d + 1, %[4]d)", memo[1], key, memo[2], positionDigits)
-	bucket := fmt.Sprintf("SUBSTRING_INDEX(SUBSTRING(CAST(%s AS BINARY), CAST(%s AS SIGNED)), '|', 1)", memo[0], position)
+	key = fmt.Sprintf("IF(LENGTH(%s) > %d, SHA2(%[1]s, 256), %[1]s)", key, longKey)
+	position := fmt.Sprintf("SUBSTRING(%s, CRC32(%s) %% %s * %d + 1, %[4]d)", castOnce(memo[1]), key, memo[2], positionDigits)
+	bucket := fmt.Sprintf("SUBSTRING_INDEX(SUBSTRING(%s, CAST(%s AS SIGNED)), '|', 1)", castOnce(memo[0]), position)
 	return fmt.Sprintf("SUBSTRING_INDEX(SUBSTRING_INDEX(%s, CONCAT(';', %s, '='), -1), ';', 1)", bucket, key)
+}
+
+// castOnce makes a parameter a binary string. Outside a subquery that the
+// server cannot reduce to its field, it would read all of it for each row.
+func castOnce(param string) string {
+	return "(SELECT CAST(" + param + " AS BINARY) FROM DUAL WHERE TRUE)"
 }
 
 // appendToLog returns an expression that logs an entry, unless it did so lately, and gives 1.
@@ -130,6 +140,10 @@ func (calls) Null(t value.Type) string { return fromText("CAST(NULL AS BINARY(10
 func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 	buckets := make([][]byte, len(answers)/keysPerBucket+1)
 	for key, v := range answers {
+		if len(key) > longKey {
+			digest := sha256.Sum256([]byte(key))
+			key = hex.EncodeToString(digest[:])
+		}
 		b := &buckets[int(crc32.ChecksumIEEE([]byte(key)))%len(buckets)]
 		*b = append(append(append(*b, ';'), key...), '=')
 		switch {

@@ -89,7 +89,7 @@ func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 		case t.Kind() == value.KindBytes:
 			memo = appendJSONString(memo, `\x`+hex.EncodeToString([]byte(v.Text())))
 		default:
-			memo = appendJSONString(memo, v.Text())
+			memo = appendJSONString(memo, string(appendText(nil, v)))
 		}
 	}
 	return []value.Value{value.String(string(append(memo, '}')))}
@@ -108,7 +108,7 @@ func appendJSONString(b []byte, s string) []byte {
 }
 
 func (calls) Reset(functions int) string {
-	var items []string
+	items := []string{writeSetting(entrySetting, "''")} // the planner may read it
 	for level := range dialect.LogLevels {
 		items = append(items, writeSetting(logSetting(level), "''"))
 	}
@@ -133,9 +133,9 @@ func (calls) Arguments(key string) ([]value.Value, error) {
 	}
 	args := make([]value.Value, len(items)/2)
 	for i := range args {
-		oid, _ := strconv.Atoi(string(items[2*i])) // any other type is text
+		oid, _ := strconv.ParseUint(string(items[2*i]), 10, 32) // any other type is text
 		var err error
-		if args[i], err = loggedValue(oid, items[2*i+1]); err != nil {
+		if args[i], err = loggedValue(uint32(oid), items[2*i+1]); err != nil {
 			return nil, err
 		}
 	}
@@ -143,7 +143,7 @@ func (calls) Arguments(key string) ([]value.Value, error) {
 }
 
 // loggedValue reads what to_json made of a value of a type.
-func loggedValue(oid int, item json.RawMessage) (value.Value, error) {
+func loggedValue(oid uint32, item json.RawMessage) (value.Value, error) {
 	text := string(item)
 	switch {
 	case text == "null":
@@ -158,31 +158,10 @@ func loggedValue(oid int, item json.RawMessage) (value.Value, error) {
 	switch oid {
 	case pgtype.BoolOID:
 		return value.Bool(text == "true"), nil
-	case pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, pgtype.NumericOID:
-		return value.ParseNumber(text)
-	case pgtype.Float4OID:
-		f, err := strconv.ParseFloat(text, 32)
-		return value.Float(float32(f)), err
-	case pgtype.Float8OID:
-		f, err := strconv.ParseFloat(text, 64)
-		return value.Double(f), err
-	case pgtype.ByteaOID:
-		b, err := hex.DecodeString(strings.TrimPrefix(text, `\x`))
-		return value.Bytes(b), err
-	case pgtype.BPCharOID:
-		return value.String(strings.TrimRight(text, " ")), nil
-	case pgtype.DateOID:
-		return value.ParseTemporal(text, value.KindDate)
-	case pgtype.TimeOID, pgtype.IntervalOID:
-		return value.ParseTemporal(text, value.KindTime)
-	case pgtype.TimestamptzOID:
-		text = text[:max(strings.LastIndexAny(text, "+-"), 0)] // it is in the session's zone
-		fallthrough
-	case pgtype.TimestampOID:
-		return value.ParseTemporal(strings.Replace(text, "T", " ", 1), value.KindDateTime)
-	default:
-		return value.String(text), nil
+	case pgtype.TimestampOID, pgtype.TimestamptzOID:
+		text = strings.Replace(text, "T", " ", 1)
 	}
+	return decode([]byte(text), oid), nil
 }
 
 func (calls) Lock(labels []string) string { return "FOR UPDATE OF " + strings.Join(labels, ", ") }

@@ -53,6 +53,7 @@ type upsert struct {
 }
 
 func (w *writePlanner) insert(n *tree.Insert) (step, error) {
+	w.ignore = n.Ignore
 	t, _, err := w.target(n.Table, tree.OnInsert)
 	if err != nil {
 		return nil, err
@@ -62,7 +63,7 @@ func (w *writePlanner) insert(n *tree.Insert) (step, error) {
 
 func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, error) {
 	width := len(t.fields)
-	w.ignore, w.inputs = n.Ignore, 2*width
+	w.inputs = 2 * width
 	in := &insertion{target: t}
 	var err error
 	if in.columns, err = insertedColumns(t, n); err != nil {
@@ -86,7 +87,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		}
 		in.rows = append(in.rows, formulas)
 	}
-	watched := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil
+	watched := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil || t.check != nil
 	for _, c := range t.table.Columns {
 		var f *formula
 		if _, backends := c.Default.(*tree.Raw); c.Default != nil && !c.AutoIncrement && !c.Generated && (watched || !backends) {
@@ -182,6 +183,7 @@ func conflictKeys(t *target, u upsert) ([][]int, error) {
 func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	return in.writePlan.run(x, params, rows, []*target{in.target}, func(w *writer) error {
 		t := in.target
+		w.upserting = !in.standard
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
 		if err := r.insertAll(params); err != nil {
 			return err

@@ -194,13 +194,19 @@ func (r *inserter) enqueue() error {
 	}
 	b.columns, b.values = columns, pick(b.values, r.row, columns)
 	b.rows++
-	for _, v := range r.row {
-		if v.Kind().IsText() {
-			b.bytes += len(v.Text())
-		}
-	}
+	b.bytes += textBytes(r.row)
 	r.noteKey(r.row, false)
 	return nil
+}
+
+func textBytes(values []value.Value) int {
+	size := 0
+	for _, v := range values {
+		if v.Kind().IsText() {
+			size += len(v.Text())
+		}
+	}
+	return size
 }
 
 func (r *inserter) flush() error {
@@ -283,8 +289,9 @@ func (r *inserter) makeRoom() error {
 		if err != nil || !removed {
 			return err
 		}
-		width := len(r.given)
-		if !r.standard && (r.t.firesOn(tree.OnDelete) || !slices.EqualFunc(old[:width], r.row[:width], same)) {
+		// Where it can, MySQL overwrites the row, and counts that only if it changes.
+		width, overwrites := len(r.given), len(r.plan.keys) == 1 && !r.t.firesOn(tree.OnDelete)
+		if !r.standard && (!overwrites || !slices.EqualFunc(old[:width], r.row[:width], same)) {
 			r.outcome.Affected++
 		}
 	}

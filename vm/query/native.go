@@ -42,6 +42,7 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw)
 	}
 	t, err := dialect.Translate(ctx, p.env, stmt)
 	r := &request{Translation: t, isQuery: body.is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || body.is(0, queryVerbs...)}
+	r.quiet = body.is(0, writeVerbs...) && body.index("RETURNING") < 0
 	if body.is(0, "INSERT", "REPLACE") {
 		r.generates = always
 	}

@@ -66,6 +66,11 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 		return nil
 	}
 	r.stmt = tree.Rewrite(stmt, gather)
+	if p.env.Syntax.Verbatim {
+		if r.stmt = tree.Rewrite(r.stmt, groupByPosition); rollsUpCall(r.stmt) {
+			return nil, unsupported("WITH ROLLUP on a stored function that is not a whole item of the select list")
+		}
+	}
 
 	// The first translation finds the types of the inputs.
 	if err := r.translate(ctx, p, r.declaredTypes()); err != nil {
@@ -75,6 +80,35 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 		f.compile(p.env.Mode, r.first, f.inputs)
 	}
 	return r, nil
+}
+
+// groupByPosition makes GROUP BY name by position the fields that have calls.
+// To MySQL, two expressions with parameters are never the same.
+func groupByPosition(n tree.Node) tree.Node {
+	s, ok := n.(*tree.Select)
+	if !ok {
+		return nil
+	}
+	s = tree.RewriteChildren(s, groupByPosition)
+	for i, group := range s.GroupBy {
+		at := slices.IndexFunc(s.Fields, func(f tree.Field) bool { return f.Expr == nil || reflect.DeepEqual(f.Expr, group.Expr) })
+		if at >= 0 && s.Fields[at].Expr != nil && tree.Contains[*tree.HostCall](group.Expr) {
+			s.GroupBy[i].Expr = &tree.Literal{Value: value.Int(int64(at + 1))}
+		}
+	}
+	return s
+}
+
+// rollsUpCall reports whether a total row would fail to show NULL for a call.
+func rollsUpCall(stmt tree.Stmt) bool {
+	return has(stmt, func(s *tree.Select) bool {
+		return s.Rollup && tree.Contains[*tree.HostCall](&tree.Select{GroupBy: s.GroupBy}) &&
+			tree.Contains[*tree.HostCall](&tree.Select{Fields: s.Fields})
+	}) || has(stmt, func(raw *tree.Raw) bool {
+		_, grouping := tokens(raw.Parts).until("GROUP")
+		grouping, rollup := grouping.until("ROLLUP")
+		return len(rollup) > 0 && tree.Contains[*tree.HostCall](grouping.raw())
+	})
 }
 
 // number returns the position of a function, which equal ones share.

@@ -14,6 +14,7 @@ import (
 type request struct {
 	*dialect.Translation
 	isQuery bool
+	quiet   bool        // it gives no rows
 	limit   *tree.Limit // of a query
 	// generates tells whether an insert leaves a key to the backend. It is nil
 	// if the statement has no insert id.
@@ -30,6 +31,8 @@ func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows
 	switch {
 	case r.ReturnsKey:
 		rows = &d.keys
+	case r.quiet:
+		rows = nil
 	case r.isQuery && rows == nil:
 		rows = discard
 	}
@@ -47,7 +50,7 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Translation: t}
+	r := &request{Translation: t, quiet: true}
 	insert, ok := stmt.(*tree.Insert)
 	switch {
 	case t.HasKey():

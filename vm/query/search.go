@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"strconv"
@@ -20,11 +21,14 @@ const (
 	maxRecursiveRounds = 2000
 	// maxSingleSteps bounds the calls that are made with a pass for each.
 	maxSingleSteps = 5000
+	// smallPacket is what a MySQL server is trusted to take without being asked.
+	smallPacket = 1 << 20
 )
 
 var (
 	errUnsettled = unsupported("a query whose functions get other arguments each time it runs")
 	errLongLog   = unsupported("so many calls of functions with effects, other than in the outermost select list")
+	errPacket    = unsupported("a query whose functions' arguments or results exceed max_allowed_packet")
 	errDiverged  = errors.New("the query made other calls than those that were run for it")
 )
 
@@ -255,7 +259,7 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 			m.changed = false
 		}
 	}
-	if err := s.rows.Close(); err != nil {
+	if err := cmp.Or(s.rows.Close(), s.checkSize()); err != nil {
 		return nil, err
 	}
 	if err := x.conn.Run(x.ctx, &dialect.Request{SQL: s.calls.Reset(len(s.functions))}); err != nil {
@@ -269,11 +273,31 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 	err := x.conn.Run(x.ctx, &dialect.Request{SQL: s.calls.Log(), Rows: eachRow(func(row []value.Value) error {
 		for _, v := range row {
 			if v.IsNull() {
-				return unsupported("a function with arguments larger than the server's packets")
+				return errPacket
 			}
 			log.WriteString(v.Text())
 		}
 		return nil
 	})})
 	return dialect.ParseLog(log.String()), err
+}
+
+// checkSize refuses memos over which a MySQL server would drop the connection.
+func (s *search) checkSize() error {
+	if !s.x.env.Syntax.Verbatim {
+		return nil
+	}
+	r, err := s.translated.Request(s.x.values, s.args)
+	if err != nil {
+		return err
+	}
+	size := int64(len(r.SQL) + textBytes(r.Args))
+	if size < smallPacket {
+		return nil
+	}
+	limit, err := s.x.conn.Get(s.x.ctx, "max_allowed_packet", false)
+	if err == nil && size >= integer(limit) {
+		return errPacket
+	}
+	return err
 }

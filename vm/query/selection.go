@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"context"
 	"math"
 
@@ -36,6 +37,9 @@ func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, erro
 	if s.calls = tree.Contains[*tree.HostCall](stmt); s.calls {
 		s.writes = has(stmt, s.mayWrite)
 		stmt, s.projection = p.project(stmt, builtins)
+		if _, callsBack := p.conn.(dialect.Caller); callsBack {
+			stmt = tree.Rewrite(stmt, fence)
+		}
 	}
 	if p.env.Syntax.Calls != nil && s.calls && tree.Contains[*tree.HostCall](stmt) {
 		s.replay, err = p.replay(ctx, stmt, s)
@@ -43,6 +47,30 @@ func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, erro
 		s.translation, err = dialect.Translate(ctx, p.env, stmt)
 	}
 	return s, err
+}
+
+// fence has the calls with effects in a derived table made once for each of
+// its rows, whether their columns are read often or never. An offset keeps a
+// query from being merged, and a CTE keeps all its columns.
+func fence(n tree.Node) tree.Node {
+	derived, ok := n.(*tree.Derived)
+	if !ok {
+		return nil
+	}
+	query, ok := derived.Query.(*tree.Select)
+	if !ok || !has(&tree.Select{Fields: query.Fields}, hasEffects) {
+		return nil
+	}
+	query = tree.RewriteChildren(query, fence)
+	limit := tree.Limit{Count: &tree.Literal{Value: value.Int(math.MaxInt64)}, Offset: &tree.Literal{Value: value.Int(0)}}
+	if query.Limit != nil {
+		limit = tree.Limit{Count: query.Limit.Count, Offset: cmp.Or(query.Limit.Offset, limit.Offset)}
+	}
+	query.Limit = &limit
+	const name = "sproc_fenced"
+	return &tree.Derived{Alias: derived.Alias, Query: &tree.Select{
+		With: []tree.CTE{{Name: name, Query: query}}, Fields: []tree.Field{{}}, From: &tree.Table{Name: tree.Name{Name: name}},
+	}}
 }
 
 func (s *selection) isStored(call *tree.HostCall) bool {

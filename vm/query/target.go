@@ -31,6 +31,7 @@ type target struct {
 	positions []int
 	// fields select a row where the label is in scope.
 	fields []tree.Expr
+	check  *checkOption // may be nil
 
 	writes  map[string]*dialect.Translation
 	lookups map[string]*selection

@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // A view is the query of a view, cut at its clauses.
@@ -70,8 +71,8 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 		return nil, nil, sqlerr.NotUpdatable.New(n.Label(), write)
 	case len(refs) > 1 || v.from.index(",", "JOIN") >= 0:
 		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view of several tables")
-	case table.CheckOption && write != tree.OnDelete:
-		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view WITH CHECK OPTION")
+	case table.CheckOption && w.ignore:
+		return nil, nil, unsupported("IGNORE on " + n.Name.Name + ", a view WITH CHECK OPTION")
 	case w.native:
 		return nil, nil, unsupported("a write in the backend's own SQL through the view " + n.Name.Name)
 	}
@@ -90,7 +91,7 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *dialect.Table, label string) (*target, tree.Source, error) {
 	query := &tree.Select{From: from, Lock: tree.Lock{Update: true}}
 	if len(v.where) > 0 {
-		query.Where = v.where.raw()
+		query.Where = w.over(t, v.where)
 	}
 	var positions []int
 	var values []tree.Expr
@@ -105,7 +106,7 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 		case t.visible.Column(name) >= 0:
 			positions, values = append(positions, t.position("", name)), append(values, &tree.Column{Table: t.label, Name: name})
 		default:
-			positions, values = append(positions, -1), append(values, e.raw())
+			positions, values = append(positions, -1), append(values, w.over(t, e))
 		}
 	}
 	if len(values) != len(table.Columns) {
@@ -120,7 +121,51 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 		t.fields[i] = &tree.Column{Table: label, Name: name}
 	}
 	t.label, t.visible, t.positions = label, table, positions
-	return t, &tree.Derived{Query: query, Alias: label}, nil
+	source := &tree.Derived{Query: query, Alias: label}
+	if !table.CheckOption {
+		return t, source, nil
+	}
+	key := t.key
+	if key == nil {
+		key = []int{len(t.table.Columns)}
+	}
+	shown, err := w.selection(w.ctx, &tree.Select{Fields: fieldsOf(t.fields[:1]), From: source, Where: t.equal(t.fields, key)})
+	t.check = &checkOption{table.Name, shown}
+	return t, source, err
+}
+
+// A checkOption is a view's demand that it show each row written through it.
+type checkOption struct {
+	view  tree.Name
+	shown *selection // finds a stored row in the view
+}
+
+func (c *checkOption) verify(x *execution, row []value.Value) error {
+	shown, err := c.shown.first(x, row)
+	if err == nil && shown == nil {
+		return sqlerr.ViewCheckFailed.New(c.view)
+	}
+	return err
+}
+
+// over returns an expression of a view's query. If that selects from another
+// view, whose columns the printer names as it likes, they become holes.
+func (p *planner) over(t *target, e tokens) tree.Expr {
+	if t.visible == t.table {
+		return e.raw()
+	}
+	var out tokens
+	for len(e) > 0 {
+		rest := e
+		path := p.path(&rest)
+		if name := qualified(path); len(path) > 0 && !rest.starts("(") && t.isCalled(name.Schema) && t.visible.Column(name.Name) >= 0 {
+			out, e = concat(out, hole(&tree.Column{Table: t.label, Name: name.Name})), rest
+			continue
+		}
+		length := max(len(e)-len(rest), 1)
+		out, e = append(out, e[:length]...), e[length:]
+	}
+	return out.raw()
 }
 
 // plainColumn returns the name of the column that e is, or "".

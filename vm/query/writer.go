@@ -24,7 +24,9 @@ type writer struct {
 	formulas *eval.Env
 	number   int // of the present row, from 1
 	outcome  Outcome
-	returned dialect.Sink
+	// upserting is set for MySQL's upsert, in whose update a NULL key is 0.
+	upserting bool
+	returned  dialect.Sink
 }
 
 // run carries out body, which writes to some targets, whole or not at all.
@@ -106,7 +108,9 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 	for i := range t.table.Columns {
 		c := &t.table.Columns[i]
 		written[i] = !c.Generated && (written[i] || row[i] != assigned[i])
-		if written[i] && row[i].IsNull() {
+		if written[i] && row[i].IsNull() && c.AutoIncrement && w.upserting {
+			row[i] = implicitValue(c.Type)
+		} else if written[i] && row[i].IsNull() {
 			if row[i], err = w.insteadOfNull(c, w.env.Mode.Strict()); err != nil {
 				return false, err
 			}
@@ -114,8 +118,10 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 		changed = changed || written[i] && (w.standard || !same(row[i], old[i]))
 	}
 	if changed {
-		if changed, err = w.rewrite(t, old, row, written); err != nil || !changed {
-			return false, w.tolerate(err)
+		// MySQL runs the AFTER triggers even on a row that IGNORE has passed over.
+		changed, err = w.rewrite(t, old, row, written)
+		if err = w.tolerate(err); err != nil || !changed && w.standard {
+			return false, err
 		}
 	}
 	if err := w.fire(t, tree.After, tree.OnUpdate, old, row); err != nil {
@@ -157,7 +163,7 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 	}
 	write := dialect.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.wantsStored(t, tree.OnUpdate)}
 	result, err := w.sendRow(t, write, append(pick(nil, row, write.Columns), t.locator(old)...), row)
-	return result.Affected > 0 || !w.standard, err
+	return result.Affected > 0, err
 }
 
 // remove deletes a locked row, and reports whether it was still there.
@@ -175,7 +181,7 @@ func (w *writer) remove(t *target, old []value.Value) (bool, error) {
 // wantsStored reports whether something will look at a row after its write.
 func (w *writer) wantsStored(t *target, write tree.Write) bool {
 	computes := w.standard || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
-	return computes && (w.returning != nil || t.fires(tree.After, write))
+	return t.check != nil || computes && (w.returning != nil || t.fires(tree.After, write))
 }
 
 // sendRow sends a write. Under write.Return, row becomes the stored row.
@@ -209,7 +215,9 @@ func (w *writer) sendRow(t *target, write dialect.RowWrite, args, row []value.Va
 	if write.Return && !returns {
 		stored, err = w.readBack(t, row)
 	}
-	copy(row, stored)
+	if copy(row, stored); err == nil && t.check != nil && write.Write != tree.OnDelete {
+		err = t.check.verify(w.execution, row)
+	}
 	return result, err
 }
 
@@ -243,20 +251,25 @@ func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([
 }
 
 func (t *target) lookup(columns []int, lock bool) tree.Query {
-	query := &tree.Select{Fields: fieldsOf(t.columnsOf("")), From: &tree.Table{Name: t.name}, Lock: tree.Lock{Update: lock}}
+	fields := t.columnsOf(t.name.Name)
+	return &tree.Select{Fields: fieldsOf(fields), From: &tree.Table{Name: t.name}, Where: t.equal(fields, columns), Lock: tree.Lock{Update: lock}}
+}
+
+// equal returns the condition that the row which fields select agrees, at some
+// positions, with the row that the parameters are.
+func (t *target) equal(fields []tree.Expr, positions []int) (all tree.Expr) {
 	operator := "="
 	if t.keyless {
 		operator = "<=>"
 	}
-	for _, i := range columns {
-		c := t.table.Columns[i]
-		equal := tree.Expr(&tree.Call{Name: operator, Args: []tree.Expr{&tree.Column{Name: c.Name}, &tree.Param{Index: i, Type: c.Type}}})
-		if query.Where != nil {
-			equal = &tree.Call{Name: "and", Args: []tree.Expr{query.Where, equal}}
+	for _, i := range positions {
+		cond := &tree.Call{Name: operator, Args: []tree.Expr{fields[i], &tree.Param{Index: i, Type: t.columns()[i].Type}}}
+		if all != nil {
+			cond = &tree.Call{Name: "and", Args: []tree.Expr{all, cond}}
 		}
-		query.Where = equal
+		all = cond
 	}
-	return query
+	return all
 }
 
 func fieldsOf(list []tree.Expr) []tree.Field {
