@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -29,6 +30,8 @@ type route struct {
 	inserts bool
 	alike   bool // see vm.ReadsAlike
 }
+
+func (r *route) movesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
 
 // An owner is who runs a statement this time.
 type owner uint8
@@ -94,7 +97,7 @@ func (c *conn) owner(ctx context.Context, r *route, args []driver.NamedValue) (o
 		return o, driver.ErrBadConn // nothing of the statement has been sent
 	case sqlerr.Interrupted.Is(err):
 		return o, ctx.Err()
-	case r.Owner == syntax.Backend && !mustKnow(r, err):
+	case r.Owner == syntax.Backend && (len(r.Writes) == 0 || c.hidesNoTrigger(ctx, err)):
 		return theBackend, nil
 	case r.Owner != syntax.Backend && sqlerr.AccessDenied.Is(err):
 		return theBackendFirst, nil
@@ -102,10 +105,15 @@ func (c *conn) owner(ctx context.Context, r *route, args []driver.NamedValue) (o
 	return o, err
 }
 
-// mustKnow reports whether the catalog's failure must stop a statement of the
-// application, because it hides triggers that should fire.
-func mustKnow(r *route, err error) bool {
-	return len(r.Writes) > 0 && (sqlerr.NotSupported.Is(err) || sqlerr.LockTimeout.Is(err) || sqlerr.Deadlock.Is(err))
+// hidesNoTrigger reports whether a write may go to the backend although the
+// catalog could not be read: the user has no right to it, the backend's errors
+// are unknown to us, or the write is bound to fail as well.
+func (c *conn) hidesNoTrigger(ctx context.Context, err error) bool {
+	if sqlerr.AccessDenied.Is(err) || sqlerr.NoDatabase.Is(err) || sqlerr.UnknownDatabase.Is(err) {
+		return true
+	}
+	state, _ := c.backend.Transaction(ctx) // in doubt, it is not Failed
+	return state == dialect.Failed || c.session.Syntax.NativeOnly && sqlerr.Unknown.Is(err)
 }
 
 func (c *conn) consult(ctx context.Context, r *route, args []driver.NamedValue) (owner, error) {

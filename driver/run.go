@@ -34,6 +34,10 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 // query runs a statement for its rows. One of ours runs to its end first, so
 // that its effects and OUT arguments never depend on how much is read.
 func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Rows, error) {
+	if r.movesTables() && !r.Script { // which has no rows, and must be over before triggers can follow
+		_, err := c.exec(ctx, r, args, prepared)
+		return new(rows), err
+	}
 	owner, err := c.owner(ctx, r, args)
 	if err != nil {
 		return nil, err
@@ -65,13 +69,13 @@ func (c *conn) passed(ctx context.Context, r *route, args []driver.NamedValue, w
 	if errors.Is(err, driver.ErrSkip) {
 		return theBackend, err
 	}
-	if !r.inserts || err != nil {
-		result = nil
-	}
 	c.ranLast = false
-	c.session.Passed(r.text, r.sets, result)
+	c.session.Passed(r.text, r.sets)
+	if err == nil && result != nil {
+		c.session.Completed(ctx, result, r.inserts)
+	}
 	switch {
-	case err == nil && len(r.Dropped)+len(r.Renamed) > 0:
+	case err == nil && r.movesTables():
 		return theBackend, c.followTables(ctx, r)
 	case err == nil || r.plain:
 	case was == theBackendFirst && c.declined(r, err):

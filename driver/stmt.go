@@ -19,7 +19,7 @@ type stmt struct {
 // A convertingStmt wraps a statement that converts its own arguments.
 type convertingStmt struct {
 	*stmt
-	driver.ColumnConverter //nolint:staticcheck // forwarded, not chosen
+	driver.ColumnConverter
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {

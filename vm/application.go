@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
@@ -30,17 +31,19 @@ func (s *Session) Zone(ctx context.Context) (*time.Location, error) {
 	return info.Location, nil
 }
 
-// Passed notes a statement that went straight to the backend. inserted is its
-// result if it may have generated a key.
-func (s *Session) Passed(sql string, setsVariables bool, inserted driver.Result) {
+// Passed notes a statement that went straight to the backend. It sends nothing,
+// as the statement's rows may still be coming.
+func (s *Session) Passed(sql string, setsVariables bool) {
 	s.conn.Passed(sql)
 	s.settings.loaded = s.settings.loaded && !setsVariables
-	if inserted != nil {
-		s.counts.passed = inserted
+}
+
+// Completed follows Passed for a statement that succeeded and has no rows.
+func (s *Session) Completed(ctx context.Context, result driver.Result, inserts bool) {
+	if inserts {
+		s.counts.passed = result
 	}
-	if s.tx.edited {
-		s.announceEdits(context.Background())
-	}
+	s.announceEdits(ctx)
 }
 
 // recent returns the catalog of a name's schema as it was at most a second
@@ -93,10 +96,10 @@ func (s *Session) MayFire(ctx context.Context, w syntax.Write) (bool, error) {
 	if !known && !s.Syntax.NativeOnly {
 		s.conn.Begin()
 		table, err := s.conn.Table(ctx, w.Table)
-		if err != nil {
+		if err != nil && !sqlerr.NoSuchTable.Is(err) { // the name may be an alias
 			return false, err
 		}
-		isView = table.View
+		isView = err == nil && table.View
 		s.views.byName[w.Table] = isView
 	}
 	return isView, nil

@@ -35,7 +35,7 @@ func (s *Session) callBackend(f *frame, in *instr, call *syntax.Call) error {
 	} else {
 		err = s.toClient(f, run)
 	}
-	if sqlerr.DoesNotExist.Is(err) || sqlerr.Syntax.Is(err) {
+	if sqlerr.DoesNotExist.Is(err) || sqlerr.Syntax.Is(err) || sqlerr.UnknownDatabase.Is(err) {
 		return sqlerr.Caused(s.missing(syntax.Procedure, call.Name), condition(err).Unwrap())
 	}
 	return err

@@ -37,7 +37,7 @@ func (s *Session) call(f *frame, in *instr, call *syntax.Call) error {
 	}
 	var buffer [inlineArgs]eval.Operand
 	args, err := s.arguments(f, c, in.args, buffer[:0])
-	if err != nil {
+	if err = s.settle(f, err); err != nil {
 		return err
 	}
 	callee, err := s.enter(c, args)
@@ -206,6 +206,17 @@ func (s *Session) protect(f *frame, c *callee) error {
 		f.effects = &opened
 	}
 	return err
+}
+
+// settle ends what protect began, now that the instruction's expressions have
+// been computed or have failed.
+func (s *Session) settle(f *frame, failure error) error {
+	if f.effects == nil {
+		return failure
+	}
+	opened := *f.effects
+	f.effects = nil
+	return s.closeScope(opened, failure)
 }
 
 // invoke runs a function to its end. The arguments' expressions, if it is

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
@@ -31,7 +32,11 @@ func (db catalogDB) Qualify(ctx context.Context, table tree.Name) (string, error
 
 func (db catalogDB) Read(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
-	err := db.conn.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows})
+	read := func(conn dialect.Conn) error { return conn.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows}) }
+	err := read(db.conn)
+	if sider, ok := db.conn.(dialect.Sider); ok && sqlerr.TableNotLocked.Is(err) {
+		err = sider.Aside(ctx, read) // LOCK TABLES hides every other table from a connection
+	}
 	return rows, err
 }
 

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"fmt"
 	"slices"
 	"strings"
 
@@ -25,6 +26,9 @@ func (s *Session) allocateDescriptor(c *syntax.Descriptor) error {
 	}
 	// Allocating again starts afresh, so a call that failed before its
 	// DEALLOCATE does not spoil the next one.
+	if len(s.descriptors) >= maxPrepared {
+		return sqlerr.NotSupported.New(fmt.Sprintf("more than %d descriptors", maxPrepared))
+	}
 	if s.descriptors == nil {
 		s.descriptors = map[string]*descriptor{}
 	}

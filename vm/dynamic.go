@@ -109,7 +109,7 @@ func (s *Session) executePrepared(f *frame, in *instr, c *syntax.Execute) (err e
 		return err
 	}
 	values, err := s.evalAll(f, in.args)
-	if err != nil {
+	if err = s.settle(f, err); err != nil {
 		return err
 	}
 	dynamic, err := s.pushPrepared(statement, values)
@@ -157,7 +157,7 @@ func (s *Session) withPreparedQuery(name string, args []value.Value, use func(*f
 	if err != nil {
 		return err
 	}
-	err = s.pop(use(f, &code[0]))
+	err = s.pop(s.settle(f, use(f, &code[0])))
 	s.release(f)
 	return err
 }

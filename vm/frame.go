@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"cmp"
 	"errors"
 	"slices"
 	"time"
@@ -96,6 +97,8 @@ func (s *Session) push(p *program, schema string) (*frame, error) {
 			f.within = d.Kind
 			f.nesting += p.nesting
 		}
+	} else {
+		f.nesting += maxNesting / (2 * maxFrames) // dynamic statements can recurse without any routine
 	}
 	s.values.Storing, s.values.Ignore = false, false
 	s.top = f
@@ -103,13 +106,13 @@ func (s *Session) push(p *program, schema string) (*frame, error) {
 }
 
 func (s *Session) checkDepth(p *program) error {
-	if s.top == nil || p.Definition == nil {
+	if s.top == nil {
 		return nil
 	}
 	if s.top.depth >= maxFrames || s.top.nesting > maxNesting {
-		return sqlerr.RecursionLimit.New(s.top.depth, p.name)
+		return sqlerr.RecursionLimit.New(s.top.depth, cmp.Or(p.name, "EXECUTE"))
 	}
-	if limit := s.settings.recursion; limit >= 0 {
+	if limit := s.settings.recursion; limit >= 0 && p.Definition != nil {
 		active := 0
 		for f := s.top; f != nil; f = f.caller {
 			if f.program == p {

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -10,14 +11,39 @@ import (
 	"github.com/sproc/sproc/vm/spool"
 )
 
+// Limits on the result sets of one statement, which wait in the client.
+const (
+	maxResultSets   = 100_000
+	maxResultMemory = 256 << 20
+	// Beyond evictAbove bytes in memory, up to maxEvicted large sets move to files.
+	evictAbove = 32 << 20
+	maxEvicted = 256
+)
+
 // Results are the result sets of a statement, in order. They must be closed.
-type Results struct{ Sets []*spool.Rows }
+type Results struct {
+	Sets            []*spool.Rows
+	memory, evicted int // of the sets before the last
+}
 
 // Start implements dialect.Sink.
 func (r *Results) Start(columns []value.Column) error {
-	if len(columns) > 0 {
-		r.Sets = append(r.Sets, &spool.Rows{Columns: columns})
+	if len(columns) == 0 {
+		return nil
 	}
+	if n := len(r.Sets); n > 0 {
+		last := r.Sets[n-1]
+		if r.memory > evictAbove && r.evicted < maxEvicted && last.Large() {
+			r.evicted++
+			if err := last.Evict(); err != nil {
+				return err
+			}
+		}
+		if r.memory += last.Memory(); n == maxResultSets || r.memory > maxResultMemory {
+			return sqlerr.NotSupported.New(fmt.Sprintf("more than %d result sets from one statement, or %d MiB of small ones", maxResultSets, maxResultMemory>>20))
+		}
+	}
+	r.Sets = append(r.Sets, &spool.Rows{Columns: columns})
 	return nil
 }
 

@@ -125,8 +125,7 @@ func (s *Session) step(f *frame, in *instr) error {
 	f.diagnostics.raised = false
 	next, err := s.execute(f, in)
 	if f.effects != nil {
-		err = s.closeScope(*f.effects, err)
-		f.effects = nil
+		err = s.settle(f, err)
 	}
 	if err != nil || s.top != f {
 		return err

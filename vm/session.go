@@ -36,17 +36,18 @@ type Session struct {
 	plans      *simplelru.LRU[tree.Stmt, *plan]
 
 	// What MySQL keeps for a connection.
-	values      builtin.Context
-	settings    settings
-	userVars    userVars
-	tx          transaction
-	prepared    map[string]*preparedStatement
-	descriptors map[string]*descriptor
-	diagnostics area // of the last top-level statement
-	counts      counts
-	schema      string
-	views       views
-	broken      error // set once the connection's state is unknown
+	values       builtin.Context
+	settings     settings
+	userVars     userVars
+	tx           transaction
+	prepared     map[string]*preparedStatement
+	descriptors  map[string]*descriptor
+	diagnostics  area // of the last top-level statement
+	counts       counts
+	schema       string
+	views        views
+	tablesLocked bool  // by LOCK TABLES, as far as the application knows
+	broken       error // set once the connection's state is unknown
 
 	// The top-level statement that is running.
 	ctx       context.Context
@@ -199,12 +200,7 @@ func (s *Session) end(failure error, wasNested bool) error {
 		return nil
 	}
 	return s.cleaning(func() error {
-		var err error
-		if failure != nil && s.tx.nested && !wasNested {
-			err = s.rollback()
-		}
-		s.announceEdits(s.ctx)
-		return errors.Join(err, s.sendMode(), s.sendUserVars())
+		return errors.Join(s.endStatement(failure, wasNested), s.sendMode(), s.sendUserVars())
 	})
 }
 

@@ -61,6 +61,8 @@ func (s *Session) sql(f *frame, in *instr) error {
 		return err
 	}
 	switch {
+	case p.locksTables && !s.Syntax.Verbatim:
+		err = s.skipLock(f, in)
 	case len(in.Targets) > 0:
 		err = s.selectInto(f, in, p)
 	case !p.givesRows:
@@ -74,6 +76,20 @@ func (s *Session) sql(f *frame, in *instr) error {
 		return err
 	}
 	return s.watchWarnings(f)
+}
+
+// skipLock stands in for LOCK TABLES and UNLOCK TABLES, which every dump has.
+// Other backends hold locks only within a transaction, while these span several.
+func (s *Session) skipLock(f *frame, in *instr) error {
+	f.diagnostics.clear()
+	s.affected(0)
+	wasLocked := s.tablesLocked
+	if s.tablesLocked = in.SQL.(*tree.Foreign).Text.Parts[0].Token.Is("LOCK"); s.tablesLocked {
+		s.warn(value.LevelWarning, sqlerr.NotSupported.New("LOCK TABLES on "+s.Syntax.Name+": nothing is locked"))
+	} else if !wasLocked {
+		return nil
+	}
+	return s.commitImplicitly(f)
 }
 
 // watchWarnings asks the server for its warnings if a handler could want them.

@@ -16,6 +16,7 @@ type traits struct {
 	defines, commits   bool // it is DDL; it commits the open transaction
 	native             bool // it is the backend's own SQL
 	opaque             bool // it may do anything to the connection
+	locksTables        bool // it is LOCK TABLES or UNLOCK TABLES
 	once               bool // each of its expressions is computed exactly once
 	uses, writes       []tree.Name
 }
@@ -46,7 +47,7 @@ func (s *Session) traitsOf(stmt tree.Stmt) traits {
 		t.native, t.uses, t.isQuery = true, append(rawSources(n), t.writes...), t.givesRows && t.writes == nil
 		t.opaque = class.DDL || t.writes == nil && !t.givesRows
 	case *tree.Foreign:
-		t.opaque = true
+		t.opaque, t.locksTables = true, strings.HasSuffix(n.Construct, "LOCK TABLES")
 	case *tree.CreateTable:
 		t.defines, t.commits, t.storing = true, !n.Temporary, true
 	case *tree.DropTables:

@@ -34,6 +34,7 @@ var (
 
 // Errors of the catalog and of the statements that change it.
 var (
+	TableNotLocked      = define(1100, "HY000", "Table '%s' was not locked with LOCK TABLES")
 	NoExternal          = define(1127, "HY000", "Can't find the Go function '%s' for routine %s")
 	AlreadyExists       = define(1304, "42000", "%s %s already exists")
 	TriggerExists       = define(1359, "HY000", "Trigger '%s' already exists")

@@ -66,7 +66,11 @@ func (r *Rows) Row(row []value.Value) error {
 	if r.tailSize < blockSize {
 		return nil
 	}
-	return r.pack()
+	r.pack()
+	if r.inMemory <= memoryBudget {
+		return nil
+	}
+	return r.spill(&r.blocks[len(r.blocks)-1])
 }
 
 // Len returns the number of rows.
@@ -87,6 +91,26 @@ func (r *Rows) At(i int) ([]value.Value, error) {
 	return r.unpacked[(i-r.loaded.first)*width:][:width:width], nil
 }
 
+// Memory returns about how many bytes the rows take in memory.
+func (r *Rows) Memory() int { return r.inMemory + r.tailSize }
+
+// Large reports whether the rows are worth a file of their own.
+func (r *Rows) Large() bool { return len(r.blocks) > 0 }
+
+// Evict moves all the rows to the file.
+func (r *Rows) Evict() error {
+	if len(r.tail) > 0 {
+		r.pack()
+	}
+	r.tail = nil
+	for i := range r.blocks {
+		if err := r.spill(&r.blocks[i]); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // Close discards the rows and their file, and leaves r empty.
 func (r *Rows) Close() error {
 	file, unlinked := r.file, r.unlinked
@@ -101,45 +125,36 @@ func (r *Rows) Close() error {
 	return err
 }
 
-func (r *Rows) packedRows() int {
-	if len(r.blocks) == 0 {
-		return 0
-	}
-	return r.blocks[len(r.blocks)-1].end
-}
-
-func (r *Rows) pack() error {
+// pack makes a block of the tail.
+func (r *Rows) pack() {
 	data := make([]byte, 0, r.tailSize/4)
 	for _, v := range r.tail {
 		data = v.AppendEncode(data)
 	}
-	b := block{first: r.packedRows(), end: r.count, size: len(data)}
-	if r.inMemory+cap(data) <= memoryBudget {
-		b.data = data
-		r.inMemory += cap(data)
-	} else {
-		b.offset = r.fileSize
-		if err := r.spill(data); err != nil {
-			return fmt.Errorf("spilling rows to disk: %w", err)
-		}
-	}
-	r.blocks = append(r.blocks, b)
+	r.blocks = append(r.blocks, block{first: r.packedRows(), end: r.count, data: data, size: len(data)})
+	r.inMemory += cap(data)
 	r.tail, r.tailSize = r.tail[:0], 0
-	return nil
 }
 
-func (r *Rows) spill(data []byte) error {
+// spill moves a block to the file, unless it is there.
+func (r *Rows) spill(b *block) (err error) {
+	if b.data == nil {
+		return nil
+	}
 	if r.file == nil {
-		file, err := os.CreateTemp("", "sproc-rows-")
-		if err != nil {
-			return err
+		if r.file, err = os.CreateTemp("", "sproc-rows-"); err != nil {
+			return fmt.Errorf("spilling rows to disk: %w", err)
 		}
 		// Where an open file can be removed, not even a crash leaves it behind.
-		r.file, r.unlinked = file, os.Remove(file.Name()) == nil
+		r.unlinked = os.Remove(r.file.Name()) == nil
 	}
-	n, err := r.file.Write(data)
-	r.fileSize += int64(n)
-	return err
+	if _, err := r.file.WriteAt(b.data, r.fileSize); err != nil {
+		return fmt.Errorf("spilling rows to disk: %w", err)
+	}
+	r.inMemory -= cap(b.data)
+	b.data, b.offset = nil, r.fileSize
+	r.fileSize += int64(b.size)
+	return nil
 }
 
 func (r *Rows) load(b *block) error {

@@ -26,7 +26,12 @@ func TestRowsComeBackInAnyOrderAfterSpilling(t *testing.T) {
 	if r.file == nil || r.inMemory > memoryBudget || r.Len() != count {
 		t.Fatalf("file %v, %d bytes in memory, %d rows", r.file, r.inMemory, r.Len())
 	}
-	for _, i := range []int{count - 1, 0, 1, 4500, 206, 205, 3999, 4000} {
+	for step, i := range []int{count - 1, 0, 1, 4500, 206, 205, 3999, 4000, 2, count - 1} {
+		if step == 8 {
+			if err := r.Evict(); err != nil || r.Memory() != 0 {
+				t.Fatalf("%d bytes in memory after Evict: %v", r.Memory(), err)
+			}
+		}
 		row, err := r.At(i)
 		if err != nil {
 			t.Fatal(err)
