@@ -95,7 +95,8 @@ func (c *classifier) skipBody(visit func()) {
 // trigger classifies a CREATE TRIGGER, as [classifier.statement] does.
 func (c *classifier) trigger(text string, name tree.Name, temporary bool) int {
 	c.DDL = true
-	owner, end := Ours, len(text)
+	owner := Ours
+	var end int
 	switch c.flavour {
 	case scan.MySQL:
 		owner, end = OursIfItCallsOurs, statementLength(text, Options{})
