@@ -125,6 +125,13 @@ func (r *Rows) Close() error {
 	return err
 }
 
+func (r *Rows) packedRows() int {
+	if len(r.blocks) == 0 {
+		return 0
+	}
+	return r.blocks[len(r.blocks)-1].end
+}
+
 // pack makes a block of the tail.
 func (r *Rows) pack() {
 	data := make([]byte, 0, r.tailSize/4)
