@@ -19,6 +19,7 @@ type printer struct {
 	describe func(tree.Name) (*Table, error)
 	mode     value.Mode
 	speller  Speller
+	root     tree.Stmt
 	aliases  map[string]bool // in lower case
 	gaps     *gaps           // nil unless it only looks for them
 }
@@ -228,14 +229,20 @@ func (x Operand) at(sql string) Operand {
 
 func (x Operand) arg() builtin.Arg { return builtin.Arg{Type: x.Type, Const: x.Const, Value: x.Value} }
 
-// maxRepeated keeps nested repetitions from growing without bound.
-const maxRepeated = 1 << 14
-
-func (x Operand) isRepeatable() bool { return !x.volatile && len(x.SQL) <= maxRepeated }
+// isRepeatable reports whether x may be printed more than once. Its length is
+// limited so that nested repetitions stay small, and less strictly once the
+// gaps are filled, because a host call can be long.
+func (p *printer) isRepeatable(x Operand) bool {
+	limit := 1 << 22
+	if p.gaps != nil {
+		limit = 1 << 16
+	}
+	return !x.volatile && len(x.SQL) <= limit
+}
 
 // repeat notes that x is about to be printed more than once.
 func (p *printer) repeat(x Operand, construct string) {
-	if !x.isRepeatable() {
+	if !p.isRepeatable(x) {
 		p.refuse(construct + " on a very long expression, or on one that has side effects")
 	}
 	if p.gaps != nil && p.gaps.conversions[x.node].Name != "" { // the client would convert it for every use

@@ -40,7 +40,7 @@ func (p *printer) call(s *scope, n *tree.Call) Operand {
 	case "ifnull", "coalesce":
 		return p.coalesce(c)
 	case "nullif":
-		if a, b := args[0], args[1]; a.isRepeatable() && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
+		if a, b := args[0], args[1]; p.isRepeatable(a) && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
 			equal := p.compare("=", args[0], args[1], false)
 			return p.choose(c.Type, "", []string{equal}, []Operand{p.literal(value.Null), args[0]}).from(args[1].withoutText())
 		}
@@ -109,7 +109,7 @@ func (p *printer) apply(c FuncCall, node tree.Expr) Operand {
 		c.Args = mapped(c.Args, lead.govern)
 	}
 	x, ok := p.speller.Call(c)
-	if !ok || repeatsAny(x.SQL, c.Args) {
+	if !ok || p.repeatsAny(x.SQL, c.Args) {
 		if p.gaps == nil || node == nil {
 			return p.invalid(unsupported("the function " + strings.ToUpper(c.Name) + " with these arguments here"))
 		}
@@ -124,9 +124,9 @@ func (p *printer) apply(c FuncCall, node tree.Expr) Operand {
 }
 
 // repeatsAny reports whether sql evaluates an argument more often than it may.
-func repeatsAny(sql string, args []Operand) bool {
+func (p *printer) repeatsAny(sql string, args []Operand) bool {
 	return slices.ContainsFunc(args, func(x Operand) bool {
-		if x.isRepeatable() {
+		if p.isRepeatable(x) {
 			return false
 		}
 		allowed := 0
@@ -264,7 +264,7 @@ func (p *printer) tryConvert(x Operand, t value.Type) (Operand, bool) {
 			y.Type = value.DecimalType(x.Precision(), 0)
 		}
 	}
-	return y, ok && !repeatsAny(sql, []Operand{x})
+	return y, ok && !p.repeatsAny(sql, []Operand{x})
 }
 
 // areAlike reports whether the values of two types are represented in the same way.

@@ -70,7 +70,11 @@ func (p *printer) predicate(s *scope, n *tree.Call, filter bool) (Operand, bool)
 		return p.boolean("("+p.truth(args[0])+" <> "+p.truth(args[1])+")", args...), true
 	case "not", "isnull", "istrue", "isfalse":
 		x := p.expr(s, n.Args[0])
-		return p.boolean(p.test(n.Name, x), x), true
+		cond := p.test(n.Name, x)
+		if n.Name == "isnull" && filter && s.clause == "WHERE" && x.isRequiredDate() { // there MySQL takes the zero date for NULL
+			cond = joined([]string{cond, p.compare("=", x, p.literal(value.Date(value.Civil{})), true)}, "OR")
+		}
+		return p.boolean(cond, x), true
 	case "in":
 		return p.in(s, n.Args[0], n.Args[1:], filter), true
 	case "between":
@@ -83,6 +87,10 @@ func (p *printer) predicate(s *scope, n *tree.Call, filter bool) (Operand, bool)
 	left := p.row(s, n.Args[0])
 	right := p.rowOf(s, n.Args[1], len(left))
 	return p.boolean(p.compareRows(n.Name, left, right, filter), append(left, right...)...), true
+}
+
+func (x Operand) isRequiredDate() bool {
+	return x.column != nil && x.column.NotNull && (x.Type.Base == value.TypeDate || x.Type.Base == value.TypeDateTime)
 }
 
 // junction prints a chain of AND or of OR without nesting it.
@@ -196,7 +204,7 @@ func (p *printer) compare(op string, l, r Operand, filter bool) string {
 		return p.comparison(op, l, r, filter).String()
 	}
 	switch {
-	case !filter || !l.isRepeatable() || !r.isRepeatable():
+	case !filter || !p.isRepeatable(l) || !p.isRepeatable(r):
 		left, right := p.comparands(l, r, false)
 		return comparison{left, "IS NOT DISTINCT FROM", right}.String()
 	case l.notNull || r.notNull:
@@ -223,7 +231,7 @@ func (p *printer) comparison(op string, l, r Operand, filter bool) comparison {
 // otherwise it would be.
 func (p *printer) seek(op string, l, r Operand) (comparison, bool) {
 	kind, own := comparisonKind(l, r), l.Type.Kind()
-	if l.Native != "" && !areOfOneType(l, r) && !r.explicit && r.isRepeatable() && (kind == own || kind.IsInteger() && IsWhole(l.Type)) {
+	if l.Native != "" && !areOfOneType(l, r) && !r.explicit && p.isRepeatable(r) && (kind == own || kind.IsInteger() && IsWhole(l.Type)) {
 		_, r := p.coerced(l, r)
 		if sql, ok := p.speller.Seek(l.column, r, isOrdering(op)); ok {
 			return comparison{l.Native, op, sql}, true
@@ -275,176 +283,6 @@ func integerBound(op string) conversion {
 // areOfOneType reports whether l and r are columns of the same type of the backend's own.
 func areOfOneType(l, r Operand) bool {
 	return l.Native != "" && r.Native != "" && l.column.Native == r.column.Native
-}
-
-func comparisonKind(l, r Operand) value.Kind {
-	isBits := func(x Operand) bool { return x.Type.Base == value.TypeBit || x.Const && x.Value.IsNumbered() }
-	isField := func(x Operand) bool { return x.Type.Base == value.TypeBit && x.constant == nil }
-	switch kind := value.CompareAs(l.Type, r.Type); {
-	case isBits(l) && isBits(r) && (IsWhole(l.Type) || IsWhole(r.Type)):
-		return value.KindUint
-	case kind == value.KindBytes && (isField(l) || isField(r)):
-		return value.KindDecimal
-	default:
-		return kind
-	}
-}
-
-// comparands returns what the backend must compare for MySQL's comparison of l and r.
-func (p *printer) comparands(l, r Operand, ordered bool) (left, right string) {
-	if !ordered && areOfOneType(l, r) {
-		return l.Native, r.Native
-	}
-	if l.Type.Base == value.TypeUnknown || r.Type.Base == value.TypeUnknown {
-		return p.beside(l, r), p.beside(r, l)
-	}
-	l, r = p.coerced(l, r)
-	if l.Type.Kind().IsNumber() {
-		return p.speller.Comparands(l, r)
-	}
-	if lead, ok := governing([]Operand{l, r}); ok {
-		l, r = lead.govern(l), lead.govern(r)
-	}
-	l.Native, r.Native = "", ""
-	left, _ = p.speller.Key(l, ordered)
-	right, _ = p.speller.Key(r, ordered)
-	return left, right
-}
-
-// beside prints one side of a comparison that only the backend understands,
-// leaving the type of text to the other side.
-func (p *printer) beside(x, other Operand) string {
-	if x.constant != nil && !x.Const && x.Type.Kind() == value.KindString && other.constant == nil {
-		return p.newMarker(*x.constant)
-	}
-	return x.SQL
-}
-
-// coerced converts two operands to the kind in which MySQL compares them.
-func (p *printer) coerced(l, r Operand) (Operand, Operand) {
-	var t value.Type
-	switch kind := comparisonKind(l, r); kind {
-	case value.KindNull:
-		if t = value.Unify(l.Type, r.Type); t.Base == value.TypeNull {
-			t = value.IntType
-		}
-	case value.KindInt, value.KindUint:
-		l, r, t = p.fullYear(l, r), p.fullYear(r, l), value.UintType
-	case value.KindDecimal:
-		return p.exact(l), p.exact(r)
-	case value.KindDouble:
-		t = value.DoubleType
-	case value.KindString:
-		return l, r
-	case value.KindBytes:
-		return p.bytes(l), p.bytes(r)
-	default:
-		return p.instant(l, r, kind), p.instant(r, l, kind)
-	}
-	return p.convert(l, t), p.convert(r, t)
-}
-
-func (p *printer) bytes(x Operand) Operand { return p.convert(x, value.BytesType) }
-
-func (p *printer) exact(x Operand) Operand {
-	switch {
-	case IsWhole(x.Type):
-		return x
-	case x.constant != nil && x.Type.Base != value.TypeDecimal:
-		return p.derived(x, anyDecimal, func(c *value.Context, v value.Value) (value.Value, error) {
-			if v.IsNull() {
-				return v, nil
-			}
-			return c.Decimal(v)
-		})
-	default:
-		return p.convert(x, anyDecimal)
-	}
-}
-
-// fullYear reads a constant of two digits as a year, if it is compared with one.
-func (p *printer) fullYear(x, other Operand) Operand {
-	if other.Type.Base != value.TypeYear || x.constant == nil || x.Type.Kind() != value.KindInt {
-		return x
-	}
-	return p.derived(x, value.IntType, func(_ *value.Context, v value.Value) (value.Value, error) {
-		if n := v.Int64(); 0 < n && n < 100 {
-			return value.Int(int64(value.FullYear(int(n)))), nil
-		}
-		return v, nil
-	})
-}
-
-// instant converts x for a comparison with other as a date or a time. A
-// constant takes the form of the other side where that loses nothing, so that
-// the two also compare rightly as text.
-func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
-	widest := value.Type{Base: value.TypeDateTime, Scale: value.MaxFraction}
-	if kind == value.KindTime {
-		widest.Base = value.TypeTime
-	}
-	isAlready := func(x Operand) bool {
-		return x.Type.Kind().IsTemporal() && (x.Type.Base == value.TypeTime) == (kind == value.KindTime)
-	}
-	switch {
-	case isAlready(x) && (areAlike(x.Type, other.Type) || x.constant == nil && other.constant != nil):
-		return x
-	case x.constant == nil:
-		if isAlready(x) && isAlready(other) {
-			widest.Scale = max(x.Type.Scale, other.Type.Scale)
-		}
-		return p.convert(x, widest)
-	}
-	form := widest
-	if isAlready(other) && other.constant == nil {
-		form = other.Type
-	}
-	return p.derived(x, widest, func(c *value.Context, v value.Value) (value.Value, error) {
-		exact, err := comparand(c, v, widest)
-		if narrow := value.Coerce(exact, form); value.Coerce(narrow, widest) == exact {
-			return narrow, err
-		}
-		return exact, err
-	})
-}
-
-// comparand computes a [Conversion].
-func comparand(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
-	converted, err := value.Cast(c, v, t)
-	if converted.IsNull() && !v.IsNull() {
-		converted = value.Coerce(value.Int(0), t)
-	}
-	return converted, err
-}
-
-// governing returns the text among operands whose collation decides: one from
-// a COLLATE clause, else an exact one, else a column's.
-func governing(operands []Operand) (lead Operand, ok bool) {
-	best := 0
-	for _, x := range operands {
-		rank := 1
-		if x.Collation != "" {
-			rank++
-		}
-		if x.Type.Collation == value.Exact {
-			rank += 2
-		}
-		if x.explicit {
-			rank += 4
-		}
-		if x.Type.Kind() == value.KindString && rank > best {
-			lead, best = x, rank
-		}
-	}
-	return lead, best > 0
-}
-
-// govern returns y under x's collation.
-func (x Operand) govern(y Operand) Operand {
-	if y.Type.Kind() == value.KindString {
-		y.Collation, y.Type.Collation = x.Collation, x.Type.Collation
-	}
-	return y
 }
 
 // matches compares x with each candidate. It returns either the subject and

@@ -133,13 +133,18 @@ func (p *printer) derivedSource(label string, fields []field) *source {
 	return src
 }
 
-// fenced prints b so that what has effects is evaluated once for each row,
-// however often the enclosing query uses it.
+// fenced prints b so that what has effects is evaluated once for each of its
+// rows, however often the enclosing query uses it.
 func (p *printer) fenced(b *block) string {
-	if !b.limited && slices.ContainsFunc(b.fields, func(f field) bool { return f.x.volatile }) {
-		return b.inner() + " LIMIT " + p.syntax.NoLimit + " OFFSET 0"
+	if !hasEffects(b.fields) {
+		return b.inner()
 	}
-	return b.inner()
+	return p.materialized(b)
+}
+
+func (p *printer) materialized(b *block) string {
+	name := p.alias("once")
+	return "WITH " + name + " AS MATERIALIZED (" + b.inner() + ") SELECT * FROM " + name
 }
 
 // rename gives b's columns other names, if there are any, and checks that they differ.

@@ -111,7 +111,7 @@ func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {
 	s := q.scope.in("GROUP BY")
 	s.aliases = q.items
 	k := groupKey{item: item{expr: e, column: s.only(e)}}
-	i := p.position(s, e)
+	i := p.position(e, len(q.items), s.clause)
 	if n, ok := e.(*tree.Column); ok && k.column == nil {
 		i = p.aliased(s, n)
 	}
@@ -215,7 +215,7 @@ func (p *printer) aggregate(s *scope, n *tree.Aggregate) Operand {
 	}
 	args := p.exprs(&inner, n.Args)
 	t, ok := builtin.AggregateType(n.Name, mapped(args, Operand.arg))
-	if !ok {
+	if !ok || n.Name == "last_value" && n.Over == nil {
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
 	}
 	a := AggregateCall{
@@ -244,8 +244,8 @@ func (p *printer) innerOrder(s *scope, order []tree.Order, args []Operand) strin
 	var terms []string
 	for _, o := range order {
 		x := p.expr(s, o.Expr)
-		if n := x.Value.Int64(); x.Const && x.Value.Kind() == value.KindInt && n >= 1 && n <= int64(len(args)) {
-			x = args[n-1]
+		if i := p.position(o.Expr, len(args), "ORDER BY"); i >= 0 {
+			x = args[i]
 		}
 		terms = p.appendOrder(terms, x, o.Desc)
 	}
@@ -289,7 +289,7 @@ func (p *printer) spellAggregate(a AggregateCall, separator string) Operand {
 		a.Args = mapped(a.Args, p.number)
 	}
 	x, ok := p.speller.Aggregate(a)
-	if !ok || repeatsAny(x.SQL, a.Args) {
+	if !ok || p.repeatsAny(x.SQL, a.Args) {
 		return p.invalid(unsupported(strings.ToUpper(a.Name) + " with these arguments here"))
 	}
 	return x
@@ -350,11 +350,13 @@ func (p *printer) concatenation(a AggregateCall, separator string) AggregateCall
 		}
 		a.OrderBy = clause("ORDER BY", ", ", terms)
 	}
-	t := value.StringType
-	if t.Collation = a.Type.Collation; a.Type.Kind() == value.KindBytes {
-		t = value.BytesType
-	}
-	parts := mapped(a.Args, func(x Operand) Operand { return p.convert(x, t) })
+	t := a.Type
+	parts := mapped(a.Args, func(x Operand) Operand {
+		if x.Type.Base == value.TypeBit {
+			x.Type = value.UintType
+		}
+		return p.convert(x, t)
+	})
 	text := parts[0]
 	if len(parts) > 1 {
 		text = p.apply(FuncCall{Name: "concat", Args: parts, Type: t}, nil)

@@ -116,12 +116,9 @@ type selection struct {
 
 func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
 	aggregated := len(n.GroupBy) > 0 || hasAggregate(n, false)
-	var rowLock, tableLock string
-	if lock := p.lock(n.Lock); aggregated || n.Distinct || hasAggregate(n, true) {
-		tableLock = lock
-	} else {
-		rowLock = lock
-	}
+	plain := !aggregated && !n.Distinct && !hasAggregate(n, true) // each row comes from one row of each table
+	lock := p.lock(n.Lock)
+	rowLock, tableLock := word(lock, plain), word(lock, !plain)
 	q := &selection{Select: n, scope: s}
 	if n.From != nil {
 		q.from = " FROM " + p.from(s, n.From, tableLock)
@@ -139,15 +136,43 @@ func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
 		b.single = n.From == nil
 	}
 	rowLock = lockOf(rowLock, s.sources)
+	selected := b.fields[:len(q.items)]
 	switch {
 	case n.Distinct && !b.single:
 		b = p.distinct(b, len(q.items), keys)
-	case slices.ContainsFunc(keys, func(k sortKey) bool { return k.field < len(q.items) && b.fields[k.field].x.volatile }):
-		b.tail, b.limited = b.tail+rowLock, rowLock != ""
+	case slices.ContainsFunc(keys, func(k sortKey) bool { return k.field < len(selected) && selected[k.field].x.volatile }):
+		b.tail += rowLock
 		b, rowLock = p.wrap(b), ""
+	case len(keys) > 0 && plain && n.From != nil && n.Having == nil && !b.open && hasEffects(selected):
+		p.arrange(b, 0, keys, n.Limit)
+		b.tail += rowLock
+		return p.afterSorting(q, b)
 	}
 	p.arrange(b, len(q.items), keys, n.Limit)
 	b.tail, b.limited = b.tail+rowLock, b.limited || rowLock != ""
+	return b
+}
+
+func hasEffects(fields []field) bool {
+	return slices.ContainsFunc(fields, func(f field) bool { return f.x.volatile })
+}
+
+// afterSorting prints a select list over rows that are already in order, as
+// that is when MySQL evaluates it.
+func (p *printer) afterSorting(q *selection, sorted *block) *block {
+	var columns []*column
+	for _, src := range q.scope.sources {
+		columns = append(columns, src.columns...)
+		if src.rowID != nil {
+			columns = append(columns, src.rowID)
+		}
+	}
+	sorted.fields = mapped(columns, func(c *column) field { return field{c.name, c.x} })
+	b := p.over(p.materialized(sorted), sorted.fields)
+	for i, c := range columns {
+		c.x = b.fields[i].x
+	}
+	b.fields = mapped(q.items, func(it item) field { return field{it.name, p.item(q.scope.in("SELECT"), it, false)} })
 	return b
 }
 
@@ -183,15 +208,15 @@ func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 	return b, keys
 }
 
-// position returns the item of the select list that an entry of ORDER BY or
+// position returns the one of so many items that an entry of ORDER BY or
 // GROUP BY gives by its number, or -1.
-func (p *printer) position(s *scope, e tree.Expr) int {
+func (p *printer) position(e tree.Expr, items int, clause string) int {
 	n, ok := e.(*tree.Literal)
-	if !ok || n.Value.Kind() != value.KindInt || n.Value.IsBool() || n.Value.Int64() < 0 {
+	if !ok || items == 0 || n.Value.Kind() != value.KindInt || n.Value.IsBool() || n.Value.Int64() < 0 {
 		return -1
 	}
-	if i := n.Value.Int64(); i < 1 || i > int64(len(s.aliases)) {
-		p.fail(sqlerr.UnknownColumn.New(n.Value.Text(), s.clause))
+	if i := n.Value.Int64(); i < 1 || i > int64(items) {
+		p.fail(sqlerr.UnknownColumn.New(n.Value.Text(), clause))
 		return -1
 	}
 	return int(n.Value.Int64()) - 1
@@ -200,7 +225,7 @@ func (p *printer) position(s *scope, e tree.Expr) int {
 // sortKeys resolves ORDER BY, adding to b the fields that it lacks.
 func (p *printer) sortKeys(s *scope, b *block, order []tree.Order) []sortKey {
 	return mapped(order, func(o tree.Order) sortKey {
-		i := p.position(s, o.Expr)
+		i := p.position(o.Expr, len(s.aliases), s.clause)
 		if n, ok := o.Expr.(*tree.Column); ok {
 			i = p.aliased(s, n)
 		}
@@ -323,130 +348,13 @@ func lockOf(lock string, sources []*source) string {
 	return " " + strings.Join(slices.Insert(words, 2, "OF", commas(tables)), " ")
 }
 
-// collated returns x with its collation visible to the backend, if it can be.
-func (p *printer) collated(x Operand) Operand {
-	if x.Type.Kind() != value.KindString {
-		return x
-	}
-	if key, same := p.speller.Key(x, false); same {
-		x = x.at(key)
-		x.Collated = x.Collation
-	}
-	return x
-}
-
-// areKeys reports whether the backend tells the collated values apart as MySQL does.
-func (p *printer) areKeys(values []Operand) bool {
-	return !slices.ContainsFunc(values, func(x Operand) bool {
-		_, same := p.speller.Key(x, false)
-		return !same && x.constant == nil
-	})
-}
-
-// distinct keeps one row of b for each combination of its first fields: the
-// first in the order of keys, if those are other fields.
-func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
-	if b.open {
-		p.refuse("DISTINCT over the backend's own SQL")
-	}
-	if len(b.fields) == width && p.areKeys(b.operands()) {
-		for i, f := range b.fields {
-			b.fields[i].x = p.collated(f.x)
-		}
-		return p.over("SELECT DISTINCT"+strings.TrimPrefix(b.inner(), "SELECT"), b.fields)
-	}
-	b = p.numbered(p.wrap(b), width, keys)
-	b = p.wrap(b)
-	b.tail += " WHERE " + b.fields[len(b.fields)-1].x.SQL + " = 1"
-	return b
-}
-
-// numbered adds a field that numbers the rows that have the same first fields.
-func (p *printer) numbered(b *block, width int, keys []sortKey) *block {
-	partition := mapped(b.operands()[:width], p.equalityKey)
-	number := "row_number() OVER (PARTITION BY " + commas(partition) + p.orderBy(b, keys) + ")"
-	b.fields = append(b.fields, field{x: Operand{SQL: number, Type: value.IntType}})
-	return b
-}
-
-func setOperator(op string, all bool) string {
-	if all {
-		return " " + op + " ALL "
-	}
-	return " " + op + " "
-}
-
-// operandBlock returns b in a form that can stand beside UNION.
-func (p *printer) operandBlock(b *block) *block {
-	if b.with != "" || b.ordered || b.limited || b.isOpaque() {
-		return p.wrap(b)
-	}
-	return b
-}
-
-// setOperands returns the queries of a chain of one operator.
-func (p *printer) setOperands(s *scope, n *tree.SetOp) []*block {
-	var blocks []*block
-	left, ok := n.Left.(*tree.SetOp)
-	if ok && n.Op == "UNION" && left.Op == n.Op && left.All == n.All && len(left.With)+len(left.OrderBy) == 0 && left.Limit == nil {
-		blocks = p.setOperands(s, left)
-	} else {
-		blocks = append(blocks, p.operandBlock(p.query(s, n.Left)))
-	}
-	return append(blocks, p.operandBlock(p.query(s, n.Right)))
-}
-
-func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
-	blocks := p.setOperands(s, n)
-	width := len(blocks[0].fields)
-	if slices.ContainsFunc(blocks, func(b *block) bool { return len(b.fields) != width }) {
-		p.fail(sqlerr.SelectColumnCount.New())
-		return blocks[0]
-	}
-	fields := p.unite(blocks)
-	union := n.Op == "UNION"
-	switch {
-	case union:
-	case !p.areKeys(blocks[0].operands()):
-		p.refuse(n.Op + " of text that comes from no column")
-	case n.All: // the nth copy of a row matches only the other side's nth
-		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
-	}
-	b := p.over(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
-	if union && !n.All { // unlike a backend's UNION, this keeps the first of equal rows
-		b = p.distinct(b, width, nil)
-		b.fields = b.fields[:width]
-	}
-	order := &scope{outer: s, clause: "ORDER BY"}
-	for _, f := range b.fields {
-		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
-	}
-	p.arrange(b, width, p.sortKeys(order, b, n.OrderBy), n.Limit)
-	return b
-}
-
-// unite converts the fields of blocks to their common types, and returns the fields of the whole.
-func (p *printer) unite(blocks []*block) []field {
-	fields := slices.Clone(blocks[0].fields)
-	for i := range fields {
-		values := mapped(blocks, func(b *block) Operand { return b.fields[i].x })
-		whole, branches := p.merge(unified(values), values)
-		whole.notNull = !slices.ContainsFunc(values, func(x Operand) bool { return !x.notNull })
-		for j, b := range blocks {
-			b.fields[i].x = p.collated(whole.at(branches[j]))
-		}
-		fields[i].x = blocks[0].fields[i].x
-	}
-	return fields
-}
-
 // scalars prints a subquery that must not have several rows, once for each column.
 func (p *printer) scalars(s *scope, q tree.Query) []Operand {
 	b := p.query(s, q)
 	if b.isOpaque() {
 		return []Operand{{SQL: "(" + b.inner() + ")"}}
 	}
-	volatile := Operand{}.from(b.operands()...).volatile
+	volatile := hasEffects(b.fields)
 	guarded := !b.single && p.syntax.ExtraRows != ""
 	if guarded {
 		b = p.wrap(b)

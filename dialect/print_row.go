@@ -67,7 +67,7 @@ func (p *printer) rowInsert(w RowWrite) string {
 		for j, c := range in.columns {
 			switch x := p.rowValue(i*len(in.columns)+j, c); {
 			case c == in.key:
-				rows[i] = append(rows[i], p.keyOrNext(in, x))
+				rows[i] = append(rows[i], p.keyOrNext(in, i+1, x))
 			case !c.Generated:
 				rows[i] = append(rows[i], p.speller.Write(x.SQL, c))
 			}

@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -32,7 +33,7 @@ func (p *printer) fit(x Operand, c *Column, row int, perhaps bool) Operand {
 		x = p.ordinal(x)
 	}
 	sql, ok := p.speller.Fit(x, c, row)
-	if !ok || repeatsAny(sql, []Operand{x}) {
+	if !ok || p.repeatsAny(sql, []Operand{x}) {
 		return p.invalid(ErrRowwise)
 	}
 	return Operand{SQL: sql, Type: c.Type, Collation: c.Collation, notNull: c.NotNull, volatile: x.volatile}
@@ -106,7 +107,9 @@ func (p *printer) insert(n *tree.Insert) string {
 	}
 	var source string
 	if n.Query != nil {
-		source = p.insertedQuery(in, n.Query)
+		if source = p.insertedQuery(in, n.Query); in.generator.Once && !p.out.keys.explicit {
+			p.fail(ErrRowwise)
+		}
 	} else {
 		source = p.insertedRows(in, n.Rows)
 	}
@@ -148,6 +151,14 @@ func (in *insertion) needsNext() bool {
 	return in.generator.Once && !slices.Contains(in.columns, in.key)
 }
 
+// next spells the key generated for a row, numbered from 1.
+func (in *insertion) next(row int) string {
+	if in.generator.Once {
+		return "(" + in.generator.Next + " + " + strconv.Itoa(row-1) + ")"
+	}
+	return in.generator.Next
+}
+
 func (p *printer) insertHead(in *insertion, several bool) string {
 	var names []string
 	for _, c := range in.columns {
@@ -158,7 +169,7 @@ func (p *printer) insertHead(in *insertion, several bool) string {
 	if in.needsNext() {
 		names = append(names, p.columnName(in.key))
 	}
-	if several && (in.generator.Once && !p.out.keys.explicit || len(names) == 0) {
+	if several && len(names) == 0 {
 		p.fail(ErrRowwise)
 	}
 	head := "INSERT INTO " + in.table.SQL
@@ -190,7 +201,9 @@ func (p *printer) returnedKey(in *insertion) string {
 
 func valuesClause(in *insertion, rows [][]string) string {
 	if in.needsNext() {
-		rows = mapped(rows, func(row []string) []string { return append(row, in.generator.Next) })
+		for i := range rows {
+			rows[i] = append(rows[i], in.next(i+1))
+		}
 	}
 	if len(rows) == 0 || len(rows[0]) == 0 {
 		return " DEFAULT VALUES"
@@ -261,7 +274,7 @@ func (p *printer) insertedKey(in *insertion, x Operand, row int) string {
 	}
 	keepZero := p.mode.Has(value.ModeNoAutoValueOnZero)
 	store := storing(p.speller, in.key, row, false)
-	return p.keyOrNext(in, p.derived(x, in.key.Type, func(c *value.Context, v value.Value) (value.Value, error) {
+	return p.keyOrNext(in, row, p.derived(x, in.key.Type, func(c *value.Context, v value.Value) (value.Value, error) {
 		v, err := store(c, v)
 		if !keepZero && !v.IsNull() && v.Sign() == 0 {
 			v = value.Null
@@ -270,16 +283,16 @@ func (p *printer) insertedKey(in *insertion, x Operand, row int) string {
 	}))
 }
 
-func (p *printer) keyOrNext(in *insertion, x Operand) string {
+func (p *printer) keyOrNext(in *insertion, row int, x Operand) string {
 	p.out.keys.rows = append(p.out.keys.rows, *x.constant)
 	if x.Const && x.Value.IsNull() {
-		return in.generator.Next
+		return in.next(row)
 	}
 	in.explicit = true
 	if x.Const || in.generator.Next == "NULL" {
 		return x.SQL
 	}
-	return "COALESCE(" + x.SQL + ", " + in.generator.Next + ")"
+	return "COALESCE(" + x.SQL + ", " + in.next(row) + ")"
 }
 
 func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
@@ -376,7 +389,7 @@ func (p *printer) update(n *tree.Update) string {
 	assignments := p.assignments(s.in("SET"), src, n.Set)
 	changes := joined(mapped(assignments, func(a assignment) string { return a.changes }), "OR")
 	if n.Where != nil && slices.ContainsFunc(assignments, func(a assignment) bool { return !a.safe }) {
-		if !where.isRepeatable() {
+		if !p.isRepeatable(where) {
 			p.fail(ErrRowwise)
 		}
 		changes = "CASE WHEN " + where.Cond + " THEN " + changes + " END" // so that other rows raise no errors
@@ -413,7 +426,7 @@ func (p *printer) assignments(s *scope, src *source, set []tree.Assignment) []as
 		}
 		x := p.assigned(s, item.Value, described)
 		a := assignment{column: c, old: c.x, value: p.fit(x, described, 1, true), safe: x.constant != nil || x.column != nil && x.Type == described.Type}
-		if !a.value.isRepeatable() {
+		if !p.isRepeatable(a.value) {
 			p.fail(ErrRowwise)
 		}
 		if a.changes = p.stepChanges(s, c, item.Value); a.changes != "" {

@@ -18,6 +18,7 @@ type scope struct {
 	visible []*column // what * gives and a name without a table can mean
 
 	aliases    []item // the select list, where its names can be used
+	aliasInner bool   // only subqueries can use them
 	aliasFirst bool   // they hide the columns of tables
 	aggregates bool   // aggregates are allowed
 	group      *grouping
@@ -46,6 +47,7 @@ type item struct {
 	name   string
 	expr   tree.Expr
 	column *column // if it is just that
+	before []item  // the items whose names its subqueries can use
 	raw    string  // a * that only the backend can expand
 }
 
@@ -141,7 +143,7 @@ func (p *printer) aliased(s *scope, n *tree.Column) int {
 func (p *printer) column(s *scope, n *tree.Column) Operand {
 	for at := s; at != nil; at = at.outer {
 		found := at.find(n)
-		if len(found) != 1 || at.aliasFirst && !at.group.has(found[0]) {
+		if (at != s || !at.aliasInner) && (len(found) != 1 || at.aliasFirst && !at.group.has(found[0])) {
 			if i := p.aliased(at, n); i >= 0 {
 				return p.item(at, at.aliases[i], at != s)
 			}
@@ -191,7 +193,7 @@ func (p *printer) item(s *scope, it item, nested bool) Operand {
 		return x
 	}
 	own := *s
-	own.aliases = nil
+	own.aliases, own.aliasInner, own.aliasFirst = it.before, true, false
 	if nested {
 		return p.expr(&scope{outer: &own, clause: s.clause}, it.expr)
 	}
@@ -203,7 +205,7 @@ func (p *printer) items(s *scope, fields []tree.Field) []item {
 	var items []item
 	for _, f := range fields {
 		if f.Expr != nil {
-			items = append(items, item{name: f.Name, expr: f.Expr, column: s.only(f.Expr)})
+			items = append(items, item{name: f.Name, expr: f.Expr, column: s.only(f.Expr), before: items})
 			continue
 		}
 		sources, columns := s.under("", f.Table)

@@ -36,8 +36,6 @@ type Syntax struct {
 	Speller func(Setting) Speller
 	// ExactCollation names the collation that compares code points.
 	ExactCollation string
-	// NoLimit is the count of a LIMIT that keeps every row.
-	NoLimit string
 	// Booleans is set if a condition is not an integer.
 	Booleans bool
 	// NullsLast is set if NULL sorts after every value unless told otherwise.

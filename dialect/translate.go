@@ -92,6 +92,7 @@ func unsupported(construct string) error { return sqlerr.NotSupported.New(constr
 
 // statement prints a whole statement.
 func (p *printer) statement(stmt tree.Stmt) string {
+	p.root = stmt
 	switch n := stmt.(type) {
 	case *tree.Raw:
 		return p.raw(&scope{}, n)

@@ -38,7 +38,7 @@ type step struct {
 
 func (s step) isComment() bool { return s.sql == "" || s.sql[0] == '#' }
 
-func readScript(t *testing.T, path string) []step {
+func readScript(t testing.TB, path string) []step {
 	t.Helper()
 	text, err := os.ReadFile(path)
 	if err != nil {
@@ -200,7 +200,7 @@ func formatRow(row []value.Value) string {
 type session struct {
 	builtin.Session // only its clock is used
 
-	t       *testing.T
+	t       testing.TB
 	conn    dialect.Conn
 	env     dialect.Env
 	context builtin.Context
@@ -217,7 +217,7 @@ var backends = map[string]struct {
 	testdb.MySQL:    {mysql.Dialect, mysql.Connector},
 }
 
-func connect(t *testing.T, db testdb.DB) *session {
+func connect(t testing.TB, db testdb.DB) *session {
 	t.Helper()
 	backend := backends[db.Backend]
 	connector, err := backend.connector(db.DSN)

@@ -37,9 +37,6 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		sql = spellFromBits("COALESCE(" + a.Name + "(" + spellToBits(x) + ")" + a.Over + ", " + empty + ")")
 	default:
 		sql, ok = "("+spellMoments[a.Name]+"("+spellCast(spellUnsettled(x), "float8")+")"+a.Over+")", spellMoments[a.Name] != ""
-		if a.Type.Length > 0 {
-			sql = spellCast(spellRound(sql, a.Type.Scale), "float8")
-		}
 	}
 	return dialect.Operand{SQL: sql}, ok
 }

@@ -18,7 +18,6 @@ var syntax = &dialect.Syntax{
 	Placeholder:    func(n int) string { return "$" + strconv.Itoa(n) },
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: `"C"`,
-	NoLimit:        "ALL",
 	Booleans:       true,
 	NullsLast:      true,
 	RowLocks:       true,

@@ -19,7 +19,6 @@ var syntax = &dialect.Syntax{
 	HostCall:       spellHostCall,
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: "BINARY",
-	NoLimit:        "-1",
 	ExtraRows:      extraRowsFunction + "()",
 }
 
@@ -109,7 +108,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	switch kind := to.Kind(); {
 	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
 		return x.SQL, true
-	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear:
+	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear,
+		s.Mode.Strict() && from.Base == value.TypeDecimal && to.Base == from.Base && from.Precision() <= exactDigits && from.Scale <= to.Scale && isSettled(x):
 		return x.SQL, true // the column's constraint checks the range
 	case s.Defining && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
 		return "round(" + x.SQL + ", " + strconv.Itoa(to.Scale) + ")", true

@@ -25,6 +25,8 @@ func isDate(x dialect.Operand) bool {
 
 func isNarrow(x dialect.Operand) bool { return x.Type.Kind().IsNumber() && !isWide(x) }
 
+func isSettled(x dialect.Operand) bool { return x.Unsettled == "" }
+
 // spellings are exact. They are keyed by name and number of arguments.
 var spellings = map[string]spelling{
 	"length/1":  {"octet_length($1)", isText},
@@ -93,7 +95,8 @@ func (s speller) arithmetic(c dialect.FuncCall) (dialect.Operand, bool) {
 	switch {
 	case (kind == value.KindInt || kind == value.KindUint && natural) && all(c.Args, isSmallInteger) && c.Digits() < value.IntType.Precision():
 		return dialect.Operand{SQL: sql, Digits: c.Digits()}, true
-	case s.Defining && kind == value.KindDecimal && c.Type.Length > 0:
+	case kind == value.KindDecimal && c.Type.Length > 0 && (s.Defining || c.Type.Length < exactDigits && all(c.Args, isSettled)):
+		// With so few digits, rounding undoes the error of floating point.
 		return dialect.Operand{SQL: "round(" + sql + ", " + strconv.Itoa(c.Type.Scale) + ")"}, all(c.Args, isNarrow)
 	default:
 		return dialect.Operand{SQL: sql}, s.Defining && all(c.Args, isNarrow)

@@ -1,0 +1,189 @@
+package dialect
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/value"
+)
+
+// comparisonKind returns the kind in which MySQL compares l and r.
+func comparisonKind(l, r Operand) value.Kind {
+	isBits := func(x Operand) bool { return x.Type.Base == value.TypeBit || x.Const && x.Value.IsNumbered() }
+	isField := func(x Operand) bool { return x.Type.Base == value.TypeBit && x.constant == nil }
+	switch kind := value.CompareAs(l.Type, r.Type); {
+	case isBits(l) && isBits(r) && (IsWhole(l.Type) || IsWhole(r.Type)):
+		return value.KindUint
+	case kind == value.KindBytes && (isField(l) || isField(r)):
+		return value.KindDecimal
+	default:
+		return kind
+	}
+}
+
+// comparands returns what the backend must compare for MySQL's comparison of l and r.
+func (p *printer) comparands(l, r Operand, ordered bool) (left, right string) {
+	if !ordered && areOfOneType(l, r) {
+		return l.Native, r.Native
+	}
+	if l.Type.Base == value.TypeUnknown || r.Type.Base == value.TypeUnknown {
+		return p.beside(l, r), p.beside(r, l)
+	}
+	l, r = p.coerced(l, r)
+	if l.Type.Kind().IsNumber() {
+		return p.speller.Comparands(l, r)
+	}
+	if lead, ok := governing([]Operand{l, r}); ok {
+		l, r = lead.govern(l), lead.govern(r)
+	}
+	l.Native, r.Native = "", ""
+	left, _ = p.speller.Key(l, ordered)
+	right, _ = p.speller.Key(r, ordered)
+	return left, right
+}
+
+// beside prints one side of a comparison that only the backend understands,
+// leaving the type of text to the other side.
+func (p *printer) beside(x, other Operand) string {
+	if x.constant != nil && !x.Const && x.Type.Kind() == value.KindString && other.constant == nil {
+		return p.newMarker(*x.constant)
+	}
+	return x.SQL
+}
+
+// coerced converts two operands to the kind in which MySQL compares them.
+func (p *printer) coerced(l, r Operand) (Operand, Operand) {
+	var t value.Type
+	switch kind := comparisonKind(l, r); kind {
+	case value.KindNull:
+		if t = value.Unify(l.Type, r.Type); t.Base == value.TypeNull {
+			t = value.IntType
+		}
+	case value.KindInt, value.KindUint:
+		l, r, t = p.fullYear(l, r), p.fullYear(r, l), value.UintType
+	case value.KindDecimal:
+		return p.exact(l), p.exact(r)
+	case value.KindDouble:
+		t = value.DoubleType
+	case value.KindString:
+		return p.unpadded(l, r), p.unpadded(r, l)
+	case value.KindBytes:
+		t = value.BytesType
+	default:
+		return p.instant(l, r, kind), p.instant(r, l, kind)
+	}
+	return p.convert(l, t), p.convert(r, t)
+}
+
+// unpadded drops the trailing spaces of a constant, if the other side's type has none.
+func (p *printer) unpadded(x, other Operand) Operand {
+	if base := other.Type.Base; x.constant == nil || base != value.TypeChar && base != value.TypeEnum && base != value.TypeSet {
+		return x
+	}
+	return p.derived(x, x.Type, func(_ *value.Context, v value.Value) (value.Value, error) {
+		if v.IsNull() {
+			return v, nil
+		}
+		return value.String(strings.TrimRight(v.Text(), " ")), nil
+	})
+}
+
+func (p *printer) exact(x Operand) Operand {
+	switch {
+	case IsWhole(x.Type):
+		return x
+	case x.constant != nil && x.Type.Base != value.TypeDecimal:
+		return p.derived(x, anyDecimal, func(c *value.Context, v value.Value) (value.Value, error) {
+			if v.IsNull() {
+				return v, nil
+			}
+			return c.Decimal(v)
+		})
+	default:
+		return p.convert(x, anyDecimal)
+	}
+}
+
+// fullYear reads a constant of two digits as a year, if it is compared with one.
+func (p *printer) fullYear(x, other Operand) Operand {
+	if other.Type.Base != value.TypeYear || x.constant == nil || x.Type.Kind() != value.KindInt {
+		return x
+	}
+	return p.derived(x, value.IntType, func(_ *value.Context, v value.Value) (value.Value, error) {
+		if n := v.Int64(); 0 < n && n < 100 {
+			return value.Int(int64(value.FullYear(int(n)))), nil
+		}
+		return v, nil
+	})
+}
+
+// instant converts x for a comparison with other as a date or a time. A
+// constant takes the form of the other side where that loses nothing, so that
+// the two also compare rightly as text.
+func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
+	widest := value.Type{Base: value.TypeDateTime, Scale: value.MaxFraction}
+	if kind == value.KindTime {
+		widest.Base = value.TypeTime
+	}
+	isAlready := func(x Operand) bool {
+		return x.Type.Kind().IsTemporal() && (x.Type.Base == value.TypeTime) == (kind == value.KindTime)
+	}
+	switch {
+	case isAlready(x) && (areAlike(x.Type, other.Type) || x.constant == nil && other.constant != nil):
+		return x
+	case x.constant == nil:
+		if isAlready(x) && isAlready(other) {
+			widest.Scale = max(x.Type.Scale, other.Type.Scale)
+		}
+		return p.convert(x, widest)
+	}
+	form := widest
+	if isAlready(other) && other.constant == nil {
+		form = other.Type
+	}
+	return p.derived(x, widest, func(c *value.Context, v value.Value) (value.Value, error) {
+		exact, err := comparand(c, v, widest)
+		if narrow := value.Coerce(exact, form); value.Coerce(narrow, widest) == exact {
+			return narrow, err
+		}
+		return exact, err
+	})
+}
+
+// comparand computes a [Conversion].
+func comparand(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
+	converted, err := value.Cast(c, v, t)
+	if converted.IsNull() && !v.IsNull() {
+		converted = value.Coerce(value.Int(0), t)
+	}
+	return converted, err
+}
+
+// governing returns the text among operands whose collation decides: one from
+// a COLLATE clause, else an exact one, else a column's.
+func governing(operands []Operand) (lead Operand, ok bool) {
+	best := 0
+	for _, x := range operands {
+		rank := 1
+		if x.Collation != "" {
+			rank++
+		}
+		if x.Type.Collation == value.Exact {
+			rank += 2
+		}
+		if x.explicit {
+			rank += 4
+		}
+		if x.Type.Kind() == value.KindString && rank > best {
+			lead, best = x, rank
+		}
+	}
+	return lead, best > 0
+}
+
+// govern returns y under x's collation.
+func (x Operand) govern(y Operand) Operand {
+	if y.Type.Kind() == value.KindString {
+		y.Collation, y.Type.Collation = x.Collation, x.Type.Collation
+	}
+	return y
+}

@@ -1,0 +1,131 @@
+package dialect
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// collated returns x with its collation visible to the backend, if it can be.
+func (p *printer) collated(x Operand) Operand {
+	if x.Type.Kind() != value.KindString {
+		return x
+	}
+	if key, same := p.speller.Key(x, false); same {
+		x = x.at(key)
+		x.Collated = x.Collation
+	}
+	return x
+}
+
+// areKeys reports whether the backend tells the collated values apart as MySQL does.
+func (p *printer) areKeys(values []Operand) bool {
+	return !slices.ContainsFunc(values, func(x Operand) bool {
+		_, same := p.speller.Key(x, false)
+		return !same && x.constant == nil
+	})
+}
+
+// distinct keeps one row of b for each combination of its first fields: the
+// first in the order of keys, if those are other fields.
+func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
+	if b.open {
+		p.refuse("DISTINCT over the backend's own SQL")
+	}
+	if len(b.fields) == width && p.areKeys(b.operands()) {
+		for i, f := range b.fields {
+			b.fields[i].x = p.collated(f.x)
+		}
+		return p.over("SELECT DISTINCT"+strings.TrimPrefix(b.inner(), "SELECT"), b.fields)
+	}
+	b = p.numbered(p.wrap(b), width, keys)
+	b = p.wrap(b)
+	b.tail += " WHERE " + b.fields[len(b.fields)-1].x.SQL + " = 1"
+	return b
+}
+
+// numbered adds a field that numbers the rows that have the same first fields.
+func (p *printer) numbered(b *block, width int, keys []sortKey) *block {
+	partition := mapped(b.operands()[:width], p.equalityKey)
+	number := "row_number() OVER (PARTITION BY " + commas(partition) + p.orderBy(b, keys) + ")"
+	b.fields = append(b.fields, field{x: Operand{SQL: number, Type: value.IntType}})
+	return b
+}
+
+func setOperator(op string, all bool) string {
+	if all {
+		return " " + op + " ALL "
+	}
+	return " " + op + " "
+}
+
+// operandBlock returns b in a form that can stand beside UNION.
+func (p *printer) operandBlock(b *block) *block {
+	if b.with != "" || b.ordered || b.limited || b.isOpaque() {
+		return p.wrap(b)
+	}
+	return b
+}
+
+// setOperands returns the queries of a chain of one operator.
+func (p *printer) setOperands(s *scope, n *tree.SetOp) []*block {
+	var blocks []*block
+	left, ok := n.Left.(*tree.SetOp)
+	if ok && n.Op == "UNION" && left.Op == n.Op && left.All == n.All && len(left.With)+len(left.OrderBy) == 0 && left.Limit == nil {
+		blocks = p.setOperands(s, left)
+	} else {
+		blocks = append(blocks, p.operandBlock(p.query(s, n.Left)))
+	}
+	return append(blocks, p.operandBlock(p.query(s, n.Right)))
+}
+
+func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
+	blocks := p.setOperands(s, n)
+	width := len(blocks[0].fields)
+	if slices.ContainsFunc(blocks, func(b *block) bool { return len(b.fields) != width }) {
+		p.fail(sqlerr.SelectColumnCount.New())
+		return blocks[0]
+	}
+	fields := p.unite(blocks)
+	union := n.Op == "UNION"
+	switch {
+	case union:
+	case !p.areKeys(blocks[0].operands()):
+		p.refuse(n.Op + " of text that comes from no column")
+	case n.All: // the nth copy of a row matches only the other side's nth
+		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
+	}
+	b := p.over(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
+	var keys []sortKey
+	if union && !n.All { // unlike a backend's UNION, this keeps the first of equal rows
+		if p.root == n && len(n.OrderBy) == 0 { // and their order
+			keys = append(keys, sortKey{field: width})
+			b.fields = append(b.fields, field{x: Operand{SQL: "row_number() OVER ()", Type: value.IntType}})
+		}
+		b = p.distinct(b, width, keys)
+	}
+	order := &scope{outer: s, clause: "ORDER BY"}
+	for _, f := range b.fields[:width] {
+		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
+	}
+	p.arrange(b, width, append(keys, p.sortKeys(order, b, n.OrderBy)...), n.Limit)
+	return b
+}
+
+// unite converts the fields of blocks to their common types, and returns the fields of the whole.
+func (p *printer) unite(blocks []*block) []field {
+	fields := slices.Clone(blocks[0].fields)
+	for i := range fields {
+		values := mapped(blocks, func(b *block) Operand { return b.fields[i].x })
+		whole, branches := p.merge(unified(values), values)
+		whole.notNull = !slices.ContainsFunc(values, func(x Operand) bool { return !x.notNull })
+		for j, b := range blocks {
+			b.fields[i].x = p.collated(whole.at(branches[j]))
+		}
+		fields[i].x = blocks[0].fields[i].x
+	}
+	return fields
+}
