@@ -28,6 +28,7 @@ type calls struct{}
 const (
 	keyVariable    = "@sproc_key"
 	answerVariable = "@sproc_answer"
+	lastVariable   = "@sproc_last"
 	positionDigits = 8
 	keysPerBucket  = 2
 	longKey        = 2 * sha256.Size
@@ -44,9 +45,10 @@ func (calls) Lookup(l dialect.Lookup) (string, error) {
 	}
 	key += "'.')"
 	keep := fmt.Sprintf("LENGTH(%s := CONCAT(%s, %s))", keyVariable, key, nothingOf(keyVariable))
-	log := func(ordinal string) string {
-		return appendToLog(fmt.Sprintf("CONCAT('%s%d:', %s, ':', %s)", dialect.LogSeparator, l.Func, ordinal, keyVariable))
+	entry := func(ordinal, key string) string {
+		return fmt.Sprintf("CONCAT('%s%d:', %s, ':', %s)", dialect.LogSeparator, l.Func, ordinal, key)
 	}
+	log := func(ordinal string) string { return appendToLog(entry(ordinal, keyVariable)) }
 	recall := func(key string) string {
 		return fmt.Sprintf("WHEN (%s := %s) <> '?' THEN NULLIF(%[1]s, '!')", answerVariable, search(l.Memo, key))
 	}
@@ -61,9 +63,10 @@ func (calls) Lookup(l dialect.Lookup) (string, error) {
 	case l.Aggregated:
 		// The server computes each part of an expression that holds no aggregate
 		// ahead of the groups, and so would read the variables too early. Only a
-		// subquery that waits for its left operand is left in place.
-		whens = fmt.Sprintf("WHEN %s <> '?' THEN NULLIF(%[1]s, '!') WHEN %s IN (SELECT -%s UNION ALL SELECT 0) THEN NULL",
-			search(l.Memo, key), keep, log("0"))
+		// subquery that waits for its left operand is left in place. Even that is
+		// not run after an aggregate of no rows, so the last call is kept besides.
+		whens = fmt.Sprintf("WHEN %s <> '?' THEN NULLIF(%[1]s, '!') WHEN LENGTH(%s := %s) < 0 OR LENGTH(%s) IN (SELECT -%s UNION ALL SELECT 0) THEN NULL",
+			search(l.Memo, key), lastVariable, entry("0", key), key, appendToLog(lastVariable))
 	default:
 		whens = fmt.Sprintf("WHEN %s < 0 THEN NULL %s WHEN %s THEN NULL", keep, recall(keyVariable), log("0"))
 	}
@@ -164,7 +167,7 @@ func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 }
 
 func (calls) Reset(functions int) string {
-	items := []string{keyVariable + " = ''", answerVariable + " = _binary''"}
+	items := []string{keyVariable + " = ''", lastVariable + " = ''", answerVariable + " = _binary''"}
 	for level := range dialect.LogLevels {
 		items = append(items, logVariable(level)+" = _binary''")
 	}
@@ -179,7 +182,7 @@ func (calls) Log() string {
 	for level := len(dialect.LogLevels) - 1; level >= 0; level-- {
 		items = append(items, logVariable(level))
 	}
-	return "SELECT " + strings.Join(items, ", ")
+	return "SELECT " + strings.Join(append(items, lastVariable), ", ")
 }
 
 func (calls) Arguments(key string) ([]value.Value, error) {

@@ -128,7 +128,12 @@ func (calls) Log() string {
 
 func (calls) Arguments(key string) ([]value.Value, error) {
 	var items []json.RawMessage
-	if err := json.Unmarshal([]byte(key), &items); err != nil {
+	if flat := strings.Trim(key, "[]"); len(key) == len(flat)+2 && !strings.ContainsAny(flat, `"[{`) {
+		items = make([]json.RawMessage, 0, strings.Count(flat, ",")+1) // numbers need no parser
+		for item := range strings.SplitSeq(flat, ",") {
+			items = append(items, json.RawMessage(strings.TrimSpace(item)))
+		}
+	} else if err := json.Unmarshal([]byte(key), &items); err != nil {
 		return nil, sqlerr.Caused(sqlerr.Unknown.New("unreadable arguments of a function: "+key), err)
 	}
 	args := make([]value.Value, len(items)/2)

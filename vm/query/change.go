@@ -109,22 +109,10 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	if c.query, err = w.selection(w.ctx, query); err != nil {
 		return nil, err
 	}
-	if w.inputs = len(fields); w.native {
-		c.query.columns = c.columns(len(fields))
-	}
+	w.inputs = len(fields)
+	c.query.readAs(c.targets, len(fields))
 	c.writePlan = w.writePlan
 	return c, nil
-}
-
-// columns returns what is known of the query's columns.
-func (c *change) columns(count int) []value.Column {
-	var columns []value.Column
-	for _, t := range c.targets {
-		for _, column := range t.columns() {
-			columns = append(columns, value.Column{Name: column.Name, Type: column.Type})
-		}
-	}
-	return append(columns, make([]value.Column, count-len(columns))...)
 }
 
 // byTable returns the tables that a statement writes, each with its assignments.

@@ -14,7 +14,7 @@ import (
 type definition struct{ ddl tree.DDL }
 
 func (p *planner) definition(ddl tree.DDL) (step, error) {
-	calls := tree.Contains[*tree.HostCall](ddl)
+	calls := containsCall(ddl)
 	switch n := ddl.(type) {
 	case *tree.CreateView:
 		if _, callsBack := p.conn.(dialect.Caller); calls && !callsBack {

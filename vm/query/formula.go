@@ -73,15 +73,15 @@ func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Ex
 	return tree.Rewrite(e, visit)
 }
 
-// carveCalls carves the host calls out of e, with what joins them. It adds
-// the inputs to a list, of which the first is the parameter first.
-func carveCalls(e tree.Expr, first int, inputs *[]tree.Expr) tree.Expr {
+// carveOurs carves out of e what passes a test or is volatile. It adds the
+// inputs to a list, of which the first is the parameter first.
+func carveOurs(e tree.Expr, ours func(tree.Node) bool, first int, inputs *[]tree.Expr) tree.Expr {
 	return carve(e, func(e tree.Expr) bool {
 		switch e.(type) {
 		case *tree.Literal, *tree.Param, *tree.Row:
 			return true
 		}
-		return tree.Contains[*tree.HostCall](e) || has(e, isVolatile)
+		return ours(e) || has(e, isVolatile)
 	}, func(e tree.Expr) tree.Expr {
 		*inputs = append(*inputs, e)
 		return &tree.Param{Index: first + len(*inputs) - 1}

@@ -72,7 +72,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	query := w.planConflict(in, n, u)
 	values := &scope{writePlanner: w, target: t, row: w.params + width}
 	if query != nil {
-		in.query, err = w.selection(w.ctx, query)
+		in.query, err = w.storedSelection(w.ctx, query)
 		w.fail(err)
 	}
 	for i, row := range n.Rows {
@@ -95,7 +95,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		}
 		in.defaults = append(in.defaults, f)
 	}
-	in.batches = !watched && !n.Ignore && (query != nil || len(w.asked) == 0 && !tree.Contains[*tree.HostCall](n))
+	in.batches = !watched && !n.Ignore && (query != nil || len(w.asked) == 0 && !containsCall(n))
 	in.writePlan = w.writePlan
 	return in, w.err
 }

@@ -27,7 +27,7 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw)
 	} else if fires {
 		return nil, nil, unsupported("triggers on a table that MERGE, COPY, LOAD or a nested statement writes")
 	}
-	calls := tree.Contains[*tree.HostCall](raw)
+	calls := containsCall(raw)
 	switch {
 	case body.is(0, queryVerbs...) && len(p.writtenIn(with)) == 0:
 		return p.planQuery(ctx, raw)

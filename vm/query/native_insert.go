@@ -123,7 +123,7 @@ func (n *nativeInsert) written() ([]*tree.Table, []tree.Write) {
 	if n.Table == nil {
 		return nil, nil
 	}
-	return []*tree.Table{n.Table}, insertWrites(n.Replace, len(n.OnDuplicate) > 0)
+	return written(&n.Insert)
 }
 
 func (n *nativeInsert) plan(w *writePlanner) (step, error) {

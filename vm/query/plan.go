@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
@@ -56,15 +57,14 @@ func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, 
 
 // plainWrite plans a write as one request, or fails with dialect.ErrRowwise.
 func (p *planner) plainWrite(ctx context.Context, stmt tree.Stmt) (*request, error) {
-	if tree.Contains[*tree.HostCall](stmt) {
+	if containsCall(stmt) {
 		return nil, dialect.ErrRowwise
 	}
-	if p.triggers != nil {
-		if fires, err := p.fires(ctx, stmt); err != nil {
-			return nil, err
-		} else if fires {
-			return nil, dialect.ErrRowwise
-		}
+	tables, writes := written(stmt)
+	if fires, err := p.mayFire(ctx, tables, writes); err != nil {
+		return nil, err
+	} else if fires || slices.ContainsFunc(tables, func(n *tree.Table) bool { return p.isReadOnlyView(ctx, n) }) {
+		return nil, dialect.ErrRowwise
 	}
 	r, err := p.write(ctx, stmt)
 	if sqlerr.NotSupported.Is(err) {

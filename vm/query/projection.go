@@ -19,7 +19,8 @@ type projection struct {
 	inputs   []tree.Expr
 	first    int // the parameter that is the first input
 	builtins map[int]dialect.Builtin
-	streams  bool // no field sends a statement
+	ours     func(tree.Node) bool // tells what is for the client
+	streams  bool                 // no field sends a statement
 
 	compiledFor []value.Column
 }
@@ -30,8 +31,8 @@ type computedField struct {
 }
 
 // project takes what it can of a query's host calls out of its select list.
-func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin) (tree.Stmt, *projection) {
-	j := &projection{first: paramCount(stmt), builtins: builtins, streams: true}
+func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin, ours func(tree.Node) bool) (tree.Stmt, *projection) {
+	j := &projection{first: paramCount(stmt), builtins: builtins, ours: ours, streams: true}
 	rest := stmt
 	switch n := stmt.(type) {
 	case *tree.Select:
@@ -48,7 +49,7 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin) (tre
 
 // take makes e a computed field, and returns the name of its stand-in.
 func (j *projection) take(e tree.Expr, name string) string {
-	source := carveCalls(e, j.first, &j.inputs)
+	source := carveOurs(e, j.ours, j.first, &j.inputs)
 	standIn := "sproc_field" + strconv.Itoa(len(j.fields))
 	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
 	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
@@ -59,7 +60,7 @@ func (j *projection) take(e tree.Expr, name string) string {
 func inputName(i int) string { return "sproc_input" + strconv.Itoa(i) }
 
 func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
-	if n.Distinct || tree.Contains[*tree.HostCall](&tree.Select{GroupBy: n.GroupBy}) {
+	if n.Distinct || containsCall(&tree.Select{GroupBy: n.GroupBy}) {
 		return n
 	}
 	names := p.mentioned(&tree.Select{GroupBy: n.GroupBy, Having: n.Having, OrderBy: n.OrderBy})
@@ -73,7 +74,7 @@ func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 	rest.Fields = slices.Clone(n.Fields)
 	for i, f := range n.Fields {
 		starred = starred || f.Expr == nil
-		if computable(f.Expr) && tree.Contains[*tree.HostCall](f.Expr) && !names.has(f.Name) && !mayBeAt(positions, i, starred) {
+		if computable(f.Expr) && j.ours(f.Expr) && !names.has(f.Name) && !mayBeAt(positions, i, starred) {
 			rest.Fields[i] = tree.Field{Expr: &tree.Literal{}, Name: j.take(f.Expr, f.Name), Aliased: true}
 		}
 	}
@@ -105,7 +106,7 @@ func (p *planner) projectNative(j *projection, n *tree.Raw) (whole, rest tree.St
 	_, grouping := tail.until("GROUP")
 	_, clauses := tail.until("WHERE", "GROUP", "HAVING", "ORDER")
 	grouping, _ = grouping.until("HAVING", "ORDER")
-	simple = simple && !tree.Contains[*tree.HostCall](grouping.raw())
+	simple = simple && !containsCall(grouping.raw())
 	names, positions := p.mentioned(clauses.raw()), clauses.positions()
 
 	named, starred := list.split(), false

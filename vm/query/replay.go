@@ -57,7 +57,7 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 			return tree.RewriteChildren(tokens(n.Parts).withConditions().raw(), gather)
 		case *tree.HostCall:
 			var inputs []tree.Expr
-			f := &function{formula: formula{source: carveCalls(n, r.first, &inputs)}}
+			f := &function{formula: formula{source: carveOurs(n, containsCall, r.first, &inputs)}}
 			f.ordered = has(n, counts) || has(f.source, isVolatile)
 			site := tree.RewriteChildren(&tree.HostCall{Name: n.Name, Args: inputs, Type: n.Type, Effects: f.ordered}, gather)
 			site.Func = r.number(f, site)
@@ -92,7 +92,7 @@ func groupByPosition(n tree.Node) tree.Node {
 	s = tree.RewriteChildren(s, groupByPosition)
 	for i, group := range s.GroupBy {
 		at := slices.IndexFunc(s.Fields, func(f tree.Field) bool { return f.Expr == nil || reflect.DeepEqual(f.Expr, group.Expr) })
-		if at >= 0 && s.Fields[at].Expr != nil && tree.Contains[*tree.HostCall](group.Expr) {
+		if at >= 0 && s.Fields[at].Expr != nil && containsCall(group.Expr) {
 			s.GroupBy[i].Expr = &tree.Literal{Value: value.Int(int64(at + 1))}
 		}
 	}
@@ -102,12 +102,12 @@ func groupByPosition(n tree.Node) tree.Node {
 // rollsUpCall reports whether a total row would fail to show NULL for a call.
 func rollsUpCall(stmt tree.Stmt) bool {
 	return has(stmt, func(s *tree.Select) bool {
-		return s.Rollup && tree.Contains[*tree.HostCall](&tree.Select{GroupBy: s.GroupBy}) &&
-			tree.Contains[*tree.HostCall](&tree.Select{Fields: s.Fields})
+		return s.Rollup && containsCall(&tree.Select{GroupBy: s.GroupBy}) &&
+			containsCall(&tree.Select{Fields: s.Fields})
 	}) || has(stmt, func(raw *tree.Raw) bool {
 		_, grouping := tokens(raw.Parts).until("GROUP")
 		grouping, rollup := grouping.until("ROLLUP")
-		return len(rollup) > 0 && tree.Contains[*tree.HostCall](grouping.raw())
+		return len(rollup) > 0 && containsCall(grouping.raw())
 	})
 }
 

@@ -15,7 +15,7 @@ import (
 
 // Bounds on a search. A function normally needs one round, and one more for
 // each call whose answer decides whether another is reached; a recursive
-// query needs one for each step.
+// query, and one that can log only its last call, needs one for each step.
 const (
 	maxRounds          = 32
 	maxRecursiveRounds = 2000
@@ -191,7 +191,7 @@ func (s *search) want(calls []dialect.LoggedCall, failure error) error {
 // fill answers one function's calls in a log.
 func (s *search) fill(function int, log []dialect.LoggedCall) error {
 	m, limit := &s.memos[function], maxRounds+len(s.done)
-	if s.recursive {
+	if s.recursive || len(log) == 1 {
 		limit += maxRecursiveRounds
 	}
 	if m.rounds++; m.rounds > limit {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"math"
+	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
@@ -28,20 +29,40 @@ type selection struct {
 }
 
 func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, error) {
+	return p.selectionWith(ctx, q, containsCall)
+}
+
+// storedSelection is a query whose rows are to be stored. Strict mode makes
+// errors of its warnings, so the client computes what may warn.
+func (p *planner) storedSelection(ctx context.Context, q tree.Query) (*selection, error) {
+	if n, ok := q.(*tree.Select); !ok || len(n.GroupBy) > 0 {
+		return p.selection(ctx, q)
+	}
+	return p.selectionWith(ctx, q, func(e tree.Node) bool {
+		return containsCall(e) || tree.Contains[*tree.Cast](e) || has(e, func(call *tree.Call) bool {
+			return slices.Contains([]string{"+", "-", "*", "/", "div", "%"}, call.Name)
+		})
+	})
+}
+
+func containsCall(n tree.Node) bool { return tree.Contains[*tree.HostCall](n) }
+
+// selectionWith plans a query. Of its select list, the client computes what passes a test.
+func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tree.Node) bool) (*selection, error) {
 	s := &selection{}
 	stmt, builtins, err := dialect.Localize(ctx, p.env, s.takeLimit(q))
 	if err != nil {
 		return nil, err
 	}
 	s.builtins = builtins
-	if s.calls = tree.Contains[*tree.HostCall](stmt); s.calls {
+	if s.calls = ours(stmt); s.calls {
 		s.writes = has(stmt, s.mayWrite)
-		stmt, s.projection = p.project(stmt, builtins)
+		stmt, s.projection = p.project(stmt, builtins, ours)
 		if _, callsBack := p.conn.(dialect.Caller); callsBack {
 			stmt = tree.Rewrite(stmt, fence)
 		}
 	}
-	if p.env.Syntax.Calls != nil && s.calls && tree.Contains[*tree.HostCall](stmt) {
+	if p.env.Syntax.Calls != nil && s.calls && containsCall(stmt) {
 		s.replay, err = p.replay(ctx, stmt, s)
 	} else {
 		s.translation, err = dialect.Translate(ctx, p.env, stmt)
@@ -133,6 +154,27 @@ func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink)
 	default:
 		return send(rows)
 	}
+}
+
+// readAs has the rows of some targets, with which so many columns begin, read
+// as their tables declare them. A server describes an ENUM, for one, as text.
+func (s *selection) readAs(targets []*target, count int) {
+	if s.projection != nil || s.printed().Columns != nil {
+		return
+	}
+	for _, t := range targets {
+		for _, c := range t.columns() {
+			s.columns = append(s.columns, value.Column{Name: c.Name, Type: c.Type})
+		}
+	}
+	s.columns = append(s.columns, make([]value.Column, count-len(s.columns))...)
+}
+
+func (s *selection) printed() *dialect.Translation {
+	if s.replay != nil {
+		return s.replay.translated
+	}
+	return s.translation
 }
 
 // into runs the query for its rows alone.

@@ -157,17 +157,17 @@ func (p *planner) firings(table *dialect.Table, writes []tree.Write) []tree.Firi
 	return firings
 }
 
-// fires reports whether a write may fire a trigger.
-func (p *planner) fires(ctx context.Context, stmt tree.Stmt) (bool, error) {
+// written returns the tables that a statement may write, and how.
+func written(stmt tree.Stmt) ([]*tree.Table, []tree.Write) {
 	switch n := stmt.(type) {
 	case *tree.Insert:
-		return p.mayFire(ctx, []*tree.Table{n.Table}, insertWrites(n.Replace, len(n.OnDuplicate) > 0))
+		return []*tree.Table{n.Table}, insertWrites(n.Replace, len(n.OnDuplicate) > 0)
 	case *tree.Update:
-		return p.mayFire(ctx, tablesOf(n.From, n.With), []tree.Write{tree.OnUpdate})
+		return tablesOf(n.From, n.With), []tree.Write{tree.OnUpdate}
 	case *tree.Delete:
-		return p.mayFire(ctx, tablesOf(n.From, n.With), []tree.Write{tree.OnDelete})
+		return tablesOf(n.From, n.With), []tree.Write{tree.OnDelete}
 	}
-	return false, nil
+	return nil, nil
 }
 
 func insertWrites(replaces, updates bool) []tree.Write {

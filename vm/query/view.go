@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"slices"
 	"strconv"
 
@@ -26,14 +27,28 @@ func (p *planner) readView(table *dialect.Table) view {
 	v := view{updatable: t.starts("SELECT") && !t.is(1, "DISTINCT") && t.index(barriers...) < 0}
 	list := t.clause("SELECT", "FROM")
 	v.fields = list.split()
-	v.from = t.clause("FROM", append(barriers, "WHERE", "ORDER")...)
-	v.where = t.clause("WHERE", "ORDER")
+	v.from = t.clause("FROM", append(barriers, "WHERE", "ORDER", "WITH")...)
+	v.where = t.clause("WHERE", "ORDER", "WITH")
 	for i, part := range list {
 		if part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text) && list.is(i+1, "(") {
 			v.updatable = false
 		}
 	}
 	return v
+}
+
+// isReadOnlyView reports whether the backend cannot write through a table that
+// MySQL might. A server writes through a plain view of one table.
+func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
+	if p.env.Syntax.Verbatim {
+		return false
+	}
+	table, err := p.env.Tables.Table(ctx, n.Name)
+	if err != nil || !table.View {
+		return false // the printer reports what is missing
+	}
+	v := p.readView(table)
+	return p.env.Syntax.Calls == nil || !v.updatable || len(p.references(v.from)) != 1
 }
 
 // viewTables returns the tables that a write to a view could reach.

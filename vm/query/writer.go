@@ -240,6 +240,7 @@ func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([
 		if query, err = w.selection(w.ctx, t.lookup(columns, lock)); err != nil {
 			return nil, err
 		}
+		query.readAs([]*target{t}, len(t.fields))
 		t.lookups[shape] = query
 	}
 	var rows [][]value.Value
