@@ -202,8 +202,10 @@ func (g *grouping) determines(src *source) bool {
 
 // aggregate prints an aggregate or a window function.
 func (p *printer) aggregate(s *scope, n *tree.Aggregate) Operand {
-	for !s.aggregates && s.outer != nil && n.Over == nil && !usesOwnColumn(s, n) {
-		s = s.outer
+	for at := s; at.outer != nil && n.Over == nil && !usesOwnColumn(at, n); { // it belongs to the query whose columns it has
+		if at = at.outer; at.aggregates && at.group != nil {
+			s = at
+		}
 	}
 	if !s.aggregates {
 		return p.invalid(sqlerr.GroupFunctionMisuse.New())

@@ -136,7 +136,7 @@ func serverAnswer(t *testing.T, db *sql.DB, text string) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	defer rows.Close()
+	defer func() { _ = rows.Close() }()
 	names, _ := rows.Columns()
 	answer := formatHeader(text, names)
 	cells, targets := make([]any, len(names)), make([]any, len(names))

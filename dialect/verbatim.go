@@ -107,6 +107,8 @@ func mysqlLiteral(v value.Value) string {
 		return "TRUE"
 	case v.IsBool():
 		return "FALSE"
+	case kind == value.KindString && !utf8.ValidString(text): // as dumps spell a BLOB
+		return "_binary " + hexLiteral(text)
 	case kind == value.KindString && v.Collation() == value.Exact:
 		return "(_utf8mb4 " + hexLiteral(text) + " COLLATE utf8mb4_bin)"
 	case kind == value.KindString:
