@@ -53,17 +53,17 @@ func (s *scheduler) loop(ctx context.Context) {
 	defer ticker.Stop()
 	reported := ""
 	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		}
 		// A database that stays down is reported once, not four times a second.
 		if err := s.poll(ctx); err == nil {
 			reported = ""
 		} else if ctx.Err() == nil && err.Error() != reported {
 			reported = err.Error()
 			s.logger.ErrorContext(ctx, "sproc: the event scheduler failed", "error", err)
-		}
-		select {
-		case <-ctx.Done():
-			return
-		case <-ticker.C:
 		}
 	}
 }

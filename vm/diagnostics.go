@@ -6,23 +6,15 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
 // maxConditions is MySQL's max_error_count: later conditions are only counted.
 const maxConditions = 64
 
-// A level is a condition's severity, as SHOW WARNINGS spells it.
-type level string
-
-const (
-	levelError   level = "Error"
-	levelWarning level = "Warning"
-	levelNote    level = "Note"
-)
-
 type raisedCondition struct {
-	level level
+	level compile.Level
 	*sqlerr.Error
 }
 
@@ -51,7 +43,7 @@ func (a *area) clear() {
 	}
 }
 
-func (a *area) raise(l level, e *sqlerr.Error) {
+func (a *area) raise(l compile.Level, e *sqlerr.Error) {
 	a.clear()
 	a.raised = true
 	if a.total++; len(a.conditions) < maxConditions {
@@ -65,9 +57,9 @@ func (s *Session) warn(l value.Level, e *sqlerr.Error) {
 		return
 	}
 	if l == value.LevelNote {
-		s.top.diagnostics.raise(levelNote, e)
+		s.top.diagnostics.raise(compile.Note, e)
 	} else {
-		s.top.diagnostics.raise(levelWarning, e)
+		s.top.diagnostics.raise(compile.Warning, e)
 	}
 }
 
@@ -84,7 +76,7 @@ func (s *Session) passDiagnostics(f *frame, failure error) {
 		to := &f.caller.diagnostics
 		to.clear()
 		for _, c := range left.conditions {
-			if c.level != levelError {
+			if c.level != compile.Error {
 				to.raise(c.level, c.Error)
 			}
 		}
@@ -100,8 +92,8 @@ func (s *Session) fetchWarnings(a *area) error {
 	a.onServer = false
 	warnings, err := s.conn.Warnings(s.ctx)
 	for _, w := range warnings {
-		if level(w.Level) != levelError {
-			a.conditions = append(slices.Clip(a.conditions), raisedCondition{level(w.Level), sqlerr.Lookup(w.Number).Saying(w.Message)})
+		if compile.Level(w.Level) != compile.Error {
+			a.conditions = append(slices.Clip(a.conditions), raisedCondition{compile.Level(w.Level), sqlerr.Lookup(w.Number).Saying(w.Message)})
 			a.total++
 		}
 	}
@@ -116,7 +108,7 @@ func (a *area) count(errorsOnly bool) int {
 }
 
 func (a *area) errors() []raisedCondition {
-	return slices.DeleteFunc(slices.Clone(a.conditions), func(c raisedCondition) bool { return c.level != levelError })
+	return slices.DeleteFunc(slices.Clone(a.conditions), func(c raisedCondition) bool { return c.level != compile.Error })
 }
 
 func (s *Session) showConditions(f *frame, show *syntax.ShowConditions, rows dialect.Sink) error {
@@ -163,7 +155,7 @@ func (s *Session) getDiagnostics(f *frame, get *syntax.GetDiagnostics) error {
 	err := s.readDiagnostics(f, get, &a, rowCount)
 	f.diagnostics = kept
 	if err != nil && !uncatchable(err) {
-		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{levelError, condition(err)})
+		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, condition(err)})
 		f.diagnostics.total++
 		return nil
 	}

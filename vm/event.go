@@ -121,7 +121,7 @@ type Occurrence struct {
 
 // A Watch is one scheduler's memory between looks at the events.
 type Watch struct {
-	// since is when it first looked, by the database's clock. Recurring events
+	// since is a second before it first looked, by the database's clock. Recurring events
 	// that were due earlier were missed, and are skipped.
 	since time.Time
 }
@@ -135,7 +135,7 @@ func (s *Session) ClaimDue(ctx context.Context, w *Watch, limit int) (claimed []
 			return err
 		}
 		if w.since.IsZero() {
-			w.since = now.Truncate(time.Second)
+			w.since = now.Truncate(time.Second).Add(-time.Second)
 		}
 		snapshot, err := s.snapshot(s.schema)
 		if err != nil {

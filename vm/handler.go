@@ -48,7 +48,7 @@ func (s *Session) catch(f *frame, err error) error {
 		e = f.locate(e, in.Instr)
 	}
 	s.counts.rows = -1
-	f.diagnostics.raise(levelError, e)
+	f.diagnostics.raise(compile.Error, e)
 	f.diagnostics.onServer = false
 	if sqlerr.Fatal(e) {
 		return e
@@ -56,11 +56,11 @@ func (s *Session) catch(f *frame, err error) error {
 	if lost := s.noticeRollback(e); lost != nil {
 		return lost
 	}
-	h := in.Scope.Find(e.Number, e.SQLState, true)
+	h := in.Scope.Find(e.Number, e.SQLState, compile.Error)
 	if h == nil {
 		return e
 	}
-	return s.enterHandler(f, h, raisedCondition{levelError, e}, in.Cont)
+	return s.enterHandler(f, h, raisedCondition{compile.Error, e}, in.Cont)
 }
 
 // locate adds an instruction's position to an error. That of a lone statement
@@ -77,8 +77,8 @@ func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
 func (s *Session) catchWarning(f *frame, next int) error {
 	in := f.at()
 	for _, c := range f.diagnostics.conditions {
-		h := in.Scope.Find(c.Number, c.SQLState, false)
-		if h == nil || c.level == levelError {
+		h := in.Scope.Find(c.Number, c.SQLState, c.level)
+		if h == nil || c.level == compile.Error {
 			continue
 		}
 		if err := s.sync(); err != nil {
@@ -96,7 +96,7 @@ func (s *Session) catchWarning(f *frame, next int) error {
 func (s *Session) enterHandler(f *frame, h *compile.Handler, c raisedCondition, resume int) error {
 	// An exception that leaves an ATOMIC block undoes it, and the block as a
 	// whole is then the statement that failed.
-	exception := c.level == levelError && !strings.HasPrefix(c.SQLState, "02")
+	exception := c.level == compile.Error && !strings.HasPrefix(c.SQLState, "02")
 	if exception || h.Kind != syntax.Continue {
 		keep := len(f.atomics)
 		for keep > 0 && f.atomics[keep-1].begin.Scope.Within(h.Scope) {

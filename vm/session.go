@@ -236,7 +236,7 @@ func condition(err error) *sqlerr.Error {
 // refused records the error of a statement that never ran.
 func (s *Session) refused(err error) error {
 	s.diagnostics = area{}
-	s.diagnostics.raise(levelError, condition(err))
+	s.diagnostics.raise(compile.Error, condition(err))
 	s.counts.rows = -1
 	return err
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -47,7 +48,7 @@ func (s *Session) signal(f *frame, signal *syntax.Signal) error {
 		f.diagnostics.raise(e.level, e.Error)
 	}
 	switch {
-	case c.level != levelError:
+	case c.level != compile.Error:
 		f.diagnostics.raise(c.level, c.Error)
 		s.affected(0)
 		return nil
@@ -60,10 +61,10 @@ func (s *Session) signal(f *frame, signal *syntax.Signal) error {
 // userCondition returns the condition that a SQLSTATE signals. RESIGNAL keeps
 // the message and the cause of the condition that it replaces.
 func userCondition(state string, replaced *sqlerr.Error) raisedCondition {
-	c := raisedCondition{levelError, sqlerr.SignalException.New()}
+	c := raisedCondition{compile.Error, sqlerr.SignalException.New()}
 	switch {
 	case strings.HasPrefix(state, "01"):
-		c = raisedCondition{levelWarning, sqlerr.SignalWarning.New()}
+		c = raisedCondition{compile.Warning, sqlerr.SignalWarning.New()}
 	case strings.HasPrefix(state, "02"):
 		c.Error = sqlerr.SignalNotFound.New()
 	}

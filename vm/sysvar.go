@@ -30,11 +30,15 @@ func newSettings() settings {
 // version is what VERSION() gives where the backend is not MySQL.
 const version = "8.0.0-sproc"
 
+// minGroupConcat is MySQL's default group_concat_max_len. Other backends never
+// cut the text, which is what those who raise the limit want.
+const minGroupConcat = 1024
+
 // defaults are the values of variables that a backend other than MySQL lacks.
 var defaults = map[string]value.Value{
 	"autocommit": value.Int(1), "big_tables": value.Int(0), "foreign_key_checks": value.Int(1), "unique_checks": value.Int(1),
 	"sql_notes": value.Int(1), "sql_log_bin": value.Int(1), "sql_safe_updates": value.Int(0), "sql_warnings": value.Int(0),
-	"note_verbosity": value.String("basic,explain"), "timestamp": value.Int(0), "time_zone": value.String("SYSTEM"),
+	"optimizer_switch": value.String("default"), "note_verbosity": value.String("basic,explain"), "timestamp": value.Int(0), "time_zone": value.String("SYSTEM"),
 	"max_sp_recursion_depth": value.Int(-1), "max_error_count": value.Int(maxConditions), "div_precision_increment": value.Int(4),
 	"group_concat_max_len": value.Int(1 << 20), "max_allowed_packet": value.Int(value.MaxSize), "sort_buffer_size": value.Int(2 << 20),
 	"auto_increment_increment": value.Int(1), "auto_increment_offset": value.Int(1), "innodb_lock_wait_timeout": value.Int(50),
@@ -168,6 +172,9 @@ func (s *Session) setSysVar(f *frame, target *tree.SysVar, v value.Value) (err e
 	}
 	if fixed[name] && v.Text() != defaults[name].Text() {
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
+	}
+	if name == "group_concat_max_len" && !s.Syntax.Verbatim && v.Kind() == value.KindInt && v.Int64() < minGroupConcat {
+		return sqlerr.NotSupported.New("cutting GROUP_CONCAT short on " + s.Syntax.Name)
 	}
 	switch name {
 	case "sql_mode":

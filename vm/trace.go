@@ -74,11 +74,3 @@ func (f *frame) variables() []trace.Variable {
 	}
 	return list
 }
-
-func (p *program) VariablesAt(int) []int {
-	slots := make([]int, len(p.Variables))
-	for i := range slots {
-		slots[i] = i
-	}
-	return slots
-}

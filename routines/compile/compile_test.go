@@ -44,25 +44,26 @@ func TestHandlers(t *testing.T) {
 		END;
 	END`)
 	for _, test := range []struct {
-		in      string
-		number  uint16
-		state   string
-		isError bool
-		want    string
+		in     string
+		number uint16
+		state  string
+		level  compile.Level
+		want   string
 	}{
-		{"DO 'body'", 1048, "23000", true, "DO 'number'"},
-		{"DO 'body'", 1062, "23000", true, "DO 'state'"},
-		{"DO 'body'", 1146, "42S02", true, "DO 'class'"},
-		{"DO 'body'", 1292, "22007", false, "DO 'outer warning'"},
-		{"DO 'body'", 1329, "02000", false, "DO 'outer warning'"},
-		{"DO 'body'", 1329, "02000", true, ""},
-		{"DO 'state'", 1062, "23000", true, "DO 'outer number'"},
-		{"DO 'state'", 1048, "23000", true, ""},
-		{"DECLARE v INT DEFAULT 1", 1062, "23000", true, "DO 'outer number'"},
-		{"DO 'outer warning'", 1062, "23000", true, ""},
+		{"DO 'body'", 1048, "23000", compile.Error, "DO 'number'"},
+		{"DO 'body'", 1062, "23000", compile.Error, "DO 'state'"},
+		{"DO 'body'", 1146, "42S02", compile.Error, "DO 'class'"},
+		{"DO 'body'", 1292, "22007", compile.Warning, "DO 'outer warning'"},
+		{"DO 'body'", 1329, "02000", compile.Warning, "DO 'outer warning'"},
+		{"DO 'body'", 1329, "02000", compile.Error, ""},
+		{"DO 'state'", 1062, "23000", compile.Error, "DO 'outer number'"},
+		{"DO 'body'", 1051, "42S02", compile.Note, ""},
+		{"DO 'state'", 1048, "23000", compile.Error, ""},
+		{"DECLARE v INT DEFAULT 1", 1062, "23000", compile.Error, "DO 'outer number'"},
+		{"DO 'outer warning'", 1062, "23000", compile.Error, ""},
 	} {
 		got := ""
-		if h := p.Code[at(t, p, test.in)].Scope.Find(test.number, test.state, test.isError); h != nil {
+		if h := p.Code[at(t, p, test.in)].Scope.Find(test.number, test.state, test.level); h != nil {
 			got = p.Code[h.Entry].Text
 		}
 		if got != test.want {

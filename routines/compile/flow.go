@@ -283,7 +283,12 @@ func (c *compiler) cursorLoop(s *syntax.For) {
 	top := c.emit(Instr{Op: OpFetchOrJump, Index: cursor, Targets: []tree.Expr{row}})
 	l.end.jumpFrom(top)
 	l.end.resumeFrom(top)
+	outer := c.loops
+	if s.Standard {
+		c.loops = append(c.loops, standardLoop{row, s.Query})
+	}
 	c.statements(s.Body)
+	c.loops = outer
 	c.land(&l.next)
 	c.at = endOf(s.Span)
 	c.emit(Instr{Op: OpJump, Dest: top})

@@ -19,6 +19,7 @@ type names struct {
 	labels     symbols[*label]
 	// allocated are the cursors that ALLOCATE makes, which outlive their block.
 	allocated map[string]int
+	loops     []standardLoop
 	level     int
 }
 

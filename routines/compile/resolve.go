@@ -16,7 +16,12 @@ import (
 
 // resolve returns root with a tree.Local for each name of a variable, which
 // hides a column of that name. It notes the effects of what it passes.
-func resolve[N tree.Node](c *compiler, root N) N { return tree.Rewrite(root, c.resolveNode) }
+func resolve[N tree.Node](c *compiler, root N) N {
+	if root = tree.Rewrite(root, c.resolveNode); len(c.loops) > 0 {
+		return tree.Rewrite(root, c.loopColumn)
+	}
+	return root
+}
 
 // expr resolves an expression, or nil, that stands outside any SQL statement.
 func (c *compiler) expr(e tree.Expr) tree.Expr {

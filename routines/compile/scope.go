@@ -31,13 +31,23 @@ type Handler struct {
 	Scope *Scope
 }
 
+// A Level is the severity of a condition, as SHOW WARNINGS spells it.
+type Level string
+
+// The levels.
+const (
+	Error   Level = "Error"
+	Warning Level = "Warning"
+	Note    Level = "Note"
+)
+
 // Find returns the handler for a condition raised in s, or nil. The nearest
 // block with a handler that matches wins, and within it the most specific
 // handler: by number, then by SQLSTATE, then by class. The body of a handler is
 // out of the reach of its own block's handlers.
-func (s *Scope) Find(number uint16, state string, isError bool) *Handler {
-	keys := [...]syntax.Condition{{Number: number}, {State: state}, {Class: classOf(state, isError)}, {}}
-	if !isError && keys[2].Class == syntax.NotFound {
+func (s *Scope) Find(number uint16, state string, level Level) *Handler {
+	keys := [...]syntax.Condition{{Number: number}, {State: state}, {Class: classOf(state, level)}, {}}
+	if level == Warning && keys[2].Class == syntax.NotFound {
 		keys[3].Class = syntax.Warning
 	}
 	for ; s != nil; s = s.outer {
@@ -53,12 +63,14 @@ func (s *Scope) Find(number uint16, state string, isError bool) *Handler {
 	return nil
 }
 
-func classOf(state string, isError bool) syntax.Class {
+func classOf(state string, level Level) syntax.Class {
 	switch {
 	case strings.HasPrefix(state, "02"):
 		return syntax.NotFound
-	case strings.HasPrefix(state, "01") || !isError:
+	case strings.HasPrefix(state, "01") || level == Warning:
 		return syntax.Warning
+	case level == Note: // such as that of DROP … IF EXISTS, which SQLWARNING does not catch
+		return syntax.NoClass
 	default:
 		return syntax.Exception
 	}

@@ -203,6 +203,7 @@ type For struct {
 	Span
 	Label    string
 	Variable string
+	Standard bool // FOR … AS
 	Reverse  bool
 	From, To tree.Expr
 	Cursor   string

@@ -148,9 +148,9 @@ func (p *parser) loop(label string) Stmt {
 // and then DO statements END FOR.
 func (p *parser) forLoop(label string) Stmt {
 	s := &For{Label: label, Variable: p.ShortName()}
-	standard := p.ExpectOne("as", "in") == "as"
+	s.Standard = p.ExpectOne("as", "in") == "as"
 	switch end := p.Find(func(t scan.Token) bool { return t.IsAny("do", "..") }); {
-	case standard:
+	case s.Standard:
 		if p.Ahead(1).IsAny("cursor", "insensitive", "asensitive") {
 			s.Cursor = p.ShortName()
 			p.cursorKind()
