@@ -60,6 +60,7 @@ type Cache[P any] struct {
 	shared    *Shared[P]
 	store     catalog.Store
 	statement uint64
+	beforeTx  uint64 // changes, when the last transaction began
 	schemas   *simplelru.LRU[string, *entry]
 	programs  *simplelru.LRU[*catalog.Definition, P]
 }
@@ -85,6 +86,17 @@ func New[P any](shared *Shared[P], store catalog.Store) *Cache[P] {
 
 // Begin marks the start of a top-level statement.
 func (c *Cache[P]) Begin() { c.statement++ }
+
+// BeginTx marks the start of a transaction.
+func (c *Cache[P]) BeginTx() { c.beforeTx = changes.Load() }
+
+// EndTx marks the end of a transaction, whose isolation may have hidden from
+// the checks in it what this process changed meanwhile.
+func (c *Cache[P]) EndTx() {
+	if c.beforeTx != changes.Load() {
+		c.Forget()
+	}
+}
 
 // Current returns a schema's snapshot, checked during this top-level statement.
 func (c *Cache[P]) Current(ctx context.Context, schema string) (*Snapshot, error) {

@@ -5,6 +5,8 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/routines/syntax"
 )
 
 // A scope is work that succeeds or fails as a whole: a transaction of its own,
@@ -56,11 +58,15 @@ func (s *Session) closeScope(opened scope, failure error) error {
 		state, err := s.conn.Transaction(s.ctx)
 		switch {
 		case err != nil || state == dialect.Idle:
-			return err
 		case opened.savepoint == "":
-			return s.control(dialect.Rollback, "")
+			err = s.control(dialect.Rollback, "")
+		default:
+			err = s.rollbackTo(opened.savepoint)
 		}
-		return s.rollbackTo(opened.savepoint)
+		if err != nil || s.tx.scopes > 0 || opened.savepoint == "" {
+			return err
+		}
+		return s.followRollback(condition(failure))
 	})
 	if err == nil {
 		return failure
@@ -71,6 +77,19 @@ func (s *Session) closeScope(opened scope, failure error) error {
 		return failure
 	}
 	return s.broken
+}
+
+// leavesScopes reports whether the top frame's handler for an error needs
+// nothing of the open scopes' work: it is outside them all, or it undoes the
+// only one, which is a whole transaction.
+func (s *Session) leavesScopes(e *sqlerr.Error) bool {
+	f := s.top
+	h := f.at().Scope.Find(e.Number, e.SQLState, compile.Error)
+	if h == nil || len(f.atomics) != s.tx.scopes {
+		return false
+	}
+	outermost := f.atomics[0]
+	return outermost.begin.Scope.Within(h.Scope) || h.Kind == syntax.Undo && s.tx.scopes == 1 && outermost.scope.savepoint == ""
 }
 
 // undo takes back a scope's writes and leaves it open.

@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -27,6 +28,8 @@ type transaction struct {
 	// byRoutine is set if a routine, and not the application, last started a
 	// transaction or turned autocommit off.
 	byRoutine bool
+	// fresh is set if the present top-level statement started a transaction.
+	fresh bool
 	// edited is set while a change to the catalog may be uncommitted.
 	edited     bool
 	savepoints []string
@@ -47,7 +50,8 @@ func (t *transaction) setNext(name string, v value.Value) {
 // BeginTx notes that the application has started a *sql.Tx.
 func (s *Session) BeginTx() {
 	s.conn.Passed("BEGIN")
-	s.tx.app, s.tx.byRoutine, s.tx.savepoints = true, false, nil
+	s.catalog.BeginTx()
+	s.tx.app, s.tx.byRoutine, s.tx.savepoints = true, s.tx.byRoutine && s.tx.manual, nil
 }
 
 // Lost returns an error if the application's transaction was rolled back
@@ -62,6 +66,7 @@ func (s *Session) Lost() error {
 // EndTx notes that the *sql.Tx has ended with COMMIT or ROLLBACK.
 func (s *Session) EndTx(verb string) {
 	s.conn.Passed(verb)
+	s.catalog.EndTx()
 	s.tx.app, s.tx.nested, s.tx.lost, s.tx.savepoints = false, false, nil, nil
 	if s.tx.edited {
 		s.tx.edited = false
@@ -75,8 +80,11 @@ func (s *Session) Reusable() bool {
 	if s.tx.byRoutine && s.broken == nil {
 		ctx, cancel := context.WithTimeout(context.Background(), cleanupTime)
 		defer cancel()
-		s.broken = s.conn.Run(ctx, &dialect.Request{Control: dialect.Rollback})
+		if state, err := s.conn.Transaction(ctx); err != nil || state != dialect.Idle {
+			s.broken = s.conn.Run(ctx, &dialect.Request{Control: dialect.Rollback})
+		}
 		s.tx = transaction{edited: s.tx.edited}
+		s.announceEdits(ctx)
 	}
 	return s.broken == nil
 }
@@ -110,7 +118,7 @@ func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 		control = dialect.StartReadOnly
 	}
 	if (c.Action == syntax.Begin || c.Chain) && !s.tx.app && !s.tx.manual {
-		s.tx.byRoutine = f.depth > 0 || len(f.program.code) > 1
+		s.tx.byRoutine, s.tx.fresh = f.depth > 0 || len(f.program.code) > 1, true
 	}
 	if t := &s.tx; s.pipe.accepts(f) && !t.app && !c.Chain && t.savepoints == nil && t.next == nil {
 		q := s.pipe.reserve()
@@ -164,8 +172,6 @@ func (s *Session) start(control dialect.Control) error {
 
 func (s *Session) commit() error {
 	switch t := &s.tx; {
-	case t.lost != nil:
-		return t.lost
 	case !t.app:
 		return s.ended(s.control(dialect.Commit, ""))
 	case t.nested:
@@ -213,9 +219,10 @@ func (s *Session) startImplicitly() error {
 	return s.start(dialect.Start)
 }
 
-// commitImplicitly precedes DDL.
+// commitImplicitly precedes DDL, on which a MySQL server would commit even the
+// remains of a lost transaction.
 func (s *Session) commitImplicitly(f *frame) error {
-	if err := s.mayCommit(f); err != nil {
+	if err := cmp.Or(s.mayCommit(f), s.tx.lost); err != nil {
 		return err
 	}
 	return s.commit()
@@ -250,39 +257,89 @@ func (s *Session) savepoint(c *syntax.Transaction) error {
 	return s.control(dialect.Release, name)
 }
 
-// noticeRollback follows an error of the backend, which may have ended the
-// transaction. It returns an error if no handler may go on from there.
+// noticeRollback follows an error of the top frame, with which the backend may
+// have ended the transaction. It returns an error if no handler may go on from there.
 func (s *Session) noticeRollback(e *sqlerr.Error) error {
-	t := &s.tx
-	if e.Unwrap() == nil {
-		return nil
+	if s.tx.scopes == 0 {
+		return s.followRollback(e)
 	}
-	if !t.app && t.scopes == 0 {
-		if sqlerr.Deadlock.Is(e) {
-			return s.rollback() // as MySQL has, where another backend undid only the statement
-		}
-		return nil
-	}
-	state, err := s.txState()
-	switch {
-	case err != nil || state != dialect.Idle:
-		return err
-	case t.scopes > 0:
+	gone, err := s.rolledBack(e)
+	if err == nil && gone && !s.leavesScopes(e) {
 		return e
 	}
-	// What follows must not commit by itself: it waits for the *sql.Tx to roll back.
-	t.lost, t.nested, t.savepoints = e, false, nil
-	return s.control(dialect.Start, "")
+	return err
+}
+
+// rolledBack reports whether an error is the end of its transaction. A deadlock
+// is, as in MySQL, even where the backend undid only the statement: a handler
+// that tries again would otherwise do twice what came before.
+func (s *Session) rolledBack(e *sqlerr.Error) (bool, error) {
+	switch {
+	case e.Unwrap() == nil || sqlerr.ConnectionLost.Is(e):
+		return false, nil
+	case sqlerr.Deadlock.Is(e):
+		return true, nil
+	case !s.tx.app && s.tx.scopes == 0:
+		return false, nil
+	}
+	state, err := s.txState()
+	return err == nil && state == dialect.Idle, err
+}
+
+// followRollback finishes the rollback that an error outside any scope began.
+func (s *Session) followRollback(e *sqlerr.Error) error {
+	t := &s.tx
+	if gone, err := s.rolledBack(e); err != nil || !gone {
+		return err
+	}
+	if t.app && t.lost == nil {
+		t.lost = e
+	}
+	err := s.ended(s.control(dialect.Rollback, ""))
+	if err == nil && t.app {
+		// What follows must not commit by itself: it waits for the *sql.Tx to roll back.
+		err = s.control(dialect.Start, "")
+	}
+	if err != nil && t.app {
+		s.broken = sqlerr.Caused(sqlerr.ConnectionLost.New("the transaction was rolled back: "+e.Message), e)
+	}
+	return err
+}
+
+// endStatement follows a top-level statement, which failed if failure is set.
+// wasNested says whether a routine's transaction was open in the application's
+// before it.
+func (s *Session) endStatement(failure error, wasNested bool) error {
+	t := &s.tx
+	fresh := t.fresh
+	t.fresh = false
+	defer s.announceEdits(s.ctx)
+	if failure == nil {
+		return nil
+	}
+	if err := s.followRollback(condition(failure)); err != nil {
+		return err
+	}
+	// A routine that is cancelled gets no chance to roll back, and the next
+	// START TRANSACTION would commit the half that it did.
+	if t.nested && !wasNested || fresh && !t.app && sqlerr.Interrupted.Is(failure) {
+		return s.rollback()
+	}
+	return nil
 }
 
 // announceEdits tells the process's other connections of a change to the
-// catalog once they can see it.
+// catalog once they can see it. Until then, any statement may have undone it.
 func (s *Session) announceEdits(ctx context.Context) {
-	if !s.tx.edited || s.tx.app {
+	if !s.tx.edited {
 		return
 	}
-	if state, err := s.conn.Transaction(ctx); err != nil || state == dialect.Idle {
-		s.tx.edited = false
-		cache.Announce()
+	if !s.tx.app {
+		if state, err := s.conn.Transaction(ctx); err != nil || state == dialect.Idle {
+			s.tx.edited = false
+			cache.Announce()
+			return
+		}
 	}
+	s.catalog.Forget()
 }

@@ -154,8 +154,11 @@ func (t Tables) Edit(ctx context.Context, schema string, known *Contents, change
 			return err
 		}
 		if current == 0 {
-			if _, err := t.DB.Write(ctx, replace, token); err != nil {
+			if current, err = t.DB.Write(ctx, replace, token); err != nil {
 				return err
+			}
+			if current == 0 {
+				return sqlerr.Deadlock.Saying("The catalog was created after this transaction began; try restarting transaction")
 			}
 			if known, err = t.load(ctx, n, t.DB.Spelling().Latest); err != nil {
 				return err
