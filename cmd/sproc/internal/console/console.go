@@ -1,0 +1,94 @@
+// Package console talks to the person who runs the command: it prompts for
+// lines, keeps their history, and shows progress.
+package console
+
+import (
+	"bufio"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"regexp"
+
+	"github.com/peterh/liner"
+	"golang.org/x/term"
+)
+
+// A Writer writes messages. It has nowhere to report that it could not.
+type Writer struct{ io.Writer }
+
+// Printf writes a message.
+func (w Writer) Printf(format string, args ...any) { _, _ = fmt.Fprintf(w.Writer, format, args...) }
+
+// IsTerminal reports whether a stream is a terminal.
+func IsTerminal[Stream any](stream Stream) bool {
+	f, ok := any(stream).(*os.File)
+	return ok && term.IsTerminal(int(f.Fd()))
+}
+
+// ErrAborted is the error of a prompt that was left with Ctrl-C.
+var ErrAborted = liner.ErrPromptAborted
+
+// A Prompter reads lines: with editing and history on a terminal, and otherwise
+// by echoing them, so that the output reads as a transcript.
+type Prompter struct {
+	editor  *liner.State // nil unless on a terminal
+	history string
+	in      *bufio.Scanner
+	out     Writer
+}
+
+// NewPrompter returns a prompter whose history is kept under a name. It must be closed.
+func NewPrompter(in io.Reader, out io.Writer, name string) *Prompter {
+	if !IsTerminal(in) || !IsTerminal(out) {
+		return &Prompter{in: bufio.NewScanner(in), out: Writer{out}}
+	}
+	p := &Prompter{}
+	if dir, err := os.UserCacheDir(); err == nil {
+		p.history = filepath.Join(dir, "sproc", name+"_history")
+	}
+	p.editor = liner.NewLiner()
+	p.editor.SetCtrlCAborts(true)
+	p.editor.SetMultiLineMode(true)
+	if f, err := os.Open(p.history); err == nil {
+		_, _ = p.editor.ReadHistory(f) // a damaged history is no reason not to start
+		_ = f.Close()
+	}
+	return p
+}
+
+// Prompt returns the next line, io.EOF or [ErrAborted].
+func (p *Prompter) Prompt(prompt string) (string, error) {
+	if p.editor != nil {
+		return p.editor.Prompt(prompt)
+	}
+	if !p.in.Scan() {
+		return "", errors.Join(io.EOF, p.in.Err())
+	}
+	p.out.Printf("%s%s\n", prompt, p.in.Text())
+	return p.in.Text(), nil
+}
+
+var confidential = regexp.MustCompile(`(?i)identified|password`)
+
+// Remember adds an entry to the history, unless it may hold a password.
+func (p *Prompter) Remember(entry string) {
+	if p.editor != nil && entry != "" && !confidential.MatchString(entry) {
+		p.editor.AppendHistory(entry)
+	}
+}
+
+// Close restores the terminal, and saves the history if it can.
+func (p *Prompter) Close() error {
+	if p.editor == nil {
+		return nil
+	}
+	if p.history != "" && os.MkdirAll(filepath.Dir(p.history), 0o700) == nil {
+		if f, err := os.OpenFile(p.history, os.O_WRONLY|os.O_CREATE|os.O_TRUNC, 0o600); err == nil {
+			_, _ = p.editor.WriteHistory(f)
+			_ = f.Close()
+		}
+	}
+	return p.editor.Close()
+}

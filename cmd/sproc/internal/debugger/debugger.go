@@ -1,0 +1,134 @@
+// Package debugger stops stored programs at their statements and takes commands.
+package debugger
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"strings"
+
+	"github.com/sproc/sproc/cmd/sproc/internal/console"
+	"github.com/sproc/sproc/cmd/sproc/internal/script"
+	"github.com/sproc/sproc/internal/trace"
+)
+
+// A Debugger is the [trace.Tracer] of one session.
+type Debugger struct {
+	prompter *console.Prompter
+	out      console.Writer
+	index    *script.Index
+	quit     func()
+
+	breakpoints []breakpoint
+	numbered    int // of breakpoints ever set
+	// stopDepth is the greatest depth at which the next statement stops: 0 to
+	// run on, and anywhere to step.
+	stopDepth int
+	entered   bool // no statement has run since a routine was called
+	detached  bool
+	last      string // the command that an empty line repeats
+
+	// While stopped.
+	stack    []trace.Activation
+	selected int
+	depth    int
+}
+
+const anywhere = math.MaxInt
+
+// New returns a debugger that stops at the first statement of any routine, or
+// at its first breakpoint if it is given one before. The command quit calls quit.
+func New(prompter *console.Prompter, out io.Writer, index *script.Index, quit func()) *Debugger {
+	return &Debugger{prompter: prompter, out: console.Writer{Writer: out}, index: index, quit: quit, stopDepth: anywhere}
+}
+
+// Trace implements [trace.Tracer].
+func (d *Debugger) Trace(_ context.Context, e *trace.Event) {
+	if d.detached {
+		return
+	}
+	switch watched := e.Depth <= d.stopDepth; e.Kind {
+	case trace.Call:
+		d.entered = true
+	case trace.Handler:
+		if watched {
+			d.out.Printf("A handler catches %v\n", e.Err)
+		}
+	case trace.Return:
+		if d.entered = false; e.Depth == 1 && d.stopDepth > 0 {
+			d.stopDepth = anywhere // the script is the caller, so the next routine comes next
+		} else if e.Depth == d.stopDepth {
+			d.stopDepth--
+		}
+	case trace.Statement:
+		hit := d.hit(e)
+		if d.entered = false; hit != nil {
+			d.out.Printf("Breakpoint %d, ", hit.number)
+		}
+		if hit != nil || watched {
+			d.stop(e)
+		}
+	}
+}
+
+// stop takes commands until one resumes the program.
+func (d *Debugger) stop(e *trace.Event) {
+	d.stack, d.selected, d.depth = e.Stack(), 0, e.Depth
+	d.showFrame()
+	for d.stack != nil {
+		line, err := d.prompter.Prompt("(debug) ")
+		switch {
+		case errors.Is(err, console.ErrAborted):
+		case err != nil: // with nobody to ask, the script runs to its end
+			d.detached, d.stack = true, nil
+		default:
+			if err := d.obey(strings.TrimSpace(line)); err != nil {
+				d.out.Printf("%v\n", err)
+			}
+		}
+	}
+}
+
+func (d *Debugger) obey(line string) error {
+	if d.prompter.Remember(line); line != "" {
+		d.last = line
+	}
+	word, argument, _ := strings.Cut(d.last, " ")
+	for _, c := range commands() {
+		if word == c.name || word == c.short {
+			return c.run(d, strings.TrimSpace(argument))
+		}
+	}
+	return fmt.Errorf("there is no command %q: try help", word)
+}
+
+func (d *Debugger) resume(stopDepth int) error {
+	d.stopDepth, d.stack = stopDepth, nil
+	return nil
+}
+
+func (d *Debugger) describe(a trace.Activation) string {
+	file, line := d.index.Locate(a.Routine, a.Line)
+	return fmt.Sprintf("%s at %s:%d", a.Routine.Name, file, line)
+}
+
+func (d *Debugger) showFrame() {
+	d.out.Printf("%s\n", d.describe(d.stack[d.selected]))
+	d.showSource(0)
+}
+
+// showSource lists the lines around that of the selected frame.
+func (d *Debugger) showSource(around int) {
+	a := d.stack[d.selected]
+	lines := strings.Split(a.Routine.Source, "\n")
+	for n := max(1, a.Line-around); n <= min(len(lines), a.Line+around); n++ {
+		mark := ""
+		if n == a.Line {
+			mark = "=>"
+		}
+		_, number := d.index.Locate(a.Routine, n)
+		d.out.Printf("%2s %4d  %s\n", mark, number, lines[n-1])
+	}
+}

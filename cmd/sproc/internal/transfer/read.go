@@ -1,0 +1,109 @@
+// Package transfer reads the stored programs of a database, and writes them to
+// another or to a script.
+package transfer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+
+	"github.com/sproc/sproc/dialect/mysql"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// A Database answers MySQL statements with rows of text.
+type Database interface {
+	Query(ctx context.Context, text string) ([][]string, error)
+}
+
+// A Program is a stored program that can be created in any schema, by any user.
+type Program struct {
+	Kind syntax.Kind
+	Name string
+	// Err says why it could not be read.
+	Err error
+
+	mode       string
+	zone       string // of an event
+	definition string // its CREATE statement from the kind on
+}
+
+func (p *Program) String() string { return strings.ToLower(string(p.Kind)) + " " + p.Name }
+
+// listings name the programs of each kind, triggers in the order in which they fire.
+var listings = []struct {
+	kind  syntax.Kind
+	query string
+}{
+	{syntax.Function, routines + "'FUNCTION' ORDER BY ROUTINE_NAME"},
+	{syntax.Procedure, routines + "'PROCEDURE' ORDER BY ROUTINE_NAME"},
+	{syntax.Trigger, "SELECT TRIGGER_NAME FROM information_schema.TRIGGERS WHERE TRIGGER_SCHEMA = DATABASE() " +
+		"ORDER BY EVENT_OBJECT_TABLE, EVENT_MANIPULATION, ACTION_TIMING, ACTION_ORDER"},
+	{syntax.Event, "SELECT EVENT_NAME FROM information_schema.EVENTS WHERE EVENT_SCHEMA = DATABASE() ORDER BY EVENT_NAME"},
+}
+
+const routines = "SELECT ROUTINE_NAME FROM information_schema.ROUTINES WHERE ROUTINE_SCHEMA = DATABASE() AND ROUTINE_TYPE = "
+
+var quote = mysql.Dialect.Syntax().Quote
+
+// Read returns the programs of a database's default schema.
+func Read(ctx context.Context, db Database) ([]*Program, error) {
+	if schema, err := db.Query(ctx, "SELECT DATABASE()"); err != nil {
+		return nil, err
+	} else if schema[0][0] == "" {
+		return nil, errors.New("the URL names no database")
+	}
+	var programs []*Program
+	for _, listing := range listings {
+		names, err := db.Query(ctx, listing.query)
+		if err != nil {
+			return nil, fmt.Errorf("listing %ss: %w", strings.ToLower(string(listing.kind)), err)
+		}
+		for _, name := range names {
+			p := &Program{Kind: listing.kind, Name: name[0]}
+			p.Err = p.read(ctx, db)
+			programs = append(programs, p)
+		}
+	}
+	return programs, ctx.Err()
+}
+
+func (p *Program) show() string { return "SHOW CREATE " + string(p.Kind) + " " + quote(p.Name) }
+
+func (p *Program) read(ctx context.Context, db Database) error {
+	rows, err := db.Query(ctx, p.show())
+	if err != nil {
+		return err
+	}
+	if len(rows) == 0 || rows[0][2] == "" {
+		return errors.New("the user may not see its definition")
+	}
+	source := rows[0][2]
+	if p.mode = rows[0][1]; p.Kind == syntax.Event {
+		p.zone, source = rows[0][2], rows[0][3]
+	}
+	mode, _ := value.ParseMode(p.mode) // one that is refused is reported when it is set
+	p.definition = standalone(source, p.Kind, mode)
+	return nil
+}
+
+// standalone returns a CREATE statement from its kind on, and so without its
+// definer. A trigger, which a server shows as it was written, also loses the
+// name of its schema and its FOLLOWS or PRECEDES.
+func standalone(source string, kind syntax.Kind, mode value.Mode) string {
+	if unit, err := syntax.Parse(source, syntax.Options{Mode: mode}); err == nil {
+		if c, ok := unit.Stmt.(*syntax.Create); ok && c.Trigger != nil && !c.Native {
+			return fmt.Sprintf("TRIGGER %s %s %s ON %s FOR EACH ROW %s",
+				quote(c.Name.Name), c.Trigger.Timing, c.Trigger.Write, quote(c.Trigger.Table.Name), c.BodyText)
+		}
+	}
+	scanner := scan.New(source, scan.MySQL, mode)
+	t := scanner.Next()
+	for t.Kind != scan.EOF && !t.IsAny(string(kind), "aggregate") {
+		t = scanner.Next()
+	}
+	return source[t.Offset:]
+}

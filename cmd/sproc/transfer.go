@@ -1,0 +1,107 @@
+package main
+
+import (
+	"context"
+	"database/sql"
+	"errors"
+	"fmt"
+
+	"github.com/spf13/cobra"
+
+	"github.com/sproc/sproc/cmd/sproc/internal/console"
+	"github.com/sproc/sproc/cmd/sproc/internal/database"
+	"github.com/sproc/sproc/cmd/sproc/internal/transfer"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+func (a *app) importCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "import --from URL --db URL",
+		Short: "Copy the routines, triggers and events of a MySQL server",
+		Long: `Copy the routines, triggers and events of one database of a MySQL server, each
+with its sql_mode. Programs of the same name are replaced. Tables are not
+copied, and those with triggers must be there already.`,
+		Example: "  sproc import --from mysql://root@localhost/shop --db postgres://localhost/shop",
+		Args:    cobra.NoArgs,
+	}
+	db := addDB(cmd, true)
+	from := cmd.Flags().String("from", "", "mysql:// `URL` of the database to copy from, which is only read")
+	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) error {
+		source, err := database.Parse(*from)
+		if err == nil && source.Backend != "mysql" {
+			err = errors.New("want mysql://user:password@host/database")
+		}
+		if err != nil {
+			return badFlag("from", err)
+		}
+		target, err := db.address()
+		if err != nil {
+			return err
+		}
+		programs, err := readServer(ctx, source)
+		if err != nil {
+			return fmt.Errorf("reading the server: %w", err)
+		}
+		return a.copyPrograms(ctx, programs, target)
+	})
+	return cmd
+}
+
+func readServer(ctx context.Context, source database.Address) (_ []*transfer.Program, err error) {
+	server := database.Server{DB: sql.OpenDB(source.Bare())}
+	defer closing(server, &err)
+	return transfer.Read(ctx, server)
+}
+
+func (a *app) copyPrograms(ctx context.Context, programs []*transfer.Program, target database.Address) (err error) {
+	session, err := target.Connect(ctx, nil)
+	if err != nil {
+		return err
+	}
+	defer closing(session, &err)
+	out, copied := console.Writer{Writer: a.stdout}, 0
+	for _, p := range programs {
+		switch err := p.CopyTo(ctx, session); {
+		case sqlerr.Fatal(err):
+			return err
+		case err != nil:
+			out.Printf("FAIL  %v: %v\n", p, err)
+		default:
+			out.Printf("ok    %v\n", p)
+			copied++
+		}
+	}
+	if out.Printf("Copied %d of %s\n", copied, count(len(programs), "program")); copied < len(programs) {
+		return errReported
+	}
+	return nil
+}
+
+func (a *app) dumpCommand() *cobra.Command {
+	cmd := &cobra.Command{
+		Use:   "dump --db URL",
+		Short: "Write the routines, triggers and events as a script",
+		Long: `Write the routines, triggers and events to standard output, as a script for
+sproc run or the mysql client. It has no tables, definers or privileges.`,
+		Example: "  sproc dump --db shop.db > routines.sql",
+		Args:    cobra.NoArgs,
+	}
+	db := addDB(cmd, true)
+	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) (err error) {
+		address, err := db.existing()
+		if err != nil {
+			return err
+		}
+		session, err := address.Connect(ctx, nil)
+		if err != nil {
+			return err
+		}
+		defer closing(session, &err)
+		programs, err := transfer.Read(ctx, session)
+		if err != nil {
+			return err
+		}
+		return transfer.Dump(a.stdout, programs)
+	})
+	return cmd
+}

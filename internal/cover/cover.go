@@ -1,0 +1,104 @@
+// Package cover counts how often the lines of stored programs run, and reports
+// that as LCOV or as an HTML page.
+package cover
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/sproc/sproc/internal/trace"
+)
+
+// A Profile is a [trace.Tracer] that counts. The zero value is empty, and its
+// methods may be called concurrently.
+type Profile struct {
+	mu       sync.Mutex
+	units    []*unit
+	bySource map[string]*unit
+	// last spares most events the hashing of their routine's source.
+	last     *trace.Routine
+	lastUnit *unit
+}
+
+// A unit is one definition of a routine.
+type unit struct {
+	*trace.Routine
+	file  string
+	first int // the line of the file on which the source starts
+	calls int
+	hits  map[int]int // by line of the source
+}
+
+// Include says where a routine is written, and reports it even if it never runs.
+// Any other routine is reported as the file "procedure/name" or the like.
+func (p *Profile) Include(r *trace.Routine, file string, line int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	u := p.unit(r)
+	u.file, u.first = file, line
+}
+
+func (p *Profile) unit(r *trace.Routine) *unit {
+	if r == p.last {
+		return p.lastUnit
+	}
+	// Line endings change no line's number.
+	source := strings.ReplaceAll(r.Source, "\r\n", "\n")
+	u := p.bySource[source]
+	if u == nil {
+		if p.bySource == nil {
+			p.bySource = map[string]*unit{}
+		}
+		u = &unit{Routine: r, file: strings.ToLower(r.Type) + "/" + r.Name, first: 1, hits: map[int]int{}}
+		p.bySource[source], p.units = u, append(p.units, u)
+	}
+	p.last, p.lastUnit = r, u
+	return u
+}
+
+// Trace implements [trace.Tracer].
+func (p *Profile) Trace(_ context.Context, e *trace.Event) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	switch e.Kind {
+	case trace.Call:
+		p.unit(e.Routine).calls++
+	case trace.Statement:
+		p.unit(e.Routine).hits[e.Line]++
+	}
+}
+
+// snapshot returns a copy of the units, by file and line.
+func (p *Profile) snapshot() []unit {
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	units := make([]unit, len(p.units))
+	for i, u := range p.units {
+		units[i] = *u
+		units[i].hits = maps.Clone(u.hits)
+	}
+	slices.SortStableFunc(units, func(a, b unit) int { return cmp.Or(cmp.Compare(a.file, b.file), a.first-b.first) })
+	return units
+}
+
+// A Tally says how many of the lines that have a statement ran.
+type Tally struct{ Run, Lines int }
+
+// Percent returns the share of lines that ran, rounded down to a tenth so that
+// only all of them make 100. It is 0 if there are none.
+func (t Tally) Percent() float64 { return float64(1000*t.Run/max(t.Lines, 1)) / 10 }
+
+// Total returns the tally of all routines.
+func (p *Profile) Total() Tally { return tally(p.snapshot()...) }
+
+func tally(units ...unit) (t Tally) {
+	for _, u := range units {
+		t.Run += len(u.hits)
+		t.Lines += len(u.Lines)
+	}
+	return t
+}
