@@ -140,7 +140,7 @@ func (v *verbatim) rowWrite(w RowWrite) string {
 		sql := "INSERT INTO " + w.Table.SQL + " (" + commas(mapped(columns, v.columnName)) + ") VALUES " + commas(rows)
 		if w.SkipDuplicate {
 			first := v.columnName(&w.Table.Columns[0])
-			sql += " ON DUPLICATE KEY UPDATE " + first + " = " + first
+			sql += " ON DUPLICATE KEY UPDATE " + first + " = (SELECT 1 UNION ALL SELECT 2)" // error 1242 tells of the duplicate, whatever counts as affected
 		}
 		return sql
 	}

@@ -106,7 +106,7 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 	c.ranLast = true
 	var err error
 	request.Text, request.Native = r.text, as == usAsNative
-	if request.Args, err = c.arguments(ctx, args); err != nil {
+	if request.Args, err = c.arguments(ctx, args, request.Native); err != nil {
 		return vm.Result{}, err
 	}
 	outcome, err := c.session.Exec(ctx, &request)

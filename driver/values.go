@@ -9,6 +9,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm"
@@ -87,10 +88,17 @@ func hasOut(args []driver.NamedValue) bool {
 	return slices.ContainsFunc(args, func(arg driver.NamedValue) bool { _, out := arg.Value.(sql.Out); return out })
 }
 
-func (c *conn) arguments(ctx context.Context, args []driver.NamedValue) ([]vm.Arg, error) {
+// arguments converts a statement's arguments. Those of the backend's own SQL
+// mean what they mean to its driver.
+func (c *conn) arguments(ctx context.Context, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
 	converted := make([]vm.Arg, len(args))
 	for i, arg := range args {
 		converted[i].Name = arg.Name
+		if binder, ok := c.backend.(dialect.Binder); ok && native {
+			if converted[i].Value, ok = binder.Bind(ctx, arg.Value); ok {
+				continue
+			}
+		}
 		given, err := input(arg.Value, &converted[i])
 		var zone *time.Location
 		if _, isTime := given.(time.Time); isTime {

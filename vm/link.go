@@ -73,8 +73,9 @@ func (m *Machine) link(compiled *compile.Program, name string) *program {
 			}
 		}
 	}
-	if d := compiled.Definition; d != nil {
-		p.info = &trace.Routine{Type: string(d.Kind), Name: name, Source: d.Source, Lines: p.lines()}
+	if compiled.Definition != nil {
+		p.info = Describe(compiled)
+		p.info.Name = name // an event may have been renamed
 	}
 	return p
 }
@@ -201,25 +202,4 @@ func (p *program) specialiseSet(in *instr, slot int) {
 	case t.Base != value.TypeUnknown && in.quiet && !tree.Contains[*tree.Row](in.Expr) && in.expr.Type.Base != value.TypeUnknown:
 		in.shortcut = shortSet
 	}
-}
-
-// traced reports whether an instruction stands for something that the author wrote.
-func traced(in *compile.Instr) bool {
-	switch in.Op {
-	case compile.OpJump, compile.OpPushHandler, compile.OpPopHandlers, compile.OpHandlerReturn, compile.OpPushCursor,
-		compile.OpPopCursors, compile.OpBeginAtomic, compile.OpEndAtomic, compile.OpShape, compile.OpCaseNotFound:
-		return false
-	}
-	return true
-}
-
-func (p *program) lines() []int {
-	var lines []int
-	for pc := range p.Code {
-		if in := &p.Code[pc]; traced(in) {
-			lines = append(lines, in.Line)
-		}
-	}
-	slices.Sort(lines)
-	return slices.Compact(lines)
 }

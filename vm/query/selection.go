@@ -59,7 +59,7 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tre
 		s.writes = has(stmt, s.mayWrite)
 		stmt, s.projection = p.project(stmt, builtins, ours)
 		if _, callsBack := p.conn.(dialect.Caller); callsBack {
-			stmt = tree.Rewrite(stmt, fence)
+			stmt = tree.Rewrite(tree.Rewrite(stmt, fence), unindexed)
 		}
 	}
 	if p.env.Syntax.Calls != nil && s.calls && containsCall(stmt) {
@@ -92,6 +92,16 @@ func fence(n tree.Node) tree.Node {
 	return &tree.Derived{Alias: derived.Alias, Query: &tree.Select{
 		With: []tree.CTE{{Name: name, Query: query}}, Fields: []tree.Field{{}}, From: &tree.Table{Name: tree.Name{Name: name}},
 	}}
+}
+
+// unindexed has a comparison with a call that has effects made for each row. A
+// planner would make the call once, and look its result up in an index.
+func unindexed(n tree.Node) tree.Node {
+	call, ok := n.(*tree.Call)
+	if !ok || !slices.Contains([]string{"=", "<=>", "<", "<=", ">", ">=", "in", "between"}, call.Name) || !has(call, hasEffects) {
+		return nil
+	}
+	return &tree.Case{Whens: []tree.When{{Cond: &tree.Literal{Value: value.Int(1)}, Result: tree.RewriteChildren(call, unindexed)}}}
 }
 
 func (s *selection) isStored(call *tree.HostCall) bool {

@@ -23,7 +23,7 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 	case w.standard:
 		v, err = w.asBackendWould(c, v)
 	default:
-		v, err = value.Convert(&w.values.Context, v, c.Type, c.Name, w.number)
+		v, err = dialect.Store(&w.values.Context, v, c.Type, c.Name, w.number)
 	}
 	row[column] = v
 	return err
@@ -34,7 +34,7 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 // backend reads in a way of its own is left for it to read.
 func (w *writer) asBackendWould(c *dialect.Column, v value.Value) (value.Value, error) {
 	strict := value.Context{Mode: value.ModeStrictAllTables, Location: w.values.Location}
-	converted, refusal := value.Convert(&strict, v, c.Type, c.Name, w.number)
+	converted, refusal := dialect.Store(&strict, v, c.Type, c.Name, w.number)
 	cast, kind := w.cast(c), c.Type.Kind()
 	if cast != "" && v.Kind() == value.KindString && kind != value.KindString && (refusal != nil || kind == value.KindBytes) {
 		return w.readByBackend(c, v, cast)
@@ -94,7 +94,7 @@ func implicitValue(t value.Type) value.Value {
 	case kind.IsText():
 		v = value.String("")
 	}
-	if converted, err := value.Convert(&value.Context{}, v, t, "", 0); err == nil {
+	if converted, err := dialect.Store(&value.Context{}, v, t, "", 0); err == nil {
 		return converted
 	}
 	return v
