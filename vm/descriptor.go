@@ -26,7 +26,7 @@ func (s *Session) allocateDescriptor(c *syntax.Descriptor) error {
 	}
 	// Allocating again starts afresh, so a call that failed before its
 	// DEALLOCATE does not spoil the next one.
-	if len(s.descriptors) >= maxPrepared {
+	if delete(s.descriptors, strings.ToLower(c.Name)); len(s.descriptors) >= maxPrepared {
 		return sqlerr.NotSupported.New(fmt.Sprintf("more than %d descriptors", maxPrepared))
 	}
 	if s.descriptors == nil {

@@ -18,7 +18,12 @@ const (
 	// maxNesting bounds the Go stack, on which functions nest: it is the sum of
 	// the depths of the expressions that may be waiting for one.
 	maxNesting = 500_000
-	maxSpare   = 64
+	// A statement that waits for a function or trigger holds the backend's stack
+	// too, and dynamic statements can recurse without any routine.
+	statementNesting = maxNesting / 500
+	dynamicNesting   = maxNesting / (2 * maxFrames)
+
+	maxSpare = 64
 )
 
 // A frame is one running program.
@@ -98,7 +103,7 @@ func (s *Session) push(p *program, schema string) (*frame, error) {
 			f.nesting += p.nesting
 		}
 	} else {
-		f.nesting += maxNesting / (2 * maxFrames) // dynamic statements can recurse without any routine
+		f.nesting += dynamicNesting
 	}
 	s.values.Storing, s.values.Ignore = false, false
 	s.top = f

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"context"
+	"fmt"
 	"time"
 
 	"github.com/sproc/sproc/cache"
@@ -59,6 +60,9 @@ func (m *Machine) compileStored(d *catalog.Definition) (*program, error) {
 	compiled, err := compile.Routine(d.Source(), m.Options(mode))
 	if err != nil {
 		return nil, unreadable(d, err)
+	}
+	if kind := compiled.Definition.Kind; kind != d.Kind {
+		return nil, unreadable(d, fmt.Errorf("its text defines a %s", kind))
 	}
 	return m.link(compiled, d.Name), nil
 }

@@ -222,7 +222,10 @@ func (s *Session) runInSteps(p *plan, prepared *query.Plan, params []value.Value
 	}
 	calls, inUse := s.hostCalls, len(s.inUse)
 	s.hostCalls, s.inUse = p.calls, append(s.inUse, p.uses...)
+	f := s.top
+	f.nesting += statementNesting
 	outcome, err := prepared.Run(s.ctx, queryHost{s}, params, rows)
+	f.nesting -= statementNesting
 	s.hostCalls, s.inUse = calls, s.inUse[:inUse]
 	return outcome, err
 }

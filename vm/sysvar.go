@@ -294,7 +294,7 @@ func (s *Session) setAutocommit(f *frame, v value.Value) error {
 		t.manual = false
 		return s.commitImplicitly(f)
 	case !on && !t.manual:
-		t.manual, t.byRoutine = true, f.depth > 0
+		t.manual, t.byRoutine = true, f.compound()
 		if t.app && !t.nested {
 			return s.start(dialect.Start)
 		}

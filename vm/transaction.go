@@ -118,7 +118,7 @@ func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 		control = dialect.StartReadOnly
 	}
 	if (c.Action == syntax.Begin || c.Chain) && !s.tx.app && !s.tx.manual {
-		s.tx.byRoutine, s.tx.fresh = f.depth > 0 || len(f.program.code) > 1, true
+		s.tx.byRoutine, s.tx.fresh = f.compound(), true
 	}
 	if t := &s.tx; s.pipe.accepts(f) && !t.app && !c.Chain && t.savepoints == nil && t.next == nil {
 		q := s.pipe.reserve()
@@ -140,6 +140,12 @@ func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 		s.affected(0)
 	}
 	return err
+}
+
+// compound reports whether f is in a routine or a block, rather than a lone
+// statement of the application.
+func (f *frame) compound() bool {
+	return f.depth > 0 || len(f.program.code) > 1 || f.caller != nil && f.caller.compound()
 }
 
 func (s *Session) mayCommit(f *frame) error {
