@@ -46,8 +46,8 @@ func describe(args []*Expr) (known []builtin.Arg, static bool) {
 	known, static = make([]builtin.Arg, len(args)), true
 	for i, arg := range args {
 		known[i] = builtin.Arg{Type: arg.Type}
-		if literal, ok := arg.Source.(*tree.Literal); ok {
-			known[i] = builtin.Literal(literal.Value)
+		if arg.constant != nil {
+			known[i] = builtin.Literal(*arg.constant)
 		}
 		static = static && arg.Type.Base != value.TypeUnknown
 	}
@@ -92,11 +92,19 @@ func apply(f *builtin.Func, result value.Type, args []*Expr, static bool) scalar
 
 func (e *Env) push(args []*Expr) error {
 	for _, arg := range args {
-		v, err := arg.Eval(e)
-		if err != nil {
-			return err
+		// Most arguments are leaves, which are copied without a call.
+		switch {
+		case arg.constant != nil:
+			e.operands = append(e.operands, *arg.constant)
+		case arg.inSlot:
+			e.operands = append(e.operands, e.Slots[arg.slot])
+		default:
+			v, err := arg.Eval(e)
+			if err != nil {
+				return err
+			}
+			e.operands = append(e.operands, v)
 		}
-		e.operands = append(e.operands, v)
 	}
 	return nil
 }

@@ -21,7 +21,10 @@ type Expr struct {
 	// overflow and division by zero.
 	Int intFunc
 
-	row rowFunc // set if the expression can be a row
+	row      rowFunc      // set if the expression can be a row
+	constant *value.Value // set for a literal
+	inSlot   bool         // set for a variable of a static type
+	slot     int
 }
 
 type (
@@ -109,7 +112,7 @@ func failing(err error) *Expr {
 }
 
 func (c *Compiler) literal(v value.Value) *Expr {
-	x := &Expr{Type: builtin.Literal(v).Type, Eval: func(*Env) (value.Value, error) { return v, nil }}
+	x := &Expr{Type: builtin.Literal(v).Type, constant: &v, Eval: func(*Env) (value.Value, error) { return v, nil }}
 	if n := v.Int64(); v.Kind() == value.KindInt && !c.Plain {
 		x.Int = func([]value.Value) (int64, bool) { return n, true }
 	}
@@ -129,6 +132,7 @@ func (c *Compiler) local(v *tree.Local) *Expr {
 	}
 	x := &Expr{Type: c.Types[slot]}
 	if x.Type.Base != value.TypeUnknown {
+		x.inSlot, x.slot = true, slot
 		x.Eval = func(e *Env) (value.Value, error) { return e.Slots[slot], nil }
 		if !c.Plain {
 			x.Int = loadInt(slot, x.Type)

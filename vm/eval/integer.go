@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/bits"
 
-	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -63,10 +62,7 @@ func intUnary(name string, x intFunc) intFunc {
 
 // signedSlot returns the slot of x if it is a signed variable.
 func (x *Expr) signedSlot() (slot int, ok bool) {
-	if v, local := x.Source.(*tree.Local); local && x.Type.Kind() == value.KindInt {
-		return v.Slot, true
-	}
-	return 0, false
+	return x.slot, x.inSlot && x.Type.Kind() == value.KindInt
 }
 
 // intOfLeaves saves the calls for the commonest operands, signed variables and
@@ -86,7 +82,7 @@ func intOfLeaves(name string, left, right *Expr) intFunc {
 			}
 		}
 	}
-	if _, constant := right.Source.(*tree.Literal); !constant {
+	if right.constant == nil {
 		return nil
 	}
 	switch k, _ := right.Int(nil); {

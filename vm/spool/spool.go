@@ -16,7 +16,8 @@ import (
 )
 
 const (
-	blockSize    = 1 << 20  // bytes of unpacked values in a block
+	blockSize    = 64 << 10 // bytes of unpacked values in a block
+	worthAFile   = 512 << 10
 	memoryBudget = 16 << 20 // bytes of packed blocks kept in memory
 )
 
@@ -95,7 +96,7 @@ func (r *Rows) At(i int) ([]value.Value, error) {
 func (r *Rows) Memory() int { return r.inMemory + r.tailSize }
 
 // Large reports whether the rows are worth a file of their own.
-func (r *Rows) Large() bool { return len(r.blocks) > 0 }
+func (r *Rows) Large() bool { return r.Memory() >= worthAFile }
 
 // Evict moves all the rows to the file.
 func (r *Rows) Evict() error {
