@@ -45,7 +45,7 @@ type Shared[P any] struct {
 }
 
 // A source is all that a compiled program depends on.
-type source struct{ name, header, body, mode string }
+type source struct{ kind, name, header, body, mode string }
 
 // NewShared returns an empty cache. A snapshot is trusted for ttl after a check.
 func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, error)) *Shared[P] {
@@ -188,7 +188,7 @@ func (c *Cache[P]) Program(d *catalog.Definition) (P, error) {
 	if p, ok := c.programs.Get(d); ok {
 		return p, nil
 	}
-	key := source{d.Name, d.Header, d.Body, d.SQLMode}
+	key := source{string(d.Kind), d.Name, d.Header, d.Body, d.SQLMode}
 	p, ok := c.shared.programs.Get(key)
 	if !ok {
 		var err error

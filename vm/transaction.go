@@ -165,6 +165,9 @@ func (s *Session) start(control dialect.Control) error {
 	if s.tx.app {
 		err := s.commit()
 		if err == nil {
+			err = s.reopen()
+		}
+		if err == nil {
 			err = s.control(dialect.Savepoint, nestedName)
 		}
 		s.tx.nested = err == nil
@@ -174,6 +177,22 @@ func (s *Session) start(control dialect.Control) error {
 	next := s.tx.next
 	s.tx.next = nil
 	return s.withSettings(next, func() error { return s.control(control, "") })
+}
+
+// reopen gives a *sql.Tx a transaction again if its own has ended, so that no
+// statement of a routine commits by itself. Where DDL does not commit, it was
+// a statement of the application that rolled it back.
+func (s *Session) reopen() error {
+	state, err := s.conn.Transaction(s.ctx)
+	if err != nil || state != dialect.Idle {
+		return err
+	}
+	t := &s.tx
+	if _, commits := s.conn.(dialect.Sider); !commits && t.lost == nil {
+		t.lost = sqlerr.Deadlock.Saying("The transaction was ended by an earlier statement; try restarting transaction")
+	}
+	t.nested, t.savepoints = false, nil
+	return s.control(dialect.Start, "")
 }
 
 func (s *Session) commit() error {
@@ -213,8 +232,11 @@ func (s *Session) rollbackTo(savepoint string) error {
 	return s.control(dialect.Release, savepoint)
 }
 
-// startImplicitly opens the transaction that autocommit=0 asks for.
+// startImplicitly opens the transaction that a *sql.Tx or autocommit=0 asks for.
 func (s *Session) startImplicitly() error {
+	if s.tx.app {
+		return s.reopen()
+	}
 	if s.tx.autocommit() {
 		return nil
 	}
