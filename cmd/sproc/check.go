@@ -16,6 +16,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/routines/syntax"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -29,7 +30,7 @@ text of dynamic SQL shows only when the routine is called.`,
 	}
 	target := cmd.Flags().String("target", "", "the `BACKEND`: postgres, sqlite or mysql")
 	cmd.RunE = untilInterrupted(func(ctx context.Context, files []string) error {
-		c := checker{out: console.Writer{Writer: a.stdout}, target: database.SyntaxOf(*target)}
+		c := checker{out: console.Writer{Writer: a.stdout}, target: database.SyntaxOf(*target), functions: map[string]bool{}}
 		if c.target == nil {
 			return badFlag("target", errors.New("want postgres, sqlite or mysql"))
 		}
@@ -40,17 +41,26 @@ text of dynamic SQL shows only when the routine is called.`,
 		if err != nil {
 			return err
 		}
-		return c.summarise(*target)
+		return c.report(*target)
 	})
 	return cmd
 }
 
-// A checker reports on scripts, and counts what it has seen.
+// A checker reports on scripts once it has read them all, for a routine may
+// call a function that comes later.
 type checker struct {
-	out    console.Writer
-	target *dialect.Syntax
+	out       console.Writer
+	target    *dialect.Syntax
+	findings  []finding
+	functions map[string]bool // those that the scripts define, in lower case
+}
 
-	routines, badRoutines, badStatements int
+// A finding is about a routine, or about another statement that does not port.
+type finding struct {
+	portability.Verdict
+	routine      bool
+	subject      string
+	explanations []error
 }
 
 func (c *checker) checkScript(ctx context.Context, in input) (err error) {
@@ -67,41 +77,60 @@ func (c *checker) checkScript(ctx context.Context, in input) (err error) {
 		} else if err != nil {
 			return err
 		}
-		c.judge(s, portability.Check(c.target, s.Text, reader.Options))
+		c.record(s, portability.Check(c.target, s.Text, reader.Options))
 	}
 	return ctx.Err()
 }
 
-func (c *checker) judge(s *script.Statement, v portability.Verdict) {
+func (c *checker) record(s *script.Statement, v portability.Verdict) {
 	kind, name := s.Program()
-	subject := fmt.Sprintf("%s %s (%s:%d)", strings.ToLower(string(kind)), name, s.File, s.Line)
-	if kind != "" {
-		c.routines++
+	f := finding{Verdict: v, routine: kind != "", subject: "statement"}
+	if f.routine {
+		f.subject = strings.ToLower(string(kind)) + " " + name
+	} else if v.Problems == nil {
+		return
 	}
-	switch failed := len(v.Problems) > 0; {
-	case kind == "" && failed:
-		c.badStatements++
-		c.out.Printf("FAIL  statement%s\n", subject[1:])
-	case kind == "":
-	case failed:
-		c.badRoutines++
-		c.out.Printf("FAIL  %s\n", subject)
-	case v.Unchecked != "":
-		c.out.Printf("ok    %s, but its %s is not checked\n", subject, v.Unchecked)
-	default:
-		c.out.Printf("ok    %s\n", subject)
+	if kind == syntax.Function {
+		c.functions[strings.ToLower(name)] = true
 	}
+	f.subject += fmt.Sprintf(" (%s:%d)", s.File, s.Line)
 	for _, problem := range v.Problems {
-		c.out.Printf("%v\n", new(script.Index).Explain(s, problem))
+		f.explanations = append(f.explanations, new(script.Index).Explain(s, problem))
+	}
+	c.findings = append(c.findings, f)
+}
+
+func (c *checker) print(f finding) {
+	if f.Problems != nil {
+		c.out.Printf("FAIL  %s\n%v\n", f.subject, errors.Join(f.explanations...))
+		return
+	}
+	c.out.Printf("ok    %s\n", f.subject)
+	if f.Unchecked != "" {
+		c.out.Printf("      its %s is not checked\n", f.Unchecked)
+	}
+	for _, name := range f.Functions {
+		if !c.functions[strings.ToLower(name)] {
+			c.out.Printf("      it needs the function %s, which neither sproc nor these scripts have\n", name)
+		}
 	}
 }
 
-func (c *checker) summarise(target string) error {
-	c.out.Printf("Portable to %s: %d of %s", target, c.routines-c.badRoutines, count(c.routines, "routine"))
-	if c.badStatements > 0 {
-		c.out.Printf("; not portable outside them: %s", count(c.badStatements, "statement"))
+func (c *checker) report(target string) error {
+	var routines, portable, others int
+	for _, f := range c.findings {
+		c.print(f)
+		if !f.routine {
+			others++
+		} else if routines++; f.Problems == nil {
+			portable++
+		}
 	}
-	if c.out.Printf("\n"); c.badRoutines+c.badStatements > 0 {
+	c.out.Printf("Portable to %s: %d of %s\n", target, portable, count(routines, "routine"))
+	if others > 0 {
+		c.out.Printf("Not portable outside routines: %s\n", count(others, "statement"))
+	}
+	if portable < len(c.findings) {
 		return errReported
 	}
 	return nil

@@ -56,7 +56,7 @@ type sessionFlags struct {
 
 func addSessionFlags(cmd *cobra.Command) *sessionFlags {
 	f := &sessionFlags{db: addDB(cmd, false)}
-	cmd.Flags().StringVar(&f.format, "format", "table", "print results as `table`, csv or json")
+	cmd.Flags().StringVar(&f.format, "format", "table", "`FORMAT` of results: table, csv or json")
 	cmd.Flags().BoolVar(&f.trace, "trace", false, "write each step of a routine to standard error")
 	return f
 }

@@ -154,7 +154,7 @@ func (r *runner) defined(s *script.Statement, options compile.Options) {
 		return // it is the server's own kind of program, such as a loadable function
 	}
 	if r.index.Add(s, p); r.profile != nil {
-		r.profile.Include(cover.Describe(p), s.File, s.Line)
+		r.profile.Include(vm.Describe(p), s.File, s.Line)
 	}
 }
 

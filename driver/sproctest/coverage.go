@@ -10,6 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm"
 )
 
 // Coverage counts how often the lines of routines run. Give it to
@@ -23,7 +24,7 @@ func (c *Coverage) Include(file, script string) {
 	options := compile.Options{Mode: value.DefaultMode, Flavour: scan.MySQL, AllNative: true}
 	for statement := range syntax.Split(script, &options) {
 		if p, err := compile.Routine(statement.Text, options); err == nil {
-			c.profile.Include(cover.Describe(p), file, statement.Line)
+			c.profile.Include(vm.Describe(p), file, statement.Line)
 		}
 	}
 }

@@ -124,10 +124,10 @@ func mysqlDSN(u *url.URL) (string, error) {
 	return config.FormatDSN(), nil
 }
 
-var passwords = regexp.MustCompile(`(?i)(:/+[^:/@\s]*:).*(@)|(\bpassword\s*=)[^&\n]*`)
+var passwords = regexp.MustCompile(`(?i)(:/+[^:/@\s]*:).*(@)|(\bpassword\s*=)[^&\n]*|(:)\S.*(@(?:tcp|unix)\()`)
 
 // Redact hides the passwords of the addresses in a message.
-func Redact(message string) string { return passwords.ReplaceAllString(message, "${1}${3}xxxxx${2}") }
+func Redact(message string) string { return passwords.ReplaceAllString(message, "${1}${3}${4}xxxxx${2}${5}") }
 
 // Bare returns the connector of the backend's own driver.
 func (a Address) Bare() driver.Connector { return a.connector }

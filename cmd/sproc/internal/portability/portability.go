@@ -6,6 +6,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/vm"
 )
@@ -16,6 +17,8 @@ type Verdict struct {
 	Problems []*sqlerr.Error
 	// Unchecked names the part of a routine that only running it can judge, if any.
 	Unchecked string
+	// Functions are those that a routine calls and the backend may lack.
+	Functions []string
 }
 
 // Check judges a statement, with the body of the program that it defines.
@@ -24,12 +27,17 @@ func Check(target *dialect.Syntax, text string, options compile.Options) (v Verd
 	if err != nil {
 		return Verdict{Problems: []*sqlerr.Error{sqlerr.As(err)}}
 	}
-	v.Problems = vm.Unportable(target, p)
+	v.Problems = problems(target, p)
 	for _, in := range p.Code {
 		if in.Body == nil {
 			continue
 		}
-		v.Problems = append(v.Problems, vm.Unportable(target, in.Body)...)
+		v.Problems = append(v.Problems, problems(target, in.Body)...)
+		for _, name := range in.Body.Functions {
+			if !target.Verbatim {
+				v.Functions = append(v.Functions, name.Name)
+			}
+		}
 		switch {
 		case in.Body.Definition.Native:
 			v.Unchecked = "native SQL"
@@ -39,4 +47,21 @@ func Check(target *dialect.Syntax, text string, options compile.Options) (v Verd
 	}
 	slices.SortStableFunc(v.Problems, func(a, b *sqlerr.Error) int { return a.Stack[0].Line - b.Stack[0].Line })
 	return v
+}
+
+// problems adds SET GLOBAL, which fails only when it runs, to what keeps a
+// program from being created.
+func problems(target *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
+	found := vm.Unportable(target, p)
+	for _, in := range p.Code {
+		if !target.Verbatim && slices.ContainsFunc(in.Targets, isGlobal) {
+			found = append(found, sqlerr.At(sqlerr.NotSupported.New("SET GLOBAL on "+target.Name), sqlerr.Frame{Line: in.Line, Column: in.Column}))
+		}
+	}
+	return found
+}
+
+func isGlobal(target tree.Expr) bool {
+	v, ok := target.(*tree.SysVar)
+	return ok && v.Global
 }

@@ -93,9 +93,7 @@ func (r *Reader) chunk() (*Statement, error) {
 	}
 	r.window.advance(piece.Line)
 	s := &Statement{File: r.name, Line: piece.Line, Text: piece.Text}
-	if start-r.window.base <= maxShown {
-		s.before = r.window.slice(r.window.base, start)
-	}
+	s.before = r.window.slice(max(r.window.base, start-utf8.UTFMax*(maxShown+1)), start)
 	s.column = 1 + utf8.RuneCount(r.window.text[:start-r.window.base])
 	defer func() { r.open = false }()
 	for r.open = r.splitter.Delimiter() == scan.DefaultDelimiter && r.unfinished(s.Text); r.open; {
@@ -104,7 +102,7 @@ func (r *Reader) chunk() (*Statement, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if mayClose(piece.Text) {
+		if mayClose(piece.Text, r.Options.Mode) {
 			r.open = r.unfinished(r.window.slice(start, r.end))
 		}
 	}
@@ -131,7 +129,8 @@ func (r *Reader) piece() (scan.Statement, int, error) {
 var compoundStarts = scan.Words("create alter begin if case loop while repeat for")
 
 // unfinished reports whether text is the start of a compound statement: whether
-// the parser takes a semicolon after it, and then misses something.
+// the parser takes a semicolon after it, and then misses something. A malformed
+// one lasts to its END too, lest the rest of its body be run.
 func (r *Reader) unfinished(text string) bool {
 	scanner := scan.New(text, scan.MySQL, r.Options.Mode)
 	first, second := scanner.Next(), scanner.Next()
@@ -141,13 +140,28 @@ func (r *Reader) unfinished(text string) bool {
 	text += "\n;\n"
 	_, err := syntax.Parse(text, r.Options)
 	e := sqlerr.As(err)
-	return sqlerr.Syntax.Is(err) && len(e.Stack) > 0 && e.Stack[0].Line > strings.Count(text, "\n")
+	return e != nil && (len(e.Stack) > 0 && e.Stack[0].Line > strings.Count(text, "\n") || openBlocks(text, r.Options.Mode) > 0)
+}
+
+// openBlocks counts the BEGIN and CASE of text that have no END.
+func openBlocks(text string, mode value.Mode) (n int) {
+	var previous scan.Token
+	for _, t := range tokens(text, mode) {
+		switch closed := previous.Is("end"); {
+		case t.Is("end"):
+			n--
+		case closed && t.IsAny("if", "loop", "while", "repeat", "for"), !closed && t.IsAny("begin", "case"):
+			n++
+		}
+		previous = t
+	}
+	return n
 }
 
 // mayClose reports whether a piece has an END, which saves parsing a long routine
 // again at each of its semicolons.
-func mayClose(text string) bool {
-	return slices.ContainsFunc(tokens(text, 0), func(t scan.Token) bool { return t.Is("end") })
+func mayClose(text string, mode value.Mode) bool {
+	return slices.ContainsFunc(tokens(text, mode), func(t scan.Token) bool { return t.Is("end") })
 }
 
 func tokens(text string, mode value.Mode) (list []scan.Token) {

@@ -18,7 +18,7 @@ type Statement struct {
 	Line int
 
 	column int
-	before string // what precedes it on its first line, unless that is long
+	before string // what precedes it on its first line, as far as an excerpt shows
 }
 
 // Program returns the kind and name of the stored program that s creates, even

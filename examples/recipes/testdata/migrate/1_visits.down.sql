@@ -1,0 +1,2 @@
+DROP PROCEDURE visit;
+DROP TABLE visits;

@@ -1,0 +1,7 @@
+CREATE TABLE visits (n INTEGER);
+
+CREATE PROCEDURE visit()
+BEGIN
+  INSERT INTO visits VALUES (1), (2);
+  SELECT COUNT(*) FROM visits;
+END;
