@@ -66,15 +66,20 @@ type conn struct {
 	scope     string // the schema and mode, which a statement keeps once it is prepared
 
 	state   dialect.TxState
-	doubted bool // state may be wrong
-	manual  bool // autocommit is off
+	doubted bool  // state may be wrong
+	manual  bool  // autocommit is off
+	shadow  *conn // stands in for the open transaction on the catalog
 }
 
 var _ dialect.Sider = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
 func (c *conn) Begin()              { c.catalog.Begin() }
-func (c *conn) Close() error        { return c.driver.Close() }
+
+func (c *conn) Close() error {
+	c.dropShadow()
+	return c.driver.Close()
+}
 
 func (c *conn) Storage() dialect.Storage {
 	return dialect.Storage{

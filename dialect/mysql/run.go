@@ -17,6 +17,13 @@ import (
 )
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
+	if onCatalog(r) {
+		return c.runOnCatalog(ctx, r)
+	}
+	return c.run(ctx, r)
+}
+
+func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	// Only the connection's number can stop a statement, and tables depend on its schema.
 	if c.id == 0 && ctx.Done() != nil || len(r.Tables) > 0 {
 		if _, err := c.Session(ctx); err != nil {
@@ -116,6 +123,9 @@ func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.MySQL)) }
 
 // ran forgets whatever a statement may have changed.
 func (c *conn) ran(sql string, g wire.Gist) {
+	if c.shadow != nil {
+		c.mirror(sql, g)
+	}
 	switch {
 	case g.Starts() || g.Ends():
 		c.state, c.doubted = g.After(c.state), false
@@ -123,6 +133,8 @@ func (c *conn) ran(sql string, g wire.Gist) {
 		c.ranOther(sql)
 	}
 }
+
+var ddlVerbs = []string{"CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP"}
 
 func (c *conn) ranOther(sql string) {
 	s := scan.New(sql, scan.MySQL, 0)
@@ -132,7 +144,7 @@ func (c *conn) ranOther(sql string) {
 	}
 	switch {
 	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):
-	case is("CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP") && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
+	case is(ddlVerbs...) && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
 		c.catalog.Changed(dialect.Idle)
 		c.doubted = c.doubted || c.state == dialect.Open
 	default:
