@@ -1,7 +1,10 @@
 package vm
 
 import (
+	"cmp"
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -188,7 +191,7 @@ func (s *Session) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area,
 		case "MESSAGE_TEXT":
 			v = value.String(c.Message)
 		case "ROW_NUMBER":
-			v = value.Coerce(value.String("0"+sqlerr.Item(c.Error, item.Name)), value.IntType)
+			v = rowNumber(c.Error)
 		default:
 			v = value.String(sqlerr.Item(c.Error, item.Name))
 		}
@@ -197,4 +200,12 @@ func (s *Session) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area,
 		}
 	}
 	return nil
+}
+
+// rowNumber is MariaDB's ROW_NUMBER item: what SIGNAL set, or the row that the
+// message names, or else 0.
+func rowNumber(e *sqlerr.Error) value.Value {
+	_, named, _ := strings.Cut(e.Message, " at row ")
+	n, _ := strconv.ParseInt(cmp.Or(sqlerr.Item(e, "ROW_NUMBER"), named), 10, 64)
+	return value.Int(n)
 }

@@ -43,6 +43,7 @@ type frame struct {
 	diagnostics area
 	result      value.Value
 	returned    bool
+	lastLine    int  // of the RETURN that ended it
 	traced      bool // the tracer has seen it start
 
 	args      []Arg              // behind the placeholders of an anonymous program

@@ -166,6 +166,7 @@ func (s *Session) execute(f *frame, in *instr) (next int, err error) {
 		err = sqlerr.CaseNotFound.New()
 	case compile.OpReturn:
 		next, err = len(f.program.code), s.setResult(f, in)
+		f.lastLine = in.Line
 	case compile.OpPopHandlers:
 	case compile.OpHandlerReturn:
 		next = f.leaveHandler(in)

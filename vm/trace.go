@@ -42,7 +42,10 @@ func (s *Session) traceReturn(f *frame, failure error) {
 }
 
 func (f *frame) line() int {
-	if len(f.program.code) == 0 {
+	switch {
+	case f.returned:
+		return max(f.lastLine, 1)
+	case len(f.program.code) == 0:
 		return 1
 	}
 	return f.at().Line

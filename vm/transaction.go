@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sproc/sproc/cache"
@@ -102,7 +103,7 @@ func (s *Session) txState() (dialect.TxState, error) {
 
 func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 	if c.Action >= syntax.Savepoint {
-		if err = s.savepoint(c); err == nil {
+		if err = s.savepoint(f, c); err == nil {
 			s.affected(0)
 		}
 		return err
@@ -256,7 +257,9 @@ func (s *Session) commitImplicitly(f *frame) error {
 	return s.commit()
 }
 
-func (s *Session) savepoint(c *syntax.Transaction) error {
+// savepoint carries out a savepoint statement. A function, a trigger and an
+// ATOMIC block each have names of their own, and cannot reach back past their start.
+func (s *Session) savepoint(f *frame, c *syntax.Transaction) error {
 	if err := s.startImplicitly(); err != nil {
 		return err
 	}
@@ -268,6 +271,10 @@ func (s *Session) savepoint(c *syntax.Transaction) error {
 	if state == dialect.Idle {
 		t.savepoints = nil
 	}
+	inner := t.scopes > 0 || f.within != ""
+	if inner {
+		name = "sproc_" + strconv.Itoa(t.scopes) + "_" + name
+	}
 	at := slices.Index(t.savepoints, name)
 	switch {
 	case c.Action == syntax.Savepoint && state == dialect.Idle:
@@ -275,7 +282,7 @@ func (s *Session) savepoint(c *syntax.Transaction) error {
 	case c.Action == syntax.Savepoint:
 		t.savepoints = append(slices.DeleteFunc(t.savepoints, func(other string) bool { return other == name }), name)
 		return s.control(dialect.Savepoint, name)
-	case at < 0 && (s.MySQL || state == dialect.Idle): // otherwise it may be the application's
+	case at < 0 && (s.MySQL || inner || state == dialect.Idle): // otherwise it may be the application's
 		return sqlerr.DoesNotExist.New("SAVEPOINT", c.Savepoint)
 	case c.Action == syntax.RollbackTo:
 		t.savepoints = t.savepoints[:at+1]

@@ -4,6 +4,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
+	"regexp"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -123,9 +124,14 @@ func mapError(ctx context.Context, err error) error {
 		} else {
 			code.State = e.SQLState()
 		}
+	} else if noSuchTable.MatchString(err.Error()) {
+		code = sqlerr.NoSuchTable
 	}
 	return sqlerr.Caused(code.Saying(err.Error()), err)
 }
+
+// noSuchTable is how drivers without a SQLSTATE say that there is no catalog yet.
+var noSuchTable = regexp.MustCompile(`(?i)no such table|table.*(doesn't|does not) exist|invalid object name`)
 
 func unsupported(what string) error {
 	return sqlerr.NotSupported.New(what + " with the generic dialect")

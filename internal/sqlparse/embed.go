@@ -175,6 +175,9 @@ func (r *Reader) Statement(stops ...string) (stmt tree.Stmt, into []tree.Expr) {
 		return nil, nil
 	}
 	if tokens, into = r.cutInto(tokens); r.native {
+		if q := r.tableFree(tokens); q != nil {
+			return q, into
+		}
 		return r.raw(tokens, everyUserVar), into
 	}
 	part := r.over(tokens)
@@ -184,6 +187,20 @@ func (r *Reader) Statement(stops ...string) (stmt tree.Stmt, into []tree.Expr) {
 	}
 	r.FailAt(part.errAt, part.err)
 	return stmt, into
+}
+
+// tableFree reads a native SELECT that needs no backend, or returns nil. It can
+// only where the backend's own SQL is MySQL.
+func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
+	if r.backend != scan.MySQL || !tokens[0].Is("select") {
+		return nil
+	}
+	part := r.over(tokens)
+	q, _ := part.statement().(*tree.Select)
+	if part.Failed() || q == nil || q.From != nil || tree.Contains[*tree.Raw](q) || tree.Contains[*tree.Aggregate](q) {
+		return nil
+	}
+	return q
 }
 
 // cutInto takes the INTO clause out of a query or of a write with RETURNING.
