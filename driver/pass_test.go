@@ -82,7 +82,7 @@ func TestNativeBodies(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		db := scratch.Open(t)
 		Exec(t, db, "CREATE TABLE t (k VARCHAR(9) PRIMARY KEY, n INT)", "CREATE PROCEDURE hit(k TEXT) DIALECT NATIVE BEGIN DECLARE total INT; "+
-			bodies[scratch.Backend]+"; IF EXISTS (SELECT 1 FROM t WHERE n > 1) THEN SELECT total; END IF; END")
+			bodies[scratch.Backend]+"; IF EXISTS (SELECT 1 FROM t WHERE n > 1) AND total IN (SELECT n FROM t) THEN SELECT total; END IF; END")
 		Exec(t, db, "CALL hit('it''s')")
 		Want(t, db, "2", "CALL hit(?)", "it's")
 	})

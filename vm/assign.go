@@ -100,7 +100,7 @@ func (s *Session) setCase(f *frame, in *instr) error {
 // setResult carries out RETURN, which discards the function's warnings so far:
 // a SELECT in it that found no row must not end the caller's cursor loop.
 func (s *Session) setResult(f *frame, in *instr) error {
-	f.diagnostics = area{}
+	f.diagnostics, f.result, f.returned = area{}, value.Null, true // NULL is the result if a handler goes on
 	o, err := s.evalStored(f, in.expr)
 	if err != nil {
 		return err
@@ -109,9 +109,7 @@ func (s *Session) setResult(f *frame, in *instr) error {
 	if o.Row != nil {
 		return sqlerr.IllegalTypes.New(returns.Base, "row", "SET")
 	}
-	err = s.store(&f.result, o.Value, returns, f.program.name)
-	f.returned = err == nil
-	return err
+	return s.store(&f.result, o.Value, returns, f.program.name)
 }
 
 // store converts v to a variable's type and, if that succeeds, assigns it.

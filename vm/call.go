@@ -171,6 +171,9 @@ func (s *Session) function(call *eval.Function) (value.Value, error) {
 	}
 	if c == nil {
 		row, err := s.subquery(call.Query)
+		if call.Name.Schema != "" && (sqlerr.Syntax.Is(err) || sqlerr.UnknownDatabase.Is(err)) {
+			return value.Null, s.missing(syntax.Function, call.Name)
+		}
 		if err != nil {
 			return value.Null, err
 		}

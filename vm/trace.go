@@ -43,8 +43,8 @@ func (s *Session) traceReturn(f *frame, failure error) {
 
 func (f *frame) line() int {
 	switch {
-	case f.returned:
-		return max(f.lastLine, 1)
+	case f.lastLine > 0 && f.pc >= len(f.program.code):
+		return f.lastLine
 	case len(f.program.code) == 0:
 		return 1
 	}

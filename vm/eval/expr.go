@@ -2,8 +2,10 @@ package eval
 
 import (
 	"fmt"
+	"slices"
 
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -102,9 +104,30 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	return failing(sqlerr.NotSupported.New("DEFAULT or VALUES outside a write to a table"))
 }
 
-// selecting returns the query that asks the backend for an expression.
+// selecting returns the query that asks the backend for an expression. One in
+// the backend's own SQL stays in it, as there may be no translator.
 func selecting(x tree.Expr) tree.Query {
-	return &tree.Select{Fields: []tree.Field{{Expr: x, Name: "value"}}}
+	var before []tree.Part
+	inner, _ := x.(*tree.Raw)
+	switch x := x.(type) {
+	case *tree.Exists:
+		inner, _ = x.Query.(*tree.Raw)
+		before = []tree.Part{word("EXISTS")}
+	case *tree.Quantified:
+		if x.Op == "=" && !x.All {
+			inner, _ = x.Query.(*tree.Raw)
+			before = []tree.Part{{Space: " ", Expr: x.Left}, word("IN")}
+		}
+	}
+	if inner == nil {
+		return &tree.Select{Fields: []tree.Field{{Expr: x, Name: "value"}}}
+	}
+	return &tree.Raw{Parts: slices.Concat([]tree.Part{word("SELECT")}, before, []tree.Part{word("(")}, inner.Parts, []tree.Part{word(")")})}
+}
+
+func word(text string) tree.Part {
+	scanner := scan.New(text, scan.Standard, 0)
+	return tree.Part{Space: " ", Token: scanner.Next()}
 }
 
 func failing(err error) *Expr {
