@@ -83,6 +83,9 @@ func (s *shell) readLine(ctx context.Context) (string, error) {
 		prompt = "sproc> "
 	}
 	line, err := s.prompter.Prompt(prompt)
+	if errors.Is(err, io.EOF) && pending && console.IsTerminal(s.stdin) {
+		err = console.ErrAborted // Ctrl-D must not run half a statement
+	}
 	if err != nil {
 		return "", err
 	}

@@ -42,6 +42,13 @@ copied, and those with triggers must be there already.`,
 		if err != nil {
 			return fmt.Errorf("reading the server: %w", err)
 		}
+		if target.Backend == source.Backend {
+			native, err := readServer(ctx, target)
+			if err != nil {
+				return target.ConnectError(err)
+			}
+			transfer.RefuseTwins(programs, native)
+		}
 		return a.copyPrograms(ctx, programs, target)
 	})
 	return cmd

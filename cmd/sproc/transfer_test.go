@@ -85,6 +85,7 @@ func TestImport(t *testing.T) {
 			runOn(t, db, answer, probe)
 		}
 	})
+	expect(t, exitFailure, "...FAIL  trigger z: ...both would run\n...Copied 2 of 7 programs\n", "", "import", "--from", address(t, server), "--db", address(t, server))
 }
 
 func TestDump(t *testing.T) {

@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 
 	"github.com/peterh/liner"
 	"golang.org/x/term"
@@ -21,9 +22,9 @@ type Writer struct{ io.Writer }
 // Printf writes a message.
 func (w Writer) Printf(format string, args ...any) { _, _ = fmt.Fprintf(w.Writer, format, args...) }
 
-// IsTerminal reports whether a stream is a terminal.
-func IsTerminal[Stream any](stream Stream) bool {
-	f, ok := any(stream).(*os.File)
+// IsTerminal reports whether a reader or writer is a terminal.
+func IsTerminal(stream any) bool {
+	f, ok := stream.(*os.File)
 	return ok && term.IsTerminal(int(f.Fd()))
 }
 
@@ -35,16 +36,16 @@ var ErrAborted = liner.ErrPromptAborted
 type Prompter struct {
 	editor  *liner.State // nil unless on a terminal
 	history string
-	in      *bufio.Scanner
+	in      *bufio.Reader
 	out     Writer
 }
 
 // NewPrompter returns a prompter whose history is kept under a name. It must be closed.
 func NewPrompter(in io.Reader, out io.Writer, name string) *Prompter {
 	if !IsTerminal(in) || !IsTerminal(out) {
-		return &Prompter{in: bufio.NewScanner(in), out: Writer{out}}
+		return &Prompter{in: bufio.NewReader(in), out: Writer{out}}
 	}
-	p := &Prompter{}
+	p := &Prompter{out: Writer{out}}
 	if dir, err := os.UserCacheDir(); err == nil {
 		p.history = filepath.Join(dir, "sproc", name+"_history")
 	}
@@ -61,13 +62,19 @@ func NewPrompter(in io.Reader, out io.Writer, name string) *Prompter {
 // Prompt returns the next line, io.EOF or [ErrAborted].
 func (p *Prompter) Prompt(prompt string) (string, error) {
 	if p.editor != nil {
-		return p.editor.Prompt(prompt)
+		line, err := p.editor.Prompt(prompt)
+		if errors.Is(err, io.EOF) {
+			p.out.Printf("\n")
+		}
+		return line, err
 	}
-	if !p.in.Scan() {
-		return "", errors.Join(io.EOF, p.in.Err())
+	line, err := p.in.ReadString('\n')
+	if err != nil && (line == "" || !errors.Is(err, io.EOF)) {
+		return "", err
 	}
-	p.out.Printf("%s%s\n", prompt, p.in.Text())
-	return p.in.Text(), nil
+	line = strings.TrimRight(line, "\r\n")
+	p.out.Printf("%s%s\n", prompt, line)
+	return line, nil
 }
 
 var confidential = regexp.MustCompile(`(?i)identified|password`)

@@ -23,7 +23,7 @@ type Database interface {
 type Program struct {
 	Kind syntax.Kind
 	Name string
-	// Err says why it could not be read.
+	// Err says why it cannot be copied.
 	Err error
 
 	mode       string

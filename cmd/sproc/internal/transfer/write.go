@@ -2,14 +2,20 @@ package transfer
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
+
+	"github.com/sproc/sproc/routines/syntax"
 )
 
 // settings returns the statement after which p is read as it was written.
 func (p *Program) settings() string {
-	text := "SET sql_mode = " + literal(p.mode)
+	// MySQL 8 refuses this mode, which bears on GRANT alone.
+	modes := slices.DeleteFunc(strings.Split(p.mode, ","), func(mode string) bool { return mode == "NO_AUTO_CREATE_USER" })
+	text := "SET sql_mode = " + literal(strings.Join(modes, ","))
 	if p.zone != "" {
 		text += ", time_zone = " + literal(p.zone)
 	}
@@ -19,6 +25,17 @@ func (p *Program) settings() string {
 // literal quotes a setting alike in every sql_mode. No valid one has a backslash.
 func literal(text string) string {
 	return "'" + strings.NewReplacer("'", "''", `\`, "").Replace(text) + "'"
+}
+
+// RefuseTwins gives an error to each trigger and event that the target server
+// runs by itself as well.
+func RefuseTwins(programs, native []*Program) {
+	for _, p := range programs {
+		twin := slices.ContainsFunc(native, func(n *Program) bool { return n.Kind == p.Kind && n.Name == p.Name })
+		if twin && (p.Kind == syntax.Trigger || p.Kind == syntax.Event) {
+			p.Err = errors.New("the target server has its own of this name, and both would run")
+		}
+	}
 }
 
 // CopyTo creates or replaces p in a database. A trigger comes after those that
