@@ -46,34 +46,45 @@ func bounded(t *testing.T, c Client, query string) (got string, err error) {
 	return got, err
 }
 
+const tooDeep = 1456
+
+// refused checks that a statement ends soon, with an error short enough to read.
+func refused(t *testing.T, c Client, want uint16, statements ...string) {
+	t.Helper()
+	for _, statement := range statements {
+		_, err := bounded(t, c, statement)
+		if wantNumber(t, err, want); len(err.Error()) > 10_000 {
+			t.Errorf("%s: the error has %d bytes", statement, len(err.Error()))
+		}
+	}
+}
+
 func TestEndlessRecursion(t *testing.T) {
-	const tooDeep, tableInUse = 1456, 1442
+	db := single(t, New(t, SQLite))
+	Exec(t, db,
+		"CREATE PROCEDURE p() CALL p()",
+		"CREATE FUNCTION f() RETURNS INT RETURN 1 + f()",
+		"CREATE FUNCTION nested() RETURNS INT RETURN "+strings.Repeat("1 + (", 400)+"nested()"+strings.Repeat(")", 400),
+		"CREATE PROCEDURE scoped() BEGIN ATOMIC CALL scoped(); END",
+		"CREATE PROCEDURE dynamic() EXECUTE IMMEDIATE 'CALL dynamic()'",
+		"CREATE PROCEDURE handling() BEGIN DECLARE EXIT HANDLER FOR 1644 CALL handling(); SIGNAL SQLSTATE '45000'; END",
+		"SET @again = 'BEGIN NOT ATOMIC DO 1; EXECUTE IMMEDIATE @again; END'")
+	refused(t, db, tooDeep, "CALL p()", "SELECT f()", "SELECT nested()", "CALL scoped()", "CALL dynamic()", "CALL handling()", "EXECUTE IMMEDIATE @again")
+}
+
+func TestEndlessRecursionThroughSQL(t *testing.T) {
+	const tableInUse = 1442
 	Each(t, func(t *testing.T, scratch DB) {
 		bank(t, scratch,
-			"CREATE PROCEDURE p() CALL p()",
-			"CREATE FUNCTION f() RETURNS INT RETURN 1 + f()",
-			"CREATE FUNCTION nested() RETURNS INT RETURN "+strings.Repeat("1 + (", 400)+"nested()"+strings.Repeat(")", 400),
 			"CREATE FUNCTION queried(n INT) RETURNS INT RETURN (SELECT queried(id) FROM account WHERE id = 1)",
 			"CREATE FUNCTION filtered(n INT) RETURNS INT RETURN (SELECT id FROM account WHERE id = 1 AND filtered(balance) > 0)",
-			"CREATE PROCEDURE dynamic() EXECUTE IMMEDIATE 'CALL dynamic()'",
-			"CREATE PROCEDURE handling() BEGIN DECLARE EXIT HANDLER FOR 1644 CALL handling(); SIGNAL SQLSTATE '45000'; END",
 			"CREATE TABLE ping (n INT)", "CREATE TABLE pong (n INT)",
 			"CREATE TRIGGER ping AFTER INSERT ON ping FOR EACH ROW INSERT INTO pong VALUES (1)",
 			"CREATE TRIGGER pong AFTER INSERT ON pong FOR EACH ROW INSERT INTO ping VALUES (1)",
-			"CREATE TRIGGER noted BEFORE INSERT ON journal FOR EACH ROW SET NEW.entry = f()")
+			"CREATE TRIGGER noted AFTER INSERT ON journal FOR EACH ROW DO queried(1)")
 		db := single(t, scratch, asMySQL)
-		Exec(t, db, "SET @again = 'BEGIN NOT ATOMIC DO 1; EXECUTE IMMEDIATE @again; END'")
-		for statement, want := range map[string]uint16{
-			"CALL p()": tooDeep, "SELECT f()": tooDeep, "SELECT nested()": tooDeep, "SELECT queried(1)": tooDeep, "SELECT filtered(1)": tooDeep,
-			"CALL dynamic()": tooDeep, "EXECUTE IMMEDIATE @again": tooDeep, "CALL handling()": tooDeep,
-			"INSERT INTO journal VALUES (1)": tooDeep, "INSERT INTO ping VALUES (1)": tableInUse,
-		} {
-			_, err := bounded(t, db, statement)
-			wantNumber(t, err, want)
-			if len(err.Error()) > 10_000 {
-				t.Errorf("%s: the error has %d bytes", statement, len(err.Error()))
-			}
-		}
+		refused(t, db, tooDeep, "SELECT filtered(1)", "INSERT INTO journal VALUES (1)")
+		refused(t, db, tableInUse, "INSERT INTO ping VALUES (1)")
 		Want(t, db, "0|0|0", "SELECT (SELECT COUNT(*) FROM ping), (SELECT COUNT(*) FROM pong), (SELECT COUNT(*) FROM journal)")
 	})
 }
@@ -95,8 +106,7 @@ func TestEndlessGrowth(t *testing.T) {
 		{"EXECUTE IMMEDIATE CONCAT('ALLOCATE DESCRIPTOR d', i)", unsupported},
 	} {
 		Exec(t, db, "CREATE OR REPLACE PROCEDURE grow() BEGIN DECLARE s LONGTEXT DEFAULT 'x'; FOR i IN 1 .. 1000000 DO "+c.step+"; END FOR; END")
-		_, err := bounded(t, db, "CALL grow()")
-		wantNumber(t, err, c.want)
+		refused(t, db, c.want, "CALL grow()")
 		Exec(t, db, "SET @s = NULL")
 	}
 

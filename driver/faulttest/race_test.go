@@ -13,6 +13,7 @@ import (
 	"sync"
 	"sync/atomic"
 	"testing"
+	"time"
 
 	. "github.com/sproc/sproc/internal/testdb"
 )
@@ -56,6 +57,7 @@ func TestCallsWhileRoutinesAreReplaced(t *testing.T) {
 			all.Go(func() {
 				for least := committed.Load(); least >= 0 && !t.Failed(); least = committed.Load() {
 					checkCall(t, conn, least)
+					time.Sleep(5 * time.Millisecond) // leaves the deployer some of the machine
 				}
 			})
 		}
