@@ -74,8 +74,11 @@ func (x *Index) Explain(s *Statement, err error) *Failure {
 	if e := sqlerr.As(err); e != nil {
 		message, stack = fmt.Sprintf("Error %d (%s): %s", e.Number, e.SQLState, e.Message), slices.Clone(e.Stack)
 	}
-	if first, _, cut := strings.Cut(message, "\n"); cut && sqlerr.Syntax.Is(err) {
-		message = first + "'" // the excerpt shows the source better than this quotation
+	if sqlerr.Syntax.Is(err) { // which quotes the source, as the excerpt does better
+		if first, _, cut := strings.Cut(message, "\n"); cut {
+			message = first + "'"
+		}
+		message = visible([]rune(message))
 	}
 	if kind, _ := s.Program(); kind != "" && len(stack) == 1 {
 		stack[0].Routine = "" // the routine is being defined, not run
