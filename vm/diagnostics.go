@@ -79,7 +79,7 @@ func (s *Session) passDiagnostics(f *frame, failure error) {
 		to := &f.caller.diagnostics
 		to.clear()
 		for _, c := range left.conditions {
-			if c.level != compile.Error {
+			if c.Error != sqlerr.As(failure) { // which the caller raises itself
 				to.raise(c.level, c.Error)
 			}
 		}

@@ -164,25 +164,29 @@ next:
 }
 
 func (s *Session) translate(p *plan, types []value.Type) (*query.Plan, error) {
-	stmt := p.stmt
-	if len(types) > 0 {
-		stmt = tree.Rewrite(stmt, func(n tree.Node) tree.Node {
-			if param, ok := n.(*tree.Param); ok {
-				return &tree.Param{Index: param.Index, Type: types[param.Index]}
-			}
-			return nil
-		})
-	}
 	var lookupErr error
 	triggers, err := s.triggersFor(p, &lookupErr)
 	if err != nil {
 		return nil, err
 	}
-	prepared, err := query.Prepare(s.ctx, s.conn, s.env(), stmt, triggers)
+	prepared, err := query.Prepare(s.ctx, s.conn, s.env(), p.typed(types), triggers)
 	if lookupErr != nil {
 		return nil, lookupErr
 	}
 	return prepared, err
+}
+
+// typed returns the statement with its parameters' types filled in.
+func (p *plan) typed(types []value.Type) tree.Stmt {
+	if len(types) == 0 {
+		return p.stmt
+	}
+	return tree.Rewrite(p.stmt, func(n tree.Node) tree.Node {
+		if param, ok := n.(*tree.Param); ok {
+			return &tree.Param{Index: param.Index, Type: types[param.Index]}
+		}
+		return nil
+	})
 }
 
 func (s *Session) env() dialect.Env {

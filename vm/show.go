@@ -91,12 +91,20 @@ func (s *Session) listVariables(global bool) (*tree.Inline, error) {
 	for _, name := range slices.Compact(names) {
 		v, err := s.sysVar(&tree.SysVar{Name: name, Global: global})
 		if err == nil {
-			table.Rows = append(table.Rows, []value.Value{value.String(name), value.String(v.Text())})
+			table.Rows = append(table.Rows, []value.Value{value.String(name), value.String(shownValue(name, v))})
 		} else if !sqlerr.UnknownSystemVariable.Is(err) {
 			return nil, err
 		}
 	}
 	return table, nil
+}
+
+// shownValue spells a switch as ON or OFF.
+func shownValue(name string, v value.Value) string {
+	if on, ok := switchValue(v); ok && defaults[name].IsBool() {
+		return map[bool]string{true: "ON", false: "OFF"}[on]
+	}
+	return v.Text()
 }
 
 // filter keeps the rows that a SHOW statement's LIKE or WHERE asks for.
@@ -123,6 +131,9 @@ func (s *Session) filter(f *frame, table *tree.Inline, c *syntax.Show) error {
 		}
 	}
 	table.Rows = kept
+	if pattern, ok := c.Like.(*tree.Literal); ok && (c.Subject == syntax.ShowTables || c.Subject == syntax.ShowDatabases) {
+		table.Columns[0].Name += " (" + pattern.Value.Text() + ")"
+	}
 	return nil
 }
 

@@ -187,32 +187,46 @@ func (s *Session) send(f *frame, p *plan, rows dialect.Sink, whole bool) (outcom
 	if p, err = s.bind(f, p, slot); err != nil {
 		return outcome, false, err
 	}
+	diagnostics := f.diagnostics
 	for attempt := 0; ; attempt++ {
-		var prepared *query.Plan
-		if prepared, err = s.variant(f, p, slot.params); err != nil {
-			return outcome, false, err
-		}
-		var direct bool
-		if direct, err = prepared.Direct(&slot.direct, &s.values, slot.params, rows); err != nil {
-			return outcome, false, err
-		}
-		slot.direct.Request.Guard = s.guarded()
-		slot.direct.Request.Once = slot.direct.Request.Once || !p.reusable
-		switch {
-		case !direct || len(p.calls) > 0:
-			outcome, err = s.runInSteps(p, prepared, slot.params, rows)
-		case whole && rows == nil && p.quiet && s.pipe.accepts(f):
-			return outcome, true, s.enqueue(f, slot)
-		default:
-			if err = s.syncWith(&slot.direct.Request); err == nil {
-				outcome = slot.direct.Outcome()
-			}
+		outcome, queued, err = s.attempt(f, p, slot, rows, whole)
+		if err == nil && !queued {
+			err = s.noteTemporary(p, slot.params)
 		}
 		if _, earlier := err.(rewound); earlier || !errors.Is(err, dialect.ErrStale) || attempt == maxReplans { //nolint:errorlint // never wrapped
-			return outcome, false, err
+			return outcome, queued, err
 		}
-		p.variants = nil
+		p.variants, f.diagnostics = nil, diagnostics
 	}
+}
+
+// attempt is one try of send, which may find its translation stale.
+func (s *Session) attempt(f *frame, p *plan, slot *queued, rows dialect.Sink, whole bool) (outcome query.Outcome, queued bool, err error) {
+	reused := p.variants != nil
+	prepared, err := s.variant(f, p, slot.params)
+	if err != nil {
+		return outcome, false, err
+	}
+	direct, err := prepared.Direct(&slot.direct, &s.values, slot.params, rows)
+	request := &slot.direct.Request
+	request.Guard, request.Once = s.guarded(), request.Once || !p.reusable
+	switch {
+	case err != nil && reused:
+		// A value does not fit a column as it was, and nothing has been sent that
+		// would tell whether it still is.
+		return outcome, false, dialect.ErrStale
+	case err != nil:
+		return outcome, false, err
+	case !direct || len(p.calls) > 0:
+		outcome, err = s.runInSteps(p, prepared, slot.params, rows)
+		return outcome, false, err
+	case whole && rows == nil && p.quiet && s.pipe.accepts(f):
+		return outcome, true, s.enqueue(f, slot)
+	}
+	if err := s.syncWith(request); err != nil {
+		return outcome, false, err
+	}
+	return slot.direct.Outcome(), false, nil
 }
 
 // runInSteps runs a statement that takes the client's help.

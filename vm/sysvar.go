@@ -36,15 +36,15 @@ const minGroupConcat = 1024
 
 // defaults are the values of variables that a backend other than MySQL lacks.
 var defaults = map[string]value.Value{
-	"autocommit": value.Int(1), "big_tables": value.Int(0), "foreign_key_checks": value.Int(1), "unique_checks": value.Int(1),
-	"sql_notes": value.Int(1), "sql_log_bin": value.Int(1), "sql_safe_updates": value.Int(0), "sql_warnings": value.Int(0),
+	"autocommit": value.Bool(true), "big_tables": value.Bool(false), "foreign_key_checks": value.Bool(true), "unique_checks": value.Bool(true),
+	"sql_notes": value.Bool(true), "sql_log_bin": value.Bool(true), "sql_safe_updates": value.Bool(false), "sql_warnings": value.Bool(false),
 	"optimizer_switch": value.String("default"), "note_verbosity": value.String("basic,explain"), "timestamp": value.Int(0), "time_zone": value.String("SYSTEM"),
 	"max_sp_recursion_depth": value.Int(-1), "max_error_count": value.Int(maxConditions), "div_precision_increment": value.Int(4),
 	"group_concat_max_len": value.Int(1 << 20), "max_allowed_packet": value.Int(value.MaxSize), "sort_buffer_size": value.Int(2 << 20),
 	"auto_increment_increment": value.Int(1), "auto_increment_offset": value.Int(1), "innodb_lock_wait_timeout": value.Int(50),
-	"lower_case_table_names": value.Int(2), "server_id": value.Int(1), "read_only": value.Int(0), "log_bin": value.Int(0),
+	"lower_case_table_names": value.Int(2), "server_id": value.Int(1), "read_only": value.Bool(false), "log_bin": value.Bool(false),
 	"default_storage_engine": value.String("InnoDB"), "lc_time_names": value.String("en_US"), "sql_select_limit": value.Uint(1<<64 - 1),
-	"tx_isolation": value.String("REPEATABLE-READ"), "tx_read_only": value.Int(0),
+	"tx_isolation": value.String("REPEATABLE-READ"), "tx_read_only": value.Bool(false),
 	"version": value.String(version), "version_comment": value.String("sproc"),
 	"character_set_client": value.String("utf8mb4"), "character_set_results": value.String("utf8mb4"),
 	"character_set_connection": value.String("utf8mb4"), "character_set_database": value.String("utf8mb4"),
@@ -192,7 +192,7 @@ func (s *Session) setSysVar(f *frame, target *tree.SysVar, v value.Value) (err e
 		s.settings.others[name] = v
 		return nil
 	default:
-		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].Kind() == value.KindInt {
+		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
 			v = value.Bool(on).Settle()
 		}
 		err = s.conn.Set(s.ctx, name, v)

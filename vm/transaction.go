@@ -34,6 +34,7 @@ type transaction struct {
 	// edited is set while a change to the catalog may be uncommitted.
 	edited     bool
 	savepoints []string
+	temporary  []temporaryDDL
 	scopes     int
 	// next holds SET TRANSACTION's settings for one transaction.
 	next map[string]value.Value
@@ -121,7 +122,7 @@ func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 	if (c.Action == syntax.Begin || c.Chain) && !s.tx.app && !s.tx.manual {
 		s.tx.byRoutine, s.tx.fresh = f.compound(), true
 	}
-	if t := &s.tx; s.pipe.accepts(f) && !t.app && !c.Chain && t.savepoints == nil && t.next == nil {
+	if t := &s.tx; s.pipe.accepts(f) && !t.app && !c.Chain && t.savepoints == nil && t.temporary == nil && t.next == nil {
 		q := s.pipe.reserve()
 		q.direct.Request.Control = control
 		return s.enqueue(f, q)
@@ -132,7 +133,7 @@ func (s *Session) transact(f *frame, c *syntax.Transaction) (err error) {
 	case syntax.Commit:
 		err = s.commit()
 	default:
-		err = s.rollback()
+		err = s.keepingTemporary(s.rollback)
 	}
 	if err == nil && c.Chain {
 		err = s.start(dialect.Start)
@@ -174,7 +175,7 @@ func (s *Session) start(control dialect.Control) error {
 		s.tx.nested = err == nil
 		return err
 	}
-	s.tx.savepoints = nil
+	s.tx.savepoints, s.tx.temporary = nil, nil
 	next := s.tx.next
 	s.tx.next = nil
 	return s.withSettings(next, func() error { return s.control(control, "") })
@@ -220,7 +221,7 @@ func (s *Session) rollback() error {
 
 func (s *Session) ended(err error) error {
 	if _, earlier := err.(rewound); !earlier { //nolint:errorlint // never wrapped
-		s.tx.nested, s.tx.savepoints = false, nil
+		s.tx.nested, s.tx.savepoints, s.tx.temporary = false, nil, nil
 	}
 	return err
 }
@@ -348,6 +349,9 @@ func (s *Session) endStatement(failure error, wasNested bool) error {
 	t := &s.tx
 	fresh := t.fresh
 	t.fresh = false
+	if !s.MySQL || t.app {
+		t.temporary = nil // the application may end the transaction unseen
+	}
 	defer s.announceEdits(s.ctx)
 	if failure == nil {
 		return nil
