@@ -6,11 +6,15 @@ import (
 	"io"
 	"math"
 	"reflect"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm"
+	"github.com/sproc/sproc/vm/query"
 )
 
 // rows are the result sets of a statement that has ended. If it failed after
@@ -20,6 +24,8 @@ type rows struct {
 	failure  error
 	set, row int
 	zone     *time.Location
+	// own has, by their positions, the result sets of the application's own SQL.
+	own map[int]*query.Application
 }
 
 var _ interface {
@@ -30,6 +36,40 @@ var _ interface {
 	driver.RowsColumnTypePrecisionScale
 	driver.RowsColumnTypeScanType
 } = (*rows)(nil)
+
+// adopt notes that the last result set is one of the application's own SQL.
+func (r *rows) adopt(own *query.Application) {
+	if r.own == nil {
+		r.own = map[int]*query.Application{}
+	}
+	r.own[len(r.results.Sets)-1] = own
+}
+
+// ownType returns what the wrapped driver says of a column, or nil if the column is ours.
+func (r *rows) ownType(i int) *query.ColumnType {
+	if own := r.own[r.set]; own != nil {
+		return own.Types[i]
+	}
+	return nil
+}
+
+// nameAsBackend gives the last result set, that of a query which reads alike
+// everywhere, the headings that PostgreSQL would. The others agree with MySQL.
+func (r *rows) nameAsBackend(flavour scan.Flavour) {
+	if flavour != scan.Postgres || len(r.results.Sets) == 0 {
+		return
+	}
+	set := r.results.Sets[len(r.results.Sets)-1]
+	set.Columns = slices.Clone(set.Columns)
+	for i, column := range set.Columns {
+		name, _, _ := strings.Cut(column.Name, "(")
+		if name = name[strings.LastIndex(name, ".")+1:]; plainName.MatchString(name) {
+			set.Columns[i].Name = strings.ToLower(name)
+		}
+	}
+}
+
+var plainName = regexp.MustCompile(`^[\pL_][\pL\d_$]*$`)
 
 func (r *rows) hasTimes() bool {
 	for _, set := range r.results.Sets {
@@ -66,8 +106,13 @@ func (r *rows) Next(dest []driver.Value) error {
 	}
 	row, err := r.results.Sets[r.set].At(r.row)
 	r.row++
+	own := r.own[r.set]
 	for i, v := range row {
-		dest[i] = toDriver(v, r.zone)
+		if own != nil && own.Types[i] != nil {
+			dest[i] = own.Unseal(v)
+		} else {
+			dest[i] = toDriver(v, r.zone)
+		}
 	}
 	return err
 }
@@ -97,8 +142,11 @@ func (r *rows) Close() error {
 	return r.failure
 }
 
-// ColumnTypeDatabaseTypeName spells types as go-sql-driver/mysql does.
+// ColumnTypeDatabaseTypeName spells our types as go-sql-driver/mysql does.
 func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
+	if own := r.ownType(i); own != nil {
+		return own.Name
+	}
 	t := r.columns()[i].Type
 	name := strings.ToUpper(t.Base.String())
 	switch {
@@ -111,6 +159,9 @@ func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
 }
 
 func (r *rows) ColumnTypeLength(i int) (int64, bool) {
+	if own := r.ownType(i); own != nil {
+		return own.Length, own.HasLength
+	}
 	switch t := r.columns()[i].Type; {
 	case !t.Kind().IsText():
 		return 0, false
@@ -120,9 +171,17 @@ func (r *rows) ColumnTypeLength(i int) (int64, bool) {
 	return math.MaxInt64, true
 }
 
-func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) { return !r.columns()[i].NotNull, true }
+func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) {
+	if own := r.ownType(i); own != nil {
+		return own.Nullable, own.HasNullable
+	}
+	return !r.columns()[i].NotNull, true
+}
 
 func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool) {
+	if own := r.ownType(i); own != nil {
+		return own.Precision, own.Scale, own.HasScale
+	}
 	t := r.columns()[i].Type
 	if t.Base != value.TypeDecimal {
 		return 0, 0, false
@@ -130,8 +189,11 @@ func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool)
 	return int64(t.Precision()), int64(t.Scale), true
 }
 
-// ColumnTypeScanType returns types that can hold NULL.
+// ColumnTypeScanType returns, for our columns, types that can hold NULL.
 func (r *rows) ColumnTypeScanType(i int) reflect.Type {
+	if own := r.ownType(i); own != nil {
+		return own.Scan
+	}
 	switch t := r.columns()[i].Type; t.Kind() {
 	case value.KindNull:
 		return reflect.TypeFor[any]()

@@ -5,7 +5,9 @@ import (
 	"database/sql/driver"
 	"errors"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm"
 )
 
@@ -24,9 +26,12 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 		}
 		declined = err
 	}
-	outcome, err := c.run(ctx, r, owner, args, vm.Request{BackendSaid: declined})
+	outcome, err := c.run(ctx, r, owner, args, nil, declined)
 	if err != nil {
 		return nil, err
+	}
+	if keeper, ok := c.backend.(dialect.Keeper); ok && r.Owner == syntax.Backend && owner != usAsMySQL {
+		return keeper.Result(outcome.RowsAffected), nil
 	}
 	return result{outcome}, nil
 }
@@ -51,7 +56,7 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 		declined = err
 	}
 	out := new(rows)
-	_, out.failure = c.run(ctx, r, owner, args, vm.Request{Output: &out.results, BackendSaid: declined})
+	_, out.failure = c.run(ctx, r, owner, args, out, declined)
 	if out.failure != nil && (len(out.results.Sets) == 0 || sqlerr.Fatal(out.failure)) {
 		return nil, out.Close()
 	}
@@ -98,22 +103,55 @@ func (c *conn) followTables(ctx context.Context, r *route) error {
 	return err
 }
 
-// run gives a statement to the session.
-func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedValue, request vm.Request) (vm.Result, error) {
+// run gives a statement to the session. Its result sets go to out, unless that
+// is nil. declined is the backend's error, if it has been offered the statement.
+func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedValue, out *rows, declined error) (vm.Result, error) {
+	if as == aScript && c.isImplicitTransaction(ctx, r) {
+		return c.scriptInTransaction(ctx, r.text, args, out)
+	}
 	if as == aScript {
-		return c.script(ctx, r.text, args, request)
+		return c.script(ctx, r.text, args, out)
 	}
 	c.ranLast = true
-	var err error
-	request.Text, request.Native = r.text, as == usAsNative
-	if request.Args, err = c.arguments(ctx, args, request.Native); err != nil {
+	converted, err := c.arguments(ctx, args, as == usAsNative)
+	if err != nil {
 		return vm.Result{}, err
+	}
+	request := vm.Request{Text: r.text, Args: converted, BackendSaid: declined}
+	if out != nil {
+		request.Output = &out.results
+	}
+	if as == usAsNative {
+		outcome, own, err := c.session.ExecNative(ctx, &request)
+		if out != nil && err == nil && own.Types != nil {
+			out.adopt(own)
+		}
+		return outcome, c.withCause(err, declined)
 	}
 	outcome, err := c.session.Exec(ctx, &request)
 	if err != nil {
-		return outcome, err
+		return outcome, c.withCause(err, declined)
+	}
+	if out != nil && r.alike {
+		out.nameAsBackend(c.session.Syntax.Flavour)
 	}
 	return outcome, c.deliver(ctx, args, request.Args)
+}
+
+// withCause lets an application that looks for the wrapped driver's error find
+// one behind a condition that the client raised, where there is such an error.
+func (c *conn) withCause(err, declined error) error {
+	e := sqlerr.As(err)
+	if e == nil || e.Unwrap() != nil || sqlerr.Fatal(e) {
+		return err
+	}
+	if mimic, ok := c.backend.(dialect.Mimic); ok {
+		return sqlerr.Caused(sqlerr.At(e), mimic.Mimic(e))
+	}
+	if declined != nil && sqlerr.DoesNotExist.Is(e) {
+		return sqlerr.Caused(sqlerr.At(e), declined)
+	}
+	return err
 }
 
 type result struct{ outcome vm.Result }

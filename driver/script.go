@@ -5,13 +5,15 @@ import (
 	"database/sql/driver"
 	"errors"
 
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm"
 )
 
 // script runs statements as the mysql client would, up to the first error.
-func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue, request vm.Request) (last vm.Result, err error) {
+func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue, out *rows) (last vm.Result, err error) {
 	options := c.session.Options(c.session.Mode())
 	split := syntax.SplitMixed
 	if c.session.MySQL {
@@ -27,7 +29,7 @@ func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue
 		}
 	}
 	for statement := range split(text, &options) {
-		outcome, err := c.scriptStatement(ctx, statement.Text, args, request)
+		outcome, err := c.scriptStatement(ctx, statement.Text, args, out)
 		if err != nil {
 			return last, inScript(err, statement.Line)
 		}
@@ -40,10 +42,40 @@ func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue
 	return last, nil
 }
 
-func (c *conn) scriptStatement(ctx context.Context, text string, args []driver.NamedValue, request vm.Request) (vm.Result, error) {
+// isImplicitTransaction reports whether the backend would have run a script as
+// one transaction, as PostgreSQL does unless the script has its own.
+func (c *conn) isImplicitTransaction(ctx context.Context, r *route) bool {
+	if r.Owner != syntax.Backend || c.session.Syntax.Flavour != scan.Postgres {
+		return false
+	}
+	options := c.session.Options(c.session.Mode())
+	for statement := range syntax.SplitMixed(r.text, &options) {
+		scanner := scan.New(statement.Text, scan.Postgres, 0)
+		if scanner.Next().IsAny("BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT") {
+			return false
+		}
+	}
+	state, err := c.backend.Transaction(ctx)
+	return err == nil && state == dialect.Idle
+}
+
+func (c *conn) scriptInTransaction(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
+	tx, err := c.BeginTx(context.WithoutCancel(ctx), driver.TxOptions{})
+	if err != nil {
+		return vm.Result{}, err
+	}
+	outcome, err := c.script(ctx, text, args, out)
+	if err != nil {
+		_ = tx.Rollback() // the script's error matters more
+		return outcome, err
+	}
+	return outcome, notRetried(tx.Commit())
+}
+
+func (c *conn) scriptStatement(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
 	r := &route{text: text}
 	if c.session.MySQL {
-		return c.run(ctx, r, usAsMySQL, args, request)
+		return c.run(ctx, r, usAsMySQL, args, out, nil)
 	}
 	r.classify(c.session.Syntax.Flavour)
 	r.Script = false
@@ -52,12 +84,11 @@ func (c *conn) scriptStatement(ctx context.Context, text string, args []driver.N
 		return vm.Result{}, notRetried(err)
 	}
 	if as > theBackendFirst {
-		return c.run(ctx, r, as, args, request)
+		return c.run(ctx, r, as, args, out, nil)
 	}
-	outcome, err := c.run(ctx, r, usAsNative, args, request)
+	outcome, err := c.run(ctx, r, usAsNative, args, out, nil)
 	if _, err = c.passed(ctx, r, args, theBackend, nil, err); as == theBackendFirst && (sqlerr.Syntax.Is(err) || sqlerr.DoesNotExist.Is(err)) {
-		request.BackendSaid = errors.Unwrap(err)
-		return c.run(ctx, r, usAsMySQL, args, request)
+		return c.run(ctx, r, usAsMySQL, args, out, errors.Unwrap(err))
 	}
 	return outcome, err
 }

@@ -3,13 +3,16 @@ package vm
 import (
 	"context"
 	"database/sql/driver"
+	"slices"
 	"strings"
 	"time"
 
 	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -82,33 +85,83 @@ func (s *Session) Holds(ctx context.Context, kind syntax.Kind, name tree.Name, e
 // MayFire reports whether a write could fire triggers of ours, as one to a
 // view can.
 func (s *Session) MayFire(ctx context.Context, w syntax.Write) (bool, error) {
-	snapshot, err := s.recent(ctx, w.Table, false)
+	names, err := s.meanings(ctx, w.Table)
+	for i := 0; i < len(names) && err == nil; i++ {
+		var fires bool
+		if fires, err = s.mayFireIn(ctx, names[i], w); fires {
+			return true, err
+		} else if i+1 < len(names) && sqlerr.AccessDenied.Is(err) {
+			err = nil // the next schema's catalog may be open to the user
+		}
+	}
+	return false, err
+}
+
+// mayFireIn is MayFire for one of the tables that a write's name may mean.
+func (s *Session) mayFireIn(ctx context.Context, name tree.Name, w syntax.Write) (bool, error) {
+	snapshot, err := s.recent(ctx, name, false)
 	if err != nil || !snapshot.HasTriggers() {
 		return false, err
 	}
-	if snapshot.MayTrigger(w.Table.Name) {
-		return true, nil
+	if snapshot.MayTrigger(name.Name) {
+		return slices.ContainsFunc(snapshot.List(syntax.Trigger), func(d *catalog.Definition) bool {
+			return strings.EqualFold(d.Table, name.Name) && w.Does(d.Firing.Write)
+		}), nil
 	}
-	if s.views.of != snapshot {
-		s.views = views{snapshot, map[tree.Name]bool{}}
-	}
-	isView, known := s.views.byName[w.Table]
-	if !known && !s.Syntax.NativeOnly {
+	known := s.views.byName[name]
+	if known.of != snapshot && !s.Syntax.NativeOnly {
 		s.conn.Begin()
-		table, err := s.conn.Table(ctx, w.Table)
+		table, err := s.conn.Table(ctx, name)
 		if err != nil && !sqlerr.NoSuchTable.Is(err) { // the name may be an alias
 			return false, err
 		}
-		isView = err == nil && table.View
-		s.views.byName[w.Table] = isView
+		if s.views.byName == nil || len(s.views.byName) == maxViews {
+			s.views.byName = map[tree.Name]verdict{}
+		}
+		known = verdict{snapshot, err == nil && table.View}
+		s.views.byName[name] = known
 	}
-	return isView, nil
+	return known.isView, nil
 }
 
-// views remembers which targets of the application's writes are views.
+// meanings returns the tables that a name may mean, each with its schema.
+func (s *Session) meanings(ctx context.Context, name tree.Name) ([]tree.Name, error) {
+	if name.Schema != "" {
+		return []tree.Name{name}, nil
+	}
+	info, err := s.conn.Session(ctx)
+	if err != nil {
+		return nil, err
+	}
+	if v := &s.views; v.session != info {
+		path := []string{info.Schema}
+		if searcher, ok := s.conn.(dialect.Searcher); ok {
+			if path, err = searcher.SearchPath(ctx); err != nil {
+				return nil, err
+			}
+		}
+		v.session, v.path = info, path
+	}
+	names := make([]tree.Name, len(s.views.path))
+	for i, schema := range s.views.path {
+		names[i] = tree.Name{Schema: schema, Name: name.Name}
+	}
+	return names, nil
+}
+
+const maxViews = 4096
+
+// views remembers what the application's writes mean by their targets.
 type views struct {
+	session *dialect.Session
+	path    []string // the schemas that are searched in that session
+	byName  map[tree.Name]verdict
+}
+
+// A verdict says whether a name was a view's when the catalog was as given.
+type verdict struct {
 	of     *cache.Snapshot
-	byName map[tree.Name]bool
+	isView bool
 }
 
 // HasPrepared reports whether PREPARE made a statement with this name.

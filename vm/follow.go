@@ -30,7 +30,11 @@ func (s *Session) followTables(moves []syntax.Rename) error {
 		replaced := slices.ContainsFunc(moves, func(other syntax.Rename) bool {
 			return other.To.Name != "" && sameTable(s.qualify(other.To), s.qualify(move.From))
 		})
-		if err := s.moveTriggers(move, replaced); err != nil {
+		names, err := s.meanings(s.ctx, move.From)
+		for i := 0; i < len(names) && err == nil; i++ {
+			err = s.moveTriggers(syntax.Rename{From: names[i], To: move.To}, replaced)
+		}
+		if err != nil {
 			return err
 		}
 	}

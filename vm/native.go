@@ -1,6 +1,7 @@
 package vm
 
 import (
+	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -11,10 +12,32 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm/query"
 )
 
 // nativeKey stands for the sql_mode of a statement that is not MySQL.
 const nativeKey = ^value.Mode(0)
+
+// applicationKey finds, in a statement's context, what receives its own result.
+type applicationKey struct{}
+
+// ExecNative is [Session.Exec] for a statement in the backend's own SQL, whose
+// result set it leaves as the wrapped driver gives it.
+func (s *Session) ExecNative(ctx context.Context, r *Request) (Result, *query.Application, error) {
+	app := new(query.Application)
+	r.Native = true
+	result, err := s.Exec(context.WithValue(ctx, applicationKey{}, app), r)
+	return result, app, err
+}
+
+// Application implements query.Applicant.
+func (h builtinHost) Application() *query.Application {
+	if !h.request.Native || h.top == nil || h.top.within != "" {
+		return nil
+	}
+	app, _ := h.ctx.Value(applicationKey{}).(*query.Application)
+	return app
+}
 
 // compileNative makes a program of one statement in the backend's own SQL. Its
 // calls of our functions are found when it is planned.
@@ -94,7 +117,17 @@ func ReadsAlike(text string, flavour scan.Flavour, functions []tree.Name) bool {
 	scanner := scan.New(text, flavour, 0)
 	previous := scanner.Next()
 	alike := previous.Is("SELECT")
+	depth := 0
 	for t := scanner.Next(); alike && t.Kind != scan.EOF; previous, t = t, scanner.Next() {
+		switch {
+		case t.Is("("):
+			depth++
+		case t.Is(")"):
+			depth--
+		case depth == 0 && len(functions) > 0 && previous.IsAny("SELECT", ",") &&
+			(t.Kind == scan.Number || t.Kind == scan.String || t.IsAny("TRUE", "FALSE")):
+			return false // the field has a type of the backend's
+		}
 		switch t.Kind {
 		case scan.Word:
 			alike = previous.Is("AS") || slices.ContainsFunc([]string{"AS", "NULL", "TRUE", "FALSE", "INTO"}, t.Is) ||

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
@@ -15,11 +16,20 @@ import (
 func (s *Session) triggersFor(p *plan, failure *error) (query.Triggers, error) {
 	possible := false
 	for _, table := range p.writes {
-		snapshot, err := s.dependOn(p, table.Schema, false)
+		if table.Schema == s.schema {
+			table.Schema = "" // the statement may have left it out
+		}
+		names, err := s.meanings(s.ctx, table)
 		if err != nil {
 			return nil, err
 		}
-		possible = possible || snapshot.HasTriggers()
+		for _, name := range names {
+			snapshot, err := s.dependOn(p, name.Schema, false)
+			if err != nil && (name.Schema == s.schema || table.Schema != "" || !sqlerr.AccessDenied.Is(err)) {
+				return nil, err
+			}
+			possible = possible || err == nil && snapshot.HasTriggers()
+		}
 	}
 	if !possible {
 		return nil, nil

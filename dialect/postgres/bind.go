@@ -3,28 +3,56 @@ package postgres
 import (
 	"context"
 	"database/sql/driver"
+	"encoding/hex"
 	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
 	"reflect"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
 	"time"
 
+	"github.com/jackc/pgx/v5"
+	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
+
+var _ interface {
+	dialect.Binder
+	dialect.Keeper
+	dialect.Searcher
+} = (*conn)(nil)
+
+func (c *conn) types() *pgtype.Map {
+	return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn().TypeMap()
+}
 
 // Bind implements dialect.Binder. A time keeps its offset, which timestamptz
 // heeds and timestamp ignores, as pgx has it.
 func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	converted, err := driver.DefaultParameterConverter.ConvertValue(arg)
-	if t, ok := converted.(time.Time); ok {
-		return value.String(t.Format("2006-01-02 15:04:05.999999-07:00:00")), true
+	switch x := converted.(type) {
+	case time.Time:
+		return value.String(x.Format("2006-01-02 15:04:05.999999-07:00:00")), true
+	case float64:
+		return value.String(strconv.FormatFloat(x, 'g', -1, 64)), math.IsNaN(x) || math.IsInf(x, 0)
 	}
-	if err == nil {
+	if _, interval := arg.(time.Duration); err == nil && !interval {
 		return value.Null, false
 	}
-	types := pgtype.NewMap()
-	if t, known := types.TypeForValue(arg); known {
-		text, err := types.Encode(t.OID, pgtype.TextFormatCode, arg, nil)
+	if id, ok := arg.([16]byte); ok {
+		arg = pgtype.UUID{Bytes: id, Valid: true}
+	}
+	if t, known := c.types().TypeForValue(arg); known {
+		text, err := c.types().Encode(t.OID, pgtype.TextFormatCode, arg, nil)
 		if text == nil {
 			return value.Null, err == nil
 		}
@@ -35,4 +63,106 @@ func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 		return value.String(string(text)), err == nil
 	}
 	return value.Null, false
+}
+
+// Relay implements dialect.Binder.
+func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
+	if err := c.ready(ctx); err != nil {
+		return err
+	}
+	args := r.DriverValues(toDriver)
+	if r.Once && !c.pooled {
+		args = slices.Insert(args, 0, driver.Value(pgx.QueryExecModeDescribeExec))
+	}
+	err := dialect.Relay(ctx, c.wrapped, r, args, read)
+	c.Passed(r.SQL)
+	switch e, fromServer := errors.AsType[*pgconn.PgError](err); {
+	case err == nil || sqlerr.As(err) != nil:
+		return err
+	case fromServer && ctx.Err() == nil && !c.pg.IsClosed():
+		return sqlerr.Caused(mapError(e, r), e)
+	}
+	return c.broken(ctx, err)
+}
+
+// toDriver returns an argument that pgx can send for any type of parameter.
+func toDriver(v value.Value) driver.Value {
+	if v.IsNull() || v.Kind() == value.KindBytes {
+		return v.Driver()
+	}
+	return string(appendText(nil, v))
+}
+
+// Adopt implements dialect.Binder.
+func (c *conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+	var oid uint32
+	if known, ok := c.types().TypeForName(wire.TypeName(rows, column)); ok {
+		oid = known.OID
+	}
+	t, _ := typeOf(oid, -1)
+	return t, func(x driver.Value) value.Value {
+		switch given := x.(type) {
+		case string:
+			return value.Coerce(decode([]byte(given), oid), t)
+		case time.Time:
+			if oid == pgtype.TimestamptzOID && c.session != nil {
+				x = given.In(c.session.Location)
+			}
+		}
+		return wire.Decode(x, t)
+	}
+}
+
+// padded matches the types to which a cast would cut a value that a column refuses.
+var padded = regexp.MustCompile(`^(character|bit)( varying)?\(\d+\)`)
+
+// Exactly implements dialect.Keeper. The exact form is text.
+func (*conn) Exactly(c *dialect.Column) (before, after string) {
+	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.Native, "$1 varying") + ") AS text)"
+}
+
+// Keep implements dialect.Keeper.
+func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
+	const uuidSize = 16
+	switch kind := v.Kind(); {
+	case c.Type.Base == value.TypeBit && v.IsNumbered():
+		return value.String(fmt.Sprintf("%0*b", c.Type.Length, v.Uint64()))
+	case kind == value.KindBytes && c.Native == "uuid" && len(v.Text()) == uuidSize:
+		return value.String(hex.EncodeToString([]byte(v.Text())))
+	case kind == value.KindBytes && c.Native != "bytea":
+		return value.String(v.Text())
+	case kind.IsNumber() && c.Native == "boolean":
+		return value.Bool(v.Sign() != 0)
+	case kind.IsNumber() && !kind.IsInteger() && c.Type.Kind().IsInteger():
+		return value.Coerce(v, value.DecimalType(value.MaxPrecision, 0))
+	}
+	return v
+}
+
+// Show implements dialect.Keeper.
+func (*conn) Show(c *dialect.Column, exact value.Value) value.Value {
+	switch text := exact.Text(); {
+	case exact.Kind() != value.KindString:
+	case c.Native == "boolean" && (text == "true" || text == "false"):
+		return value.Bool(text == "true")
+	case c.Native == "bytea" && strings.HasPrefix(text, `\x`):
+		return decode([]byte(text), pgtype.ByteaOID)
+	}
+	return exact
+}
+
+// Address implements dialect.Keeper. A ctid counts within one partition.
+func (*conn) Address(*dialect.Table) []dialect.Column {
+	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", Native: "oid"}, {Name: "ctid", SQL: "ctid", Native: "tid"}}
+}
+
+// Unnoticed implements dialect.Keeper. pgx reports no insert.
+func (*conn) Unnoticed(f func() error) error { return f() }
+
+// Result implements dialect.Keeper.
+func (*conn) Result(affected int64) driver.Result { return driver.RowsAffected(affected) }
+
+// SearchPath implements dialect.Searcher.
+func (c *conn) SearchPath(ctx context.Context) ([]string, error) {
+	return c.inspector().Strings(ctx, "SELECT unnest(current_schemas(false))")
 }

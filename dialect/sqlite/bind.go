@@ -3,10 +3,21 @@ package sqlite
 import (
 	"context"
 	"database/sql/driver"
+	"math"
 	"time"
 
+	lib "modernc.org/sqlite/lib"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 )
+
+var _ interface {
+	dialect.Binder
+	dialect.Keeper
+} = (*conn)(nil)
 
 // Bind implements dialect.Binder. How a time is stored depends on the DSN, so
 // the driver is asked.
@@ -32,3 +43,78 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 	v, err := value.FromDriver(row[0])
 	return v, err == nil
 }
+
+// Relay implements dialect.Binder.
+func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
+	if c.overridesForeignKeys(ctx, r, wire.Skim(r.SQL, scan.SQLite)) {
+		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
+	}
+	outer := c.context
+	c.context, c.failure = r.Context, nil
+	c.depth++
+	err := dialect.Relay(ctx, c.Driver(), r, r.DriverValues(toDriver), read)
+	c.depth--
+	c.context = outer
+	if c.ran(r.SQL, wire.Gist{Verb: wire.Read}); err != nil {
+		return c.mapError(ctx, err, r)
+	}
+	return nil
+}
+
+// Adopt implements dialect.Binder.
+func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+	t := resultType(rows, column)
+	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
+}
+
+// Exactly implements dialect.Keeper. The exact form is the stored one, which
+// the driver leaves alone in an expression, for that has no declared type.
+func (*conn) Exactly(*dialect.Column) (before, after string) { return "+", "" }
+
+// Keep implements dialect.Keeper. To SQLite a number that is no INTEGER is a REAL.
+func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
+	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !c.Special {
+		return value.Coerce(v, value.DoubleType)
+	}
+	return v
+}
+
+// Show implements dialect.Keeper.
+func (*conn) Show(_ *dialect.Column, exact value.Value) value.Value { return exact }
+
+// Address implements dialect.Keeper.
+func (*conn) Address(t *dialect.Table) []dialect.Column {
+	if t.RowID == nil {
+		return nil
+	}
+	return []dialect.Column{*t.RowID}
+}
+
+// Unnoticed implements dialect.Keeper.
+func (c *conn) Unnoticed(f func() error) error {
+	id := c.lastRowID()
+	err := f()
+	if h := c.handle; h.db != 0 {
+		lib.Xsqlite3_set_last_insert_rowid(h.thread, h.db, id)
+	}
+	return err
+}
+
+func (c *conn) lastRowID() int64 {
+	if h := c.handle; h.db != 0 {
+		return lib.Xsqlite3_last_insert_rowid(h.thread, h.db)
+	}
+	return 0
+}
+
+// Result implements dialect.Keeper.
+func (c *conn) Result(affected int64) driver.Result {
+	return result{driver.RowsAffected(affected), c.lastRowID()}
+}
+
+type result struct {
+	driver.Result
+	rowID int64
+}
+
+func (r result) LastInsertId() (int64, error) { return r.rowID, nil }

@@ -54,6 +54,11 @@ type Write struct {
 	Insert, Update, Delete bool
 }
 
+// Does reports whether w may insert, update or delete.
+func (w Write) Does(write tree.Write) bool {
+	return write == tree.OnInsert && w.Insert || write == tree.OnUpdate && w.Update || write == tree.OnDelete && w.Delete
+}
+
 // A Rename is a table that gets another name.
 type Rename struct{ From, To tree.Name }
 

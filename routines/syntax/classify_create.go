@@ -55,7 +55,8 @@ func (c *classifier) postgresRoutine() bool {
 		case t.Is(")"):
 			depth--
 		case depth > 0:
-			theirs = t.IsAny("default", "=", "[") && !previous.Is("collate")
+			theirs = t.IsAny("default", "=", "[") && !previous.Is("collate") ||
+				t.Kind == scan.Word && previous.IsAny("(", ",") && c.peek().IsAny(",", ")") // a parameter without a name
 		case previous.Is("language"):
 			languageSQL, theirs = t.Is("sql"), !t.IsAny("sql", "go")
 		case previous.Is("returns"):
@@ -68,12 +69,14 @@ func (c *classifier) postgresRoutine() bool {
 	if mysql {
 		return false
 	}
+	returns := c.tok.Is("return")
 	for ; !c.atEnd(); c.next() {
+		theirs = theirs || returns && (c.tok.Is("::") || c.tok.Kind == scan.Placeholder && c.tok.Text[0] == '$')
 		if c.tok.Is("begin") && c.peek().Is("atomic") && (theirs || languageSQL) {
 			c.skipBody(func() {})
 			return true
 		}
-		if !theirs {
+		if !theirs && !returns {
 			break
 		}
 	}

@@ -101,6 +101,9 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	}
 	for i, s := range scopes {
 		c.sets = append(c.sets, s.assignments(lists[i]))
+		if t := s.target; w.standard && t.hidden != nil && slices.ContainsFunc(c.sets[i], func(a assignment) bool { return slices.Contains(t.key, a.column) }) {
+			t.key = nil // under a deferred constraint, two rows may share it for a while
+		}
 	}
 	query := spec.query(c.targets, fields)
 	if w.err != nil {
@@ -110,7 +113,9 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 		return nil, err
 	}
 	w.inputs = len(fields)
-	c.query.readAs(c.targets, len(fields))
+	if !w.standard {
+		c.query.readAs(c.targets, len(fields))
+	}
 	c.writePlan = w.writePlan
 	return c, nil
 }
@@ -227,8 +232,8 @@ func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.
 	var counts bool
 	if c.write == tree.OnUpdate {
 		counts, err = w.update(t, old, w.inputRow(t, offset), set)
-	} else if counts, err = w.remove(t, old); counts && err == nil {
-		err = w.emit(t, old)
+	} else if err = w.emit(t, old); err == nil {
+		counts, err = w.remove(t, old)
 	}
 	if counts {
 		w.outcome.Affected++

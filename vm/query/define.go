@@ -104,7 +104,7 @@ func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Val
 	}
 	rows := spool.Rows{Columns: t.Columns}
 	if t.Columns == nil {
-		_, err = x.send(t, params, dialect.Request{Rows: &rows, Once: true})
+		_, err = x.send(t, params, dialect.Request{Rows: &rows, Once: true}, false)
 	}
 	names := make([]string, len(rows.Columns))
 	for i, c := range rows.Columns {

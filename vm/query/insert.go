@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -25,7 +26,7 @@ type insertion struct {
 	defaults []*formula
 
 	onConflict action
-	keys       [][]int // on which a conflict counts
+	rivals     []*selection // find the rows that conflict, if standard
 	set        []assignment
 	where      *formula // of the update; may be nil
 	// batches is set if nothing can tell when a row is written.
@@ -44,12 +45,9 @@ const (
 
 // An upsert is what the backend's own SQL can add to a tree.Insert.
 type upsert struct {
-	skip bool
-	// columns or constraint names the key whose conflicts count; else all do.
-	columns    []string
-	constraint string
-	alias      string // of the row to insert
-	where      tree.Expr
+	skip  bool
+	alias string // of the row to insert
+	where tree.Expr
 }
 
 func (w *writePlanner) insert(n *tree.Insert) (step, error) {
@@ -66,7 +64,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	w.inputs = 2 * width
 	in := &insertion{target: t}
 	var err error
-	if in.columns, err = insertedColumns(t, n); err != nil {
+	if in.columns, err = w.insertedColumns(t, n); err != nil {
 		return nil, err
 	}
 	query := w.planConflict(in, n, u)
@@ -82,16 +80,17 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		formulas := make([]*formula, len(row))
 		for j, e := range row {
 			if !isDefault(e) {
-				formulas[j] = values.formula(e)
+				formulas[j] = values.valueOf(in.columns[j], e)
 			}
 		}
 		in.rows = append(in.rows, formulas)
 	}
 	watched := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil || t.check != nil
-	for _, c := range t.table.Columns {
+	foreseen := watched && (!w.standard || t.fires(tree.Before, tree.OnInsert) || in.rivals != nil)
+	for i, c := range t.table.Columns {
 		var f *formula
-		if _, backends := c.Default.(*tree.Raw); c.Default != nil && !c.AutoIncrement && !c.Generated && (watched || !backends) {
-			f = values.formula(c.Default)
+		if _, backends := c.Default.(*tree.Raw); c.Default != nil && !c.AutoIncrement && !c.Generated && (foreseen || !backends) {
+			f = values.valueOf(i, c.Default)
 		}
 		in.defaults = append(in.defaults, f)
 	}
@@ -100,7 +99,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	return in, w.err
 }
 
-func insertedColumns(t *target, n *tree.Insert) ([]int, error) {
+func (w *writePlanner) insertedColumns(t *target, n *tree.Insert) ([]int, error) {
 	if len(n.Columns) == 0 && len(n.Rows) > 0 && len(n.Rows[0]) == 0 {
 		return nil, nil
 	}
@@ -108,7 +107,7 @@ func insertedColumns(t *target, n *tree.Insert) ([]int, error) {
 		return nil, sqlerr.NotInsertable.New(t.label)
 	}
 	if len(n.Columns) == 0 {
-		return t.positions, nil
+		return w.impliedColumns(t, n), nil
 	}
 	var columns []int
 	for _, name := range n.Columns {
@@ -124,13 +123,30 @@ func insertedColumns(t *target, n *tree.Insert) ([]int, error) {
 	return columns, nil
 }
 
+// impliedColumns returns the columns of an insert that names none. SQLite leaves
+// out those that are generated, and PostgreSQL the last if the rows are short.
+func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
+	if !w.standard {
+		return t.positions
+	}
+	columns := t.positions
+	if w.env.Syntax.Flavour == scan.SQLite {
+		return slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return t.table.Columns[i].Generated })
+	}
+	query, ok := n.Query.(*tree.Raw)
+	if !ok {
+		return columns[:min(len(columns), len(n.Rows[0]))]
+	}
+	if _, list, _ := tokens(query.Parts).selectList(); list != nil && !slices.ContainsFunc(list, tokens.isStar) {
+		return columns[:min(len(columns), len(list))]
+	}
+	return columns
+}
+
 // planConflict plans what in does about duplicates. It returns the query to
 // insert from, with those of its tables' columns that the update reads.
 func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tree.Query {
 	t := in.target
-	var err error
-	in.keys, err = conflictKeys(t, u)
-	w.fail(err)
 	switch {
 	case n.Replace:
 		in.onConflict = replaceRow
@@ -139,7 +155,15 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 	case len(n.OnDuplicate) > 0:
 		in.onConflict = updateRow
 	}
+	if w.standard && in.onConflict > skipRow {
+		in.rivals = (&scope{writePlanner: w, target: t, row: w.params + len(t.fields)}).rivals()
+	}
 	query := n.Query
+	if raw, ok := query.(*tree.Raw); ok && w.standard {
+		query = w.exactQuery(raw.Parts, t, in.columns)
+	} else if ok {
+		query = w.withSourceColumns(in, raw.Parts, n.OnDuplicate)
+	}
 	s := &scope{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias}
 	if from, ok := query.(*tree.Select); ok && !from.Distinct {
 		wider := *from
@@ -148,10 +172,9 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 			if _, ok := e.(*tree.Column); !ok {
 				return nil
 			}
-			wider.Fields = append(wider.Fields, tree.Field{Expr: e, Name: "sproc_extra" + strconv.Itoa(in.extras), Aliased: true})
-			in.extras++
-			w.inputs++
-			return &tree.Param{Index: w.params + w.inputs - 1}
+			name, input := w.extra(in)
+			wider.Fields = append(wider.Fields, tree.Field{Expr: e, Name: name, Aliased: true})
+			return input
 		}
 	}
 	if u.where != nil {
@@ -161,23 +184,11 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 	return query
 }
 
-func conflictKeys(t *target, u upsert) ([][]int, error) {
-	if u.columns == nil && u.constraint == "" {
-		return t.uniqueKeys(), nil
-	}
-	var columns []int
-	for _, name := range u.columns {
-		columns = append(columns, t.position("", name))
-	}
-	slices.Sort(columns)
-	for _, key := range t.table.Keys {
-		named := identifiers{key.Name, t.name.Name + "_" + key.Name}.has(u.constraint) ||
-			key.Primary && u.constraint == t.name.Name+"_pkey"
-		if (key.Primary || key.Unique) && (named || slices.Equal(columns, slices.Sorted(slices.Values(key.Columns)))) {
-			return [][]int{key.Columns}, nil
-		}
-	}
-	return nil, unsupported("ON CONFLICT on anything but a unique key of plain columns, with triggers or stored functions")
+// extra makes room for one more column that the query gives for the update alone.
+func (w *writePlanner) extra(in *insertion) (name string, input *tree.Param) {
+	in.extras++
+	w.inputs++
+	return "sproc_extra" + strconv.Itoa(in.extras), &tree.Param{Index: w.params + w.inputs - 1}
 }
 
 func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
@@ -187,6 +198,9 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
 		if err := r.insertAll(params); err != nil {
 			return err
+		}
+		if w.outcome.Generated && w.number > 1 && !w.standard && w.applicationOf(w.values) != nil {
+			w.values.Session.SetLastInsertID(uint64(w.outcome.InsertID)) // the server has the last row's
 		}
 		return r.flush()
 	})

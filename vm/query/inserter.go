@@ -90,7 +90,9 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 			if err := r.compute(r.t, r.row, column, f); err != nil {
 				return err
 			}
-			r.given[column] = true
+			// The backend knows best how it spells a constant, and what time it is.
+			_, computed := r.t.table.Columns[column].Default.(*tree.Raw)
+			r.given[column] = computed || !r.standard
 		}
 	}
 	if err := r.fireBefore(); err != nil {
@@ -106,6 +108,7 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 func (r *inserter) fireBefore() error {
 	t, auto := r.t, r.t.auto
 	generates := auto >= 0 && (r.row[auto].IsNull() || !r.standard && asksForKey(r.row[auto], r.env.Mode))
+	givenNull := generates && r.given[auto] // which not every backend takes for a wish
 	if t.fires(tree.Before, tree.OnInsert) {
 		if generates {
 			r.row[auto] = implicitValue(t.table.Columns[auto].Type)
@@ -122,7 +125,7 @@ func (r *inserter) fireBefore() error {
 		}
 	}
 	if generates {
-		r.row[auto], r.given[auto] = value.Null, false
+		r.row[auto], r.given[auto] = value.Null, r.standard && givenNull
 	}
 	return nil
 }
@@ -151,6 +154,9 @@ func (r *inserter) generates() bool { return r.t.auto >= 0 && r.row[r.t.auto].Is
 
 func (r *inserter) write() error {
 	switch {
+	case r.plan.onConflict == skipRow:
+		_, err := r.insert(true)
+		return err
 	case r.plan.onConflict != failRow:
 		return r.upsert()
 	case r.plan.batches && (r.outcome.Generated || !r.generates()):
@@ -241,14 +247,10 @@ func (r *inserter) upsert() error {
 		switch {
 		case err != nil:
 			return err
-		case old == nil && r.plan.onConflict == skipRow && len(r.plan.keys) == len(r.t.uniqueKeys()):
-			return nil
-		case old == nil && (r.ignore || len(r.plan.keys) < len(r.t.uniqueKeys())):
+		case old == nil && r.ignore:
 			_, err := r.insert(false) // for the error
 			return err
 		case old == nil:
-		case r.plan.onConflict == skipRow:
-			return nil
 		case r.plan.onConflict == updateRow:
 			return r.updateInstead(old)
 		default:
@@ -263,7 +265,15 @@ func (r *inserter) upsert() error {
 
 // duplicate returns a stored row that has one of the row's keys, or nil.
 func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
-	for _, key := range r.plan.keys {
+	if r.standard {
+		for _, query := range r.plan.rivals {
+			if row, err := query.first(r.execution, r.formulas.Args); row != nil || err != nil {
+				return row, err
+			}
+		}
+		return nil, nil
+	}
+	for _, key := range r.t.uniqueKeys() {
 		if slices.ContainsFunc(key, func(i int) bool { return r.row[i].IsNull() }) {
 			continue
 		}
@@ -280,7 +290,8 @@ func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 
 // makeRoom deletes the rows that REPLACE replaces.
 func (r *inserter) makeRoom() error {
-	for range r.plan.keys {
+	keys := r.t.uniqueKeys()
+	for range keys {
 		old, err := r.duplicate(true)
 		if err != nil || old == nil {
 			return err
@@ -290,7 +301,7 @@ func (r *inserter) makeRoom() error {
 			return err
 		}
 		// Where it can, MySQL overwrites the row, and counts that only if it changes.
-		width, overwrites := len(r.given), len(r.plan.keys) == 1 && !r.t.firesOn(tree.OnDelete)
+		width, overwrites := len(r.given), len(keys) == 1 && !r.t.firesOn(tree.OnDelete)
 		if !r.standard && (!overwrites || !slices.EqualFunc(old[:width], r.row[:width], same)) {
 			r.outcome.Affected++
 		}

@@ -28,12 +28,18 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw)
 		return nil, nil, unsupported("triggers on a table that MERGE, COPY, LOAD or a nested statement writes")
 	}
 	calls := containsCall(raw)
-	switch {
+	switch _, into := body.until("INTO"); {
+	case calls && body.starts("SELECT") && len(into) > 1 && isName(into[1]):
+		return nil, nil, unsupported("a stored function in SELECT … INTO a table or file")
 	case body.is(0, queryVerbs...) && len(p.writtenIn(with)) == 0:
+		if calls || !p.env.Syntax.NativeOnly {
+			raw = p.withHeadings(raw.Parts).raw()
+		}
 		return p.planQuery(ctx, raw)
 	case body.is(0, writeVerbs...) && (calls || p.triggers != nil) && !p.env.Syntax.NativeOnly:
-		w := &writePlanner{planner: p, ctx: ctx, native: true, with: with}
-		w.params, w.standard = paramCount(raw), !p.env.Syntax.Verbatim
+		w := &writePlanner{planner: p, ctx: ctx, with: with}
+		w.params, w.native = paramCount(raw), true
+		_, w.standard = p.conn.(dialect.Keeper)
 		if s, err := w.nativeWrite(body, calls); err != nil || s != nil {
 			return nil, s, err
 		}
@@ -42,6 +48,7 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw)
 	}
 	t, err := dialect.Translate(ctx, p.env, stmt)
 	r := &request{Translation: t, isQuery: body.is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || body.is(0, queryVerbs...)}
+	r.own = r.isQuery || body.is(0, writeVerbs...)
 	r.quiet = body.is(0, writeVerbs...) && body.index("RETURNING") < 0
 	if body.is(0, "INSERT", "REPLACE") {
 		r.generates = always
@@ -180,7 +187,9 @@ func (w *writePlanner) nativeWrite(body tokens, calls bool) (step, error) {
 	if head.obstacle != "" {
 		return nil, unsupported(head.obstacle + " with triggers or stored functions")
 	}
-	w.ignore = head.ignore
+	if w.ignore = head.ignore; w.ignore {
+		w.form.or = "OR IGNORE "
+	}
 	return parsed.plan(w)
 }
 

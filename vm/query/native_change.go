@@ -66,6 +66,32 @@ func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others,
 	n.returning = rest.clause("RETURNING", "ORDER", "LIMIT")
 	n.filter = concat(filter, rest)
 	h.need(len(n.refs) > 0 && !filter.starts("WHERE", "CURRENT", "OF"))
+	if w.readsOthers(n.returning, others) {
+		h.obstacle = "RETURNING columns of another table"
+	}
+}
+
+// readsOthers reports whether the RETURNING list has columns of the other tables.
+func (w *writePlanner) readsOthers(returning, others tokens) bool {
+	for _, ref := range w.references(others) {
+		if w.mentioned(returning.raw()).has(ref.Label()) {
+			return true
+		}
+	}
+	return len(others) > 0 && slices.ContainsFunc(returning.split(), func(item tokens) bool { return item.starts("*") })
+}
+
+// order returns the clause that takes the rows by their primary key, as MySQL
+// mostly does, unless the statement has its own way.
+func (n *nativeChange) order(t *target) tokens {
+	var key []tokens
+	for _, i := range t.table.PrimaryKey() {
+		key = append(key, sql(t.sql+"."+t.table.Columns[i].SQL))
+	}
+	if n.joined || key == nil || n.filter.index("ORDER", "LIMIT") >= 0 {
+		return nil
+	}
+	return concat(keyword("ORDER BY"), commas(key))
 }
 
 func (n *nativeChange) written() ([]*tree.Table, []tree.Write) {
@@ -77,22 +103,26 @@ func (n *nativeChange) plan(w *writePlanner) (step, error) {
 	spec.adopt = func(table *tree.Table, t *target, _ tree.Source) {
 		t.sql = n.refs[slices.Index(n.tables, table)].sql
 		for i, c := range t.columns() {
-			t.fields[i] = sql(t.sql + "." + c.SQL).raw()
+			field := sql(t.sql + "." + c.SQL)
+			if w.standard {
+				field = w.exactly(&c, field)
+			}
+			t.fields[i] = field.raw()
 		}
 	}
 	spec.query = func(targets []*target, fields []tree.Expr) tree.Query {
 		w.planReturning(targets[0], n.returning)
 		list := make([]tokens, len(fields))
 		for i, e := range fields {
-			list[i] = hole(e)
+			list[i] = concat(hole(e), sql("AS"), w.quoted(columnName(i)))
 		}
-		query := concat(w.with, sql("SELECT"), commas(list), sql("FROM"), n.from, n.filter)
+		query := concat(w.with, sql("SELECT"), commas(list), sql("FROM"), n.from, n.filter, n.order(targets[0]))
 		if calls := w.env.Syntax.Calls; calls != nil {
 			labels := make([]string, len(targets))
 			for i, t := range targets {
 				labels[i] = t.sql
 			}
-			query = concat(query, sql(calls.Lock(labels)))
+			query = concat(query, keyword(calls.Lock(labels)))
 		}
 		return query.raw()
 	}

@@ -1,6 +1,11 @@
 package query
 
-import "github.com/sproc/sproc/internal/tree"
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+)
 
 // A nativeInsert is an INSERT or REPLACE in the backend's SQL, taken apart.
 type nativeInsert struct {
@@ -25,6 +30,9 @@ func (w *writePlanner) parseInsert(h *nativeHead, t tokens) *nativeInsert {
 	if t.starts("(") && !t.is(1, "SELECT", "WITH", "VALUES", "(") {
 		columns, _ := t.group()
 		n.Columns = w.names(h, columns)
+	}
+	if t.starts("OVERRIDING", "SYSTEM", "VALUE") {
+		w.form.overriding, t = t[:3].text(), t[3:]
 	}
 	t, returning := t.until("RETURNING")
 	n.returning = returning.clause("RETURNING")
@@ -101,14 +109,10 @@ func (p *planner) withoutAlias(n *nativeInsert, t tokens) tokens {
 
 // parseConflict reads
 //
-//	[(columns) | ON CONSTRAINT name] DO {NOTHING | UPDATE SET list [WHERE condition]}
+//	[(expressions) [WHERE condition] | ON CONSTRAINT name] DO {NOTHING | UPDATE SET list [WHERE condition]}
 func (w *writePlanner) parseConflict(h *nativeHead, n *nativeInsert, t tokens) {
 	n.alias = "excluded"
-	if columns, ok := t.group(); ok {
-		n.columns = w.names(h, columns)
-	} else if t.skip("ON", "CONSTRAINT") {
-		n.constraint = qualified(w.path(&t)).Name
-	}
+	w.form.conflict, t = t.until("DO")
 	if n.skip = t.skip("DO", "NOTHING"); !n.skip {
 		h.need(t.skip("DO", "UPDATE"))
 		n.OnDuplicate = w.assignments(h, t.clause("SET", "WHERE", "ON"))
@@ -133,5 +137,81 @@ func (n *nativeInsert) plan(w *writePlanner) (step, error) {
 	}
 	t.sql = n.label
 	w.planReturning(t, n.returning)
+	if n.Replace && !t.firesOn(tree.OnDelete) && w.standard {
+		n.Replace, w.form.or = false, "OR REPLACE "
+	}
 	return w.insertion(t, &n.Insert, n.upsert)
+}
+
+// withSourceColumns returns a query in MySQL's own SQL that also gives each
+// table.column of its tables which an update reads, and has the update read that.
+func (w *writePlanner) withSourceColumns(in *insertion, query tokens, set []tree.Assignment) tree.Query {
+	head, list, tail := query.selectList()
+	sources := w.mentioned(tail.raw())
+	for i, a := range set {
+		if list == nil || !query.isPlain() || w.mentioned(a.Value).has("SELECT") { // whose labels may be the same
+			continue
+		}
+		var e tokens
+		for t := hole(a.Value); len(t) > 0; t = t[1:] {
+			if len(t) < 3 || !isName(t[0]) || !t.is(1, ".") || !sources.has(w.name(t[0])) || in.target.isCalled(w.name(t[0])) {
+				e = append(e, t[0])
+				continue
+			}
+			name, input := w.extra(in)
+			list, e, t = append(list, concat(t[:3], sql("AS "+name))), concat(e, hole(input)), t[2:]
+		}
+		set[i].Value = e.raw()
+	}
+	return concat(head, commas(list), tail).raw()
+}
+
+// conflictTargets returns the lists of expressions on which a conflict counts,
+// and the condition of a partial index.
+func (w *writePlanner) conflictTargets(t *target) (targets [][]tokens, where tokens) {
+	clause := w.form.conflict
+	if list, ok := clause.group(); ok {
+		return [][]tokens{list.split()}, clause.clause("WHERE")
+	}
+	var constraint string
+	if clause.skip("ON", "CONSTRAINT") {
+		constraint = qualified(w.path(&clause)).Name
+	}
+	for _, key := range t.table.Keys {
+		named := identifiers{"", key.Name, t.name.Name + "_" + key.Name}.has(constraint) || key.Primary && !slices.ContainsFunc(t.table.Keys, func(other dialect.Key) bool {
+			return identifiers{other.Name, t.name.Name + "_" + other.Name}.has(constraint)
+		})
+		if !named || !key.Primary && !key.Unique {
+			continue
+		}
+		var columns []tokens
+		for _, i := range key.Columns {
+			columns = append(columns, w.quoted(t.table.Columns[i].Name))
+		}
+		targets = append(targets, columns)
+	}
+	return targets, nil
+}
+
+// rivals returns the queries that lock the stored rows with which the row to
+// insert conflicts. The scope's row is that one.
+func (s *scope) rivals() (queries []*selection) {
+	t := s.target
+	targets, partial := s.conflictTargets(t)
+	for _, expressions := range targets {
+		query := concat(sql("SELECT"), commas(s.exactRow(t, t.sql+".")), sql("FROM "+t.table.SQL+" AS "+t.sql+" WHERE TRUE"))
+		for _, e := range expressions {
+			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.raw()).(*tree.Raw).Parts))
+		}
+		if len(partial) > 0 {
+			query = concat(query, sql("AND"), parenthesised(partial))
+		}
+		if calls := s.env.Syntax.Calls; calls != nil {
+			query = concat(query, sql(calls.Lock([]string{t.sql})))
+		}
+		rival, err := s.selection(s.ctx, query.raw())
+		s.fail(err)
+		queries = append(queries, rival)
+	}
+	return queries
 }

@@ -46,13 +46,13 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 
 func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, error) {
 	s, err := p.selection(ctx, q)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, nil, err
-	case s.calls || s.counts:
+	}
+	if _, s.final = q.(*tree.Raw); s.calls || s.counts {
 		return nil, s, nil
 	}
-	return &request{Translation: s.translation, isQuery: true, limit: s.limit}, nil, nil
+	return &request{Translation: s.translation, isQuery: true, own: s.final, limit: s.limit}, nil, nil
 }
 
 // plainWrite plans a write as one request, or fails with dialect.ErrRowwise.
@@ -132,7 +132,8 @@ func (x *execution) atomically(f func() error) error {
 }
 
 // send runs a translation. Of r, only Rows, Guard, Once and Columns count.
-func (x *execution) send(t *dialect.Translation, params []value.Value, r dialect.Request) (dialect.Result, error) {
+// final is as for [planner.dispatch].
+func (x *execution) send(t *dialect.Translation, params []value.Value, r dialect.Request, final bool) (dialect.Result, error) {
 	bound, err := t.Request(x.values, params)
 	if err != nil {
 		return dialect.Result{}, err
@@ -141,7 +142,7 @@ func (x *execution) send(t *dialect.Translation, params []value.Value, r dialect
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}
-	err = x.conn.Run(x.ctx, &bound)
+	err = x.dispatch(x.ctx, &bound, final)
 	return bound.Result, err
 }
 

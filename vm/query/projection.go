@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/eval"
@@ -38,7 +37,7 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin, ours
 	case *tree.Select:
 		rest = p.projectSelect(j, n)
 	case *tree.Raw:
-		stmt, rest = p.projectNative(j, n)
+		rest = p.projectNative(j, n)
 	}
 	// Calls that count must keep their order among the others.
 	if len(j.fields) == 0 || has(rest, hasEffects) {
@@ -50,14 +49,17 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin, ours
 // take makes e a computed field, and returns the name of its stand-in.
 func (j *projection) take(e tree.Expr, name string) string {
 	source := carveOurs(e, j.ours, j.first, &j.inputs)
-	standIn := "sproc_field" + strconv.Itoa(len(j.fields))
+	standIn := standInPrefix + strconv.Itoa(len(j.fields))
 	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
 	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
 		!has(source, isVolatile)
 	return standIn
 }
 
-func inputName(i int) string { return "sproc_input" + strconv.Itoa(i) }
+// The names of the columns that a projection adds start with these.
+const standInPrefix, inputPrefix = "sproc_field", "sproc_input"
+
+func inputName(i int) string { return inputPrefix + strconv.Itoa(i) }
 
 func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 	if n.Distinct || containsCall(&tree.Select{GroupBy: n.GroupBy}) {
@@ -89,63 +91,39 @@ func mayBeAt(positions []string, i int, starred bool) bool {
 	return starred && len(positions) > 0 || slices.Contains(positions, strconv.Itoa(i+1))
 }
 
-// projectNative is projectSelect for the backend's SQL. It also returns the
-// whole query, in which the fields that are calls have been given names.
-func (p *planner) projectNative(j *projection, n *tree.Raw) (whole, rest tree.Stmt) {
+// projectNative is projectSelect for the backend's SQL.
+func (p *planner) projectNative(j *projection, n *tree.Raw) tree.Stmt {
 	all := tokens(n.Parts)
-	start := all.index("SELECT") + 1
-	if start == 0 {
-		return n, n
-	}
-	simple := !all[start:].starts("DISTINCT") && !all[start:].starts("DISTINCTROW") &&
-		all.index("UNION", "INTERSECT", "EXCEPT", "INTO") < 0
-	if all[start:].starts("DISTINCT") || all[start:].starts("ALL") {
-		start++
-	}
-	list, tail := all[start:].until("FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "UNION", "INTERSECT", "EXCEPT", "INTO", ";")
+	head, list, tail := all.selectList()
 	_, grouping := tail.until("GROUP")
-	_, clauses := tail.until("WHERE", "GROUP", "HAVING", "ORDER")
 	grouping, _ = grouping.until("HAVING", "ORDER")
-	simple = simple && !containsCall(grouping.raw())
-	names, positions := p.mentioned(clauses.raw()), clauses.positions()
-
-	named, starred := list.split(), false
-	kept := slices.Clone(named)
-	for i, item := range named {
-		starred = starred || item.ends("*")
-		call, name, aliased := p.callField(item)
-		if call == nil {
-			continue
-		}
-		if !aliased {
-			named[i] = concat(item, sql("AS "+p.env.Syntax.Quote(name)))
-		}
-		if kept[i] = named[i]; simple && !names.has(name) && !mayBeAt(positions, i, starred) {
-			kept[i] = sql("NULL AS " + j.take(call, name))
+	if !all.isPlain() || containsCall(grouping.raw()) {
+		return n
+	}
+	starred := false
+	for i, item := range list {
+		starred = starred || item.isStar()
+		e, alias := item.aliased()
+		if call, ok := e.lone().(*tree.HostCall); ok && !p.isReferredTo(item, tail, i, starred) {
+			var name string
+			if alias != nil {
+				name = p.heading(*alias)
+			}
+			list[i] = sql("NULL AS " + j.take(call, name))
 		}
 	}
 	for i, input := range j.inputs {
-		kept = append(kept, concat(hole(input), sql("AS "+inputName(i))))
+		list = append(list, concat(hole(input), sql("AS "+inputName(i))))
 	}
-	return concat(all[:start], commas(named), tail).raw(), concat(all[:start], commas(kept), tail).raw()
+	return concat(head, commas(list), tail).raw()
 }
 
-// callField reads an item of a select list that is one host call, or returns nil.
-func (p *planner) callField(item tokens) (call *tree.HostCall, name string, aliased bool) {
-	e, alias := item.aliased()
-	if len(e) != 1 {
-		return nil, "", false
-	}
-	call, ok := e[0].Expr.(*tree.HostCall)
-	switch {
-	case !ok:
-		return nil, "", false
-	case alias != nil:
-		return call, p.heading(*alias), true
-	case p.env.Syntax.Flavour == scan.Postgres:
-		return call, p.heading(tree.Part{Token: e[0].Token}), false
-	}
-	return call, e.text(), false
+// isReferredTo reports whether the clauses after a select list may name field i
+// by its alias or position.
+func (p *planner) isReferredTo(field, tail tokens, i int, starred bool) bool {
+	_, clauses := tail.until("WHERE", "GROUP", "HAVING", "ORDER")
+	_, alias := field.aliased()
+	return alias != nil && p.mentioned(clauses.raw()).has(p.heading(*alias)) || mayBeAt(clauses.positions(), i, starred)
 }
 
 func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {

@@ -11,6 +11,8 @@
 //     spelling is carried out row by row: an [insertion], or a [change] for
 //     UPDATE and DELETE. Writes in the backend's own SQL are taken apart at
 //     their keywords into the same two.
+//   - The result of one of the application's own statements stays the wrapped
+//     driver's: see [Application].
 package query
 
 import (
@@ -87,12 +89,12 @@ func Prepare(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.
 // fails with dialect.ErrStale, nothing has happened.
 func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	var d Direct
-	switch direct, err := p.Direct(&d, host.Context(), params, rows); {
+	switch direct, err := p.bind(&d, host.Context(), params, rows); {
 	case err != nil:
 		return Outcome{}, err
 	case direct:
 		d.Request.Guard = host.Guarded()
-		if err := p.planner.conn.Run(ctx, &d.Request); err != nil {
+		if err := p.planner.dispatch(ctx, &d.Request, p.request.own); err != nil {
 			return Outcome{}, err
 		}
 		return d.Outcome(), nil
@@ -125,6 +127,13 @@ type Direct struct {
 // Direct fills d and returns true if, for these parameters, the whole
 // statement is one request and calls nothing back. It sends nothing.
 func (p *Plan) Direct(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
+	if p.request != nil && p.request.own && p.planner.applicationOf(c) != nil {
+		return false, nil
+	}
+	return p.bind(d, c, params, rows)
+}
+
+func (p *Plan) bind(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
 	if p.request == nil {
 		return false, nil
 	}

@@ -156,26 +156,3 @@ func TestLongInsertRowByRow(t *testing.T) {
 		})
 	})
 }
-
-// BenchmarkFunctionOverRows compares a stored function over 100,000 rows with
-// the MySQL server's own.
-func BenchmarkFunctionOverRows(b *testing.B) {
-	measure := func(b *testing.B, db *sql.DB) {
-		fillNumbers(b, db, 5)
-		testdb.Exec(b, db, digitSum)
-		for name, statement := range map[string]string{
-			"where":  "SELECT n FROM number WHERE digit_sum(n) = 45",
-			"select": "SELECT digit_sum(n) FROM number",
-		} {
-			b.Run(name, func(b *testing.B) {
-				for b.Loop() {
-					testdb.Exec(b, db, statement)
-				}
-			})
-		}
-	}
-	b.Run("server", func(b *testing.B) { measure(b, testdb.New(b, testdb.MySQL).Bare(b)) })
-	for _, backend := range testdb.Backends {
-		b.Run(backend, func(b *testing.B) { measure(b, testdb.New(b, backend).Open(b, asMySQL)) })
-	}
-}

@@ -15,6 +15,7 @@ type request struct {
 	*dialect.Translation
 	isQuery bool
 	quiet   bool        // it gives no rows
+	own     bool        // it is a query or write in the backend's own SQL
 	limit   *tree.Limit // of a query
 	// generates tells whether an insert leaves a key to the backend. It is nil
 	// if the statement has no insert id.
@@ -33,7 +34,7 @@ func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows
 		rows = &d.keys
 	case r.quiet:
 		rows = nil
-	case r.isQuery && rows == nil:
+	case (r.isQuery || r.own) && rows == nil:
 		rows = discard
 	}
 	d.Request.Rows = rows

@@ -2,6 +2,7 @@ package query
 
 import (
 	"context"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -18,13 +19,15 @@ type writePlan struct {
 	// formulas see follow them, in so many inputs.
 	params, inputs int
 	ignore         bool
-	// standard is set for a write in the SQL of a backend other than MySQL. The
-	// backend then judges values, assignments are simultaneous, and a row that
-	// is matched counts as affected.
-	standard bool
+	// native is set for a write in the backend's own SQL, and standard too if
+	// that is not MySQL. The backend then judges values, assignments are
+	// simultaneous, and a row that is matched counts as affected.
+	native, standard bool
+	form             nativeForm // if standard
 	// asked are the queries for what formulas cannot compute themselves.
-	asked     []*selection
-	returning *returning // may be nil
+	asked []*selection
+	// returning, if set, selects the RETURNING list of the row in the first inputs.
+	returning *selection
 	described []description
 }
 
@@ -34,20 +37,13 @@ type description struct {
 	table *dialect.Table
 }
 
-// A returning is a RETURNING clause. Its formulas see the row in the first inputs.
-type returning struct {
-	columns []value.Column
-	values  []*formula
-}
-
 // A writePlanner plans one write row by row.
 type writePlanner struct {
 	*planner
 	writePlan
-	ctx    context.Context
-	native bool
-	with   tokens // of a native write
-	err    error  // the first in making formulas
+	ctx  context.Context
+	with tokens // of a native write
+	err  error  // the first in making formulas
 }
 
 func (w *writePlanner) fail(err error) {
@@ -93,7 +89,7 @@ func (s *scope) assignments(list []tree.Assignment) []assignment {
 			}
 			e = &tree.Default{Column: a.Column}
 		}
-		set = append(set, assignment{column, s.formula(e)})
+		set = append(set, assignment{column, s.valueOf(column, e)})
 		if !s.standard && !s.joined {
 			s.assigned = append(s.assigned, a.Column)
 		}
@@ -110,6 +106,45 @@ func isDefault(e tree.Expr) bool {
 		return len(e.Parts) == 1 && tokens(e.Parts).starts("DEFAULT")
 	}
 	return false
+}
+
+// valueOf returns the formula for what e stores in a column.
+func (s *scope) valueOf(column int, e tree.Expr) *formula {
+	c := &s.target.table.Columns[column]
+	if _, isDefault := e.(*tree.Default); isDefault && s.standard {
+		e = s.defaultOf(c)
+	}
+	raw, ok := e.(*tree.Raw)
+	if !ok {
+		return s.formula(e)
+	}
+	t := tokens(raw.Parts)
+	if !s.standard {
+		if len(t) == 1 && c.Type.Kind().IsNumber() && binaryLiteral.MatchString(t[0].Token.Text) {
+			t = concat(t, sql("+ 0")) // as a result it would be a string
+		}
+		return s.formula(withInsertID(t))
+	}
+	if _, constant := s.literal(t); constant || t.lone() != nil {
+		return s.formula(e)
+	}
+	if s.inserted != 0 && s.insertedAt(t) == column && len(t) == 3 {
+		return s.formula(s.param(s.inserted, column))
+	}
+	return s.formula(s.exactly(c, t).raw())
+}
+
+var binaryLiteral = regexp.MustCompile(`^(0[xb]|[xXbB]')`)
+
+// withInsertID has the client compute LAST_INSERT_ID(value), which the
+// statement reports.
+func withInsertID(t tokens) tree.Expr {
+	if rest := t; rest.skip("LAST_INSERT_ID") {
+		if arg, _ := rest.group(); len(arg) > 0 && len(rest) == 0 {
+			return &tree.Call{Name: "last_insert_id", Args: []tree.Expr{arg.raw()}}
+		}
+	}
+	return t.raw()
 }
 
 func (s *scope) formula(e tree.Expr) *formula {
@@ -158,32 +193,40 @@ func (s *scope) defaultOf(c *dialect.Column) tree.Expr {
 func (s *scope) withInserted(t tokens) tokens {
 	var out tokens
 	for len(t) > 0 {
-		length := 0
-		switch {
-		case len(t) > 2 && isName(t[0]) && t.is(1, ".") && strings.EqualFold(s.name(t[0]), s.alias):
-			length = 3
-		case t.is(0, "VALUES", "VALUE") && t.is(1, "(") && t.is(3, ")"):
-			length = 4
+		switch column := s.insertedAt(t); {
+		case column < 0:
+			out, t = append(out, t[0]), t[1:]
+		case t.is(1, "."):
+			out, t = concat(out, s.nativeParam(s.inserted, column)), t[3:]
+		default:
+			out, t = concat(out, s.nativeParam(s.inserted, column)), t[4:]
 		}
-		if length > 0 && isName(t[2]) {
-			if i := s.target.position("", s.heading(t[2])); i >= 0 {
-				out, t = concat(out, s.nativeParam(s.inserted, i)), t[length:]
-				continue
-			}
-		}
-		out, t = append(out, t[0]), t[1:]
 	}
 	return out
 }
 
+// insertedAt returns the column of the row to insert with which t starts, or -1.
+func (s *scope) insertedAt(t tokens) int {
+	if len(t) < 3 || !isName(t[2]) {
+		return -1
+	}
+	if isName(t[0]) && t.is(1, ".") && strings.EqualFold(s.name(t[0]), s.alias) || t.is(0, "VALUES", "VALUE") && t.is(1, "(") && t.is(3, ")") {
+		return s.target.position("", s.heading(t[2]))
+	}
+	return -1
+}
+
 func (s *scope) param(row, column int) *tree.Param {
+	if s.standard {
+		return &tree.Param{Index: row + column}
+	}
 	return &tree.Param{Index: row + column, Type: s.target.table.Columns[column].Type}
 }
 
 // nativeParam is param with the backend's own type.
 func (s *scope) nativeParam(row, column int) tokens {
 	if cast := s.cast(&s.target.table.Columns[column]); cast != "" {
-		return castTo(&tree.Param{Index: row + column}, cast)
+		return castTo(s.param(row, column), cast)
 	}
 	return hole(s.param(row, column))
 }
@@ -283,32 +326,22 @@ func (s *scope) labelSQL() string {
 	return s.env.Syntax.Quote(s.target.label)
 }
 
-// planReturning plans a RETURNING clause, if there is one.
+// planReturning plans a RETURNING clause, if there is one, as a query of the
+// row that was written or is about to be deleted.
 func (w *writePlanner) planReturning(t *target, list tokens) {
 	if len(list) == 0 {
 		return
 	}
-	s, r := &scope{writePlanner: w, target: t, row: w.params}, &returning{}
-	add := func(name string, e tree.Expr) {
-		f := s.formula(e)
-		r.columns, r.values = append(r.columns, value.Column{Name: name, Type: f.compiled.Type}), append(r.values, f)
+	if t.keyless {
+		w.fail(unsupported("RETURNING from " + t.name.Name + ", which has no key, with triggers or stored functions"))
+		return
 	}
-	for _, item := range list.split() {
-		e, alias := item.aliased()
-		name, source := e.text(), tree.Expr(e.raw())
-		if column := w.plainColumn(e); t.position("", column) >= 0 {
-			name, source = column, &tree.Column{Name: column}
-		}
-		switch {
-		case e.ends("*"):
-			for _, c := range t.table.Columns {
-				add(c.Name, &tree.Column{Name: c.Name})
-			}
-		case alias != nil:
-			add(w.heading(*alias), source)
-		default:
-			add(name, source)
-		}
+	s := &scope{writePlanner: w, target: t}
+	where := t.located(t.sql+".", func(_, position int) tree.Expr { return s.param(w.params, position) })
+	query := w.withHeadings(concat(w.with, sql("SELECT"), list, sql("FROM"), sql(t.table.SQL+" AS "+t.sql), sql("WHERE"), where))
+	var err error
+	if w.returning, err = w.selection(w.ctx, query.raw()); err == nil {
+		w.returning.final = true
 	}
-	w.returning = r
+	w.fail(err)
 }

@@ -23,6 +23,7 @@ type selection struct {
 	columns []value.Column
 
 	limit  *tree.Limit
+	final  bool // it is in the backend's own SQL, and its rows are the statement's
 	counts bool // the client applies the limit, to count the rows beyond it
 	calls  bool // it has host calls
 	writes bool // one of them may write
@@ -153,7 +154,7 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 
 func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink) error {
 	send := func(rows dialect.Sink) error {
-		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns})
+		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns}, s.final)
 		return err
 	}
 	switch {

@@ -3,7 +3,6 @@ package query
 import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
-	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -19,43 +18,14 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 		return w.values.Warn(ignored)
 	case c.Generated:
 		return nil
-	case v.IsNull() || c.Type.Base == value.TypeUnknown:
 	case w.standard:
-		v, err = w.asBackendWould(c, v)
+		v = w.keeper().Keep(c, v)
+	case v.IsNull() || c.Type.Base == value.TypeUnknown:
 	default:
 		v, err = dialect.Store(&w.values.Context, v, c.Type, c.Name, w.number)
 	}
 	row[column] = v
 	return err
-}
-
-// asBackendWould converts a value of a write in the backend's own SQL. What
-// MySQL would refuse is left for the backend to judge, and text that the
-// backend reads in a way of its own is left for it to read.
-func (w *writer) asBackendWould(c *dialect.Column, v value.Value) (value.Value, error) {
-	strict := value.Context{Mode: value.ModeStrictAllTables, Location: w.values.Location}
-	converted, refusal := dialect.Store(&strict, v, c.Type, c.Name, w.number)
-	cast, kind := w.cast(c), c.Type.Kind()
-	if cast != "" && v.Kind() == value.KindString && kind != value.KindString && (refusal != nil || kind == value.KindBytes) {
-		return w.readByBackend(c, v, cast)
-	}
-	if refusal != nil || c.Special && kind == value.KindString && v.Kind() == kind {
-		converted = v
-	}
-	return converted, nil
-}
-
-func (w *writer) readByBackend(c *dialect.Column, text value.Value, cast string) (value.Value, error) {
-	query, err := w.selection(w.ctx, concat(sql("SELECT"), castTo(&tree.Param{}, cast)).raw())
-	if err != nil {
-		return value.Null, err
-	}
-	query.columns = []value.Column{{Name: c.Name, Type: c.Type}}
-	row, err := query.first(w.execution, []value.Value{text})
-	if err != nil {
-		return value.Null, err
-	}
-	return row[0], nil
 }
 
 // insteadOfNull returns what is stored when a column is given NULL.

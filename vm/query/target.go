@@ -12,11 +12,13 @@ import (
 )
 
 // A target is a table that a statement writes row by row, directly or through
-// a view. Its rows have every column, and then the RowID if it has one.
+// a view. Its rows have every column, and then the hidden ones.
 type target struct {
 	table *dialect.Table
 	name  tree.Name // by which the table was found
-	// key is the columns that find a row again, or nil for the RowID. If
+	// hidden is the backend's columns that address a row, if it has any.
+	hidden []dialect.Column
+	// key is the columns that find a row again, or nil for the hidden ones. If
 	// keyless is set it is all of them, and may find several.
 	key      []int
 	keyless  bool
@@ -39,26 +41,28 @@ type target struct {
 
 var allWrites = []tree.Write{tree.OnInsert, tree.OnUpdate, tree.OnDelete}
 
-func (p *planner) newTarget(n *tree.Table, table *dialect.Table) *target {
+func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table) *target {
 	t := &target{
-		table: table, name: n.Name, label: n.Label(), visible: table, triggers: p.firings(table, allWrites),
+		table: table, name: n.Name, label: n.Label(), visible: table, triggers: w.firings(table, allWrites),
 		auto:   slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement }),
 		writes: map[string]*dialect.Translation{}, lookups: map[string]*selection{},
 	}
 	for i := range table.Columns {
 		t.positions = append(t.positions, i)
 	}
+	if w.standard {
+		t.hidden = w.keeper().Address(table)
+	} else if table.RowID != nil {
+		t.hidden = []dialect.Column{*table.RowID}
+	}
 	t.fields = t.columnsOf(t.label)
-	t.chooseKey()
+	t.chooseKey(w.standard)
 	return t
 }
 
 // columns returns the descriptions of a row's values.
 func (t *target) columns() []dialect.Column {
-	if t.table.RowID == nil {
-		return t.table.Columns
-	}
-	return append(slices.Clip(t.table.Columns), *t.table.RowID)
+	return append(slices.Clip(t.table.Columns), t.hidden...)
 }
 
 func (t *target) columnsOf(label string) []tree.Expr {
@@ -69,13 +73,13 @@ func (t *target) columnsOf(label string) []tree.Expr {
 	return fields
 }
 
-// chooseKey prefers a key to the RowID, which an update may change, unless
-// the key's values might not come back from the client exactly as they were.
-func (t *target) chooseKey() {
+// chooseKey prefers a key to the hidden columns, which an update may change,
+// unless the key's values might not come back from the client as they were.
+func (t *target) chooseKey(exact bool) {
 	unfit := func(i int) bool {
 		c := t.table.Columns[i]
 		kind := c.Type.Kind()
-		return !c.NotNull || t.table.RowID != nil && (c.Special || !kind.IsInteger() && kind != value.KindString)
+		return !c.NotNull || !exact && t.hidden != nil && (c.Special || !kind.IsInteger() && kind != value.KindString)
 	}
 	for _, key := range t.uniqueKeys() {
 		if !slices.ContainsFunc(key, unfit) {
@@ -83,7 +87,7 @@ func (t *target) chooseKey() {
 			return
 		}
 	}
-	if t.table.RowID == nil {
+	if t.hidden == nil {
 		t.key, t.keyless = t.positions, true
 	}
 }
@@ -98,13 +102,20 @@ func (t *target) uniqueKeys() [][]int {
 	return keys
 }
 
-// locator returns the values that find a row again.
-func (t *target) locator(row []value.Value) []value.Value {
-	if t.key == nil {
-		return row[len(t.table.Columns):len(t.fields)]
+// locating returns the positions of the values that find a row again.
+func (t *target) locating() []int {
+	if t.key != nil {
+		return t.key
 	}
-	return pick(nil, row, t.key)
+	positions := make([]int, len(t.hidden))
+	for i := range positions {
+		positions[i] = len(t.table.Columns) + i
+	}
+	return positions
 }
+
+// locator returns the values that find a row again.
+func (t *target) locator(row []value.Value) []value.Value { return pick(nil, row, t.locating()) }
 
 // pick appends some of a row's values to a list.
 func pick(list, row []value.Value, positions []int) []value.Value {
@@ -130,6 +141,8 @@ func (t *target) writable(label, name string) (int, error) {
 	switch i := t.position(label, name); {
 	case i >= 0:
 		return i, nil
+	case t.auto >= 0 && t.table.RowID != nil && t.table.Columns[t.auto].Sequence == strings.ToLower(name):
+		return t.auto, nil // SQLite's rowid
 	case t.visible.Column(name) >= 0 && t.isCalled(label):
 		return 0, sqlerr.ColumnNotUpdatable.New(name)
 	}

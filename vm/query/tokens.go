@@ -18,6 +18,12 @@ func sql(text string) tokens {
 	return tokens{{Space: " ", Token: scan.Token{Kind: scan.Punct, Text: text}}}
 }
 
+// keyword is sql for text that starts with a keyword.
+func keyword(text string) tokens {
+	word, rest, _ := strings.Cut(text, " ")
+	return append(tokens{{Space: " ", Token: scan.Token{Kind: scan.Word, Text: word}}}, sql(rest)...)
+}
+
 // hole returns an expression as tokens.
 func hole(e tree.Expr) tokens {
 	if raw, ok := e.(*tree.Raw); ok {
@@ -48,6 +54,8 @@ func commas(items []tokens) tokens {
 	}
 	return concat(list...)
 }
+
+func parenthesised(t tokens) tokens { return concat(sql("("), t, sql(")")) }
 
 func (t tokens) raw() *tree.Raw { return &tree.Raw{Parts: t} }
 
@@ -82,7 +90,7 @@ func (t tokens) index(words ...string) int {
 	depth := 0
 	for i := range t {
 		isOperand := t[i].Token.Kind == scan.Word && t.is(i-1, ".") ||
-			t.is(i, "FROM") && t.is(i-1, "DISTINCT") && t.is(i-2, "IS", "NOT")
+			t.is(i, "FROM") && t.is(i-1, "DISTINCT") && t.is(i-2, "IS", "NOT") || t.is(i, "GROUP") && t.is(i-1, "WITHIN")
 		switch {
 		case depth == 0 && t.is(i, words...) && !isOperand:
 			return i
@@ -135,14 +143,59 @@ func (t tokens) split() []tokens {
 	return items
 }
 
-// aliased splits an item of a select list. Without AS, it sees the alias only
-// of a single token.
+func (t tokens) isStar() bool { return t.ends("*") }
+
+// lone returns the hole that is all of t, or nil.
+func (t tokens) lone() tree.Expr {
+	if len(t) != 1 {
+		return nil
+	}
+	return t[0].Expr
+}
+
+// selectList cuts a query around the fields of its first SELECT. Without one,
+// all of it is the head.
+func (t tokens) selectList() (head tokens, fields []tokens, tail tokens) {
+	if _, tail = t.until("SELECT"); !tail.skip("SELECT") {
+		return t, nil, nil
+	}
+	for tail.is(0, "ALL", "DISTINCT", "DISTINCTROW", "HIGH_PRIORITY", "STRAIGHT_JOIN", "SQL_CALC_FOUND_ROWS", "SQL_NO_CACHE") {
+		if tail = tail[1:]; tail.skip("ON") {
+			tail.group()
+		}
+	}
+	start := len(t) - len(tail)
+	list, tail := tail.until("FROM", "WHERE", "GROUP", "HAVING", "ORDER", "LIMIT", "UNION", "INTERSECT", "EXCEPT", "INTO", "FOR", ";")
+	return t[:start:start], list.split(), tail
+}
+
+// isPlain reports whether a query's rows do not depend on what it selects.
+func (t tokens) isPlain() bool {
+	head, _, _ := t.selectList()
+	return head.index("DISTINCT", "DISTINCTROW") < 0 && t.index("UNION", "INTERSECT", "EXCEPT", "INTO") < 0
+}
+
+var (
+	// operators are the words that an operand follows.
+	operators = []string{
+		"AND", "BETWEEN", "BINARY", "COLLATE", "DIV", "ESCAPE", "FROM", "GLOB", "ILIKE", "IN", "INTERVAL", "IS", "LIKE", "MATCH", "MOD", "NOT",
+		"OR", "OVER", "REGEXP", "RLIKE", "TO", "XOR", "ZONE",
+	}
+	// closers are the words that end an operand, and so are no alias.
+	closers = []string{"END", "ISNULL", "NOTNULL", "PRECISION", "VARYING", "ZONE"}
+)
+
+// aliased splits an item of a select list.
 func (t tokens) aliased() (e tokens, alias *tree.Part) {
-	switch last := len(t) - 1; {
+	last := len(t) - 1
+	switch {
 	case last > 1 && t.is(last-1, "AS"):
 		return t[:last-1], &t[last]
-	case last == 1 && isName(t[1]) && (t[0].Expr != nil || isName(t[0])) && !t.is(0, "NOT") && !t.is(1, "ISNULL", "NOTNULL"):
-		return t[:1], &t[1]
+	case last > 0 && t[last].Token.Kind == scan.String && (t[last-1].Expr != nil || t.is(last-1, ")")):
+		return t[:last], &t[last]
+	case last < 1 || !isName(t[last]) || t.is(last, closers...) || t.is(last-1, operators...) || t.is(last-2, "INTERVAL"):
+	case t[last-1].Expr != nil || t[last-1].Token.Kind != scan.Punct || t.is(last-1, ")", "]"):
+		return t[:last], &t[last]
 	}
 	return t, nil
 }
@@ -158,47 +211,87 @@ func (t tokens) positions() []string {
 	return numbers
 }
 
-// text returns t as it was written, but for the spaces in a call.
+// text returns t as it was written, but for a comment or a last space in a call.
 func (t tokens) text() string {
 	var b strings.Builder
-	for _, part := range t {
-		b.WriteString(part.Space + part.Token.Text)
-		if call, ok := part.Expr.(*tree.HostCall); ok {
-			args := make([]string, len(call.Args))
-			for i, arg := range call.Args {
-				args[i] = hole(arg).text()
-			}
-			b.WriteString("(" + strings.Join(args, ", ") + ")")
+	for i, part := range t {
+		if i > 0 {
+			b.WriteString(part.Space)
+		}
+		if call, ok := part.Expr.(*tree.HostCall); ok && !isVariable(call) {
+			b.WriteString(callText(part.Token, call))
+		} else {
+			b.WriteString(part.Token.Text)
 		}
 	}
-	return strings.TrimSpace(b.String())
+	return b.String()
 }
 
-// withConditions compares with zero each BOOLEAN function that stands alone as
-// a condition, where not every backend takes a number.
+// callText spells a call, of which the statement keeps only the first token.
+// The offsets of the arguments tell of the spaces before them.
+func callText(first scan.Token, call *tree.HostCall) string {
+	text := first.Text
+	if name := unqualified(call); !strings.EqualFold(strings.Trim(text, "\"`[]"), name) {
+		text += "." + name
+	}
+	text += "("
+	for i, arg := range call.Args {
+		if i > 0 {
+			text += ","
+		}
+		if t := hole(arg); len(t) > 0 {
+			text += strings.Repeat(" ", max(t[0].Token.Offset-first.Offset-len(text), 0)) + t.text()
+		}
+	}
+	return text + ")"
+}
+
+func unqualified(call *tree.HostCall) string { return call.Name[strings.LastIndex(call.Name, ".")+1:] }
+
+// withConditions compares with zero each BOOLEAN function that stands where a
+// truth value must, for not every backend takes a number there.
 func (t tokens) withConditions() tokens {
 	var out tokens
-	between := -1 // where the AND of the last BETWEEN is
+	between := -1       // where the AND of the last BETWEEN is
+	var searched []bool // for each open CASE, whether conditions follow its WHENs
 	for i, part := range t {
-		if t.is(i, "BETWEEN") {
+		switch {
+		case t.is(i, "BETWEEN"):
 			between = i + t[i:].index("AND")
+		case t.is(i, "CASE"):
+			searched = append(searched, t.is(i+1, "WHEN"))
+		case t.is(i, "END") && len(searched) > 0:
+			searched = searched[:len(searched)-1]
 		}
-		out = append(out, part)
 		call, ok := part.Expr.(*tree.HostCall)
-		if !ok || call.Type != value.BoolType {
-			continue
-		}
-		before := i - 1
-		for t.is(before, "(") {
-			before--
-		}
-		isLast := i+1 == len(t) || t.is(i+1, "AND", "OR", "THEN", "GROUP", "ORDER", "LIMIT", "UNION", "WHERE", "JOIN", "LEFT", "FOR", ";") ||
-			t.is(i+1, ")") && (i+2 == len(t) || t[i+2].Token.Kind == scan.Word || t.is(i+2, ")", ";") || before == i-1)
-		if isLast && before != between && t.is(before, "WHERE", "HAVING", "ON", "AND", "OR", "NOT") {
-			out = append(out, sql("<> 0")...)
+		if ok && call.Type == value.BoolType && t.isCondition(i, between, len(searched) > 0 && searched[len(searched)-1]) {
+			out = slices.Concat(out, parenthesised(concat(t[i:i+1], sql("<> 0"))))
+		} else {
+			out = append(out, part)
 		}
 	}
 	return out
+}
+
+// isCondition reports whether token i is a whole condition, or is compared with TRUE or FALSE.
+func (t tokens) isCondition(i, between int, searchedCase bool) bool {
+	if t.is(i+1, "IS", "=", "<>", "!=") && t.is(i+2, "TRUE", "FALSE") || t[i+1:].starts("IS", "NOT") && t.is(i+3, "TRUE", "FALSE") {
+		return true
+	}
+	before, after := i-1, i+1
+	for t.is(before, "(") && t.is(after, ")") {
+		before, after = before-1, after+1
+	}
+	if t.is(after, "AND", "OR") && t.is(before, "SELECT", ",", "(") {
+		return true
+	}
+	for t.is(before, "(") {
+		before--
+	}
+	isLast := after == len(t) || t.is(after, ")", ",", ";") || t[after].Token.Kind == scan.Word && !t.is(after, operators...) || t.is(after, "AND", "OR")
+	isFirst := before != between && t.is(before, "WHERE", "HAVING", "ON", "AND", "OR", "NOT") && !t[max(before-1, 0):].starts("DISTINCT", "ON") ||
+		searchedCase && t.is(before, "WHEN")
+	return isFirst && isLast
 }
 
 func isName(part tree.Part) bool {

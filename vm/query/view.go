@@ -113,7 +113,7 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 	for _, field := range v.fields {
 		e, _ := field.aliased()
 		switch name := w.plainColumn(e); {
-		case e.ends("*"):
+		case e.isStar():
 			positions = append(positions, t.positions...)
 			for _, c := range t.visible.Columns {
 				values = append(values, &tree.Column{Table: t.label, Name: c.Name})
@@ -140,11 +140,7 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 	if !table.CheckOption {
 		return t, source, nil
 	}
-	key := t.key
-	if key == nil {
-		key = []int{len(t.table.Columns)}
-	}
-	shown, err := w.selection(w.ctx, &tree.Select{Fields: fieldsOf(t.fields[:1]), From: source, Where: t.equal(t.fields, key)})
+	shown, err := w.selection(w.ctx, &tree.Select{Fields: fieldsOf(t.fields[:1]), From: source, Where: t.equal(t.fields, t.locating())})
 	t.check = &checkOption{table.Name, shown}
 	return t, source, err
 }

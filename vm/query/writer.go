@@ -48,8 +48,11 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 		err = write()
 	} else {
 		err = held(rows, func(returned *spool.Rows) error {
-			returned.Columns, w.returned = p.returning.columns, returned
-			return write()
+			w.returned = returned
+			if err := write(); err != nil || returned.Columns != nil {
+				return err
+			}
+			return w.emit(targets[0], make([]value.Value, len(targets[0].fields))) // no row, but the columns
 		})
 	}
 	if err != nil && !fires && !sqlerr.Fatal(err) && w.isStale() {
@@ -89,8 +92,12 @@ func (w *writer) fire(t *target, timing tree.Timing, write tree.Write, before, a
 	if !t.fires(timing, write) {
 		return nil
 	}
-	width := len(t.table.Columns)
-	return w.host.Fire(t.table, tree.Firing{Timing: timing, Write: write}, before[:min(width, len(before))], after[:min(width, len(after))])
+	width, when := len(t.table.Columns), tree.Firing{Timing: timing, Write: write}
+	before, after = before[:min(width, len(before))], after[:min(width, len(after))]
+	if w.standard {
+		return w.fireExactly(t, when, before, after)
+	}
+	return w.host.Fire(t.table, when, before, after)
 }
 
 // update carries out assignments on old, a locked row, and reports whether
@@ -123,11 +130,29 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 		if err = w.tolerate(err); err != nil || !changed && w.standard {
 			return false, err
 		}
+	} else if err := w.touch(t, old, written); err != nil {
+		return false, err
 	}
 	if err := w.fire(t, tree.After, tree.OnUpdate, old, row); err != nil {
 		return false, err
 	}
 	return changed, w.emit(t, row)
+}
+
+// touch sends an update in the backend's own SQL that changes nothing, for the
+// backend's triggers, and because the connection may count the rows that match.
+func (w *writer) touch(t *target, old []value.Value, written []bool) error {
+	write := dialect.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
+	if !w.native || len(write.Columns) == 0 {
+		return nil
+	}
+	translation, err := w.translate(t, write)
+	if err != nil {
+		return err
+	}
+	result, err := w.send(translation, append(pick(nil, old, write.Columns), t.locator(old)...), dialect.Request{}, false)
+	w.outcome.Affected += result.Affected
+	return err
 }
 
 // assign computes assignments into row, and returns the columns that they set.
@@ -180,25 +205,25 @@ func (w *writer) remove(t *target, old []value.Value) (bool, error) {
 
 // wantsStored reports whether something will look at a row after its write.
 func (w *writer) wantsStored(t *target, write tree.Write) bool {
-	computes := w.standard || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
+	computes := w.native || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
 	return t.check != nil || computes && (w.returning != nil || t.fires(tree.After, write))
 }
 
 // sendRow sends a write. Under write.Return, row becomes the stored row.
 func (w *writer) sendRow(t *target, write dialect.RowWrite, args, row []value.Value) (dialect.Result, error) {
-	translation, err := t.translate(w.env, write)
+	translation, err := w.translate(t, write)
 	if err != nil {
 		return dialect.Result{}, err
 	}
 	var keys keySink
 	var stored []value.Value
-	request, returns := dialect.Request{Guard: w.ignore}, write.Return && translation.Columns != nil
+	request, returns := dialect.Request{Guard: w.ignore}, write.Return && (w.standard || translation.Columns != nil)
 	if returns {
 		request.Rows = keepFirst(&stored)
 	} else if translation.ReturnsKey {
 		request.Rows = &keys
 	}
-	result, err := w.send(translation, args, request)
+	result, err := w.send(translation, args, request, false)
 	switch {
 	case write.SkipDuplicate && sqlerr.SubqueryRows.Is(err):
 		return dialect.Result{}, nil
@@ -276,18 +301,23 @@ func (t *target) equal(fields []tree.Expr, positions []int) (all tree.Expr) {
 func fieldsOf(list []tree.Expr) []tree.Field {
 	fields := make([]tree.Field, len(list))
 	for i, e := range list {
-		fields[i] = tree.Field{Expr: e, Name: "sproc_column" + strconv.Itoa(i), Aliased: true}
+		fields[i] = tree.Field{Expr: e, Name: columnName(i), Aliased: true}
 	}
 	return fields
 }
 
-func (t *target) translate(env dialect.Env, w dialect.RowWrite) (*dialect.Translation, error) {
-	shape := shapeOf(w.Columns, w.Rows, w.Write == tree.OnInsert, w.Write == tree.OnUpdate, w.SkipDuplicate, w.Return)
+func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
+
+func (w *writer) translate(t *target, write dialect.RowWrite) (translation *dialect.Translation, err error) {
+	shape := shapeOf(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return)
 	if translation := t.writes[shape]; translation != nil {
 		return translation, nil
 	}
-	w.Table = t.table
-	translation, err := dialect.TranslateRow(env, w)
+	if write.Table = t.table; w.standard {
+		translation, err = dialect.Translate(w.ctx, w.env, w.nativeRow(t, write).raw())
+	} else {
+		translation, err = dialect.TranslateRow(w.env, write)
+	}
 	if len(t.writes) == maxShapes {
 		clear(t.writes)
 	}
@@ -321,15 +351,11 @@ func marked(marks []bool) []int {
 // tolerate turns the failure of a row's write into a warning, where IGNORE does.
 func (w *writer) tolerate(err error) error {
 	e := sqlerr.As(err)
-	if !w.ignore || e == nil {
+	if !w.ignore || e == nil || w.standard {
 		return err
 	}
 	switch e.Number {
-	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number:
-		if w.standard {
-			return err
-		}
-	case sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number:
+	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number, sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number:
 	default:
 		return err
 	}
@@ -337,18 +363,11 @@ func (w *writer) tolerate(err error) error {
 	return nil
 }
 
-// emit adds a row to the result of RETURNING.
+// emit adds a stored row to the result of RETURNING.
 func (w *writer) emit(t *target, row []value.Value) error {
 	if w.returning == nil {
 		return nil
 	}
 	copy(w.inputRow(t, 0), row)
-	out := make([]value.Value, len(w.returning.values))
-	for i, f := range w.returning.values {
-		var err error
-		if out[i], err = f.compiled.Eval(w.formulas); err != nil {
-			return err
-		}
-	}
-	return w.returned.Row(out)
+	return w.returning.into(w.execution, w.formulas.Args, w.returned)
 }

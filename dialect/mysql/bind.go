@@ -1,0 +1,46 @@
+package mysql
+
+import (
+	"context"
+	"database/sql/driver"
+
+	"github.com/go-sql-driver/mysql"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var _ interface {
+	dialect.Binder
+	dialect.Mimic
+} = (*conn)(nil)
+
+// Bind implements dialect.Binder. Every argument means what it does to a routine.
+func (*conn) Bind(context.Context, driver.Value) (value.Value, bool) { return value.Null, false }
+
+// Relay implements dialect.Binder.
+func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
+	err := dialect.Relay(ctx, c.Driver(), r, r.DriverValues(toDriver), read)
+	if err == nil {
+		return nil
+	}
+	c.doubted = true
+	if ctx.Err() != nil && !c.valid() {
+		c.kill(ctx)
+	}
+	return mapError(ctx, err)
+}
+
+// Adopt implements dialect.Binder.
+func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+	t := resultType(rows, column)
+	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
+}
+
+// Mimic implements dialect.Mimic.
+func (*conn) Mimic(e *sqlerr.Error) error {
+	own := &mysql.MySQLError{Number: e.Number, Message: e.Message}
+	copy(own.SQLState[:], e.SQLState)
+	return own
+}
