@@ -12,7 +12,7 @@
 //
 // # Scripts
 //
-// Each file of testdata has one topic, and runs on one connection to an empty
+// Each .sql file of testdata has one topic, and runs on one connection to an empty
 // database, whose name replaces the word scratch_db. A statement ends with the
 // semicolon at the end of a line, unless the next line is indented or starts
 // with END. Comments start with #, and what a statement gives follows it:

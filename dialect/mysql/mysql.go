@@ -107,29 +107,29 @@ func (c *conn) Aside(ctx context.Context, f func(dialect.Conn) error) error {
 
 // Define sends DDL as it was written, but for a query, which may have variables.
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
-	var query tree.Query
+	var query *dialect.Translation
+	var err error
 	suffix := ""
 	switch stmt := stmt.(type) {
 	case *tree.CreateTable:
-		query = stmt.Query
+		if stmt.Query != nil {
+			query, err = dialect.Translate(ctx, env, stmt.Query)
+		}
 	case *tree.CreateView:
-		if query = stmt.Query; stmt.CheckOption {
+		if query, err = dialect.TranslateView(ctx, env, stmt.Query, nil); stmt.CheckOption {
 			suffix = " WITH CHECK OPTION"
 		}
 	}
 	var r dialect.Request
-	if query != nil {
-		translation, err := dialect.Translate(ctx, env, query)
-		if err != nil {
-			return dialect.Result{}, err
-		}
-		if r, err = ddl.Bind(env, translation, args); err != nil {
-			return dialect.Result{}, err
-		}
+	if query != nil && err == nil {
+		r, err = ddl.Bind(env, query, args)
 		r.SQL = " " + r.SQL
 	}
+	if err != nil {
+		return dialect.Result{}, err
+	}
 	r.SQL, r.Once = stmt.Written()+r.SQL+suffix, true
-	err := c.Run(ctx, &r)
+	err = c.Run(ctx, &r)
 	return r.Result, err
 }
 

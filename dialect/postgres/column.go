@@ -93,7 +93,7 @@ func (definer) Rules(c dialect.Column) []ddl.Rule {
 	case t.Kind().IsNumber() && t.Unsigned:
 		return rule(ddl.RangeRule, column+" >= 0")
 	case t.Base == value.TypeEnum:
-		return rule(ddl.MemberRule, column+` COLLATE "C" IN (`+ddl.List(t.Members(), stringLiteral)+")")
+		return rule(ddl.MemberRule, column+` COLLATE "C" IN (`+ddl.List(ddl.Members(t), stringLiteral)+")")
 	case t.Base == value.TypeSet:
 		member := "(" + strings.Join(ddl.Map(t.Members(), regexp.QuoteMeta), "|") + ")"
 		return rule(ddl.MemberRule, column+` COLLATE "C" ~ `+stringLiteral("^("+member+"(,"+member+")*)?$"))

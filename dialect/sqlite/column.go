@@ -82,7 +82,7 @@ func (definer) Rules(c dialect.Column) []ddl.Rule {
 	case t.Base == value.TypeChar || t.Base == value.TypeVarChar:
 		return []ddl.Rule{rule(ddl.LengthRule, "length(%s) <= %d", t.Length)}
 	case t.Base == value.TypeEnum:
-		return []ddl.Rule{rule(ddl.MemberRule, "%s COLLATE BINARY IN (%s)", ddl.List(t.Members(), wire.Quoted))}
+		return []ddl.Rule{rule(ddl.MemberRule, "%s COLLATE BINARY IN (%s)", ddl.List(ddl.Members(t), wire.Quoted))}
 	case t.Base == value.TypeSet:
 		rest := "',' || " + column + " || ','"
 		for _, member := range t.Members() {

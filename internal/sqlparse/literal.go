@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"math/big"
 	"strings"
+	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
 
@@ -25,6 +26,9 @@ func (r *Reader) atom() tree.Expr {
 		text := r.adjacentStrings()
 		if text == "" && r.mode.Has(value.ModeEmptyStringIsNull) {
 			return &tree.Literal{}
+		}
+		if !utf8.ValidString(text) { // as dumps write binary columns
+			return &tree.Literal{Value: value.Binary(text)}
 		}
 		return &tree.Literal{Value: value.String(text)}
 	case scan.UserVar, scan.SysVar:

@@ -253,6 +253,9 @@ func (c *compiler) rangeLoop(s *syntax.For) {
 	counter, bound := c.declare(s.Variable, integer, sqlerr.DuplicateVariable), c.newVariable("[target_bound]", integer)
 	l.end.resumeFrom(c.assign(counter, first))
 	l.end.resumeFrom(c.assign(bound, last))
+	c.refuseNull(counter, first, s.Variable)
+	c.refuseNull(bound, last, "[target_bound]")
+	c.at = heading
 	c.test(call(within, counter, bound), &l.end, &l.end)
 	top := len(c.Code)
 	c.statements(s.Body)
@@ -262,6 +265,23 @@ func (c *compiler) rangeLoop(s *syntax.For) {
 	c.assign(counter, call(step, counter, &tree.Literal{Value: value.Int(1)}))
 	c.emit(Instr{Op: OpJump, Dest: top})
 	c.leave(l)
+}
+
+// refuseNull raises error 1048 if a limit of a range, just set from e, is NULL.
+func (c *compiler) refuseNull(limit, e tree.Expr, name string) {
+	if literal, ok := e.(*tree.Literal); ok && !literal.Value.IsNull() {
+		return
+	}
+	var known forward
+	c.test(call("isnull", limit), &known, &known)
+	bad := sqlerr.BadNull.New(name)
+	signal := &syntax.Signal{Condition: syntax.Condition{State: bad.SQLState}, Items: []syntax.Item{
+		{Name: "MYSQL_ERRNO", Expr: &tree.Literal{Value: value.Int(int64(bad.Number))}},
+		{Name: "MESSAGE_TEXT", Expr: &tree.Literal{Value: value.String(bad.Message)}},
+	}}
+	signal.Span = c.at
+	c.statements([]syntax.Stmt{signal})
+	c.land(&known)
 }
 
 func (c *compiler) cursorLoop(s *syntax.For) {

@@ -46,38 +46,33 @@ func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter 
 			records = append(records, schemaRecord(schema))
 			continue
 		}
-		tables, err := describe(ctx, conn, schema, filter.Table)
+		more, err := r.ofSchema(ctx, conn, schema, filter.Table)
 		if err != nil {
 			return nil, err
 		}
-		for _, t := range tables {
-			records = append(records, r.records(schema, t)...)
-		}
+		records = append(records, more...)
 	}
 	return inline(table.Label(), r.columns, records), nil
 }
 
-// describe returns the visible tables of a schema that match a name.
-func describe(ctx context.Context, conn dialect.Tables, schema, name string) ([]*dialect.Table, error) {
+// ofSchema returns the rows about the visible tables of a schema that match a name.
+func (r relation) ofSchema(ctx context.Context, conn dialect.Tables, schema, name string) ([]record, error) {
 	names, err := conn.TableNames(ctx, schema)
 	if err != nil {
 		return nil, err
 	}
-	var tables []*dialect.Table
+	var records []record
 	for _, name := range matching(names, name) {
 		if strings.HasPrefix(strings.ToLower(name), catalogPrefix) {
 			continue
 		}
-		t, err := conn.Table(ctx, tree.Name{Schema: schema, Name: name})
-		if sqlerr.NoSuchTable.Is(err) {
-			continue // dropped since it was listed
-		}
-		if err != nil {
+		more, err := r.records(ctx, conn, tree.Name{Schema: schema, Name: name})
+		if err != nil && !sqlerr.NoSuchTable.Is(err) { // it may have been dropped since it was listed
 			return nil, err
 		}
-		tables = append(tables, t)
+		records = append(records, more...)
 	}
-	return tables, nil
+	return records, nil
 }
 
 // matching returns, in order, the names that pass one field of a [Filter].

@@ -2,11 +2,16 @@ package infoschema
 
 import (
 	"cmp"
+	"context"
+	"fmt"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -15,7 +20,9 @@ import (
 type relation struct {
 	columns []value.Column
 	// ofTable gives the rows about one table. It is nil for SCHEMATA.
-	ofTable func(*dialect.Table) []record
+	ofTable func(described) []record
+	// detail reads what else they need of it, if anything.
+	detail func(context.Context, dialect.Detailer, *described) error
 }
 
 var relations = map[string]relation{
@@ -23,21 +30,24 @@ var relations = map[string]relation{
 		SQL_PATH SCHEMA_COMMENT`)},
 	"TABLES": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME TABLE_TYPE ENGINE #VERSION ROW_FORMAT #TABLE_ROWS
 		#AVG_ROW_LENGTH #DATA_LENGTH #MAX_DATA_LENGTH #INDEX_LENGTH #DATA_FREE #AUTO_INCREMENT @CREATE_TIME
-		@UPDATE_TIME @CHECK_TIME TABLE_COLLATION #CHECKSUM CREATE_OPTIONS TABLE_COMMENT`), tableRecords},
+		@UPDATE_TIME @CHECK_TIME TABLE_COLLATION #CHECKSUM CREATE_OPTIONS TABLE_COMMENT`), tableRecords, readNextKey},
 	"COLUMNS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME #ORDINAL_POSITION COLUMN_DEFAULT
 		IS_NULLABLE DATA_TYPE #CHARACTER_MAXIMUM_LENGTH #CHARACTER_OCTET_LENGTH #NUMERIC_PRECISION #NUMERIC_SCALE
 		#DATETIME_PRECISION CHARACTER_SET_NAME COLLATION_NAME COLUMN_TYPE COLUMN_KEY EXTRA PRIVILEGES
-		COLUMN_COMMENT IS_GENERATED GENERATION_EXPRESSION`), columnRecords},
+		COLUMN_COMMENT IS_GENERATED GENERATION_EXPRESSION`), columnRecords, readOtherKeys},
 	"STATISTICS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME #NON_UNIQUE INDEX_SCHEMA INDEX_NAME #SEQ_IN_INDEX
 		COLUMN_NAME COLLATION #CARDINALITY #SUB_PART PACKED NULLABLE INDEX_TYPE COMMENT INDEX_COMMENT
-		IGNORED`), indexRecords},
+		IGNORED`), indexRecords, readOtherKeys},
 	"KEY_COLUMN_USAGE": {columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME TABLE_CATALOG TABLE_SCHEMA
 		TABLE_NAME COLUMN_NAME #ORDINAL_POSITION #POSITION_IN_UNIQUE_CONSTRAINT REFERENCED_TABLE_SCHEMA
-		REFERENCED_TABLE_NAME REFERENCED_COLUMN_NAME`), keyColumnRecords},
+		REFERENCED_TABLE_NAME REFERENCED_COLUMN_NAME`), keyColumnRecords, readOtherKeys},
 	"TABLE_CONSTRAINTS": {columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME TABLE_SCHEMA TABLE_NAME
-		CONSTRAINT_TYPE`), constraintRecords},
+		CONSTRAINT_TYPE`), constraintRecords, readOtherKeys},
+	"REFERENTIAL_CONSTRAINTS": {columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME UNIQUE_CONSTRAINT_CATALOG
+		UNIQUE_CONSTRAINT_SCHEMA UNIQUE_CONSTRAINT_NAME MATCH_OPTION UPDATE_RULE DELETE_RULE TABLE_NAME
+		REFERENCED_TABLE_NAME`), referenceRecords, nil},
 	"VIEWS": {columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME VIEW_DEFINITION CHECK_OPTION IS_UPDATABLE DEFINER
-		SECURITY_TYPE CHARACTER_SET_CLIENT COLLATION_CONNECTION ALGORITHM`), viewRecords},
+		SECURITY_TYPE CHARACTER_SET_CLIENT COLLATION_CONNECTION ALGORITHM`), viewRecords, nil},
 }
 
 var (
@@ -51,7 +61,20 @@ var (
 const bytesPerCharacter = 4
 
 // records returns the relation's rows about a table, with the names that all relations share.
-func (r relation) records(schema string, t *dialect.Table) []record {
+func (r relation) records(ctx context.Context, conn dialect.Tables, name tree.Name) ([]record, error) {
+	table, err := conn.Table(ctx, name)
+	if sqlerr.InvalidView.Is(err) { // it is listed, with no columns
+		table, err = &dialect.Table{Name: name, View: true}, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	t, schema := described{Table: table}, cmp.Or(name.Schema, table.Name.Schema)
+	if detailer, ok := conn.(dialect.Detailer); ok && r.detail != nil && !t.View {
+		if err := r.detail(ctx, detailer, &t); err != nil && !sqlerr.AccessDenied.Is(err) {
+			return nil, err
+		}
+	}
 	records := r.ofTable(t)
 	for _, rec := range records {
 		maps.Copy(rec, record{
@@ -59,7 +82,31 @@ func (r relation) records(schema string, t *dialect.Table) []record {
 			"TABLE_SCHEMA": value.String(schema), "INDEX_SCHEMA": value.String(schema), "CONSTRAINT_SCHEMA": value.String(schema),
 		})
 	}
-	return records
+	return records, nil
+}
+
+// A described table has the details that a relation has asked for.
+type described struct {
+	*dialect.Table
+	nextKey   value.Value
+	otherKeys []tree.Key
+}
+
+func readNextKey(ctx context.Context, d dialect.Detailer, t *described) error {
+	i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
+	if i < 0 {
+		return nil
+	}
+	next, err := d.NextKey(ctx, t.Table, t.Columns[i])
+	if err == nil {
+		t.nextKey = value.Int(int64(next))
+	}
+	return err
+}
+
+func readOtherKeys(ctx context.Context, d dialect.Detailer, t *described) (err error) {
+	t.otherKeys, err = d.OtherKeys(ctx, t.Table)
+	return err
 }
 
 func number(n int) value.Value { return value.Int(int64(n)) }
@@ -78,17 +125,18 @@ func schemaRecord(schema string) record {
 	}
 }
 
-func tableRecords(t *dialect.Table) []record {
+func tableRecords(t described) []record {
 	if t.View {
 		return []record{{"TABLE_TYPE": value.String("VIEW"), "TABLE_COMMENT": value.String("VIEW")}}
 	}
 	return []record{{
 		"TABLE_TYPE": value.String("BASE TABLE"), "ENGINE": value.String("InnoDB"), "VERSION": number(10),
 		"ROW_FORMAT": value.String("Dynamic"), "TABLE_COLLATION": collation, "CREATE_OPTIONS": empty, "TABLE_COMMENT": empty,
+		"AUTO_INCREMENT": t.nextKey,
 	}}
 }
 
-func viewRecords(t *dialect.Table) []record {
+func viewRecords(t described) []record {
 	if !t.View {
 		return nil
 	}
@@ -98,14 +146,14 @@ func viewRecords(t *dialect.Table) []record {
 	}}
 }
 
-func columnRecords(t *dialect.Table) []record {
+func columnRecords(t described) []record {
 	records := make([]record, len(t.Columns))
 	for i, c := range t.Columns {
 		records[i] = typeRecord(c.Type)
 		maps.Copy(records[i], record{
 			"COLUMN_NAME": value.String(c.Name), "ORDINAL_POSITION": number(i + 1),
 			"COLUMN_DEFAULT": defaultOf(c, true), "Default": defaultOf(c, false),
-			"IS_NULLABLE": either(c.NotNull, "NO", "YES"), "COLUMN_KEY": value.String(keyOf(t, i)),
+			"IS_NULLABLE": either(c.NotNull, "NO", "YES"), "COLUMN_KEY": value.String(keyOf(t, c)),
 			"EXTRA": value.String(extraOf(c)), "PRIVILEGES": value.String("select,insert,update,references"),
 			"COLUMN_COMMENT": empty, "IS_GENERATED": either(c.Generated, "ALWAYS", "NEVER"),
 		})
@@ -200,6 +248,10 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	case *tree.Literal:
 		switch {
 		case d.Value.IsNull():
+		case c.Type.Base == value.TypeBit:
+			return value.String("b'" + strconv.FormatUint(d.Value.Uint64(), 2) + "'")
+		case d.Value.Kind() == value.KindBytes && (!utf8.ValidString(d.Value.Text()) || strings.Contains(d.Value.Text(), "\x00")):
+			return value.String(fmt.Sprintf("x'%x'", d.Value.Text()))
 		case asSQL && !c.Type.Kind().IsNumber():
 			return value.String("'" + strings.ReplaceAll(d.Value.Text(), "'", "''") + "'")
 		default:
@@ -212,19 +264,20 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	return value.Null
 }
 
-func keyOf(t *dialect.Table, column int) string {
-	for _, key := range t.Keys {
-		switch {
-		case key.Primary && slices.Contains(key.Columns, column):
+func keyOf(t described, c dialect.Column) string {
+	is := func(part tree.KeyPart) bool { return part.Column == c.Name }
+	mark := ""
+	for _, key := range t.keys(tree.PrimaryKey, tree.UniqueKey, tree.Index) {
+		switch at := slices.IndexFunc(key.Parts, is); {
+		case key.Kind == tree.PrimaryKey && at >= 0:
 			return "PRI"
-		case key.Unique && slices.Equal(key.Columns, []int{column}):
+		case key.Kind == tree.UniqueKey && at == 0 && len(key.Parts) == 1:
 			return "UNI"
+		case at == 0:
+			mark = "MUL"
 		}
 	}
-	if slices.ContainsFunc(t.Keys, func(key dialect.Key) bool { return slices.Index(key.Columns, column) == 0 }) {
-		return "MUL"
-	}
-	return ""
+	return mark
 }
 
 func extraOf(c dialect.Column) string {
@@ -238,64 +291,4 @@ func extraOf(c dialect.Column) string {
 	default:
 		return ""
 	}
-}
-
-func indexRecords(t *dialect.Table) []record {
-	var records []record
-	for _, key := range t.Keys {
-		for i, column := range key.Columns {
-			c := t.Columns[column]
-			records = append(records, record{
-				"NON_UNIQUE": value.Int(value.Bool(!key.Unique && !key.Primary).Int64()), "INDEX_NAME": value.String(key.Name),
-				"SEQ_IN_INDEX": number(i + 1), "COLUMN_NAME": value.String(c.Name), "COLLATION": value.String("A"),
-				"NULLABLE": either(c.NotNull, "", "YES"), "INDEX_TYPE": value.String("BTREE"),
-				"COMMENT": empty, "INDEX_COMMENT": empty, "IGNORED": value.String("NO"),
-			})
-		}
-	}
-	return records
-}
-
-func uniqueKeys(t *dialect.Table) []dialect.Key {
-	return slices.DeleteFunc(slices.Clone(t.Keys), func(key dialect.Key) bool { return !key.Unique && !key.Primary })
-}
-
-func keyColumnRecords(t *dialect.Table) []record {
-	var records []record
-	for _, key := range uniqueKeys(t) {
-		for i, column := range key.Columns {
-			records = append(records, record{
-				"CONSTRAINT_NAME": value.String(key.Name), "COLUMN_NAME": value.String(t.Columns[column].Name),
-				"ORDINAL_POSITION": number(i + 1),
-			})
-		}
-	}
-	for _, key := range t.ForeignKeys {
-		for i, part := range key.Parts {
-			r := record{
-				"CONSTRAINT_NAME": value.String(key.Name), "COLUMN_NAME": value.String(part.Column),
-				"ORDINAL_POSITION": number(i + 1), "POSITION_IN_UNIQUE_CONSTRAINT": number(i + 1),
-				"REFERENCED_TABLE_SCHEMA": value.String(cmp.Or(key.Parent.Schema, t.Name.Schema)),
-				"REFERENCED_TABLE_NAME":   value.String(key.Parent.Name),
-			}
-			if i < len(key.ParentColumns) {
-				r["REFERENCED_COLUMN_NAME"] = value.String(key.ParentColumns[i])
-			}
-			records = append(records, r)
-		}
-	}
-	return records
-}
-
-func constraintRecords(t *dialect.Table) []record {
-	var records []record
-	for _, key := range uniqueKeys(t) {
-		records = append(records, record{
-			"CONSTRAINT_NAME": value.String(key.Name), "CONSTRAINT_TYPE": either(key.Primary, "PRIMARY KEY", "UNIQUE"),
-		})
-	}
-	for _, key := range t.ForeignKeys {
-		records = append(records, record{"CONSTRAINT_NAME": value.String(key.Name), "CONSTRAINT_TYPE": value.String("FOREIGN KEY")})
-	}
-	return records
 }

@@ -36,13 +36,9 @@ func ShowTables(ctx context.Context, conn dialect.Tables, schema string, full bo
 	if schemas = matching(schemas, schema); len(schemas) == 0 {
 		return nil, sqlerr.UnknownDatabase.New(schema)
 	}
-	tables, err := describe(ctx, conn, schemas[max(slices.Index(schemas, schema), 0)], "")
+	records, err := relation{ofTable: tableRecords}.ofSchema(ctx, conn, schemas[max(slices.Index(schemas, schema), 0)], "")
 	if err != nil {
 		return nil, err
-	}
-	var records []record
-	for _, t := range tables {
-		records = append(records, relations["TABLES"].records(schema, t)...)
 	}
 	list := "TABLE_NAME"
 	if full {
@@ -72,11 +68,11 @@ func ShowIndex(ctx context.Context, conn dialect.Tables, table tree.Name) (*tree
 }
 
 func showTable(ctx context.Context, conn dialect.Tables, name tree.Name, r relation, list string) (*tree.Inline, error) {
-	t, err := conn.Table(ctx, name)
+	records, err := r.records(ctx, conn, name)
 	if err != nil {
 		return nil, err
 	}
-	return show(list, r.records(t.Name.Schema, t)), nil
+	return show(list, records), nil
 }
 
 // show picks columns of records, by a list for [columns] in which a name may

@@ -20,6 +20,10 @@ func List[T any](items []T, spell func(T) string) string {
 	return strings.Join(Map(items, spell), ", ")
 }
 
+// Members returns what an ENUM can hold: its members, and the empty string that
+// stands for a bad value outside strict mode.
+func Members(t value.Type) []string { return append([]string{""}, t.Members()...) }
+
 // ByteLimit returns the most bytes that a string type holds, if that is less than
 // any backend does and is not a count of characters.
 func ByteLimit(t value.Type) (limit int, ok bool) {

@@ -1,0 +1,53 @@
+package ddl
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// OtherKeys is that of [dialect.Detailer].
+func OtherKeys(ctx context.Context, f Finder, t *dialect.Table, flavour scan.Flavour) ([]tree.Key, error) {
+	keys, err := f.Keys(ctx, t)
+	var others []tree.Key
+	for _, key := range keys {
+		kind, _, _ := strings.Cut(key.Name, ":")
+		switch {
+		case key.Kind == tree.Check && !slices.Contains(RuleKinds, RuleKind(kind)):
+			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name})
+		case key.IsIndex() && !slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Name == key.Name }):
+			body := ReadClause(key.Body, flavour)
+			parts := Map(body.Items(body.FirstGroup()), Clause.keyPart)
+			for i, part := range parts {
+				if column := t.Column(part.Column); column >= 0 {
+					parts[i].Column = t.Columns[column].Name
+				}
+			}
+			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name, Parts: parts})
+		}
+	}
+	return others, err
+}
+
+// keyPart reads a column of an index, or its prefix as a [Speller] prints it.
+// Any other expression has no column.
+func (c Clause) keyPart() tree.KeyPart {
+	switch args := c.Items(1); {
+	case c.Token(0).Is("substr") && len(args) == 3:
+		part := tree.KeyPart{Column: args[0].Name(0)}
+		if args[0].IsGroup(0) { // it is cast
+			part.Column = args[0].Names(0)[0]
+		}
+		part.Prefix, _ = strconv.Atoi(args[2].Token(0).Text) // 0 unless it is a number
+		return part
+	case c.FirstGroup() >= 0:
+		return tree.KeyPart{}
+	default:
+		return tree.KeyPart{Column: c.Name(0)}
+	}
+}

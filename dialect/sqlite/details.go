@@ -1,0 +1,30 @@
+package sqlite
+
+import (
+	"context"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+var _ dialect.Detailer = (*conn)(nil)
+
+func (c *conn) NextKey(ctx context.Context, t *dialect.Table, column dialect.Column) (uint64, error) {
+	def, err := definer{c, c.state()}.read(ctx, t)
+	if err != nil {
+		return 0, err
+	}
+	last := "0"
+	if def.remembersKeys() {
+		last = "(SELECT seq FROM " + qualified(def.schema, "sqlite_sequence") + " WHERE name = " + wire.Quoted(def.name) + ")"
+	}
+	next, err := c.inspector().Value(ctx, "SELECT max(coalesce(max("+column.SQL+"), 0), coalesce("+last+", 0)) + 1 FROM "+t.SQL)
+	return next.Uint64(), err
+}
+
+func (c *conn) OtherKeys(ctx context.Context, t *dialect.Table) ([]tree.Key, error) {
+	return ddl.OtherKeys(ctx, definer{c, c.state()}, t, scan.SQLite)
+}

@@ -1,0 +1,109 @@
+package infoschema
+
+import (
+	"cmp"
+	"slices"
+
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// keys returns the table's indexes and constraints of some kinds.
+func (t described) keys(kinds ...tree.KeyKind) []tree.Key {
+	var keys []tree.Key
+	for _, index := range t.Keys {
+		key := tree.Key{Name: index.Name}
+		if index.Primary {
+			key.Kind = tree.PrimaryKey
+		} else if index.Unique {
+			key.Kind = tree.UniqueKey
+		}
+		for _, column := range index.Columns {
+			key.Parts = append(key.Parts, tree.KeyPart{Column: t.Columns[column].Name})
+		}
+		keys = append(keys, key)
+	}
+	keys = append(keys, t.otherKeys...)
+	for _, key := range t.ForeignKeys {
+		key.Kind = tree.ForeignKey
+		keys = append(keys, key)
+	}
+	return slices.DeleteFunc(keys, func(key tree.Key) bool { return !slices.Contains(kinds, key.Kind) })
+}
+
+// partRecord names the column of a key's part, if it has one.
+func (t described) partRecord(part tree.KeyPart) record {
+	i := t.Column(part.Column)
+	if i < 0 {
+		return record{"NULLABLE": value.String("YES")}
+	}
+	return record{"COLUMN_NAME": value.String(t.Columns[i].Name), "NULLABLE": either(t.Columns[i].NotNull, "", "YES")}
+}
+
+func indexRecords(t described) []record {
+	var records []record
+	for _, key := range t.keys(tree.PrimaryKey, tree.UniqueKey, tree.Index) {
+		for i, part := range key.Parts {
+			r := t.partRecord(part)
+			r["INDEX_NAME"], r["SEQ_IN_INDEX"], r["NON_UNIQUE"] = value.String(key.Name), number(i+1), value.Bool(key.Kind == tree.Index)
+			r["COLLATION"], r["INDEX_TYPE"], r["IGNORED"] = value.String("A"), value.String("BTREE"), value.String("NO")
+			if r["COMMENT"], r["INDEX_COMMENT"] = empty, empty; part.Prefix > 0 {
+				r["SUB_PART"] = number(part.Prefix)
+			}
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+func keyColumnRecords(t described) []record {
+	var records []record
+	for _, key := range t.keys(tree.PrimaryKey, tree.UniqueKey, tree.ForeignKey) {
+		for i, part := range key.Parts {
+			r := t.partRecord(part)
+			if r["CONSTRAINT_NAME"], r["ORDINAL_POSITION"] = value.String(key.Name), number(i+1); key.Kind == tree.ForeignKey {
+				r["POSITION_IN_UNIQUE_CONSTRAINT"] = number(i + 1)
+				r["REFERENCED_TABLE_SCHEMA"], r["REFERENCED_TABLE_NAME"] = t.parent(key)
+			}
+			if i < len(key.ParentColumns) {
+				r["REFERENCED_COLUMN_NAME"] = value.String(key.ParentColumns[i])
+			}
+			records = append(records, r)
+		}
+	}
+	return records
+}
+
+func (t described) parent(key tree.Key) (schema, name value.Value) {
+	return value.String(cmp.Or(key.Parent.Schema, t.Name.Schema)), value.String(key.Parent.Name)
+}
+
+var constraintTypes = map[tree.KeyKind]string{
+	tree.PrimaryKey: "PRIMARY KEY", tree.UniqueKey: "UNIQUE", tree.ForeignKey: "FOREIGN KEY", tree.Check: "CHECK",
+}
+
+func constraintRecords(t described) []record {
+	var records []record
+	for _, key := range t.keys(tree.PrimaryKey, tree.UniqueKey, tree.ForeignKey, tree.Check) {
+		records = append(records, record{"CONSTRAINT_NAME": value.String(key.Name), "CONSTRAINT_TYPE": value.String(constraintTypes[key.Kind])})
+	}
+	return records
+}
+
+func referenceRecords(t described) []record {
+	var records []record
+	for _, key := range t.keys(tree.ForeignKey) {
+		r := record{
+			"CONSTRAINT_NAME": value.String(key.Name), "UNIQUE_CONSTRAINT_CATALOG": catalog, "MATCH_OPTION": value.String("NONE"),
+			"UPDATE_RULE": rule(key.OnUpdate), "DELETE_RULE": rule(key.OnDelete),
+		}
+		r["UNIQUE_CONSTRAINT_SCHEMA"], r["REFERENCED_TABLE_NAME"] = t.parent(key)
+		records = append(records, r)
+	}
+	return records
+}
+
+// rule names a foreign key's action. To MySQL, NO ACTION and RESTRICT are one.
+func rule(action string) value.Value {
+	return either(action == "" || action == "NO ACTION", "RESTRICT", action)
+}
