@@ -38,11 +38,17 @@ var targets = map[string][]string{
 }
 
 // expressions is the grammar of expressions. In it $x is the column x, or a variable that has its value.
+//
+// It steps round some accidents of MariaDB. CONCAT hides an ENUM, a SET or a
+// GREATEST of texts from arithmetic, which would look inside them; SELECT hides
+// ANY from IF, which in a SET takes it for false; JSON_QUERY keeps a variable a
+// document; and neither QUOTE nor REPLACE of nothing gets a NULL. A subquery
+// after IN has no trailing spaces, which count where an index may be searched.
 var expressions = grammar{
 	"int": {forms(`$ti ¦ $i ¦ $u ¦ $big ¦ $ub ¦ $ti ¦ $i ¦ 0 ¦ 1 ¦ 2 ¦ (-3) ¦ 11 ¦ 9223372036854775807 ¦ NULL`), forms(`
 		({int} + {int}) ¦ ({int} - {int}) ¦ ({int} * {int}) ¦ ({int} DIV {int}) ¦ ({num} DIV {num}) ¦ ({int} % {int}) ¦ (-{int})
 		({int} + {int}) ¦ ({int} - {int}) ¦ ({int} & {int}) ¦ ({int} | {int}) ¦ ({int} ^ {int}) ¦ ({int} << {small}) ¦ ({int} >> {small})
-		ABS({int}) ¦ SIGN({num}) ¦ FLOOR({num}) ¦ CEIL({num}) ¦ ROUND({num}) ¦ {cond} ¦ CAST({any} AS SIGNED) ¦ CAST({int} AS UNSIGNED)
+		ABS({int}) ¦ SIGN({num}) ¦ FLOOR({num}) ¦ CEIL({num}) ¦ ROUND({num}) ¦ {cond} ¦ CAST({num} AS SIGNED) ¦ CAST(CONCAT({any}) AS SIGNED) ¦ CAST({int} AS UNSIGNED)
 		IFNULL({int}, {int}) ¦ NULLIF({int}, {num}) ¦ IF({cond}, {int}, {int}) ¦ LEAST({int}, {int}) ¦ CASE WHEN {cond} THEN {int} END
 		CHAR_LENGTH({any}) ¦ LENGTH({text}) ¦ LOCATE({text}, {text}) ¦ LOCATE({text}, {text}, {small}) ¦ INSTR({text}, {text})
 		FIND_IN_SET({text}, {text}) ¦ STRCMP({text}, {text}) ¦ FIELD({text}, {text}, {text}) ¦ ASCII({text}) ¦ ($e + 0)
@@ -56,22 +62,22 @@ var expressions = grammar{
 		NULLIF({num}, {num}) ¦ CAST({any} AS DECIMAL(12,3)) ¦ (SELECT MAX(w.d) FROM v w WHERE w.id < {small})`)},
 	"digits": {leaves: forms(`0 ¦ 1 ¦ 2 ¦ 4 ¦ -1`)},
 	"real": {forms(`$f ¦ $f ¦ 2e0 ¦ 0.25e0`), forms(`
-		({real} + {num}) ¦ ({num} - {real}) ¦ ({real} * {real}) ¦ ({num} / {real}) ¦ ({text} + {num}) ¦ (-{real}) ¦ ABS({real})
+		({real} + {num}) ¦ ({num} - {real}) ¦ ({real} * {real}) ¦ ({num} / {real}) ¦ (CONCAT({text}) + {num}) ¦ (-{real}) ¦ ABS({real})
 		FLOOR({real}) ¦ ROUND({real}) ¦ ROUND({real}, {digits}) ¦ SQRT({num}) ¦ POW({small}, 2) ¦ IFNULL({real}, {num}) ¦ LEAST({real}, {num})`)},
 	"text": {forms(`$s ¦ $s ¦ $c ¦ $tx ¦ $e ¦ $st ¦ 'n' ¦ 'ANN' ¦ '' ¦ '7' ¦ ',' ¦ 'bo' ¦ NULL`), forms(`
 		CONCAT({text}, {any}) ¦ CONCAT({any}, {any}) ¦ CONCAT_WS({text}, {any}, {text}) ¦ UPPER({text}) ¦ LOWER({text}) ¦ REVERSE({text})
 		LEFT({any}, {small}) ¦ RIGHT({text}, {small}) ¦ SUBSTRING({text}, {small}) ¦ SUBSTRING({text}, {small}, {small})
-		SUBSTRING_INDEX({text}, {text}, {small}) ¦ SUBSTRING_INDEX({text}, ',', -1) ¦ REPLACE({text}, {text}, {text}) ¦ INSERT({text}, {small}, {small}, {text})
+		SUBSTRING_INDEX({text}, {text}, {small}) ¦ SUBSTRING_INDEX({text}, ',', -1) ¦ REPLACE({text}, {text}, 'xy') ¦ REPLACE({text}, 'n', {text}) ¦ INSERT({text}, {small}, {small}, {text})
 		TRIM({text}) ¦ LTRIM({text}) ¦ TRIM(LEADING '0' FROM {any}) ¦ LPAD({any}, {small}, {text}) ¦ RPAD({text}, {small}, '.') ¦ REPEAT({text}, {small})
-		IF({cond}, {text}, {any}) ¦ IFNULL({any}, {text}) ¦ NULLIF({text}, {text}) ¦ CONCAT(GREATEST({text}, {text})) ¦ ELT({small}, {text}, {any})
+		IF({cond}, {text}, {any}) ¦ IFNULL({any}, {text}) ¦ NULLIF(CONCAT({text}), {text}) ¦ CONCAT(GREATEST({text}, {text})) ¦ ELT({small}, {text}, {any})
 		CASE {int} WHEN {int} THEN {text} ELSE {text} END ¦ CASE {text} WHEN {text} THEN {text} END ¦ CAST({any} AS CHAR)
-		HEX({text}) ¦ HEX({int}) ¦ HEX({bytes}) ¦ MD5({any}) ¦ SHA1({text}) ¦ QUOTE({text}) ¦ CONV({int}, 10, 16) ¦ FORMAT({num}, {digits})
+		HEX({text}) ¦ HEX({int}) ¦ HEX({bytes}) ¦ MD5({any}) ¦ SHA1({text}) ¦ QUOTE(IFNULL({text}, '')) ¦ CONV({int}, 10, 16) ¦ FORMAT({num}, {digits})
 		REGEXP_REPLACE({text}, '[an]+', '-') ¦ REGEXP_SUBSTR({text}, '[0-9]+') ¦ INET_NTOA({int})
 		DATE_FORMAT({date}, {format}) ¦ DAYNAME({date}) ¦ JSON_UNQUOTE({json}) ¦ JSON_VALUE({json}, {path}) ¦ CONCAT({json})`)},
 	"format": {leaves: forms(`'%Y-%m' ¦ '%y%m%d' ¦ '%e %b %Y, %l:%i %p' ¦ '%W %D %M' ¦ '%x-%v %T.%f' ¦ '%j %U'`)},
-	"bytes":  {forms(`$b ¦ x'41ff'`), forms(`UNHEX({text}) ¦ CONCAT({bytes}, {text}) ¦ LEFT({bytes}, {small}) ¦ CAST({text} AS BINARY) ¦ IFNULL({bytes}, {text})`)},
+	"bytes":  {forms(`$b ¦ x'4100'`), forms(`UNHEX({text}) ¦ CONCAT({bytes}, {text}) ¦ LEFT({bytes}, {small}) ¦ CAST({text} AS BINARY) ¦ IFNULL({bytes}, {text})`)},
 	"json": {forms(`$j`), forms(`
-		JSON_EXTRACT({json}, {path}) ¦ JSON_OBJECT('k', {any}) ¦ JSON_ARRAY({any}, {json}) ¦ JSON_KEYS({json}) ¦ JSON_SET({json}, {path}, {any})`)},
+		JSON_EXTRACT({json}, {path}) ¦ JSON_OBJECT('k', {any}) ¦ JSON_ARRAY({any}, JSON_QUERY({json}, '$')) ¦ JSON_KEYS({json}) ¦ JSON_SET({json}, {path}, {any})`)},
 	"path": {leaves: forms(`'$.a' ¦ '$.b' ¦ '$[1]' ¦ '$.a[0]' ¦ '$.a.b'`)},
 	"date": {forms(`$dt ¦ $ts ¦ $ms ¦ DATE '2024-02-29'`), forms(`
 		({date} + INTERVAL {small} {unit}) ¦ DATE_SUB({date}, INTERVAL {small} {unit}) ¦ DATE({date}) ¦ LAST_DAY({date}) ¦ CAST({date} AS DATETIME)
@@ -82,10 +88,12 @@ var expressions = grammar{
 	"cond": {forms(`($i > 0) ¦ ($s = 'ann') ¦ ($d IS NULL) ¦ ($ti <> 1)`), forms(`
 		({int} {op} {int}) ¦ ({num} {op} {num}) ¦ ({real} {op} {num}) ¦ ({text} {op} {text}) ¦ ({text} = {text}) ¦ ({text} {op} {num}) ¦ ({num} {op} '7')
 		({date} {op} {date}) ¦ ({date} {op} '2024-01-31') ¦ ({date} {op} '2024-01-31 10:20:30') ¦ ({time} {op} {time}) ¦ ({time} {op} '12:00') ¦ ({bytes} {op} {text})
+		(JSON_EXTRACT($j, {path}) {op} {word}) ¦ (JSON_EXTRACT($j, {path}) {op} {small}) ¦ (JSON_UNQUOTE(JSON_EXTRACT($j, {path})) LIKE {word})
 		({num} IN ({num}, {num})) ¦ ({int} NOT IN ({int}, {int})) ¦ ({text} IN ({text}, {text})) ¦ ({num} BETWEEN {num} AND {num}) ¦ ({date} BETWEEN {date} AND '2024-02-29')
 		({text} LIKE '%n_') ¦ ({any} LIKE CONCAT({text}, '%')) ¦ ({text} REGEXP '^[a-c]') ¦ ({any} IS NULL) ¦ ({num} IS TRUE)
 		({cond} AND {cond}) ¦ ({cond} AND {num}) ¦ ({cond} OR {cond}) ¦ ({cond} XOR {cond}) ¦ (NOT {num}) ¦ (NOT {cond}) ¦ (({int}, {text}) = ({int}, {text}))
-		({int} > ANY (SELECT w.ti FROM v w WHERE w.id < 4)) ¦ ({text} IN (SELECT w.s FROM v w)) ¦ EXISTS (SELECT 1 FROM v w WHERE w.ti = {small})`)},
-	"op":  {leaves: forms(`= ¦ <> ¦ < ¦ <= ¦ > ¦ >= ¦ <=>`)},
-	"any": {branches: forms(`{int} ¦ {num} ¦ {real} ¦ {text} ¦ {text} ¦ {date} ¦ {time}`)},
+		(SELECT {int} > ANY (SELECT w.ti FROM v w WHERE w.id < 4)) ¦ ($c IN (SELECT w.c FROM v w WHERE w.id < 4)) ¦ EXISTS (SELECT 1 FROM v w WHERE w.ti = {small})`)},
+	"word": {leaves: forms(`'x' ¦ 'X' ¦ 'two' ¦ '1'`)},
+	"op":   {leaves: forms(`= ¦ <> ¦ < ¦ <= ¦ > ¦ >= ¦ <=>`)},
+	"any":  {branches: forms(`{int} ¦ {num} ¦ {real} ¦ {text} ¦ {text} ¦ {date} ¦ {time}`)},
 }

@@ -110,8 +110,17 @@ func reduce(p phrase, report string, try func(phrase) string) (phrase, string) {
 	return p, report
 }
 
-func excusedExpression(_ subject, got, want answer) bool {
-	return strings.Contains(got.text, refusal) || strings.Contains(want.text, refusal)
+// failedOrNull matches the answers that depend on which operand is computed first.
+var failedOrNull = regexp.MustCompile(`^(error (1264|1292|1365|1366|1690|1916)|\[NULL\])\n?$`)
+
+// excusedExpression accepts a refusal, and a different choice among operands
+// of which several fail or are NULL.
+func excusedExpression(p phrase) excuse {
+	nested := slices.ContainsFunc(p.parts, func(part phrase) bool { return len(part.parts) > 0 })
+	return func(got, want answer) bool {
+		return strings.Contains(got.text+want.text, "error 1235") ||
+			failedOrNull.MatchString(got.text) && failedOrNull.MatchString(want.text) && (nested || got.text == "[NULL]")
+	}
 }
 
 func TestExpressions(t *testing.T) {
@@ -126,7 +135,7 @@ func TestExpressions(t *testing.T) {
 		for _, u := range uses {
 			c := trial{form: u.form, target: pick(r, targets[p.sort]), variables: pick(r, u.variables), id: r.IntN(len(rows))}
 			c.row = rows[c.id]
-			try := func(p phrase) string { return differences(t, all, c.script(p), excusedExpression) }
+			try := func(p phrase) string { return differences(t, all, c.script(p), excusedExpression(p)) }
 			if report := try(p); report != "" {
 				p, report := reduce(p, report, try)
 				values := operand.ReplaceAllStringFunc(p.String(), func(name string) string { return c.row[name[1:]] })

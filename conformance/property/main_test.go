@@ -62,7 +62,8 @@ func subjects(t *testing.T, setup ...string) []subject {
 // An answer is what a script gave: text to compare, and the messages of its errors.
 type answer struct{ text, messages string }
 
-const refusal = "error 1235"
+// An excuse reports whether two answers may differ.
+type excuse func(got, want answer) bool
 
 // run runs a script to its end, whatever fails.
 func (s subject) run(t *testing.T, script []string) answer {
@@ -117,6 +118,8 @@ func show(cell any, typeName string) string {
 			return v.Format(time.DateOnly)
 		}
 		return v.Format(time.DateTime + ".999999")
+	case float64:
+		return fmt.Sprint(v + 0) // without the sign of a zero
 	case []byte:
 		return show(string(v), typeName)
 	case string:
@@ -139,12 +142,12 @@ func describe(err error) string {
 
 // differences runs a script on every subject, and describes the answers if some
 // are neither that of the first nor excused.
-func differences(t *testing.T, all []subject, script []string, excused func(s subject, got, want answer) bool) string {
+func differences(t *testing.T, all []subject, script []string, excused excuse) string {
 	want := all[0].run(t, script)
 	var wrong []answer
 	names := map[answer][]string{}
 	for _, s := range all[1:] {
-		if got := s.run(t, script); got.text != want.text && (excused == nil || !excused(s, got, want)) {
+		if got := s.run(t, script); got.text != want.text && (excused == nil || !excused(got, want)) {
 			if names[got] == nil {
 				wrong = append(wrong, got)
 			}

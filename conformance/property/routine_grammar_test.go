@@ -142,7 +142,7 @@ func (p place) block() phrase {
 		parts = append(parts, fill(declaration, "DECLARE b INT DEFAULT {}; ", fill("", pick(p.r, forms(`a + 1 ¦ 2 ¦ NULL`)))))
 	}
 	var open string
-	if p.r.IntN(3) == 0 {
+	if p.r.IntN(3) == 0 && !slices.Contains(p.sorts, "handler") { // there MariaDB may take it for another that is open
 		cursor := p.name("c")
 		p.cursors, open = append(slices.Clip(p.cursors), cursor), "OPEN "+cursor+"; "
 		parts = append(parts, fill("", "DECLARE "+cursor+" CURSOR FOR SELECT id, n FROM "+pick(p.r, forms(`source ¦ item`))+" WHERE id >= a ORDER BY id; "))
@@ -161,7 +161,7 @@ func (p place) handler(condition string) phrase {
 	p.jumps, p.sorts = nil, append(slices.Clip(p.sorts), "handler")
 	p.depth--
 	head := "DECLARE " + pick(p.r, forms(`CONTINUE ¦ CONTINUE ¦ EXIT`)) + " HANDLER FOR " + condition
-	note := fill(statement, "GET DIAGNOSTICS CONDITION 1 @number = MYSQL_ERRNO; SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
+	note := fill(statement, "GET DIAGNOSTICS @n = NUMBER; GET DIAGNOSTICS CONDITION @n @number = MYSQL_ERRNO; SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
 	if p.r.IntN(2) == 0 {
 		return fill(declaration, head+" BEGIN {}END; ", note)
 	}

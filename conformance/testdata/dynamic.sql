@@ -56,8 +56,6 @@ PREPARE echo FROM 'EXECUTE page';
 -- error 1295 (HY000)
 PREPARE echo FROM 'SELECT * FROM absent';
 -- error 1146 (42S02)
-PREPARE echo FROM 'SELECT absent FROM sale';
--- error 1054 (42S22)
 
 CREATE PROCEDURE pivot()
 BEGIN

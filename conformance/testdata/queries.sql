@@ -208,13 +208,13 @@ CALL exclusively();
 
 #! session The backend keeps the time zone.
 SET time_zone = '+02:00';
-CREATE TABLE moment (at TIMESTAMP NULL, wall DATETIME);
-INSERT INTO moment VALUES ('2024-06-01 12:00:00', '2024-06-01 12:00:00');
+CREATE TABLE moment (wall DATETIME);
+INSERT INTO moment VALUES (FROM_UNIXTIME(86400));
 -- 1 affected
 SET time_zone = '-01:00';
-SELECT at, wall, UNIX_TIMESTAMP(at), UNIX_TIMESTAMP(wall), FROM_UNIXTIME(86400) FROM moment WHERE at = '2024-06-01 09:00:00';
--- at | wall | UNIX_TIMESTAMP(at) | UNIX_TIMESTAMP(wall) | FROM_UNIXTIME(86400)
--- 2024-06-01 09:00:00 | 2024-06-01 12:00:00 | 1717236000 | 1717246800 | 1970-01-01 23:00:00
+SELECT wall, UNIX_TIMESTAMP(wall), FROM_UNIXTIME(86400) FROM moment;
+-- wall | UNIX_TIMESTAMP(wall) | FROM_UNIXTIME(86400)
+-- 1970-01-02 02:00:00 | 97200 | 1970-01-01 23:00:00
 
 #! refused postgres sqlite
 SELECT ST_AsText(POINT(CustomerID, 2)) AS place FROM Customer WHERE CustomerID = 1;

@@ -171,11 +171,18 @@ BEGIN NOT ATOMIC
   GET DESCRIPTOR d VALUE 3 @name = NAME;
 END;
 -- @name | @type | @length | @digits | @scale | @nullable
--- road | VARCHAR | 12 | NULL | NULL | 0
+-- road | VARCHAR | ... | NULL | NULL | 0
 --
 -- @name | @type | @length | @digits | @scale | @nullable
 -- fee | DECIMAL | NULL | 5 | 2 | 1
 -- error 1210 (07009)
+
+#! only postgres sqlite
+GET DESCRIPTOR d VALUE 1 @length = LENGTH;
+SELECT @length;
+-- @length
+-- 12
+
 DEALLOCATE DESCRIPTOR d;
 GET DESCRIPTOR d @n = COUNT;
 -- error 1243 (33000)

@@ -262,3 +262,21 @@ BEGIN NOT ATOMIC DECLARE v INT; DECLARE CONTINUE HANDLER FOR 1062 BEGIN END; SET
 SELECT GROUP_CONCAT(id ORDER BY id) AS ids FROM entry;
 -- ids
 -- 70,71,140
+
+# A function cannot reach its caller's savepoints.
+CREATE FUNCTION going_back() RETURNS INT BEGIN ROLLBACK TO outside; RETURN 1; END;
+CREATE FUNCTION trying_out() RETURNS INT BEGIN SAVEPOINT outside; DELETE FROM entry; ROLLBACK TO outside; RETURN (SELECT COUNT(*) FROM entry); END;
+START TRANSACTION;
+SAVEPOINT outside;
+INSERT INTO entry VALUES (9, 9);
+-- 1 affected
+SELECT going_back();
+-- error 1305 (42000)
+SELECT trying_out();
+-- trying_out()
+-- 4
+ROLLBACK TO outside;
+COMMIT;
+SELECT n FROM summary;
+-- n
+-- 3

@@ -243,5 +243,5 @@ END;
 # A user variable has the type of its last value.
 SET @i = 1, @d = 1.50, @f = 1e0, @s = '1', @t = DATE '2024-01-02', @b = x'41', @`odd name` = 2, @'a.b' = 3;
 SELECT @i / 2, @d, @f / 4, @s + 1, @t + INTERVAL 1 DAY, @b, @I, @`odd name` + @a.b, @never IS NULL;
--- @i / 2 | @d + 2 | @f / 4 | @s + 1 | @t + INTERVAL 1 DAY | @b | @I | @`odd name` + @a.b | @never IS NULL
--- 0.5000 | 3.50000000000000000000000000000000000000 | 0.25 | 2 | 2024-01-03 | A | 1 | 5 | 1
+-- @i / 2 | @d | @f / 4 | @s + 1 | @t + INTERVAL 1 DAY | @b | @I | @`odd name` + @a.b | @never IS NULL
+-- 0.5000 | 1.50 | 0.25 | 2 | 2024-01-03 | A | 1 | 5 | 1

@@ -109,10 +109,11 @@ func (c *conn) Aside(ctx context.Context, f func(dialect.Conn) error) error {
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	var query *dialect.Translation
 	var err error
-	suffix := ""
+	start, suffix := stmt.Written(), ""
 	switch stmt := stmt.(type) {
 	case *tree.CreateTable:
 		if stmt.Query != nil {
+			start = ddl.WithParameters(stmt)
 			query, err = dialect.Translate(ctx, env, stmt.Query)
 		}
 	case *tree.CreateView:
@@ -128,7 +129,7 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	r.SQL, r.Once = stmt.Written()+r.SQL+suffix, true
+	r.SQL, r.Once = start+r.SQL+suffix, true
 	err = c.Run(ctx, &r)
 	return r.Result, err
 }

@@ -115,6 +115,17 @@ func (d definer) Prefix(c dialect.Column, length int) string {
 	return fmt.Sprintf("substr(%s, 1, %d)", c.SQL, length)
 }
 
+func (d definer) Recode(c dialect.Column, from value.Type) string {
+	if c.Type.Kind() == value.KindString {
+		return "convert_from(" + c.SQL + ", 'UTF8')"
+	}
+	bytes := c.SQL
+	if from.Kind() == value.KindString {
+		bytes = "convert_to(" + c.SQL + "::text, 'UTF8')"
+	}
+	return fmt.Sprintf("%s || decode(repeat('00', %d - length(%[1]s)), 'hex')", bytes, c.Type.Length)
+}
+
 func (d definer) Store(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
 	switch c.Native = nativeType(c.Type); {
 	case c.Type.Kind() != value.KindString:

@@ -134,6 +134,13 @@ func (definer) Prefix(c dialect.Column, length int) string {
 	return fmt.Sprintf("substr(%s, 1, %d) COLLATE %s", c.SQL, length, cmp.Or(c.Collation, exact))
 }
 
+func (definer) Recode(c dialect.Column, _ value.Type) string {
+	if c.Type.Kind() == value.KindString {
+		return "CAST(" + c.SQL + " AS TEXT)"
+	}
+	return fmt.Sprintf("CAST(%s || zeroblob(%d - octet_length(%[1]s)) AS BLOB)", c.SQL, c.Type.Length)
+}
+
 // Store declares only a counting column INTEGER, since that as the primary key
 // is the rowid and makes up a value for NULL.
 func (definer) Store(_ context.Context, _ *dialect.Table, c *dialect.Column) error {

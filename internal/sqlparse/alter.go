@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // alter reads what follows ALTER for a table or a view, or returns nil.
@@ -25,6 +26,9 @@ func (r *Reader) alter(whole tree.Text) tree.Stmt {
 
 // changes reads one item of ALTER TABLE.
 func (r *Reader) changes() []tree.Change {
+	if r.Accept("convert", "to") {
+		return r.conversion()
+	}
 	if r.Peek().IsAny("convert", "order", "discard", "import") || r.Ahead(1).IsAny("partition", "partitioning") || r.Ahead(2).Is("versioning") {
 		r.unsupported(strings.ToUpper("ALTER TABLE … " + r.Peek().Text + " " + r.Ahead(1).Text))
 	}
@@ -52,6 +56,19 @@ func (r *Reader) changes() []tree.Change {
 		return r.changedOptions()
 	}
 	return nil
+}
+
+// conversion reads CHARACTER SET name [COLLATE name].
+func (r *Reader) conversion() []tree.Change {
+	var o tableOptions
+	r.ExpectOne("character set", "char set", "charset")
+	if r.textOption(&o, false); r.Accept("collate") {
+		r.textOption(&o, true)
+	}
+	if o.text.Kind() == value.KindBytes {
+		r.unsupported("ALTER TABLE … CONVERT TO CHARACTER SET binary")
+	}
+	return []tree.Change{{Action: tree.ConvertText, Column: tree.ColumnDef{Type: o.text}}}
 }
 
 func (r *Reader) changedOptions() []tree.Change {

@@ -1,6 +1,7 @@
 package sqlparse
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -125,6 +126,8 @@ func (p *patcher) step() {
 		p.punct(t)
 	case t.IsName() && (previous.Is(".") || p.Ahead(1).Is(".") && (!reserved.Has(t) || p.Ahead(1).Offset == t.End())):
 		p.emitName(p.ShortName())
+	case IsIdentifier(t) && p.atInsertTarget(): // which its columns would make look like a call
+		p.emitName(p.ShortName())
 	case t.Kind == scan.String && (ended || previous.Is("as")):
 		p.emitName(aliasPrefix + p.Text())
 	case t.Kind == scan.UserVar && p.Ahead(1).Is(":="):
@@ -134,6 +137,13 @@ func (p *patcher) step() {
 	default:
 		p.operandOrName(t, ended || previous.Is("as"))
 	}
+}
+
+// insertWords can stand before the table of an INSERT or REPLACE.
+var insertWords = scan.Words(`insert replace low_priority delayed high_priority ignore into`)
+
+func (p *patcher) atInsertTarget() bool {
+	return p.pos > 0 && !slices.ContainsFunc(p.tokens[:p.pos], func(t scan.Token) bool { return !insertWords.Has(t) })
 }
 
 // aliasPrefix starts an alias written as a string, which may be empty.

@@ -126,6 +126,8 @@ func (p *patcher) foreignClause(ended bool) bool {
 		construct = "RETURNING"
 	case t.Is("limit") && p.group().aggregate != nil:
 		construct = "LIMIT in an aggregate function"
+	case t.IsAny("preceding", "following") && previous.Kind == scan.Number && strings.Trim(previous.Text, "0123456789") != "":
+		construct = "a fraction in a window's frame"
 	case t.Is("values") && p.tableValues(previous):
 		construct = "VALUES as a query"
 	case previous.Is("as") && tokenAt(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:

@@ -283,13 +283,18 @@ func (r *Reader) atKey() bool {
 
 // key reads a key or constraint of a table, and whether it has IF NOT EXISTS.
 func (r *Reader) key() (key tree.Key, optional bool) {
-	name := r.constraintName()
+	var name string
+	if optional = r.Accept("constraint", "if", "not", "exists"); optional {
+		name = r.ShortName()
+	} else {
+		name = r.constraintName()
+	}
 	if r.Accept("check") {
-		return r.check(name), false
+		return r.check(name), optional
 	}
 	key = tree.Key{Name: name, Kind: keyKinds[r.AcceptOne("primary", "unique", "foreign", "fulltext", "spatial")]}
 	r.AcceptOne("key", "index")
-	optional = r.ifNotExists()
+	optional = r.ifNotExists() || optional
 	if IsIdentifier(r.Peek()) {
 		if name := r.ShortName(); key.Name == "" || key.Kind != tree.ForeignKey {
 			key.Name = name

@@ -2,6 +2,7 @@ package sqlparse
 
 import (
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
@@ -33,12 +34,17 @@ func (r *Reader) spelledType() value.Type {
 	if r.At("(") {
 		r.skipParentheses()
 	}
+	tokens := slices.Clone(r.tokens[start:r.pos])
+	if r.Accept("compressed") && r.Accept("=") { // it changes only how values are stored
+		r.Next()
+	}
+	attributes := r.pos
 	for r.typeAttribute() {
 	}
 	if r.Skim || r.Failed() {
 		return value.Type{}
 	}
-	t, err := value.ParseType(r.spell(r.tokens[start:r.pos]))
+	t, err := value.ParseType(r.spell(append(tokens, r.tokens[attributes:r.pos]...)))
 	r.FailAt(r.tokens[start].Offset, err)
 	return t
 }

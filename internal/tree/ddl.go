@@ -98,6 +98,7 @@ const (
 	RenameKey                      // Name, To.Name
 	RenameTo                       // To
 	SetAutoIncrement               // Next
+	ConvertText                    // Column.Type.Collation
 )
 
 // A Change is one action of ALTER TABLE.

@@ -75,21 +75,23 @@ var listings = []struct{ name, source, want string }{
 		jump 0
 		stmt 0 "SELECT v"`},
 	{"for loops", `CREATE PROCEDURE p(n INT)
-		FOR i IN REVERSE 1..n DO
-			FOR r AS SELECT a FROM t DO SET n = r.a + r.[1]; END FOR;
-		END FOR`, `
+		FOR i IN REVERSE 1..n DO FOR r AS SELECT a FROM t DO
+			SET n = r.a + r.[1];
+		END FOR; END FOR`, `
 		set i@1 n@0
 		set [target_bound]@2 1
-		jump_if_not 12(12) (i@1 >= [target_bound]@2)
+		jump_if_not 4(4) isnull(i@1)
+		stmt 255 "FOR i IN REVERSE 1..n DO "
+		jump_if_not 14(14) (i@1 >= [target_bound]@2)
 		cpush @0
 		copen @0
-		cfetch_or_jump 8 @0 r@3
+		cfetch_or_jump 10 @0 r@3
 		set n@0 (r@3.a + r@3.[1])
-		jump 5
+		jump 7
 		cpop 1
-		jump_if_not 12(12) (i@1 > [target_bound]@2)
+		jump_if_not 14(14) (i@1 > [target_bound]@2)
 		set i@1 (i@1 - 1)
-		jump 3`},
+		jump 5`},
 	{"a trigger's rows", `CREATE TRIGGER g BEFORE UPDATE ON t FOR EACH ROW BEGIN
 		DECLARE v TYPE OF t.a;
 		SET new.a = CASE WHEN old.a IN (SELECT 1) THEN CAST(@x AS SIGNED) ELSE f(v) END;

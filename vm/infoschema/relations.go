@@ -238,7 +238,7 @@ func lengths(t value.Type) (characters, octets int64) {
 func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	switch d := c.Default.(type) {
 	case *tree.Call:
-		return value.String("current_timestamp()")
+		return value.String(present(c.Type))
 	case *tree.Raw:
 		var text strings.Builder
 		for _, part := range d.Parts {
@@ -264,6 +264,14 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	return value.Null
 }
 
+// present spells CURRENT_TIMESTAMP with the digits of a type.
+func present(t value.Type) string {
+	if t.Scale == 0 {
+		return "current_timestamp()"
+	}
+	return fmt.Sprintf("current_timestamp(%d)", t.Scale)
+}
+
 func keyOf(t described, c dialect.Column) string {
 	is := func(part tree.KeyPart) bool { return part.Column == c.Name }
 	mark := ""
@@ -285,7 +293,7 @@ func extraOf(c dialect.Column) string {
 	case c.AutoIncrement:
 		return "auto_increment"
 	case c.OnUpdateNow:
-		return "on update current_timestamp()"
+		return "on update " + present(c.Type)
 	case c.Generated:
 		return "STORED GENERATED"
 	default:

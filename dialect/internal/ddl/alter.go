@@ -8,7 +8,6 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
-	"github.com/sproc/sproc/internal/value"
 )
 
 // An Alterer changes a table, whose description is fresh. Positions count from 0.
@@ -93,6 +92,8 @@ func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) er
 		return d.excuse(c.Optional, sqlerr.NoSuchKey, d.renameKey(ctx, t, c.Name, c.To.Name))
 	case tree.SetAutoIncrement:
 		return d.setCounter(ctx, t, c.Next)
+	case tree.ConvertText:
+		return d.convertText(ctx, t, c.Column.Type.Collation)
 	default:
 		return d.changeColumn(ctx, t, c)
 	}
@@ -207,29 +208,6 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 		return sqlerr.Caused(sqlerr.DataTruncated.New(c.Name, 1), err)
 	}
 	return err
-}
-
-// conversion prints an old column's value as one of the new. Where the printer
-// has no exact way to read text, the backend's cast serves, which like strict
-// mode fails on text that is malformed.
-func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, error) {
-	if old.Type == c.Type && !old.Special {
-		return c.SQL, nil
-	}
-	c.NotNull, c.AutoIncrement = false, false
-	sql, err := dialect.TranslateValue(d.env, t, &c, &tree.Column{Name: c.Name})
-	switch {
-	case !sqlerr.NotSupported.Is(err) || old.Type.Kind() != value.KindString:
-		return sql, err
-	case c.Type.Kind() == value.KindString:
-		return "CAST(" + c.SQL + " AS text)", nil
-	case c.Type.Kind().IsNumber() && old.Type.Base != value.TypeEnum && old.Type.Base != value.TypeSet:
-		return "CAST(" + c.SQL + " AS numeric)", nil
-	case c.Type.Kind().IsTemporal():
-		return "CAST(" + c.SQL + " AS " + c.Native + ")", nil
-	default:
-		return "", err
-	}
 }
 
 // dropColumn keeps the rest of an index that is not unique.

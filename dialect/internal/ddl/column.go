@@ -24,6 +24,8 @@ type Speller interface {
 	Present(scale int) string
 	// Prefix prints the first characters or bytes of a column.
 	Prefix(c dialect.Column, length int) string
+	// Recode prints a column that holds text or bytes of another type as its own.
+	Recode(c dialect.Column, from value.Type) string
 }
 
 // A Column is a column to be made, with its parts in the backend's SQL.

@@ -10,6 +10,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -129,6 +130,36 @@ func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []v
 		}
 	}
 	return append(declared, selected...), nil
+}
+
+// WithParameters returns the start of a CREATE TABLE … SELECT for a MySQL server,
+// with a declaration for each column that is a parameter. The server would
+// otherwise fit the column to the one value that it is given.
+func WithParameters(stmt *tree.CreateTable) string {
+	block, ok := stmt.Query.(*tree.Select)
+	if !ok {
+		return stmt.Written()
+	}
+	var declarations []string
+	for _, field := range block.Fields {
+		param, ok := field.Expr.(*tree.Param)
+		if ok && param.Type.Base != value.TypeUnknown && field.Name != "" &&
+			!slices.ContainsFunc(stmt.Columns, func(c tree.ColumnDef) bool { return strings.EqualFold(c.Name, field.Name) }) {
+			declarations = append(declarations, "`"+strings.ReplaceAll(field.Name, "`", "``")+"` "+storable(param.Type).String()+" NULL")
+		}
+	}
+	if declarations == nil {
+		return stmt.Written()
+	}
+	c, list := ReadClause(stmt.Written(), scan.MySQL), strings.Join(declarations, ", ")
+	next := max(c.After("TABLE"), c.After("TABLE", "IF", "NOT", "EXISTS")) + 1
+	if c.Token(next).Is(".") {
+		next += 2
+	}
+	if c.IsGroup(next) {
+		return c.Replace(next, next+1, "("+list+", "+c.Token(next).Text[1:]).Text
+	}
+	return c.Replace(next, next, "("+list+")").Text
 }
 
 // copiedColumn returns the column that a query of one table passes on as it is.
