@@ -22,6 +22,8 @@ type conn struct {
 	seen    map[routineName]bool // the routines that statements have named
 	// ranLast is set if the last statement was ours, and so has its warnings here.
 	ranLast bool
+	// setLast is set if it was a SET, which may be meant for the next transaction.
+	setLast bool
 	times   timeForm
 }
 
@@ -94,6 +96,9 @@ func check(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
 func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
 
 func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (inner driver.Tx, err error) {
+	if !c.setLast {
+		c.session.BeforeTx(ctx)
+	}
 	if beginner, ok := c.inner.(driver.ConnBeginTx); ok {
 		inner, err = beginner.BeginTx(ctx, options)
 	} else if options != (driver.TxOptions{}) {

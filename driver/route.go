@@ -28,7 +28,9 @@ type route struct {
 	plain   bool
 	sets    bool // it is a SET
 	inserts bool
-	alike   bool // see vm.ReadsAlike
+	// mayOutdate is set if it may change what prepared statements mean.
+	mayOutdate bool
+	alike      bool // see vm.ReadsAlike
 }
 
 func (r *route) movesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
@@ -78,7 +80,9 @@ func (r *route) classify(flavour scan.Flavour) {
 	r.Classification = syntax.Classify(r.text, flavour)
 	r.Script = r.Script || r.Owner == syntax.Ours && mayBeScript(r.text)
 	scanner := scan.New(r.text, flavour, 0)
-	r.sets = scanner.Next().Is("SET")
+	verb := scanner.Next()
+	r.sets = verb.Is("SET")
+	r.mayOutdate = r.Script || !verb.IsAny("SELECT", "INSERT", "UPDATE", "DELETE", "SAVEPOINT", "RELEASE", "ROLLBACK", "COMMIT")
 	r.inserts = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
 	r.plain = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
 	r.alike = len(r.Calls)+len(r.UserVars) > 0 && vm.ReadsAlike(r.text, flavour, r.Calls)

@@ -49,6 +49,9 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	}
 	var declined error
 	if owner <= theBackendFirst {
+		if c.session.Syntax.Verbatim && r.mayOutdate {
+			c.session.Passed(r.text, r.sets) // no prepared statement can be closed once rows are coming
+		}
 		rows, err := c.passQuery(ctx, r.text, args, prepared)
 		if owner, err = c.passed(ctx, r, args, owner, nil, err); owner == theBackend {
 			return rows, err
@@ -74,7 +77,7 @@ func (c *conn) passed(ctx context.Context, r *route, args []driver.NamedValue, w
 	if errors.Is(err, driver.ErrSkip) {
 		return theBackend, err
 	}
-	c.ranLast = false
+	c.ranLast, c.setLast = false, r.sets
 	c.session.Passed(r.text, r.sets)
 	if err == nil && result != nil {
 		c.session.Completed(ctx, result, r.inserts)
@@ -112,7 +115,7 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 	if as == aScript {
 		return c.script(ctx, r.text, args, out)
 	}
-	c.ranLast = true
+	c.ranLast, c.setLast = true, r.sets
 	converted, err := c.arguments(ctx, args, as == usAsNative)
 	if err != nil {
 		return vm.Result{}, err

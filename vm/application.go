@@ -49,6 +49,24 @@ func (s *Session) Completed(ctx context.Context, result driver.Result, inserts b
 	s.announceEdits(ctx)
 }
 
+// headStart is the least time for which a transaction can pass statements
+// through before the catalog must be checked.
+const headStart = 450 * time.Millisecond
+
+// BeforeTx checks the catalog ahead of the application's transaction on a MySQL
+// server, where a check inside would take the snapshot earlier than the
+// application's own first read does.
+func (s *Session) BeforeTx(ctx context.Context) {
+	if !s.Syntax.Verbatim || s.MySQL || time.Since(s.views.checked) < headStart {
+		return
+	}
+	s.views.checked = time.Now()
+	if info, err := s.conn.Session(ctx); err == nil {
+		s.catalog.Begin()
+		_, _ = s.catalog.Current(ctx, info.Schema) // a statement that needs it meets the error
+	}
+}
+
 // recent returns the catalog of a name's schema as it was at most a second
 // ago, or now if exact is set.
 func (s *Session) recent(ctx context.Context, name tree.Name, exact bool) (*cache.Snapshot, error) {
@@ -156,6 +174,7 @@ type views struct {
 	session *dialect.Session
 	path    []string // the schemas that are searched in that session
 	byName  map[tree.Name]verdict
+	checked time.Time // by [Session.BeforeTx]
 }
 
 // A verdict says whether a name was a view's when the catalog was as given.
