@@ -145,6 +145,8 @@ func (v *verbatim) source(from tree.Source) string {
 		return "(" + v.statement(n.Query) + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.Inline:
 		return "(" + v.inline(n) + ") AS " + v.syntax.Quote(n.Alias)
+	case *tree.JSONTable:
+		return "JSON_TABLE(" + v.expr(n.Document) + ", " + n.Written + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.Join:
 		return v.join(n)
 	case *tree.Raw:

@@ -126,6 +126,8 @@ func (l *lifter) rewrite(n tree.Node) tree.Node {
 		return l.withInformationSchema(n)
 	case *tree.Table:
 		return l.informationSchema(n, nil)
+	case *tree.JSONTable:
+		return l.jsonTable(n)
 	case *tree.Row:
 		return nil
 	case *tree.Local:

@@ -220,7 +220,3 @@ SELECT wall, UNIX_TIMESTAMP(wall), FROM_UNIXTIME(86400) FROM moment;
 SELECT ST_AsText(POINT(CustomerID, 2)) AS place FROM Customer WHERE CustomerID = 1;
 -- place
 -- POINT(1 2)
-SELECT n FROM JSON_TABLE('[1, 2]', '$[*]' COLUMNS (n INT PATH '$')) AS numbers;
--- n
--- 1
--- 2

@@ -50,6 +50,8 @@ type patcher struct {
 	// closeBefore are the tokens before which an added parenthesis closes.
 	closeBefore []int
 
+	jsonTables map[string]*tree.JSONTable // by the names that stand for them
+
 	// An INSERT's row alias, with the aliases of its columns.
 	rowAlias   string
 	rowColumns []string

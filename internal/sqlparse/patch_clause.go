@@ -13,6 +13,8 @@ import (
 func (p *patcher) clause(ended bool) bool {
 	switch g := p.group(); {
 	case p.foreignClause(ended):
+	case p.At("json_table", "(") && tokenAt(p.tokens, p.pos-1).IsAny("from", "join", "straight_join", "using", ",", "("):
+		p.jsonTable()
 	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
 		p.castClause()
 	case g.aggregate != nil && p.Accept("separator"):
@@ -103,7 +105,7 @@ func (p *patcher) emitLimit(limit *tree.Limit) {
 
 // foreignPhrases are constructs that the tree cannot hold, by their first word.
 var foreignPhrases = map[string][]string{
-	"match": {"match"}, "json_table": {"json_table ("}, "lateral": {"lateral ("}, "partition": {"partition ("},
+	"match": {"match"}, "lateral": {"lateral ("}, "partition": {"partition ("},
 	"weight_string": {"weight_string ("}, "column_get": {"column_get ("}, "column_create": {"column_create ("},
 	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
 	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},

@@ -243,6 +243,12 @@ func (c *converter) source(node ast.ResultSetNode) tree.Source {
 		return c.join(n)
 	case *ast.TableSource:
 		if table, ok := n.Source.(*ast.TableName); ok {
+			if document := c.jsonTables[table.Name.O]; document != nil {
+				if document.Alias = n.AsName.O; document.Alias == "" {
+					c.malformed()
+				}
+				return document
+			}
 			return &tree.Table{Name: tree.Name{Schema: table.Schema.O, Name: table.Name.O}, Alias: n.AsName.O, Hints: hints(table.IndexHints)}
 		}
 		if n.AsName.O != "" {
