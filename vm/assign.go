@@ -4,6 +4,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/eval"
 )
@@ -48,18 +49,28 @@ func (s *Session) set(f *frame, in *instr) error {
 		v, err := in.expr.Eval(&f.Env)
 		s.values.Storing = false
 		if err != nil {
-			return err
+			return s.spoil(f, in.Targets[0].(*tree.Local), err)
 		}
 		return s.store(&f.Slots[in.slot], v, &f.program.exprs.Types[in.slot], f.program.Variables[in.slot].Name)
 	}
 	if target, ok := in.Targets[0].(*tree.Local); ok {
 		o, err := s.evalStored(f, in.expr)
 		if err != nil {
-			return err
+			return s.spoil(f, target, err)
 		}
 		return s.assignLocal(f, target, o)
 	}
 	return s.setOutside(f, in, []*eval.Expr{in.expr})
+}
+
+// spoil leaves NULL in a variable whose expression failed, as MySQL does, and
+// returns the failure. A missing table stops the statement before that, and
+// the fields of a trigger's rows are spared.
+func (s *Session) spoil(f *frame, target *tree.Local, failure error) error {
+	if !sqlerr.NoSuchTable.Is(failure) && (!f.program.is(syntax.Trigger) || target.Slot > compile.NewSlot) {
+		_ = s.assignLocal(f, target, eval.Operand{}) // the first failure is the one to report
+	}
+	return failure
 }
 
 func (s *Session) setAll(f *frame, in *instr) error { return s.setOutside(f, in, in.args) }
@@ -112,15 +123,16 @@ func (s *Session) setResult(f *frame, in *instr) error {
 	return s.store(&f.result, o.Value, returns, f.program.name)
 }
 
-// store converts v to a variable's type and, if that succeeds, assigns it.
+// store converts v to a variable's type and assigns it. If that fails the
+// variable is NULL, as in MySQL.
 func (s *Session) store(variable *value.Value, v value.Value, t *value.Type, name string) error {
 	if t.Base <= value.TypeNull {
 		*variable = v.Settle()
 		return nil
 	}
 	v, err := value.Convert(&s.values.Context, v, *t, name, 0)
-	if err == nil {
-		*variable = v
+	if *variable = v; err != nil {
+		*variable = value.Null
 	}
 	return err
 }

@@ -190,7 +190,9 @@ func (s *Session) function(call *eval.Function) (value.Value, error) {
 	if err := s.protect(f, c); err != nil {
 		return value.Null, err
 	}
-	return s.invoke(c, args, call.Args)
+	result, err := s.invoke(c, args, call.Args)
+	f.Answered = c.program.Definition.Returns.Scalar
+	return result, err
 }
 
 // protect sees to it that a function's writes are undone if the instruction

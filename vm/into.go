@@ -18,7 +18,7 @@ func (s *Session) selectInto(f *frame, in *instr, p *plan) error {
 		return err
 	}
 	width := len(result.columns)
-	if in.sql != in.SQL {
+	if in.watchesDivisors {
 		if width--; result.found && result.row[width].Text() == "1" {
 			return sqlerr.DivisionByZero.New()
 		}
@@ -36,6 +36,52 @@ func (s *Session) selectInto(f *frame, in *instr, p *plan) error {
 		return assignErr
 	}
 	return err
+}
+
+// bindInto adapts the query of an instruction that assigns to local variables.
+func (p *program) bindInto(in *instr) {
+	in.sql = p.keepDigits(in.SQL, in.Targets)
+	watched := watchDivisors(in.sql, p.Mode)
+	in.sql, in.watchesDivisors = watched, watched != in.sql
+}
+
+// keepDigits makes a query give all the digits of its quotients to numeric
+// variables. MySQL computes more than a result set shows, and assigns those.
+func (p *program) keepDigits(stmt tree.Stmt, targets []tree.Expr) tree.Stmt {
+	q, ok := stmt.(*tree.Select)
+	if !ok || q.From == nil || q.Distinct || len(q.Fields) != len(targets) {
+		return stmt
+	}
+	const shownDigits = 18
+	widened := *q
+	widened.Fields = slices.Clone(q.Fields)
+	for i, field := range q.Fields {
+		v := targets[i].(*tree.Local)
+		if !v.IsField() && p.exprs.Types[v.Slot].Kind().IsNumber() && isQuotient(field.Expr) {
+			zero := &tree.Literal{Value: value.Decimal(0, shownDigits)}
+			widened.Fields[i].Expr, stmt = &tree.Call{Name: "+", Args: []tree.Expr{field.Expr, zero}}, &widened
+		}
+	}
+	return stmt
+}
+
+// isQuotient reports whether x is a number that a division or AVG takes part in.
+func isQuotient(x tree.Expr) bool {
+	switch x := x.(type) {
+	case *tree.Aggregate:
+		return x.Name == "avg"
+	case *tree.Call:
+		switch x.Name {
+		case "/":
+			return true
+		case "+", "-", "*", "neg", "abs":
+			return slices.ContainsFunc(x.Args, isQuotient)
+		case "ifnull", "coalesce":
+			fallback, ok := x.Args[len(x.Args)-1].(*tree.Literal)
+			return len(x.Args) == 2 && ok && fallback.Value.Kind().IsNumber() && isQuotient(x.Args[0])
+		}
+	}
+	return false
 }
 
 // watchDivisors returns a query for local variables with one more column, which

@@ -53,7 +53,9 @@ type instr struct {
 	*compile.Instr
 	sql  tree.Stmt // SQL, as it is sent
 	expr *eval.Expr
-	args []*eval.Expr
+	// watchesDivisors is set if sql has a last column that is none of the targets'.
+	watchesDivisors bool
+	args            []*eval.Expr
 }
 
 func (m *Machine) link(compiled *compile.Program, name string) *program {
@@ -82,14 +84,17 @@ func (m *Machine) link(compiled *compile.Program, name string) *program {
 
 func (p *program) bind(in *instr, source *compile.Instr) {
 	*in = instr{Instr: source, dest: source.Dest, sql: source.SQL}
-	if len(source.Targets) > 0 && allLocal(source.Targets) {
-		in.sql = watchDivisors(source.SQL, p.Mode)
+	expr := source.Expr
+	if sub, ok := expr.(*tree.Subquery); ok && source.Op == compile.OpSet && allLocal(source.Targets) {
+		expr = &tree.Subquery{Query: p.keepDigits(sub.Query, source.Targets).(tree.Query)}
+	} else if source.SQL != nil && len(source.Targets) > 0 && allLocal(source.Targets) {
+		p.bindInto(in)
 	}
 	args := operands(source)
 	in.args = p.exprs.CompileAll(args)
-	if source.Expr != nil {
-		in.expr = p.exprs.Compile(source.Expr)
-		args = append(slices.Clip(args), source.Expr)
+	if expr != nil {
+		in.expr = p.exprs.Compile(expr)
+		args = append(slices.Clip(args), expr)
 	}
 	in.quiet = staysInFrame(source)
 	for _, x := range args {

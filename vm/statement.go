@@ -113,6 +113,9 @@ func (s *Session) subquery(q tree.Query) ([]value.Value, error) {
 	if err := s.statement(s.top, q, &result); err != nil {
 		return nil, err
 	}
+	if len(result.columns) > 0 {
+		s.top.Answered = result.columns[0].Type
+	}
 	if !result.found {
 		return make([]value.Value, max(len(result.columns), 1)), nil
 	}
@@ -150,7 +153,7 @@ func (s *Session) runPlan(f *frame, p *plan, rows dialect.Sink, whole bool) erro
 		// DROP TABLE drops the tables that it finds even if it misses others.
 		err = cmp.Or(s.afterDefinition(f, ddl), err)
 	} else if err == nil {
-		f.diagnostics.onServer = s.Syntax.Verbatim
+		f.diagnostics.onServer = s.Syntax.Verbatim && len(p.calls) == 0 // else they are a function's
 	}
 	if err == nil && whole && !queued {
 		s.record(outcome)

@@ -26,6 +26,11 @@ type Env struct {
 	// Call computes the host calls of a statement's expressions.
 	Call func(*tree.HostCall, []value.Value) (value.Value, error)
 
+	// Answered is where the Host leaves the type of a function or subquery that
+	// it has just computed, which a NULL cannot tell.
+	Answered value.Type
+
+	asked    *Expr         // whose type Answered is
 	operands []value.Value // a stack of the arguments of built-ins
 }
 

@@ -83,7 +83,7 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 		return c.call(n)
 	case *tree.RoutineCall:
 		f := &Function{tree.Name{Schema: n.Schema, Name: n.Name}, c.CompileAll(n.Args), selecting(n)}
-		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }}
+		return hosted(&Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }})
 	case *tree.Case:
 		return c.caseExpr(n)
 	case *tree.Cast:
@@ -93,7 +93,7 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Row:
 		return rowOf(c.CompileAll(n.Items))
 	case *tree.Subquery:
-		return subquery(n.Query)
+		return hosted(subquery(n.Query))
 	case *tree.Exists, *tree.Quantified, *tree.Raw:
 		return subquery(selecting(n))
 	case *tree.Column:
@@ -102,6 +102,17 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 		return failing(sqlerr.GroupFunctionMisuse.New())
 	}
 	return failing(sqlerr.NotSupported.New("DEFAULT or VALUES outside a write to a table"))
+}
+
+// hosted makes x remember that [Env.Answered] is its type.
+func hosted(x *Expr) *Expr {
+	eval := x.Eval
+	x.Eval = func(e *Env) (value.Value, error) {
+		v, err := eval(e)
+		e.asked = x
+		return v, err
+	}
+	return x
 }
 
 // selecting returns the query that asks the backend for an expression. One in
@@ -182,6 +193,9 @@ func (x *Expr) TypeOf(e *Env, v value.Value) value.Type {
 	t := x.Type
 	if local, ok := x.Source.(*tree.Local); ok && t.Base == value.TypeUnknown && local.Slot < len(e.Shapes) {
 		t = e.declaredType(local)
+	}
+	if e.asked == x && v.IsNull() {
+		t = e.Answered
 	}
 	if t.Base == value.TypeUnknown || !v.IsNull() && t.Kind() != v.Kind() {
 		return v.Type()
