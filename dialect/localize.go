@@ -110,6 +110,8 @@ func Implementation(name string, result value.Type) Builtin {
 		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 			return comparand(&c.Context, args[0], result)
 		}
+	case Contents:
+		name = "json_unquote"
 	}
 	f := builtin.Lookup(name)
 	if f == nil {

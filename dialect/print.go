@@ -2,6 +2,7 @@ package dialect
 
 import (
 	"context"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -118,7 +119,7 @@ func (p *printer) ungrouped(s *scope, e tree.Expr) Operand {
 	case *tree.HostCall:
 		return p.hostCall(s, n)
 	case *tree.RoutineCall:
-		return Operand{SQL: p.routineName(n) + "(" + commas(mapped(p.exprs(s, n.Args), sqlOf)) + ")"}
+		return p.routineCall(s, n)
 	case *tree.Aggregate:
 		return p.aggregate(s, n)
 	case *tree.Subquery, *tree.Row:
@@ -211,7 +212,7 @@ func (p *printer) quietly(f func(*builtin.Context) (value.Value, error)) (value.
 // from returns x with what it inherits from the operands it is computed from.
 func (x Operand) from(args ...Operand) Operand {
 	x.volatile = x.volatile || slices.ContainsFunc(args, func(a Operand) bool { return a.volatile })
-	if x.Type.Kind() == value.KindString && x.Type.Base != value.TypeJSON {
+	if x.Type.Kind() == value.KindString {
 		if lead, ok := governing(args); ok && (lead.explicit || lead.Type.Collation == x.Type.Collation) {
 			x.Collation, x.explicit, x.Type.Collation = lead.Collation, lead.explicit, lead.Type.Collation
 		}
@@ -295,6 +296,18 @@ func (o *output) spellHostCall(call *tree.HostCall, args []Operand, bind func(*t
 	sql, err := o.syntax.HostCall(CallSite{Call: call, Args: args, Lasting: o.lasting, Bind: bind})
 	o.fail(err)
 	return sql
+}
+
+// spatial matches the names of MySQL's spatial functions. Where a backend has
+// the same names, they take other values.
+var spatial = regexp.MustCompile(`(?i)^(st_\w+|mbr(contains|within|intersects|overlaps|touches|disjoint|equals?)|(multi)?(point|linestring|polygon)|geometrycollection)$`)
+
+// routineCall prints a call of a function that only the backend may have.
+func (p *printer) routineCall(s *scope, n *tree.RoutineCall) Operand {
+	if n.Schema == "" && spatial.MatchString(n.Name) {
+		return p.invalid(unsupported("the spatial function " + strings.ToUpper(n.Name)))
+	}
+	return Operand{SQL: p.routineName(n) + "(" + commas(mapped(p.exprs(s, n.Args), sqlOf)) + ")"}
 }
 
 // routineName spells the name of a backend's function, leaving its case to

@@ -16,6 +16,8 @@ const (
 	Cast = "cast"
 	// Conversion is what a comparison does, where anything that is no date or time is the zero one.
 	Conversion = "conversion"
+	// Contents is JSON_UNQUOTE of a document that is known to be valid.
+	Contents = "contents"
 )
 
 // anyDecimal is the type in which text is read as an exact number.
@@ -31,6 +33,9 @@ func (p *printer) call(s *scope, n *tree.Call) Operand {
 	}
 	args := p.exprs(s, n.Args)
 	c := FuncCall{Name: f.Name, Args: args, Type: unscaled(f.Type(mapped(args, Operand.arg)), args)}
+	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
+		c.Type = value.IntType
+	}
 	if x, ok := p.fold(f, c); ok {
 		return x
 	}

@@ -3,6 +3,7 @@ package dialect
 import (
 	"strings"
 
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -76,15 +77,73 @@ func (p *printer) coerced(l, r Operand) (Operand, Operand) {
 
 // unpadded drops the trailing spaces of a constant, if the other side's type has none.
 func (p *printer) unpadded(x, other Operand) Operand {
-	if base := other.Type.Base; x.constant == nil || base != value.TypeChar && base != value.TypeEnum && base != value.TypeSet {
+	if x.constant == nil || !hasNoPadding(other.Type) {
 		return x
 	}
-	return p.derived(x, x.Type, func(_ *value.Context, v value.Value) (value.Value, error) {
-		if v.IsNull() {
-			return v, nil
-		}
-		return value.String(strings.TrimRight(v.Text(), " ")), nil
-	})
+	return p.trimmed(x)
+}
+
+func hasNoPadding(t value.Type) bool {
+	return t.Base == value.TypeChar || t.Base == value.TypeEnum || t.Base == value.TypeSet
+}
+
+func trimSpaces(_ *value.Context, v value.Value) (value.Value, error) {
+	if v.IsNull() {
+		return v, nil
+	}
+	return value.String(strings.TrimRight(v.Text(), " ")), nil
+}
+
+// padded makes two texts compare without their trailing spaces, which count
+// under a backend's collations. No index serves the result, so it is not for
+// the comparisons that a filter searches by.
+func (p *printer) padded(l, r Operand) (Operand, Operand) {
+	lead, _ := governing([]Operand{l, r})
+	if lead.Collation == "" || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
+		return l, r
+	}
+	return p.trimmed(l), p.trimmed(r)
+}
+
+func (p *printer) trimmed(x Operand) Operand {
+	switch {
+	case x.constant != nil:
+		return p.derived(x, x.Type, trimSpaces)
+	case hasNoPadding(x.Type):
+		return x
+	}
+	y := x.at("rtrim(" + x.SQL + ")")
+	y.Collated, y.explicit = "", x.explicit
+	return y
+}
+
+// bareLiteral returns a literal without its trailing spaces, if it has some
+// and is compared with stored text, which a filter then searches for both.
+func (p *printer) bareLiteral(x, other Operand) (Operand, bool) {
+	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" {
+		return x, false
+	}
+	return p.trimmed(x), true
+}
+
+// unquoted returns the contents of a string that JSON_EXTRACT has found, if it
+// is compared with text that is not JSON.
+func (p *printer) unquoted(x, other Operand) Operand {
+	var name string
+	switch n := x.node.(type) {
+	case *tree.Call:
+		name = n.Name
+	case *tree.HostCall:
+		name = n.Name
+	}
+	if name != "json_extract" || x.Type.Base != value.TypeJSON || other.Type.Base == value.TypeJSON || !other.Type.Kind().IsText() {
+		return x
+	}
+	t := value.StringType
+	t.Collation = x.Type.Collation
+	y := p.apply(FuncCall{Name: Contents, Args: []Operand{x}, Type: t}, nil)
+	y.node = x.node
+	return y
 }
 
 func (p *printer) exact(x Operand) Operand {

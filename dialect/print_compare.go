@@ -42,7 +42,7 @@ func (p *printer) truth(x Operand) string {
 		return x.SQL
 	case x.Type.Base == value.TypeUnknown && p.syntax.Booleans:
 		return "(CAST(" + x.SQL + " AS integer) <> 0)"
-	case !IsWhole(x.Type) && !x.Type.Kind().IsNumber():
+	case x.Unsettled != "", !IsWhole(x.Type) && !x.Type.Kind().IsNumber(): // a quotient's hidden digits count
 		x = p.convert(x, value.DoubleType)
 	}
 	return "(" + x.SQL + " <> 0)"
@@ -197,14 +197,18 @@ type comparison struct{ left, op, right string }
 func (c comparison) String() string { return "(" + c.left + " " + c.op + " " + c.right + ")" }
 
 func (p *printer) compare(op string, l, r Operand, filter bool) string {
-	if op != "<=>" {
+	if l, r = p.unquoted(l, r), p.unquoted(r, l); op != "<=>" {
 		if l.constant != nil && r.constant == nil {
 			op, l, r = mirrored[op], r, l
+		}
+		if bare, ok := p.bareLiteral(r, l); ok && filter && op == "=" && p.isRepeatable(l) {
+			return joined([]string{p.comparison(op, l, r, true).String(), p.comparison(op, l, bare, true).String()}, "OR")
 		}
 		return p.comparison(op, l, r, filter).String()
 	}
 	switch {
 	case !filter || !p.isRepeatable(l) || !p.isRepeatable(r):
+		l, r = p.padded(l, r)
 		left, right := p.comparands(l, r, false)
 		return comparison{left, "IS NOT DISTINCT FROM", right}.String()
 	case l.notNull || r.notNull:
@@ -222,6 +226,8 @@ func (p *printer) comparison(op string, l, r Operand, filter bool) comparison {
 		if c, ok := p.seek(mirrored[op], r, l); ok {
 			return comparison{c.right, mirrored[c.op], c.left}
 		}
+	} else {
+		l, r = p.padded(l, r)
 	}
 	left, right := p.comparands(l, r, isOrdering(op))
 	return comparison{left, op, right}
@@ -303,6 +309,11 @@ func (p *printer) in(s *scope, left tree.Expr, list []tree.Expr, filter bool) Op
 	var subject string
 	var tests []string
 	if len(l) == 1 {
+		for _, item := range items {
+			if bare, ok := p.bareLiteral(item, l[0]); ok && filter {
+				items = append(items, bare)
+			}
+		}
 		subject, tests = p.matches(l[0], items, filter)
 	} else {
 		tests = mapped(rows, func(r []Operand) string { return p.compareRows("=", l, r, filter) })

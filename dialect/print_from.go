@@ -313,7 +313,10 @@ func (p *printer) recursive(s *scope, c *cte, names []string, union *tree.SetOp)
 	}
 	typed := func(i int, x Operand) string {
 		t := c.fields[i].x.Type
-		return p.speller.Typed(p.speller.Plain(p.convert(x, t)), t) + " AS " + fieldName(i)
+		if x = p.convert(x, t); t.Base == value.TypeDecimal && t.Length > 0 && x.Type.Base == t.Base { // each round starts from what the last has stored
+			x = p.apply(FuncCall{Name: "round", Args: []Operand{x, p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
+		}
+		return p.speller.Typed(p.speller.Plain(x), t) + " AS " + fieldName(i)
 	}
 	return anchor.print(typed) + setOperator(union.Op, union.All) + step.print(typed)
 }

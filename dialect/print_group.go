@@ -62,7 +62,7 @@ func (p *printer) grouped(q *selection) (*block, []sortKey) {
 	if g.clause() == "" {
 		b.single = true
 		if len(q.items) > 1 || !isAggregate(q.items[0].expr) { // its COUNT(*) must stay in the list
-			b = p.wrap(b)
+			b = p.wrapUnsettled(b)
 		}
 		return b, nil
 	}
@@ -103,8 +103,16 @@ func (p *printer) rollup(q *selection, keys []groupKey) (*block, []sortKey) {
 		}
 		levels = append(levels, b)
 	}
-	fields := p.unite(levels)
+	fields := p.unite(levels, rolledUp)
 	return p.over(strings.Join(mapped(levels, (*block).inner), " UNION ALL "), fields), order
+}
+
+// rolledUp is the type of a field on all levels, which unlike that of a UNION keeps its members.
+func rolledUp(levels []Operand) value.Type {
+	if t := levels[0].Type; len(t.Members()) > 0 {
+		return t
+	}
+	return unified(levels)
 }
 
 func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {

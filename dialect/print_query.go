@@ -87,6 +87,27 @@ func (p *printer) wrap(b *block) *block {
 	return outer
 }
 
+// wrapUnsettled is wrap for values that MySQL does not store on the way, so
+// that a quotient keeps its hidden digits.
+func (p *printer) wrapUnsettled(b *block) *block {
+	hides := func(x Operand) bool { return x.Unsettled != "" && !x.volatile }
+	values := b.operands()
+	for _, x := range values {
+		if hides(x) {
+			b.fields = append(b.fields, field{x: x.at(x.Unsettled)})
+		}
+	}
+	outer := p.wrap(b)
+	hidden := outer.fields[len(values):]
+	outer.fields = slices.Clip(outer.fields[:len(values)])
+	for i, x := range values {
+		if hides(x) {
+			outer.fields[i].x.Unsettled, outer.fields[i].x.Carried, hidden = hidden[0].x.SQL, x.Carried, hidden[1:]
+		}
+	}
+	return outer
+}
+
 func (p *printer) query(outer *scope, q tree.Query) *block {
 	s := &scope{outer: outer}
 	var with string
@@ -357,15 +378,20 @@ func (p *printer) scalars(s *scope, q tree.Query) []Operand {
 	volatile := hasEffects(b.fields)
 	guarded := !b.single && p.syntax.ExtraRows != ""
 	if guarded {
-		b = p.wrap(b)
+		b = p.wrapUnsettled(b)
 	}
-	return mapped(b.fields, func(f field) Operand {
-		sql := p.speller.Plain(f.x)
+	selecting := func(sql string) string {
 		if guarded {
 			sql = "CASE WHEN count(*) > 1 THEN " + p.syntax.ExtraRows + " ELSE " + sql + " END"
 		}
-		x := f.x.at("(" + b.with + "SELECT " + sql + b.tail + ")")
+		return "(" + b.with + "SELECT " + sql + b.tail + ")"
+	}
+	return mapped(b.fields, func(f field) Operand {
+		x := f.x.at(selecting(p.speller.Plain(f.x)))
 		x.Collated, x.notNull, x.volatile = "", false, volatile
+		if f.x.Unsettled != "" {
+			x.Unsettled, x.Carried = selecting(f.x.Unsettled), f.x.Carried
+		}
 		if len(b.fields) > 1 {
 			p.repeat(x, "a subquery of several columns")
 		}

@@ -89,7 +89,7 @@ func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
 		p.fail(sqlerr.SelectColumnCount.New())
 		return blocks[0]
 	}
-	fields := p.unite(blocks)
+	fields := p.unite(blocks, unified)
 	union := n.Op == "UNION"
 	switch {
 	case union:
@@ -116,11 +116,11 @@ func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
 }
 
 // unite converts the fields of blocks to their common types, and returns the fields of the whole.
-func (p *printer) unite(blocks []*block) []field {
+func (p *printer) unite(blocks []*block, common func([]Operand) value.Type) []field {
 	fields := slices.Clone(blocks[0].fields)
 	for i := range fields {
 		values := mapped(blocks, func(b *block) Operand { return b.fields[i].x })
-		whole, branches := p.merge(unified(values), values)
+		whole, branches := p.merge(common(values), values)
 		whole.notNull = !slices.ContainsFunc(values, func(x Operand) bool { return !x.notNull })
 		for j, b := range blocks {
 			b.fields[i].x = p.collated(whole.at(branches[j]))

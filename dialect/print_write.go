@@ -370,6 +370,7 @@ type assignment struct {
 	value   Operand
 	changes string // the condition under which the two differ
 	safe    bool   // evaluating that cannot fail
+	steps   bool   // it adds a constant
 }
 
 // update prints an UPDATE that touches only the rows that it changes, as those are what MySQL counts.
@@ -388,11 +389,16 @@ func (p *printer) update(n *tree.Update) string {
 	}
 	assignments := p.assignments(s.in("SET"), src, n.Set)
 	changes := joined(mapped(assignments, func(a assignment) string { return a.changes }), "OR")
-	if n.Where != nil && slices.ContainsFunc(assignments, func(a assignment) bool { return !a.safe }) {
+	guarded := slices.ContainsFunc(assignments, func(a assignment) bool { return !a.safe })
+	if lock := p.lockUnchanged(src, assignments); lock != "" && p.isRepeatable(where) {
+		changes = "CASE WHEN " + changes + " THEN TRUE ELSE " + lock + " END"
+		guarded = guarded || n.Where != nil && hasQuery(n.Where) // which the backend may apply last, as a join
+	}
+	if n.Where != nil && guarded {
 		if !p.isRepeatable(where) {
 			p.fail(ErrRowwise)
 		}
-		changes = "CASE WHEN " + where.Cond + " THEN " + changes + " END" // so that other rows raise no errors
+		changes = "CASE WHEN " + where.Cond + " THEN " + changes + " END" // so that other rows raise no errors, and get no locks
 	}
 	set := mapped(assignments, func(a assignment) string { return p.setItem(a.old.column, a.value) })
 	for _, c := range src.columns {
@@ -401,6 +407,35 @@ func (p *printer) update(n *tree.Update) string {
 		}
 	}
 	return with + "UPDATE " + target + " SET " + commas(set) + " WHERE " + strings.Join(append(conds, changes), " AND ")
+}
+
+// lockUnchanged returns a condition that locks the row at hand, as MySQL locks
+// every row that an UPDATE matches. It holds only if another transaction has
+// changed the row meanwhile, and then the backend tests the row again. It is
+// empty if there are no row locks, or if every row that matters changes.
+func (p *printer) lockUnchanged(src *source, assignments []assignment) string {
+	table := src.table
+	if !p.syntax.RowLocks || table.RowID == nil || table.Temporary || slices.ContainsFunc(assignments, func(a assignment) bool { return a.steps }) {
+		return ""
+	}
+	key := mapped(table.PrimaryKey(), func(i int) string { return table.Columns[i].SQL })
+	if len(key) == 0 {
+		key = append(key, table.RowID.SQL)
+	}
+	latest := p.alias("latest")
+	same := mapped(key, func(name string) string { return latest + "." + name + " = " + src.sql + "." + name })
+	return "(SELECT " + latest + "." + table.RowID.SQL + " FROM " + table.SQL + " AS " + latest + clause("WHERE", " AND ", same) +
+		" FOR NO KEY UPDATE) <> " + src.sql + "." + table.RowID.SQL
+}
+
+func hasQuery(e tree.Expr) bool {
+	found := false
+	tree.Walk(e, func(n tree.Node) bool {
+		_, isQuery := n.(tree.Query)
+		found = found || isQuery
+		return !found
+	})
+	return found
 }
 
 func (p *printer) setItem(c *Column, x Operand) string {
@@ -430,7 +465,7 @@ func (p *printer) assignments(s *scope, src *source, set []tree.Assignment) []as
 			p.fail(ErrRowwise)
 		}
 		if a.changes = p.stepChanges(s, c, item.Value); a.changes != "" {
-			a.safe = true
+			a.safe, a.steps = true, true
 		} else {
 			a.changes = comparison{p.identity(a.old), "IS DISTINCT FROM", p.identity(a.value)}.String()
 		}
@@ -461,7 +496,7 @@ func (p *printer) stepChanges(s *scope, c *column, e tree.Expr) string {
 	}
 	step := p.expr(s, call.Args[1])
 	isExact := func(t value.Type) bool { return t.Kind().IsInteger() || t.Base == value.TypeDecimal }
-	if step.constant == nil || c.x.Native != "" || !isExact(step.Type) || !isExact(c.x.Type) || step.Type.Scale > c.x.Type.Scale {
+	if step.constant == nil || step.Const && step.Value.Sign() == 0 || c.x.Native != "" || !isExact(step.Type) || !isExact(c.x.Type) || step.Type.Scale > c.x.Type.Scale {
 		return ""
 	}
 	return "(" + c.x.SQL + " IS NOT NULL AND " + step.SQL + " IS DISTINCT FROM 0)"

@@ -46,7 +46,7 @@ var targets = map[string][]string{
 // after IN has no trailing spaces, which count where an index may be searched.
 var expressions = grammar{
 	"int": {forms(`$ti ¦ $i ¦ $u ¦ $big ¦ $ub ¦ $ti ¦ $i ¦ 0 ¦ 1 ¦ 2 ¦ (-3) ¦ 11 ¦ 9223372036854775807 ¦ NULL`), forms(`
-		({int} + {int}) ¦ ({int} - {int}) ¦ ({int} * {int}) ¦ ({int} DIV {int}) ¦ ({num} DIV {num}) ¦ ({int} % {int}) ¦ (-{int})
+		({int} + {int}) ¦ ({int} - {int}) ¦ ({int} * {int}) ¦ ({int} DIV {int}) ¦ ({num} DIV {num}) ¦ ({int} % {int}) ¦ (-$i) ¦ (-$big) ¦ (-$u)
 		({int} + {int}) ¦ ({int} - {int}) ¦ ({int} & {int}) ¦ ({int} | {int}) ¦ ({int} ^ {int}) ¦ ({int} << {small}) ¦ ({int} >> {small})
 		ABS({int}) ¦ SIGN({num}) ¦ FLOOR({num}) ¦ CEIL({num}) ¦ ROUND({num}) ¦ {cond} ¦ CAST({num} AS SIGNED) ¦ CAST(CONCAT({any}) AS SIGNED) ¦ CAST({int} AS UNSIGNED)
 		IFNULL({int}, {int}) ¦ NULLIF({int}, {num}) ¦ IF({cond}, {int}, {int}) ¦ LEAST({int}, {int}) ¦ CASE WHEN {cond} THEN {int} END
@@ -77,8 +77,9 @@ var expressions = grammar{
 	"format": {leaves: forms(`'%Y-%m' ¦ '%y%m%d' ¦ '%e %b %Y, %l:%i %p' ¦ '%W %D %M' ¦ '%x-%v %T.%f' ¦ '%j %U'`)},
 	"bytes":  {forms(`$b ¦ x'4100'`), forms(`UNHEX({text}) ¦ CONCAT({bytes}, {text}) ¦ LEFT({bytes}, {small}) ¦ CAST({text} AS BINARY) ¦ IFNULL({bytes}, {text})`)},
 	"json": {forms(`$j`), forms(`
-		JSON_EXTRACT({json}, {path}) ¦ JSON_OBJECT('k', {any}) ¦ JSON_ARRAY({any}, JSON_QUERY({json}, '$')) ¦ JSON_KEYS({json}) ¦ JSON_SET({json}, {path}, {any})`)},
-	"path": {leaves: forms(`'$.a' ¦ '$.b' ¦ '$[1]' ¦ '$.a[0]' ¦ '$.a.b'`)},
+		JSON_EXTRACT({json}, {path}) ¦ JSON_OBJECT('k', {member}) ¦ JSON_ARRAY({member}, JSON_QUERY({json}, '$')) ¦ JSON_KEYS({json}) ¦ JSON_SET({json}, {path}, {member})`)},
+	"member": {branches: forms(`({num} + 0) ¦ CONCAT({any})`)},
+	"path":   {leaves: forms(`'$.a' ¦ '$.b' ¦ '$[1]' ¦ '$.a[0]' ¦ '$.a.b'`)},
 	"date": {forms(`$dt ¦ $ts ¦ $ms ¦ DATE '2024-02-29'`), forms(`
 		({date} + INTERVAL {small} {unit}) ¦ DATE_SUB({date}, INTERVAL {small} {unit}) ¦ DATE({date}) ¦ LAST_DAY({date}) ¦ CAST({date} AS DATETIME)
 		IFNULL({date}, {date}) ¦ IF({cond}, {date}, {date}) ¦ GREATEST({date}, {date}) ¦ NULLIF({date}, {date}) ¦ TIMESTAMP({date}, {time})
@@ -88,7 +89,7 @@ var expressions = grammar{
 	"cond": {forms(`($i > 0) ¦ ($s = 'ann') ¦ ($d IS NULL) ¦ ($ti <> 1)`), forms(`
 		({int} {op} {int}) ¦ ({num} {op} {num}) ¦ ({real} {op} {num}) ¦ ({text} {op} {text}) ¦ ({text} = {text}) ¦ ({text} {op} {num}) ¦ ({num} {op} '7')
 		({date} {op} {date}) ¦ ({date} {op} '2024-01-31') ¦ ({date} {op} '2024-01-31 10:20:30') ¦ ({time} {op} {time}) ¦ ({time} {op} '12:00') ¦ ({bytes} {op} {text})
-		(JSON_EXTRACT($j, {path}) {op} {word}) ¦ (JSON_EXTRACT($j, {path}) {op} {small}) ¦ (JSON_UNQUOTE(JSON_EXTRACT($j, {path})) LIKE {word})
+		(JSON_EXTRACT($j, {path}) {op} {word}) ¦ (JSON_EXTRACT($j, '$.a[0]') {op} {small}) ¦ (JSON_UNQUOTE(JSON_EXTRACT($j, {path})) LIKE {word})
 		({num} IN ({num}, {num})) ¦ ({int} NOT IN ({int}, {int})) ¦ ({text} IN ({text}, {text})) ¦ ({num} BETWEEN {num} AND {num}) ¦ ({date} BETWEEN {date} AND '2024-02-29')
 		({text} LIKE '%n_') ¦ ({any} LIKE CONCAT({text}, '%')) ¦ ({text} REGEXP '^[a-c]') ¦ ({any} IS NULL) ¦ ({num} IS TRUE)
 		({cond} AND {cond}) ¦ ({cond} AND {num}) ¦ ({cond} OR {cond}) ¦ ({cond} XOR {cond}) ¦ (NOT {num}) ¦ (NOT {cond}) ¦ (({int}, {text}) = ({int}, {text}))

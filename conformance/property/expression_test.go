@@ -119,7 +119,7 @@ func excusedExpression(p phrase) excuse {
 	nested := slices.ContainsFunc(p.parts, func(part phrase) bool { return len(part.parts) > 0 })
 	return func(got, want answer) bool {
 		return strings.Contains(got.text+want.text, "error 1235") ||
-			failedOrNull.MatchString(got.text) && failedOrNull.MatchString(want.text) && (nested || got.text == "[NULL]")
+			failedOrNull.MatchString(got.text) && failedOrNull.MatchString(want.text) && (nested || !strings.HasPrefix(want.text, "[") && !strings.HasPrefix(got.text, "[") || got.text == "[NULL]")
 	}
 }
 

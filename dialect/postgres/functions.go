@@ -13,7 +13,8 @@ type spelling func(s speller, c dialect.FuncCall) (dialect.Operand, bool)
 // spellings has a row for each function that PostgreSQL can compute. The
 // client computes the others.
 var spellings = map[string]spelling{
-	dialect.Cast: spellExplicitCast,
+	dialect.Cast:     spellExplicitCast,
+	dialect.Contents: spell("s", `(CASE WHEN ascii($1) = 34 THEN CAST($1 AS json) #>> '{}' ELSE $1 END)`),
 
 	"+": spellArithmetic, "-": spellArithmetic, "*": spellArithmetic,
 	"/": spellQuotient, "div": spellIntegerQuotient, "%": spellRemainder,

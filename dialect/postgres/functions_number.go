@@ -222,14 +222,15 @@ func spellRounding(name string) spelling {
 // spellExtreme spells GREATEST or LEAST of numbers or of dates, which one NULL makes NULL.
 func spellExtreme(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	args := make([]string, len(c.Args))
+	carried := 0
 	for i, x := range c.Args {
 		y, ok := s.Setting.Convert(x, c.Type)
 		from, to := x.Type.Kind(), c.Type.Kind()
 		if alike := from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal(); !ok || !alike {
 			return dialect.Operand{}, false
 		}
-		args[i] = y.SQL
+		args[i], carried = spellUnsettled(y), max(carried, y.Carried)
 	}
 	list := strings.Join(args, ", ")
-	return dialect.Operand{SQL: "(CASE WHEN num_nulls(" + list + ") = 0 THEN " + strings.ToUpper(c.Name) + "(" + list + ") END)"}, true
+	return spellSettled("(CASE WHEN num_nulls("+list+") = 0 THEN "+strings.ToUpper(c.Name)+"("+list+") END)", carried, c.Type), true
 }

@@ -49,8 +49,10 @@ func spellNumber(x dialect.Operand, t value.Type) (string, bool) {
 		sql = spellSetBits(x)
 	case dialect.IsWhole(x.Type):
 	case dialect.IsWhole(t) && from.IsNumber():
-		sql = "round(" + sql + ")"
-	case dialect.IsWhole(t) && from == value.KindString, from == value.KindBytes, from == value.KindTime:
+		sql = "round(" + spellUnsettled(x) + ")"
+	case from == value.KindDecimal && t.Kind() == value.KindDouble:
+		sql = spellUnsettled(x)
+	case dialect.IsWhole(t) && from == value.KindString, x.Type.Base == value.TypeJSON, from == value.KindBytes, from == value.KindTime:
 		return "", false
 	case from == value.KindString:
 		sql = dialect.Expand(spellLeadingNumber, sql)

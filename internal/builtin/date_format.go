@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"regexp"
 	"fmt"
 	"strconv"
 	"strings"
@@ -12,15 +13,24 @@ import (
 )
 
 var dateFormats = []Func{
-	row("date_format", 2, 2, isString, func(c *Context, a []value.Value) value.Value {
-		return c.formatDate(c.dateTime(a[0]), a[1].Text())
-	}),
+	row("date_format", 2, 3, isString, dateFormat),
 	row("time_format", 2, 2, isString, func(c *Context, a []value.Value) value.Value {
 		return c.formatDate(c.time(a[0]), a[1].Text())
 	}),
 	row("str_to_date", 2, 2, parsedType, strToDate),
 	row("get_format", 2, 2, isString, getFormat),
 }
+
+// dateFormat knows only English names, so another locale serves only formats without any.
+func dateFormat(c *Context, a []value.Value) value.Value {
+	format, locale := a[1].Text(), textOr(a, 2, "en_US")
+	if !strings.HasPrefix(strings.ToLower(locale), "en_") && namedSpecifier.MatchString(format) {
+		return c.fail(sqlerr.NotSupported.New("DATE_FORMAT in the locale " + locale))
+	}
+	return c.formatDate(c.dateTime(a[0]), format)
+}
+
+var namedSpecifier = regexp.MustCompile(`%[abMW]`)
 
 // The specifiers of a format, by what they need.
 const (

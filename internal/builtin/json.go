@@ -270,7 +270,7 @@ func (j jsonCall) result(n *node, l layout) value.Value {
 	if !j.fits(j.name, int64(len(b))) {
 		return value.Null
 	}
-	return value.JSON(string(b))
+	return value.StyleOf(j.args[:min(len(j.args), 1)]...).JSON(string(b))
 }
 
 // append appends n, and gives up once b is too large to be a value.

@@ -378,6 +378,8 @@ func toText(v Value, t Type) (Value, problem) {
 	switch {
 	case v.kind == KindDecimal:
 		s = v.Settle().Text()
+	case v.flags&flagFixed != 0: // the decimals that it shows are not part of a double
+		return toText(Double(v.Float64()), t)
 	case v.kind == KindDouble && t.hasLength() && len(s) > t.Length:
 		s = shortened(v.Float64(), t.Length)
 	case v.kind == KindBytes && t.Kind() == KindString && !utf8.ValidString(s):

@@ -23,6 +23,9 @@ func Unify(types ...Type) Type {
 	for _, t := range types {
 		result = unify(result, t)
 	}
+	if result.Base == TypeEnum || result.Base == TypeSet { // it sorts and counts as text
+		return unifyText(result, result)
+	}
 	return result
 }
 
@@ -133,7 +136,7 @@ func coerceText(v Value, t Type) Value {
 	case t.Kind() == KindBytes:
 		return Binary(v.Text())
 	case t.Base == TypeJSON:
-		return JSON(v.Text())
+		return Style{flags: flagExact}.JSON(v.Text())
 	case v.flags&flagExplicit != 0:
 		return v
 	default:
