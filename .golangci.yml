@@ -9,9 +9,6 @@ linters:
     - unconvert
     - wastedassign
   settings:
-    errcheck:
-      exclude-functions:
-        - github.com/sproc/sproc/internal/testdb.WantError
     nolintlint:
       require-explanation: true
       require-specific: true

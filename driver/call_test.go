@@ -193,7 +193,7 @@ func TestErrorHasNumberStackAndCause(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		db := bank(t, scratch)
 		Exec(t, db, "CREATE PROCEDURE low() BEGIN\n  DO 1;\n  INSERT INTO account VALUES (1, 0);\nEND", "CREATE PROCEDURE high()\n CALL low()")
-		e := WantError(t, db, 1062, "CALL high()")
+		e := ErrorOf(t, db, 1062, "CALL high()")
 		want := []driver.Frame{{Routine: "low", Line: 3, Column: 3}, {Routine: "high", Line: 2, Column: 2}}
 		if e.SQLState != "23000" || !slices.Equal(e.Stack, want) || errors.Unwrap(e) == nil {
 			t.Errorf("got %v, caused by %v", e, errors.Unwrap(e))
@@ -227,7 +227,7 @@ func TestScriptsRunThroughOneExec(t *testing.T) {
 			"DELIMITER $$\r\nCREATE PROCEDURE p() BEGIN\r\n INSERT INTO t VALUES (1);\r\nEND$$\r\nDELIMITER ;\r\nCALL p();\r\n-- done\r\n",
 			"-- no delimiter\nCREATE PROCEDURE q() BEGIN CALL p(); CALL p(); END; CALL q();")
 		Want(t, db, "3", "SELECT COUNT(*) FROM t")
-		e := WantError(t, db, 1305, "CALL p();\n\nCALL absent();\nCALL p();")
+		e := ErrorOf(t, db, 1305, "CALL p();\n\nCALL absent();\nCALL p();")
 		if e.Stack[len(e.Stack)-1].Line != 3 {
 			t.Errorf("got %v", e)
 		}

@@ -39,7 +39,7 @@ func TestExternalRoutines(t *testing.T) {
 			"CREATE PROCEDURE odd_part(n INT) BEGIN DECLARE EXIT HANDLER FOR 5001 SELECT n; LOOP CALL halve(n); END LOOP; END")
 		Want(t, db, "B", "SELECT shout(s) FROM t WHERE shout(s) > 'A'")
 		Want(t, db, "3", "CALL odd_part(24)")
-		if e := WantError(t, db, 1105, "CALL odd_part(-1)"); !errors.Is(e, broken) {
+		if e := ErrorOf(t, db, 1105, "CALL odd_part(-1)"); !errors.Is(e, broken) {
 			t.Errorf("%v does not wrap the function's error", e)
 		}
 		WantError(t, db, 1127, "CALL unbound()")

@@ -28,9 +28,7 @@ type route struct {
 	plain   bool
 	sets    bool // it is a SET
 	inserts bool
-	// mayOutdate is set if it may change what prepared statements mean.
-	mayOutdate bool
-	alike      bool // see vm.ReadsAlike
+	alike   bool // see vm.ReadsAlike
 }
 
 func (r *route) movesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
@@ -82,7 +80,6 @@ func (r *route) classify(flavour scan.Flavour) {
 	scanner := scan.New(r.text, flavour, 0)
 	verb := scanner.Next()
 	r.sets = verb.Is("SET")
-	r.mayOutdate = r.Script || !verb.IsAny("SELECT", "INSERT", "UPDATE", "DELETE", "SAVEPOINT", "RELEASE", "ROLLBACK", "COMMIT")
 	r.inserts = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
 	r.plain = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
 	r.alike = len(r.Calls)+len(r.UserVars) > 0 && vm.ReadsAlike(r.text, flavour, r.Calls)

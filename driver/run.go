@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm"
+	"github.com/sproc/sproc/vm/query"
 )
 
 // exec runs a statement for its effects. prepared is the statement through
@@ -49,9 +50,6 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	}
 	var declined error
 	if owner <= theBackendFirst {
-		if c.session.Syntax.Verbatim && r.mayOutdate {
-			c.session.Passed(r.text, r.sets) // no prepared statement can be closed once rows are coming
-		}
 		rows, err := c.passQuery(ctx, r.text, args, prepared)
 		if owner, err = c.passed(ctx, r, args, owner, nil, err); owner == theBackend {
 			return rows, err
@@ -125,17 +123,16 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 		request.Output = &out.results
 	}
 	if as == usAsNative {
-		outcome, own, err := c.session.ExecNative(ctx, &request)
-		if out != nil && err == nil && own.Types != nil {
-			out.adopt(own)
-		}
-		return outcome, c.withCause(err, declined)
+		request.Native = new(query.Application)
 	}
 	outcome, err := c.session.Exec(ctx, &request)
-	if err != nil {
+	switch {
+	case err != nil:
 		return outcome, c.withCause(err, declined)
-	}
-	if out != nil && r.alike {
+	case out == nil:
+	case request.Native != nil && request.Native.Types != nil:
+		out.adopt(request.Native)
+	case request.Native == nil && r.alike:
 		out.nameAsBackend(c.session.Syntax.Flavour)
 	}
 	return outcome, c.deliver(ctx, args, request.Args)

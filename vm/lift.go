@@ -257,6 +257,9 @@ func (l *lifter) storedCall(call *tree.RoutineCall) tree.Node {
 	l.fail(l.admit(c, len(call.Args)))
 	d := c.program.Definition
 	host := &tree.HostCall{Name: c.Name, Args: call.Args, Type: d.Returns.Scalar, Effects: effects.counts}
+	if l.optimised() {
+		host.Formula = c.program.formula()
+	}
 	if c.schema != l.schema {
 		host.Name = c.qualified()
 	}

@@ -1,7 +1,6 @@
 package vm
 
 import (
-	"context"
 	"fmt"
 	"slices"
 	"strings"
@@ -18,25 +17,12 @@ import (
 // nativeKey stands for the sql_mode of a statement that is not MySQL.
 const nativeKey = ^value.Mode(0)
 
-// applicationKey finds, in a statement's context, what receives its own result.
-type applicationKey struct{}
-
-// ExecNative is [Session.Exec] for a statement in the backend's own SQL, whose
-// result set it leaves as the wrapped driver gives it.
-func (s *Session) ExecNative(ctx context.Context, r *Request) (Result, *query.Application, error) {
-	app := new(query.Application)
-	r.Native = true
-	result, err := s.Exec(context.WithValue(ctx, applicationKey{}, app), r)
-	return result, app, err
-}
-
 // Application implements query.Applicant.
 func (h builtinHost) Application() *query.Application {
-	if !h.request.Native || h.top == nil || h.top.within != "" {
+	if h.top == nil || h.top.within != "" {
 		return nil
 	}
-	app, _ := h.ctx.Value(applicationKey{}).(*query.Application)
-	return app
+	return h.request.Native
 }
 
 // compileNative makes a program of one statement in the backend's own SQL. Its

@@ -16,6 +16,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm/query"
 )
 
 const (
@@ -106,9 +107,9 @@ type Arg struct {
 // A Request is one top-level statement.
 type Request struct {
 	Text string
-	// Native says that Text is the backend's SQL, with our functions or
-	// variables in it or triggers on its table.
-	Native bool
+	// Native is set if Text is the backend's SQL, with our functions or variables
+	// in it or triggers on its table. It keeps the wrapped driver's own values.
+	Native *query.Application
 	Args   []Arg
 	// Output receives the result sets. If it is nil they are discarded.
 	Output *Results
@@ -130,7 +131,7 @@ func (s *Session) Exec(ctx context.Context, r *Request) (Result, error) {
 		if err != nil {
 			return s.refused(err)
 		}
-		if !r.Native {
+		if r.Native == nil {
 			s.assumeCatalog(p)
 		}
 		return s.runAnonymous(p, r.Args)
@@ -242,7 +243,7 @@ func (s *Session) refused(err error) error {
 }
 
 func (s *Session) compile(r *Request) (*program, error) {
-	if r.Native {
+	if r.Native != nil {
 		return s.compileNative(r)
 	}
 	return s.compileText(r.Text)

@@ -64,6 +64,9 @@ type conn struct {
 	id        uint64           // the server's, once known
 	settings  map[string]value.Value
 	scope     string // the schema and mode, which a statement keeps once it is prepared
+	// outdated is set if the prepared statements must go. They cannot be closed
+	// at once, as the rows of a passed statement may be coming.
+	outdated bool
 
 	state   dialect.TxState
 	doubted bool  // state may be wrong

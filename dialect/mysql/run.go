@@ -67,6 +67,10 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (e
 	if err := wire.Interrupted(ctx); err != nil {
 		return err
 	}
+	if c.outdated {
+		c.outdated = false
+		c.driver.Purge()
+	}
 	if prepare {
 		if err = c.driver.Prepared(ctx, c.scope, r); cannotPrepare(err) {
 			c.driver.Purge()
@@ -152,8 +156,7 @@ func (c *conn) ranOther(sql string) {
 		c.doubted, c.session = true, nil
 		clear(c.settings)
 		if keepsScope := is("CALL") || is("SET") && !strings.Contains(strings.ToLower(sql), "sql_mode"); !keepsScope {
-			c.scope = ""
-			c.driver.Purge()
+			c.scope, c.outdated = "", true
 		}
 	}
 }

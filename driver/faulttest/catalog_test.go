@@ -75,7 +75,7 @@ func TestNewerFormatIsRefused(t *testing.T) {
 				"CALL piped()", "CREATE PROCEDURE p() DO 1", "DROP PROCEDURE piped", "DROP EVENT IF EXISTS tidy",
 				"INSERT INTO item (name, price) VALUES ('x', 1)", // its triggers would not fire
 			} {
-				e := WantError(t, db, 1235, statement)
+				e := ErrorOf(t, db, 1235, statement)
 				Want(t, warm, "1", "SELECT COUNT(*) FROM item")
 				if want := "catalog format 2"; !strings.Contains(e.Message, want) {
 					t.Errorf("%s: %v does not say %q", statement, e, want)

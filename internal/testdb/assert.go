@@ -65,8 +65,14 @@ func Want(t testing.TB, c Client, want, query string, args ...any) {
 	}
 }
 
-// WantError checks that a statement fails with one of our errors, and returns that.
-func WantError(t testing.TB, c Client, number uint16, statement string, args ...any) *sqlerr.Error {
+// WantError checks that a statement fails with one of our errors.
+func WantError(t testing.TB, c Client, number uint16, statement string, args ...any) {
+	t.Helper()
+	_ = ErrorOf(t, c, number, statement, args...)
+}
+
+// ErrorOf is [WantError] that returns the error.
+func ErrorOf(t testing.TB, c Client, number uint16, statement string, args ...any) *sqlerr.Error {
 	t.Helper()
 	_, err := c.ExecContext(t.Context(), statement, args...)
 	e := sqlerr.As(err)

@@ -144,6 +144,9 @@ type HostCall struct {
 	Type   value.Type
 	// Effects is set if each call counts: it writes, sets a variable or is random.
 	Effects bool
+	// Formula is the function's body if that is one expression. Its Locals are
+	// the arguments, and it is no child of the call.
+	Formula Expr
 }
 
 // A Case is either form of the CASE expression. Operand and Else may be nil.
