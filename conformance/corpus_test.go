@@ -9,6 +9,7 @@ import (
 	"os"
 	"path/filepath"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/sproc/sproc/driver"
@@ -25,13 +26,19 @@ func TestCorpus(t *testing.T) {
 		t.Skip("the results are being recorded")
 	}
 	eachFile(t, func(t *testing.T, s *script) {
+		// The runs mostly wait for their servers, so they all go at once.
+		var runs sync.WaitGroup
+		run := func(name string, connect func(*testing.T) client) {
+			runs.Go(func() { t.Run(name, func(t *testing.T) { connect(t).check(t, s) }) })
+		}
 		for _, backend := range testdb.Backends {
-			t.Run(backend, func(t *testing.T) { connect(t, testdb.New(t, backend)).check(t, s) })
-			t.Run(backend+"-unoptimised", func(t *testing.T) {
-				connect(t, testdb.New(t, backend), driver.WithoutOptimizations()).check(t, s)
+			run(backend, func(t *testing.T) client { return connect(t, testdb.New(t, backend)) })
+			run(backend+"-unoptimised", func(t *testing.T) client {
+				return connect(t, testdb.New(t, backend), driver.WithoutOptimizations())
 			})
 		}
-		t.Run("pgbouncer", func(t *testing.T) { connectPooled(t).check(t, s) })
+		run("pgbouncer", connectPooled)
+		runs.Wait()
 	})
 }
 

@@ -1,5 +1,4 @@
 # Stored functions in the clauses of a query.
-#! session It has a temporary table.
 
 CREATE TABLE part (id INT PRIMARY KEY, bin INT, name VARCHAR(20), cost DECIMAL(8,2), made DATETIME, tag VARBINARY(8), weight DOUBLE);
 INSERT INTO part VALUES (1,1,'axle',4.50,'2024-01-31 10:00:00',x'00ff',1.5),(2,1,'it''s "b"\\',0.25,'2023-06-01 00:00:00','ab',2.5),(3,2,'Écrou',30.00,NULL,NULL,NULL),(4,2,NULL,NULL,'2020-02-29 23:59:59','12',1e20),(5,3,'',7.00,NULL,'',0);
@@ -234,6 +233,8 @@ CREATE TABLE broken SELECT cheap(cost) AS c FROM part;
 SELECT * FROM broken;
 -- error 1146 (42S02)
 CREATE TABLE IF NOT EXISTS copy SELECT 9 AS id;
+
+#! session It has a temporary table.
 CREATE TEMPORARY TABLE copy SELECT id FROM copy WHERE id > 2;
 SELECT * FROM copy ORDER BY id;
 -- id

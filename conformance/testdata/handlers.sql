@@ -280,3 +280,21 @@ BEGIN NOT ATOMIC DECLARE v INT DEFAULT 0; SET v = 1 / v; END;
 BEGIN NOT ATOMIC DECLARE v INT DEFAULT 0; IF 1 / v IS NULL THEN SELECT 1 / v AS quotient; END IF; END;
 -- quotient
 -- NULL
+
+# What a variable holds after an assignment to it has failed.
+CREATE PROCEDURE too_large(OUT n INT) SET n = 300;
+BEGIN NOT ATOMIC
+  DECLARE a, b, c, d, e, f TINYINT DEFAULT 1;
+  DECLARE large CURSOR FOR SELECT 300;
+  DECLARE CONTINUE HANDLER FOR SQLEXCEPTION BEGIN END;
+  SET a = 200;
+  SET b = 6 DIV 0;
+  SET c = (SELECT id FROM parent);
+  SELECT 300 INTO d;
+  OPEN large;
+  FETCH large INTO e;
+  CALL too_large(f);
+  SELECT a, b, c, d, e, f;
+END;
+-- a | b | c | d | e | f
+-- NULL | NULL | NULL | NULL | NULL | NULL

@@ -1,5 +1,4 @@
 # MySQL's types, expressions and statements mean the same on every backend.
-#! session It has a temporary table.
 
 CREATE TABLE `Order` (
   `Id` INT(10) UNSIGNED NOT NULL AUTO_INCREMENT,
@@ -79,6 +78,7 @@ CREATE PROCEDURE overflow() BEGIN DECLARE big BIGINT DEFAULT 9223372036854775807
 CALL overflow();
 -- error 1690 (22003)
 
+#! session It has a temporary table.
 CREATE PROCEDURE report(skip INT, take INT)
 BEGIN
   DROP TEMPORARY TABLE IF EXISTS spent;

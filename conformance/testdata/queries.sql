@@ -206,7 +206,7 @@ CALL exclusively();
 -- holder | again
 -- NULL | NULL
 
-#! session The backend keeps the time zone.
+# Time zones.
 SET time_zone = '+02:00';
 CREATE TABLE moment (wall DATETIME);
 INSERT INTO moment VALUES (FROM_UNIXTIME(86400));

@@ -1,5 +1,4 @@
 # A routine runs in its own schema.
-#! session The backend keeps the current schema.
 
 CREATE DATABASE scratch_db_other;
 CREATE TABLE place (name VARCHAR(10));

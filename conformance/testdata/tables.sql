@@ -223,7 +223,7 @@ SELECT n, distinct_words(CONCAT('A b a ', mark)) AS words FROM shelf ORDER BY n;
 -- 1 | 2
 -- 2 | 3
 
-#! session The backend keeps foreign_key_checks.
+# Without checks, a table may refer to one that comes later.
 SET foreign_key_checks = 0;
 CREATE TABLE loan (reader INT, FOREIGN KEY (reader) REFERENCES reader (id));
 INSERT INTO loan VALUES (1);
@@ -235,4 +235,9 @@ INSERT INTO loan VALUES (2);
 -- error 1452 (23000)
 SELECT COUNT(*) FROM book;
 -- COUNT(*)
+-- 1
+
+#! refused postgres sqlite
+SELECT COUNT(*) > 0 AS any_engine FROM information_schema.engines;
+-- any_engine
 -- 1

@@ -245,3 +245,18 @@ SET @i = 1, @d = 1.50, @f = 1e0, @s = '1', @t = DATE '2024-01-02', @b = x'41', @
 SELECT @i / 2, @d, @f / 4, @s + 1, @t + INTERVAL 1 DAY, @b, @I, @`odd name` + @a.b, @never IS NULL;
 -- @i / 2 | @d | @f / 4 | @s + 1 | @t + INTERVAL 1 DAY | @b | @I | @`odd name` + @a.b | @never IS NULL
 -- 0.5000 | 1.50 | 0.25 | 2 | 2024-01-03 | A | 1 | 5 | 1
+
+# A quotient keeps its hidden digits on the way into a variable.
+CREATE TABLE lot (id INT PRIMARY KEY, quantity INT, price DECIMAL(8,2));
+INSERT INTO lot VALUES (1, 1, 1.5), (2, 1, 2), (3, 2, 2);
+-- 3 affected
+BEGIN NOT ATOMIC
+  DECLARE x, y, z DECIMAL(10,6);
+  DECLARE mean DOUBLE;
+  SELECT quantity / 3, IFNULL(price / 7, 0) INTO x, y FROM lot WHERE id = 1;
+  SELECT AVG(quantity) INTO mean FROM lot;
+  SET z = (SELECT SUM(quantity) / COUNT(*) FROM lot);
+  SELECT x, y, z, mean, CONCAT(IFNULL((SELECT SUM(price) FROM lot WHERE 0), 0), '/', IFNULL(as_money(NULL), 1)) AS scales;
+END;
+-- x | y | z | mean | scales
+-- 0.333333 | 0.214286 | 1.333333 | 1.333333333 | 0.00/1.00

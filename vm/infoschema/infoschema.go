@@ -15,10 +15,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-const (
-	schemaName    = "information_schema"
-	catalogPrefix = "sproc_"
-)
+const catalogPrefix = "sproc_"
 
 // A Filter spares [Source] the work of describing what a query would discard.
 // Names ignore case, and an empty one matches all.
@@ -30,11 +27,11 @@ func Has(name string) bool {
 	return ok
 }
 
-// Source builds a table of information_schema, or fails with error 1109.
+// Source builds a table of information_schema, or fails with error 1235.
 func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter Filter) (*tree.Inline, error) {
 	r, ok := relations[strings.ToUpper(table.Name.Name)]
 	if !ok {
-		return nil, sqlerr.UnknownTableIn.New(table.Name.Name, schemaName)
+		return nil, sqlerr.NotSupported.New("information_schema." + table.Name.Name)
 	}
 	schemas, err := conn.SchemaNames(ctx)
 	if err != nil {
