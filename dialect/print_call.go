@@ -218,7 +218,15 @@ func (p *printer) oneOf(t value.Type, alternatives []Operand, spell func(branche
 	if hides {
 		x.Unsettled = spell(branches)
 	}
+	if hides && t.Length > 0 && slices.ContainsFunc(alternatives, func(a Operand) bool { return a.Unsettled != "" && a.Type.Scale < t.Scale }) {
+		x.SQL = p.rounded(x, t).SQL // the wider type shows some of them
+	}
 	return x
+}
+
+// rounded returns a decimal with the scale of t.
+func (p *printer) rounded(x Operand, t value.Type) Operand {
+	return p.apply(FuncCall{Name: "round", Args: []Operand{x, p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
 }
 
 // merge converts alternatives to their common type, and describes whichever is chosen.

@@ -29,7 +29,7 @@ func (p *printer) from(s *scope, from tree.Source, lock string) string {
 	case *tree.Table:
 		src, sql = p.namedSource(s, n, lock)
 	case *tree.Derived:
-		b := p.query(&scope{outer: s.outer, ctes: s.ctes}, n.Query)
+		b := p.derivedBlock(&scope{outer: s.outer, ctes: s.ctes}, n.Query)
 		p.rename(b, nil)
 		src, sql = p.derivedSource(n.Alias, b.fields), "("+p.fenced(b)+")"
 		src.opaque = b.isOpaque()
@@ -126,6 +126,9 @@ func (p *printer) derivedSource(label string, fields []field) *source {
 		x := f.x.at(sql)
 		if f.x.Native != "" {
 			x = p.read(sql, f.x.column)
+		}
+		if f.x.exposed {
+			x.Unsettled, x.Carried = sql+unsettledSuffix, f.x.Carried
 		}
 		x.notNull, x.volatile = f.x.notNull, false
 		src.columns = append(src.columns, &column{name: f.name, source: src, x: x})
@@ -266,7 +269,7 @@ func (p *printer) with(s *scope, list []tree.CTE) string {
 		if union, ok := n.Query.(*tree.SetOp); ok && n.Recursive && refersTo(union, n.Name) {
 			keyword, sql = "WITH RECURSIVE ", p.recursive(s, c, n.Columns, union)
 		} else {
-			b := p.query(s, n.Query)
+			b := p.derivedBlock(s, n.Query)
 			if b.isOpaque() {
 				p.refuse("the backend's own SQL in WITH")
 			}
@@ -314,7 +317,7 @@ func (p *printer) recursive(s *scope, c *cte, names []string, union *tree.SetOp)
 	typed := func(i int, x Operand) string {
 		t := c.fields[i].x.Type
 		if x = p.convert(x, t); t.Base == value.TypeDecimal && t.Length > 0 && x.Type.Base == t.Base { // each round starts from what the last has stored
-			x = p.apply(FuncCall{Name: "round", Args: []Operand{x, p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
+			x = p.rounded(x, t)
 		}
 		return p.speller.Typed(p.speller.Plain(x), t) + " AS " + fieldName(i)
 	}

@@ -62,7 +62,7 @@ func (p *printer) grouped(q *selection) (*block, []sortKey) {
 	if g.clause() == "" {
 		b.single = true
 		if len(q.items) > 1 || !isAggregate(q.items[0].expr) { // its COUNT(*) must stay in the list
-			b = p.wrapUnsettled(b)
+			b = p.wrap(b.exposed())
 		}
 		return b, nil
 	}

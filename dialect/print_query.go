@@ -58,13 +58,16 @@ func (b *block) print(item func(i int, x Operand) string) string {
 	return b.with + "SELECT " + commas(items) + b.tail
 }
 
+// unsettledSuffix ends the name of the column that has a field's hidden digits.
+const unsettledSuffix = "_unsettled"
+
 // inner prints b for use by another query.
 func (b *block) inner() string {
 	return b.print(func(i int, x Operand) string {
 		if b.open {
 			return x.SQL
 		}
-		return x.stored() + " AS " + fieldName(i)
+		return x.stored() + " AS " + fieldName(i) + word(", "+x.Unsettled+" AS "+fieldName(i)+unsettledSuffix, x.exposed)
 	})
 }
 
@@ -87,25 +90,24 @@ func (p *printer) wrap(b *block) *block {
 	return outer
 }
 
-// wrapUnsettled is wrap for values that MySQL does not store on the way, so
-// that a quotient keeps its hidden digits.
-func (p *printer) wrapUnsettled(b *block) *block {
-	hides := func(x Operand) bool { return x.Unsettled != "" && !x.volatile }
-	values := b.operands()
-	for _, x := range values {
-		if hides(x) {
-			b.fields = append(b.fields, field{x: x.at(x.Unsettled)})
-		}
+// exposed makes b pass on the hidden digits of its quotients to the query that
+// selects from it. That is for values that MySQL does not store on the way.
+func (b *block) exposed() *block {
+	for i, f := range b.fields {
+		b.fields[i].x.exposed = f.x.Unsettled != "" && !f.x.volatile && !b.isOpaque()
 	}
-	outer := p.wrap(b)
-	hidden := outer.fields[len(values):]
-	outer.fields = slices.Clip(outer.fields[:len(values)])
-	for i, x := range values {
-		if hides(x) {
-			outer.fields[i].x.Unsettled, outer.fields[i].x.Carried, hidden = hidden[0].x.SQL, x.Carried, hidden[1:]
-		}
+	return b
+}
+
+// derivedBlock prints a query in FROM or WITH. MySQL merges a simple one into
+// the query that uses it, and stores the rows of any other.
+func (p *printer) derivedBlock(outer *scope, q tree.Query) *block {
+	b := p.query(outer, q)
+	n, ok := q.(*tree.Select)
+	if !ok || n.From == nil || n.Distinct || n.Limit != nil || n.Having != nil || len(n.GroupBy) > 0 || hasAggregate(n, false) || hasAggregate(n, true) {
+		return b
 	}
-	return outer
+	return b.exposed()
 }
 
 func (p *printer) query(outer *scope, q tree.Query) *block {
@@ -378,7 +380,7 @@ func (p *printer) scalars(s *scope, q tree.Query) []Operand {
 	volatile := hasEffects(b.fields)
 	guarded := !b.single && p.syntax.ExtraRows != ""
 	if guarded {
-		b = p.wrapUnsettled(b)
+		b = p.wrap(b.exposed())
 	}
 	selecting := func(sql string) string {
 		if guarded {

@@ -139,6 +139,7 @@ type Operand struct {
 	node     tree.Expr // that it was printed from
 	notNull  bool
 	volatile bool // each evaluation counts
+	exposed  bool // as a field, it has a second column for Unsettled
 	explicit bool // its collation comes from a COLLATE clause
 }
 
@@ -149,6 +150,9 @@ func (x Operand) Precision() int {
 	}
 	return x.Type.Precision()
 }
+
+// IsParameter reports whether the client sends x's value with the statement.
+func (x Operand) IsParameter() bool { return x.constant != nil && !x.Const }
 
 // Expand replaces $1 to $9 in a spelling by arguments.
 func Expand(spelling string, args ...string) string {

@@ -154,6 +154,11 @@ func (v *verbatim) param(n *tree.Param) string {
 		return mysqlCast(v.marker(b), value.BytesType)
 	case kind == value.KindUint || kind.IsTemporal():
 		return mysqlCast(v.marker(b), t)
+	case kind == value.KindString && t.Collation == value.Exact && t.Base != value.TypeJSON:
+		t.Length = value.AnyLength
+		return mysqlCast(v.marker(b), t)
+	case t.Base == value.TypeFloat:
+		return "CAST(" + v.marker(b) + " AS FLOAT)"
 	}
 	return v.marker(b)
 }

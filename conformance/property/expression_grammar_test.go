@@ -59,12 +59,12 @@ var expressions = grammar{
 	"num": {forms(`$d ¦ $rate ¦ $d ¦ $i ¦ $ti ¦ 0.5 ¦ (-1.25) ¦ 3 ¦ 100`), forms(`
 		{int} ¦ ({num} + {num}) ¦ ({num} - {num}) ¦ ({num} * {num}) ¦ ({num} / {num}) ¦ ({num} % {num}) ¦ (-{num}) ¦ ABS({num})
 		ROUND({num}, {digits}) ¦ TRUNCATE({num}, {digits}) ¦ IF({cond}, {num}, {num}) ¦ COALESCE({num}, {num}) ¦ GREATEST({num}, {num})
-		NULLIF({num}, {num}) ¦ CAST({any} AS DECIMAL(12,3)) ¦ (SELECT MAX(w.d) FROM v w WHERE w.id < {small})`)},
+		({num} * (1 + {num} / 365)) ¦ NULLIF({num}, {num}) ¦ CAST({any} AS DECIMAL(12,3)) ¦ (SELECT MAX(w.d) FROM v w WHERE w.id < {small})`)},
 	"digits": {leaves: forms(`0 ¦ 1 ¦ 2 ¦ 4 ¦ -1`)},
 	"real": {forms(`$f ¦ $f ¦ 2e0 ¦ 0.25e0`), forms(`
 		({real} + {num}) ¦ ({num} - {real}) ¦ ({real} * {real}) ¦ ({num} / {real}) ¦ (CONCAT({text}) + {num}) ¦ (-{real}) ¦ ABS({real})
 		FLOOR({real}) ¦ ROUND({real}) ¦ ROUND({real}, {digits}) ¦ SQRT({num}) ¦ POW({small}, 2) ¦ IFNULL({real}, {num}) ¦ LEAST({real}, {num})`)},
-	"text": {forms(`$s ¦ $s ¦ $c ¦ $tx ¦ $e ¦ $st ¦ 'n' ¦ 'ANN' ¦ '' ¦ '7' ¦ ',' ¦ 'bo' ¦ NULL`), forms(`
+	"text": {forms(`$s ¦ $s ¦ $c ¦ $tx ¦ $e ¦ CONCAT($st) ¦ 'n' ¦ 'ANN' ¦ '' ¦ '7' ¦ ',' ¦ 'bo' ¦ NULL`), forms(`
 		CONCAT({text}, {any}) ¦ CONCAT({any}, {any}) ¦ CONCAT_WS({text}, {any}, {text}) ¦ UPPER({text}) ¦ LOWER({text}) ¦ REVERSE({text})
 		LEFT({any}, {small}) ¦ RIGHT({text}, {small}) ¦ SUBSTRING({text}, {small}) ¦ SUBSTRING({text}, {small}, {small})
 		SUBSTRING_INDEX({text}, {text}, {small}) ¦ SUBSTRING_INDEX({text}, ',', -1) ¦ REPLACE({text}, {text}, 'xy') ¦ REPLACE({text}, 'n', {text}) ¦ INSERT({text}, {small}, {small}, {text})

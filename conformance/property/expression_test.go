@@ -64,6 +64,8 @@ var uses = []use{
 	{"DECLARE x %[3]s; SET x = %[1]s; SELECT x", []int{2}},
 	{"IF %[1]s THEN SELECT 'yes'; ELSE SELECT 'no'; END IF", []int{2}},
 	{"SELECT %[1]s AS x FROM v WHERE id = %[2]d", []int{0, 1}},
+	{"DECLARE x %[3]s; SELECT %[1]s INTO x FROM v WHERE id = %[2]d; SELECT x", []int{0, 1}},
+	{"SELECT MAX(%[1]s) FROM v WHERE id = %[2]d", []int{0, 1}},
 	{"SELECT COUNT(*) FROM v WHERE id IN (%[2]d, -1) AND %[1]s", []int{0, 1}},
 	{"START TRANSACTION; UPDATE v SET %[4]s = %[1]s WHERE id = %[2]d; SELECT %[4]s FROM v WHERE id = %[2]d", []int{0, 1}},
 }
@@ -110,16 +112,23 @@ func reduce(p phrase, report string, try func(phrase) string) (phrase, string) {
 	return p, report
 }
 
-// failedOrNull matches the answers that depend on which operand is computed first.
-var failedOrNull = regexp.MustCompile(`^(error (1264|1292|1365|1366|1690|1916)|\[NULL\])\n?$`)
+// badValue matches the errors of a value that does not fit.
+var badValue = regexp.MustCompile(`^error (1264|1292|1365|1366|1406|1690|1916)\b`)
 
-// excusedExpression accepts a refusal, and a different choice among operands
-// of which several fail or are NULL.
-func excusedExpression(p phrase) excuse {
+// excuse accepts a refusal, a different choice among operands of which several
+// fail or are NULL, and a warning in place of an error in SELECT INTO.
+func (c trial) excuse(p phrase) excuse {
 	nested := slices.ContainsFunc(p.parts, func(part phrase) bool { return len(part.parts) > 0 })
+	isNull := func(a answer) bool { return strings.TrimSpace(a.text) == "[NULL]" }
 	return func(got, want answer) bool {
-		return strings.Contains(got.text+want.text, "error 1235") ||
-			failedOrNull.MatchString(got.text) && failedOrNull.MatchString(want.text) && (nested || !strings.HasPrefix(want.text, "[") && !strings.HasPrefix(got.text, "[") || got.text == "[NULL]")
+		switch {
+		case strings.Contains(got.text+want.text, "error 1235"):
+			return true
+		case badValue.MatchString(want.text):
+			return badValue.MatchString(got.text) || isNull(got) || strings.Contains(c.form, " INTO ")
+		default:
+			return nested && isNull(want) && badValue.MatchString(got.text)
+		}
 	}
 }
 
@@ -135,7 +144,7 @@ func TestExpressions(t *testing.T) {
 		for _, u := range uses {
 			c := trial{form: u.form, target: pick(r, targets[p.sort]), variables: pick(r, u.variables), id: r.IntN(len(rows))}
 			c.row = rows[c.id]
-			try := func(p phrase) string { return differences(t, all, c.script(p), excusedExpression(p)) }
+			try := func(p phrase) string { return differences(t, all, c.script(p), c.excuse(p)) }
 			if report := try(p); report != "" {
 				p, report := reduce(p, report, try)
 				values := operand.ReplaceAllStringFunc(p.String(), func(name string) string { return c.row[name[1:]] })

@@ -123,6 +123,9 @@ func show(cell any, typeName string) string {
 	case []byte:
 		return show(string(v), typeName)
 	case string:
+		if strings.Trim(v, "-0.") == "" {
+			return strings.TrimPrefix(v, "-") // MariaDB has a DECIMAL zero with a sign
+		}
 		if typeName == "DATETIME" && strings.Contains(v, ".") { // a time.Time has no scale
 			return strings.TrimSuffix(strings.TrimRight(v, "0"), ".")
 		}

@@ -24,16 +24,20 @@ var steps = grammar{
 	"anywhere": {leaves: forms(`
 		SET {variable} = {number} ¦ SET {variable} = {number} ¦ SET a = a + 1 ¦ SET tiny = {number} ¦ SET a = {number}, b = {number} ¦ SET tiny = 'x'
 		SELECT n INTO {variable} FROM source WHERE id = {number} ¦ SELECT id INTO {variable} FROM source WHERE id > 5 ¦ SELECT COUNT(*), MAX(id) INTO a, b FROM item
-		INSERT INTO item VALUES (IFNULL(a, 0), b) ¦ INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ INSERT IGNORE INTO item VALUES (IFNULL(a, 0), 1)
-		INSERT INTO item VALUES (IFNULL(b, 0), 0) ON DUPLICATE KEY UPDATE n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id
-		UPDATE item SET n = n + a WHERE id = 1 ¦ UPDATE item SET n = n + 1 ¦ DELETE FROM item WHERE id = b ¦ DELETE FROM missing
+		INSERT INTO item VALUES (IFNULL(a, 0), b) ¦ INSERT IGNORE INTO item VALUES (IFNULL(a, 0), 1)
+		INSERT INTO item VALUES (IFNULL(b, 0), 0) ON DUPLICATE KEY UPDATE n = n + 1
+		UPDATE item SET n = n + a WHERE id = 1 ¦ DELETE FROM item WHERE id = b
 		UPDATE item SET n = 2 WHERE id <= a; SET b = ROW_COUNT()
 		SIGNAL SQLSTATE '45000' ¦ SIGNAL SQLSTATE '45001' SET MYSQL_ERRNO = 5001 ¦ SIGNAL SQLSTATE '01000' ¦ SIGNAL SQLSTATE '02000'`)},
-	"procedure": {leaves: forms(`SELECT a, b, tiny ¦ SELECT id, n FROM item ORDER BY id ¦ SET {variable} = f({number}) ¦ IF f(a) > 1 THEN SET b = 0; END IF`)},
+	// In a function, MariaDB keeps the first rows of a write whose failure is handled.
+	"procedure": {leaves: forms(`
+		DELETE FROM missing ¦ SELECT a, b, tiny ¦ SELECT id, n FROM item ORDER BY id ¦ SET {variable} = f({variable} + 1) ¦ IF f(a) > 1 THEN SET b = 0; END IF
+		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ UPDATE item SET n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id`)},
 	"top": {leaves: forms(`
 		CALL q({number}, a, b) ¦ CALL q(b, tiny, a) ¦ CALL q({number}, b, a) ¦ START TRANSACTION ¦ COMMIT ¦ ROLLBACK
 		SELECT id, f(id) FROM source WHERE id = 1`)},
-	"handler":   {leaves: forms(`RESIGNAL ¦ RESIGNAL SET MYSQL_ERRNO = 5002 ¦ RESIGNAL SQLSTATE '45002'`)},
+	// After RESIGNAL SET MYSQL_ERRNO, MariaDB still lists the old number first.
+	"handler":   {leaves: forms(`RESIGNAL ¦ RESIGNAL SET MESSAGE_TEXT = 'again'`)},
 	"function":  {leaves: forms(`RETURN {number}`)},
 	"condition": {leaves: forms(`SQLEXCEPTION ¦ SQLEXCEPTION ¦ SQLEXCEPTION ¦ SQLWARNING ¦ NOT FOUND ¦ 1062 ¦ 1264 ¦ 5001 ¦ SQLSTATE '23000' ¦ SQLSTATE '45000'`)},
 }
@@ -109,8 +113,8 @@ func (p place) branch() phrase {
 		return fill(statement, "IF {} THEN {}END IF; ", p.step("test"), p.statements())
 	case 1:
 		return fill(statement, "IF {} THEN {}ELSEIF {} THEN {}ELSE {}END IF; ", p.step("test"), p.statements(), p.step("test"), p.statements(), p.statements())
-	case 2:
-		return fill(statement, "CASE {} WHEN 1 THEN {}WHEN {} THEN {}END CASE; ", p.step("number"), p.statements(), p.step("number"), p.statements())
+	case 2: // with nothing that warns, which MariaDB would list before the missing case
+		return fill(statement, "CASE {} % 4 WHEN 1 THEN {}WHEN {} THEN {}END CASE; ", p.step("variable"), p.statements(), p.step("variable"), p.statements())
 	default:
 		return fill(statement, "CASE WHEN {} THEN {}ELSE {}END CASE; ", p.step("test"), p.statements(), p.statements())
 	}
@@ -161,11 +165,15 @@ func (p place) handler(condition string) phrase {
 	p.jumps, p.sorts = nil, append(slices.Clip(p.sorts), "handler")
 	p.depth--
 	head := "DECLARE " + pick(p.r, forms(`CONTINUE ¦ CONTINUE ¦ EXIT`)) + " HANDLER FOR " + condition
-	note := fill(statement, "GET DIAGNOSTICS @n = NUMBER; GET DIAGNOSTICS CONDITION @n @number = MYSQL_ERRNO; SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
-	if p.r.IntN(2) == 0 {
+	note := fill(statement, "GET DIAGNOSTICS CONDITION 1 @number = MYSQL_ERRNO; SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
+	switch p.r.IntN(8) {
+	case 0: // at once, as after other statements MariaDB has forgotten the handler's own condition
+		return fill(declaration, head+" BEGIN {}RESIGNAL SQLSTATE '45002'; END; ", note)
+	case 1, 2, 3:
 		return fill(declaration, head+" BEGIN {}END; ", note)
+	default:
+		return fill(declaration, head+" BEGIN {}{}END; ", note, p.statements())
 	}
-	return fill(declaration, head+" BEGIN {}{}END; ", note, p.statements())
 }
 
 // generateRoutines returns a function f, a procedure q that may call it, and a

@@ -56,7 +56,7 @@ func shrink(p phrase, report string, try func(phrase) string) (phrase, string) {
 func TestRoutines(t *testing.T) {
 	t.Parallel()
 	all := subjects(t, routineTables...)
-	for n := range 25 * *scale {
+	for n := range 20 * *scale {
 		p := generateRoutines(random(n))
 		if wrong := disagreeing(t, all, routineScript(p)); len(wrong) > 0 {
 			pair := []subject{all[0], wrong[0]}

@@ -89,10 +89,14 @@ func spellSettled(sql string, carried int, t value.Type) dialect.Operand {
 
 // divisor makes a division by zero NULL, unless the mode makes it an error.
 func (s speller) divisor(x dialect.Operand) string {
-	if s.failsOnWarning() && s.Mode.Has(value.ModeErrorForDivisionByZero) && !x.Const || x.Const && x.Value.Sign() != 0 {
+	switch fails := s.failsOnWarning() && s.Mode.Has(value.ModeErrorForDivisionByZero); {
+	case fails && x.IsParameter(): // or the planner would divide, even if no row does
+		return "(SELECT " + x.SQL + ")"
+	case fails && !x.Const, x.Const && x.Value.Sign() != 0:
 		return spellUnsettled(x)
+	default:
+		return "NULLIF(" + spellUnsettled(x) + ", 0)"
 	}
-	return "NULLIF(" + spellUnsettled(x) + ", 0)"
 }
 
 // dividing converts the two arguments of a division. One by a literal zero is

@@ -118,7 +118,8 @@ func (c *Context) instant(v Value, kind Kind) (int64, error) {
 // AppendKey appends bytes that are the same for two values of one type just
 // if GROUP BY and DISTINCT take them to be the same. No key is a prefix of another.
 func AppendKey(b []byte, v Value) []byte {
-	class, key := KindDecimal, ""
+	var key string
+	class := KindDecimal
 	switch v.kind {
 	case KindInt, KindUint, KindDecimal:
 		d := v.shown()
