@@ -1,8 +1,8 @@
 package builtin
 
 import (
-	"regexp"
 	"fmt"
+	"regexp"
 	"strconv"
 	"strings"
 	"time"
