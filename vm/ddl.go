@@ -21,17 +21,20 @@ func Unportable(backend *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 	var found []*sqlerr.Error
 	check := func(in *compile.Instr) {
 		var err error
-		if in.SQL != nil {
-			err = dialect.Portable(backend, in.SQL)
-		}
-		for _, x := range append([]tree.Expr{in.Expr}, operands(in)...) {
-			tree.Walk(x, func(n tree.Node) bool {
-				q, isQuery := n.(tree.Query)
-				if isQuery && err == nil {
-					err = dialect.Portable(backend, q)
+		visit := func(n tree.Node) bool {
+			switch n := n.(type) {
+			case tree.Stmt:
+				err = cmp.Or(err, dialect.Portable(backend, n))
+			case *tree.RoutineCall:
+				if !builtin.InFamily(n.Name) { // such a name may be a stored function's too
+					err = cmp.Or(err, checkFunction(backend, n))
 				}
-				return !isQuery
-			})
+			}
+			return err == nil
+		}
+		tree.Walk(in.SQL, visit)
+		for _, x := range append([]tree.Expr{in.Expr}, operands(in)...) {
+			tree.Walk(x, visit)
 		}
 		if err != nil {
 			where := sqlerr.Frame{Line: in.Line, Column: in.Column}

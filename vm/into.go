@@ -57,7 +57,7 @@ func (p *program) keepDigits(stmt tree.Stmt, targets []tree.Expr) tree.Stmt {
 	widened.Fields = slices.Clone(q.Fields)
 	for i, field := range q.Fields {
 		v := targets[i].(*tree.Local)
-		if !v.IsField() && p.exprs.Types[v.Slot].Kind().IsNumber() && isQuotient(field.Expr) {
+		if !v.IsField() && p.exprs.Types[v.Slot].Kind().IsNumber() && hidesDigits(field.Expr) {
 			zero := &tree.Literal{Value: value.Decimal(0, shownDigits)}
 			widened.Fields[i].Expr, stmt = &tree.Call{Name: "+", Args: []tree.Expr{field.Expr, zero}}, &widened
 		}
@@ -65,20 +65,21 @@ func (p *program) keepDigits(stmt tree.Stmt, targets []tree.Expr) tree.Stmt {
 	return stmt
 }
 
-// isQuotient reports whether x is a number that a division or AVG takes part in.
-func isQuotient(x tree.Expr) bool {
-	switch x := x.(type) {
+// hidesDigits reports whether x may carry more digits than it shows, as a quotient does.
+func hidesDigits(x tree.Expr) bool {
+	switch n := x.(type) {
 	case *tree.Aggregate:
-		return x.Name == "avg"
+		return n.Name == "avg" || n.Name == "sum" && slices.ContainsFunc(n.Args, hidesDigits)
+	case *tree.Case:
+		return hidesDigits(n.Else) || slices.ContainsFunc(n.Whens, func(w tree.When) bool { return hidesDigits(w.Result) })
 	case *tree.Call:
-		switch x.Name {
+		switch n.Name {
 		case "/":
 			return true
-		case "+", "-", "*", "neg", "abs":
-			return slices.ContainsFunc(x.Args, isQuotient)
-		case "ifnull", "coalesce":
-			fallback, ok := x.Args[len(x.Args)-1].(*tree.Literal)
-			return len(x.Args) == 2 && ok && fallback.Value.Kind().IsNumber() && isQuotient(x.Args[0])
+		case "if":
+			return slices.ContainsFunc(n.Args[1:], hidesDigits)
+		case "+", "-", "*", "%", "neg", "abs", "ifnull", "coalesce", "nullif", "greatest", "least":
+			return slices.ContainsFunc(n.Args, hidesDigits)
 		}
 	}
 	return false

@@ -3,7 +3,9 @@ package vm
 import (
 	"reflect"
 	"slices"
+	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -142,7 +144,7 @@ func (l *lifter) rewrite(n tree.Node) tree.Node {
 	if _, set := x.(*tree.SetUserVar); l.inView && (set || isVariable(x)) {
 		l.fail(sqlerr.ViewWithVariable.New())
 	}
-	if !l.inView && l.liftable(x) {
+	if !l.inView && !hidesDigits(x) && l.liftable(x) { // a parameter has only the digits that it shows
 		return l.param(x)
 	}
 	return l.hostCallFor(x)
@@ -249,9 +251,18 @@ func (l *lifter) hostCallFor(x tree.Expr) tree.Node {
 	return nil
 }
 
+// checkFunction refuses a call of one of MySQL's functions that only MySQL has.
+func checkFunction(backend *dialect.Syntax, call *tree.RoutineCall) error {
+	if backend.Verbatim || call.Schema != "" || !builtin.Lacks(call.Name) {
+		return nil
+	}
+	return sqlerr.NotSupported.New(strings.ToUpper(call.Name) + "() on " + backend.Name)
+}
+
 func (l *lifter) storedCall(call *tree.RoutineCall) tree.Node {
 	c, effects := l.function(call)
 	if c == nil {
+		l.fail(checkFunction(l.Syntax, call))
 		return nil
 	}
 	l.fail(l.admit(c, len(call.Args)))

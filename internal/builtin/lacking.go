@@ -1,0 +1,26 @@
+package builtin
+
+import (
+	"slices"
+	"strings"
+)
+
+var (
+	lacking = strings.Fields(`aes_decrypt aes_encrypt asbinary astext aswkb aswkt benchmark coercibility compress des_decrypt
+		des_encrypt extractvalue geomfromtext geomfromwkb json_schema_valid json_storage_size load_file master_pos_wait
+		natural_sort_key old_password release_all_locks uncompress uncompressed_length updatexml validate_password_strength
+		weight_string`)
+	lackingFamilies = []string{"st_", "mbr", "gtid_"}
+)
+
+// Lacks reports whether a name that is not in the table is nevertheless one of
+// MySQL's own functions. Another backend's function of that name would not
+// give MySQL's answers.
+func Lacks(name string) bool {
+	return Lookup(name) == nil && (slices.Contains(lacking, strings.ToLower(name)) || InFamily(name))
+}
+
+// InFamily reports whether a name starts as those of a family that we lack do.
+func InFamily(name string) bool {
+	return slices.ContainsFunc(lackingFamilies, func(prefix string) bool { return strings.HasPrefix(strings.ToLower(name), prefix) })
+}
