@@ -110,8 +110,8 @@ func (r *Reader) number(t scan.Token) *tree.Literal {
 	if r.Failed() {
 		return &tree.Literal{}
 	}
-	prefix := strings.ToLower(t.Text[:min(2, len(t.Text))])
-	digits := strings.TrimSuffix(t.Text[len(prefix):], "'")
+	cut := min(2, len(t.Text)) // lower case may have another length
+	prefix, digits := strings.ToLower(t.Text[:cut]), strings.TrimSuffix(t.Text[cut:], "'")
 	switch prefix {
 	case "0x", "x'":
 		if prefix == "0x" && len(digits)%2 == 1 {
