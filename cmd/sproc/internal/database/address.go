@@ -127,7 +127,9 @@ func mysqlDSN(u *url.URL) (string, error) {
 var passwords = regexp.MustCompile(`(?i)(:/+[^:/@\s]*:).*(@)|(\bpassword\s*=)[^&\n]*|(:)\S.*(@(?:tcp|unix)\()`)
 
 // Redact hides the passwords of the addresses in a message.
-func Redact(message string) string { return passwords.ReplaceAllString(message, "${1}${3}${4}xxxxx${2}${5}") }
+func Redact(message string) string {
+	return passwords.ReplaceAllString(message, "${1}${3}${4}xxxxx${2}${5}")
+}
 
 // Bare returns the connector of the backend's own driver.
 func (a Address) Bare() driver.Connector { return a.connector }
