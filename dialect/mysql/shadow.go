@@ -46,12 +46,13 @@ func (c *conn) runOnCatalog(ctx context.Context, r *dialect.Request) error {
 // mirror does to the shadow what a statement has done to the transaction.
 func (c *conn) mirror(sql string, g wire.Gist) {
 	switch {
-	case !c.valid():
-		g = wire.Gist{Verb: wire.Transact, Control: dialect.Rollback}
 	case g.Starts() || isCommittingDDL(sql):
 		g = wire.Gist{Verb: wire.Transact, Control: dialect.Commit}
 	case g.Verb != wire.Transact:
 		return
+	}
+	if g.Control == dialect.Commit && !c.valid() {
+		g.Control = dialect.Rollback
 	}
 	const timeout = 10 * time.Second
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
