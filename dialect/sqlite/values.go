@@ -88,7 +88,7 @@ func nearestType(declared string) value.Type {
 		return value.Type{Base: value.TypeLongText}
 	case contains("blob"):
 		return value.Type{Base: value.TypeLongBlob}
-	case contains("real") || contains("floa") || contains("doub"):
+	case contains("real") || contains("floa") || contains("doub"): //nolint:misspell // SQLite's rule for affinity
 		return value.DoubleType
 	case err == nil && kind == value.KindDecimal:
 		return value.Type{Base: value.TypeDecimal}

@@ -161,14 +161,14 @@ func (s *statement) query(ctx context.Context, args []driver.NamedValue) (driver
 	if stmt, ok := s.Stmt.(driver.StmtQueryContext); ok {
 		return stmt.QueryContext(ctx, args)
 	}
-	return s.Query(unnamed(args)) //nolint:staticcheck // the driver has nothing newer
+	return s.Query(unnamed(args))
 }
 
 func (s *statement) exec(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
 	if stmt, ok := s.Stmt.(driver.StmtExecContext); ok {
 		return stmt.ExecContext(ctx, args)
 	}
-	return s.Exec(unnamed(args)) //nolint:staticcheck // the driver has nothing newer
+	return s.Exec(unnamed(args))
 }
 
 func unnamed(args []driver.NamedValue) []driver.Value {
