@@ -1,6 +1,7 @@
 package testdb
 
 import (
+	"bytes"
 	"net"
 	"net/url"
 	"slices"
@@ -138,7 +139,7 @@ func (r *Relay) copy(to, from net.Conn, asked *atomic.Bool, answer bool) {
 		if err != nil {
 			return
 		}
-		if turned := asked.Swap(!answer) == answer; turned {
+		if (answer || !onlyCloses(buffer[:n])) && asked.Swap(!answer) == answer {
 			trip := Trip{r.trips.Load(), answer, buffer[:n]}
 			if !answer {
 				trip.Number = r.trips.Add(1)
@@ -149,4 +150,14 @@ func (r *Relay) copy(to, from net.Conn, asked *atomic.Bool, answer bool) {
 		}
 		send(packet{buffer[:n], time.Now().Add(r.delay)})
 	}
+}
+
+// onlyCloses reports whether a client has sent nothing but MySQL's
+// COM_STMT_CLOSE, which gets no answer and so starts no round trip.
+func onlyCloses(data []byte) bool {
+	const size, header = 9, "\x05\x00\x00\x00\x19"
+	for len(data) >= size && bytes.HasPrefix(data, []byte(header)) {
+		data = data[size:]
+	}
+	return len(data) == 0
 }
