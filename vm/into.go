@@ -57,7 +57,7 @@ func (p *program) keepDigits(stmt tree.Stmt, targets []tree.Expr) tree.Stmt {
 	widened.Fields = slices.Clone(q.Fields)
 	for i, field := range q.Fields {
 		v := targets[i].(*tree.Local)
-		if !v.IsField() && p.exprs.Types[v.Slot].Kind().IsNumber() && hidesDigits(field.Expr) {
+		if !v.IsField() && p.exprs.Types[v.Slot].Kind().IsNumber() && hidesDigits(field.Expr) && !mayBeText(field.Expr) {
 			zero := &tree.Literal{Value: value.Decimal(0, shownDigits)}
 			widened.Fields[i].Expr, stmt = &tree.Call{Name: "+", Args: []tree.Expr{field.Expr, zero}}, &widened
 		}
@@ -70,19 +70,44 @@ func hidesDigits(x tree.Expr) bool {
 	switch n := x.(type) {
 	case *tree.Aggregate:
 		return n.Name == "avg" || n.Name == "sum" && slices.ContainsFunc(n.Args, hidesDigits)
-	case *tree.Case:
-		return hidesDigits(n.Else) || slices.ContainsFunc(n.Whens, func(w tree.When) bool { return hidesDigits(w.Result) })
 	case *tree.Call:
 		switch n.Name {
 		case "/":
 			return true
-		case "if":
-			return slices.ContainsFunc(n.Args[1:], hidesDigits)
-		case "+", "-", "*", "%", "neg", "abs", "ifnull", "coalesce", "nullif", "greatest", "least":
+		case "+", "-", "*", "%", "neg", "abs":
 			return slices.ContainsFunc(n.Args, hidesDigits)
 		}
 	}
-	return false
+	return slices.ContainsFunc(choices(x), hidesDigits)
+}
+
+// mayBeText reports whether x, a quotient or a choice that includes one, may not be a number.
+func mayBeText(x tree.Expr) bool {
+	if literal, ok := x.(*tree.Literal); ok {
+		return !literal.Value.IsNull() && !literal.Value.Kind().IsNumber()
+	}
+	return !hidesDigits(x) || slices.ContainsFunc(choices(x), mayBeText)
+}
+
+// choices returns the expressions of which x picks one, if that is what it does.
+func choices(x tree.Expr) (results []tree.Expr) {
+	switch n := x.(type) {
+	case *tree.Case:
+		for _, w := range n.Whens {
+			results = append(results, w.Result)
+		}
+		if n.Else != nil {
+			results = append(results, n.Else)
+		}
+	case *tree.Call:
+		switch n.Name {
+		case "if":
+			return n.Args[min(1, len(n.Args)):]
+		case "ifnull", "coalesce", "nullif", "greatest", "least":
+			return n.Args
+		}
+	}
+	return results
 }
 
 // watchDivisors returns a query for local variables with one more column, which

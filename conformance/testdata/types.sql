@@ -260,3 +260,8 @@ BEGIN NOT ATOMIC
 END;
 -- x | y | z | mean | scales
 -- 0.333333 | 0.214286 | 1.333333 | 1.333333333 | 0.00/1.00
+BEGIN NOT ATOMIC DECLARE x DECIMAL(10,6); SELECT IF(id = 1, quantity / 3, 0) INTO x FROM lot WHERE id = 1; SELECT x; END;
+-- x
+-- 0.333333
+BEGIN NOT ATOMIC DECLARE x DECIMAL(10,6); SELECT IFNULL(price / NULLIF(id, 1), 'none') INTO x FROM lot WHERE id = 1; SELECT x; END;
+-- error 1366 (22007)
