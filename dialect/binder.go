@@ -9,11 +9,11 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Binder is a [Conn] that can meet the application on the terms of the
+// A DriverAdapter is a [Conn] that can meet the application on the terms of the
 // wrapped driver. The application's own SQL thus keeps the meaning of its
 // arguments, and the Go types of its results, when a function or trigger makes
 // it ours.
-type Binder interface {
+type DriverAdapter interface {
 	// Bind returns what the wrapped driver would send for an argument, and
 	// false if it has no way of its own with it.
 	Bind(ctx context.Context, arg driver.Value) (value.Value, bool)
@@ -25,10 +25,10 @@ type Binder interface {
 	Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value)
 }
 
-// A Keeper is a [Conn] whose backend has values that MySQL lacks. A write in
+// A NativeValues is a [Conn] whose backend has values that MySQL lacks. A write in
 // its own SQL that is carried out row by row holds them in an exact form: one
 // that, bound as a parameter without a type, stores what was read.
-type Keeper interface {
+type NativeValues interface {
 	// Exactly returns what must stand around an expression in parentheses for it
 	// to give the exact form of what it would store in a column.
 	Exactly(c *Column) (before, after string)
@@ -44,21 +44,21 @@ type Keeper interface {
 	Result(affected int64) driver.Result
 }
 
-// A Mimic is a [Conn] whose driver has an error for every MySQL condition.
-type Mimic interface {
-	// Mimic returns the error that the wrapped driver would have given, had the
+// A ErrorFactory is a [Conn] whose driver has an error for every MySQL condition.
+type ErrorFactory interface {
+	// DriverError returns the error that the wrapped driver would have given, had the
 	// server raised e.
-	Mimic(e *sqlerr.Error) error
+	DriverError(e *sqlerr.Error) error
 }
 
-// A Searcher is a [Conn] whose backend looks for a table in several schemas.
-type Searcher interface {
+// A PathSearcher is a [Conn] whose backend looks for a table in several schemas.
+type PathSearcher interface {
 	// SearchPath lists them, in order. It holds while [Conn.Session] gives the
 	// same pointer.
 	SearchPath(ctx context.Context) ([]string, error)
 }
 
-// Relay does the work of [Binder.Relay] on a driver that has all the interfaces
+// Relay does the work of [DriverAdapter.Relay] on a driver that has all the interfaces
 // with a context. Its errors are the driver's own, or those of read.
 func Relay(ctx context.Context, conn driver.Conn, r *Request, values []driver.Value, read func(driver.Rows) error) error {
 	args := make([]driver.NamedValue, len(values))

@@ -6,9 +6,9 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A Detailer is a [Conn] that can tell what only information_schema needs of a
+// A TableDetailer is a [Conn] that can tell what only information_schema needs of a
 // table. It asks the backend each time.
-type Detailer interface {
+type TableDetailer interface {
 	// NextKey returns the value that an AUTO_INCREMENT column gives next.
 	NextKey(ctx context.Context, t *Table, c Column) (uint64, error)
 	// OtherKeys lists the checks, and the indexes on prefixes or expressions.

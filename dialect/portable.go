@@ -9,7 +9,7 @@ import (
 // whatever its tables are, or nil.
 func Portable(syntax *Syntax, stmt tree.Stmt) error {
 	switch n := stmt.(type) {
-	case *tree.Raw:
+	case *tree.Native:
 		return nil
 	case *tree.Foreign:
 		if !syntax.Verbatim {

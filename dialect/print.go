@@ -132,7 +132,7 @@ func (p *printer) ungrouped(s *scope, e tree.Expr) Operand {
 		return p.namedDefault(s, n)
 	case *tree.Inserted:
 		return p.literal(value.Null)
-	case *tree.Raw:
+	case *tree.Native:
 		return Operand{SQL: "(" + p.raw(s, n) + ")"}
 	default:
 		return p.invalid(unsupported("a variable here"))

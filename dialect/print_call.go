@@ -320,7 +320,7 @@ func (p *printer) namedDefault(s *scope, n *tree.Default) Operand {
 
 func (p *printer) defaultOf(c *Column) Operand {
 	switch e := c.Default.(type) {
-	case *tree.Raw:
+	case *tree.Native:
 		x := p.speller.Read("("+p.raw(&scope{}, e)+")", c)
 		x.Collated = ""
 		return x

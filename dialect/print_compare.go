@@ -34,7 +34,7 @@ func (p *printer) boolean(cond string, args ...Operand) Operand {
 
 // truth returns a value as a condition.
 func (p *printer) truth(x Operand) string {
-	_, isRaw := x.node.(*tree.Raw)
+	_, isRaw := x.node.(*tree.Native)
 	switch {
 	case x.Cond != "":
 		return x.Cond

@@ -35,7 +35,7 @@ func (p *printer) from(s *scope, from tree.Source, lock string) string {
 		src.opaque = b.isOpaque()
 	case *tree.Inline:
 		src, sql = p.inline(n)
-	case *tree.Raw:
+	case *tree.Native:
 		s.add(&source{opaque: true})
 		return p.raw(s, n)
 	default:

@@ -121,7 +121,7 @@ func (p *printer) query(outer *scope, q tree.Query) *block {
 	case *tree.SetOp:
 		with = p.with(s, n.With)
 		b = p.setOp(s, n)
-	case *tree.Raw:
+	case *tree.Native:
 		return &block{raw: p.raw(s, n), fields: make([]field, 1)}
 	}
 	b.with = with

@@ -10,7 +10,7 @@ import (
 )
 
 // fill prints the tokens of n, and its holes by their positions.
-func fill(n *tree.Raw, hole func(i int) string) string {
+func fill(n *tree.Native, hole func(i int) string) string {
 	var b strings.Builder
 	for i, part := range n.Parts {
 		b.WriteString(part.Space)
@@ -32,7 +32,7 @@ func fill(n *tree.Raw, hole func(i int) string) string {
 
 // raw prints the backend's own SQL. A parameter that is text, a truth value or
 // NULL takes its type from where it stands, if the backend can tell it from there.
-func (p *printer) raw(s *scope, n *tree.Raw) string {
+func (p *printer) raw(s *scope, n *tree.Native) string {
 	return fill(n, func(i int) string {
 		param, ok := n.Parts[i].Expr.(*tree.Param)
 		if !ok {

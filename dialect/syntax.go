@@ -17,8 +17,10 @@ type Syntax struct {
 	// types and no descriptions of tables.
 	Verbatim bool
 	// NativeOnly is set if nothing is known of the backend's SQL, so that only
-	// a tree.Raw can be printed.
+	// a tree.Native can be printed.
 	NativeOnly bool
+	// Features says which parts of MySQL the backend has by itself.
+	Features
 	// Quote quotes an identifier.
 	Quote func(name string) string
 	// Placeholder spells a statement's nth parameter, from 1. If it gives the

@@ -46,7 +46,7 @@ type Column struct {
 	Sequence      string // the backend's generator behind AutoIncrement, if named
 	OnUpdateNow   bool
 	Generated     bool
-	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Raw.
+	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Native.
 	Default tree.Expr
 }
 

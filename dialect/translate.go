@@ -38,7 +38,7 @@ type Translation struct {
 	keys    *keys // nil unless it inserts into an AUTO_INCREMENT column
 }
 
-// Translate prints a query, a plain write, a tree.Raw or a tree.Foreign. Any
+// Translate prints a query, a plain write, a tree.Native or a tree.Foreign. Any
 // other write is [ErrRowwise], except under [Syntax.Verbatim]. What the backend
 // cannot spell is error 1235, unless [Localize] has replaced it.
 func Translate(ctx context.Context, env Env, stmt tree.Stmt) (*Translation, error) {
@@ -94,7 +94,7 @@ func unsupported(construct string) error { return sqlerr.NotSupported.New(constr
 func (p *printer) statement(stmt tree.Stmt) string {
 	p.root = stmt
 	switch n := stmt.(type) {
-	case *tree.Raw:
+	case *tree.Native:
 		return p.raw(&scope{}, n)
 	case tree.Query:
 		b := p.query(&scope{}, n)

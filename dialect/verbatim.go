@@ -59,7 +59,7 @@ func (v *verbatim) expr(e tree.Expr) string {
 		return "DEFAULT(" + v.syntax.Quote(n.Column) + ")"
 	case *tree.Inserted:
 		return "VALUES(" + v.syntax.Quote(n.Column) + ")"
-	case *tree.Raw:
+	case *tree.Native:
 		return "(" + v.raw(n) + ")"
 	default:
 		v.refuse("a variable here")
@@ -274,7 +274,7 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 }
 
 // raw prints text as it was written. Where the server takes no expression, a parameter is bare.
-func (v *verbatim) raw(n *tree.Raw) string {
+func (v *verbatim) raw(n *tree.Native) string {
 	counts := func(i int) bool { return i >= 0 && (n.Parts[i].Token.Is("LIMIT") || n.Parts[i].Token.Is("OFFSET")) }
 	return fill(n, func(i int) string {
 		param, ok := n.Parts[i].Expr.(*tree.Param)

@@ -8,7 +8,7 @@ import (
 )
 
 func (v *verbatim) statement(stmt tree.Stmt) string {
-	if raw, ok := stmt.(*tree.Raw); ok {
+	if raw, ok := stmt.(*tree.Native); ok {
 		return v.raw(raw)
 	}
 	if !v.syntax.Verbatim {
@@ -149,7 +149,7 @@ func (v *verbatim) source(from tree.Source) string {
 		return "JSON_TABLE(" + v.expr(n.Document) + ", " + n.Written + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.Join:
 		return v.join(n)
-	case *tree.Raw:
+	case *tree.Native:
 		return v.raw(n)
 	default:
 		v.refuse("this kind of table")

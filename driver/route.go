@@ -215,6 +215,6 @@ func (c *conn) needsClient(ctx context.Context, r *route) (bool, error) {
 // declined reports whether the backend's error says that it cannot read a
 // statement, or does not know the routine that it names.
 func (c *conn) declined(r *route, err error) bool {
-	e := c.backend.Explain(err)
+	e := c.backend.ConvertError(err)
 	return sqlerr.Syntax.Is(e) || sqlerr.DoesNotExist.Is(e) && strings.Contains(strings.ToLower(e.Message), strings.ToLower(r.Name.Name))
 }

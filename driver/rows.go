@@ -11,10 +11,10 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/nativerows"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm"
-	"github.com/sproc/sproc/vm/query"
 )
 
 // rows are the result sets of a statement that has ended. If it failed after
@@ -25,7 +25,7 @@ type rows struct {
 	set, row int
 	zone     *time.Location
 	// own has, by their positions, the result sets of the application's own SQL.
-	own map[int]*query.Application
+	own map[int]*nativerows.Codec
 }
 
 var _ interface {
@@ -38,15 +38,15 @@ var _ interface {
 } = (*rows)(nil)
 
 // adopt notes that the last result set is one of the application's own SQL.
-func (r *rows) adopt(own *query.Application) {
+func (r *rows) adopt(own *nativerows.Codec) {
 	if r.own == nil {
-		r.own = map[int]*query.Application{}
+		r.own = map[int]*nativerows.Codec{}
 	}
 	r.own[len(r.results.Sets)-1] = own
 }
 
 // ownType returns what the wrapped driver says of a column, or nil if the column is ours.
-func (r *rows) ownType(i int) *query.ColumnType {
+func (r *rows) ownType(i int) *nativerows.ColumnType {
 	if own := r.own[r.set]; own != nil {
 		return own.Types[i]
 	}

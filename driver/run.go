@@ -6,10 +6,10 @@ import (
 	"errors"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/nativerows"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm"
-	"github.com/sproc/sproc/vm/query"
 )
 
 // exec runs a statement for its effects. prepared is the statement through
@@ -31,7 +31,7 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 	if err != nil {
 		return nil, err
 	}
-	if keeper, ok := c.backend.(dialect.Keeper); ok && r.Owner == syntax.Backend && owner != usAsMySQL {
+	if keeper, ok := c.backend.(dialect.NativeValues); ok && r.Owner == syntax.Backend && owner != usAsMySQL {
 		return keeper.Result(outcome.RowsAffected), nil
 	}
 	return result{outcome}, nil
@@ -86,7 +86,7 @@ func (c *conn) passed(ctx context.Context, r *route, args []driver.NamedValue, w
 	case err == nil || r.plain:
 	case was == theBackendFirst && c.declined(r, err):
 		return usAsMySQL, err
-	case len(r.Calls) > 0 && sqlerr.DoesNotExist.Is(c.backend.Explain(err)):
+	case len(r.Calls) > 0 && sqlerr.DoesNotExist.Is(c.backend.ConvertError(err)):
 		// Another process may just have made the function ours.
 		clear(c.seen)
 		if now, lookErr := c.owner(ctx, r, args); lookErr == nil && now > theBackendFirst {
@@ -123,7 +123,7 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 		request.Output = &out.results
 	}
 	if as == usAsNative {
-		request.Native = new(query.Application)
+		request.Native = new(nativerows.Codec)
 	}
 	outcome, err := c.session.Exec(ctx, &request)
 	switch {
@@ -145,8 +145,8 @@ func (c *conn) withCause(err, declined error) error {
 	if e == nil || e.Unwrap() != nil || sqlerr.Fatal(e) {
 		return err
 	}
-	if mimic, ok := c.backend.(dialect.Mimic); ok {
-		return sqlerr.Caused(sqlerr.At(e), mimic.Mimic(e))
+	if mimic, ok := c.backend.(dialect.ErrorFactory); ok {
+		return sqlerr.Caused(sqlerr.At(e), mimic.DriverError(e))
 	}
 	if declined != nil && sqlerr.DoesNotExist.Is(e) {
 		return sqlerr.Caused(sqlerr.At(e), declined)

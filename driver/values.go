@@ -94,7 +94,7 @@ func (c *conn) arguments(ctx context.Context, args []driver.NamedValue, native b
 	converted := make([]vm.Arg, len(args))
 	for i, arg := range args {
 		converted[i].Name = arg.Name
-		if binder, ok := c.backend.(dialect.Binder); ok && native {
+		if binder, ok := c.backend.(dialect.DriverAdapter); ok && native {
 			if converted[i].Value, ok = binder.Bind(ctx, arg.Value); ok {
 				continue
 			}

@@ -37,7 +37,7 @@ func (s *Session) Zone(ctx context.Context) (*time.Location, error) {
 // Passed notes a statement that went straight to the backend. It sends nothing,
 // as the statement's rows may still be coming.
 func (s *Session) Passed(sql string, setsVariables bool) {
-	s.conn.Passed(sql)
+	s.conn.NotePassThrough(sql)
 	s.settings.loaded = s.settings.loaded && !setsVariables
 }
 
@@ -128,7 +128,7 @@ func (s *Session) mayFireIn(ctx context.Context, name tree.Name, w syntax.Write)
 	}
 	known := s.views.byName[name]
 	if known.of != snapshot && !s.Syntax.NativeOnly {
-		s.conn.Begin()
+		s.conn.ExpireTables()
 		table, err := s.conn.Table(ctx, name)
 		if err != nil && !sqlerr.NoSuchTable.Is(err) { // the name may be an alias
 			return false, err
@@ -153,7 +153,7 @@ func (s *Session) meanings(ctx context.Context, name tree.Name) ([]tree.Name, er
 	}
 	if v := &s.views; v.session != info {
 		path := []string{info.Schema}
-		if searcher, ok := s.conn.(dialect.Searcher); ok {
+		if searcher, ok := s.conn.(dialect.PathSearcher); ok {
 			if path, err = searcher.SearchPath(ctx); err != nil {
 				return nil, err
 			}

@@ -6,7 +6,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // eval computes an expression of a command, which is too rare to link ahead.

@@ -49,7 +49,7 @@ func (s *Session) callThroughVars(f *frame, call *syntax.Call, args []value.Valu
 		var set rawBuilder
 		set.text("SET @" + carrier(i) + " = ")
 		set.hole(&tree.Param{Type: v.Type()})
-		if err := s.runRaw(&set.Raw, args[i:i+1], nil); err != nil {
+		if err := s.runRaw(&set.Native, args[i:i+1], nil); err != nil {
 			return err
 		}
 	}
@@ -75,7 +75,7 @@ func (s *Session) callThroughVars(f *frame, call *syntax.Call, args []value.Valu
 	return nil
 }
 
-func (s *Session) callText(call *syntax.Call, argument func(b *rawBuilder, i int)) *tree.Raw {
+func (s *Session) callText(call *syntax.Call, argument func(b *rawBuilder, i int)) *tree.Native {
 	var b rawBuilder
 	b.text("CALL ")
 	if call.Name.Schema != "" {
@@ -89,7 +89,7 @@ func (s *Session) callText(call *syntax.Call, argument func(b *rawBuilder, i int
 		argument(&b, i)
 	}
 	b.text(")")
-	return &b.Raw
+	return &b.Native
 }
 
 // identifier quotes a name only if it must, so that the backend folds its case

@@ -19,11 +19,7 @@ type catalogDB struct {
 
 func (db catalogDB) Spelling() catalog.Spelling {
 	syntax, storage := db.session.Syntax, db.conn.Storage()
-	spelling := catalog.Spelling{Quote: syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options}
-	if syntax.Verbatim {
-		spelling.Latest = " FOR UPDATE"
-	}
-	return spelling
+	return catalog.Spelling{Quote: syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options, Latest: storage.Latest}
 }
 
 func (db catalogDB) Qualify(ctx context.Context, table tree.Name) (string, error) {
@@ -34,14 +30,14 @@ func (db catalogDB) Read(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
 	read := func(conn dialect.Conn) error { return conn.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows}) }
 	err := read(db.conn)
-	if sider, ok := db.conn.(dialect.Sider); ok && sqlerr.TableNotLocked.Is(err) {
-		err = sider.Aside(ctx, read) // LOCK TABLES hides every other table from a connection
+	if sider, ok := db.conn.(dialect.SecondConnector); ok && sqlerr.TableNotLocked.Is(err) {
+		err = sider.WithSecondConn(ctx, read) // LOCK TABLES hides every other table from a connection
 	}
 	return rows, err
 }
 
 func (db catalogDB) Write(ctx context.Context, sql string, args ...string) (int64, error) {
-	request := dialect.Request{SQL: sql, Guard: true, Once: len(args) == 0}
+	request := dialect.Request{SQL: sql, Guard: true, Unprepared: len(args) == 0}
 	if len(args) > 0 {
 		// The placeholders are the last question marks: a schema's name may have others.
 		pieces := strings.Split(sql, "?")
@@ -61,7 +57,7 @@ func (db catalogDB) Atomically(_ context.Context, f func() error) error {
 }
 
 func (db catalogDB) Defining(ctx context.Context, f func(catalog.DB) error) error {
-	sider, commits := db.conn.(dialect.Sider)
+	sider, commits := db.conn.(dialect.SecondConnector)
 	if !commits {
 		return f(db)
 	}
@@ -72,7 +68,7 @@ func (db catalogDB) Defining(ctx context.Context, f func(catalog.DB) error) erro
 	case state == dialect.Idle:
 		return f(db)
 	}
-	return sider.Aside(ctx, func(side dialect.Conn) error { return f(catalogDB{db.session, side}) })
+	return sider.WithSecondConn(ctx, func(side dialect.Conn) error { return f(catalogDB{db.session, side}) })
 }
 
 // textRows is a sink that keeps rows as text, with NULL as "".

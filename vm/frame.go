@@ -9,7 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 const (

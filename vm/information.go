@@ -9,7 +9,7 @@ import (
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/define"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/infoschema"
+	"github.com/sproc/sproc/vm/internal/infoschema"
 )
 
 func inInformationSchema(t *tree.Table) bool {

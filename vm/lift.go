@@ -13,7 +13,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // maxShared is how many parameters are searched for an equal one. Equal
@@ -67,7 +67,7 @@ func (l *lifter) lift(stmt tree.Stmt) tree.Stmt {
 
 // cutRaw finds the calls of our functions in the backend's own SQL.
 func (l *lifter) cutRaw(n tree.Node) tree.Node {
-	raw, ok := n.(*tree.Raw)
+	raw, ok := n.(*tree.Native)
 	if !ok {
 		return nil
 	}
@@ -80,14 +80,14 @@ func (l *lifter) cutRaw(n tree.Node) tree.Node {
 	if where < 0 {
 		return raw
 	}
-	conditions := tree.RewriteChildren(&tree.Raw{Parts: raw.Parts[where:]}, l.plainArgument)
-	return &tree.Raw{Parts: slices.Concat(raw.Parts[:where], conditions.Parts)}
+	conditions := tree.RewriteChildren(&tree.Native{Parts: raw.Parts[where:]}, l.plainArgument)
+	return &tree.Native{Parts: slices.Concat(raw.Parts[:where], conditions.Parts)}
 }
 
 // plainArgument reads an argument that is one token, so that a call with no
 // others can be computed ahead and the backend can use an index.
 func (l *lifter) plainArgument(n tree.Node) tree.Node {
-	raw, ok := n.(*tree.Raw)
+	raw, ok := n.(*tree.Native)
 	if !ok || len(raw.Parts) != 1 {
 		return nil
 	}

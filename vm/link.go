@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // A program is a compiled program whose expressions are bound to Go code. It

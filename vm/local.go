@@ -5,8 +5,8 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/eval"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // A localQuery is a SELECT without FROM, which needs no round trip.
@@ -32,7 +32,7 @@ func (l *lifter) localQuery(stmt tree.Stmt) *localQuery {
 		case *tree.RoutineCall:
 			c, _ := l.function(n)
 			ok = ok && c != nil
-		case *tree.Aggregate, *tree.Exists, *tree.Quantified, *tree.Raw:
+		case *tree.Aggregate, *tree.Exists, *tree.Quantified, *tree.Native:
 			ok = false
 		}
 		return ok

@@ -5,20 +5,20 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/internal/nativerows"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
-	"github.com/sproc/sproc/vm/query"
 )
 
 // nativeKey stands for the sql_mode of a statement that is not MySQL.
 const nativeKey = ^value.Mode(0)
 
 // Application implements query.Applicant.
-func (h builtinHost) Application() *query.Application {
+func (h builtinHost) Application() *nativerows.Codec {
 	if h.top == nil || h.top.within != "" {
 		return nil
 	}

@@ -5,7 +5,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // The most that is queued: statements, and bytes of their parameters' text.
@@ -26,7 +26,7 @@ func (r rewound) Error() string { return r.err.Error() }
 // A pipeline is what the session has yet to send. All of it belongs to the top
 // frame, except for the check.
 type pipeline struct {
-	conn dialect.Pipeliner // nil if nothing is ever held back
+	conn dialect.Batcher // nil if nothing is ever held back
 	// check, if it expects anything, goes before everything else and verifies
 	// the catalog's token.
 	check  dialect.Request
@@ -164,7 +164,7 @@ func (s *Session) fly(last *dialect.Request) error {
 	if last != nil {
 		flight = append(flight, last)
 	}
-	done, err := p.conn.RunAll(s.ctx, flight)
+	done, err := p.conn.RunBatch(s.ctx, flight)
 	done -= checks
 	switch {
 	case err != nil && done < 0:

@@ -7,8 +7,8 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/eval"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 const maxVariants = 8

@@ -11,12 +11,12 @@ import (
 	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/nativerows"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/compile"
-	"github.com/sproc/sproc/vm/query"
 )
 
 const (
@@ -85,10 +85,10 @@ func (m *Machine) NewSession(conn dialect.Conn) *Session {
 	s.values.Today = builtinHost{s}.Now
 	s.settings = newSettings()
 	s.counts.rows = -1
-	if pipeliner, ok := conn.(dialect.Pipeliner); ok && m.optimised() {
+	if pipeliner, ok := conn.(dialect.Batcher); ok && m.optimised() {
 		s.pipe.conn = pipeliner
 	}
-	if caller, ok := conn.(dialect.Caller); ok {
+	if caller, ok := conn.(dialect.HostCaller); ok {
 		caller.HandleCalls(s.hostCall)
 	}
 	return s
@@ -109,7 +109,7 @@ type Request struct {
 	Text string
 	// Native is set if Text is the backend's SQL, with our functions or variables
 	// in it or triggers on its table. It keeps the wrapped driver's own values.
-	Native *query.Application
+	Native *nativerows.Codec
 	Args   []Arg
 	// Output receives the result sets. If it is nil they are discarded.
 	Output *Results
@@ -179,7 +179,7 @@ func (s *Session) begin() error {
 		return err
 	}
 	s.catalog.Begin()
-	s.conn.Begin()
+	s.conn.ExpireTables()
 	s.clock = time.Time{}
 	clear(s.callees)
 	s.userVars.begin(s.serverHoldsVars())

@@ -10,8 +10,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/define"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/infoschema"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/infoschema"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // show answers a *syntax.Show or *syntax.ShowConditions.

@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // maxReplans bounds how often one run of a statement is planned again because
@@ -212,7 +212,7 @@ func (s *Session) attempt(f *frame, p *plan, slot *queued, rows dialect.Sink, wh
 	}
 	direct, err := prepared.Direct(&slot.direct, &s.values, slot.params, rows)
 	request := &slot.direct.Request
-	request.Guard, request.Once = s.guarded(), request.Once || !p.reusable
+	request.Guard, request.Unprepared = s.guarded(), request.Unprepared || !p.reusable
 	switch {
 	case err != nil && reused:
 		// A value does not fit a column as it was, and nothing has been sent that

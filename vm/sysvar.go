@@ -210,7 +210,7 @@ func (s *Session) setGlobal(name string, v value.Value) error {
 	var set rawBuilder
 	set.text("SET GLOBAL " + s.Syntax.Quote(name) + " = ")
 	set.hole(&tree.Literal{Value: v})
-	return s.runRaw(&set.Raw, nil, nil)
+	return s.runRaw(&set.Native, nil, nil)
 }
 
 func (s *Session) setMode(v value.Value) error {

@@ -39,7 +39,7 @@ func (s *Session) traitsOf(stmt tree.Stmt) traits {
 		t.writes = tablesLabelled(n.From, func(label string) bool {
 			return n.Targets == nil || slices.ContainsFunc(n.Targets, func(target string) bool { return strings.EqualFold(target, label) })
 		})
-	case *tree.Raw:
+	case *tree.Native:
 		class := syntax.Classify(rawText(n), s.Syntax.Flavour)
 		for _, w := range class.Writes {
 			t.writes = append(t.writes, w.Table)
@@ -105,7 +105,7 @@ func mayGiveRows(stmt tree.Stmt) bool {
 	switch n := stmt.(type) {
 	case *tree.Select, *tree.SetOp, *tree.Foreign:
 		return true
-	case *tree.Raw:
+	case *tree.Native:
 		return rawGivesRows(n)
 	}
 	return false
@@ -113,7 +113,7 @@ func mayGiveRows(stmt tree.Stmt) bool {
 
 // rawGivesRows goes by the statement's verb, which follows any WITH clause,
 // and by RETURNING.
-func rawGivesRows(raw *tree.Raw) bool {
+func rawGivesRows(raw *tree.Native) bool {
 	decided, gives, depth := false, false, 0
 	for i, part := range raw.Parts {
 		switch t := part.Token; {
@@ -135,7 +135,7 @@ func rawGivesRows(raw *tree.Raw) bool {
 }
 
 // rawSources lists the unqualified names that follow FROM and JOIN.
-func rawSources(raw *tree.Raw) []tree.Name {
+func rawSources(raw *tree.Native) []tree.Name {
 	var names []tree.Name
 	for i := 1; i < len(raw.Parts); i++ {
 		before, t := raw.Parts[i-1].Token, raw.Parts[i].Token
@@ -147,7 +147,7 @@ func rawSources(raw *tree.Raw) []tree.Name {
 }
 
 // rawText returns the text of raw, with each hole cut down to its first token.
-func rawText(raw *tree.Raw) string {
+func rawText(raw *tree.Native) string {
 	var b strings.Builder
 	for _, part := range raw.Parts {
 		b.WriteString(part.Space)

@@ -51,7 +51,7 @@ func (t *transaction) setNext(name string, v value.Value) {
 
 // BeginTx notes that the application has started a *sql.Tx.
 func (s *Session) BeginTx() {
-	s.conn.Passed("BEGIN")
+	s.conn.NotePassThrough("BEGIN")
 	s.catalog.BeginTx()
 	s.tx.app, s.tx.byRoutine, s.tx.savepoints = true, s.tx.byRoutine && s.tx.manual, nil
 }
@@ -67,7 +67,7 @@ func (s *Session) Lost() error {
 
 // EndTx notes that the *sql.Tx has ended with COMMIT or ROLLBACK.
 func (s *Session) EndTx(verb string) {
-	s.conn.Passed(verb)
+	s.conn.NotePassThrough(verb)
 	s.catalog.EndTx()
 	s.tx.app, s.tx.nested, s.tx.lost, s.tx.savepoints = false, false, nil, nil
 	if s.tx.edited {
@@ -190,7 +190,7 @@ func (s *Session) reopen() error {
 		return err
 	}
 	t := &s.tx
-	if _, commits := s.conn.(dialect.Sider); !commits && t.lost == nil {
+	if _, commits := s.conn.(dialect.SecondConnector); !commits && t.lost == nil {
 		t.lost = sqlerr.Deadlock.Saying("The transaction was ended by an earlier statement; try restarting transaction")
 	}
 	t.nested, t.savepoints = false, nil

@@ -6,8 +6,8 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
-	"github.com/sproc/sproc/vm/eval"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // triggersFor returns what tells the planner of the triggers that p may fire,

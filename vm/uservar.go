@@ -63,7 +63,7 @@ func (s *Session) userVar(name string) (value.Value, error) {
 // the type that the variable had when it was prepared.
 func (s *Session) serverVar(name string) (value.Value, error) {
 	var result firstRow
-	err := s.conn.Run(s.ctx, &dialect.Request{SQL: "SELECT @" + s.Syntax.Quote(name), Rows: &result, Once: true})
+	err := s.conn.Run(s.ctx, &dialect.Request{SQL: "SELECT @" + s.Syntax.Quote(name), Rows: &result, Unprepared: true})
 	if err != nil || !result.found {
 		return value.Null, err
 	}
@@ -92,11 +92,11 @@ func (s *Session) sendUserVars() error {
 	}
 	clear(u.changed)
 	s.counts.diverged = false
-	return s.runRaw(&b.Raw, params, nil)
+	return s.runRaw(&b.Native, params, nil)
 }
 
 // A rawBuilder writes a statement in the backend's own SQL.
-type rawBuilder struct{ tree.Raw }
+type rawBuilder struct{ tree.Native }
 
 func (b *rawBuilder) text(sql string) {
 	b.Parts = append(b.Parts, tree.Part{Token: scan.Token{Kind: scan.Punct, Text: sql}})
@@ -104,7 +104,7 @@ func (b *rawBuilder) text(sql string) {
 
 func (b *rawBuilder) hole(x tree.Expr) { b.Parts = append(b.Parts, tree.Part{Expr: x}) }
 
-func (s *Session) runRaw(raw *tree.Raw, params []value.Value, rows dialect.Sink) error {
+func (s *Session) runRaw(raw *tree.Native, params []value.Value, rows dialect.Sink) error {
 	translation, err := dialect.Translate(s.ctx, s.env(), raw)
 	if err != nil {
 		return err

@@ -25,9 +25,9 @@ type conn struct {
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
 func (c *conn) Close() error        { return c.driver.Close() }
-func (c *conn) Begin()              {}
+func (c *conn) ExpireTables()       {}
 
-func (c *conn) Passed(sql string) { c.ran(wire.Skim(sql, c.syntax.Flavour)) }
+func (c *conn) NotePassThrough(sql string) { c.ran(wire.Skim(sql, c.syntax.Flavour)) }
 
 func (c *conn) ran(g wire.Gist) {
 	if c.state = g.After(c.state); c.state == dialect.Idle {
@@ -109,7 +109,7 @@ type stateful interface {
 	SQLState() string
 }
 
-func (c *conn) Explain(err error) *sqlerr.Error {
+func (c *conn) ConvertError(err error) *sqlerr.Error {
 	return sqlerr.As(mapError(context.Background(), err))
 }
 

@@ -12,14 +12,14 @@ import (
 )
 
 var _ interface {
-	dialect.Binder
-	dialect.Mimic
+	dialect.DriverAdapter
+	dialect.ErrorFactory
 } = (*conn)(nil)
 
-// Bind implements dialect.Binder. Every argument means what it does to a routine.
+// Bind implements dialect.DriverAdapter. Every argument means what it does to a routine.
 func (*conn) Bind(context.Context, driver.Value) (value.Value, bool) { return value.Null, false }
 
-// Relay implements dialect.Binder.
+// Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	err := dialect.Relay(ctx, c.Driver(), r, r.DriverValues(toDriver), read)
 	if err == nil {
@@ -32,14 +32,14 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	return mapError(ctx, err)
 }
 
-// Adopt implements dialect.Binder.
+// Adopt implements dialect.DriverAdapter.
 func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
-// Mimic implements dialect.Mimic.
-func (*conn) Mimic(e *sqlerr.Error) error {
+// DriverError implements dialect.ErrorFactory.
+func (*conn) DriverError(e *sqlerr.Error) error {
 	own := &mysql.MySQLError{Number: e.Number, Message: e.Message}
 	copy(own.SQLState[:], e.SQLState)
 	return own

@@ -55,7 +55,7 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 	return c, nil
 }
 
-// A conn is a [dialect.Conn] and a [dialect.Sider].
+// A conn is a [dialect.Conn] and a [dialect.SecondConnector].
 type conn struct {
 	connector driver.Connector
 	driver    *wire.Driver
@@ -74,10 +74,10 @@ type conn struct {
 	shadow  *conn // stands in for the open transaction on the catalog
 }
 
-var _ dialect.Sider = (*conn)(nil)
+var _ dialect.SecondConnector = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
-func (c *conn) Begin()              { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Begin() }
 
 func (c *conn) Close() error {
 	c.dropShadow()
@@ -89,10 +89,11 @@ func (c *conn) Storage() dialect.Storage {
 		Text:    "LONGTEXT",
 		Key:     "VARCHAR(191)",
 		Options: " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin",
+		Latest:  " FOR UPDATE",
 	}
 }
 
-func (c *conn) Aside(ctx context.Context, f func(dialect.Conn) error) error {
+func (c *conn) WithSecondConn(ctx context.Context, f func(dialect.Conn) error) error {
 	session, err := c.Session(ctx)
 	if err != nil {
 		return err
@@ -132,12 +133,12 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	r.SQL, r.Once = start+r.SQL+suffix, true
+	r.SQL, r.Unprepared = start+r.SQL+suffix, true
 	err = c.Run(ctx, &r)
 	return r.Result, err
 }
 
-func (c *conn) Explain(err error) *sqlerr.Error {
+func (c *conn) ConvertError(err error) *sqlerr.Error {
 	return sqlerr.As(mapError(context.Background(), err))
 }
 

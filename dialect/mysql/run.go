@@ -37,7 +37,7 @@ func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	if r.Control != dialect.NoControl {
 		r = &dialect.Request{SQL: g.Standard(quote)}
 	}
-	err := c.execute(ctx, r, !r.Once && g.Verb != wire.Transact && (g.Verb != wire.Other || len(r.Args) > 0))
+	err := c.execute(ctx, r, !r.Unprepared && g.Verb != wire.Transact && (g.Verb != wire.Other || len(r.Args) > 0))
 	if err == nil || g.Verb != wire.Transact {
 		c.ran(r.SQL, g)
 	}
@@ -123,7 +123,7 @@ func (c *conn) kill(ctx context.Context) {
 	c.id = 0
 }
 
-func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.MySQL)) }
+func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.MySQL)) }
 
 // ran forgets whatever a statement may have changed.
 func (c *conn) ran(sql string, g wire.Gist) {

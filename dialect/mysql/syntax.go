@@ -11,6 +11,7 @@ var syntax = &dialect.Syntax{
 	Name:        "mysql",
 	Flavour:     scan.MySQL,
 	Verbatim:    true,
+	Features:    dialect.Features{DDLCommits: true, InformationSchema: true, JSONTable: true, ServerWarnings: true, SetGlobal: true},
 	Calls:       calls{},
 	Quote:       quote,
 	Placeholder: func(int) string { return "?" },

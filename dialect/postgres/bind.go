@@ -26,16 +26,16 @@ import (
 )
 
 var _ interface {
-	dialect.Binder
-	dialect.Keeper
-	dialect.Searcher
+	dialect.DriverAdapter
+	dialect.NativeValues
+	dialect.PathSearcher
 } = (*conn)(nil)
 
 func (c *conn) types() *pgtype.Map {
 	return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn().TypeMap()
 }
 
-// Bind implements dialect.Binder. A time keeps its offset, which timestamptz
+// Bind implements dialect.DriverAdapter. A time keeps its offset, which timestamptz
 // heeds and timestamp ignores, as pgx has it.
 func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	converted, err := driver.DefaultParameterConverter.ConvertValue(arg)
@@ -65,17 +65,17 @@ func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	return value.Null, false
 }
 
-// Relay implements dialect.Binder.
+// Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if err := c.ready(ctx); err != nil {
 		return err
 	}
 	args := r.DriverValues(toDriver)
-	if r.Once && !c.pooled {
+	if r.Unprepared && !c.pooled {
 		args = slices.Insert(args, 0, driver.Value(pgx.QueryExecModeDescribeExec))
 	}
 	err := dialect.Relay(ctx, c.wrapped, r, args, read)
-	c.Passed(r.SQL)
+	c.NotePassThrough(r.SQL)
 	switch e, fromServer := errors.AsType[*pgconn.PgError](err); {
 	case err == nil || sqlerr.As(err) != nil:
 		return err
@@ -93,7 +93,7 @@ func toDriver(v value.Value) driver.Value {
 	return string(appendText(nil, v))
 }
 
-// Adopt implements dialect.Binder.
+// Adopt implements dialect.DriverAdapter.
 func (c *conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	var oid uint32
 	if known, ok := c.types().TypeForName(wire.TypeName(rows, column)); ok {
@@ -116,12 +116,12 @@ func (c *conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Valu
 // padded matches the types to which a cast would cut a value that a column refuses.
 var padded = regexp.MustCompile(`^(character|bit)( varying)?\(\d+\)`)
 
-// Exactly implements dialect.Keeper. The exact form is text.
+// Exactly implements dialect.NativeValues. The exact form is text.
 func (*conn) Exactly(c *dialect.Column) (before, after string) {
 	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.Native, "$1 varying") + ") AS text)"
 }
 
-// Keep implements dialect.Keeper.
+// Keep implements dialect.NativeValues.
 func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
 	const uuidSize = 16
 	switch kind := v.Kind(); {
@@ -139,7 +139,7 @@ func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
 	return v
 }
 
-// Show implements dialect.Keeper.
+// Show implements dialect.NativeValues.
 func (*conn) Show(c *dialect.Column, exact value.Value) value.Value {
 	switch text := exact.Text(); {
 	case exact.Kind() != value.KindString:
@@ -151,18 +151,18 @@ func (*conn) Show(c *dialect.Column, exact value.Value) value.Value {
 	return exact
 }
 
-// Address implements dialect.Keeper. A ctid counts within one partition.
+// Address implements dialect.NativeValues. A ctid counts within one partition.
 func (*conn) Address(*dialect.Table) []dialect.Column {
 	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", Native: "oid"}, {Name: "ctid", SQL: "ctid", Native: "tid"}}
 }
 
-// Unnoticed implements dialect.Keeper. pgx reports no insert.
+// Unnoticed implements dialect.NativeValues. pgx reports no insert.
 func (*conn) Unnoticed(f func() error) error { return f() }
 
-// Result implements dialect.Keeper.
+// Result implements dialect.NativeValues.
 func (*conn) Result(affected int64) driver.Result { return driver.RowsAffected(affected) }
 
-// SearchPath implements dialect.Searcher.
+// SearchPath implements dialect.PathSearcher.
 func (c *conn) SearchPath(ctx context.Context) ([]string, error) {
 	return c.inspector().Strings(ctx, "SELECT unnest(current_schemas(false))")
 }

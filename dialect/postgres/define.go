@@ -26,7 +26,7 @@ type definer struct{ *conn }
 
 // exec runs statements in one round trip.
 func (d definer) exec(ctx context.Context, statements ...string) error {
-	_, err := d.runAll(ctx, ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Once: true} }))
+	_, err := d.runAll(ctx, ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Unprepared: true} }))
 	return err
 }
 

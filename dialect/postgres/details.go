@@ -9,7 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-var _ dialect.Detailer = (*conn)(nil)
+var _ dialect.TableDetailer = (*conn)(nil)
 
 func (c *conn) NextKey(ctx context.Context, _ *dialect.Table, column dialect.Column) (uint64, error) {
 	next, err := c.inspector().Value(ctx, "SELECT last_value + is_called::int FROM "+column.Sequence)

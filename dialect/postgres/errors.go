@@ -65,7 +65,7 @@ var naming = map[string]sqlerr.Code{
 	"42701":         sqlerr.DuplicateColumn,
 }
 
-func (c *conn) Explain(err error) *sqlerr.Error {
+func (c *conn) ConvertError(err error) *sqlerr.Error {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return sqlerr.Caused(mapError(e, &dialect.Request{}), e)
 	}

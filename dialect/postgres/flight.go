@@ -135,7 +135,7 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 		text.expected = len(r.Args) + 1
 	}
 	f.params.set(r.Args, r.Expect)
-	c.queue(own, text, r.Once || g.Verb == wire.Other)
+	c.queue(own, text, r.Unprepared || g.Verb == wire.Other)
 	if after != "" {
 		c.queueWord(s, after)
 	}

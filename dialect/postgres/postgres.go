@@ -60,7 +60,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	return c, nil
 }
 
-// A conn is a [dialect.Conn] and a [dialect.Pipeliner].
+// A conn is a [dialect.Conn] and a [dialect.Batcher].
 type conn struct {
 	wire.Notes
 	wrapped    driver.Conn
@@ -84,10 +84,10 @@ type conn struct {
 	postponing  bool              // and new foreign keys wait until it is on
 }
 
-var _ dialect.Pipeliner = (*conn)(nil)
+var _ dialect.Batcher = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.wrapped }
-func (c *conn) Begin()              { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Begin() }
 
 // Close leaves the prepared statements to end with the session.
 func (c *conn) Close() error { return c.wrapped.Close() }
@@ -97,7 +97,7 @@ func (c *conn) Storage() dialect.Storage {
 }
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
-	_, err := c.RunAll(ctx, []*dialect.Request{r})
+	_, err := c.RunBatch(ctx, []*dialect.Request{r})
 	return err
 }
 

@@ -18,7 +18,7 @@ import (
 // errAgain says that a flight stopped harmlessly, and is worth repeating.
 var errAgain = errors.New("the flight must be repeated")
 
-func (c *conn) RunAll(ctx context.Context, requests []*dialect.Request) (int, error) {
+func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, error) {
 	c.Clear()
 	if err := c.settle(ctx); err != nil {
 		return 0, err
@@ -179,7 +179,7 @@ func isUnexpected(e *pgconn.PgError) bool {
 	return strings.Contains(e.Message, changed) || e.Code == undefinedTable || e.Code == undefinedSchema
 }
 
-func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.Postgres)) }
+func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.Postgres)) }
 
 // ran forgets whatever a statement may have changed.
 func (c *conn) ran(sql string, g wire.Gist) {

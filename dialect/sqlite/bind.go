@@ -15,11 +15,11 @@ import (
 )
 
 var _ interface {
-	dialect.Binder
-	dialect.Keeper
+	dialect.DriverAdapter
+	dialect.NativeValues
 } = (*conn)(nil)
 
-// Bind implements dialect.Binder. How a time is stored depends on the DSN, so
+// Bind implements dialect.DriverAdapter. How a time is stored depends on the DSN, so
 // the driver is asked.
 func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 	queryer, ok := c.Driver().(driver.QueryerContext)
@@ -44,7 +44,7 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 	return v, err == nil
 }
 
-// Relay implements dialect.Binder.
+// Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if c.overridesForeignKeys(ctx, r, wire.Skim(r.SQL, scan.SQLite)) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
@@ -61,17 +61,17 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	return nil
 }
 
-// Adopt implements dialect.Binder.
+// Adopt implements dialect.DriverAdapter.
 func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
-// Exactly implements dialect.Keeper. The exact form is the stored one, which
+// Exactly implements dialect.NativeValues. The exact form is the stored one, which
 // the driver leaves alone in an expression, for that has no declared type.
 func (*conn) Exactly(*dialect.Column) (before, after string) { return "+", "" }
 
-// Keep implements dialect.Keeper. To SQLite a number that is no INTEGER is a REAL.
+// Keep implements dialect.NativeValues. To SQLite a number that is no INTEGER is a REAL.
 func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
 	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !c.Special {
 		return value.Coerce(v, value.DoubleType)
@@ -79,10 +79,10 @@ func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
 	return v
 }
 
-// Show implements dialect.Keeper.
+// Show implements dialect.NativeValues.
 func (*conn) Show(_ *dialect.Column, exact value.Value) value.Value { return exact }
 
-// Address implements dialect.Keeper.
+// Address implements dialect.NativeValues.
 func (*conn) Address(t *dialect.Table) []dialect.Column {
 	if t.RowID == nil {
 		return nil
@@ -90,7 +90,7 @@ func (*conn) Address(t *dialect.Table) []dialect.Column {
 	return []dialect.Column{*t.RowID}
 }
 
-// Unnoticed implements dialect.Keeper.
+// Unnoticed implements dialect.NativeValues.
 func (c *conn) Unnoticed(f func() error) error {
 	id := c.lastRowID()
 	err := f()
@@ -107,7 +107,7 @@ func (c *conn) lastRowID() int64 {
 	return 0
 }
 
-// Result implements dialect.Keeper.
+// Result implements dialect.NativeValues.
 func (c *conn) Result(affected int64) driver.Result {
 	return result{driver.RowsAffected(affected), c.lastRowID()}
 }

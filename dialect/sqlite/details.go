@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-var _ dialect.Detailer = (*conn)(nil)
+var _ dialect.TableDetailer = (*conn)(nil)
 
 func (c *conn) NextKey(ctx context.Context, t *dialect.Table, column dialect.Column) (uint64, error) {
 	def, err := definer{c, c.state()}.read(ctx, t)

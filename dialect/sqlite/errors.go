@@ -19,7 +19,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-func (c *conn) Explain(err error) *sqlerr.Error {
+func (c *conn) ConvertError(err error) *sqlerr.Error {
 	mapped := c.mapError(context.Background(), err, &dialect.Request{})
 	return cmp.Or(sqlerr.As(mapped), sqlerr.As(wire.Unknown(mapped)))
 }

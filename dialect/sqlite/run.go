@@ -75,7 +75,7 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 		c.context = outer
 		c.depth--
 	}()
-	if r.Once {
+	if r.Unprepared {
 		return c.driver.Direct(ctx, r)
 	}
 	return c.driver.Prepared(ctx, "", r)
@@ -118,7 +118,7 @@ func (c *conn) state() dialect.TxState {
 	return dialect.Idle
 }
 
-func (c *conn) Passed(sql string) { c.ran(sql, wire.Skim(sql, scan.SQLite)) }
+func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.SQLite)) }
 
 // ran forgets whatever a statement may have changed, whether or not it failed.
 func (c *conn) ran(sql string, g wire.Gist) {

@@ -72,7 +72,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	return c, nil
 }
 
-// A conn is a [dialect.Conn] and a [dialect.Caller].
+// A conn is a [dialect.Conn] and a [dialect.HostCaller].
 type conn struct {
 	wire.Notes
 	driver   *wire.Driver
@@ -95,7 +95,7 @@ type conn struct {
 	failure error
 }
 
-var _ dialect.Caller = (*conn)(nil)
+var _ dialect.HostCaller = (*conn)(nil)
 
 // current returns the connection on which a function was called, or nil if it
 // is not one of ours.
@@ -119,7 +119,7 @@ func (c *conn) HandleCalls(handler func(*tree.HostCall, []value.Value) (value.Va
 }
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
-func (c *conn) Begin()              { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Begin() }
 
 func (c *conn) Storage() dialect.Storage { return dialect.Storage{Text: "TEXT", Key: "TEXT"} }
 

@@ -10,7 +10,7 @@ import (
 // Cut returns raw with more holes, also in the arguments of the calls that it
 // has. It returns raw itself if it finds none. A name is left alone where only a
 // table, a column, an alias or a type can stand.
-func Cut(raw *tree.Raw, flavour scan.Flavour, holes Holes) *tree.Raw {
+func Cut(raw *tree.Native, flavour scan.Flavour, holes Holes) *tree.Native {
 	c := &cutter{Holes: holes, flavour: flavour, parts: raw.Parts, open: make([]place, 1, 8)}
 	c.tokens = each(raw.Parts, func(p tree.Part) scan.Token {
 		if p.Expr != nil {
@@ -20,7 +20,7 @@ func Cut(raw *tree.Raw, flavour scan.Flavour, holes Holes) *tree.Raw {
 	})
 	c.open[0].names = tokenAt(c.tokens, 0).IsAny("create", "alter", "drop", "truncate")
 	if parts := c.until(func(scan.Token) bool { return false }); c.changed {
-		return &tree.Raw{Parts: parts}
+		return &tree.Native{Parts: parts}
 	}
 	return raw
 }
@@ -71,7 +71,7 @@ func (c *cutter) inside(e tree.Expr) tree.Expr {
 		return e
 	}
 	return tree.Rewrite(e, func(n tree.Node) tree.Node {
-		raw, ok := n.(*tree.Raw)
+		raw, ok := n.(*tree.Native)
 		if !ok {
 			return nil
 		}
@@ -208,7 +208,7 @@ func (c *cutter) call(name tree.Name, n int) tree.Expr {
 		if len(parts) > 0 {
 			parts[0].Space = ""
 		}
-		call.Args = append(call.Args, &tree.Raw{Parts: parts})
+		call.Args = append(call.Args, &tree.Native{Parts: parts})
 	}
 	c.open = c.open[:len(c.open)-1]
 	c.pos++

@@ -197,7 +197,7 @@ func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
 	}
 	part := r.over(tokens)
 	q, _ := part.statement().(*tree.Select)
-	if part.Failed() || q == nil || q.From != nil || tree.Contains[*tree.Raw](q) || tree.Contains[*tree.Aggregate](q) {
+	if part.Failed() || q == nil || q.From != nil || tree.Contains[*tree.Native](q) || tree.Contains[*tree.Aggregate](q) {
 		return nil
 	}
 	return q

@@ -23,7 +23,7 @@ var everyUserVar = Holes{UserVar: func(string) bool { return true }}
 
 // Native reads text as a backend's own SQL, which never fails. Its placeholders
 // always become holes. Space and comments after the last token are dropped.
-func Native(text string, flavour scan.Flavour, mode value.Mode, holes Holes) *tree.Raw {
+func Native(text string, flavour scan.Flavour, mode value.Mode, holes Holes) *tree.Native {
 	r := &Reader{source: &source{text: text, scanner: scan.New(text, flavour, mode)}}
 	var tokens []scan.Token
 	for t := r.scanner.Next(); t.Kind != scan.EOF; t = r.scanner.Next() {
@@ -40,7 +40,7 @@ func Native(text string, flavour scan.Flavour, mode value.Mode, holes Holes) *tr
 }
 
 // raw returns tokens as they are written, with holes.
-func (r *Reader) raw(tokens []scan.Token, holes Holes) *tree.Raw {
+func (r *Reader) raw(tokens []scan.Token, holes Holes) *tree.Native {
 	for _, t := range tokens {
 		if t.Kind == scan.Invalid {
 			r.UnexpectedAt(t.Offset)
@@ -49,9 +49,9 @@ func (r *Reader) raw(tokens []scan.Token, holes Holes) *tree.Raw {
 	return Cut(r.parts(tokens), r.scanner.Flavour(), holes)
 }
 
-// parts returns tokens as a Raw in which only the placeholders are holes.
-func (r *Reader) parts(tokens []scan.Token) *tree.Raw {
-	raw := &tree.Raw{Parts: make([]tree.Part, len(tokens))}
+// parts returns tokens as a Native in which only the placeholders are holes.
+func (r *Reader) parts(tokens []scan.Token) *tree.Native {
+	raw := &tree.Native{Parts: make([]tree.Part, len(tokens))}
 	for i, t := range tokens {
 		part := tree.Part{Token: t}
 		if i > 0 {

@@ -36,7 +36,7 @@ const (
 	collate               // a || 'n' fills in the *tree.Collate
 	escape                // a LIKE b || 'n' || c has the escape c
 	sounds                // a LIKE 'n' || b is a SOUNDS LIKE b
-	subquery              // (SELECT 'n') is the *tree.Raw
+	subquery              // (SELECT 'n') is the *tree.Native
 )
 
 // A patcher respells tokens for TiDB's parser.

@@ -111,7 +111,7 @@ func (c *converter) selection(n *ast.SelectStmt) tree.Query {
 		return nil
 	}
 	if e, ok := c.marked(n.Fields.Fields[0].Expr, subquery); ok {
-		if raw, ok := e.(*tree.Raw); ok {
+		if raw, ok := e.(*tree.Native); ok {
 			return raw
 		}
 	}

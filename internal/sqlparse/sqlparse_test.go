@@ -26,7 +26,7 @@ func dump(v reflect.Value) string {
 		return strings.TrimLeft(n.Schema+"."+n.Table+"."+n.Name, ".")
 	case *tree.Call:
 		return n.Name + dump(reflect.ValueOf(n.Args))
-	case *tree.Raw:
+	case *tree.Native:
 		return dumpRaw(n)
 	case tree.Text:
 		return "…"
@@ -44,7 +44,7 @@ func dump(v reflect.Value) string {
 		return "(" + strings.Join(items, ", ") + ")"
 	case reflect.Struct:
 		for field, item := range v.Fields() {
-			if field.IsExported() && !item.IsZero() && field.Name != "Text" || field.Type == reflect.TypeFor[*tree.Raw]() {
+			if field.IsExported() && !item.IsZero() && field.Name != "Text" || field.Type == reflect.TypeFor[*tree.Native]() {
 				items = append(items, field.Name+"="+dump(item))
 			}
 		}
@@ -54,7 +54,7 @@ func dump(v reflect.Value) string {
 	}
 }
 
-func dumpRaw(raw *tree.Raw) string {
+func dumpRaw(raw *tree.Native) string {
 	var b strings.Builder
 	for _, part := range raw.Parts {
 		if b.WriteString(part.Space); part.Expr == nil {

@@ -232,20 +232,28 @@ type Inserted struct {
 	Column string
 }
 
-// A Raw is text in the backend's own SQL, with holes for the variables,
+// A Native is text in the backend's own SQL, with holes for the variables,
 // placeholders and calls of stored functions found in it. It serves as an
 // expression, a query, a source or a whole statement.
-type Raw struct {
+type Native struct {
 	isExpr
 	isQuery
 	isSource
 	Parts []Part
 }
 
-// A Part of a [Raw] is one token, or a hole if Expr is set. A hole's Token is
+// A Part of a [Native] is one token, or a hole if Expr is set. A hole's Token is
 // the first that it replaces.
 type Part struct {
 	Space string // the white space and comments before it
 	Token scan.Token
 	Expr  Expr
 }
+
+// AppendText adds SQL that is sent as it is.
+func (n *Native) AppendText(sql string) {
+	n.Parts = append(n.Parts, Part{Token: scan.Token{Kind: scan.Punct, Text: sql}})
+}
+
+// AppendExpr adds a hole.
+func (n *Native) AppendExpr(x Expr) { n.Parts = append(n.Parts, Part{Expr: x}) }

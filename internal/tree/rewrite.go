@@ -186,7 +186,7 @@ func (n *Quantified) rewrite(r *rewriter) Node {
 	return &c
 }
 
-func (n *Raw) rewrite(r *rewriter) Node {
+func (n *Native) rewrite(r *rewriter) Node {
 	c := *n
 	c.Parts = each(r, c.Parts, func(r *rewriter, p Part) Part { p.Expr = sub(r, p.Expr); return p })
 	return &c

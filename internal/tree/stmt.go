@@ -8,7 +8,7 @@ type Stmt interface {
 	stmt()
 }
 
-// A Query is a statement that gives rows: [Select], [SetOp] or [Raw].
+// A Query is a statement that gives rows: [Select], [SetOp] or [Native].
 type Query interface {
 	Stmt
 	query()
@@ -202,5 +202,5 @@ type Delete struct {
 type Foreign struct {
 	isStmt
 	Construct string // what to name in a refusal
-	Text      *Raw
+	Text      *Native
 }

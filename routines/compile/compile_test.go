@@ -110,7 +110,7 @@ func TestNativeBody(t *testing.T) {
 			})
 		}
 	}
-	if got, want := strings.Join(got, " "), "Raw Local Call Local Subquery Raw Local Raw Local"; got != want || len(p.Code[0].Targets) != 1 {
+	if got, want := strings.Join(got, " "), "Native Local Call Local Subquery Native Local Native Local"; got != want || len(p.Code[0].Targets) != 1 {
 		t.Errorf("got %s into %v, want %s into a", got, p.Code[0].Targets, want)
 	}
 }

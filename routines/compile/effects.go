@@ -55,7 +55,7 @@ func (c *compiler) noteNode(node tree.Node) {
 		c.list(&c.Functions, tree.Name{Schema: n.Schema, Name: n.Name})
 	case *tree.SetUserVar:
 		c.SetsUserVars = true
-	case *tree.Raw, *tree.Foreign:
+	case *tree.Native, *tree.Foreign:
 		c.UsesSQL, c.Opaque = true, true
 	case tree.Stmt:
 		c.UsesSQL = true
@@ -123,7 +123,7 @@ var (
 	committingVerbs = scan.Words(`create alter drop rename grant revoke analyze optimize repair check cache install uninstall`)
 )
 
-func (c *compiler) noteForeign(text *tree.Raw) {
+func (c *compiler) noteForeign(text *tree.Native) {
 	switch verb := text.Parts[0].Token; {
 	case verb.IsAny("lock", "unlock", "handler", "load", "check", "help") && c.Definition != nil && !hasWord(text, "index"):
 		c.fail(sqlerr.NotInRoutine.New(strings.ToUpper(verb.Text)))
@@ -135,7 +135,7 @@ func (c *compiler) noteForeign(text *tree.Raw) {
 	}
 }
 
-func hasWord(text *tree.Raw, word string) bool {
+func hasWord(text *tree.Native, word string) bool {
 	return slices.ContainsFunc(text.Parts, func(p tree.Part) bool { return p.Token.Is(word) })
 }
 
@@ -151,7 +151,7 @@ func sendsRows(in *Instr) bool {
 	switch s := in.SQL.(type) {
 	case *tree.Foreign:
 		return givesRows(s.Text)
-	case *tree.Raw:
+	case *tree.Native:
 		return givesRows(s)
 	case tree.Query:
 		return true
@@ -160,7 +160,7 @@ func sendsRows(in *Instr) bool {
 	}
 }
 
-func givesRows(text *tree.Raw) bool {
+func givesRows(text *tree.Native) bool {
 	verb := text.Parts[0].Token
 	if verb.Is("with") && (hasWord(text, "insert") || hasWord(text, "update") || hasWord(text, "delete")) {
 		return false

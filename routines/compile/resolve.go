@@ -87,7 +87,7 @@ func (c *compiler) resolveNode(node tree.Node) tree.Node {
 		return n
 	case *tree.Foreign:
 		return &tree.Foreign{Construct: n.Construct, Text: c.cut(n.Text, scan.MySQL)}
-	case *tree.Raw:
+	case *tree.Native:
 		return c.cut(n, c.opts.Flavour)
 	}
 	return nil
@@ -107,7 +107,7 @@ func (c *compiler) resolveSelect(s *tree.Select) tree.Node {
 func isField(v *tree.Local) bool { return v.Field != "" || v.Ordinal > 0 }
 
 // cut makes holes for the variables in text that is not parsed.
-func (c *compiler) cut(raw *tree.Raw, flavour scan.Flavour) *tree.Raw {
+func (c *compiler) cut(raw *tree.Native, flavour scan.Flavour) *tree.Native {
 	return sqlparse.Cut(raw, flavour, sqlparse.Holes{Local: func(name, field string) *tree.Local {
 		if field == "" {
 			return c.variable(&tree.Column{Name: name})

@@ -33,7 +33,7 @@ func BenchmarkLookup(b *testing.B) {
 			run := func(b *testing.B) {
 				ctx := context.Background()
 				for b.Loop() {
-					c.Begin()
+					c.ExpireTables()
 					check(b, c.Run(ctx, &r))
 				}
 				equal(b, "result", sink.Int64(), 7)

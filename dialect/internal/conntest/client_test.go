@@ -79,7 +79,7 @@ func format(rows [][]value.Value) string {
 
 // try runs a MySQL statement as a top-level one.
 func (c client) try(sql string) (string, error) {
-	c.Begin()
+	c.ExpireTables()
 	stmt, err := sqlparse.Statement(sql, c.env.Mode)
 	if err != nil {
 		return "", err
@@ -127,7 +127,7 @@ func (c client) native(sql string) (string, error) {
 // pass runs the backend's own SQL as the application would.
 func (c client) pass(sql string) error {
 	_, err := c.Driver().(driver.ExecerContext).ExecContext(c.t.Context(), sql, nil)
-	c.Passed(sql)
+	c.NotePassThrough(sql)
 	return err
 }
 

@@ -69,10 +69,10 @@ func TestStaleTables(t *testing.T) {
 			table := c.table("t")
 			r := dialect.Request{SQL: "INSERT INTO " + table.SQL + " (a) VALUES (1)", Tables: []*dialect.Table{table}}
 			other.must("CREATE OR REPLACE TABLE unrelated (a INT)")
-			c.Begin()
+			c.ExpireTables()
 			check(t, c.Run(t.Context(), &r))
 			change(c, other)
-			c.Begin()
+			c.ExpireTables()
 			c.control(dialect.Start)
 			equal(t, name, c.Run(t.Context(), &r), dialect.ErrStale)
 			equal(t, name, c.state(), dialect.Open)

@@ -40,7 +40,7 @@ func TestAsideKeepsTransaction(t *testing.T) {
 	c.must("CREATE TABLE t (a INT)")
 	c.control(dialect.Start)
 	c.must("INSERT INTO t VALUES (1)")
-	check(t, c.Conn.(dialect.Sider).Aside(t.Context(), func(second dialect.Conn) error {
+	check(t, c.Conn.(dialect.SecondConnector).WithSecondConn(t.Context(), func(second dialect.Conn) error {
 		return second.Run(t.Context(), &dialect.Request{SQL: "CREATE TABLE u (a INT)"})
 	}))
 	c.control(dialect.Rollback)

@@ -46,7 +46,7 @@ func eachMode(t *testing.T, test func(t *testing.T, c client, trips *int)) {
 }
 
 func (c client) runAll(requests ...*dialect.Request) (int, error) {
-	return c.Conn.(dialect.Pipeliner).RunAll(c.t.Context(), requests)
+	return c.Conn.(dialect.Batcher).RunBatch(c.t.Context(), requests)
 }
 
 func insert(n int64) *dialect.Request {
@@ -57,7 +57,7 @@ func TestTransactionInTwoRoundTrips(t *testing.T) {
 	eachMode(t, func(t *testing.T, c client, trips *int) {
 		tables := []*dialect.Table{c.table("t")}
 		for n := range int64(3) {
-			c.Begin()
+			c.ExpireTables()
 			*trips = 0
 			_, err := c.runAll(
 				&dialect.Request{SQL: "SELECT 'token'", Expect: "token"},
@@ -171,7 +171,7 @@ func TestApplicationsSettingsCostNothing(t *testing.T) {
 		r.Tables = []*dialect.Table{c.table("t")}
 		check(t, c.pass("SET statement_timeout = 0"))
 		check(t, c.pass("SELECT set_config('app.tenant', '7', false)"))
-		c.Begin()
+		c.ExpireTables()
 		*trips = 0
 		check(t, c.Run(t.Context(), r))
 		equal(t, "round trips", *trips, 1)

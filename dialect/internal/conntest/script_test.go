@@ -61,7 +61,7 @@ func runScript(t *testing.T, db testdb.DB, file, script string) {
 func (c client) command(other client, line string) (string, error) {
 	switch word, rest, _ := strings.Cut(line, " "); word {
 	case "describe":
-		c.Begin()
+		c.ExpireTables()
 		t, err := c.Table(c.t.Context(), tree.Name{Name: rest})
 		if err != nil {
 			return "", err
@@ -108,7 +108,7 @@ func describeColumn(c dialect.Column) string {
 		text += " = " + e.Value.Text()
 	case *tree.Call:
 		text += " = " + e.Name
-	case *tree.Raw:
+	case *tree.Native:
 		text += " = expression"
 	}
 	return text

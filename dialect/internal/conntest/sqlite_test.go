@@ -33,7 +33,7 @@ func TestInspectLeavesTransactionUntouched(t *testing.T) {
 	c.must("CREATE TABLE t (a INT)")
 	check(t, c.pass("BEGIN"))
 	check(t, c.pass("SAVEPOINT own"))
-	c.Begin()
+	c.ExpireTables()
 	c.table("t")
 	equal(t, "missing table", number(c.Inspect(t.Context(), &dialect.Request{SQL: "SELECT * FROM absent"})), 1146)
 	other.must("INSERT INTO t VALUES (1)")

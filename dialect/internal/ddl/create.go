@@ -202,7 +202,7 @@ func (d definer) resultColumns(ctx context.Context, query *dialect.Translation, 
 		return nil, err
 	}
 	var rows wire.Rows
-	r.SQL, r.Rows, r.Once, r.Tables = "SELECT * FROM ("+r.SQL+") AS described LIMIT 0", &rows, true, nil
+	r.SQL, r.Rows, r.Unprepared, r.Tables = "SELECT * FROM ("+r.SQL+") AS described LIMIT 0", &rows, true, nil
 	err = d.Inspect(ctx, &r)
 	return rows.Columns, err
 }

@@ -195,7 +195,7 @@ func ReadDefault(text string, flavour scan.Flavour, t value.Type, now ...string)
 	v, ok := c.constant(t)
 	switch {
 	case !ok:
-		return &tree.Raw{Parts: []tree.Part{{Token: scan.Token{Kind: scan.Word, Text: "(" + bare + ")"}}}}
+		return &tree.Native{Parts: []tree.Part{{Token: scan.Token{Kind: scan.Word, Text: "(" + bare + ")"}}}}
 	case v.IsNull():
 		return nil
 	default:

@@ -162,7 +162,7 @@ func (run Runner) Strings(ctx context.Context, sql string, args ...string) ([]st
 // Exec runs statements that are not worth preparing, until one fails.
 func (run Runner) Exec(ctx context.Context, statements ...string) error {
 	for _, sql := range statements {
-		if err := run(ctx, &dialect.Request{SQL: sql, Once: true}); err != nil {
+		if err := run(ctx, &dialect.Request{SQL: sql, Unprepared: true}); err != nil {
 			return err
 		}
 	}

@@ -1,4 +1,4 @@
-package dialect_test
+package query_test
 
 import (
 	"errors"

@@ -26,7 +26,7 @@ func keyword(text string) tokens {
 
 // hole returns an expression as tokens.
 func hole(e tree.Expr) tokens {
-	if raw, ok := e.(*tree.Raw); ok {
+	if raw, ok := e.(*tree.Native); ok {
 		return raw.Parts
 	}
 	return tokens{{Space: " ", Expr: e}}
@@ -57,7 +57,7 @@ func commas(items []tokens) tokens {
 
 func parenthesised(t tokens) tokens { return concat(sql("("), t, sql(")")) }
 
-func (t tokens) raw() *tree.Raw { return &tree.Raw{Parts: t} }
+func (t tokens) raw() *tree.Native { return &tree.Native{Parts: t} }
 
 // is reports whether token i exists and is one of some keywords or marks.
 func (t tokens) is(i int, words ...string) bool {

@@ -201,7 +201,7 @@ func (s *scope) rivals() (queries []*selection) {
 	for _, expressions := range targets {
 		query := concat(sql("SELECT"), commas(s.exactRow(t, t.sql+".")), sql("FROM "+t.table.SQL+" AS "+t.sql+" WHERE TRUE"))
 		for _, e := range expressions {
-			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.raw()).(*tree.Raw).Parts))
+			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.raw()).(*tree.Native).Parts))
 		}
 		if len(partial) > 0 {
 			query = concat(query, sql("AND"), parenthesised(partial))

@@ -26,7 +26,7 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 	case tree.DDL:
 		s, err := p.definition(n)
 		return nil, s, err
-	case *tree.Raw:
+	case *tree.Native:
 		return p.planNative(ctx, n, n)
 	case *tree.Foreign:
 		if !p.env.Syntax.Verbatim {
@@ -49,7 +49,7 @@ func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, s.final = q.(*tree.Raw); s.calls || s.counts {
+	if _, s.final = q.(*tree.Native); s.calls || s.counts {
 		return nil, s, nil
 	}
 	return &request{Translation: s.translation, isQuery: true, own: s.final, limit: s.limit}, nil, nil
@@ -138,7 +138,7 @@ func (x *execution) send(t *dialect.Translation, params []value.Value, r dialect
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	bound.Rows, bound.Guard, bound.Once = r.Rows, r.Guard || x.guard, r.Once
+	bound.Rows, bound.Guard, bound.Unprepared = r.Rows, r.Guard || x.guard, r.Unprepared
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}

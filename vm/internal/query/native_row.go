@@ -12,7 +12,7 @@ import (
 )
 
 // This file has the rows of a write in the SQL of a backend other than MySQL.
-// They hold the exact forms that a [dialect.Keeper] describes, and are written
+// They hold the exact forms that a [dialect.NativeValues] describes, and are written
 // in the backend's SQL too. Only a trigger sees MySQL's values, so what it
 // leaves alone is stored as it would be without it.
 
@@ -23,7 +23,7 @@ type nativeForm struct {
 	conflict   tokens // the target of ON CONFLICT
 }
 
-func (p *planner) keeper() dialect.Keeper { return p.conn.(dialect.Keeper) }
+func (p *planner) keeper() dialect.NativeValues { return p.conn.(dialect.NativeValues) }
 
 // exactly returns the exact form of what e would store in a column.
 func (p *planner) exactly(c *dialect.Column, e tokens) tokens {

@@ -17,7 +17,7 @@ func (p *planner) definition(ddl tree.DDL) (step, error) {
 	calls := containsCall(ddl)
 	switch n := ddl.(type) {
 	case *tree.CreateView:
-		if _, callsBack := p.conn.(dialect.Caller); calls && !callsBack {
+		if _, callsBack := p.conn.(dialect.HostCaller); calls && !callsBack {
 			return nil, unsupported("a view that calls a stored function, which the server could not run")
 		}
 	case *tree.CreateTable:
@@ -104,7 +104,7 @@ func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Val
 	}
 	rows := spool.Rows{Columns: t.Columns}
 	if t.Columns == nil {
-		_, err = x.send(t, params, dialect.Request{Rows: &rows, Once: true}, false)
+		_, err = x.send(t, params, dialect.Request{Rows: &rows, Unprepared: true}, false)
 	}
 	names := make([]string, len(rows.Columns))
 	for i, c := range rows.Columns {

@@ -59,7 +59,7 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tre
 	if s.calls = ours(stmt); s.calls {
 		s.writes = has(stmt, s.mayWrite)
 		stmt, s.projection = p.project(stmt, builtins, ours)
-		if _, callsBack := p.conn.(dialect.Caller); callsBack {
+		if _, callsBack := p.conn.(dialect.HostCaller); callsBack {
 			stmt = tree.Rewrite(tree.Rewrite(stmt, fence), unindexed)
 		}
 	}

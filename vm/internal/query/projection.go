@@ -7,7 +7,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // A projection computes the fields of a select list that have host calls over
@@ -36,7 +36,7 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin, ours
 	switch n := stmt.(type) {
 	case *tree.Select:
 		rest = p.projectSelect(j, n)
-	case *tree.Raw:
+	case *tree.Native:
 		rest = p.projectNative(j, n)
 	}
 	// Calls that count must keep their order among the others.
@@ -92,7 +92,7 @@ func mayBeAt(positions []string, i int, starred bool) bool {
 }
 
 // projectNative is projectSelect for the backend's SQL.
-func (p *planner) projectNative(j *projection, n *tree.Raw) tree.Stmt {
+func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
 	all := tokens(n.Parts)
 	head, list, tail := all.selectList()
 	_, grouping := tail.until("GROUP")

@@ -89,7 +89,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	foreseen := watched && (!w.standard || t.fires(tree.Before, tree.OnInsert) || in.rivals != nil)
 	for i, c := range t.table.Columns {
 		var f *formula
-		if _, backends := c.Default.(*tree.Raw); c.Default != nil && !c.AutoIncrement && !c.Generated && (foreseen || !backends) {
+		if _, backends := c.Default.(*tree.Native); c.Default != nil && !c.AutoIncrement && !c.Generated && (foreseen || !backends) {
 			f = values.valueOf(i, c.Default)
 		}
 		in.defaults = append(in.defaults, f)
@@ -133,7 +133,7 @@ func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
 	if w.env.Syntax.Flavour == scan.SQLite {
 		return slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return t.table.Columns[i].Generated })
 	}
-	query, ok := n.Query.(*tree.Raw)
+	query, ok := n.Query.(*tree.Native)
 	if !ok {
 		return columns[:min(len(columns), len(n.Rows[0]))]
 	}
@@ -159,7 +159,7 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 		in.rivals = (&scope{writePlanner: w, target: t, row: w.params + len(t.fields)}).rivals()
 	}
 	query := n.Query
-	if raw, ok := query.(*tree.Raw); ok && w.standard {
+	if raw, ok := query.(*tree.Native); ok && w.standard {
 		query = w.exactQuery(raw.Parts, t, in.columns)
 	} else if ok {
 		query = w.withSourceColumns(in, raw.Parts, n.OnDuplicate)

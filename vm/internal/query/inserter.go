@@ -91,7 +91,7 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 				return err
 			}
 			// The backend knows best how it spells a constant, and what time it is.
-			_, computed := r.t.table.Columns[column].Default.(*tree.Raw)
+			_, computed := r.t.table.Columns[column].Default.(*tree.Native)
 			r.given[column] = computed || !r.standard
 		}
 	}

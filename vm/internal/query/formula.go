@@ -8,7 +8,7 @@ import (
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // A formula is the part of an expression that the client computes. What it
@@ -62,7 +62,7 @@ func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Ex
 	var visit func(n tree.Node) tree.Node
 	visit = func(n tree.Node) tree.Node {
 		e, _ := n.(tree.Expr)
-		if raw, ok := e.(*tree.Raw); ok && len(raw.Parts) == 1 && raw.Parts[0].Expr != nil {
+		if raw, ok := e.(*tree.Native); ok && len(raw.Parts) == 1 && raw.Parts[0].Expr != nil {
 			return tree.Rewrite(raw.Parts[0].Expr, visit)
 		}
 		if computable(e) && keep(e) {
@@ -114,7 +114,7 @@ func (p *planner) mentioned(n tree.Node) identifiers {
 		switch n := n.(type) {
 		case *tree.Column:
 			names = append(names, n.Name)
-		case *tree.Raw:
+		case *tree.Native:
 			for _, part := range n.Parts {
 				if isName(part) {
 					names = append(names, p.name(part))

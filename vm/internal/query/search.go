@@ -9,7 +9,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/eval"
+	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/spool"
 )
 
@@ -266,7 +266,7 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 		return nil, err
 	}
 	// A plan made for these very parameters reads each memo once, not once a row.
-	if _, err := x.send(s.translated, s.args, dialect.Request{Rows: s.rows, Columns: s.columns, Once: true}, s.final); err != nil {
+	if _, err := x.send(s.translated, s.args, dialect.Request{Rows: s.rows, Columns: s.columns, Unprepared: true}, s.final); err != nil {
 		return nil, err
 	}
 	var log strings.Builder

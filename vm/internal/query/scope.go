@@ -102,7 +102,7 @@ func isDefault(e tree.Expr) bool {
 	switch e := e.(type) {
 	case *tree.Default:
 		return e.Column == ""
-	case *tree.Raw:
+	case *tree.Native:
 		return len(e.Parts) == 1 && tokens(e.Parts).starts("DEFAULT")
 	}
 	return false
@@ -114,7 +114,7 @@ func (s *scope) valueOf(column int, e tree.Expr) *formula {
 	if _, isDefault := e.(*tree.Default); isDefault && s.standard {
 		e = s.defaultOf(c)
 	}
-	raw, ok := e.(*tree.Raw)
+	raw, ok := e.(*tree.Native)
 	if !ok {
 		return s.formula(e)
 	}
@@ -169,7 +169,7 @@ func (s *scope) substitute(n tree.Node) tree.Node {
 			return &tree.Literal{}
 		}
 		return s.param(s.inserted, i)
-	case *tree.Raw:
+	case *tree.Native:
 		if s.inserted != 0 {
 			return s.withInserted(tree.RewriteChildren(n, s.substitute).Parts).raw()
 		}
@@ -249,7 +249,7 @@ func (s *scope) input(e tree.Expr) tree.Expr {
 		if i := s.target.position(e.Table, e.Name); i >= 0 {
 			return s.param(s.row, i)
 		}
-	case *tree.Raw:
+	case *tree.Native:
 		if v, ok := s.literal(e.Parts); ok {
 			return &tree.Literal{Value: v}
 		}
@@ -305,7 +305,7 @@ func (s *scope) queryOf(e tree.Expr) tree.Query {
 			native = append(native, concat(s.nativeParam(s.row, column), sql("AS "+c.SQL)))
 		}
 	}
-	if raw, ok := e.(*tree.Raw); ok {
+	if raw, ok := e.(*tree.Native); ok {
 		query := concat(s.with, sql("SELECT"), raw.Parts)
 		if len(native) > 0 {
 			query = concat(query, sql("FROM (SELECT"), commas(native), sql(") AS "+s.labelSQL()))

@@ -94,7 +94,7 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 		return rowOf(c.CompileAll(n.Items))
 	case *tree.Subquery:
 		return hosted(subquery(n.Query))
-	case *tree.Exists, *tree.Quantified, *tree.Raw:
+	case *tree.Exists, *tree.Quantified, *tree.Native:
 		return subquery(selecting(n))
 	case *tree.Column:
 		return failing(sqlerr.UnknownColumn.New(tree.Name{Schema: n.Table, Name: n.Name}, "field list"))
@@ -119,21 +119,21 @@ func hosted(x *Expr) *Expr {
 // the backend's own SQL stays in it, as there may be no translator.
 func selecting(x tree.Expr) tree.Query {
 	var before []tree.Part
-	inner, _ := x.(*tree.Raw)
+	inner, _ := x.(*tree.Native)
 	switch x := x.(type) {
 	case *tree.Exists:
-		inner, _ = x.Query.(*tree.Raw)
+		inner, _ = x.Query.(*tree.Native)
 		before = []tree.Part{word("EXISTS")}
 	case *tree.Quantified:
 		if x.Op == "=" && !x.All {
-			inner, _ = x.Query.(*tree.Raw)
+			inner, _ = x.Query.(*tree.Native)
 			before = []tree.Part{{Space: " ", Expr: x.Left}, word("IN")}
 		}
 	}
 	if inner == nil {
 		return &tree.Select{Fields: []tree.Field{{Expr: x, Name: "value"}}}
 	}
-	return &tree.Raw{Parts: slices.Concat([]tree.Part{word("SELECT")}, before, []tree.Part{word("(")}, inner.Parts, []tree.Part{word(")")})}
+	return &tree.Native{Parts: slices.Concat([]tree.Part{word("SELECT")}, before, []tree.Part{word("(")}, inner.Parts, []tree.Part{word(")")})}
 }
 
 func word(text string) tree.Part {

@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/infoschema"
+	"github.com/sproc/sproc/vm/internal/infoschema"
 )
 
 // shop is a backend with one schema that has tables.

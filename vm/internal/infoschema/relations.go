@@ -22,7 +22,7 @@ type relation struct {
 	// ofTable gives the rows about one table. It is nil for SCHEMATA.
 	ofTable func(described) []record
 	// detail reads what else they need of it, if anything.
-	detail func(context.Context, dialect.Detailer, *described) error
+	detail func(context.Context, dialect.TableDetailer, *described) error
 }
 
 var relations = map[string]relation{
@@ -70,7 +70,7 @@ func (r relation) records(ctx context.Context, conn dialect.Tables, name tree.Na
 		return nil, err
 	}
 	t, schema := described{Table: table}, cmp.Or(name.Schema, table.Name.Schema)
-	if detailer, ok := conn.(dialect.Detailer); ok && r.detail != nil && !t.View {
+	if detailer, ok := conn.(dialect.TableDetailer); ok && r.detail != nil && !t.View {
 		if err := r.detail(ctx, detailer, &t); err != nil && !sqlerr.AccessDenied.Is(err) {
 			return nil, err
 		}
@@ -92,7 +92,7 @@ type described struct {
 	otherKeys []tree.Key
 }
 
-func readNextKey(ctx context.Context, d dialect.Detailer, t *described) error {
+func readNextKey(ctx context.Context, d dialect.TableDetailer, t *described) error {
 	i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
 	if i < 0 {
 		return nil
@@ -104,7 +104,7 @@ func readNextKey(ctx context.Context, d dialect.Detailer, t *described) error {
 	return err
 }
 
-func readOtherKeys(ctx context.Context, d dialect.Detailer, t *described) (err error) {
+func readOtherKeys(ctx context.Context, d dialect.TableDetailer, t *described) (err error) {
 	t.otherKeys, err = d.OtherKeys(ctx, t.Table)
 	return err
 }
@@ -239,7 +239,7 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	switch d := c.Default.(type) {
 	case *tree.Call:
 		return value.String(present(c.Type))
-	case *tree.Raw:
+	case *tree.Native:
 		var text strings.Builder
 		for _, part := range d.Parts {
 			text.WriteString(part.Space + part.Token.Text)

@@ -1,4 +1,4 @@
-package dialect_test
+package query_test
 
 import (
 	"database/sql"
@@ -25,7 +25,7 @@ import (
 	"github.com/sproc/sproc/internal/testdb"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/query"
+	"github.com/sproc/sproc/vm/internal/query"
 )
 
 var record = flag.Bool("record", false, "rewrite the answers in testdata with those of the MySQL server")
@@ -337,7 +337,7 @@ func (s *session) run(text string) (string, error) {
 	s.t.Helper()
 	ctx := s.t.Context()
 	stmt, params := s.parse(text)
-	s.conn.Begin()
+	s.conn.ExpireTables()
 	if ddl, ok := stmt.(tree.DDL); ok {
 		_, err := s.conn.Define(ctx, ddl, s.env, nil)
 		return "", err

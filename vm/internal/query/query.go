@@ -12,7 +12,7 @@
 //     UPDATE and DELETE. Writes in the backend's own SQL are taken apart at
 //     their keywords into the same two.
 //   - The result of one of the application's own statements stays the wrapped
-//     driver's: see [Application].
+//     driver's: see package nativerows.
 package query
 
 import (

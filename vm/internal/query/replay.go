@@ -53,7 +53,7 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 	var gather func(n tree.Node) tree.Node
 	gather = func(n tree.Node) tree.Node {
 		switch n := n.(type) {
-		case *tree.Raw:
+		case *tree.Native:
 			return tree.RewriteChildren(tokens(n.Parts).withConditions().raw(), gather)
 		case *tree.HostCall:
 			var inputs []tree.Expr
@@ -104,7 +104,7 @@ func rollsUpCall(stmt tree.Stmt) bool {
 	return has(stmt, func(s *tree.Select) bool {
 		return s.Rollup && containsCall(&tree.Select{GroupBy: s.GroupBy}) &&
 			containsCall(&tree.Select{Fields: s.Fields})
-	}) || has(stmt, func(raw *tree.Raw) bool {
+	}) || has(stmt, func(raw *tree.Native) bool {
 		_, grouping := tokens(raw.Parts).until("GROUP")
 		grouping, rollup := grouping.until("ROLLUP")
 		return len(rollup) > 0 && containsCall(grouping.raw())
@@ -220,7 +220,7 @@ func isRecursive(stmt tree.Stmt) bool {
 	}
 	return has(stmt, func(n *tree.Select) bool { return recursive(n.With) }) ||
 		has(stmt, func(n *tree.SetOp) bool { return recursive(n.With) }) ||
-		has(stmt, func(n *tree.Raw) bool {
+		has(stmt, func(n *tree.Native) bool {
 			return slices.ContainsFunc(n.Parts, func(p tree.Part) bool { return p.Token.Is("RECURSIVE") })
 		})
 }
@@ -243,7 +243,7 @@ func (p *planner) aggregateNames(stmt tree.Stmt) identifiers {
 					names = append(names, f.Name)
 				}
 			}
-		case *tree.Raw:
+		case *tree.Native:
 			seen := false
 			for i, part := range n.Parts {
 				switch {

@@ -15,7 +15,7 @@ var (
 )
 
 // planNative plans a statement in the backend's own SQL, whose text is raw.
-func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw) (*request, step, error) {
+func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Native) (*request, step, error) {
 	with, body := tokens(raw.Parts).trimmed().afterWith()
 	hidden := with
 	if body.is(0, "MERGE", "LOAD", "PREPARE", "ANALYZE") || body.starts("COPY") && body.index("TO") < 0 ||
@@ -39,7 +39,7 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Raw)
 	case body.is(0, writeVerbs...) && (calls || p.triggers != nil) && !p.env.Syntax.NativeOnly:
 		w := &writePlanner{planner: p, ctx: ctx, with: with}
 		w.params, w.native = paramCount(raw), true
-		_, w.standard = p.conn.(dialect.Keeper)
+		_, w.standard = p.conn.(dialect.NativeValues)
 		if s, err := w.nativeWrite(body, calls); err != nil || s != nil {
 			return nil, s, err
 		}
