@@ -11,7 +11,6 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm"
 )
 
 const (
@@ -28,7 +27,6 @@ type route struct {
 	plain   bool
 	sets    bool // it is a SET
 	inserts bool
-	alike   bool // see vm.ReadsAlike
 }
 
 func (r *route) movesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
@@ -82,7 +80,6 @@ func (r *route) classify(flavour scan.Flavour) {
 	r.sets = verb.Is("SET")
 	r.inserts = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
 	r.plain = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
-	r.alike = len(r.Calls)+len(r.UserVars) > 0 && vm.ReadsAlike(r.text, flavour, r.Calls)
 }
 
 // owner decides whose a statement is. args is nil when it is being prepared.
@@ -167,7 +164,7 @@ func (c *conn) nativeOwner(ctx context.Context, r *route, args []driver.NamedVal
 	case r.Script:
 		return aScript, nil
 	}
-	return choose(allOurs && r.alike, usAsNative), nil
+	return choose(allOurs && r.DialectNeutral, usAsNative), nil
 }
 
 // holds reports whether a routine is ours. Only a name's first use costs a
@@ -194,7 +191,7 @@ func (c *conn) readsOurVariable(r *route, args []driver.NamedValue) bool {
 		if slices.ContainsFunc(args, func(arg driver.NamedValue) bool { return strings.EqualFold(arg.Name, name) }) {
 			return false
 		}
-		return c.session.HasUserVar(name) || len(args) == 0 && (r.alike || r.Owner == syntax.OursIfKnown)
+		return c.session.HasUserVar(name) || len(args) == 0 && (r.DialectNeutral || r.Owner == syntax.OursIfKnown)
 	})
 }
 

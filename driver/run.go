@@ -132,7 +132,7 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 	case out == nil:
 	case request.Native != nil && request.Native.Types != nil:
 		out.adopt(request.Native)
-	case request.Native == nil && r.alike:
+	case request.Native == nil && r.DialectNeutral:
 		out.nameAsBackend(c.session.Syntax.Flavour)
 	}
 	return outcome, c.deliver(ctx, args, request.Args)

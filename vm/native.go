@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/nativerows"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
@@ -93,38 +92,4 @@ func (p *program) arrange(args []Arg) ([]int, error) {
 		}
 	}
 	return order, nil
-}
-
-// ReadsAlike reports whether text is a SELECT of nothing but variables,
-// placeholders, plain literals and calls of the given functions. Such a
-// statement means the same in MySQL as in any backend's SQL, and the client
-// can answer it alone.
-func ReadsAlike(text string, flavour scan.Flavour, functions []tree.Name) bool {
-	scanner := scan.New(text, flavour, 0)
-	previous := scanner.Next()
-	alike := previous.Is("SELECT")
-	depth := 0
-	for t := scanner.Next(); alike && t.Kind != scan.EOF; previous, t = t, scanner.Next() {
-		switch {
-		case t.Is("("):
-			depth++
-		case t.Is(")"):
-			depth--
-		case depth == 0 && len(functions) > 0 && previous.IsAny("SELECT", ",") &&
-			(t.Kind == scan.Number || t.Kind == scan.String || t.IsAny("TRUE", "FALSE")):
-			return false // the field has a type of the backend's
-		}
-		switch t.Kind {
-		case scan.Word:
-			alike = previous.Is("AS") || slices.ContainsFunc([]string{"AS", "NULL", "TRUE", "FALSE", "INTO"}, t.Is) ||
-				slices.ContainsFunc(functions, func(f tree.Name) bool { return t.Is(f.Name) || t.Is(f.Schema) })
-		case scan.String:
-			alike = t.Text[0] == '\'' && !strings.Contains(t.Text, `\`)
-		case scan.Punct:
-			alike = slices.ContainsFunc([]string{"(", ")", ",", ".", ";", "+", "-", "*", "?", ":="}, t.Is)
-		case scan.QuotedName, scan.Invalid:
-			alike = false
-		}
-	}
-	return alike
 }

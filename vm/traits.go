@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/syntax"
 )
@@ -40,12 +40,9 @@ func (s *Session) traitsOf(stmt tree.Stmt) traits {
 			return n.Targets == nil || slices.ContainsFunc(n.Targets, func(target string) bool { return strings.EqualFold(target, label) })
 		})
 	case *tree.Native:
-		class := syntax.Classify(rawText(n), s.Syntax.Flavour)
-		for _, w := range class.Writes {
-			t.writes = append(t.writes, w.Table)
-		}
-		t.native, t.uses, t.isQuery = true, append(rawSources(n), t.writes...), t.givesRows && t.writes == nil
-		t.opaque = class.DDL || t.writes == nil && !t.givesRows
+		d := syntax.DescribeNative(n, s.Syntax.Flavour)
+		t.native, t.writes, t.uses, t.isQuery = true, d.Writes, append(d.Reads, d.Writes...), d.GivesRows && d.Writes == nil
+		t.opaque = d.DDL || t.writes == nil && !t.givesRows
 	case *tree.Foreign:
 		t.opaque, t.locksTables = true, strings.HasSuffix(n.Construct, "LOCK TABLES")
 	case *tree.CreateTable:
@@ -106,52 +103,7 @@ func mayGiveRows(stmt tree.Stmt) bool {
 	case *tree.Select, *tree.SetOp, *tree.Foreign:
 		return true
 	case *tree.Native:
-		return rawGivesRows(n)
+		return skim.Tokens(n.Parts).MayGiveRows()
 	}
 	return false
-}
-
-// rawGivesRows goes by the statement's verb, which follows any WITH clause,
-// and by RETURNING.
-func rawGivesRows(raw *tree.Native) bool {
-	decided, gives, depth := false, false, 0
-	for i, part := range raw.Parts {
-		switch t := part.Token; {
-		case t.Is("(") && i > 0:
-			depth++
-		case t.Is(")"):
-			depth--
-		case depth > 0:
-		case t.Is("RETURNING"):
-			return true
-		case decided:
-		case slices.ContainsFunc([]string{"SELECT", "VALUES", "TABLE", "SHOW", "EXPLAIN", "PRAGMA", "CALL", "("}, t.Is):
-			decided, gives = true, true
-		default:
-			decided = !raw.Parts[0].Token.Is("WITH") || slices.ContainsFunc([]string{"INSERT", "UPDATE", "DELETE", "MERGE", "REPLACE"}, t.Is)
-		}
-	}
-	return gives
-}
-
-// rawSources lists the unqualified names that follow FROM and JOIN.
-func rawSources(raw *tree.Native) []tree.Name {
-	var names []tree.Name
-	for i := 1; i < len(raw.Parts); i++ {
-		before, t := raw.Parts[i-1].Token, raw.Parts[i].Token
-		if (before.Is("FROM") || before.Is("JOIN")) && raw.Parts[i].Expr == nil && (t.Kind == scan.Word || t.Kind == scan.QuotedName) {
-			names = append(names, tree.Name{Name: strings.Trim(t.Text, "\"`[]")})
-		}
-	}
-	return names
-}
-
-// rawText returns the text of raw, with each hole cut down to its first token.
-func rawText(raw *tree.Native) string {
-	var b strings.Builder
-	for _, part := range raw.Parts {
-		b.WriteString(part.Space)
-		b.WriteString(part.Token.Text)
-	}
-	return b.String()
 }

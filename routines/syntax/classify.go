@@ -39,6 +39,10 @@ type Classification struct {
 	// statements. One that is ours should go through [SplitMixed] even if it is not.
 	Script bool
 	DDL    bool // it may change the schema
+	// DialectNeutral is set for a SELECT that has Calls or UserVars, and besides
+	// them only placeholders and plain literals. It means the same in MySQL as in
+	// any native SQL, so the client can answer it alone if the functions are ours.
+	DialectNeutral bool
 
 	Calls      []tree.Name // names before a parenthesis, other than MySQL's built-ins
 	Procedures []tree.Name // names after CALL
@@ -66,17 +70,18 @@ type Rename struct{ From, To tree.Name }
 // SQL. It only scans the text, and for a plain query allocates nothing.
 func Classify(text string, flavour scan.Flavour) Classification {
 	c := classifier{flavour: flavour}
-	for statements := 0; c.Owner != Ours; statements++ {
-		if _, _, ok := scan.CutDirective(scan.TrimLeft(text)); ok {
+	for rest, statements := text, 0; c.Owner != Ours; statements++ {
+		if _, _, ok := scan.CutDirective(scan.TrimLeft(rest)); ok {
 			c.Owner, c.Script = Ours, true
 			break
 		}
 		c.Script = statements > 0
-		end := c.statement(text)
-		if text = text[min(end+len(";"), len(text)):]; c.Owner == Ours || c.blank(text) {
+		end := c.statement(rest)
+		if rest = rest[min(end+len(";"), len(rest)):]; c.Owner == Ours || c.blank(rest) {
 			break
 		}
 	}
+	c.DialectNeutral = len(c.Calls)+len(c.UserVars) > 0 && isDialectNeutral(text, flavour, c.Calls)
 	return c.Classification
 }
 
