@@ -83,7 +83,7 @@ func (l *localizer) hostCall(c FuncCall, args ...tree.Expr) *tree.HostCall {
 		l.next++
 		l.numbers[signature], l.builtins[number] = number, typed(Implementation(c.Name, c.Type), params)
 	}
-	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: isVolatile(c.Name)}
+	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: builtin.IsVolatileWith(c.Name, len(c.Args))}
 }
 
 // typed gives the arguments of f the types that the backend's values lack.
@@ -118,9 +118,4 @@ func Implementation(name string, result value.Type) Builtin {
 		return nil
 	}
 	return func(c *builtin.Context, args []value.Value) (value.Value, error) { return f.Call(c, result, args) }
-}
-
-func isVolatile(name string) bool {
-	f := builtin.Lookup(name)
-	return f != nil && f.Volatility == builtin.Volatile
 }

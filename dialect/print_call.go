@@ -124,7 +124,7 @@ func (p *printer) apply(c FuncCall, node tree.Expr) Operand {
 	if x.SQL == "" {
 		x = p.boolean(x.Cond)
 	}
-	x.Type, x.volatile = c.Type, isVolatile(c.Name)
+	x.Type, x.volatile = c.Type, builtin.IsVolatileWith(c.Name, len(c.Args))
 	return x.from(c.Args...)
 }
 

@@ -3,6 +3,7 @@ package vm
 import (
 	"slices"
 
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -171,7 +172,7 @@ func repeatable(x tree.Expr) bool {
 		case *tree.RoutineCall, *tree.SetUserVar:
 			ok = false
 		case *tree.Call:
-			ok = ok && !isVolatile(n)
+			ok = ok && !builtin.IsVolatile(n)
 		}
 		return ok
 	})

@@ -175,7 +175,7 @@ func (l *lifter) liftable(x tree.Expr) bool {
 			same, varies = !l.allAssigned && !slices.Contains(l.assigned, n.Name), true
 		case *tree.Call:
 			f := builtin.Lookup(n.Name)
-			same = f != nil && (!isVolatile(n) || l.plan.once)
+			same = f != nil && (!builtin.IsVolatile(n) || l.plan.once)
 			varies = varies || same && f.Volatility != builtin.Pure
 		case *tree.RoutineCall:
 			c, effects := l.function(n)

@@ -154,18 +154,13 @@ func isQuiet(x tree.Expr) bool {
 		switch n := n.(type) {
 		case *tree.Literal, *tree.Local, *tree.Placeholder, *tree.UserVar, *tree.Case, *tree.Cast, *tree.Collate, *tree.Row:
 		case *tree.Call:
-			quiet = quiet && !isVolatile(n) && !slices.Contains(outcomeFunctions, n.Name)
+			quiet = quiet && !builtin.IsVolatile(n) && !slices.Contains(outcomeFunctions, n.Name)
 		default:
 			quiet = false
 		}
 		return quiet
 	})
 	return quiet
-}
-
-func isVolatile(call *tree.Call) bool {
-	f := builtin.Lookup(call.Name)
-	return f != nil && f.Volatility == builtin.Volatile && (call.Name != "last_insert_id" || len(call.Args) > 0)
 }
 
 func depthOf(root tree.Node) int {

@@ -10,6 +10,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -125,3 +126,16 @@ func index(funcs []Func) map[string]*Func {
 
 // Lookup returns the function with a name or alias, in any case, or nil.
 func Lookup(name string) *Func { return byName[strings.ToLower(name)] }
+
+// IsVolatile reports whether a call has an effect, or may give another result
+// each time that one statement evaluates it. Such a call must not be repeated,
+// skipped or moved. The call's arguments are not examined.
+func IsVolatile(call *tree.Call) bool { return IsVolatileWith(call.Name, len(call.Args)) }
+
+// IsVolatileWith is [IsVolatile] for a function's name and number of arguments.
+// The number matters for LAST_INSERT_ID: with an argument it sets the session's
+// value, and without one it only reads what an earlier statement left.
+func IsVolatileWith(name string, args int) bool {
+	f := Lookup(name)
+	return f != nil && f.Volatility == Volatile && (f.Name != "last_insert_id" || args > 0)
+}

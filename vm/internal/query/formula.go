@@ -81,16 +81,11 @@ func carveOurs(e tree.Expr, ours func(tree.Node) bool, first int, inputs *[]tree
 		case *tree.Literal, *tree.Param, *tree.Row:
 			return true
 		}
-		return ours(e) || has(e, isVolatile)
+		return ours(e) || has(e, builtin.IsVolatile)
 	}, func(e tree.Expr) tree.Expr {
 		*inputs = append(*inputs, e)
 		return &tree.Param{Index: first + len(*inputs) - 1}
 	})
-}
-
-func isVolatile(call *tree.Call) bool {
-	f := builtin.Lookup(call.Name)
-	return f != nil && f.Volatility == builtin.Volatile
 }
 
 func hasEffects(call *tree.HostCall) bool { return call.Effects }

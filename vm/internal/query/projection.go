@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/eval"
@@ -52,7 +53,7 @@ func (j *projection) take(e tree.Expr, name string) string {
 	standIn := standInPrefix + strconv.Itoa(len(j.fields))
 	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
 	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
-		!has(source, isVolatile)
+		!has(source, builtin.IsVolatile)
 	return standIn
 }
 

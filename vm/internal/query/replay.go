@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -58,7 +59,7 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 		case *tree.HostCall:
 			var inputs []tree.Expr
 			f := &function{formula: formula{source: carveOurs(n, containsCall, r.first, &inputs)}}
-			f.ordered = has(n, counts) || has(f.source, isVolatile)
+			f.ordered = has(n, counts) || has(f.source, builtin.IsVolatile)
 			site := tree.RewriteChildren(&tree.HostCall{Name: n.Name, Args: inputs, Type: n.Type, Effects: f.ordered}, gather)
 			site.Func = r.number(f, site)
 			return site
