@@ -112,10 +112,11 @@ func TestEventDefinitions(t *testing.T) {
 		conn := Pin(t, scratch.Open(t, "sproc_sql=mysql"))
 		const events = "SELECT event_name, interval_value, interval_field, CAST(starts AS CHAR), status, on_completion, event_definition " +
 			"FROM information_schema.events WHERE event_schema = DATABASE()"
-		Exec(t, conn, "CREATE EVENT e ON SCHEDULE EVERY '1:30' HOUR_MINUTE STARTS '2099-01-31 10:00:00' DO DO 1")
-		Want(t, conn, "e|1:30|HOUR_MINUTE|2099-01-31 10:00:00|ENABLED|NOT PRESERVE|DO 1", events)
+		// The dates are in the past, where they will stay. A schedule with no end is still live.
+		Exec(t, conn, "CREATE EVENT e ON SCHEDULE EVERY '1:30' HOUR_MINUTE STARTS '2009-01-31 10:00:00' DO DO 1")
+		Want(t, conn, "e|1:30|HOUR_MINUTE|2009-01-31 10:00:00|ENABLED|NOT PRESERVE|DO 1", events)
 		Exec(t, conn, "ALTER EVENT e ON COMPLETION PRESERVE RENAME TO f DISABLE DO DO 2")
-		const altered = "f|1:30|HOUR_MINUTE|2099-01-31 10:00:00|DISABLED|PRESERVE|DO 2"
+		const altered = "f|1:30|HOUR_MINUTE|2009-01-31 10:00:00|DISABLED|PRESERVE|DO 2"
 		Want(t, conn, altered, events)
 
 		shown, err := Text(t.Context(), conn, "SHOW CREATE EVENT f")
@@ -127,7 +128,7 @@ func TestEventDefinitions(t *testing.T) {
 			1537: "CREATE EVENT F ON SCHEDULE EVERY 1 DAY DO DO 1",
 			1539: "DROP EVENT e",
 			1542: "CREATE EVENT g ON SCHEDULE EVERY 0 DAY DO DO 1",
-			1543: "CREATE EVENT g ON SCHEDULE EVERY 1 DAY STARTS '2099-01-02' ENDS '2099-01-01' DO DO 1",
+			1543: "CREATE EVENT g ON SCHEDULE EVERY 1 DAY STARTS '2009-01-02' ENDS '2009-01-01' DO DO 1",
 			1525: "CREATE EVENT g ON SCHEDULE AT 'soon' DO DO 1",
 			1551: "ALTER EVENT f RENAME TO f",
 		} {

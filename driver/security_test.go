@@ -20,13 +20,20 @@ func recipes(t *testing.T, scratch DB) (steps [][]string) {
 	page, err := os.ReadFile("../docs/security.md")
 	Must(t, err)
 	fence := map[string]string{Postgres: "pgsql", MySQL: "mysql"}[scratch.Backend]
-	names := strings.NewReplacer("deployer", scratch.Name+"_deployer", "caller", scratch.Name+"_caller", "app.", scratch.Name+".")
+	names := strings.NewReplacer("deployer", account(t, scratch, "deployer"), "caller", account(t, scratch, "caller"), "app.", scratch.Name+".")
 	for _, block := range regexp.MustCompile("(?s)```"+fence+"\n(.*?);\n```").FindAllStringSubmatch(string(page), -1) {
 		steps = append(steps, strings.Split(names.Replace(block[1]), ";\n"))
 	}
 	return steps
 }
 
+// account names the user who has a role in a test.
+func account(t *testing.T, scratch DB, role string) string {
+	t.Helper()
+	return scratch.Account(t, scratch.Name+"_"+role)
+}
+
+// as connects as the user who has a role.
 func as(t *testing.T, scratch DB, role string) *sql.DB {
 	t.Helper()
 	user := scratch.Name + "_" + role
@@ -51,8 +58,8 @@ func TestRolesAndGrants(t *testing.T) {
 			admin, steps := scratch.Bare(t), recipes(t, scratch)
 			Exec(t, admin, "CREATE TABLE account (n INT)", "CREATE TABLE secret (n INT)", "INSERT INTO account VALUES (0)")
 			Exec(t, admin, steps[0]...)
+			users := account(t, scratch, "deployer") + ", " + account(t, scratch, "caller")
 			t.Cleanup(func() {
-				users := scratch.Name + "_deployer, " + scratch.Name + "_caller"
 				if backend == Postgres {
 					_, err := admin.ExecContext(context.Background(), "DROP OWNED BY "+users)
 					Must(t, err)

@@ -161,8 +161,8 @@ CALL both_ways("JSON_SET(j, '$.c', n), JSON_CONTAINS(j, '2', '$.a'), JSON_REMOVE
 -- NULL | NULL | NULL
 
 # The clock, chance and the session.
-CALL both_ways("at < NOW(), day < CURDATE(), YEAR(SYSDATE()) = YEAR(CURRENT_TIMESTAMP), at < UTC_TIMESTAMP(), UNIX_TIMESTAMP() > n, RAND() < ABS(n), LENGTH(CONCAT(UUID(), n))");
--- at < NOW() | day < CURDATE() | YEAR(SYSDATE()) = YEAR(CURRENT_TIMESTAMP) | at < UTC_TIMESTAMP() | UNIX_TIMESTAMP() > n | RAND() < ABS(n) | LENGTH(CONCAT(UUID(), n))
+CALL both_ways("at < NOW(), day < CURDATE(), ABS(DATEDIFF(SYSDATE(), CURRENT_TIMESTAMP)) <= 1, at < UTC_TIMESTAMP(), UNIX_TIMESTAMP() > n, RAND() < ABS(n), LENGTH(CONCAT(UUID(), n))");
+-- at < NOW() | day < CURDATE() | ABS(DATEDIFF(SYSDATE(), CURRENT_TIMESTAMP)) <= 1 | at < UTC_TIMESTAMP() | UNIX_TIMESTAMP() > n | RAND() < ABS(n) | LENGTH(CONCAT(UUID(), n))
 -- 1 | 1 | 1 | 1 | 1 | 1 | 37
 -- 1 | 1 | 1 | 1 | 1 | 1 | 38
 -- NULL | NULL | 1 | NULL | NULL | NULL | NULL

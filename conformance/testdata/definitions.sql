@@ -20,7 +20,7 @@ SHOW CREATE FUNCTION archive;
 -- archive | STRICT_TRANS_TABLES,ERROR_FOR_DIVISION_BY_ZERO,NO_AUTO_CREATE_USER,NO_ENGINE_SUBSTITUTION | "CREATE DEFINER=`app`@`%` FUNCTION `archive`(price DECIMAL(8,2)) RETURNS decimal(9,3)\n    NO SQL\n    DETERMINISTIC\n    SQL SECURITY INVOKER\nRETURN price / 8" | utf8mb4 | utf8mb4_general_ci | utf8mb4_general_ci
 SHOW PROCEDURE STATUS WHERE Db = DATABASE() AND Name LIKE 'arch%';
 -- Db | Name | Type | Definer | Modified | Created | Security_type | Comment | character_set_client | collation_connection | Database Collation
--- ... | Archive | PROCEDURE | app@% | 20... | 20... | INVOKER | it's nightly | utf8mb4 | utf8mb4_general_ci | ...
+-- ... | Archive | PROCEDURE | app@% | 2...-... ...:... | 2...-... ...:... | INVOKER | it's nightly | utf8mb4 | utf8mb4_general_ci | ...
 SHOW FUNCTION STATUS LIKE 'no such name%';
 -- Db | Name | Type | Definer | Modified | Created | Security_type | Comment | character_set_client | collation_connection | Database Collation
 SELECT routine_name, routine_type, data_type, numeric_precision, numeric_scale, dtd_identifier, routine_body, is_deterministic, sql_data_access, security_type, routine_comment, definer

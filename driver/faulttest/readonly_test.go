@@ -66,7 +66,8 @@ func TestReadOnlyUser(t *testing.T) {
 func reader(t *testing.T, scratch DB) DB {
 	t.Helper()
 	admin, user := scratch.Bare(t), scratch.Name+"_reader"
-	drops := []string{"DROP USER " + user}
+	account := scratch.Account(t, user)
+	drops := []string{"DROP USER " + account}
 	if scratch.Backend == Postgres {
 		Exec(t, admin, "CREATE USER "+user+" PASSWORD 'reader'; GRANT SELECT ON ALL TABLES IN SCHEMA public TO "+user)
 		drops = []string{"DROP OWNED BY " + user, drops[0]}
@@ -75,7 +76,7 @@ func reader(t *testing.T, scratch DB) DB {
 		u.User = url.UserPassword(user, "reader")
 		scratch.DSN = u.String()
 	} else {
-		Exec(t, admin, "CREATE USER "+user+" IDENTIFIED BY 'reader'", "GRANT SELECT ON "+scratch.Name+".* TO "+user)
+		Exec(t, admin, "CREATE USER "+account+" IDENTIFIED BY 'reader'", "GRANT SELECT ON "+scratch.Name+".* TO "+account)
 		config, err := mysql.ParseDSN(scratch.DSN)
 		Must(t, err)
 		config.User, config.Passwd = user, "reader"

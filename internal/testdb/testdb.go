@@ -83,7 +83,25 @@ func New(t testing.TB, backend string) DB {
 			t.Error(err)
 		}
 	})
+	if backend == Postgres {
+		// A session takes the server's zone, in which a timestamptz would be shown
+		// and an hour may be repeated. A test that wants another zone asks for it.
+		Exec(t, admin, "ALTER DATABASE "+db.Name+" SET timezone = 'UTC'")
+	}
 	return db
+}
+
+// Account returns how CREATE USER, GRANT and DROP USER should name a user that a
+// test logs in as. On MySQL it includes the host that the tests connect from,
+// because the server prefers an anonymous user of that host to a user of any host.
+func (db DB) Account(t testing.TB, user string) string {
+	t.Helper()
+	if db.Backend != MySQL {
+		return user
+	}
+	host, err := Text(t.Context(), db.Bare(t), "SELECT SUBSTRING_INDEX(USER(), '@', -1)")
+	Must(t, err)
+	return user + "@'" + host + "'"
 }
 
 func postgresDSN(server, name string) (string, error) {
