@@ -130,12 +130,6 @@ func connectPooled(t *testing.T) client {
 
 func connectReference(t *testing.T) client {
 	t.Helper()
-	db := testdb.New(t, testdb.MySQL)
-	conn := testdb.Pin(t, db.Bare(t))
-	version, err := testdb.Text(t.Context(), conn, "SELECT VERSION()")
-	testdb.Must(t, err)
-	if !strings.Contains(version, "MariaDB") {
-		t.Skipf("the results are MariaDB's, and the server is %s", version)
-	}
+	db, conn := testdb.MariaDB(t)
 	return client{db: db, conn: conn, reference: true}
 }

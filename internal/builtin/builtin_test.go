@@ -9,12 +9,9 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/testdb"
 	"github.com/sproc/sproc/internal/value"
 )
-
-// testTime is the moment at which every test runs. It is late on a leap day, so
-// that a zone east of UTC is already in another month.
-func testTime() time.Time { return time.Date(2024, 2, 29, 23, 30, 5, 123456789, time.UTC) }
 
 // A fakeSession is connection 7. Another connection holds the lock "taken".
 type fakeSession struct {
@@ -22,7 +19,7 @@ type fakeSession struct {
 	slept time.Duration
 }
 
-func (*fakeSession) Now() time.Time                { return testTime() }
+func (*fakeSession) Now() time.Time                { return testdb.Now() }
 func (s *fakeSession) LastInsertID() uint64        { return s.id }
 func (s *fakeSession) SetLastInsertID(id uint64)   { s.id = id }
 func (*fakeSession) RowCount() int64               { return -1 }
@@ -49,7 +46,7 @@ func (*fakeSession) LockHolder(name string) (value.Value, error) {
 }
 
 func newContext(s Session) *Context {
-	return &Context{Context: value.Context{Mode: value.DefaultMode, Today: testTime}, Session: s}
+	return &Context{Context: value.Context{Mode: value.DefaultMode, Today: testdb.Now}, Session: s}
 }
 
 func TestTableHasNoDuplicatesOrGaps(t *testing.T) {

@@ -12,11 +12,12 @@ import (
 	"testing"
 
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/testdb"
 	"github.com/sproc/sproc/internal/value"
 )
 
-// TestCalls runs the lines of testdata/*.test, whose answers are MariaDB's
-// except in extensions.test. Each is
+// TestCalls runs the lines of testdata/*.test, at the time of [testdb.Now] in UTC.
+// Each is
 //
 //	call => kind text [warnings]    or    call => error number
 //
@@ -24,26 +25,77 @@ import (
 // number, 'text', 0xBYTES, null, true or false. Besides the functions there are
 // cast(x, 'type'), exact(x) for a binary collation, and store(x, 'type') and
 // lax(x, 'type') for assignment in strict mode and outside it.
+//
+// The answers are MariaDB's, and [TestReference] records them, except after one
+// of these markers. A marker holds to the end of its paragraph.
+//
+//	#! reference mysql8   The answers are MySQL 8's. No server has confirmed them.
+//	#! unrecorded WHY     The answers are no server's.
 func TestCalls(t *testing.T) {
-	files, err := filepath.Glob("testdata/*.test")
-	if err != nil || len(files) == 0 {
+	if *record {
+		t.Skip("the answers are being recorded")
+	}
+	for _, file := range readDataFiles(t) {
+		for _, c := range file.calls {
+			if got := answer(parseCall(c.source)); got != c.want {
+				t.Errorf("%s:%d: %s\n got %s\nwant %s", file.path, c.line, c.source, got, c.want)
+			}
+		}
+	}
+}
+
+// A dataFile is a file of testdata.
+type dataFile struct {
+	path  string
+	lines []string
+	calls []dataLine
+}
+
+// A dataLine is a call and the answer that it must give.
+type dataLine struct {
+	line         int // counted from 1
+	source, want string
+	reference    string // the server whose answer it is, or "" for none
+}
+
+// The servers that answers are taken from.
+const (
+	mariaDB = "mariadb"
+	mySQL8  = "mysql8"
+)
+
+// arrow stands between a call and its answer.
+const arrow = " => "
+
+func readDataFiles(t *testing.T) []dataFile {
+	t.Helper()
+	paths, err := filepath.Glob("testdata/*.test")
+	if err != nil || len(paths) == 0 {
 		t.Fatalf("no data files: %v", err)
 	}
-	for _, file := range files {
-		data, err := os.ReadFile(file)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i, line := range strings.Split(string(data), "\n") {
-			if line == "" || line[0] == '#' {
-				continue
+	var files []dataFile
+	for _, path := range paths {
+		data, err := os.ReadFile(path)
+		testdb.Must(t, err)
+		file, reference := dataFile{path: path, lines: strings.Split(string(data), "\n")}, mariaDB
+		for i, line := range file.lines {
+			switch {
+			case line == "":
+				reference = mariaDB
+			case line == "#! reference "+mySQL8:
+				reference = mySQL8
+			case strings.HasPrefix(line, "#! unrecorded "):
+				reference = ""
+			case strings.HasPrefix(line, "#!"):
+				t.Fatalf("%s:%d: unknown marker %q", path, i+1, line)
+			case line[0] != '#':
+				source, want, _ := strings.Cut(line, arrow)
+				file.calls = append(file.calls, dataLine{i + 1, source, want, reference})
 			}
-			source, want, _ := strings.Cut(line, " => ")
-			if got := answer(parseCall(source)); got != want {
-				t.Errorf("%s:%d: %s\n got %s\nwant %s", file, i+1, source, got, want)
-			}
 		}
+		files = append(files, file)
 	}
+	return files
 }
 
 // A term is a literal or, if it has arguments or empty parentheses, a call.
@@ -84,13 +136,21 @@ func (t term) literal() (value.Value, error) {
 	case s == "true" || s == "false":
 		return value.Bool(s == "true"), nil
 	case s[0] == '\'':
-		return value.String(strings.ReplaceAll(s[1:len(s)-1], "''", "'")), nil
+		return value.String(tokenText(s)), nil
 	case strings.HasPrefix(s, "0x"):
 		b, err := hex.DecodeString(s[2:])
 		return value.Hex(b), err
 	default:
 		return value.ParseNumber(s)
 	}
+}
+
+// tokenText returns the text of a quoted token, and any other token as it is.
+func tokenText(token string) string {
+	if token[0] != '\'' {
+		return token
+	}
+	return strings.ReplaceAll(token[1:len(token)-1], "''", "'")
 }
 
 func (t term) eval(c *Context) (Arg, error) {
