@@ -26,6 +26,13 @@ type Dialect interface {
 	Connect(ctx context.Context, c driver.Connector) (Conn, error)
 }
 
+// An Env is what a translation depends on besides the statement.
+type Env struct {
+	Syntax *Syntax
+	Tables Tables
+	Mode   value.Mode
+}
+
 // A Storage holds a backend's spellings for tables of our own.
 type Storage struct {
 	Text    string // the type of unlimited text that compares exactly

@@ -1,9 +1,6 @@
 package dialect
 
 import (
-	"strconv"
-	"strings"
-
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -58,9 +55,9 @@ type Setting struct {
 	// Storing is set in an INSERT or UPDATE, where strict mode turns warnings
 	// into errors.
 	Storing bool
-	// Lasting is set for SQL that the schema keeps, and Defining too if it is
+	// Persistent is set for SQL that the schema keeps, and Defining too if it is
 	// part of a table, which other clients must still be able to write.
-	Lasting, Defining bool
+	Persistent, InTable bool
 	// Convert is [Speller.Convert], except that it converts constants in Go.
 	Convert func(x Operand, t value.Type) (Operand, bool)
 }
@@ -75,8 +72,8 @@ type Speller interface {
 	Typed(sql string, t value.Type) string
 	// Bind returns the argument that stands for a value.
 	Bind(v value.Value) value.Value
-	// Holds returns an error if a column cannot store v, a value of its type, exactly.
-	Holds(c *Column, v value.Value) error
+	// CheckStorable returns an error if a column cannot store v, a value of its type, exactly.
+	CheckStorable(c *Column, v value.Value) error
 
 	// Read returns a reference to a column as a value of its MySQL type.
 	Read(sql string, c *Column) Operand
@@ -93,8 +90,8 @@ type Speller interface {
 
 	// Convert spells a [Conversion].
 	Convert(x Operand, t value.Type) (string, bool)
-	// Plain strips text of the collation of the column that it comes from.
-	Plain(x Operand) string
+	// StripCollation strips text of the collation of the column that it comes from.
+	StripCollation(x Operand) string
 	// Key returns what the backend finds equal, and if ordered also sorts, as
 	// MySQL does x. If same is set, the key has x's value too.
 	Key(x Operand, ordered bool) (key string, same bool)
@@ -106,8 +103,8 @@ type Speller interface {
 	// Aggregate spells an aggregate other than AVG and the COUNT of one value.
 	// The first argument of GROUP_CONCAT is all its text, and the second its separator.
 	Aggregate(a AggregateCall) (Operand, bool)
-	// Any spells the value that x has in one row of a group, the same row for every x.
-	Any(x Operand) string
+	// AnyValue spells the value that x has in one row of a group, the same row for every x.
+	AnyValue(x Operand) string
 }
 
 // An Operand is a printed expression.
@@ -117,32 +114,29 @@ type Operand struct {
 	Type value.Type
 	// Cond is the same as a condition, if the value is that of one.
 	Cond string
-	// Unsettled is another spelling, for the backend's next function, that keeps
+	// Unrounded is another spelling, for the backend's next function, that keeps
 	// what SQL loses, such as the digits that a quotient does not show.
-	Unsettled string
-	// Carried is the number of decimals that Unsettled has.
-	Carried int
+	Unrounded string
+	// UnroundedScale is the number of decimals that Unsettled has.
+	UnroundedScale int
 	// Digits bounds the digits of an integer more closely than Type, if not 0.
 	Digits int
 	// Wide marks a number that may not fit the backend's own numbers.
 	Wide bool
 	// Collation is the backend's collation under which text compares, if it is
 	// not the default one. Collated is the one that the backend sees on SQL.
-	Collation, Collated string
-	// Native is a column in its own type, if that sorts as its value does and
+	Collation, AppliedCollation string
+	// Stored is a column in its own type, if that sorts as its value does and
 	// SQL is a conversion of it.
-	Native string
+	Stored string
 	// Const is set if the expression is a literal, which is then Value.
 	Const bool
 	Value value.Value
-
-	column   *Column   // that it reads
-	constant *binding  // if the client knows the value before the statement runs
-	node     tree.Expr // that it was printed from
-	notNull  bool
-	volatile bool // each evaluation counts
-	exposed  bool // as a field, it has a second column for Unsettled
-	explicit bool // its collation comes from a COLLATE clause
+	// Parameter is set if the client sends the value with the statement.
+	Parameter bool
+	// Origin is what the translator knows of the expression, which it needs back
+	// in [Setting.Convert]. A speller must not read or set it.
+	Origin any
 }
 
 // Precision returns the most digits that x can have.
@@ -151,18 +145,6 @@ func (x Operand) Precision() int {
 		return x.Digits
 	}
 	return x.Type.Precision()
-}
-
-// IsParameter reports whether the client sends x's value with the statement.
-func (x Operand) IsParameter() bool { return x.constant != nil && !x.Const }
-
-// Expand replaces $1 to $9 in a spelling by arguments.
-func Expand(spelling string, args ...string) string {
-	pairs := make([]string, 0, 2*len(args))
-	for i, arg := range args[:min(len(args), 9)] {
-		pairs = append(pairs, "$"+strconv.Itoa(i+1), arg)
-	}
-	return strings.NewReplacer(pairs...).Replace(spelling)
 }
 
 // IsWhole reports whether backends hold the values of t as integers.
@@ -201,8 +183,8 @@ type AggregateCall struct {
 type CallSite struct {
 	Call *tree.HostCall
 	Args []Operand
-	// Lasting is set in a view, which must know the function by its name.
-	Lasting bool
+	// Persistent is set in a view, which must know the function by its name.
+	Persistent bool
 	// Bind prints a parameter. What it returns may be repeated or left out.
 	Bind func(p *tree.Param) string
 }
@@ -211,14 +193,24 @@ type CallSite struct {
 type Generator struct {
 	// Next spells the next value.
 	Next string
-	// Once is set if Next has one value for a whole statement, and is not the
+	// PerStatement is set if Next has one value for a whole statement, and is not the
 	// column's default.
-	Once bool
+	PerStatement bool
 	// Override is what an INSERT that gives the key says after its columns.
 	Override string
-	// Keep is an item of RETURNING that gives a row's key and keeps the
+	// Advance is an item of RETURNING that gives a row's key and keeps the
 	// generator ahead of it, if the backend does not do that by itself.
-	Keep string
+	Advance string
 	// Reported is set if the driver reports the key of the last row.
 	Reported bool
 }
+
+// The names of the functions that convert their argument to their own type.
+const (
+	// Cast is MySQL's CAST.
+	Cast = "cast"
+	// Conversion is what a comparison does, where anything that is no date or time is the zero one.
+	Conversion = "conversion"
+	// Contents is JSON_UNQUOTE of a document that is known to be valid.
+	Contents = "contents"
+)

@@ -33,8 +33,8 @@ type Column struct {
 	// Type is the type that it was declared with through us, or else the
 	// nearest that MySQL has.
 	Type value.Type
-	// Native is the backend's name of the type, fit for a cast.
-	Native string
+	// BackendType is the backend's name of the type, fit for a cast.
+	BackendType string
 	// Special marks a type that must be converted to be used as Type: a
 	// boolean, uuid, enum, jsonb, timestamptz, array …
 	Special bool

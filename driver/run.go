@@ -32,7 +32,7 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 		return nil, err
 	}
 	if keeper, ok := c.backend.(dialect.NativeValues); ok && r.Owner == syntax.Backend && owner != usAsMySQL {
-		return keeper.Result(outcome.RowsAffected), nil
+		return keeper.DriverResult(outcome.RowsAffected), nil
 	}
 	return result{outcome}, nil
 }

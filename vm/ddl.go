@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -24,7 +25,7 @@ func Unportable(backend *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 		visit := func(n tree.Node) bool {
 			switch n := n.(type) {
 			case tree.Stmt:
-				err = cmp.Or(err, dialect.Portable(backend, n))
+				err = cmp.Or(err, translate.Portable(backend, n))
 			case *tree.RoutineCall:
 				if !builtin.InFamily(n.Name) { // such a name may be a stored function's too
 					err = cmp.Or(err, checkFunction(backend, n))

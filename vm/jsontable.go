@@ -1,7 +1,7 @@
 package vm
 
 import (
-	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -17,7 +17,7 @@ func (l *lifter) jsonTable(table *tree.JSONTable) tree.Node {
 		l.fail(sqlerr.NotSupported.New("a view of JSON_TABLE"))
 		return table
 	}
-	if err := dialect.Portable(l.Syntax, &tree.Select{From: table}); err != nil {
+	if err := translate.Portable(l.Syntax, &tree.Select{From: table}); err != nil {
 		l.fail(err)
 		return table
 	}

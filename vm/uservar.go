@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -105,7 +106,7 @@ func (b *rawBuilder) text(sql string) {
 func (b *rawBuilder) hole(x tree.Expr) { b.Parts = append(b.Parts, tree.Part{Expr: x}) }
 
 func (s *Session) runRaw(raw *tree.Native, params []value.Value, rows dialect.Sink) error {
-	translation, err := dialect.Translate(s.ctx, s.env(), raw)
+	translation, err := translate.Statement(s.ctx, s.env(), raw)
 	if err != nil {
 		return err
 	}

@@ -16,7 +16,7 @@ import (
 
 // A conn is a [dialect.Conn].
 type conn struct {
-	wire.Notes
+	wire.WarningList
 	driver *wire.Driver
 	syntax *dialect.Syntax
 	state  dialect.TxState
@@ -27,9 +27,9 @@ func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
 func (c *conn) Close() error        { return c.driver.Close() }
 func (c *conn) ExpireTables()       {}
 
-func (c *conn) NotePassThrough(sql string) { c.ran(wire.Skim(sql, c.syntax.Flavour)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(wire.Skim(sql, c.syntax.Flavour)) }
 
-func (c *conn) ran(g wire.Gist) {
+func (c *conn) noteEffects(g wire.Gist) {
 	if c.state = g.After(c.state); c.state == dialect.Idle {
 		c.tx = nil
 	}
@@ -51,7 +51,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 		err = c.control(ctx, g)
 	}
 	if err == nil || g.Ends() {
-		c.ran(g)
+		c.noteEffects(g)
 	}
 	if err != nil {
 		return mapError(ctx, err)
@@ -114,7 +114,7 @@ func (c *conn) ConvertError(err error) *sqlerr.Error {
 }
 
 func mapError(ctx context.Context, err error) error {
-	if common := wire.Common(ctx, err); common != nil {
+	if common := wire.CommonError(ctx, err); common != nil {
 		return common
 	}
 	code := sqlerr.Unknown

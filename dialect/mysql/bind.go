@@ -7,6 +7,7 @@ import (
 	"github.com/go-sql-driver/mysql"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -21,26 +22,26 @@ func (*conn) Bind(context.Context, driver.Value) (value.Value, bool) { return va
 
 // Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
-	err := dialect.Relay(ctx, c.Driver(), r, r.DriverValues(toDriver), read)
+	err := wire.Relay(ctx, c.Driver(), r, wire.Arguments(r, toDriver), read)
 	if err == nil {
 		return nil
 	}
-	c.doubted = true
+	c.stateUnknown = true
 	if ctx.Err() != nil && !c.valid() {
 		c.kill(ctx)
 	}
 	return mapError(ctx, err)
 }
 
-// Adopt implements dialect.DriverAdapter.
-func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+// Decoder implements dialect.DriverAdapter.
+func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
 // DriverError implements dialect.ErrorFactory.
 func (*conn) DriverError(e *sqlerr.Error) error {
-	own := &mysql.MySQLError{Number: e.Number, Message: e.Message}
-	copy(own.SQLState[:], e.SQLState)
-	return own
+	driverErr := &mysql.MySQLError{Number: e.Number, Message: e.Message}
+	copy(driverErr.SQLState[:], e.SQLState)
+	return driverErr
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -57,27 +58,27 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 
 // A conn is a [dialect.Conn] and a [dialect.SecondConnector].
 type conn struct {
-	connector driver.Connector
-	driver    *wire.Driver
-	catalog   *wire.Catalog
-	session   *dialect.Session // nil if in doubt
-	id        uint64           // the server's, once known
-	settings  map[string]value.Value
-	scope     string // the schema and mode, which a statement keeps once it is prepared
+	connector   driver.Connector
+	driver      *wire.Driver
+	catalog     *wire.Catalog
+	session     *dialect.Session // nil if in doubt
+	id          uint64           // the server's, once known
+	settings    map[string]value.Value
+	environment string // the schema and mode, which a statement keeps once it is prepared
 	// outdated is set if the prepared statements must go. They cannot be closed
 	// at once, as the rows of a passed statement may be coming.
 	outdated bool
 
-	state   dialect.TxState
-	doubted bool  // state may be wrong
-	manual  bool  // autocommit is off
-	shadow  *conn // stands in for the open transaction on the catalog
+	state        dialect.TxState
+	stateUnknown bool  // state may be wrong
+	noAutocommit bool  // autocommit is off
+	shadow       *conn // stands in for the open transaction on the catalog
 }
 
 var _ dialect.SecondConnector = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
-func (c *conn) ExpireTables()       { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Expire() }
 
 func (c *conn) Close() error {
 	c.dropShadow()
@@ -111,17 +112,17 @@ func (c *conn) WithSecondConn(ctx context.Context, f func(dialect.Conn) error) e
 
 // Define sends DDL as it was written, but for a query, which may have variables.
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
-	var query *dialect.Translation
+	var query *translate.Translation
 	var err error
 	start, suffix := stmt.Written(), ""
 	switch stmt := stmt.(type) {
 	case *tree.CreateTable:
 		if stmt.Query != nil {
 			start = ddl.WithParameters(stmt)
-			query, err = dialect.Translate(ctx, env, stmt.Query)
+			query, err = translate.Statement(ctx, env, stmt.Query)
 		}
 	case *tree.CreateView:
-		if query, err = dialect.TranslateView(ctx, env, stmt.Query, nil); stmt.CheckOption {
+		if query, err = translate.View(ctx, env, stmt.Query, nil); stmt.CheckOption {
 			suffix = " WITH CHECK OPTION"
 		}
 	}
@@ -154,7 +155,7 @@ func mapError(ctx context.Context, err error) error {
 		}
 		return sqlerr.Caused(code.Saying(e.Message), e)
 	}
-	if common := wire.Common(ctx, err); common != nil {
+	if common := wire.CommonError(ctx, err); common != nil {
 		return common
 	}
 	if errors.Is(err, mysql.ErrInvalidConn) || errors.Is(err, mysql.ErrBusyBuffer) {

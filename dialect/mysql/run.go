@@ -39,10 +39,10 @@ func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	}
 	err := c.execute(ctx, r, !r.Unprepared && g.Verb != wire.Transact && (g.Verb != wire.Other || len(r.Args) > 0))
 	if err == nil || g.Verb != wire.Transact {
-		c.ran(r.SQL, g)
+		c.noteEffects(r.SQL, g)
 	}
 	if err != nil {
-		c.doubted = c.doubted || g.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
+		c.stateUnknown = c.stateUnknown || g.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
 	}
 	return err
 }
@@ -58,8 +58,8 @@ func endsTransaction(err error) bool {
 // Inspect needs no care: a failed statement leaves MySQL's transaction as it was.
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error { return c.Run(ctx, r) }
 
-// own runs statements whose effects the caller records.
-func (c *conn) own() wire.Runner {
+// internal runs statements whose effects the caller records.
+func (c *conn) internal() wire.Runner {
 	return func(ctx context.Context, r *dialect.Request) error { return c.execute(ctx, r, len(r.Args) > 0) }
 }
 
@@ -72,7 +72,7 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (e
 		c.driver.Purge()
 	}
 	if prepare {
-		if err = c.driver.Prepared(ctx, c.scope, r); cannotPrepare(err) {
+		if err = c.driver.Prepared(ctx, c.environment, r); cannotPrepare(err) {
 			c.driver.Purge()
 			prepare = false
 		}
@@ -84,7 +84,7 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (e
 		return nil
 	}
 	if err = mapError(ctx, err); sqlerr.Fatal(err) && !c.valid() {
-		c.state, c.doubted, c.manual = dialect.Idle, false, false
+		c.state, c.stateUnknown, c.noAutocommit = dialect.Idle, false, false
 		if ctx.Err() != nil {
 			c.kill(ctx)
 		}
@@ -117,30 +117,30 @@ func (c *conn) kill(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout)
 	defer cancel()
 	if second, err := connect(ctx, c.connector); err == nil {
-		_ = second.own().Exec(ctx, "KILL QUERY "+strconv.FormatUint(c.id, 10)) // it may have ended
+		_ = second.internal().Exec(ctx, "KILL QUERY "+strconv.FormatUint(c.id, 10)) // it may have ended
 		_ = second.Close()
 	}
 	c.id = 0
 }
 
-func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.MySQL)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.MySQL)) }
 
-// ran forgets whatever a statement may have changed.
-func (c *conn) ran(sql string, g wire.Gist) {
+// noteEffects forgets whatever a statement may have changed.
+func (c *conn) noteEffects(sql string, g wire.Gist) {
 	if c.shadow != nil {
 		c.mirror(sql, g)
 	}
 	switch {
 	case g.Starts() || g.Ends():
-		c.state, c.doubted = g.After(c.state), false
+		c.state, c.stateUnknown = g.After(c.state), false
 	case g.Verb == wire.Other:
-		c.ranOther(sql)
+		c.noteOtherEffects(sql)
 	}
 }
 
 var ddlVerbs = []string{"CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP"}
 
-func (c *conn) ranOther(sql string) {
+func (c *conn) noteOtherEffects(sql string) {
 	s := scan.New(sql, scan.MySQL, 0)
 	first := s.Next()
 	is := func(words ...string) bool {
@@ -150,34 +150,34 @@ func (c *conn) ranOther(sql string) {
 	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):
 	case is(ddlVerbs...) && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
 		c.catalog.Changed(dialect.Idle)
-		c.doubted = c.doubted || c.state == dialect.Open
+		c.stateUnknown = c.stateUnknown || c.state == dialect.Open
 	default:
 		c.catalog.Changed(dialect.Idle)
-		c.doubted, c.session = true, nil
+		c.stateUnknown, c.session = true, nil
 		clear(c.settings)
-		if keepsScope := is("CALL") || is("SET") && !strings.Contains(strings.ToLower(sql), "sql_mode"); !keepsScope {
-			c.scope, c.outdated = "", true
+		if keepsEnvironment := is("CALL") || is("SET") && !strings.Contains(strings.ToLower(sql), "sql_mode"); !keepsEnvironment {
+			c.environment, c.outdated = "", true
 		}
 	}
 }
 
 func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
-	if c.doubted {
+	if c.stateUnknown {
 		if _, err := c.Session(ctx); err != nil {
 			return c.state, err
 		}
 	}
-	if c.manual {
+	if c.noAutocommit {
 		return dialect.Open, nil
 	}
-	if !c.doubted {
+	if !c.stateUnknown {
 		return c.state, nil
 	}
 	open, err := c.inTransaction(ctx)
 	if err != nil {
 		return c.state, err
 	}
-	if c.state, c.doubted = dialect.Idle, false; open {
+	if c.state, c.stateUnknown = dialect.Idle, false; open {
 		c.state = dialect.Open
 	}
 	return c.state, nil
@@ -186,11 +186,11 @@ func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
 // inTransaction asks MariaDB, in a comment that only it reads. MySQL has no such
 // variable, so there it tries a savepoint, which only a transaction keeps.
 func (c *conn) inTransaction(ctx context.Context) (bool, error) {
-	open, err := c.own().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
+	open, err := c.internal().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
 	if err != nil || !open.IsNull() {
 		return wire.Enabled(open), err
 	}
-	err = c.own().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
+	err = c.internal().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
 	if sqlerr.DoesNotExist.Is(err) {
 		return false, nil
 	}

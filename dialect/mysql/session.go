@@ -17,7 +17,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if c.session != nil {
 		return c.session, nil
 	}
-	rows, err := c.own().Query(ctx, `SELECT DATABASE(), CURRENT_USER(), CONNECTION_ID(), @@autocommit, @@sql_mode,
+	rows, err := c.internal().Query(ctx, `SELECT DATABASE(), CURRENT_USER(), CONNECTION_ID(), @@autocommit, @@sql_mode,
 		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW())`)
 	if err != nil {
 		return nil, err
@@ -27,16 +27,16 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if err != nil || zone == time.Local { // the server's system may not be ours
 		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
 	}
-	c.id, c.manual, c.settings["sql_mode"] = row[2].Uint64(), !wire.Enabled(row[3]), row[4]
+	c.id, c.noAutocommit, c.settings["sql_mode"] = row[2].Uint64(), !wire.Enabled(row[3]), row[4]
 	c.session = &dialect.Session{Schema: wire.Text(row[0]), User: row[1].Text(), ID: c.id, Location: zone}
-	c.rescope()
+	c.updateEnvironment()
 	return c.session, nil
 }
 
-// rescope follows a change of schema or mode.
-func (c *conn) rescope() {
-	c.catalog.Scope = c.session.Schema
-	c.scope = c.session.Schema + "\x00" + c.settings["sql_mode"].Text()
+// updateEnvironment follows a change of schema or mode.
+func (c *conn) updateEnvironment() {
+	c.catalog.CurrentSchema = c.session.Schema
+	c.environment = c.session.Schema + "\x00" + c.settings["sql_mode"].Text()
 }
 
 // Use ignores an empty schema, since MySQL cannot go back to having none.
@@ -45,13 +45,13 @@ func (c *conn) Use(ctx context.Context, schema string) error {
 	if err != nil || schema == old.Schema || schema == "" {
 		return err
 	}
-	if err := c.own().Exec(ctx, "USE "+quote(schema)); err != nil {
+	if err := c.internal().Exec(ctx, "USE "+quote(schema)); err != nil {
 		return err
 	}
 	session := *old
 	session.Schema = schema
 	c.session = &session
-	c.rescope()
+	c.updateEnvironment()
 	return nil
 }
 
@@ -97,15 +97,15 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 	if v.Kind().IsNumber() {
 		r = dialect.Request{SQL: "SET SESSION " + name + " = " + v.Text()}
 	}
-	if err := c.own()(ctx, &r); err != nil {
+	if err := c.internal()(ctx, &r); err != nil {
 		return err
 	}
 	c.settings[name] = v
 	switch name {
 	case "sql_mode":
-		c.rescope()
+		c.updateEnvironment()
 	case "autocommit":
-		c.manual, c.doubted = !wire.Enabled(v), true
+		c.noAutocommit, c.stateUnknown = !wire.Enabled(v), true
 	case "time_zone":
 		c.session = nil
 	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change them
@@ -121,11 +121,11 @@ func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, 
 	if global {
 		name = "GLOBAL." + name
 	}
-	return c.own().Value(ctx, "SELECT @@"+name)
+	return c.internal().Value(ctx, "SELECT @@"+name)
 }
 
 func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
-	rows, err := c.own().Query(ctx, "SHOW WARNINGS")
+	rows, err := c.internal().Query(ctx, "SHOW WARNINGS")
 	warnings := make([]dialect.Warning, len(rows))
 	for i, row := range rows {
 		warnings[i] = dialect.Warning{Level: row[0].Text(), Number: uint16(row[1].Uint64()), Message: row[2].Text()}
@@ -134,7 +134,7 @@ func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
 }
 
 func (c *conn) Now(ctx context.Context) (time.Time, error) {
-	micros, err := c.own().Value(ctx, "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6))")
+	micros, err := c.internal().Value(ctx, "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6))")
 	return time.UnixMicro(micros.Int64()), err
 }
 

@@ -28,31 +28,31 @@ func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	return c.own().Strings(ctx, "SHOW TABLES FROM "+quote(schema))
+	return c.internal().Strings(ctx, "SHOW TABLES FROM "+quote(schema))
 }
 
 func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
-	return c.own().Strings(ctx, "SHOW DATABASES")
+	return c.internal().Strings(ctx, "SHOW DATABASES")
 }
 
 var nextKey = regexp.MustCompile(` AUTO_INCREMENT=\d+`)
 
-// stamp returns a table's definition, less the counter that its rows move.
-func (c *conn) stamp(ctx context.Context, probe string) (string, error) {
-	rows, err := c.own().Query(ctx, probe)
+// tableVersion returns a table's definition, less the counter that its rows move.
+func (c *conn) tableVersion(ctx context.Context, query string) (string, error) {
+	rows, err := c.internal().Query(ctx, query)
 	if err != nil || len(rows) == 0 {
 		return "", err
 	}
 	return nextKey.ReplaceAllString(rows[0][1].Text(), ""), nil
 }
 
-// Holds implements [wire.Describer].
-func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
-	stamp, err := c.stamp(ctx, d.Probe)
+// IsCurrent implements [wire.Describer].
+func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error) {
+	version, err := c.tableVersion(ctx, d.VersionQuery)
 	if sqlerr.Fatal(err) {
 		return false, err
 	}
-	return stamp != "" && stamp == d.Stamp, nil
+	return version != "" && version == d.Version, nil
 }
 
 // Describe implements [wire.Describer]. It uses SHOW, which unlike
@@ -74,12 +74,12 @@ func (c *conn) Describe(ctx context.Context, name tree.Name) (d *wire.Descriptio
 
 func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
 	t := &dialect.Table{Name: name, SQL: quote(name.Schema) + "." + quote(name.Name)}
-	d := &wire.Description{Table: t, Probe: "SHOW CREATE TABLE " + t.SQL}
+	d := &wire.Description{Table: t, VersionQuery: "SHOW CREATE TABLE " + t.SQL}
 	var err error
-	if d.Stamp, err = c.stamp(ctx, d.Probe); err != nil && !sqlerr.AccessDenied.Is(err) { // a view needs SHOW VIEW
+	if d.Version, err = c.tableVersion(ctx, d.VersionQuery); err != nil && !sqlerr.AccessDenied.Is(err) { // a view needs SHOW VIEW
 		return nil, err
 	}
-	statement := ddl.ReadClause(d.Stamp, scan.MySQL)
+	statement := ddl.ReadClause(d.Version, scan.MySQL)
 	var items []ddl.Clause
 	if t.View, t.Temporary = !statement.Has("TABLE"), statement.Has("TEMPORARY", "TABLE"); t.View {
 		t.Definition = statement.Text[statement.Token(statement.After("AS")).Offset:]
@@ -87,7 +87,7 @@ func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description,
 	} else {
 		items = statement.Items(statement.FirstGroup())
 	}
-	rows, err := c.own().Query(ctx, "SHOW FULL COLUMNS FROM "+t.SQL)
+	rows, err := c.internal().Query(ctx, "SHOW FULL COLUMNS FROM "+t.SQL)
 	if err != nil {
 		return nil, err
 	}
@@ -111,14 +111,14 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 	c := dialect.Column{
 		Name:          row[0].Text(),
 		SQL:           quote(row[0].Text()),
-		Native:        row[1].Text(),
+		BackendType:   row[1].Text(),
 		NotNull:       row[3].Text() == "NO",
 		AutoIncrement: strings.Contains(extra, "auto_increment"),
 		OnUpdateNow:   strings.Contains(extra, "on update"),
 		Generated:     strings.Contains(extra, "virtual") || strings.Contains(extra, "stored"),
 	}
 	var err error
-	if c.Type, err = value.ParseType(c.Native); err != nil {
+	if c.Type, err = value.ParseType(c.BackendType); err != nil {
 		c.Type = value.Type{Base: value.TypeLongText}
 	}
 	if collation, err := value.ParseCollation(wire.Text(row[2])); err == nil && c.Type.Kind() == value.KindString {

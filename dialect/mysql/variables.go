@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -16,7 +17,7 @@ var _ dialect.VariableServer = (*conn)(nil)
 // UserVar implements dialect.VariableServer. Its query is not prepared, because
 // a prepared one keeps the type that the variable had at the time.
 func (c *conn) UserVar(ctx context.Context, name string) (value.Value, error) {
-	return c.own().Value(ctx, "SELECT @"+quote(name))
+	return c.internal().Value(ctx, "SELECT @"+quote(name))
 }
 
 // SetUserVars implements dialect.VariableServer.
@@ -49,7 +50,7 @@ func (c *conn) SetGlobal(ctx context.Context, name string, v value.Value) error 
 
 // runSet sends a SET through the translator, which casts each value to its type.
 func (c *conn) runSet(ctx context.Context, set *tree.Native, params []value.Value) error {
-	translation, err := dialect.Translate(ctx, dialect.Env{Syntax: syntax}, set)
+	translation, err := translate.Statement(ctx, dialect.Env{Syntax: syntax}, set)
 	if err != nil {
 		return err
 	}

@@ -30,7 +30,7 @@ func (d definer) script(ctx context.Context, t *dialect.Table) (script, error) {
 	if t.Temporary {
 		schema = "pg_my_temp_schema() AND $1 <> ''"
 	}
-	taken, err := d.inspector().Strings(ctx, "SELECT relname FROM pg_class WHERE relname LIKE '%.%' AND relnamespace = "+schema, namespace(t))
+	taken, err := d.inspector().Strings(ctx, "SELECT relname FROM pg_class WHERE relname LIKE '%.%' AND relnamespace = "+schema, schemaSQL(t))
 	return script{table: t, taken: taken}, err
 }
 
@@ -44,26 +44,26 @@ func (s *script) name(key string) string {
 	return quote(name)
 }
 
-func (s *script) comment(column, text string, note ddl.Note) {
-	if note != (ddl.Note{}) {
-		text = strings.TrimSpace(text + " " + note.String())
+func (s *script) comment(column, text string, annotation ddl.Annotation) {
+	if annotation != (ddl.Annotation{}) {
+		text = strings.TrimSpace(text + " " + annotation.String())
 	}
 	s.add("COMMENT ON COLUMN " + s.table.SQL + "." + column + " IS " + stringLiteral(text))
 }
 
-// count gives a column a sequence, and returns the expression for its next value.
+// addSequence gives a column a sequence, and returns the expression for its next value.
 // An identity would not do for BIGINT UNSIGNED, which is numeric.
-func (s *script) count(c dialect.Column) (next string) {
-	sequence := namespace(s.table) + "." + s.name(fold(c.Name)+"_seq")
+func (s *script) addSequence(c dialect.Column) (next string) {
+	sequence := schemaSQL(s.table) + "." + s.name(fold(c.Name)+"_seq")
 	next = "nextval(" + stringLiteral(sequence) + ")"
 	s.add("CREATE SEQUENCE " + sequence + " OWNED BY " + s.table.SQL + "." + c.SQL)
 	s.alter("ALTER " + c.SQL + " SET DEFAULT " + next)
 	return next
 }
 
-// number gives a column a sequence, and keys to the rows that have none.
-func (s *script) number(c dialect.Column) {
-	next := s.count(c)
+// numberRows gives a column a sequence, and keys to the rows that have none.
+func (s *script) numberRows(c dialect.Column) {
+	next := s.addSequence(c)
 	s.add(setCounter(s.table, c, 1))
 	s.add(fmt.Sprintf("UPDATE %s SET %s = %s WHERE coalesce(%[2]s, 0) = 0", s.table.SQL, c.SQL, next))
 }
@@ -88,7 +88,7 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 	}
 	s.alter("ADD " + c.SQL + " " + first.Definition())
 	if c.AutoIncrement {
-		s.number(c.Column)
+		s.numberRows(c.Column)
 		s.alter("ALTER " + c.SQL + " SET NOT NULL")
 	} else if fill != "" {
 		s.alter("ALTER " + c.SQL + " DROP DEFAULT")
@@ -117,7 +117,7 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	}
 	s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
 	if c.AutoIncrement && !old.AutoIncrement {
-		s.number(c.Column)
+		s.numberRows(c.Column)
 	} else if c.DefaultSQL != "" {
 		s.alter(column + "SET DEFAULT " + c.DefaultSQL)
 	}
@@ -134,23 +134,23 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 
 // finishColumn runs a script and then notes a column's type and position.
 func (d definer) finishColumn(ctx context.Context, s script, c ddl.Column, position int) error {
-	s.comment(c.SQL, c.Comment, ddl.NoteOn(c.Column))
+	s.comment(c.SQL, c.Comment, ddl.AnnotationOf(c.Column))
 	if err := d.exec(ctx, s.statements...); err != nil {
 		return err
 	}
 	order := slices.DeleteFunc(ddl.Map(s.table.Columns, func(c dialect.Column) string { return c.SQL }),
 		func(sql string) bool { return sql == c.SQL })
 	order = slices.Insert(order, position, c.SQL)
-	return d.editNotes(ctx, s.table, func(stored []string, i int, note *ddl.Note) {
-		if note.Position = 0; !slices.Equal(stored, order) {
-			note.Position = slices.Index(order, stored[i]) + 1
+	return d.editAnnotations(ctx, s.table, func(stored []string, i int, annotation *ddl.Annotation) {
+		if annotation.Position = 0; !slices.Equal(stored, order) {
+			annotation.Position = slices.Index(order, stored[i]) + 1
 		}
 	})
 }
 
-// editNotes lets edit change the note on each column, given the quoted names of
+// editAnnotations lets edit change the note on each column, given the quoted names of
 // all in PostgreSQL's order. It touches each changed column, for the stamp.
-func (d definer) editNotes(ctx context.Context, t *dialect.Table, edit func(stored []string, i int, note *ddl.Note)) error {
+func (d definer) editAnnotations(ctx context.Context, t *dialect.Table, edit func(stored []string, i int, annotation *ddl.Annotation)) error {
 	rows, err := d.inspector().Query(ctx, `SELECT attname, col_description(attrelid, attnum) FROM pg_attribute
 		WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`, t.SQL)
 	if err != nil {
@@ -159,10 +159,10 @@ func (d definer) editNotes(ctx context.Context, t *dialect.Table, edit func(stor
 	s := script{table: t}
 	stored := ddl.Map(rows, func(row []value.Value) string { return quote(row[0].Text()) })
 	for i, row := range rows {
-		old, text := ddl.ReadNote(wire.Text(row[1]))
-		note := old
-		if edit(stored, i, &note); note != old {
-			s.comment(stored[i], text, note)
+		old, text := ddl.ReadAnnotation(wire.Text(row[1]))
+		annotation := old
+		if edit(stored, i, &annotation); annotation != old {
+			s.comment(stored[i], text, annotation)
 			s.alter("ALTER " + stored[i] + " RESET (n_distinct_inherited)")
 		}
 	}
@@ -186,9 +186,9 @@ func (d definer) RenameColumn(ctx context.Context, t *dialect.Table, c dialect.C
 	if err := d.exec(ctx, s.statements...); err != nil {
 		return err
 	}
-	return d.editNotes(ctx, t, func(stored []string, i int, note *ddl.Note) {
+	return d.editAnnotations(ctx, t, func(stored []string, i int, annotation *ddl.Annotation) {
 		if stored[i] == renamed {
-			note.Name = ddl.NoteOn(dialect.Column{Name: to, SQL: renamed}).Name
+			annotation.Name = ddl.AnnotationOf(dialect.Column{Name: to, SQL: renamed}).Name
 		}
 	})
 }
@@ -235,7 +235,7 @@ func (d definer) constraints(ctx context.Context, t *dialect.Table) ([]ddl.Key, 
 		WHERE conrelid = $1::text::regclass AND contype IN ('p', 'c', 'f') ORDER BY oid`, t.SQL)
 	return ddl.Map(rows, func(row []value.Value) ddl.Key {
 		key := ddl.Key{Kind: tree.Check, Name: row[0].Text(), Stored: row[0].Text(), Constraint: true}
-		if note, _ := ddl.ReadNote(wire.Text(row[2])); note.Restore != "" || row[1].Text() == "f" {
+		if annotation, _ := ddl.ReadAnnotation(wire.Text(row[2])); annotation.Restore != "" || row[1].Text() == "f" {
 			key.Kind = tree.ForeignKey
 		} else if row[1].Text() == "p" {
 			key.Kind = tree.PrimaryKey
@@ -259,12 +259,12 @@ func (d definer) addKey(s *script, key ddl.Key) {
 		s.add(key.CreateIndex(s.name(key.Name), s.table.SQL))
 	case key.Kind == tree.PrimaryKey:
 		s.alter("ADD PRIMARY KEY " + key.Body)
-	case foreign && d.postponing:
+	case foreign && d.postponeForeignKeys:
 		d.Warn(sqlerr.Unknown.New("Foreign key '" + key.Name + "' takes effect when foreign_key_checks is turned on"))
 		fallthrough
 	case key.Orphan:
-		s.await(key.Name, key.Body)
-	case foreign && d.unchecked:
+		s.addStandIn(key.Name, key.Body)
+	case foreign && d.skipForeignKeys:
 		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body + " NOT VALID")
 	default:
 		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body)
@@ -283,7 +283,7 @@ func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) err
 	if key.Constraint {
 		return d.exec(ctx, "ALTER TABLE "+t.SQL+" DROP CONSTRAINT "+quote(key.Stored))
 	}
-	return d.exec(ctx, "DROP INDEX "+namespace(t)+"."+quote(key.Stored))
+	return d.exec(ctx, "DROP INDEX "+schemaSQL(t)+"."+quote(key.Stored))
 }
 
 func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, to string) error {
@@ -291,7 +291,7 @@ func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, t
 	if err != nil {
 		return err
 	}
-	return d.exec(ctx, "ALTER INDEX "+namespace(t)+"."+quote(key.Stored)+" RENAME TO "+s.name(to))
+	return d.exec(ctx, "ALTER INDEX "+schemaSQL(t)+"."+quote(key.Stored)+" RENAME TO "+s.name(to))
 }
 
 func (d definer) Reference(_, parent *dialect.Table) (string, error) { return parent.SQL, nil }

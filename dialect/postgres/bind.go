@@ -70,11 +70,11 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	if err := c.ready(ctx); err != nil {
 		return err
 	}
-	args := r.DriverValues(toDriver)
+	args := wire.Arguments(r, toDriver)
 	if r.Unprepared && !c.pooled {
 		args = slices.Insert(args, 0, driver.Value(pgx.QueryExecModeDescribeExec))
 	}
-	err := dialect.Relay(ctx, c.wrapped, r, args, read)
+	err := wire.Relay(ctx, c.wrapped, r, args, read)
 	c.NotePassThrough(r.SQL)
 	switch e, fromServer := errors.AsType[*pgconn.PgError](err); {
 	case err == nil || sqlerr.As(err) != nil:
@@ -82,7 +82,7 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	case fromServer && ctx.Err() == nil && !c.pg.IsClosed():
 		return sqlerr.Caused(mapError(e, r), e)
 	}
-	return c.broken(ctx, err)
+	return c.connectionError(ctx, err)
 }
 
 // toDriver returns an argument that pgx can send for any type of parameter.
@@ -93,8 +93,8 @@ func toDriver(v value.Value) driver.Value {
 	return string(appendText(nil, v))
 }
 
-// Adopt implements dialect.DriverAdapter.
-func (c *conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+// Decoder implements dialect.DriverAdapter.
+func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	var oid uint32
 	if known, ok := c.types().TypeForName(wire.TypeName(rows, column)); ok {
 		oid = known.OID
@@ -116,22 +116,22 @@ func (c *conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Valu
 // padded matches the types to which a cast would cut a value that a column refuses.
 var padded = regexp.MustCompile(`^(character|bit)( varying)?\(\d+\)`)
 
-// Exactly implements dialect.NativeValues. The exact form is text.
-func (*conn) Exactly(c *dialect.Column) (before, after string) {
-	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.Native, "$1 varying") + ") AS text)"
+// ExactSQL implements dialect.NativeValues. The exact form is text.
+func (*conn) ExactSQL(c *dialect.Column) (before, after string) {
+	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.BackendType, "$1 varying") + ") AS text)"
 }
 
-// Keep implements dialect.NativeValues.
-func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
+// ToExact implements dialect.NativeValues.
+func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	const uuidSize = 16
 	switch kind := v.Kind(); {
 	case c.Type.Base == value.TypeBit && v.IsNumbered():
 		return value.String(fmt.Sprintf("%0*b", c.Type.Length, v.Uint64()))
-	case kind == value.KindBytes && c.Native == "uuid" && len(v.Text()) == uuidSize:
+	case kind == value.KindBytes && c.BackendType == "uuid" && len(v.Text()) == uuidSize:
 		return value.String(hex.EncodeToString([]byte(v.Text())))
-	case kind == value.KindBytes && c.Native != "bytea":
+	case kind == value.KindBytes && c.BackendType != "bytea":
 		return value.String(v.Text())
-	case kind.IsNumber() && c.Native == "boolean":
+	case kind.IsNumber() && c.BackendType == "boolean":
 		return value.Bool(v.Sign() != 0)
 	case kind.IsNumber() && !kind.IsInteger() && c.Type.Kind().IsInteger():
 		return value.Coerce(v, value.DecimalType(value.MaxPrecision, 0))
@@ -139,28 +139,28 @@ func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
 	return v
 }
 
-// Show implements dialect.NativeValues.
-func (*conn) Show(c *dialect.Column, exact value.Value) value.Value {
+// FromExact implements dialect.NativeValues.
+func (*conn) FromExact(c *dialect.Column, exact value.Value) value.Value {
 	switch text := exact.Text(); {
 	case exact.Kind() != value.KindString:
-	case c.Native == "boolean" && (text == "true" || text == "false"):
+	case c.BackendType == "boolean" && (text == "true" || text == "false"):
 		return value.Bool(text == "true")
-	case c.Native == "bytea" && strings.HasPrefix(text, `\x`):
+	case c.BackendType == "bytea" && strings.HasPrefix(text, `\x`):
 		return decode([]byte(text), pgtype.ByteaOID)
 	}
 	return exact
 }
 
-// Address implements dialect.NativeValues. A ctid counts within one partition.
-func (*conn) Address(*dialect.Table) []dialect.Column {
-	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", Native: "oid"}, {Name: "ctid", SQL: "ctid", Native: "tid"}}
+// RowAddress implements dialect.NativeValues. A ctid counts within one partition.
+func (*conn) RowAddress(*dialect.Table) []dialect.Column {
+	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", BackendType: "oid"}, {Name: "ctid", SQL: "ctid", BackendType: "tid"}}
 }
 
-// Unnoticed implements dialect.NativeValues. pgx reports no insert.
-func (*conn) Unnoticed(f func() error) error { return f() }
+// KeepLastInsertID implements dialect.NativeValues. pgx reports no insert.
+func (*conn) KeepLastInsertID(f func() error) error { return f() }
 
-// Result implements dialect.NativeValues.
-func (*conn) Result(affected int64) driver.Result { return driver.RowsAffected(affected) }
+// DriverResult implements dialect.NativeValues.
+func (*conn) DriverResult(affected int64) driver.Result { return driver.RowsAffected(affected) }
 
 // SearchPath implements dialect.PathSearcher.
 func (c *conn) SearchPath(ctx context.Context) ([]string, error) {

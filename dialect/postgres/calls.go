@@ -185,4 +185,4 @@ func loggedValue(oid uint32, item json.RawMessage) (value.Value, error) {
 
 func (calls) Lock(labels []string) string { return "FOR UPDATE OF " + strings.Join(labels, ", ") }
 
-func (calls) Cast(c *dialect.Column) string { return c.Native }
+func (calls) Cast(c *dialect.Column) string { return c.BackendType }

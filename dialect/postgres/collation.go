@@ -43,12 +43,12 @@ func (d definer) recollate(ctx context.Context, s *script, columns []dialect.Col
 		if !strings.Contains(c.Collation, `."`+caseless) {
 			continue
 		}
-		own, err := d.collation(ctx, s.table)
+		collation, err := d.collation(ctx, s.table)
 		if err != nil {
 			return err
 		}
-		if own != "" && own != c.Collation {
-			s.alter("ALTER " + c.SQL + " TYPE " + c.Native + " COLLATE " + own)
+		if collation != "" && collation != c.Collation {
+			s.alter("ALTER " + c.SQL + " TYPE " + c.BackendType + " COLLATE " + collation)
 		}
 	}
 	return nil

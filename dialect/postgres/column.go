@@ -12,8 +12,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// nativeType returns the type that stores one of MySQL's, as format_type spells it.
-func nativeType(t value.Type) string {
+// backendType returns the type that stores one of MySQL's, as format_type spells it.
+func backendType(t value.Type) string {
 	switch kind := t.Kind(); {
 	case kind.IsInteger() || t.Base == value.TypeBit:
 		return integerType(t)
@@ -108,8 +108,8 @@ func (definer) Rules(c dialect.Column) []ddl.Rule {
 	return nil
 }
 
-func (d definer) Identifier(name string) string { return quoteFolded(name) }
-func (d definer) Present(scale int) string      { return nowDefault(scale) }
+func (d definer) Identifier(name string) string     { return quoteFolded(name) }
+func (d definer) CurrentTimestamp(scale int) string { return nowDefault(scale) }
 
 func (d definer) Prefix(c dialect.Column, length int) string {
 	return fmt.Sprintf("substr(%s, 1, %d)", c.SQL, length)
@@ -126,8 +126,8 @@ func (d definer) Recode(c dialect.Column, from value.Type) string {
 	return fmt.Sprintf("%s || decode(repeat('00', %d - length(%[1]s)), 'hex')", bytes, c.Type.Length)
 }
 
-func (d definer) Store(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
-	switch c.Native = nativeType(c.Type); {
+func (d definer) ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
+	switch c.BackendType = backendType(c.Type); {
 	case c.Type.Kind() != value.KindString:
 	case c.Type.Collation == value.Exact:
 		c.Collation = `"C"`

@@ -14,10 +14,10 @@ import (
 
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	c.Clear()
-	if err := c.settle(ctx); err != nil {
+	if err := c.restoreSettings(ctx); err != nil {
 		return dialect.Result{}, err
 	}
-	c.around = c.state()
+	c.outerState = c.state()
 	return dialect.Result{}, ddl.Define(ctx, definer{c}, stmt, env, args)
 }
 
@@ -59,15 +59,15 @@ func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
 }
 
 func (d definer) Changed(names ...string) {
-	d.catalog.Changed(d.around, names...)
+	d.catalog.Changed(d.outerState, names...)
 	d.statements.forget(names)
 }
 
-func (d definer) ChecksForeignKeys() bool { return !d.unchecked }
+func (d definer) ChecksForeignKeys() bool { return !d.skipForeignKeys }
 
 func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
 	schema, err := d.findSchema(ctx, name.Schema)
-	return header(tree.Name{Schema: schema, Name: fold(name.Name)}, temporary), err
+	return bareTable(tree.Name{Schema: schema, Name: fold(name.Name)}, temporary), err
 }
 
 func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error) {
@@ -99,9 +99,9 @@ func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []dd
 	}
 	s.add("CREATE TABLE " + t.SQL + " (" + ddl.List(columns, func(c ddl.Column) string { return c.SQL + " " + c.Definition() }) + ")")
 	for _, c := range columns {
-		s.comment(c.SQL, c.Comment, ddl.NoteOn(c.Column))
+		s.comment(c.SQL, c.Comment, ddl.AnnotationOf(c.Column))
 		if c.AutoIncrement {
-			s.count(c.Column)
+			s.addSequence(c.Column)
 		}
 	}
 	for _, key := range keys {
@@ -118,7 +118,7 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 	s.add("CREATE TABLE " + to.SQL + " (LIKE " + from.SQL + " INCLUDING ALL EXCLUDING INDEXES EXCLUDING IDENTITY)")
 	for _, c := range from.Columns {
 		if c.AutoIncrement {
-			s.count(c)
+			s.addSequence(c)
 		}
 	}
 	if err := d.recollate(ctx, &s, from.Columns); err != nil {
@@ -147,7 +147,7 @@ func (d definer) CreateView(ctx context.Context, view *dialect.Table, _ []*diale
 	}
 	s.add(create)
 	for _, c := range view.Columns {
-		s.comment(c.SQL, "", ddl.NoteOn(c))
+		s.comment(c.SQL, "", ddl.AnnotationOf(c))
 	}
 	return d.exec(ctx, s.statements...)
 }
@@ -175,14 +175,14 @@ func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 		return err
 	}
 	alter := "ALTER " + kindOf(from)
-	if namespace(from) == namespace(to) {
+	if schemaSQL(from) == schemaSQL(to) {
 		return d.exec(ctx, alter+from.SQL+" RENAME TO "+quote(to.Name.Name))
 	}
 	const moving = "sproc_moving"
 	s := script{table: to}
 	s.add(alter + from.SQL + " RENAME TO " + moving)
-	s.add(alter + namespace(from) + "." + moving + " SET SCHEMA " + namespace(to))
-	s.add(alter + namespace(to) + "." + moving + " RENAME TO " + quote(to.Name.Name))
+	s.add(alter + schemaSQL(from) + "." + moving + " SET SCHEMA " + schemaSQL(to))
+	s.add(alter + schemaSQL(to) + "." + moving + " RENAME TO " + quote(to.Name.Name))
 	described, err := d.Table(ctx, from.Name)
 	if err == nil && !from.View {
 		err = d.recollate(ctx, &s, described.Columns)
@@ -200,7 +200,7 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool
 	if !referenced {
 		return d.exec(ctx, "TRUNCATE "+t.SQL+" RESTART IDENTITY")
 	}
-	if d.postponing {
+	if d.postponeForeignKeys {
 		return sqlerr.NotSupported.New("TRUNCATE of a referenced table by a user who may not set " + replicationRole)
 	}
 	statements := []string{"DELETE FROM " + t.SQL}

@@ -23,8 +23,8 @@ const (
 	undefinedSchema = "3F000"
 )
 
-// worded holds the errors that take MySQL's number and keep the server's words.
-var worded = map[string]sqlerr.Code{
+// withServerMessage holds the errors that take MySQL's number and keep the server's words.
+var withServerMessage = map[string]sqlerr.Code{
 	"42601": sqlerr.Syntax,
 	"42501": sqlerr.AccessDenied,
 	"42803": sqlerr.NotGrouped,
@@ -44,8 +44,8 @@ var worded = map[string]sqlerr.Code{
 	"54001": sqlerr.TooDeep,
 }
 
-// plain holds the errors whose message has no details.
-var plain = map[string]sqlerr.Code{
+// withoutDetails holds the errors whose message has no details.
+var withoutDetails = map[string]sqlerr.Code{
 	"21000": sqlerr.SubqueryRows,
 	"22012": sqlerr.DivisionByZero,
 	"25006": sqlerr.ReadOnly,
@@ -55,8 +55,8 @@ var plain = map[string]sqlerr.Code{
 	"57014": sqlerr.StatementTimeout,
 }
 
-// naming holds the errors whose message is about one named thing.
-var naming = map[string]sqlerr.Code{
+// withName holds the errors whose message is about one named thing.
+var withName = map[string]sqlerr.Code{
 	undefinedTable:  sqlerr.NoSuchTable,
 	undefinedSchema: sqlerr.UnknownDatabase,
 	"42P06":         sqlerr.DatabaseExists,
@@ -69,18 +69,18 @@ func (c *conn) ConvertError(err error) *sqlerr.Error {
 	if e, ok := errors.AsType[*pgconn.PgError](err); ok {
 		return sqlerr.Caused(mapError(e, &dialect.Request{}), e)
 	}
-	return sqlerr.As(c.broken(context.Background(), err))
+	return sqlerr.As(c.connectionError(context.Background(), err))
 }
 
 // mapError returns MySQL's error for the failure of a request.
 func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
-	if code, ok := worded[e.Code]; ok {
+	if code, ok := withServerMessage[e.Code]; ok {
 		return code.Saying(e.Message)
 	}
-	if code, ok := plain[e.Code]; ok {
+	if code, ok := withoutDetails[e.Code]; ok {
 		return code.New()
 	}
-	if code, ok := naming[e.Code]; ok {
+	if code, ok := withName[e.Code]; ok {
 		return code.New(subject(e))
 	}
 	switch e.Code {
@@ -157,22 +157,22 @@ func foreignKey(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 
 // outOfRange tells arithmetic that overflows from a value too large to store.
 func outOfRange(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
-	native, _, _ := strings.Cut(e.Message, " ")
+	backendType, _, _ := strings.Cut(e.Message, " ")
 	if size := numericDetail.FindStringSubmatch(e.Detail); size != nil {
-		native = "numeric(" + size[1] + "," + size[2] + ")"
+		backendType = "numeric(" + size[1] + "," + size[2] + ")"
 	}
 	switch {
-	case native == "bigint":
+	case backendType == "bigint":
 		return sqlerr.NumericOverflow.New("BIGINT", "expression")
 	case e.Routine == "float_overflow_error":
 		return sqlerr.NumericOverflow.New("DOUBLE", "expression")
 	default:
-		return sqlerr.OutOfRange.New(columnOfType(r, native), 1)
+		return sqlerr.OutOfRange.New(columnOfType(r, backendType), 1)
 	}
 }
 
 func badText(e *pgconn.PgError) *sqlerr.Error {
-	if raised := wire.Raised(wire.Between(e.Message, `"`, `"`)); raised != nil {
+	if raised := wire.DecodeError(wire.Between(e.Message, `"`, `"`)); raised != nil {
 		return raised
 	}
 	switch {
@@ -208,11 +208,11 @@ func spelled(r *dialect.Request, column string) string {
 
 // columnOfType names the column that a value did not fit. The server gives only
 // its type, so the name is "?" unless one column of the request has it.
-func columnOfType(r *dialect.Request, native string) string {
+func columnOfType(r *dialect.Request, backendType string) string {
 	name := ""
 	for _, t := range r.Tables {
 		for _, c := range t.Columns {
-			if c.Native != native || c.Name == name {
+			if c.BackendType != backendType || c.Name == name {
 				continue
 			}
 			if name != "" {

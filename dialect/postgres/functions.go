@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -100,7 +101,7 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 func spell(params, form string) spelling {
 	return func(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		args, ok := s.arguments(params, c.Args)
-		x := dialect.Operand{SQL: dialect.Expand(form, args...)}
+		x := dialect.Operand{SQL: wire.Expand(form, args...)}
 		if c.Type.Kind().IsInteger() {
 			x.Digits = 10
 		}
@@ -174,7 +175,7 @@ func (s speller) argument(letter byte, x dialect.Operand) (string, bool) {
 	if letter == 'd' {
 		return "NULLIF(" + y.SQL + ", '" + zeroDate + "')", ok
 	}
-	return s.Plain(y), ok
+	return s.StripCollation(y), ok
 }
 
 func spellConcat(s speller, c dialect.FuncCall) (dialect.Operand, bool) {

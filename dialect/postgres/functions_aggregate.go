@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -36,7 +37,7 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		x, ok = s.Setting.Convert(x, value.IntType)
 		sql = spellFromBits("COALESCE(" + a.Name + "(" + spellToBits(x) + ")" + a.Over + ", " + empty + ")")
 	default:
-		sql, ok = "("+spellMoments[a.Name]+"("+spellCast(spellUnsettled(x), "float8")+")"+a.Over+")", spellMoments[a.Name] != ""
+		sql, ok = "("+spellMoments[a.Name]+"("+spellCast(spellUnrounded(x), "float8")+")"+a.Over+")", spellMoments[a.Name] != ""
 	}
 	return dialect.Operand{SQL: sql}, ok
 }
@@ -52,7 +53,7 @@ func spellSum(a dialect.AggregateCall) dialect.Operand {
 	if a.Distinct {
 		x.SQL = "DISTINCT " + x.SQL
 	}
-	return spellSettled("(sum("+spellUnsettled(x)+")"+a.Over+")", x.Carried, a.Type)
+	return spellRounded("(sum("+spellUnrounded(x)+")"+a.Over+")", x.UnroundedScale, a.Type)
 }
 
 func (s speller) distinctRows(a dialect.AggregateCall) string {
@@ -60,25 +61,25 @@ func (s speller) distinctRows(a dialect.AggregateCall) string {
 	for i, x := range a.Args {
 		keys[i], _ = s.Key(x, false)
 	}
-	return dialect.Expand("(count(DISTINCT ($1)) FILTER (WHERE num_nulls($1) = 0))", strings.Join(keys, ", "))
+	return wire.Expand("(count(DISTINCT ($1)) FILTER (WHERE num_nulls($1) = 0))", strings.Join(keys, ", "))
 }
 
 // extreme sorts the values where PostgreSQL has no MIN or MAX that would do.
 func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 	x := a.Args[0]
-	x.Native = ""
+	x.Stored = ""
 	key, same := s.Key(x, true)
 	if (x.Const || same) && typeName(x.Type) != "bytea" {
 		if x.Const {
 			key = s.Typed(x.SQL, x.Type)
 		}
-		x.SQL, x.Collated = "("+a.Name+"("+key+")"+a.Over+")", x.Collation
-		return s.Plain(x), true
+		x.SQL, x.AppliedCollation = "("+a.Name+"("+key+")"+a.Over+")", x.Collation
+		return s.StripCollation(x), true
 	}
 	if a.Name == "max" {
 		key += " DESC NULLS LAST"
 	}
-	return "(array_agg(" + s.Plain(x) + " ORDER BY " + key + "))[1]", a.Over == ""
+	return "(array_agg(" + s.StripCollation(x) + " ORDER BY " + key + "))[1]", a.Over == ""
 }
 
 // joined spells the concatenation of a group's values. With DISTINCT,
@@ -89,14 +90,14 @@ func (s speller) joined(a dialect.AggregateCall, x dialect.Operand, separator st
 		if a.Distinct {
 			distinct, a.OrderBy = "DISTINCT ", ""
 		}
-		return "(string_agg(" + distinct + s.Plain(x) + ", " + separator + a.OrderBy + ")" + a.Over + ")", a.Over == "" || a.OrderBy == "" && !a.Distinct
+		return "(string_agg(" + distinct + s.StripCollation(x) + ", " + separator + a.OrderBy + ")" + a.Over + ")", a.Over == "" || a.OrderBy == "" && !a.Distinct
 	}
 	element := x
-	element.SQL, element.Collated = "v", ""
+	element.SQL, element.AppliedCollation = "v", ""
 	key, _ := s.Key(element, false)
 	const form = "(SELECT string_agg(v, $1 ORDER BY n) FROM (SELECT DISTINCT ON ($2) v, n " +
 		"FROM unnest(array_agg($3$4)) WITH ORDINALITY AS sproc_all (v, n) ORDER BY $2, n) AS sproc_distinct)"
-	return dialect.Expand(form, separator, key, s.Plain(x), a.OrderBy), a.Over == ""
+	return wire.Expand(form, separator, key, s.StripCollation(x), a.OrderBy), a.Over == ""
 }
 
 func (s speller) document(a dialect.AggregateCall) (string, bool) {

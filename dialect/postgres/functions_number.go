@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -15,7 +16,7 @@ func (s speller) numbers(c dialect.FuncCall) ([]dialect.Operand, bool) {
 		t := x.Type.Numeric()
 		if c.Type.Kind() == value.KindDouble || x.Type.Base == value.TypeNull {
 			t = value.Unify(c.Type, t)
-			x.SQL = spellUnsettled(x)
+			x.SQL = spellUnrounded(x)
 		}
 		if x.Const && x.Value.IsNumbered() {
 			t = value.UintType
@@ -43,23 +44,23 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	form := "(CAST($1 AS $3) " + c.Name + " $2)"
 	switch kind := c.Type.Kind(); {
 	case kind == value.KindInt && (a.Type.Kind() == value.KindUint || b.Type.Kind() == value.KindUint):
-		return dialect.Operand{SQL: spellCast(dialect.Expand(form, a.SQL, b.SQL, "numeric"), "bigint")}, true
+		return dialect.Operand{SQL: spellCast(wire.Expand(form, a.SQL, b.SQL, "numeric"), "bigint")}, true
 	case kind == value.KindInt:
-		return dialect.Operand{SQL: dialect.Expand(form, a.SQL, b.SQL, "bigint"), Digits: min(c.Digits(), c.Type.Precision())}, true
+		return dialect.Operand{SQL: wire.Expand(form, a.SQL, b.SQL, "bigint"), Digits: min(c.Digits(), c.Type.Precision())}, true
 	case kind == value.KindUint && c.Digits() > spellBigintDigits && (c.Name == "*" || !staysBigint(a, b)):
-		return dialect.Operand{SQL: spellUnsigned(dialect.Expand(form, a.SQL, b.SQL, "numeric"))}, true
+		return dialect.Operand{SQL: spellUnsigned(wire.Expand(form, a.SQL, b.SQL, "numeric"))}, true
 	case kind == value.KindUint:
-		sql := dialect.Expand(form, a.SQL, b.SQL, "bigint")
+		sql := wire.Expand(form, a.SQL, b.SQL, "bigint")
 		if c.Name == "-" || !a.IsNatural() || !b.IsNatural() { // a negative result overflows on the way
 			sql = "(CAST(" + sql + " AS bigint) - 9223372036854775807 - 1 + 9223372036854775807 + 1)"
 		}
 		return dialect.Operand{SQL: sql, Digits: min(c.Digits(), value.IntType.Precision())}, true
 	case kind == value.KindDecimal:
-		carried := max(spellCarried(a), spellCarried(b))
+		carried := max(unroundedScale(a), unroundedScale(b))
 		if c.Name == "*" {
-			carried = spellCarried(a) + spellCarried(b)
+			carried = unroundedScale(a) + unroundedScale(b)
 		}
-		return spellSettled(dialect.Expand(form, spellUnsettled(a), spellUnsettled(b), "numeric"), carried, c.Type), true
+		return spellRounded(wire.Expand(form, spellUnrounded(a), spellUnrounded(b), "numeric"), carried, c.Type), true
 	default:
 		return dialect.Operand{SQL: "(" + a.SQL + " " + c.Name + " " + b.SQL + ")"}, true
 	}
@@ -77,25 +78,25 @@ func spellUnsigned(sql string) string {
 	return "(CAST(" + sql + " - 9223372036854775808 AS bigint) + 9223372036854775808)"
 }
 
-func spellCarried(x dialect.Operand) int { return max(x.Carried, x.Type.Scale) }
+func unroundedScale(x dialect.Operand) int { return max(x.UnroundedScale, x.Type.Scale) }
 
-// spellSettled returns a decimal that carries more digits than its type may show.
-func spellSettled(sql string, carried int, t value.Type) dialect.Operand {
+// spellRounded returns a decimal that carries more digits than its type may show.
+func spellRounded(sql string, carried int, t value.Type) dialect.Operand {
 	if carried <= t.Scale || t.Length == 0 {
 		return dialect.Operand{SQL: sql}
 	}
-	return dialect.Operand{SQL: spellRound(sql, t.Scale), Unsettled: sql, Carried: carried}
+	return dialect.Operand{SQL: spellRound(sql, t.Scale), Unrounded: sql, UnroundedScale: carried}
 }
 
 // divisor makes a division by zero NULL, unless the mode makes it an error.
 func (s speller) divisor(x dialect.Operand) string {
 	switch fails := s.failsOnWarning() && s.Mode.Has(value.ModeErrorForDivisionByZero); {
-	case fails && x.IsParameter(): // or the planner would divide, even if no row does
+	case fails && x.Parameter: // or the planner would divide, even if no row does
 		return "(SELECT " + x.SQL + ")"
 	case fails && !x.Const, x.Const && x.Value.Sign() != 0:
-		return spellUnsettled(x)
+		return spellUnrounded(x)
 	default:
-		return "NULLIF(" + spellUnsettled(x) + ", 0)"
+		return "NULLIF(" + spellUnrounded(x) + ", 0)"
 	}
 }
 
@@ -115,21 +116,21 @@ func spellQuotient(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	a, b, ok := s.dividing(c)
 	switch {
 	case c.Type.Kind() == value.KindDouble:
-		b.Unsettled = ""
+		b.Unrounded = ""
 		return dialect.Operand{SQL: "(" + a.SQL + " / " + s.divisor(b) + ")"}, ok
 	case c.Type.Length == 0:
 		return dialect.Operand{SQL: "(" + spellCast(a.SQL, "numeric") + " / " + s.divisor(b) + ")"}, ok
 	}
 	words := func(digits int) int { return (digits + 8) / 9 * 9 }
-	m, n := spellCarried(a), spellCarried(b)
+	m, n := unroundedScale(a), unroundedScale(b)
 	carried := max(words(m)+words(n), words(m+n+value.DivisionScale))
-	sql := dialect.Expand("(div($1 * 1e$3, $2) * 1e-$3)", spellUnsettled(a), s.divisor(b), strconv.Itoa(carried))
-	return spellSettled(sql, carried, c.Type), ok
+	sql := wire.Expand("(div($1 * 1e$3, $2) * 1e-$3)", spellUnrounded(a), s.divisor(b), strconv.Itoa(carried))
+	return spellRounded(sql, carried, c.Type), ok
 }
 
 func spellIntegerQuotient(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	a, b, ok := s.dividing(c)
-	sql := "div(" + spellUnsettled(a) + ", " + s.divisor(b) + ")"
+	sql := "div(" + spellUnrounded(a) + ", " + s.divisor(b) + ")"
 	switch {
 	case a.Type.Kind() == value.KindDouble || b.Type.Kind() == value.KindDouble || c.Type.Base == value.TypeUnknown:
 		return dialect.Operand{}, false
@@ -142,7 +143,7 @@ func spellIntegerQuotient(s speller, c dialect.FuncCall) (dialect.Operand, bool)
 
 func spellRemainder(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	a, b, ok := s.dividing(c)
-	x := spellSettled("("+spellUnsettled(a)+" % "+s.divisor(b)+")", max(spellCarried(a), spellCarried(b)), c.Type)
+	x := spellRounded("("+spellUnrounded(a)+" % "+s.divisor(b)+")", max(unroundedScale(a), unroundedScale(b)), c.Type)
 	if c.Type.Kind().IsInteger() {
 		x.Digits = min(a.Precision(), b.Precision())
 	}
@@ -162,10 +163,10 @@ func spellBitwise(form string) spelling {
 				digits = value.UintType.Precision()
 			}
 		}
-		if sql := dialect.Expand(form, args...); digits > spellBigintDigits {
+		if sql := wire.Expand(form, args...); digits > spellBigintDigits {
 			return dialect.Operand{SQL: spellFromBits(sql)}, true
 		}
-		return dialect.Operand{SQL: dialect.Expand(form, args...), Digits: digits}, true
+		return dialect.Operand{SQL: wire.Expand(form, args...), Digits: digits}, true
 	}
 }
 
@@ -178,12 +179,12 @@ func spellSigned(form string) spelling {
 		}
 		x := args[0]
 		if c.Type.Kind() != value.KindInt {
-			return spellSettled(dialect.Expand(form, spellUnsettled(x)), x.Carried, c.Type), true
+			return spellRounded(wire.Expand(form, spellUnrounded(x)), x.UnroundedScale, c.Type), true
 		}
 		if typeName(x.Type) != "numeric" {
 			x.SQL = spellCast(x.SQL, "bigint")
 		}
-		return dialect.Operand{SQL: spellCast(dialect.Expand(form, x.SQL), "bigint"), Digits: min(x.Precision(), value.IntType.Precision())}, true
+		return dialect.Operand{SQL: spellCast(wire.Expand(form, x.SQL), "bigint"), Digits: min(x.Precision(), value.IntType.Precision())}, true
 	}
 }
 
@@ -194,7 +195,7 @@ func spellWhole(name string) spelling {
 		if !ok || dialect.IsWhole(c.Args[0].Type) {
 			return dialect.Operand{SQL: c.Args[0].SQL, Digits: c.Args[0].Precision()}, ok
 		}
-		return dialect.Operand{SQL: s.Typed(name+"("+spellUnsettled(args[0])+")", c.Type)}, true
+		return dialect.Operand{SQL: s.Typed(name+"("+spellUnrounded(args[0])+")", c.Type)}, true
 	}
 }
 
@@ -215,7 +216,7 @@ func spellRounding(name string) spelling {
 		case c.Type.Kind() == value.KindDouble:
 			return dialect.Operand{SQL: name + "(" + args[0].SQL + ")"}, digits == 0
 		}
-		sql := name + "(" + spellCast(spellUnsettled(args[0]), "numeric") + ", " + strconv.FormatInt(digits, 10) + ")"
+		sql := name + "(" + spellCast(spellUnrounded(args[0]), "numeric") + ", " + strconv.FormatInt(digits, 10) + ")"
 		if c.Type.Kind() == value.KindInt {
 			sql = spellCast(sql, "bigint")
 		}
@@ -230,11 +231,11 @@ func spellExtreme(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	for i, x := range c.Args {
 		y, ok := s.Setting.Convert(x, c.Type)
 		from, to := x.Type.Kind(), c.Type.Kind()
-		if alike := from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal(); !ok || !alike {
+		if sameFamily := from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal(); !ok || !sameFamily {
 			return dialect.Operand{}, false
 		}
-		args[i], carried = spellUnsettled(y), max(carried, y.Carried)
+		args[i], carried = spellUnrounded(y), max(carried, y.UnroundedScale)
 	}
 	list := strings.Join(args, ", ")
-	return spellSettled("(CASE WHEN num_nulls("+list+") = 0 THEN "+strings.ToUpper(c.Name)+"("+list+") END)", carried, c.Type), true
+	return spellRounded("(CASE WHEN num_nulls("+list+") = 0 THEN "+strings.ToUpper(c.Name)+"("+list+") END)", carried, c.Type), true
 }

@@ -5,6 +5,8 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -50,7 +52,7 @@ func spellTimestampDiff(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	if unit.months > 0 {
 		form = "div(EXTRACT(YEAR FROM age($2, $1)) * 12 + EXTRACT(MONTH FROM age($2, $1)), " + strconv.FormatInt(unit.months, 10) + ")"
 	}
-	return dialect.Operand{SQL: spellCast(dialect.Expand(form, args...), "bigint")}, known && ok
+	return dialect.Operand{SQL: spellCast(wire.Expand(form, args...), "bigint")}, known && ok
 }
 
 // spellPatterns maps the specifiers of DATE_FORMAT to the patterns of to_char.
@@ -81,12 +83,12 @@ func spellDateFormat(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	}
 	zero, ok := spellOfZeroDate(c, format)
 	sql := "(CASE WHEN $1 = '" + zeroDate + "' THEN $2 ELSE to_char(CAST($1 AS timestamp), $3) END)"
-	return dialect.Operand{SQL: dialect.Expand(sql, date, zero, literal(strings.ReplaceAll(pattern.String(), `""""`, `""`)))}, ok && !escaped
+	return dialect.Operand{SQL: wire.Expand(sql, date, zero, literal(strings.ReplaceAll(pattern.String(), `""""`, `""`)))}, ok && !escaped
 }
 
 // spellOfZeroDate spells what DATE_FORMAT makes of the zero date.
 func spellOfZeroDate(c dialect.FuncCall, format value.Value) (string, bool) {
-	v, err := dialect.Implementation(c.Name, c.Type)(&builtin.Context{}, []value.Value{value.DateTime(value.Civil{}, 0), format})
+	v, err := translate.Implementation(c.Name, c.Type)(&builtin.Context{}, []value.Value{value.DateTime(value.Civil{}, 0), format})
 	if v.IsNull() {
 		return "NULL", err == nil
 	}

@@ -43,7 +43,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	if err != nil {
 		return nil, err
 	}
-	own, ok := wrapped.(interface{ Conn() *pgx.Conn })
+	stdlibConn, ok := wrapped.(interface{ Conn() *pgx.Conn })
 	if !ok {
 		return nil, errors.Join(fmt.Errorf(
 			"sproc: the PostgreSQL dialect needs a connection of github.com/jackc/pgx/v5/stdlib, not %T: "+
@@ -51,8 +51,8 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	}
 	c := &conn{
 		wrapped:  wrapped,
-		pg:       own.Conn().PgConn(),
-		pooled:   own.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
+		pg:       stdlibConn.Conn().PgConn(),
+		pooled:   stdlibConn.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
 		settings: map[string]string{},
 	}
 	c.catalog = wire.NewCatalog(c)
@@ -62,32 +62,32 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 
 // A conn is a [dialect.Conn] and a [dialect.Batcher].
 type conn struct {
-	wire.Notes
+	wire.WarningList
 	wrapped    driver.Conn
 	pg         *pgconn.PgConn
 	pooled     bool // the next transaction may get another session
 	catalog    *wire.Catalog
 	statements *statements
-	flight     flight
+	batch      batch
 	defining   bool            // Define is running, and keeps the catalog itself
-	around     dialect.TxState // of the transaction that Define was called in
+	outerState dialect.TxState // of the transaction that Define was called in
 
 	session *dialect.Session // nil if in doubt
 	home    home
 	away    bool   // Use has left the home schema
 	schema  string // the one in use
 
-	settings    map[string]string // PostgreSQL's parameters that we have set
-	provisional bool              // a rollback would undo some of them
-	unsettled   bool              // one has, so they must be sent again
-	unchecked   bool              // foreign_key_checks is off
-	postponing  bool              // and new foreign keys wait until it is on
+	settings            map[string]string // PostgreSQL's parameters that we have set
+	settingsUncommitted bool              // a rollback would undo some of them
+	settingsLost        bool              // one has, so they must be sent again
+	skipForeignKeys     bool              // foreign_key_checks is off
+	postponeForeignKeys bool              // and new foreign keys wait until it is on
 }
 
 var _ dialect.Batcher = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.wrapped }
-func (c *conn) ExpireTables()       { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Expire() }
 
 // Close leaves the prepared statements to end with the session.
 func (c *conn) Close() error { return c.wrapped.Close() }

@@ -15,64 +15,64 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// errAgain says that a flight stopped harmlessly, and is worth repeating.
-var errAgain = errors.New("the flight must be repeated")
+// errRetry says that a flight stopped harmlessly, and is worth repeating.
+var errRetry = errors.New("the batch must be repeated")
 
 func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, error) {
 	c.Clear()
-	if err := c.settle(ctx); err != nil {
+	if err := c.restoreSettings(ctx); err != nil {
 		return 0, err
 	}
 	done, err := c.runAll(ctx, requests)
 	// The application's next statement must find the settings restored. If that
 	// fails, they stay unsettled and the error comes with the next request.
-	_ = c.settle(ctx)
+	_ = c.restoreSettings(ctx)
 	return done, err
 }
 
 func (c *conn) runAll(ctx context.Context, requests []*dialect.Request) (done int, err error) {
 	for done < len(requests) {
-		n, err := c.fly(ctx, requests[done:])
-		if done += n; err != nil && !errors.Is(err, errAgain) {
+		n, err := c.runNextBatch(ctx, requests[done:])
+		if done += n; err != nil && !errors.Is(err, errRetry) {
 			return done, err
 		}
 	}
 	return done, nil
 }
 
-// fly runs as many requests as can share a round trip.
-func (c *conn) fly(ctx context.Context, requests []*dialect.Request) (done int, err error) {
+// runNextBatch runs as many requests as can share a round trip.
+func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (done int, err error) {
 	if err := c.ready(ctx); err != nil {
 		return 0, err
 	}
 	if c.state() == dialect.Failed && wire.SkimRequest(requests[0], scan.Postgres).Starts() {
-		_, err := c.fly(ctx, []*dialect.Request{{Control: dialect.Commit}}) // which fails
+		_, err := c.runNextBatch(ctx, []*dialect.Request{{Control: dialect.Commit}}) // which fails
 		return 0, err
 	}
-	if c.inDoubt(requests[0]) {
+	if c.needsReload(requests[0]) {
 		if err := c.catalog.Verify(ctx, requests[0].Tables); err != nil {
 			c.statements.Purge()
 			return 0, err
 		}
 	}
-	f := &c.flight
-	c.board(requests)
-	defer f.reset()
-	failure := c.send(ctx)
-	done = len(f.gists)
+	b := &c.batch
+	c.fillBatch(requests)
+	defer b.reset()
+	failure := c.flush(ctx)
+	done = len(b.gists)
 	if failure.err != nil {
 		done = failure.step.index
 	}
-	for i, g := range f.gists[:done] {
-		c.ran(requests[i].SQL, g)
+	for i, g := range b.gists[:done] {
+		c.noteEffects(requests[i].SQL, g)
 	}
 	if failure.err == nil {
-		for _, d := range f.checked {
+		for _, d := range b.checked {
 			c.catalog.Confirm(d)
 		}
 		return done, nil
 	}
-	return done, c.recover(ctx, failure, f.gists[done])
+	return done, c.recover(ctx, failure, b.gists[done])
 }
 
 func (c *conn) ready(ctx context.Context) error {
@@ -88,35 +88,35 @@ func (c *conn) ready(ctx context.Context) error {
 	}
 }
 
-// inDoubt reports whether a request relies on a table that must be read again.
-func (c *conn) inDoubt(r *dialect.Request) bool {
+// needsReload reports whether a request relies on a table that must be read again.
+func (c *conn) needsReload(r *dialect.Request) bool {
 	return slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool {
 		d, _ := c.catalog.Lookup(t)
 		return d == nil
 	})
 }
 
-// board chooses the requests of the next flight and the tables to check first.
+// fillBatch chooses the requests of the next flight and the tables to check first.
 // It stops where a request's meaning may depend on the outcome of the last.
-func (c *conn) board(requests []*dialect.Request) {
-	f := &c.flight
+func (c *conn) fillBatch(requests []*dialect.Request) {
+	b := &c.batch
 	for i, r := range requests {
-		if i > 0 && c.inDoubt(r) {
+		if i > 0 && c.needsReload(r) {
 			break
 		}
 		g := wire.SkimRequest(r, scan.Postgres)
-		f.gists = append(f.gists, g)
-		f.requests = append(f.requests, r)
+		b.gists = append(b.gists, g)
+		b.requests = append(b.requests, r)
 		if c.state() == dialect.Failed {
 			break
 		}
 		for _, t := range r.Tables {
-			if d, confirmed := c.catalog.Lookup(t); d != nil && !confirmed && !t.Temporary && !slices.Contains(f.checked, d) {
-				f.checked = append(f.checked, d)
+			if d, confirmed := c.catalog.Lookup(t); d != nil && !confirmed && !t.Temporary && !slices.Contains(b.checked, d) {
+				b.checked = append(b.checked, d)
 			}
 		}
 		undoes := g.Control == dialect.Rollback || g.Control == dialect.RollbackTo
-		if g.Verb == wire.Other && !c.defining || undoes && (c.provisional || c.catalog.Provisional()) {
+		if g.Verb == wire.Other && !c.defining || undoes && (c.settingsUncommitted || c.catalog.Uncommitted()) {
 			break
 		}
 	}
@@ -132,35 +132,35 @@ func (c *conn) recover(ctx context.Context, f failure, g wire.Gist) error {
 		}
 	}
 	if g.Ends() && c.state() == dialect.Idle {
-		c.ran("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback})
+		c.noteEffects("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback})
 	}
 	e, fromServer := errors.AsType[*pgconn.PgError](f.err)
 	switch {
-	case f.final:
+	case f.mapped:
 		return f.err
 	case !fromServer || ctx.Err() != nil || c.pg.IsClosed():
-		return c.broken(ctx, f.err)
+		return c.connectionError(ctx, f.err)
 	case f.step.table != nil:
-		c.catalog.Doubt(f.step.table.Name.Name)
+		c.catalog.Invalidate(f.step.table.Name.Name)
 		c.statements.Purge()
-		return errAgain
+		return errRetry
 	case f.step.reused && isStale(e):
 		c.statements.Purge()
 		if c.state() != dialect.Failed {
-			return errAgain
+			return errRetry
 		}
 	case f.step.request.Expect != "" && isUnexpected(e):
 		return dialect.ErrUnexpected
 	case e.Code == undefinedTable:
 		for _, t := range f.step.request.Tables {
-			c.catalog.Doubt(t.Name.Name)
+			c.catalog.Invalidate(t.Name.Name)
 		}
 	}
 	return sqlerr.Caused(mapError(e, f.step.request), e)
 }
 
-// broken returns the error for a flight that the server did not finish.
-func (c *conn) broken(ctx context.Context, err error) error {
+// connectionError returns the error for a flight that the server did not finish.
+func (c *conn) connectionError(ctx context.Context, err error) error {
 	if interrupted := wire.Interrupted(ctx); interrupted != nil {
 		return interrupted
 	}
@@ -179,16 +179,16 @@ func isUnexpected(e *pgconn.PgError) bool {
 	return strings.Contains(e.Message, changed) || e.Code == undefinedTable || e.Code == undefinedSchema
 }
 
-func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.Postgres)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.Postgres)) }
 
-// ran forgets whatever a statement may have changed.
-func (c *conn) ran(sql string, g wire.Gist) {
+// noteEffects forgets whatever a statement may have changed.
+func (c *conn) noteEffects(sql string, g wire.Gist) {
 	switch {
 	case c.defining:
 	case g.Verb == wire.Transact:
-		c.transacted(g)
+		c.noteControl(g)
 	case g.Verb == wire.Other, g.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
-		c.overridden(sql)
+		c.forgetOverridden(sql)
 		if !isHarmless(sql) {
 			c.catalog.Changed(c.state())
 			c.statements.Purge()
@@ -218,13 +218,13 @@ func isHarmless(sql string) bool {
 	}
 }
 
-func (c *conn) transacted(g wire.Gist) {
-	if c.catalog.Transacted(g) {
+func (c *conn) noteControl(g wire.Gist) {
+	if c.catalog.NoteControl(g) {
 		c.statements.Purge()
 		c.session = nil
 	}
 	if g.Control == dialect.Rollback || g.Control == dialect.RollbackTo {
-		c.unsettled = c.unsettled || c.provisional
+		c.settingsLost = c.settingsLost || c.settingsUncommitted
 	}
-	c.provisional = c.provisional && !g.Ends()
+	c.settingsUncommitted = c.settingsUncommitted && !g.Ends()
 }

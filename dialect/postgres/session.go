@@ -77,9 +77,9 @@ func (c *conn) Use(ctx context.Context, schema string) error {
 
 // enter records the schema in use, which may be none.
 func (c *conn) enter(schema string) {
-	c.schema, c.away, c.catalog.Scope = schema, schema != c.home.schema, ""
+	c.schema, c.away, c.catalog.CurrentSchema = schema, schema != c.home.schema, ""
 	if c.away {
-		c.catalog.Scope = "." + schema
+		c.catalog.CurrentSchema = "." + schema
 	} else if c.pooled {
 		delete(c.settings, searchPath)
 	}
@@ -176,7 +176,7 @@ func (c *conn) setZone(ctx context.Context, zone string) error {
 // so the checks. For a user who may not, existing foreign keys stay in force and
 // new ones wait until the checks are on again, which is enough to load a dump.
 func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
-	if c.unchecked != on {
+	if c.skipForeignKeys != on {
 		return nil
 	}
 	role := "replica"
@@ -188,13 +188,13 @@ func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
 	if err != nil && !denied {
 		return err
 	}
-	postponed := c.postponing
-	c.unchecked, c.postponing = !on, !on && denied
+	postponed := c.postponeForeignKeys
+	c.skipForeignKeys, c.postponeForeignKeys = !on, !on && denied
 	if !postponed {
 		return nil
 	}
 	d := definer{c}
-	c.around = c.state()
+	c.outerState = c.state()
 	return d.Atomically(ctx, false, func() error { return d.Restore(ctx, "") })
 }
 
@@ -209,13 +209,13 @@ func (c *conn) configure(ctx context.Context, name, setting string) error {
 		}
 	}
 	c.settings[name] = setting
-	c.provisional = !c.pooled && c.state() != dialect.Idle
+	c.settingsUncommitted = !c.pooled && c.state() != dialect.Idle
 	return nil
 }
 
-// settle sends our settings again after a rollback.
-func (c *conn) settle(ctx context.Context) error {
-	if !c.unsettled || c.state() == dialect.Failed {
+// restoreSettings sends our settings again after a rollback.
+func (c *conn) restoreSettings(ctx context.Context) error {
+	if !c.settingsLost || c.state() == dialect.Failed {
 		return nil
 	}
 	for name, setting := range c.settings {
@@ -223,12 +223,12 @@ func (c *conn) settle(ctx context.Context) error {
 			return err
 		}
 	}
-	c.unsettled, c.provisional = false, c.state() != dialect.Idle
+	c.settingsLost, c.settingsUncommitted = false, c.state() != dialect.Idle
 	return nil
 }
 
-// overridden gives up the settings that a statement not of our making may set.
-func (c *conn) overridden(sql string) {
+// forgetOverridden gives up the settings that a statement not of our making may set.
+func (c *conn) forgetOverridden(sql string) {
 	if len(c.settings) == 0 {
 		return
 	}
@@ -236,7 +236,7 @@ func (c *conn) overridden(sql string) {
 	all := strings.Contains(sql, "reset all") || strings.Contains(sql, "discard all")
 	maps.DeleteFunc(c.settings, func(name, _ string) bool { return all || strings.Contains(sql, name) })
 	if _, ours := c.settings[searchPath]; !ours {
-		c.away, c.catalog.Scope = false, ""
+		c.away, c.catalog.CurrentSchema = false, ""
 	}
 }
 

@@ -28,7 +28,7 @@ func (d definer) definitions(ctx context.Context, query string, t *dialect.Table
 		{SQL: "SET LOCAL search_path = ''"},
 		{SQL: query, Args: []value.Value{value.String(t.SQL)}, Rows: &rows},
 		{SQL: "ROLLBACK TO sproc_guard"},
-		{SQL: unguard},
+		{SQL: releaseGuard},
 	})
 	return rows.Values, err
 }
@@ -51,9 +51,9 @@ func (d definer) suspendViews(ctx context.Context, t *dialect.Table) error {
 	var s script
 	for _, row := range rows {
 		view := row[0].Text()
-		failure := stringLiteral(wire.Raising(sqlerr.InvalidView.New(view)))
+		failure := stringLiteral(wire.EncodeError(sqlerr.InvalidView.New(view)))
 		s.add("CREATE OR REPLACE VIEW " + view + " AS SELECT " + row[3].Text() + " WHERE " + failure + "::text::int = 0")
-		s.add("COMMENT ON VIEW " + view + " IS " + stringLiteral(wire.Text(row[1])+" "+ddl.Note{Restore: row[2].Text()}.String()))
+		s.add("COMMENT ON VIEW " + view + " IS " + stringLiteral(wire.Text(row[1])+" "+ddl.Annotation{Restore: row[2].Text()}.String()))
 	}
 	return d.exec(ctx, s.statements...)
 }
@@ -69,15 +69,15 @@ func (d definer) suspendForeignKeys(ctx context.Context, t *dialect.Table) error
 	for _, row := range rows {
 		s.table = &dialect.Table{SQL: row[0].Text()}
 		s.alter("DROP CONSTRAINT " + quote(row[1].Text()))
-		s.await(row[1].Text(), row[2].Text())
+		s.addStandIn(row[1].Text(), row[2].Text())
 	}
 	return d.exec(ctx, s.statements...)
 }
 
-// await adds a check that always holds in place of a foreign key.
-func (s *script) await(name, definition string) {
+// addStandIn adds a check that always holds in place of a foreign key.
+func (s *script) addStandIn(name, definition string) {
 	s.alter("ADD CONSTRAINT " + quote(name) + " CHECK (true) NOT VALID")
-	s.add("COMMENT ON CONSTRAINT " + quote(name) + " ON " + s.table.SQL + " IS " + stringLiteral(ddl.Note{Restore: definition}.String()))
+	s.add("COMMENT ON CONSTRAINT " + quote(name) + " ON " + s.table.SQL + " IS " + stringLiteral(ddl.Annotation{Restore: definition}.String()))
 }
 
 // standIns lists only the user's own, since their comments become SQL that runs
@@ -86,7 +86,7 @@ const standIns = `SELECT nspname, relname, conname, description FROM pg_descript
 		LEFT JOIN pg_constraint k ON classoid = 'pg_constraint'::regclass AND k.oid = objoid
 		JOIN pg_class c ON c.oid = CASE classoid WHEN 'pg_class'::regclass THEN objoid ELSE conrelid END
 		JOIN pg_namespace n ON n.oid = relnamespace
-	WHERE objoid >= 16384 AND objsubid = 0 AND strpos(description, '` + ddl.NoteMark + `{"restore":') > 0
+	WHERE objoid >= 16384 AND objsubid = 0 AND strpos(description, '` + ddl.AnnotationMark + `{"restore":') > 0
 		AND strpos(description, $1) > 0 AND pg_get_userbyid(relowner) = current_user
 	ORDER BY objoid`
 
@@ -94,14 +94,14 @@ const standIns = `SELECT nspname, relname, conname, description FROM pg_descript
 func (d definer) Restore(ctx context.Context, name string) error {
 	rows, err := d.inspector().Query(ctx, standIns, name)
 	for _, row := range rows {
-		t := header(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
-		note, comment := ddl.ReadNote(row[3].Text())
+		t := bareTable(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
+		annotation, comment := ddl.ReadAnnotation(row[3].Text())
 		var failed error
 		if t.View = row[2].IsNull(); t.View {
-			failed = d.restoreView(ctx, t, note.Restore, comment)
-		} else if !d.postponing {
+			failed = d.restoreView(ctx, t, annotation.Restore, comment)
+		} else if !d.postponeForeignKeys {
 			constraint := "CONSTRAINT " + quote(row[2].Text())
-			failed = d.attempt(ctx, "ALTER TABLE "+t.SQL+" DROP "+constraint+", ADD "+constraint+" "+note.Restore+" NOT VALID")
+			failed = d.attempt(ctx, "ALTER TABLE "+t.SQL+" DROP "+constraint+", ADD "+constraint+" "+annotation.Restore+" NOT VALID")
 		}
 		if d.Changed(t.Name.Name); sqlerr.Fatal(failed) || sqlerr.Deadlock.Is(failed) || sqlerr.LockTimeout.Is(failed) {
 			return failed

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -88,72 +89,72 @@ func (s speller) Literal(v value.Value) (string, bool) {
 	}
 }
 
-func (speller) Holds(*dialect.Column, value.Value) error { return nil }
+func (speller) CheckStorable(*dialect.Column, value.Value) error { return nil }
 
-// A spellNative is how one of PostgreSQL's own types meets MySQL's values.
-type spellNative struct {
+// A specialType is how one of PostgreSQL's own types meets MySQL's values.
+type specialType struct {
 	read    string // the column's value in the MySQL type, if not just a cast
 	write   string // the reverse, if not just a cast
 	seek    string // the one value that equals a MySQL value, or NULL
 	ordered bool   // seek keeps the order
 }
 
-func spellNativeOf(c *dialect.Column) (spellNative, bool) {
-	switch name := c.Native; {
+func specialTypeOf(c *dialect.Column) (specialType, bool) {
+	switch name := c.BackendType; {
 	case name == "boolean":
-		return spellNative{write: "($1 <> 0)", seek: "(CASE $1 WHEN 0 THEN FALSE WHEN 1 THEN TRUE END)"}, true
+		return specialType{write: "($1 <> 0)", seek: "(CASE $1 WHEN 0 THEN FALSE WHEN 1 THEN TRUE END)"}, true
 	case name == "uuid":
-		return spellNative{seek: `CAST(substring($1 COLLATE "C" FROM '^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$') AS uuid)`}, true
+		return specialType{seek: `CAST(substring($1 COLLATE "C" FROM '^[0-9a-fA-F]{8}(?:-[0-9a-fA-F]{4}){3}-[0-9a-fA-F]{12}$') AS uuid)`}, true
 	case name == "tid", name == "citext":
-		return spellNative{seek: spellCast("$1", name)}, true
+		return specialType{seek: spellCast("$1", name)}, true
 	case name == "character" || strings.HasPrefix(name, "character("):
-		return spellNative{write: "$1", seek: `CAST($1 AS bpchar)`, ordered: true}, c.Collation == ""
+		return specialType{write: "$1", seek: `CAST($1 AS bpchar)`, ordered: true}, c.Collation == ""
 	case strings.HasPrefix(name, "timestamp") && c.Special:
-		return spellNative{write: "$1", seek: "$1", ordered: true}, true
+		return specialType{write: "$1", seek: "$1", ordered: true}, true
 	case c.Type.Base == value.TypeBit && c.Special:
-		return spellNative{read: "CAST(CAST($1 AS bit(" + strconv.Itoa(c.Type.Length) + ")) AS bigint)", write: spellCast("CAST($1 AS bigint)", name)}, true
+		return specialType{read: "CAST(CAST($1 AS bit(" + strconv.Itoa(c.Type.Length) + ")) AS bigint)", write: spellCast("CAST($1 AS bigint)", name)}, true
 	case c.Type.Base == value.TypeEnum && c.Special:
 		var branches strings.Builder
 		for _, member := range c.Type.Members() {
 			branches.WriteString(" WHEN " + literal(member) + " THEN " + spellCast(literal(member), name))
 		}
-		return spellNative{seek: `(CASE $1 COLLATE "C"` + strings.ReplaceAll(branches.String(), "$", "$0") + " END)"}, true
+		return specialType{seek: `(CASE $1 COLLATE "C"` + strings.ReplaceAll(branches.String(), "$", "$0") + " END)"}, true
 	default:
-		return spellNative{}, c.Special
+		return specialType{}, c.Special
 	}
 }
 
 func (s speller) Read(sql string, c *dialect.Column) dialect.Operand {
-	x := dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, Collated: c.Collation}
-	native, special := spellNativeOf(c)
+	x := dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: c.Collation}
+	conversions, special := specialTypeOf(c)
 	if !special {
 		return x
 	}
-	if x.SQL = s.Typed(sql, c.Type); native.read != "" {
-		x.SQL = dialect.Expand(native.read, sql)
+	if x.SQL = s.Typed(sql, c.Type); conversions.read != "" {
+		x.SQL = wire.Expand(conversions.read, sql)
 	}
-	if native.seek != "" {
-		x.Native = sql
+	if conversions.seek != "" {
+		x.Stored = sql
 	}
-	if c.Native == "boolean" {
+	if c.BackendType == "boolean" {
 		x.Cond = sql
 	}
 	return x
 }
 
 func (s speller) Seek(c *dialect.Column, x dialect.Operand, ordered bool) (string, bool) {
-	native, _ := spellNativeOf(c)
-	return strings.NewReplacer("$1", s.Plain(x), "$0", "$").Replace(native.seek), native.ordered || !ordered
+	conversions, _ := specialTypeOf(c)
+	return strings.NewReplacer("$1", s.StripCollation(x), "$0", "$").Replace(conversions.seek), conversions.ordered || !ordered
 }
 
 func (speller) Write(sql string, c *dialect.Column) string {
-	switch native, special := spellNativeOf(c); {
+	switch conversions, special := specialTypeOf(c); {
 	case !special:
 		return sql
-	case native.write != "":
-		return dialect.Expand(native.write, sql)
+	case conversions.write != "":
+		return wire.Expand(conversions.write, sql)
 	default:
-		return spellCast(sql, c.Native)
+		return spellCast(sql, c.BackendType)
 	}
 }
 
@@ -164,12 +165,12 @@ func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator 
 	return dialect.Generator{
 		Next:     "nextval(" + sequence + ")",
 		Override: " OVERRIDING SYSTEM VALUE",
-		Keep:     dialect.Expand("CASE WHEN $1 > $2 THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", c.SQL, last, sequence),
+		Advance:  wire.Expand("CASE WHEN $1 > $2 THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", c.SQL, last, sequence),
 	}
 }
 
-func (speller) Plain(x dialect.Operand) string {
-	if x.Collated == "" || x.Type.Kind() != value.KindString {
+func (speller) StripCollation(x dialect.Operand) string {
+	if x.AppliedCollation == "" || x.Type.Kind() != value.KindString {
 		return x.SQL
 	}
 	return "(" + x.SQL + ` COLLATE "default")`
@@ -182,19 +183,19 @@ func spellFolded(sql string) string {
 
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	switch {
-	case ordered && x.Native != "":
-		return x.Native, false
-	case x.Type.Kind() != value.KindString || x.Collation != "" && x.Collation == x.Collated:
+	case ordered && x.Stored != "":
+		return x.Stored, false
+	case x.Type.Kind() != value.KindString || x.Collation != "" && x.Collation == x.AppliedCollation:
 		return x.SQL, true
 	case x.Collation != "":
 		return "(" + x.SQL + " COLLATE " + x.Collation + ")", true
 	case x.Type.Collation == value.Exact:
-		return s.Plain(x), true
+		return s.StripCollation(x), true
 	default:
-		return spellFolded("rtrim(" + s.Plain(x) + ")"), false
+		return spellFolded("rtrim(" + s.StripCollation(x) + ")"), false
 	}
 }
 
 func (speller) Comparands(l, r dialect.Operand) (left, right string) { return l.SQL, r.SQL }
 
-func (speller) Any(x dialect.Operand) string { return "(array_agg(" + x.SQL + "))[1]" }
+func (speller) AnyValue(x dialect.Operand) string { return "(array_agg(" + x.SQL + "))[1]" }

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -49,13 +50,13 @@ func spellNumber(x dialect.Operand, t value.Type) (string, bool) {
 		sql = spellSetBits(x)
 	case dialect.IsWhole(x.Type):
 	case dialect.IsWhole(t) && from.IsNumber():
-		sql = "round(" + spellUnsettled(x) + ")"
+		sql = "round(" + spellUnrounded(x) + ")"
 	case from == value.KindDecimal && t.Kind() == value.KindDouble:
-		sql = spellUnsettled(x)
+		sql = spellUnrounded(x)
 	case dialect.IsWhole(t) && from == value.KindString, x.Type.Base == value.TypeJSON, from == value.KindBytes, from == value.KindTime:
 		return "", false
 	case from == value.KindString:
-		sql = dialect.Expand(spellLeadingNumber, sql)
+		sql = wire.Expand(spellLeadingNumber, sql)
 	case from.IsTemporal():
 		sql = spellCast(spellDate(x, "YYYYMMDD", "HH24MISS"), "numeric")
 	case from == value.KindDouble && t.Kind() == value.KindDecimal: // a direct cast keeps 15 digits
@@ -84,7 +85,7 @@ func spellDate(x dialect.Operand, date, clock string) string {
 	if !strings.Contains(date, "-") {
 		zero = "0"
 	}
-	return dialect.Expand("(CASE WHEN $1 = '"+zeroDate+"' THEN '"+zero+"' ELSE to_char(CAST($1 AS timestamp), '"+pattern+"') END)", x.SQL)
+	return wire.Expand("(CASE WHEN $1 = '"+zeroDate+"' THEN '"+zero+"' ELSE to_char(CAST($1 AS timestamp), '"+pattern+"') END)", x.SQL)
 }
 
 func spellFraction(t value.Type) string {
@@ -107,11 +108,11 @@ func spellText(x dialect.Operand) (string, bool) {
 	case t.Kind() == value.KindString:
 		return x.SQL, true
 	case t == value.DoubleType:
-		return dialect.Expand(spellDoubleText, spellCast(x.SQL, "float8")), true
+		return wire.Expand(spellDoubleText, spellCast(x.SQL, "float8")), true
 	case t.Zerofill || t.Kind() == value.KindDouble || t.Kind() == value.KindBytes:
 		return "", false
 	case t.Kind() == value.KindTime:
-		return dialect.Expand(spellTimeText, x.SQL, spellFraction(t)), true
+		return wire.Expand(spellTimeText, x.SQL, spellFraction(t)), true
 	case t.Base == value.TypeYear:
 		return "lpad(" + spellCast(x.SQL, "text") + ", 4, '0')", true
 	case t.Kind().IsTemporal():
@@ -149,8 +150,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	from.Collation = to.Collation
 	exact := dialect.IsWhole(from) || from.Base == value.TypeDecimal
 	switch kind := to.Kind(); {
-	case from == to && to.Base != value.TypeDecimal && (!kind.IsText() || x.Collated != "" || s.Mode.Strict()) && to.Base != value.TypeChar:
-		return s.Plain(x), true
+	case from == to && to.Base != value.TypeDecimal && (!kind.IsText() || x.AppliedCollation != "" || s.Mode.Strict()) && to.Base != value.TypeChar:
+		return s.StripCollation(x), true
 	case from.Base == value.TypeUnknown || from.Base == value.TypeNull:
 		return convert(x, to)
 	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
@@ -158,18 +159,18 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	case dialect.IsWhole(to) && dialect.IsWhole(from):
 		return x.SQL, true
 	case dialect.IsWhole(to):
-		return "round(" + spellUnsettled(x) + ")", from.Kind().IsNumber()
+		return "round(" + spellUnrounded(x) + ")", from.Kind().IsNumber()
 	case kind == value.KindDecimal && to.Length == 0:
 		return x.SQL, from.Kind().IsNumber()
 	case kind == value.KindDecimal && exact:
-		return spellRound(spellUnsettled(x), to.Scale), true
+		return spellRound(spellUnrounded(x), to.Scale), true
 	case kind == value.KindDecimal:
 		sql, ok := s.Convert(x, to)
 		return spellRound(sql, to.Scale), ok
 	case kind == value.KindDouble:
-		return s.Typed(spellUnsettled(x), to), to.Length == 0 && from.Kind().IsNumber()
+		return s.Typed(spellUnrounded(x), to), to.Length == 0 && from.Kind().IsNumber()
 	}
-	x.SQL = s.Plain(x)
+	x.SQL = s.StripCollation(x)
 	sql, ok := s.Convert(x, to)
 	if to.Base == value.TypeChar {
 		sql = "rtrim(" + sql + ")"
@@ -177,9 +178,9 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	return sql, ok
 }
 
-func spellUnsettled(x dialect.Operand) string {
-	if x.Unsettled != "" {
-		return x.Unsettled
+func spellUnrounded(x dialect.Operand) string {
+	if x.Unrounded != "" {
+		return x.Unrounded
 	}
 	return x.SQL
 }
@@ -200,24 +201,24 @@ func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	case kind == value.KindInt && dialect.IsWhole(x.Type):
 		sql, ok = spellToBits(x), true
 	case kind == value.KindInt && from == value.KindDecimal:
-		sql, ok = s.Typed(s.clamp("round("+spellUnsettled(x)+")", "9223372036854775807", "-9223372036854775808"), t), !s.failsOnWarning()
+		sql, ok = s.Typed(s.clamp("round("+spellUnrounded(x)+")", "9223372036854775807", "-9223372036854775808"), t), !s.failsOnWarning()
 	case kind == value.KindDecimal && (from == value.KindDecimal || dialect.IsWhole(x.Type)):
-		sql, ok = spellRound(spellUnsettled(x), t.Scale), true
+		sql, ok = spellRound(spellUnrounded(x), t.Scale), true
 		if x.Precision()-x.Type.Scale+min(max(x.Type.Scale-t.Scale, 0), 1) > t.Length-t.Scale {
 			limit := strings.Repeat("9", t.Length-t.Scale) + "." + strings.Repeat("9", t.Scale)
 			sql, ok = s.clamp(sql, limit, "-"+limit), !s.failsOnWarning()
 		}
 	case kind == value.KindDouble && t.Length == 0 && from.IsNumber():
-		sql, ok = s.Typed(spellUnsettled(x), t), true
+		sql, ok = s.Typed(spellUnrounded(x), t), true
 	case kind.IsText() && t.Length < 0:
-		x.SQL = s.Plain(x)
+		x.SQL = s.StripCollation(x)
 		sql, ok = convert(x, t)
 	}
 	return dialect.Operand{SQL: sql}, ok
 }
 
 func (speller) clamp(sql, high, low string) string {
-	return dialect.Expand("(CASE WHEN $1 > $2 THEN $2 WHEN $1 < $3 THEN $3 ELSE $1 END)", sql, high, low)
+	return wire.Expand("(CASE WHEN $1 > $2 THEN $2 WHEN $1 < $3 THEN $3 ELSE $1 END)", sql, high, low)
 }
 
 // spellToBits returns the bigint that has the 64 bits of an integer.

@@ -39,9 +39,9 @@ func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
 		"SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY 1")
 }
 
-// stamp returns an expression that changes with a relation's identity, columns,
+// tableVersion returns an expression that changes with a relation's identity, columns,
 // indexes or query: DDL rewrites their rows in the system catalogs.
-func stamp(oid string, view bool) string {
+func tableVersion(oid string, view bool) string {
 	versions := func(from string) string { return "(SELECT sum(xmin::text::bigint) FROM " + from + " = " + oid + ")" }
 	parts := []string{oid, versions("pg_attribute WHERE attnum > 0 AND attrelid"), versions("pg_index WHERE indrelid")}
 	if view {
@@ -62,12 +62,12 @@ func stringLiteral(text string) string {
 	return wire.Quoted(text)
 }
 
-// Holds implements [wire.Describer]. No other client can change a temporary table.
-func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
+// IsCurrent implements [wire.Describer]. No other client can change a temporary table.
+func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error) {
 	if d.Temporary {
 		return true, nil
 	}
-	err := c.Inspect(ctx, &dialect.Request{SQL: d.Probe, Expect: d.Stamp})
+	err := c.Inspect(ctx, &dialect.Request{SQL: d.VersionQuery, Expect: d.Version})
 	if err != nil && (errors.Is(err, dialect.ErrUnexpected) || sqlerr.AccessDenied.Is(err)) {
 		c.statements.Purge()
 		return false, nil
@@ -78,7 +78,7 @@ func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
 // findQuery returns the query for the table $2 of the schema $1, or of the search
 // path if that is empty. $3 lists the kinds of persistence to consider.
 func findQuery(match string) string {
-	return `SELECT c.oid, nspname, relname, relkind, relpersistence = 't', ` + stamp("c.oid", true) + `,
+	return `SELECT c.oid, nspname, relname, relkind, relpersistence = 't', ` + tableVersion("c.oid", true) + `,
 		CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END, reloptions::text LIKE '%check_option%'
 		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
 		WHERE ` + match + ` AND ` + tableKinds + ` AND strpos($3, relpersistence::text) > 0 AND (n.oid = pg_my_temp_schema() OR
@@ -106,28 +106,28 @@ func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d 
 		return nil, oid, err
 	}
 	row := rows[0]
-	t := header(tree.Name{Schema: row[1].Text(), Name: row[2].Text()}, row[4].Int64() == 1)
+	t := bareTable(tree.Name{Schema: row[1].Text(), Name: row[2].Text()}, row[4].Int64() == 1)
 	if t.Temporary {
 		t.Name.Schema = cmp.Or(name.Schema, c.schema)
 	}
 	switch row[3].Text() {
 	case "r":
-		t.RowID = &dialect.Column{Name: "ctid", SQL: "ctid", Type: value.StringType, Native: "tid", Special: true, NotNull: true}
+		t.RowID = &dialect.Column{Name: "ctid", SQL: "ctid", Type: value.StringType, BackendType: "tid", Special: true, NotNull: true}
 	case "v", "m":
 		t.View, t.Definition, t.CheckOption = true, strings.Trim(row[6].Text(), " ;"), row[7].Int64() == 1
 	}
-	return &wire.Description{Table: t, Probe: "SELECT " + stamp(regclass(t.SQL)+"::oid", t.View), Stamp: row[5].Text()}, row[0], nil
+	return &wire.Description{Table: t, VersionQuery: "SELECT " + tableVersion(regclass(t.SQL)+"::oid", t.View), Version: row[5].Text()}, row[0], nil
 }
 
-// header returns a table that has only its name.
-func header(name tree.Name, temporary bool) *dialect.Table {
+// bareTable returns a table that has only its name.
+func bareTable(name tree.Name, temporary bool) *dialect.Table {
 	t := &dialect.Table{Name: name, Temporary: temporary}
-	t.SQL = namespace(t) + "." + quote(name.Name)
+	t.SQL = schemaSQL(t) + "." + quote(name.Name)
 	return t
 }
 
-// namespace returns the quoted schema that holds a table and its indexes.
-func namespace(t *dialect.Table) string {
+// schemaSQL returns the quoted schema that holds a table and its indexes.
+func schemaSQL(t *dialect.Table) string {
 	if t.Temporary {
 		return "pg_temp"
 	}
@@ -216,19 +216,19 @@ func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Va
 // position returns where a row of columnsQuery stands in MySQL's order.
 // PostgreSQL cannot move a column, so notes do.
 func position(row []value.Value) int {
-	note, _ := ddl.ReadNote(wire.Text(row[8]))
-	return cmp.Or(note.Position, int(row[0].Int64()))
+	annotation, _ := ddl.ReadAnnotation(wire.Text(row[8]))
+	return cmp.Or(annotation.Position, int(row[0].Int64()))
 }
 
 // readColumn reads a row of columnsQuery.
 func readColumn(row []value.Value, view bool) dialect.Column {
 	c := dialect.Column{
-		Name:      row[1].Text(),
-		SQL:       quote(row[1].Text()),
-		Native:    row[4].Text(),
-		NotNull:   row[5].Int64() == 1,
-		Generated: row[6].Int64() == 1,
-		Sequence:  wire.Text(row[9]),
+		Name:        row[1].Text(),
+		SQL:         quote(row[1].Text()),
+		BackendType: row[4].Text(),
+		NotNull:     row[5].Int64() == 1,
+		Generated:   row[6].Int64() == 1,
+		Sequence:    wire.Text(row[9]),
 	}
 	c.Type, c.Special = typeOf(uint32(row[2].Int64()), int(row[3].Int64()))
 	var members []string
@@ -240,11 +240,11 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 	} else if schema != "" {
 		c.Collation = quote(schema) + "." + quote(row[12].Text())
 	}
-	note, _ := ddl.ReadNote(wire.Text(row[8]))
-	if declared, err := value.ParseType(note.Type); err == nil && !view && nativeType(declared) != c.Native {
-		note.Type = "" // another client has changed the type
+	annotation, _ := ddl.ReadAnnotation(wire.Text(row[8]))
+	if declared, err := value.ParseType(annotation.Type); err == nil && !view && backendType(declared) != c.BackendType {
+		annotation.Type = "" // another client has changed the type
 	}
-	note.Apply(&c)
+	annotation.Apply(&c)
 	if c.Type.Kind() == value.KindString && row[13].Int64() != 1 {
 		c.Type.Collation = value.Exact
 	}

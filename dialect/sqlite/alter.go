@@ -147,10 +147,10 @@ func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) erro
 		}
 		return nil
 	})
-	if err != nil || key.Kind != tree.ForeignKey || d.unchecked {
+	if err != nil || key.Kind != tree.ForeignKey || d.skipForeignKeys {
 		return err
 	}
-	orphan, err := d.inspector().Value(ctx, "SELECT 1 FROM pragma_foreign_key_check(?, ?) LIMIT 1", t.Name.Name, holder(t))
+	orphan, err := d.inspector().Value(ctx, "SELECT 1 FROM pragma_foreign_key_check(?, ?) LIMIT 1", t.Name.Name, storageSchema(t))
 	if !orphan.IsNull() {
 		return sqlerr.NoReferencedRow.New("CONSTRAINT `" + key.Name + "`")
 	}
@@ -158,19 +158,19 @@ func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) erro
 }
 
 func (d definer) addIndex(ctx context.Context, t *dialect.Table, key ddl.Key) error {
-	taken, err := d.inspector().Strings(ctx, "SELECT name FROM "+quote(holder(t))+".sqlite_schema WHERE name LIKE '%.%'")
+	taken, err := d.inspector().Strings(ctx, "SELECT name FROM "+quote(storageSchema(t))+".sqlite_schema WHERE name LIKE '%.%'")
 	if err != nil {
 		return err
 	}
 	name := ddl.StoredName(t.Name.Name, key.Name, math.MaxInt32, func(name string) bool {
 		return slices.ContainsFunc(taken, func(other string) bool { return strings.EqualFold(name, other) })
 	})
-	return d.exec(ctx, key.CreateIndex(qualified(holder(t), name), quote(t.Name.Name)))
+	return d.exec(ctx, key.CreateIndex(qualified(storageSchema(t), name), quote(t.Name.Name)))
 }
 
 func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {
 	if key.IsIndex() {
-		return d.exec(ctx, "DROP INDEX "+qualified(holder(t), key.Stored))
+		return d.exec(ctx, "DROP INDEX "+qualified(storageSchema(t), key.Stored))
 	}
 	return d.rebuild(ctx, t, func(r *rebuild) error {
 		if key.Kind == tree.PrimaryKey {

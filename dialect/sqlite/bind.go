@@ -47,51 +47,51 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 // Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if c.overridesForeignKeys(ctx, r, wire.Skim(r.SQL, scan.SQLite)) {
-		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
+		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}
 	outer := c.context
 	c.context, c.failure = r.Context, nil
 	c.depth++
-	err := dialect.Relay(ctx, c.Driver(), r, r.DriverValues(toDriver), read)
+	err := wire.Relay(ctx, c.Driver(), r, wire.Arguments(r, toDriver), read)
 	c.depth--
 	c.context = outer
-	if c.ran(r.SQL, wire.Gist{Verb: wire.Read}); err != nil {
+	if c.noteEffects(r.SQL, wire.Gist{Verb: wire.Read}); err != nil {
 		return c.mapError(ctx, err, r)
 	}
 	return nil
 }
 
-// Adopt implements dialect.DriverAdapter.
-func (*conn) Adopt(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+// Decoder implements dialect.DriverAdapter.
+func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
-// Exactly implements dialect.NativeValues. The exact form is the stored one, which
+// ExactSQL implements dialect.NativeValues. The exact form is the stored one, which
 // the driver leaves alone in an expression, for that has no declared type.
-func (*conn) Exactly(*dialect.Column) (before, after string) { return "+", "" }
+func (*conn) ExactSQL(*dialect.Column) (before, after string) { return "+", "" }
 
-// Keep implements dialect.NativeValues. To SQLite a number that is no INTEGER is a REAL.
-func (*conn) Keep(c *dialect.Column, v value.Value) value.Value {
+// ToExact implements dialect.NativeValues. To SQLite a number that is no INTEGER is a REAL.
+func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !c.Special {
 		return value.Coerce(v, value.DoubleType)
 	}
 	return v
 }
 
-// Show implements dialect.NativeValues.
-func (*conn) Show(_ *dialect.Column, exact value.Value) value.Value { return exact }
+// FromExact implements dialect.NativeValues.
+func (*conn) FromExact(_ *dialect.Column, exact value.Value) value.Value { return exact }
 
-// Address implements dialect.NativeValues.
-func (*conn) Address(t *dialect.Table) []dialect.Column {
+// RowAddress implements dialect.NativeValues.
+func (*conn) RowAddress(t *dialect.Table) []dialect.Column {
 	if t.RowID == nil {
 		return nil
 	}
 	return []dialect.Column{*t.RowID}
 }
 
-// Unnoticed implements dialect.NativeValues.
-func (c *conn) Unnoticed(f func() error) error {
+// KeepLastInsertID implements dialect.NativeValues.
+func (c *conn) KeepLastInsertID(f func() error) error {
 	id := c.lastRowID()
 	err := f()
 	if h := c.handle; h.db != 0 {
@@ -107,8 +107,8 @@ func (c *conn) lastRowID() int64 {
 	return 0
 }
 
-// Result implements dialect.NativeValues.
-func (c *conn) Result(affected int64) driver.Result {
+// DriverResult implements dialect.NativeValues.
+func (c *conn) DriverResult(affected int64) driver.Result {
 	return result{driver.RowsAffected(affected), c.lastRowID()}
 }
 

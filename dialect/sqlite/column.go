@@ -19,8 +19,8 @@ const (
 	exact  = "BINARY"
 )
 
-// nativeType returns the declared type that gives a column the right affinity.
-func nativeType(t value.Type) string {
+// backendType returns the declared type that gives a column the right affinity.
+func backendType(t value.Type) string {
 	switch kind := t.Kind(); {
 	case kind.IsInteger() || t.Base == value.TypeBit:
 		return "INT"
@@ -127,8 +127,8 @@ func numberLimits(column string, t value.Type) string {
 	}
 }
 
-func (definer) Identifier(name string) string { return quote(name) }
-func (definer) Present(scale int) string      { return nowDefault(scale) }
+func (definer) Identifier(name string) string     { return quote(name) }
+func (definer) CurrentTimestamp(scale int) string { return nowDefault(scale) }
 
 func (definer) Prefix(c dialect.Column, length int) string {
 	return fmt.Sprintf("substr(%s, 1, %d) COLLATE %s", c.SQL, length, cmp.Or(c.Collation, exact))
@@ -141,12 +141,12 @@ func (definer) Recode(c dialect.Column, _ value.Type) string {
 	return fmt.Sprintf("CAST(%s || zeroblob(%d - octet_length(%[1]s)) AS BLOB)", c.SQL, c.Type.Length)
 }
 
-// Store declares only a counting column INTEGER, since that as the primary key
+// ChooseType declares only a counting column INTEGER, since that as the primary key
 // is the rowid and makes up a value for NULL.
-func (definer) Store(_ context.Context, _ *dialect.Table, c *dialect.Column) error {
-	switch c.Native, c.Special = nativeType(c.Type), exceedsReal(c.Type); {
+func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column) error {
+	switch c.BackendType, c.Special = backendType(c.Type), exceedsReal(c.Type); {
 	case c.AutoIncrement:
-		c.Native = "INTEGER"
+		c.BackendType = "INTEGER"
 	case c.Type.Kind() != value.KindString:
 	case c.Type.Collation == value.Exact:
 		c.Collation = exact

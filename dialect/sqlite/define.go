@@ -16,14 +16,14 @@ import (
 
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	c.Clear()
-	c.noticed = false
+	c.searchedForeignKeys = false
 	return dialect.Result{}, ddl.Define(ctx, definer{c, c.state()}, stmt, env, args)
 }
 
 // A definer is the [ddl.Backend] of a connection.
 type definer struct {
 	*conn
-	around dialect.TxState // of the transaction that Define was called in
+	outerState dialect.TxState // of the transaction that Define was called in
 }
 
 func (d definer) exec(ctx context.Context, statements ...string) error {
@@ -62,8 +62,8 @@ func (d definer) Atomically(ctx context.Context, temporary bool, f func() error)
 	return err
 }
 
-func (d definer) Changed(names ...string) { d.catalog.Changed(d.around, names...) }
-func (d definer) ChecksForeignKeys() bool { return !d.unchecked }
+func (d definer) Changed(names ...string) { d.catalog.Changed(d.outerState, names...) }
+func (d definer) ChecksForeignKeys() bool { return !d.skipForeignKeys }
 func (d definer) CreateSchema(ctx context.Context, name string) error {
 	return d.createSchema(ctx, name)
 }
@@ -72,8 +72,8 @@ func (d definer) DropSchema(ctx context.Context, name string) error { return d.d
 // Restore has nothing to do: SQLite too refers to tables by name.
 func (definer) Restore(context.Context, string) error { return nil }
 
-// holder returns the schema in which SQLite keeps a table.
-func holder(t *dialect.Table) string {
+// storageSchema returns the schema in which SQLite keeps a table.
+func storageSchema(t *dialect.Table) string {
 	if t.Temporary {
 		return tempSchema
 	}
@@ -83,21 +83,21 @@ func holder(t *dialect.Table) string {
 func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
 	schema, err := d.findSchema(ctx, name.Schema)
 	t := &dialect.Table{Name: tree.Name{Schema: schema, Name: name.Name}, Temporary: temporary}
-	t.SQL = qualified(holder(t), name.Name)
+	t.SQL = qualified(storageSchema(t), name.Name)
 	return t, err
 }
 
 func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error) {
-	def, err := d.definition(ctx, holder(place), place.Name.Name)
+	def, err := d.definition(ctx, storageSchema(place), place.Name.Name)
 	if def == nil {
 		return nil, err
 	}
-	return def.header(place.Name.Schema), nil
+	return def.bareTable(place.Name.Schema), nil
 }
 
 // read returns the definition of a table that exists.
 func (d definer) read(ctx context.Context, t *dialect.Table) (*definition, error) {
-	def, err := d.definition(ctx, holder(t), t.Name.Name)
+	def, err := d.definition(ctx, storageSchema(t), t.Name.Name)
 	if def == nil && err == nil {
 		return nil, sqlerr.NoSuchTable.New(t.Name)
 	}
@@ -105,9 +105,9 @@ func (d definer) read(ctx context.Context, t *dialect.Table) (*definition, error
 }
 
 func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error) {
-	names, err := d.inspector().Strings(ctx, "SELECT DISTINCT s.name FROM "+quote(holder(t))+
+	names, err := d.inspector().Strings(ctx, "SELECT DISTINCT s.name FROM "+quote(storageSchema(t))+
 		`.sqlite_schema s, pragma_foreign_key_list(s.name, ?) k WHERE s.type = 'table' AND k."table" = ? COLLATE NOCASE`,
-		holder(t), t.Name.Name)
+		storageSchema(t), t.Name.Name)
 	return ddl.Map(names, func(name string) tree.Name { return tree.Name{Schema: t.Name.Schema, Name: name} }), err
 }
 
@@ -115,7 +115,7 @@ func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, e
 func newItem(text string) ddl.Clause { return clause("\n  " + text) }
 
 func columnItem(c ddl.Column) ddl.Clause {
-	return newItem(c.SQL + comment(ddl.NoteOn(c.Column)) + c.Definition())
+	return newItem(c.SQL + comment(ddl.AnnotationOf(c.Column)) + c.Definition())
 }
 
 // constraintItem prints a key of t that is no index. AUTOINCREMENT keeps the rowid
@@ -131,7 +131,7 @@ func constraintItem(t *dialect.Table, key ddl.Key) ddl.Clause {
 }
 
 func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []ddl.Column, keys []ddl.Key) error {
-	def := definition{schema: holder(t), name: t.Name.Name, items: ddl.Map(columns, columnItem)}
+	def := definition{schema: storageSchema(t), name: t.Name.Name, items: ddl.Map(columns, columnItem)}
 	for _, key := range keys {
 		if !key.IsIndex() {
 			def.items = append(def.items, constraintItem(t, key))
@@ -151,7 +151,7 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 	if err != nil {
 		return err
 	}
-	def.schema, def.name = holder(to), to.Name.Name
+	def.schema, def.name = storageSchema(to), to.Name.Name
 	def.items = slices.DeleteFunc(def.items, func(item ddl.Clause) bool { return item.Has("FOREIGN", "KEY") })
 	if slices.ContainsFunc(def.items, func(item ddl.Clause) bool { return item.Has("REFERENCES") }) {
 		return errInline("copying")
@@ -169,9 +169,9 @@ func (d definer) CreateView(ctx context.Context, view *dialect.Table, reads []*d
 	if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Name.Schema != view.Name.Schema }) {
 		return sqlerr.NotSupported.New("a view of another database's table on SQLite")
 	}
-	def := definition{schema: view.Name.Schema, name: view.Name.Name, note: ddl.Note{CheckOption: view.CheckOption}}
+	def := definition{schema: view.Name.Schema, name: view.Name.Name, annotation: ddl.Annotation{CheckOption: view.CheckOption}}
 	for _, c := range view.Columns {
-		def.items = append(def.items, newItem(c.SQL+comment(ddl.NoteOn(c))))
+		def.items = append(def.items, newItem(c.SQL+comment(ddl.AnnotationOf(c))))
 	}
 	var query strings.Builder
 	s, copied := scan.New(view.Definition, scan.SQLite, 0), 0
@@ -185,9 +185,9 @@ func (d definer) CreateView(ctx context.Context, view *dialect.Table, reads []*d
 	return d.exec(ctx, def.create())
 }
 
-// unenforced runs statements on t with foreign keys off, so that they neither
+// withoutForeignKeys runs statements on t with foreign keys off, so that they neither
 // fail for its children nor cascade to them.
-func (d definer) unenforced(ctx context.Context, t *dialect.Table, statements ...string) error {
+func (d definer) withoutForeignKeys(ctx context.Context, t *dialect.Table, statements ...string) error {
 	if !t.Temporary {
 		defer d.handle.set(foreignKeysOption, d.handle.set(foreignKeysOption, false))
 	}
@@ -198,11 +198,11 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	if t.View {
 		return d.exec(ctx, "DROP VIEW "+t.SQL)
 	}
-	return d.unenforced(ctx, t, "DROP TABLE "+t.SQL)
+	return d.withoutForeignKeys(ctx, t, "DROP TABLE "+t.SQL)
 }
 
 func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
-	if holder(from) != holder(to) {
+	if storageSchema(from) != storageSchema(to) {
 		return sqlerr.NotSupported.New("moving a table to another database on SQLite")
 	}
 	if from.View {
@@ -220,7 +220,7 @@ func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 }
 
 func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
-	if err := d.unenforced(ctx, t, "DELETE FROM "+t.SQL); err != nil {
+	if err := d.withoutForeignKeys(ctx, t, "DELETE FROM "+t.SQL); err != nil {
 		return err
 	}
 	_, err := d.setSequence(ctx, t, "0")
@@ -231,7 +231,7 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
 // table that remembers one.
 func (d definer) setSequence(ctx context.Context, t *dialect.Table, last string) (bool, error) {
 	def, err := d.read(ctx, t)
-	if err != nil || !def.remembersKeys() {
+	if err != nil || !def.hasSequence() {
 		return false, err
 	}
 	sequences, name := qualified(def.schema, "sqlite_sequence"), wire.Quoted(def.name)

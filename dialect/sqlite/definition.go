@@ -19,7 +19,7 @@ type definition struct {
 	options      string       // what follows a table's items
 	query        string       // of a view
 	virtual      bool
-	note         ddl.Note // on a view, in a comment after its name
+	annotation   ddl.Annotation // on a view, in a comment after its name
 }
 
 // definition returns that of a table or view, or nil if there is none.
@@ -35,7 +35,7 @@ func (c *conn) definition(ctx context.Context, schema, name string) (*definition
 	list := statement.FirstGroup()
 	if rows[0][2].Text() == "view" {
 		name, query := statement.After("VIEW"), statement.After("AS")
-		def.note = noteAfter(statement, name)
+		def.annotation = annotationAfter(statement, name)
 		if def.query = statement.Text[statement.Token(query).Offset:]; list >= query {
 			return def, nil
 		}
@@ -59,15 +59,15 @@ func (d *definition) column(name string) int {
 
 func (d *definition) withoutRowID() bool { return clause(d.options).Has("WITHOUT", "ROWID") }
 
-// header returns the table, as one of a schema, without its columns and keys.
-func (d *definition) header(schema string) *dialect.Table {
+// bareTable returns the table, as one of a schema, without its columns and keys.
+func (d *definition) bareTable(schema string) *dialect.Table {
 	return &dialect.Table{
 		Name:        tree.Name{Schema: schema, Name: d.name},
 		SQL:         qualified(d.schema, d.name),
 		View:        d.query != "",
 		Temporary:   d.schema == tempSchema,
 		Definition:  d.query,
-		CheckOption: d.note.CheckOption,
+		CheckOption: d.annotation.CheckOption,
 	}
 }
 
@@ -80,26 +80,26 @@ func (d *definition) create() string {
 	if d.items == nil {
 		list = ""
 	}
-	return "CREATE VIEW " + qualified(d.schema, d.name) + comment(d.note) + list + " AS " + d.query
+	return "CREATE VIEW " + qualified(d.schema, d.name) + comment(d.annotation) + list + " AS " + d.query
 }
 
 // comment returns a note as a comment with space around it.
-func comment(note ddl.Note) string {
-	if note == (ddl.Note{}) {
+func comment(annotation ddl.Annotation) string {
+	if annotation == (ddl.Annotation{}) {
 		return " "
 	}
-	return " /*" + note.String() + "*/ "
+	return " /*" + annotation.String() + "*/ "
 }
 
-// noteAfter returns the note in the comment that follows the ith token.
-func noteAfter(c ddl.Clause, i int) ddl.Note {
+// annotationAfter returns the note in the comment that follows the ith token.
+func annotationAfter(c ddl.Clause, i int) ddl.Annotation {
 	name := c.Token(i)
-	note, _ := ddl.ReadNote(c.Text[name.Offset+len(name.Text) : c.Token(i+1).Offset])
-	return note
+	annotation, _ := ddl.ReadAnnotation(c.Text[name.Offset+len(name.Text) : c.Token(i+1).Offset])
+	return annotation
 }
 
-// remembersKeys reports whether the table has a row in sqlite_sequence.
-func (d *definition) remembersKeys() bool {
+// hasSequence reports whether the table has a row in sqlite_sequence.
+func (d *definition) hasSequence() bool {
 	return slices.ContainsFunc(d.items, func(item ddl.Clause) bool { return item.Has("PRIMARY", "KEY") && item.Mentions("AUTOINCREMENT") })
 }
 

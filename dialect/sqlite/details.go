@@ -18,7 +18,7 @@ func (c *conn) NextKey(ctx context.Context, t *dialect.Table, column dialect.Col
 		return 0, err
 	}
 	last := "0"
-	if def.remembersKeys() {
+	if def.hasSequence() {
 		last = "(SELECT seq FROM " + qualified(def.schema, "sqlite_sequence") + " WHERE name = " + wire.Quoted(def.name) + ")"
 	}
 	next, err := c.inspector().Value(ctx, "SELECT max(coalesce(max("+column.SQL+"), 0), coalesce("+last+", 0)) + 1 FROM "+t.SQL)

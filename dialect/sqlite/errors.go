@@ -30,7 +30,7 @@ func (c *conn) mapError(ctx context.Context, err error, r *dialect.Request) erro
 		c.failure = nil
 		return raised
 	}
-	if common := wire.Common(ctx, err); common != nil {
+	if common := wire.CommonError(ctx, err); common != nil {
 		return common
 	}
 	e, ok := errors.AsType[*sqlite.Error](err)
@@ -105,7 +105,7 @@ var phrases = []struct {
 }
 
 func byWords(text string) *sqlerr.Error {
-	if raised := wire.Raised(text); raised != nil {
+	if raised := wire.DecodeError(text); raised != nil {
 		return raised
 	}
 	for _, p := range phrases {

@@ -30,9 +30,9 @@ const (
 // register gives our functions to the connections that open after it.
 func register() error {
 	return errors.Join(
-		sqlite.RegisterDeterministicScalarFunction(pureFunction, -1, reporting(callBuiltin)),
-		sqlite.RegisterScalarFunction(volatileFunction, -1, reporting(callBuiltin)),
-		sqlite.RegisterScalarFunction(hostFunction, -1, reporting(callHost)),
+		sqlite.RegisterDeterministicScalarFunction(pureFunction, -1, sqlFunction(callBuiltin)),
+		sqlite.RegisterScalarFunction(volatileFunction, -1, sqlFunction(callBuiltin)),
+		sqlite.RegisterScalarFunction(hostFunction, -1, sqlFunction(callHost)),
 		sqlite.RegisterDeterministicScalarFunction(nearFunction, 1, near),
 		sqlite.RegisterScalarFunction(extraRowsFunction, 0, func(ctx *sqlite.FunctionContext, _ []driver.Value) (driver.Value, error) {
 			return nil, raise(current(ctx), sqlerr.SubqueryRows.New())
@@ -54,8 +54,8 @@ func raise(c *conn, err error) error {
 	return c.fail(err)
 }
 
-// reporting makes a SQL function of one that takes a signature and MySQL's values.
-func reporting(f func(*conn, *signature, []value.Value) (value.Value, error)) func(*sqlite.FunctionContext, []driver.Value) (driver.Value, error) {
+// sqlFunction makes a SQL function of one that takes a signature and MySQL's values.
+func sqlFunction(f func(*conn, *signature, []value.Value) (value.Value, error)) func(*sqlite.FunctionContext, []driver.Value) (driver.Value, error) {
 	return func(ctx *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) {
 		c := current(ctx)
 		sig, values, err := readCall(args)
@@ -89,7 +89,7 @@ func callBuiltin(c *conn, sig *signature, args []value.Value) (value.Value, erro
 	}
 	context := contextOf(c)
 	if sig.impure && context.Session == nil {
-		context = &builtin.Context{Context: context.Context, Session: outsider{}}
+		context = &builtin.Context{Context: context.Context, Session: passThroughSession{}}
 	}
 	storing := context.Storing
 	context.Storing = sig.storing

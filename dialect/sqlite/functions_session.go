@@ -7,22 +7,22 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An outsider is the session of a statement that is not ours, but reaches our
+// An passThroughSession is the session of a statement that is not ours, but reaches our
 // functions through a view or a default. It has a clock and nothing else.
-type outsider struct{}
+type passThroughSession struct{}
 
-var errOutsider = sqlerr.NotSupported.New("a function of the session in a statement that it does not run")
+var errPassThrough = sqlerr.NotSupported.New("a function of the session in a statement that it does not run")
 
-func (outsider) Now() time.Time                              { return time.Now() }
-func (outsider) LastInsertID() uint64                        { return 0 }
-func (outsider) SetLastInsertID(uint64)                      {}
-func (outsider) RowCount() int64                             { return -1 }
-func (outsider) FoundRows() int64                            { return 0 }
-func (outsider) Database() (string, error)                   { return "", errOutsider }
-func (outsider) User() (string, error)                       { return "", errOutsider }
-func (outsider) ConnectionID() (uint64, error)               { return 0, errOutsider }
-func (outsider) Version() (string, error)                    { return "", errOutsider }
-func (outsider) Sleep(time.Duration) error                   { return errOutsider }
-func (outsider) GetLock(string, time.Duration) (bool, error) { return false, errOutsider }
-func (outsider) ReleaseLock(string) (value.Value, error)     { return value.Null, errOutsider }
-func (outsider) LockHolder(string) (value.Value, error)      { return value.Null, errOutsider }
+func (passThroughSession) Now() time.Time                              { return time.Now() }
+func (passThroughSession) LastInsertID() uint64                        { return 0 }
+func (passThroughSession) SetLastInsertID(uint64)                      {}
+func (passThroughSession) RowCount() int64                             { return -1 }
+func (passThroughSession) FoundRows() int64                            { return 0 }
+func (passThroughSession) Database() (string, error)                   { return "", errPassThrough }
+func (passThroughSession) User() (string, error)                       { return "", errPassThrough }
+func (passThroughSession) ConnectionID() (uint64, error)               { return 0, errPassThrough }
+func (passThroughSession) Version() (string, error)                    { return "", errPassThrough }
+func (passThroughSession) Sleep(time.Duration) error                   { return errPassThrough }
+func (passThroughSession) GetLock(string, time.Duration) (bool, error) { return false, errPassThrough }
+func (passThroughSession) ReleaseLock(string) (value.Value, error)     { return value.Null, errPassThrough }
+func (passThroughSession) LockHolder(string) (value.Value, error)      { return value.Null, errPassThrough }

@@ -9,7 +9,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
-	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
@@ -32,8 +32,8 @@ type signature struct {
 	distinct bool
 	windowed bool
 
-	eval   dialect.Builtin // of a built-in function
-	impure bool            // that needs a session
+	eval   translate.Builtin // of a built-in function
+	impure bool              // that needs a session
 }
 
 // storeName is the function that converts a value for a column.
@@ -149,16 +149,16 @@ func (s *signature) resolve() {
 	case s.name == storeName:
 		s.eval = s.store
 	default:
-		s.eval = dialect.Implementation(s.name, s.result)
+		s.eval = translate.Implementation(s.name, s.result)
 	}
 }
 
 func (s *signature) store(c *builtin.Context, args []value.Value) (value.Value, error) {
-	v, err := dialect.Store(&c.Context, args[0], s.result, s.column, s.number)
+	v, err := translate.Store(&c.Context, args[0], s.result, s.column, s.number)
 	if err != nil {
 		return v, err
 	}
-	return v, spellHolds(s.column, v)
+	return v, checkStorable(s.column, v)
 }
 
 var signatures, _ = lru.New[string, *signature](1 << 12) // it fails only on a size below one

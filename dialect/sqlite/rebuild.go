@@ -30,7 +30,7 @@ func (d definer) rebuild(ctx context.Context, t *dialect.Table, edit func(*rebui
 		return err
 	}
 	var columns, values []string
-	if t.RowID != nil && !r.remembersKeys() && !slices.ContainsFunc(r.items, isIntegerColumn) {
+	if t.RowID != nil && !r.hasSequence() && !slices.ContainsFunc(r.items, isIntegerColumn) {
 		columns, values = []string{t.RowID.SQL}, []string{t.RowID.SQL}
 	}
 	for _, item := range r.items {
@@ -87,7 +87,7 @@ func (d definer) beginRebuild(ctx context.Context, t *dialect.Table) (r *rebuild
 			r.dependents = append(r.dependents, create.Replace(name, name, quote(schema)+"."))
 		}
 	}
-	if r.remembersKeys() {
+	if r.hasSequence() {
 		last, err = d.inspector().Value(ctx, "SELECT seq FROM "+qualified(r.schema, "sqlite_sequence")+" WHERE name = ?", r.name)
 	}
 	return r, last, err

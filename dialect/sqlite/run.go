@@ -27,11 +27,11 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 		return sqlerr.ReadOnly.New()
 	}
 	if c.overridesForeignKeys(ctx, r, g) {
-		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.unchecked))
+		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}
 	err := c.execute(ctx, r)
 	if err == nil {
-		c.ran(r.SQL, g)
+		c.noteEffects(r.SQL, g)
 	}
 	// SQLite goes on reporting the figures of the last write.
 	if r.Rows == nil && !g.Verb.Writes() {
@@ -50,10 +50,10 @@ func (c *conn) overridesForeignKeys(ctx context.Context, r *dialect.Request, g w
 	if c.depth > 0 || !g.Verb.Writes() && !strings.Contains(r.SQL, hostFunction) {
 		return false
 	}
-	if !c.noticed { // the statement may be native, with no table described for it
-		c.noticed = c.noticeForeignKeys(ctx, mainSchema) == nil
+	if !c.searchedForeignKeys { // the statement may be native, with no table described for it
+		c.searchedForeignKeys = c.detectForeignKeys(ctx, mainSchema) == nil
 	}
-	return c.unchecked || c.foreignKeys
+	return c.skipForeignKeys || c.foreignKeys
 }
 
 // execute runs SQL and maps its error.
@@ -62,7 +62,7 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request) error {
 	if err == nil {
 		return nil
 	}
-	c.ran(r.SQL, wire.Gist{Verb: wire.Read})
+	c.noteEffects(r.SQL, wire.Gist{Verb: wire.Read})
 	return c.mapError(ctx, err, r)
 }
 
@@ -104,7 +104,7 @@ func (c *conn) control(ctx context.Context, g wire.Gist) error {
 		err = c.execute(ctx, &dialect.Request{SQL: "BEGIN"})
 	}
 	if err == nil {
-		c.ran(r.SQL, g)
+		c.noteEffects(r.SQL, g)
 	}
 	return err
 }
@@ -118,20 +118,20 @@ func (c *conn) state() dialect.TxState {
 	return dialect.Idle
 }
 
-func (c *conn) NotePassThrough(sql string) { c.ran(sql, wire.Skim(sql, scan.SQLite)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.SQLite)) }
 
-// ran forgets whatever a statement may have changed, whether or not it failed.
-func (c *conn) ran(sql string, g wire.Gist) {
+// noteEffects forgets whatever a statement may have changed, whether or not it failed.
+func (c *conn) noteEffects(sql string, g wire.Gist) {
 	switch {
 	case g.Verb == wire.Other:
 		c.catalog.Changed(c.state())
 		c.tx.opaque = c.tx.opaque || c.handle.untouched() && wire.IsScript(sql, scan.SQLite)
 	case g.Verb == wire.Transact && !g.Ends():
-		c.catalog.Transacted(g)
+		c.catalog.NoteControl(g)
 		c.tx.record(g)
 	}
 	if !c.handle.inTransaction() { // SQLite also ends one by itself, on some errors
-		c.catalog.Transacted(wire.Gist{Control: dialect.Rollback})
+		c.catalog.NoteControl(wire.Gist{Control: dialect.Rollback})
 		c.tx = transaction{savepoints: c.tx.savepoints[:0]}
 	}
 }
@@ -171,8 +171,8 @@ func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 		return c.execute(ctx, r)
 	}
 	run := wire.Runner(c.execute)
-	steady := context.WithoutCancel(ctx)
-	deferred, err := run.Value(steady, "PRAGMA defer_foreign_keys")
+	uncancelled := context.WithoutCancel(ctx)
+	deferred, err := run.Value(uncancelled, "PRAGMA defer_foreign_keys")
 	if err != nil {
 		return err
 	}
@@ -180,14 +180,14 @@ func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 	if deferred.Int64() == 1 {
 		again = append(again, "PRAGMA defer_foreign_keys = ON")
 	}
-	if err := c.execute(steady, &dialect.Request{SQL: "COMMIT"}); err != nil {
+	if err := c.execute(uncancelled, &dialect.Request{SQL: "COMMIT"}); err != nil {
 		return err
 	}
 	if err = c.send(ctx, r); err != nil {
 		err = c.mapError(ctx, err, r)
 	}
 	for _, sql := range again {
-		if failed := c.execute(steady, &dialect.Request{SQL: sql}); failed != nil {
+		if failed := c.execute(uncancelled, &dialect.Request{SQL: sql}); failed != nil {
 			return errors.Join(failed, err)
 		}
 	}

@@ -138,7 +138,7 @@ func (c *conn) Use(ctx context.Context, name string) (err error) {
 // enter records the database in use, which may be none.
 func (c *conn) enter(schema string) {
 	c.update(func(s *dialect.Session) { s.Schema = schema })
-	c.catalog.Scope = schema
+	c.catalog.CurrentSchema = schema
 }
 
 func (c *conn) Qualify(ctx context.Context, name tree.Name) (string, error) {

@@ -40,7 +40,7 @@ func (c *conn) Set(_ context.Context, name string, v value.Value) error {
 		c.values.Location = zone
 		c.update(func(s *dialect.Session) { s.Location = zone })
 	case "foreign_key_checks":
-		c.unchecked = !wire.Enabled(v)
+		c.skipForeignKeys = !wire.Enabled(v)
 	}
 	return nil
 }

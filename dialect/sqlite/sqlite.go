@@ -67,14 +67,14 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: time.UTC},
 	}
 	c.catalog, c.versions, c.attached = wire.NewCatalog(c), map[string]version{}, map[string]attachment{}
-	c.catalog.Scope, c.values.Mode = mainSchema, value.DefaultMode
+	c.catalog.CurrentSchema, c.values.Mode = mainSchema, value.DefaultMode
 	connections.Store(h.thread, c)
 	return c, nil
 }
 
 // A conn is a [dialect.Conn] and a [dialect.HostCaller].
 type conn struct {
-	wire.Notes
+	wire.WarningList
 	driver   *wire.Driver
 	handle   handle
 	catalog  *wire.Catalog
@@ -84,9 +84,9 @@ type conn struct {
 	tx       transaction
 	depth    int // of statements that are running
 
-	unchecked   bool // foreign_key_checks is off
-	foreignKeys bool // a schema in use has foreign keys made through us
-	noticed     bool // the main schema has been searched for them
+	skipForeignKeys     bool // foreign_key_checks is off
+	foreignKeys         bool // a schema in use has foreign keys made through us
+	searchedForeignKeys bool // the main schema has been searched for them
 
 	// What our SQL functions work with.
 	values  value.Context
@@ -119,7 +119,7 @@ func (c *conn) HandleCalls(handler func(*tree.HostCall, []value.Value) (value.Va
 }
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
-func (c *conn) ExpireTables()       { c.catalog.Begin() }
+func (c *conn) ExpireTables()       { c.catalog.Expire() }
 
 func (c *conn) Storage() dialect.Storage { return dialect.Storage{Text: "TEXT", Key: "TEXT"} }
 

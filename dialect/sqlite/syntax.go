@@ -54,9 +54,9 @@ func (speller) Bind(v value.Value) value.Value {
 	return v
 }
 
-func (speller) Holds(c *dialect.Column, v value.Value) error { return spellHolds(c.Name, v) }
+func (speller) CheckStorable(c *dialect.Column, v value.Value) error { return checkStorable(c.Name, v) }
 
-func spellHolds(column string, v value.Value) error {
+func checkStorable(column string, v value.Value) error {
 	if v.Kind() == value.KindDecimal && spellDecimal(v).Kind() == value.KindString {
 		return sqlerr.NotSupported.New("storing " + v.Text() + ", a DECIMAL of more than 15 significant digits, in the column " + column + " on SQLite")
 	}
@@ -88,7 +88,7 @@ func spellBlob(b []byte) string { return "x'" + hex.EncodeToString(b) + "'" }
 func (speller) Typed(sql string, _ value.Type) string { return sql }
 
 func (speller) Read(sql string, c *dialect.Column) dialect.Operand {
-	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, Collated: c.Collation}
+	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: c.Collation}
 }
 
 func (speller) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
@@ -99,7 +99,7 @@ func (speller) Generator(t *dialect.Table, c *dialect.Column) dialect.Generator 
 	if c.Sequence != "" {
 		return dialect.Generator{Next: "NULL", Reported: true}
 	}
-	return dialect.Generator{Next: "(SELECT max(COALESCE(max(" + c.SQL + "), 0), 0) + 1 FROM " + t.SQL + ")", Once: true}
+	return dialect.Generator{Next: "(SELECT max(COALESCE(max(" + c.SQL + "), 0), 0) + 1 FROM " + t.SQL + ")", PerStatement: true}
 }
 
 func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, bool) {
@@ -109,11 +109,11 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
 		return x.SQL, true
 	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear,
-		s.Mode.Strict() && from.Base == value.TypeDecimal && to.Base == from.Base && from.Precision() <= exactDigits && from.Scale <= to.Scale && isSettled(x):
+		s.Mode.Strict() && from.Base == value.TypeDecimal && to.Base == from.Base && from.Precision() <= exactDigits && from.Scale <= to.Scale && showsAllDigits(x):
 		return x.SQL, true // the column's constraint checks the range
-	case s.Defining && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
+	case s.InTable && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
 		return "round(" + x.SQL + ", " + strconv.Itoa(to.Scale) + ")", true
-	case s.Defining && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):
+	case s.InTable && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):
 		y, ok := s.Setting.Convert(x, to)
 		return y.SQL, ok
 	}
@@ -131,7 +131,7 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	switch {
 	case x.Type.Base == value.TypeNull, small && to == value.KindDecimal:
 		return x.SQL, true
-	case to == value.KindDouble && (small || from == value.KindDecimal && x.Unsettled == ""):
+	case to == value.KindDouble && (small || from == value.KindDecimal && x.Unrounded == ""):
 		return "CAST(" + x.SQL + " AS REAL)", true
 	case to == value.KindString && (from.IsTemporal() || small && !x.Type.Zerofill && x.Type.Base != value.TypeYear):
 		return "CAST(" + x.SQL + " AS TEXT)", true
@@ -145,7 +145,7 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	return s.inGo(signature{name: dialect.Conversion, result: t}, "", x), true
 }
 
-func (speller) Plain(x dialect.Operand) string { return x.SQL }
+func (speller) StripCollation(x dialect.Operand) string { return x.SQL }
 
 // Key names the collation of all text but a column's own, because one from
 // anywhere inside an expression would otherwise apply.
@@ -156,12 +156,12 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 		return s.inGo(signature{name: dialect.Conversion, result: value.DoubleType}, "", x), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
-	case kind != value.KindString || collation != "" && collation == x.Collated:
+	case kind != value.KindString || collation != "" && collation == x.AppliedCollation:
 		return x.SQL, true
 	case collation != "":
 	case x.Type.Collation == value.Exact:
 		collation = "BINARY"
-	case s.Defining:
+	case s.InTable:
 		collation = "NOCASE"
 	default:
 		collation = caselessCollation
@@ -190,5 +190,5 @@ func isWide(x dialect.Operand) bool {
 	return x.Wide && (!x.Const || x.Value.Kind() == value.KindDecimal && spellDecimal(x.Value).Kind() == value.KindString)
 }
 
-// Any is x itself: SQLite takes a group's other columns from one of its rows.
-func (speller) Any(x dialect.Operand) string { return x.SQL }
+// AnyValue is x itself: SQLite takes a group's other columns from one of its rows.
+func (speller) AnyValue(x dialect.Operand) string { return x.SQL }

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -25,7 +26,7 @@ func isDate(x dialect.Operand) bool {
 
 func isNarrow(x dialect.Operand) bool { return x.Type.Kind().IsNumber() && !isWide(x) }
 
-func isSettled(x dialect.Operand) bool { return x.Unsettled == "" }
+func showsAllDigits(x dialect.Operand) bool { return x.Unrounded == "" }
 
 // spellings are exact. They are keyed by name and number of arguments.
 var spellings = map[string]spelling{
@@ -68,12 +69,12 @@ func all(args []dialect.Operand, test func(dialect.Operand) bool) bool {
 // Call prefers SQLite's own operators, and otherwise calls the function in Go.
 func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	key := c.Name + "/" + strconv.Itoa(len(c.Args))
-	own, ok := spellings[key]
-	if !ok && s.Defining {
-		own, ok = spellingsInTables[key]
+	native, ok := spellings[key]
+	if !ok && s.InTable {
+		native, ok = spellingsInTables[key]
 	}
-	if ok && all(c.Args, own.when) {
-		return dialect.Operand{SQL: dialect.Expand(own.form, sqlOf(c.Args)...)}, true
+	if ok && all(c.Args, native.when) {
+		return dialect.Operand{SQL: wire.Expand(native.form, sqlOf(c.Args)...)}, true
 	}
 	switch {
 	case c.Name == "+" || c.Name == "-" || c.Name == "*":
@@ -82,7 +83,7 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		}
 	case c.Name == "concat" && all(c.Args, isText):
 		return dialect.Operand{SQL: "(" + strings.Join(sqlOf(c.Args), " || ") + ")"}, true
-	case c.Name == "now" && s.Defining:
+	case c.Name == "now" && s.InTable:
 		return dialect.Operand{SQL: nowDefault(c.Type.Scale)}, true
 	}
 	return s.builtin(c), true
@@ -95,11 +96,11 @@ func (s speller) arithmetic(c dialect.FuncCall) (dialect.Operand, bool) {
 	switch {
 	case (kind == value.KindInt || kind == value.KindUint && natural) && all(c.Args, isSmallInteger) && c.Digits() < value.IntType.Precision():
 		return dialect.Operand{SQL: sql, Digits: c.Digits()}, true
-	case kind == value.KindDecimal && c.Type.Length > 0 && (s.Defining || c.Type.Length < exactDigits && all(c.Args, isSettled)):
+	case kind == value.KindDecimal && c.Type.Length > 0 && (s.InTable || c.Type.Length < exactDigits && all(c.Args, showsAllDigits)):
 		// With so few digits, rounding undoes the error of floating point.
 		return dialect.Operand{SQL: "round(" + sql + ", " + strconv.Itoa(c.Type.Scale) + ")"}, all(c.Args, isNarrow)
 	default:
-		return dialect.Operand{SQL: sql}, s.Defining && all(c.Args, isNarrow)
+		return dialect.Operand{SQL: sql}, s.InTable && all(c.Args, isNarrow)
 	}
 }
 
@@ -112,7 +113,7 @@ func (s speller) builtin(c dialect.FuncCall) dialect.Operand {
 	x := dialect.Operand{SQL: s.inGo(sig, function, c.Args...)}
 	if c.Type.Base == value.TypeDecimal {
 		sig.boxed = true
-		x.Unsettled, x.Wide = s.inGo(sig, function, c.Args...), c.Type.Precision() > exactDigits
+		x.Unrounded, x.Wide = s.inGo(sig, function, c.Args...), c.Type.Precision() > exactDigits
 	}
 	return x
 }
@@ -134,8 +135,8 @@ func (s speller) arguments(sig signature, args []dialect.Operand) string {
 		switch {
 		case x.Const && (x.Value.IsNumbered() || x.Value.IsBool()):
 			p.passed, x.SQL = boxed, spellBlob(x.Value.AppendEncode(nil))
-		case x.Unsettled != "":
-			p.passed, x.SQL = boxed, x.Unsettled
+		case x.Unrounded != "":
+			p.passed, x.SQL = boxed, x.Unrounded
 		case x.Cond != "":
 			p.passed = truth
 		}
@@ -147,7 +148,7 @@ func (s speller) arguments(sig signature, args []dialect.Operand) string {
 
 func spellHostCall(site dialect.CallSite) (string, error) {
 	sig := signature{name: site.Call.Name, number: site.Call.Func, result: site.Call.Type}
-	if site.Lasting {
+	if site.Persistent {
 		sig.number = -1
 	}
 	return speller{}.inGo(sig, hostFunction, site.Args...), nil
@@ -155,7 +156,7 @@ func spellHostCall(site dialect.CallSite) (string, error) {
 
 func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 	x := a.Args[0]
-	own := func(name, args string) string {
+	native := func(name, args string) string {
 		if a.Distinct {
 			args = "DISTINCT " + args
 		}
@@ -164,19 +165,19 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 	switch a.Name {
 	case "min", "max":
 		if key, same := s.Key(x, true); same {
-			return dialect.Operand{SQL: own(a.Name, key), Digits: x.Digits}, true
+			return dialect.Operand{SQL: native(a.Name, key), Digits: x.Digits}, true
 		}
 	case "group_concat":
 		if !a.Distinct && isText(x) {
-			return dialect.Operand{SQL: own(a.Name, x.SQL+", "+a.Args[1].SQL)}, true
+			return dialect.Operand{SQL: native(a.Name, x.SQL+", "+a.Args[1].SQL)}, true
 		}
 	case "sum":
 		if isSmallInteger(x) && x.Precision() <= exactDigits {
-			return dialect.Operand{SQL: own(a.Name, x.SQL)}, true
+			return dialect.Operand{SQL: native(a.Name, x.SQL)}, true
 		}
-		if x.Type.Base == value.TypeDecimal && x.Unsettled == "" && x.Precision() <= exactDigits { // it adds up whole cents
+		if x.Type.Base == value.TypeDecimal && x.Unrounded == "" && x.Precision() <= exactDigits { // it adds up whole cents
 			scale := strconv.Itoa(x.Type.Scale)
-			cents := dialect.Operand{SQL: own(a.Name, "CAST(round("+x.SQL+" * 1e"+scale+") AS INTEGER)"), Type: value.IntType}
+			cents := dialect.Operand{SQL: native(a.Name, "CAST(round("+x.SQL+" * 1e"+scale+") AS INTEGER)"), Type: value.IntType}
 			cent := dialect.Operand{SQL: "1e-" + scale, Type: value.DecimalType(x.Type.Scale+1, x.Type.Scale)}
 			return s.builtin(dialect.FuncCall{Name: "*", Args: []dialect.Operand{cents, cent}, Type: a.Type}), true
 		}
@@ -186,8 +187,8 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		return "(" + aggregateFunction + "(" + s.arguments(sig, a.Args) + a.OrderBy + ")" + a.Over + ")"
 	}
 	y := dialect.Operand{SQL: spell(), Wide: a.Type.Base == value.TypeDecimal}
-	if sig.boxed = true; a.Name == "sum" && y.Wide && x.Unsettled != "" {
-		y.Unsettled = spell()
+	if sig.boxed = true; a.Name == "sum" && y.Wide && x.Unrounded != "" {
+		y.Unrounded = spell()
 	}
 	switch a.Name {
 	case "count", "bit_or", "bit_xor":

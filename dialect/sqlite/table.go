@@ -31,28 +31,28 @@ func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) 
 // A version is the answer to a schema's probe, which serves all its tables for
 // one top-level statement.
 type version struct {
-	stamp     string
-	statement uint64
+	answer string
+	epoch  uint64
 }
 
-// Holds implements [wire.Describer]. No other client can change a temporary table.
-func (c *conn) Holds(ctx context.Context, d *wire.Description) (bool, error) {
+// IsCurrent implements [wire.Describer]. No other client can change a temporary table.
+func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error) {
 	if d.Temporary {
 		return true, nil
 	}
-	v := c.versions[d.Probe]
-	if v.statement != c.catalog.Statement() {
+	v := c.versions[d.VersionQuery]
+	if v.epoch != c.catalog.Epoch() {
 		if c.dropped(d.Name.Schema) {
 			return false, nil
 		}
-		stamp, err := c.inspector().Value(ctx, d.Probe)
+		answer, err := c.inspector().Value(ctx, d.VersionQuery)
 		if err != nil {
 			return false, err
 		}
-		v = version{stamp.Text(), c.catalog.Statement()}
-		c.versions[d.Probe] = v
+		v = version{answer.Text(), c.catalog.Epoch()}
+		c.versions[d.VersionQuery] = v
 	}
-	return v.stamp == d.Stamp, nil
+	return v.answer == d.Version, nil
 }
 
 // Describe implements [wire.Describer]. It reads the stamp first, so that a
@@ -65,14 +65,14 @@ func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description,
 	} else if err != nil {
 		return nil, err
 	}
-	d := &wire.Description{Probe: "PRAGMA " + quote(schema) + ".schema_version"}
-	stamp, err := c.inspector().Value(ctx, d.Probe)
+	d := &wire.Description{VersionQuery: "PRAGMA " + quote(schema) + ".schema_version"}
+	answer, err := c.inspector().Value(ctx, d.VersionQuery)
 	if err != nil {
 		return nil, err
 	}
-	d.Stamp = stamp.Text()
-	for _, holder := range []string{tempSchema, schema} {
-		def, err := c.definition(ctx, holder, name.Name)
+	d.Version = answer.Text()
+	for _, storageSchema := range []string{tempSchema, schema} {
+		def, err := c.definition(ctx, storageSchema, name.Name)
 		if err != nil {
 			return nil, err
 		}
@@ -85,7 +85,7 @@ func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description,
 }
 
 func (c *conn) describe(ctx context.Context, def *definition, schema string) (*dialect.Table, error) {
-	t := def.header(schema)
+	t := def.bareTable(schema)
 	rows, err := c.inspector().Query(ctx,
 		`SELECT name, type, "notnull", dflt_value, pk, hidden FROM pragma_table_xinfo(?, ?) WHERE hidden <> 1`, def.name, def.schema)
 	if t.View && (sqlerr.NoSuchTable.Is(err) || sqlerr.UnknownColumn.Is(err)) {
@@ -108,25 +108,25 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 	if err := c.describeKeys(ctx, t, def, rows); err != nil {
 		return nil, err
 	}
-	return t, c.noticeForeignKeys(ctx, def.schema)
+	return t, c.detectForeignKeys(ctx, def.schema)
 }
 
-// noticeForeignKeys finds out whether our writes must enforce foreign keys.
-func (c *conn) noticeForeignKeys(ctx context.Context, schema string) error {
+// detectForeignKeys finds out whether our writes must enforce foreign keys.
+func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
 	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+quote(schema)+".sqlite_schema WHERE sql GLOB ? LIMIT 1",
-		"*"+ddl.NoteMark+"*FOREIGN KEY*")
+		"*"+ddl.AnnotationMark+"*FOREIGN KEY*")
 	c.foreignKeys = c.foreignKeys || !found.IsNull()
 	return err
 }
 
 func readColumn(row []value.Value, def *definition) dialect.Column {
 	c := dialect.Column{
-		Name:      row[0].Text(),
-		SQL:       quote(row[0].Text()),
-		Native:    wire.Text(row[1]),
-		Type:      nearestType(wire.Text(row[1])),
-		NotNull:   row[2].Int64() == 1,
-		Generated: row[5].Int64() > 0,
+		Name:        row[0].Text(),
+		SQL:         quote(row[0].Text()),
+		BackendType: wire.Text(row[1]),
+		Type:        nearestType(wire.Text(row[1])),
+		NotNull:     row[2].Int64() == 1,
+		Generated:   row[5].Int64() > 0,
 	}
 	var item ddl.Clause
 	if i := def.column(c.Name); i >= 0 {
@@ -135,7 +135,7 @@ func readColumn(row []value.Value, def *definition) dialect.Column {
 	if i := item.After("COLLATE"); i >= 0 {
 		c.Collation = strings.ToUpper(item.Name(i))
 	}
-	ours := noteAfter(item, 0).Apply(&c)
+	ours := annotationAfter(item, 0).Apply(&c)
 	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {
 		c.Type.Collation = value.Exact
 	}
@@ -175,7 +175,7 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 	}
 	for _, name := range []string{"rowid", "_rowid_", "oid"} {
 		if t.RowID == nil && t.Column(name) < 0 && !def.withoutRowID() {
-			t.RowID = &dialect.Column{Name: name, SQL: name, Type: value.IntType, Native: "INTEGER", NotNull: true}
+			t.RowID = &dialect.Column{Name: name, SQL: name, Type: value.IntType, BackendType: "INTEGER", NotNull: true}
 		}
 	}
 	return nil

@@ -11,6 +11,7 @@ import (
 	"github.com/sproc/sproc/dialect/mysql"
 	"github.com/sproc/sproc/dialect/postgres"
 	"github.com/sproc/sproc/dialect/sqlite"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/testdb"
@@ -101,7 +102,7 @@ func (c client) try(sql string) (string, error) {
 }
 
 func (c client) translate(stmt tree.Stmt) (dialect.Request, error) {
-	translation, err := dialect.Translate(c.t.Context(), c.env, stmt)
+	translation, err := translate.Statement(c.t.Context(), c.env, stmt)
 	if err != nil {
 		return dialect.Request{}, err
 	}

@@ -80,16 +80,16 @@ func (d definer) renameTo(ctx context.Context, t *dialect.Table, to tree.Name) e
 func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) error {
 	switch c.Action {
 	case tree.AddColumn:
-		return d.excuse(c.Optional, sqlerr.DuplicateColumn, d.addColumn(ctx, t, c))
+		return d.noteIfOptional(c.Optional, sqlerr.DuplicateColumn, d.addColumn(ctx, t, c))
 	case tree.AddKey:
 		if c.Key.Kind == tree.PrimaryKey {
-			return d.excuse(c.Optional, sqlerr.MultiplePrimaryKeys, d.addPrimaryKey(ctx, t, c.Key))
+			return d.noteIfOptional(c.Optional, sqlerr.MultiplePrimaryKeys, d.addPrimaryKey(ctx, t, c.Key))
 		}
-		return d.excuse(c.Optional, sqlerr.DuplicateKeyName, d.addKey(ctx, t, c.Key))
+		return d.noteIfOptional(c.Optional, sqlerr.DuplicateKeyName, d.addKey(ctx, t, c.Key))
 	case tree.DropKey:
-		return d.excuse(c.Optional, sqlerr.CannotDrop, d.dropKey(ctx, t, c.Key))
+		return d.noteIfOptional(c.Optional, sqlerr.CannotDrop, d.dropKey(ctx, t, c.Key))
 	case tree.RenameKey:
-		return d.excuse(c.Optional, sqlerr.NoSuchKey, d.renameKey(ctx, t, c.Name, c.To.Name))
+		return d.noteIfOptional(c.Optional, sqlerr.NoSuchKey, d.renameKey(ctx, t, c.Name, c.To.Name))
 	case tree.SetAutoIncrement:
 		return d.setCounter(ctx, t, c.Next)
 	case tree.ConvertText:
@@ -103,9 +103,9 @@ func (d definer) changeColumn(ctx context.Context, t *dialect.Table, c tree.Chan
 	i := t.Column(c.Name)
 	switch {
 	case i < 0 && c.Action == tree.DropColumn:
-		return d.excuse(c.Optional, sqlerr.CannotDrop, sqlerr.CannotDrop.New("COLUMN", c.Name))
+		return d.noteIfOptional(c.Optional, sqlerr.CannotDrop, sqlerr.CannotDrop.New("COLUMN", c.Name))
 	case i < 0:
-		return d.excuse(c.Optional, sqlerr.UnknownColumn, sqlerr.UnknownColumn.New(c.Name, t.Name.Name))
+		return d.noteIfOptional(c.Optional, sqlerr.UnknownColumn, sqlerr.UnknownColumn.New(c.Name, t.Name.Name))
 	case c.Action == tree.DropColumn:
 		return d.dropColumn(ctx, t, i)
 	case c.Action == tree.RenameColumn:
@@ -163,7 +163,7 @@ func (d definer) addColumn(ctx context.Context, t *dialect.Table, change tree.Ch
 	}
 	fill := ""
 	if c.NotNull && c.DefaultSQL == "" && !c.Generated && !c.AutoIncrement {
-		fill = d.constant(zero(c.Type), c.Type)
+		fill = d.constant(implicitDefault(c.Type), c.Type)
 	}
 	return d.AddColumn(ctx, t, c, at, fill)
 }

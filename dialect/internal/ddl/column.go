@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -14,14 +15,14 @@ import (
 type Speller interface {
 	// Identifier quotes the name of a new column.
 	Identifier(name string) string
-	// Store sets the Native type and Collation of a new column of t.
-	Store(ctx context.Context, t *dialect.Table, c *dialect.Column) error
+	// ChooseType sets the Native type and Collation of a new column of t.
+	ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) error
 	// Rules returns the checks that make a column hold only its MySQL type.
 	Rules(c dialect.Column) []Rule
 	// Constant prints a value for a column of its type.
 	Constant(v value.Value) string
-	// Present prints CURRENT_TIMESTAMP with digits of a second.
-	Present(scale int) string
+	// CurrentTimestamp prints CURRENT_TIMESTAMP with digits of a second.
+	CurrentTimestamp(scale int) string
 	// Prefix prints the first characters or bytes of a column.
 	Prefix(c dialect.Column, length int) string
 	// Recode prints a column that holds text or bytes of another type as its own.
@@ -37,9 +38,9 @@ type Column struct {
 	Comment string
 }
 
-// NoteOn returns what the backend's schema would lose of a column.
-func NoteOn(c dialect.Column) Note {
-	n := Note{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow}
+// AnnotationOf returns what the backend's schema would lose of a column.
+func AnnotationOf(c dialect.Column) Annotation {
+	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow}
 	if c.Type.Base != value.TypeUnknown {
 		n.Type = c.Type.String()
 	}
@@ -52,9 +53,9 @@ func NoteOn(c dialect.Column) Note {
 // TypeSQL prints the column's type and collation.
 func (c Column) TypeSQL() string {
 	if c.Collation == "" {
-		return c.Native
+		return c.BackendType
 	}
-	return c.Native + " COLLATE " + c.Collation
+	return c.BackendType + " COLLATE " + c.Collation
 }
 
 // Definition prints what follows the column's name.
@@ -91,7 +92,7 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 	case def.AutoIncrement && def.Default != nil:
 		return c, sqlerr.InvalidDefault.New(def.Name)
 	}
-	err := d.Store(ctx, t, &c.Column)
+	err := d.ChooseType(ctx, t, &c.Column)
 	d.addRules(&c)
 	return c, err
 }
@@ -105,11 +106,11 @@ func (d definer) addRules(c *Column) {
 // compute prints a column's default or generated value.
 func (d definer) compute(t *dialect.Table, c *Column, def tree.ColumnDef) (err error) {
 	if def.Generated != nil {
-		c.GeneratedSQL, err = dialect.TranslateValue(d.env, t, &c.Column, def.Generated)
+		c.GeneratedSQL, err = translate.Value(d.env, t, &c.Column, def.Generated)
 		return err
 	}
 	if def.Default == nil && c.NotNull && c.Type.Base == value.TypeEnum {
-		def.Default = &tree.Literal{Value: zero(c.Type)}
+		def.Default = &tree.Literal{Value: implicitDefault(c.Type)}
 	}
 	c.DefaultSQL, err = d.defaultSQL(t, &c.Column, def.Default)
 	return err
@@ -127,10 +128,10 @@ func (d definer) defaultSQL(t *dialect.Table, c *dialect.Column, e tree.Expr) (s
 		return d.constant(v, c.Type), nil
 	case *tree.Call:
 		if isNow(e.Name) && c.Type.Kind() == value.KindDateTime {
-			return "(" + d.Present(c.Type.Scale) + ")", nil
+			return "(" + d.CurrentTimestamp(c.Type.Scale) + ")", nil
 		}
 	}
-	sql, err := dialect.TranslateValue(d.env, t, c, e)
+	sql, err := translate.Value(d.env, t, c, e)
 	return "(" + sql + ")", err
 }
 
@@ -150,8 +151,8 @@ func (d definer) constant(v value.Value, t value.Type) string {
 	}
 }
 
-// zero returns what a new NOT NULL column with no default holds in old rows.
-func zero(t value.Type) value.Value {
+// implicitDefault returns what a new NOT NULL column with no default holds in old rows.
+func implicitDefault(t value.Type) value.Value {
 	v := value.Int(0)
 	switch {
 	case t.Base == value.TypeEnum:

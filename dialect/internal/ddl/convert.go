@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -35,7 +36,7 @@ func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, er
 		return c.SQL, nil
 	}
 	c.NotNull, c.AutoIncrement = false, false
-	sql, err := dialect.TranslateValue(d.env, t, &c, &tree.Column{Name: c.Name})
+	sql, err := translate.Value(d.env, t, &c, &tree.Column{Name: c.Name})
 	if sqlerr.NotSupported.Is(err) {
 		if cast, ok := d.cast(old.Type, c); ok {
 			return cast, nil
@@ -68,6 +69,6 @@ func (d definer) cast(from value.Type, c dialect.Column) (string, bool) {
 	case to.Kind().IsNumber():
 		return "CAST(" + c.SQL + " AS numeric)", !listed
 	default:
-		return "CAST(" + c.SQL + " AS " + c.Native + ")", to.Kind().IsTemporal()
+		return "CAST(" + c.SQL + " AS " + c.BackendType + ")", to.Kind().IsTemporal()
 	}
 }

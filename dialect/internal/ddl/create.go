@@ -9,6 +9,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -18,7 +19,7 @@ import (
 
 // create makes a table or view by calling f once its place is free.
 func (d definer) create(ctx context.Context, place *dialect.Table, replace bool, f func() error) error {
-	old, err := d.vacancy(ctx, place, replace)
+	old, err := d.checkVacant(ctx, place, replace)
 	if err != nil {
 		return err
 	}
@@ -41,7 +42,7 @@ func (d definer) createTable(ctx context.Context, stmt *tree.CreateTable, args [
 	if err != nil {
 		return err
 	}
-	return d.excuse(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, t, stmt.OrReplace, func() error {
+	return d.noteIfOptional(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, t, stmt.OrReplace, func() error {
 		if stmt.Like != nil {
 			return d.createLike(ctx, t, *stmt.Like)
 		}
@@ -109,7 +110,7 @@ func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []v
 	if stmt.Query == nil {
 		return stmt.Columns, nil
 	}
-	translation, err := dialect.Translate(ctx, d.env, stmt.Query)
+	translation, err := translate.Statement(ctx, d.env, stmt.Query)
 	if err != nil {
 		return nil, err
 	}
@@ -186,14 +187,14 @@ func copiedColumn(query tree.Query, tables []*dialect.Table, result value.Column
 }
 
 // Bind returns the request for the query in a DDL statement.
-func Bind(env dialect.Env, query *dialect.Translation, args []value.Value) (dialect.Request, error) {
+func Bind(env dialect.Env, query *translate.Translation, args []value.Value) (dialect.Request, error) {
 	c := new(builtin.Context)
 	c.Mode = env.Mode
 	return query.Request(c, args)
 }
 
 // resultColumns asks the backend for what the translation does not know.
-func (d definer) resultColumns(ctx context.Context, query *dialect.Translation, args []value.Value) ([]value.Column, error) {
+func (d definer) resultColumns(ctx context.Context, query *translate.Translation, args []value.Value) ([]value.Column, error) {
 	if query.Columns != nil && !slices.ContainsFunc(query.Columns, func(c value.Column) bool { return c.Type == value.Type{} }) {
 		return query.Columns, nil
 	}
@@ -230,7 +231,7 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 	if err != nil {
 		return err
 	}
-	query, err := dialect.TranslateView(ctx, d.env, stmt.Query, nil)
+	query, err := translate.View(ctx, d.env, stmt.Query, nil)
 	if err != nil {
 		return err
 	}
@@ -245,7 +246,7 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 	if err := d.nameViewColumns(view, results, stmt.Columns); err != nil {
 		return err
 	}
-	return d.excuse(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, view, stmt.OrReplace, func() error {
+	return d.noteIfOptional(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, view, stmt.OrReplace, func() error {
 		return d.CreateView(ctx, view, query.Tables)
 	}))
 }

@@ -92,20 +92,20 @@ func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args
 	case *tree.Truncate:
 		return d.truncate(ctx, stmt.Name)
 	case *tree.CreateSchema:
-		return d.excuse(stmt.IfNotExists, sqlerr.DatabaseExists, d.CreateSchema(ctx, stmt.Name))
+		return d.noteIfOptional(stmt.IfNotExists, sqlerr.DatabaseExists, d.CreateSchema(ctx, stmt.Name))
 	case *tree.DropSchema:
 		err := d.DropSchema(ctx, stmt.Name)
 		if d.Changed(); sqlerr.UnknownDatabase.Is(err) {
 			err = sqlerr.NoDatabaseToDrop.New(stmt.Name)
 		}
-		return d.excuse(stmt.IfExists, sqlerr.NoDatabaseToDrop, err)
+		return d.noteIfOptional(stmt.IfExists, sqlerr.NoDatabaseToDrop, err)
 	default:
 		return sqlerr.NotSupported.New(fmt.Sprintf("%.40s", stmt.Written()))
 	}
 }
 
-// excuse turns the error that IF EXISTS or IF NOT EXISTS foresees into a note.
-func (d definer) excuse(optional bool, code sqlerr.Code, err error) error {
+// noteIfOptional turns the error that IF EXISTS or IF NOT EXISTS foresees into a note.
+func (d definer) noteIfOptional(optional bool, code sqlerr.Code, err error) error {
 	if !optional || !code.Is(err) {
 		return err
 	}
@@ -168,7 +168,7 @@ func (d definer) dropTables(ctx context.Context, stmt *tree.DropTables) error {
 	if err := d.drop(ctx, found...); err != nil || missing == nil {
 		return err
 	}
-	return d.excuse(stmt.IfExists, code, code.New(strings.Join(missing, ",")))
+	return d.noteIfOptional(stmt.IfExists, code, code.New(strings.Join(missing, ",")))
 }
 
 // dropped returns what a name in a DROP statement means.
@@ -259,7 +259,7 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 	if err != nil {
 		return err
 	}
-	if _, err := d.vacancy(ctx, place, false); err != nil {
+	if _, err := d.checkVacant(ctx, place, false); err != nil {
 		return err
 	}
 	d.Changed(from.Name, to.Name)
@@ -269,9 +269,9 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 	return d.restore(ctx, place)
 }
 
-// vacancy fails if a place is taken, unless by something of its kind that may be
+// checkVacant fails if a place is taken, unless by something of its kind that may be
 // replaced, which it returns.
-func (d definer) vacancy(ctx context.Context, place *dialect.Table, replace bool) (*dialect.Table, error) {
+func (d definer) checkVacant(ctx context.Context, place *dialect.Table, replace bool) (*dialect.Table, error) {
 	old, err := d.Find(ctx, place)
 	switch {
 	case old != nil && !replace:

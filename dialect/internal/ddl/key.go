@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -68,8 +69,8 @@ func indexed(t *dialect.Table, columns []int) bool {
 	})
 }
 
-// A keyring prints a table's new keys, which it adds to the table's description.
-type keyring struct {
+// A keyBuilder prints a table's new keys, which it adds to the table's description.
+type keyBuilder struct {
 	definer
 	table *dialect.Table
 	keys  []Key // those that exist, then the new ones
@@ -77,7 +78,7 @@ type keyring struct {
 
 // keys prints new keys of t, foreign keys last. It changes t.
 func (d definer) keys(ctx context.Context, t *dialect.Table, declared []tree.Key, existing []Key) ([]Key, error) {
-	r := keyring{d, t, slices.Clone(existing)}
+	r := keyBuilder{d, t, slices.Clone(existing)}
 	last := func(k tree.Key) int { return slices.Index([]bool{k.Kind != tree.ForeignKey, true}, true) }
 	for _, key := range slices.SortedStableFunc(slices.Values(declared), func(a, b tree.Key) int { return last(a) - last(b) }) {
 		if err := r.add(ctx, key); err != nil {
@@ -87,7 +88,7 @@ func (d definer) keys(ctx context.Context, t *dialect.Table, declared []tree.Key
 	return r.keys[len(existing):], nil
 }
 
-func (r *keyring) add(ctx context.Context, key tree.Key) error {
+func (r *keyBuilder) add(ctx context.Context, key tree.Key) error {
 	columns := make([]int, len(key.Parts))
 	for i, part := range key.Parts {
 		if columns[i] = r.table.Column(part.Column); columns[i] < 0 {
@@ -102,7 +103,7 @@ func (r *keyring) add(ctx context.Context, key tree.Key) error {
 		r.Warn(sqlerr.NotSupported.New("FULLTEXT and SPATIAL indexes, and leaves them out"))
 		return nil
 	case tree.Check:
-		condition, err := dialect.TranslateCheck(r.env, r.table, key.Check)
+		condition, err := translate.Check(r.env, r.table, key.Check)
 		r.keys = append(r.keys, Key{Kind: key.Kind, Name: cmp.Or(key.Name, r.numbered("CONSTRAINT_", 1)), Body: "CHECK (" + condition + ")"})
 		return err
 	case tree.ForeignKey:
@@ -113,14 +114,14 @@ func (r *keyring) add(ctx context.Context, key tree.Key) error {
 }
 
 // numbered returns the first name from prefix and n onwards that no key has.
-func (r *keyring) numbered(prefix string, n int) string {
+func (r *keyBuilder) numbered(prefix string, n int) string {
 	for slices.ContainsFunc(r.keys, func(k Key) bool { return strings.EqualFold(k.Name, prefix+strconv.Itoa(n)) }) {
 		n++
 	}
 	return prefix + strconv.Itoa(n)
 }
 
-func (r *keyring) hasIndex(name string) bool { return findKey(r.keys, tree.Index, name) >= 0 }
+func (r *keyBuilder) hasIndex(name string) bool { return findKey(r.keys, tree.Index, name) >= 0 }
 
 // findKey returns the position of a key, or -1. Indexes share their names, and
 // DROP CONSTRAINT, which comes as a check, may mean any kind.
@@ -131,7 +132,7 @@ func findKey(keys []Key, kind tree.KeyKind, name string) int {
 	})
 }
 
-func (r *keyring) addIndex(key tree.Key, columns []int) error {
+func (r *keyBuilder) addIndex(key tree.Key, columns []int) error {
 	name, primary := key.Name, key.Kind == tree.PrimaryKey
 	switch {
 	case primary && r.table.PrimaryKey() != nil:
@@ -160,7 +161,7 @@ func (r *keyring) addIndex(key tree.Key, columns []int) error {
 
 // part prints a column of an index. A prefix matters if it must be unique, or if
 // whole values could be too long for an index.
-func (r *keyring) part(kind tree.KeyKind, part tree.KeyPart, c dialect.Column) (string, error) {
+func (r *keyBuilder) part(kind tree.KeyKind, part tree.KeyPart, c dialect.Column) (string, error) {
 	const longestWhole = 600
 	sql, length := c.SQL, c.Type.Length
 	whole := part.Prefix == 0 || length > 0 && (part.Prefix >= length || kind == tree.Index && length <= longestWhole)
@@ -179,7 +180,7 @@ func (r *keyring) part(kind tree.KeyKind, part tree.KeyPart, c dialect.Column) (
 }
 
 // addForeign also indexes the referring columns, as MySQL does.
-func (r *keyring) addForeign(ctx context.Context, key tree.Key, columns []int) error {
+func (r *keyBuilder) addForeign(ctx context.Context, key tree.Key, columns []int) error {
 	parent, orphan, err := r.parent(ctx, key)
 	if err != nil {
 		return err
@@ -219,7 +220,7 @@ func action(written string) string {
 }
 
 // parent returns the table that a foreign key refers to, or its place.
-func (r *keyring) parent(ctx context.Context, key tree.Key) (parent *dialect.Table, orphan bool, err error) {
+func (r *keyBuilder) parent(ctx context.Context, key tree.Key) (parent *dialect.Table, orphan bool, err error) {
 	name := tree.Name{Schema: cmp.Or(key.Parent.Schema, r.table.Name.Schema), Name: key.Parent.Name}
 	malformed := sqlerr.CannotCreateTable.New(r.table.Name.Name)
 	if r.table.Temporary || len(key.ParentColumns) != len(key.Parts) {
@@ -240,7 +241,7 @@ func (r *keyring) parent(ctx context.Context, key tree.Key) (parent *dialect.Tab
 }
 
 // targets prints the columns that a foreign key refers to.
-func (r *keyring) targets(parent *dialect.Table, names []string) ([]string, error) {
+func (r *keyBuilder) targets(parent *dialect.Table, names []string) ([]string, error) {
 	columns := Map(names, parent.Column)
 	sorted := slices.Sorted(slices.Values(columns))
 	switch {
@@ -253,4 +254,16 @@ func (r *keyring) targets(parent *dialect.Table, names []string) ([]string, erro
 	default:
 		return nil, sqlerr.CannotCreateTable.New(r.table.Name.Name)
 	}
+}
+
+// Primary is MySQL's name of a primary key.
+const Primary = "PRIMARY"
+
+// KeyName returns MySQL's name of an index. Index names are a table's own in
+// MySQL and a schema's elsewhere, so ours are stored as "table.key".
+func KeyName(index string) string {
+	if _, key, ok := strings.Cut(index, "."); ok {
+		return key
+	}
+	return index
 }

@@ -13,27 +13,27 @@ import (
 // A Description is a table as a [Catalog] remembers it.
 type Description struct {
 	*dialect.Table
-	// Probe is a query whose answer changes when the table does, and Stamp is
+	// VersionQuery is a query whose answer changes when the table does, and Stamp is
 	// what it gave when the table was read.
-	Probe, Stamp string
+	VersionQuery, Version string
 
 	key     catalogKey
 	checked uint64 // the last statement in which it was known to hold
-	doubted bool   // it must be read again
+	invalid bool   // it must be read again
 }
 
 // A catalogKey is a name, with the schema in use if the name has none.
 type catalogKey struct {
-	name  tree.Name
-	scope string
+	name          tree.Name
+	currentSchema string
 }
 
 // A Describer reads a backend's tables.
 type Describer interface {
 	// Describe reads a table, or fails with error 1146.
 	Describe(ctx context.Context, name tree.Name) (*Description, error)
-	// Holds cheaply confirms a description. When unsure, it reports false.
-	Holds(ctx context.Context, d *Description) (bool, error)
+	// IsCurrent cheaply confirms a description. When unsure, it reports false.
+	IsCurrent(ctx context.Context, d *Description) (bool, error)
 }
 
 // maxDescriptions bounds a catalog whose application makes up table names.
@@ -42,53 +42,53 @@ const maxDescriptions = 4096
 // A Catalog caches one connection's descriptions of tables, and confirms each
 // once in every top-level statement that relies on it.
 type Catalog struct {
-	// Scope identifies the schema in use, on which unqualified names depend.
-	Scope string
+	// CurrentSchema identifies the schema in use, on which unqualified names depend.
+	CurrentSchema string
 
 	source      Describer
 	byName      map[catalogKey]*Description
 	byTable     map[*dialect.Table]*Description
-	statement   uint64
-	provisional bool // the open transaction may have changed a table
+	epoch       uint64
+	uncommitted bool // the open transaction may have changed a table
 }
 
 // NewCatalog returns an empty catalog.
 func NewCatalog(source Describer) *Catalog {
 	return &Catalog{
-		source:    source,
-		byName:    map[catalogKey]*Description{},
-		byTable:   map[*dialect.Table]*Description{},
-		statement: 1,
+		source:  source,
+		byName:  map[catalogKey]*Description{},
+		byTable: map[*dialect.Table]*Description{},
+		epoch:   1,
 	}
 }
 
-// Begin marks the start of a top-level statement.
-func (c *Catalog) Begin() {
-	c.statement++
+// Expire marks the start of a top-level statement.
+func (c *Catalog) Expire() {
+	c.epoch++
 	if len(c.byName) > maxDescriptions {
 		clear(c.byName)
 		clear(c.byTable)
 	}
 }
 
-// Statement returns a number that changes whenever descriptions need
+// Epoch returns a number that changes whenever descriptions need
 // confirming again.
-func (c *Catalog) Statement() uint64 { return c.statement }
+func (c *Catalog) Epoch() uint64 { return c.epoch }
 
 // Table implements [dialect.Tables].
 func (c *Catalog) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
 	key := catalogKey{name: name}
 	if name.Schema == "" {
-		key.scope = c.Scope
+		key.currentSchema = c.CurrentSchema
 	}
 	old := c.byName[key]
-	if old != nil && !old.doubted {
-		if old.checked == c.statement {
+	if old != nil && !old.invalid {
+		if old.checked == c.epoch {
 			return old.Table, nil
 		}
-		if holds, err := c.source.Holds(ctx, old); err != nil {
+		if current, err := c.source.IsCurrent(ctx, old); err != nil {
 			return nil, err
-		} else if holds {
+		} else if current {
 			c.Confirm(old)
 			return old.Table, nil
 		}
@@ -108,7 +108,7 @@ func (c *Catalog) describe(ctx context.Context, key catalogKey, old *Description
 	if old != nil && reflect.DeepEqual(old.Table, d.Table) {
 		d.Table = old.Table
 	}
-	d.key, d.checked = key, c.statement
+	d.key, d.checked = key, c.epoch
 	c.byName[key], c.byTable[d.Table] = d, d
 	return d.Table, nil
 }
@@ -119,10 +119,10 @@ func isMissing(err error) bool { return sqlerr.NoSuchTable.Is(err) || sqlerr.Inv
 func (c *Catalog) Verify(ctx context.Context, tables []*dialect.Table) error {
 	for _, t := range tables {
 		d := c.byTable[t]
-		if d == nil || !c.inScope(d) {
+		if d == nil || !c.inCurrentSchema(d) {
 			return dialect.ErrStale
 		}
-		if d.checked == c.statement && !d.doubted {
+		if d.checked == c.epoch && !d.invalid {
 			continue
 		}
 		if now, err := c.Table(ctx, d.key.name); err != nil && !isMissing(err) {
@@ -134,27 +134,27 @@ func (c *Catalog) Verify(ctx context.Context, tables []*dialect.Table) error {
 	return nil
 }
 
-func (c *Catalog) inScope(d *Description) bool {
-	return d.key.name.Schema != "" || d.key.scope == c.Scope
+func (c *Catalog) inCurrentSchema(d *Description) bool {
+	return d.key.name.Schema != "" || d.key.currentSchema == c.CurrentSchema
 }
 
 // Lookup returns the description of a table and whether it is confirmed, or
 // nil if it is in doubt, which only [Catalog.Verify] can settle.
 func (c *Catalog) Lookup(t *dialect.Table) (d *Description, confirmed bool) {
-	if d = c.byTable[t]; d == nil || d.doubted || !c.inScope(d) {
+	if d = c.byTable[t]; d == nil || d.invalid || !c.inCurrentSchema(d) {
 		return nil, false
 	}
-	return d, d.checked == c.statement
+	return d, d.checked == c.epoch
 }
 
 // Confirm records that a description holds for the rest of the statement.
-func (c *Catalog) Confirm(d *Description) { d.checked = c.statement }
+func (c *Catalog) Confirm(d *Description) { d.checked = c.epoch }
 
-// Doubt makes the catalog read the tables of a name again, in any schema.
-func (c *Catalog) Doubt(name string) {
+// Invalidate makes the catalog read the tables of a name again, in any schema.
+func (c *Catalog) Invalidate(name string) {
 	for _, d := range c.byName {
 		if strings.EqualFold(d.Name.Name, name) {
-			d.doubted = true
+			d.invalid = true
 		}
 	}
 }
@@ -162,28 +162,28 @@ func (c *Catalog) Doubt(name string) {
 // Changed records a statement that may have changed the tables of some names
 // or, if none is given, any table. Others are only confirmed again.
 func (c *Catalog) Changed(state dialect.TxState, names ...string) {
-	c.statement++
-	c.provisional = c.provisional || state != dialect.Idle
+	c.epoch++
+	c.uncommitted = c.uncommitted || state != dialect.Idle
 	for _, name := range names {
-		c.Doubt(name)
+		c.Invalidate(name)
 	}
 	if len(names) == 0 {
 		for _, d := range c.byName {
-			d.doubted = true
+			d.invalid = true
 		}
 	}
 }
 
-// Transacted records a transaction statement, and reports whether it may have
+// NoteControl records a transaction statement, and reports whether it may have
 // undone a change.
-func (c *Catalog) Transacted(g Gist) bool {
-	if !c.provisional || !g.Ends() && g.Control != dialect.RollbackTo {
+func (c *Catalog) NoteControl(g Gist) bool {
+	if !c.uncommitted || !g.Ends() && g.Control != dialect.RollbackTo {
 		return false
 	}
 	c.Changed(dialect.Idle)
-	c.provisional = !g.Ends()
+	c.uncommitted = !g.Ends()
 	return true
 }
 
-// Provisional reports whether a rollback could undo a change.
-func (c *Catalog) Provisional() bool { return c.provisional }
+// Uncommitted reports whether a rollback could undo a change.
+func (c *Catalog) Uncommitted() bool { return c.uncommitted }

@@ -32,7 +32,7 @@ type Driver struct {
 	prepared *simplelru.LRU[statementKey, *statement]
 }
 
-type statementKey struct{ scope, sql string }
+type statementKey struct{ environment, sql string }
 
 // A statement is a prepared statement with the buffers for running it.
 type statement struct {
@@ -81,11 +81,11 @@ func (d *Driver) Close() error {
 
 // Prepared runs a request as a prepared statement, kept for later requests
 // with the same text and scope. It may be called while another is running.
-func (d *Driver) Prepared(ctx context.Context, scope string, r *dialect.Request) error {
-	key := statementKey{scope, r.SQL}
+func (d *Driver) Prepared(ctx context.Context, environment string, r *dialect.Request) error {
+	key := statementKey{environment, r.SQL}
 	s, ok := d.prepared.Get(key)
 	if ok && s.busy {
-		return d.once(ctx, r)
+		return d.runUncached(ctx, r)
 	}
 	if !ok {
 		stmt, err := d.prepare(ctx, r.SQL)
@@ -110,17 +110,17 @@ func (d *Driver) Direct(ctx context.Context, r *dialect.Request) error {
 	} else if execer, ok := d.conn.(driver.ExecerContext); ok && r.Rows == nil {
 		var result driver.Result
 		if result, err = execer.ExecContext(ctx, r.SQL, d.bind(&b, r.Args)); err == nil {
-			r.Result = outcome(result)
+			r.Result = resultOf(result)
 		}
 	}
 	if errors.Is(err, driver.ErrSkip) {
-		return d.once(ctx, r)
+		return d.runUncached(ctx, r)
 	}
 	return err
 }
 
-// once runs a request as a prepared statement that is not kept.
-func (d *Driver) once(ctx context.Context, r *dialect.Request) error {
+// runUncached runs a request as a prepared statement that is not kept.
+func (d *Driver) runUncached(ctx context.Context, r *dialect.Request) error {
 	stmt, err := d.prepare(ctx, r.SQL)
 	if err != nil {
 		return err
@@ -152,7 +152,7 @@ func (d *Driver) run(ctx context.Context, s *statement, r *dialect.Request) erro
 	}
 	result, err := s.exec(ctx, args)
 	if err == nil {
-		r.Result = outcome(result)
+		r.Result = resultOf(result)
 	}
 	return err
 }
@@ -187,8 +187,8 @@ func (d *Driver) bind(b *buffers, args []value.Value) []driver.NamedValue {
 	return b.args
 }
 
-// outcome takes a figure that the driver does not report for zero.
-func outcome(result driver.Result) (r dialect.Result) {
+// resultOf takes a figure that the driver does not report for zero.
+func resultOf(result driver.Result) (r dialect.Result) {
 	if result == nil {
 		return r
 	}

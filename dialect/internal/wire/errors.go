@@ -16,9 +16,9 @@ import (
 // A sinkError carries a sink's error past the mapping of the driver's.
 type sinkError struct{ error }
 
-// Common maps the errors that need no knowledge of the backend: a sink's, our
+// CommonError maps the errors that need no knowledge of the backend: a sink's, our
 // own, a cancellation and a lost connection. It returns nil for any other.
-func Common(ctx context.Context, err error) error {
+func CommonError(ctx context.Context, err error) error {
 	if sink, ok := errors.AsType[sinkError](err); ok {
 		return sink.error
 	}
@@ -56,12 +56,14 @@ func Lost(cause error) error {
 // Unknown returns the error for a failure that MySQL has no number for.
 func Unknown(cause error) error { return sqlerr.Caused(sqlerr.Unknown.New(cause), cause) }
 
-// Raising returns the text that [Raised] reads.
-func Raising(e *sqlerr.Error) string { return "sproc:" + strconv.Itoa(int(e.Number)) + ":" + e.Message }
+// EncodeError returns the text that [Raised] reads.
+func EncodeError(e *sqlerr.Error) string {
+	return "sproc:" + strconv.Itoa(int(e.Number)) + ":" + e.Message
+}
 
-// Raised returns the error that translated SQL raised on purpose, as the text
+// DecodeError returns the error that translated SQL raised on purpose, as the text
 // "sproc:number:message", or nil if text is anything else.
-func Raised(text string) *sqlerr.Error {
+func DecodeError(text string) *sqlerr.Error {
 	rest, ours := strings.CutPrefix(text, "sproc:")
 	digits, message, _ := strings.Cut(rest, ":")
 	number, err := strconv.ParseUint(digits, 10, 16)
@@ -97,13 +99,4 @@ func omits(sql string, flavour scan.Flavour, column string) bool {
 		}
 	}
 	return true
-}
-
-// Between returns the text after the first open and before the last closer.
-func Between(text, open, closer string) string {
-	_, text, _ = strings.Cut(text, open)
-	if i := strings.LastIndex(text, closer); i >= 0 {
-		return text[:i]
-	}
-	return text
 }

@@ -63,7 +63,7 @@ func (d *Driver) readSet(rows driver.Rows, b *buffers, r *dialect.Request, colum
 
 // Columns completes the columns that a request expects from the backend's own
 // n. It returns expected itself if nothing is missing.
-func Columns(expected []value.Column, n int, own func(i int) value.Column) []value.Column {
+func Columns(expected []value.Column, n int, reported func(i int) value.Column) []value.Column {
 	unknown := func(c value.Column) bool { return c.Type.Base == value.TypeUnknown }
 	if len(expected) == n && !slices.ContainsFunc(expected, unknown) {
 		return expected
@@ -71,9 +71,9 @@ func Columns(expected []value.Column, n int, own func(i int) value.Column) []val
 	columns := make([]value.Column, n)
 	for i := range columns {
 		if len(expected) != n {
-			columns[i] = own(i)
+			columns[i] = reported(i)
 		} else if columns[i] = expected[i]; unknown(columns[i]) {
-			columns[i].Type = own(i).Type
+			columns[i].Type = reported(i).Type
 		}
 	}
 	return columns

@@ -57,7 +57,7 @@ func relayRows(binder dialect.DriverAdapter, rows driver.Rows, r *dialect.Reques
 	adopters := make([]func(driver.Value) value.Value, len(names))
 	for i, name := range names {
 		if columns[i].Name = name; app == nil || strings.HasPrefix(name, inputPrefix) || strings.HasPrefix(name, standInPrefix) {
-			columns[i].Type, adopters[i] = binder.Adopt(rows, i)
+			columns[i].Type, adopters[i] = binder.Decoder(rows, i)
 		} else {
 			types[i] = nativerows.Describe(rows, i)
 		}

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -78,7 +79,7 @@ func (t filledTable) described(x *execution) (dialect.Env, *tree.CreateTable, er
 			return calls.Null(knownOrText(site.Call.Type)), nil
 		})
 	}
-	localized, _, err := dialect.Localize(x.ctx, x.env, t.Query)
+	localized, _, err := translate.Localize(x.ctx, x.env, t.Query)
 	if err != nil {
 		return env, nil, err
 	}
@@ -98,7 +99,7 @@ func (t filledTable) described(x *execution) (dialect.Env, *tree.CreateTable, er
 
 // columnNames returns the headings of a query that gives no rows.
 func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Value) ([]string, error) {
-	t, err := dialect.Translate(x.ctx, env, q)
+	t, err := translate.Statement(x.ctx, env, q)
 	if err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -34,7 +34,7 @@ func (f *formula) compile(mode value.Mode, first int, inputs []value.Column) {
 }
 
 // newEnv returns where formulas are computed, with room for so many inputs.
-func (x *execution) newEnv(params []value.Value, inputs int, builtins map[int]dialect.Builtin) *eval.Env {
+func (x *execution) newEnv(params []value.Value, inputs int, builtins map[int]translate.Builtin) *eval.Env {
 	args := make([]value.Value, len(params)+inputs)
 	copy(args, params)
 	return &eval.Env{Args: args, Context: x.values, Call: func(call *tree.HostCall, args []value.Value) (value.Value, error) {

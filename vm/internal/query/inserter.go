@@ -3,7 +3,7 @@ package query
 import (
 	"slices"
 
-	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -172,7 +172,7 @@ func (r *inserter) write() error {
 // insert sends the row, and reports whether it was inserted.
 func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	t, generates := r.t, r.generates()
-	write := dialect.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.wantsStored(t, tree.OnInsert)}
+	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.wantsStored(t, tree.OnInsert)}
 	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
 	if err != nil || result.Affected == 0 {
 		return false, r.tolerate(err)
@@ -221,7 +221,7 @@ func (r *inserter) flush() error {
 		return nil
 	}
 	r.batch = batch{values: b.values[:0]}
-	result, err := r.sendRow(r.t, dialect.RowWrite{Write: tree.OnInsert, Columns: b.columns, Rows: b.rows}, b.values, nil)
+	result, err := r.sendRow(r.t, translate.RowWrite{Write: tree.OnInsert, Columns: b.columns, Rows: b.rows}, b.values, nil)
 	r.outcome.Affected += result.Affected
 	return err
 }

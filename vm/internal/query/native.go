@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 )
@@ -46,7 +47,7 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Nati
 	case has(raw, hasEffects):
 		return nil, nil, unsupported("a function with effects in this kind of statement")
 	}
-	t, err := dialect.Translate(ctx, p.env, stmt)
+	t, err := translate.Statement(ctx, p.env, stmt)
 	r := &request{Translation: t, isQuery: body.is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || body.is(0, queryVerbs...)}
 	r.own = r.isQuery || body.is(0, writeVerbs...)
 	r.quiet = body.is(0, writeVerbs...) && body.index("RETURNING") < 0

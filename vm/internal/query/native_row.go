@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -27,7 +28,7 @@ func (p *planner) keeper() dialect.NativeValues { return p.conn.(dialect.NativeV
 
 // exactly returns the exact form of what e would store in a column.
 func (p *planner) exactly(c *dialect.Column, e tokens) tokens {
-	before, after := p.keeper().Exactly(c)
+	before, after := p.keeper().ExactSQL(c)
 	return concat(sql(before), parenthesised(e), sql(after))
 }
 
@@ -82,7 +83,7 @@ func (t *target) located(qualifier string, param func(i, position int) tree.Expr
 }
 
 // nativeRow returns the statement for a write of rows.
-func (w *writer) nativeRow(t *target, write dialect.RowWrite) tokens {
+func (w *writer) nativeRow(t *target, write translate.RowWrite) tokens {
 	names := make([]string, len(write.Columns))
 	for i, column := range write.Columns {
 		names[i] = t.table.Columns[column].SQL
@@ -107,7 +108,7 @@ func (w *writer) nativeRow(t *target, write dialect.RowWrite) tokens {
 	return stmt
 }
 
-func (w *writer) nativeInsert(t *target, write dialect.RowWrite, names []string) tokens {
+func (w *writer) nativeInsert(t *target, write translate.RowWrite, names []string) tokens {
 	stmt := sql("INSERT " + w.form.or + "INTO " + t.table.SQL)
 	if t.sql != "" {
 		stmt = concat(stmt, sql("AS "+t.sql))
@@ -142,10 +143,10 @@ func (w *writer) fireExactly(t *target, when tree.Firing, before, after []value.
 		return err
 	}
 	shown := slices.Clone(row)
-	err = w.keeper().Unnoticed(func() error { return w.host.Fire(t.table, when, old, row) })
+	err = w.keeper().KeepLastInsertID(func() error { return w.host.Fire(t.table, when, old, row) })
 	for i, v := range row {
 		if v != shown[i] {
-			after[i] = w.keeper().Keep(&t.table.Columns[i], v)
+			after[i] = w.keeper().ToExact(&t.table.Columns[i], v)
 		}
 	}
 	return err
@@ -156,7 +157,7 @@ func (w *writer) show(t *target, exact []value.Value) (row []value.Value, err er
 	row = slices.Clone(exact)
 	for i := 0; i < len(row) && err == nil; i++ {
 		if c := &t.table.Columns[i]; !row[i].IsNull() && c.Type.Base != value.TypeUnknown {
-			row[i], err = w.asMySQL(c, w.keeper().Show(c, row[i]))
+			row[i], err = w.asMySQL(c, w.keeper().FromExact(c, row[i]))
 		}
 	}
 	return row, err
@@ -171,7 +172,7 @@ func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) 
 		v = w.withoutOffset(c, v)
 	}
 	strict := value.Context{Mode: value.ModeStrictAllTables, Location: w.values.Location}
-	converted, refusal := dialect.Store(&strict, v, c.Type, c.Name, w.number)
+	converted, refusal := translate.Store(&strict, v, c.Type, c.Name, w.number)
 	switch {
 	case cast != "" && v.Kind() == value.KindString && kind != value.KindString && (refusal != nil || kind == value.KindBytes):
 		return w.readByBackend(c, v, cast)

@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -37,7 +38,7 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 		return p.planQuery(ctx, n)
 	}
 	r, err := p.plainWrite(ctx, stmt)
-	if !errors.Is(err, dialect.ErrRowwise) {
+	if !errors.Is(err, translate.ErrRowwise) {
 		return r, nil, err
 	}
 	s, err := p.rowwise(ctx, stmt)
@@ -55,20 +56,20 @@ func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, 
 	return &request{Translation: s.translation, isQuery: true, own: s.final, limit: s.limit}, nil, nil
 }
 
-// plainWrite plans a write as one request, or fails with dialect.ErrRowwise.
+// plainWrite plans a write as one request, or fails with translate.ErrRowwise.
 func (p *planner) plainWrite(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	if containsCall(stmt) {
-		return nil, dialect.ErrRowwise
+		return nil, translate.ErrRowwise
 	}
 	tables, writes := written(stmt)
 	if fires, err := p.mayFire(ctx, tables, writes); err != nil {
 		return nil, err
 	} else if fires || slices.ContainsFunc(tables, func(n *tree.Table) bool { return p.isReadOnlyView(ctx, n) }) {
-		return nil, dialect.ErrRowwise
+		return nil, translate.ErrRowwise
 	}
 	r, err := p.write(ctx, stmt)
 	if sqlerr.NotSupported.Is(err) {
-		return nil, dialect.ErrRowwise // the client may have what the backend lacks
+		return nil, translate.ErrRowwise // the client may have what the backend lacks
 	}
 	return r, err
 }
@@ -133,7 +134,7 @@ func (x *execution) atomically(f func() error) error {
 
 // send runs a translation. Of r, only Rows, Guard, Once and Columns count.
 // final is as for [planner.dispatch].
-func (x *execution) send(t *dialect.Translation, params []value.Value, r dialect.Request, final bool) (dialect.Result, error) {
+func (x *execution) send(t *translate.Translation, params []value.Value, r dialect.Request, final bool) (dialect.Result, error) {
 	bound, err := t.Request(x.values, params)
 	if err != nil {
 		return dialect.Result{}, err

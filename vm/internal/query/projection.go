@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -18,7 +19,7 @@ type projection struct {
 	fields   []computedField
 	inputs   []tree.Expr
 	first    int // the parameter that is the first input
-	builtins map[int]dialect.Builtin
+	builtins map[int]translate.Builtin
 	ours     func(tree.Node) bool // tells what is for the client
 	streams  bool                 // no field sends a statement
 
@@ -31,7 +32,7 @@ type computedField struct {
 }
 
 // project takes what it can of a query's host calls out of its select list.
-func (p *planner) project(stmt tree.Stmt, builtins map[int]dialect.Builtin, ours func(tree.Node) bool) (tree.Stmt, *projection) {
+func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, ours func(tree.Node) bool) (tree.Stmt, *projection) {
 	j := &projection{first: paramCount(stmt), builtins: builtins, ours: ours, streams: true}
 	rest := stmt
 	switch n := stmt.(type) {

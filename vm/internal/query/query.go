@@ -20,6 +20,7 @@ import (
 	"errors"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -138,7 +139,7 @@ func (p *Plan) bind(d *Direct, c *builtin.Context, params []value.Value, rows di
 		return false, nil
 	}
 	err := p.request.bind(d, c, params, rows)
-	if errors.Is(err, dialect.ErrRowwise) {
+	if errors.Is(err, translate.ErrRowwise) {
 		return false, nil
 	}
 	return err == nil, err

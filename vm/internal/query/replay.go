@@ -6,6 +6,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
@@ -27,7 +28,7 @@ type replay struct {
 	recursive bool
 
 	// translated is stmt for when the functions have these types.
-	translated *dialect.Translation
+	translated *translate.Translation
 	types      []value.Type
 }
 
@@ -156,7 +157,7 @@ func (r *replay) translate(ctx context.Context, p *planner, types []value.Type) 
 		return call
 	}
 	aggregates := p.aggregateNames(r.stmt)
-	t, err := dialect.Translate(ctx, p.printingCalls(func(site dialect.CallSite) (string, error) {
+	t, err := translate.Statement(ctx, p.printingCalls(func(site dialect.CallSite) (string, error) {
 		f, args := r.functions[site.Call.Func], &tree.Row{Items: site.Call.Args}
 		f.noteInputs(site.Args)
 		l := dialect.Lookup{Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered, Formula: f.inlinable(r.first)}

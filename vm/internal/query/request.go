@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -12,7 +13,7 @@ import (
 
 // A request is a statement that the backend runs by itself.
 type request struct {
-	*dialect.Translation
+	*translate.Translation
 	isQuery bool
 	quiet   bool        // it gives no rows
 	own     bool        // it is a query or write in the backend's own SQL
@@ -47,7 +48,7 @@ func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows
 
 // write translates a write that needs no help from the client.
 func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
-	t, err := dialect.Translate(ctx, p.env, stmt)
+	t, err := translate.Statement(ctx, p.env, stmt)
 	if err != nil {
 		return nil, err
 	}

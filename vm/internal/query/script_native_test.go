@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/generic"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -93,7 +94,7 @@ func TestOwnTypes(t *testing.T) {
 func (s *session) request(text string) dialect.Request {
 	s.t.Helper()
 	stmt, params := s.parse(text)
-	translation, err := dialect.Translate(s.t.Context(), s.env, stmt)
+	translation, err := translate.Statement(s.t.Context(), s.env, stmt)
 	if err != nil {
 		s.t.Fatalf("%s: %v", text, err)
 	}
@@ -180,11 +181,11 @@ func TestWritesLeftToTheClient(t *testing.T) {
 			"DELETE FROM visit ORDER BY place",
 		} {
 			stmt, params := s.parse(text)
-			translation, err := dialect.Translate(t.Context(), s.env, stmt)
+			translation, err := translate.Statement(t.Context(), s.env, stmt)
 			if err == nil {
 				_, err = translation.Request(&s.context, params)
 			}
-			if !errors.Is(err, dialect.ErrRowwise) {
+			if !errors.Is(err, translate.ErrRowwise) {
 				t.Errorf("%s: got %v, want ErrRowwise", text, err)
 			}
 		}
@@ -223,7 +224,7 @@ func TestOwnSQL(t *testing.T) {
 			text = strings.ReplaceAll(text, "$", "?")
 		}
 		params := []value.Value{value.String(someUUID), value.String("ok"), value.String("1990-05-06"), value.Decimal(15, 1), value.Null}
-		translation, err := dialect.Translate(t.Context(), s.env, native(text, s.env.Syntax.Flavour, params))
+		translation, err := translate.Statement(t.Context(), s.env, native(text, s.env.Syntax.Flavour, params))
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -237,7 +238,7 @@ func TestOwnSQL(t *testing.T) {
 func TestNativeOnly(t *testing.T) {
 	env := dialect.Env{Syntax: generic.Dialect.Syntax()}
 	params := []value.Value{value.Int(1), value.Decimal(25, 1)}
-	translation, err := dialect.Translate(t.Context(), env, native("select $2 /* ? */, $1,$2", scan.Standard, params))
+	translation, err := translate.Statement(t.Context(), env, native("select $2 /* ? */, $1,$2", scan.Standard, params))
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -245,7 +246,7 @@ func TestNativeOnly(t *testing.T) {
 	if got := r.SQL + formatRow(r.Args); got != "select ? /* ? */, ?,?\t2.5|1|2.5|\n" {
 		t.Errorf("got %q", got)
 	}
-	if _, err := dialect.Translate(t.Context(), env, &tree.Select{}); !sqlerr.NotSupported.Is(err) {
+	if _, err := translate.Statement(t.Context(), env, &tree.Select{}); !sqlerr.NotSupported.Is(err) {
 		t.Errorf("a MySQL statement: got %v, want error 1235", err)
 	}
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/spool"
@@ -15,10 +16,10 @@ import (
 // A selection is a query with all that the client adds to it.
 type selection struct {
 	// One of translation and replay is set.
-	translation *dialect.Translation
+	translation *translate.Translation
 	replay      *replay
 	projection  *projection // may be nil
-	builtins    map[int]dialect.Builtin
+	builtins    map[int]translate.Builtin
 	// columns, if set, are the types that a query in the backend's SQL is read with.
 	columns []value.Column
 
@@ -51,7 +52,7 @@ func containsCall(n tree.Node) bool { return tree.Contains[*tree.HostCall](n) }
 // selectionWith plans a query. Of its select list, the client computes what passes a test.
 func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tree.Node) bool) (*selection, error) {
 	s := &selection{}
-	stmt, builtins, err := dialect.Localize(ctx, p.env, s.takeLimit(q))
+	stmt, builtins, err := translate.Localize(ctx, p.env, s.takeLimit(q))
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +67,7 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tre
 	if p.env.Syntax.Calls != nil && s.calls && containsCall(stmt) {
 		s.replay, err = p.replay(ctx, stmt, s)
 	} else {
-		s.translation, err = dialect.Translate(ctx, p.env, stmt)
+		s.translation, err = translate.Statement(ctx, p.env, stmt)
 	}
 	return s, err
 }
@@ -181,7 +182,7 @@ func (s *selection) readAs(targets []*target, count int) {
 	s.columns = append(s.columns, make([]value.Column, count-len(s.columns))...)
 }
 
-func (s *selection) printed() *dialect.Translation {
+func (s *selection) printed() *translate.Translation {
 	if s.replay != nil {
 		return s.replay.translated
 	}

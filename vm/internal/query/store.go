@@ -2,6 +2,7 @@ package query
 
 import (
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -19,10 +20,10 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 	case c.Generated:
 		return nil
 	case w.standard:
-		v = w.keeper().Keep(c, v)
+		v = w.keeper().ToExact(c, v)
 	case v.IsNull() || c.Type.Base == value.TypeUnknown:
 	default:
-		v, err = dialect.Store(&w.values.Context, v, c.Type, c.Name, w.number)
+		v, err = translate.Store(&w.values.Context, v, c.Type, c.Name, w.number)
 	}
 	row[column] = v
 	return err
@@ -64,7 +65,7 @@ func implicitValue(t value.Type) value.Value {
 	case kind.IsText():
 		v = value.String("")
 	}
-	if converted, err := dialect.Store(&value.Context{}, v, t, "", 0); err == nil {
+	if converted, err := translate.Store(&value.Context{}, v, t, "", 0); err == nil {
 		return converted
 	}
 	return v

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -35,7 +36,7 @@ type target struct {
 	fields []tree.Expr
 	check  *checkOption // may be nil
 
-	writes  map[string]*dialect.Translation
+	writes  map[string]*translate.Translation
 	lookups map[string]*selection
 }
 
@@ -45,13 +46,13 @@ func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table) *target {
 	t := &target{
 		table: table, name: n.Name, label: n.Label(), visible: table, triggers: w.firings(table, allWrites),
 		auto:   slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement }),
-		writes: map[string]*dialect.Translation{}, lookups: map[string]*selection{},
+		writes: map[string]*translate.Translation{}, lookups: map[string]*selection{},
 	}
 	for i := range table.Columns {
 		t.positions = append(t.positions, i)
 	}
 	if w.standard {
-		t.hidden = w.keeper().Address(table)
+		t.hidden = w.keeper().RowAddress(table)
 	} else if table.RowID != nil {
 		t.hidden = []dialect.Column{*table.RowID}
 	}

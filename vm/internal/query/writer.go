@@ -6,6 +6,7 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -69,8 +70,8 @@ func (w *writer) isStale() bool {
 }
 
 // askers returns what answers the formulas' calls of asked queries.
-func (w *writer) askers() map[int]dialect.Builtin {
-	askers := make(map[int]dialect.Builtin, len(w.asked))
+func (w *writer) askers() map[int]translate.Builtin {
+	askers := make(map[int]translate.Builtin, len(w.asked))
 	for i, query := range w.asked {
 		askers[askedFunc(i)] = func(*builtin.Context, []value.Value) (value.Value, error) {
 			row, err := query.first(w.execution, w.formulas.Args)
@@ -142,7 +143,7 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 // touch sends an update in the backend's own SQL that changes nothing, for the
 // backend's triggers, and because the connection may count the rows that match.
 func (w *writer) touch(t *target, old []value.Value, written []bool) error {
-	write := dialect.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
+	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
 	if !w.native || len(write.Columns) == 0 {
 		return nil
 	}
@@ -186,7 +187,7 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 			row[i], written[i] = w.now(c), true
 		}
 	}
-	write := dialect.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.wantsStored(t, tree.OnUpdate)}
+	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.wantsStored(t, tree.OnUpdate)}
 	result, err := w.sendRow(t, write, append(pick(nil, row, write.Columns), t.locator(old)...), row)
 	return result.Affected > 0, err
 }
@@ -196,7 +197,7 @@ func (w *writer) remove(t *target, old []value.Value) (bool, error) {
 	if err := w.fire(t, tree.Before, tree.OnDelete, old, nil); err != nil {
 		return false, err
 	}
-	result, err := w.sendRow(t, dialect.RowWrite{Write: tree.OnDelete, Key: t.key}, t.locator(old), nil)
+	result, err := w.sendRow(t, translate.RowWrite{Write: tree.OnDelete, Key: t.key}, t.locator(old), nil)
 	if err != nil || result.Affected == 0 {
 		return false, w.tolerate(err)
 	}
@@ -210,7 +211,7 @@ func (w *writer) wantsStored(t *target, write tree.Write) bool {
 }
 
 // sendRow sends a write. Under write.Return, row becomes the stored row.
-func (w *writer) sendRow(t *target, write dialect.RowWrite, args, row []value.Value) (dialect.Result, error) {
+func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (dialect.Result, error) {
 	translation, err := w.translate(t, write)
 	if err != nil {
 		return dialect.Result{}, err
@@ -308,15 +309,15 @@ func fieldsOf(list []tree.Expr) []tree.Field {
 
 func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
 
-func (w *writer) translate(t *target, write dialect.RowWrite) (translation *dialect.Translation, err error) {
+func (w *writer) translate(t *target, write translate.RowWrite) (translation *translate.Translation, err error) {
 	shape := shapeOf(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return)
 	if translation := t.writes[shape]; translation != nil {
 		return translation, nil
 	}
 	if write.Table = t.table; w.standard {
-		translation, err = dialect.Translate(w.ctx, w.env, w.nativeRow(t, write).raw())
+		translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).raw())
 	} else {
-		translation, err = dialect.TranslateRow(w.env, write)
+		translation, err = translate.Row(w.env, write)
 	}
 	if len(t.writes) == maxShapes {
 		clear(t.writes)

@@ -1,4 +1,4 @@
-package dialect
+package translate
 
 import (
 	"slices"
@@ -9,8 +9,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// fill prints the tokens of n, and its holes by their positions.
-func fill(n *tree.Native, hole func(i int) string) string {
+// printNative prints the tokens of n, and its holes by their positions.
+func printNative(n *tree.Native, hole func(i int) string) string {
 	var b strings.Builder
 	for i, part := range n.Parts {
 		b.WriteString(part.Space)
@@ -30,20 +30,20 @@ func fill(n *tree.Native, hole func(i int) string) string {
 	return b.String()
 }
 
-// raw prints the backend's own SQL. A parameter that is text, a truth value or
+// native prints the backend's own SQL. A parameter that is text, a truth value or
 // NULL takes its type from where it stands, if the backend can tell it from there.
-func (p *printer) raw(s *scope, n *tree.Native) string {
-	return fill(n, func(i int) string {
+func (p *printer) native(ns *namespace, n *tree.Native) string {
+	return printNative(n, func(i int) string {
 		param, ok := n.Parts[i].Expr.(*tree.Param)
 		if !ok {
-			return p.expr(s, n.Parts[i].Expr).SQL
+			return p.expr(ns, n.Parts[i].Expr).SQL
 		}
 		b, t := binding{param: param.Index}, param.Type
 		switch {
 		case t.Base == value.TypeUnknown:
 			return p.marker(b)
 		case t.Base != value.TypeNull && t.Kind() != value.KindString && t != value.BoolType:
-			return p.expr(s, param).SQL
+			return p.expr(ns, param).SQL
 		case p.isTypedByContext(n.Parts, i):
 			return p.newMarker(b)
 		case t.Base == value.TypeNull:

@@ -1,4 +1,4 @@
-package dialect
+package translate
 
 import (
 	"strings"
@@ -8,8 +8,8 @@ import (
 )
 
 func (v *verbatim) statement(stmt tree.Stmt) string {
-	if raw, ok := stmt.(*tree.Native); ok {
-		return v.raw(raw)
+	if native, ok := stmt.(*tree.Native); ok {
+		return v.native(native)
 	}
 	if !v.syntax.Verbatim {
 		v.refuse("MySQL's statements on this backend, only DIALECT NATIVE")
@@ -23,28 +23,20 @@ func (v *verbatim) statement(stmt tree.Stmt) string {
 	case *tree.Insert:
 		return v.insert(n)
 	case *tree.Update:
-		return v.with(n.With) + "UPDATE " + word("IGNORE ", n.Ignore) + v.source(n.From) + " SET " + v.assignments(n.Set) +
+		return v.with(n.With) + "UPDATE " + textIf("IGNORE ", n.Ignore) + v.source(n.From) + " SET " + v.assignments(n.Set) +
 			v.condition("WHERE", n.Where) + v.tail(n.OrderBy, n.Limit)
 	case *tree.Delete:
 		return v.delete(n)
 	case *tree.Foreign:
-		return v.raw(n.Text)
+		return v.native(n.Text)
 	default:
 		v.refuse("this kind of statement here")
 		return ""
 	}
 }
 
-// word returns text if it is wanted.
-func word(text string, wanted bool) string {
-	if wanted {
-		return text
-	}
-	return ""
-}
-
 func (v *verbatim) names(names []string) string {
-	return word(" ("+commas(mapped(names, v.syntax.Quote))+")", len(names) > 0)
+	return textIf(" ("+commas(mapped(names, v.syntax.Quote))+")", len(names) > 0)
 }
 
 func (v *verbatim) with(list []tree.CTE) string {
@@ -53,17 +45,17 @@ func (v *verbatim) with(list []tree.CTE) string {
 		recursive = recursive || c.Recursive
 		return v.syntax.Quote(c.Name) + v.names(c.Columns) + " AS (" + v.statement(c.Query) + ")"
 	})
-	return word("WITH "+word("RECURSIVE ", recursive)+commas(definitions)+" ", len(list) > 0)
+	return textIf("WITH "+textIf("RECURSIVE ", recursive)+commas(definitions)+" ", len(list) > 0)
 }
 
 func (v *verbatim) selectBlock(n *tree.Select) string {
-	sql := v.with(n.With) + "SELECT " + word("DISTINCT ", n.Distinct) + commas(mapped(n.Fields, v.field))
+	sql := v.with(n.With) + "SELECT " + textIf("DISTINCT ", n.Distinct) + commas(mapped(n.Fields, v.field))
 	if n.From != nil {
 		sql += " FROM " + v.source(n.From)
 	} else if n.Where != nil || n.Having != nil || len(n.GroupBy) > 0 {
 		sql += " FROM DUAL"
 	}
-	return sql + v.condition("WHERE", n.Where) + v.orders("GROUP BY", n.GroupBy) + word(" WITH ROLLUP", n.Rollup) +
+	return sql + v.condition("WHERE", n.Where) + v.orders("GROUP BY", n.GroupBy) + textIf(" WITH ROLLUP", n.Rollup) +
 		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + lockClause(n.Lock, " LOCK IN SHARE MODE")
 }
 
@@ -75,7 +67,7 @@ func (v *verbatim) field(f tree.Field) string {
 	if f.Expr == nil {
 		return qualified(&tree.Column{Table: v.quoteIf(f.Table), Name: "*"})
 	}
-	if c, ok := f.Expr.(*tree.Column); ok && c.Name == f.Name || v.lasting && !isColumnName(f.Name) {
+	if c, ok := f.Expr.(*tree.Column); ok && c.Name == f.Name || v.persistent && !isColumnName(f.Name) {
 		return v.expr(f.Expr)
 	}
 	name := strings.Map(func(r rune) rune {
@@ -114,7 +106,7 @@ func (v *verbatim) orders(keyword string, list []tree.Order) string {
 		if _, ok := o.Expr.(*tree.Param); ok { // the server might take it for a position
 			return "NULL"
 		}
-		return v.expr(o.Expr) + word(" DESC", o.Desc)
+		return v.expr(o.Expr) + textIf(" DESC", o.Desc)
 	}))
 }
 
@@ -140,7 +132,7 @@ func (v *verbatim) count(e tree.Expr) string {
 func (v *verbatim) source(from tree.Source) string {
 	switch n := from.(type) {
 	case *tree.Table:
-		return v.column("", n.Name.Schema, n.Name.Name) + word(" AS "+v.syntax.Quote(n.Alias), n.Alias != "") + word(" "+n.Hints, n.Hints != "")
+		return v.column("", n.Name.Schema, n.Name.Name) + textIf(" AS "+v.syntax.Quote(n.Alias), n.Alias != "") + textIf(" "+n.Hints, n.Hints != "")
 	case *tree.Derived:
 		return "(" + v.statement(n.Query) + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.Inline:
@@ -150,7 +142,7 @@ func (v *verbatim) source(from tree.Source) string {
 	case *tree.Join:
 		return v.join(n)
 	case *tree.Native:
-		return v.raw(n)
+		return v.native(n)
 	default:
 		v.refuse("this kind of table")
 		return ""
@@ -174,7 +166,7 @@ func (v *verbatim) inline(n *tree.Inline) string {
 }
 
 func (v *verbatim) join(n *tree.Join) string {
-	keyword := word(" NATURAL", n.Natural) + joinWords[n.Kind]
+	keyword := textIf(" NATURAL", n.Natural) + joinWords[n.Kind]
 	if n.Straight {
 		keyword = " STRAIGHT_JOIN "
 	}
@@ -182,9 +174,9 @@ func (v *verbatim) join(n *tree.Join) string {
 	if _, nested := n.Right.(*tree.Join); nested {
 		right = "(" + right + ")"
 	}
-	sql := left + keyword + right + v.condition("ON", n.On) + word(" USING"+v.names(n.Using), len(n.Using) > 0)
+	sql := left + keyword + right + v.condition("ON", n.On) + textIf(" USING"+v.names(n.Using), len(n.Using) > 0)
 	// A join with no condition would take that of the next one.
-	return sql + word(" ON TRUE", n.On == nil && len(n.Using) == 0 && !n.Natural)
+	return sql + textIf(" ON TRUE", n.On == nil && len(n.Using) == 0 && !n.Natural)
 }
 
 func (v *verbatim) assignments(list []tree.Assignment) string {
@@ -196,13 +188,13 @@ func (v *verbatim) insert(n *tree.Insert) string {
 	if n.Replace {
 		verb = "REPLACE "
 	}
-	sql := verb + word("IGNORE ", n.Ignore) + "INTO " + v.column("", n.Table.Name.Schema, n.Table.Name.Name) + v.names(n.Columns)
+	sql := verb + textIf("IGNORE ", n.Ignore) + "INTO " + v.column("", n.Table.Name.Schema, n.Table.Name.Name) + v.names(n.Columns)
 	if n.Query != nil {
 		sql += " " + v.statement(n.Query)
 	} else {
 		sql += " VALUES " + commas(mapped(n.Rows, func(row []tree.Expr) string { return "(" + v.exprs(row) + ")" }))
 	}
-	return sql + word(" ON DUPLICATE KEY UPDATE "+v.assignments(n.OnDuplicate), len(n.OnDuplicate) > 0)
+	return sql + textIf(" ON DUPLICATE KEY UPDATE "+v.assignments(n.OnDuplicate), len(n.OnDuplicate) > 0)
 }
 
 func (v *verbatim) delete(n *tree.Delete) string {
@@ -211,6 +203,6 @@ func (v *verbatim) delete(n *tree.Delete) string {
 	if t, ok := n.From.(*tree.Table); ok && t.Alias != "" && len(targets)+len(n.OrderBy) == 0 && n.Limit == nil {
 		targets = []string{t.Alias}
 	}
-	return v.with(n.With) + "DELETE " + word("IGNORE ", n.Ignore) + word(commas(mapped(targets, v.syntax.Quote))+" ", len(targets) > 0) +
+	return v.with(n.With) + "DELETE " + textIf("IGNORE ", n.Ignore) + textIf(commas(mapped(targets, v.syntax.Quote))+" ", len(targets) > 0) +
 		"FROM " + v.source(n.From) + v.condition("WHERE", n.Where) + v.tail(n.OrderBy, n.Limit)
 }

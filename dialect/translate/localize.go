@@ -1,10 +1,11 @@
-package dialect
+package translate
 
 import (
 	"context"
 	"fmt"
 	"slices"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -16,12 +17,12 @@ type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
 // Localize replaces the functions and conversions that the backend cannot
 // spell by host calls, and returns what computes each, by its Func. Their
 // numbers follow those that the statement has already. It takes the
-// statements that [Translate] takes, and fails as that does.
-func Localize(ctx context.Context, env Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
+// statements that [Statement] takes, and fails as that does.
+func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
 	if env.Syntax.Speller == nil {
 		return stmt, nil, nil
 	}
-	g := &gaps{calls: map[tree.Node]FuncCall{}, conversions: map[tree.Node]FuncCall{}}
+	g := &gaps{calls: map[tree.Node]funcCall{}, conversions: map[tree.Node]funcCall{}}
 	p := newPrinter(ctx, env, settingOf(stmt))
 	p.gaps = g
 	if p.statement(stmt); p.err != nil || len(g.calls)+len(g.conversions) == 0 {
@@ -39,8 +40,8 @@ func Localize(ctx context.Context, env Env, stmt tree.Stmt) (tree.Stmt, map[int]
 
 // gaps are the places where the backend has no spelling.
 type gaps struct {
-	calls       map[tree.Node]FuncCall // of a Call or Cast itself
-	conversions map[tree.Node]FuncCall // of an expression's value
+	calls       map[tree.Node]funcCall // of a Call or Cast itself
+	conversions map[tree.Node]funcCall // of an expression's value
 }
 
 type localizer struct {
@@ -71,7 +72,7 @@ func (l *localizer) replace(n tree.Node) tree.Node {
 	return e
 }
 
-func (l *localizer) hostCall(c FuncCall, args ...tree.Expr) *tree.HostCall {
+func (l *localizer) hostCall(c funcCall, args ...tree.Expr) *tree.HostCall {
 	params := make([]value.Type, len(c.Args))
 	for i, x := range c.Args {
 		params[i] = x.Type
@@ -81,13 +82,13 @@ func (l *localizer) hostCall(c FuncCall, args ...tree.Expr) *tree.HostCall {
 	if !ok {
 		number = l.next
 		l.next++
-		l.numbers[signature], l.builtins[number] = number, typed(Implementation(c.Name, c.Type), params)
+		l.numbers[signature], l.builtins[number] = number, withTypes(Implementation(c.Name, c.Type), params)
 	}
 	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: builtin.IsVolatileWith(c.Name, len(c.Args))}
 }
 
-// typed gives the arguments of f the types that the backend's values lack.
-func typed(f Builtin, params []value.Type) Builtin {
+// withTypes gives the arguments of f the types that the backend's values lack.
+func withTypes(f Builtin, params []value.Type) Builtin {
 	return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 		args = slices.Clone(args)
 		for i, t := range params {
@@ -99,18 +100,18 @@ func typed(f Builtin, params []value.Type) Builtin {
 	}
 }
 
-// Implementation returns what computes a [FuncCall] in Go, or nil.
+// Implementation returns what computes a [dialect.FuncCall] in Go, or nil.
 func Implementation(name string, result value.Type) Builtin {
 	switch name {
-	case Cast:
+	case dialect.Cast:
 		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 			return value.Cast(&c.Context, args[0], result)
 		}
-	case Conversion:
+	case dialect.Conversion:
 		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
-			return comparand(&c.Context, args[0], result)
+			return convertForComparison(&c.Context, args[0], result)
 		}
-	case Contents:
+	case dialect.Contents:
 		name = "json_unquote"
 	}
 	f := builtin.Lookup(name)

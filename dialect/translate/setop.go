@@ -1,4 +1,4 @@
-package dialect
+package translate
 
 import (
 	"slices"
@@ -10,21 +10,21 @@ import (
 )
 
 // collated returns x with its collation visible to the backend, if it can be.
-func (p *printer) collated(x Operand) Operand {
+func (p *printer) collated(x operand) operand {
 	if x.Type.Kind() != value.KindString {
 		return x
 	}
-	if key, same := p.speller.Key(x, false); same {
-		x = x.at(key)
-		x.Collated = x.Collation
+	if key, same := p.speller.Key(x.Operand, false); same {
+		x = x.referencedAs(key)
+		x.AppliedCollation = x.Collation
 	}
 	return x
 }
 
-// areKeys reports whether the backend tells the collated values apart as MySQL does.
-func (p *printer) areKeys(values []Operand) bool {
-	return !slices.ContainsFunc(values, func(x Operand) bool {
-		_, same := p.speller.Key(x, false)
+// comparesAsMySQL reports whether the backend tells the collated values apart as MySQL does.
+func (p *printer) comparesAsMySQL(values []operand) bool {
+	return !slices.ContainsFunc(values, func(x operand) bool {
+		_, same := p.speller.Key(x.Operand, false)
 		return !same && x.constant == nil
 	})
 }
@@ -32,14 +32,14 @@ func (p *printer) areKeys(values []Operand) bool {
 // distinct keeps one row of b for each combination of its first fields: the
 // first in the order of keys, if those are other fields.
 func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
-	if b.open {
+	if b.nativeStar {
 		p.refuse("DISTINCT over the backend's own SQL")
 	}
-	if len(b.fields) == width && p.areKeys(b.operands()) {
+	if len(b.fields) == width && p.comparesAsMySQL(b.operands()) {
 		for i, f := range b.fields {
 			b.fields[i].x = p.collated(f.x)
 		}
-		return p.over("SELECT DISTINCT"+strings.TrimPrefix(b.inner(), "SELECT"), b.fields)
+		return p.selectFrom("SELECT DISTINCT"+strings.TrimPrefix(b.inner(), "SELECT"), b.fields)
 	}
 	b = p.numbered(p.wrap(b), width, keys)
 	b = p.wrap(b)
@@ -51,12 +51,12 @@ func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
 func (p *printer) numbered(b *block, width int, keys []sortKey) *block {
 	partition := mapped(b.operands()[:width], p.equalityKey)
 	number := "row_number() OVER (PARTITION BY " + commas(partition) + p.orderBy(b, keys) + ")"
-	b.fields = append(b.fields, field{x: Operand{SQL: number, Type: value.IntType}})
+	b.fields = append(b.fields, field{x: ofType(number, value.IntType)})
 	return b
 }
 
-func setOperator(op string, all bool) string {
-	if all {
+func setOperator(op string, compareAll bool) string {
+	if compareAll {
 		return " " + op + " ALL "
 	}
 	return " " + op + " "
@@ -71,59 +71,59 @@ func (p *printer) operandBlock(b *block) *block {
 }
 
 // setOperands returns the queries of a chain of one operator.
-func (p *printer) setOperands(s *scope, n *tree.SetOp) []*block {
+func (p *printer) setOperands(ns *namespace, n *tree.SetOp) []*block {
 	var blocks []*block
 	left, ok := n.Left.(*tree.SetOp)
 	if ok && n.Op == "UNION" && left.Op == n.Op && left.All == n.All && len(left.With)+len(left.OrderBy) == 0 && left.Limit == nil {
-		blocks = p.setOperands(s, left)
+		blocks = p.setOperands(ns, left)
 	} else {
-		blocks = append(blocks, p.operandBlock(p.query(s, n.Left)))
+		blocks = append(blocks, p.operandBlock(p.query(ns, n.Left)))
 	}
-	return append(blocks, p.operandBlock(p.query(s, n.Right)))
+	return append(blocks, p.operandBlock(p.query(ns, n.Right)))
 }
 
-func (p *printer) setOp(s *scope, n *tree.SetOp) *block {
-	blocks := p.setOperands(s, n)
+func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
+	blocks := p.setOperands(ns, n)
 	width := len(blocks[0].fields)
 	if slices.ContainsFunc(blocks, func(b *block) bool { return len(b.fields) != width }) {
 		p.fail(sqlerr.SelectColumnCount.New())
 		return blocks[0]
 	}
-	fields := p.unite(blocks, unified)
+	fields := p.unifyFields(blocks, unified)
 	union := n.Op == "UNION"
 	switch {
 	case union:
-	case !p.areKeys(blocks[0].operands()):
+	case !p.comparesAsMySQL(blocks[0].operands()):
 		p.refuse(n.Op + " of text that comes from no column")
 	case n.All: // the nth copy of a row matches only the other side's nth
 		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
 	}
-	b := p.over(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
+	b := p.selectFrom(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
 	var keys []sortKey
 	if union && !n.All { // unlike a backend's UNION, this keeps the first of equal rows
 		if p.root == n && len(n.OrderBy) == 0 { // and their order
 			keys = append(keys, sortKey{field: width})
-			b.fields = append(b.fields, field{x: Operand{SQL: "row_number() OVER ()", Type: value.IntType}})
+			b.fields = append(b.fields, field{x: ofType("row_number() OVER ()", value.IntType)})
 		}
 		b = p.distinct(b, width, keys)
 	}
-	order := &scope{outer: s, clause: "ORDER BY"}
+	order := &namespace{outer: ns, clause: "ORDER BY"}
 	for _, f := range b.fields[:width] {
 		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
 	}
-	p.arrange(b, width, append(keys, p.sortKeys(order, b, n.OrderBy)...), n.Limit)
+	p.orderAndLimit(b, width, append(keys, p.sortKeys(order, b, n.OrderBy)...), n.Limit)
 	return b
 }
 
-// unite converts the fields of blocks to their common types, and returns the fields of the whole.
-func (p *printer) unite(blocks []*block, common func([]Operand) value.Type) []field {
+// unifyFields converts the fields of blocks to their common types, and returns the fields of the whole.
+func (p *printer) unifyFields(blocks []*block, common func([]operand) value.Type) []field {
 	fields := slices.Clone(blocks[0].fields)
 	for i := range fields {
-		values := mapped(blocks, func(b *block) Operand { return b.fields[i].x })
-		whole, branches := p.merge(common(values), values)
-		whole.notNull = !slices.ContainsFunc(values, func(x Operand) bool { return !x.notNull })
+		values := mapped(blocks, func(b *block) operand { return b.fields[i].x })
+		whole, branches := p.unifyBranches(common(values), values)
+		whole.notNull = !slices.ContainsFunc(values, func(x operand) bool { return !x.notNull })
 		for j, b := range blocks {
-			b.fields[i].x = p.collated(whole.at(branches[j]))
+			b.fields[i].x = p.collated(whole.referencedAs(branches[j]))
 		}
 		fields[i].x = blocks[0].fields[i].x
 	}

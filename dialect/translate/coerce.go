@@ -1,18 +1,19 @@
-package dialect
+package translate
 
 import (
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
 // comparisonKind returns the kind in which MySQL compares l and r.
-func comparisonKind(l, r Operand) value.Kind {
-	isBits := func(x Operand) bool { return x.Type.Base == value.TypeBit || x.Const && x.Value.IsNumbered() }
-	isField := func(x Operand) bool { return x.Type.Base == value.TypeBit && x.constant == nil }
+func comparisonKind(l, r operand) value.Kind {
+	isBits := func(x operand) bool { return x.Type.Base == value.TypeBit || x.Const && x.Value.IsNumbered() }
+	isField := func(x operand) bool { return x.Type.Base == value.TypeBit && x.constant == nil }
 	switch kind := value.CompareAs(l.Type, r.Type); {
-	case isBits(l) && isBits(r) && (IsWhole(l.Type) || IsWhole(r.Type)):
+	case isBits(l) && isBits(r) && (dialect.IsWhole(l.Type) || dialect.IsWhole(r.Type)):
 		return value.KindUint
 	case kind == value.KindBytes && (isField(l) || isField(r)):
 		return value.KindDecimal
@@ -22,29 +23,29 @@ func comparisonKind(l, r Operand) value.Kind {
 }
 
 // comparands returns what the backend must compare for MySQL's comparison of l and r.
-func (p *printer) comparands(l, r Operand, ordered bool) (left, right string) {
-	if !ordered && areOfOneType(l, r) {
-		return l.Native, r.Native
+func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
+	if !ordered && sameBackendType(l, r) {
+		return l.Stored, r.Stored
 	}
 	if l.Type.Base == value.TypeUnknown || r.Type.Base == value.TypeUnknown {
-		return p.beside(l, r), p.beside(r, l)
+		return p.untypedComparand(l, r), p.untypedComparand(r, l)
 	}
 	l, r = p.coerced(l, r)
 	if l.Type.Kind().IsNumber() {
-		return p.speller.Comparands(l, r)
+		return p.speller.Comparands(l.Operand, r.Operand)
 	}
-	if lead, ok := governing([]Operand{l, r}); ok {
-		l, r = lead.govern(l), lead.govern(r)
+	if lead, ok := collationSource([]operand{l, r}); ok {
+		l, r = lead.applyCollation(l), lead.applyCollation(r)
 	}
-	l.Native, r.Native = "", ""
-	left, _ = p.speller.Key(l, ordered)
-	right, _ = p.speller.Key(r, ordered)
+	l.Stored, r.Stored = "", ""
+	left, _ = p.speller.Key(l.Operand, ordered)
+	right, _ = p.speller.Key(r.Operand, ordered)
 	return left, right
 }
 
-// beside prints one side of a comparison that only the backend understands,
+// untypedComparand prints one side of a comparison that only the backend understands,
 // leaving the type of text to the other side.
-func (p *printer) beside(x, other Operand) string {
+func (p *printer) untypedComparand(x, other operand) string {
 	if x.constant != nil && !x.Const && x.Type.Kind() == value.KindString && other.constant == nil {
 		return p.newMarker(*x.constant)
 	}
@@ -52,7 +53,7 @@ func (p *printer) beside(x, other Operand) string {
 }
 
 // coerced converts two operands to the kind in which MySQL compares them.
-func (p *printer) coerced(l, r Operand) (Operand, Operand) {
+func (p *printer) coerced(l, r operand) (operand, operand) {
 	var t value.Type
 	switch kind := comparisonKind(l, r); kind {
 	case value.KindNull:
@@ -62,21 +63,21 @@ func (p *printer) coerced(l, r Operand) (Operand, Operand) {
 	case value.KindInt, value.KindUint:
 		l, r, t = p.fullYear(l, r), p.fullYear(r, l), value.UintType
 	case value.KindDecimal:
-		return p.exact(l), p.exact(r)
+		return p.decimalComparand(l), p.decimalComparand(r)
 	case value.KindDouble:
 		t = value.DoubleType
 	case value.KindString:
-		return p.unpadded(l, r), p.unpadded(r, l)
+		return p.trimForChar(l, r), p.trimForChar(r, l)
 	case value.KindBytes:
 		t = value.BytesType
 	default:
-		return p.instant(l, r, kind), p.instant(r, l, kind)
+		return p.temporalComparand(l, r, kind), p.temporalComparand(r, l, kind)
 	}
 	return p.convert(l, t), p.convert(r, t)
 }
 
-// unpadded drops the trailing spaces of a constant, if the other side's type has none.
-func (p *printer) unpadded(x, other Operand) Operand {
+// trimForChar drops the trailing spaces of a constant, if the other side's type has none.
+func (p *printer) trimForChar(x, other operand) operand {
 	if x.constant == nil || !hasNoPadding(other.Type) {
 		return x
 	}
@@ -94,32 +95,32 @@ func trimSpaces(_ *value.Context, v value.Value) (value.Value, error) {
 	return value.String(strings.TrimRight(v.Text(), " ")), nil
 }
 
-// padded makes two texts compare without their trailing spaces, which count
+// trimBoth makes two texts compare without their trailing spaces, which count
 // under a backend's collations. No index serves the result, so it is not for
 // the comparisons that a filter searches by.
-func (p *printer) padded(l, r Operand) (Operand, Operand) {
-	lead, _ := governing([]Operand{l, r})
+func (p *printer) trimBoth(l, r operand) (operand, operand) {
+	lead, _ := collationSource([]operand{l, r})
 	if lead.Collation == "" || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
 		return l, r
 	}
 	return p.trimmed(l), p.trimmed(r)
 }
 
-func (p *printer) trimmed(x Operand) Operand {
+func (p *printer) trimmed(x operand) operand {
 	switch {
 	case x.constant != nil:
-		return p.derived(x, x.Type, trimSpaces)
+		return p.convertConstant(x, x.Type, trimSpaces)
 	case hasNoPadding(x.Type):
 		return x
 	}
-	y := x.at("rtrim(" + x.SQL + ")")
-	y.Collated, y.explicit = "", x.explicit
+	y := x.referencedAs("rtrim(" + x.SQL + ")")
+	y.AppliedCollation, y.explicit = "", x.explicit
 	return y
 }
 
 // bareLiteral returns a literal without its trailing spaces, if it has some
 // and is compared with stored text, which a filter then searches for both.
-func (p *printer) bareLiteral(x, other Operand) (Operand, bool) {
+func (p *printer) bareLiteral(x, other operand) (operand, bool) {
 	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" {
 		return x, false
 	}
@@ -128,7 +129,7 @@ func (p *printer) bareLiteral(x, other Operand) (Operand, bool) {
 
 // unquoted returns the contents of a string that JSON_EXTRACT has found, if it
 // is compared with text that is not JSON.
-func (p *printer) unquoted(x, other Operand) Operand {
+func (p *printer) unquoted(x, other operand) operand {
 	var name string
 	switch n := x.node.(type) {
 	case *tree.Call:
@@ -141,17 +142,17 @@ func (p *printer) unquoted(x, other Operand) Operand {
 	}
 	t := value.StringType
 	t.Collation = x.Type.Collation
-	y := p.apply(FuncCall{Name: Contents, Args: []Operand{x}, Type: t}, nil)
+	y := p.apply(funcCall{Name: dialect.Contents, Args: []operand{x}, Type: t}, nil)
 	y.node = x.node
 	return y
 }
 
-func (p *printer) exact(x Operand) Operand {
+func (p *printer) decimalComparand(x operand) operand {
 	switch {
-	case IsWhole(x.Type):
+	case dialect.IsWhole(x.Type):
 		return x
 	case x.constant != nil && x.Type.Base != value.TypeDecimal:
-		return p.derived(x, anyDecimal, func(c *value.Context, v value.Value) (value.Value, error) {
+		return p.convertConstant(x, anyDecimal, func(c *value.Context, v value.Value) (value.Value, error) {
 			if v.IsNull() {
 				return v, nil
 			}
@@ -163,11 +164,11 @@ func (p *printer) exact(x Operand) Operand {
 }
 
 // fullYear reads a constant of two digits as a year, if it is compared with one.
-func (p *printer) fullYear(x, other Operand) Operand {
+func (p *printer) fullYear(x, other operand) operand {
 	if other.Type.Base != value.TypeYear || x.constant == nil || x.Type.Kind() != value.KindInt {
 		return x
 	}
-	return p.derived(x, value.IntType, func(_ *value.Context, v value.Value) (value.Value, error) {
+	return p.convertConstant(x, value.IntType, func(_ *value.Context, v value.Value) (value.Value, error) {
 		if n := v.Int64(); 0 < n && n < 100 {
 			return value.Int(int64(value.FullYear(int(n)))), nil
 		}
@@ -175,19 +176,19 @@ func (p *printer) fullYear(x, other Operand) Operand {
 	})
 }
 
-// instant converts x for a comparison with other as a date or a time. A
+// temporalComparand converts x for a comparison with other as a date or a time. A
 // constant takes the form of the other side where that loses nothing, so that
 // the two also compare rightly as text.
-func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
+func (p *printer) temporalComparand(x, other operand, kind value.Kind) operand {
 	widest := value.Type{Base: value.TypeDateTime, Scale: value.MaxFraction}
 	if kind == value.KindTime {
 		widest.Base = value.TypeTime
 	}
-	isAlready := func(x Operand) bool {
+	isAlready := func(x operand) bool {
 		return x.Type.Kind().IsTemporal() && (x.Type.Base == value.TypeTime) == (kind == value.KindTime)
 	}
 	switch {
-	case isAlready(x) && (areAlike(x.Type, other.Type) || x.constant == nil && other.constant != nil):
+	case isAlready(x) && (sameRepresentation(x.Type, other.Type) || x.constant == nil && other.constant != nil):
 		return x
 	case x.constant == nil:
 		if isAlready(x) && isAlready(other) {
@@ -199,8 +200,8 @@ func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
 	if isAlready(other) && other.constant == nil {
 		form = other.Type
 	}
-	return p.derived(x, widest, func(c *value.Context, v value.Value) (value.Value, error) {
-		exact, err := comparand(c, v, widest)
+	return p.convertConstant(x, widest, func(c *value.Context, v value.Value) (value.Value, error) {
+		exact, err := convertForComparison(c, v, widest)
 		if narrow := value.Coerce(exact, form); value.Coerce(narrow, widest) == exact {
 			return narrow, err
 		}
@@ -208,8 +209,8 @@ func (p *printer) instant(x, other Operand, kind value.Kind) Operand {
 	})
 }
 
-// comparand computes a [Conversion].
-func comparand(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
+// convertForComparison computes a [dialect.Conversion].
+func convertForComparison(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
 	converted, err := value.Cast(c, v, t)
 	if converted.IsNull() && !v.IsNull() {
 		converted = value.Coerce(value.Int(0), t)
@@ -217,9 +218,9 @@ func comparand(c *value.Context, v value.Value, t value.Type) (value.Value, erro
 	return converted, err
 }
 
-// governing returns the text among operands whose collation decides: one from
+// collationSource returns the text among operands whose collation decides: one from
 // a COLLATE clause, else an exact one, else a column's.
-func governing(operands []Operand) (lead Operand, ok bool) {
+func collationSource(operands []operand) (lead operand, ok bool) {
 	best := 0
 	for _, x := range operands {
 		rank := 1
@@ -239,8 +240,8 @@ func governing(operands []Operand) (lead Operand, ok bool) {
 	return lead, best > 0
 }
 
-// govern returns y under x's collation.
-func (x Operand) govern(y Operand) Operand {
+// applyCollation returns y under x's collation.
+func (x operand) applyCollation(y operand) operand {
 	if y.Type.Kind() == value.KindString {
 		y.Collation, y.Type.Collation = x.Collation, x.Type.Collation
 	}

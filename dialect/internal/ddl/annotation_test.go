@@ -6,23 +6,23 @@ import (
 	"testing"
 )
 
-func TestStoredFormOfNotes(t *testing.T) {
+func TestStoredFormOfAnnotations(t *testing.T) {
 	const stored = `mysql:{"name":"Id","type":"enum('*\/')","auto_increment":true,"on_update_now":true,"position":2}`
-	note := Note{Name: "Id", Type: "enum('*/')", AutoIncrement: true, OnUpdateNow: true, Position: 2}
-	if got := note.String(); got != stored {
+	annotation := Annotation{Name: "Id", Type: "enum('*/')", AutoIncrement: true, OnUpdateNow: true, Position: 2}
+	if got := annotation.String(); got != stored {
 		t.Errorf("got %s, want %s", got, stored)
 	}
 	for _, test := range []struct {
 		comment, rest string
-		note          Note
+		annotation    Annotation
 	}{
-		{"the key " + stored, "the key", note},
-		{"the key", "the key", Note{}},
-		{`mysql:{"type":`, `mysql:{"type":`, Note{}},
-		{`mysql:{"later":1,"type":"int"}`, "", Note{Type: "int"}},
+		{"the key " + stored, "the key", annotation},
+		{"the key", "the key", Annotation{}},
+		{`mysql:{"type":`, `mysql:{"type":`, Annotation{}},
+		{`mysql:{"later":1,"type":"int"}`, "", Annotation{Type: "int"}},
 	} {
-		if note, rest := ReadNote(test.comment); note != test.note || rest != test.rest {
-			t.Errorf("%s: got %+v and %q", test.comment, note, rest)
+		if annotation, rest := ReadAnnotation(test.comment); annotation != test.annotation || rest != test.rest {
+			t.Errorf("%s: got %+v and %q", test.comment, annotation, rest)
 		}
 	}
 }

@@ -1,9 +1,10 @@
-package dialect
+package translate
 
 import (
 	"context"
 	"slices"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -13,7 +14,7 @@ import (
 // row after row, and then those of Key.
 type RowWrite struct {
 	Write tree.Write
-	Table *Table
+	Table *dialect.Table
 	// Columns are the positions of the columns that are inserted or set. NULL
 	// in an AUTO_INCREMENT column asks for the next value.
 	Columns []int
@@ -29,39 +30,39 @@ type RowWrite struct {
 	Return bool
 }
 
-// TranslateRow prints a write of rows that the client has computed.
-func TranslateRow(env Env, w RowWrite) (*Translation, error) {
+// Row prints a write of rows that the client has computed.
+func Row(env dialect.Env, w RowWrite) (*Translation, error) {
 	w.Rows = max(w.Rows, 1)
 	if w.Write != tree.OnInsert && len(w.Key) == 0 && w.Table.RowID == nil {
 		return nil, unsupported("this write to " + w.Table.Name.Name + ", which has no key")
 	}
 	if env.Syntax.Speller == nil {
 		v := newVerbatim(env, false)
-		v.out.Tables = []*Table{w.Table}
+		v.out.Tables = []*dialect.Table{w.Table}
 		return v.finish(v.rowWrite(w))
 	}
-	p := newPrinter(context.Background(), env, Setting{Storing: true})
-	p.out.Tables = []*Table{w.Table}
+	p := newPrinter(context.Background(), env, dialect.Setting{Storing: true})
+	p.out.Tables = []*dialect.Table{w.Table}
 	if w.Write == tree.OnInsert {
 		return p.finish(p.rowInsert(w))
 	}
 	return p.finish(p.rowChange(w))
 }
 
-func (w RowWrite) at(positions []int) []*Column {
-	return mapped(positions, func(i int) *Column { return &w.Table.Columns[i] })
+func (w RowWrite) referencedAs(positions []int) []*dialect.Column {
+	return mapped(positions, func(i int) *dialect.Column { return &w.Table.Columns[i] })
 }
 
 // rowValue prints a parameter that has a column's type.
-func (p *printer) rowValue(param int, c *Column) Operand {
+func (p *printer) rowValue(param int, c *dialect.Column) operand {
 	speller := p.speller
 	return p.bound(binding{param: param, convert: func(_ *value.Context, v value.Value) (value.Value, error) {
-		return v, speller.Holds(c, v)
+		return v, speller.CheckStorable(c, v)
 	}}, c.Type)
 }
 
 func (p *printer) rowInsert(w RowWrite) string {
-	in := p.newInsertion(w.Table, w.at(w.Columns))
+	in := p.newInsertion(w.Table, w.referencedAs(w.Columns))
 	rows := make([][]string, w.Rows)
 	for i := range rows {
 		for j, c := range in.columns {
@@ -99,12 +100,12 @@ func (p *printer) returningRow(in *insertion) string {
 }
 
 func (p *printer) rowChange(w RowWrite) string {
-	key := w.at(w.Key)
+	key := w.referencedAs(w.Key)
 	if len(key) == 0 {
 		key = append(key, w.Table.RowID)
 	}
 	var set, conds []string
-	for i, c := range w.at(w.Columns) {
+	for i, c := range w.referencedAs(w.Columns) {
 		set = append(set, p.setItem(c, p.rowValue(i, c)))
 	}
 	for i, c := range key {
@@ -120,18 +121,18 @@ func (p *printer) rowChange(w RowWrite) string {
 	if !w.Return {
 		return sql
 	}
-	in := p.newInsertion(w.Table, w.at(w.Columns))
+	in := p.newInsertion(w.Table, w.referencedAs(w.Columns))
 	in.explicit, p.out.keys = slices.Contains(in.columns, in.key), nil
 	return sql + p.returningRow(in)
 }
 
 func (v *verbatim) rowWrite(w RowWrite) string {
 	next := 0
-	param := func(c *Column) string {
+	param := func(c *dialect.Column) string {
 		next++
 		return v.param(&tree.Param{Index: next - 1, Type: c.Type})
 	}
-	columns := w.at(w.Columns)
+	columns := w.referencedAs(w.Columns)
 	if w.Write == tree.OnInsert {
 		rows := make([]string, w.Rows)
 		for i := range rows {
@@ -146,9 +147,9 @@ func (v *verbatim) rowWrite(w RowWrite) string {
 	}
 	sql := "DELETE FROM " + w.Table.SQL
 	if w.Write == tree.OnUpdate {
-		sql = "UPDATE " + w.Table.SQL + " SET " + commas(mapped(columns, func(c *Column) string { return v.columnName(c) + " = " + param(c) }))
+		sql = "UPDATE " + w.Table.SQL + " SET " + commas(mapped(columns, func(c *dialect.Column) string { return v.columnName(c) + " = " + param(c) }))
 	}
-	conds := mapped(w.at(w.Key), func(c *Column) string {
+	conds := mapped(w.referencedAs(w.Key), func(c *dialect.Column) string {
 		name, sought := v.columnName(c), param(c)
 		if c.Type.Kind() == value.KindString { // of rows that differ only in case, it finds the very one
 			return name + " <=> " + sought + " AND BINARY CONVERT(" + name + " USING utf8mb4) <=> BINARY " + sought

@@ -1,17 +1,18 @@
-package dialect
+package translate
 
 import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A scope says what names mean in one clause of one query block. Each clause
+// A namespace says what names mean in one clause of one query block. Each clause
 // works on a copy.
-type scope struct {
-	outer   *scope
+type namespace struct {
+	outer   *namespace
 	clause  string // as messages name it
 	ctes    []*cte
 	sources []*source
@@ -27,8 +28,8 @@ type scope struct {
 // A source is one table or query in FROM.
 type source struct {
 	label    string
-	sql      string // its alias in the printed statement
-	table    *Table // nil unless it is a table or view
+	sql      string         // its alias in the printed statement
+	table    *dialect.Table // nil unless it is a table or view
 	columns  []*column
 	rowID    *column
 	opaque   bool // only the backend knows its columns
@@ -39,7 +40,7 @@ type source struct {
 type column struct {
 	name   string
 	source *source
-	x      Operand
+	x      operand
 }
 
 // An item is one entry of a select list after * has been expanded.
@@ -48,19 +49,19 @@ type item struct {
 	expr   tree.Expr
 	column *column // if it is just that
 	before []item  // the items whose names its subqueries can use
-	raw    string  // a * that only the backend can expand
+	native string  // a * that only the backend can expand
 }
 
 // in returns a copy of s for another clause.
-func (s *scope) in(clause string) *scope {
-	c := *s
+func (ns *namespace) in(clause string) *namespace {
+	c := *ns
 	c.clause = clause
 	return &c
 }
 
-func (s *scope) add(src *source) {
-	s.sources = append(s.sources, src)
-	s.visible = append(s.visible, src.columns...)
+func (ns *namespace) add(src *source) {
+	ns.sources = append(ns.sources, src)
+	ns.visible = append(ns.visible, src.columns...)
 }
 
 // named returns the columns with a name. In each source, an exact match hides
@@ -78,9 +79,9 @@ func named(columns []*column, name string) []*column {
 }
 
 // labelled returns the sources that a qualifier can mean.
-func (s *scope) labelled(schema, label string) []*source {
+func (ns *namespace) labelled(schema, label string) []*source {
 	var exact, others []*source
-	for _, src := range s.sources {
+	for _, src := range ns.sources {
 		switch {
 		case schema != "" && src.table != nil && !src.table.Temporary && src.table.Name.Schema != "" && !strings.EqualFold(src.table.Name.Schema, schema):
 		case src.label == label:
@@ -96,8 +97,8 @@ func (s *scope) labelled(schema, label string) []*source {
 }
 
 // find returns the columns of this scope's own sources that a name can mean.
-func (s *scope) find(n *tree.Column) []*column {
-	sources, columns := s.under(n.Schema, n.Table)
+func (ns *namespace) find(n *tree.Column) []*column {
+	sources, columns := ns.covered(n.Schema, n.Table)
 	found := named(columns, n.Name)
 	if len(found) == 0 && len(sources) == 1 && sources[0].rowID != nil && sources[0].rowID.name == n.Name {
 		return []*column{sources[0].rowID}
@@ -105,19 +106,19 @@ func (s *scope) find(n *tree.Column) []*column {
 	return found
 }
 
-// under returns the sources and columns that a qualifier, which may be empty, covers.
-func (s *scope) under(schema, label string) ([]*source, []*column) {
+// covered returns the sources and columns that a qualifier, which may be empty, covers.
+func (ns *namespace) covered(schema, label string) ([]*source, []*column) {
 	if label == "" {
-		return s.sources, s.visible
+		return ns.sources, ns.visible
 	}
-	sources := s.labelled(schema, label)
+	sources := ns.labelled(schema, label)
 	return sources, slices.Concat(mapped(sources, func(src *source) []*column { return src.columns })...)
 }
 
-// only returns the column that e is, if it is just one of this scope's.
-func (s *scope) only(e tree.Expr) *column {
+// soleColumn returns the column that e is, if it is just one of this scope's.
+func (ns *namespace) soleColumn(e tree.Expr) *column {
 	if n, ok := e.(*tree.Column); ok {
-		if found := s.find(n); len(found) == 1 {
+		if found := ns.find(n); len(found) == 1 {
 			return found[0]
 		}
 	}
@@ -125,93 +126,82 @@ func (s *scope) only(e tree.Expr) *column {
 }
 
 // aliased returns the position in the select list of the item with a name, or -1.
-func (p *printer) aliased(s *scope, n *tree.Column) int {
+func (p *printer) aliased(ns *namespace, n *tree.Column) int {
 	first := -1
-	for i, it := range s.aliases {
+	for i, it := range ns.aliases {
 		switch {
 		case n.Table != "" || !strings.EqualFold(it.name, n.Name):
-		case first < 0 || s.aliases[first].column != nil && it.column == nil:
+		case first < 0 || ns.aliases[first].column != nil && it.column == nil:
 			first = i
-		case s.aliases[first].column != nil && it.column != s.aliases[first].column:
-			p.fail(sqlerr.AmbiguousColumn.New(n.Name, s.clause))
+		case ns.aliases[first].column != nil && it.column != ns.aliases[first].column:
+			p.fail(sqlerr.AmbiguousColumn.New(n.Name, ns.clause))
 		}
 	}
 	return first
 }
 
 // column resolves a name, from the innermost scope outwards.
-func (p *printer) column(s *scope, n *tree.Column) Operand {
-	for at := s; at != nil; at = at.outer {
+func (p *printer) column(ns *namespace, n *tree.Column) operand {
+	for at := ns; at != nil; at = at.outer {
 		found := at.find(n)
-		if (at != s || !at.aliasInner) && (len(found) != 1 || at.aliasFirst && !at.group.has(found[0])) {
+		if (at != ns || !at.aliasInner) && (len(found) != 1 || at.aliasFirst && !at.group.has(found[0])) {
 			if i := p.aliased(at, n); i >= 0 {
-				return p.item(at, at.aliases[i], at != s)
+				return p.item(at, at.aliases[i], at != ns)
 			}
 		}
 		if len(found) > 1 {
-			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), s.clause))
+			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), ns.clause))
 		}
 		if len(found) == 1 {
-			return p.use(at, found[0], at != s)
+			return p.use(at, found[0], at != ns)
 		}
 		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {
-			return Operand{SQL: qualified(&tree.Column{Table: p.quoteIf(n.Table), Name: p.syntax.Quote(n.Name)})}
+			return untyped(qualified(&tree.Column{Table: p.quoteIf(n.Table), Name: p.syntax.Quote(n.Name)}))
 		}
 	}
-	return p.invalid(sqlerr.UnknownColumn.New(qualified(n), s.clause))
-}
-
-func (o *output) quoteIf(name string) string {
-	if name == "" {
-		return ""
-	}
-	return o.syntax.Quote(name)
-}
-
-func qualified(n *tree.Column) string {
-	return strings.Join(slices.DeleteFunc([]string{n.Schema, n.Table, n.Name}, func(part string) bool { return part == "" }), ".")
+	return p.invalid(sqlerr.UnknownColumn.New(qualified(n), ns.clause))
 }
 
 // use returns a column's value in a scope or, if nested, in a subquery of it.
-func (p *printer) use(s *scope, c *column, nested bool) Operand {
+func (p *printer) use(ns *namespace, c *column, nested bool) operand {
 	x := c.x
 	x.notNull = x.notNull && !c.source.optional
-	if s.group != nil {
-		return p.groupedColumn(s.group, c, x, nested)
+	if ns.group != nil {
+		return p.groupedColumn(ns.group, c, x, nested)
 	}
 	return x
 }
 
 // item prints an item of the select list.
-func (p *printer) item(s *scope, it item, nested bool) Operand {
+func (p *printer) item(ns *namespace, it item, nested bool) operand {
 	switch {
-	case it.raw != "":
-		return Operand{SQL: it.raw}
+	case it.native != "":
+		return untyped(it.native)
 	case it.column != nil:
-		x := p.use(s, it.column, nested)
+		x := p.use(ns, it.column, nested)
 		x.node = it.expr
 		return x
 	}
-	own := *s
-	own.aliases, own.aliasInner, own.aliasFirst = it.before, true, false
+	inner := *ns
+	inner.aliases, inner.aliasInner, inner.aliasFirst = it.before, true, false
 	if nested {
-		return p.expr(&scope{outer: &own, clause: s.clause}, it.expr)
+		return p.expr(&namespace{outer: &inner, clause: ns.clause}, it.expr)
 	}
-	return p.expr(&own, it.expr)
+	return p.expr(&inner, it.expr)
 }
 
 // items expands a select list.
-func (p *printer) items(s *scope, fields []tree.Field) []item {
+func (p *printer) items(ns *namespace, fields []tree.Field) []item {
 	var items []item
 	for _, f := range fields {
 		if f.Expr != nil {
-			items = append(items, item{name: f.Name, expr: f.Expr, column: s.only(f.Expr), before: items})
+			items = append(items, item{name: f.Name, expr: f.Expr, column: ns.soleColumn(f.Expr), before: items})
 			continue
 		}
-		sources, columns := s.under("", f.Table)
+		sources, columns := ns.covered("", f.Table)
 		switch {
-		case slices.ContainsFunc(s.sources, func(src *source) bool { return src.opaque }):
-			items = append(items, item{raw: qualified(&tree.Column{Table: p.quoteIf(f.Table), Name: "*"})})
+		case slices.ContainsFunc(ns.sources, func(src *source) bool { return src.opaque }):
+			items = append(items, item{native: qualified(&tree.Column{Table: p.quoteIf(f.Table), Name: "*"})})
 			continue
 		case len(sources) == 0 && f.Table != "":
 			p.fail(sqlerr.UnknownTable.New(f.Table))
@@ -223,7 +213,7 @@ func (p *printer) items(s *scope, fields []tree.Field) []item {
 		}
 	}
 	if len(items) == 0 {
-		return []item{{raw: "NULL"}}
+		return []item{{native: "NULL"}}
 	}
 	return items
 }

@@ -1,4 +1,4 @@
-package dialect
+package translate
 
 import (
 	"encoding/hex"
@@ -6,6 +6,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -14,8 +15,8 @@ import (
 // no types inferred. What it prints means the same in every sql_mode.
 type verbatim struct{ output }
 
-func newVerbatim(env Env, lasting bool) *verbatim {
-	v := &verbatim{output{syntax: env.Syntax, lasting: lasting}}
+func newVerbatim(env dialect.Env, persistent bool) *verbatim {
+	v := &verbatim{output{syntax: env.Syntax, persistent: persistent}}
 	v.out.bind = value.Value.Settle
 	return v
 }
@@ -60,7 +61,7 @@ func (v *verbatim) expr(e tree.Expr) string {
 	case *tree.Inserted:
 		return "VALUES(" + v.syntax.Quote(n.Column) + ")"
 	case *tree.Native:
-		return "(" + v.raw(n) + ")"
+		return "(" + v.native(n) + ")"
 	default:
 		v.refuse("a variable here")
 		return ""
@@ -68,8 +69,8 @@ func (v *verbatim) expr(e tree.Expr) string {
 }
 
 // operand prints an argument of a host call, with its type where the tree states it.
-func (v *verbatim) operand(e tree.Expr) Operand {
-	x := Operand{SQL: v.expr(e)}
+func (v *verbatim) operand(e tree.Expr) dialect.Operand {
+	x := dialect.Operand{SQL: v.expr(e)}
 	switch n := e.(type) {
 	case *tree.Literal:
 		x.Type = n.Value.Type()
@@ -273,10 +274,10 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 	return sql
 }
 
-// raw prints text as it was written. Where the server takes no expression, a parameter is bare.
-func (v *verbatim) raw(n *tree.Native) string {
+// native prints text as it was written. Where the server takes no expression, a parameter is bare.
+func (v *verbatim) native(n *tree.Native) string {
 	counts := func(i int) bool { return i >= 0 && (n.Parts[i].Token.Is("LIMIT") || n.Parts[i].Token.Is("OFFSET")) }
-	return fill(n, func(i int) string {
+	return printNative(n, func(i int) string {
 		param, ok := n.Parts[i].Expr.(*tree.Param)
 		if ok && (counts(i-1) || counts(i-3) && n.Parts[i-1].Token.Is(",")) {
 			return v.marker(binding{param: param.Index})

@@ -1,9 +1,8 @@
-package dialect
+package translate
 
 import (
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -14,20 +13,20 @@ import (
 // its user can convert the values. Whatever must see them unconverted, such as
 // DISTINCT and UNION, is inside its FROM.
 type block struct {
-	with    string
-	fields  []field
-	tail    string // everything after the select list
-	raw     string // all of it, if it is in the backend's own SQL
-	open    bool   // a field is a * that only the backend can expand
-	single  bool   // it has at most one row
-	ordered bool   // tail has an ORDER BY
-	limited bool   // tail has a LIMIT or a lock
+	with       string
+	fields     []field
+	tail       string // everything after the select list
+	native     string // all of it, if it is in the backend's own SQL
+	nativeStar bool   // a field is a * that only the backend can expand
+	single     bool   // it has at most one row
+	ordered    bool   // tail has an ORDER BY
+	limited    bool   // tail has a LIMIT or a lock
 }
 
 // A field is one column of a query.
 type field struct {
 	name string
-	x    Operand
+	x    operand
 }
 
 // A sortKey orders by a field. Those that are not selected follow those that are.
@@ -36,9 +35,9 @@ type sortKey struct {
 	desc  bool
 }
 
-func (b *block) isOpaque() bool { return b.raw != "" || b.open }
+func (b *block) isOpaque() bool { return b.native != "" || b.nativeStar }
 
-func (b *block) operands() []Operand { return mapped(b.fields, func(f field) Operand { return f.x }) }
+func (b *block) operands() []operand { return mapped(b.fields, func(f field) operand { return f.x }) }
 
 func (b *block) columns() []value.Column {
 	if b.isOpaque() {
@@ -47,9 +46,9 @@ func (b *block) columns() []value.Column {
 	return mapped(b.fields, func(f field) value.Column { return value.Column{Name: f.name, Type: f.x.Type, NotNull: f.x.notNull} })
 }
 
-func (b *block) print(item func(i int, x Operand) string) string {
-	if b.raw != "" {
-		return b.raw
+func (b *block) print(item func(i int, x operand) string) string {
+	if b.native != "" {
+		return b.native
 	}
 	items := make([]string, len(b.fields))
 	for i, f := range b.fields {
@@ -58,21 +57,21 @@ func (b *block) print(item func(i int, x Operand) string) string {
 	return b.with + "SELECT " + commas(items) + b.tail
 }
 
-// unsettledSuffix ends the name of the column that has a field's hidden digits.
-const unsettledSuffix = "_unsettled"
+// unroundedSuffix ends the name of the column that has a field's hidden digits.
+const unroundedSuffix = "_unrounded"
 
 // inner prints b for use by another query.
 func (b *block) inner() string {
-	return b.print(func(i int, x Operand) string {
-		if b.open {
+	return b.print(func(i int, x operand) string {
+		if b.nativeStar {
 			return x.SQL
 		}
-		return x.stored() + " AS " + fieldName(i) + word(", "+x.Unsettled+" AS "+fieldName(i)+unsettledSuffix, x.exposed)
+		return x.stored() + " AS " + fieldName(i) + textIf(", "+x.Unrounded+" AS "+fieldName(i)+unroundedSuffix, x.exposed)
 	})
 }
 
-// over returns the block that selects the fields of a printed query.
-func (p *printer) over(sql string, fields []field) *block {
+// selectFrom returns the block that selects the fields of a printed query.
+func (p *printer) selectFrom(sql string, fields []field) *block {
 	src := p.derivedSource("", fields)
 	return &block{
 		fields: mapped(src.columns, func(c *column) field { return field{c.name, c.x} }),
@@ -85,44 +84,44 @@ func (p *printer) wrap(b *block) *block {
 	if b.isOpaque() {
 		p.refuse("the backend's own SQL in this kind of query")
 	}
-	outer := p.over(p.fenced(b), b.fields)
+	outer := p.selectFrom(p.subquerySQL(b), b.fields)
 	outer.single = b.single
 	return outer
 }
 
-// exposed makes b pass on the hidden digits of its quotients to the query that
+// exposeUnrounded makes b pass on the hidden digits of its quotients to the query that
 // selects from it. That is for values that MySQL does not store on the way.
-func (b *block) exposed() *block {
+func (b *block) exposeUnrounded() *block {
 	for i, f := range b.fields {
-		b.fields[i].x.exposed = f.x.Unsettled != "" && !f.x.volatile && !b.isOpaque()
+		b.fields[i].x.exposed = f.x.Unrounded != "" && !f.x.volatile && !b.isOpaque()
 	}
 	return b
 }
 
 // derivedBlock prints a query in FROM or WITH. MySQL merges a simple one into
 // the query that uses it, and stores the rows of any other.
-func (p *printer) derivedBlock(outer *scope, q tree.Query) *block {
+func (p *printer) derivedBlock(outer *namespace, q tree.Query) *block {
 	b := p.query(outer, q)
 	n, ok := q.(*tree.Select)
 	if !ok || n.From == nil || n.Distinct || n.Limit != nil || n.Having != nil || len(n.GroupBy) > 0 || hasAggregate(n, false) || hasAggregate(n, true) {
 		return b
 	}
-	return b.exposed()
+	return b.exposeUnrounded()
 }
 
-func (p *printer) query(outer *scope, q tree.Query) *block {
-	s := &scope{outer: outer}
+func (p *printer) query(outer *namespace, q tree.Query) *block {
+	ns := &namespace{outer: outer}
 	var with string
 	var b *block
 	switch n := q.(type) {
 	case *tree.Select:
-		with = p.with(s, n.With)
-		b = p.selectBlock(s, n)
+		with = p.with(ns, n.With)
+		b = p.selectBlock(ns, n)
 	case *tree.SetOp:
-		with = p.with(s, n.With)
-		b = p.setOp(s, n)
+		with = p.with(ns, n.With)
+		b = p.setOp(ns, n)
 	case *tree.Native:
-		return &block{raw: p.raw(s, n), fields: make([]field, 1)}
+		return &block{native: p.native(ns, n), fields: make([]field, 1)}
 	}
 	b.with = with
 	return b
@@ -131,24 +130,24 @@ func (p *printer) query(outer *scope, q tree.Query) *block {
 // A selection is a SELECT whose FROM, WHERE and names have been dealt with.
 type selection struct {
 	*tree.Select
-	scope *scope
-	items []item
-	from  string
-	where []string
+	namespace *namespace
+	items     []item
+	from      string
+	where     []string
 }
 
-func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
+func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 	aggregated := len(n.GroupBy) > 0 || hasAggregate(n, false)
 	plain := !aggregated && !n.Distinct && !hasAggregate(n, true) // each row comes from one row of each table
 	lock := p.lock(n.Lock)
-	rowLock, tableLock := word(lock, plain), word(lock, !plain)
-	q := &selection{Select: n, scope: s}
+	rowLock, tableLock := textIf(lock, plain), textIf(lock, !plain)
+	q := &selection{Select: n, namespace: ns}
 	if n.From != nil {
-		q.from = " FROM " + p.from(s, n.From, tableLock)
+		q.from = " FROM " + p.from(ns, n.From, tableLock)
 	}
-	q.items = p.items(s, n.Fields)
+	q.items = p.items(ns, n.Fields)
 	if n.Where != nil {
-		q.where = []string{p.filter(s.in("WHERE"), n.Where).Cond}
+		q.where = []string{p.filter(ns.in("WHERE"), n.Where).Cond}
 	}
 	var b *block
 	var keys []sortKey
@@ -158,7 +157,7 @@ func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
 		b, keys = p.body(q, nil)
 		b.single = n.From == nil
 	}
-	rowLock = lockOf(rowLock, s.sources)
+	rowLock = lockOf(rowLock, ns.sources)
 	selected := b.fields[:len(q.items)]
 	switch {
 	case n.Distinct && !b.single:
@@ -166,12 +165,12 @@ func (p *printer) selectBlock(s *scope, n *tree.Select) *block {
 	case slices.ContainsFunc(keys, func(k sortKey) bool { return k.field < len(selected) && selected[k.field].x.volatile }):
 		b.tail += rowLock
 		b, rowLock = p.wrap(b), ""
-	case len(keys) > 0 && plain && n.From != nil && n.Having == nil && !b.open && hasEffects(selected):
-		p.arrange(b, 0, keys, n.Limit)
+	case len(keys) > 0 && plain && n.From != nil && n.Having == nil && !b.nativeStar && hasEffects(selected):
+		p.orderAndLimit(b, 0, keys, n.Limit)
 		b.tail += rowLock
 		return p.afterSorting(q, b)
 	}
-	p.arrange(b, len(q.items), keys, n.Limit)
+	p.orderAndLimit(b, len(q.items), keys, n.Limit)
 	b.tail, b.limited = b.tail+rowLock, b.limited || rowLock != ""
 	return b
 }
@@ -184,38 +183,38 @@ func hasEffects(fields []field) bool {
 // that is when MySQL evaluates it.
 func (p *printer) afterSorting(q *selection, sorted *block) *block {
 	var columns []*column
-	for _, src := range q.scope.sources {
+	for _, src := range q.namespace.sources {
 		columns = append(columns, src.columns...)
 		if src.rowID != nil {
 			columns = append(columns, src.rowID)
 		}
 	}
 	sorted.fields = mapped(columns, func(c *column) field { return field{c.name, c.x} })
-	b := p.over(p.materialized(sorted), sorted.fields)
+	b := p.selectFrom(p.materialized(sorted), sorted.fields)
 	for i, c := range columns {
 		c.x = b.fields[i].x
 	}
-	b.fields = mapped(q.items, func(it item) field { return field{it.name, p.item(q.scope.in("SELECT"), it, false)} })
+	b.fields = mapped(q.items, func(it item) field { return field{it.name, p.item(q.namespace.in("SELECT"), it, false)} })
 	return b
 }
 
 // body prints a selection up to its HAVING, with the fields that ORDER BY needs.
 func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
-	s := q.scope.in("SELECT")
-	s.group, s.aggregates = g, true
+	ns := q.namespace.in("SELECT")
+	ns.group, ns.aggregates = g, true
 	b := &block{}
 	for _, it := range q.items {
-		b.fields = append(b.fields, field{it.name, p.item(s, it, false)})
-		b.open = b.open || it.raw != ""
+		b.fields = append(b.fields, field{it.name, p.item(ns, it, false)})
+		b.nativeStar = b.nativeStar || it.native != ""
 	}
-	s.aliases = q.items
+	ns.aliases = q.items
 	var having []string
 	if q.Having != nil {
-		h := s.in("HAVING")
+		h := ns.in("HAVING")
 		h.aliasFirst = true
 		having = []string{p.filter(h, q.Having).Cond}
 	}
-	keys := p.sortKeys(s.in("ORDER BY"), b, q.OrderBy)
+	keys := p.sortKeys(ns.in("ORDER BY"), b, q.OrderBy)
 	if g == nil {
 		b.tail = q.from + clause("WHERE", " AND ", slices.Concat(q.where, having))
 		return b, keys
@@ -225,7 +224,7 @@ func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 		having = append(having, "count(*) > 0")
 	}
 	if groups == "" { // the backend sees that it aggregates, whatever else is selected
-		b.fields = append(b.fields, field{x: Operand{SQL: "count(*)", Type: value.IntType}})
+		b.fields = append(b.fields, field{x: ofType("count(*)", value.IntType)})
 	}
 	b.tail = q.from + clause("WHERE", " AND ", q.where) + groups + clause("HAVING", " AND ", having)
 	return b, keys
@@ -246,16 +245,16 @@ func (p *printer) position(e tree.Expr, items int, clause string) int {
 }
 
 // sortKeys resolves ORDER BY, adding to b the fields that it lacks.
-func (p *printer) sortKeys(s *scope, b *block, order []tree.Order) []sortKey {
+func (p *printer) sortKeys(ns *namespace, b *block, order []tree.Order) []sortKey {
 	return mapped(order, func(o tree.Order) sortKey {
-		i := p.position(o.Expr, len(s.aliases), s.clause)
+		i := p.position(o.Expr, len(ns.aliases), ns.clause)
 		if n, ok := o.Expr.(*tree.Column); ok {
-			i = p.aliased(s, n)
+			i = p.aliased(ns, n)
 		}
 		if i < 0 {
-			x := p.expr(s, o.Expr)
-			i = slices.IndexFunc(b.fields[:len(s.aliases)], func(f field) bool {
-				return s.group == nil && !x.explicit && !x.volatile && f.x.SQL == x.SQL && f.x.Type == x.Type
+			x := p.expr(ns, o.Expr)
+			i = slices.IndexFunc(b.fields[:len(ns.aliases)], func(f field) bool {
+				return ns.group == nil && !x.explicit && !x.volatile && f.x.SQL == x.SQL && f.x.Type == x.Type
 			})
 			if i < 0 {
 				i, b.fields = len(b.fields), append(b.fields, field{x: x})
@@ -265,8 +264,8 @@ func (p *printer) sortKeys(s *scope, b *block, order []tree.Order) []sortKey {
 	})
 }
 
-// arrange orders and limits b, and keeps its first fields.
-func (p *printer) arrange(b *block, width int, keys []sortKey, limit *tree.Limit) {
+// orderAndLimit orders and limits b, and keeps its first fields.
+func (p *printer) orderAndLimit(b *block, width int, keys []sortKey, limit *tree.Limit) {
 	order := p.orderBy(b, keys)
 	b.fields, b.tail, b.ordered = b.fields[:width], b.tail+order, order != ""
 	if limit == nil {
@@ -289,18 +288,18 @@ func (p *printer) orderBy(b *block, keys []sortKey) string {
 }
 
 // appendOrder appends a term of ORDER BY, unless x is constant.
-func (p *printer) appendOrder(terms []string, x Operand, desc bool) []string {
+func (p *printer) appendOrder(terms []string, x operand, desc bool) []string {
 	if x.constant != nil {
 		return terms
 	}
 	switch {
-	case x.Native != "":
+	case x.Stored != "":
 	case x.Type.Base == value.TypeEnum:
 		x = p.ordinal(x)
 	case x.Type.Base == value.TypeSet:
 		x = p.convert(x, value.UintType)
 	}
-	term, _ := p.speller.Key(x, true)
+	term, _ := p.speller.Key(x.Operand, true)
 	nulls := " NULLS FIRST"
 	if desc {
 		term, nulls = term+" DESC", " NULLS LAST"
@@ -312,12 +311,12 @@ func (p *printer) appendOrder(terms []string, x Operand, desc bool) []string {
 }
 
 // count prints an argument of LIMIT.
-func (p *printer) count(e tree.Expr) Operand {
-	x := p.expr(&scope{clause: "LIMIT"}, e)
+func (p *printer) count(e tree.Expr) operand {
+	x := p.expr(&namespace{clause: "LIMIT"}, e)
 	if x.constant == nil {
 		return x
 	}
-	return p.derived(x, value.IntType, rowCount)
+	return p.convertConstant(x, value.IntType, rowCount)
 }
 
 // rowCount reads NULL as no rows, and a negative number as a very large one.
@@ -327,76 +326,4 @@ func rowCount(c *value.Context, v value.Value) (value.Value, error) {
 	}
 	n, err := c.Bits(v)
 	return value.Int(int64(min(n, math.MaxInt64/2))), err
-}
-
-func (p *printer) lock(l tree.Lock) string {
-	if !p.syntax.RowLocks {
-		return ""
-	}
-	return lockClause(l, " FOR SHARE")
-}
-
-func lockClause(l tree.Lock, share string) string {
-	var sql string
-	switch {
-	case l.Update:
-		sql = " FOR UPDATE"
-	case l.Share:
-		sql = share
-	default:
-		return ""
-	}
-	switch {
-	case l.NoWait:
-		return sql + " NOWAIT"
-	case l.SkipLocked:
-		return sql + " SKIP LOCKED"
-	default:
-		return sql
-	}
-}
-
-// lockOf restricts a locking clause to the sources whose rows can be locked.
-func lockOf(lock string, sources []*source) string {
-	var tables []string
-	for _, src := range sources {
-		if src.table != nil && !src.table.View && !src.optional {
-			tables = append(tables, src.sql)
-		}
-	}
-	if lock == "" || len(tables) == 0 {
-		return ""
-	}
-	words := strings.Fields(lock)
-	return " " + strings.Join(slices.Insert(words, 2, "OF", commas(tables)), " ")
-}
-
-// scalars prints a subquery that must not have several rows, once for each column.
-func (p *printer) scalars(s *scope, q tree.Query) []Operand {
-	b := p.query(s, q)
-	if b.isOpaque() {
-		return []Operand{{SQL: "(" + b.inner() + ")"}}
-	}
-	volatile := hasEffects(b.fields)
-	guarded := !b.single && p.syntax.ExtraRows != ""
-	if guarded {
-		b = p.wrap(b.exposed())
-	}
-	selecting := func(sql string) string {
-		if guarded {
-			sql = "CASE WHEN count(*) > 1 THEN " + p.syntax.ExtraRows + " ELSE " + sql + " END"
-		}
-		return "(" + b.with + "SELECT " + sql + b.tail + ")"
-	}
-	return mapped(b.fields, func(f field) Operand {
-		x := f.x.at(selecting(p.speller.Plain(f.x)))
-		x.Collated, x.notNull, x.volatile = "", false, volatile
-		if f.x.Unsettled != "" {
-			x.Unsettled, x.Carried = selecting(f.x.Unsettled), f.x.Carried
-		}
-		if len(b.fields) > 1 {
-			p.repeat(x, "a subquery of several columns")
-		}
-		return x
-	})
 }

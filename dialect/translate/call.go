@@ -1,0 +1,110 @@
+package translate
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// anyDecimal is the type in which text is read as an exact number.
+var anyDecimal = value.DecimalType(value.MaxPrecision, 30)
+
+func (p *printer) call(ns *namespace, n *tree.Call) operand {
+	f := builtin.Lookup(n.Name)
+	if f == nil || len(n.Args) < f.MinArgs || len(n.Args) > f.MaxArgs {
+		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
+	}
+	if x, ok := p.predicate(ns, n, false); ok {
+		return x
+	}
+	args := p.exprs(ns, n.Args)
+	c := funcCall{Name: f.Name, Args: args, Type: keepFreeScale(f.Type(mapped(args, operand.arg)), args)}
+	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
+		c.Type = value.IntType
+	}
+	if x, ok := p.fold(f, c); ok {
+		return x
+	}
+	switch f.Name {
+	case "if":
+		return p.printCase(c.Type, "", []string{p.truth(args[0])}, args[1:]).inherit(args[0].withoutText())
+	case "ifnull", "coalesce":
+		return p.coalesce(c)
+	case "nullif":
+		if a, b := args[0], args[1]; p.isRepeatable(a) && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
+			equal := p.compare("=", args[0], args[1], false)
+			return p.printCase(c.Type, "", []string{equal}, []operand{p.literal(value.Null), args[0]}).inherit(args[1].withoutText())
+		}
+	case "find_in_set":
+		if args[0].constant != nil && args[1].Type.Base == value.TypeSet && args[1].column != nil {
+			return p.memberPosition(c)
+		}
+	case "like", "regexp":
+		c.Args = patternArgs(args)
+	}
+	return p.apply(c, n)
+}
+
+// memberPosition is FIND_IN_SET of a constant in a SET column, which counts
+// the type's members and not the value's.
+func (p *printer) memberPosition(c funcCall) operand {
+	found := p.apply(c, nil)
+	members := p.literal(value.String(strings.Join(c.Args[1].Type.Members(), ",")))
+	c.Args = []operand{c.Args[0], c.Args[1].applyCollation(members)}
+	return p.printCase(c.Type, "", []string{p.truth(found)}, []operand{p.apply(c, nil), found})
+}
+
+// keepFreeScale makes a decimal result of a number with no fixed scale have none either.
+func keepFreeScale(t value.Type, args []operand) value.Type {
+	free := value.Type{Base: value.TypeDecimal}
+	if t.Base == value.TypeDecimal && slices.ContainsFunc(args, func(x operand) bool { return x.Type == free }) {
+		return free
+	}
+	return t
+}
+
+// patternArgs makes a match ignore case unless an exact collation was asked
+// for, which a backend's default one was not.
+func patternArgs(args []operand) []operand {
+	return mapped(args, func(x operand) operand {
+		if x.Collation == "" {
+			x.Type.Collation = value.CaseInsensitive
+		}
+		return x
+	})
+}
+
+// apply spells a function. If the backend cannot, the node is left to the client.
+func (p *printer) apply(c funcCall, node tree.Expr) operand {
+	if lead, ok := collationSource(c.Args); ok && lead.explicit {
+		c.Args = mapped(c.Args, lead.applyCollation)
+	}
+	spelled, ok := p.speller.Call(c.forSpeller())
+	x := operand{Operand: spelled}
+	if !ok || p.repeatsAny(x.SQL, c.Args) {
+		if p.gaps == nil || node == nil {
+			return p.invalid(unsupported("the function " + strings.ToUpper(c.Name) + " with these arguments here"))
+		}
+		p.gaps.calls[node] = c
+		x = untyped("(" + commas(mapped(c.Args, sqlOf)) + ")")
+	}
+	if x.SQL == "" {
+		x = p.boolean(x.Cond)
+	}
+	x.Type, x.volatile = c.Type, builtin.IsVolatileWith(c.Name, len(c.Args))
+	return x.inherit(c.Args...)
+}
+
+func (p *printer) cast(ns *namespace, n *tree.Cast) operand {
+	x := p.expr(ns, n.Expr)
+	if x.Const {
+		if v, ok := p.tryEval(func(c *builtin.Context) (value.Value, error) { return value.Cast(&c.Context, x.Value, n.Type) }); ok {
+			return p.bound(binding{param: noParam, literal: v}, n.Type)
+		}
+	}
+	return p.apply(funcCall{Name: dialect.Cast, Args: []operand{x}, Type: n.Type}, n)
+}

@@ -1,0 +1,98 @@
+package translate
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (p *printer) literal(v value.Value) operand {
+	t := builtin.Literal(v).Type
+	if v.Kind() == value.KindBytes {
+		t = value.BytesType
+	}
+	x := p.bound(binding{param: noParam, literal: v}, t)
+	if v.Kind().IsInteger() {
+		x.Digits = len(strings.TrimPrefix(v.Text(), "-"))
+	}
+	return x
+}
+
+// bound prints a value of type t that the client knows.
+func (p *printer) bound(b binding, t value.Type) operand {
+	x := operand{Operand: dialect.Operand{Type: t, Wide: isWide(t)}, constant: &b}
+	sent := b
+	if t.Base == value.TypeBit {
+		sent = b.then(bitsOf)
+	}
+	if b.param == noParam && b.convert == nil {
+		x.Const, x.Value, x.notNull = true, b.literal, !b.literal.IsNull()
+		v, _ := sent.eval(&value.Context{}, nil) // bitsOf fails only in strict mode
+		if v.IsNull() {
+			x.SQL = p.speller.Typed("NULL", t)
+			return x
+		}
+		if sql, ok := p.speller.Literal(v); ok {
+			x.SQL = sql
+			return x
+		}
+	}
+	x.SQL, x.Parameter = p.speller.Typed(p.marker(sent), t), !x.Const
+	return x
+}
+
+// exactDigits is how many digits every backend's numbers hold exactly.
+const exactDigits = 15
+
+func isWide(t value.Type) bool { return t.Base == value.TypeDecimal && t.Precision() > exactDigits }
+
+func bitsOf(c *value.Context, v value.Value) (value.Value, error) {
+	if v.IsNull() {
+		return v, nil
+	}
+	n, err := c.Bits(v)
+	return value.Uint(n), err
+}
+
+// convertConstant returns a constant converted in Go: at once if it is a literal and
+// that raises no condition, and otherwise each time the statement runs.
+func (p *printer) convertConstant(x operand, t value.Type, convert conversion) operand {
+	b := x.constant.then(convert)
+	if b.param == noParam {
+		if v, ok := p.tryEval(func(c *builtin.Context) (value.Value, error) { return b.eval(&c.Context, nil) }); ok {
+			b = binding{param: noParam, literal: v}
+		}
+	}
+	y := p.bound(b, t)
+	y.node, y.explicit, y.Collation = x.node, x.explicit, x.Collation
+	return y
+}
+
+// tryEval computes a value now, and reports whether that raised no condition.
+func (p *printer) tryEval(f func(*builtin.Context) (value.Value, error)) (value.Value, bool) {
+	clean := true
+	c := &builtin.Context{Context: value.Context{Mode: p.mode, Sink: func(value.Level, *sqlerr.Error) { clean = p.persistent }}}
+	v, err := f(c)
+	return v, clean && err == nil
+}
+
+// fold computes a pure function of literals.
+func (p *printer) fold(f *builtin.Func, c funcCall) (operand, bool) {
+	if f.Volatility != builtin.Pure || slices.ContainsFunc(c.Args, func(x operand) bool { return !x.Const }) {
+		return operand{}, false
+	}
+	v, ok := p.tryEval(func(context *builtin.Context) (value.Value, error) {
+		return f.Call(context, c.Type, mapped(c.Args, func(x operand) value.Value { return x.Value }))
+	})
+	if !ok || v.Kind() == value.KindDecimal && v != v.Settle() {
+		return operand{}, false
+	}
+	if v.Kind().IsInteger() {
+		return p.literal(v), true
+	}
+	return p.bound(binding{param: noParam, literal: v}, c.Type), true
+}

@@ -1,0 +1,115 @@
+package translate
+
+import (
+	"regexp"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+func (p *printer) exprs(ns *namespace, list []tree.Expr) []operand {
+	return mapped(list, func(e tree.Expr) operand { return p.expr(ns, e) })
+}
+
+// expr prints an expression that has one value.
+func (p *printer) expr(ns *namespace, e tree.Expr) operand {
+	x, ok := p.groupKey(ns, e)
+	if !ok {
+		x = p.ungrouped(ns, e)
+	}
+	x.node = e
+	return x
+}
+
+func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
+	switch n := e.(type) {
+	case *tree.Literal:
+		return p.literal(n.Value)
+	case *tree.Param:
+		if n.Type.Base == value.TypeNull {
+			return p.literal(value.Null)
+		}
+		return p.bound(binding{param: n.Index}, n.Type)
+	case *tree.Column:
+		return p.column(ns, n)
+	case *tree.Call:
+		return p.call(ns, n)
+	case *tree.Cast:
+		return p.cast(ns, n)
+	case *tree.Case:
+		return p.caseExpr(ns, n)
+	case *tree.Collate:
+		return p.collate(ns, n)
+	case *tree.HostCall:
+		return p.hostCall(ns, n)
+	case *tree.RoutineCall:
+		return p.routineCall(ns, n)
+	case *tree.Aggregate:
+		return p.aggregate(ns, n)
+	case *tree.Subquery, *tree.Row:
+		return p.rowOf(ns, e, 1)[0]
+	case *tree.Exists:
+		return p.boolean("(EXISTS (" + p.query(ns, n.Query).inner() + "))")
+	case *tree.Quantified:
+		return p.quantified(ns, n)
+	case *tree.Default:
+		return p.namedDefault(ns, n)
+	case *tree.Inserted:
+		return p.literal(value.Null)
+	case *tree.Native:
+		return untyped("(" + p.native(ns, n) + ")")
+	default:
+		return p.invalid(unsupported("a variable here"))
+	}
+}
+
+func (p *printer) collate(ns *namespace, n *tree.Collate) operand {
+	x := p.expr(ns, n.Expr)
+	if x.Type.Kind() == value.KindBytes {
+		return x
+	}
+	collation, err := value.ParseCollation(n.Name)
+	if err != nil {
+		return p.invalid(err)
+	}
+	t := value.StringType
+	t.Collation = collation
+	x = p.convert(x, t)
+	y := x.referencedAs(x.SQL)
+	y.Type, y.explicit = t, true
+	if collation == value.Exact {
+		y.Collation = p.syntax.ExactCollation
+	} else if x.Type.Collation == value.Exact {
+		y.Collation = ""
+	}
+	return y
+}
+
+func (p *printer) hostCall(ns *namespace, n *tree.HostCall) operand {
+	args := p.exprs(ns, n.Args)
+	call := *n
+	if call.Type.Base == value.TypeUnknown && call.Name == ":=" && len(args) == 1 {
+		call.Type = args[0].Type
+	}
+	x := operand{Operand: dialect.Operand{Type: call.Type, Wide: isWide(call.Type)}, volatile: call.Effects}.inherit(args...)
+	if p.gaps != nil {
+		x.SQL = "(" + commas(mapped(args, sqlOf)) + ")"
+		return x
+	}
+	x.SQL = p.spellHostCall(&call, mapped(args, operand.forSpeller), func(param *tree.Param) string { return p.expr(ns, param).SQL })
+	return x
+}
+
+// spatial matches the names of MySQL's spatial functions. Where a backend has
+// the same names, they take other values.
+var spatial = regexp.MustCompile(`(?i)^(st_\w+|mbr(contains|within|intersects|overlaps|touches|disjoint|equals?)|(multi)?(point|linestring|polygon)|geometrycollection)$`)
+
+// routineCall prints a call of a function that only the backend may have.
+func (p *printer) routineCall(ns *namespace, n *tree.RoutineCall) operand {
+	if n.Schema == "" && spatial.MatchString(n.Name) {
+		return p.invalid(unsupported("the spatial function " + strings.ToUpper(n.Name)))
+	}
+	return untyped(p.routineName(n) + "(" + commas(mapped(p.exprs(ns, n.Args), sqlOf)) + ")")
+}

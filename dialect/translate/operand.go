@@ -1,0 +1,110 @@
+package translate
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// An operand is a printed expression: the part that a speller sees, and what
+// only the translator needs to know about it.
+type operand struct {
+	dialect.Operand
+
+	column   *dialect.Column // the table column, if the expression is nothing else
+	constant *binding        // set if the client knows the value before the statement runs
+	node     tree.Expr       // the expression that was printed
+	notNull  bool            // the value is never NULL
+	volatile bool            // it has side effects or varies, so it must be evaluated only once
+	exposed  bool            // a subquery that selects it also selects Unsettled, as a second column
+	explicit bool            // its collation comes from a COLLATE clause
+}
+
+// untyped returns an operand whose type only the backend knows.
+func untyped(sql string) operand { return ofType(sql, value.Type{}) }
+
+// ofType returns an operand of which nothing but its type is known.
+func ofType(sql string, t value.Type) operand {
+	return operand{Operand: dialect.Operand{SQL: sql, Type: t}}
+}
+
+// forSpeller returns x for a method of the speller that may hand it back
+// through [dialect.Setting.Convert]. The other methods take x.Operand.
+func (x operand) forSpeller() dialect.Operand {
+	visible := x.Operand
+	visible.Origin = &x
+	return visible
+}
+
+// fromSpeller undoes forSpeller, and keeps the changes that the speller made.
+func fromSpeller(visible dialect.Operand) (x operand) {
+	if origin, ok := visible.Origin.(*operand); ok {
+		x = *origin
+	}
+	x.Operand, x.Origin = visible, nil
+	return x
+}
+
+// A funcCall is a [dialect.FuncCall] whose arguments are the translator's operands.
+type funcCall struct {
+	Name string
+	Args []operand
+	Type value.Type
+}
+
+func (c funcCall) forSpeller() dialect.FuncCall {
+	return dialect.FuncCall{Name: c.Name, Args: mapped(c.Args, operand.forSpeller), Type: c.Type}
+}
+
+// An aggregateCall is a [dialect.AggregateCall] whose arguments are the translator's operands.
+type aggregateCall struct {
+	funcCall
+	Distinct      bool
+	OrderBy, Over string
+}
+
+func (a aggregateCall) forSpeller() dialect.AggregateCall {
+	return dialect.AggregateCall{FuncCall: a.funcCall.forSpeller(), Distinct: a.Distinct, OrderBy: a.OrderBy, Over: a.Over}
+}
+
+func sqlOf(x operand) string { return x.SQL }
+
+// inherit returns x with what it inherits from the operands it is computed from.
+func (x operand) inherit(args ...operand) operand {
+	x.volatile = x.volatile || slices.ContainsFunc(args, func(a operand) bool { return a.volatile })
+	if x.Type.Kind() == value.KindString {
+		if lead, ok := collationSource(args); ok && (lead.explicit || lead.Type.Collation == x.Type.Collation) {
+			x.Collation, x.explicit, x.Type.Collation = lead.Collation, lead.explicit, lead.Type.Collation
+		}
+	}
+	return x
+}
+
+// referencedAs returns x's value as other SQL refers to it, knowing no more of its origin.
+func (x operand) referencedAs(sql string) operand {
+	return operand{Operand: dialect.Operand{SQL: sql, Type: x.Type, Digits: x.Digits, Wide: x.Wide, Collation: x.Collation, AppliedCollation: x.AppliedCollation}, notNull: x.notNull, volatile: x.volatile}
+}
+
+func (x operand) arg() builtin.Arg { return builtin.Arg{Type: x.Type, Const: x.Const, Value: x.Value} }
+
+// withoutText returns x as an operand whose collation is not inherited.
+func (x operand) withoutText() operand { return operand{volatile: x.volatile} }
+
+// stored returns x in the form that an index on it would have.
+func (x operand) stored() string {
+	if x.Stored != "" {
+		return x.Stored
+	}
+	return x.SQL
+}
+
+// nonConstant returns x as an operand that is not known to be constant.
+func (x operand) nonConstant() operand {
+	if x.Type.Base != value.TypeNull {
+		x.constant, x.Const, x.Parameter = nil, false, false
+	}
+	return x
+}

@@ -1,0 +1,160 @@
+package translate
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A printer translates one statement. In a single pass it resolves names,
+// infers types and prints, so that each expression comes out as an [dialect.Operand].
+type printer struct {
+	output
+	describe func(tree.Name) (*dialect.Table, error)
+	mode     value.Mode
+	speller  dialect.Speller
+	root     tree.Stmt
+	aliases  map[string]bool // in lower case
+	gaps     *gaps           // nil unless it only looks for them
+}
+
+func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
+	p := &printer{
+		output:   output{syntax: env.Syntax, persistent: setting.Persistent},
+		describe: func(name tree.Name) (*dialect.Table, error) { return env.Tables.Table(ctx, name) },
+		mode:     env.Mode,
+		aliases:  map[string]bool{},
+	}
+	setting.Mode = env.Mode
+	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {
+		y, ok := p.tryConvert(fromSpeller(x), t)
+		return y.forSpeller(), ok
+	}
+	p.speller = env.Syntax.Speller(setting)
+	p.out.bind, p.out.storing = p.speller.Bind, setting.Storing
+	return p
+}
+
+var nullType = value.Type{Base: value.TypeNull}
+
+// invalid records an error and returns something to go on with.
+func (p *printer) invalid(err error) operand {
+	p.fail(err)
+	return ofType("NULL", nullType)
+}
+
+// maxAlias is shorter than any backend's limit on a name.
+const maxAlias = 30
+
+// alias returns a quoted name like wanted that nothing else in the statement
+// has, so that printed SQL means the same wherever it is put.
+func (p *printer) alias(wanted string) string {
+	if wanted == "" || len(wanted) > maxAlias {
+		wanted = "q"
+	}
+	name := wanted
+	for n := len(p.aliases); p.aliases[strings.ToLower(name)]; n++ {
+		name = wanted + strconv.Itoa(n)
+	}
+	p.aliases[strings.ToLower(name)] = true
+	return p.syntax.Quote(name)
+}
+
+// statement prints a whole statement.
+func (p *printer) statement(stmt tree.Stmt) string {
+	p.root = stmt
+	switch n := stmt.(type) {
+	case *tree.Native:
+		return p.native(&namespace{}, n)
+	case tree.Query:
+		b := p.query(&namespace{}, n)
+		p.out.Columns = b.columns()
+		return b.print(func(_ int, x operand) string { return x.SQL })
+	case *tree.Insert:
+		return p.insert(n)
+	case *tree.Update:
+		return p.update(n)
+	case *tree.Delete:
+		return p.delete(n)
+	case *tree.Foreign:
+		p.refuse(n.Construct)
+	default:
+		p.refuse("this kind of statement here")
+	}
+	return ""
+}
+
+func (p *printer) view(query tree.Query, names []string) string {
+	b := p.query(&namespace{}, query)
+	for i, f := range b.fields {
+		if !isColumnName(f.name) {
+			b.fields[i].name = "Name_exp_" + strconv.Itoa(i+1)
+		}
+	}
+	p.rename(b, names)
+	p.out.Columns = b.columns()
+	return b.print(func(i int, x operand) string {
+		sql := x.Stored
+		if sql == "" {
+			sql = p.collated(x).SQL
+		}
+		if x.Type.Base == value.TypeNull {
+			sql = p.speller.Typed(sql, value.StringType)
+		}
+		return sql + " AS " + p.syntax.Quote(b.fields[i].name)
+	})
+}
+
+// isColumnName reports whether MySQL lets a view's column have a name, or makes one up.
+func isColumnName(name string) bool {
+	const longest = 64
+	return name != "" && !strings.HasSuffix(name, " ") && utf8.RuneCountInString(name) <= longest
+}
+
+// definition returns the scope of an expression in a table's definition.
+func (p *printer) definition(table *dialect.Table, clause string) *namespace {
+	ns := &namespace{clause: clause}
+	ns.add(p.tableSource(table, table.Name.Name, ""))
+	return ns
+}
+
+// isRepeatable reports whether x may be printed more than once. Its length is
+// limited so that nested repetitions stay small, and less strictly once the
+// gaps are filled, because a host call can be long.
+func (p *printer) isRepeatable(x operand) bool {
+	limit := 1 << 22
+	if p.gaps != nil {
+		limit = 1 << 16
+	}
+	return !x.volatile && len(x.SQL) <= limit
+}
+
+// repeat notes that x is about to be printed more than once.
+func (p *printer) repeat(x operand, construct string) {
+	if !p.isRepeatable(x) {
+		p.refuse(construct + " on a very long expression, or on one that has side effects")
+	}
+	if p.gaps != nil && p.gaps.conversions[x.node].Name != "" { // the client would convert it for every use
+		p.refuse(construct + " on an expression of type " + x.Type.Base.String())
+	}
+}
+
+// repeatsAny reports whether sql evaluates an argument more often than it may.
+func (p *printer) repeatsAny(sql string, args []operand) bool {
+	return slices.ContainsFunc(args, func(x operand) bool {
+		if p.isRepeatable(x) {
+			return false
+		}
+		allowed := 0
+		for _, y := range args {
+			allowed += strings.Count(y.SQL, x.SQL)
+		}
+		return strings.Count(sql, x.SQL) > allowed
+	})
+}

@@ -1,0 +1,129 @@
+package translate
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// rowwiseUnlessStrict leaves a write to the client outside strict mode, where MySQL
+// mends a bad value and a backend would refuse it.
+func (p *printer) rowwiseUnlessStrict() {
+	if !p.mode.Strict() && p.out.storing {
+		p.fail(ErrRowwise)
+	}
+}
+
+// fit converts x as storing it in a column does. If perhaps is set, there may
+// be no row to store it in, and then a bad constant is no error.
+func (p *printer) fit(x operand, c *dialect.Column, row int, speculative bool) operand {
+	if x.constant != nil {
+		return p.convertConstant(x, c.Type, storing(p.speller, c, row, speculative))
+	}
+	if c.NotNull && !x.notNull {
+		if p.rowwiseUnlessStrict(); c.Type.Base == value.TypeTimestamp && p.out.storing {
+			p.fail(ErrRowwise)
+		}
+	}
+	if x.Type.Base == value.TypeEnum && c.Type.Kind().IsNumber() {
+		x = p.ordinal(x)
+	}
+	sql, ok := p.speller.Fit(x.forSpeller(), c, row)
+	if !ok || p.repeatsAny(sql, []operand{x}) {
+		return p.invalid(ErrRowwise)
+	}
+	return operand{Operand: dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation}, notNull: c.NotNull, volatile: x.volatile}
+}
+
+// storing returns the conversion of a value that is stored in a column.
+func storing(speller dialect.Speller, c *dialect.Column, row int, speculative bool) conversion {
+	return func(context *value.Context, v value.Value) (value.Value, error) {
+		if v.IsNull() {
+			switch {
+			case !c.NotNull || c.AutoIncrement && !speculative:
+				return v, nil
+			case speculative || c.Type.Base == value.TypeTimestamp || !context.Mode.Strict():
+				return v, ErrRowwise
+			default:
+				return v, sqlerr.BadNull.New(c.Name)
+			}
+		}
+		mode := context.Mode
+		if speculative {
+			context.Mode |= value.ModeStrictAllTables
+		}
+		v, err := Store(context, v, c.Type, c.Name, row)
+		context.Mode = mode
+		if err == nil {
+			err = speller.CheckStorable(c, v)
+		}
+		if err != nil && speculative {
+			err = ErrRowwise
+		}
+		return v, err
+	}
+}
+
+// Store is value.Convert for the type of a [dialect.Column], which may be a decimal of no fixed scale.
+func Store(c *value.Context, v value.Value, t value.Type, name string, row int) (value.Value, error) {
+	if t.Base == value.TypeDecimal && t.Length == 0 && !v.IsNull() {
+		v, err := c.Decimal(v)
+		return v.Settle(), err
+	}
+	return value.Convert(c, v, t, name, row)
+}
+
+// assigned prints what is assigned to a column, which may be the keyword DEFAULT.
+func (p *printer) assigned(ns *namespace, e tree.Expr, c *dialect.Column) operand {
+	if isDefault(e) {
+		return p.defaultOf(c)
+	}
+	return p.expr(ns, e)
+}
+
+func isDefault(e tree.Expr) bool {
+	d, ok := e.(*tree.Default)
+	return ok && d.Column == ""
+}
+
+// namedDefault prints DEFAULT(column).
+func (p *printer) namedDefault(ns *namespace, n *tree.Default) operand {
+	for _, c := range ns.visible {
+		if c.x.column != nil && strings.EqualFold(c.name, n.Column) {
+			return p.defaultOf(c.x.column)
+		}
+	}
+	return p.invalid(sqlerr.UnknownColumn.New(n.Column, ns.clause))
+}
+
+func (p *printer) defaultOf(c *dialect.Column) operand {
+	switch e := c.Default.(type) {
+	case *tree.Native:
+		x := operand{Operand: p.speller.Read("("+p.native(&namespace{}, e)+")", c)}
+		x.AppliedCollation = ""
+		return x
+	case *tree.Call:
+		return p.now(c)
+	case *tree.Literal:
+		return p.fit(p.literal(e.Value), c, 1, false)
+	}
+	if c.NotNull && c.Type.Base == value.TypeEnum {
+		return p.fit(p.literal(value.Int(1)), c, 1, false)
+	}
+	if c.NotNull && !c.AutoIncrement {
+		p.rowwiseUnlessStrict()
+		return p.invalid(sqlerr.NoDefault.New(c.Name))
+	}
+	return p.literal(value.Null)
+}
+
+// now returns the current time as a column holds it.
+func (p *printer) now(c *dialect.Column) operand {
+	t := value.Type{Base: value.TypeDateTime, Scale: c.Type.Scale}
+	x := p.apply(funcCall{Name: "now", Args: []operand{p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
+	x.notNull = true
+	return x
+}

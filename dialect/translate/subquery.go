@@ -1,0 +1,90 @@
+package translate
+
+import (
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+)
+
+// scalars prints a subquery that must not have several rows, once for each column.
+func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
+	b := p.query(ns, q)
+	if b.isOpaque() {
+		return []operand{untyped("(" + b.inner() + ")")}
+	}
+	volatile := hasEffects(b.fields)
+	guarded := !b.single && p.syntax.ExtraRows != ""
+	if guarded {
+		b = p.wrap(b.exposeUnrounded())
+	}
+	selecting := func(sql string) string {
+		if guarded {
+			sql = "CASE WHEN count(*) > 1 THEN " + p.syntax.ExtraRows + " ELSE " + sql + " END"
+		}
+		return "(" + b.with + "SELECT " + sql + b.tail + ")"
+	}
+	return mapped(b.fields, func(f field) operand {
+		x := f.x.referencedAs(selecting(p.speller.StripCollation(f.x.Operand)))
+		x.AppliedCollation, x.notNull, x.volatile = "", false, volatile
+		if f.x.Unrounded != "" {
+			x.Unrounded, x.UnroundedScale = selecting(f.x.Unrounded), f.x.UnroundedScale
+		}
+		if len(b.fields) > 1 {
+			p.repeat(x, "a subquery of several columns")
+		}
+		return x
+	})
+}
+
+// quantified prints IN, ANY and ALL.
+func (p *printer) quantified(ns *namespace, n *tree.Quantified) operand {
+	left := p.row(ns, n.Left)
+	b := p.query(ns, n.Query)
+	if b.native != "" {
+		b.fields = make([]field, len(left))
+	}
+	right := p.ofWidth(b.operands(), len(left))
+	var cond string
+	switch {
+	case p.err != nil:
+	case n.Op == "=" && !n.All:
+		cond = p.inSubquery(left, b)
+	case n.Op == "<>" && n.All:
+		cond = "(NOT " + p.inSubquery(left, b) + ")"
+	case len(left) > 1:
+		p.fail(sqlerr.OperandColumns.New(1))
+	case negated[n.Op] == "" || b.native != "":
+		p.refuse("this comparison with ANY or ALL")
+	case n.All:
+		cond = p.compareAll(n.Op, left[0], b)
+	default:
+		cond = "(NOT " + p.compareAll(negated[n.Op], left[0], b) + ")"
+	}
+	return p.boolean(cond, append(left, right...)...)
+}
+
+func (p *printer) inSubquery(left []operand, b *block) string {
+	l, r := p.rowComparands(left, mapped(b.operands(), operand.nonConstant), false)
+	return "((" + commas(l) + ") IN (" + b.print(func(i int, _ operand) string { return r[i] }) + "))"
+}
+
+// compareAll prints "x op ALL (b)" by comparing x with b's extremes, so that x,
+// which may hold an aggregate, stays outside the subqueries.
+func (p *printer) compareAll(op string, x operand, b *block) string {
+	b = p.wrap(b)
+	v := b.fields[0].x
+	p.repeat(operand{Operand: dialect.Operand{SQL: x.SQL + b.tail}, volatile: x.volatile || v.volatile}, "ANY or ALL")
+	left, key := p.comparands(x.nonConstant(), v, true)
+	extreme := func(direction string) string {
+		return "(SELECT " + key + b.tail + " WHERE " + v.SQL + " IS NOT NULL ORDER BY 1" + direction + " LIMIT 1)"
+	}
+	var holds []string
+	if op[0] != '>' {
+		holds = append(holds, comparison{left, op, extreme("")}.String())
+	}
+	if op[0] != '<' {
+		holds = append(holds, comparison{left, op, extreme(" DESC")}.String())
+	}
+	holds = append(holds, "(NOT EXISTS (SELECT 1"+b.tail+" WHERE "+v.SQL+" IS NULL) OR NULL)")
+	return "(NOT EXISTS (SELECT 1" + b.tail + ") OR " + joined(holds, "AND") + ")"
+}

@@ -1,0 +1,64 @@
+package translate
+
+import (
+	"context"
+	"errors"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// ErrRowwise says that no single statement has the meaning of a write, at all
+// or for the values given. Nothing has happened.
+var ErrRowwise = errors.New("the write must be carried out row by row")
+
+// Statement prints a query, a plain write, a tree.Native or a tree.Foreign. Any
+// other write is [ErrRowwise], except under [dialect.Syntax.Verbatim]. What the backend
+// cannot spell is error 1235, unless [Localize] has replaced it.
+func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
+	if env.Syntax.Speller == nil {
+		v := newVerbatim(env, false)
+		return v.finish(v.statement(stmt))
+	}
+	p := newPrinter(ctx, env, settingOf(stmt))
+	return p.finish(p.statement(stmt))
+}
+
+// View prints the query of a view, whose columns get the given names
+// or else their own.
+func View(ctx context.Context, env dialect.Env, query tree.Query, names []string) (*Translation, error) {
+	if env.Syntax.Speller == nil {
+		v := newVerbatim(env, true)
+		return v.finish(v.statement(query))
+	}
+	p := newPrinter(ctx, env, dialect.Setting{Persistent: true})
+	return p.finish(p.view(query, names))
+}
+
+// Check prints a condition on the columns of a table, for its definition.
+func Check(env dialect.Env, table *dialect.Table, cond tree.Expr) (string, error) {
+	p := newPrinter(context.Background(), env, dialect.Setting{Persistent: true, InTable: true})
+	sql := p.condition(p.definition(table, "CHECK"), cond)
+	return sql, p.err
+}
+
+// Value prints the default or generated value of a table's column.
+func Value(env dialect.Env, table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
+	env.Mode |= value.ModeStrictAllTables
+	p := newPrinter(context.Background(), env, dialect.Setting{Persistent: true, InTable: true})
+	x := p.fit(p.expr(p.definition(table, "DEFAULT"), e), column, 1, false)
+	if errors.Is(p.err, ErrRowwise) {
+		return "", unsupported("this expression as the value of the column " + column.Name)
+	}
+	return p.speller.Write(x.SQL, column), p.err
+}
+
+func settingOf(stmt tree.Stmt) dialect.Setting {
+	switch stmt.(type) {
+	case *tree.Insert, *tree.Update:
+		return dialect.Setting{Storing: true}
+	default:
+		return dialect.Setting{}
+	}
+}

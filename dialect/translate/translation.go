@@ -1,0 +1,74 @@
+package translate
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A Translation is a statement in the backend's SQL. It is immutable.
+type Translation struct {
+	SQL     string
+	Columns []value.Column // nil if only the backend knows them
+	Tables  []*dialect.Table
+	// ReturnsKey is set if an insert gives each row's AUTO_INCREMENT value as
+	// a row of one column. Otherwise that is [dialect.Result.InsertID].
+	ReturnsKey bool
+
+	args    []binding
+	bind    func(value.Value) value.Value
+	storing bool
+	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
+}
+
+// Request binds the values of the statement's tree.Params. It fails with
+// [ErrRowwise] if the statement is not faithful for these values.
+func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect.Request, error) {
+	if t.keys.areMixed(params) {
+		return dialect.Request{}, ErrRowwise
+	}
+	storing := c.Storing
+	c.Storing = t.storing
+	args, err := t.arguments(&c.Context, params)
+	c.Storing = storing
+	return dialect.Request{SQL: t.SQL, Args: args, Columns: t.Columns, Tables: t.Tables, Context: c}, err
+}
+
+func (t *Translation) arguments(c *value.Context, params []value.Value) ([]value.Value, error) {
+	args := make([]value.Value, len(t.args))
+	for i := range t.args {
+		v, err := t.args[i].eval(c, params)
+		if err != nil {
+			return nil, err
+		}
+		args[i] = t.bind(v)
+	}
+	return args, nil
+}
+
+// insertKeys are the values that an insert gives its AUTO_INCREMENT column.
+type insertKeys struct {
+	explicit bool      // a query supplies them
+	rows     []binding // each gives NULL for a key that is to be generated
+}
+
+// HasKey reports whether the statement inserts into a table that has an
+// AUTO_INCREMENT column. Under [dialect.Syntax.Verbatim] that is not known.
+func (t *Translation) HasKey() bool { return t.keys != nil }
+
+// GeneratesKey reports whether an insert leaves its AUTO_INCREMENT values to
+// the backend.
+func (t *Translation) GeneratesKey(params []value.Value) bool {
+	k := t.keys
+	return k != nil && !k.explicit && (len(k.rows) == 0 || k.rows[0].isNull(params))
+}
+
+func (k *insertKeys) areMixed(params []value.Value) bool {
+	if k == nil || len(k.rows) < 2 {
+		return false
+	}
+	first := k.rows[0].isNull(params)
+	return slices.ContainsFunc(k.rows[1:], func(b binding) bool { return b.isNull(params) != first })
+}
