@@ -27,10 +27,10 @@ func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
 func (c *conn) Close() error        { return c.driver.Close() }
 func (c *conn) ExpireTables()       {}
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(wire.Skim(sql, c.syntax.Flavour)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(wire.Summarize(sql, c.syntax.Flavour)) }
 
-func (c *conn) noteEffects(g wire.Gist) {
-	if c.state = g.After(c.state); c.state == dialect.Idle {
+func (c *conn) noteEffects(summary wire.Summary) {
+	if c.state = summary.After(c.state); c.state == dialect.Idle {
 		c.tx = nil
 	}
 }
@@ -43,15 +43,15 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err := wire.Interrupted(ctx); err != nil {
 		return err
 	}
-	g := wire.SkimRequest(r, c.syntax.Flavour)
+	summary := wire.SummarizeRequest(r, c.syntax.Flavour)
 	var err error
 	if r.Control == dialect.NoControl {
 		err = c.driver.Direct(ctx, r)
 	} else {
-		err = c.control(ctx, g)
+		err = c.control(ctx, summary)
 	}
-	if err == nil || g.Ends() {
-		c.noteEffects(g)
+	if err == nil || summary.Ends() {
+		c.noteEffects(summary)
 	}
 	if err != nil {
 		return mapError(ctx, err)
@@ -59,18 +59,18 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	return nil
 }
 
-func (c *conn) control(ctx context.Context, g wire.Gist) error {
+func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 	switch {
-	case g.Needless(c.state):
+	case summary.Needless(c.state):
 		return nil
-	case g.Starts():
-		return c.start(ctx, g.Control == dialect.StartReadOnly)
-	case g.Control == dialect.Commit && c.tx != nil:
+	case summary.Starts():
+		return c.start(ctx, summary.Control == dialect.StartReadOnly)
+	case summary.Control == dialect.Commit && c.tx != nil:
 		return c.tx.Commit()
-	case g.Control == dialect.Rollback && c.tx != nil:
+	case summary.Control == dialect.Rollback && c.tx != nil:
 		return c.tx.Rollback()
 	default:
-		return c.driver.Direct(ctx, &dialect.Request{SQL: g.Standard(c.syntax.Quote)})
+		return c.driver.Direct(ctx, &dialect.Request{SQL: summary.Standard(c.syntax.Quote)})
 	}
 }
 

@@ -13,6 +13,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
@@ -33,16 +34,16 @@ func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
 		return err
 	}
-	g := wire.SkimRequest(r, scan.MySQL)
+	summary := wire.SummarizeRequest(r, scan.MySQL)
 	if r.Control != dialect.NoControl {
-		r = &dialect.Request{SQL: g.Standard(quote)}
+		r = &dialect.Request{SQL: summary.Standard(quote)}
 	}
-	err := c.execute(ctx, r, !r.Unprepared && g.Verb != wire.Transact && (g.Verb != wire.Other || len(r.Args) > 0))
-	if err == nil || g.Verb != wire.Transact {
-		c.noteEffects(r.SQL, g)
+	err := c.execute(ctx, r, !r.Unprepared && summary.Verb != wire.Transact && (summary.Verb != wire.Other || len(r.Args) > 0))
+	if err == nil || summary.Verb != wire.Transact {
+		c.noteEffects(r.SQL, summary)
 	}
 	if err != nil {
-		c.stateUnknown = c.stateUnknown || g.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
+		c.stateUnknown = c.stateUnknown || summary.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
 	}
 	return err
 }
@@ -123,17 +124,17 @@ func (c *conn) kill(ctx context.Context) {
 	c.id = 0
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.MySQL)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.MySQL)) }
 
 // noteEffects forgets whatever a statement may have changed.
-func (c *conn) noteEffects(sql string, g wire.Gist) {
+func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	if c.shadow != nil {
-		c.mirror(sql, g)
+		c.mirror(sql, summary)
 	}
 	switch {
-	case g.Starts() || g.Ends():
-		c.state, c.stateUnknown = g.After(c.state), false
-	case g.Verb == wire.Other:
+	case summary.Starts() || summary.Ends():
+		c.state, c.stateUnknown = summary.After(c.state), false
+	case summary.Verb == wire.Other:
 		c.noteOtherEffects(sql)
 	}
 }
@@ -144,7 +145,7 @@ func (c *conn) noteOtherEffects(sql string) {
 	s := scan.New(sql, scan.MySQL, 0)
 	first := s.Next()
 	is := func(words ...string) bool {
-		return slices.ContainsFunc(words, first.Is) && !wire.IsScript(sql, scan.MySQL)
+		return slices.ContainsFunc(words, first.Is) && !skim.IsScript(sql, scan.MySQL)
 	}
 	switch {
 	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):

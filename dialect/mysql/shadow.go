@@ -44,22 +44,22 @@ func (c *conn) runOnCatalog(ctx context.Context, r *dialect.Request) error {
 }
 
 // mirror does to the shadow what a statement has done to the transaction.
-func (c *conn) mirror(sql string, g wire.Gist) {
+func (c *conn) mirror(sql string, summary wire.Summary) {
 	switch {
-	case g.Starts() || isCommittingDDL(sql):
-		g = wire.Gist{Verb: wire.Transact, Control: dialect.Commit}
-	case g.Verb != wire.Transact:
+	case summary.Starts() || isCommittingDDL(sql):
+		summary = wire.Summary{Verb: wire.Transact, Control: dialect.Commit}
+	case summary.Verb != wire.Transact:
 		return
 	}
-	if g.Control == dialect.Commit && !c.valid() {
-		g.Control = dialect.Rollback
+	if summary.Control == dialect.Commit && !c.valid() {
+		summary.Control = dialect.Rollback
 	}
 	const timeout = 10 * time.Second
 	ctx, cancel := context.WithTimeout(context.Background(), timeout)
 	defer cancel()
-	err := c.shadow.run(ctx, &dialect.Request{Control: g.Control, Savepoint: g.Savepoint})
+	err := c.shadow.run(ctx, &dialect.Request{Control: summary.Control, Savepoint: summary.Savepoint})
 	// A savepoint that the shadow lacks is older than all that it has done.
-	if g.Ends() || g.Control == dialect.RollbackTo && err != nil {
+	if summary.Ends() || summary.Control == dialect.RollbackTo && err != nil {
 		c.dropShadow()
 	}
 }

@@ -28,10 +28,10 @@ const cleanupTimeout = 10 * time.Second
 // A batch is the statements of one round trip. They share one Sync message,
 // so that the server skips all that follow a failure.
 type batch struct {
-	requests []*dialect.Request
-	gists    []wire.Gist
-	checked  []*wire.Description
-	steps    []step
+	requests  []*dialect.Request
+	summaries []wire.Summary
+	checked   []*wire.Description
+	steps     []step
 
 	pipeline *pgconn.Pipeline
 	params   params
@@ -61,7 +61,7 @@ func (b *batch) reset() {
 	clear(b.requests)
 	clear(b.steps)
 	clear(b.row)
-	b.requests, b.gists, b.checked, b.steps = b.requests[:0], b.gists[:0], b.checked[:0], b.steps[:0]
+	b.requests, b.summaries, b.checked, b.steps = b.requests[:0], b.summaries[:0], b.checked[:0], b.steps[:0]
 }
 
 // flush writes the flight and reads its answers. pgconn reads in the background
@@ -79,9 +79,9 @@ func (c *conn) flush(ctx context.Context) failure {
 	for _, d := range b.checked {
 		c.queueCheck(d, state)
 	}
-	for i, g := range b.gists {
+	for i, summary := range b.summaries {
 		c.queueRequest(i, state)
-		state = g.After(state)
+		state = summary.After(state)
 	}
 	result := c.receive(closed)
 	for _, s := range b.steps {
@@ -109,13 +109,13 @@ func (c *conn) queueCheck(d *wire.Description, state dialect.TxState) {
 
 func (c *conn) queueRequest(i int, state dialect.TxState) {
 	b := &c.batch
-	r, g := b.requests[i], b.gists[i]
+	r, summary := b.requests[i], b.summaries[i]
 	r.Result = dialect.Result{}
 	s := step{index: i, request: r}
-	if g.Needless(state) {
+	if summary.Needless(state) {
 		return
 	}
-	before, after := wrapping(r, g, state, i == len(b.requests)-1)
+	before, after := wrapping(r, summary, state, i == len(b.requests)-1)
 	if before != "" {
 		c.queuePlain(s, before)
 	}
@@ -124,32 +124,32 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	} else if before != begin {
 		s.undo = ""
 	}
-	if c.pooled && g.Verb != wire.Transact && state != dialect.Failed {
+	if c.pooled && summary.Verb != wire.Transact && state != dialect.Failed {
 		c.queueSettings(s)
 	}
 	request, text := s, source{sql: r.SQL}
 	request.isRequest = true
 	if r.Control != dialect.NoControl {
-		text.sql = g.Standard(quote)
+		text.sql = summary.Standard(quote)
 	} else if r.Expect != "" {
 		text.expected = len(r.Args) + 1
 	}
 	b.params.set(r.Args, r.Expect)
-	c.queue(request, text, r.Unprepared || g.Verb == wire.Other)
+	c.queue(request, text, r.Unprepared || summary.Verb == wire.Other)
 	if after != "" {
 		c.queuePlain(s, after)
 	}
 }
 
 // wrapping returns the statements that go before and after a request.
-func wrapping(r *dialect.Request, g wire.Gist, state dialect.TxState, last bool) (before, after string) {
+func wrapping(r *dialect.Request, summary wire.Summary, state dialect.TxState, last bool) (before, after string) {
 	guarded := state == dialect.Open && (r.Guard || r.Expect != "")
 	switch {
-	case g.Starts() && state != dialect.Idle:
+	case summary.Starts() && state != dialect.Idle:
 		return commit, ""
-	case guarded && (g.Control == dialect.RollbackTo || g.Control == dialect.Release):
+	case guarded && (summary.Control == dialect.RollbackTo || summary.Control == dialect.Release):
 		return guard, "" // success removes the later savepoint too
-	case g.Verb == wire.Transact:
+	case summary.Verb == wire.Transact:
 		return "", ""
 	case guarded:
 		return guard, releaseGuard
@@ -244,7 +244,7 @@ func (b *batch) receiveStep(s step) (refused, err error) {
 	if !s.isRequest || err != nil {
 		return refused, err
 	}
-	if b.gists[s.index].Control == dialect.Commit && tag.String() == rollback {
+	if b.summaries[s.index].Control == dialect.Commit && tag.String() == rollback {
 		return errRolledBack(), nil
 	}
 	s.request.Result.Affected = tag.RowsAffected()

@@ -149,7 +149,7 @@ func duplicate(e *pgconn.PgError) *sqlerr.Error {
 // if they are not English, by the statement.
 func foreignKey(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	detail := "`" + e.SchemaName + "`.`" + e.TableName + "`, CONSTRAINT `" + e.ConstraintName + "`"
-	if strings.HasPrefix(e.Message, "update or delete") || wire.Skim(r.SQL, scan.Postgres).Verb == wire.Delete {
+	if strings.HasPrefix(e.Message, "update or delete") || wire.Summarize(r.SQL, scan.Postgres).Verb == wire.Delete {
 		return sqlerr.RowIsReferenced.New(detail)
 	}
 	return sqlerr.NoReferencedRow.New(detail)

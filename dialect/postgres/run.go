@@ -12,6 +12,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
@@ -45,7 +46,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 	if err := c.ready(ctx); err != nil {
 		return 0, err
 	}
-	if c.state() == dialect.Failed && wire.SkimRequest(requests[0], scan.Postgres).Starts() {
+	if c.state() == dialect.Failed && wire.SummarizeRequest(requests[0], scan.Postgres).Starts() {
 		_, err := c.runNextBatch(ctx, []*dialect.Request{{Control: dialect.Commit}}) // which fails
 		return 0, err
 	}
@@ -59,12 +60,12 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 	c.fillBatch(requests)
 	defer b.reset()
 	failure := c.flush(ctx)
-	done = len(b.gists)
+	done = len(b.summaries)
 	if failure.err != nil {
 		done = failure.step.index
 	}
-	for i, g := range b.gists[:done] {
-		c.noteEffects(requests[i].SQL, g)
+	for i, summary := range b.summaries[:done] {
+		c.noteEffects(requests[i].SQL, summary)
 	}
 	if failure.err == nil {
 		for _, d := range b.checked {
@@ -72,7 +73,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 		}
 		return done, nil
 	}
-	return done, c.recover(ctx, failure, b.gists[done])
+	return done, c.recover(ctx, failure, b.summaries[done])
 }
 
 func (c *conn) ready(ctx context.Context) error {
@@ -104,8 +105,8 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 		if i > 0 && c.needsReload(r) {
 			break
 		}
-		g := wire.SkimRequest(r, scan.Postgres)
-		b.gists = append(b.gists, g)
+		summary := wire.SummarizeRequest(r, scan.Postgres)
+		b.summaries = append(b.summaries, summary)
 		b.requests = append(b.requests, r)
 		if c.state() == dialect.Failed {
 			break
@@ -115,15 +116,15 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 				b.checked = append(b.checked, d)
 			}
 		}
-		undoes := g.Control == dialect.Rollback || g.Control == dialect.RollbackTo
-		if g.Verb == wire.Other && !c.defining || undoes && (c.settingsUncommitted || c.catalog.Uncommitted()) {
+		undoes := summary.Control == dialect.Rollback || summary.Control == dialect.RollbackTo
+		if summary.Verb == wire.Other && !c.defining || undoes && (c.settingsUncommitted || c.catalog.Uncommitted()) {
 			break
 		}
 	}
 }
 
 // recover undoes what a failed step was wrapped in, and returns its error.
-func (c *conn) recover(ctx context.Context, f failure, g wire.Gist) error {
+func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) error {
 	if f.undo != "" && c.state() == dialect.Failed {
 		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 		defer cancel()
@@ -131,8 +132,8 @@ func (c *conn) recover(ctx context.Context, f failure, g wire.Gist) error {
 			return wire.Lost(errors.Join(err, c.pg.Close(cleanup)))
 		}
 	}
-	if g.Ends() && c.state() == dialect.Idle {
-		c.noteEffects("", wire.Gist{Verb: wire.Transact, Control: dialect.Rollback})
+	if summary.Ends() && c.state() == dialect.Idle {
+		c.noteEffects("", wire.Summary{Verb: wire.Transact, Control: dialect.Rollback})
 	}
 	e, fromServer := errors.AsType[*pgconn.PgError](f.err)
 	switch {
@@ -179,15 +180,15 @@ func isUnexpected(e *pgconn.PgError) bool {
 	return strings.Contains(e.Message, changed) || e.Code == undefinedTable || e.Code == undefinedSchema
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.Postgres)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.Postgres)) }
 
 // noteEffects forgets whatever a statement may have changed.
-func (c *conn) noteEffects(sql string, g wire.Gist) {
+func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	switch {
 	case c.defining:
-	case g.Verb == wire.Transact:
-		c.noteControl(g)
-	case g.Verb == wire.Other, g.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
+	case summary.Verb == wire.Transact:
+		c.noteControl(summary)
+	case summary.Verb == wire.Other, summary.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
 		c.forgetOverridden(sql)
 		if !isHarmless(sql) {
 			c.catalog.Changed(c.state())
@@ -208,7 +209,7 @@ var (
 func isHarmless(sql string) bool {
 	s := scan.New(sql, scan.Postgres, 0)
 	switch first := s.Next(); {
-	case wire.IsScript(sql, scan.Postgres):
+	case skim.IsScript(sql, scan.Postgres):
 		return false
 	case first.Is("SET") || first.Is("SELECT"):
 		sql = strings.ToLower(sql)
@@ -218,13 +219,13 @@ func isHarmless(sql string) bool {
 	}
 }
 
-func (c *conn) noteControl(g wire.Gist) {
-	if c.catalog.NoteControl(g) {
+func (c *conn) noteControl(summary wire.Summary) {
+	if c.catalog.NoteControl(summary) {
 		c.statements.Purge()
 		c.session = nil
 	}
-	if g.Control == dialect.Rollback || g.Control == dialect.RollbackTo {
+	if summary.Control == dialect.Rollback || summary.Control == dialect.RollbackTo {
 		c.settingsLost = c.settingsLost || c.settingsUncommitted
 	}
-	c.settingsUncommitted = c.settingsUncommitted && !g.Ends()
+	c.settingsUncommitted = c.settingsUncommitted && !summary.Ends()
 }

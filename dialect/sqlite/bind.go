@@ -46,7 +46,7 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 
 // Relay implements dialect.DriverAdapter.
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
-	if c.overridesForeignKeys(ctx, r, wire.Skim(r.SQL, scan.SQLite)) {
+	if c.overridesForeignKeys(ctx, r, wire.Summarize(r.SQL, scan.SQLite)) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}
 	outer := c.context
@@ -55,7 +55,7 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	err := wire.Relay(ctx, c.Driver(), r, wire.Arguments(r, toDriver), read)
 	c.depth--
 	c.context = outer
-	if c.noteEffects(r.SQL, wire.Gist{Verb: wire.Read}); err != nil {
+	if c.noteEffects(r.SQL, wire.Summary{Verb: wire.Read}); err != nil {
 		return c.mapError(ctx, err, r)
 	}
 	return nil

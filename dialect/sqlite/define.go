@@ -37,7 +37,7 @@ func (d definer) Atomically(ctx context.Context, temporary bool, f func() error)
 		return f()
 	}
 	step := func(ctx context.Context, control dialect.Control) error {
-		return d.control(ctx, wire.Gist{Verb: wire.Transact, Control: control, Savepoint: "sproc_define"})
+		return d.control(ctx, wire.Summary{Verb: wire.Transact, Control: control, Savepoint: "sproc_define"})
 	}
 	open, keep, discard := dialect.Savepoint, dialect.Release, []dialect.Control{dialect.RollbackTo, dialect.Release}
 	if d.state() == dialect.Idle {

@@ -194,7 +194,7 @@ func keyName(subject string, tables []*dialect.Table) string {
 // foreignKey works out which side of a constraint failed. Ours are RESTRICT on
 // the parent's side, which SQLite reports as a trigger's failure.
 func foreignKey(code int, r *dialect.Request) *sqlerr.Error {
-	t, verb := target(r), wire.Skim(r.SQL, scan.SQLite).Verb
+	t, verb := target(r), wire.Summarize(r.SQL, scan.SQLite).Verb
 	detail := "`" + t.Name.Schema + "`.`" + t.Name.Name + "`"
 	if code == lib.SQLITE_CONSTRAINT_TRIGGER || verb == wire.Delete || verb == wire.Update && t.SQL != "" && t.ForeignKeys == nil {
 		return sqlerr.RowIsReferenced.New(detail)

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
@@ -19,25 +20,25 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
 		return err
 	}
-	g := wire.SkimRequest(r, scan.SQLite)
+	summary := wire.SummarizeRequest(r, scan.SQLite)
 	if r.Control != dialect.NoControl {
-		return c.control(ctx, g)
+		return c.control(ctx, summary)
 	}
-	if c.tx.readOnly && g.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
+	if c.tx.readOnly && summary.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
 		return sqlerr.ReadOnly.New()
 	}
-	if c.overridesForeignKeys(ctx, r, g) {
+	if c.overridesForeignKeys(ctx, r, summary) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}
 	err := c.execute(ctx, r)
 	if err == nil {
-		c.noteEffects(r.SQL, g)
+		c.noteEffects(r.SQL, summary)
 	}
 	// SQLite goes on reporting the figures of the last write.
-	if r.Rows == nil && !g.Verb.Writes() {
+	if r.Rows == nil && !summary.Verb.Writes() {
 		r.Result.Affected = 0
 	}
-	if g.Verb != wire.Insert || r.Result.Affected == 0 {
+	if summary.Verb != wire.Insert || r.Result.Affected == 0 {
 		r.Result.InsertID = 0
 	}
 	return err
@@ -46,8 +47,8 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 // overridesForeignKeys reports whether foreign_key_checks, rather than the
 // application's pragma, must govern a statement. One that runs inside another
 // shares the setting, which cannot change then.
-func (c *conn) overridesForeignKeys(ctx context.Context, r *dialect.Request, g wire.Gist) bool {
-	if c.depth > 0 || !g.Verb.Writes() && !strings.Contains(r.SQL, hostFunction) {
+func (c *conn) overridesForeignKeys(ctx context.Context, r *dialect.Request, summary wire.Summary) bool {
+	if c.depth > 0 || !summary.Verb.Writes() && !strings.Contains(r.SQL, hostFunction) {
 		return false
 	}
 	if !c.searchedForeignKeys { // the statement may be native, with no table described for it
@@ -62,7 +63,7 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request) error {
 	if err == nil {
 		return nil
 	}
-	c.noteEffects(r.SQL, wire.Gist{Verb: wire.Read})
+	c.noteEffects(r.SQL, wire.Summary{Verb: wire.Read})
 	return c.mapError(ctx, err, r)
 }
 
@@ -81,18 +82,18 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 	return c.driver.Prepared(ctx, "", r)
 }
 
-func (c *conn) control(ctx context.Context, g wire.Gist) error {
+func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 	state := c.state()
-	if g.Needless(state) {
+	if summary.Needless(state) {
 		return nil
 	}
-	if g.Starts() && state != dialect.Idle {
-		if err := c.control(ctx, wire.Gist{Verb: wire.Transact, Control: dialect.Commit}); err != nil {
+	if summary.Starts() && state != dialect.Idle {
+		if err := c.control(ctx, wire.Summary{Verb: wire.Transact, Control: dialect.Commit}); err != nil {
 			return err
 		}
 	}
-	r := dialect.Request{SQL: g.Standard(quote)}
-	switch g.Control {
+	r := dialect.Request{SQL: summary.Standard(quote)}
+	switch summary.Control {
 	case dialect.Start:
 		r.SQL = "BEGIN IMMEDIATE"
 	case dialect.StartReadOnly:
@@ -100,11 +101,11 @@ func (c *conn) control(ctx context.Context, g wire.Gist) error {
 	default:
 	}
 	err := c.execute(ctx, &r)
-	if g.Control == dialect.Start && sqlerr.ReadOnly.Is(err) {
+	if summary.Control == dialect.Start && sqlerr.ReadOnly.Is(err) {
 		err = c.execute(ctx, &dialect.Request{SQL: "BEGIN"})
 	}
 	if err == nil {
-		c.noteEffects(r.SQL, g)
+		c.noteEffects(r.SQL, summary)
 	}
 	return err
 }
@@ -118,20 +119,20 @@ func (c *conn) state() dialect.TxState {
 	return dialect.Idle
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Skim(sql, scan.SQLite)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.SQLite)) }
 
 // noteEffects forgets whatever a statement may have changed, whether or not it failed.
-func (c *conn) noteEffects(sql string, g wire.Gist) {
+func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	switch {
-	case g.Verb == wire.Other:
+	case summary.Verb == wire.Other:
 		c.catalog.Changed(c.state())
-		c.tx.opaque = c.tx.opaque || c.handle.untouched() && wire.IsScript(sql, scan.SQLite)
-	case g.Verb == wire.Transact && !g.Ends():
-		c.catalog.NoteControl(g)
-		c.tx.record(g)
+		c.tx.opaque = c.tx.opaque || c.handle.untouched() && skim.IsScript(sql, scan.SQLite)
+	case summary.Verb == wire.Transact && !summary.Ends():
+		c.catalog.NoteControl(summary)
+		c.tx.record(summary)
 	}
 	if !c.handle.inTransaction() { // SQLite also ends one by itself, on some errors
-		c.catalog.NoteControl(wire.Gist{Control: dialect.Rollback})
+		c.catalog.NoteControl(wire.Summary{Control: dialect.Rollback})
 		c.tx = transaction{savepoints: c.tx.savepoints[:0]}
 	}
 }
@@ -144,19 +145,19 @@ type transaction struct {
 	savepoints []string
 }
 
-func (t *transaction) record(g wire.Gist) {
+func (t *transaction) record(summary wire.Summary) {
 	i := len(t.savepoints) - 1
-	for i >= 0 && !strings.EqualFold(t.savepoints[i], g.Savepoint) {
+	for i >= 0 && !strings.EqualFold(t.savepoints[i], summary.Savepoint) {
 		i--
 	}
 	switch {
-	case g.Starts():
+	case summary.Starts():
 		if !t.begun && len(t.savepoints) == 0 { // or else it failed
-			t.begun, t.readOnly = true, g.Control == dialect.StartReadOnly
+			t.begun, t.readOnly = true, summary.Control == dialect.StartReadOnly
 		}
-	case g.Control == dialect.Savepoint:
-		t.savepoints = append(t.savepoints, g.Savepoint)
-	case i >= 0 && g.Control == dialect.RollbackTo:
+	case summary.Control == dialect.Savepoint:
+		t.savepoints = append(t.savepoints, summary.Savepoint)
+	case i >= 0 && summary.Control == dialect.RollbackTo:
 		t.savepoints = t.savepoints[:i+1]
 	case i >= 0:
 		t.savepoints = t.savepoints[:i]

@@ -89,7 +89,7 @@ func (s *Scanner) token() Kind {
 		return Word
 	case isDigit(c), c == '.' && isDigit(s.at(1)) && s.pos != s.nameEnd:
 		return s.number()
-	case c == '\'', c == '"', c == '`' && s.flavour != Postgres:
+	case c == '\'', c == '"', c == '`' && s.flavour.HasBackticks():
 		return s.quoted(backslashes(s.flavour, s.mode))
 	case c == '[' && s.flavour == SQLite && s.pos != s.dotEnd:
 		return s.through(1, "]", QuotedName)

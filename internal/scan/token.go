@@ -5,17 +5,6 @@ import (
 	"strings"
 )
 
-// A Flavour is one database's rules for quotes, comments and placeholders.
-type Flavour uint8
-
-// The flavours.
-const (
-	MySQL    Flavour = iota // ? placeholders, backticks, # and version comments
-	Postgres                // $1 placeholders, dollar quotes, E'…', nested comments
-	SQLite                  // ?, ?1, :a, @a and $a placeholders, [a] and backticks
-	Standard                // ? and $1 placeholders, "a" and '…' only
-)
-
 // A Kind classifies a token.
 type Kind uint8
 

@@ -56,6 +56,7 @@ func TestVerb(t *testing.T) {
 
 		"WITH a AS (SELECT 1) DELETE FROM t":                             "DELETE",
 		"WITH a (x) AS (DELETE FROM t RETURNING x) SELECT 1":             "SELECT",
+		"WITH merge AS (SELECT 1) UPDATE t":                              "UPDATE",
 		"WITH a AS (SELECT 1) (SELECT * FROM a)":                         "SELECT",
 		"WITH a AS (SELECT (1)), b AS MATERIALIZED (TABLE a) MERGE INTO": "MERGE",
 	}

@@ -45,5 +45,5 @@ func startsMain(previous, t scan.Token) bool {
 	if t.Is("(") {
 		return previous.Is(")")
 	}
-	return VerbOf(t) != Other && !previous.Is(".")
+	return VerbOf(t) != Other && !previous.IsAny("WITH", "RECURSIVE", ",", ".") // there it is a name
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 )
 
@@ -18,7 +19,7 @@ func Cut(raw *tree.Native, flavour scan.Flavour, holes Holes) *tree.Native {
 		}
 		return p.Token
 	})
-	c.open[0].names = tokenAt(c.tokens, 0).IsAny("create", "alter", "drop", "truncate")
+	c.open[0].names = skim.At(c.tokens, 0).IsAny("create", "alter", "drop", "truncate")
 	if parts := c.until(func(scan.Token) bool { return false }); c.changed {
 		return &tree.Native{Parts: parts}
 	}
@@ -81,7 +82,7 @@ func (c *cutter) inside(e tree.Expr) tree.Expr {
 	})
 }
 
-func (c *cutter) at(n int) scan.Token { return tokenAt(c.tokens, c.pos+n) }
+func (c *cutter) at(n int) scan.Token { return skim.At(c.tokens, c.pos+n) }
 
 func (c *cutter) name(n int) string { return scan.Unquote(c.at(n), c.flavour, 0) }
 
@@ -92,16 +93,16 @@ var clauseWords = scan.Words(`where having group order limit offset returning va
 func (c *cutter) follow() {
 	t, here := c.at(0), &c.open[len(c.open)-1]
 	switch {
-	case nesting(t) > 0:
+	case skim.Nesting(t) > 0:
 		c.open = append(c.open, c.entering(*here))
-	case nesting(t) < 0 && len(c.open) > 1:
+	case skim.Nesting(t) < 0 && len(c.open) > 1:
 		c.open = c.open[:len(c.open)-1]
 	case t.Kind != scan.Word || c.at(-1).Is("."):
 	case t.IsAny("select", "delete"):
 		*here = place{statement: true}
 	case here.names:
 	case t.Is("on") && c.at(-1).Is("distinct"):
-		c.afterDistinctOn = closing(c.tokens, c.pos+1) + 1
+		c.afterDistinctOn = skim.Closing(c.tokens, c.pos+1) + 1
 	case t.Is("update"):
 		*here = place{statement: true, tables: !c.at(-1).Is("key"), targets: c.at(-1).Is("key")}
 	case t.Is("set"):
@@ -117,7 +118,7 @@ func (c *cutter) follow() {
 func (c *cutter) entering(outer place) place {
 	previous := c.at(-1)
 	switch {
-	case c.at(1).IsAny("select", "with", "values", "insert", "update", "delete"):
+	case c.at(1).IsAny("select", "with", "values", "insert", "update", "delete"): // a nested statement
 		return place{}
 	case outer.names, previous.IsAny("conflict", "using", "insert"), outer.targets && previous.IsAny("set", ","):
 		return place{names: true}
@@ -194,17 +195,17 @@ func (c *cutter) local(field string, n int) tree.Expr {
 
 // call makes a hole of a call whose name has n tokens, if it is ours.
 func (c *cutter) call(name tree.Name, n int) tree.Expr {
-	if c.Function == nil || len(c.open) > maxParentheses || !c.Function(name) || closing(c.tokens, c.pos+n) == len(c.tokens) {
+	if c.Function == nil || len(c.open) > maxParentheses || !c.Function(name) || skim.Closing(c.tokens, c.pos+n) == len(c.tokens) {
 		return nil
 	}
 	call := &tree.RoutineCall{Schema: name.Schema, Name: name.Name}
 	c.pos += n + 1
 	c.open = append(c.open, place{})
-	for nesting(c.at(0)) >= 0 && c.pos < len(c.parts) {
+	for skim.Nesting(c.at(0)) >= 0 && c.pos < len(c.parts) {
 		if len(call.Args) > 0 {
 			c.pos++ // the comma
 		}
-		parts := c.until(func(t scan.Token) bool { return t.Is(",") || nesting(t) < 0 })
+		parts := c.until(func(t scan.Token) bool { return t.Is(",") || skim.Nesting(t) < 0 })
 		if len(parts) > 0 {
 			parts[0].Space = ""
 		}

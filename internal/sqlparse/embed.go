@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 )
 
@@ -21,10 +22,10 @@ func (r *Reader) ExprUntil(stop func(scan.Token) bool) tree.Expr {
 	start, depth, cases := r.pos, 0, 0
 	for ; !r.AtEnd(); r.pos++ {
 		t, i := r.Peek(), r.pos-start
-		if depth += nesting(t); depth < 0 {
+		if depth += skim.Nesting(t); depth < 0 {
 			break
 		}
-		if depth > 0 || afterDot(r.tokens[start:], i) {
+		if depth > 0 || skim.AfterDot(r.tokens[start:], i) {
 			continue
 		}
 		ended := afterOperand(r.tokens[start:], i)
@@ -69,7 +70,7 @@ func (r *Reader) skipParentheses() {
 		if r.AtEnd() {
 			r.Unexpected()
 		}
-		depth += nesting(r.Next())
+		depth += skim.Nesting(r.Next())
 	}
 }
 
@@ -210,10 +211,10 @@ func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 	}
 	depth, verb := 0, ""
 	for i, t := range tokens {
-		switch depth += nesting(t); {
-		case t.Kind != scan.Word || afterDot(tokens, i) || depth > 0 && !tokens[0].Is("("):
+		switch depth += skim.Nesting(t); {
+		case t.Kind != scan.Word || skim.AfterDot(tokens, i) || depth > 0 && !tokens[0].Is("("):
 		case t.Is("into") && (verb == "select" || verb == "returning"):
-			if tokenAt(tokens, i+1).IsAny("outfile", "dumpfile") && tokenAt(tokens, i+2).Kind == scan.String {
+			if skim.At(tokens, i+1).IsAny("outfile", "dumpfile") && skim.At(tokens, i+2).Kind == scan.String {
 				return tokens, nil
 			}
 			clause := r.over(tokens[i:])

@@ -9,6 +9,7 @@ import (
 
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -135,7 +136,7 @@ func (c *converter) named(name string, args ...tree.Expr) tree.Expr {
 // callOffset returns where the first call of a function stands.
 func (c *converter) callOffset(name string) int {
 	for i, t := range c.tokens {
-		if t.Is(name) && tokenAt(c.tokens, i+1).Is("(") {
+		if t.Is(name) && skim.At(c.tokens, i+1).Is("(") {
 			return t.Offset
 		}
 	}

@@ -5,6 +5,7 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -36,7 +37,7 @@ func (p *patcher) jsonTable() {
 
 // nestsJSONTable reports whether the open parentheses hold another JSON_TABLE.
 func (p *patcher) nestsJSONTable() bool {
-	return !p.Failed() && slices.ContainsFunc(p.tokens[p.pos:closing(p.tokens, p.pos-1)], func(t scan.Token) bool { return t.Is("json_table") })
+	return !p.Failed() && slices.ContainsFunc(p.tokens[p.pos:skim.Closing(p.tokens, p.pos-1)], func(t scan.Token) bool { return t.Is("json_table") })
 }
 
 // jsonRows reads path COLUMNS "(" column {"," column} ")".

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -122,7 +123,7 @@ func (p *patcher) emitMark(role role, e tree.Expr) { p.emit("'" + p.mark(role, e
 // step respells the next token, with those that belong to it.
 func (p *patcher) step() {
 	t := p.Peek()
-	ended, previous := afterOperand(p.tokens, p.pos), tokenAt(p.tokens, p.pos-1)
+	ended, previous := afterOperand(p.tokens, p.pos), skim.At(p.tokens, p.pos-1)
 	switch {
 	case t.Kind == scan.Punct:
 		p.punct(t)
@@ -196,7 +197,7 @@ func (p *patcher) keyword(t scan.Token) {
 
 // hasComma reports whether the parentheses that come next hold a list.
 func (p *patcher) hasComma() bool {
-	inside := p.over(p.tokens[p.pos+1 : closing(p.tokens, p.pos)])
+	inside := p.over(p.tokens[p.pos+1 : skim.Closing(p.tokens, p.pos)])
 	return !inside.atQuery() && inside.Ahead(inside.Find(func(t scan.Token) bool { return t.Is(",") })).Is(",")
 }
 
@@ -207,7 +208,7 @@ func (p *patcher) parenthesisePattern() bool {
 	for ; i < len(p.tokens) && !p.tokens[i].IsAny("case", "interval", "like", "rlike", "regexp"); i++ {
 		switch t := p.tokens[i]; {
 		case t.Is("("):
-			i = closing(p.tokens, i)
+			i = skim.Closing(p.tokens, i)
 		case !afterOperand(p.tokens, i) || t.IsAny(".", "collate"):
 		case t.IsAny("+", "-", "*", "/", "%", "div", "mod", "|", "&", "^", "<<", ">>"):
 			arithmetic = true
@@ -241,7 +242,7 @@ func (p *patcher) punct(t scan.Token) {
 	case t.Is(",") && g.cast != nil && g.function.Is("convert"):
 		p.Next()
 		p.endCast(p.castType())
-	case t.Is("[") && afterDot(p.tokens, p.pos):
+	case t.Is("[") && skim.AfterDot(p.tokens, p.pos):
 		p.emitName(p.ordinal())
 	case t.Is("||") && !p.mode.Has(value.ModePipesAsConcat) && (!p.native || p.backend == scan.MySQL):
 		p.Next()

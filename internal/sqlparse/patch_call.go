@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -12,7 +13,7 @@ import (
 func (p *patcher) call(name scan.Token) bool {
 	lower := strings.ToLower(name.Text)
 	switch arity, isAggregate := aggregates[lower]; {
-	case isAggregate && (!arity.window || tokenAt(p.tokens, closing(p.tokens, p.pos+1)+1).IsAny("over", "respect", "ignore")):
+	case isAggregate && (!arity.window || skim.At(p.tokens, skim.Closing(p.tokens, p.pos+1)+1).IsAny("over", "respect", "ignore")):
 		p.aggregateCall(lower)
 	case name.IsAny("cast", "convert", "char"):
 		p.castCall()

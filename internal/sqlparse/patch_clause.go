@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -13,7 +14,7 @@ import (
 func (p *patcher) clause(ended bool) bool {
 	switch g := p.group(); {
 	case p.foreignClause(ended):
-	case p.At("json_table", "(") && tokenAt(p.tokens, p.pos-1).IsAny("from", "join", "straight_join", "using", ",", "("):
+	case p.At("json_table", "(") && skim.At(p.tokens, p.pos-1).IsAny("from", "join", "straight_join", "using", ",", "("):
 		p.jsonTable()
 	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
 		p.castClause()
@@ -42,7 +43,7 @@ func (p *patcher) clause(ended bool) bool {
 	return true
 }
 
-func afterAs(tokens []scan.Token, i int) bool { return tokenAt(tokens, i-1).Is("as") }
+func afterAs(tokens []scan.Token, i int) bool { return skim.At(tokens, i-1).Is("as") }
 
 func startsOperand(t scan.Token) bool {
 	return t.Kind != scan.EOF && (t.Kind != scan.Punct || t.Is("(")) && (!reserved.Has(t) || t.IsAny("char", "null", "if"))
@@ -116,7 +117,7 @@ var foreignPhrases = map[string][]string{
 
 // foreignClause fails as unsupported at a construct that the tree cannot hold.
 func (p *patcher) foreignClause(ended bool) bool {
-	t, previous := p.Peek(), tokenAt(p.tokens, p.pos-1)
+	t, previous := p.Peek(), skim.At(p.tokens, p.pos-1)
 	if t.Kind != scan.Word {
 		return false
 	}
@@ -132,7 +133,7 @@ func (p *patcher) foreignClause(ended bool) bool {
 		construct = "a fraction in a window's frame"
 	case t.Is("values") && p.tableValues(previous):
 		construct = "VALUES as a query"
-	case previous.Is("as") && tokenAt(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:
+	case previous.Is("as") && skim.At(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:
 		construct = "a list of columns after a derived table"
 	default:
 		return false

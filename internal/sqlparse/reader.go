@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -128,7 +129,7 @@ func (r *Reader) Next() scan.Token {
 func (r *Reader) Offset() int { return r.Peek().Offset }
 
 // End returns where the last token that r passed ends.
-func (r *Reader) End() int { return tokenAt(r.tokens, r.pos-1).End() }
+func (r *Reader) End() int { return skim.At(r.tokens, r.pos-1).End() }
 
 // Since returns the text from an offset to [Reader.End].
 func (r *Reader) Since(offset int) string { return r.text[offset:max(offset, r.End())] }
@@ -147,10 +148,10 @@ func (r *Reader) Native() bool { return r.native }
 func (r *Reader) Find(match func(scan.Token) bool) int {
 	for n, depth := 0, 0; ; n++ {
 		t := r.Ahead(n)
-		if t.Kind == scan.EOF || t.Is(";") || depth == 0 && !afterDot(r.tokens, r.pos+n) && match(t) {
+		if t.Kind == scan.EOF || t.Is(";") || depth == 0 && !skim.AfterDot(r.tokens, r.pos+n) && match(t) {
 			return n
 		}
-		depth += nesting(t)
+		depth += skim.Nesting(t)
 	}
 }
 
@@ -236,7 +237,7 @@ func Parenthesised[T any](r *Reader, item func() T) (list []T) {
 
 // Name reads an identifier.
 func (r *Reader) Name() string {
-	if t := r.Peek(); !t.IsName() || reserved.Has(t) && !afterDot(r.tokens, r.pos) && !r.Ahead(1).Is(".") {
+	if t := r.Peek(); !t.IsName() || reserved.Has(t) && !skim.AfterDot(r.tokens, r.pos) && !r.Ahead(1).Is(".") {
 		r.Unexpected()
 	}
 	return r.Value(r.Next())

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -119,7 +120,7 @@ func (r *Reader) length() int {
 func (r *Reader) castText() value.Type {
 	length, start := r.length(), r.pos
 	for r.typeAttribute() {
-		r.checkEncoding(r.Value(tokenAt(r.tokens, r.pos-1)))
+		r.checkEncoding(r.Value(skim.At(r.tokens, r.pos-1)))
 	}
 	t, err := value.ParseType("varchar " + r.spell(r.tokens[start:r.pos]))
 	r.FailAt(r.Offset(), err)

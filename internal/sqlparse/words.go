@@ -1,6 +1,9 @@
 package sqlparse
 
-import "github.com/sproc/sproc/internal/scan"
+import (
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
+)
 
 // reserved are the words that neither MySQL nor MariaDB takes as a name.
 var reserved = scan.Words(`accessible add all alter analyze and as asc asensitive before between bigint binary blob
@@ -48,7 +51,7 @@ var (
 // afterOperand reports whether an operand ends just before tokens[i], so that
 // tokens[i] is an operator, an alias or the start of a clause.
 func afterOperand(tokens []scan.Token, i int) bool {
-	if i > 0 && infixWords.Has(tokens[i-1]) && !afterDot(tokens, i-1) {
+	if i > 0 && infixWords.Has(tokens[i-1]) && !skim.AfterDot(tokens, i-1) {
 		return !endsOperand(tokens, i-2)
 	}
 	return endsOperand(tokens, i-1)
@@ -61,7 +64,7 @@ func endsOperand(tokens []scan.Token, i int) bool {
 	switch t := tokens[i]; {
 	case t.Kind == scan.Punct:
 		return t.IsAny(")", "]", "}")
-	case t.Kind != scan.Word || afterDot(tokens, i):
+	case t.Kind != scan.Word || skim.AfterDot(tokens, i):
 		return true
 	case t.Is("binary"):
 		return i > 0 && tokens[i-1].IsAny("collate", "::")
@@ -70,41 +73,4 @@ func endsOperand(tokens []scan.Token, i int) bool {
 	default:
 		return !selectOptions.Has(t)
 	}
-}
-
-func afterDot(tokens []scan.Token, i int) bool { return i > 0 && tokens[i-1].Is(".") }
-
-// tokenAt returns tokens[i], or the end of the text if there is none.
-func tokenAt(tokens []scan.Token, i int) scan.Token {
-	if 0 <= i && i < len(tokens) {
-		return tokens[i]
-	}
-	return scan.Token{}
-}
-
-// nesting returns how t changes the depth of brackets.
-func nesting(t scan.Token) int {
-	if t.Kind != scan.Punct {
-		return 0
-	}
-	switch t.Text {
-	case "(", "[":
-		return 1
-	case ")", "]":
-		return -1
-	default:
-		return 0
-	}
-}
-
-// closing returns the index of the bracket that closes the one at tokens[open],
-// or len(tokens).
-func closing(tokens []scan.Token, open int) int {
-	depth := 0
-	for i := open; i < len(tokens); i++ {
-		if depth += nesting(tokens[i]); depth == 0 {
-			return i
-		}
-	}
-	return len(tokens)
 }

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
 )
@@ -70,29 +71,28 @@ type Rename struct{ From, To tree.Name }
 // SQL. It only scans the text, and for a plain query allocates nothing.
 func Classify(text string, flavour scan.Flavour) Classification {
 	c := classifier{flavour: flavour}
-	for rest, statements := text, 0; c.Owner != Ours; statements++ {
+	for rest, statements := text, 0; c.result.Owner != Ours; statements++ {
 		if _, _, ok := scan.CutDirective(scan.TrimLeft(rest)); ok {
-			c.Owner, c.Script = Ours, true
+			c.result.Owner, c.result.Script = Ours, true
 			break
 		}
-		c.Script = statements > 0
+		c.result.Script = statements > 0
 		end := c.statement(rest)
-		if rest = rest[min(end+len(";"), len(rest)):]; c.Owner == Ours || c.blank(rest) {
+		if rest = rest[min(end+len(";"), len(rest)):]; c.result.Owner == Ours || c.blank(rest) {
 			break
 		}
 	}
-	c.DialectNeutral = len(c.Calls)+len(c.UserVars) > 0 && isDialectNeutral(text, flavour, c.Calls)
-	return c.Classification
+	c.result.DialectNeutral = len(c.result.Calls)+len(c.result.UserVars) > 0 && isDialectNeutral(text, flavour, c.result.Calls)
+	return c.result
 }
 
 type classifier struct {
-	Classification
+	result  Classification
 	flavour scan.Flavour
 
-	scanner       scan.Scanner
-	previous, tok scan.Token
-	inserting     bool           // before the rows of an INSERT in a trigger
-	seen          map[listed]int // the index of each name in its list
+	skim.Cursor                 // in the statement being classified
+	inserting   bool            // before the rows of an INSERT in a trigger
+	seen        map[listKey]int // the index of each name in its list
 }
 
 // blank reports whether text has no statement, by MySQL's rules or the backend's.
@@ -107,16 +107,15 @@ var ourVerbs = scan.Words(`create alter drop call show grant revoke set begin pr
 // statement classifies the first statement of text. Unless that is ours, it
 // returns the offset of the semicolon that ends it, or the length of text.
 func (c *classifier) statement(text string) int {
-	c.scanner, c.tok = scan.New(text, c.flavour, 0), scan.Token{}
-	c.next()
+	c.Cursor = skim.NewCursor(text, c.flavour)
 	head := scan.New(text, scan.MySQL, 0) // which sees into version comments
 	first := head.Next()
-	if first.Kind != scan.Word && first.Offset < c.tok.Offset {
-		head.Resume(c.tok.Offset, scan.MySQL) // a comment that MySQL does not have
+	if first.Kind != scan.Word && first.Offset < c.Token.Offset {
+		head.Resume(c.Token.Offset, scan.MySQL) // a comment that MySQL does not have
 		first = head.Next()
 	}
-	if first.Offset < c.tok.Offset && first.Kind == scan.Word && c.atEnd() {
-		c.claimMySQL(Backend, "") // all of it is in a version comment
+	if first.Offset < c.Token.Offset && first.Kind == scan.Word && c.AtEnd() {
+		c.claimCommand(Backend, "") // all of it is in a version comment
 	} else if compoundVerbs.Has(first) || sqlparse.IsIdentifier(first) && head.Next().Is(":") {
 		c.claim(Ours, "", tree.Name{})
 	} else if ourVerbs.Has(first) {
@@ -130,19 +129,19 @@ func (c *classifier) statement(text string) int {
 		}
 		c.command(p)
 	}
-	if c.Owner == Ours {
+	if c.result.Owner == Ours {
 		return len(text)
 	}
-	return c.survey()
+	return c.noteUses()
 }
 
 // claim records the owner of one statement. A script in which the owners of
 // two are in doubt is ours, so that each is judged when its turn comes.
 func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
-	if c.Owner != Backend {
+	if c.result.Owner != Backend {
 		owner = Ours
 	}
-	c.Owner, c.Kind, c.Name = owner, kind, name
+	c.result.Owner, c.result.Kind, c.result.Name = owner, kind, name
 }
 
 // claimNamed claims a statement whose program's name comes next, unless it goes
@@ -157,16 +156,16 @@ func (c *classifier) claimNamed(p *parser, kind Kind) {
 // ownerByName returns the owner of a statement about the program whose name
 // comes next: it cannot be the backend's if that does not know its quotes.
 func (c *classifier) ownerByName(p *parser) Owner {
-	if c.flavour == scan.Postgres && p.Peek().Kind == scan.QuotedName && p.Peek().Text[0] == '`' {
+	if !c.flavour.HasBackticks() && p.Peek().Kind == scan.QuotedName && p.Peek().Text[0] == '`' {
 		return Ours
 	}
 	return OursIfKnown
 }
 
-// claimMySQL claims a statement that, of the backends, only MySQL has. There it
+// claimCommand claims a statement that, of the backends, only MySQL has. There it
 // has the given owner.
-func (c *classifier) claimMySQL(there Owner, kind Kind) {
-	if c.flavour != scan.MySQL {
+func (c *classifier) claimCommand(there Owner, kind Kind) {
+	if !c.flavour.HasSessionCommands() {
 		c.claim(Ours, kind, tree.Name{})
 	} else if there != Backend {
 		c.claim(there, kind, tree.Name{})
@@ -200,24 +199,24 @@ func (c *classifier) command(p *parser) {
 		c.claimNamed(p, p.routineKind())
 	case verb.Is("set"):
 		if p.AcceptOne("session", "global"); p.Peek().Kind == scan.SysVar || interpreterSettings.Has(p.Peek()) {
-			c.claimMySQL(Backend, "")
+			c.claimCommand(Backend, "")
 		}
 	case verb.Is("show"):
 		c.show(p)
 	case verb.Is("get"):
-		c.claimMySQL(OursAfterOurs, "")
+		c.claimCommand(OursAfterOurs, "")
 	case verb.IsAny("signal", "resignal", "execute"), verb.Is("prepare") && p.Ahead(1).Is("from"):
-		c.claimMySQL(Backend, "")
+		c.claimCommand(Backend, "")
 	}
 }
 
 func (c *classifier) show(p *parser) {
 	switch s := p.show().(type) {
 	case *ShowConditions:
-		c.claimMySQL(OursAfterOurs, "")
+		c.claimCommand(OursAfterOurs, "")
 	case *Show:
 		if s.Subject == ShowStatus {
-			c.claimMySQL(OursIfKnown, s.Kind)
+			c.claimCommand(OursIfKnown, s.Kind)
 		} else if s.Subject < ShowStatus {
 			c.claim(OursIfKnown, s.Kind, s.Name)
 		}

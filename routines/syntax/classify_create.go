@@ -14,7 +14,7 @@ func (c *classifier) create(p *parser, text string) int {
 	temporary := p.AcceptOne("temp", "temporary") != ""
 	kind := p.kind()
 	if kind == "" || kind == Event && p.At("trigger") {
-		return c.survey()
+		return c.noteUses()
 	}
 	p.Accept("if", "not", "exists")
 	name := p.QualifiedName()
@@ -22,10 +22,10 @@ func (c *classifier) create(p *parser, text string) int {
 	case kind == Trigger:
 		return c.trigger(text, name, temporary)
 	case kind == Function && p.At("returns") && p.Ahead(2).Is("soname"):
-		return c.survey()
-	case kind != Event && c.flavour != scan.MySQL && c.flavour != scan.SQLite && c.postgresRoutine():
-		c.DDL = true
-		return c.tok.Offset
+		return c.noteUses()
+	case kind != Event && c.flavour.HasPostgresRoutines() && c.postgresRoutine():
+		c.result.DDL = true
+		return c.Token.Offset
 	}
 	c.claim(Ours, kind, name)
 	return len(text)
@@ -43,79 +43,74 @@ var (
 // postgresRoutine reports whether a CREATE PROCEDURE or FUNCTION is in
 // PostgreSQL's syntax, and then passes it.
 func (c *classifier) postgresRoutine() bool {
-	theirs, languageSQL, mysql := false, false, false
-	for depth := 0; !c.atEnd() && !theirs; c.next() {
-		t, previous := c.tok, c.previous
-		if depth == 0 && bodyVerbs.Has(t) && !previous.IsAny("or", ".", "procedure", "function") {
+	postgres, languageSQL, mysql := false, false, false
+	for ; !c.AtEnd() && !postgres; c.Next() {
+		t, previous := c.Token, c.Previous
+		if c.Depth() == 0 && bodyVerbs.Has(t) && !previous.IsAny("or", ".", "procedure", "function") {
 			break
 		}
 		switch {
-		case t.Is("("):
-			depth++
-		case t.Is(")"):
-			depth--
-		case depth > 0:
-			theirs = t.IsAny("default", "=", "[") && !previous.Is("collate") ||
-				t.Kind == scan.Word && previous.IsAny("(", ",") && c.peek().IsAny(",", ")") // a parameter without a name
+		case t.IsAny("(", ")"):
+		case c.Depth() > 0:
+			postgres = t.IsAny("default", "=", "[") && !previous.Is("collate") ||
+				t.Kind == scan.Word && previous.IsAny("(", ",") && c.Peek().IsAny(",", ")") // a parameter without a name
 		case previous.Is("language"):
-			languageSQL, theirs = t.Is("sql"), !t.IsAny("sql", "go")
+			languageSQL, postgres = t.Is("sql"), !t.IsAny("sql", "go")
 		case previous.Is("returns"):
-			theirs = t.IsAny("trigger", "event_trigger", "void", "record", "table", "setof")
+			postgres = t.IsAny("trigger", "event_trigger", "void", "record", "table", "setof")
 		case !previous.IsAny("procedure", "function", "."):
 			mysql = mysql || mysqlWords.Has(t) && !previous.Is("security")
-			theirs = previous.Is("as") && t.Kind == scan.String || postgresWords.Has(t) && !c.peek().IsAny(":", "=", ":=")
+			postgres = previous.Is("as") && t.Kind == scan.String || postgresWords.Has(t) && !c.Peek().IsAny(":", "=", ":=")
 		}
 	}
 	if mysql {
 		return false
 	}
-	returns := c.tok.Is("return")
-	for ; !c.atEnd(); c.next() {
-		theirs = theirs || returns && (c.tok.Is("::") || c.tok.Kind == scan.Placeholder && c.tok.Text[0] == '$')
-		if c.tok.Is("begin") && c.peek().Is("atomic") && (theirs || languageSQL) {
+	returns := c.Token.Is("return")
+	for ; !c.AtEnd(); c.Next() {
+		postgres = postgres || returns && (c.Token.Is("::") || c.Token.Kind == scan.Placeholder && c.Token.Text[0] == '$')
+		if c.Token.Is("begin") && c.Peek().Is("atomic") && (postgres || languageSQL) {
 			c.skipBody(func() {})
 			return true
 		}
-		if !theirs && !returns {
+		if !postgres && !returns {
 			break
 		}
 	}
-	return theirs
+	return postgres
 }
 
 // skipBody passes BEGIN statements END in a backend's own syntax, which has no
 // blocks inside. It calls visit at each token.
 func (c *classifier) skipBody(visit func()) {
-	for c.tok.Kind != scan.EOF && (!c.tok.Is("end") || !c.previous.IsAny(";", "atomic")) {
+	for !c.AtEOF() && (!c.Token.Is("end") || !c.Previous.IsAny(";", "atomic")) {
 		visit()
-		c.next()
+		c.Next()
 	}
-	for !c.atEnd() {
-		c.next()
-	}
+	c.SkipToEnd()
 }
 
 // trigger classifies a CREATE TRIGGER, as [classifier.statement] does.
 func (c *classifier) trigger(text string, name tree.Name, temporary bool) int {
-	c.DDL = true
+	c.result.DDL = true
 	owner := Ours
 	var end int
-	switch c.flavour {
-	case scan.MySQL:
+	switch c.flavour.TriggerBody() {
+	case scan.ProgramBody:
 		owner, end = OursIfItCallsOurs, statementLength(text, Options{})
-		for ; c.tok.Offset < end && c.tok.Kind != scan.EOF; c.next() {
+		for ; c.Token.Offset < end && !c.AtEOF(); c.Next() {
 			c.noteName()
 		}
-	case scan.SQLite:
+	case scan.StatementList:
 		owner = c.sqliteTrigger(temporary)
-		end = c.tok.Offset
-	default:
-		for ; !c.atEnd(); c.next() {
-			if c.previous.Is("execute") && c.tok.IsAny("function", "procedure") {
+		end = c.Token.Offset
+	case scan.FunctionCall:
+		for ; !c.AtEnd(); c.Next() {
+			if c.Previous.Is("execute") && c.Token.IsAny("function", "procedure") {
 				owner = Backend
 			}
 		}
-		end = c.tok.Offset
+		end = c.Token.Offset
 	}
 	if owner != Backend {
 		c.claim(owner, Trigger, name)
@@ -132,14 +127,14 @@ var sqliteFunctions = scan.Words(`abs acos asin atan atan2 ceil ceiling char coa
 // sqliteTrigger passes a CREATE TRIGGER and returns its owner.
 func (c *classifier) sqliteTrigger(temporary bool) Owner {
 	eachRow, onlySQLite := false, temporary
-	for ; !c.atEnd() && !c.tok.Is("begin"); c.next() {
-		if eachRow && !onlySQLite && !c.tok.Is("when") {
+	for ; !c.AtEnd() && !c.Token.Is("begin"); c.Next() {
+		if eachRow && !onlySQLite && !c.Token.Is("when") {
 			return Ours
 		}
-		onlySQLite = onlySQLite || c.tok.IsAny("when", "of")
-		eachRow = eachRow || c.previous.Is("each") && c.tok.Is("row")
+		onlySQLite = onlySQLite || c.Token.IsAny("when", "of")
+		eachRow = eachRow || c.Previous.Is("each") && c.Token.Is("row")
 	}
-	onlyMySQL := c.peek().Is("end")
+	onlyMySQL := c.Peek().Is("end")
 	c.skipBody(func() {
 		onlyMySQL = onlyMySQL || c.notSQLite()
 		c.noteName()
@@ -156,7 +151,7 @@ func (c *classifier) sqliteTrigger(temporary bool) Owner {
 
 // notSQLite reports whether SQLite would refuse the present token in a trigger.
 func (c *classifier) notSQLite() bool {
-	t, previous := c.tok, c.previous
+	t, previous := c.Token, c.Previous
 	switch {
 	case previous.IsAny("begin", ";"):
 		c.inserting = t.IsAny("insert", "replace")
@@ -164,7 +159,7 @@ func (c *classifier) notSQLite() bool {
 	case t.IsAny("select", "values"):
 		c.inserting = false
 		return false
-	case t.Kind == scan.Word && c.peek().Is("(") && !previous.IsAny("into", "as"):
+	case t.Kind == scan.Word && c.Peek().Is("(") && !previous.IsAny("into", "as"):
 		return sqlparse.Builtin(t.Text) != nil && !sqliteFunctions.Has(t) && !sqlparse.Reserved(t) || t.IsAny("left", "right")
 	default:
 		return t.Kind == scan.Placeholder || t.Kind == scan.SysVar || t.IsAny("#", "<=>", "div", "interval", "duplicate") ||

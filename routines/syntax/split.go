@@ -22,7 +22,7 @@ func Split(text string, opts *Options) iter.Seq[scan.Statement] {
 func SplitMixed(text string, opts *Options) iter.Seq[scan.Statement] {
 	return split(text, opts, func(text string, opts Options) int {
 		c := classifier{flavour: opts.Flavour}
-		if length := c.statement(text); c.Owner != Ours && c.Owner != OursIfKnown {
+		if length := c.statement(text); c.result.Owner != Ours && c.result.Owner != OursIfKnown {
 			return length
 		}
 		return statementLength(text, opts)

@@ -8,14 +8,17 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Clause is a piece of a backend's own DDL, such as a column or a constraint.
+// A Clause is a piece of native DDL, such as the definition of a column or of a
+// constraint. It keeps its text, so that it can be edited and sent back.
 type Clause struct {
 	Text string
-	// Tokens are those of Text, with each parenthesised group as one.
+	// Tokens are the top-level tokens of Text. A pair of brackets with all that
+	// is between them, a "group", counts as one token.
 	Tokens  []scan.Token
 	flavour scan.Flavour
 }
@@ -23,20 +26,11 @@ type Clause struct {
 // ReadClause splits text into tokens and groups.
 func ReadClause(text string, flavour scan.Flavour) Clause {
 	c := Clause{Text: text, flavour: flavour}
-	s := scan.New(text, flavour, 0)
-	depth := 0
-	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
-		if depth == 0 {
-			c.Tokens = append(c.Tokens, t)
-		} else {
-			group := &c.Tokens[len(c.Tokens)-1]
-			group.Text = text[group.Offset : t.Offset+len(t.Text)]
-		}
-		if t.Is("(") {
-			depth++
-		} else if t.Is(")") && depth > 0 {
-			depth--
-		}
+	for cursor := skim.NewCursor(text, flavour); !cursor.AtEOF(); cursor.Next() {
+		t := cursor.Token
+		cursor.SkipBrackets()
+		t.Text = text[t.Offset:cursor.Token.End()]
+		c.Tokens = append(c.Tokens, t)
 	}
 	return c
 }
@@ -105,16 +99,15 @@ func (c Clause) Replace(i, j int, text string) Clause {
 	start := c.Token(i).Offset
 	end := start
 	if j > i {
-		end = c.Token(j-1).Offset + len(c.Token(j-1).Text)
+		end = c.Token(j - 1).End()
 	}
 	return ReadClause(c.Text[:start]+" "+text+" "+c.Text[end:], c.flavour)
 }
 
 // Mentions reports whether a name occurs in the clause, at any depth.
 func (c Clause) Mentions(name string) bool {
-	s := scan.New(c.Text, c.flavour, 0)
-	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
-		if (t.Kind == scan.Word || t.Kind == scan.QuotedName) && strings.EqualFold(s.Value(t), name) {
+	for cursor := skim.NewCursor(c.Text, c.flavour); !cursor.AtEOF(); cursor.Next() {
+		if t := cursor.Token; t.IsName() && strings.EqualFold(cursor.Value(t), name) {
 			return true
 		}
 	}
@@ -177,8 +170,9 @@ func (c Clause) action(event string) string {
 	return strings.ToUpper(action)
 }
 
-// ReadDefault returns a column's default, in the backend's SQL, as
-// [dialect.Column] has it. Texts that spell the present moment are in now.
+// ReadDefault converts a column's default from native SQL to the expression that
+// [dialect.Column] holds: a literal, a call of NOW, or else the native text. The
+// list now has the backend's spellings of the current time.
 func ReadDefault(text string, flavour scan.Flavour, t value.Type, now ...string) tree.Expr {
 	c := ReadClause(text, flavour)
 	for len(c.Tokens) == 1 && len(c.Items(0)) == 1 {

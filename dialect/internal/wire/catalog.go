@@ -176,12 +176,12 @@ func (c *Catalog) Changed(state dialect.TxState, names ...string) {
 
 // NoteControl records a transaction statement, and reports whether it may have
 // undone a change.
-func (c *Catalog) NoteControl(g Gist) bool {
-	if !c.uncommitted || !g.Ends() && g.Control != dialect.RollbackTo {
+func (c *Catalog) NoteControl(s Summary) bool {
+	if !c.uncommitted || !s.Ends() && s.Control != dialect.RollbackTo {
 		return false
 	}
 	c.Changed(dialect.Idle)
-	c.uncommitted = !g.Ends()
+	c.uncommitted = !s.Ends()
 	return true
 }
 

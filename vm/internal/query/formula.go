@@ -111,8 +111,8 @@ func (p *planner) mentioned(n tree.Node) identifiers {
 			names = append(names, n.Name)
 		case *tree.Native:
 			for _, part := range n.Parts {
-				if isName(part) {
-					names = append(names, p.name(part))
+				if part.Expr == nil && part.Token.IsName() {
+					names = append(names, p.unquote(part.Token))
 				}
 			}
 		}

@@ -5,20 +5,21 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 )
 
 // withHeadings gives each field that has a hole, at any depth, the name that
 // the backend would have made of it as it was written.
-func (p *planner) withHeadings(t tokens) tokens {
-	var out tokens
+func (p *planner) withHeadings(t skim.Tokens) skim.Tokens {
+	var out skim.Tokens
 	for len(t) > 0 {
-		if !t.starts("SELECT") {
+		if !t.Starts("SELECT") {
 			out, t = append(out, t[0]), t[1:]
 			continue
 		}
-		query, _ := t.until(")")
-		head, list, _ := query.selectList()
+		query, _ := t.Until(")")
+		head, list, _ := query.SelectList()
 		out, t = append(out, head...), t[len(head):]
 		for i, field := range list {
 			if i > 0 {
@@ -33,35 +34,68 @@ func (p *planner) withHeadings(t tokens) tokens {
 	return out
 }
 
-func (p *planner) quoted(name string) tokens {
-	return tokens{{Space: " ", Token: scan.Token{Kind: scan.QuotedName, Text: p.env.Syntax.Quote(name)}}}
-}
-
 // headingOf returns the name that a field needs, or "" if it keeps its own.
-func (p *planner) headingOf(field tokens) string {
-	e, alias := field.aliased()
-	if alias != nil || !slices.ContainsFunc(e, func(part tree.Part) bool { return part.Expr != nil }) {
+func (p *planner) headingOf(field skim.Tokens) string {
+	e, _, aliased := field.SplitAlias()
+	if aliased || !slices.ContainsFunc(e, func(part tree.Part) bool { return part.Expr != nil }) {
 		return ""
 	}
 	if p.env.Syntax.Flavour != scan.Postgres {
 		const longest = 255
-		text := []rune(e.text())
+		text := []rune(sourceText(e))
 		return string(text[:min(len(text), longest)])
 	}
 	// PostgreSQL names a call by its function, and sees through casts.
 	for {
 		rest := e
-		rest.skip("CAST")
-		if inner, ok := rest.group(); ok && len(rest) == 0 && !inner.starts("SELECT") {
-			e, _ = inner.until("AS")
-		} else if operand, cast := e.until("::"); len(cast) > 1 && cast.index("+", "-", "*", "/", "||", "=", "<", ">") < 0 {
+		rest.Accept("CAST")
+		if inner, ok := rest.Group(); ok && len(rest) == 0 && !inner.Starts("SELECT") {
+			e, _ = inner.Until("AS")
+		} else if operand, cast := e.Until("::"); len(cast) > 1 && !cast.Has("+", "-", "*", "/", "||", "=", "<", ">") {
 			e = operand
 		} else {
 			break
 		}
 	}
-	if call, ok := e.lone().(*tree.HostCall); ok {
+	if call, ok := e.Hole().(*tree.HostCall); ok {
 		return strings.ToLower(unqualified(call))
 	}
 	return ""
 }
+
+// text returns t as it was written, but for a comment or a last space in a call.
+func sourceText(t skim.Tokens) string {
+	var b strings.Builder
+	for i, part := range t {
+		if i > 0 {
+			b.WriteString(part.Space)
+		}
+		if call, ok := part.Expr.(*tree.HostCall); ok && !isVariable(call) {
+			b.WriteString(callText(part.Token, call))
+		} else {
+			b.WriteString(part.Token.Text)
+		}
+	}
+	return b.String()
+}
+
+// callText spells a call, of which the statement keeps only the first token.
+// The offsets of the arguments tell of the spaces before them.
+func callText(first scan.Token, call *tree.HostCall) string {
+	text := first.Text
+	if name := unqualified(call); !strings.EqualFold(strings.Trim(text, "\"`[]"), name) {
+		text += "." + name
+	}
+	text += "("
+	for i, arg := range call.Args {
+		if i > 0 {
+			text += ","
+		}
+		if t := hole(arg); len(t) > 0 {
+			text += strings.Repeat(" ", max(t[0].Token.Offset-first.Offset-len(text), 0)) + sourceText(t)
+		}
+	}
+	return text + ")"
+}
+
+func unqualified(call *tree.HostCall) string { return call.Name[strings.LastIndex(call.Name, ".")+1:] }

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -137,7 +138,7 @@ func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
 	if !ok {
 		return columns[:min(len(columns), len(n.Rows[0]))]
 	}
-	if _, list, _ := tokens(query.Parts).selectList(); list != nil && !slices.ContainsFunc(list, tokens.isStar) {
+	if _, list, _ := skim.Tokens(query.Parts).SelectList(); list != nil && !slices.ContainsFunc(list, skim.Tokens.IsStar) {
 		return columns[:min(len(columns), len(list))]
 	}
 	return columns

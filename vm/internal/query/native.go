@@ -2,25 +2,23 @@ package query
 
 import (
 	"context"
-	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
-)
-
-var (
-	queryVerbs = []string{"SELECT", "VALUES", "TABLE", "("}
-	writeVerbs = []string{"INSERT", "REPLACE", "UPDATE", "DELETE"}
 )
 
 // planNative plans a statement in the backend's own SQL, whose text is raw.
 func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Native) (*request, step, error) {
-	with, body := tokens(raw.Parts).trimmed().afterWith()
+	with, body := skim.Tokens(raw.Parts).TrimEnd().SplitWith()
+	verb := body.Verb()
+	isWrite := verb.Writes() && verb != skim.Merge
 	hidden := with
-	if body.is(0, "MERGE", "LOAD", "PREPARE", "ANALYZE") || body.starts("COPY") && body.index("TO") < 0 ||
-		body.starts("COPY", "(") || body.starts("EXPLAIN") && (body.is(1, "ANALYZE") || body.is(2, "ANALYZE")) {
+	if body.Is(0, "MERGE", "LOAD", "PREPARE", "ANALYZE") || body.Starts("COPY") && !body.Has("TO") ||
+		body.Starts("COPY", "(") || body.Starts("EXPLAIN") && (body.Is(1, "ANALYZE") || body.Is(2, "ANALYZE")) {
 		hidden = concat(with, body)
 	}
 	if fires, err := p.mayFire(ctx, p.writtenIn(hidden), allWrites); err != nil {
@@ -29,15 +27,15 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Nati
 		return nil, nil, unsupported("triggers on a table that MERGE, COPY, LOAD or a nested statement writes")
 	}
 	calls := containsCall(raw)
-	switch _, into := body.until("INTO"); {
-	case calls && body.starts("SELECT") && len(into) > 1 && isName(into[1]):
+	switch _, into := body.Until("INTO"); {
+	case calls && body.Starts("SELECT") && into.IsName(1):
 		return nil, nil, unsupported("a stored function in SELECT … INTO a table or file")
-	case body.is(0, queryVerbs...) && len(p.writtenIn(with)) == 0:
+	case verb == skim.Query && len(p.writtenIn(with)) == 0:
 		if calls || !p.env.Syntax.NativeOnly {
-			raw = p.withHeadings(raw.Parts).raw()
+			raw = p.withHeadings(raw.Parts).Native()
 		}
 		return p.planQuery(ctx, raw)
-	case body.is(0, writeVerbs...) && (calls || p.triggers != nil) && !p.env.Syntax.NativeOnly:
+	case isWrite && (calls || p.triggers != nil) && !p.env.Syntax.NativeOnly:
 		w := &writePlanner{planner: p, ctx: ctx, with: with}
 		w.params, w.native = paramCount(raw), true
 		_, w.standard = p.conn.(dialect.NativeValues)
@@ -48,40 +46,24 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Nati
 		return nil, nil, unsupported("a function with effects in this kind of statement")
 	}
 	t, err := translate.Statement(ctx, p.env, stmt)
-	r := &request{Translation: t, isQuery: body.is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || body.is(0, queryVerbs...)}
-	r.own = r.isQuery || body.is(0, writeVerbs...)
-	r.quiet = body.is(0, writeVerbs...) && body.index("RETURNING") < 0
-	if body.is(0, "INSERT", "REPLACE") {
+	r := &request{Translation: t, isQuery: body.Is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || verb == skim.Query}
+	r.own = r.isQuery || isWrite
+	r.quiet = isWrite && !body.Has("RETURNING")
+	if verb == skim.Insert || verb == skim.Replace {
 		r.generates = always
 	}
 	return r, nil, err
 }
 
-// trimmed drops what ends a statement.
-func (t tokens) trimmed() tokens {
-	for len(t) > 0 && (t.ends(";") || t[len(t)-1].Expr == nil && t[len(t)-1].Token.Kind == scan.EOF) {
-		t = t[:len(t)-1]
-	}
-	return t
-}
-
-// afterWith splits a statement after its WITH clause.
-func (t tokens) afterWith() (with, body tokens) {
-	if !t.starts("WITH") {
-		return nil, t
-	}
-	return t.until(append([]string{"SELECT", "VALUES", "TABLE", "MERGE"}, writeVerbs...)...)
-}
-
 // writtenIn returns every table that t may write, at any depth.
-func (p *planner) writtenIn(t tokens) []*tree.Table {
+func (p *planner) writtenIn(t skim.Tokens) []*tree.Table {
 	var tables []*tree.Table
 	for i := range t {
-		if t.is(i, "INTO", "COPY") || t.is(i, "UPDATE") && !t.is(i-1, "FOR", "KEY", "DO") || t.is(i, "FROM") && t.is(i-1, "DELETE") {
+		if t.Is(i, "INTO", "COPY") || t.Is(i, "UPDATE") && !t.Is(i-1, "FOR", "KEY", "DO") || t.Is(i, "FROM") && t.Is(i-1, "DELETE") {
 			rest := t[i+1:]
-			_ = rest.skip("TABLE") || rest.skip("ONLY")
-			if path := p.path(&rest); len(path) > 0 {
-				tables = append(tables, &tree.Table{Name: qualified(path)})
+			_ = rest.Accept("TABLE") || rest.Accept("ONLY")
+			if name, ok := rest.Name(p.identifier); ok {
+				tables = append(tables, &tree.Table{Name: name})
 			}
 		}
 	}
@@ -101,33 +83,33 @@ var notAliases = []string{
 }
 
 // reference drops the name and alias of a table.
-func (p *planner) reference(t *tokens) (reference, bool) {
-	t.skip("ONLY")
+func (p *planner) reference(t *skim.Tokens) (reference, bool) {
+	t.Accept("ONLY")
 	before := *t
-	path := p.path(t)
-	if len(path) == 0 {
+	name, ok := t.Name(p.identifier)
+	if !ok {
 		return reference{}, false
 	}
-	ref := reference{&tree.Table{Name: qualified(path)}, before[len(before)-len(*t)-1].Token.Text}
-	t.skip("*")
-	if (t.skip("AS") || !t.is(0, notAliases...)) && len(*t) > 0 && isName((*t)[0]) {
-		ref.Alias, ref.sql, *t = p.heading((*t)[0]), (*t)[0].Token.Text, (*t)[1:]
+	ref := reference{&tree.Table{Name: name}, before[len(before)-len(*t)-1].Token.Text}
+	t.Accept("*")
+	if (t.Accept("AS") || !t.Is(0, notAliases...)) && t.IsName(0) {
+		ref.Alias, ref.sql, *t = p.identifier(t.At(0)), (*t)[0].Token.Text, (*t)[1:]
 	}
 	return ref, true
 }
 
 // references returns the tables that a FROM clause joins.
-func (p *planner) references(from tokens) []reference {
+func (p *planner) references(from skim.Tokens) []reference {
 	var refs []reference
 	for len(from) > 0 {
-		if inner, ok := from.group(); !ok {
-			if ref, ok := p.reference(&from); ok && !from.starts("(") {
+		if inner, ok := from.Group(); !ok {
+			if ref, ok := p.reference(&from); ok && !from.Starts("(") {
 				refs = append(refs, ref)
 			}
-		} else if !inner.is(0, "SELECT", "WITH", "VALUES") {
+		} else if !inner.Is(0, "SELECT", "WITH", "VALUES") {
 			refs = append(refs, p.references(inner)...)
 		}
-		if _, from = from.until(",", "JOIN", "STRAIGHT_JOIN"); len(from) > 0 {
+		if _, from = from.Until(",", "JOIN", "STRAIGHT_JOIN"); len(from) > 0 {
 			from = from[1:]
 		}
 	}
@@ -136,24 +118,24 @@ func (p *planner) references(from tokens) []reference {
 
 // A nativeHead is the words that begin a write.
 type nativeHead struct {
-	verb            string
+	verb            skim.Verb
 	ignore, replace bool
 	// obstacle names what the row-by-row writer could not do, if anything.
 	obstacle string
 }
 
-func (t *tokens) head() nativeHead {
-	h := nativeHead{verb: writeVerbs[slices.IndexFunc(writeVerbs, (*t)[0].Token.Is)]}
-	h.replace, *t = h.verb == "REPLACE", (*t)[1:]
+func parseHead(t *skim.Tokens) nativeHead {
+	h := nativeHead{verb: t.Verb()}
+	h.replace, *t = h.verb == skim.Replace, (*t)[1:]
 	for {
 		switch {
-		case t.skip("IGNORE"), t.skip("OR", "IGNORE"):
+		case t.Accept("IGNORE"), t.Accept("OR", "IGNORE"):
 			h.ignore = true
-		case h.verb == "INSERT" && t.skip("OR", "REPLACE"):
+		case h.verb == skim.Insert && t.Accept("OR", "REPLACE"):
 			h.replace = true
-		case t.skip("OR", "ABORT"), t.skip("LOW_PRIORITY"), t.skip("HIGH_PRIORITY"), t.skip("DELAYED"), t.skip("QUICK"), t.skip("INTO"):
-		case t.starts("OR") && len(*t) > 1:
-			h.obstacle, *t = h.verb+" "+(*t)[:2].text(), (*t)[2:]
+		case t.Accept("OR", "ABORT"), t.Accept("LOW_PRIORITY"), t.Accept("HIGH_PRIORITY"), t.Accept("DELAYED"), t.Accept("QUICK"), t.Accept("INTO"):
+		case t.Starts("OR") && len(*t) > 1:
+			h.obstacle, *t = h.verb.String()+" "+sourceText((*t)[:2]), (*t)[2:]
 		default:
 			return h
 		}
@@ -161,16 +143,16 @@ func (t *tokens) head() nativeHead {
 }
 
 // nativeWrite plans a write row by row, or returns nil if it can go as it is.
-func (w *writePlanner) nativeWrite(body tokens, calls bool) (step, error) {
-	head := body.head()
+func (w *writePlanner) nativeWrite(body skim.Tokens, calls bool) (step, error) {
+	head := parseHead(&body)
 	var parsed interface {
 		written() ([]*tree.Table, []tree.Write)
 		plan(*writePlanner) (step, error)
 	}
 	switch head.verb {
-	case "UPDATE":
+	case skim.Update:
 		parsed = w.parseUpdate(&head, body)
-	case "DELETE":
+	case skim.Delete:
 		parsed = w.parseDelete(&head, body)
 	default:
 		parsed = w.parseInsert(&head, body)
@@ -197,27 +179,27 @@ func (w *writePlanner) nativeWrite(body tokens, calls bool) (step, error) {
 // need records an obstacle unless a write is as expected.
 func (h *nativeHead) need(expected bool) {
 	if !expected && h.obstacle == "" {
-		h.obstacle = "this form of " + h.verb
+		h.obstacle = "this form of " + h.verb.String()
 	}
 }
 
 // assignments reads a SET list.
-func (p *planner) assignments(h *nativeHead, list tokens) []tree.Assignment {
+func (p *planner) assignments(h *nativeHead, list skim.Tokens) []tree.Assignment {
 	var set []tree.Assignment
-	add := func(column, e tokens) {
-		name := qualified(p.path(&column))
+	add := func(column, e skim.Tokens) {
+		name := p.qualifiedName(&column)
 		h.need(name.Name != "" && len(column) == 0 && len(e) > 0)
-		set = append(set, tree.Assignment{Table: name.Schema, Column: name.Name, Value: e.raw()})
+		set = append(set, tree.Assignment{Table: name.Schema, Column: name.Name, Value: e.Native()})
 	}
-	for _, item := range list.split() {
-		left, right := item.until("=", ":=")
+	for _, item := range list.Split() {
+		left, right := item.Until("=", ":=")
 		right = right[min(1, len(right)):]
-		group, several := left.group()
+		group, several := left.Group()
 		if !several {
 			add(left, right)
 			continue
 		}
-		columns := group.split()
+		columns := group.Split()
 		values := rowValues(right, len(columns))
 		h.need(len(values) == len(columns))
 		for i, e := range values[:min(len(values), len(columns))] {
@@ -229,16 +211,16 @@ func (p *planner) assignments(h *nativeHead, list tokens) []tree.Assignment {
 }
 
 // rowValues splits a row, or a subquery of so many columns, into its values.
-func rowValues(row tokens, count int) []tokens {
-	row.skip("ROW")
-	inner, ok := row.group()
+func rowValues(row skim.Tokens, count int) []skim.Tokens {
+	row.Accept("ROW")
+	inner, ok := row.Group()
 	if !ok || len(row) > 0 {
 		return nil
 	}
-	if !inner.is(0, "SELECT", "WITH") {
-		return inner.split()
+	if !inner.Is(0, "SELECT", "WITH") {
+		return inner.Split()
 	}
-	names, values := make([]tokens, count), make([]tokens, count)
+	names, values := make([]skim.Tokens, count), make([]skim.Tokens, count)
 	for i := range names {
 		names[i] = sql(inputName(i))
 	}
@@ -246,4 +228,23 @@ func rowValues(row tokens, count int) []tokens {
 		values[i] = concat(sql("(WITH sproc_row ("), commas(names), sql(") AS ("), inner, sql(") SELECT"), name, sql("FROM sproc_row)"))
 	}
 	return values
+}
+
+// unquote returns the content of a quoted name or a string, or else the token's text.
+func (p *planner) unquote(t scan.Token) string {
+	return scan.Unquote(t, p.env.Syntax.Flavour, p.env.Mode)
+}
+
+// identifier returns the name that a token stands for on the backend.
+func (p *planner) identifier(t scan.Token) string {
+	if t.Kind == scan.Word && p.env.Syntax.Flavour.FoldsNames() {
+		return strings.ToLower(t.Text)
+	}
+	return p.unquote(t)
+}
+
+// qualifiedName consumes a name and returns it, or the zero name if there is none.
+func (p *planner) qualifiedName(t *skim.Tokens) tree.Name {
+	name, _ := t.Name(p.identifier)
+	return name
 }

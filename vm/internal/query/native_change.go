@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 )
 
@@ -11,7 +12,7 @@ type nativeChange struct {
 	changeSpec
 	refs []reference // that it could write
 	// filter is its WHERE, ORDER BY and LIMIT clauses.
-	from, filter, returning tokens
+	from, filter, returning skim.Tokens
 }
 
 var changeClauses = []string{"WHERE", "ORDER", "LIMIT", "RETURNING"}
@@ -19,11 +20,11 @@ var changeClauses = []string{"WHERE", "ORDER", "LIMIT", "RETURNING"}
 // parseUpdate reads
 //
 //	tables SET list [FROM tables] clauses
-func (w *writePlanner) parseUpdate(h *nativeHead, t tokens) *nativeChange {
+func (w *writePlanner) parseUpdate(h *nativeHead, t skim.Tokens) *nativeChange {
 	n := &nativeChange{changeSpec: changeSpec{write: tree.OnUpdate}}
-	tables, t := t.until("SET")
-	n.set = w.assignments(h, t.clause("SET", append([]string{"FROM"}, changeClauses...)...))
-	others := t.clause("FROM", changeClauses...)
+	tables, t := t.Until("SET")
+	n.set = w.assignments(h, t.Clause("SET", append([]string{"FROM"}, changeClauses...)...))
+	others := t.Clause("FROM", changeClauses...)
 	w.parseRest(h, n, tables, others, t)
 	return n
 }
@@ -33,19 +34,19 @@ func (w *writePlanner) parseUpdate(h *nativeHead, t tokens) *nativeChange {
 //	[labels] FROM tables [USING tables] clauses
 //
 // where to MySQL the first tables are labels if USING follows.
-func (w *writePlanner) parseDelete(h *nativeHead, t tokens) *nativeChange {
+func (w *writePlanner) parseDelete(h *nativeHead, t skim.Tokens) *nativeChange {
 	n := &nativeChange{changeSpec: changeSpec{write: tree.OnDelete}}
-	labels, t := t.until("FROM")
-	tables := t.clause("FROM", changeClauses...)
-	var others tokens
+	labels, t := t.Until("FROM")
+	tables := t.Clause("FROM", changeClauses...)
+	var others skim.Tokens
 	if len(labels) == 0 {
-		tables, others = tables.until("USING")
-		if others.skip("USING") && !w.standard {
+		tables, others = tables.Until("USING")
+		if others.Accept("USING") && !w.standard {
 			labels, tables, others = tables, others, nil
 		}
 	}
-	for _, label := range labels.split() {
-		n.labels = append(n.labels, qualified(w.path(&label)).Name)
+	for _, label := range labels.Split() {
+		n.labels = append(n.labels, w.qualifiedName(&label).Name)
 	}
 	w.parseRest(h, n, tables, others, t)
 	return n
@@ -53,42 +54,42 @@ func (w *writePlanner) parseDelete(h *nativeHead, t tokens) *nativeChange {
 
 // parseRest reads the tables that may be written, those that are only read,
 // and the clauses, among which RETURNING stands where the backend likes.
-func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others, clauses tokens) {
+func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others, clauses skim.Tokens) {
 	n.refs, n.from = w.references(tables), tables
 	for _, ref := range n.refs {
 		n.tables = append(n.tables, ref.Table)
 	}
 	if len(others) > 0 {
-		n.from = commas([]tokens{tables, others})
+		n.from = commas([]skim.Tokens{tables, others})
 	}
-	n.joined = n.from.index(",", "JOIN", "STRAIGHT_JOIN") >= 0 || len(n.refs) > 1
-	filter, rest := clauses.until("RETURNING")
-	n.returning = rest.clause("RETURNING", "ORDER", "LIMIT")
+	n.joined = n.from.Has(",", "JOIN", "STRAIGHT_JOIN") || len(n.refs) > 1
+	filter, rest := clauses.Until("RETURNING")
+	n.returning = rest.Clause("RETURNING", "ORDER", "LIMIT")
 	n.filter = concat(filter, rest)
-	h.need(len(n.refs) > 0 && !filter.starts("WHERE", "CURRENT", "OF"))
+	h.need(len(n.refs) > 0 && !filter.Starts("WHERE", "CURRENT", "OF"))
 	if w.readsOthers(n.returning, others) {
 		h.obstacle = "RETURNING columns of another table"
 	}
 }
 
 // readsOthers reports whether the RETURNING list has columns of the other tables.
-func (w *writePlanner) readsOthers(returning, others tokens) bool {
+func (w *writePlanner) readsOthers(returning, others skim.Tokens) bool {
 	for _, ref := range w.references(others) {
-		if w.mentioned(returning.raw()).has(ref.Label()) {
+		if w.mentioned(returning.Native()).has(ref.Label()) {
 			return true
 		}
 	}
-	return len(others) > 0 && slices.ContainsFunc(returning.split(), func(item tokens) bool { return item.starts("*") })
+	return len(others) > 0 && slices.ContainsFunc(returning.Split(), func(item skim.Tokens) bool { return item.Starts("*") })
 }
 
 // order returns the clause that takes the rows by their primary key, as MySQL
 // mostly does, unless the statement has its own way.
-func (n *nativeChange) order(t *target) tokens {
-	var key []tokens
+func (n *nativeChange) order(t *target) skim.Tokens {
+	var key []skim.Tokens
 	for _, i := range t.table.PrimaryKey() {
 		key = append(key, sql(t.sql+"."+t.table.Columns[i].SQL))
 	}
-	if n.joined || key == nil || n.filter.index("ORDER", "LIMIT") >= 0 {
+	if n.joined || key == nil || n.filter.Has("ORDER", "LIMIT") {
 		return nil
 	}
 	return concat(keyword("ORDER BY"), commas(key))
@@ -107,12 +108,12 @@ func (n *nativeChange) plan(w *writePlanner) (step, error) {
 			if w.standard {
 				field = w.exactly(&c, field)
 			}
-			t.fields[i] = field.raw()
+			t.fields[i] = field.Native()
 		}
 	}
 	spec.query = func(targets []*target, fields []tree.Expr) tree.Query {
 		w.planReturning(targets[0], n.returning)
-		list := make([]tokens, len(fields))
+		list := make([]skim.Tokens, len(fields))
 		for i, e := range fields {
 			list[i] = concat(hole(e), sql("AS"), w.quoted(columnName(i)))
 		}
@@ -124,7 +125,7 @@ func (n *nativeChange) plan(w *writePlanner) (step, error) {
 			}
 			query = concat(query, keyword(calls.Lock(labels)))
 		}
-		return query.raw()
+		return query.Native()
 	}
 	return w.change(spec)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 )
 
@@ -12,14 +13,14 @@ type nativeInsert struct {
 	tree.Insert
 	upsert
 	label     string
-	returning tokens
+	returning skim.Tokens
 }
 
 // parseInsert reads
 //
 //	table [AS alias] [(columns)] {VALUES rows [AS alias] | DEFAULT VALUES | SET list | query}
 //	[ON CONFLICT … | ON DUPLICATE KEY UPDATE list] [RETURNING list]
-func (w *writePlanner) parseInsert(h *nativeHead, t tokens) *nativeInsert {
+func (w *writePlanner) parseInsert(h *nativeHead, t skim.Tokens) *nativeInsert {
 	n := &nativeInsert{}
 	n.Replace, n.Ignore = h.replace, h.ignore
 	ref, ok := w.reference(&t)
@@ -27,21 +28,21 @@ func (w *writePlanner) parseInsert(h *nativeHead, t tokens) *nativeInsert {
 		return n
 	}
 	n.Table, n.label = ref.Table, ref.sql
-	if t.starts("(") && !t.is(1, "SELECT", "WITH", "VALUES", "(") {
-		columns, _ := t.group()
+	if t.Starts("(") && !t.Is(1, "SELECT", "WITH", "VALUES", "(") {
+		columns, _ := t.Group()
 		n.Columns = w.names(h, columns)
 	}
-	if t.starts("OVERRIDING", "SYSTEM", "VALUE") {
-		w.form.overriding, t = t[:3].text(), t[3:]
+	if t.Starts("OVERRIDING", "SYSTEM", "VALUE") {
+		w.form.overriding, t = sourceText(t[:3]), t[3:]
 	}
-	t, returning := t.until("RETURNING")
-	n.returning = returning.clause("RETURNING")
-	source, conflict := t.untilConflict()
+	t, returning := t.Until("RETURNING")
+	n.returning = returning.Clause("RETURNING")
+	source, conflict := untilConflict(t)
 	w.parseSource(h, n, source)
 	switch {
-	case conflict.skip("ON", "DUPLICATE", "KEY", "UPDATE"):
+	case conflict.Accept("ON", "DUPLICATE", "KEY", "UPDATE"):
 		n.OnDuplicate = w.assignments(h, conflict)
-	case conflict.skip("ON", "CONFLICT"):
+	case conflict.Accept("ON", "CONFLICT"):
 		w.parseConflict(h, n, conflict)
 	default:
 		h.need(len(conflict) == 0)
@@ -50,58 +51,58 @@ func (w *writePlanner) parseInsert(h *nativeHead, t tokens) *nativeInsert {
 }
 
 // untilConflict cuts t ahead of its ON CONFLICT or ON DUPLICATE KEY.
-func (t tokens) untilConflict() (before, rest tokens) {
-	for _, rest = t.until("ON"); len(rest) > 0; _, rest = rest[1:].until("ON") {
-		if rest.is(1, "CONFLICT") || rest.starts("ON", "DUPLICATE", "KEY") {
+func untilConflict(t skim.Tokens) (before, rest skim.Tokens) {
+	for _, rest = t.Until("ON"); len(rest) > 0; _, rest = rest[1:].Until("ON") {
+		if rest.Is(1, "CONFLICT") || rest.Starts("ON", "DUPLICATE", "KEY") {
 			break
 		}
 	}
 	return t[:len(t)-len(rest)], rest
 }
 
-func (p *planner) names(h *nativeHead, list tokens) []string {
+func (p *planner) names(h *nativeHead, list skim.Tokens) []string {
 	var names []string
-	for _, item := range list.split() {
-		names = append(names, qualified(p.path(&item)).Name)
+	for _, item := range list.Split() {
+		names = append(names, p.qualifiedName(&item).Name)
 		h.need(len(item) == 0)
 	}
 	return names
 }
 
-func (w *writePlanner) parseSource(h *nativeHead, n *nativeInsert, t tokens) {
+func (w *writePlanner) parseSource(h *nativeHead, n *nativeInsert, t skim.Tokens) {
 	switch {
-	case t.skip("DEFAULT", "VALUES"):
+	case t.Accept("DEFAULT", "VALUES"):
 		n.Rows = [][]tree.Expr{nil}
 		h.need(len(t) == 0)
-	case t.skip("SET"):
+	case t.Accept("SET"):
 		n.Rows = [][]tree.Expr{nil}
 		for _, a := range w.assignments(h, w.withoutAlias(n, t)) {
 			n.Columns, n.Rows[0] = append(n.Columns, a.Column), append(n.Rows[0], a.Value)
 		}
-	case t.is(0, "VALUES", "VALUE") && t.index("UNION", "INTERSECT", "EXCEPT", "ORDER", "LIMIT") < 0:
-		for _, row := range w.withoutAlias(n, t[1:]).split() {
-			row.skip("ROW")
-			items, ok := row.group()
+	case t.Is(0, "VALUES", "VALUE") && !t.Has("UNION", "INTERSECT", "EXCEPT", "ORDER", "LIMIT"):
+		for _, row := range w.withoutAlias(n, t[1:]).Split() {
+			row.Accept("ROW")
+			items, ok := row.Group()
 			h.need(ok && len(row) == 0)
 			var values []tree.Expr
-			for _, item := range items.split() {
-				values = append(values, item.raw())
+			for _, item := range items.Split() {
+				values = append(values, item.Native())
 			}
 			n.Rows = append(n.Rows, values)
 		}
 		h.need(len(n.Rows) > 0)
-	case t.starts("WITH") && len(w.with) > 0:
-		n.Query = concat(w.with, sql("SELECT * FROM ("), t, sql(") AS sproc_rows")).raw()
+	case t.Starts("WITH") && len(w.with) > 0:
+		n.Query = concat(w.with, sql("SELECT * FROM ("), t, sql(") AS sproc_rows")).Native()
 	default:
-		h.need(t.is(0, queryVerbs...) || t.starts("WITH"))
-		n.Query = concat(w.with, t).raw()
+		h.need(skim.VerbOf(t.At(0)) == skim.Query || t.Starts("WITH"))
+		n.Query = concat(w.with, t).Native()
 	}
 }
 
 // withoutAlias takes off the name that MySQL lets the new row have.
-func (p *planner) withoutAlias(n *nativeInsert, t tokens) tokens {
-	if last := len(t) - 1; t.is(last-1, "AS") {
-		n.alias = p.name(t[last])
+func (p *planner) withoutAlias(n *nativeInsert, t skim.Tokens) skim.Tokens {
+	if last := len(t) - 1; t.Is(last-1, "AS") {
+		n.alias = p.unquote(t[last].Token)
 		return t[:last-1]
 	}
 	return t
@@ -110,14 +111,14 @@ func (p *planner) withoutAlias(n *nativeInsert, t tokens) tokens {
 // parseConflict reads
 //
 //	[(expressions) [WHERE condition] | ON CONSTRAINT name] DO {NOTHING | UPDATE SET list [WHERE condition]}
-func (w *writePlanner) parseConflict(h *nativeHead, n *nativeInsert, t tokens) {
+func (w *writePlanner) parseConflict(h *nativeHead, n *nativeInsert, t skim.Tokens) {
 	n.alias = "excluded"
-	w.form.conflict, t = t.until("DO")
-	if n.skip = t.skip("DO", "NOTHING"); !n.skip {
-		h.need(t.skip("DO", "UPDATE"))
-		n.OnDuplicate = w.assignments(h, t.clause("SET", "WHERE", "ON"))
-		if where := t.clause("WHERE", "ON"); len(where) > 0 {
-			n.where = where.raw()
+	w.form.conflict, t = t.Until("DO")
+	if n.skip = t.Accept("DO", "NOTHING"); !n.skip {
+		h.need(t.Accept("DO", "UPDATE"))
+		n.OnDuplicate = w.assignments(h, t.Clause("SET", "WHERE", "ON"))
+		if where := t.Clause("WHERE", "ON"); len(where) > 0 {
+			n.where = where.Native()
 		}
 	}
 	h.need(len(t) == 0)
@@ -145,37 +146,37 @@ func (n *nativeInsert) plan(w *writePlanner) (step, error) {
 
 // withSourceColumns returns a query in MySQL's own SQL that also gives each
 // table.column of its tables which an update reads, and has the update read that.
-func (w *writePlanner) withSourceColumns(in *insertion, query tokens, set []tree.Assignment) tree.Query {
-	head, list, tail := query.selectList()
-	sources := w.mentioned(tail.raw())
+func (w *writePlanner) withSourceColumns(in *insertion, query skim.Tokens, set []tree.Assignment) tree.Query {
+	head, list, tail := query.SelectList()
+	sources := w.mentioned(tail.Native())
 	for i, a := range set {
-		if list == nil || !query.isPlain() || w.mentioned(a.Value).has("SELECT") { // whose labels may be the same
+		if list == nil || !isPlain(query) || w.mentioned(a.Value).has("SELECT") { // whose labels may be the same
 			continue
 		}
-		var e tokens
+		var e skim.Tokens
 		for t := hole(a.Value); len(t) > 0; t = t[1:] {
-			if len(t) < 3 || !isName(t[0]) || !t.is(1, ".") || !sources.has(w.name(t[0])) || in.target.isCalled(w.name(t[0])) {
+			if len(t) < 3 || !t.IsName(0) || !t.Is(1, ".") || !sources.has(w.unquote(t[0].Token)) || in.target.isCalled(w.unquote(t[0].Token)) {
 				e = append(e, t[0])
 				continue
 			}
 			name, input := w.extra(in)
 			list, e, t = append(list, concat(t[:3], sql("AS "+name))), concat(e, hole(input)), t[2:]
 		}
-		set[i].Value = e.raw()
+		set[i].Value = e.Native()
 	}
-	return concat(head, commas(list), tail).raw()
+	return concat(head, commas(list), tail).Native()
 }
 
 // conflictTargets returns the lists of expressions on which a conflict counts,
 // and the condition of a partial index.
-func (w *writePlanner) conflictTargets(t *target) (targets [][]tokens, where tokens) {
+func (w *writePlanner) conflictTargets(t *target) (targets [][]skim.Tokens, where skim.Tokens) {
 	clause := w.form.conflict
-	if list, ok := clause.group(); ok {
-		return [][]tokens{list.split()}, clause.clause("WHERE")
+	if list, ok := clause.Group(); ok {
+		return [][]skim.Tokens{list.Split()}, clause.Clause("WHERE")
 	}
 	var constraint string
-	if clause.skip("ON", "CONSTRAINT") {
-		constraint = qualified(w.path(&clause)).Name
+	if clause.Accept("ON", "CONSTRAINT") {
+		constraint = w.qualifiedName(&clause).Name
 	}
 	for _, key := range t.table.Keys {
 		named := identifiers{"", key.Name, t.name.Name + "_" + key.Name}.has(constraint) || key.Primary && !slices.ContainsFunc(t.table.Keys, func(other dialect.Key) bool {
@@ -184,7 +185,7 @@ func (w *writePlanner) conflictTargets(t *target) (targets [][]tokens, where tok
 		if !named || !key.Primary && !key.Unique {
 			continue
 		}
-		var columns []tokens
+		var columns []skim.Tokens
 		for _, i := range key.Columns {
 			columns = append(columns, w.quoted(t.table.Columns[i].Name))
 		}
@@ -201,7 +202,7 @@ func (s *scope) rivals() (queries []*selection) {
 	for _, expressions := range targets {
 		query := concat(sql("SELECT"), commas(s.exactRow(t, t.sql+".")), sql("FROM "+t.table.SQL+" AS "+t.sql+" WHERE TRUE"))
 		for _, e := range expressions {
-			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.raw()).(*tree.Native).Parts))
+			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.Native()).(*tree.Native).Parts))
 		}
 		if len(partial) > 0 {
 			query = concat(query, sql("AND"), parenthesised(partial))
@@ -209,7 +210,7 @@ func (s *scope) rivals() (queries []*selection) {
 		if calls := s.env.Syntax.Calls; calls != nil {
 			query = concat(query, sql(calls.Lock([]string{t.sql})))
 		}
-		rival, err := s.selection(s.ctx, query.raw())
+		rival, err := s.selection(s.ctx, query.Native())
 		s.fail(err)
 		queries = append(queries, rival)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -19,22 +20,22 @@ import (
 
 // A nativeForm is what a statement says about how each of its rows is written.
 type nativeForm struct {
-	or         string // SQLite's OR IGNORE or OR REPLACE
-	overriding string // PostgreSQL's OVERRIDING … VALUE
-	conflict   tokens // the target of ON CONFLICT
+	or         string      // SQLite's OR IGNORE or OR REPLACE
+	overriding string      // PostgreSQL's OVERRIDING … VALUE
+	conflict   skim.Tokens // the target of ON CONFLICT
 }
 
 func (p *planner) keeper() dialect.NativeValues { return p.conn.(dialect.NativeValues) }
 
 // exactly returns the exact form of what e would store in a column.
-func (p *planner) exactly(c *dialect.Column, e tokens) tokens {
+func (p *planner) exactly(c *dialect.Column, e skim.Tokens) skim.Tokens {
 	before, after := p.keeper().ExactSQL(c)
 	return concat(sql(before), parenthesised(e), sql(after))
 }
 
 // exactRow selects a row of t, whose columns follow a qualifier.
-func (p *planner) exactRow(t *target, qualifier string) []tokens {
-	var fields []tokens
+func (p *planner) exactRow(t *target, qualifier string) []skim.Tokens {
+	var fields []skim.Tokens
 	for _, c := range t.columns() {
 		fields = append(fields, p.exactly(&c, sql(qualifier+c.SQL)))
 	}
@@ -44,35 +45,35 @@ func (p *planner) exactRow(t *target, qualifier string) []tokens {
 // exactQuery returns the rows of a query as values for some columns of t. Where
 // it can, it converts the fields in place: a parameter then has its column's
 // type, and a call can be left to a projection.
-func (p *planner) exactQuery(query tokens, t *target, columns []int) tree.Query {
-	head, list, tail := query.selectList()
-	inPlace := len(list) == len(columns) && query.isPlain()
+func (p *planner) exactQuery(query skim.Tokens, t *target, columns []int) tree.Query {
+	head, list, tail := query.SelectList()
+	inPlace := len(list) == len(columns) && isPlain(query)
 	for i, field := range list {
-		inPlace = inPlace && !field.isStar() && !p.isReferredTo(field, tail, i, false)
+		inPlace = inPlace && !field.IsStar() && !p.isReferredTo(field, tail, i, false)
 	}
-	names, fields := make([]tokens, len(columns)), make([]tokens, len(columns))
+	names, fields := make([]skim.Tokens, len(columns)), make([]skim.Tokens, len(columns))
 	for i, column := range columns {
 		names[i] = p.quoted(columnName(i))
 		e := names[i]
 		if inPlace {
-			e, _ = list[i].aliased()
+			e, _, _ = list[i].SplitAlias()
 		}
-		if _, isCall := e.lone().(*tree.HostCall); !isCall {
+		if _, isCall := e.Hole().(*tree.HostCall); !isCall {
 			e = p.exactly(&t.table.Columns[column], e)
 		}
 		fields[i] = concat(e, sql("AS"), names[i])
 	}
 	if inPlace {
-		return concat(head, commas(fields), tail).raw()
+		return concat(head, commas(fields), tail).Native()
 	}
 	return concat(sql("WITH sproc_rows"), parenthesised(commas(names)), sql("AS MATERIALIZED"), parenthesised(query),
-		keyword("SELECT"), commas(fields), keyword("FROM sproc_rows")).raw()
+		keyword("SELECT"), commas(fields), keyword("FROM sproc_rows")).Native()
 }
 
 // located returns the condition that a row of t is the one with some parameters
 // for its locator.
-func (t *target) located(qualifier string, param func(i, position int) tree.Expr) tokens {
-	var all tokens
+func (t *target) located(qualifier string, param func(i, position int) tree.Expr) skim.Tokens {
+	var all skim.Tokens
 	for i, position := range t.locating() {
 		if i > 0 {
 			all = concat(all, sql("AND"))
@@ -83,18 +84,18 @@ func (t *target) located(qualifier string, param func(i, position int) tree.Expr
 }
 
 // nativeRow returns the statement for a write of rows.
-func (w *writer) nativeRow(t *target, write translate.RowWrite) tokens {
+func (w *writer) nativeRow(t *target, write translate.RowWrite) skim.Tokens {
 	names := make([]string, len(write.Columns))
 	for i, column := range write.Columns {
 		names[i] = t.table.Columns[column].SQL
 	}
 	where := concat(sql("WHERE"), t.located("", func(i, _ int) tree.Expr { return &tree.Param{Index: len(names) + i} }))
-	var stmt tokens
+	var stmt skim.Tokens
 	switch write.Write {
 	case tree.OnInsert:
 		stmt = w.nativeInsert(t, write, names)
 	case tree.OnUpdate:
-		set := make([]tokens, len(names))
+		set := make([]skim.Tokens, len(names))
 		for i, name := range names {
 			set[i] = concat(sql(name+" ="), hole(&tree.Param{Index: i}))
 		}
@@ -108,14 +109,14 @@ func (w *writer) nativeRow(t *target, write translate.RowWrite) tokens {
 	return stmt
 }
 
-func (w *writer) nativeInsert(t *target, write translate.RowWrite, names []string) tokens {
+func (w *writer) nativeInsert(t *target, write translate.RowWrite, names []string) skim.Tokens {
 	stmt := sql("INSERT " + w.form.or + "INTO " + t.table.SQL)
 	if t.sql != "" {
 		stmt = concat(stmt, sql("AS "+t.sql))
 	}
-	rows := make([]tokens, max(write.Rows, 1))
+	rows := make([]skim.Tokens, max(write.Rows, 1))
 	for i := range rows {
-		params := make([]tokens, len(names))
+		params := make([]skim.Tokens, len(names))
 		for j := range params {
 			params[j] = hole(&tree.Param{Index: i*len(names) + j})
 		}
@@ -203,7 +204,7 @@ func (w *writer) withoutOffset(c *dialect.Column, text value.Value) value.Value 
 }
 
 func (w *writer) readByBackend(c *dialect.Column, text value.Value, cast string) (value.Value, error) {
-	query, err := w.selection(w.ctx, concat(sql("SELECT"), castTo(&tree.Param{}, cast)).raw())
+	query, err := w.selection(w.ctx, concat(sql("SELECT"), castTo(&tree.Param{}, cast)).Native())
 	if err != nil {
 		return value.Null, err
 	}

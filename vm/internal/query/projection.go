@@ -7,6 +7,8 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/eval"
@@ -95,21 +97,21 @@ func mayBeAt(positions []string, i int, starred bool) bool {
 
 // projectNative is projectSelect for the backend's SQL.
 func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
-	all := tokens(n.Parts)
-	head, list, tail := all.selectList()
-	_, grouping := tail.until("GROUP")
-	grouping, _ = grouping.until("HAVING", "ORDER")
-	if !all.isPlain() || containsCall(grouping.raw()) {
+	all := skim.Tokens(n.Parts)
+	head, list, tail := all.SelectList()
+	_, grouping := tail.Until("GROUP")
+	grouping, _ = grouping.Until("HAVING", "ORDER")
+	if !isPlain(all) || containsCall(grouping.Native()) {
 		return n
 	}
 	starred := false
 	for i, item := range list {
-		starred = starred || item.isStar()
-		e, alias := item.aliased()
-		if call, ok := e.lone().(*tree.HostCall); ok && !p.isReferredTo(item, tail, i, starred) {
+		starred = starred || item.IsStar()
+		e, alias, aliased := item.SplitAlias()
+		if call, ok := e.Hole().(*tree.HostCall); ok && !p.isReferredTo(item, tail, i, starred) {
 			var name string
-			if alias != nil {
-				name = p.heading(*alias)
+			if aliased {
+				name = p.identifier(alias)
 			}
 			list[i] = sql("NULL AS " + j.take(call, name))
 		}
@@ -117,15 +119,15 @@ func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
 	for i, input := range j.inputs {
 		list = append(list, concat(hole(input), sql("AS "+inputName(i))))
 	}
-	return concat(head, commas(list), tail).raw()
+	return concat(head, commas(list), tail).Native()
 }
 
 // isReferredTo reports whether the clauses after a select list may name field i
 // by its alias or position.
-func (p *planner) isReferredTo(field, tail tokens, i int, starred bool) bool {
-	_, clauses := tail.until("WHERE", "GROUP", "HAVING", "ORDER")
-	_, alias := field.aliased()
-	return alias != nil && p.mentioned(clauses.raw()).has(p.heading(*alias)) || mayBeAt(clauses.positions(), i, starred)
+func (p *planner) isReferredTo(field, tail skim.Tokens, i int, starred bool) bool {
+	_, clauses := tail.Until("WHERE", "GROUP", "HAVING", "ORDER")
+	_, alias, aliased := field.SplitAlias()
+	return aliased && p.mentioned(clauses.Native()).has(p.identifier(alias)) || mayBeAt(ordinals(clauses), i, starred)
 }
 
 func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {
@@ -172,4 +174,21 @@ func (r *projector) Row(row []value.Value) error {
 		r.row[position] = v
 	}
 	return r.next.Row(r.row)
+}
+
+// isPlain reports whether a query's rows do not depend on what it selects.
+func isPlain(t skim.Tokens) bool {
+	head, _, _ := t.SelectList()
+	return !head.Has("DISTINCT", "DISTINCTROW") && !t.Has("UNION", "INTERSECT", "EXCEPT", "INTO")
+}
+
+// positions returns the numbers that may be items of GROUP BY or ORDER BY.
+func ordinals(t skim.Tokens) []string {
+	var numbers []string
+	for i, part := range t {
+		if part.Token.Kind == scan.Number && t.Is(i-1, "BY", ",") {
+			numbers = append(numbers, part.Token.Text)
+		}
+	}
+	return numbers
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -56,7 +57,7 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 	gather = func(n tree.Node) tree.Node {
 		switch n := n.(type) {
 		case *tree.Native:
-			return tree.RewriteChildren(tokens(n.Parts).withConditions().raw(), gather)
+			return tree.RewriteChildren(withConditions(n.Parts).Native(), gather)
 		case *tree.HostCall:
 			var inputs []tree.Expr
 			f := &function{formula: formula{source: carveOurs(n, containsCall, r.first, &inputs)}}
@@ -107,9 +108,9 @@ func rollsUpCall(stmt tree.Stmt) bool {
 		return s.Rollup && containsCall(&tree.Select{GroupBy: s.GroupBy}) &&
 			containsCall(&tree.Select{Fields: s.Fields})
 	}) || has(stmt, func(raw *tree.Native) bool {
-		_, grouping := tokens(raw.Parts).until("GROUP")
-		grouping, rollup := grouping.until("ROLLUP")
-		return len(rollup) > 0 && containsCall(grouping.raw())
+		_, grouping := skim.Tokens(raw.Parts).Until("GROUP")
+		grouping, rollup := grouping.Until("ROLLUP")
+		return len(rollup) > 0 && containsCall(grouping.Native())
 	})
 }
 
@@ -251,8 +252,8 @@ func (p *planner) aggregateNames(stmt tree.Stmt) identifiers {
 				switch {
 				case part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text):
 					names, seen = append(names, part.Token.Text), true
-				case seen && isName(part) && (n.Parts[i-1].Token.Is("AS") || n.Parts[i-1].Token.Is(")")):
-					names = append(names, p.name(part))
+				case seen && skim.Tokens(n.Parts).IsName(i) && (n.Parts[i-1].Token.Is("AS") || n.Parts[i-1].Token.Is(")")):
+					names = append(names, p.unquote(part.Token))
 				}
 			}
 		}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -42,8 +43,8 @@ type writePlanner struct {
 	*planner
 	writePlan
 	ctx  context.Context
-	with tokens // of a native write
-	err  error  // the first in making formulas
+	with skim.Tokens // of a native write
+	err  error       // the first in making formulas
 }
 
 func (w *writePlanner) fail(err error) {
@@ -103,7 +104,7 @@ func isDefault(e tree.Expr) bool {
 	case *tree.Default:
 		return e.Column == ""
 	case *tree.Native:
-		return len(e.Parts) == 1 && tokens(e.Parts).starts("DEFAULT")
+		return len(e.Parts) == 1 && skim.Tokens(e.Parts).Starts("DEFAULT")
 	}
 	return false
 }
@@ -118,33 +119,33 @@ func (s *scope) valueOf(column int, e tree.Expr) *formula {
 	if !ok {
 		return s.formula(e)
 	}
-	t := tokens(raw.Parts)
+	t := skim.Tokens(raw.Parts)
 	if !s.standard {
 		if len(t) == 1 && c.Type.Kind().IsNumber() && binaryLiteral.MatchString(t[0].Token.Text) {
 			t = concat(t, sql("+ 0")) // as a result it would be a string
 		}
 		return s.formula(withInsertID(t))
 	}
-	if _, constant := s.literal(t); constant || t.lone() != nil {
+	if _, constant := s.literal(t); constant || t.Hole() != nil {
 		return s.formula(e)
 	}
 	if s.inserted != 0 && s.insertedAt(t) == column && len(t) == 3 {
 		return s.formula(s.param(s.inserted, column))
 	}
-	return s.formula(s.exactly(c, t).raw())
+	return s.formula(s.exactly(c, t).Native())
 }
 
 var binaryLiteral = regexp.MustCompile(`^(0[xb]|[xXbB]')`)
 
 // withInsertID has the client compute LAST_INSERT_ID(value), which the
 // statement reports.
-func withInsertID(t tokens) tree.Expr {
-	if rest := t; rest.skip("LAST_INSERT_ID") {
-		if arg, _ := rest.group(); len(arg) > 0 && len(rest) == 0 {
-			return &tree.Call{Name: "last_insert_id", Args: []tree.Expr{arg.raw()}}
+func withInsertID(t skim.Tokens) tree.Expr {
+	if rest := t; rest.Accept("LAST_INSERT_ID") {
+		if arg, _ := rest.Group(); len(arg) > 0 && len(rest) == 0 {
+			return &tree.Call{Name: "last_insert_id", Args: []tree.Expr{arg.Native()}}
 		}
 	}
-	return t.raw()
+	return t.Native()
 }
 
 func (s *scope) formula(e tree.Expr) *formula {
@@ -171,7 +172,7 @@ func (s *scope) substitute(n tree.Node) tree.Node {
 		return s.param(s.inserted, i)
 	case *tree.Native:
 		if s.inserted != 0 {
-			return s.withInserted(tree.RewriteChildren(n, s.substitute).Parts).raw()
+			return s.withInserted(tree.RewriteChildren(n, s.substitute).Parts).Native()
 		}
 	}
 	return nil
@@ -190,13 +191,13 @@ func (s *scope) defaultOf(c *dialect.Column) tree.Expr {
 }
 
 // withInserted replaces alias.column and VALUES(column) in the backend's SQL.
-func (s *scope) withInserted(t tokens) tokens {
-	var out tokens
+func (s *scope) withInserted(t skim.Tokens) skim.Tokens {
+	var out skim.Tokens
 	for len(t) > 0 {
 		switch column := s.insertedAt(t); {
 		case column < 0:
 			out, t = append(out, t[0]), t[1:]
-		case t.is(1, "."):
+		case t.Is(1, "."):
 			out, t = concat(out, s.nativeParam(s.inserted, column)), t[3:]
 		default:
 			out, t = concat(out, s.nativeParam(s.inserted, column)), t[4:]
@@ -206,12 +207,12 @@ func (s *scope) withInserted(t tokens) tokens {
 }
 
 // insertedAt returns the column of the row to insert with which t starts, or -1.
-func (s *scope) insertedAt(t tokens) int {
-	if len(t) < 3 || !isName(t[2]) {
+func (s *scope) insertedAt(t skim.Tokens) int {
+	if !t.IsName(2) {
 		return -1
 	}
-	if isName(t[0]) && t.is(1, ".") && strings.EqualFold(s.name(t[0]), s.alias) || t.is(0, "VALUES", "VALUE") && t.is(1, "(") && t.is(3, ")") {
-		return s.target.position("", s.heading(t[2]))
+	if t.IsName(0) && t.Is(1, ".") && strings.EqualFold(s.unquote(t[0].Token), s.alias) || t.Is(0, "VALUES", "VALUE") && t.Is(1, "(") && t.Is(3, ")") {
+		return s.target.position("", s.identifier(t.At(2)))
 	}
 	return -1
 }
@@ -224,7 +225,7 @@ func (s *scope) param(row, column int) *tree.Param {
 }
 
 // nativeParam is param with the backend's own type.
-func (s *scope) nativeParam(row, column int) tokens {
+func (s *scope) nativeParam(row, column int) skim.Tokens {
 	if cast := s.cast(&s.target.table.Columns[column]); cast != "" {
 		return castTo(s.param(row, column), cast)
 	}
@@ -238,7 +239,7 @@ func (p *planner) cast(c *dialect.Column) string {
 	return ""
 }
 
-func castTo(p *tree.Param, native string) tokens {
+func castTo(p *tree.Param, native string) skim.Tokens {
 	return concat(sql("CAST("), hole(p), sql("AS "+native+")"))
 }
 
@@ -263,13 +264,13 @@ func (s *scope) input(e tree.Expr) tree.Expr {
 }
 
 // literal reads a constant that all backends spell alike.
-func (p *planner) literal(t tokens) (value.Value, bool) {
+func (p *planner) literal(t skim.Tokens) (value.Value, bool) {
 	switch {
 	case len(t) != 1:
-	case t.starts("NULL"):
+	case t.Starts("NULL"):
 		return value.Null, true
 	case t[0].Token.Kind == scan.String && t[0].Token.Text[0] == '\'':
-		return value.String(p.name(t[0])), true
+		return value.String(p.unquote(t[0].Token)), true
 	case t[0].Token.Kind == scan.Number && strings.Trim(t[0].Token.Text, "0123456789.") == "":
 		v, err := value.ParseNumber(t[0].Token.Text)
 		return v, err == nil
@@ -298,7 +299,7 @@ func askedFunc(i int) int { return -1 - i }
 // queryOf selects e from a table of one row, whose columns are parameters.
 func (s *scope) queryOf(e tree.Expr) tree.Query {
 	names, t := s.mentioned(e), s.target
-	row, native := &tree.Select{}, []tokens(nil)
+	row, native := &tree.Select{}, []skim.Tokens(nil)
 	for i, c := range t.visible.Columns {
 		if column := t.positions[i]; column >= 0 && names.has(c.Name) {
 			row.Fields = append(row.Fields, tree.Field{Expr: s.param(s.row, column), Name: c.Name, Aliased: true})
@@ -310,7 +311,7 @@ func (s *scope) queryOf(e tree.Expr) tree.Query {
 		if len(native) > 0 {
 			query = concat(query, sql("FROM (SELECT"), commas(native), sql(") AS "+s.labelSQL()))
 		}
-		return query.raw()
+		return query.Native()
 	}
 	query := &tree.Select{Fields: []tree.Field{{Expr: e, Name: "sproc_value", Aliased: true}}}
 	if len(row.Fields) > 0 {
@@ -328,7 +329,7 @@ func (s *scope) labelSQL() string {
 
 // planReturning plans a RETURNING clause, if there is one, as a query of the
 // row that was written or is about to be deleted.
-func (w *writePlanner) planReturning(t *target, list tokens) {
+func (w *writePlanner) planReturning(t *target, list skim.Tokens) {
 	if len(list) == 0 {
 		return
 	}
@@ -340,7 +341,7 @@ func (w *writePlanner) planReturning(t *target, list tokens) {
 	where := t.located(t.sql+".", func(_, position int) tree.Expr { return s.param(w.params, position) })
 	query := w.withHeadings(concat(w.with, sql("SELECT"), list, sql("FROM"), sql(t.table.SQL+" AS "+t.sql), sql("WHERE"), where))
 	var err error
-	if w.returning, err = w.selection(w.ctx, query.raw()); err == nil {
+	if w.returning, err = w.selection(w.ctx, query.Native()); err == nil {
 		w.returning.final = true
 	}
 	w.fail(err)

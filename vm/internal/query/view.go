@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
@@ -15,22 +16,22 @@ import (
 
 // A view is the query of a view, cut at its clauses.
 type view struct {
-	fields      []tokens
-	from, where tokens
+	fields      []skim.Tokens
+	from, where skim.Tokens
 	// updatable is set if each of its rows is made of rows of its tables.
 	updatable bool
 }
 
 func (p *planner) readView(table *dialect.Table) view {
-	t := tokens(sqlparse.Native(table.Definition, p.env.Syntax.Flavour, 0, sqlparse.Holes{}).Parts).trimmed()
+	t := skim.Tokens(sqlparse.Native(table.Definition, p.env.Syntax.Flavour, 0, sqlparse.Holes{}).Parts).TrimEnd()
 	barriers := []string{"GROUP", "HAVING", "LIMIT", "OFFSET", "UNION", "INTERSECT", "EXCEPT", "WINDOW"}
-	v := view{updatable: t.starts("SELECT") && !t.is(1, "DISTINCT") && t.index(barriers...) < 0}
-	list := t.clause("SELECT", "FROM")
-	v.fields = list.split()
-	v.from = t.clause("FROM", append(barriers, "WHERE", "ORDER", "WITH")...)
-	v.where = t.clause("WHERE", "ORDER", "WITH")
+	v := view{updatable: t.Starts("SELECT") && !t.Is(1, "DISTINCT") && !t.Has(barriers...)}
+	list := t.Clause("SELECT", "FROM")
+	v.fields = list.Split()
+	v.from = t.Clause("FROM", append(barriers, "WHERE", "ORDER", "WITH")...)
+	v.where = t.Clause("WHERE", "ORDER", "WITH")
 	for i, part := range list {
-		if part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text) && list.is(i+1, "(") {
+		if part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text) && list.Is(i+1, "(") {
 			v.updatable = false
 		}
 	}
@@ -84,7 +85,7 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 		return nil, nil, sqlerr.NotInsertable.New(n.Label())
 	case !v.updatable || len(refs) == 0:
 		return nil, nil, sqlerr.NotUpdatable.New(n.Label(), write)
-	case len(refs) > 1 || v.from.index(",", "JOIN") >= 0:
+	case len(refs) > 1 || v.from.Has(",", "JOIN"):
 		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view of several tables")
 	case table.CheckOption && w.ignore:
 		return nil, nil, unsupported("IGNORE on " + n.Name.Name + ", a view WITH CHECK OPTION")
@@ -111,9 +112,9 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 	var positions []int
 	var values []tree.Expr
 	for _, field := range v.fields {
-		e, _ := field.aliased()
+		e, _, _ := field.SplitAlias()
 		switch name := w.plainColumn(e); {
-		case e.isStar():
+		case e.IsStar():
 			positions = append(positions, t.positions...)
 			for _, c := range t.visible.Columns {
 				values = append(values, &tree.Column{Table: t.label, Name: c.Name})
@@ -161,33 +162,32 @@ func (c *checkOption) verify(x *execution, row []value.Value) error {
 
 // over returns an expression of a view's query. If that selects from another
 // view, whose columns the printer names as it likes, they become holes.
-func (p *planner) over(t *target, e tokens) tree.Expr {
+func (p *planner) over(t *target, e skim.Tokens) tree.Expr {
 	if t.visible == t.table {
-		return e.raw()
+		return e.Native()
 	}
-	var out tokens
+	var out skim.Tokens
 	for len(e) > 0 {
 		rest := e
-		path := p.path(&rest)
-		if name := qualified(path); len(path) > 0 && !rest.starts("(") && t.isCalled(name.Schema) && t.visible.Column(name.Name) >= 0 {
+		if name, ok := rest.Name(p.identifier); ok && !rest.Starts("(") && t.isCalled(name.Schema) && t.visible.Column(name.Name) >= 0 {
 			out, e = concat(out, hole(&tree.Column{Table: t.label, Name: name.Name})), rest
 			continue
 		}
 		length := max(len(e)-len(rest), 1)
 		out, e = append(out, e[:length]...), e[length:]
 	}
-	return out.raw()
+	return out.Native()
 }
 
 // plainColumn returns the name of the column that e is, or "".
-func (p *planner) plainColumn(e tokens) string {
+func (p *planner) plainColumn(e skim.Tokens) string {
 	rest := e
-	if inner, ok := rest.group(); ok && len(rest) == 0 {
+	if inner, ok := rest.Group(); ok && len(rest) == 0 {
 		return p.plainColumn(inner)
 	}
-	e, _ = e.until("COLLATE")
-	if path := p.path(&e); len(e) == 0 {
-		return qualified(path).Name
+	e, _ = e.Until("COLLATE")
+	if name := p.qualifiedName(&e); len(e) == 0 {
+		return name.Name
 	}
 	return ""
 }

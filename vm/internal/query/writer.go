@@ -315,7 +315,7 @@ func (w *writer) translate(t *target, write translate.RowWrite) (translation *tr
 		return translation, nil
 	}
 	if write.Table = t.table; w.standard {
-		translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).raw())
+		translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).Native())
 	} else {
 		translation, err = translate.Row(w.env, write)
 	}

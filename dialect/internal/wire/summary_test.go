@@ -7,8 +7,8 @@ import (
 	"github.com/sproc/sproc/internal/scan"
 )
 
-func TestSkim(t *testing.T) {
-	for sql, want := range map[string]Gist{
+func TestSummarize(t *testing.T) {
+	for sql, want := range map[string]Summary{
 		"":                                   {},
 		"/* why */ select 1;":                {Verb: Read},
 		"SELECT ';' -- ; DROP":               {Verb: Read},
@@ -26,14 +26,14 @@ func TestSkim(t *testing.T) {
 		"ROLLBACK TRANSACTION TO SAVEPOINT chain":    {Transact, dialect.RollbackTo, "chain"},
 		"RELEASE x":                                  {Transact, dialect.Release, "x"},
 	} {
-		if got := Skim(sql, scan.SQLite); got != want {
+		if got := Summarize(sql, scan.SQLite); got != want {
 			t.Errorf("%q: got %+v, want %+v", sql, got, want)
 		}
 	}
 }
 
-func TestSkimDoesNotAllocate(t *testing.T) {
-	if n := testing.AllocsPerRun(10, func() { Skim("UPDATE t SET a = ';'", scan.MySQL) }); n != 0 {
+func TestSummarizeDoesNotAllocate(t *testing.T) {
+	if n := testing.AllocsPerRun(10, func() { Summarize("UPDATE t SET a = ';'", scan.MySQL) }); n != 0 {
 		t.Errorf("got %v allocations", n)
 	}
 }

@@ -1,0 +1,145 @@
+package wire
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
+)
+
+// A Verb is the kind of a statement.
+type Verb uint8
+
+// The verbs. A statement with the verb Other may change anything: it is DDL, a
+// setting, a CALL or a script, for example.
+const (
+	Other Verb = iota
+	Read
+	Insert
+	Update
+	Delete
+	Transact
+)
+
+// Writes reports whether v changes rows and nothing else.
+func (v Verb) Writes() bool { return Insert <= v && v <= Delete }
+
+// A Summary is what a connection needs to know about a statement to keep track
+// of its transaction and of its cached table descriptions.
+type Summary struct {
+	Verb Verb
+	// Control is set if Verb is Transact, and Savepoint if Control needs a name.
+	Control   dialect.Control
+	Savepoint string
+}
+
+var verbs = [...]Verb{
+	skim.Other: Other, skim.Query: Read, skim.Insert: Insert, skim.Replace: Insert,
+	skim.Update: Update, skim.Delete: Delete, skim.Merge: Update,
+}
+
+// Summarize reads the first words of a statement. It runs for every pass-through
+// statement, and so does not allocate.
+func Summarize(sql string, flavour scan.Flavour) Summary {
+	if skim.IsScript(sql, flavour) {
+		return Summary{}
+	}
+	c := skim.NewCursor(sql, flavour)
+	switch verb := c.Verb(); {
+	case verb != skim.Other:
+		return Summary{Verb: verbs[verb]}
+	case c.Token.Is("SHOW"):
+		return Summary{Verb: Read}
+	default:
+		return summarizeControl(&c)
+	}
+}
+
+// SummarizeRequest is [Summarize] for a request, which may give a transaction
+// statement as a Control in place of SQL.
+func SummarizeRequest(r *dialect.Request, flavour scan.Flavour) Summary {
+	if r.Control != dialect.NoControl {
+		return Summary{Transact, r.Control, r.Savepoint}
+	}
+	return Summarize(r.SQL, flavour)
+}
+
+// summarizeControl summarizes a transaction statement. For any other statement
+// it returns the verb Other.
+func summarizeControl(c *skim.Cursor) Summary {
+	var control dialect.Control
+	switch first := c.Token; {
+	case first.Is("BEGIN"), first.Is("START") && c.Peek().Is("TRANSACTION"):
+		control = dialect.Start
+	case first.IsAny("COMMIT", "END"):
+		control = dialect.Commit
+	case first.IsAny("ROLLBACK", "ABORT"):
+		control = dialect.Rollback
+	case first.Is("SAVEPOINT"):
+		control = dialect.Savepoint
+	case first.Is("RELEASE"):
+		control = dialect.Release
+	default:
+		return Summary{}
+	}
+	for c.Next(); !c.AtEnd(); c.Next() {
+		switch {
+		case control == dialect.Rollback && c.Token.Is("TO"):
+			control = dialect.RollbackTo
+		case control < dialect.Savepoint && c.Token.IsAny("CHAIN", "ATOMIC"):
+			return Summary{}
+		}
+	}
+	if control < dialect.Savepoint {
+		return Summary{Verb: Transact, Control: control}
+	}
+	return Summary{Transact, control, c.Value(c.Previous)} // the savepoint's name comes last
+}
+
+// After returns the state that a successful statement leaves a transaction in.
+func (s Summary) After(state dialect.TxState) dialect.TxState {
+	switch s.Control {
+	case dialect.Start, dialect.StartReadOnly, dialect.RollbackTo:
+		return dialect.Open
+	case dialect.Commit, dialect.Rollback:
+		return dialect.Idle
+	default:
+		return state
+	}
+}
+
+// Starts reports whether the statement begins a transaction.
+func (s Summary) Starts() bool {
+	return s.Control == dialect.Start || s.Control == dialect.StartReadOnly
+}
+
+// Ends reports whether the statement ends a transaction.
+func (s Summary) Ends() bool { return s.Control == dialect.Commit || s.Control == dialect.Rollback }
+
+// Needless reports whether the statement should not be sent in a state. Outside
+// a transaction MySQL ignores COMMIT, ROLLBACK and SAVEPOINT, where other
+// backends warn or fail.
+func (s Summary) Needless(state dialect.TxState) bool {
+	return state == dialect.Idle && (s.Ends() || s.Control == dialect.Savepoint)
+}
+
+// Standard returns a transaction statement in standard SQL.
+func (s Summary) Standard(quote func(string) string) string {
+	switch s.Control {
+	case dialect.Start:
+		return "START TRANSACTION"
+	case dialect.StartReadOnly:
+		return "START TRANSACTION READ ONLY"
+	case dialect.Commit:
+		return "COMMIT"
+	case dialect.Rollback:
+		return "ROLLBACK"
+	case dialect.Savepoint:
+		return "SAVEPOINT " + quote(strings.ToLower(s.Savepoint))
+	case dialect.RollbackTo:
+		return "ROLLBACK TO SAVEPOINT " + quote(strings.ToLower(s.Savepoint))
+	default:
+		return "RELEASE SAVEPOINT " + quote(strings.ToLower(s.Savepoint))
+	}
+}
