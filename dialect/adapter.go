@@ -37,6 +37,9 @@ type NativeValues interface {
 	FromExact(c *Column, exact value.Value) value.Value
 	// RowAddress returns the hidden columns that together find a row of a table.
 	RowAddress(t *Table) []Column
+	// ImpliedColumns returns the positions of the columns that an INSERT without
+	// a column list fills, if each of its rows has the given number of values.
+	ImpliedColumns(t *Table, values int) []int
 	// KeepLastInsertID runs f, whose inserts the connection then does not report as its last.
 	KeepLastInsertID(f func() error) error
 	// DriverResult returns what the wrapped driver would report of the last write.

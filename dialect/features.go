@@ -19,4 +19,51 @@ type Features struct {
 	// SetGlobal is set if the backend has global system variables. Its [Conn]
 	// is then a [VariableServer].
 	SetGlobal bool
+
+	// DescribesTables is set if [Tables] knows a table's columns and keys. The
+	// client needs them to carry out a write row by row.
+	DescribesTables bool
+	// ForeignStatements is set if the backend runs the MySQL statements that the
+	// tree holds only as text (tree.Foreign), such as FLUSH and LOCK TABLES.
+	ForeignStatements bool
+	// DefineFillsTable is set if [Schema.Define] also inserts the rows of
+	// CREATE TABLE … SELECT. Otherwise it creates an empty table.
+	DefineFillsTable bool
+	// InsertIDMayBeExplicit is set if [Result.InsertID] reports a key that an
+	// INSERT gave explicitly just as it does a generated one. Only the statement
+	// then shows whether LAST_INSERT_ID() should change.
+	InsertIDMayBeExplicit bool
+	// GroupsParametersByPosition is set if an expression with parameters in
+	// GROUP BY never matches the same expression in the select list, so that
+	// GROUP BY must give the item's position.
+	GroupsParametersByPosition bool
+	// MaxAllowedPacket is set if the server closes a connection that sends a
+	// request larger than its variable max_allowed_packet.
+	MaxAllowedPacket bool
+
+	// KnownColumnNames is set if we know how the backend names a result column
+	// that has no alias. The client then adds an alias to keep that name when it
+	// replaces a variable in the select list by a parameter.
+	KnownColumnNames bool
+	// NamesColumnsByFunction is set if a result column that is a call and has no
+	// alias gets the function's name. Otherwise it gets the text of the expression.
+	NamesColumnsByFunction bool
+
+	// WritableViews says which views the backend can write through. The client
+	// writes to the base table of any other view.
+	WritableViews WritableViews
+	// QualifiesViewTables is set if [Table.Definition] omits a table's schema
+	// only when that is the schema in use. Otherwise an unqualified name may
+	// also mean a table in the view's own schema.
+	QualifiesViewTables bool
 }
+
+// WritableViews is a class of views that accept INSERT, UPDATE and DELETE.
+type WritableViews uint8
+
+// The classes of writable views.
+const (
+	NoViews          WritableViews = iota
+	SingleTableViews               // views of one table, without grouping, DISTINCT or LIMIT
+	UpdatableViews                 // all that are updatable by MySQL's rules, joins included
+)

@@ -11,10 +11,25 @@ var syntax = &dialect.Syntax{
 	Name:        "mysql",
 	Flavour:     scan.MySQL,
 	Verbatim:    true,
-	Features:    dialect.Features{DDLCommits: true, InformationSchema: true, JSONTable: true, ServerWarnings: true, SetGlobal: true},
 	Calls:       calls{},
 	Quote:       quote,
 	Placeholder: func(int) string { return "?" },
+	Features: dialect.Features{
+		DDLCommits:                 true,
+		InformationSchema:          true,
+		JSONTable:                  true,
+		ServerWarnings:             true,
+		SetGlobal:                  true,
+		DescribesTables:            true,
+		ForeignStatements:          true,
+		DefineFillsTable:           true,
+		InsertIDMayBeExplicit:      true,
+		GroupsParametersByPosition: true,
+		MaxAllowedPacket:           true,
+		KnownColumnNames:           true,
+		WritableViews:              dialect.UpdatableViews,
+		QualifiesViewTables:        true,
+	},
 }
 
 func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

@@ -156,6 +156,15 @@ func (*conn) RowAddress(*dialect.Table) []dialect.Column {
 	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", BackendType: "oid"}, {Name: "ctid", SQL: "ctid", BackendType: "tid"}}
 }
 
+// ImpliedColumns implements dialect.NativeValues. A short row fills the first columns.
+func (*conn) ImpliedColumns(t *dialect.Table, values int) []int {
+	positions := make([]int, min(values, len(t.Columns)))
+	for i := range positions {
+		positions[i] = i
+	}
+	return positions
+}
+
 // KeepLastInsertID implements dialect.NativeValues. pgx reports no insert.
 func (*conn) KeepLastInsertID(f func() error) error { return f() }
 

@@ -90,6 +90,18 @@ func (*conn) RowAddress(t *dialect.Table) []dialect.Column {
 	return []dialect.Column{*t.RowID}
 }
 
+// ImpliedColumns implements dialect.NativeValues. A row fills every column that
+// is not generated.
+func (*conn) ImpliedColumns(t *dialect.Table, _ int) []int {
+	var positions []int
+	for i, c := range t.Columns {
+		if !c.Generated {
+			positions = append(positions, i)
+		}
+	}
+	return positions
+}
+
 // KeepLastInsertID implements dialect.NativeValues.
 func (c *conn) KeepLastInsertID(f func() error) error {
 	id := c.lastRowID()

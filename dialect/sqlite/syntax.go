@@ -20,6 +20,10 @@ var syntax = &dialect.Syntax{
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: "BINARY",
 	ExtraRows:      extraRowsFunction + "()",
+	Features: dialect.Features{
+		DescribesTables:  true,
+		KnownColumnNames: true,
+	},
 }
 
 func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }

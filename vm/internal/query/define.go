@@ -22,7 +22,7 @@ func (p *planner) definition(ddl tree.DDL) (step, error) {
 			return nil, unsupported("a view that calls a stored function, which the server could not run")
 		}
 	case *tree.CreateTable:
-		if n.Query != nil && (calls || !p.env.Syntax.Verbatim) {
+		if n.Query != nil && (calls || !p.env.Syntax.DefineFillsTable) {
 			return filledTable{n}, nil
 		}
 	}

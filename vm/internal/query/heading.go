@@ -40,7 +40,7 @@ func (p *planner) headingOf(field skim.Tokens) string {
 	if aliased || !slices.ContainsFunc(e, func(part tree.Part) bool { return part.Expr != nil }) {
 		return ""
 	}
-	if p.env.Syntax.Flavour != scan.Postgres {
+	if !p.env.Syntax.NamesColumnsByFunction {
 		const longest = 255
 		text := []rune(sourceText(e))
 		return string(text[:min(len(text), longest)])

@@ -5,7 +5,6 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -124,24 +123,18 @@ func (w *writePlanner) insertedColumns(t *target, n *tree.Insert) ([]int, error)
 	return columns, nil
 }
 
-// impliedColumns returns the columns of an insert that names none. SQLite leaves
-// out those that are generated, and PostgreSQL the last if the rows are short.
+// impliedColumns returns the columns that an INSERT without a column list fills.
 func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
 	if !w.standard {
 		return t.positions
 	}
-	columns := t.positions
-	if w.env.Syntax.Flavour == scan.SQLite {
-		return slices.DeleteFunc(slices.Clone(columns), func(i int) bool { return t.table.Columns[i].Generated })
+	values := len(t.positions) // unless the statement shows how many it has
+	if query, ok := n.Query.(*tree.Native); !ok {
+		values = len(n.Rows[0])
+	} else if _, list, _ := skim.Tokens(query.Parts).SelectList(); list != nil && !slices.ContainsFunc(list, skim.Tokens.IsStar) {
+		values = len(list)
 	}
-	query, ok := n.Query.(*tree.Native)
-	if !ok {
-		return columns[:min(len(columns), len(n.Rows[0]))]
-	}
-	if _, list, _ := skim.Tokens(query.Parts).SelectList(); list != nil && !slices.ContainsFunc(list, skim.Tokens.IsStar) {
-		return columns[:min(len(columns), len(list))]
-	}
-	return columns
+	return w.keeper().ImpliedColumns(t.table, values)
 }
 
 // planConflict plans what in does about duplicates. It returns the query to

@@ -31,11 +31,11 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Nati
 	case calls && body.Starts("SELECT") && into.IsName(1):
 		return nil, nil, unsupported("a stored function in SELECT … INTO a table or file")
 	case verb == skim.Query && len(p.writtenIn(with)) == 0:
-		if calls || !p.env.Syntax.NativeOnly {
+		if calls || p.env.Syntax.KnownColumnNames {
 			raw = p.withHeadings(raw.Parts).Native()
 		}
 		return p.planQuery(ctx, raw)
-	case isWrite && (calls || p.triggers != nil) && !p.env.Syntax.NativeOnly:
+	case isWrite && (calls || p.triggers != nil) && p.env.Syntax.DescribesTables:
 		w := &writePlanner{planner: p, ctx: ctx, with: with}
 		w.params, w.native = paramCount(raw), true
 		_, w.standard = p.conn.(dialect.NativeValues)

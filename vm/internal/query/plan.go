@@ -30,7 +30,7 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 	case *tree.Native:
 		return p.planNative(ctx, n, n)
 	case *tree.Foreign:
-		if !p.env.Syntax.Verbatim {
+		if !p.env.Syntax.ForeignStatements {
 			return nil, nil, unsupported(n.Construct)
 		}
 		return p.planNative(ctx, n, n.Text)

@@ -69,7 +69,7 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 		return nil
 	}
 	r.stmt = tree.Rewrite(stmt, gather)
-	if p.env.Syntax.Verbatim {
+	if p.env.Syntax.GroupsParametersByPosition {
 		if r.stmt = tree.Rewrite(r.stmt, groupByPosition); rollsUpCall(r.stmt) {
 			return nil, unsupported("WITH ROLLUP on a stored function that is not a whole item of the select list")
 		}

@@ -57,7 +57,7 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	switch {
 	case t.HasKey():
 		r.generates = t.GeneratesKey
-	case ok && p.env.Syntax.Verbatim:
+	case ok && p.env.Syntax.InsertIDMayBeExplicit:
 		r.generates = p.generatesOnServer(ctx, insert)
 		r.upserts = len(insert.OnDuplicate) > 0 && len(insert.Rows) == 1
 	}

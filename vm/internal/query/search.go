@@ -284,7 +284,7 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 
 // checkSize refuses memos over which a MySQL server would drop the connection.
 func (s *search) checkSize() error {
-	if !s.x.env.Syntax.Verbatim {
+	if !s.x.env.Syntax.MaxAllowedPacket {
 		return nil
 	}
 	r, err := s.translated.Request(s.x.values, s.args)

@@ -41,7 +41,8 @@ func (p *planner) readView(table *dialect.Table) view {
 // isReadOnlyView reports whether the backend cannot write through a table that
 // MySQL might. A server writes through a plain view of one table.
 func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
-	if p.env.Syntax.Verbatim {
+	writable := p.env.Syntax.WritableViews
+	if writable == dialect.UpdatableViews {
 		return false
 	}
 	table, err := p.env.Tables.Table(ctx, n.Name)
@@ -49,14 +50,14 @@ func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
 		return false // the printer reports what is missing
 	}
 	v := p.readView(table)
-	return p.env.Syntax.Calls == nil || !v.updatable || len(p.references(v.from)) != 1
+	return writable == dialect.NoViews || !v.updatable || len(p.references(v.from)) != 1
 }
 
 // viewTables returns the tables that a write to a view could reach.
 func (p *planner) viewTables(table *dialect.Table) []*tree.Table {
 	var tables []*tree.Table
 	for _, ref := range p.references(p.readView(table).from) {
-		if ref.Name.Schema == "" && !table.Temporary && !p.env.Syntax.Verbatim {
+		if ref.Name.Schema == "" && !table.Temporary && !p.env.Syntax.QualifiesViewTables {
 			tables = append(tables, &tree.Table{Name: tree.Name{Schema: table.Name.Schema, Name: ref.Name.Name}})
 		}
 		tables = append(tables, ref.Table)
