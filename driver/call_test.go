@@ -193,7 +193,8 @@ func TestErrorHasNumberStackAndCause(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		db := bank(t, scratch)
 		Exec(t, db, "CREATE PROCEDURE low() BEGIN\n  DO 1;\n  INSERT INTO account VALUES (1, 0);\nEND", "CREATE PROCEDURE high()\n CALL low()")
-		e := ErrorOf(t, db, 1062, "CALL high()")
+		_, err := db.Exec("CALL high()")
+		e := assertError(t, "Exec", err, 1062)
 		want := []driver.Frame{{Routine: "low", Line: 3, Column: 3}, {Routine: "high", Line: 2, Column: 2}}
 		if e.SQLState != "23000" || !slices.Equal(e.Stack, want) || errors.Unwrap(e) == nil {
 			t.Errorf("got %v, caused by %v", e, errors.Unwrap(e))

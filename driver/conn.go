@@ -46,14 +46,16 @@ func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
 // Unwrap returns the wrapped driver's connection.
 func (c *conn) Unwrap() driver.Conn { return c.inner }
 
-func (c *conn) Close() error { return c.backend.Close() }
+func (c *conn) Close() error { return publicError(c.backend.Close()) }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
-	return c.exec(ctx, c.route(query), args, nil)
+	result, err := c.exec(ctx, c.route(query), args, nil)
+	return result, publicError(err)
 }
 
 func (c *conn) QueryContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Rows, error) {
-	return c.query(ctx, c.route(query), args, nil)
+	rows, err := c.query(ctx, c.route(query), args, nil)
+	return rows, publicError(err)
 }
 
 func (c *conn) Ping(ctx context.Context) error {
@@ -124,7 +126,7 @@ type tx struct {
 func (t *tx) Commit() error {
 	if lost := t.session.Lost(); lost != nil {
 		_ = t.Rollback() // there may be nothing left to roll back
-		return lost
+		return publicError(lost)
 	}
 	defer t.session.EndTx("COMMIT")
 	return t.inner.Commit()

@@ -8,7 +8,6 @@ import (
 	"log/slog"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/driver/internal/backend"
 	"github.com/sproc/sproc/vm"
 )
 
@@ -27,13 +26,16 @@ var errNoDialect = errors.New("sproc: the dialect is the zero value")
 // Closing it closes inner.
 func Wrap(inner driver.Connector, d Dialect, options ...Option) *Connector {
 	c := &Connector{inner: inner, dialect: d}
-	spec := backend.Unwrap(d)
+	spec := d.spec
 	if spec.Dialect == nil {
 		return c // Connect says so
 	}
 	settings := config{vm: vm.Config{Syntax: spec.Dialect.Syntax(), Store: spec.Store, AllNative: spec.AllNative}, logger: slog.Default()}
 	for _, option := range options {
 		option(&settings)
+	}
+	if len(settings.tracers) > 0 {
+		settings.vm.Tracer = settings.tracers
 	}
 	c.machine = vm.New(settings.vm)
 	if settings.events {
@@ -45,7 +47,7 @@ func Wrap(inner driver.Connector, d Dialect, options ...Option) *Connector {
 // Open returns a connector for a DSN of the dialect's own driver, which may
 // have sproc_ keys. Options take precedence over those.
 func Open(d Dialect, dsn string, options ...Option) (*Connector, error) {
-	open := backend.Unwrap(d).Connector
+	open := d.spec.Connector
 	if open == nil {
 		return nil, errors.New("sproc: this dialect has no driver of its own: use Wrap")
 	}
@@ -64,7 +66,7 @@ func Open(d Dialect, dsn string, options ...Option) (*Connector, error) {
 func (c *Connector) Connect(ctx context.Context) (driver.Conn, error) {
 	backendConn, err := c.connect(ctx)
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	return newConn(backendConn, c.machine), nil
 }
@@ -73,7 +75,7 @@ func (c *Connector) connect(ctx context.Context) (dialect.Conn, error) {
 	if c.machine == nil {
 		return nil, errNoDialect
 	}
-	return backend.Unwrap(c.dialect).Dialect.Connect(ctx, c.inner)
+	return c.dialect.spec.Dialect.Connect(ctx, c.inner)
 }
 
 // Driver implements [driver.Connector].

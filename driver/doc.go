@@ -9,9 +9,31 @@
 //
 // [Open] and [Wrap] give a connector with options, for [database/sql.OpenDB].
 //
-// A connection keeps CALL, the statements that define and show stored programs,
-// MySQL's user variables, and statements that call one of its functions or fire
-// one of its triggers. Everything else goes to the wrapped driver unchanged,
-// and so do its results and errors. Within [database/sql.Conn.Raw], the
-// connection's method Unwrap() driver.Conn returns the wrapped one.
+// # Which statements sproc runs
+//
+// sproc runs CALL, the statements that define and show stored programs,
+// statements with MySQL's user variables, and statements that call one of its
+// functions or fire one of its triggers. Every other statement is pass-through:
+// it goes to the wrapped driver unchanged, and its results and errors come back
+// unchanged.
+//
+// # Reaching the wrapped connection
+//
+// [database/sql.Conn.Raw] gives sproc's connection, not the wrapped driver's.
+// To use a feature of that driver, such as pgx's CopyFrom, call the method
+//
+//	Unwrap() driver.Conn
+//
+// which returns the wrapped connection:
+//
+//	err := conn.Raw(func(c any) error {
+//		wrapped := c.(interface{ Unwrap() driver.Conn }).Unwrap()
+//		pgxConn := wrapped.(*stdlib.Conn).Conn()
+//		…
+//	})
+//
+// Here driver is database/sql/driver. The wrapped connection must not be closed,
+// or used after the function returns. sproc does not see what is sent on it:
+// its triggers do not fire, and it does not notice a change of the current
+// schema or of the session's settings.
 package driver

@@ -92,6 +92,23 @@ func ExampleError() {
 	// Output: 1062 23000 add_twice 4
 }
 
+// Within Conn.Raw, Unwrap gives the wrapped driver's connection and its features.
+func Example_unwrap() {
+	db := inMemory()
+	mustExec(db, "CREATE TABLE notes (body TEXT)")
+	conn, err := db.Conn(context.Background())
+	exitOn(err)
+
+	exitOn(conn.Raw(func(c any) error {
+		wrapped := c.(interface{ Unwrap() sqldriver.Conn }).Unwrap()
+		image, err := wrapped.(interface{ Serialize() ([]byte, error) }).Serialize() // a method of modernc.org/sqlite
+		fmt.Printf("%.15s\n", image)
+		return err
+	}))
+	exitOn(conn.Close())
+	// Output: SQLite format 3
+}
+
 func ExampleOpen() {
 	connector, err := driver.Open(sqlite.Dialect(), ":memory:", driver.WithMySQL())
 	exitOn(err)

@@ -43,7 +43,7 @@ func Load(ctx context.Context, db *sql.DB, fsys fs.FS, patterns ...string) error
 				err = c.deploy(ctx, string(text))
 			}
 			if err != nil {
-				return fmt.Errorf("%s: %w", name, err)
+				return fmt.Errorf("%s: %w", name, publicError(err))
 			}
 		}
 		return nil

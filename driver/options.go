@@ -14,9 +14,10 @@ import (
 type Option func(*config)
 
 type config struct {
-	vm     vm.Config
-	events bool
-	logger *slog.Logger
+	vm      vm.Config
+	tracers tracers
+	events  bool
+	logger  *slog.Logger
 }
 
 // WithMySQL reads every statement as MySQL and translates it for the backend,
@@ -44,10 +45,8 @@ func WithLogger(logger *slog.Logger) Option { return func(c *config) { c.logger 
 // each event in the order in which they were added.
 func WithTracer(t Tracer) Option {
 	return func(c *config) {
-		if first := c.vm.Tracer; first != nil {
-			c.vm.Tracer = tracers{first, t}
-		} else {
-			c.vm.Tracer = t
+		if t != nil {
+			c.tracers = append(c.tracers, t)
 		}
 	}
 }

@@ -66,6 +66,7 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 			out.failure = err
 		}
 	}
+	out.failure = publicError(out.failure)
 	return out, nil
 }
 

@@ -63,7 +63,7 @@ func (s *scheduler) loop(ctx context.Context) {
 			reported = ""
 		} else if ctx.Err() == nil && err.Error() != reported {
 			reported = err.Error()
-			s.logger.ErrorContext(ctx, "sproc: the event scheduler failed", "error", err)
+			s.logger.ErrorContext(ctx, "sproc: the event scheduler failed", "error", publicError(err))
 		}
 	}
 }
@@ -82,7 +82,7 @@ func (s *scheduler) poll(ctx context.Context) error {
 		s.workers.Go(func() {
 			defer func() { <-s.running }()
 			if err := s.run(ctx, occurrence); err != nil {
-				s.logger.ErrorContext(ctx, "sproc: an event failed", "event", occurrence.Event.Name, "due", occurrence.Due, "error", err)
+				s.logger.ErrorContext(ctx, "sproc: an event failed", "event", occurrence.Event.Name, "due", occurrence.Due, "error", publicError(err))
 			}
 		})
 	}

@@ -114,5 +114,5 @@ func inScript(err error, line int) error {
 		inner.Stack = e.Stack[:n-1]
 		return sqlerr.At(&inner, outermost)
 	}
-	return sqlerr.At(e, Frame{Line: line, Column: 1})
+	return sqlerr.At(e, sqlerr.Frame{Line: line, Column: 1})
 }

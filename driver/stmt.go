@@ -30,7 +30,7 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 	s := &stmt{conn: c, route: c.route(query), inputs: -1}
 	owner, err := c.owner(ctx, s.route, nil)
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
 	if owner != theBackend {
 		return s, nil
@@ -78,11 +78,13 @@ func (s *stmt) CheckNamedValue(arg *driver.NamedValue) error {
 }
 
 func (s *stmt) ExecContext(ctx context.Context, args []driver.NamedValue) (driver.Result, error) {
-	return s.conn.exec(ctx, s.route, args, s)
+	result, err := s.conn.exec(ctx, s.route, args, s)
+	return result, publicError(err)
 }
 
 func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driver.Rows, error) {
-	return s.conn.query(ctx, s.route, args, s)
+	rows, err := s.conn.query(ctx, s.route, args, s)
+	return rows, publicError(err)
 }
 
 func (s *stmt) Exec(args []driver.Value) (driver.Result, error) {

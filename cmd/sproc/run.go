@@ -14,6 +14,7 @@ import (
 
 	"github.com/sproc/sproc/cmd/sproc/internal/console"
 	"github.com/sproc/sproc/internal/cover"
+	"github.com/sproc/sproc/internal/trace"
 )
 
 func (a *app) runCommand() *cobra.Command {
@@ -76,9 +77,16 @@ func (r *runner) measure(reports []string) error {
 	}
 	if len(reports) > 0 {
 		r.profile = new(cover.Profile)
-		r.tracers = append(r.tracers, r.profile)
+		r.tracers = append(r.tracers, coverageTracer{r.profile})
 	}
 	return nil
+}
+
+// A coverageTracer is the tracer of --cover.
+type coverageTracer struct{ profile *cover.Profile }
+
+func (t coverageTracer) Trace(_ context.Context, e *trace.Event) {
+	t.profile.Record(e.Kind, e.Routine, e.Line)
 }
 
 func (r *runner) writeCoverage(reports []string) (err error) {

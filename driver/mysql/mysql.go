@@ -14,7 +14,7 @@ import (
 	"github.com/sproc/sproc/driver/internal/backend"
 )
 
-var dialect = backend.Wrap(backend.Spec{Dialect: mysql.Dialect, Connector: mysql.Connector})
+var dialect = backend.NewDialect(backend.Spec{Dialect: mysql.Dialect, Connector: mysql.Connector}).(driver.Dialect)
 
 func init() { sql.Register("sproc+mysql", driver.New(dialect)) }
 

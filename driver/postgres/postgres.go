@@ -14,7 +14,7 @@ import (
 	"github.com/sproc/sproc/driver/internal/backend"
 )
 
-var dialect = backend.Wrap(backend.Spec{Dialect: postgres.Dialect, Connector: postgres.Connector})
+var dialect = backend.NewDialect(backend.Spec{Dialect: postgres.Dialect, Connector: postgres.Connector}).(driver.Dialect)
 
 func init() { sql.Register("sproc+postgres", driver.New(dialect)) }
 

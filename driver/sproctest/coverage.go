@@ -7,6 +7,7 @@ import (
 	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/cover"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/trace"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
@@ -30,7 +31,9 @@ func (c *Coverage) Include(file, script string) {
 }
 
 // Trace implements [driver.Tracer].
-func (c *Coverage) Trace(ctx context.Context, e *driver.Event) { c.profile.Trace(ctx, e) }
+func (c *Coverage) Trace(_ context.Context, e *driver.Event) {
+	c.profile.Record(trace.Kind(e.Kind), (*trace.Routine)(e.Routine), e.Line)
+}
 
 // Percent returns the share of the lines with a statement that have run, from 0 to 100.
 func (c *Coverage) Percent() float64 { return c.profile.Total().Percent() }

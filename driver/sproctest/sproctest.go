@@ -28,8 +28,11 @@ import (
 
 // T is what [New] needs of a [testing.T].
 type T interface {
+	// Helper marks the calling function as a test helper.
 	Helper()
+	// Errorf fails the test, and lets it go on.
 	Errorf(format string, args ...any)
+	// Cleanup registers a function to run when the test ends.
 	Cleanup(func())
 }
 
@@ -46,7 +49,8 @@ func New(t T, options ...driver.Option) (*sql.DB, sqlmock.Sqlmock) {
 	if err != nil {
 		t.Errorf("sproctest: %v", err)
 	}
-	dialect := backend.Wrap(backend.Spec{Dialect: generic.New(generic.MySQL, generic.Question), Store: new(catalog.Memory), AllNative: true})
+	spec := backend.Spec{Dialect: generic.New(generic.MySQL, generic.Question), Store: new(catalog.Memory), AllNative: true}
+	dialect := backend.NewDialect(spec).(driver.Dialect)
 	db := sql.OpenDB(driver.Wrap(&watcher{mockConn: mock.(mockConn), driver: bare.Driver(), t: t}, dialect, options...))
 	t.Cleanup(func() {
 		t.Helper()
@@ -70,5 +74,5 @@ func match(expected, actual string) error {
 // catch it by that number, or by the SQLSTATE that MySQL gives it. A number that
 // sproc does not know has the SQLSTATE HY000; for another, use a [driver.Error].
 func Error(number uint16) error {
-	return sqlerr.Lookup(number).Saying(fmt.Sprintf("injected error %d", number))
+	return &driver.Error{Number: number, SQLState: sqlerr.Lookup(number).State, Message: fmt.Sprintf("injected error %d", number)}
 }

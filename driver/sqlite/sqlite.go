@@ -14,7 +14,7 @@ import (
 	"github.com/sproc/sproc/driver/internal/backend"
 )
 
-var dialect = backend.Wrap(backend.Spec{Dialect: sqlite.Dialect, Connector: sqlite.Connector})
+var dialect = backend.NewDialect(backend.Spec{Dialect: sqlite.Dialect, Connector: sqlite.Connector}).(driver.Dialect)
 
 func init() { sql.Register("sproc+sqlite", driver.New(dialect)) }
 

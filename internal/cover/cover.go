@@ -4,7 +4,6 @@ package cover
 
 import (
 	"cmp"
-	"context"
 	"maps"
 	"slices"
 	"strings"
@@ -13,8 +12,8 @@ import (
 	"github.com/sproc/sproc/internal/trace"
 )
 
-// A Profile is a [trace.Tracer] that counts. The zero value is empty, and its
-// methods may be called concurrently.
+// A Profile counts the calls of routines and the runs of their lines. The zero
+// value is empty, and its methods may be called concurrently.
 type Profile struct {
 	mu       sync.Mutex
 	units    []*unit
@@ -60,15 +59,15 @@ func (p *Profile) unit(r *trace.Routine) *unit {
 	return u
 }
 
-// Trace implements [trace.Tracer].
-func (p *Profile) Trace(_ context.Context, e *trace.Event) {
+// Record counts an event that a tracer has seen at a line of a routine.
+func (p *Profile) Record(kind trace.Kind, r *trace.Routine, line int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	switch e.Kind {
+	switch kind {
 	case trace.Call:
-		p.unit(e.Routine).calls++
+		p.unit(r).calls++
 	case trace.Statement:
-		p.unit(e.Routine).hits[e.Line]++
+		p.unit(r).hits[line]++
 	}
 }
 

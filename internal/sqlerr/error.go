@@ -1,11 +1,12 @@
-// Package sqlerr defines the product's one error type and MySQL's error codes.
+// Package sqlerr defines the error type of every internal package, and MySQL's
+// error codes. Package driver converts it to and from its public twin,
+// driver.Error.
 //
 // Warnings and notes are the same type: what makes a condition a warning is
 // that it is reported to a warning sink instead of being returned.
 package sqlerr
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 )
@@ -21,6 +22,9 @@ type Error struct {
 	Message string
 	// Stack says where the error was raised, innermost routine first.
 	Stack []Frame
+	// Public is the application's driver.Error from which this error, or the
+	// one that it is a copy of, was converted. It is usually nil.
+	Public error
 
 	cause error
 	items map[string]string
@@ -68,10 +72,31 @@ func (e *Error) Error() string {
 // Unwrap returns the backend's own error, if there is one.
 func (e *Error) Unwrap() error { return e.cause }
 
-// As returns the Error in err's chain, or nil.
+// FromPublic converts err if it is itself a driver.Error, and returns nil
+// otherwise. Package driver, which this package cannot import, sets it when the
+// program starts.
+var FromPublic = func(error) *Error { return nil }
+
+// As returns the first Error in err's chain, or nil. A driver.Error counts as
+// one, and is converted.
 func As(err error) *Error {
-	e, _ := errors.AsType[*Error](err)
-	return e
+	if e, ok := err.(*Error); ok || err == nil { //nolint:errorlint // this is the walk along the chain
+		return e
+	}
+	if e := FromPublic(err); e != nil {
+		return e
+	}
+	switch err := err.(type) { //nolint:errorlint // this is the walk along the chain
+	case interface{ Unwrap() error }:
+		return As(err.Unwrap())
+	case interface{ Unwrap() []error }:
+		for _, wrapped := range err.Unwrap() {
+			if e := As(wrapped); e != nil {
+				return e
+			}
+		}
+	}
+	return nil
 }
 
 // Caused records the backend error behind e, and returns e.
@@ -80,7 +105,7 @@ func Caused(e *Error, cause error) *Error {
 	return e
 }
 
-// At returns a copy of e with one more, outer, position.
+// At returns a copy of e with the positions of its callers added to the stack.
 func At(e *Error, where ...Frame) *Error {
 	c := *e
 	c.Stack = append(e.Stack[:len(e.Stack):len(e.Stack)], where...)

@@ -1,5 +1,6 @@
 // Package trace is the one hook through which a running program is watched.
-// Package driver publishes these types.
+// Package driver declares public twins of these types and converts to them, so
+// Kind, Routine and Variable must keep the values and fields that they have there.
 package trace
 
 import "context"

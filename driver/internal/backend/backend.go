@@ -20,11 +20,7 @@ type Spec struct {
 	AllNative bool
 }
 
-// A Dialect is an opaque Spec.
-type Dialect struct{ spec Spec }
-
-// Wrap makes a Spec opaque.
-func Wrap(spec Spec) Dialect { return Dialect{spec} }
-
-// Unwrap returns the Spec of a Dialect.
-func Unwrap(d Dialect) Spec { return d.spec }
+// NewDialect returns the driver.Dialect of a Spec. Package driver sets it when
+// the program starts: only that package can make one, and a constructor there
+// would be public.
+var NewDialect func(Spec) any
