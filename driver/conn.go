@@ -9,6 +9,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/connstatus"
 	"github.com/sproc/sproc/vm"
 )
 
@@ -25,6 +26,8 @@ type conn struct {
 	// setLast is set if it was a SET, which may be meant for the next transaction.
 	setLast bool
 	times   timeForm
+	// rowsAffected is the count of the last query that sproc ran.
+	rowsAffected int64
 }
 
 var _ interface {
@@ -36,6 +39,7 @@ var _ interface {
 	driver.SessionResetter
 	driver.Validator
 	driver.NamedValueChecker
+	connstatus.Reporter
 } = (*conn)(nil)
 
 func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
@@ -45,6 +49,11 @@ func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
 
 // Unwrap returns the wrapped driver's connection.
 func (c *conn) Unwrap() driver.Conn { return c.inner }
+
+// Status implements connstatus.Reporter, for the sproc command.
+func (c *conn) Status() connstatus.Status {
+	return connstatus.Status{Mode: c.session.Mode(), RowsAffected: c.rowsAffected}
+}
 
 func (c *conn) Close() error { return publicError(c.backend.Close()) }
 

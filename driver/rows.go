@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"database/sql"
 	"database/sql/driver"
 	"io"
@@ -158,11 +159,15 @@ func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
 	return name
 }
 
+// ColumnTypeLength gives the length of a string type. It also gives the display
+// width of a ZEROFILL integer, whose int64 has lost the leading zeros.
 func (r *rows) ColumnTypeLength(i int) (int64, bool) {
 	if own := r.ownType(i); own != nil {
 		return own.Length, own.HasLength
 	}
 	switch t := r.columns()[i].Type; {
+	case t.Zerofill && t.Kind().IsInteger():
+		return int64(cmp.Or(t.Length, t.Precision())), true
 	case !t.Kind().IsText():
 		return 0, false
 	case t.Length > 0:
@@ -178,15 +183,25 @@ func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) {
 	return !r.columns()[i].NotNull, true
 }
 
+// ColumnTypePrecisionScale answers as go-sql-driver/mysql does: with the digits
+// of fractional seconds for a time, and with math.MaxInt64 for whatever a FLOAT
+// or DOUBLE leaves open.
 func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool) {
 	if own := r.ownType(i); own != nil {
 		return own.Precision, own.Scale, own.HasScale
 	}
-	t := r.columns()[i].Type
-	if t.Base != value.TypeDecimal {
-		return 0, 0, false
+	switch t := r.columns()[i].Type; t.Kind() {
+	case value.KindDecimal:
+		return int64(t.Precision()), int64(t.Scale), true
+	case value.KindTime, value.KindDateTime:
+		return int64(t.Scale), int64(t.Scale), true
+	case value.KindDouble:
+		if t.Length == 0 {
+			return math.MaxInt64, math.MaxInt64, true
+		}
+		return math.MaxInt64, int64(t.Scale), true
 	}
-	return int64(t.Precision()), int64(t.Scale), true
+	return 0, 0, false
 }
 
 // ColumnTypeScanType returns, for our columns, types that can hold NULL.

@@ -57,7 +57,8 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 		declined = err
 	}
 	out := new(rows)
-	_, out.failure = c.run(ctx, r, owner, args, out, declined)
+	outcome, err := c.run(ctx, r, owner, args, out, declined)
+	c.rowsAffected, out.failure = outcome.RowsAffected, err
 	if out.failure != nil && (len(out.results.Sets) == 0 || sqlerr.Fatal(out.failure)) {
 		return nil, out.Close()
 	}

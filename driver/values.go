@@ -48,17 +48,26 @@ func (c *conn) resultZone(ctx context.Context) (*time.Location, error) {
 	return c.times.zone, notRetried(err)
 }
 
-// toDriver returns v for database/sql. A date that time.Time cannot hold, and
-// any if zone is nil, is text.
+// toDriver converts v for database/sql. A date becomes a time.Time in zone. It
+// stays text if zone is nil, or if time.Time cannot hold it, as with 0000-00-00.
 func toDriver(v value.Value, zone *time.Location) driver.Value {
-	if kind := v.Kind(); zone != nil && (kind == value.KindDate || kind == value.KindDateTime) {
-		c := v.Civil()
-		t := time.Date(c.Year, time.Month(c.Month), c.Day, c.Hour, c.Minute, c.Second, c.Micro*1000, zone)
-		if t.Day() == c.Day && int(t.Month()) == c.Month {
-			return t
-		}
+	if kind := v.Kind(); zone == nil || kind != value.KindDate && kind != value.KindDateTime {
+		return v.Driver()
 	}
-	return v.Driver()
+	c := v.Civil()
+	t := time.Date(c.Year, time.Month(c.Month), c.Day, c.Hour, c.Minute, c.Second, c.Micro*1000, zone)
+	if t.Day() != c.Day || int(t.Month()) != c.Month {
+		return v.Driver()
+	}
+	// time.Date moves a time that the zone's clocks skip when summer time begins.
+	// The offset from the other side of that change shows the same instant with
+	// the digits that were stored.
+	hour, minute, second := t.Clock()
+	if moved := (hour-c.Hour)*3600 + (minute-c.Minute)*60 + second - c.Second; moved != 0 {
+		_, offset := t.Zone()
+		return t.In(time.FixedZone("", offset-moved))
+	}
+	return t
 }
 
 // fromDriver returns the value of an argument. A time.Time is read on the

@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // A cursor is the rows that its query had when it was opened.

@@ -8,7 +8,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // Limits on the result sets of one statement, which wait in the client.

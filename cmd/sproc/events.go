@@ -26,7 +26,7 @@ each run to standard error. Several schedulers may serve one database.`,
 			return err
 		}
 		// The scheduler would wait for ever for a database that it cannot reach.
-		session, err := address.Connect(ctx, nil)
+		session, err := address.Connect(ctx)
 		if err != nil {
 			return err
 		}

@@ -13,6 +13,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/sproc/sproc/cmd/sproc/internal/console"
+	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/cover"
 	"github.com/sproc/sproc/internal/trace"
 )
@@ -85,8 +86,8 @@ func (r *runner) measure(reports []string) error {
 // A coverageTracer is the tracer of --cover.
 type coverageTracer struct{ profile *cover.Profile }
 
-func (t coverageTracer) Trace(_ context.Context, e *trace.Event) {
-	t.profile.Record(e.Kind, e.Routine, e.Line)
+func (t coverageTracer) Trace(_ context.Context, e *driver.Event) {
+	t.profile.Record(trace.Kind(e.Kind), (*trace.Routine)(e.Routine), e.Line)
 }
 
 func (r *runner) writeCoverage(reports []string) (err error) {

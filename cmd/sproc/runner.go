@@ -1,7 +1,9 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"io"
 	"strings"
@@ -11,9 +13,9 @@ import (
 	"github.com/sproc/sproc/cmd/sproc/internal/database"
 	"github.com/sproc/sproc/cmd/sproc/internal/render"
 	"github.com/sproc/sproc/cmd/sproc/internal/script"
+	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/cover"
 	"github.com/sproc/sproc/internal/sqlerr"
-	"github.com/sproc/sproc/internal/trace"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/vm"
 )
@@ -25,7 +27,7 @@ type runner struct {
 	session *database.Session
 	printer *render.Printer
 	index   script.Index
-	tracers []trace.Tracer
+	tracers []driver.Tracer
 
 	profile      *cover.Profile    // nil unless coverage is wanted
 	progress     *console.Progress // of the present script, or nil
@@ -48,25 +50,12 @@ func (a *app) newRunner(flags *sessionFlags) (r *runner, err error) {
 }
 
 func (r *runner) connect(ctx context.Context) error {
-	var tracer trace.Tracer
-	if r.tracers != nil {
-		tracer = r
-	}
-	session, err := r.address.Connect(ctx, tracer)
+	session, err := r.address.Connect(ctx, r.tracers...)
 	if err == nil {
 		r.session = session
 	}
 	return err
 }
-
-// Trace implements [trace.Tracer].
-func (r *runner) Trace(ctx context.Context, e *trace.Event) {
-	for _, t := range r.tracers {
-		t.Trace(ctx, e)
-	}
-}
-
-func (r *runner) options() compile.Options { return r.session.Options(r.session.Mode()) }
 
 // runAll runs scripts on a session of their own.
 func (r *runner) runAll(ctx context.Context, inputs []input) (err error) {
@@ -97,7 +86,7 @@ func (r *runner) runScript(ctx context.Context, in input) (err error) {
 	}
 	r.progress = console.NewProgress(file, in.size, terminal)
 	defer r.progress.Clear()
-	reader := script.NewReader(in.name, r.progress, r.options())
+	reader := script.NewReader(in.name, r.progress, r.session.Options())
 	for {
 		s, err := reader.Next()
 		if errors.Is(err, io.EOF) {
@@ -114,7 +103,7 @@ func (r *runner) runScript(ctx context.Context, in input) (err error) {
 			r.report(err)
 			r.failed = true
 		}
-		reader.Options = r.options()
+		reader.Options = r.session.Options()
 	}
 }
 
@@ -126,23 +115,39 @@ type outcome struct {
 
 // run runs a statement, and prints the result sets that it sent before any error.
 func (r *runner) run(ctx context.Context, s *script.Statement) (o outcome, err error) {
-	var results vm.Results
-	defer closing(&results, &err)
-	options := r.options()
-	result, failure := r.session.Exec(ctx, &vm.Request{Text: s.Text, Output: &results})
-	o = outcome{affected: result.RowsAffected, sets: len(results.Sets)}
-	for i := 0; i < o.sets && ctx.Err() == nil; i++ {
-		r.progress.Clear()
-		if err := r.printer.Print(results.Sets[i]); err != nil {
-			return o, err
-		}
-		o.rows += results.Sets[i].Len()
+	options := r.session.Options()
+	rows, failure := r.session.QueryContext(ctx, s.Text)
+	if failure == nil {
+		o, err = r.print(rows)
+		failure = cmp.Or(rows.Err(), rows.Close())
+	}
+	if err != nil {
+		return o, err
 	}
 	if failure != nil {
 		return o, r.index.Explain(s, failure)
 	}
+	o.affected = r.session.Status().RowsAffected
 	if kind, _ := s.Program(); kind != "" {
 		r.defined(s, options)
+	}
+	return o, nil
+}
+
+// print prints every result set of rows. The error that ends them, if any, is
+// left in rows.Err.
+func (r *runner) print(rows *sql.Rows) (o outcome, err error) {
+	for more := true; more; more = rows.NextResultSet() {
+		columns, _ := rows.ColumnTypes() // this fails only with the error in rows.Err
+		if len(columns) == 0 {
+			break
+		}
+		r.progress.Clear()
+		n, err := r.printer.Print(rows, columns)
+		if err != nil {
+			return o, err
+		}
+		o.sets, o.rows = o.sets+1, o.rows+n
 	}
 	return o, nil
 }
@@ -167,10 +172,10 @@ type stepPrinter struct {
 // maxIndent is the depth beyond which steps are indented no further.
 const maxIndent = 20
 
-func (p stepPrinter) Trace(_ context.Context, e *trace.Event) {
+func (p stepPrinter) Trace(_ context.Context, e *driver.Event) {
 	text := e.Kind.String() + " " + e.Routine.Name
 	switch e.Kind {
-	case trace.Call:
+	case driver.EventCall:
 		var arguments []string
 		for _, v := range e.Stack()[0].Variables {
 			if v.Null {
@@ -179,9 +184,9 @@ func (p stepPrinter) Trace(_ context.Context, e *trace.Event) {
 			arguments = append(arguments, v.Name+"="+v.Value)
 		}
 		text += "(" + strings.Join(arguments, ", ") + ")"
-	case trace.Statement:
+	case driver.EventStatement:
 		text = "  " + strings.Join(strings.Fields(e.Text), " ")
-	case trace.Handler:
+	case driver.EventHandler:
 		text = "  handler"
 	}
 	if e.Err != nil {

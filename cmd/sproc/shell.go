@@ -57,7 +57,7 @@ func (s *shell) loop(ctx context.Context) error {
 	if interactive {
 		s.out.Printf("sproc %s on %s. Type help for help.\n", version(), s.address.Backend)
 	}
-	s.reader = script.NewLineReader("", func() (string, error) { return s.readLine(ctx) }, s.options())
+	s.reader = script.NewLineReader("", func() (string, error) { return s.readLine(ctx) }, s.session.Options())
 	for {
 		statement, err := s.reader.Next()
 		switch s.remember(); {
@@ -127,13 +127,13 @@ func (s *shell) attempt(parent context.Context, action func(context.Context) err
 			s.reconnect(parent)
 		}
 	}
-	s.reader.Options = s.options()
+	s.reader.Options = s.session.Options()
 }
 
 // reconnect replaces the session if it is lost, as a cancellation may cause.
 func (s *shell) reconnect(ctx context.Context) {
 	lost := s.session
-	if _, err := lost.Query(ctx, "SHOW TABLES LIKE ''"); !sqlerr.Fatal(err) {
+	if _, err := lost.ExecContext(ctx, "SHOW TABLES LIKE ''"); !sqlerr.Fatal(err) {
 		return
 	}
 	if err := s.connect(ctx); err != nil {

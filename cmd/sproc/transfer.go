@@ -55,13 +55,13 @@ copied, and those with triggers must be there already.`,
 }
 
 func readServer(ctx context.Context, source database.Address) (_ []*transfer.Program, err error) {
-	server := database.Server{DB: sql.OpenDB(source.Bare())}
+	server := sql.OpenDB(source.Bare())
 	defer closing(server, &err)
 	return transfer.Read(ctx, server)
 }
 
 func (a *app) copyPrograms(ctx context.Context, programs []*transfer.Program, target database.Address) (err error) {
-	session, err := target.Connect(ctx, nil)
+	session, err := target.Connect(ctx)
 	if err != nil {
 		return err
 	}
@@ -99,7 +99,7 @@ sproc run or the mysql client. It has no tables, definers or privileges.`,
 		if err != nil {
 			return err
 		}
-		session, err := address.Connect(ctx, nil)
+		session, err := address.Connect(ctx)
 		if err != nil {
 			return err
 		}

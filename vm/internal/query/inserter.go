@@ -7,7 +7,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 const (

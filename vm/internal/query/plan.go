@@ -11,7 +11,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // A planner decides how statements are run on one connection.

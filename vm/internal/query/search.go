@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/eval"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // Bounds on a search. A function normally needs one round, and one more for

@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // A selection is a query with all that the client adds to it.

@@ -12,7 +12,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/eval"
-	"github.com/sproc/sproc/vm/spool"
+	"github.com/sproc/sproc/vm/internal/spool"
 )
 
 // maxShapes bounds the statements that are kept for one target.

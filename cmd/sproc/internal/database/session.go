@@ -2,60 +2,58 @@ package database
 
 import (
 	"context"
+	"database/sql"
 	"errors"
+	"time"
 
-	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/trace"
-	"github.com/sproc/sproc/vm"
+	sproc "github.com/sproc/sproc/driver"
+	"github.com/sproc/sproc/internal/connstatus"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/routines/compile"
 )
 
-// A Session is one connection on which every statement is MySQL.
-//
-// It does without database/sql, whose values do not say how MySQL prints them:
-// a time.Time has lost the digits of its DATETIME(3).
+// A Session is one connection of the sproc driver, on which every statement is
+// read as MySQL. It is pinned, so that user variables and transactions last.
 type Session struct {
-	*vm.Session
-	conn dialect.Conn
+	*sql.Conn
+	db      *sql.DB
+	flavour scan.Flavour
 }
 
-// Connect opens a session. The tracer may be nil.
-func (a Address) Connect(ctx context.Context, tracer trace.Tracer) (*Session, error) {
-	d := backends[a.Backend].dialect
-	conn, err := d.Connect(ctx, a.connector)
-	if err != nil {
-		return nil, a.ConnectError(err)
+// Connect opens a session whose routines the tracers watch.
+func (a Address) Connect(ctx context.Context, tracers ...sproc.Tracer) (*Session, error) {
+	options := []sproc.Option{sproc.WithMySQL()}
+	for _, t := range tracers {
+		options = append(options, sproc.WithTracer(t))
 	}
-	s := &Session{vm.New(vm.Config{Syntax: d.Syntax(), MySQL: true, Tracer: tracer}).NewSession(conn), conn}
-	if _, err := s.Query(ctx, "DO 0"); err != nil { // which learns the server's sql_mode
-		return nil, errors.Join(a.ConnectError(err), conn.Close())
+	db := sql.OpenDB(a.Wrap(options...))
+	conn, err := db.Conn(ctx)
+	if err != nil {
+		return nil, errors.Join(a.ConnectError(err), db.Close())
+	}
+	s := &Session{conn, db, SyntaxOf(a.Backend).Flavour}
+	// The first statement makes the driver learn the server's sql_mode, and the
+	// first time.Time the zone of times. Its queries for them must not come
+	// between two statements of a script, where they would change FOUND_ROWS().
+	if _, err := s.ExecContext(ctx, "DO ?", time.Now()); err != nil {
+		return nil, errors.Join(a.ConnectError(err), s.Close())
 	}
 	return s, nil
 }
 
 // Close ends the session, and rolls back a transaction that is open.
-func (s *Session) Close() error { return s.conn.Close() }
+func (s *Session) Close() error { return errors.Join(s.Conn.Close(), s.db.Close()) }
 
-// Query runs a statement and returns its rows as text, with "" for NULL.
-func (s *Session) Query(ctx context.Context, text string) (rows [][]string, err error) {
-	var results vm.Results
-	defer func() { err = errors.Join(err, results.Close()) }()
-	if _, err := s.Exec(ctx, &vm.Request{Text: text, Output: &results}); err != nil {
-		return nil, err
-	}
-	for _, set := range results.Sets {
-		for i := range set.Len() {
-			values, err := set.At(i)
-			if err != nil {
-				return nil, err
-			}
-			row := make([]string, len(values))
-			for j, v := range values {
-				if !v.IsNull() {
-					row[j] = v.Text()
-				}
-			}
-			rows = append(rows, row)
-		}
-	}
-	return rows, nil
+// Status returns the state in which the last statement left the session.
+func (s *Session) Status() (status connstatus.Status) {
+	_ = s.Raw(func(conn any) error { // this fails only on a closed session, whose next statement says so
+		status = conn.(connstatus.Reporter).Status()
+		return nil
+	})
+	return status
+}
+
+// Options returns how the session will read its next statement.
+func (s *Session) Options() compile.Options {
+	return compile.Options{Mode: s.Status().Mode, Flavour: s.flavour}
 }

@@ -8,7 +8,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sproc/sproc/internal/trace"
+	"github.com/sproc/sproc/driver"
 )
 
 // A breakpoint is a line of a file or a routine, or with line 0 a routine's start.
@@ -47,7 +47,7 @@ func (d *Debugger) Break(place string) error {
 }
 
 // hit returns the breakpoint at which a statement is, or nil.
-func (d *Debugger) hit(e *trace.Event) *breakpoint {
+func (d *Debugger) hit(e *driver.Event) *breakpoint {
 	file, inFile := d.index.Locate(e.Routine, e.Line)
 	for i, b := range d.breakpoints {
 		line := b.line

@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sproc/sproc/internal/trace"
+	"github.com/sproc/sproc/driver"
 )
 
 type command struct {
@@ -57,7 +57,7 @@ func (d *Debugger) print(name string) error {
 	return err
 }
 
-func (d *Debugger) show(v trace.Variable) {
+func (d *Debugger) show(v driver.Variable) {
 	text := v.Value
 	if _, err := strconv.ParseFloat(text, 64); v.Null {
 		text = "NULL"

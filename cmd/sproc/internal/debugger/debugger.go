@@ -11,10 +11,10 @@ import (
 
 	"github.com/sproc/sproc/cmd/sproc/internal/console"
 	"github.com/sproc/sproc/cmd/sproc/internal/script"
-	"github.com/sproc/sproc/internal/trace"
+	"github.com/sproc/sproc/driver"
 )
 
-// A Debugger is the [trace.Tracer] of one session.
+// A Debugger is the [driver.Tracer] of one session.
 type Debugger struct {
 	prompter *console.Prompter
 	out      console.Writer
@@ -31,7 +31,7 @@ type Debugger struct {
 	last      string // the command that an empty line repeats
 
 	// While stopped.
-	stack    []trace.Activation
+	stack    []driver.Activation
 	selected int
 	depth    int
 }
@@ -44,25 +44,25 @@ func New(prompter *console.Prompter, out io.Writer, index *script.Index, quit fu
 	return &Debugger{prompter: prompter, out: console.Writer{Writer: out}, index: index, quit: quit, stopDepth: anywhere}
 }
 
-// Trace implements [trace.Tracer].
-func (d *Debugger) Trace(_ context.Context, e *trace.Event) {
+// Trace implements [driver.Tracer].
+func (d *Debugger) Trace(_ context.Context, e *driver.Event) {
 	if d.detached {
 		return
 	}
 	switch watched := e.Depth <= d.stopDepth; e.Kind {
-	case trace.Call:
+	case driver.EventCall:
 		d.entered = true
-	case trace.Handler:
+	case driver.EventHandler:
 		if watched {
 			d.out.Printf("A handler catches %v\n", e.Err)
 		}
-	case trace.Return:
+	case driver.EventReturn:
 		if d.entered = false; e.Depth == 1 && d.stopDepth > 0 {
 			d.stopDepth = anywhere // the script is the caller, so the next routine comes next
 		} else if e.Depth == d.stopDepth {
 			d.stopDepth--
 		}
-	case trace.Statement:
+	case driver.EventStatement:
 		hit := d.hit(e)
 		if d.entered = false; hit != nil {
 			d.out.Printf("Breakpoint %d, ", hit.number)
@@ -74,7 +74,7 @@ func (d *Debugger) Trace(_ context.Context, e *trace.Event) {
 }
 
 // stop takes commands until one resumes the program.
-func (d *Debugger) stop(e *trace.Event) {
+func (d *Debugger) stop(e *driver.Event) {
 	d.stack, d.selected, d.depth = e.Stack(), 0, e.Depth
 	d.showFrame()
 	for d.stack != nil {
@@ -109,7 +109,7 @@ func (d *Debugger) resume(stopDepth int) error {
 	return nil
 }
 
-func (d *Debugger) describe(a trace.Activation) string {
+func (d *Debugger) describe(a driver.Activation) string {
 	file, line := d.index.Locate(a.Routine, a.Line)
 	return fmt.Sprintf("%s at %s:%d", a.Routine.Name, file, line)
 }

@@ -4,18 +4,15 @@ import (
 	"encoding/json"
 	"fmt"
 	"strings"
-
-	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
 )
 
 // writeCSV leaves NULL empty and quotes the empty string, which encoding/csv cannot.
-func writeCSV(out output, set *spool.Rows) error {
-	write := func(_ int, row []value.Value) {
+func writeCSV(out output, set *resultSet) error {
+	write := func(row []cell) {
 		fields := make([]string, len(row))
 		for i, v := range row {
-			switch text := spell(v); {
-			case v.IsNull():
+			switch text := v.text; {
+			case v.kind == nullCell:
 			case text == "" || strings.ContainsAny(text, ",\"\r\n") || text != strings.TrimSpace(text):
 				fields[i] = `"` + strings.ReplaceAll(text, `"`, `""`) + `"`
 			default:
@@ -24,20 +21,20 @@ func writeCSV(out output, set *spool.Rows) error {
 		}
 		out.put(strings.Join(fields, ","), "\n")
 	}
-	write(0, headings(set))
-	return eachRow(set, write)
+	write(set.headings())
+	return set.eachRow(write)
 }
 
 // writeJSON writes an array with an object for each row.
-func writeJSON(out output, set *spool.Rows) error {
-	keys := jsonKeys(set.Columns)
+func writeJSON(out output, set *resultSet) error {
+	keys := jsonKeys(set.columns)
 	out.put("[")
-	err := eachRow(set, func(n int, row []value.Value) {
+	err := set.eachRow(func(row []cell) {
 		members := make([]string, len(row))
 		for i, v := range row {
 			members[i] = keys[i] + ": " + jsonValue(v)
 		}
-		if n > 0 {
+		if set.count > 1 {
 			out.put(",\n ")
 		}
 		out.put("{", strings.Join(members, ", "), "}")
@@ -46,24 +43,25 @@ func writeJSON(out output, set *spool.Rows) error {
 	return err
 }
 
-// jsonKeys numbers the columns whose name is taken, so that none is lost.
-func jsonKeys(columns []value.Column) []string {
+// jsonKeys returns the quoted key of each column. A name that repeats gets a
+// number, so that no value is lost.
+func jsonKeys(columns []column) []string {
 	keys, taken := make([]string, len(columns)), map[string]bool{}
 	for i, column := range columns {
-		name := column.Name
+		name := column.name
 		for n := 2; taken[name]; n++ {
-			name = fmt.Sprintf("%s_%d", column.Name, n)
+			name = fmt.Sprintf("%s_%d", column.name, n)
 		}
 		keys[i], taken[name] = jsonString(name), true
 	}
 	return keys
 }
 
-func jsonValue(v value.Value) string {
-	switch text := spell(v); {
-	case v.IsNull():
+func jsonValue(v cell) string {
+	switch text := v.text; {
+	case v.kind == nullCell:
 		return "null"
-	case v.Kind().IsNumber() && json.Valid([]byte(text)):
+	case v.kind == numberCell && json.Valid([]byte(text)):
 		return text
 	default:
 		return jsonString(text)

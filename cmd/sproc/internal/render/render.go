@@ -4,11 +4,10 @@ package render
 
 import (
 	"bufio"
+	"cmp"
+	"database/sql"
 	"fmt"
 	"io"
-
-	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
 )
 
 // A Printer writes result sets in one format.
@@ -19,11 +18,11 @@ type Printer struct {
 }
 
 type format struct {
-	write func(out output, set *spool.Rows) error
+	write func(out output, set *resultSet) error
 	gap   string // between result sets
 }
 
-// An output leaves its errors to the flush that follows.
+// An output ignores write errors, which the bufio.Writer reports when it is flushed.
 type output struct{ w *bufio.Writer }
 
 func (o output) put(texts ...string) {
@@ -43,44 +42,19 @@ func New(w io.Writer, name string) (*Printer, error) {
 	return &Printer{out: bufio.NewWriter(w), format: f}, nil
 }
 
-// Print writes a result set.
-func (p *Printer) Print(set *spool.Rows) error {
+// Print reads the current result set of rows, whose columns are given, writes
+// it, and returns its number of rows. An error that ends the rows is left for
+// the caller to get from rows.Err.
+func (p *Printer) Print(rows *sql.Rows, columns []*sql.ColumnType) (int, error) {
+	set := &resultSet{rows: rows}
+	for _, t := range columns {
+		set.columns = append(set.columns, newColumn(t))
+	}
 	out := output{p.out}
 	if p.printed {
 		out.put(p.format.gap)
 	}
 	p.printed = true
-	if err := p.format.write(out, set); err != nil {
-		return err
-	}
-	return p.out.Flush()
-}
-
-func eachRow(set *spool.Rows, visit func(i int, row []value.Value)) error {
-	for i := range set.Len() {
-		row, err := set.At(i)
-		if err != nil {
-			return err
-		}
-		visit(i, row)
-	}
-	return nil
-}
-
-func headings(set *spool.Rows) []value.Value {
-	row := make([]value.Value, len(set.Columns))
-	for i, column := range set.Columns {
-		row[i] = value.String(column.Name)
-	}
-	return row
-}
-
-func spell(v value.Value) string {
-	switch {
-	case v.IsNull():
-		return "NULL"
-	case v.Kind() == value.KindBytes:
-		return fmt.Sprintf("0x%X", v.Text())
-	}
-	return v.Text()
+	err := p.format.write(out, set)
+	return set.count, cmp.Or(err, p.out.Flush())
 }

@@ -1,28 +1,33 @@
 package render
 
 import (
+	"errors"
 	"fmt"
 	"strings"
 	"unicode"
 
 	"github.com/mattn/go-runewidth"
-
-	"github.com/sproc/sproc/internal/value"
-	"github.com/sproc/sproc/vm/spool"
 )
 
-// writeTable reads the rows twice, so that it need not hold them to measure them.
-func writeTable(out output, set *spool.Rows) error {
-	widths := make([]int, len(set.Columns))
-	measure := func(_ int, row []value.Value) {
+// writeTable must see every row before it knows the widths of the columns, so
+// it buffers the rows while it measures them.
+func writeTable(out output, set *resultSet) (err error) {
+	widths := make([]int, len(set.columns))
+	measure := func(row []cell) {
 		for i, v := range row {
 			for _, line := range cellLines(v) {
 				widths[i] = max(widths[i], runewidth.StringWidth(line))
 			}
 		}
 	}
-	measure(0, headings(set))
-	if err := eachRow(set, measure); err != nil {
+	measure(set.headings())
+	var buffer rowBuffer
+	defer func() { err = errors.Join(err, buffer.close()) }()
+	err = set.eachRow(func(row []cell) {
+		measure(row)
+		buffer.add(row)
+	})
+	if err != nil {
 		return err
 	}
 	rule := "+"
@@ -30,16 +35,16 @@ func writeTable(out output, set *spool.Rows) error {
 		rule += strings.Repeat("-", width+2) + "+"
 	}
 	out.put(rule, "\n")
-	writeTableRow(out, widths, headings(set))
+	writeTableRow(out, widths, set.headings())
 	out.put(rule, "\n")
-	err := eachRow(set, func(_ int, row []value.Value) { writeTableRow(out, widths, row) })
-	if set.Len() > 0 {
+	err = buffer.replay(len(widths), func(row []cell) { writeTableRow(out, widths, row) })
+	if set.count > 0 {
 		out.put(rule, "\n")
 	}
 	return err
 }
 
-func writeTableRow(out output, widths []int, row []value.Value) {
+func writeTableRow(out output, widths []int, row []cell) {
 	cells, height := make([][]string, len(row)), 0
 	for i, v := range row {
 		cells[i] = cellLines(v)
@@ -51,7 +56,7 @@ func writeTableRow(out output, widths []int, row []value.Value) {
 			if n < len(lines) {
 				text = lines[n]
 			}
-			if row[i].Kind().IsNumber() {
+			if row[i].kind == numberCell {
 				fill = runewidth.FillLeft
 			}
 			out.put("| ", fill(text, widths[i]), " ")
@@ -60,10 +65,11 @@ func writeTableRow(out output, widths []int, row []value.Value) {
 	}
 }
 
-// cellLines returns the lines of a value, with nothing that would move the cursor.
-func cellLines(v value.Value) []string {
+// cellLines returns the lines of a value. Control characters are escaped, so
+// that they cannot move the terminal's cursor.
+func cellLines(v cell) []string {
 	var b strings.Builder
-	for _, r := range spell(v) {
+	for _, r := range v.text {
 		switch {
 		case r == '\t':
 			b.WriteString("    ")

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/sqlerr"
-	"github.com/sproc/sproc/internal/trace"
 	"github.com/sproc/sproc/routines/compile"
 )
 
@@ -36,7 +36,7 @@ func (x *Index) Add(s *Statement, p *compile.Program) {
 
 // Locate returns the file and line of a line of a routine. If no file has
 // defined the routine, they are its name and its own line.
-func (x *Index) Locate(r *trace.Routine, line int) (string, int) {
+func (x *Index) Locate(r *driver.Routine, line int) (string, int) {
 	if s := x.bySource[r.Source]; s != nil && s.File != "" {
 		return s.File, s.Line + line - 1
 	}

@@ -3,7 +3,9 @@
 package transfer
 
 import (
+	"cmp"
 	"context"
+	"database/sql"
 	"errors"
 	"fmt"
 	"strings"
@@ -14,9 +16,37 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// A Database answers MySQL statements with rows of text.
+// A Database is a *sql.DB or *sql.Conn that takes MySQL statements.
 type Database interface {
-	Query(ctx context.Context, text string) ([][]string, error)
+	QueryContext(ctx context.Context, text string, args ...any) (*sql.Rows, error)
+}
+
+// query runs a statement and returns its rows as text, with "" for NULL.
+func query(ctx context.Context, db Database, text string) (all [][]string, err error) {
+	rows, err := db.QueryContext(ctx, text)
+	if err != nil {
+		return nil, err
+	}
+	defer func() { err = cmp.Or(err, rows.Close()) }()
+	columns, err := rows.Columns()
+	if err != nil {
+		return nil, err
+	}
+	cells, targets := make([]sql.NullString, len(columns)), make([]any, len(columns))
+	for i := range cells {
+		targets[i] = &cells[i]
+	}
+	for rows.Next() {
+		if err := rows.Scan(targets...); err != nil {
+			return nil, err
+		}
+		row := make([]string, len(cells))
+		for i, cell := range cells {
+			row[i] = cell.String
+		}
+		all = append(all, row)
+	}
+	return all, rows.Err()
 }
 
 // A Program is a stored program that can be created in any schema, by any user.
@@ -51,14 +81,14 @@ var quote = mysql.Dialect.Syntax().Quote
 
 // Read returns the programs of a database's default schema.
 func Read(ctx context.Context, db Database) ([]*Program, error) {
-	if schema, err := db.Query(ctx, "SELECT DATABASE()"); err != nil {
+	if schema, err := query(ctx, db, "SELECT DATABASE()"); err != nil {
 		return nil, err
 	} else if schema[0][0] == "" {
 		return nil, errors.New("the URL names no database")
 	}
 	var programs []*Program
 	for _, listing := range listings {
-		names, err := db.Query(ctx, listing.query)
+		names, err := query(ctx, db, listing.query)
 		if err != nil {
 			return nil, fmt.Errorf("listing %ss: %w", strings.ToLower(string(listing.kind)), err)
 		}
@@ -74,7 +104,7 @@ func Read(ctx context.Context, db Database) ([]*Program, error) {
 func (p *Program) show() string { return "SHOW CREATE " + string(p.Kind) + " " + quote(p.Name) }
 
 func (p *Program) read(ctx context.Context, db Database) error {
-	rows, err := db.Query(ctx, p.show())
+	rows, err := query(ctx, db, p.show())
 	if err != nil {
 		return err
 	}

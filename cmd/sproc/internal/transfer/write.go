@@ -46,7 +46,7 @@ func (p *Program) CopyTo(ctx context.Context, db Database) error {
 	}
 	// SHOW notices an event that was dropped at once, because its time is past.
 	for _, text := range []string{p.settings(), "CREATE OR REPLACE " + p.definition, p.show()} {
-		if _, err := db.Query(ctx, text); err != nil {
+		if _, err := query(ctx, db, text); err != nil {
 			return err
 		}
 	}
