@@ -7,82 +7,61 @@ import (
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/link"
 )
-
-// eval computes an expression of a command, which is too rare to link ahead.
-func (s *Session) eval(f *frame, x tree.Expr) (value.Value, error) {
-	return f.program.exprs.Compile(x).Eval(&f.Env)
-}
-
-func (s *Session) evalInt(f *frame, x tree.Expr) (int64, error) {
-	v, err := s.eval(f, x)
-	if err != nil {
-		return 0, err
-	}
-	return s.values.Int(v)
-}
-
-func (s *Session) evalAll(f *frame, list []*eval.Expr) ([]value.Value, error) {
-	values := make([]value.Value, len(list))
-	for i, x := range list {
-		var err error
-		if values[i], err = x.Eval(&f.Env); err != nil {
-			return nil, err
-		}
-	}
-	return values, nil
-}
 
 // evalStored computes what is about to be stored in a variable, where strict
 // mode makes errors of warnings.
-func (s *Session) evalStored(f *frame, x *eval.Expr) (eval.Operand, error) {
-	storing := s.values.Storing
-	s.values.Storing = true
+func (ip *interpreter) evalStored(f *frame, x *eval.Expr) (eval.Operand, error) {
+	storing := ip.conn.Values.Storing
+	ip.conn.Values.Storing = true
 	o, err := x.Operand(&f.Env)
-	s.values.Storing = storing
+	ip.conn.Values.Storing = storing
 	return o, err
 }
 
-func (s *Session) set(f *frame, in *instr) error {
-	if in.shortcut == shortSet {
-		s.values.Storing = true
-		v, err := in.expr.Eval(&f.Env)
-		s.values.Storing = false
+func (ip *interpreter) set(f *frame, in *link.Instr) error {
+	if in.Shortcut == link.ShortSet {
+		ip.conn.Values.Storing = true
+		v, err := in.Value.Eval(&f.Env)
+		ip.conn.Values.Storing = false
 		if err != nil {
-			return s.spoil(f, in.Targets[0].(*tree.Local), err)
+			return ip.clearTarget(f, in.Targets[0].(*tree.Local), err)
 		}
-		return s.store(&f.Slots[in.slot], v, &f.program.exprs.Types[in.slot], f.program.Variables[in.slot].Name)
+		return ip.store(&f.Slots[in.Slot], v, &f.Program.Exprs.Types[in.Slot], f.Program.Variables[in.Slot].Name)
 	}
 	if target, ok := in.Targets[0].(*tree.Local); ok {
-		o, err := s.evalStored(f, in.expr)
+		o, err := ip.evalStored(f, in.Value)
 		if err != nil {
-			return s.spoil(f, target, err)
+			return ip.clearTarget(f, target, err)
 		}
-		return s.assignLocal(f, target, o)
+		return ip.assignLocal(f, target, o)
 	}
-	return s.setOutside(f, in, []*eval.Expr{in.expr})
+	return ip.setSessionVars(f, in, []*eval.Expr{in.Value})
 }
 
-// spoil leaves NULL in a variable whose expression failed, as MySQL does, and
+// clearTarget leaves NULL in a variable whose expression failed, as MySQL does, and
 // returns the failure. A missing table stops the statement before that, and
 // the fields of a trigger's rows are spared.
-func (s *Session) spoil(f *frame, target *tree.Local, failure error) error {
-	if !sqlerr.NoSuchTable.Is(failure) && (!f.program.is(syntax.Trigger) || target.Slot > compile.NewSlot) {
-		_ = s.assignLocal(f, target, eval.Operand{}) // the first failure is the one to report
+func (ip *interpreter) clearTarget(f *frame, target *tree.Local, failure error) error {
+	if !sqlerr.NoSuchTable.Is(failure) && (!f.Program.Is(syntax.Trigger) || target.Slot > compile.NewSlot) {
+		_ = ip.assignLocal(f, target, eval.Operand{}) // the first failure is the one to report
 	}
 	return failure
 }
 
-func (s *Session) setAll(f *frame, in *instr) error { return s.setOutside(f, in, in.args) }
+func (ip *interpreter) setAll(f *frame, in *link.Instr) error {
+	return ip.setSessionVars(f, in, in.Operands)
+}
 
-// setOutside computes all the values, then assigns them to the session's variables.
-func (s *Session) setOutside(f *frame, in *instr, exprs []*eval.Expr) error {
+// setSessionVars computes all the values, then assigns them to the session's variables.
+func (ip *interpreter) setSessionVars(f *frame, in *link.Instr, exprs []*eval.Expr) error {
 	values := make([]value.Value, len(exprs))
 	for i, x := range exprs {
 		var err error
 		variable, system := in.Targets[i].(*tree.SysVar)
 		if _, reset := x.Source.(*tree.Default); reset && system {
-			values[i], err = s.defaultOf(variable.Name)
+			values[i], err = ip.conn.Settings.Default(ip.ctx, variable.Name)
 		} else {
 			values[i], err = x.Eval(&f.Env)
 		}
@@ -93,66 +72,66 @@ func (s *Session) setOutside(f *frame, in *instr, exprs []*eval.Expr) error {
 	set, _ := in.Command.(*syntax.Set)
 	for i, target := range in.Targets {
 		if variable, ok := target.(*tree.SysVar); ok && set != nil && set.NextTransaction {
-			s.tx.setNext(variable.Name, values[i])
-		} else if err := s.assign(f, target, values[i]); err != nil {
+			ip.conn.Tx.SetNext(variable.Name, values[i])
+		} else if err := ip.assign(f, target, values[i]); err != nil {
 			return err
 		}
 	}
-	s.affected(0)
+	ip.affected(0)
 	return nil
 }
 
-func (s *Session) setCase(f *frame, in *instr) error {
-	v, err := in.expr.Eval(&f.Env)
+func (ip *interpreter) setCase(f *frame, in *link.Instr) error {
+	v, err := in.Value.Eval(&f.Env)
 	f.Slots[in.Index] = v
 	return err
 }
 
 // setResult carries out RETURN, which discards the function's warnings so far:
 // a SELECT in it that found no row must not end the caller's cursor loop.
-func (s *Session) setResult(f *frame, in *instr) error {
+func (ip *interpreter) setResult(f *frame, in *link.Instr) error {
 	f.diagnostics, f.result, f.returned = area{}, value.Null, true // NULL is the result if a handler goes on
-	o, err := s.evalStored(f, in.expr)
+	o, err := ip.evalStored(f, in.Value)
 	if err != nil {
 		return err
 	}
-	returns := &f.program.Definition.Returns.Scalar
+	returns := &f.Program.Definition.Returns.Scalar
 	if o.Row != nil {
 		return sqlerr.IllegalTypes.New(returns.Base, "row", "SET")
 	}
-	return s.store(&f.result, o.Value, returns, f.program.name)
+	return ip.store(&f.result, o.Value, returns, f.Program.Name)
 }
 
 // store converts v to a variable's type and assigns it. If that fails the
 // variable is NULL, as in MySQL.
-func (s *Session) store(variable *value.Value, v value.Value, t *value.Type, name string) error {
+func (ip *interpreter) store(variable *value.Value, v value.Value, t *value.Type, name string) error {
 	if t.Base <= value.TypeNull {
 		*variable = v.Settle()
 		return nil
 	}
-	v, err := value.Convert(&s.values.Context, v, *t, name, 0)
+	v, err := value.Convert(&ip.conn.Values.Context, v, *t, name, 0)
 	if *variable = v; err != nil {
 		*variable = value.Null
 	}
 	return err
 }
 
-func (s *Session) assign(f *frame, target tree.Expr, v value.Value) error {
-	return s.assignOperand(f, target, eval.Operand{Value: v})
+func (ip *interpreter) assign(f *frame, target tree.Expr, v value.Value) error {
+	return ip.assignOperand(f, target, eval.Operand{Value: v})
 }
 
-func (s *Session) assignOperand(f *frame, target tree.Expr, o eval.Operand) error {
+func (ip *interpreter) assignOperand(f *frame, target tree.Expr, o eval.Operand) error {
 	if local, ok := target.(*tree.Local); ok {
-		return s.assignLocal(f, local, o)
+		return ip.assignLocal(f, local, o)
 	}
 	if o.Row != nil {
 		return sqlerr.OperandColumns.New(1)
 	}
 	switch target := target.(type) {
 	case *tree.UserVar:
-		s.userVars.set(target.Name, o.Value)
+		ip.conn.UserVars.Set(target.Name, o.Value)
 	case *tree.SysVar:
-		return s.setSysVar(f, target, o.Value)
+		return ip.setSysVar(f, target, o.Value)
 	case *tree.Placeholder:
 		f.Args[target.Index] = o.Value
 		f.args[target.Index].Value, f.args[target.Index].Assigned = o.Value, true
@@ -160,11 +139,20 @@ func (s *Session) assignOperand(f *frame, target tree.Expr, o eval.Operand) erro
 	return nil
 }
 
-// assignable reports whether x can receive an OUT parameter.
+func (ip *interpreter) setSysVar(f *frame, target *tree.SysVar, v value.Value) error {
+	if target.Global {
+		return ip.conn.Settings.SetGlobal(ip.ctx, target.Name, v)
+	}
+	return ip.conn.Settings.Set(ip.ctx, target.Name, v, f.origin())
+}
+
+// assignable reports whether x can receive an OUT parameter. Of a trigger's rows
+// only NEW can, and only before the write.
 func (f *frame) assignable(x tree.Expr) bool {
 	switch x := x.(type) {
 	case *tree.Local:
-		return !f.program.is(syntax.Trigger) || f.program.mayAssign(x.Slot)
+		return !f.Program.Is(syntax.Trigger) || x.Slot > compile.NewSlot ||
+			x.Slot == compile.NewSlot && f.Program.Definition.Trigger.Timing == tree.Before
 	case *tree.UserVar:
 		return true
 	case *tree.Placeholder:
@@ -173,11 +161,11 @@ func (f *frame) assignable(x tree.Expr) bool {
 	return false
 }
 
-func (s *Session) assignLocal(f *frame, target *tree.Local, o eval.Operand) error {
+func (ip *interpreter) assignLocal(f *frame, target *tree.Local, o eval.Operand) error {
 	if record := f.Row(target); record != nil {
-		return s.assignRecord(record, o)
+		return ip.assignRecord(record, o)
 	}
-	variable, t, name := &f.Slots[target.Slot], &f.program.exprs.Types[target.Slot], target.Name
+	variable, t, name := &f.Slots[target.Slot], &f.Program.Exprs.Types[target.Slot], target.Name
 	if target.IsField() {
 		record, i, err := f.Field(target)
 		if err != nil {
@@ -190,10 +178,10 @@ func (s *Session) assignLocal(f *frame, target *tree.Local, o eval.Operand) erro
 	if o.Row != nil {
 		return sqlerr.IllegalTypes.New(t.Base, "row", "SET")
 	}
-	return s.store(variable, o.Value, t, name)
+	return ip.store(variable, o.Value, t, name)
 }
 
-func (s *Session) assignRecord(r *eval.Record, o eval.Operand) error {
+func (ip *interpreter) assignRecord(r *eval.Record, o eval.Operand) error {
 	switch {
 	case o.Row == nil && o.Value.IsNull():
 		clear(r.Values)
@@ -202,7 +190,7 @@ func (s *Session) assignRecord(r *eval.Record, o eval.Operand) error {
 		return sqlerr.OperandColumns.New(len(r.Values))
 	}
 	for i, v := range o.Row {
-		if err := s.store(&r.Values[i], v, &r.Columns[i].Type, r.Columns[i].Name); err != nil {
+		if err := ip.store(&r.Values[i], v, &r.Columns[i].Type, r.Columns[i].Name); err != nil {
 			return err
 		}
 	}
@@ -226,12 +214,12 @@ func (f *frame) width(targets []tree.Expr) int {
 }
 
 // assignRow gives the targets of INTO a row of their width.
-func (s *Session) assignRow(f *frame, targets []tree.Expr, row []value.Value) error {
+func (ip *interpreter) assignRow(f *frame, targets []tree.Expr, row []value.Value) error {
 	if r := f.wholeRow(targets); r != nil {
-		return s.assignRecord(r, eval.Operand{Row: row})
+		return ip.assignRecord(r, eval.Operand{Row: row})
 	}
 	for i, target := range targets {
-		if err := s.assign(f, target, row[i]); err != nil {
+		if err := ip.assign(f, target, row[i]); err != nil {
 			return err
 		}
 	}

@@ -4,69 +4,73 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/link"
 )
 
 // callBackend calls a procedure that is not ours, in case the backend has it.
-func (s *Session) callBackend(f *frame, in *instr, call *syntax.Call) error {
-	if s.request.BackendSaid != nil {
-		return s.missing(syntax.Procedure, call.Name)
+func (ip *interpreter) callBackend(f *frame, in *link.Instr, call *syntax.Call) error {
+	if ip.request.BackendSaid != nil {
+		return ip.missing(syntax.Procedure, call.Name)
 	}
-	if err := s.sync(); err != nil {
+	if err := ip.flush(); err != nil {
 		return err
 	}
-	args, err := s.evalAll(f, in.args)
+	args, err := f.EvalAll(in.Operands)
 	if err != nil {
 		return err
 	}
 	f.diagnostics.clear()
 	run := func(rows dialect.Sink) error {
-		if s.Syntax.Verbatim {
-			return s.callThroughVars(f, call, args, rows)
+		if server, ok := ip.conn.Backend.(dialect.VariableServer); ok {
+			return ip.callThroughVars(f, server, call, args, rows)
 		}
-		return s.runRaw(s.callText(call, func(b *rawBuilder, i int) { b.hole(&tree.Param{Index: i}) }), args, rows)
+		text := callText(call, ip.quoteIfNeeded, func(text *tree.Native, i int) { text.AppendExpr(&tree.Param{Index: i}) })
+		return ip.runNative(text, args, rows)
 	}
 	if f.within != "" {
 		err = run(new(header))
 	} else {
-		err = s.toClient(f, run)
+		err = ip.toClient(f, run)
 	}
 	if sqlerr.DoesNotExist.Is(err) || sqlerr.Syntax.Is(err) || sqlerr.UnknownDatabase.Is(err) {
-		return sqlerr.Caused(s.missing(syntax.Procedure, call.Name), condition(err).Unwrap())
+		return sqlerr.Caused(ip.missing(syntax.Procedure, call.Name), sqlerr.From(err).Unwrap())
 	}
 	return err
 }
 
-// callThroughVars passes each variable by one of the server's, which is how
-// MySQL returns OUT parameters.
-func (s *Session) callThroughVars(f *frame, call *syntax.Call, args []value.Value, rows dialect.Sink) error {
+// callThroughVars passes each argument in a user variable of the server's, which
+// is how MySQL returns OUT parameters.
+func (ip *interpreter) callThroughVars(f *frame, server dialect.VariableServer, call *syntax.Call, args []value.Value, rows dialect.Sink) error {
 	carrier := func(i int) string { return "sproc_argument_" + strconv.Itoa(i) }
+	carried := map[string]value.Value{}
 	for i, v := range args {
-		var set rawBuilder
-		set.text("SET @" + carrier(i) + " = ")
-		set.hole(&tree.Param{Type: v.Type()})
-		if err := s.runRaw(&set.Native, args[i:i+1], nil); err != nil {
-			return err
-		}
+		carried[carrier(i)] = v
 	}
-	if err := s.sendUserVars(); err != nil {
+	err := ip.conn.SendVariables(ip.ctx)
+	if err == nil && len(args) > 0 {
+		err = server.SetUserVars(ip.ctx, carried, value.Null)
+	}
+	if err != nil {
 		return err
 	}
-	s.userVars.begin(s.serverHoldsVars())
-	if err := s.runRaw(s.callText(call, func(b *rawBuilder, i int) { b.text("@" + carrier(i)) }), nil, rows); err != nil {
+	ip.conn.UserVars.Expire()
+	text := callText(call, ip.Syntax.Quote, func(text *tree.Native, i int) { text.AppendText("@" + carrier(i)) })
+	if err := ip.runNative(text, nil, rows); err != nil {
 		return err
 	}
 	for i, target := range call.Args {
 		if !f.assignable(target) {
 			continue
 		}
-		v, err := s.serverVar(carrier(i))
+		v, err := server.UserVar(ip.ctx, carrier(i))
 		if err == nil {
-			err = s.assign(f, target, v)
+			err = ip.assign(f, target, v)
 		}
 		if err != nil {
 			return err
@@ -75,29 +79,42 @@ func (s *Session) callThroughVars(f *frame, call *syntax.Call, args []value.Valu
 	return nil
 }
 
-func (s *Session) callText(call *syntax.Call, argument func(b *rawBuilder, i int)) *tree.Native {
-	var b rawBuilder
-	b.text("CALL ")
+func callText(call *syntax.Call, quote func(string) string, argument func(text *tree.Native, i int)) *tree.Native {
+	text := new(tree.Native)
+	text.AppendText("CALL ")
 	if call.Name.Schema != "" {
-		b.text(s.identifier(call.Name.Schema) + ".")
+		text.AppendText(quote(call.Name.Schema) + ".")
 	}
-	b.text(s.identifier(call.Name.Name) + "(")
+	text.AppendText(quote(call.Name.Name) + "(")
 	for i := range call.Args {
 		if i > 0 {
-			b.text(", ")
+			text.AppendText(", ")
 		}
-		argument(&b, i)
+		argument(text, i)
 	}
-	b.text(")")
-	return &b.Native
+	text.AppendText(")")
+	return text
 }
 
-// identifier quotes a name only if it must, so that the backend folds its case
-// as it would in its own SQL.
-func (s *Session) identifier(name string) string {
-	scanner := scan.New(name, s.Syntax.Flavour, s.values.Mode)
-	if t := scanner.Next(); t.Kind == scan.Word && t.Text == name && !s.Syntax.Verbatim {
+// quoteIfNeeded leaves a plain name unquoted, so that the backend folds its case
+// as it would in native SQL.
+func (ip *interpreter) quoteIfNeeded(name string) string {
+	scanner := scan.New(name, ip.Syntax.Flavour, ip.conn.Values.Mode)
+	if t := scanner.Next(); t.Kind == scan.Word && t.Text == name {
 		return name
 	}
-	return s.Syntax.Quote(name)
+	return ip.Syntax.Quote(name)
+}
+
+func (ip *interpreter) runNative(text *tree.Native, params []value.Value, rows dialect.Sink) error {
+	translation, err := translate.Statement(ip.ctx, ip.conn.Env(), text)
+	if err != nil {
+		return err
+	}
+	request, err := translation.Request(&ip.conn.Values, params)
+	if err != nil {
+		return err
+	}
+	request.Rows, request.Guard = rows, ip.guarded()
+	return ip.conn.Backend.Run(ip.ctx, &request)
 }

@@ -10,6 +10,7 @@ import (
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
@@ -58,12 +59,12 @@ func (c *cursor) move(orientation syntax.Orientation, offset int64) ([]value.Val
 	return c.rows.At(c.position - 1)
 }
 
-func (s *Session) closeCursors(cursors []cursor) error {
+func (ip *interpreter) closeCursors(cursors []cursor) error {
 	for i := range cursors {
 		if cursors[i].rows == nil {
 			continue
 		}
-		if err := s.sync(); err != nil {
+		if err := ip.flush(); err != nil {
 			return err
 		}
 		if err := cursors[i].close(); err != nil {
@@ -73,32 +74,32 @@ func (s *Session) closeCursors(cursors []cursor) error {
 	return nil
 }
 
-func (s *Session) open(f *frame, in *instr) error {
-	c, declared := &f.cursors[in.Index], &f.program.Cursors[in.Index]
+func (ip *interpreter) open(f *frame, in *link.Instr) error {
+	c, declared := &f.cursors[in.Index], &f.Program.Cursors[in.Index]
 	if c.rows != nil {
 		return sqlerr.CursorOpen.New()
 	}
 	var args []value.Value
 	if declared.Query == nil {
 		var err error
-		if args, err = s.evalAll(f, in.args); err != nil {
+		if args, err = f.EvalAll(in.Operands); err != nil {
 			return err
 		}
 	}
 	for i, slot := range declared.Params {
-		o, err := s.evalStored(f, in.args[i])
+		o, err := ip.evalStored(f, in.Operands[i])
 		if err == nil {
-			err = s.shape(f, slot)
+			err = ip.shape(f, slot)
 		}
 		if err == nil {
-			err = s.assignLocal(f, &tree.Local{Name: f.program.Variables[slot].Name, Slot: slot}, o)
+			err = ip.assignLocal(f, &tree.Local{Name: f.Program.Variables[slot].Name, Slot: slot}, o)
 		}
 		if err != nil {
 			return err
 		}
 	}
 	rows := new(spool.Rows)
-	err := s.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return s.rowsOf(f, q, rows) })
+	err := ip.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return ip.rowsOf(f, q, rows) })
 	if err != nil {
 		return errors.Join(err, rows.Close())
 	}
@@ -107,31 +108,31 @@ func (s *Session) open(f *frame, in *instr) error {
 }
 
 // withQuery gives use a cursor's query, and a frame in which it has its meaning.
-func (s *Session) withQuery(f *frame, c *compile.Cursor, args []value.Value, use func(*frame, *compile.Instr) error) error {
+func (ip *interpreter) withQuery(f *frame, c *compile.Cursor, args []value.Value, use func(*frame, *compile.Instr) error) error {
 	if c.Query != nil {
 		return use(f, c.Query)
 	}
-	return s.withPreparedQuery(c.Prepared, args, use)
+	return ip.withPreparedQuery(c.Prepared, args, use)
 }
 
-func (s *Session) rowsOf(f *frame, q *compile.Instr, rows dialect.Sink) error {
+func (ip *interpreter) rowsOf(f *frame, q *compile.Instr, rows dialect.Sink) error {
 	if q.Op == compile.OpCommand {
-		return s.show(f, q.Command, rows)
+		return ip.show(f, q.Command, rows)
 	}
-	return s.statement(f, q.SQL, rows)
+	return ip.statement(f, q.SQL, rows)
 }
 
 // describeCursor returns a cursor's columns, whether or not it is open.
-func (s *Session) describeCursor(f *frame, index int) (columns []value.Column, err error) {
+func (ip *interpreter) describeCursor(f *frame, index int) (columns []value.Column, err error) {
 	if rows := f.cursors[index].rows; rows != nil {
 		return rows.Columns, nil
 	}
-	err = s.withQuery(f, &f.program.Cursors[index], nil, s.describing(&columns))
+	err = ip.withQuery(f, &f.Program.Cursors[index], nil, ip.describing(&columns))
 	return columns, err
 }
 
 // describing returns what learns a query's columns without computing a row.
-func (s *Session) describing(columns *[]value.Column) func(*frame, *compile.Instr) error {
+func (ip *interpreter) describing(columns *[]value.Column) func(*frame, *compile.Instr) error {
 	return func(f *frame, q *compile.Instr) error {
 		empty := *q
 		none := &tree.Limit{Count: &tree.Literal{Value: value.Int(0)}}
@@ -144,14 +145,14 @@ func (s *Session) describing(columns *[]value.Column) func(*frame, *compile.Inst
 			limited.Limit, empty.SQL = none, &limited
 		}
 		var rows header
-		err := s.rowsOf(f, &empty, &rows)
-		s.plans.Remove(empty.SQL)
+		err := ip.rowsOf(f, &empty, &rows)
+		ip.planner.Forget(empty.SQL)
 		*columns = rows.columns
 		return err
 	}
 }
 
-func (s *Session) fetch(f *frame, in *instr) error {
+func (ip *interpreter) fetch(f *frame, in *link.Instr) error {
 	fetch, c := in.Command.(*syntax.Fetch), &f.cursors[in.Index]
 	if c.rows == nil {
 		return sqlerr.CursorNotOpen.New()
@@ -160,15 +161,15 @@ func (s *Session) fetch(f *frame, in *instr) error {
 		return sqlerr.FetchCount.New()
 	}
 	var offset int64
-	if in.expr != nil {
-		v, err := in.expr.Eval(&f.Env)
+	if in.Value != nil {
+		v, err := in.Value.Eval(&f.Env)
 		if err != nil {
 			return err
 		}
 		if v.IsNull() {
 			return sqlerr.WrongArguments.New("FETCH")
 		}
-		if offset, err = s.values.Int(v); err != nil {
+		if offset, err = ip.conn.Values.Int(v); err != nil {
 			return err
 		}
 	}
@@ -179,19 +180,19 @@ func (s *Session) fetch(f *frame, in *instr) error {
 	case row == nil:
 		return sqlerr.NoData.New()
 	case fetch.Descriptor != "":
-		return s.fillDescriptor(fetch.Descriptor, c.rows.Columns, row)
+		return ip.fillDescriptor(fetch.Descriptor, c.rows.Columns, row)
 	}
-	return s.assignRow(f, in.Targets, row)
+	return ip.assignRow(f, in.Targets, row)
 }
 
 // fetchRecord gives the variable of a FOR loop the next row, if there is one.
-func (s *Session) fetchRecord(f *frame, in *instr) (found bool, err error) {
+func (ip *interpreter) fetchRecord(f *frame, in *link.Instr) (found bool, err error) {
 	c, shape := &f.cursors[in.Index], &f.Shapes[in.Targets[0].(*tree.Local).Slot]
 	if c.rows == nil {
 		return false, sqlerr.CursorNotOpen.New()
 	}
 	if c.position == 0 || shape.Row == nil {
-		if err := s.sync(); err != nil {
+		if err := ip.flush(); err != nil {
 			return false, err
 		}
 		shape.Row = eval.NewRecord(c.rows.Columns)
@@ -201,7 +202,7 @@ func (s *Session) fetchRecord(f *frame, in *instr) (found bool, err error) {
 	return row != nil, err
 }
 
-func (s *Session) close(f *frame, in *instr) error {
+func (ip *interpreter) close(f *frame, in *link.Instr) error {
 	if f.cursors[in.Index].rows == nil {
 		return sqlerr.CursorNotOpen.New()
 	}

@@ -18,60 +18,60 @@ type descriptor struct {
 	row     []value.Value
 }
 
-func (s *Session) allocateDescriptor(c *syntax.Descriptor) error {
+func (ip *interpreter) allocateDescriptor(c *syntax.Descriptor) error {
 	if c.Deallocate {
-		_, err := s.descriptor(c.Name)
-		delete(s.descriptors, strings.ToLower(c.Name))
+		_, err := ip.descriptor(c.Name)
+		delete(ip.descriptors, strings.ToLower(c.Name))
 		return err
 	}
 	// Allocating again starts afresh, so a call that failed before its
-	// DEALLOCATE does not spoil the next one.
-	if delete(s.descriptors, strings.ToLower(c.Name)); len(s.descriptors) >= maxPrepared {
+	// DEALLOCATE does not clearTarget the next one.
+	if delete(ip.descriptors, strings.ToLower(c.Name)); len(ip.descriptors) >= maxPrepared {
 		return sqlerr.NotSupported.New(fmt.Sprintf("more than %d descriptors", maxPrepared))
 	}
-	if s.descriptors == nil {
-		s.descriptors = map[string]*descriptor{}
+	if ip.descriptors == nil {
+		ip.descriptors = map[string]*descriptor{}
 	}
-	s.descriptors[strings.ToLower(c.Name)] = new(descriptor)
+	ip.descriptors[strings.ToLower(c.Name)] = new(descriptor)
 	return nil
 }
 
-func (s *Session) descriptor(name string) (*descriptor, error) {
-	if d := s.descriptors[strings.ToLower(name)]; d != nil {
+func (ip *interpreter) descriptor(name string) (*descriptor, error) {
+	if d := ip.descriptors[strings.ToLower(name)]; d != nil {
 		return d, nil
 	}
 	return nil, sqlerr.UnknownDescriptor.New(name)
 }
 
-func (s *Session) fillDescriptor(name string, columns []value.Column, row []value.Value) error {
-	d, err := s.descriptor(name)
+func (ip *interpreter) fillDescriptor(name string, columns []value.Column, row []value.Value) error {
+	d, err := ip.descriptor(name)
 	if err == nil {
 		*d = descriptor{columns, slices.Clone(row)}
 	}
 	return err
 }
 
-func (s *Session) describeOutput(f *frame, c *syntax.DescribeOutput) (err error) {
+func (ip *interpreter) describeOutput(f *frame, c *syntax.DescribeOutput) (err error) {
 	var columns []value.Column
 	if c.Cursor >= 0 {
-		columns, err = s.describeCursor(f, c.Cursor)
-	} else if err = s.withPreparedQuery(c.Source, nil, s.describing(&columns)); sqlerr.CursorNotSelect.Is(err) {
+		columns, err = ip.describeCursor(f, c.Cursor)
+	} else if err = ip.withPreparedQuery(c.Source, nil, ip.describing(&columns)); sqlerr.CursorNotSelect.Is(err) {
 		err = nil // a statement without rows has no columns
 	}
 	if err != nil {
 		return err
 	}
-	return s.fillDescriptor(c.Descriptor, columns, make([]value.Value, len(columns)))
+	return ip.fillDescriptor(c.Descriptor, columns, make([]value.Value, len(columns)))
 }
 
-func (s *Session) getDescriptor(f *frame, get *syntax.GetDescriptor) error {
-	d, err := s.descriptor(get.Name)
+func (ip *interpreter) getDescriptor(f *frame, get *syntax.GetDescriptor) error {
+	d, err := ip.descriptor(get.Name)
 	if err != nil {
 		return err
 	}
 	var n int64
 	if get.Value != nil {
-		if n, err = s.evalInt(f, get.Value); err != nil {
+		if n, err = f.EvalInt(get.Value); err != nil {
 			return err
 		}
 		if n < 1 || n > int64(len(d.columns)) {
@@ -79,7 +79,7 @@ func (s *Session) getDescriptor(f *frame, get *syntax.GetDescriptor) error {
 		}
 	}
 	for _, item := range get.Items {
-		if err := s.assign(f, item.Expr, d.item(item.Name, int(n)-1)); err != nil {
+		if err := ip.assign(f, item.Expr, d.item(item.Name, int(n)-1)); err != nil {
 			return err
 		}
 	}

@@ -11,10 +11,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/state"
 )
-
-// maxConditions is MySQL's max_error_count: later conditions are only counted.
-const maxConditions = 64
 
 type raisedCondition struct {
 	level compile.Level
@@ -49,32 +47,32 @@ func (a *area) clear() {
 func (a *area) raise(l compile.Level, e *sqlerr.Error) {
 	a.clear()
 	a.raised = true
-	if a.total++; len(a.conditions) < maxConditions {
+	if a.total++; len(a.conditions) < state.MaxConditions {
 		a.conditions = append(a.conditions, raisedCondition{l, e})
 	}
 }
 
 // warn is the sink of the warnings of values and statements.
-func (s *Session) warn(l value.Level, e *sqlerr.Error) {
-	if s.top == nil {
+func (ip *interpreter) warn(l value.Level, e *sqlerr.Error) {
+	if ip.top == nil {
 		return
 	}
 	if l == value.LevelNote {
-		s.top.diagnostics.raise(compile.Note, e)
+		ip.top.diagnostics.raise(compile.Note, e)
 	} else {
-		s.top.diagnostics.raise(compile.Warning, e)
+		ip.top.diagnostics.raise(compile.Warning, e)
 	}
 }
 
 // passDiagnostics hands the conditions that a finished frame left to its
 // caller, whose instruction has then raised them. A trigger that succeeds
 // keeps its warnings to itself.
-func (s *Session) passDiagnostics(f *frame, failure error) {
+func (ip *interpreter) passDiagnostics(f *frame, failure error) {
 	left := &f.diagnostics
 	switch {
 	case f.caller == nil:
-		s.diagnostics.inherit(left)
-	case left.version == 0 || failure == nil && f.program.is(syntax.Trigger):
+		ip.diagnostics.inherit(left)
+	case left.version == 0 || failure == nil && f.Program.Is(syntax.Trigger):
 	default:
 		to := &f.caller.diagnostics
 		to.clear()
@@ -87,13 +85,30 @@ func (s *Session) passDiagnostics(f *frame, failure error) {
 	}
 }
 
+// watchWarnings asks the server for its warnings if a handler could want them.
+func (ip *interpreter) watchWarnings(f *frame) error {
+	if !f.diagnostics.onServer || !f.at().Scope.CatchesWarnings {
+		return nil
+	}
+	return ip.watchAllWarnings(f)
+}
+
+// watchAllWarnings makes the server's warnings those of the running instruction.
+func (ip *interpreter) watchAllWarnings(f *frame) error {
+	a := &f.diagnostics
+	before := a.total
+	err := ip.fetchWarnings(a)
+	a.raised = a.raised || a.total > before
+	return err
+}
+
 // fetchWarnings adds the server's warnings on the last statement to a.
-func (s *Session) fetchWarnings(a *area) error {
+func (ip *interpreter) fetchWarnings(a *area) error {
 	if !a.onServer {
 		return nil
 	}
 	a.onServer = false
-	warnings, err := s.conn.Warnings(s.ctx)
+	warnings, err := ip.conn.Backend.Warnings(ip.ctx)
 	for _, w := range warnings {
 		if compile.Level(w.Level) != compile.Error {
 			a.conditions = append(slices.Clip(a.conditions), raisedCondition{compile.Level(w.Level), sqlerr.Lookup(w.Number).Saying(w.Message)})
@@ -114,9 +129,9 @@ func (a *area) errors() []raisedCondition {
 	return slices.DeleteFunc(slices.Clone(a.conditions), func(c raisedCondition) bool { return c.level != compile.Error })
 }
 
-func (s *Session) showConditions(f *frame, show *syntax.ShowConditions, rows dialect.Sink) error {
+func (ip *interpreter) showConditions(f *frame, show *syntax.ShowConditions, rows dialect.Sink) error {
 	a := &f.diagnostics
-	if err := s.fetchWarnings(a); err != nil {
+	if err := ip.fetchWarnings(a); err != nil {
 		return err
 	}
 	list, counter := a.conditions, "@@session.warning_count"
@@ -127,7 +142,7 @@ func (s *Session) showConditions(f *frame, show *syntax.ShowConditions, rows dia
 		count := value.Uint(uint64(a.count(show.ErrorsOnly)))
 		return send(rows, []value.Column{{Name: counter, Type: value.UintType}}, []value.Value{count})
 	}
-	first, end, err := s.window(f, show.Limit, len(list))
+	first, end, err := f.Window(show.Limit, len(list))
 	if err != nil {
 		return err
 	}
@@ -142,33 +157,33 @@ func (s *Session) showConditions(f *frame, show *syntax.ShowConditions, rows dia
 
 // getDiagnostics changes no condition. As in MySQL, its own mistakes are added
 // to the area and are no failure.
-func (s *Session) getDiagnostics(f *frame, get *syntax.GetDiagnostics) error {
+func (ip *interpreter) getDiagnostics(f *frame, get *syntax.GetDiagnostics) error {
 	if get.Stacked && len(f.handlers) == 0 {
 		return sqlerr.StackedWithoutHandler.New()
 	}
-	if err := s.fetchWarnings(&f.diagnostics); err != nil {
+	if err := ip.fetchWarnings(&f.diagnostics); err != nil {
 		return err
 	}
-	a, rowCount := f.diagnostics, s.counts.rows
+	a, rowCount := f.diagnostics, ip.conn.Counts.Rows
 	if get.Stacked {
 		running := &f.handlers[len(f.handlers)-1]
 		a, rowCount = running.stacked, running.rowCount
 	}
 	kept := f.diagnostics
-	err := s.readDiagnostics(f, get, &a, rowCount)
+	err := ip.readDiagnostics(f, get, &a, rowCount)
 	f.diagnostics = kept
-	if err != nil && !uncatchable(err) {
-		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, condition(err)})
+	if err != nil && !state.Uncatchable(err) {
+		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, sqlerr.From(err)})
 		f.diagnostics.total++
 		return nil
 	}
 	return err
 }
 
-func (s *Session) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area, rowCount int64) error {
+func (ip *interpreter) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area, rowCount int64) error {
 	var c raisedCondition
 	if get.Condition != nil {
-		n, err := s.evalInt(f, get.Condition)
+		n, err := f.EvalInt(get.Condition)
 		if err != nil {
 			return err
 		}
@@ -195,7 +210,7 @@ func (s *Session) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area,
 		default:
 			v = value.String(sqlerr.Item(c.Error, item.Name))
 		}
-		if err := s.assign(f, item.Expr, v); err != nil {
+		if err := ip.assign(f, item.Expr, v); err != nil {
 			return err
 		}
 	}

@@ -1,9 +1,20 @@
 // Package vm runs compiled programs.
 //
 // A [Machine] holds what the connections of one pool share: settings and
-// compiled programs, all immutable. A [Session] is one connection's state: its
-// variables, transaction, prepared statements and plans. A session is not safe
-// for concurrent use.
+// compiled programs, all immutable. A [Session] runs the statements of one
+// connection, and is not safe for concurrent use.
+//
+// This package is the interpreter: frames, calls, handlers, cursors and
+// diagnostics. The rest is under internal, where imports point down this list:
+//
+//	admin     routine DDL, SHOW and the scheduler's bookkeeping
+//	plan      divides a statement between the client and the backend
+//	registry  finds and stores the connection's stored programs
+//	state     the transaction, settings and user variables
+//	batch     sends several statements in one round trip
+//	link      binds a compiled program to Go code
+//	query     runs one SQL statement, row by row if it must
+//	eval      computes expressions
 //
 // Every statement that reaches a session is compiled to a program, even a lone
 // CALL, and runs in a frame. Procedures and dynamic statements push frames on
@@ -14,7 +25,7 @@
 // condition. Only the handlers that are running, and the ATOMIC blocks that
 // are open, are state of the frame.
 //
-// On a backend that can pipeline, writes whose outcome nothing needs yet are
-// queued, and the program runs ahead of them for as long as it changes nothing
-// but its own frame. If one fails, the frame is put back as it was.
+// On a backend that takes batches, a write whose outcome nothing needs yet waits
+// in the batch, and the program runs ahead of it for as long as it changes
+// nothing but its own frame. If the write fails, the frame is put back as it was.
 package vm

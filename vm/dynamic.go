@@ -8,6 +8,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/plan"
+	"github.com/sproc/sproc/vm/internal/state"
 )
 
 // maxPrepared is MySQL's max_prepared_stmt_count, here for each session.
@@ -16,44 +19,44 @@ const maxPrepared = 16382
 // A preparedStatement is the result of PREPARE. It sees user variables, but
 // not the local ones of the routine that prepares or executes it.
 type preparedStatement struct {
-	program *program
+	program *link.Program
 	running bool
 }
 
-func (s *Session) prepare(f *frame, c *syntax.Prepare) error {
+func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
 	name := strings.ToLower(c.Name)
-	if old := s.prepared[name]; old != nil && old.running {
+	if old := ip.prepared[name]; old != nil && old.running {
 		return sqlerr.RecursivePrepared.New()
 	}
-	delete(s.prepared, name)
-	if len(s.prepared) >= maxPrepared {
+	delete(ip.prepared, name)
+	if len(ip.prepared) >= maxPrepared {
 		return sqlerr.TooManyPrepared.New(maxPrepared)
 	}
-	p, err := s.compileDynamic(f, c.Text)
+	p, err := ip.compileDynamic(f, c.Text)
 	if err == nil {
-		err = s.checkTables(f, p)
+		err = ip.checkTables(f, p)
 	}
 	if err != nil {
 		return err
 	}
-	if s.prepared == nil {
-		s.prepared = map[string]*preparedStatement{}
+	if ip.prepared == nil {
+		ip.prepared = map[string]*preparedStatement{}
 	}
-	s.prepared[name] = &preparedStatement{program: p}
+	ip.prepared[name] = &preparedStatement{program: p}
 	return nil
 }
 
-func (s *Session) compileDynamic(f *frame, source tree.Expr) (*program, error) {
-	text, err := s.eval(f, source)
+func (ip *interpreter) compileDynamic(f *frame, source tree.Expr) (*link.Program, error) {
+	text, err := f.Eval(source)
 	if err != nil {
 		return nil, err
 	}
-	p, err := s.compileText(text.Text())
+	p, err := ip.statements.mySQL(ip.conn.Values.Mode, text.Text())
 	if err != nil {
 		return nil, err
 	}
-	if len(p.code) == 1 {
-		switch p.code[0].Command.(type) {
+	if len(p.Instrs) == 1 {
+		switch p.Instrs[0].Command.(type) {
 		case *syntax.Prepare, *syntax.Execute, *syntax.Deallocate:
 			return nil, sqlerr.NotPreparable.New()
 		}
@@ -62,24 +65,24 @@ func (s *Session) compileDynamic(f *frame, source tree.Expr) (*program, error) {
 }
 
 // checkTables makes PREPARE fail on a missing table, as it does in MySQL.
-func (s *Session) checkTables(f *frame, p *program) error {
+func (ip *interpreter) checkTables(f *frame, p *link.Program) error {
 	f.diagnostics.clear()
-	if len(p.code) != 1 || p.code[0].SQL == nil || s.Syntax.NativeOnly {
+	if len(p.Instrs) != 1 || p.Instrs[0].SQL == nil {
 		return nil
 	}
-	if _, defines := p.code[0].SQL.(tree.DDL); defines {
+	if _, defines := p.Instrs[0].SQL.(tree.DDL); defines {
 		return nil
 	}
-	for _, name := range tablesUsed(p.code[0].SQL) {
-		if _, err := s.conn.Table(s.ctx, name); sqlerr.NoSuchTable.Is(err) || uncatchable(err) {
+	for _, name := range plan.TablesUsed(p.Instrs[0].SQL) {
+		if _, err := ip.conn.Backend.Table(ip.ctx, name); sqlerr.NoSuchTable.Is(err) || state.Uncatchable(err) {
 			return err
 		}
 	}
 	return nil
 }
 
-func (s *Session) findPrepared(name, command string) (*preparedStatement, error) {
-	switch p := s.prepared[strings.ToLower(name)]; {
+func (ip *interpreter) findPrepared(name, command string) (*preparedStatement, error) {
+	switch p := ip.prepared[strings.ToLower(name)]; {
 	case p == nil:
 		return nil, sqlerr.UnknownPrepared.New(name, command)
 	case p.running:
@@ -89,44 +92,44 @@ func (s *Session) findPrepared(name, command string) (*preparedStatement, error)
 	}
 }
 
-func (s *Session) deallocate(name string) error {
-	_, err := s.findPrepared(name, "DEALLOCATE PREPARE")
+func (ip *interpreter) deallocate(name string) error {
+	_, err := ip.findPrepared(name, "DEALLOCATE PREPARE")
 	if err == nil {
-		delete(s.prepared, strings.ToLower(name))
+		delete(ip.prepared, strings.ToLower(name))
 	}
 	return err
 }
 
 // executePrepared starts a dynamic statement, whose frame the dispatch loop then runs.
-func (s *Session) executePrepared(f *frame, in *instr, c *syntax.Execute) (err error) {
+func (ip *interpreter) executePrepared(f *frame, in *link.Instr, c *syntax.Execute) (err error) {
 	statement := new(preparedStatement)
 	if c.Immediate != nil {
-		statement.program, err = s.compileDynamic(f, c.Immediate)
+		statement.program, err = ip.compileDynamic(f, c.Immediate)
 	} else {
-		statement, err = s.findPrepared(c.Name, "EXECUTE")
+		statement, err = ip.findPrepared(c.Name, "EXECUTE")
 	}
 	if err != nil {
 		return err
 	}
-	values, err := s.evalAll(f, in.args)
-	if err = s.settle(f, err); err != nil {
+	values, err := f.EvalAll(in.Operands)
+	if err = ip.closeEffects(f, err); err != nil {
 		return err
 	}
-	dynamic, err := s.pushPrepared(statement, values)
+	dynamic, err := ip.pushPrepared(statement, values)
 	if err != nil {
 		return err
 	}
-	for i, x := range in.args {
+	for i, x := range in.Operands {
 		dynamic.args[i].Out = f.assignable(x.Source)
 	}
 	return nil
 }
 
-func (s *Session) pushPrepared(statement *preparedStatement, values []value.Value) (*frame, error) {
+func (ip *interpreter) pushPrepared(statement *preparedStatement, values []value.Value) (*frame, error) {
 	if len(values) != statement.program.Placeholders {
 		return nil, sqlerr.WrongArguments.New("EXECUTE")
 	}
-	f, err := s.push(statement.program, s.schema)
+	f, err := ip.push(statement.program, ip.conn.Schema())
 	if err != nil {
 		return nil, err
 	}
@@ -141,8 +144,8 @@ func (s *Session) pushPrepared(statement *preparedStatement, values []value.Valu
 
 // withPreparedQuery gives use the query that a prepared statement is, in a
 // frame with its arguments. Nil stands for all NULL.
-func (s *Session) withPreparedQuery(name string, args []value.Value, use func(*frame, *compile.Instr) error) error {
-	statement, err := s.findPrepared(name, "OPEN")
+func (ip *interpreter) withPreparedQuery(name string, args []value.Value, use func(*frame, *compile.Instr) error) error {
+	statement, err := ip.findPrepared(name, "OPEN")
 	if err != nil {
 		return err
 	}
@@ -153,12 +156,12 @@ func (s *Session) withPreparedQuery(name string, args []value.Value, use func(*f
 	if args == nil {
 		args = make([]value.Value, statement.program.Placeholders)
 	}
-	f, err := s.pushPrepared(statement, args)
+	f, err := ip.pushPrepared(statement, args)
 	if err != nil {
 		return err
 	}
-	err = s.pop(s.settle(f, use(f, &code[0])))
-	s.release(f)
+	err = ip.pop(ip.closeEffects(f, use(f, &code[0])))
+	ip.release(f)
 	return err
 }
 
@@ -167,5 +170,5 @@ func givesRows(in *compile.Instr) bool {
 	case *syntax.Show, *syntax.ShowConditions:
 		return true
 	}
-	return in.Op == compile.OpSQL && len(in.Targets) == 0 && mayGiveRows(in.SQL)
+	return in.Op == compile.OpSQL && len(in.Targets) == 0 && plan.MayGiveRows(in.SQL)
 }

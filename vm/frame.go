@@ -10,26 +10,25 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/state"
 )
 
 const (
-	// maxFrames is how deep calls may nest, unless max_sp_recursion_depth is set.
-	maxFrames = 10_000
 	// maxNesting bounds the Go stack, on which functions nest: it is the sum of
 	// the depths of the expressions that may be waiting for one.
 	maxNesting = 500_000
 	// A statement that waits for a function or trigger holds the backend's stack
 	// too, and dynamic statements can recurse without any routine.
 	statementNesting = maxNesting / 500
-	dynamicNesting   = maxNesting / (2 * maxFrames)
+	dynamicNesting   = maxNesting / (2 * state.MaxCallDepth)
 
 	maxSpare = 64
 )
 
 // A frame is one running program.
 type frame struct {
-	eval.Env
-	program *program
+	link.Instance
 	pc      int
 	caller  *frame
 	cursors []cursor
@@ -37,9 +36,9 @@ type frame struct {
 	// open, both innermost last.
 	handlers []activation
 	atomics  []atomicBlock
-	// effects is open from an instruction's first call of a function that
-	// writes until the instruction ends.
-	effects     *scope
+	// effects holds the writes of the functions that the running instruction has
+	// called, so that they can be undone if it fails. It is nil until there is one.
+	effects     *state.Subtransaction
 	diagnostics area
 	result      value.Value
 	returned    bool
@@ -49,6 +48,8 @@ type frame struct {
 	args      []Arg              // behind the placeholders of an anonymous program
 	executing *preparedStatement // the statement that it is, if it is one
 
+	// depth counts the stored programs on the stack. nesting estimates how much of
+	// the Go stack they hold: see maxNesting.
 	depth, nesting int
 	// within is the kind of the innermost function or trigger on the stack.
 	within syntax.Kind
@@ -57,7 +58,7 @@ type frame struct {
 	saved   callerState
 }
 
-// callerState is what a routine may change without its caller noticing.
+// callerState is what a routine runs with values of its own, and restores when it ends.
 type callerState struct {
 	schema          string
 	mode            value.Mode
@@ -66,11 +67,22 @@ type callerState struct {
 }
 
 // at returns the instruction that is running.
-func (f *frame) at() *instr { return &f.program.code[min(f.pc, len(f.program.code)-1)] }
+func (f *frame) at() *link.Instr { return &f.Program.Instrs[min(f.pc, len(f.Program.Instrs)-1)] }
 
 // catches reports whether a handler could catch an error raised now.
 func (f *frame) catches() bool {
-	return f.guarded || len(f.program.code) > 0 && f.at().Scope.CatchesErrors
+	return f.guarded || len(f.Program.Instrs) > 0 && f.at().Scope.CatchesErrors
+}
+
+// origin says where f's instruction stands, for the rules on transactions.
+func (f *frame) origin() state.Origin {
+	return state.Origin{InFunction: f.within != "", Compound: f.compound()}
+}
+
+// compound reports whether f is in a routine or a block, rather than a lone
+// statement of the application.
+func (f *frame) compound() bool {
+	return f.depth > 0 || len(f.Program.Instrs) > 1 || f.caller != nil && f.caller.compound()
 }
 
 func (f *frame) setArgs(args []Arg) {
@@ -81,68 +93,69 @@ func (f *frame) setArgs(args []Arg) {
 }
 
 // push starts a frame, in which every variable is NULL.
-func (s *Session) push(p *program, schema string) (*frame, error) {
-	if err := s.checkDepth(p); err != nil {
+func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
+	if err := ip.checkDepth(p); err != nil {
 		return nil, err
 	}
-	saved := callerState{s.schema, s.values.Mode, s.values.Storing, s.values.Ignore, s.clock}
-	if err := s.use(schema); err != nil {
+	saved := callerState{ip.conn.Schema(), ip.conn.Values.Mode, ip.conn.Values.Storing, ip.conn.Values.Ignore, ip.conn.Clock.Statement}
+	if err := ip.conn.Use(ip.ctx, schema); err != nil {
 		return nil, err
 	}
-	f := s.newFrame(p)
-	f.saved, f.caller = saved, s.top
-	f.diagnostics.inherit(&s.diagnostics)
+	f := ip.newFrame(p)
+	f.saved, f.caller = saved, ip.top
+	f.diagnostics.inherit(&ip.diagnostics)
 	if c := f.caller; c != nil {
 		f.depth, f.nesting, f.within, f.guarded = c.depth, c.nesting, c.within, c.catches()
 		f.diagnostics.inherit(&c.diagnostics)
 	}
 	if d := p.Definition; d != nil {
 		f.depth++
-		s.values.Mode = p.Mode
+		ip.conn.Values.Mode = p.Mode
 		if d.Kind == syntax.Function || d.Kind == syntax.Trigger {
 			f.within = d.Kind
-			f.nesting += p.nesting
+			f.nesting += p.Nesting
 		}
 	} else {
 		f.nesting += dynamicNesting
 	}
-	s.values.Storing, s.values.Ignore = false, false
-	s.top = f
+	ip.conn.Values.Storing, ip.conn.Values.Ignore = false, false
+	ip.top = f
 	return f, nil
 }
 
-func (s *Session) checkDepth(p *program) error {
-	if s.top == nil {
+func (ip *interpreter) checkDepth(p *link.Program) error {
+	if ip.top == nil {
 		return nil
 	}
-	if s.top.depth >= maxFrames || s.top.nesting > maxNesting {
-		return sqlerr.RecursionLimit.New(s.top.depth, cmp.Or(p.name, "EXECUTE"))
+	if ip.top.depth >= state.MaxCallDepth || ip.top.nesting > maxNesting {
+		return sqlerr.RecursionLimit.New(ip.top.depth, cmp.Or(p.Name, "EXECUTE"))
 	}
-	if limit := s.settings.recursion; limit >= 0 && p.Definition != nil {
+	if limit, set := ip.conn.Settings.RecursionLimit(); set && p.Definition != nil {
 		active := 0
-		for f := s.top; f != nil; f = f.caller {
-			if f.program == p {
+		for f := ip.top; f != nil; f = f.caller {
+			if f.Program == p {
 				active++
 			}
 		}
 		if active > limit {
-			return sqlerr.RecursionLimit.New(limit, p.name)
+			return sqlerr.RecursionLimit.New(limit, p.Name)
 		}
 	}
 	return nil
 }
 
-func (s *Session) newFrame(p *program) *frame {
+func (ip *interpreter) newFrame(p *link.Program) *frame {
 	var f *frame
-	if last := len(s.spare) - 1; last >= 0 {
-		f, s.spare = s.spare[last], s.spare[:last]
+	if last := len(ip.spare) - 1; last >= 0 {
+		f, ip.spare = ip.spare[last], ip.spare[:last]
 	} else {
-		f = &frame{Env: eval.Env{Context: &s.values, Host: exprHost{s}}}
+		f = new(frame)
+		f.Context, f.Host = &ip.conn.Values, exprHost{ip}
 	}
-	f.program = p
+	f.Program = p
 	f.Slots = resized(f.Slots, len(p.Variables))
 	f.cursors = resized(f.cursors, len(p.Cursors))
-	if p.shaped {
+	if p.Shaped {
 		f.Shapes = resized(f.Shapes, len(p.Variables))
 		for slot, v := range p.Variables {
 			if v.Type.Shape == syntax.RowOfFields {
@@ -153,16 +166,16 @@ func (s *Session) newFrame(p *program) *frame {
 	return f
 }
 
-// resized returns n zero elements. [Session.release] has cleared list.
+// resized returns n zero elements. [interpreter.release] has cleared list.
 func resized[T any](list []T, n int) []T { return slices.Grow(list[:0], n)[:n] }
 
 // pop ends the top frame, which failed if failure is set, and returns how it
 // ended. The frame can be read until it is released.
-func (s *Session) pop(failure error) error {
-	f := s.top
+func (ip *interpreter) pop(failure error) error {
+	f := ip.top
 	err := failure
 	if len(f.atomics) > 0 {
-		err = s.closeAtomics(f, 0, failure)
+		err = ip.closeAtomics(f, 0, failure)
 	}
 	for i := range f.cursors {
 		if closeErr := f.cursors[i].close(); err == nil {
@@ -172,46 +185,30 @@ func (s *Session) pop(failure error) error {
 	if f.executing != nil {
 		f.executing.running = false
 	}
-	s.values.Storing, s.values.Ignore = f.saved.storing, f.saved.ignore
-	if f.program.Definition != nil {
-		s.traceReturn(f, err)
-		s.values.Mode, s.clock = f.saved.mode, f.saved.clock
-		if s.schema != f.saved.schema {
-			err = errors.Join(err, s.cleaning(func() error { return s.use(f.saved.schema) }))
+	ip.conn.Values.Storing, ip.conn.Values.Ignore = f.saved.storing, f.saved.ignore
+	if f.Program.Definition != nil {
+		ip.traceReturn(f, err)
+		ip.conn.Values.Mode, ip.conn.Clock.Statement = f.saved.mode, f.saved.clock
+		if ip.conn.Schema() != f.saved.schema {
+			ctx, cancel := state.Cleanup(ip.ctx)
+			err = errors.Join(err, ip.conn.Use(ctx, f.saved.schema))
+			cancel()
 		}
 	}
-	s.top = f.caller
-	s.passDiagnostics(f, err)
+	ip.top = f.caller
+	ip.passDiagnostics(f, err)
 	return err
 }
 
 // release keeps a finished frame's memory for the next call.
-func (s *Session) release(f *frame) {
-	if len(s.spare) == maxSpare {
+func (ip *interpreter) release(f *frame) {
+	if len(ip.spare) == maxSpare {
 		return
 	}
 	clear(f.Slots)
 	clear(f.Shapes)
 	clear(f.Args)
 	f.Shapes = f.Shapes[:0]
-	*f = frame{Env: f.Env, cursors: f.cursors, handlers: f.handlers[:0]}
-	s.spare = append(s.spare, f)
-}
-
-// use makes a schema the default one.
-func (s *Session) use(schema string) error {
-	if schema == s.schema {
-		return nil
-	}
-	if err := s.sync(); err != nil {
-		return err
-	}
-	if err := s.conn.Use(s.ctx, schema); err != nil {
-		return err
-	}
-	info, err := s.conn.Session(s.ctx)
-	if err == nil {
-		s.schema = info.Schema
-	}
-	return err
+	*f = frame{Instance: link.Instance{Env: f.Env}, cursors: f.cursors, handlers: f.handlers[:0]}
+	ip.spare = append(ip.spare, f)
 }

@@ -7,6 +7,9 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/batch"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/state"
 )
 
 // maxStack is how many positions an error records.
@@ -24,76 +27,68 @@ type activation struct {
 // An atomicBlock is an open BEGIN ATOMIC.
 type atomicBlock struct {
 	begin *compile.Instr
-	scope scope
-}
-
-func uncatchable(err error) bool { return err != nil && (sqlerr.Fatal(err) || beforeProgram(err)) }
-
-// beforeProgram reports whether err comes from the check that the program ran ahead of.
-func beforeProgram(err error) bool {
-	_, failed := errors.AsType[unchecked](err)
-	return failed || errors.Is(err, errOutdated)
+	work  state.Subtransaction
 }
 
 // catch enters the handler for the error of f's instruction and returns nil,
 // or returns the error with f's position added.
-func (s *Session) catch(f *frame, err error) error {
-	if beforeProgram(err) || len(f.program.code) == 0 {
+func (ip *interpreter) catch(f *frame, err error) error {
+	if batch.CheckFailed(err) || len(f.Program.Instrs) == 0 {
 		return err
 	}
-	in, e := f.at(), condition(err)
-	if resignalled, ok := errors.AsType[passedOn](err); ok {
-		e = resignalled.error
+	in, e := f.at(), sqlerr.From(err)
+	if again, ok := errors.AsType[resignalled](err); ok {
+		e = again.error
 	} else {
 		e = f.locate(e, in.Instr)
 	}
-	s.counts.rows = -1
+	ip.conn.Counts.Rows = -1
 	f.diagnostics.raise(compile.Error, e)
 	f.diagnostics.onServer = false
 	if sqlerr.Fatal(e) {
 		return e
 	}
-	if lost := s.noticeRollback(e); lost != nil {
+	if lost := ip.noticeRollback(e); lost != nil {
 		return lost
 	}
 	h := in.Scope.Find(e.Number, e.SQLState, compile.Error)
 	if h == nil {
 		return e
 	}
-	return s.enterHandler(f, h, raisedCondition{compile.Error, e}, in.Cont)
+	return ip.enterHandler(f, h, raisedCondition{compile.Error, e}, in.Cont)
 }
 
 // locate adds an instruction's position to an error. That of a lone statement
 // outside any routine would say nothing.
 func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
-	if len(e.Stack) >= maxStack || f.program.Definition == nil && len(f.program.code) == 1 {
+	if len(e.Stack) >= maxStack || f.Program.Definition == nil && len(f.Program.Instrs) == 1 {
 		return e
 	}
-	return sqlerr.At(e, sqlerr.Frame{Routine: f.program.name, Line: in.Line, Column: in.Column})
+	return sqlerr.At(e, sqlerr.Frame{Routine: f.Program.Name, Line: in.Line, Column: in.Column})
 }
 
 // catchWarning enters the handler of the first warning of f's instruction that
 // has one, or else goes to next.
-func (s *Session) catchWarning(f *frame, next int) error {
+func (ip *interpreter) catchWarning(f *frame, next int) error {
 	in := f.at()
 	for _, c := range f.diagnostics.conditions {
 		h := in.Scope.Find(c.Number, c.SQLState, c.level)
 		if h == nil || c.level == compile.Error {
 			continue
 		}
-		if err := s.sync(); err != nil {
+		if err := ip.flush(); err != nil {
 			return err
 		}
 		if in.Op == compile.OpReturn {
 			break // the function has its result
 		}
-		return s.enterHandler(f, h, c, in.Cont)
+		return ip.enterHandler(f, h, c, in.Cont)
 	}
 	f.pc = next
 	return nil
 }
 
-func (s *Session) enterHandler(f *frame, h *compile.Handler, c raisedCondition, resume int) error {
+func (ip *interpreter) enterHandler(f *frame, h *compile.Handler, c raisedCondition, resume int) error {
 	// An exception that leaves an ATOMIC block undoes it, and the block as a
 	// whole is then the statement that failed.
 	exception := c.level == compile.Error && !strings.HasPrefix(c.SQLState, "02")
@@ -108,7 +103,7 @@ func (s *Session) enterHandler(f *frame, h *compile.Handler, c raisedCondition, 
 			f.abandonHandlers(func(running *compile.Handler) bool {
 				return running.Scope.Within(left.Scope) && running.Scope.AtomicDepth > left.Scope.AtomicDepth
 			})
-			if err := s.leaveAtomics(f, keep, c.Error, exception); err != nil {
+			if err := ip.leaveAtomics(f, keep, c.Error, exception); err != nil {
 				return err
 			}
 		}
@@ -117,23 +112,23 @@ func (s *Session) enterHandler(f *frame, h *compile.Handler, c raisedCondition, 
 		f.abandonHandlers(func(running *compile.Handler) bool { return running.Scope.Within(h.Scope) })
 	}
 	if h.Kind == syntax.Undo {
-		if err := s.undo(&f.atomics[len(f.atomics)-1].scope); err != nil {
+		if err := ip.conn.Tx.Undo(ip.ctx, f.atomics[len(f.atomics)-1].work); err != nil {
 			return err
 		}
 	}
-	f.handlers = append(f.handlers, activation{h, c, resume, f.diagnostics, s.counts.rows})
+	f.handlers = append(f.handlers, activation{h, c, resume, f.diagnostics, ip.conn.Counts.Rows})
 	f.pc = h.Entry
-	s.traceHandler(f, c.Error)
+	ip.traceHandler(f, c.Error)
 	return nil
 }
 
 // leaveAtomics closes blocks on the way to a handler of cause, and returns only
 // what else goes wrong.
-func (s *Session) leaveAtomics(f *frame, keep int, cause error, undo bool) error {
+func (ip *interpreter) leaveAtomics(f *frame, keep int, cause error, undo bool) error {
 	if !undo {
-		return s.closeAtomics(f, keep, nil)
+		return ip.closeAtomics(f, keep, nil)
 	}
-	if err := s.closeAtomics(f, keep, cause); sqlerr.Fatal(err) {
+	if err := ip.closeAtomics(f, keep, cause); sqlerr.Fatal(err) {
 		return err
 	}
 	return nil
@@ -147,7 +142,7 @@ func (f *frame) abandonHandlers(left func(*compile.Handler) bool) {
 
 // leaveHandler ends the innermost handler, whose condition is now dealt with,
 // and returns the next instruction.
-func (f *frame) leaveHandler(in *instr) int {
+func (f *frame) leaveHandler(in *link.Instr) int {
 	last := len(f.handlers) - 1
 	done := f.handlers[last]
 	f.handlers = f.handlers[:last]
@@ -160,8 +155,8 @@ func (f *frame) leaveHandler(in *instr) int {
 	return in.Dest
 }
 
-func (s *Session) beginAtomic(f *frame, in *instr) error {
-	opened, err := s.openScope()
+func (ip *interpreter) beginAtomic(f *frame, in *link.Instr) error {
+	opened, err := ip.conn.Tx.Open(ip.ctx)
 	if err == nil {
 		f.atomics = append(f.atomics, atomicBlock{in.Instr, opened})
 	}
@@ -170,10 +165,10 @@ func (s *Session) beginAtomic(f *frame, in *instr) error {
 
 // closeAtomics ends all but the keep outermost blocks, undoing them if failure
 // is set, and returns how they ended.
-func (s *Session) closeAtomics(f *frame, keep int, failure error) error {
+func (ip *interpreter) closeAtomics(f *frame, keep int, failure error) error {
 	for len(f.atomics) > keep {
 		last := len(f.atomics) - 1
-		failure = s.closeScope(f.atomics[last].scope, failure)
+		failure = ip.conn.Tx.Close(ip.ctx, f.atomics[last].work, failure)
 		f.atomics = f.atomics[:last]
 	}
 	return failure

@@ -7,10 +7,13 @@ import (
 
 	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/trace"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/registry"
 )
 
 // A Config is the settings of a [Machine].
@@ -37,7 +40,7 @@ type External func(ctx context.Context, zone *time.Location, args []value.Value)
 // A Machine is what the sessions of one pool share.
 type Machine struct {
 	Config
-	programs *cache.Shared[*program]
+	programs *registry.Shared
 }
 
 // New returns a machine.
@@ -52,7 +55,7 @@ func (m *Machine) Options(mode value.Mode) compile.Options {
 	return compile.Options{Mode: mode, Flavour: m.Syntax.Flavour, AllNative: m.AllNative}
 }
 
-func (m *Machine) compileStored(d *catalog.Definition) (*program, error) {
+func (m *Machine) compileStored(d *catalog.Definition) (*link.Program, error) {
 	mode, err := value.ParseMode(d.SQLMode)
 	if err != nil {
 		return nil, unreadable(d, err)
@@ -65,6 +68,14 @@ func (m *Machine) compileStored(d *catalog.Definition) (*program, error) {
 		return nil, unreadable(d, fmt.Errorf("its text defines a %s", kind))
 	}
 	return m.link(compiled, d.Name), nil
+}
+
+func unreadable(d *catalog.Definition, cause error) error {
+	return sqlerr.Caused(sqlerr.Unreadable.New(d.Kind, d.Name, sqlerr.From(cause).Message), cause)
+}
+
+func (m *Machine) link(compiled *compile.Program, name string) *link.Program {
+	return link.New(compiled, name, link.Options{Shortcuts: m.optimised(), Plain: m.Plain})
 }
 
 // optimised reports whether instructions may skip the general path. A tracer

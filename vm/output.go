@@ -68,17 +68,17 @@ func (r *Results) keep(n int) (err error) {
 
 // toClient lets produce send result sets to the application. A statement that
 // fails sends none.
-func (s *Session) toClient(f *frame, produce func(dialect.Sink) error) error {
+func (ip *interpreter) toClient(f *frame, produce func(dialect.Sink) error) error {
 	if f.within != "" {
 		return resultSetRefused(f)
 	}
-	if s.request.Output == nil {
+	if ip.request.Output == nil {
 		return produce(new(header))
 	}
-	before := len(s.request.Output.Sets)
-	err := produce(s.request.Output)
+	before := len(ip.request.Output.Sets)
+	err := produce(ip.request.Output)
 	if err != nil {
-		_ = s.request.Output.keep(before) // the statement's error matters more
+		_ = ip.request.Output.keep(before) // the statement's error matters more
 	}
 	return err
 }

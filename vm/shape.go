@@ -9,20 +9,20 @@ import (
 )
 
 // shape finds the type of a variable that is anchored to a table or a cursor.
-func (s *Session) shape(f *frame, slot int) error {
-	t := &f.program.Variables[slot].Type
+func (ip *interpreter) shape(f *frame, slot int) error {
+	t := &f.Program.Variables[slot].Type
 	switch t.Shape {
 	case syntax.RowOfCursor:
-		columns, err := s.describeCursor(f, t.Cursor)
+		columns, err := ip.describeCursor(f, t.Cursor)
 		if err != nil {
 			return err
 		}
 		f.Shapes[slot].Row = eval.NewRecord(columns)
 	case syntax.RowOfTable, syntax.LikeColumn:
-		if err := s.sync(); err != nil {
+		if err := ip.flush(); err != nil {
 			return err
 		}
-		table, err := s.conn.Table(s.ctx, t.Of)
+		table, err := ip.conn.Backend.Table(ip.ctx, t.Of)
 		if err != nil {
 			return err
 		}

@@ -18,14 +18,14 @@ const (
 	maxItemText    = 64
 )
 
-// passedOn is the error of a RESIGNAL that keeps its condition, and so keeps
+// resignalled is the error of a RESIGNAL that keeps its condition, and so keeps
 // the position at which that was first raised.
-type passedOn struct{ error *sqlerr.Error }
+type resignalled struct{ error *sqlerr.Error }
 
-func (p passedOn) Error() string { return p.error.Error() }
-func (p passedOn) Unwrap() error { return p.error }
+func (p resignalled) Error() string { return p.error.Error() }
+func (p resignalled) Unwrap() error { return p.error }
 
-func (s *Session) signal(f *frame, signal *syntax.Signal) error {
+func (ip *interpreter) signal(f *frame, signal *syntax.Signal) error {
 	var c raisedCondition
 	var earlier []raisedCondition
 	if signal.Resignal {
@@ -41,7 +41,7 @@ func (s *Session) signal(f *frame, signal *syntax.Signal) error {
 	if state := signal.Condition.State; state != "" {
 		c = userCondition(state, c.Error)
 	}
-	if err := s.setItems(f, c.Error, signal.Items); err != nil {
+	if err := ip.setItems(f, c.Error, signal.Items); err != nil {
 		return err
 	}
 	for _, e := range earlier {
@@ -50,10 +50,10 @@ func (s *Session) signal(f *frame, signal *syntax.Signal) error {
 	switch {
 	case c.level != compile.Error:
 		f.diagnostics.raise(c.level, c.Error)
-		s.affected(0)
+		ip.affected(0)
 		return nil
 	case len(c.Stack) > 0:
-		return passedOn{c.Error}
+		return resignalled{c.Error}
 	}
 	return c.Error
 }
@@ -77,9 +77,9 @@ func userCondition(state string, replaced *sqlerr.Error) raisedCondition {
 	return c
 }
 
-func (s *Session) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) error {
+func (ip *interpreter) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) error {
 	for _, item := range items {
-		v, err := s.eval(f, item.Expr)
+		v, err := f.Eval(item.Expr)
 		if err != nil {
 			return err
 		}
@@ -89,15 +89,15 @@ func (s *Session) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) error
 		switch item.Name {
 		case "MYSQL_ERRNO":
 			var n int64
-			if n, err = s.values.Int(v); err == nil && (n <= 0 || n >= math.MaxUint16) {
+			if n, err = ip.conn.Values.Int(v); err == nil && (n <= 0 || n >= math.MaxUint16) {
 				err = sqlerr.BadVariableValue.New(item.Name, v.Text())
 			}
 			e.Number = uint16(n)
 		case "MESSAGE_TEXT":
-			e.Message, err = s.itemText(item.Name, v, maxMessageText)
+			e.Message, err = ip.itemText(item.Name, v, maxMessageText)
 		default:
 			var text string
-			text, err = s.itemText(item.Name, v, maxItemText)
+			text, err = ip.itemText(item.Name, v, maxItemText)
 			sqlerr.SetItem(e, item.Name, text)
 		}
 		if err != nil {
@@ -107,14 +107,14 @@ func (s *Session) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) error
 	return nil
 }
 
-func (s *Session) itemText(name string, v value.Value, limit int) (string, error) {
+func (ip *interpreter) itemText(name string, v value.Value, limit int) (string, error) {
 	text := v.Text()
 	if utf8.RuneCountInString(text) <= limit {
 		return text, nil
 	}
-	if s.values.Mode.Strict() {
+	if ip.conn.Values.Mode.Strict() {
 		return "", sqlerr.ItemTooLong.New(name)
 	}
-	s.warn(value.LevelWarning, sqlerr.ItemTruncated.New(name))
+	ip.warn(value.LevelWarning, sqlerr.ItemTruncated.New(name))
 	return string([]rune(text)[:limit]), nil
 }

@@ -4,117 +4,84 @@ import (
 	"cmp"
 	"errors"
 	"slices"
-	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/query"
 )
 
-// maxReplans bounds how often one run of a statement is planned again because
+// maxReplans bounds how often one run of a statement is translated again because
 // its tables changed.
 const maxReplans = 8
 
-// counts are what ROW_COUNT(), FOUND_ROWS() and LAST_INSERT_ID() give.
-type counts struct {
-	rows, found int64
-	insertID    uint64
-	// passed is the result of a later statement of the application, which is
-	// only asked when it matters.
-	passed interface{ LastInsertId() (int64, error) }
-	// diverged is set if a MySQL server has another LAST_INSERT_ID() than ours.
-	diverged bool
-}
+// A role says whether SQL is a whole statement of the program or a part of one.
+type role bool
 
-// restore hides what a function or trigger did from the statement around it.
-func (c *counts) restore(before counts) {
-	before.diverged = c.diverged || c.insertID != before.insertID
-	*c = before
-}
+const (
+	// wholeStatement sets ROW_COUNT() and its kin, and may wait in the batch.
+	wholeStatement role = true
+	// partOfStatement is a subquery or a cursor's query.
+	partOfStatement role = false
+)
 
-func (s *Session) affected(rows int64) {
-	s.counts.rows = rows
-	if s.top.within == "" {
-		s.result.RowsAffected = max(rows, 0)
+func (ip *interpreter) affected(rows int64) {
+	ip.conn.Counts.Rows = rows
+	if ip.top.within == "" {
+		ip.result.RowsAffected = max(rows, 0)
 	}
 }
 
-func (s *Session) record(o query.Outcome) {
-	s.affected(o.Affected)
+func (ip *interpreter) record(o query.Outcome) {
+	ip.affected(o.Affected)
 	if o.Affected < 0 {
-		s.counts.found = o.Found
+		ip.conn.Counts.Found = o.Found
 	}
 	if o.Generated {
-		s.counts.insertID, s.counts.passed = uint64(o.InsertID), nil
+		ip.conn.Counts.NoteGenerated(uint64(o.InsertID))
 	}
-	if o.InsertID != 0 && s.top.within == "" {
-		s.result.LastInsertID = o.InsertID
+	if o.InsertID != 0 && ip.top.within == "" {
+		ip.result.LastInsertID = o.InsertID
 	}
 }
 
 // sql runs a SQL statement of a program.
-func (s *Session) sql(f *frame, in *instr) error {
-	p, err := s.planOf(f, in.sql)
+func (ip *interpreter) sql(f *frame, in *link.Instr) error {
+	p, err := ip.planner.Plan(ip.ctx, &f.Instance, in.Statement)
 	if err != nil {
 		return err
 	}
 	switch {
-	case p.locksTables && !s.Syntax.Verbatim:
-		err = s.skipLock(f, in)
+	case p.LocksTables && translate.Portable(ip.Syntax, in.SQL) != nil:
+		f.diagnostics.clear()
+		ip.affected(0)
+		err = ip.conn.Tx.SkipTableLock(ip.ctx, in.SQL.(*tree.Foreign).Text.Parts[0].Token.Is("LOCK"), f.origin())
 	case len(in.Targets) > 0:
-		err = s.selectInto(f, in, p)
-	case !p.givesRows:
-		err = s.runPlan(f, p, nil, true)
-	case f.within != "" && !p.isQuery:
-		err = s.runPlan(f, p, new(header), true)
+		err = ip.selectInto(f, in, p)
+	case !p.GivesRows:
+		err = ip.runPlan(f, p, nil, wholeStatement)
+	case f.within != "" && !p.IsQuery:
+		err = ip.runPlan(f, p, new(header), wholeStatement)
 	default:
-		err = s.toClient(f, func(rows dialect.Sink) error { return s.runPlan(f, p, rows, true) })
+		err = ip.toClient(f, func(rows dialect.Sink) error { return ip.runPlan(f, p, rows, wholeStatement) })
 	}
 	if err != nil {
 		return err
 	}
-	return s.watchWarnings(f)
+	return ip.watchWarnings(f)
 }
 
-// skipLock stands in for LOCK TABLES and UNLOCK TABLES, which every dump has.
-// Other backends hold locks only within a transaction, while these span several.
-func (s *Session) skipLock(f *frame, in *instr) error {
-	f.diagnostics.clear()
-	s.affected(0)
-	wasLocked := s.tablesLocked
-	if s.tablesLocked = in.SQL.(*tree.Foreign).Text.Parts[0].Token.Is("LOCK"); s.tablesLocked {
-		s.warn(value.LevelWarning, sqlerr.NotSupported.New("LOCK TABLES on "+s.Syntax.Name+": nothing is locked"))
-	} else if !wasLocked {
-		return nil
-	}
-	return s.commitImplicitly(f)
-}
-
-// watchWarnings asks the server for its warnings if a handler could want them.
-func (s *Session) watchWarnings(f *frame) error {
-	if !f.diagnostics.onServer || !f.at().Scope.CatchesWarnings {
-		return nil
-	}
-	return s.watchAllWarnings(f)
-}
-
-func (s *Session) watchAllWarnings(f *frame) error {
-	a := &f.diagnostics
-	before := a.total
-	err := s.fetchWarnings(a)
-	a.raised = a.raised || a.total > before
-	return err
-}
-
-func (s *Session) subquery(q tree.Query) ([]value.Value, error) {
+func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 	result := firstRow{tooMany: sqlerr.SubqueryRows}
-	if err := s.statement(s.top, q, &result); err != nil {
+	if err := ip.statement(ip.top, q, &result); err != nil {
 		return nil, err
 	}
 	if len(result.columns) > 0 {
-		s.top.Answered = result.columns[0].Type
+		ip.top.Answered = result.columns[0].Type
 	}
 	if !result.found {
 		return make([]value.Value, max(len(result.columns), 1)), nil
@@ -122,132 +89,153 @@ func (s *Session) subquery(q tree.Query) ([]value.Value, error) {
 	return result.row, nil
 }
 
-// statement runs SQL that is part of another statement, and so has no row count.
-func (s *Session) statement(f *frame, stmt tree.Stmt, rows dialect.Sink) error {
-	p, err := s.planOf(f, stmt)
+// statement runs SQL that is part of another statement.
+func (ip *interpreter) statement(f *frame, stmt tree.Stmt, rows dialect.Sink) error {
+	p, err := ip.planner.Plan(ip.ctx, &f.Instance, stmt)
 	if err != nil {
 		return err
 	}
-	return s.runPlan(f, p, rows, false)
+	return ip.runPlan(f, p, rows, partOfStatement)
 }
 
-// runPlan runs a statement. One that is whole has its outcome recorded, and
-// may be queued.
-func (s *Session) runPlan(f *frame, p *plan, rows dialect.Sink, whole bool) error {
-	if !p.quiet || !s.tx.autocommit() {
-		if err := s.sync(); err != nil {
+func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as role) error {
+	if !p.RunsAhead || !ip.conn.Tx.Autocommit() {
+		if err := ip.flush(); err != nil {
 			return err
 		}
 	}
-	if p.local != nil {
-		return s.runLocal(f, p.local, rows, whole)
+	if p.Local != nil {
+		return ip.runLocal(f, p.Local, rows, as)
 	}
-	if err := s.beforeStatement(f, p); err != nil {
+	if err := ip.beforeStatement(f, p); err != nil {
 		return err
 	}
-	storing, ignore := s.values.Storing, s.values.Ignore
-	s.values.Storing, s.values.Ignore = p.storing, p.ignore
-	outcome, queued, err := s.send(f, p, rows, whole)
-	s.values.Storing, s.values.Ignore = storing, ignore
-	if ddl, ok := p.stmt.(tree.DDL); ok && (err == nil || sqlerr.UnknownTable.Is(err)) {
+	values := &ip.conn.Values
+	storing, ignore := values.Storing, values.Ignore
+	values.Storing, values.Ignore = p.Storing, p.Ignore
+	outcome, batched, err := ip.send(f, p, rows, as)
+	values.Storing, values.Ignore = storing, ignore
+	if ddl, ok := p.Stmt.(tree.DDL); ok && (err == nil || sqlerr.UnknownTable.Is(err)) {
 		// DROP TABLE drops the tables that it finds even if it misses others.
-		err = cmp.Or(s.afterDefinition(f, ddl), err)
+		err = cmp.Or(ip.afterDDL(f, ddl), err)
 	} else if err == nil {
-		f.diagnostics.onServer = s.Syntax.Verbatim && len(p.calls) == 0 // else they are a function's
+		// With host calls, the server's last warnings may be a function's.
+		f.diagnostics.onServer = ip.Syntax.ServerWarnings && len(p.Calls) == 0
 	}
-	if err == nil && whole && !queued {
-		s.record(outcome)
+	if err == nil && as == wholeStatement && !batched {
+		ip.record(outcome)
 	}
 	return err
 }
 
+func (ip *interpreter) runLocal(f *frame, q *plan.LocalQuery, sink dialect.Sink, as role) error {
+	columns, rows, err := q.Run(&f.Instance)
+	if err != nil {
+		return err
+	}
+	if as == wholeStatement {
+		ip.record(query.Outcome{Affected: -1, Found: int64(len(rows))})
+	}
+	return send(sink, columns, rows...)
+}
+
 // beforeStatement puts the connection in the state that a statement expects.
-func (s *Session) beforeStatement(f *frame, p *plan) error {
+func (ip *interpreter) beforeStatement(f *frame, p *plan.Plan) error {
 	f.diagnostics.clear()
-	for _, table := range p.writes {
-		if slices.ContainsFunc(s.inUse, func(used tree.Name) bool { return sameTable(used, table) }) {
+	for _, table := range p.Writes {
+		if slices.ContainsFunc(ip.inUse, table.Same) {
 			return sqlerr.TableInUse.New(table.Name)
 		}
 	}
-	if err := s.sendMode(); err != nil {
+	if err := ip.conn.Settings.SendMode(ip.ctx); err != nil {
 		return err
 	}
-	if p.commits {
-		if err := s.checkMoves(p.stmt); err != nil {
-			return err
-		}
-		return s.commitImplicitly(f)
+	if !p.Commits {
+		return ip.conn.Tx.StartImplicitly(ip.ctx)
 	}
-	return s.startImplicitly()
+	if err := ip.admin.CheckMoves(ip.ctx, p.Stmt); err != nil {
+		return err
+	}
+	return ip.conn.Tx.CommitImplicitly(ip.ctx, f.origin())
 }
 
-func sameTable(a, b tree.Name) bool { return a.Schema == b.Schema && strings.EqualFold(a.Name, b.Name) }
+func (ip *interpreter) afterDDL(f *frame, ddl tree.DDL) error {
+	if f.diagnostics.onServer = true; !ip.Syntax.ServerWarnings { // so that fetching them is free
+		if err := ip.watchAllWarnings(f); err != nil {
+			return err
+		}
+	}
+	return ip.admin.FollowDDL(ip.ctx, ddl)
+}
 
-// send computes a statement's parameters and gives it to the backend.
-func (s *Session) send(f *frame, p *plan, rows dialect.Sink, whole bool) (outcome query.Outcome, queued bool, err error) {
-	slot := s.pipe.reserve()
-	defer s.pipe.unreserve(slot)
-	if p, err = s.bind(f, p, slot); err != nil {
+// send computes a statement's parameters and gives it to the backend, or to the
+// batch. It translates the statement again if its tables have changed.
+func (ip *interpreter) send(f *frame, p *plan.Plan, rows dialect.Sink, as role) (outcome query.Outcome, batched bool, err error) {
+	run := ip.newPending()
+	defer run.release()
+	if p, run.params, err = ip.planner.Bind(ip.ctx, &f.Instance, p, run.params); err != nil {
 		return outcome, false, err
 	}
 	diagnostics := f.diagnostics
 	for attempt := 0; ; attempt++ {
-		outcome, queued, err = s.attempt(f, p, slot, rows, whole)
-		if err == nil && !queued {
-			err = s.noteTemporary(p, slot.params)
+		outcome, batched, err = ip.attempt(f, p, run, rows, as)
+		if err == nil && p.Defines && !p.Commits {
+			err = ip.conn.Tx.NoteTemporary(ip.ctx, p.Typed(&f.Instance, run.params).(tree.DDL), run.params)
 		}
-		if _, earlier := err.(rewound); earlier || !errors.Is(err, dialect.ErrStale) || attempt == maxReplans { //nolint:errorlint // never wrapped
-			return outcome, queued, err
+		if !errors.Is(err, dialect.ErrStale) || attempt == maxReplans {
+			return outcome, batched, err
 		}
-		p.variants, f.diagnostics = nil, diagnostics
+		p.DropTranslations()
+		f.diagnostics = diagnostics
 	}
 }
 
 // attempt is one try of send, which may find its translation stale.
-func (s *Session) attempt(f *frame, p *plan, slot *queued, rows dialect.Sink, whole bool) (outcome query.Outcome, queued bool, err error) {
-	reused := p.variants != nil
-	prepared, err := s.variant(f, p, slot.params)
+func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialect.Sink, as role) (outcome query.Outcome, batched bool, err error) {
+	reused := p.Translated()
+	prepared, err := ip.planner.Translate(ip.ctx, &f.Instance, p, run.params)
 	if err != nil {
 		return outcome, false, err
 	}
-	direct, err := prepared.Direct(&slot.direct, &s.values, slot.params, rows)
-	request := &slot.direct.Request
-	request.Guard, request.Unprepared = s.guarded(), request.Unprepared || !p.reusable
+	direct, err := prepared.Direct(&run.direct, &ip.conn.Values, run.params, rows)
+	request := run.Request()
+	request.Guard, request.Unprepared = ip.guarded(), request.Unprepared || !p.Reusable
 	switch {
 	case err != nil && reused:
-		// A value does not fit a column as it was, and nothing has been sent that
-		// would tell whether it still is.
+		// A value does not fit its column as that was last described. The column
+		// may have changed since, and only a fresh translation will tell.
 		return outcome, false, dialect.ErrStale
 	case err != nil:
 		return outcome, false, err
-	case !direct || len(p.calls) > 0:
-		outcome, err = s.runInSteps(p, prepared, slot.params, rows)
+	case !direct || len(p.Calls) > 0:
+		outcome, err = ip.runInSteps(p, prepared, run.params, rows)
 		return outcome, false, err
-	case whole && rows == nil && p.quiet && s.pipe.accepts(f):
-		return outcome, true, s.enqueue(f, slot)
+	case as == wholeStatement && rows == nil && p.RunsAhead && ip.mayBatch(f):
+		return outcome, true, run.addToBatch(f)
 	}
-	if err := s.syncWith(request); err != nil {
+	if err := ip.conn.Batch.Run(ip.ctx, request); err != nil {
 		return outcome, false, err
 	}
-	return slot.direct.Outcome(), false, nil
+	return run.direct.Outcome(), false, nil
 }
 
-// runInSteps runs a statement that takes the client's help.
-func (s *Session) runInSteps(p *plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, error) {
-	if err := s.sync(); err != nil {
+// runInSteps runs a statement that calls functions or fires triggers, or takes
+// several requests for another reason.
+func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, error) {
+	if err := ip.flush(); err != nil {
 		return query.Outcome{}, err
 	}
-	calls, inUse := s.hostCalls, len(s.inUse)
-	s.hostCalls, s.inUse = p.calls, append(s.inUse, p.uses...)
-	f := s.top
+	calls, inUse := ip.hostCalls, len(ip.inUse)
+	ip.hostCalls, ip.inUse = p.Calls, append(ip.inUse, p.Uses...)
+	f := ip.top
 	f.nesting += statementNesting
-	outcome, err := prepared.Run(s.ctx, queryHost{s}, params, rows)
+	outcome, err := prepared.Run(ip.ctx, queryHost{ip}, params, rows)
 	f.nesting -= statementNesting
-	s.hostCalls, s.inUse = calls, s.inUse[:inUse]
+	ip.hostCalls, ip.inUse = calls, ip.inUse[:inUse]
 	return outcome, err
 }
 
 // guarded reports whether a failure must leave the transaction usable. It
 // must where a handler could go on with it, and always for a client that
 // expects MySQL.
-func (s *Session) guarded() bool { return s.MySQL || s.top != nil && s.top.catches() }
+func (ip *interpreter) guarded() bool { return ip.MySQL || ip.top != nil && ip.top.catches() }

@@ -56,3 +56,11 @@ var (
 
 // Fatal reports whether err is a cancellation or a lost connection.
 func Fatal(err error) bool { return Interrupted.Is(err) || ConnectionLost.Is(err) }
+
+// From returns the Error in err's chain, or else error 1105 with err as its cause.
+func From(err error) *Error {
+	if e := As(err); e != nil {
+		return e
+	}
+	return Caused(Unknown.New(err.Error()), err)
+}

@@ -1,6 +1,10 @@
 package tree
 
-import "github.com/sproc/sproc/internal/value"
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/value"
+)
 
 // A Stmt is a SQL statement.
 type Stmt interface {
@@ -39,6 +43,12 @@ func (n Name) String() string {
 		return n.Name
 	}
 	return n.Schema + "." + n.Name
+}
+
+// Same reports whether two qualified names may mean the same table: the schemas
+// are equal, and the names differ at most in case.
+func (n Name) Same(other Name) bool {
+	return n.Schema == other.Schema && strings.EqualFold(n.Name, other.Name)
 }
 
 // A Select is one query block. Its INTO clause is not part of the tree.

@@ -1,0 +1,76 @@
+package vm
+
+import (
+	"strings"
+	"time"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/nativerows"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// builtinHost is the interpreter as built-in functions see it.
+type builtinHost struct{ *interpreter }
+
+func (h builtinHost) Now() time.Time       { return h.conn.Clock.Now() }
+func (h builtinHost) LastInsertID() uint64 { return h.conn.Counts.LastInsertID() }
+
+func (h builtinHost) SetLastInsertID(id uint64) {
+	h.conn.Counts.SetLastInsertID(id)
+	h.result.LastInsertID = int64(id)
+}
+
+func (h builtinHost) RowCount() int64           { return h.conn.Counts.Rows }
+func (h builtinHost) FoundRows() int64          { return h.conn.Counts.Found }
+func (h builtinHost) Database() (string, error) { return h.conn.Schema(), nil }
+
+func (h builtinHost) User() (string, error) {
+	user, err := h.conn.User(h.ctx)
+	if !strings.Contains(user, "@") {
+		user += "@%"
+	}
+	return user, err
+}
+
+func (h builtinHost) ConnectionID() (uint64, error) {
+	info, err := h.conn.Backend.Session(h.ctx)
+	if err != nil {
+		return 0, err
+	}
+	return info.ID, nil
+}
+
+func (h builtinHost) Version() (string, error) {
+	v, err := h.conn.Settings.Global(h.ctx, "version")
+	return v.Text(), err
+}
+
+func (h builtinHost) Sleep(d time.Duration) error {
+	select {
+	case <-time.After(d):
+		return nil
+	case <-h.ctx.Done():
+		return h.interrupted()
+	}
+}
+
+func (h builtinHost) GetLock(name string, timeout time.Duration) (bool, error) {
+	got, err := h.conn.Backend.Lock(h.ctx, dialect.GetLock, name, timeout)
+	return got.Text() == "1", err
+}
+
+func (h builtinHost) ReleaseLock(name string) (value.Value, error) {
+	return h.conn.Backend.Lock(h.ctx, dialect.ReleaseLock, name, 0)
+}
+
+func (h builtinHost) LockHolder(name string) (value.Value, error) {
+	return h.conn.Backend.Lock(h.ctx, dialect.IsUsedLock, name, 0)
+}
+
+// Application implements query.Applicant.
+func (h builtinHost) Application() *nativerows.Codec {
+	if h.top == nil || h.top.within != "" {
+		return nil
+	}
+	return h.request.Native
+}

@@ -1,0 +1,63 @@
+package link_test
+
+import (
+	"testing"
+
+	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm/internal/link"
+)
+
+func linked(t *testing.T, source string) *link.Program {
+	t.Helper()
+	p, err := compile.Routine(source, compile.Options{Mode: value.DefaultMode})
+	testdb.Must(t, err)
+	return link.New(p, "p", link.Options{Shortcuts: true})
+}
+
+func TestInstructions(t *testing.T) {
+	for _, c := range []struct {
+		statement string
+		shortcut  link.Shortcut
+		runsAhead bool
+	}{
+		{"SET i = i + 1", link.ShortSetInt, true},
+		{"SET u = u + 1", link.ShortSetUint, true},
+		{"SET s = CONCAT(s, 'x')", link.ShortSet, true},
+		{"IF i > 0 THEN DO 1; END IF", link.ShortTest, true},
+		{"SET s = ROW_COUNT()", link.NoShortcut, false},
+		{"SET s = UUID()", link.NoShortcut, false},
+		{"SET s = (SELECT a FROM t)", link.NoShortcut, false},
+		{"SET s = f(1)", link.NoShortcut, false},
+		{"SET @v = 1", link.NoShortcut, false},
+		{"INSERT INTO t VALUES (i)", link.NoShortcut, true},
+	} {
+		in := linked(t, "CREATE PROCEDURE p(i INT, u INT UNSIGNED, s TEXT) "+c.statement).Instrs[0]
+		if in.Shortcut != c.shortcut || in.RunsAhead != c.runsAhead {
+			t.Errorf("%s: shortcut %d, runs ahead %v", c.statement, in.Shortcut, in.RunsAhead)
+		}
+	}
+}
+
+func TestDivisorsAreWatchedOnlyWhereTheyMayBeZero(t *testing.T) {
+	for expr, want := range map[string]bool{"a / b": true, "a DIV 0": true, "a / 2": false, "IF(b, a / b, 0)": false, "a / RAND()": false} {
+		in := linked(t, "CREATE PROCEDURE p(v INT) SELECT "+expr+" INTO v FROM t").Instrs[0]
+		if in.WatchesDivisors != want {
+			t.Errorf("%s: got %v", expr, in.WatchesDivisors)
+		}
+	}
+}
+
+func TestFormula(t *testing.T) {
+	for body, want := range map[string]bool{
+		"RETURN n + 1": true,
+		"BEGIN IF n > 0 THEN RETURN 1; END IF; RETURN 0; END":          true,
+		"BEGIN IF n > 0 THEN RETURN 1; END IF; END":                    false,
+		"BEGIN WHILE n > 9 DO SET n = n - 9; END WHILE; RETURN n; END": false,
+	} {
+		if got := linked(t, "CREATE FUNCTION p(n INT) RETURNS INT "+body).Formula() != nil; got != want {
+			t.Errorf("%s: got %v", body, got)
+		}
+	}
+}

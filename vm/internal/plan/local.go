@@ -1,0 +1,81 @@
+package plan
+
+import (
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/link"
+)
+
+// A LocalQuery is a SELECT without FROM, which needs no round trip.
+type LocalQuery struct {
+	source *tree.Select
+	fields []*eval.Expr
+	where  *eval.Expr
+}
+
+// localQuery returns stmt as a query that the client can compute, or nil.
+// Several subqueries are left to the backend, where they see one snapshot.
+func (b *builder) localQuery(stmt tree.Stmt) *LocalQuery {
+	q, ok := stmt.(*tree.Select)
+	if !ok || q.From != nil || q.With != nil || q.GroupBy != nil || q.Having != nil || q.OrderBy != nil {
+		return nil
+	}
+	subqueries := 0
+	tree.Walk(q, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.Subquery:
+			subqueries++
+			return false
+		case *tree.RoutineCall:
+			c, _ := b.function(n)
+			ok = ok && c != nil
+		case *tree.Aggregate, *tree.Exists, *tree.Quantified, *tree.Native:
+			ok = false
+		}
+		return ok
+	})
+	if !ok || subqueries > 1 {
+		return nil
+	}
+	local := &LocalQuery{source: q}
+	for _, field := range q.Fields {
+		if field.Expr == nil {
+			b.fail(sqlerr.NoTablesUsed.New())
+			return local
+		}
+		local.fields = append(local.fields, b.compileTyped(field.Expr))
+	}
+	if q.Where != nil {
+		local.where = b.at.Program.Exprs.Compile(q.Where)
+	}
+	return local
+}
+
+// Run computes the query.
+func (q *LocalQuery) Run(at *link.Instance) (columns []value.Column, rows [][]value.Value, err error) {
+	first, end, err := at.Window(q.source.Limit, 1)
+	found := first < end
+	if err == nil && found && q.where != nil {
+		found, err = q.where.True(&at.Env)
+	}
+	if err != nil {
+		return nil, nil, err
+	}
+	if found {
+		row, err := at.EvalAll(q.fields)
+		if err != nil {
+			return nil, nil, err
+		}
+		rows = append(rows, row)
+	}
+	columns = make([]value.Column, len(q.fields))
+	for i, x := range q.fields {
+		columns[i] = value.Column{Name: q.source.Fields[i].Name, Type: x.PeekType(&at.Env)}
+		if found {
+			columns[i].Type = x.TypeOf(&at.Env, rows[0][i])
+		}
+	}
+	return columns, rows, nil
+}

@@ -1,0 +1,193 @@
+// Package plan divides a SQL statement of a program between the client and the
+// backend.
+//
+// It works in three steps, each of which is cached for the connection:
+//
+//  1. [Planner.Plan] takes out what only the client can compute. Expressions of
+//     variables become parameters, and stored functions that are called for each
+//     row become host calls. A SELECT without FROM needs no backend at all.
+//  2. [Planner.Bind] computes the parameters, each time that the statement runs.
+//  3. [Planner.Translate] has package query prepare the rest, once for each list
+//     of parameter types.
+package plan
+
+import (
+	"context"
+	"slices"
+
+	"github.com/hashicorp/golang-lru/v2/simplelru"
+
+	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/define"
+	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/registry"
+	"github.com/sproc/sproc/vm/internal/state"
+)
+
+const (
+	maxPlans    = 1024 // kept by a connection
+	maxVariants = 8    // kept by a plan
+)
+
+// A Host does for the planner what needs the interpreter or the catalog's listings.
+type Host interface {
+	// CallFunction runs a stored function.
+	CallFunction(name tree.Name, args []value.Value) (value.Value, error)
+	// ListPrograms returns the rows of a table of information_schema that lists
+	// stored programs, for one schema or, if that is empty, for all.
+	ListPrograms(view define.View, schema string) (*tree.Inline, error)
+}
+
+// A Planner plans statements for one connection.
+type Planner struct {
+	conn     *state.Connection
+	registry *registry.Registry
+	host     Host
+	inline   bool
+	plans    *simplelru.LRU[tree.Stmt, *Plan]
+}
+
+// NewPlanner returns a planner. If inline is set, a function that is a formula
+// may be computed by the backend.
+func NewPlanner(conn *state.Connection, programs *registry.Registry, host Host, inline bool) *Planner {
+	plans, _ := simplelru.NewLRU[tree.Stmt, *Plan](maxPlans, nil) // fails only for a size that is not positive
+	return &Planner{conn: conn, registry: programs, host: host, inline: inline, plans: plans}
+}
+
+// A Plan is a statement with the client's share of the work taken out.
+type Plan struct {
+	Traits
+	// Local is set if the client computes the whole statement.
+	Local *LocalQuery
+	// Stmt is otherwise what is left for the backend.
+	Stmt tree.Stmt
+	// Calls are the host calls in Stmt, by their numbers.
+	Calls []HostFunc
+	// RunsAhead is set if the statement can be bound and added to the batch
+	// without flushing that first.
+	RunsAhead bool
+	// Reusable is set if the plan serves later runs too. It does not if values
+	// or rows that may change have been built into it.
+	Reusable bool
+
+	source   tree.Stmt
+	params   []*eval.Expr
+	variants []variant
+
+	// The plan is valid only under the default schema, sql_mode and catalogs with
+	// which it was made, because names, spellings and triggers depend on them.
+	schema   string
+	mode     value.Mode
+	catalogs []dependency
+}
+
+// A HostFunc computes a tree.HostCall.
+type HostFunc struct {
+	Name string
+	Run  func(ctx context.Context, args []value.Value) (value.Value, error)
+}
+
+// A dependency is a catalog that a plan was made from. It is exact if the plan
+// uses a program in it. Otherwise the plan only found no trigger there.
+type dependency struct {
+	schema   string
+	snapshot *cache.Snapshot
+	exact    bool
+}
+
+// Plan returns the plan of a statement in a running program.
+func (pl *Planner) Plan(ctx context.Context, at *link.Instance, stmt tree.Stmt) (*Plan, error) {
+	if p, ok := pl.plans.Get(stmt); ok && pl.valid(ctx, p) {
+		return p, nil
+	}
+	p, err := pl.newPlan(ctx, at, stmt, nil)
+	if err == nil && p.Reusable {
+		pl.plans.Add(stmt, p)
+	}
+	return p, err
+}
+
+// Forget drops the plan of a statement.
+func (pl *Planner) Forget(stmt tree.Stmt) { pl.plans.Remove(stmt) }
+
+// newPlan plans a statement. failed has, by their numbers, the errors of the
+// parameters that could not be computed.
+func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stmt, failed map[int]error) (*Plan, error) {
+	p := &Plan{source: stmt, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode}
+	p.Reusable = failed == nil && !at.Program.SingleUse
+	p.Traits = pl.traitsOf(stmt)
+	b := builder{Planner: pl, ctx: ctx, at: at, plan: p, failed: failed}
+	if p.Local = b.localQuery(stmt); p.Local == nil {
+		p.Stmt = b.parameterize(stmt)
+	}
+	p.RunsAhead = p.Local == nil && !p.Defines && !p.opaque && len(p.Calls) == 0 &&
+		!slices.ContainsFunc(p.params, func(x *eval.Expr) bool { return !link.RunsAhead(x.Source) })
+	return p, b.err
+}
+
+func (pl *Planner) valid(ctx context.Context, p *Plan) bool {
+	for _, d := range p.catalogs {
+		if snapshot, _ := pl.catalog(ctx, d.schema, d.exact); snapshot != d.snapshot {
+			return false // planning again will meet the error, if there is one
+		}
+	}
+	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode
+}
+
+func (pl *Planner) catalog(ctx context.Context, schema string, exact bool) (*cache.Snapshot, error) {
+	if exact {
+		return pl.registry.Current(ctx, schema)
+	}
+	return pl.registry.Recent(ctx, schema)
+}
+
+// dependOn returns a schema's catalog, and makes p invalid once that changes.
+func (pl *Planner) dependOn(ctx context.Context, p *Plan, schema string, exact bool) (*cache.Snapshot, error) {
+	snapshot, err := pl.catalog(ctx, schema, exact)
+	if d := (dependency{schema, snapshot, exact}); err == nil && !slices.Contains(p.catalogs, d) {
+		p.catalogs = append(p.catalogs, d)
+	}
+	return snapshot, err
+}
+
+// Bind computes a statement's parameters, and appends them to params.
+//
+// If a parameter fails, MySQL raises the error only when a row reaches that
+// expression. Bind then returns another plan, in which the expression is a host
+// call that raises it.
+func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params []value.Value) (*Plan, []value.Value, error) {
+	var failed map[int]error
+	for i, x := range p.params {
+		v, err := x.Eval(&at.Env)
+		if err != nil {
+			if p.singleRow || !pl.canCallHost() || state.Uncatchable(err) || isVariable(x.Source) {
+				return nil, params, err
+			}
+			if failed == nil {
+				failed = map[int]error{}
+			}
+			failed[i] = err
+		}
+		params = append(params, v)
+	}
+	if failed == nil {
+		return p, params, nil
+	}
+	p, err := pl.newPlan(ctx, at, p.source, failed)
+	return p, params, err
+}
+
+func (pl *Planner) canCallHost() bool {
+	return pl.conn.Syntax.HostCall != nil || pl.conn.Syntax.Calls != nil
+}
+
+func isVariable(x tree.Expr) bool {
+	switch x.(type) {
+	case *tree.Local, *tree.UserVar, *tree.SysVar:
+		return true
+	}
+	return false
+}

@@ -1,0 +1,117 @@
+package plan
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/internal/skim"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/routines/syntax"
+)
+
+// Traits are what a statement's syntax alone says about it.
+type Traits struct {
+	// GivesRows is set if it may produce a result set, and IsQuery if that is all it does.
+	GivesRows, IsQuery bool
+	// Storing and Ignore are as in value.Context.
+	Storing, Ignore bool
+	// Defines is set for DDL, and Commits if that commits the open transaction.
+	Defines, Commits bool
+	// LocksTables is set for LOCK TABLES and UNLOCK TABLES.
+	LocksTables bool
+	// Uses lists the tables that it names, and Writes those that it changes. Each
+	// name has its schema.
+	Uses, Writes []tree.Name
+
+	native    bool // it is native SQL
+	opaque    bool // it may do anything to the connection
+	singleRow bool // it inserts one row, so each expression is computed exactly once
+}
+
+func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
+	t := Traits{GivesRows: MayGiveRows(stmt), Uses: TablesUsed(stmt)}
+	switch n := stmt.(type) {
+	case *tree.Select, *tree.SetOp:
+		t.IsQuery = true
+	case *tree.Insert:
+		t.Storing, t.Ignore, t.Writes = true, n.Ignore, []tree.Name{n.Table.Name}
+		t.singleRow = len(n.Rows) == 1 && n.OnDuplicate == nil && !tree.Contains[*tree.Select](n)
+	case *tree.Update:
+		t.Storing, t.Ignore = true, n.Ignore
+		t.Writes = tablesLabelled(n.From, func(label string) bool {
+			return slices.ContainsFunc(n.Set, func(a tree.Assignment) bool { return a.Table == "" || strings.EqualFold(a.Table, label) })
+		})
+	case *tree.Delete:
+		t.Ignore = n.Ignore
+		t.Writes = tablesLabelled(n.From, func(label string) bool {
+			return n.Targets == nil || slices.ContainsFunc(n.Targets, func(target string) bool { return strings.EqualFold(target, label) })
+		})
+	case *tree.Native:
+		d := syntax.DescribeNative(n, pl.conn.Syntax.Flavour)
+		t.native, t.Writes, t.Uses, t.IsQuery = true, d.Writes, append(d.Reads, d.Writes...), d.GivesRows && d.Writes == nil
+		t.opaque = d.DDL || t.Writes == nil && !t.GivesRows
+	case *tree.Foreign:
+		t.opaque, t.LocksTables = true, strings.HasSuffix(n.Construct, "LOCK TABLES")
+	case *tree.CreateTable:
+		t.Defines, t.Commits, t.Storing = true, !n.Temporary, true
+	case *tree.DropTables:
+		t.Defines, t.Commits = true, !n.Temporary
+	case tree.DDL:
+		t.Defines, t.Commits = true, true
+	}
+	for _, names := range [][]tree.Name{t.Uses, t.Writes} {
+		for i, name := range names {
+			names[i] = pl.conn.Qualify(name)
+		}
+	}
+	return t
+}
+
+// TablesUsed lists the tables that a statement names, less its CTEs and those
+// of information_schema.
+func TablesUsed(stmt tree.Stmt) []tree.Name {
+	var names []tree.Name
+	var with []tree.CTE
+	tree.Walk(stmt, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.Select:
+			with = append(with, n.With...)
+		case *tree.SetOp:
+			with = append(with, n.With...)
+		case *tree.Update:
+			with = append(with, n.With...)
+		case *tree.Delete:
+			with = append(with, n.With...)
+		case *tree.Table:
+			isCTE := slices.ContainsFunc(with, func(c tree.CTE) bool { return strings.EqualFold(c.Name, n.Name.String()) })
+			if !isCTE && !inInformationSchema(n) {
+				names = append(names, n.Name)
+			}
+		}
+		return true
+	})
+	return names
+}
+
+func tablesLabelled(source tree.Source, wanted func(label string) bool) []tree.Name {
+	switch n := source.(type) {
+	case *tree.Table:
+		if wanted(n.Label()) {
+			return []tree.Name{n.Name}
+		}
+	case *tree.Join:
+		return append(tablesLabelled(n.Left, wanted), tablesLabelled(n.Right, wanted)...)
+	}
+	return nil
+}
+
+// MayGiveRows reports whether a statement may produce a result set.
+func MayGiveRows(stmt tree.Stmt) bool {
+	switch n := stmt.(type) {
+	case *tree.Select, *tree.SetOp, *tree.Foreign:
+		return true
+	case *tree.Native:
+		return skim.Tokens(n.Parts).MayGiveRows()
+	}
+	return false
+}

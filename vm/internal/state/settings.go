@@ -1,0 +1,182 @@
+package state
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"time"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Settings are the connection's system variables. Those that govern the client
+// are kept here. The rest go to the backend, for whatever effect they have there.
+type Settings struct {
+	conn   *Connection
+	server dialect.VariableServer // nil if the backend keeps no variables
+
+	loaded      bool       // the server's sql_mode has been read, and not set behind our back since
+	defaultMode value.Mode // what SET sql_mode = DEFAULT gives
+	sentMode    value.Mode // the backend's sql_mode
+	zone        string     // time_zone, or empty until it is set
+	recursion   int        // max_sp_recursion_depth, or -1 until it is set
+	assigned    map[string]value.Value
+}
+
+func newSettings(conn *Connection, server dialect.VariableServer) Settings {
+	return Settings{
+		conn: conn, server: server, defaultMode: value.DefaultMode, sentMode: value.DefaultMode,
+		recursion: -1, assigned: map[string]value.Value{},
+	}
+}
+
+// Expire says that the application may have set variables on the server itself.
+func (s *Settings) Expire() { s.loaded = false }
+
+// load takes over the time zone and sql_mode that the backend has.
+func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
+	values := &s.conn.Values
+	if s.zone == "" {
+		values.Location = info.Location
+	}
+	if s.loaded || s.server == nil {
+		return nil
+	}
+	text, err := s.conn.Backend.Get(ctx, "sql_mode", false)
+	if err != nil {
+		return err
+	}
+	mode, err := value.ParseMode(text.Text())
+	values.Mode, s.sentMode, s.loaded = mode, mode, err == nil
+	if s.conn.MySQL {
+		s.defaultMode = mode
+	}
+	return err
+}
+
+// SendMode gives the backend the sql_mode of the running program.
+func (s *Settings) SendMode(ctx context.Context) error {
+	mode := s.conn.Values.Mode
+	if s.sentMode == mode {
+		return nil
+	}
+	if err := s.conn.Batch.Flush(ctx); err != nil {
+		return err
+	}
+	err := s.conn.Backend.Set(ctx, "sql_mode", value.String(mode.String()))
+	if err == nil {
+		s.sentMode = mode
+	}
+	return err
+}
+
+// RecursionLimit returns max_sp_recursion_depth, and false if it has not been set.
+func (s *Settings) RecursionLimit() (int, bool) { return s.recursion, s.recursion >= 0 }
+
+// ZoneName returns the time zone that SET gave, or "" if it is the backend's.
+func (s *Settings) ZoneName() string { return s.zone }
+
+// Zone returns the connection's time zone, also between statements.
+func (s *Settings) Zone(ctx context.Context) (*time.Location, error) {
+	if s.zone != "" {
+		return s.conn.Values.Zone(), nil
+	}
+	info, err := s.conn.Backend.Session(ctx)
+	if err != nil || info.Location == nil {
+		return time.UTC, err
+	}
+	return info.Location, nil
+}
+
+// Get returns the connection's value of a variable. warning_count and
+// error_count are not here, as they belong to the running program.
+func (s *Settings) Get(ctx context.Context, name string) (value.Value, error) {
+	c := s.conn
+	switch name = canonical(name); name {
+	case "sql_mode":
+		return value.String(c.Values.Mode.String()), nil
+	case "autocommit":
+		return value.Bool(!c.Tx.manual), nil
+	case "last_insert_id":
+		return value.Uint(c.Counts.LastInsertID()), nil
+	case "max_sp_recursion_depth":
+		if s.recursion < 0 {
+			return value.Int(MaxCallDepth), nil
+		}
+		return value.Int(int64(s.recursion)), nil
+	case "timestamp":
+		return value.Decimal(c.Clock.Now().UnixMicro(), 6), nil
+	case "in_transaction":
+		state, err := c.Tx.State(ctx)
+		return value.Bool(state != dialect.Idle), err
+	}
+	if v, ok := s.assigned[name]; ok && s.server == nil {
+		return v, nil
+	}
+	return s.inherited(ctx, name, false)
+}
+
+// Global returns the global value of a variable.
+func (s *Settings) Global(ctx context.Context, name string) (value.Value, error) {
+	return s.inherited(ctx, canonical(name), true)
+}
+
+// inherited returns a variable that the connection has not set through us.
+func (s *Settings) inherited(ctx context.Context, name string, global bool) (value.Value, error) {
+	if s.server == nil {
+		if v, ok := defaults[name]; ok {
+			return v, nil
+		}
+		if name == "sql_mode" {
+			return value.String(s.defaultMode.String()), nil
+		}
+	}
+	return s.conn.Backend.Get(ctx, name, global)
+}
+
+// Default returns the value that SET name = DEFAULT assigns.
+func (s *Settings) Default(ctx context.Context, name string) (value.Value, error) {
+	switch name = canonical(name); name {
+	case "max_sp_recursion_depth", "timestamp":
+		return defaults[name], nil
+	}
+	v, err := s.inherited(ctx, name, true)
+	if sqlerr.UnknownSystemVariable.Is(err) && s.server == nil {
+		return value.Int(0), nil // it has no effect here
+	}
+	return v, err
+}
+
+// List returns the names and values that SHOW VARIABLES gives, in order.
+func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, error) {
+	get := s.Get
+	if global {
+		get = s.Global
+	}
+	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode"}, maps.Keys(defaults)), maps.Keys(s.assigned))
+	slices.Sort(names)
+	var rows [][]value.Value
+	for _, name := range slices.Compact(names) {
+		v, err := get(ctx, name)
+		if err == nil {
+			rows = append(rows, []value.Value{value.String(name), value.String(shownValue(name, v))})
+		} else if !sqlerr.UnknownSystemVariable.Is(err) {
+			return nil, err
+		}
+	}
+	return rows, nil
+}
+
+// shownValue spells a switch as ON or OFF.
+func shownValue(name string, v value.Value) string {
+	on, ok := switchValue(v)
+	switch {
+	case !ok || !defaults[name].IsBool():
+		return v.Text()
+	case on:
+		return "ON"
+	}
+	return "OFF"
+}

@@ -1,0 +1,146 @@
+package state
+
+import (
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Set assigns the connection's value of a variable.
+func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin Origin) (err error) {
+	name = canonical(name)
+	if err := s.check(name, v); err != nil {
+		return err
+	}
+	switch name {
+	case "sql_mode":
+		return s.setMode(v)
+	case "autocommit":
+		on, ok := switchValue(v)
+		if !ok {
+			return sqlerr.BadVariableValue.New(name, v.Text())
+		}
+		return s.conn.Tx.setAutocommit(ctx, on, origin)
+	case "last_insert_id", "max_sp_recursion_depth", "timestamp":
+		return s.setNumber(name, v)
+	case "warning_count", "error_count", "in_transaction", "version":
+		return sqlerr.VariableScope.New(name, "read only")
+	case "time_zone":
+		err = s.setZone(ctx, v)
+	case "character_set_client", "character_set_results", "character_set_connection", "collation_connection":
+		// Go strings are UTF-8 whatever a script says of its file.
+	default:
+		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
+			v = value.Bool(on).Settle()
+		}
+		err = s.conn.Backend.Set(ctx, name, v)
+	}
+	if err == nil {
+		s.assigned[name] = v
+	}
+	return err
+}
+
+// check refuses a value that MySQL does not take, or that we cannot obey.
+func (s *Settings) check(name string, v value.Value) error {
+	switch {
+	case v.IsNull() && name != "character_set_results":
+		return sqlerr.BadVariableValue.New(name, "NULL")
+	case fixed[name] && v.Text() != defaults[name].Text():
+		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
+	case name == "group_concat_max_len" && s.server == nil && v.Kind() == value.KindInt && v.Int64() < minGroupConcat:
+		return sqlerr.NotSupported.New("cutting GROUP_CONCAT short on " + s.conn.Syntax.Name)
+	}
+	return nil
+}
+
+// SetGlobal assigns the global value of a variable.
+func (s *Settings) SetGlobal(ctx context.Context, name string, v value.Value) error {
+	if s.server == nil {
+		return sqlerr.NotSupported.New("SET GLOBAL on " + s.conn.Syntax.Name)
+	}
+	return s.server.SetGlobal(ctx, canonical(name), v)
+}
+
+func (s *Settings) setMode(v value.Value) error {
+	text := v.Text()
+	if text == "0" {
+		text = ""
+	}
+	mode, err := value.ParseMode(text)
+	if err != nil {
+		return err
+	}
+	if mode.Has(value.ModeOracle) {
+		return sqlerr.NotSupported.New("sql_mode ORACLE")
+	}
+	s.conn.Values.Mode = mode
+	return nil
+}
+
+func (s *Settings) setZone(ctx context.Context, v value.Value) error {
+	var zone *time.Location
+	name := ""
+	if !strings.EqualFold(v.Text(), "SYSTEM") {
+		var err error
+		if zone, err = value.ParseZone(v.Text()); err != nil {
+			return err
+		}
+		name = v.Text()
+	}
+	if err := s.conn.Backend.Set(ctx, "time_zone", v); err != nil {
+		return err
+	}
+	info, err := s.conn.Backend.Session(ctx)
+	if err == nil {
+		s.zone, s.conn.Values.Location = name, zone
+		err = s.load(ctx, info)
+	}
+	return err
+}
+
+func (s *Settings) setNumber(name string, v value.Value) error {
+	if !v.Kind().IsNumber() {
+		return sqlerr.WrongVariableType.New(name)
+	}
+	c := s.conn
+	n, err := c.Values.Int(v)
+	switch name {
+	case "last_insert_id":
+		c.Values.Session.SetLastInsertID(uint64(n))
+	case "max_sp_recursion_depth":
+		if s.recursion = int(n); n < 0 || n >= MaxCallDepth {
+			s.recursion = -1
+		}
+	case "timestamp":
+		var seconds float64
+		if seconds, err = c.Values.Float(v); seconds == 0 {
+			c.Clock.frozen = time.Time{}
+		} else {
+			c.Clock.frozen = time.UnixMicro(int64(seconds*1e6 + 0.5))
+		}
+	}
+	return err
+}
+
+// with runs f with some variables set on the backend, and then restores them.
+// It empties settings.
+func (s *Settings) with(ctx context.Context, settings map[string]value.Value, f func() error) error {
+	for name, v := range settings {
+		delete(settings, name)
+		name = canonical(name)
+		usual, err := s.Get(ctx, name)
+		if err == nil {
+			err = s.conn.Backend.Set(ctx, name, v)
+		}
+		if err != nil {
+			return err
+		}
+		return errors.Join(s.with(ctx, settings, f), s.conn.Backend.Set(ctx, name, usual))
+	}
+	return f()
+}

@@ -1,0 +1,119 @@
+package state
+
+import (
+	"context"
+	"strconv"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+// A Subtransaction is work that succeeds or fails as a whole: an ATOMIC block, or
+// a statement that takes several requests. It is a savepoint in the open
+// transaction, or a transaction of its own if there is none.
+type Subtransaction struct {
+	savepoint  string // empty for a transaction of its own
+	savepoints int    // how many of the program's there were before it
+}
+
+// IsWhole reports whether it is a transaction of its own.
+func (s Subtransaction) IsWhole() bool { return s.savepoint == "" }
+
+// Subtransactions returns how many are open.
+func (t *Transaction) Subtransactions() int { return t.subtransactions }
+
+// Open starts a subtransaction, which must be closed.
+func (t *Transaction) Open(ctx context.Context) (Subtransaction, error) {
+	if err := t.StartImplicitly(ctx); err != nil {
+		return Subtransaction{}, err
+	}
+	state, err := t.State(ctx)
+	if err != nil {
+		return Subtransaction{}, err
+	}
+	sub := Subtransaction{savepoints: len(t.savepoints)}
+	if state == dialect.Idle {
+		err = t.control(ctx, dialect.Start, "")
+	} else {
+		sub.savepoint = "sproc_subtransaction_" + strconv.Itoa(t.subtransactions)
+		err = t.control(ctx, dialect.Savepoint, sub.savepoint)
+	}
+	if err == nil {
+		t.subtransactions++
+	}
+	return sub, err
+}
+
+// Close ends the innermost subtransaction. It keeps its writes or, if failure is
+// set, undoes them and returns failure.
+func (t *Transaction) Close(ctx context.Context, sub Subtransaction, failure error) error {
+	t.subtransactions--
+	t.forgetSavepoints(sub)
+	if failure == nil {
+		control := dialect.Release
+		if sub.IsWhole() {
+			control = dialect.Commit
+		}
+		if failure = t.control(ctx, control, sub.savepoint); failure == nil {
+			return nil
+		}
+	}
+	if sqlerr.ConnectionLost.Is(failure) {
+		return failure
+	}
+	err := t.discard(ctx, sub, failure)
+	if err == nil {
+		return failure
+	}
+	// Half of the work may be left, so this connection must never commit it.
+	t.conn.Break(sqlerr.Caused(sqlerr.ConnectionLost.New("a failed statement could not be undone: "+sqlerr.From(err).Message), failure))
+	if sqlerr.Fatal(failure) {
+		return failure
+	}
+	return t.conn.broken
+}
+
+// discard undoes a subtransaction that has failed, even after a cancellation.
+func (t *Transaction) discard(ctx context.Context, sub Subtransaction, failure error) error {
+	ctx, cancel := Cleanup(ctx)
+	defer cancel()
+	state, err := t.conn.Backend.Transaction(ctx)
+	switch {
+	case err != nil || state == dialect.Idle:
+	case sub.IsWhole():
+		err = t.control(ctx, dialect.Rollback, "")
+	default:
+		err = t.rollbackTo(ctx, sub.savepoint)
+	}
+	if err != nil || t.subtransactions > 0 || sub.IsWhole() {
+		return err
+	}
+	return t.FollowError(ctx, sqlerr.From(failure))
+}
+
+// Undo takes back the writes of the innermost subtransaction, and leaves it open.
+func (t *Transaction) Undo(ctx context.Context, sub Subtransaction) error {
+	t.forgetSavepoints(sub)
+	if !sub.IsWhole() {
+		return t.control(ctx, dialect.RollbackTo, sub.savepoint)
+	}
+	if err := t.control(ctx, dialect.Rollback, ""); err != nil {
+		return err
+	}
+	return t.control(ctx, dialect.Start, "")
+}
+
+func (t *Transaction) forgetSavepoints(sub Subtransaction) {
+	if len(t.savepoints) > sub.savepoints {
+		t.savepoints = t.savepoints[:sub.savepoints]
+	}
+}
+
+// Atomically runs f in a subtransaction.
+func (t *Transaction) Atomically(ctx context.Context, f func() error) error {
+	sub, err := t.Open(ctx)
+	if err != nil {
+		return err
+	}
+	return t.Close(ctx, sub, f())
+}

@@ -1,0 +1,86 @@
+package state
+
+import (
+	"context"
+	"maps"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// UserVars are the connection's @variables, by their names in lower case.
+//
+// Where the application sends statements to a MySQL server itself, the server
+// must hold the variables. These are then copies for one top-level statement,
+// which are read when first used and written back at its end.
+type UserVars struct {
+	server  dialect.VariableServer // nil if the client holds them
+	values  map[string]value.Value
+	changed map[string]value.Value // what the server has yet to be told
+}
+
+// OnServer reports whether the server holds the variables.
+func (u *UserVars) OnServer() bool { return u.server != nil }
+
+// Has reports whether the client holds a variable that has been set.
+func (u *UserVars) Has(name string) bool {
+	_, set := u.values[strings.ToLower(name)]
+	return set && !u.OnServer()
+}
+
+// Get returns a variable, which is NULL if it has never been set.
+func (u *UserVars) Get(ctx context.Context, name string) (value.Value, error) {
+	v, known := u.values[name]
+	if known || !u.OnServer() {
+		return v, nil
+	}
+	v, err := u.server.UserVar(ctx, name)
+	if err == nil {
+		put(&u.values, name, v)
+	}
+	return v, err
+}
+
+// Set assigns a variable.
+func (u *UserVars) Set(name string, v value.Value) {
+	put(&u.values, name, v.Settle())
+	if u.OnServer() {
+		put(&u.changed, name, u.values[name])
+	}
+}
+
+func put(m *map[string]value.Value, name string, v value.Value) {
+	if *m == nil {
+		*m = map[string]value.Value{}
+	}
+	(*m)[name] = v
+}
+
+// Expire drops the copies of the server's variables, before or after a
+// statement that may change them there.
+func (u *UserVars) Expire() {
+	if u.OnServer() {
+		u.values = nil
+	}
+}
+
+// Clone returns a copy. Assigning it back restores the variables.
+func (u *UserVars) Clone() UserVars {
+	return UserVars{u.server, maps.Clone(u.values), maps.Clone(u.changed)}
+}
+
+// SendVariables gives a server that holds the user variables their new values,
+// and LAST_INSERT_ID() too if ours differs from its own.
+func (c *Connection) SendVariables(ctx context.Context) error {
+	u := &c.UserVars
+	if !u.OnServer() || len(u.changed) == 0 && !c.Counts.diverged {
+		return nil
+	}
+	changed, insertID := u.changed, value.Null
+	if c.Counts.diverged {
+		insertID = value.Uint(c.Counts.LastInsertID())
+	}
+	u.changed, c.Counts.diverged = nil, false
+	return u.server.SetUserVars(ctx, changed, insertID)
+}

@@ -1,0 +1,68 @@
+package state
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/value"
+)
+
+const (
+	// MaxConditions is max_error_count: a statement's later conditions are only counted.
+	MaxConditions = 64
+	// MaxCallDepth is how deep calls may nest, unless max_sp_recursion_depth is set.
+	MaxCallDepth = 10_000
+)
+
+// version is what VERSION() gives where the server keeps no variables.
+const version = "8.0.0-sproc"
+
+// minGroupConcat is MySQL's default group_concat_max_len. Other backends never
+// cut the text, which is what those who raise the limit want.
+const minGroupConcat = 1024
+
+// defaults are the variables that the client knows where the server keeps none.
+var defaults = map[string]value.Value{
+	"autocommit": value.Bool(true), "big_tables": value.Bool(false), "foreign_key_checks": value.Bool(true), "unique_checks": value.Bool(true),
+	"sql_notes": value.Bool(true), "sql_log_bin": value.Bool(true), "sql_safe_updates": value.Bool(false), "sql_warnings": value.Bool(false),
+	"optimizer_switch": value.String("default"), "note_verbosity": value.String("basic,explain"), "timestamp": value.Int(0), "time_zone": value.String("SYSTEM"),
+	"max_sp_recursion_depth": value.Int(-1), "max_error_count": value.Int(MaxConditions), "div_precision_increment": value.Int(4),
+	"group_concat_max_len": value.Int(1 << 20), "max_allowed_packet": value.Int(value.MaxSize), "sort_buffer_size": value.Int(2 << 20),
+	"auto_increment_increment": value.Int(1), "auto_increment_offset": value.Int(1), "innodb_lock_wait_timeout": value.Int(50),
+	"lower_case_table_names": value.Int(2), "server_id": value.Int(1), "read_only": value.Bool(false), "log_bin": value.Bool(false),
+	"default_storage_engine": value.String("InnoDB"), "lc_time_names": value.String("en_US"), "sql_select_limit": value.Uint(1<<64 - 1),
+	"tx_isolation": value.String("REPEATABLE-READ"), "tx_read_only": value.Bool(false),
+	"version": value.String(version), "version_comment": value.String("sproc"),
+	"character_set_client": value.String("utf8mb4"), "character_set_results": value.String("utf8mb4"),
+	"character_set_connection": value.String("utf8mb4"), "character_set_database": value.String("utf8mb4"),
+	"character_set_server": value.String("utf8mb4"), "collation_connection": value.String("utf8mb4_general_ci"),
+	"collation_database": value.String("utf8mb4_general_ci"), "collation_server": value.String("utf8mb4_general_ci"),
+}
+
+// fixed are the variables that must keep their defaults, because other values
+// would change results in ways that we do not follow.
+var fixed = map[string]bool{
+	"div_precision_increment": true, "lc_time_names": true, "sql_select_limit": true,
+	"auto_increment_increment": true, "auto_increment_offset": true,
+}
+
+// canonical returns the one name by which a variable with two is known here.
+func canonical(name string) string {
+	switch name {
+	case "transaction_isolation", "transaction_read_only":
+		return "tx" + strings.TrimPrefix(name, "transaction")
+	case "identity":
+		return "last_insert_id"
+	}
+	return name
+}
+
+// switchValue reads the value of a variable that is on or off.
+func switchValue(v value.Value) (on, ok bool) {
+	switch strings.ToUpper(v.Text()) {
+	case "1", "ON", "TRUE":
+		return true, true
+	case "0", "OFF", "FALSE":
+		return false, true
+	}
+	return false, false
+}
