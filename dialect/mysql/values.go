@@ -1,6 +1,7 @@
 package mysql
 
 import (
+	"bytes"
 	"database/sql/driver"
 	"strings"
 	"time"
@@ -26,6 +27,11 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 	}
 	if bits, ok := x.([]byte); ok && t.Base == value.TypeBit {
 		return value.Hex(bits)
+	}
+	if text, ok := x.([]byte); ok && t.Base == value.TypeDecimal {
+		// The text has the true scale. The column's may be only a bound, as for a user variable.
+		_, fraction, _ := bytes.Cut(text, []byte("."))
+		t = value.DecimalType(value.MaxPrecision, len(fraction))
 	}
 	return wire.Decode(x, t)
 }
