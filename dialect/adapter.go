@@ -8,45 +8,58 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A DriverAdapter is a [Conn] that can meet the application on the terms of the
-// wrapped driver. The application's own SQL thus keeps the meaning of its
-// arguments, and the Go types of its results, when a function or trigger makes
-// it ours.
+// A DriverAdapter is a [Conn] that can convert arguments and results as the
+// wrapped driver does. A statement of the application stops being a
+// pass-through when it calls one of our functions or fires one of our triggers.
+// With this interface its arguments still mean what they meant to the wrapped
+// driver, and its results keep their Go types.
 type DriverAdapter interface {
-	// Bind returns what the wrapped driver would send for an argument, and
-	// false if it has no way of its own with it.
+	// Bind returns the value that the wrapped driver would send for an
+	// argument. It reports false if the driver has no special treatment for the
+	// argument, so that the usual conversion applies.
 	Bind(ctx context.Context, arg driver.Value) (value.Value, bool)
-	// Relay is [Conn.Run] through the wrapped driver, for a query or a write.
-	// Its rows go to read, unless that is nil, and not to the request's sink.
+	// Relay runs a query or a write like [Runner.Run], but through the wrapped
+	// driver's database/sql interfaces. The driver's rows go to read, and not
+	// to the request's sink. If read is nil, the statement has no rows.
 	Relay(ctx context.Context, r *Request, read func(driver.Rows) error) error
-	// Decoder returns the MySQL type of a column of such rows, and what makes
-	// MySQL's values of the driver's.
+	// Decoder returns the MySQL type of a column of the rows from Relay, and a
+	// function that converts the driver's values in it to MySQL's.
 	Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value)
 }
 
-// A NativeValues is a [Conn] whose backend has values that MySQL lacks. A write in
-// its own SQL that is carried out row by row holds them in an exact form: one
-// that, bound as a parameter without a type, stores what was read.
+// NativeValues is a [Conn] whose backend has values that MySQL lacks, such as
+// arrays or timestamps with a zone.
+//
+// When a write in native SQL fires a trigger, the client reads each row and
+// writes it back, and converting the row to MySQL's types on the way could
+// change it. So the client holds each value in an exact form that the backend
+// chooses. Binding that form as an untyped parameter stores the very value that
+// was read.
 type NativeValues interface {
-	// ExactSQL returns what must stand around an expression in parentheses for it
-	// to give the exact form of what it would store in a column.
+	// ExactSQL returns the SQL to put before and after a parenthesised
+	// expression, so that it gives the exact form of the value that it would
+	// store in c.
 	ExactSQL(c *Column) (before, after string)
-	// ToExact returns the exact form of a MySQL value or an argument for a column.
+	// ToExact converts a MySQL value, or an argument, to the exact form for c.
 	ToExact(c *Column, v value.Value) value.Value
-	// FromExact respells an exact form that MySQL would misread.
+	// FromExact prepares an exact form for conversion to c's MySQL type. It
+	// changes only the forms that MySQL would misread, such as the text "true".
 	FromExact(c *Column, exact value.Value) value.Value
-	// RowAddress returns the hidden columns that together find a row of a table.
+	// RowAddress returns the hidden columns that together identify a row of t.
 	RowAddress(t *Table) []Column
 	// ImpliedColumns returns the positions of the columns that an INSERT without
 	// a column list fills, if each of its rows has the given number of values.
 	ImpliedColumns(t *Table, values int) []int
-	// KeepLastInsertID runs f, whose inserts the connection then does not report as its last.
+	// KeepLastInsertID runs f, and then restores the last insert ID that the
+	// wrapped driver reports, so that a trigger's inserts do not change it.
 	KeepLastInsertID(f func() error) error
-	// DriverResult returns what the wrapped driver would report of the last write.
+	// DriverResult returns the result that the wrapped driver would report for
+	// the last write, with the given number of affected rows.
 	DriverResult(affected int64) driver.Result
 }
 
-// A ErrorFactory is a [Conn] whose driver has an error for every MySQL condition.
+// An ErrorFactory is a [Conn] whose driver's error type can express every MySQL
+// condition, so that errors.As finds that type in the errors that we raise too.
 type ErrorFactory interface {
 	// DriverError returns the error that the wrapped driver would have given, had the
 	// server raised e.
@@ -55,7 +68,7 @@ type ErrorFactory interface {
 
 // A PathSearcher is a [Conn] whose backend looks for a table in several schemas.
 type PathSearcher interface {
-	// SearchPath lists them, in order. It holds while [Conn.Session] gives the
-	// same pointer.
+	// SearchPath lists those schemas in order. The answer stays valid for as
+	// long as [Settings.Session] returns the same pointer.
 	SearchPath(ctx context.Context) ([]string, error)
 }

@@ -43,7 +43,7 @@ type Wrapper interface {
 	Close() error
 }
 
-// A Runner sends statements in the backend's SQL.
+// A Runner sends statements in native SQL.
 type Runner interface {
 	// Run sends one statement and reads its whole answer.
 	Run(ctx context.Context, r *Request) error
@@ -66,9 +66,9 @@ type Schema interface {
 	// ExpireTables makes each table's description be checked against the backend
 	// before it is next relied on. Every top-level statement of ours calls it.
 	ExpireTables()
-	// Define runs table, view, index or schema DDL, whole or not at all. A
-	// CreateTable's Query is only described, and the caller inserts its rows,
-	// unless the backend reads MySQL and so does that itself.
+	// Define runs table, view, index or schema DDL, whole or not at all. For
+	// CREATE TABLE … SELECT the caller inserts the rows, unless the backend has
+	// [Features.DefineFillsTable].
 	Define(ctx context.Context, ddl tree.DDL, env Env, args []value.Value) (Result, error)
 	// Qualify returns how a statement names a table of a schema, whether or not
 	// the table exists. An empty schema is the one in use, or error 1046 if

@@ -17,7 +17,7 @@ type Table struct {
 	Keys            []Key // the primary key first, then unique keys, then the rest
 	// ForeignKeys are the references that the table makes.
 	ForeignKeys []tree.Key
-	// Definition is a view's query, in the backend's SQL.
+	// Definition is a view's query, in native SQL.
 	Definition string
 	// CheckOption is set for a view that refuses rows it would not show.
 	CheckOption bool
@@ -30,10 +30,11 @@ type Table struct {
 type Column struct {
 	Name string // as MySQL would spell it
 	SQL  string // how a statement refers to it, quoted
-	// Type is the type that it was declared with through us, or else the
-	// nearest that MySQL has.
+	// Type is the MySQL type that the column was declared with, if sproc
+	// created it, and otherwise the nearest type that MySQL has.
 	Type value.Type
-	// BackendType is the backend's name of the type, fit for a cast.
+	// BackendType is the backend's name of the type, as it would stand in a
+	// cast.
 	BackendType string
 	// Special marks a type that must be converted to be used as Type: a
 	// boolean, uuid, enum, jsonb, timestamptz, array …
@@ -43,7 +44,7 @@ type Column struct {
 	Collation     string
 	NotNull       bool
 	AutoIncrement bool
-	Sequence      string // the backend's generator behind AutoIncrement, if named
+	Sequence      string // the backend's sequence behind AutoIncrement, if it has a name
 	OnUpdateNow   bool
 	Generated     bool
 	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Native.

@@ -74,7 +74,8 @@ func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 	}
 }
 
-// start begins a transaction that may outlive ctx.
+// start begins a transaction, committing any open one as MySQL does. The
+// transaction is not tied to ctx, because it may outlive the statement.
 func (c *conn) start(ctx context.Context, readOnly bool) (err error) {
 	if err := c.Run(ctx, &dialect.Request{Control: dialect.Commit}); err != nil {
 		return err
@@ -130,7 +131,9 @@ func mapError(ctx context.Context, err error) error {
 	return sqlerr.Caused(code.Saying(err.Error()), err)
 }
 
-// noSuchTable is how drivers without a SQLSTATE say that there is no catalog yet.
+// noSuchTable matches how drivers without a SQLSTATE report a missing table.
+// That error must be recognised, as it is how we learn that there is no catalog
+// yet.
 var noSuchTable = regexp.MustCompile(`(?i)no such table|table.*(doesn't|does not) exist|invalid object name`)
 
 func unsupported(what string) error {

@@ -17,10 +17,11 @@ var _ interface {
 	dialect.ErrorFactory
 } = (*conn)(nil)
 
-// Bind implements dialect.DriverAdapter. Every argument means what it does to a routine.
+// Bind implements [dialect.DriverAdapter]. This driver treats no argument
+// specially.
 func (*conn) Bind(context.Context, driver.Value) (value.Value, bool) { return value.Null, false }
 
-// Relay implements dialect.DriverAdapter.
+// Relay implements [dialect.DriverAdapter].
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	err := wire.Relay(ctx, c.Driver(), r, wire.Arguments(r, toDriver), read)
 	if err == nil {
@@ -33,13 +34,13 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	return mapError(ctx, err)
 }
 
-// Decoder implements dialect.DriverAdapter.
+// Decoder implements [dialect.DriverAdapter].
 func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
-// DriverError implements dialect.ErrorFactory.
+// DriverError implements [dialect.ErrorFactory].
 func (*conn) DriverError(e *sqlerr.Error) error {
 	driverErr := &mysql.MySQLError{Number: e.Number, Message: e.Message}
 	copy(driverErr.SQLState[:], e.SQLState)

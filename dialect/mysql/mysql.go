@@ -61,16 +61,17 @@ type conn struct {
 	connector   driver.Connector
 	driver      *wire.Driver
 	catalog     *wire.Catalog
-	session     *dialect.Session // nil if in doubt
-	id          uint64           // the server's, once known
+	session     *dialect.Session // nil if it must be read again
+	id          uint64           // the server's connection ID, or 0 until it is known
 	settings    map[string]value.Value
-	environment string // the schema and mode, which a statement keeps once it is prepared
-	// outdated is set if the prepared statements must go. They cannot be closed
-	// at once, as the rows of a passed statement may be coming.
+	environment string // the schema and sql_mode, which the server fixes when it prepares a statement
+	// outdated is set if the prepared statements must be closed before the next
+	// request. That cannot be done at once, because the application may still
+	// be reading the rows of a pass-through statement.
 	outdated bool
 
 	state        dialect.TxState
-	stateUnknown bool  // state may be wrong
+	stateUnknown bool  // state may be wrong, so the server must be asked
 	noAutocommit bool  // autocommit is off
 	shadow       *conn // stands in for the open transaction on the catalog
 }
@@ -110,7 +111,8 @@ func (c *conn) WithSecondConn(ctx context.Context, f func(dialect.Conn) error) e
 	return err
 }
 
-// Define sends DDL as it was written, but for a query, which may have variables.
+// Define sends DDL as it was written. Only a query inside it is printed anew,
+// because it may use variables.
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	var query *translate.Translation
 	var err error

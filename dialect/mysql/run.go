@@ -25,7 +25,8 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 }
 
 func (c *conn) run(ctx context.Context, r *dialect.Request) error {
-	// Only the connection's number can stop a statement, and tables depend on its schema.
+	// Cancelling a statement takes the connection's ID, and checking a table
+	// takes the schema in use. Session reads both.
 	if c.id == 0 && ctx.Done() != nil || len(r.Tables) > 0 {
 		if _, err := c.Session(ctx); err != nil {
 			return err
@@ -56,10 +57,12 @@ func endsTransaction(err error) bool {
 		[]uint16{sqlerr.Deadlock.Number, sqlerr.LockTimeout.Number, changedSinceRead, lockTableFull}, e.Number)
 }
 
-// Inspect needs no care: a failed statement leaves MySQL's transaction as it was.
+// Inspect is just Run, because a failed statement leaves MySQL's transaction
+// usable.
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error { return c.Run(ctx, r) }
 
-// internal runs statements whose effects the caller records.
+// internal returns a runner for the connection's internal statements. It does
+// not call noteEffects, so the caller must record whatever they change.
 func (c *conn) internal() wire.Runner {
 	return func(ctx context.Context, r *dialect.Request) error { return c.execute(ctx, r, len(r.Args) > 0) }
 }
@@ -93,7 +96,8 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (e
 	return err
 }
 
-// cannotPrepare reports whether a statement did not run for being prepared.
+// cannotPrepare reports whether the server refused a statement only because it
+// was prepared, so that it is safe to send again as text.
 func cannotPrepare(err error) bool {
 	const unsupported, tooMany, needsPreparingAgain = 1295, 1461, 1615
 	if err == nil {
@@ -108,8 +112,8 @@ func (c *conn) valid() bool {
 	return ok && validator.IsValid()
 }
 
-// kill stops the statement that a cancellation left behind: the driver only
-// closes its socket, and the server would run on and commit.
+// kill stops a cancelled statement, from a second connection. The driver only
+// closes its socket, after which the server would run on and commit.
 func (c *conn) kill(ctx context.Context) {
 	const timeout = 5 * time.Second
 	if c.id == 0 {
@@ -184,8 +188,9 @@ func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
 	return c.state, nil
 }
 
-// inTransaction asks MariaDB, in a comment that only it reads. MySQL has no such
-// variable, so there it tries a savepoint, which only a transaction keeps.
+// inTransaction asks the server whether a transaction is open. MariaDB has a
+// variable for that, which we read in a comment that only MariaDB executes. On
+// MySQL we set a savepoint and release it, which fails outside a transaction.
 func (c *conn) inTransaction(ctx context.Context) (bool, error) {
 	open, err := c.internal().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
 	if err != nil || !open.IsNull() {

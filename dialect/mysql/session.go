@@ -24,7 +24,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	}
 	row := rows[0]
 	zone, err := value.ParseZone(row[5].Text())
-	if err != nil || zone == time.Local { // the server's system may not be ours
+	if err != nil || zone == time.Local { // SYSTEM is the server's zone, which may not be ours
 		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
 	}
 	c.id, c.noAutocommit, c.settings["sql_mode"] = row[2].Uint64(), !wire.Enabled(row[3]), row[4]
@@ -33,7 +33,8 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	return c.session, nil
 }
 
-// updateEnvironment follows a change of schema or mode.
+// updateEnvironment is called after the schema or sql_mode has changed, so that
+// cached tables and prepared statements are looked up under the new ones.
 func (c *conn) updateEnvironment() {
 	c.catalog.CurrentSchema = c.session.Schema
 	c.environment = c.session.Schema + "\x00" + c.settings["sql_mode"].Text()
@@ -108,7 +109,7 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 		c.noAutocommit, c.stateUnknown = !wire.Enabled(v), true
 	case "time_zone":
 		c.session = nil
-	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change them
+	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change these, so a cached value would be wrong
 		delete(c.settings, name)
 	}
 	return nil

@@ -17,7 +17,7 @@ import (
 )
 
 func (c *conn) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
-	if _, err := c.Session(ctx); err != nil { // it sets the catalog's scope
+	if _, err := c.Session(ctx); err != nil { // it tells the catalog the schema in use
 		return nil, err
 	}
 	return c.catalog.Table(ctx, name)
@@ -37,7 +37,8 @@ func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
 
 var nextKey = regexp.MustCompile(` AUTO_INCREMENT=\d+`)
 
-// tableVersion returns a table's definition, less the counter that its rows move.
+// tableVersion returns the result of SHOW CREATE TABLE without its
+// AUTO_INCREMENT counter, which changes with every insert.
 func (c *conn) tableVersion(ctx context.Context, query string) (string, error) {
 	rows, err := c.internal().Query(ctx, query)
 	if err != nil || len(rows) == 0 {
@@ -104,8 +105,9 @@ func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description,
 	return d, nil
 }
 
-// readColumn reads a row of SHOW FULL COLUMNS and the column's definition, which
-// alone tells a default's text from an expression.
+// readColumn reads a column from its row of SHOW FULL COLUMNS and its item of
+// SHOW CREATE TABLE. Only the latter shows whether a default is text or an
+// expression.
 func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 	extra := strings.ToLower(row[6].Text())
 	c := dialect.Column{

@@ -36,8 +36,8 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 	return wire.Decode(x, t)
 }
 
-// resultType returns a column's type, less what the driver does not report:
-// lengths, collations and members.
+// resultType returns the type of a result's column. It lacks the length,
+// collation and members, which the driver does not report.
 func resultType(rows driver.Rows, i int) value.Type {
 	name, unsigned := strings.CutPrefix(wire.TypeName(rows, i), "unsigned ")
 	t, known := resultTypes[name]

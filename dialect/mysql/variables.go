@@ -14,13 +14,13 @@ import (
 
 var _ dialect.VariableServer = (*conn)(nil)
 
-// UserVar implements dialect.VariableServer. Its query is not prepared, because
+// UserVar implements [dialect.VariableServer]. Its query is not prepared, because
 // a prepared one keeps the type that the variable had at the time.
 func (c *conn) UserVar(ctx context.Context, name string) (value.Value, error) {
 	return c.internal().Value(ctx, "SELECT @"+quote(name))
 }
 
-// SetUserVars implements dialect.VariableServer.
+// SetUserVars implements [dialect.VariableServer].
 func (c *conn) SetUserVars(ctx context.Context, values map[string]value.Value, lastInsertID value.Value) error {
 	var set tree.Native
 	var params []value.Value
@@ -40,7 +40,7 @@ func (c *conn) SetUserVars(ctx context.Context, values map[string]value.Value, l
 	return c.runSet(ctx, &set, params)
 }
 
-// SetGlobal implements dialect.VariableServer.
+// SetGlobal implements [dialect.VariableServer].
 func (c *conn) SetGlobal(ctx context.Context, name string, v value.Value) error {
 	var set tree.Native
 	set.AppendText("SET GLOBAL " + quote(name) + " = ")

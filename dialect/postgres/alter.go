@@ -20,11 +20,12 @@ const maxName = 63
 // A script collects statements about one table.
 type script struct {
 	table      *dialect.Table
-	taken      []string // the names of indexes and sequences of our making in its schema
+	taken      []string // the names of the indexes and sequences that we made in its schema
 	statements []string
 }
 
-// script returns one that can name new indexes and sequences.
+// script returns a script for t that knows which names are taken, so that it
+// can name new indexes and sequences.
 func (d definer) script(ctx context.Context, t *dialect.Table) (script, error) {
 	schema := "$1::text::regnamespace"
 	if t.Temporary {
@@ -61,7 +62,8 @@ func (s *script) addSequence(c dialect.Column) (next string) {
 	return next
 }
 
-// numberRows gives a column a sequence, and keys to the rows that have none.
+// numberRows gives a column a sequence, and a key from it to each row that has
+// NULL or 0 there.
 func (s *script) numberRows(c dialect.Column) {
 	next := s.addSequence(c)
 	s.add(setCounter(s.table, c, 1))
@@ -132,7 +134,8 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	return d.finishColumn(ctx, s, c, position)
 }
 
-// finishColumn runs a script and then notes a column's type and position.
+// finishColumn runs a script, and then records a column's MySQL type and
+// position in annotations.
 func (d definer) finishColumn(ctx context.Context, s script, c ddl.Column, position int) error {
 	s.comment(c.SQL, c.Comment, ddl.AnnotationOf(c.Column))
 	if err := d.exec(ctx, s.statements...); err != nil {
@@ -148,8 +151,10 @@ func (d definer) finishColumn(ctx context.Context, s script, c ddl.Column, posit
 	})
 }
 
-// editAnnotations lets edit change the note on each column, given the quoted names of
-// all in PostgreSQL's order. It touches each changed column, for the stamp.
+// editAnnotations lets edit change the annotation of each column. Its argument
+// stored has the quoted names of all columns in PostgreSQL's order. A comment
+// alone does not change the table's version, so each changed column also gets
+// an ALTER that does nothing else.
 func (d definer) editAnnotations(ctx context.Context, t *dialect.Table, edit func(stored []string, i int, annotation *ddl.Annotation)) error {
 	rows, err := d.inspector().Query(ctx, `SELECT attname, col_description(attrelid, attnum) FROM pg_attribute
 		WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`, t.SQL)
@@ -228,8 +233,8 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 	return append(keys, slices.DeleteFunc(constraints, func(k ddl.Key) bool { return k.Kind == tree.PrimaryKey })...), err
 }
 
-// constraints lists a table's primary key, checks and foreign keys, also those
-// that wait for their parent.
+// constraints lists a table's primary key, checks and foreign keys, including
+// the stand-ins for foreign keys whose parent table is missing.
 func (d definer) constraints(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
 	rows, err := d.inspector().Query(ctx, `SELECT conname, contype, obj_description(oid, 'pg_constraint') FROM pg_constraint
 		WHERE conrelid = $1::text::regclass AND contype IN ('p', 'c', 'f') ORDER BY oid`, t.SQL)

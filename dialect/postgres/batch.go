@@ -25,8 +25,8 @@ const (
 // cleanupTimeout bounds the statements that must run even after cancellation.
 const cleanupTimeout = 10 * time.Second
 
-// A batch is the statements of one round trip. They share one Sync message,
-// so that the server skips all that follow a failure.
+// A batch holds the requests of one round trip. They share one Sync message, so
+// the server skips every statement that follows a failure.
 type batch struct {
 	requests  []*dialect.Request
 	summaries []wire.Summary
@@ -38,23 +38,24 @@ type batch struct {
 	row      []value.Value
 }
 
-// A step is one statement of a flight.
+// A step is one statement of a batch: a request, a statement that wraps one, or
+// the check of a table's version.
 type step struct {
-	index     int // of the request that has not run if this fails
+	index     int // of the first request that has not succeeded if this step fails
 	request   *dialect.Request
 	isRequest bool              // it is the request itself, not its wrapping
-	table     *wire.Description // what it checks
-	undo      string            // what mends the transaction if it fails
-	parsing   *statement        // what it prepares first
+	table     *wire.Description // the table whose version it checks, if any
+	undo      string            // the SQL that makes the transaction usable if the step fails
+	parsing   *statement        // the statement that it must prepare first, if any
 	reused    bool              // it was prepared earlier
 }
 
-// A failure is the first error of a flight.
+// A failure is the first error of a batch.
 type failure struct {
 	step   step
 	err    error
-	mapped bool   // err needs no mapping
-	undo   string // what mends the transaction
+	mapped bool   // err is ours or a sink's, and needs no mapping
+	undo   string // the SQL that makes the transaction usable again
 }
 
 func (b *batch) reset() {
@@ -64,8 +65,8 @@ func (b *batch) reset() {
 	b.requests, b.summaries, b.checked, b.steps = b.requests[:0], b.summaries[:0], b.checked[:0], b.steps[:0]
 }
 
-// flush writes the flight and reads its answers. pgconn reads in the background
-// while a long write blocks, so no size of flight can deadlock.
+// flush sends the batch and reads its answers. pgconn reads in the background
+// while a long write blocks, so a batch of any size is safe from deadlock.
 func (c *conn) flush(ctx context.Context) failure {
 	b := &c.batch
 	b.pipeline = c.pg.StartPipeline(ctx)
@@ -141,14 +142,16 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	}
 }
 
-// wrapping returns the statements that go before and after a request.
+// wrapping returns the statements to send before and after a request, so that
+// it behaves in a batch as it would alone. Outside a transaction it must commit
+// by itself, and inside one a guarded request needs a savepoint.
 func wrapping(r *dialect.Request, summary wire.Summary, state dialect.TxState, last bool) (before, after string) {
 	guarded := state == dialect.Open && (r.Guard || r.Expect != "")
 	switch {
 	case summary.Starts() && state != dialect.Idle:
 		return commit, ""
 	case guarded && (summary.Control == dialect.RollbackTo || summary.Control == dialect.Release):
-		return guard, "" // success removes the later savepoint too
+		return guard, "" // on success, the request removes our savepoint too
 	case summary.Verb == wire.Transact:
 		return "", ""
 	case guarded:
@@ -160,7 +163,8 @@ func wrapping(r *dialect.Request, summary wire.Summary, state dialect.TxState, l
 	}
 }
 
-// queueSettings applies our settings for the length of the transaction.
+// queueSettings applies our settings until the end of the transaction. Behind a
+// pooler, nothing may last longer.
 func (c *conn) queueSettings(s step) {
 	for name, setting := range c.settings {
 		c.batch.params.set([]value.Value{value.String(name), value.String(setting)}, "true")
@@ -168,12 +172,13 @@ func (c *conn) queueSettings(s step) {
 	}
 }
 
+// queuePlain adds a statement that has no parameters.
 func (c *conn) queuePlain(s step, sql string) {
 	c.batch.params.set(nil, "")
 	c.queue(s, source{sql: sql}, false)
 }
 
-// queue adds a statement with the flight's current parameters.
+// queue adds a statement with the batch's current parameters.
 func (c *conn) queue(s step, from source, unprepared bool) {
 	b := &c.batch
 	values, formats := b.params.values, b.params.formats
@@ -196,8 +201,8 @@ func (c *conn) queue(s step, from source, unprepared bool) {
 	b.steps = append(b.steps, s)
 }
 
-// receive sends what is queued and reads the answers, the first of which
-// confirm the closing of statements.
+// receive sends what is queued and reads the answers. The first closed answers
+// are those to the deallocation of prepared statements.
 func (c *conn) receive(closed int) (first failure) {
 	b := &c.batch
 	err := b.pipeline.Sync()
@@ -224,8 +229,8 @@ func (c *conn) receive(closed int) (first failure) {
 	return first
 }
 
-// receiveStep reads one answer. It returns the client's objection to it, if
-// any, apart from the server's error.
+// receiveStep reads one answer. Refused is an error that arose on the client,
+// from the sink or because a COMMIT rolled back, and err is the server's.
 func (b *batch) receiveStep(s step) (refused, err error) {
 	answer, err := b.pipeline.GetResults()
 	if description, ok := answer.(*pgconn.StatementDescription); ok && s.parsing != nil {

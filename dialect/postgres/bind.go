@@ -35,8 +35,8 @@ func (c *conn) types() *pgtype.Map {
 	return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn().TypeMap()
 }
 
-// Bind implements dialect.DriverAdapter. A time keeps its offset, which timestamptz
-// heeds and timestamp ignores, as pgx has it.
+// Bind implements [dialect.DriverAdapter]. As with pgx, a time keeps its
+// offset, which timestamptz heeds and timestamp ignores.
 func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	converted, err := driver.DefaultParameterConverter.ConvertValue(arg)
 	switch x := converted.(type) {
@@ -65,7 +65,7 @@ func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	return value.Null, false
 }
 
-// Relay implements dialect.DriverAdapter.
+// Relay implements [dialect.DriverAdapter].
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if err := c.ready(ctx); err != nil {
 		return err
@@ -93,7 +93,7 @@ func toDriver(v value.Value) driver.Value {
 	return string(appendText(nil, v))
 }
 
-// Decoder implements dialect.DriverAdapter.
+// Decoder implements [dialect.DriverAdapter].
 func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	var oid uint32
 	if known, ok := c.types().TypeForName(wire.TypeName(rows, column)); ok {
@@ -113,15 +113,17 @@ func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Va
 	}
 }
 
-// padded matches the types to which a cast would cut a value that a column refuses.
+// padded matches the types with a length. A cast to one silently cuts a value
+// that the column would refuse, so ExactSQL casts to the type without its
+// length.
 var padded = regexp.MustCompile(`^(character|bit)( varying)?\(\d+\)`)
 
-// ExactSQL implements dialect.NativeValues. The exact form is text.
+// ExactSQL implements [dialect.NativeValues]. The exact form is text.
 func (*conn) ExactSQL(c *dialect.Column) (before, after string) {
 	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.BackendType, "$1 varying") + ") AS text)"
 }
 
-// ToExact implements dialect.NativeValues.
+// ToExact implements [dialect.NativeValues].
 func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	const uuidSize = 16
 	switch kind := v.Kind(); {
@@ -139,7 +141,7 @@ func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	return v
 }
 
-// FromExact implements dialect.NativeValues.
+// FromExact implements [dialect.NativeValues].
 func (*conn) FromExact(c *dialect.Column, exact value.Value) value.Value {
 	switch text := exact.Text(); {
 	case exact.Kind() != value.KindString:
@@ -151,12 +153,13 @@ func (*conn) FromExact(c *dialect.Column, exact value.Value) value.Value {
 	return exact
 }
 
-// RowAddress implements dialect.NativeValues. A ctid counts within one partition.
+// RowAddress implements [dialect.NativeValues]. A ctid is unique only within
+// one partition, which tableoid identifies.
 func (*conn) RowAddress(*dialect.Table) []dialect.Column {
 	return []dialect.Column{{Name: "tableoid", SQL: "tableoid", BackendType: "oid"}, {Name: "ctid", SQL: "ctid", BackendType: "tid"}}
 }
 
-// ImpliedColumns implements dialect.NativeValues. A short row fills the first columns.
+// ImpliedColumns implements [dialect.NativeValues]. A short row fills the first columns.
 func (*conn) ImpliedColumns(t *dialect.Table, values int) []int {
 	positions := make([]int, min(values, len(t.Columns)))
 	for i := range positions {
@@ -165,13 +168,14 @@ func (*conn) ImpliedColumns(t *dialect.Table, values int) []int {
 	return positions
 }
 
-// KeepLastInsertID implements dialect.NativeValues. pgx reports no insert.
+// KeepLastInsertID implements [dialect.NativeValues]. pgx has no last insert
+// ID.
 func (*conn) KeepLastInsertID(f func() error) error { return f() }
 
-// DriverResult implements dialect.NativeValues.
+// DriverResult implements [dialect.NativeValues].
 func (*conn) DriverResult(affected int64) driver.Result { return driver.RowsAffected(affected) }
 
-// SearchPath implements dialect.PathSearcher.
+// SearchPath implements [dialect.PathSearcher].
 func (c *conn) SearchPath(ctx context.Context) ([]string, error) {
 	return c.inspector().Strings(ctx, "SELECT unnest(current_schemas(false))")
 }

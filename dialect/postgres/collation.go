@@ -13,8 +13,9 @@ import (
 // own, so that dropping one schema takes no columns from another.
 const caseless = "sproc_ci"
 
-// collation returns the caseless collation for a table, which it makes if need
-// be. It is empty if the server has no ICU or the user no right.
+// collation returns the caseless collation of t's schema, and creates it if
+// need be. If the server has no ICU or the user may not create it, collation
+// warns and returns "".
 func (d definer) collation(ctx context.Context, t *dialect.Table) (string, error) {
 	name := quote(t.Name.Schema) + "." + quote(caseless)
 	if slices.ContainsFunc(t.Columns, func(c dialect.Column) bool { return c.Collation == name }) {
@@ -36,8 +37,8 @@ func (d definer) collation(ctx context.Context, t *dialect.Table) (string, error
 	}
 }
 
-// recollate gives the columns that a table brings from another schema the
-// collation of its own.
+// recollate switches the columns of a table that was copied or moved from
+// another schema to the caseless collation of its new schema.
 func (d definer) recollate(ctx context.Context, s *script, columns []dialect.Column) error {
 	for _, c := range columns {
 		if !strings.Contains(c.Collation, `."`+caseless) {
@@ -54,9 +55,10 @@ func (d definer) recollate(ctx context.Context, s *script, columns []dialect.Col
 	return nil
 }
 
-// rescueCollations moves those of ours that columns elsewhere still use out of a
-// schema, since dropping it would drop the columns. A temporary table's goes to
-// any schema that will take it.
+// rescueCollations prepares a schema for being dropped. If a column elsewhere
+// still uses one of our collations in it, the column would be dropped too, so
+// the collation moves to that column's schema. For a temporary table it moves
+// to any schema in which the user may create it.
 func (d definer) rescueCollations(ctx context.Context, schema string) error {
 	rows, err := d.inspector().Query(ctx, `SELECT DISTINCT ON (k.oid) k.oid, collname, refuge.nspname
 		FROM pg_collation k JOIN pg_attribute ON attcollation = k.oid

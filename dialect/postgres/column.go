@@ -53,8 +53,9 @@ func integerType(t value.Type) string {
 	}
 }
 
-// nowDefault returns CURRENT_TIMESTAMP, which in MySQL is the statement's time
-// and is cut, not rounded, as pg_get_expr spells it.
+// nowDefault returns MySQL's CURRENT_TIMESTAMP, which is the statement's time
+// with its fraction cut off, not rounded. It is spelled as pg_get_expr prints
+// it, so that readDefault recognises it.
 func nowDefault(scale int) string {
 	const now = "(statement_timestamp())::timestamp without time zone"
 	switch scale {
@@ -78,8 +79,8 @@ func (definer) Constant(v value.Value) string {
 	}
 }
 
-// Rules returns what a column must check because its native type holds more
-// than MySQL's.
+// Rules returns the checks that a column needs because its backend type holds
+// more values than its MySQL type.
 func (definer) Rules(c dialect.Column) []ddl.Rule {
 	column, t := c.SQL, c.Type
 	rule := func(kind ddl.RuleKind, condition string) []ddl.Rule {

@@ -169,7 +169,9 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	return d.exec(ctx, "DROP "+kindOf(t)+t.SQL)
 }
 
-// Rename moves a table under a name of its own, which is free in both schemas.
+// Rename renames a table or view. One that changes schema has a temporary name
+// while it moves, because its old or its new name may be taken in the other
+// schema.
 func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 	if err := d.suspendViews(ctx, from); err != nil {
 		return err
@@ -194,8 +196,8 @@ func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
-// Truncate deletes the rows of a referenced table, which PostgreSQL will not
-// truncate whatever the session's role.
+// Truncate uses DELETE for a table that a foreign key refers to, because
+// PostgreSQL refuses to truncate that even while the checks are off.
 func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool) error {
 	if !referenced {
 		return d.exec(ctx, "TRUNCATE "+t.SQL+" RESTART IDENTITY")

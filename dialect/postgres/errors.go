@@ -17,7 +17,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// The SQLSTATEs that more than the mapping depends on.
+// The SQLSTATEs that are also tested outside the mapping of errors.
 const (
 	undefinedTable  = "42P01"
 	undefinedSchema = "3F000"
@@ -126,7 +126,8 @@ func subject(e *pgconn.PgError) string {
 	return e.Message
 }
 
-// duplicate takes a clash in the system catalogs for DDL that lost a race.
+// duplicate maps a unique violation. One in the system catalogs means that
+// another client created the same table or schema at the same moment.
 func duplicate(e *pgconn.PgError) *sqlerr.Error {
 	values := wire.Between(e.Detail, ")=(", ")")
 	name, _, _ := strings.Cut(values, ", ")

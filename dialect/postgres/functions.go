@@ -85,7 +85,8 @@ var spellings = map[string]spelling{
 	"date_format":   spellDateFormat,
 }
 
-// spellStart is the position at which SUBSTRING starts: past the end if it gives nothing.
+// spellStart is the position at which SUBSTRING starts. Where MySQL gives the
+// empty string, it is past the end of the text.
 const spellStart = "CASE WHEN $2 > 0 THEN $2 WHEN $2 < 0 AND -$2 <= char_length($1) THEN char_length($1) + $2 + 1 ELSE char_length($1) + 1 + 0 * $2 END"
 
 func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
@@ -190,8 +191,9 @@ func spellConcat(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	return dialect.Operand{SQL: "concat_ws(" + strings.Join(args, ", ") + ")"}, ok
 }
 
-// spellLike needs a constant escape character. A pattern that ends in a lone
-// one, which PostgreSQL refuses, matches it literally.
+// spellLike spells LIKE if its escape character is a constant. PostgreSQL
+// refuses a pattern that ends in a lone escape character, which MySQL matches
+// literally, so the SQL doubles it.
 func spellLike(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	args, ok := s.arguments("cc", c.Args[:2])
 	escape := `\`

@@ -64,7 +64,8 @@ func (s speller) distinctRows(a dialect.AggregateCall) string {
 	return wire.Expand("(count(DISTINCT ($1)) FILTER (WHERE num_nulls($1) = 0))", strings.Join(keys, ", "))
 }
 
-// extreme sorts the values where PostgreSQL has no MIN or MAX that would do.
+// extreme spells MIN or MAX. Where PostgreSQL's would not order the values as
+// MySQL does, it sorts them into an array and takes the first.
 func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 	x := a.Args[0]
 	x.Stored = ""
@@ -83,7 +84,8 @@ func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 }
 
 // joined spells the concatenation of a group's values. With DISTINCT,
-// string_agg could be ordered by nothing but the text, so that takes an array apart.
+// string_agg can be ordered only by the text itself, so the values are then
+// gathered in an ordered array, from which a subquery removes the duplicates.
 func (s speller) joined(a dialect.AggregateCall, x dialect.Operand, separator string) (string, bool) {
 	if !a.Distinct || x.Const {
 		distinct := ""

@@ -51,7 +51,9 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		return dialect.Operand{SQL: spellUnsigned(wire.Expand(form, a.SQL, b.SQL, "numeric"))}, true
 	case kind == value.KindUint:
 		sql := wire.Expand(form, a.SQL, b.SQL, "bigint")
-		if c.Name == "-" || !a.IsNatural() || !b.IsNatural() { // a negative result overflows on the way
+		// Subtracting and adding 2^63 overflows for a negative result, as
+		// MySQL's unsigned does.
+		if c.Name == "-" || !a.IsNatural() || !b.IsNatural() {
 			sql = "(CAST(" + sql + " AS bigint) - 9223372036854775807 - 1 + 9223372036854775807 + 1)"
 		}
 		return dialect.Operand{SQL: sql, Digits: min(c.Digits(), value.IntType.Precision())}, true
@@ -80,7 +82,9 @@ func spellUnsigned(sql string) string {
 
 func unroundedScale(x dialect.Operand) int { return max(x.UnroundedScale, x.Type.Scale) }
 
-// spellRounded returns a decimal that carries more digits than its type may show.
+// spellRounded returns the operand for a decimal whose sql has carried
+// decimals. If t shows fewer, the operand is rounded and keeps sql as its
+// Unrounded form.
 func spellRounded(sql string, carried int, t value.Type) dialect.Operand {
 	if carried <= t.Scale || t.Length == 0 {
 		return dialect.Operand{SQL: sql}
@@ -91,7 +95,9 @@ func spellRounded(sql string, carried int, t value.Type) dialect.Operand {
 // divisor makes a division by zero NULL, unless the mode makes it an error.
 func (s speller) divisor(x dialect.Operand) string {
 	switch fails := s.failsOnWarning() && s.Mode.Has(value.ModeErrorForDivisionByZero); {
-	case fails && x.Parameter: // or the planner would divide, even if no row does
+	case fails && x.Parameter:
+		// Without the subquery, the planner could divide by zero even if no row
+		// does.
 		return "(SELECT " + x.SQL + ")"
 	case fails && !x.Const, x.Const && x.Value.Sign() != 0:
 		return spellUnrounded(x)

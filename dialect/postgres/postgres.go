@@ -1,7 +1,7 @@
 // Package postgres is the dialect of PostgreSQL, reached through pgx.
 //
-// A MySQL database is a PostgreSQL schema. Requests go to the server over
-// pgx's own connection, as many in one round trip as the caller has ready.
+// A MySQL database is a PostgreSQL schema. Requests bypass database/sql and use
+// pgx's pipeline mode, so that a batch of them takes one round trip.
 //
 // With a default_query_exec_mode other than cache_statement, no statement is
 // named and no setting outlives its transaction, as a pooler such as PgBouncer
@@ -65,23 +65,23 @@ type conn struct {
 	wire.WarningList
 	wrapped    driver.Conn
 	pg         *pgconn.PgConn
-	pooled     bool // the next transaction may get another session
+	pooled     bool // a pooler may give the next transaction another session
 	catalog    *wire.Catalog
 	statements *statements
 	batch      batch
-	defining   bool            // Define is running, and keeps the catalog itself
+	defining   bool            // Define is running, and reports its changes to the catalog itself
 	outerState dialect.TxState // of the transaction that Define was called in
 
-	session *dialect.Session // nil if in doubt
+	session *dialect.Session // nil if it must be read again
 	home    home
 	away    bool   // Use has left the home schema
 	schema  string // the one in use
 
-	settings            map[string]string // PostgreSQL's parameters that we have set
-	settingsUncommitted bool              // a rollback would undo some of them
-	settingsLost        bool              // one has, so they must be sent again
+	settings            map[string]string // the PostgreSQL settings that we have changed
+	settingsUncommitted bool              // a rollback would undo some of the settings
+	settingsLost        bool              // a rollback has undone some, so they must be sent again
 	skipForeignKeys     bool              // foreign_key_checks is off
-	postponeForeignKeys bool              // and new foreign keys wait until it is on
+	postponeForeignKeys bool              // we may not turn the checks off, so new foreign keys wait
 }
 
 var _ dialect.Batcher = (*conn)(nil)
@@ -109,7 +109,8 @@ func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 	return err
 }
 
-// inspector runs our own statements without harm to the transaction.
+// inspector returns a runner for internal statements, whose failure leaves the
+// transaction usable.
 func (c *conn) inspector() wire.Runner { return c.Inspect }
 
 func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state(), nil }

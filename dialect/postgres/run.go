@@ -16,7 +16,8 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// errRetry says that a flight stopped harmlessly, and is worth repeating.
+// errRetry says that a batch stopped at something stale, without harm to the
+// transaction, so that its remaining requests can be sent again.
 var errRetry = errors.New("the batch must be repeated")
 
 func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, error) {
@@ -25,12 +26,13 @@ func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, 
 		return 0, err
 	}
 	done, err := c.runAll(ctx, requests)
-	// The application's next statement must find the settings restored. If that
-	// fails, they stay unsettled and the error comes with the next request.
+	// The application's next statement must find the settings restored. If
+	// restoring them fails, the next request tries again and reports the error.
 	_ = c.restoreSettings(ctx)
 	return done, err
 }
 
+// runAll runs requests in as few batches as it can, until one fails.
 func (c *conn) runAll(ctx context.Context, requests []*dialect.Request) (done int, err error) {
 	for done < len(requests) {
 		n, err := c.runNextBatch(ctx, requests[done:])
@@ -47,7 +49,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 		return 0, err
 	}
 	if c.state() == dialect.Failed && wire.SummarizeRequest(requests[0], scan.Postgres).Starts() {
-		_, err := c.runNextBatch(ctx, []*dialect.Request{{Control: dialect.Commit}}) // which fails
+		_, err := c.runNextBatch(ctx, []*dialect.Request{{Control: dialect.Commit}}) // it rolls back, and reports that as an error
 		return 0, err
 	}
 	if c.needsReload(requests[0]) {
@@ -89,7 +91,8 @@ func (c *conn) ready(ctx context.Context) error {
 	}
 }
 
-// needsReload reports whether a request relies on a table that must be read again.
+// needsReload reports whether a request relies on a table that must be
+// described again, which cannot be done inside a batch.
 func (c *conn) needsReload(r *dialect.Request) bool {
 	return slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool {
 		d, _ := c.catalog.Lookup(t)
@@ -97,8 +100,9 @@ func (c *conn) needsReload(r *dialect.Request) bool {
 	})
 }
 
-// fillBatch chooses the requests of the next flight and the tables to check first.
-// It stops where a request's meaning may depend on the outcome of the last.
+// fillBatch chooses the requests of the next batch, and the tables whose
+// versions it checks first. It stops after a request that may change what the
+// following ones mean, such as DDL or a rollback of DDL.
 func (c *conn) fillBatch(requests []*dialect.Request) {
 	b := &c.batch
 	for i, r := range requests {
@@ -123,7 +127,8 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 	}
 }
 
-// recover undoes what a failed step was wrapped in, and returns its error.
+// recover makes the transaction usable again after a failed step, if the step
+// was wrapped for that, and returns the error to report.
 func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) error {
 	if f.undo != "" && c.state() == dialect.Failed {
 		cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
@@ -160,7 +165,8 @@ func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) err
 	return sqlerr.Caused(mapError(e, f.step.request), e)
 }
 
-// connectionError returns the error for a flight that the server did not finish.
+// connectionError returns the error for a statement that the server did not
+// answer: a cancellation, a lost connection or a failure in pgx.
 func (c *conn) connectionError(ctx context.Context, err error) error {
 	if interrupted := wire.Interrupted(ctx); interrupted != nil {
 		return interrupted
@@ -171,7 +177,8 @@ func (c *conn) connectionError(ctx context.Context, err error) error {
 	return wire.Unknown(err)
 }
 
-// isStale reports whether a prepared statement is gone or has other columns.
+// isStale reports whether an error says that a prepared statement no longer
+// exists, or that the columns of its result have changed.
 func isStale(e *pgconn.PgError) bool {
 	return e.Code == "26000" || e.Code == "0A000" && e.Routine == "RevalidateCachedQuery"
 }
@@ -200,12 +207,14 @@ func (c *conn) noteEffects(sql string, summary wire.Summary) {
 
 var (
 	harmlessVerbs = []string{"LOCK", "NOTIFY", "LISTEN", "UNLISTEN", "COPY", "TRUNCATE", "ANALYZE", "DECLARE", "FETCH", "MOVE", "CLOSE"}
-	// sessionWords are in any setting that changes what [dialect.Session] says.
+	// sessionWords are the words by which we recognise a SET or set_config that
+	// may change what [dialect.Session] says.
 	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "set_config($"}
 )
 
-// isHarmless reports whether a statement that is no plain query or write leaves
-// all that we cache as it was. Applications send some in every transaction.
+// isHarmless reports whether a statement other than a plain query or write
+// leaves everything that we cache valid. Applications send some of these in
+// every transaction, so dropping the caches for them would be costly.
 func isHarmless(sql string) bool {
 	s := scan.New(sql, scan.Postgres, 0)
 	switch first := s.Next(); {

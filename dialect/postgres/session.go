@@ -15,10 +15,11 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A home is where the application's own settings put the connection.
+// A home is the schema and search path that the application gave the
+// connection, to which Use returns.
 type home struct{ schema, path string }
 
-// PostgreSQL's parameters that more than one place sets or reads.
+// The PostgreSQL settings that more than one place changes or reads.
 const (
 	searchPath      = "search_path"
 	timeZone        = "timezone"
@@ -172,9 +173,10 @@ func (c *conn) setZone(ctx context.Context, zone string) error {
 	return c.configure(ctx, timeZone, zone)
 }
 
-// setForeignKeyChecks makes the session a replica, which skips every trigger and
-// so the checks. For a user who may not, existing foreign keys stay in force and
-// new ones wait until the checks are on again, which is enough to load a dump.
+// setForeignKeyChecks turns the checks off by making the session a replica,
+// which skips every trigger, and so those that enforce foreign keys. If the
+// user may not do that, existing foreign keys stay in force and new ones are
+// postponed until the checks are on again. That is enough to load a dump.
 func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
 	if c.skipForeignKeys != on {
 		return nil
@@ -198,7 +200,9 @@ func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
 	return d.Atomically(ctx, false, func() error { return d.Restore(ctx, "") })
 }
 
-// configure sets one of PostgreSQL's parameters in a way that no rollback undoes.
+// configure changes a PostgreSQL setting and remembers it. A rollback undoes a
+// setting in PostgreSQL but not in MySQL, so restoreSettings then sends it
+// again.
 func (c *conn) configure(ctx context.Context, name, setting string) error {
 	if old, ok := c.settings[name]; ok && old == setting {
 		return nil
@@ -227,7 +231,9 @@ func (c *conn) restoreSettings(ctx context.Context) error {
 	return nil
 }
 
-// forgetOverridden gives up the settings that a statement not of our making may set.
+// forgetOverridden forgets those of our settings that a statement in native SQL
+// may have changed, so that we do not restore them over the application's
+// choice.
 func (c *conn) forgetOverridden(sql string) {
 	if len(c.settings) == 0 {
 		return

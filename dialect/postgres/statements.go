@@ -14,15 +14,16 @@ import (
 // maxStatements is how many statements a connection keeps prepared.
 const maxStatements = 256
 
-// A source is the text of a statement to be.
+// A source is what a statement is prepared from, and its key in the cache.
 type source struct {
 	sql string
-	// expected, if not zero, makes the statement a check of sql against the
-	// parameter of that number.
+	// expected, if not zero, turns sql into an assertion: the statement fails
+	// unless the value of sql equals the parameter with this number.
 	expected int
 }
 
-// changed is the text whose cast to an integer fails a check.
+// changed is the text that a failed assertion casts to an integer. That raises
+// an error, whose message quotes the text.
 const changed = "sproc: a cached value has changed"
 
 func (s source) text() string {
@@ -40,8 +41,8 @@ type statement struct {
 	description *pgconn.StatementDescription // nil until the server has parsed it
 }
 
-// statements are those of one connection. One that leaves the cache is closed
-// at the start of the next flight.
+// statements caches the prepared statements of one connection. One that is
+// evicted is deallocated at the start of the next batch.
 type statements struct {
 	*simplelru.LRU[source, *statement]
 	serial  uint64
@@ -65,8 +66,9 @@ func (s *statements) add(from source) *statement {
 	return added
 }
 
-// forget drops the statements that mention tables of some names, or all. A
-// statement whose table changes shape would fail once, and its transaction too.
+// forget drops the statements that mention the named tables or, with no names,
+// all statements. A prepared statement whose table has changed shape would fail
+// at its next use, and abort its transaction.
 func (s *statements) forget(names []string) {
 	if len(names) == 0 {
 		s.Purge()

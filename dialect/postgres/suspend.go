@@ -1,9 +1,9 @@
 package postgres
 
-// In MySQL a view or foreign key refers to a table by name, and outlives it. In
-// PostgreSQL it refers to the table itself and must go first. So it is replaced
-// by a stand-in, whose comment keeps the definition until a table of that name is
-// there again.
+// In MySQL a view or foreign key refers to a table by name, and outlives the
+// table. In PostgreSQL it refers to the table itself, and must be dropped
+// before the table is. So we suspend it: we replace it by a stand-in, whose
+// comment keeps the definition until a table of that name exists again.
 
 import (
 	"context"
@@ -42,7 +42,8 @@ const dependentViews = `SELECT c.oid::regclass, obj_description(c.oid, 'pg_class
 		SELECT ev_class FROM pg_depend JOIN pg_rewrite r ON r.oid = objid
 		WHERE classid = 'pg_rewrite'::regclass AND refclassid = 'pg_class'::regclass AND refobjid = $1::text::regclass)`
 
-// suspendViews replaces each view of t by one with the same columns that fails.
+// suspendViews replaces each view of t by a stand-in that has the same columns,
+// and that raises MySQL's error for an invalid view when it is read.
 func (d definer) suspendViews(ctx context.Context, t *dialect.Table) error {
 	rows, err := d.definitions(ctx, dependentViews, t)
 	if err != nil {
@@ -58,7 +59,8 @@ func (d definer) suspendViews(ctx context.Context, t *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
-// suspendForeignKeys sets aside the references that other tables make to t.
+// suspendForeignKeys replaces the foreign keys of other tables that refer to t
+// by stand-ins.
 func (d definer) suspendForeignKeys(ctx context.Context, t *dialect.Table) error {
 	rows, err := d.definitions(ctx, `SELECT conrelid::regclass, conname, pg_get_constraintdef(oid) FROM pg_constraint
 		WHERE confrelid = $1::text::regclass AND conrelid <> confrelid AND conparentid = 0`, t)
@@ -74,14 +76,16 @@ func (d definer) suspendForeignKeys(ctx context.Context, t *dialect.Table) error
 	return d.exec(ctx, s.statements...)
 }
 
-// addStandIn adds a check that always holds in place of a foreign key.
+// addStandIn adds the stand-in for a foreign key: a check that is always true,
+// with the key's definition in its comment.
 func (s *script) addStandIn(name, definition string) {
 	s.alter("ADD CONSTRAINT " + quote(name) + " CHECK (true) NOT VALID")
 	s.add("COMMENT ON CONSTRAINT " + quote(name) + " ON " + s.table.SQL + " IS " + stringLiteral(ddl.Annotation{Restore: definition}.String()))
 }
 
-// standIns lists only the user's own, since their comments become SQL that runs
-// with the user's rights.
+// standIns finds the stand-ins whose definition mentions $1. It lists only
+// those that the user owns, because their comments become SQL that runs with
+// the user's rights.
 const standIns = `SELECT nspname, relname, conname, description FROM pg_description d
 		LEFT JOIN pg_constraint k ON classoid = 'pg_constraint'::regclass AND k.oid = objoid
 		JOIN pg_class c ON c.oid = CASE classoid WHEN 'pg_class'::regclass THEN objoid ELSE conrelid END
@@ -90,7 +94,8 @@ const standIns = `SELECT nspname, relname, conname, description FROM pg_descript
 		AND strpos(description, $1) > 0 AND pg_get_userbyid(relowner) = current_user
 	ORDER BY objoid`
 
-// Restore leaves a stand-in whose definition still does not hold.
+// Restore replaces stand-ins by their definitions. If a definition still fails,
+// as when it needs another missing table, its stand-in stays.
 func (d definer) Restore(ctx context.Context, name string) error {
 	rows, err := d.inspector().Query(ctx, standIns, name)
 	for _, row := range rows {
@@ -114,7 +119,8 @@ func (d definer) attempt(ctx context.Context, statements ...string) error {
 	return d.Atomically(ctx, false, func() error { return d.exec(ctx, statements...) })
 }
 
-// restoreView makes the view anew if the types of its columns have changed.
+// restoreView gives a suspended view its definition back. If its columns have
+// changed, PostgreSQL cannot replace it, so it is dropped and created again.
 func (d definer) restoreView(ctx context.Context, view *dialect.Table, definition, comment string) error {
 	create := []string{
 		"CREATE OR REPLACE VIEW " + view.SQL + " " + definition,

@@ -97,12 +97,14 @@ func (s speller) Literal(v value.Value) (string, bool) {
 
 func (speller) CheckStorable(*dialect.Column, value.Value) error { return nil }
 
-// A specialType is how one of PostgreSQL's own types meets MySQL's values.
+// A specialType says how to convert between a PostgreSQL type that MySQL lacks
+// and the MySQL type that stands for it. In each template $1 is the value to
+// convert.
 type specialType struct {
 	read    string // the column's value in the MySQL type, if not just a cast
 	write   string // the reverse, if not just a cast
-	seek    string // the one value that equals a MySQL value, or NULL
-	ordered bool   // seek keeps the order
+	seek    string // the value of the PostgreSQL type that equals a MySQL value, or NULL
+	ordered bool   // seek also serves < and >
 }
 
 func specialTypeOf(c *dialect.Column) (specialType, bool) {

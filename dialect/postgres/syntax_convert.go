@@ -9,7 +9,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// failsOnWarning reports whether a conversion that would warn must fail, which only the client can do.
+// failsOnWarning reports whether MySQL would turn a warning into an error here.
+// PostgreSQL cannot raise that error, so an operation that may warn is then
+// left to the client.
 func (s speller) failsOnWarning() bool { return s.Storing && s.Mode.Strict() }
 
 func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
@@ -143,8 +145,9 @@ func spellTemporal(x dialect.Operand, t value.Type) (string, bool) {
 	}
 }
 
-// Fit leaves ranges and lengths to the column's type and constraints, which
-// is right in strict mode only.
+// Fit leaves the checks of range and length to the column's type and
+// constraints. They refuse a bad value, as MySQL does only in strict mode, so
+// in other modes most conversions have no spelling.
 func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool) {
 	from, to := x.Type, c.Type
 	from.Collation = to.Collation
@@ -185,7 +188,8 @@ func spellUnrounded(x dialect.Operand) string {
 	return x.SQL
 }
 
-// spellExplicitCast spells CAST where it cannot warn, or only clamps.
+// spellExplicitCast spells the CASTs that cannot warn, or whose only warning is
+// for a value that is clamped to the type's range.
 func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	x, t := c.Args[0], c.Type
 	from := x.Type.Kind()

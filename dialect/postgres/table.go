@@ -39,8 +39,9 @@ func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
 		"SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY 1")
 }
 
-// tableVersion returns an expression that changes with a relation's identity, columns,
-// indexes or query: DDL rewrites their rows in the system catalogs.
+// tableVersion returns an expression whose value changes when a relation is
+// replaced, or when its columns, indexes or query change. It sums the
+// transaction IDs of their rows in the system catalogs, which DDL rewrites.
 func tableVersion(oid string, view bool) string {
 	versions := func(from string) string { return "(SELECT sum(xmin::text::bigint) FROM " + from + " = " + oid + ")" }
 	parts := []string{oid, versions("pg_attribute WHERE attnum > 0 AND attrelid"), versions("pg_index WHERE indrelid")}
@@ -87,7 +88,8 @@ func findQuery(match string) string {
 		LIMIT 1`
 }
 
-// The first query can use an index.
+// findQueries are tried in order. The first can use an index, and the second
+// finds a name in any case.
 var findQueries = []string{findQuery("relname IN ($2::name, lower($2::name)::name)"), findQuery("lower(relname) = lower($2::name)")}
 
 // The kinds of persistence.
@@ -134,8 +136,8 @@ func schemaSQL(t *dialect.Table) string {
 	return quote(t.Name.Schema)
 }
 
-// Describe implements [wire.Describer]. It reads the stamp first, so that a
-// change in the meantime fails the next check.
+// Describe implements [wire.Describer]. It reads the version first, so that a
+// change while it reads the rest fails the next check.
 func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
 	if name.Schema == "" && c.away {
 		if name.Schema = c.schema; name.Schema == "" {
@@ -213,8 +215,9 @@ func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Va
 	return nil
 }
 
-// position returns where a row of columnsQuery stands in MySQL's order.
-// PostgreSQL cannot move a column, so notes do.
+// position returns where the column in a row of columnsQuery stands in MySQL's
+// order. PostgreSQL cannot move a column, so an annotation may give its
+// position.
 func position(row []value.Value) int {
 	annotation, _ := ddl.ReadAnnotation(wire.Text(row[8]))
 	return cmp.Or(annotation.Position, int(row[0].Int64()))

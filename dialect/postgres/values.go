@@ -111,7 +111,8 @@ func parse(text []byte, oid uint32) (value.Value, bool) {
 	}
 }
 
-// parseDate drops a zone, which is the session's.
+// parseDate reads a date or timestamp. It drops the offset of a timestamptz,
+// which the server has already converted to the session's zone.
 func parseDate(text string, kind value.Kind) (value.Value, bool) {
 	const dateLength = len(time.DateOnly)
 	switch i := strings.LastIndexAny(text, "+-"); {
@@ -147,8 +148,8 @@ func parseInterval(text string) (value.Value, bool) {
 	return value.Time(max(-value.MaxTime, min(total, value.MaxTime)), len(fraction)), true
 }
 
-// nearest holds the MySQL type for each of PostgreSQL's that has no parameters
-// or whose parameter is the digits of its seconds.
+// nearest holds the MySQL type for each PostgreSQL type that has no modifier,
+// or whose modifier is the precision of its seconds.
 var nearest = map[uint32]struct {
 	value.Type
 	special bool

@@ -50,7 +50,8 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	})
 }
 
-// RenameColumn rebuilds the table only to rename the column's rules.
+// RenameColumn renames a column. SQLite does that in place, but the names of
+// the column's rules include its name, and changing those takes a rebuild.
 func (d definer) RenameColumn(ctx context.Context, t *dialect.Table, c dialect.Column, to string) error {
 	if err := d.exec(ctx, "ALTER TABLE "+t.SQL+" RENAME "+c.SQL+" TO "+quote(to)); err != nil {
 		return err

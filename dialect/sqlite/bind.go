@@ -19,14 +19,16 @@ var _ interface {
 	dialect.NativeValues
 } = (*conn)(nil)
 
-// Bind implements dialect.DriverAdapter. How a time is stored depends on the DSN, so
-// the driver is asked.
+// Bind implements [dialect.DriverAdapter]. The format in which the driver
+// stores a time depends on the DSN, so Bind passes the time through a query to
+// find out.
 func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 	queryer, ok := c.Driver().(driver.QueryerContext)
 	if _, isTime := arg.(time.Time); !isTime || !ok {
 		return value.Null, false
 	}
-	// As a blob, text does not come back as a time.
+	// The cast to a BLOB keeps the driver from parsing the text back into a
+	// time.
 	const query = "SELECT iif(typeof(?1) = 'text', CAST(?1 AS BLOB), ?1)"
 	rows, err := queryer.QueryContext(ctx, query, []driver.NamedValue{{Ordinal: 1, Value: arg}})
 	if err != nil {
@@ -44,7 +46,7 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 	return v, err == nil
 }
 
-// Relay implements dialect.DriverAdapter.
+// Relay implements [dialect.DriverAdapter].
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if c.overridesForeignKeys(ctx, r, wire.Summarize(r.SQL, scan.SQLite)) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
@@ -61,17 +63,20 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	return nil
 }
 
-// Decoder implements dialect.DriverAdapter.
+// Decoder implements [dialect.DriverAdapter].
 func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	t := resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 
-// ExactSQL implements dialect.NativeValues. The exact form is the stored one, which
-// the driver leaves alone in an expression, for that has no declared type.
+// ExactSQL implements [dialect.NativeValues]. The exact form is the stored
+// value. The unary plus hides the column's declared type, by which the driver
+// would convert it.
 func (*conn) ExactSQL(*dialect.Column) (before, after string) { return "+", "" }
 
-// ToExact implements dialect.NativeValues. To SQLite a number that is no INTEGER is a REAL.
+// ToExact implements [dialect.NativeValues]. A number that does not fit an
+// INTEGER becomes a REAL, as it would in SQLite, except for a wide DECIMAL
+// column of ours.
 func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !c.Special {
 		return value.Coerce(v, value.DoubleType)
@@ -79,10 +84,10 @@ func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
 	return v
 }
 
-// FromExact implements dialect.NativeValues.
+// FromExact implements [dialect.NativeValues].
 func (*conn) FromExact(_ *dialect.Column, exact value.Value) value.Value { return exact }
 
-// RowAddress implements dialect.NativeValues.
+// RowAddress implements [dialect.NativeValues].
 func (*conn) RowAddress(t *dialect.Table) []dialect.Column {
 	if t.RowID == nil {
 		return nil
@@ -90,7 +95,7 @@ func (*conn) RowAddress(t *dialect.Table) []dialect.Column {
 	return []dialect.Column{*t.RowID}
 }
 
-// ImpliedColumns implements dialect.NativeValues. A row fills every column that
+// ImpliedColumns implements [dialect.NativeValues]. A row fills every column that
 // is not generated.
 func (*conn) ImpliedColumns(t *dialect.Table, _ int) []int {
 	var positions []int
@@ -102,7 +107,7 @@ func (*conn) ImpliedColumns(t *dialect.Table, _ int) []int {
 	return positions
 }
 
-// KeepLastInsertID implements dialect.NativeValues.
+// KeepLastInsertID implements [dialect.NativeValues].
 func (c *conn) KeepLastInsertID(f func() error) error {
 	id := c.lastRowID()
 	err := f()
@@ -119,7 +124,7 @@ func (c *conn) lastRowID() int64 {
 	return 0
 }
 
-// DriverResult implements dialect.NativeValues.
+// DriverResult implements [dialect.NativeValues].
 func (c *conn) DriverResult(affected int64) driver.Result {
 	return result{driver.RowsAffected(affected), c.lastRowID()}
 }

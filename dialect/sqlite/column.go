@@ -41,8 +41,8 @@ func backendType(t value.Type) string {
 	}
 }
 
-// nowDefault returns CURRENT_TIMESTAMP with a number of digits, of which SQLite
-// knows three.
+// nowDefault returns CURRENT_TIMESTAMP with scale digits of a second. SQLite's
+// clock has three, so any more are zeros.
 func nowDefault(scale int) string {
 	if scale == 0 {
 		return "CURRENT_TIMESTAMP"
@@ -65,8 +65,9 @@ func (definer) Constant(v value.Value) string {
 	}
 }
 
-// Rules returns what a column must check, since SQLite stores anything in any.
-// They use only SQLite's own functions, so that every client can write.
+// Rules returns the checks that a column needs, since SQLite stores any value
+// in any column. They use only SQLite's built-in functions, so that every
+// client can still write to the table.
 func (definer) Rules(c dialect.Column) []ddl.Rule {
 	column, t := c.SQL, c.Type
 	rule := func(kind ddl.RuleKind, format string, args ...any) ddl.Rule {
@@ -141,8 +142,8 @@ func (definer) Recode(c dialect.Column, _ value.Type) string {
 	return fmt.Sprintf("CAST(%s || zeroblob(%d - octet_length(%[1]s)) AS BLOB)", c.SQL, c.Type.Length)
 }
 
-// ChooseType declares only a counting column INTEGER, since that as the primary key
-// is the rowid and makes up a value for NULL.
+// ChooseType declares a column INTEGER only if it is AUTO_INCREMENT. An INTEGER
+// PRIMARY KEY is the rowid, for which SQLite generates a value when given NULL.
 func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column) error {
 	switch c.BackendType, c.Special = backendType(c.Type), exceedsReal(c.Type); {
 	case c.AutoIncrement:

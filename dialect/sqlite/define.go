@@ -30,8 +30,9 @@ func (d definer) exec(ctx context.Context, statements ...string) error {
 	return wire.Runner(d.execute).Exec(ctx, statements...)
 }
 
-// Atomically takes the write lock at once, unless only temporary tables change.
-// Under a running statement SQLite has no savepoints to offer.
+// Atomically runs f as a subtransaction. If that begins a transaction, it takes
+// the write lock at once, unless only temporary tables change. SQLite allows no
+// savepoint while a statement is running, so f then runs without one.
 func (d definer) Atomically(ctx context.Context, temporary bool, f func() error) error {
 	if d.depth > 0 {
 		return f()
@@ -118,8 +119,8 @@ func columnItem(c ddl.Column) ddl.Clause {
 	return newItem(c.SQL + comment(ddl.AnnotationOf(c.Column)) + c.Definition())
 }
 
-// constraintItem prints a key of t that is no index. AUTOINCREMENT keeps the rowid
-// from using a deleted row's key again.
+// constraintItem prints a primary key, foreign key or check of t. AUTOINCREMENT
+// keeps SQLite from using a deleted row's key again.
 func constraintItem(t *dialect.Table, key ddl.Key) ddl.Clause {
 	if key.Kind != tree.PrimaryKey {
 		return newItem("CONSTRAINT " + quote(key.Name) + " " + key.Body)
@@ -163,8 +164,8 @@ func errInline(doing string) error {
 	return sqlerr.NotSupported.New(doing + " a column that SQLite's own DDL declared with a constraint")
 }
 
-// CreateView leaves the schema out of the query, which would otherwise make the
-// file unreadable under any other name.
+// CreateView removes the schema from the names in the view's query. With it,
+// SQLite could not read the file when it is attached under any other name.
 func (d definer) CreateView(ctx context.Context, view *dialect.Table, reads []*dialect.Table) error {
 	if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Name.Schema != view.Name.Schema }) {
 		return sqlerr.NotSupported.New("a view of another database's table on SQLite")
@@ -227,8 +228,8 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
 	return err
 }
 
-// setSequence sets the last key that t has generated, and reports whether it is a
-// table that remembers one.
+// setSequence sets the last key that t has generated. It reports false if t has
+// no entry in sqlite_sequence to keep that in.
 func (d definer) setSequence(ctx context.Context, t *dialect.Table, last string) (bool, error) {
 	def, err := d.read(ctx, t)
 	if err != nil || !def.hasSequence() {

@@ -11,8 +11,9 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A definition is the statement that made a table or view, which is all that
-// SQLite keeps of one, split so that it can be read and edited.
+// A definition is the CREATE statement of a table or view, split into parts
+// that can be read and edited. That statement is all that SQLite stores about
+// it.
 type definition struct {
 	schema, name string
 	items        []ddl.Clause // the columns, then the constraints
@@ -22,7 +23,8 @@ type definition struct {
 	annotation   ddl.Annotation // on a view, in a comment after its name
 }
 
-// definition returns that of a table or view, or nil if there is none.
+// definition reads the definition of a table or view, or returns nil if there
+// is none.
 func (c *conn) definition(ctx context.Context, schema, name string) (*definition, error) {
 	rows, err := c.inspector().Query(ctx, "SELECT name, sql, type FROM "+quote(schema)+
 		".sqlite_schema WHERE type IN ('table', 'view') AND name = ? COLLATE NOCASE", name)
@@ -59,7 +61,8 @@ func (d *definition) column(name string) int {
 
 func (d *definition) withoutRowID() bool { return clause(d.options).Has("WITHOUT", "ROWID") }
 
-// bareTable returns the table, as one of a schema, without its columns and keys.
+// bareTable returns the table without its columns and keys. Schema is the one
+// that MySQL would say it is in, which for a temporary table is not SQLite's.
 func (d *definition) bareTable(schema string) *dialect.Table {
 	return &dialect.Table{
 		Name:        tree.Name{Schema: schema, Name: d.name},
@@ -83,7 +86,7 @@ func (d *definition) create() string {
 	return "CREATE VIEW " + qualified(d.schema, d.name) + comment(d.annotation) + list + " AS " + d.query
 }
 
-// comment returns a note as a comment with space around it.
+// comment returns an annotation as a comment with space around it.
 func comment(annotation ddl.Annotation) string {
 	if annotation == (ddl.Annotation{}) {
 		return " "
@@ -91,7 +94,8 @@ func comment(annotation ddl.Annotation) string {
 	return " /*" + annotation.String() + "*/ "
 }
 
-// annotationAfter returns the note in the comment that follows the ith token.
+// annotationAfter returns the annotation in the comment that follows the ith
+// token.
 func annotationAfter(c ddl.Clause, i int) ddl.Annotation {
 	name := c.Token(i)
 	annotation, _ := ddl.ReadAnnotation(c.Text[name.Offset+len(name.Text) : c.Token(i+1).Offset])

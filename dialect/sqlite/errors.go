@@ -40,7 +40,8 @@ func (c *conn) mapError(ctx context.Context, err error, r *dialect.Request) erro
 	return sqlerr.Caused(classify(e.Code(), message(e), r), e)
 }
 
-// message returns SQLite's own words, without the driver's around them.
+// message returns SQLite's message without the text that the driver adds around
+// it.
 func message(e *sqlite.Error) string {
 	text := strings.TrimSuffix(e.Error(), " (SQLITE_BUSY)")
 	if i := strings.LastIndex(text, " ("); i >= 0 {
@@ -191,8 +192,9 @@ func keyName(subject string, tables []*dialect.Table) string {
 	return columns[0][strings.LastIndex(columns[0], ".")+1:]
 }
 
-// foreignKey works out which side of a constraint failed. Ours are RESTRICT on
-// the parent's side, which SQLite reports as a trigger's failure.
+// foreignKey works out whether the parent's or the child's side of a foreign
+// key failed, which SQLite does not say. The keys that we create are RESTRICT,
+// whose failure on the parent's side has the code of a trigger's.
 func foreignKey(code int, r *dialect.Request) *sqlerr.Error {
 	t, verb := target(r), wire.Summarize(r.SQL, scan.SQLite).Verb
 	detail := "`" + t.Name.Schema + "`.`" + t.Name.Name + "`"

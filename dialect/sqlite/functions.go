@@ -54,7 +54,8 @@ func raise(c *conn, err error) error {
 	return c.fail(err)
 }
 
-// sqlFunction makes a SQL function of one that takes a signature and MySQL's values.
+// sqlFunction adapts f to SQLite. It decodes the signature and the arguments,
+// and encodes f's result or raises its error.
 func sqlFunction(f func(*conn, *signature, []value.Value) (value.Value, error)) func(*sqlite.FunctionContext, []driver.Value) (driver.Value, error) {
 	return func(ctx *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) {
 		c := current(ctx)
@@ -105,8 +106,9 @@ func callHost(c *conn, sig *signature, args []value.Value) (value.Value, error) 
 	return c.handler(&tree.HostCall{Func: sig.number, Name: sig.name, Type: sig.result}, args)
 }
 
-// near returns a number that compares with those that SQLite holds exactly as
-// its argument does: the nearest REAL that is none of them.
+// near lets a wide decimal, which is text, be compared with the numbers that
+// SQLite holds exactly. It returns the nearest REAL that equals none of them,
+// and that lies on the same side of each as the decimal does.
 func near(_ *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) {
 	text, isWide := args[0].(string)
 	if !isWide {

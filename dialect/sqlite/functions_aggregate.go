@@ -11,7 +11,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A tally is what an aggregate knows of the rows so far.
+// A tally is the state of an aggregate after the rows so far.
 type tally struct {
 	count        int64
 	value        value.Value
@@ -20,7 +20,7 @@ type tally struct {
 	mean, spread float64 // spread is the sum of squared deviations
 }
 
-// A fold is one of MySQL's aggregates.
+// A fold implements one of MySQL's aggregates.
 type fold struct {
 	add func(t *tally, c *builtin.Context, row []value.Value) error
 	// result is called only if there were rows.
@@ -111,7 +111,8 @@ func document(open, separator, end string) *fold {
 	}
 }
 
-// moment computes a variance by Welford's method, with some degrees of freedom lost.
+// moment computes a variance by Welford's method, and applies finish to it.
+// Lost is 0 for a population and 1 for a sample.
 func moment(lost int64, finish func(float64) float64) *fold {
 	return &fold{
 		add: func(t *tally, c *builtin.Context, row []value.Value) error {
@@ -130,8 +131,9 @@ func moment(lost int64, finish func(float64) float64) *fold {
 	}
 }
 
-// An aggregate is one evaluation of a fold. Over no rows it never learns its
-// signature and gives NULL, which the SQL around it replaces where MySQL does.
+// An aggregate is one evaluation of a fold. The signature comes with each row,
+// so over no rows it cannot know its function and gives NULL. Where MySQL gives
+// something else, as for COUNT, the SQL around the call supplies that.
 type aggregate struct {
 	sig   *signature
 	tally tally

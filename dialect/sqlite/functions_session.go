@@ -7,8 +7,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An passThroughSession is the session of a statement that is not ours, but reaches our
-// functions through a view or a default. It has a clock and nothing else.
+// A passThroughSession is the session of a pass-through statement that reaches
+// our functions through a view or a default. It has a clock and nothing else.
 type passThroughSession struct{}
 
 var errPassThrough = sqlerr.NotSupported.New("a function of the session in a statement that it does not run")

@@ -18,12 +18,13 @@ import (
 // A signature is the first argument of our SQL functions. It says what to
 // compute, and gives the MySQL types that SQLite's values lack.
 //
-// Its text is words: the name with its options, then the result's type, then
-// that of each parameter. Views keep it, so its form must not change.
+// Its text is a list of words: the name with its options, the result's type,
+// and the type of each parameter. Views store that text, so its form must not
+// change.
 type signature struct {
 	name   string
-	column string // that a value is stored in
-	number int    // of that value's row, or of a host call
+	column string // for storeName, the column that the value is stored in
+	number int    // for storeName, the row's number; for a host call, its Func
 	result value.Type
 	params []parameter
 
@@ -32,8 +33,8 @@ type signature struct {
 	distinct bool
 	windowed bool
 
-	eval   translate.Builtin // of a built-in function
-	impure bool              // that needs a session
+	eval   translate.Builtin // computes a built-in function
+	impure bool              // the built-in function needs a session
 }
 
 // storeName is the function that converts a value for a column.

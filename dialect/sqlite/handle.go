@@ -48,7 +48,8 @@ func (h handle) inTransaction() bool {
 	return h.db != 0 && lib.Xsqlite3_get_autocommit(h.thread, h.db) == 0
 }
 
-// untouched reports whether a transaction is open that has read nothing yet.
+// untouched reports whether a transaction is open but has not read or written
+// yet, and so holds no snapshot or lock.
 func (h handle) untouched() bool {
 	return h.inTransaction() && lib.Xsqlite3_txn_state(h.thread, h.db, 0) == lib.SQLITE_TXN_NONE
 }

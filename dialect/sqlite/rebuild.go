@@ -19,8 +19,9 @@ type rebuild struct {
 	dependents []ddl.Clause      // the statements that make its indexes and triggers
 }
 
-// rebuild keeps the table's rows, indexes, triggers and counter, and the views
-// and foreign keys that refer to it.
+// rebuild lets edit change a table's definition, and creates the table again
+// from it. It keeps the table's rows, indexes, triggers and counter, and the
+// views and foreign keys that refer to it.
 func (d definer) rebuild(ctx context.Context, t *dialect.Table, edit func(*rebuild) error) error {
 	r, last, err := d.beginRebuild(ctx, t)
 	if err != nil {

@@ -34,7 +34,8 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err == nil {
 		c.noteEffects(r.SQL, summary)
 	}
-	// SQLite goes on reporting the figures of the last write.
+	// After any other statement SQLite still reports the figures of the last
+	// write.
 	if r.Rows == nil && !summary.Verb.Writes() {
 		r.Result.Affected = 0
 	}
@@ -137,7 +138,8 @@ func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	}
 }
 
-// A transaction is what is known of the open one, enough to begin it again.
+// A transaction records how the open transaction was begun, so that Inspect can
+// end it and begin it again.
 type transaction struct {
 	begun      bool // by BEGIN rather than by its first savepoint
 	readOnly   bool
@@ -152,7 +154,7 @@ func (t *transaction) record(summary wire.Summary) {
 	}
 	switch {
 	case summary.Starts():
-		if !t.begun && len(t.savepoints) == 0 { // or else it failed
+		if !t.begun && len(t.savepoints) == 0 { // otherwise a transaction was open, and the BEGIN failed
 			t.begun, t.readOnly = true, summary.Control == dialect.StartReadOnly
 		}
 	case summary.Control == dialect.Savepoint:
@@ -164,9 +166,10 @@ func (t *transaction) record(summary wire.Summary) {
 	}
 }
 
-// Inspect reads outside a transaction that has touched nothing yet, by ending it
-// and beginning it again. A read inside would take a snapshot, and the first
-// write would then fail at once, without waiting, if another client wrote.
+// Inspect takes care not to be the first read of a transaction. That read would
+// take a snapshot, and if another client then wrote, the transaction's first
+// write would fail at once instead of waiting. So if the transaction has
+// touched nothing yet, Inspect ends it, reads, and begins it again.
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 	if !c.handle.untouched() || c.tx.opaque || c.depth > 0 || !c.tx.begun && len(c.tx.savepoints) == 0 {
 		return c.execute(ctx, r)
@@ -207,5 +210,6 @@ func (t *transaction) opening() []string {
 	return statements
 }
 
-// inspector runs our own reads without harm to the transaction.
+// inspector returns a runner for internal reads, which do not affect the
+// transaction.
 func (c *conn) inspector() wire.Runner { return c.Inspect }

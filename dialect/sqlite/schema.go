@@ -25,8 +25,8 @@ const (
 	tempSchema = "temp"
 )
 
-// siblingSuffix ends the name of a database's file, after the main file's name,
-// a dot and its own.
+// siblingSuffix ends the name of a database's file, as in app.db.shop.schema
+// for the database shop beside app.db.
 const siblingSuffix = ".schema"
 
 // sibling returns the file of a database. Its name is escaped to stay in the
@@ -47,8 +47,8 @@ func (c *conn) files(ctx context.Context) (map[string]string, error) {
 	return files, err
 }
 
-// findSchema returns the name of a database that is attached, by now. An empty
-// name is that of the one in use.
+// findSchema returns the name under which a database is attached, and attaches
+// it if need be. An empty name means the database in use.
 func (c *conn) findSchema(ctx context.Context, name string) (string, error) {
 	schema := strings.ToLower(cmp.Or(name, c.session.Schema))
 	switch schema {
@@ -77,7 +77,8 @@ type attachment struct {
 	identity fs.FileInfo
 }
 
-// attach gives the database the durability that the application chose for its own.
+// attach attaches a database's file, with the PRAGMA synchronous that the
+// application chose for the main one.
 func (c *conn) attach(ctx context.Context, schema, file string) error {
 	run := c.inspector()
 	if _, err := run.Query(ctx, "ATTACH ? AS "+quote(schema), cmp.Or(file, ":memory:")); err != nil {
@@ -211,8 +212,8 @@ func createLike(file, model string) error {
 	return f.Close()
 }
 
-// dropSchema removes a database of our making. It leaves the main file and those
-// that the application attached itself.
+// dropSchema removes a database that we created. It refuses the main file, and
+// those that the application attached itself.
 func (c *conn) dropSchema(ctx context.Context, name string) error {
 	schema, err := c.findSchema(ctx, name)
 	if err != nil {

@@ -35,7 +35,8 @@ func Connector(dsn string) (driver.Connector, error) { return sqlite.NewConnecto
 // maxStatements is how many statements a connection keeps prepared.
 const maxStatements = 256
 
-// Registering races with opening a connection, so it comes before any can be.
+// Registering functions races with opening a connection, so it is done while
+// the package is initialised, before any connection can be open.
 var errRegistration = register()
 
 var (
@@ -82,13 +83,13 @@ type conn struct {
 	versions map[string]version // of each schema
 	attached map[string]attachment
 	tx       transaction
-	depth    int // of statements that are running
+	depth    int // how many statements are running, one inside another
 
 	skipForeignKeys     bool // foreign_key_checks is off
 	foreignKeys         bool // a schema in use has foreign keys made through us
-	searchedForeignKeys bool // the main schema has been searched for them
+	searchedForeignKeys bool // the main schema has been searched for such keys
 
-	// What our SQL functions work with.
+	// The state that our SQL functions use while SQLite calls them.
 	values  value.Context
 	context *builtin.Context
 	handler func(*tree.HostCall, []value.Value) (value.Value, error)

@@ -36,7 +36,8 @@ func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "'
 // An operand that may be such text is [dialect.Operand.Wide]; a column never is.
 type speller struct{ dialect.Setting }
 
-// spellDecimal returns the one value that stands for a decimal, whatever its scale.
+// spellDecimal returns SQLite's form of a decimal. Equal decimals have the same
+// form whatever their scales, so that SQLite finds them equal.
 func spellDecimal(v value.Value) value.Value {
 	text := v.Text()
 	switch x := decimalToDriver(text).(type) {
@@ -151,8 +152,9 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 
 func (speller) StripCollation(x dialect.Operand) string { return x.SQL }
 
-// Key names the collation of all text but a column's own, because one from
-// anywhere inside an expression would otherwise apply.
+// Key gives all text an explicit collation, unless it is a column that has the
+// right one. SQLite would otherwise apply a collation from anywhere inside the
+// expression.
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	collation := x.Collation
 	switch kind := x.Type.Kind(); {
@@ -194,5 +196,6 @@ func isWide(x dialect.Operand) bool {
 	return x.Wide && (!x.Const || x.Value.Kind() == value.KindDecimal && spellDecimal(x.Value).Kind() == value.KindString)
 }
 
-// AnyValue is x itself: SQLite takes a group's other columns from one of its rows.
+// AnyValue is x itself, because SQLite takes a group's other columns from one
+// of its rows.
 func (speller) AnyValue(x dialect.Operand) string { return x.SQL }

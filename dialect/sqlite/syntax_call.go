@@ -12,7 +12,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A spelling is SQLite's own form of a function, for the arguments that allow it.
+// A spelling is the native form of a function, which applies if every argument
+// passes the test when.
 type spelling struct {
 	form string
 	when func(x dialect.Operand) bool
@@ -28,7 +29,8 @@ func isNarrow(x dialect.Operand) bool { return x.Type.Kind().IsNumber() && !isWi
 
 func showsAllDigits(x dialect.Operand) bool { return x.Unrounded == "" }
 
-// spellings are exact. They are keyed by name and number of arguments.
+// spellings give exactly MySQL's answers. They are keyed by name and number of
+// arguments.
 var spellings = map[string]spelling{
 	"length/1":  {"octet_length($1)", isText},
 	"replace/3": {"replace($1, $2, $3)", isText},
@@ -175,7 +177,9 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		if isSmallInteger(x) && x.Precision() <= exactDigits {
 			return dialect.Operand{SQL: native(a.Name, x.SQL)}, true
 		}
-		if x.Type.Base == value.TypeDecimal && x.Unrounded == "" && x.Precision() <= exactDigits { // it adds up whole cents
+		// Summing integers in units of the last decimal avoids the errors of
+		// floating point.
+		if x.Type.Base == value.TypeDecimal && x.Unrounded == "" && x.Precision() <= exactDigits {
 			scale := strconv.Itoa(x.Type.Scale)
 			cents := dialect.Operand{SQL: native(a.Name, "CAST(round("+x.SQL+" * 1e"+scale+") AS INTEGER)"), Type: value.IntType}
 			cent := dialect.Operand{SQL: "1e-" + scale, Type: value.DecimalType(x.Type.Scale+1, x.Type.Scale)}

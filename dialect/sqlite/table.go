@@ -28,8 +28,8 @@ func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) 
 		`.sqlite_schema WHERE type IN ('table', 'view') AND name NOT LIKE 'sqlite\_%' ESCAPE '\' ORDER BY 1`)
 }
 
-// A version is the answer to a schema's probe, which serves all its tables for
-// one top-level statement.
+// A version is the schema_version of a database, and the catalog's epoch in
+// which it was read. One reading serves all its tables during that epoch.
 type version struct {
 	answer string
 	epoch  uint64
@@ -55,8 +55,8 @@ func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error)
 	return v.answer == d.Version, nil
 }
 
-// Describe implements [wire.Describer]. It reads the stamp first, so that a
-// change in the meantime fails the next check.
+// Describe implements [wire.Describer]. It reads the version first, so that a
+// change while it reads the rest fails the next check.
 func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description, error) {
 	missing := sqlerr.NoSuchTable.New(tree.Name{Schema: cmp.Or(name.Schema, c.session.Schema), Name: name.Name})
 	schema, err := c.findSchema(ctx, name.Schema)
@@ -111,7 +111,8 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 	return t, c.detectForeignKeys(ctx, def.schema)
 }
 
-// detectForeignKeys finds out whether our writes must enforce foreign keys.
+// detectForeignKeys looks for a foreign key that was created through us. SQLite
+// enforces foreign keys only on request, so our writes must then turn that on.
 func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
 	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+quote(schema)+".sqlite_schema WHERE sql GLOB ? LIMIT 1",
 		"*"+ddl.AnnotationMark+"*FOREIGN KEY*")

@@ -71,8 +71,9 @@ func resultType(rows driver.Rows, i int) value.Type {
 	return t
 }
 
-// nearestType returns the MySQL type for a column's declared one: the type of
-// that name, less the limits that SQLite does not heed, or else its affinity's.
+// nearestType returns the MySQL type for a column's declared type. That is
+// MySQL's type of the same name, without the limits that SQLite does not
+// enforce, or else the type that matches the column's affinity.
 func nearestType(declared string) value.Type {
 	declared = strings.ToLower(declared)
 	t, err := value.ParseType(declared)

@@ -13,7 +13,8 @@ import (
 
 // aggregate prints an aggregate or a window function.
 func (p *printer) aggregate(ns *namespace, n *tree.Aggregate) operand {
-	for at := ns; at.outer != nil && n.Over == nil && !usesOwnColumn(at, n); { // it belongs to the query whose columns it has
+	// An aggregate of only outer columns belongs to the outer query.
+	for at := ns; at.outer != nil && n.Over == nil && !usesOwnColumn(at, n); {
 		if at = at.outer; at.aggregates && at.group != nil {
 			ns = at
 		}
@@ -73,7 +74,8 @@ func (p *printer) window(ns *namespace, w *tree.Window) string {
 	return " OVER (" + strings.TrimSpace(partition+p.innerOrder(ns, w.OrderBy, nil)+" "+w.Frame) + ")"
 }
 
-// equalityKey returns what is equal in the backend just if x is in MySQL.
+// equalityKey returns an expression whose values are equal in the backend
+// exactly when those of x are equal in MySQL.
 func (p *printer) equalityKey(x operand) string {
 	key, _ := p.speller.Key(x.Operand, false)
 	return key
@@ -126,7 +128,9 @@ func (p *printer) countOf(a aggregateCall) operand {
 	return operand{Operand: dialect.Operand{SQL: "(count(" + arg + ")" + a.Over + ")", Digits: exactDigits}, notNull: true}
 }
 
-// typeIfConstant returns the type that a constant needs where nothing else tells it.
+// typeIfConstant returns the type to cast a literal to, where the backend
+// cannot infer it. For any other x it returns the unknown type, which needs no
+// cast.
 func typeIfConstant(x operand) value.Type {
 	switch {
 	case !x.Const:
@@ -154,7 +158,7 @@ func (p *printer) average(a aggregateCall) operand {
 }
 
 // concatenation reduces the arguments of GROUP_CONCAT to one text and its
-// separator. Distinct values come in order.
+// separator. With DISTINCT and no ORDER BY it sorts the values, as MySQL does.
 func (p *printer) concatenation(a aggregateCall, separator string) aggregateCall {
 	if a.Distinct && a.OrderBy == "" && a.Over == "" {
 		var terms []string

@@ -7,7 +7,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A conversion is a step from a parameter to the argument that is sent.
+// A conversion is applied by the client to a value before it is sent.
 type conversion func(c *value.Context, v value.Value) (value.Value, error)
 
 // A binding is a value that the client knows before the statement runs: a
@@ -20,7 +20,7 @@ type binding struct {
 
 const noParam = -1
 
-// then returns b, converted further.
+// then returns b with next applied after its present conversion.
 func (b binding) then(next conversion) binding {
 	first := b.convert
 	b.convert = next

@@ -49,8 +49,9 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 	return p.apply(c, n)
 }
 
-// memberPosition is FIND_IN_SET of a constant in a SET column, which counts
-// the type's members and not the value's.
+// memberPosition prints FIND_IN_SET of a constant in a SET column. MySQL then
+// gives the position among the members of the type, and not among those of the
+// value.
 func (p *printer) memberPosition(c funcCall) operand {
 	found := p.apply(c, nil)
 	members := p.literal(value.String(strings.Join(c.Args[1].Type.Members(), ",")))
@@ -58,7 +59,9 @@ func (p *printer) memberPosition(c funcCall) operand {
 	return p.printCase(c.Type, "", []string{p.truth(found)}, []operand{p.apply(c, nil), found})
 }
 
-// keepFreeScale makes a decimal result of a number with no fixed scale have none either.
+// keepFreeScale returns the type t of a result, but without a fixed scale if it
+// is a decimal and an argument has none, as PostgreSQL's plain numeric does
+// not.
 func keepFreeScale(t value.Type, args []operand) value.Type {
 	free := value.Type{Base: value.TypeDecimal}
 	if t.Base == value.TypeDecimal && slices.ContainsFunc(args, func(x operand) bool { return x.Type == free }) {
@@ -67,8 +70,9 @@ func keepFreeScale(t value.Type, args []operand) value.Type {
 	return t
 }
 
-// patternArgs makes a match ignore case unless an exact collation was asked
-// for, which a backend's default one was not.
+// patternArgs prepares the arguments of LIKE or REGEXP. The match ignores case
+// unless a column or a COLLATE clause names an exact collation. A backend's
+// default collation is exact too, but nobody asked for it.
 func patternArgs(args []operand) []operand {
 	return mapped(args, func(x operand) operand {
 		if x.Collation == "" {
@@ -78,7 +82,9 @@ func patternArgs(args []operand) []operand {
 	})
 }
 
-// apply spells a function. If the backend cannot, the node is left to the client.
+// apply has the speller print a call. If it cannot, Localize notes the node, to
+// replace it by a host call. At any other time, or without a node, that is
+// error 1235.
 func (p *printer) apply(c funcCall, node tree.Expr) operand {
 	if lead, ok := collationSource(c.Args); ok && lead.explicit {
 		c.Args = mapped(c.Args, lead.applyCollation)

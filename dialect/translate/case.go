@@ -37,7 +37,8 @@ func unified(list []operand) value.Type {
 	return keepFreeScale(value.Unify(mapped(list, func(x operand) value.Type { return x.Type })...), list)
 }
 
-// printCase prints a CASE. A result beyond the tests is that of ELSE.
+// printCase prints a CASE. If there is one more result than tests, it is the
+// ELSE.
 func (p *printer) printCase(t value.Type, subject string, tests []string, results []operand) operand {
 	return p.oneOf(t, results, func(branches []string) string {
 		var sql strings.Builder
@@ -61,8 +62,9 @@ func (p *printer) coalesce(c funcCall) operand {
 	return x
 }
 
-// oneOf prints an expression whose value is one of some alternatives, with
-// whatever digits that hides.
+// oneOf prints an expression whose value is one of several alternatives, such
+// as CASE or COALESCE. If an alternative has an Unrounded form, so has the
+// result.
 func (p *printer) oneOf(t value.Type, alternatives []operand, spell func(branches []string) string) operand {
 	x, branches := p.unifyBranches(t, alternatives)
 	x.SQL = spell(branches)
@@ -76,7 +78,7 @@ func (p *printer) oneOf(t value.Type, alternatives []operand, spell func(branche
 		x.Unrounded = spell(branches)
 	}
 	if hides && t.Length > 0 && slices.ContainsFunc(alternatives, func(a operand) bool { return a.Unrounded != "" && a.Type.Scale < t.Scale }) {
-		x.SQL = p.rounded(x, t).SQL // the wider type shows some of them
+		x.SQL = p.rounded(x, t).SQL // the common type shows some of the unrounded digits
 	}
 	return x
 }
@@ -86,12 +88,15 @@ func (p *printer) rounded(x operand, t value.Type) operand {
 	return p.apply(funcCall{Name: "round", Args: []operand{x, p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
 }
 
-// unifyBranches converts alternatives to their common type, and describes whichever is chosen.
+// unifyBranches converts alternatives to their common type t. It returns an
+// operand without SQL that describes the result, and the SQL of each
+// alternative.
 func (p *printer) unifyBranches(t value.Type, alternatives []operand) (operand, []string) {
 	x := operand{Operand: dialect.Operand{Type: t}}.inherit(alternatives...)
 	return x.widened(alternatives), mapped(alternatives, func(a operand) string { return p.speller.StripCollation(p.convert(a, t).Operand) })
 }
 
+// widened returns x with room for the digits of any of the alternatives.
 func (x operand) widened(alternatives []operand) operand {
 	for _, a := range alternatives {
 		x.Wide = x.Wide || a.Wide && x.Type.Base == value.TypeDecimal

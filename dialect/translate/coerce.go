@@ -22,7 +22,8 @@ func comparisonKind(l, r operand) value.Kind {
 	}
 }
 
-// comparands returns what the backend must compare for MySQL's comparison of l and r.
+// comparands returns the two expressions that the backend must compare to get
+// the result of MySQL's comparison of l and r. Ordered is set for < and >.
 func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 	if !ordered && sameBackendType(l, r) {
 		return l.Stored, r.Stored
@@ -43,8 +44,9 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 	return left, right
 }
 
-// untypedComparand prints one side of a comparison that only the backend understands,
-// leaving the type of text to the other side.
+// untypedComparand prints one side of a comparison in which a type is unknown.
+// A text parameter gets no cast, so that the backend infers its type from the
+// other side.
 func (p *printer) untypedComparand(x, other operand) string {
 	if x.constant != nil && !x.Const && x.Type.Kind() == value.KindString && other.constant == nil {
 		return p.newMarker(*x.constant)
@@ -76,7 +78,8 @@ func (p *printer) coerced(l, r operand) (operand, operand) {
 	return p.convert(l, t), p.convert(r, t)
 }
 
-// trimForChar drops the trailing spaces of a constant, if the other side's type has none.
+// trimForChar drops the trailing spaces of a constant that is compared with a
+// CHAR, ENUM or SET, whose values never end in a space.
 func (p *printer) trimForChar(x, other operand) operand {
 	if x.constant == nil || !hasNoPadding(other.Type) {
 		return x
@@ -95,9 +98,9 @@ func trimSpaces(_ *value.Context, v value.Value) (value.Value, error) {
 	return value.String(strings.TrimRight(v.Text(), " ")), nil
 }
 
-// trimBoth makes two texts compare without their trailing spaces, which count
-// under a backend's collations. No index serves the result, so it is not for
-// the comparisons that a filter searches by.
+// trimBoth drops the trailing spaces of two texts, which MySQL ignores and a
+// backend's collations do not. No index can serve the result, so it is not used
+// for the comparisons by which a filter searches.
 func (p *printer) trimBoth(l, r operand) (operand, operand) {
 	lead, _ := collationSource([]operand{l, r})
 	if lead.Collation == "" || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
@@ -118,8 +121,9 @@ func (p *printer) trimmed(x operand) operand {
 	return y
 }
 
-// bareLiteral returns a literal without its trailing spaces, if it has some
-// and is compared with stored text, which a filter then searches for both.
+// bareLiteral returns x without its trailing spaces, if x is a literal that has
+// some and other is stored text. A filter then searches for both forms, which
+// an index can serve.
 func (p *printer) bareLiteral(x, other operand) (operand, bool) {
 	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" {
 		return x, false
@@ -127,8 +131,8 @@ func (p *printer) bareLiteral(x, other operand) (operand, bool) {
 	return p.trimmed(x), true
 }
 
-// unquoted returns the contents of a string that JSON_EXTRACT has found, if it
-// is compared with text that is not JSON.
+// unquoted removes the JSON quotes from a result of JSON_EXTRACT that is
+// compared with text that is not JSON. It returns any other x as it is.
 func (p *printer) unquoted(x, other operand) operand {
 	var name string
 	switch n := x.node.(type) {
@@ -147,6 +151,7 @@ func (p *printer) unquoted(x, other operand) operand {
 	return y
 }
 
+// decimalComparand converts x for a comparison of exact numbers.
 func (p *printer) decimalComparand(x operand) operand {
 	switch {
 	case dialect.IsWhole(x.Type):
@@ -209,7 +214,7 @@ func (p *printer) temporalComparand(x, other operand, kind value.Kind) operand {
 	})
 }
 
-// convertForComparison computes a [dialect.Conversion].
+// convertForComparison computes a [dialect.Conversion] on the client.
 func convertForComparison(c *value.Context, v value.Value, t value.Type) (value.Value, error) {
 	converted, err := value.Cast(c, v, t)
 	if converted.IsNull() && !v.IsNull() {
@@ -218,8 +223,9 @@ func convertForComparison(c *value.Context, v value.Value, t value.Type) (value.
 	return converted, err
 }
 
-// collationSource returns the text among operands whose collation decides: one from
-// a COLLATE clause, else an exact one, else a column's.
+// collationSource returns the text operand whose collation governs an
+// operation. A COLLATE clause wins over an exact collation, and that over a
+// column's.
 func collationSource(operands []operand) (lead operand, ok bool) {
 	best := 0
 	for _, x := range operands {

@@ -11,9 +11,10 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A filter is a condition for which NULL and false are the same, such as
-// WHERE. There a constant that no value of a column equals can become NULL,
-// which lets every comparison with a constant use the column's index.
+// In this file a filter is a condition that treats NULL like false, such as
+// WHERE or ON. In a filter, a constant that no value of a column can equal may
+// be replaced by NULL. So the constant can always be converted to the column's
+// type, instead of the reverse, and the comparison can use the column's index.
 
 // mirrored and negated map each comparison to the one with its sides
 // exchanged, and to its opposite.
@@ -24,7 +25,7 @@ var (
 
 func isOrdering(op string) bool { return mirrored[op] != op }
 
-// boolean returns the value of a condition.
+// boolean returns the operand for a condition, whose value is 1, 0 or NULL.
 func (p *printer) boolean(cond string, args ...operand) operand {
 	x := operand{Operand: dialect.Operand{SQL: cond, Cond: cond, Type: value.BoolType}}
 	if p.syntax.Booleans {
@@ -43,7 +44,7 @@ func (p *printer) truth(x operand) string {
 		return x.SQL
 	case x.Type.Base == value.TypeUnknown && p.syntax.Booleans:
 		return "(CAST(" + x.SQL + " AS integer) <> 0)"
-	case x.Unrounded != "", !dialect.IsWhole(x.Type) && !x.Type.Kind().IsNumber(): // a quotient's hidden digits count
+	case x.Unrounded != "", !dialect.IsWhole(x.Type) && !x.Type.Kind().IsNumber(): // a quotient is true even if it rounds to 0
 		x = p.convert(x, value.DoubleType)
 	}
 	return "(" + x.SQL + " <> 0)"
@@ -72,7 +73,9 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 	case "not", "isnull", "istrue", "isfalse":
 		x := p.expr(ns, n.Args[0])
 		cond := p.test(n.Name, x)
-		if n.Name == "isnull" && filter && ns.clause == "WHERE" && x.isRequiredDate() { // there MySQL takes the zero date for NULL
+		// In WHERE, MySQL's IS NULL also finds the zero date of a NOT NULL
+		// column.
+		if n.Name == "isnull" && filter && ns.clause == "WHERE" && x.isRequiredDate() {
 			cond = joined([]string{cond, p.compare("=", x, p.literal(value.Date(value.Civil{})), true)}, "OR")
 		}
 		return p.boolean(cond, x), true
@@ -177,7 +180,8 @@ func (p *printer) rowComparands(left, right []operand, ordered bool) (l, r []str
 	return l, r
 }
 
-// A comparison is the three parts of one, ready to be printed.
+// A comparison is a printed comparison whose sides can still be used
+// separately.
 type comparison struct{ left, op, right string }
 
 func (c comparison) String() string { return "(" + c.left + " " + c.op + " " + c.right + ")" }
@@ -219,8 +223,8 @@ func (p *printer) comparison(op string, l, r operand, filter bool) comparison {
 	return comparison{left, op, right}
 }
 
-// seek prints a comparison in a filter so that l is not converted, if
-// otherwise it would be.
+// seek prints a comparison in a filter by converting only r, so that an index
+// on l can be used. It reports false if there is no need or no way to do that.
 func (p *printer) seek(op string, l, r operand) (comparison, bool) {
 	kind, kindOfLeft := comparisonKind(l, r), l.Type.Kind()
 	if l.Stored != "" && !sameBackendType(l, r) && !r.explicit && p.isRepeatable(r) && (kind == kindOfLeft || kind.IsInteger() && dialect.IsWhole(l.Type)) {
@@ -241,8 +245,10 @@ func (p *printer) seek(op string, l, r operand) (comparison, bool) {
 	return comparison{}, false
 }
 
-// integerBound returns the conversion of v to the integer n for which, on
-// integers, "op v" is "= n", "<= n" or ">= n". It gives NULL if none satisfies it.
+// integerBound returns a conversion that lets an integer be compared with any
+// number v. It gives the integer n for which "x op v" means "x = n", "x <= n"
+// or "x >= n": for instance, x < 1.5 means x <= 1. It gives NULL if no integer
+// satisfies the comparison.
 func integerBound(op string) conversion {
 	return func(c *value.Context, v value.Value) (value.Value, error) {
 		if v.IsNull() {
@@ -272,13 +278,15 @@ func integerBound(op string) conversion {
 	}
 }
 
-// sameBackendType reports whether l and r are columns of the same type of the backend's own.
+// sameBackendType reports whether l and r are columns of the same type that
+// MySQL lacks, so that they can be compared without being converted.
 func sameBackendType(l, r operand) bool {
 	return l.Stored != "" && r.Stored != "" && l.column.BackendType == r.column.BackendType
 }
 
-// matches compares x with each candidate. It returns either the subject and
-// what it must equal, or no subject and whole conditions.
+// matches compares x with each candidate, for IN or CASE. If x takes the same
+// form in every comparison, it returns that subject and the values that it must
+// equal. Otherwise it returns no subject, and a whole condition for each.
 func (p *printer) matches(x operand, candidates []operand, filter bool) (subject string, tests []string) {
 	list := mapped(candidates, func(c operand) comparison { return p.comparison("=", x, c, filter) })
 	if slices.ContainsFunc(list, func(c comparison) bool { return c.left != list[0].left }) {

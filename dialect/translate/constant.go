@@ -22,7 +22,8 @@ func (p *printer) literal(v value.Value) operand {
 	return x
 }
 
-// bound prints a value of type t that the client knows.
+// bound prints a value of type t that the client knows: as a literal if it is
+// one that the backend can spell, and otherwise as a parameter.
 func (p *printer) bound(b binding, t value.Type) operand {
 	x := operand{Operand: dialect.Operand{Type: t, Wide: isWide(t)}, constant: &b}
 	sent := b
@@ -58,8 +59,10 @@ func bitsOf(c *value.Context, v value.Value) (value.Value, error) {
 	return value.Uint(n), err
 }
 
-// convertConstant returns a constant converted in Go: at once if it is a literal and
-// that raises no condition, and otherwise each time the statement runs.
+// convertConstant converts a literal or parameter on the client. A literal is
+// converted now, unless that raises a warning or an error. Anything else is
+// converted each time the statement runs, so that each run reports the
+// condition.
 func (p *printer) convertConstant(x operand, t value.Type, convert conversion) operand {
 	b := x.constant.then(convert)
 	if b.param == noParam {
@@ -72,7 +75,9 @@ func (p *printer) convertConstant(x operand, t value.Type, convert conversion) o
 	return y
 }
 
-// tryEval computes a value now, and reports whether that raised no condition.
+// tryEval computes a value during translation, and reports whether that raised
+// no warning or error. In SQL for the schema warnings are ignored, because
+// there is no later run that could report them.
 func (p *printer) tryEval(f func(*builtin.Context) (value.Value, error)) (value.Value, bool) {
 	clean := true
 	c := &builtin.Context{Context: value.Context{Mode: p.mode, Sink: func(value.Level, *sqlerr.Error) { clean = p.persistent }}}
@@ -80,7 +85,8 @@ func (p *printer) tryEval(f func(*builtin.Context) (value.Value, error)) (value.
 	return v, clean && err == nil
 }
 
-// fold computes a pure function of literals.
+// fold computes a call now, if its function is pure and its arguments are
+// literals.
 func (p *printer) fold(f *builtin.Func, c funcCall) (operand, bool) {
 	if f.Volatility != builtin.Pure || slices.ContainsFunc(c.Args, func(x operand) bool { return !x.Const }) {
 		return operand{}, false

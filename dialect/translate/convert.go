@@ -5,7 +5,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// convert converts x implicitly. If the backend cannot, that is left to the client.
+// convert converts x implicitly. If the backend cannot, Localize notes x, to
+// convert it by a host call. At any other time that is error 1235.
 func (p *printer) convert(x operand, t value.Type) operand {
 	y, ok := p.tryConvert(x, t)
 	switch {
@@ -18,8 +19,9 @@ func (p *printer) convert(x operand, t value.Type) operand {
 	return ofType(x.SQL, t).inherit(x)
 }
 
-// tryConvert returns x in the representation of t. That changes nothing, not
-// even its type, if x is text and so is t, or if both are of one kind of number.
+// tryConvert converts x to the backend's representation of t, and reports
+// whether the backend can. If x has that representation already, as any two
+// texts or any two integers do, it is returned as it is, with its old type.
 func (p *printer) tryConvert(x operand, t value.Type) (operand, bool) {
 	switch {
 	case t.Kind() == value.KindNull || sameRepresentation(x.Type, t):

@@ -23,6 +23,7 @@ func (p *printer) expr(ns *namespace, e tree.Expr) operand {
 	return x
 }
 
+// ungrouped prints e without asking whether GROUP BY lists it.
 func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
 	switch n := e.(type) {
 	case *tree.Literal:

@@ -11,8 +11,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// from prints a source and adds its tables to s. Each table is read through a
-// subquery that ends in lock, if that is not empty.
+// from prints a source and adds its tables to ns. If lock is not empty, each
+// table is read through a subquery that ends in that locking clause.
 func (p *printer) from(ns *namespace, from tree.Source, lock string) string {
 	var src *source
 	var sql string
@@ -109,8 +109,9 @@ func (p *printer) derivedSource(label string, fields []field) *source {
 	return src
 }
 
-// subquerySQL prints b so that what has effects is evaluated once for each of its
-// rows, however often the enclosing query uses it.
+// subquerySQL prints b for use in FROM or WITH. If a field has side effects, b
+// is materialized, so that the field is evaluated once for each row however
+// often the enclosing query uses it.
 func (p *printer) subquerySQL(b *block) string {
 	if !hasEffects(b.fields) {
 		return b.inner()
@@ -204,8 +205,8 @@ func (p *printer) checkLabels(left, right []*source) {
 	}
 }
 
-// using returns the columns and conditions of a join on columns of the same
-// name. Those come first, once each and as the first side has them.
+// using returns the columns and conditions of a NATURAL or USING join. The
+// common columns come first, once each, and are taken from the first side.
 func (p *printer) using(first, second *namespace, n *tree.Join) (visible []*column, conds []string) {
 	for _, name := range n.Using {
 		if len(named(first.visible, name)) == 0 || len(named(second.visible, name)) == 0 {

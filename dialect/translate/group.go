@@ -14,14 +14,14 @@ import (
 // A grouping is the GROUP BY of a query, or one level of its ROLLUP.
 type grouping struct {
 	keys []groupKey
-	kept int // the keys after these are rolled up
+	kept int // how many keys this level groups by; the rest are rolled up
 }
 
 // A groupKey is one entry of GROUP BY.
 type groupKey struct {
 	item
-	sql   string  // in the clause; empty for a constant
-	value operand // in the clauses after it
+	sql   string  // as GROUP BY has it; empty for a constant
+	value operand // as the select list, HAVING and ORDER BY refer to it
 	bare  bool    // sql is just a column
 }
 
@@ -34,7 +34,8 @@ func (g *grouping) clause() string {
 	return clause("GROUP BY", ", ", slices.DeleteFunc(terms, func(sql string) bool { return sql == "" }))
 }
 
-// hasAggregate reports whether a block itself uses a window function, or else an aggregate.
+// hasAggregate reports whether a SELECT, apart from its subqueries, uses an
+// aggregate or, if window is set, a window function.
 func hasAggregate(n *tree.Select, window bool) bool {
 	found := false
 	clauses := &tree.Select{Fields: n.Fields, Having: n.Having, OrderBy: n.OrderBy}
@@ -61,7 +62,9 @@ func (p *printer) grouped(q *selection) (*block, []sortKey) {
 	b, order := p.body(q, g)
 	if g.clause() == "" {
 		b.single = true
-		if len(q.items) > 1 || !isAggregate(q.items[0].expr) { // its COUNT(*) must stay in the list
+		// The COUNT(*) that body added must stay in a select list, so it goes
+		// into a subquery.
+		if len(q.items) > 1 || !isAggregate(q.items[0].expr) {
 			b = p.wrap(b.exposeUnrounded())
 		}
 		return b, nil
@@ -107,7 +110,8 @@ func (p *printer) rollup(q *selection, keys []groupKey) (*block, []sortKey) {
 	return p.selectFrom(strings.Join(mapped(levels, (*block).inner), " UNION ALL "), fields), order
 }
 
-// rolledUp is the type of a field on all levels, which unlike that of a UNION keeps its members.
+// rolledUp returns the common type of a field on all levels of a ROLLUP. Unlike
+// in a UNION, an ENUM or SET keeps its members.
 func rolledUp(levels []operand) value.Type {
 	if t := levels[0].Type; len(t.Members()) > 0 {
 		return t
@@ -175,7 +179,9 @@ func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 	if i < 0 {
 		return operand{}, false
 	}
-	if p.gaps != nil { // the two must stay alike, so this one has the same gaps
+	// Localize must rewrite e just as it does the key, or they would no longer
+	// match.
+	if p.gaps != nil {
 		inner := *ns
 		inner.group = nil
 		p.ungrouped(&inner, e)
@@ -198,7 +204,9 @@ func (p *printer) groupedColumn(g *grouping, c *column, x operand, nested bool) 
 	return y
 }
 
-// determines reports whether the groups are by a table's primary key.
+// determines reports whether the keys include src's primary key. Each group
+// then has one row of src, and the backend allows its columns without an
+// aggregate.
 func (g *grouping) determines(src *source) bool {
 	if src.table == nil || len(src.table.Keys) == 0 || !src.table.Keys[0].Primary {
 		return false

@@ -13,10 +13,10 @@ import (
 // An insertion is an INSERT whose columns are known.
 type insertion struct {
 	table     *dialect.Table
-	columns   []*dialect.Column // that it has values for
+	columns   []*dialect.Column // the columns that the statement has values for
 	key       *dialect.Column   // the AUTO_INCREMENT column, or nil
 	generator dialect.Generator
-	explicit  bool // a key may be given
+	explicit  bool // some row may supply its own key
 }
 
 func (p *printer) newInsertion(table *dialect.Table, columns []*dialect.Column) *insertion {
@@ -239,7 +239,7 @@ func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
 		case c != in.key:
 		case x.constant != nil:
 			return p.insertedKey(in, x, 1)
-		case x.column == nil || !x.column.AutoIncrement || !x.notNull: // it may ask for the next key
+		case x.column == nil || !x.column.AutoIncrement || !x.notNull: // it could be NULL or 0, which asks for the next key
 			return p.invalid(ErrRowwise).SQL
 		default:
 			in.explicit, p.out.keys.explicit = true, true
@@ -248,6 +248,8 @@ func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
 	})
 }
 
+// wrapKeepingConstants is wrap, except that the fields still say which constant
+// or table column they are, which the rules for keys depend on.
 func (p *printer) wrapKeepingConstants(b *block) *block {
 	outer := p.wrap(b)
 	for i, f := range b.fields {

@@ -11,13 +11,14 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Builtin computes a host call that stands for a built-in function or a conversion.
+// A Builtin computes a built-in function or a conversion on the client.
 type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
 
 // Localize replaces the functions and conversions that the backend cannot
-// spell by host calls, and returns what computes each, by its Func. Their
-// numbers follow those that the statement has already. It takes the
-// statements that [Statement] takes, and fails as that does.
+// compute by host calls. It returns the new statement, and the Builtin for each
+// new call by its Func number. The numbers follow those of the host calls that
+// the statement already has. It takes the statements that [Statement] takes,
+// and has the same errors.
 func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
 	if env.Syntax.Speller == nil {
 		return stmt, nil, nil
@@ -38,7 +39,8 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 	return tree.Rewrite(stmt, l.replace), l.builtins, nil
 }
 
-// gaps are the places where the backend has no spelling.
+// gaps are the nodes that the backend cannot compute. Localize finds them by
+// printing the statement.
 type gaps struct {
 	calls       map[tree.Node]funcCall // of a Call or Cast itself
 	conversions map[tree.Node]funcCall // of an expression's value
@@ -87,7 +89,8 @@ func (l *localizer) hostCall(c funcCall, args ...tree.Expr) *tree.HostCall {
 	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: builtin.IsVolatileWith(c.Name, len(c.Args))}
 }
 
-// withTypes gives the arguments of f the types that the backend's values lack.
+// withTypes converts the arguments of f to their MySQL types, which values that
+// come from the backend may have lost.
 func withTypes(f Builtin, params []value.Type) Builtin {
 	return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 		args = slices.Clone(args)

@@ -9,18 +9,18 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A namespace says what names mean in one clause of one query block. Each clause
-// works on a copy.
+// A namespace holds the names that are visible in one clause of one query. Each
+// clause works on a copy, which it can change.
 type namespace struct {
 	outer   *namespace
-	clause  string // as messages name it
+	clause  string // the clause, as error messages name it
 	ctes    []*cte
 	sources []*source
-	visible []*column // what * gives and a name without a table can mean
+	visible []*column // the columns that * selects and that an unqualified name can mean
 
 	aliases    []item // the select list, where its names can be used
-	aliasInner bool   // only subqueries can use them
-	aliasFirst bool   // they hide the columns of tables
+	aliasInner bool   // only subqueries can use the aliases
+	aliasFirst bool   // the aliases hide the columns of tables
 	aggregates bool   // aggregates are allowed
 	group      *grouping
 }
@@ -47,12 +47,12 @@ type column struct {
 type item struct {
 	name   string
 	expr   tree.Expr
-	column *column // if it is just that
-	before []item  // the items whose names its subqueries can use
-	native string  // a * that only the backend can expand
+	column *column // set if the item is nothing but a column
+	before []item  // the earlier items, whose aliases its subqueries can use
+	native string  // the SQL of a * that only the backend can expand
 }
 
-// in returns a copy of s for another clause.
+// in returns a copy of ns for another clause.
 func (ns *namespace) in(clause string) *namespace {
 	c := *ns
 	c.clause = clause
@@ -96,7 +96,8 @@ func (ns *namespace) labelled(schema, label string) []*source {
 	return others
 }
 
-// find returns the columns of this scope's own sources that a name can mean.
+// find returns the columns that a name can mean in ns, ignoring outer
+// namespaces.
 func (ns *namespace) find(n *tree.Column) []*column {
 	sources, columns := ns.covered(n.Schema, n.Table)
 	found := named(columns, n.Name)
@@ -106,7 +107,8 @@ func (ns *namespace) find(n *tree.Column) []*column {
 	return found
 }
 
-// covered returns the sources and columns that a qualifier, which may be empty, covers.
+// covered returns the sources and columns that a qualifier names. An empty
+// qualifier covers them all.
 func (ns *namespace) covered(schema, label string) ([]*source, []*column) {
 	if label == "" {
 		return ns.sources, ns.visible
@@ -115,7 +117,8 @@ func (ns *namespace) covered(schema, label string) ([]*source, []*column) {
 	return sources, slices.Concat(mapped(sources, func(src *source) []*column { return src.columns })...)
 }
 
-// soleColumn returns the column that e is, if it is just one of this scope's.
+// soleColumn returns the column of ns that e names, or nil if e is anything
+// else or is ambiguous.
 func (ns *namespace) soleColumn(e tree.Expr) *column {
 	if n, ok := e.(*tree.Column); ok {
 		if found := ns.find(n); len(found) == 1 {
@@ -140,7 +143,7 @@ func (p *printer) aliased(ns *namespace, n *tree.Column) int {
 	return first
 }
 
-// column resolves a name, from the innermost scope outwards.
+// column resolves a name, from the innermost namespace outwards.
 func (p *printer) column(ns *namespace, n *tree.Column) operand {
 	for at := ns; at != nil; at = at.outer {
 		found := at.find(n)
@@ -162,7 +165,8 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 	return p.invalid(sqlerr.UnknownColumn.New(qualified(n), ns.clause))
 }
 
-// use returns a column's value in a scope or, if nested, in a subquery of it.
+// use returns the value of a column of ns, allowing for outer joins and
+// grouping. Nested says that the reference is in a subquery.
 func (p *printer) use(ns *namespace, c *column, nested bool) operand {
 	x := c.x
 	x.notNull = x.notNull && !c.source.optional

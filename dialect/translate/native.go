@@ -9,7 +9,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// printNative prints the tokens of n, and its holes by their positions.
+// printNative prints the tokens of n as they were written, and calls hole with
+// the position of each part that is an expression.
 func printNative(n *tree.Native, hole func(i int) string) string {
 	var b strings.Builder
 	for i, part := range n.Parts {
@@ -30,8 +31,9 @@ func printNative(n *tree.Native, hole func(i int) string) string {
 	return b.String()
 }
 
-// native prints the backend's own SQL. A parameter that is text, a truth value or
-// NULL takes its type from where it stands, if the backend can tell it from there.
+// native prints native SQL. A parameter that is text, a truth value or NULL
+// gets no cast if the backend can infer its type from where it stands, so that
+// text can be compared with a uuid or a date, for instance.
 func (p *printer) native(ns *namespace, n *tree.Native) string {
 	return printNative(n, func(i int) string {
 		param, ok := n.Parts[i].Expr.(*tree.Param)
@@ -53,6 +55,9 @@ func (p *printer) native(ns *namespace, n *tree.Native) string {
 	})
 }
 
+// isTypedByContext reports whether the backend can infer the type of the
+// parameter at position i. It cannot before IS NULL, or as a whole argument of
+// a polymorphic function.
 func (p *printer) isTypedByContext(parts []tree.Part, i int) bool {
 	if i+1 < len(parts) && (parts[i+1].Token.Is("IS") || parts[i+1].Token.Is("ISNULL") || parts[i+1].Token.Is("NOTNULL")) {
 		return false

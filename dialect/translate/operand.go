@@ -19,7 +19,7 @@ type operand struct {
 	node     tree.Expr       // the expression that was printed
 	notNull  bool            // the value is never NULL
 	volatile bool            // it has side effects or varies, so it must be evaluated only once
-	exposed  bool            // a subquery that selects it also selects Unsettled, as a second column
+	exposed  bool            // a subquery that selects it also selects Unrounded, as a second column
 	explicit bool            // its collation comes from a COLLATE clause
 }
 
@@ -72,7 +72,8 @@ func (a aggregateCall) forSpeller() dialect.AggregateCall {
 
 func sqlOf(x operand) string { return x.SQL }
 
-// inherit returns x with what it inherits from the operands it is computed from.
+// inherit returns x with the volatility and collation that it takes from the
+// operands that it is computed from.
 func (x operand) inherit(args ...operand) operand {
 	x.volatile = x.volatile || slices.ContainsFunc(args, func(a operand) bool { return a.volatile })
 	if x.Type.Kind() == value.KindString {
@@ -83,14 +84,17 @@ func (x operand) inherit(args ...operand) operand {
 	return x
 }
 
-// referencedAs returns x's value as other SQL refers to it, knowing no more of its origin.
+// referencedAs returns an operand for sql, which has the same value as x. It
+// keeps x's type and collation, but is no longer known to be a column or
+// constant.
 func (x operand) referencedAs(sql string) operand {
 	return operand{Operand: dialect.Operand{SQL: sql, Type: x.Type, Digits: x.Digits, Wide: x.Wide, Collation: x.Collation, AppliedCollation: x.AppliedCollation}, notNull: x.notNull, volatile: x.volatile}
 }
 
 func (x operand) arg() builtin.Arg { return builtin.Arg{Type: x.Type, Const: x.Const, Value: x.Value} }
 
-// withoutText returns x as an operand whose collation is not inherited.
+// withoutText returns an operand from which only x's volatility can be
+// inherited, and not its collation. That suits the condition of an IF or CASE.
 func (x operand) withoutText() operand { return operand{volatile: x.volatile} }
 
 // stored returns x in the form that an index on it would have.
@@ -101,7 +105,8 @@ func (x operand) stored() string {
 	return x.SQL
 }
 
-// nonConstant returns x as an operand that is not known to be constant.
+// nonConstant hides that x is a constant, so that it is not converted on the
+// client.
 func (x operand) nonConstant() operand {
 	if x.Type.Base != value.TypeNull {
 		x.constant, x.Const, x.Parameter = nil, false, false

@@ -9,7 +9,8 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// An output is what a printer gathers besides text.
+// An output collects what both printers produce besides text: the parameters,
+// the rest of the Translation, and the first error.
 //
 // Until the end, the text holds a marker in place of each placeholder, so
 // that a piece of it can be repeated, moved or dropped.
@@ -18,11 +19,11 @@ type output struct {
 	persistent bool
 	out        Translation
 	bindings   []binding
-	markers    map[int]string // of the unconverted parameters
-	err        error          // the first; printing goes on harmlessly
+	markers    map[int]string // of the unconverted parameters, by index
+	err        error          // the first error; printing goes on, and its text is discarded
 }
 
-// markerEdge cannot occur in SQL.
+// markerEdge stands on both sides of a marker's number. It cannot occur in SQL.
 const markerEdge = "\x00"
 
 func (o *output) fail(err error) {
@@ -106,8 +107,8 @@ func (o *output) spellHostCall(call *tree.HostCall, args []dialect.Operand, bind
 	return sql
 }
 
-// routineName spells the name of a backend's function, leaving its case to
-// the backend where that needs no quotes.
+// routineName spells the name of a backend's function. It quotes the name only
+// if it must, because quotes would make the backend heed its case.
 func (o *output) routineName(n *tree.RoutineCall) string {
 	word := func(name string) string {
 		if strings.Trim(strings.ToLower(name), "abcdefghijklmnopqrstuvwxyz_0123456789") == "" {

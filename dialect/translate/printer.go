@@ -12,16 +12,17 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A printer translates one statement. In a single pass it resolves names,
-// infers types and prints, so that each expression comes out as an [dialect.Operand].
+// A printer is the typed printer for one statement. In a single pass it
+// resolves names, infers types and prints, so that each expression comes out as
+// an operand.
 type printer struct {
 	output
 	describe func(tree.Name) (*dialect.Table, error)
 	mode     value.Mode
 	speller  dialect.Speller
 	root     tree.Stmt
-	aliases  map[string]bool // in lower case
-	gaps     *gaps           // nil unless it only looks for them
+	aliases  map[string]bool // those in use, in lower case
+	gaps     *gaps           // set during Localize, whose printed text is discarded
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
@@ -43,7 +44,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 
 var nullType = value.Type{Base: value.TypeNull}
 
-// invalid records an error and returns something to go on with.
+// invalid records an error, and returns NULL so that printing can go on.
 func (p *printer) invalid(err error) operand {
 	p.fail(err)
 	return ofType("NULL", nullType)
@@ -111,22 +112,24 @@ func (p *printer) view(query tree.Query, names []string) string {
 	})
 }
 
-// isColumnName reports whether MySQL lets a view's column have a name, or makes one up.
+// isColumnName reports whether MySQL accepts a name for a view's column. If
+// not, it makes one up, such as Name_exp_1.
 func isColumnName(name string) bool {
 	const longest = 64
 	return name != "" && !strings.HasSuffix(name, " ") && utf8.RuneCountInString(name) <= longest
 }
 
-// definition returns the scope of an expression in a table's definition.
+// definition returns the namespace of an expression in a table's definition.
 func (p *printer) definition(table *dialect.Table, clause string) *namespace {
 	ns := &namespace{clause: clause}
 	ns.add(p.tableSource(table, table.Name.Name, ""))
 	return ns
 }
 
-// isRepeatable reports whether x may be printed more than once. Its length is
-// limited so that nested repetitions stay small, and less strictly once the
-// gaps are filled, because a host call can be long.
+// isRepeatable reports whether x may be printed more than once. It must have no
+// side effects, and its length is limited so that nested repetitions cannot
+// grow exponentially. The limit is lower during Localize, so that what passed
+// then still passes with the longer SQL of its host calls.
 func (p *printer) isRepeatable(x operand) bool {
 	limit := 1 << 22
 	if p.gaps != nil {
@@ -135,7 +138,8 @@ func (p *printer) isRepeatable(x operand) bool {
 	return !x.volatile && len(x.SQL) <= limit
 }
 
-// repeat notes that x is about to be printed more than once.
+// repeat is called before x is printed more than once. If that is not safe, it
+// refuses the named construct.
 func (p *printer) repeat(x operand, construct string) {
 	if !p.isRepeatable(x) {
 		p.refuse(construct + " on a very long expression, or on one that has side effects")
@@ -145,7 +149,8 @@ func (p *printer) repeat(x operand, construct string) {
 	}
 }
 
-// repeatsAny reports whether sql evaluates an argument more often than it may.
+// repeatsAny reports whether a speller's SQL has made extra copies of an
+// argument that is not repeatable.
 func (p *printer) repeatsAny(sql string, args []operand) bool {
 	return slices.ContainsFunc(args, func(x operand) bool {
 		if p.isRepeatable(x) {

@@ -9,14 +9,15 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A block is a query as one SELECT whose list is still to be printed, so that
-// its user can convert the values. Whatever must see them unconverted, such as
-// DISTINCT and UNION, is inside its FROM.
+// A block is a query in the form of one SELECT whose select list has not been
+// printed yet, so that the code that uses it can still convert the values. An
+// operation that must see the unconverted values, such as DISTINCT or UNION, is
+// in a subquery in its FROM.
 type block struct {
 	with       string
 	fields     []field
 	tail       string // everything after the select list
-	native     string // all of it, if it is in the backend's own SQL
+	native     string // the whole query, if it was written in native SQL
 	nativeStar bool   // a field is a * that only the backend can expand
 	single     bool   // it has at most one row
 	ordered    bool   // tail has an ORDER BY
@@ -29,7 +30,8 @@ type field struct {
 	x    operand
 }
 
-// A sortKey orders by a field. Those that are not selected follow those that are.
+// A sortKey orders by the field at a position. The fields that only ORDER BY
+// needs come after the selected ones.
 type sortKey struct {
 	field int
 	desc  bool
@@ -57,10 +59,11 @@ func (b *block) print(item func(i int, x operand) string) string {
 	return b.with + "SELECT " + commas(items) + b.tail
 }
 
-// unroundedSuffix ends the name of the column that has a field's hidden digits.
+// unroundedSuffix ends the name of the extra column for a field's Unrounded
+// form.
 const unroundedSuffix = "_unrounded"
 
-// inner prints b for use by another query.
+// inner prints b as a subquery, whose columns are named by fieldName.
 func (b *block) inner() string {
 	return b.print(func(i int, x operand) string {
 		if b.nativeStar {
@@ -89,8 +92,9 @@ func (p *printer) wrap(b *block) *block {
 	return outer
 }
 
-// exposeUnrounded makes b pass on the hidden digits of its quotients to the query that
-// selects from it. That is for values that MySQL does not store on the way.
+// exposeUnrounded makes b also select the Unrounded form of its fields, for the
+// enclosing query. That is right where MySQL would not store the rows in a
+// temporary table, which rounds them.
 func (b *block) exposeUnrounded() *block {
 	for i, f := range b.fields {
 		b.fields[i].x.exposed = f.x.Unrounded != "" && !f.x.volatile && !b.isOpaque()
@@ -99,7 +103,8 @@ func (b *block) exposeUnrounded() *block {
 }
 
 // derivedBlock prints a query in FROM or WITH. MySQL merges a simple one into
-// the query that uses it, and stores the rows of any other.
+// the enclosing query, so its quotients stay unrounded. It stores the rows of
+// any other, which rounds them.
 func (p *printer) derivedBlock(outer *namespace, q tree.Query) *block {
 	b := p.query(outer, q)
 	n, ok := q.(*tree.Select)
@@ -127,7 +132,8 @@ func (p *printer) query(outer *namespace, q tree.Query) *block {
 	return b
 }
 
-// A selection is a SELECT whose FROM, WHERE and names have been dealt with.
+// A selection is a SELECT whose FROM and WHERE are printed, and whose select
+// list is expanded.
 type selection struct {
 	*tree.Select
 	namespace *namespace
@@ -179,8 +185,8 @@ func hasEffects(fields []field) bool {
 	return slices.ContainsFunc(fields, func(f field) bool { return f.x.volatile })
 }
 
-// afterSorting prints a select list over rows that are already in order, as
-// that is when MySQL evaluates it.
+// afterSorting prints a select list that has side effects over a subquery that
+// sorts the rows, because MySQL evaluates the list after sorting.
 func (p *printer) afterSorting(q *selection, sorted *block) *block {
 	var columns []*column
 	for _, src := range q.namespace.sources {
@@ -220,18 +226,20 @@ func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 		return b, keys
 	}
 	groups := g.clause()
-	if groups == "" && len(g.keys) > 0 { // still, no rows make no group
+	if groups == "" && len(g.keys) > 0 { // with constant keys, no rows must still give no group
 		having = append(having, "count(*) > 0")
 	}
-	if groups == "" { // the backend sees that it aggregates, whatever else is selected
+	// Without GROUP BY, only an aggregate in the select list makes the backend
+	// aggregate.
+	if groups == "" {
 		b.fields = append(b.fields, field{x: ofType("count(*)", value.IntType)})
 	}
 	b.tail = q.from + clause("WHERE", " AND ", q.where) + groups + clause("HAVING", " AND ", having)
 	return b, keys
 }
 
-// position returns the one of so many items that an entry of ORDER BY or
-// GROUP BY gives by its number, or -1.
+// position returns the index of the item that an entry of ORDER BY or GROUP BY
+// names by its number, as in ORDER BY 2. It returns -1 for any other entry.
 func (p *printer) position(e tree.Expr, items int, clause string) int {
 	n, ok := e.(*tree.Literal)
 	if !ok || items == 0 || n.Value.Kind() != value.KindInt || n.Value.IsBool() || n.Value.Int64() < 0 {
@@ -264,7 +272,8 @@ func (p *printer) sortKeys(ns *namespace, b *block, order []tree.Order) []sortKe
 	})
 }
 
-// orderAndLimit orders and limits b, and keeps its first fields.
+// orderAndLimit adds ORDER BY and LIMIT to b, and drops all but its first width
+// fields.
 func (p *printer) orderAndLimit(b *block, width int, keys []sortKey, limit *tree.Limit) {
 	order := p.orderBy(b, keys)
 	b.fields, b.tail, b.ordered = b.fields[:width], b.tail+order, order != ""
@@ -304,7 +313,8 @@ func (p *printer) appendOrder(terms []string, x operand, desc bool) []string {
 	if desc {
 		term, nulls = term+" DESC", " NULLS LAST"
 	}
-	if p.syntax.NullsLast && !x.notNull { // needless, it would keep an index from being used
+	// A needless NULLS clause would keep an index from being used.
+	if p.syntax.NullsLast && !x.notNull {
 		term += nulls
 	}
 	return append(terms, term)

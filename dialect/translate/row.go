@@ -141,7 +141,10 @@ func (v *verbatim) rowWrite(w RowWrite) string {
 		sql := "INSERT INTO " + w.Table.SQL + " (" + commas(mapped(columns, v.columnName)) + ") VALUES " + commas(rows)
 		if w.SkipDuplicate {
 			first := v.columnName(&w.Table.Columns[0])
-			sql += " ON DUPLICATE KEY UPDATE " + first + " = (SELECT 1 UNION ALL SELECT 2)" // error 1242 tells of the duplicate, whatever counts as affected
+			// A duplicate makes the subquery raise error 1242. The count of
+			// affected rows could not tell, as it depends on the driver's
+			// options.
+			sql += " ON DUPLICATE KEY UPDATE " + first + " = (SELECT 1 UNION ALL SELECT 2)"
 		}
 		return sql
 	}
@@ -151,7 +154,8 @@ func (v *verbatim) rowWrite(w RowWrite) string {
 	}
 	conds := mapped(w.referencedAs(w.Key), func(c *dialect.Column) string {
 		name, sought := v.columnName(c), param(c)
-		if c.Type.Kind() == value.KindString { // of rows that differ only in case, it finds the very one
+		// The binary comparison tells apart rows that differ only in case.
+		if c.Type.Kind() == value.KindString {
 			return name + " <=> " + sought + " AND BINARY CONVERT(" + name + " USING utf8mb4) <=> BINARY " + sought
 		}
 		return name + " <=> " + sought

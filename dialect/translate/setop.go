@@ -9,7 +9,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// collated returns x with its collation visible to the backend, if it can be.
+// collated returns x with its collation spelled out in the SQL, if that leaves
+// its value unchanged.
 func (p *printer) collated(x operand) operand {
 	if x.Type.Kind() != value.KindString {
 		return x
@@ -21,7 +22,9 @@ func (p *printer) collated(x operand) operand {
 	return x
 }
 
-// comparesAsMySQL reports whether the backend tells the collated values apart as MySQL does.
+// comparesAsMySQL reports whether the backend finds these values, once
+// collated, equal exactly when MySQL does, so that its DISTINCT and set
+// operators will do.
 func (p *printer) comparesAsMySQL(values []operand) bool {
 	return !slices.ContainsFunc(values, func(x operand) bool {
 		_, same := p.speller.Key(x.Operand, false)
@@ -29,8 +32,9 @@ func (p *printer) comparesAsMySQL(values []operand) bool {
 	})
 }
 
-// distinct keeps one row of b for each combination of its first fields: the
-// first in the order of keys, if those are other fields.
+// distinct keeps one row of b for each combination of its first width fields.
+// If b has further fields to sort by, it keeps the first row in the order of
+// keys.
 func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
 	if b.nativeStar {
 		p.refuse("DISTINCT over the backend's own SQL")
@@ -47,7 +51,8 @@ func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
 	return b
 }
 
-// numbered adds a field that numbers the rows that have the same first fields.
+// numbered adds a field that numbers the rows that agree in their first width
+// fields.
 func (p *printer) numbered(b *block, width int, keys []sortKey) *block {
 	partition := mapped(b.operands()[:width], p.equalityKey)
 	number := "row_number() OVER (PARTITION BY " + commas(partition) + p.orderBy(b, keys) + ")"
@@ -100,8 +105,9 @@ func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
 	}
 	b := p.selectFrom(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
 	var keys []sortKey
-	if union && !n.All { // unlike a backend's UNION, this keeps the first of equal rows
-		if p.root == n && len(n.OrderBy) == 0 { // and their order
+	// MySQL keeps the first of equal rows, which a backend's UNION need not do.
+	if union && !n.All {
+		if p.root == n && len(n.OrderBy) == 0 { // it also returns them in the order that it met them
 			keys = append(keys, sortKey{field: width})
 			b.fields = append(b.fields, field{x: ofType("row_number() OVER ()", value.IntType)})
 		}

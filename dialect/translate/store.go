@@ -9,16 +9,17 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// rowwiseUnlessStrict leaves a write to the client outside strict mode, where MySQL
-// mends a bad value and a backend would refuse it.
+// rowwiseUnlessStrict fails a write with ErrRowwise outside strict mode, where
+// MySQL adjusts a bad value that the backend would refuse.
 func (p *printer) rowwiseUnlessStrict() {
 	if !p.mode.Strict() && p.out.storing {
 		p.fail(ErrRowwise)
 	}
 }
 
-// fit converts x as storing it in a column does. If perhaps is set, there may
-// be no row to store it in, and then a bad constant is no error.
+// fit converts x as storing it in c does. Speculative says that the statement
+// may write no row at all. A bad constant is then not yet an error, so the
+// write is left to be done row by row.
 func (p *printer) fit(x operand, c *dialect.Column, row int, speculative bool) operand {
 	if x.constant != nil {
 		return p.convertConstant(x, c.Type, storing(p.speller, c, row, speculative))
@@ -38,7 +39,7 @@ func (p *printer) fit(x operand, c *dialect.Column, row int, speculative bool) o
 	return operand{Operand: dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation}, notNull: c.NotNull, volatile: x.volatile}
 }
 
-// storing returns the conversion of a value that is stored in a column.
+// storing returns the conversion that fit applies to a constant.
 func storing(speller dialect.Speller, c *dialect.Column, row int, speculative bool) conversion {
 	return func(context *value.Context, v value.Value) (value.Value, error) {
 		if v.IsNull() {

@@ -6,7 +6,8 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// scalars prints a subquery that must not have several rows, once for each column.
+// scalars prints a subquery that must have at most one row. It returns a copy
+// of the subquery for each column.
 func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
 	b := p.query(ns, q)
 	if b.isOpaque() {
@@ -68,8 +69,9 @@ func (p *printer) inSubquery(left []operand, b *block) string {
 	return "((" + commas(l) + ") IN (" + b.print(func(i int, _ operand) string { return r[i] }) + "))"
 }
 
-// compareAll prints "x op ALL (b)" by comparing x with b's extremes, so that x,
-// which may hold an aggregate, stays outside the subqueries.
+// compareAll prints "x op ALL (b)" by comparing x with the least or greatest
+// value of b. That keeps x outside the subqueries, where an aggregate in it
+// would change its meaning.
 func (p *printer) compareAll(op string, x operand, b *block) string {
 	b = p.wrap(b)
 	v := b.fields[0].x

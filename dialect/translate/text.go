@@ -25,7 +25,7 @@ func clause(keyword, separator string, list []string) string {
 	return " " + keyword + " " + strings.Join(list, separator)
 }
 
-// textIf returns text if it is wanted.
+// textIf returns text if wanted is set, and otherwise nothing.
 func textIf(text string, wanted bool) string {
 	if wanted {
 		return text

@@ -9,13 +9,16 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// ErrRowwise says that no single statement has the meaning of a write, at all
-// or for the values given. Nothing has happened.
+// ErrRowwise says that no single native statement has the meaning of a write,
+// either at all or for the given parameters. Nothing has been sent, and the
+// caller should carry the write out row by row.
 var ErrRowwise = errors.New("the write must be carried out row by row")
 
-// Statement prints a query, a plain write, a tree.Native or a tree.Foreign. Any
-// other write is [ErrRowwise], except under [dialect.Syntax.Verbatim]. What the backend
-// cannot spell is error 1235, unless [Localize] has replaced it.
+// Statement prints a query, an INSERT, UPDATE or DELETE, a tree.Native or a
+// tree.Foreign. Unless the backend reads MySQL, a write that it cannot do in
+// one statement, such as REPLACE or an UPDATE with a LIMIT, is [ErrRowwise]. A
+// function that the backend cannot compute is error 1235, so call [Localize]
+// first.
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
 	if env.Syntax.Speller == nil {
 		v := newVerbatim(env, false)
@@ -25,8 +28,8 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 	return p.finish(p.statement(stmt))
 }
 
-// View prints the query of a view, whose columns get the given names
-// or else their own.
+// View prints the query of a view. Its columns get the given names or, if there
+// are none, those in the query.
 func View(ctx context.Context, env dialect.Env, query tree.Query, names []string) (*Translation, error) {
 	if env.Syntax.Speller == nil {
 		v := newVerbatim(env, true)
@@ -36,7 +39,7 @@ func View(ctx context.Context, env dialect.Env, query tree.Query, names []string
 	return p.finish(p.view(query, names))
 }
 
-// Check prints a condition on the columns of a table, for its definition.
+// Check prints the condition of a table's CHECK constraint.
 func Check(env dialect.Env, table *dialect.Table, cond tree.Expr) (string, error) {
 	p := newPrinter(context.Background(), env, dialect.Setting{Persistent: true, InTable: true})
 	sql := p.condition(p.definition(table, "CHECK"), cond)

@@ -8,7 +8,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Translation is a statement in the backend's SQL. It is immutable.
+// A Translation is a statement in native SQL, with what it takes to bind its
+// parameters. It is immutable.
 type Translation struct {
 	SQL     string
 	Columns []value.Column // nil if only the backend knows them
@@ -23,8 +24,9 @@ type Translation struct {
 	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
 }
 
-// Request binds the values of the statement's tree.Params. It fails with
-// [ErrRowwise] if the statement is not faithful for these values.
+// Request returns the request that runs the statement with the given values of
+// its tree.Params. It fails with [ErrRowwise] if the SQL would not have MySQL's
+// effect for these values.
 func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect.Request, error) {
 	if t.keys.areMixed(params) {
 		return dialect.Request{}, ErrRowwise
@@ -51,11 +53,12 @@ func (t *Translation) arguments(c *value.Context, params []value.Value) ([]value
 // insertKeys are the values that an insert gives its AUTO_INCREMENT column.
 type insertKeys struct {
 	explicit bool      // a query supplies them
-	rows     []binding // each gives NULL for a key that is to be generated
+	rows     []binding // one for each row; NULL asks for a generated key
 }
 
 // HasKey reports whether the statement inserts into a table that has an
-// AUTO_INCREMENT column. Under [dialect.Syntax.Verbatim] that is not known.
+// AUTO_INCREMENT column. It is always false on a backend that reads MySQL, for
+// which no table is described.
 func (t *Translation) HasKey() bool { return t.keys != nil }
 
 // GeneratesKey reports whether an insert leaves its AUTO_INCREMENT values to
@@ -65,6 +68,9 @@ func (t *Translation) GeneratesKey(params []value.Value) bool {
 	return k != nil && !k.explicit && (len(k.rows) == 0 || k.rows[0].isNull(params))
 }
 
+// areMixed reports whether some rows supply their key while others ask for a
+// generated one. In MySQL each generated key then follows the keys before it,
+// which one native statement cannot do.
 func (k *insertKeys) areMixed(params []value.Value) bool {
 	if k == nil || len(k.rows) < 2 {
 		return false

@@ -10,7 +10,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// target prints the one table of a plain UPDATE or DELETE.
+// target prints the table of an UPDATE or DELETE. Plain says that the statement
+// has none of the clauses that only MySQL has. Without that, or with several
+// tables, the write is ErrRowwise.
 func (p *printer) target(ns *namespace, from tree.Source, plain bool) (*source, string) {
 	n, ok := from.(*tree.Table)
 	if !ok || !plain {
@@ -40,8 +42,8 @@ type assignment struct {
 	old     operand
 	value   operand
 	changes string // the condition under which the two differ
-	safe    bool   // evaluating that cannot fail
-	steps   bool   // it adds a constant
+	safe    bool   // evaluating changes cannot fail
+	steps   bool   // it adds a constant to the column, as in n = n + 1
 }
 
 // update prints an UPDATE that touches only the rows that it changes, as those are what MySQL counts.
@@ -63,13 +65,15 @@ func (p *printer) update(n *tree.Update) string {
 	guarded := slices.ContainsFunc(assignments, func(a assignment) bool { return !a.safe })
 	if lock := p.lockUnchanged(src, assignments); lock != "" && p.isRepeatable(where) {
 		changes = "CASE WHEN " + changes + " THEN TRUE ELSE " + lock + " END"
-		guarded = guarded || n.Where != nil && hasQuery(n.Where) // which the backend may apply last, as a join
+		guarded = guarded || n.Where != nil && hasQuery(n.Where) // the backend may apply a subquery last, as a join
 	}
 	if n.Where != nil && guarded {
 		if !p.isRepeatable(where) {
 			p.fail(ErrRowwise)
 		}
-		changes = "CASE WHEN " + where.Cond + " THEN " + changes + " END" // so that other rows raise no errors, and get no locks
+		// CASE fixes the order, so that rows outside WHERE raise no errors and
+		// get no locks.
+		changes = "CASE WHEN " + where.Cond + " THEN " + changes + " END"
 	}
 	set := mapped(assignments, func(a assignment) string { return p.setItem(a.old.column, a.value) })
 	for _, c := range src.columns {
@@ -80,10 +84,12 @@ func (p *printer) update(n *tree.Update) string {
 	return with + "UPDATE " + target + " SET " + commas(set) + " WHERE " + strings.Join(append(conds, changes), " AND ")
 }
 
-// lockUnchanged returns a condition that locks the row at hand, as MySQL locks
-// every row that an UPDATE matches. It holds only if another transaction has
-// changed the row meanwhile, and then the backend tests the row again. It is
-// empty if there are no row locks, or if every row that matters changes.
+// lockUnchanged returns a condition that locks the current row. MySQL locks
+// every row that an UPDATE matches, while our UPDATE skips the rows that it
+// would not change. The condition is true only if another transaction has
+// changed the row meanwhile, and the backend then tests the new row again. It
+// is empty if the backend has no row locks, or if a step changes the rows
+// anyway.
 func (p *printer) lockUnchanged(src *source, assignments []assignment) string {
 	table := src.table
 	if !p.syntax.RowLocks || table.RowID == nil || table.Temporary || slices.ContainsFunc(assignments, func(a assignment) bool { return a.steps }) {
@@ -148,7 +154,8 @@ func (p *printer) assignments(ns *namespace, src *source, set []tree.Assignment)
 	return list
 }
 
-// exactKey returns a key that is equal only for the very same value.
+// exactKey returns an expression that is equal only for identical values, so
+// that a change of case counts as a change.
 func (p *printer) exactKey(x operand) string {
 	if x.Type.Kind() != value.KindString {
 		return x.SQL

@@ -11,8 +11,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A verbatim prints a tree as the MySQL that it is, with no names resolved and
-// no types inferred. What it prints means the same in every sql_mode.
+// A verbatim is the printer for a backend that reads MySQL. It prints the tree
+// as it is, resolving no names and inferring no types. What it prints means the
+// same in every sql_mode.
 type verbatim struct{ output }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
@@ -142,7 +143,8 @@ func mysqlString(text, introducer string) string {
 
 func hexLiteral(s string) string { return "X'" + hex.EncodeToString([]byte(s)) + "'" }
 
-// param prints a parameter so that the server gives it its type, not the driver's nearest.
+// param prints a parameter with a cast to its MySQL type, where the driver
+// would otherwise send it as another type.
 func (v *verbatim) param(n *tree.Param) string {
 	b, t := binding{param: n.Index}, n.Type
 	switch kind := t.Kind(); {
@@ -274,7 +276,8 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 	return sql
 }
 
-// native prints text as it was written. Where the server takes no expression, a parameter is bare.
+// native prints native SQL as it was written. A parameter of LIMIT or OFFSET
+// gets no cast, because the server takes no expression there.
 func (v *verbatim) native(n *tree.Native) string {
 	counts := func(i int) bool { return i >= 0 && (n.Parts[i].Token.Is("LIMIT") || n.Parts[i].Token.Is("OFFSET")) }
 	return printNative(n, func(i int) string {

@@ -149,7 +149,8 @@ func (v *verbatim) source(from tree.Source) string {
 	}
 }
 
-// inline names and types the columns by a first SELECT that has no rows.
+// inline prints rows that the client has computed, as a UNION. Its first SELECT
+// has no rows, and gives the columns their names and types.
 func (v *verbatim) inline(n *tree.Inline) string {
 	header := mapped(n.Columns, func(c value.Column) string {
 		null, t := "NULL", c.Type

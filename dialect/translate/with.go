@@ -29,7 +29,7 @@ func (ns *namespace) cte(name tree.Name) *cte {
 	return nil
 }
 
-// with prints a WITH clause, followed by a space, and adds its queries to s.
+// with prints a WITH clause, followed by a space, and adds its queries to ns.
 func (p *printer) with(ns *namespace, list []tree.CTE) string {
 	if len(list) == 0 {
 		return ""
@@ -89,7 +89,9 @@ func (p *printer) recursive(ns *namespace, c *cte, names []string, union *tree.S
 	}
 	typed := func(i int, x operand) string {
 		t := c.fields[i].x.Type
-		if x = p.convert(x, t); t.Base == value.TypeDecimal && t.Length > 0 && x.Type.Base == t.Base { // each round starts from what the last has stored
+		// MySQL stores each iteration's rows, so the next one sees rounded
+		// values.
+		if x = p.convert(x, t); t.Base == value.TypeDecimal && t.Length > 0 && x.Type.Base == t.Base {
 			x = p.rounded(x, t)
 		}
 		return p.speller.Typed(p.speller.StripCollation(x.Operand), t) + " AS " + fieldName(i)

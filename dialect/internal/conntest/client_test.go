@@ -119,13 +119,13 @@ func (c client) must(statements ...string) (last string) {
 	return last
 }
 
-// native runs the backend's own SQL as a request.
+// native runs native SQL as a request.
 func (c client) native(sql string) (string, error) {
 	rows, err := wire.Runner(c.Run).Query(c.t.Context(), sql)
 	return format(rows), err
 }
 
-// pass runs the backend's own SQL as the application would.
+// pass runs native SQL as the application would.
 func (c client) pass(sql string) error {
 	_, err := c.Driver().(driver.ExecerContext).ExecContext(c.t.Context(), sql, nil)
 	c.NotePassThrough(sql)

@@ -1,14 +1,15 @@
 // Package conntest holds the tests that every backend's connection must pass.
 //
-// Each script in testdata runs on all three backends, so a MySQL server vouches
-// for what it expects. A line is a statement, and after " => " its outcome: rows
-// as "a|b; c|d", or "error" with a number and perhaps words of the message. A
-// statement with no outcome must succeed. A line may begin with the backends
-// that it is for, as in "[sqlite postgres]". Other commands are:
+// Each script in testdata runs on all three backends, so its expected answers
+// are checked against a MySQL server too. A line is a statement, and after " =>
+// " its outcome: rows as "a|b; c|d", or "error" with a number and perhaps words
+// of the message. A statement with no outcome must succeed. A line may begin
+// with the backends that it is for, as in "[sqlite postgres]". Other commands
+// are:
 //
 //	reconnect         go on with a new connection
 //	describe TABLE    the table's columns and keys
-//	native SQL        the backend's own SQL, as the application would pass it
+//	native SQL        native SQL, as a pass-through statement
 //	other SQL         the same, from another client
 //	set NAME VALUE    a system variable
 //	use SCHEMA

@@ -10,19 +10,21 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// An Alterer changes a table, whose description is fresh. Positions count from 0.
+// An Alterer changes a table. Its methods get an up-to-date description of the
+// table, and count positions from 0.
 type Alterer interface {
 	// AddColumn gives old rows the value fill, if that is not empty.
 	AddColumn(ctx context.Context, t *dialect.Table, c Column, position int, fill string) error
-	// ModifyColumn changes all but the name of a column, and gives old rows the
-	// value of an expression.
+	// ModifyColumn changes everything about a column but its name. The
+	// expression converted gives the column's new value in each existing row.
 	ModifyColumn(ctx context.Context, t *dialect.Table, c Column, position int, converted string) error
 	RenameColumn(ctx context.Context, t *dialect.Table, c dialect.Column, to string) error
 	// DropColumn also drops the indexes and checks that use the column.
 	DropColumn(ctx context.Context, t *dialect.Table, c dialect.Column) error
 	// SetDefault drops the default if sql is empty.
 	SetDefault(ctx context.Context, t *dialect.Table, c dialect.Column, sql string) error
-	// SetCounter sets the next value of a column, unless its rows have passed it.
+	// SetCounter sets the next value of an AUTO_INCREMENT column, but never
+	// below its greatest value plus one.
 	SetCounter(ctx context.Context, t *dialect.Table, c dialect.Column, next uint64) error
 	AddKey(ctx context.Context, t *dialect.Table, key Key) error
 	// DropKey drops the primary key or one that Keys listed.
@@ -46,7 +48,9 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {
 		return phases[a.Action] - phases[b.Action]
 	})
-	keyed := checkAutoColumn(t) == nil // the backend's own tables need not be
+	// A table made by native DDL may break this rule already, which is no
+	// reason to fail.
+	keyed := checkAutoColumn(t) == nil
 	return d.Atomically(ctx, t.Temporary, func() error {
 		for _, change := range changes {
 			if change.Action == tree.RenameTo {
@@ -124,8 +128,8 @@ func (d definer) changeColumn(ctx context.Context, t *dialect.Table, c tree.Chan
 	return d.SetDefault(ctx, t, column, sql)
 }
 
-// position returns where a change puts a column that is at i, or new if i is the
-// number of columns.
+// position returns the position to which a change moves the column at i. For a
+// new column, i is the number of columns.
 func position(t *dialect.Table, c tree.Change, i int) (int, error) {
 	switch after := t.Column(c.After); {
 	case c.First:
@@ -210,7 +214,8 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	return err
 }
 
-// dropColumn keeps the rest of an index that is not unique.
+// dropColumn drops the column at i. As in MySQL, an index that is not unique
+// keeps its other columns.
 func (d definer) dropColumn(ctx context.Context, t *dialect.Table, i int) error {
 	column := t.Columns[i]
 	if len(t.Columns) == 1 {

@@ -8,11 +8,12 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Annotation holds what a backend cannot say about a column or other object. It is
-// stored at the end of a comment in the schema, as "mysql:" and a JSON object.
-// Fields may be added to this format, but not changed.
+// An Annotation records what the backend's schema cannot express about a column
+// or other object. It is stored at the end of the object's comment, as "mysql:"
+// and a JSON object. Existing databases hold this format, so fields may be
+// added to it but not changed.
 type Annotation struct {
-	Name          string `json:"name,omitempty"` // if the backend's is spelled otherwise
+	Name          string `json:"name,omitempty"` // MySQL's spelling, if the backend's differs
 	Type          string `json:"type,omitempty"`
 	AutoIncrement bool   `json:"auto_increment,omitempty"`
 	OnUpdateNow   bool   `json:"on_update_now,omitempty"`
@@ -22,16 +23,18 @@ type Annotation struct {
 	Restore string `json:"restore,omitempty"`
 }
 
-// AnnotationMark begins a note.
+// AnnotationMark begins an annotation.
 const AnnotationMark = "mysql:"
 
-// String returns the stored form of the note, which cannot end a comment.
+// String returns the stored form of the annotation. It never contains "*/", so
+// it can stand inside a comment in SQL.
 func (n Annotation) String() string {
 	text, _ := json.Marshal(n) // it holds only strings, numbers and booleans
 	return AnnotationMark + strings.ReplaceAll(string(text), "*/", `*\/`)
 }
 
-// ReadAnnotation splits a comment into the note at its end, if any, and the rest.
+// ReadAnnotation splits a comment into the annotation at its end, if any, and
+// the rest.
 func ReadAnnotation(comment string) (n Annotation, rest string) {
 	i := strings.LastIndex(comment, AnnotationMark+`{"`)
 	if i < 0 || json.NewDecoder(strings.NewReader(comment[i+len(AnnotationMark):])).Decode(&n) != nil {
@@ -40,8 +43,8 @@ func ReadAnnotation(comment string) (n Annotation, rest string) {
 	return n, strings.TrimSpace(comment[:i])
 }
 
-// Apply corrects what the backend says of a column. It reports whether the
-// column has a MySQL type.
+// Apply corrects the backend's description of a column. It reports whether the
+// annotation gave the column a MySQL type.
 func (n Annotation) Apply(c *dialect.Column) bool {
 	if strings.EqualFold(n.Name, c.Name) {
 		c.Name = n.Name

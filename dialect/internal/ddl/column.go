@@ -15,21 +15,23 @@ import (
 type Speller interface {
 	// Identifier quotes the name of a new column.
 	Identifier(name string) string
-	// ChooseType sets the Native type and Collation of a new column of t.
+	// ChooseType sets the BackendType and Collation of a new column of t.
 	ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) error
 	// Rules returns the checks that make a column hold only its MySQL type.
 	Rules(c dialect.Column) []Rule
 	// Constant prints a value for a column of its type.
 	Constant(v value.Value) string
-	// CurrentTimestamp prints CURRENT_TIMESTAMP with digits of a second.
+	// CurrentTimestamp prints CURRENT_TIMESTAMP with scale digits of a second.
 	CurrentTimestamp(scale int) string
 	// Prefix prints the first characters or bytes of a column.
 	Prefix(c dialect.Column, length int) string
-	// Recode prints a column that holds text or bytes of another type as its own.
+	// Recode converts the column c, which held text or bytes of the type from,
+	// to its new type: bytes to text, or either to a padded BINARY.
 	Recode(c dialect.Column, from value.Type) string
 }
 
-// A Column is a column to be made, with its parts in the backend's SQL.
+// A Column is a column to be created, with the parts of its definition in
+// native SQL.
 type Column struct {
 	dialect.Column
 	DefaultSQL, GeneratedSQL string
@@ -38,7 +40,7 @@ type Column struct {
 	Comment string
 }
 
-// AnnotationOf returns what the backend's schema would lose of a column.
+// AnnotationOf returns what the backend's schema cannot record about a column.
 func AnnotationOf(c dialect.Column) Annotation {
 	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow}
 	if c.Type.Base != value.TypeUnknown {
@@ -73,7 +75,8 @@ func (c Column) Definition() string {
 	return strings.Join(append(parts, c.Rules...), " ")
 }
 
-// column returns a column of t without what may refer to other columns.
+// column returns a new column of t. Its default or generated value may refer to
+// other columns, so compute adds that later.
 func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
 	c := Column{Comment: def.Comment, Column: dialect.Column{
 		Name:          def.Name,
@@ -164,7 +167,8 @@ func implicitDefault(t value.Type) value.Value {
 	return v
 }
 
-// checkAutoColumn requires that at most one column counts, and begins a key.
+// checkAutoColumn requires that at most one column is AUTO_INCREMENT, and that
+// it is the first column of a key.
 func checkAutoColumn(t *dialect.Table) error {
 	count, keyed := 0, true
 	for i, c := range t.Columns {

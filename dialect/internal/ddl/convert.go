@@ -12,7 +12,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// convertText gives every column of text a collation.
+// convertText gives every text column a collation, for ALTER TABLE … CONVERT
+// TO.
 func (d definer) convertText(ctx context.Context, t *dialect.Table, collation value.Collation) (err error) {
 	for i, c := range t.Columns {
 		if c.Type.Kind() != value.KindString || c.Type.Base == value.TypeJSON || c.Type.Collation == collation {
@@ -30,7 +31,8 @@ func (d definer) convertText(ctx context.Context, t *dialect.Table, collation va
 	return nil
 }
 
-// conversion prints an old column's value as one of the new.
+// conversion prints the expression that converts a column's values from its old
+// definition to its new one, c.
 func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, error) {
 	if old.Type == c.Type && !old.Special {
 		return c.SQL, nil
@@ -45,8 +47,9 @@ func (d definer) conversion(t *dialect.Table, old, c dialect.Column) (string, er
 	return sql, err
 }
 
-// cast serves where the printer has no exact way to convert. Like strict mode,
-// the backend's cast or the column's rules fail on a value that is malformed.
+// cast is the fallback for a conversion that the translator cannot print
+// exactly. A malformed value fails the backend's cast or the column's rules,
+// much as it would in strict mode.
 func (d definer) cast(from value.Type, c dialect.Column) (string, bool) {
 	to, listed := c.Type, from.Base == value.TypeEnum || from.Base == value.TypeSet
 	switch text := "CAST(" + c.SQL + " AS text)"; {

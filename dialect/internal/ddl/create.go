@@ -17,7 +17,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// create makes a table or view by calling f once its place is free.
+// create calls f to create a table or view, in a subtransaction. It first
+// checks that the name is free or, if replace is set, drops what has the name.
 func (d definer) create(ctx context.Context, place *dialect.Table, replace bool, f func() error) error {
 	old, err := d.checkVacant(ctx, place, replace)
 	if err != nil {
@@ -105,7 +106,8 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 	return d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() }))
 }
 
-// withQuery returns the columns that are only declared, then the query's.
+// withQuery returns the columns of CREATE TABLE … SELECT in MySQL's order:
+// first those that are declared but not selected, then those of the query.
 func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []value.Value) ([]tree.ColumnDef, error) {
 	if stmt.Query == nil {
 		return stmt.Columns, nil
@@ -163,7 +165,8 @@ func WithParameters(stmt *tree.CreateTable) string {
 	return c.Replace(next, next, "("+list+")").Text
 }
 
-// copiedColumn returns the column that a query of one table passes on as it is.
+// copiedColumn returns the table column that a column of a query's result
+// copies unchanged, or nil. The new column inherits its default.
 func copiedColumn(query tree.Query, tables []*dialect.Table, result value.Column) *dialect.Column {
 	block, ok := query.(*tree.Select)
 	if !ok || len(tables) != 1 || block.Rollup {
@@ -193,7 +196,8 @@ func Bind(env dialect.Env, query *translate.Translation, args []value.Value) (di
 	return query.Request(c, args)
 }
 
-// resultColumns asks the backend for what the translation does not know.
+// resultColumns returns the columns of a query. If the translator does not know
+// all their types, it asks the backend by running the query with LIMIT 0.
 func (d definer) resultColumns(ctx context.Context, query *translate.Translation, args []value.Value) ([]value.Column, error) {
 	if query.Columns != nil && !slices.ContainsFunc(query.Columns, func(c value.Column) bool { return c.Type == value.Type{} }) {
 		return query.Columns, nil
@@ -208,7 +212,8 @@ func (d definer) resultColumns(ctx context.Context, query *translate.Translation
 	return rows.Columns, err
 }
 
-// storable returns a type that a column can have and that holds a result's.
+// storable returns a type that a column can be declared with, and that holds
+// every value of a result of type t.
 func storable(t value.Type) value.Type {
 	const longestVarying, unconstrainedScale = 16383, 30
 	unlimited := t.Length == value.AnyLength || t.Length > longestVarying

@@ -1,8 +1,9 @@
-// Package ddl carries out MySQL's DDL on a backend that has its own.
+// Package ddl carries out MySQL's DDL on a backend whose DDL is different.
 //
-// [Define] holds MySQL's side: what a statement means, which errors it has and
-// how columns and keys are printed. A [Backend] takes the single steps. What the
-// backend's schema has no place for is kept in a [Note].
+// [Define] knows MySQL's side: what a statement means, which errors it has and
+// how columns and keys are printed. It breaks the statement into steps, which a
+// [Backend] carries out. What the backend's schema has no place for, such as a
+// column's MySQL type, is stored in a comment as an [Annotation].
 package ddl
 
 import (
@@ -17,19 +18,21 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Backend takes the steps that DDL consists of. Their arguments are valid.
+// A Backend carries out the steps that DDL consists of. [Define] has checked
+// their arguments for MySQL's errors already.
 type Backend interface {
 	Speller
 	Finder
 	Alterer
 
-	// Warn and Note report a condition of the statement.
+	// Warn and Note add a warning or a note to the statement's conditions.
 	Warn(e *sqlerr.Error)
 	Note(e *sqlerr.Error)
-	// Atomically undoes what f did if it fails. Temporary says that f touches
-	// only temporary tables.
+	// Atomically runs f as a subtransaction, which is undone if f fails.
+	// Temporary says that f touches only temporary tables.
 	Atomically(ctx context.Context, temporary bool, f func() error) error
-	// Changed drops the descriptions of the tables of some names, or of all.
+	// Changed drops the cached descriptions of the named tables or, with no
+	// names, of all tables.
 	Changed(names ...string)
 
 	// CreateTable makes t, whose Columns describe the given ones.
@@ -44,7 +47,9 @@ type Backend interface {
 	Rename(ctx context.Context, from, to *dialect.Table) error
 	// Truncate empties a table and restarts its counter.
 	Truncate(ctx context.Context, t *dialect.Table, referenced bool) error
-	// Restore revives the views and foreign keys that wait for a table's name.
+	// Restore is called when a table of this name exists again. It recreates
+	// the views and foreign keys that were suspended when the table was dropped
+	// or changed.
 	Restore(ctx context.Context, name string) error
 	CreateSchema(ctx context.Context, name string) error
 	// DropSchema fails with error 1049 if there is none.
@@ -53,13 +58,16 @@ type Backend interface {
 
 // A Finder reads the backend's schema.
 type Finder interface {
-	// Table is that of [dialect.Tables].
+	// Table is [dialect.Tables.Table].
 	Table(ctx context.Context, name tree.Name) (*dialect.Table, error)
-	// Inspect is that of [dialect.Conn].
+	// Inspect is [dialect.Runner.Inspect].
 	Inspect(ctx context.Context, r *dialect.Request) error
-	// Place returns the table that a name would make, with no columns yet.
+	// Place says where a table of this name would be created. It returns a
+	// table that has its schema and quoted name but no columns, and need not
+	// exist.
 	Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error)
-	// Find returns the table or view in a place, with no columns, or nil.
+	// Find returns the table or view that exists at a place, without its
+	// columns, or nil.
 	Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error)
 	// Children lists the tables whose foreign keys refer to t.
 	Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error)
@@ -75,7 +83,7 @@ type definer struct {
 	env dialect.Env
 }
 
-// Define runs a DDL statement, as [dialect.Conn] does.
+// Define implements [dialect.Schema.Define] on top of a Backend.
 func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args []value.Value) error {
 	d := definer{b, env}
 	switch stmt := stmt.(type) {
@@ -204,7 +212,8 @@ func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
 	})
 }
 
-// otherChild names a table that refers to t and is not among some, if any does.
+// otherChild returns the name of a table outside among whose foreign key refers
+// to t, or "" if there is none.
 func (d definer) otherChild(ctx context.Context, t *dialect.Table, among []*dialect.Table) (string, error) {
 	if t.Temporary || t.View {
 		return "", nil
@@ -269,8 +278,9 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 	return d.restore(ctx, place)
 }
 
-// checkVacant fails if a place is taken, unless by something of its kind that may be
-// replaced, which it returns.
+// checkVacant fails if a table or view exists at a place. If replace is set and
+// the existing one is of the same kind, it returns that one instead, to be
+// dropped.
 func (d definer) checkVacant(ctx context.Context, place *dialect.Table, replace bool) (*dialect.Table, error) {
 	old, err := d.Find(ctx, place)
 	switch {

@@ -11,7 +11,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// OtherKeys is that of [dialect.TableDetailer].
+// OtherKeys implements [dialect.TableDetailer.OtherKeys].
 func OtherKeys(ctx context.Context, f Finder, t *dialect.Table, flavour scan.Flavour) ([]tree.Key, error) {
 	keys, err := f.Keys(ctx, t)
 	var others []tree.Key

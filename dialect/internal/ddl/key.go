@@ -14,15 +14,15 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Key is an index or constraint in the backend's SQL.
+// A Key is an index or constraint in native SQL.
 type Key struct {
 	Kind tree.KeyKind
 	Name string // MySQL's
 	// Body is the parenthesised columns of an index or primary key, and
 	// otherwise the constraint without its name.
 	Body string
-	// Stored is the backend's name of a key that exists. Constraint says that it
-	// is a constraint's, not an index's.
+	// Stored is the backend's name of a key that exists. Constraint says that
+	// the backend knows the key as a constraint, and not as an index.
 	Stored     string
 	Constraint bool
 	// Orphan marks a new foreign key whose parent table does not exist.
@@ -40,8 +40,8 @@ func (k Key) CreateIndex(name, table string) string {
 	return "CREATE INDEX " + name + " ON " + table + " " + k.Body
 }
 
-// StoredName returns a name for a key's index, as [KeyName] reads it, that fits
-// in limit bytes and is not taken.
+// StoredName returns the backend's name for the index of a key: "table.key",
+// shortened to limit bytes, and numbered if it is taken. [KeyName] reverses it.
 func StoredName(table, key string, limit int, taken func(string) bool) string {
 	const shortestPrefix = 4
 	table = strings.ReplaceAll(table, ".", "_")
@@ -76,7 +76,8 @@ type keyBuilder struct {
 	keys  []Key // those that exist, then the new ones
 }
 
-// keys prints new keys of t, foreign keys last. It changes t.
+// keys prints new keys of t, and adds the indexes among them to t.Keys. Foreign
+// keys come last, so that they can use the other keys' indexes.
 func (d definer) keys(ctx context.Context, t *dialect.Table, declared []tree.Key, existing []Key) ([]Key, error) {
 	r := keyBuilder{d, t, slices.Clone(existing)}
 	last := func(k tree.Key) int { return slices.Index([]bool{k.Kind != tree.ForeignKey, true}, true) }
@@ -123,8 +124,9 @@ func (r *keyBuilder) numbered(prefix string, n int) string {
 
 func (r *keyBuilder) hasIndex(name string) bool { return findKey(r.keys, tree.Index, name) >= 0 }
 
-// findKey returns the position of a key, or -1. Indexes share their names, and
-// DROP CONSTRAINT, which comes as a check, may mean any kind.
+// findKey returns the position of the key with a kind and name, or -1. An index
+// matches whether or not it is unique. DROP CONSTRAINT arrives with the kind
+// tree.Check, which therefore matches any constraint.
 func findKey(keys []Key, kind tree.KeyKind, name string) int {
 	return slices.IndexFunc(keys, func(k Key) bool {
 		same := kind == k.Kind || kind == tree.Check && k.Kind != tree.Index || k.IsIndex() && Key{Kind: kind}.IsIndex()
@@ -179,7 +181,8 @@ func (r *keyBuilder) part(kind tree.KeyKind, part tree.KeyPart, c dialect.Column
 	return sql, nil
 }
 
-// addForeign also indexes the referring columns, as MySQL does.
+// addForeign adds a foreign key and, as MySQL does, an index on its columns if
+// they have none.
 func (r *keyBuilder) addForeign(ctx context.Context, key tree.Key, columns []int) error {
 	parent, orphan, err := r.parent(ctx, key)
 	if err != nil {
@@ -219,7 +222,9 @@ func action(written string) string {
 	return "RESTRICT"
 }
 
-// parent returns the table that a foreign key refers to, or its place.
+// parent returns the table that a foreign key refers to. While
+// foreign_key_checks is off that table may be missing, and the result is then
+// only its place.
 func (r *keyBuilder) parent(ctx context.Context, key tree.Key) (parent *dialect.Table, orphan bool, err error) {
 	name := tree.Name{Schema: cmp.Or(key.Parent.Schema, r.table.Name.Schema), Name: key.Parent.Name}
 	malformed := sqlerr.CannotCreateTable.New(r.table.Name.Name)
@@ -259,8 +264,9 @@ func (r *keyBuilder) targets(parent *dialect.Table, names []string) ([]string, e
 // Primary is MySQL's name of a primary key.
 const Primary = "PRIMARY"
 
-// KeyName returns MySQL's name of an index. Index names are a table's own in
-// MySQL and a schema's elsewhere, so ours are stored as "table.key".
+// KeyName returns MySQL's name of an index. An index's name must be unique only
+// within its table in MySQL, but within its schema elsewhere, so we store ours
+// as "table.key".
 func KeyName(index string) string {
 	if _, key, ok := strings.Cut(index, "."); ok {
 		return key

@@ -24,8 +24,9 @@ func List[T any](items []T, spell func(T) string) string {
 // stands for a bad value outside strict mode.
 func Members(t value.Type) []string { return append([]string{""}, t.Members()...) }
 
-// ByteLimit returns the most bytes that a string type holds, if that is less than
-// any backend does and is not a count of characters.
+// ByteLimit returns the most bytes that a string type holds. It reports false
+// if there is nothing to check, because the type's limit counts characters or
+// is beyond what any backend stores.
 func ByteLimit(t value.Type) (limit int, ok bool) {
 	switch t.Base {
 	case value.TypeBinary, value.TypeVarBinary:

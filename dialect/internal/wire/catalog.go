@@ -13,13 +13,13 @@ import (
 // A Description is a table as a [Catalog] remembers it.
 type Description struct {
 	*dialect.Table
-	// VersionQuery is a query whose answer changes when the table does, and Stamp is
-	// what it gave when the table was read.
+	// VersionQuery is a query whose answer changes when the table's definition
+	// does. Version is its answer at the time that the table was described.
 	VersionQuery, Version string
 
 	key     catalogKey
-	checked uint64 // the last statement in which it was known to hold
-	invalid bool   // it must be read again
+	checked uint64 // the last epoch in which it was known to be current
+	invalid bool   // the table must be described again, whatever its version says
 }
 
 // A catalogKey is a name, with the schema in use if the name has none.
@@ -32,15 +32,18 @@ type catalogKey struct {
 type Describer interface {
 	// Describe reads a table, or fails with error 1146.
 	Describe(ctx context.Context, name tree.Name) (*Description, error)
-	// IsCurrent cheaply confirms a description. When unsure, it reports false.
+	// IsCurrent cheaply checks that a table is still as described. When unsure,
+	// it reports false.
 	IsCurrent(ctx context.Context, d *Description) (bool, error)
 }
 
 // maxDescriptions bounds a catalog whose application makes up table names.
 const maxDescriptions = 4096
 
-// A Catalog caches one connection's descriptions of tables, and confirms each
-// once in every top-level statement that relies on it.
+// A Catalog caches one connection's descriptions of tables. Another client may
+// change a table at any time, so a description is checked before its first use
+// in each epoch. An epoch starts with every top-level statement, and after
+// every statement that may have been DDL.
 type Catalog struct {
 	// CurrentSchema identifies the schema in use, on which unqualified names depend.
 	CurrentSchema string
@@ -62,7 +65,7 @@ func NewCatalog(source Describer) *Catalog {
 	}
 }
 
-// Expire marks the start of a top-level statement.
+// Expire starts a new epoch, for a new top-level statement.
 func (c *Catalog) Expire() {
 	c.epoch++
 	if len(c.byName) > maxDescriptions {
@@ -71,8 +74,7 @@ func (c *Catalog) Expire() {
 	}
 }
 
-// Epoch returns a number that changes whenever descriptions need
-// confirming again.
+// Epoch returns the number of the current epoch.
 func (c *Catalog) Epoch() uint64 { return c.epoch }
 
 // Table implements [dialect.Tables].
@@ -138,8 +140,9 @@ func (c *Catalog) inCurrentSchema(d *Description) bool {
 	return d.key.name.Schema != "" || d.key.currentSchema == c.CurrentSchema
 }
 
-// Lookup returns the description of a table and whether it is confirmed, or
-// nil if it is in doubt, which only [Catalog.Verify] can settle.
+// Lookup returns the description of a table, and whether it has been checked in
+// this epoch. It sends nothing. It returns nil if checking the version would
+// not be enough, and the caller must then use [Catalog.Verify].
 func (c *Catalog) Lookup(t *dialect.Table) (d *Description, confirmed bool) {
 	if d = c.byTable[t]; d == nil || d.invalid || !c.inCurrentSchema(d) {
 		return nil, false
@@ -147,10 +150,11 @@ func (c *Catalog) Lookup(t *dialect.Table) (d *Description, confirmed bool) {
 	return d, d.checked == c.epoch
 }
 
-// Confirm records that a description holds for the rest of the statement.
+// Confirm records that a description is current for the rest of the epoch.
 func (c *Catalog) Confirm(d *Description) { d.checked = c.epoch }
 
-// Invalidate makes the catalog read the tables of a name again, in any schema.
+// Invalidate makes the catalog describe the tables of a name again, in any
+// schema.
 func (c *Catalog) Invalidate(name string) {
 	for _, d := range c.byName {
 		if strings.EqualFold(d.Name.Name, name) {
@@ -159,8 +163,9 @@ func (c *Catalog) Invalidate(name string) {
 	}
 }
 
-// Changed records a statement that may have changed the tables of some names
-// or, if none is given, any table. Others are only confirmed again.
+// Changed records a statement that may have changed the named tables or, if
+// none is named, any table. Those are described again, and the others only have
+// their versions checked again. State is that of the statement's transaction.
 func (c *Catalog) Changed(state dialect.TxState, names ...string) {
 	c.epoch++
 	c.uncommitted = c.uncommitted || state != dialect.Idle
@@ -174,8 +179,9 @@ func (c *Catalog) Changed(state dialect.TxState, names ...string) {
 	}
 }
 
-// NoteControl records a transaction statement, and reports whether it may have
-// undone a change.
+// NoteControl records a transaction statement. It reports whether the statement
+// may have undone a change of a table, in which case every description is
+// dropped.
 func (c *Catalog) NoteControl(s Summary) bool {
 	if !c.uncommitted || !s.Ends() && s.Control != dialect.RollbackTo {
 		return false
@@ -185,5 +191,5 @@ func (c *Catalog) NoteControl(s Summary) bool {
 	return true
 }
 
-// Uncommitted reports whether a rollback could undo a change.
+// Uncommitted reports whether a rollback could undo a change of a table.
 func (c *Catalog) Uncommitted() bool { return c.uncommitted }

@@ -14,18 +14,19 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Codec converts between a driver's values and ours.
+// A Codec converts between a driver's values and MySQL's.
 type Codec struct {
-	// Encode returns an argument.
+	// Encode returns the driver's argument for a value.
 	Encode func(value.Value) driver.Value
-	// Decode returns a result as a value of a type, which may be unknown.
+	// Decode converts a value of a result to a MySQL type, which may be
+	// unknown.
 	Decode func(driver.Value, value.Type) value.Value
 	// Type returns the type that the driver reports for a column.
 	Type func(rows driver.Rows, column int) value.Type
 }
 
-// A Driver runs requests on a connection of a database/sql driver. Its errors
-// are the driver's own, or those of a sink as [Common] knows them.
+// A Driver runs requests on a connection of a database/sql driver. It returns
+// the driver's errors unmapped, and wraps a sink's for [CommonError] to unwrap.
 type Driver struct {
 	conn     driver.Conn
 	codec    Codec
@@ -79,8 +80,10 @@ func (d *Driver) Close() error {
 	return d.conn.Close()
 }
 
-// Prepared runs a request as a prepared statement, kept for later requests
-// with the same text and scope. It may be called while another is running.
+// Prepared runs a request as a prepared statement, and keeps that for later
+// requests with the same SQL and environment. The environment identifies
+// whatever else the server fixes when it prepares, such as the schema in use.
+// Prepared may be called while another statement is running.
 func (d *Driver) Prepared(ctx context.Context, environment string, r *dialect.Request) error {
 	key := statementKey{environment, r.SQL}
 	s, ok := d.prepared.Get(key)
@@ -187,7 +190,8 @@ func (d *Driver) bind(b *buffers, args []value.Value) []driver.NamedValue {
 	return b.args
 }
 
-// resultOf takes a figure that the driver does not report for zero.
+// resultOf reads a driver's result. A figure that the driver does not report is
+// 0.
 func resultOf(result driver.Result) (r dialect.Result) {
 	if result == nil {
 		return r

@@ -13,7 +13,8 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// A sinkError carries a sink's error past the mapping of the driver's.
+// A sinkError marks the error of a sink, so that it is returned as it is and
+// not mapped as if it were the driver's.
 type sinkError struct{ error }
 
 // CommonError maps the errors that need no knowledge of the backend: a sink's, our
@@ -56,7 +57,8 @@ func Lost(cause error) error {
 // Unknown returns the error for a failure that MySQL has no number for.
 func Unknown(cause error) error { return sqlerr.Caused(sqlerr.Unknown.New(cause), cause) }
 
-// EncodeError returns the text that [Raised] reads.
+// EncodeError returns the text with which SQL raises e on the backend, for
+// [DecodeError] to read from the backend's message.
 func EncodeError(e *sqlerr.Error) string {
 	return "sproc:" + strconv.Itoa(int(e.Number)) + ":" + e.Message
 }

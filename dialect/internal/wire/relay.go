@@ -9,8 +9,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// Relay does the work of [dialect.DriverAdapter.Relay] on a driver that has all the interfaces
-// with a context. Its errors are the driver's own, or those of read.
+// Relay implements [dialect.DriverAdapter.Relay] on a driver that has all of
+// database/sql's interfaces with a context. It returns the errors of the driver
+// and of read unmapped.
 func Relay(ctx context.Context, conn driver.Conn, r *dialect.Request, values []driver.Value, read func(driver.Rows) error) error {
 	args := make([]driver.NamedValue, len(values))
 	for i, v := range values {
@@ -38,7 +39,8 @@ type driverStatement interface {
 	driver.StmtQueryContext
 }
 
-// An unprepared is a statement that is sent as text.
+// An unprepared is a statement that is sent as text, with a prepared one's
+// methods.
 type unprepared struct {
 	conn directConn
 	sql  string

@@ -61,8 +61,10 @@ func (d *Driver) readSet(rows driver.Rows, b *buffers, r *dialect.Request, colum
 	}
 }
 
-// Columns completes the columns that a request expects from the backend's own
-// n. It returns expected itself if nothing is missing.
+// Columns returns the n columns of a result. It takes them from expected, and
+// asks reported for what is missing there: every column if the counts differ,
+// and otherwise the unknown types. It returns expected itself if nothing is
+// missing.
 func Columns(expected []value.Column, n int, reported func(i int) value.Column) []value.Column {
 	unknown := func(c value.Column) bool { return c.Type.Base == value.TypeUnknown }
 	if len(expected) == n && !slices.ContainsFunc(expected, unknown) {
@@ -126,7 +128,8 @@ func (r *Rows) Row(row []value.Value) error {
 	return nil
 }
 
-// A Runner is [dialect.Conn.Run] or one of its kind.
+// A Runner is a function that runs a request, such as [dialect.Runner.Run]. Its
+// methods are shorthands for a backend's internal queries.
 type Runner func(context.Context, *dialect.Request) error
 
 // Query returns the rows of a query with text arguments.

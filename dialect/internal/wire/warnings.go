@@ -7,10 +7,11 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// WarningList collects the warnings of DDL for a backend that has none of its own.
+// A WarningList collects the warnings of DDL for a backend that keeps none
+// itself.
 type WarningList struct{ list []dialect.Warning }
 
-// Warnings implements [dialect.Conn].
+// Warnings implements [dialect.Runner].
 func (n *WarningList) Warnings(context.Context) ([]dialect.Warning, error) { return n.list, nil }
 
 // Warn adds a warning.
