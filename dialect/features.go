@@ -46,8 +46,19 @@ type Features struct {
 	// replaces a variable in the select list by a parameter.
 	KnownColumnNames bool
 	// NamesColumnsByFunction is set if a result column that is a call and has no
-	// alias gets the function's name. Otherwise it gets the text of the expression.
+	// alias gets the function's name, in lower case. Otherwise it gets the text
+	// of the expression.
 	NamesColumnsByFunction bool
+
+	// ScriptIsTransaction is set if several statements that are sent as one text
+	// outside a transaction run as one, unless they control transactions themselves.
+	ScriptIsTransaction bool
+	// OpaqueErrors is set if the backend's errors cannot all be mapped to MySQL's,
+	// so that error 1105 may stand for anything, even a missing table or privilege.
+	OpaqueErrors bool
+	// MySQLFunctions is set if the backend has all of MySQL's built-in functions,
+	// including those that the client does not know.
+	MySQLFunctions bool
 
 	// WritableViews says which views the backend can write through. The client
 	// writes to the base table of any other view.

@@ -25,7 +25,6 @@ type conn struct {
 	ranLast bool
 	// setLast is set if it was a SET, which may be meant for the next transaction.
 	setLast bool
-	times   timeForm
 	// rowsAffected is the count of the last query that sproc ran.
 	rowsAffected int64
 }

@@ -111,7 +111,7 @@ func (c *conn) hidesNoTrigger(ctx context.Context, err error) bool {
 		return true
 	}
 	state, _ := c.backend.Transaction(ctx) // in doubt, it is not Failed
-	return state == dialect.Failed || c.session.Syntax.NativeOnly && sqlerr.Unknown.Is(err)
+	return state == dialect.Failed || c.session.Syntax.OpaqueErrors && sqlerr.Unknown.Is(err)
 }
 
 func (c *conn) consult(ctx context.Context, r *route, args []driver.NamedValue) (owner, error) {
@@ -184,7 +184,7 @@ func (c *conn) holds(ctx context.Context, kind syntax.Kind, name tree.Name) (boo
 // readsOurVariable tells MySQL's @name from PostgreSQL's operator and SQLite's
 // parameter. A MySQL server keeps the variables itself.
 func (c *conn) readsOurVariable(r *route, args []driver.NamedValue) bool {
-	if c.session.Syntax.Verbatim {
+	if _, onServer := c.backend.(dialect.VariableServer); onServer {
 		return false
 	}
 	return slices.ContainsFunc(r.UserVars, func(name string) bool {

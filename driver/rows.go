@@ -13,7 +13,6 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/internal/nativerows"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm"
 )
@@ -54,10 +53,10 @@ func (r *rows) ownType(i int) *nativerows.ColumnType {
 	return nil
 }
 
-// nameAsBackend gives the last result set, that of a query which reads alike
-// everywhere, the headings that PostgreSQL would. The others agree with MySQL.
-func (r *rows) nameAsBackend(flavour scan.Flavour) {
-	if flavour != scan.Postgres || len(r.results.Sets) == 0 {
+// nameColumnsByFunction renames each column of the last result set that is a
+// call, from MySQL's heading "db.F(1)" to the function's name "f".
+func (r *rows) nameColumnsByFunction() {
+	if len(r.results.Sets) == 0 {
 		return
 	}
 	set := r.results.Sets[len(r.results.Sets)-1]

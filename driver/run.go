@@ -134,8 +134,8 @@ func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedV
 	case out == nil:
 	case request.Native != nil && request.Native.Types != nil:
 		out.adopt(request.Native)
-	case request.Native == nil && r.DialectNeutral:
-		out.nameAsBackend(c.session.Syntax.Flavour)
+	case request.Native == nil && r.DialectNeutral && c.session.Syntax.NamesColumnsByFunction:
+		out.nameColumnsByFunction()
 	}
 	return outcome, c.deliver(ctx, args, request.Args)
 }

@@ -45,12 +45,12 @@ func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue
 // isImplicitTransaction reports whether the backend would have run a script as
 // one transaction, as PostgreSQL does unless the script has its own.
 func (c *conn) isImplicitTransaction(ctx context.Context, r *route) bool {
-	if r.Owner != syntax.Backend || c.session.Syntax.Flavour != scan.Postgres {
+	if r.Owner != syntax.Backend || !c.session.Syntax.ScriptIsTransaction {
 		return false
 	}
 	options := c.session.Options(c.session.Mode())
 	for statement := range syntax.SplitMixed(r.text, &options) {
-		scanner := scan.New(statement.Text, scan.Postgres, 0)
+		scanner := scan.New(statement.Text, options.Flavour, 0)
 		if scanner.Next().IsAny("BEGIN", "START", "COMMIT", "END", "ROLLBACK", "ABORT") {
 			return false
 		}

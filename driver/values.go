@@ -15,37 +15,13 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// A timeForm is how the wrapped MySQL driver gives dates: as text, or under
-// parseTime as a time.Time in a zone of its own.
-type timeForm struct {
-	known bool
-	zone  *time.Location // nil for text
-}
-
-// resultZone returns the zone in which dates are given as a time.Time, or nil
-// if they are given as text. It follows the wrapped driver.
+// resultZone returns the zone in which the application gets a date as a
+// time.Time, or nil if it gets dates as text.
 func (c *conn) resultZone(ctx context.Context) (*time.Location, error) {
-	if !c.session.Syntax.Verbatim {
-		return c.session.Zone(ctx)
+	if reporter, ok := c.backend.(dialect.ZoneReporter); ok {
+		return reporter.DriverZone(ctx)
 	}
-	if c.times.known {
-		return c.times.zone, nil
-	}
-	rows, err := c.passQuery(ctx, "SELECT CAST('2000-01-01' AS DATETIME)", nil, nil)
-	if err != nil {
-		return nil, notRetried(err)
-	}
-	row := make([]driver.Value, 1)
-	if err = rows.Next(row); err == nil {
-		if t, ok := row[0].(time.Time); ok {
-			c.times.zone = t.Location()
-		}
-		c.times.known = true
-	}
-	if closeErr := rows.Close(); err == nil {
-		err = closeErr
-	}
-	return c.times.zone, notRetried(err)
+	return c.session.Zone(ctx)
 }
 
 // toDriver converts v for database/sql. A date becomes a time.Time in zone. It

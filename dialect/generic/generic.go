@@ -54,7 +54,7 @@ func New(flavour Flavour, placeholder Placeholder) dialect.Dialect {
 		Name:       "generic",
 		Flavour:    flavour,
 		NativeOnly: true,
-		Features:   dialect.Features{NamesColumnsByFunction: flavour == Postgres},
+		Features:   dialect.Features{OpaqueErrors: true, NamesColumnsByFunction: flavour == Postgres, ScriptIsTransaction: flavour == Postgres},
 		Quote:      func(name string) string { return mark + strings.ReplaceAll(name, mark, mark+mark) + mark },
 		Placeholder: func(n int) string {
 			if placeholder == Question {

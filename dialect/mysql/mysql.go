@@ -60,6 +60,7 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 type conn struct {
 	connector   driver.Connector
 	driver      *wire.Driver
+	zone        driverZone
 	catalog     *wire.Catalog
 	session     *dialect.Session // nil if it must be read again
 	id          uint64           // the server's connection ID, or 0 until it is known

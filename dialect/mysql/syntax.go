@@ -27,6 +27,7 @@ var syntax = &dialect.Syntax{
 		GroupsParametersByPosition: true,
 		MaxAllowedPacket:           true,
 		KnownColumnNames:           true,
+		MySQLFunctions:             true,
 		WritableViews:              dialect.UpdatableViews,
 		QualifiesViewTables:        true,
 	},

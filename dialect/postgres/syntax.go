@@ -28,6 +28,7 @@ var syntax = &dialect.Syntax{
 		DescribesTables:        true,
 		KnownColumnNames:       true,
 		NamesColumnsByFunction: true,
+		ScriptIsTransaction:    true,
 		WritableViews:          dialect.SingleTableViews,
 	},
 }

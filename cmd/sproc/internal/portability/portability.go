@@ -34,7 +34,7 @@ func Check(target *dialect.Syntax, text string, options compile.Options) (v Verd
 		}
 		v.Problems = append(v.Problems, problems(target, in.Body)...)
 		for _, name := range in.Body.Functions {
-			if !target.Verbatim {
+			if !target.MySQLFunctions {
 				v.Functions = append(v.Functions, name.Name)
 			}
 		}
@@ -54,7 +54,7 @@ func Check(target *dialect.Syntax, text string, options compile.Options) (v Verd
 func problems(target *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 	found := vm.Unportable(target, p)
 	for _, in := range p.Code {
-		if !target.Verbatim && slices.ContainsFunc(in.Targets, isGlobal) {
+		if !target.SetGlobal && slices.ContainsFunc(in.Targets, isGlobal) {
 			found = append(found, sqlerr.At(sqlerr.NotSupported.New("SET GLOBAL on "+target.Name), sqlerr.Frame{Line: in.Line, Column: in.Column}))
 		}
 	}
