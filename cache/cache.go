@@ -22,17 +22,18 @@ const (
 	maxPrograms = 2048
 	maxSchemas  = 64
 
-	// recently is how long a connection may overlook another process's new
-	// trigger or function in the statements that it passes through.
-	recently = 900 * time.Millisecond
+	// recentAge is how long a connection may go on passing statements through
+	// without noticing a trigger or function that another process has created.
+	recentAge = 900 * time.Millisecond
 )
 
-// changes counts this process's edits of any catalog, so that its connections
-// see them at once however long they would otherwise trust their snapshots.
+// changes counts the edits that this process has made to any catalog. A connection
+// that sees it advance checks its snapshots at once, however long it would
+// otherwise trust them.
 var changes atomic.Uint64
 
-// Announce makes every connection of this process check its snapshots. It
-// follows an edit, and the end of a transaction that held one.
+// Announce makes every connection of this process check its snapshots. It must be
+// called after an edit, and again when a transaction that contains one ends.
 func Announce() { changes.Add(1) }
 
 // Shared is what the connections of one pool have in common. P is a compiled
@@ -44,7 +45,8 @@ type Shared[P any] struct {
 	programs  *lru.Cache[source, P]
 }
 
-// A source is all that a compiled program depends on.
+// A source is everything that a compiled program depends on, and so is its cache
+// key.
 type source struct{ kind, name, header, body, mode string }
 
 // NewShared returns an empty cache. A snapshot is trusted for ttl after a check.
@@ -55,14 +57,17 @@ func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, e
 	return &Shared[P]{ttl, compile, snapshots, programs}
 }
 
-// A Cache is one connection's view. It is not safe for concurrent use.
+// A Cache is one connection's view of the catalogs. It is not safe for concurrent
+// use.
 type Cache[P any] struct {
-	shared    *Shared[P]
-	store     catalog.Store
+	shared *Shared[P]
+	store  catalog.Store
+	// statement numbers the connection's top-level statements.
 	statement uint64
-	beforeTx  uint64 // changes, when the last transaction began
-	schemas   *simplelru.LRU[string, *entry]
-	programs  *simplelru.LRU[*catalog.Definition, P]
+	// beforeTx is the value of changes when the last transaction began.
+	beforeTx uint64
+	schemas  *simplelru.LRU[string, *entry]
+	programs *simplelru.LRU[*catalog.Definition, P]
 }
 
 // An entry is a schema's snapshot and the moment of its last check.
@@ -73,7 +78,7 @@ type entry struct {
 	changes   uint64
 }
 
-func (e *entry) within(age time.Duration) bool {
+func (e *entry) checkedWithin(age time.Duration) bool {
 	return age > 0 && e.changes == changes.Load() && time.Since(e.at) < age
 }
 
@@ -90,8 +95,9 @@ func (c *Cache[P]) Begin() { c.statement++ }
 // BeginTx marks the start of a transaction.
 func (c *Cache[P]) BeginTx() { c.beforeTx = changes.Load() }
 
-// EndTx marks the end of a transaction, whose isolation may have hidden from
-// the checks in it what this process changed meanwhile.
+// EndTx marks the end of a transaction. If this process edited a catalog
+// meanwhile, the transaction's isolation may have hidden that from its checks, so
+// the snapshots must be checked again.
 func (c *Cache[P]) EndTx() {
 	if c.beforeTx != changes.Load() {
 		c.Forget()
@@ -103,14 +109,15 @@ func (c *Cache[P]) Current(ctx context.Context, schema string) (*Snapshot, error
 	return c.get(ctx, schema, c.shared.ttl)
 }
 
-// Recent returns a snapshot that has all of this process's changes, and those
-// that others made more than a second ago.
+// Recent returns a snapshot that includes all of this process's changes, but may
+// lack those that other processes made within the last second, or within the TTL
+// if that is longer.
 func (c *Cache[P]) Recent(ctx context.Context, schema string) (*Snapshot, error) {
-	return c.get(ctx, schema, max(c.shared.ttl, recently))
+	return c.get(ctx, schema, max(c.shared.ttl, recentAge))
 }
 
 func (c *Cache[P]) get(ctx context.Context, schema string, age time.Duration) (*Snapshot, error) {
-	if e, ok := c.schemas.Get(schema); ok && (e.statement == c.statement || e.within(age)) {
+	if e, ok := c.schemas.Get(schema); ok && (e.statement == c.statement || e.checkedWithin(age)) {
 		return e.snapshot, nil
 	}
 	return c.Refresh(ctx, schema)
@@ -124,12 +131,14 @@ func (c *Cache[P]) Last(schema string) *Snapshot {
 	return nil
 }
 
-// Assume returns the snapshot that [Cache.Current] would have to check, if
-// there is one, and counts it as checked. The caller must check its token
-// before anything depends on it, and call [Cache.Forget] unless that succeeds.
+// Assume lets the caller check a snapshot itself, as part of a batch. If
+// [Cache.Current] would have to check the schema's snapshot, Assume returns it and
+// marks it as checked; otherwise it returns nil. The caller must verify the token
+// before anything depends on the snapshot, and call [Cache.Forget] unless that
+// succeeds.
 func (c *Cache[P]) Assume(schema string) *Snapshot {
 	e, ok := c.schemas.Get(schema)
-	if !ok || e.snapshot.Token == "" || e.statement == c.statement || e.within(c.shared.ttl) {
+	if !ok || e.snapshot.Token == "" || e.statement == c.statement || e.checkedWithin(c.shared.ttl) {
 		return nil
 	}
 	e.statement, e.at, e.changes = c.statement, time.Now(), changes.Load()

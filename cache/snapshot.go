@@ -28,8 +28,8 @@ func (s *Snapshot) MayTrigger(table string) bool {
 	return len(s.triggers) > 0 && len(s.triggers[strings.ToLower(table)]) > 0
 }
 
-// Triggers returns what a firing runs, in order, on the table that the backend
-// spells exactly so.
+// Triggers returns a table's triggers for a firing, in the order in which they
+// run. The table's name must be spelled exactly as the backend spells it.
 func (s *Snapshot) Triggers(table string, when tree.Firing) []*catalog.Definition {
 	var list []*catalog.Definition
 	for _, d := range s.triggers[strings.ToLower(table)] {

@@ -7,8 +7,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// Version comments run as on MariaDB 10.11, which takes the numbers of MySQL
-// 5.7 and later for features that it lacks.
+// A version comment, /*!NNNNN … */, holds SQL that runs only on servers of at
+// least that version. We follow MariaDB 10.11, which also skips the comments for
+// MySQL 5.7 and later, because they use features that it lacks.
 const (
 	serverVersion     = 101199
 	firstMySQLOnly    = 50700
@@ -18,7 +19,7 @@ const (
 )
 
 // versionMark returns the length of the /*!NNNNN or /*M!NNNNNN that text starts
-// with, or 0, and whether the comment's content counts.
+// with, or 0, and whether the comment's content runs as SQL.
 func versionMark(text string) (length int, runs bool) {
 	rest, maria := strings.CutPrefix(text, "/*M!")
 	if !maria {
@@ -68,7 +69,8 @@ func (s *Scanner) skipMark() bool {
 	return false
 }
 
-// skipComments is skipBlank that stops at the marks of version comments.
+// skipComments passes over space and comments, but stops at the start or end of a
+// version comment that runs.
 func (s *Scanner) skipComments() bool {
 	for {
 		switch c := s.at(0); {

@@ -36,7 +36,8 @@ func Unquote(t Token, flavour Flavour, mode value.Mode) string {
 	}
 }
 
-// content returns what stands between the first and the last byte of quoted.
+// content removes the quotes around a string or name, and resolves doubled quotes
+// and, if escapes is set, backslashes.
 func content(quoted string, escapes bool) string {
 	quote, text := quoted[0], quoted[1:len(quoted)-1]
 	if quote == '[' || strings.IndexByte(text, quote) < 0 && (!escapes || strings.IndexByte(text, '\\') < 0) {
@@ -54,7 +55,8 @@ func content(quoted string, escapes bool) string {
 			if n := strings.IndexByte("0bnrtZ", c); n >= 0 {
 				c = "\x00\b\n\r\t\x1a"[n]
 			} else if c == '%' || c == '_' {
-				out = append(out, '\\') // it is left for LIKE
+				// MySQL keeps the backslash in \% and \_, so that LIKE can see it.
+				out = append(out, '\\')
 			}
 		}
 		out = append(out, c)

@@ -1,8 +1,9 @@
-// Package scan cuts SQL text into tokens, by the rules of MySQL or of a
-// backend, and cuts scripts into statements as the mysql client does.
+// Package scan splits SQL text into tokens, by the rules of MySQL or of a backend,
+// and splits scripts into statements as the mysql client does.
 //
-// Scanning never fails and never allocates: text that is no token becomes one
-// of the kind [Invalid], or punctuation that no grammar accepts.
+// Scanning never fails and never allocates. An unterminated quote or comment
+// becomes a token of the kind [Invalid], and any other stray character becomes
+// punctuation that no grammar accepts.
 package scan
 
 import (
@@ -11,15 +12,17 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A Scanner yields the tokens of a text. A copy goes on independently.
+// A Scanner yields the tokens of a text. A copy advances independently.
 type Scanner struct {
 	text    string
 	pos     int
 	flavour Flavour
 	mode    value.Mode
-	// executing is set inside a version comment whose content counts.
+	// executing is set inside a version comment whose content is read as SQL.
 	executing bool
-	// nameEnd is where the last name ended, and dotEnd the dot that followed it.
+	// nameEnd is the offset at which the last name ended, and dotEnd the offset
+	// after a dot that directly followed a name. They tell t.5col from the number
+	// .5.
 	nameEnd, dotEnd int
 }
 
@@ -184,7 +187,8 @@ func quotesName(quote byte, flavour Flavour, mode value.Mode) bool {
 	return quote == '`' || quote == '"' && (flavour != MySQL || mode.Has(value.ModeANSIQuotes))
 }
 
-// through scans an opening of n bytes and all up to and including closing.
+// through scans a token that has an opening delimiter of n bytes and ends with
+// closing.
 func (s *Scanner) through(n int, closing string, kind Kind) Kind {
 	i := strings.Index(s.text[s.pos+n:], closing)
 	if i < 0 {
@@ -195,7 +199,7 @@ func (s *Scanner) through(n int, closing string, kind Kind) Kind {
 	return kind
 }
 
-// signed scans a sign and the word after it.
+// signed scans a one-byte prefix, such as @ or $, and the word after it.
 func (s *Scanner) signed(kind Kind) Kind {
 	s.pos++
 	s.skipWhile(isWord)

@@ -20,8 +20,9 @@ type Statement struct {
 // DefaultDelimiter ends statements until a DELIMITER line names another.
 const DefaultDelimiter = ";"
 
-// A Splitter cuts a stream into statements as the mysql client does: at each
-// delimiter outside quotes and comments. It holds one statement and one line.
+// A Splitter splits a stream into statements as the mysql client does: at each
+// delimiter outside quotes and comments. It keeps only the current statement and
+// line in memory.
 type Splitter struct {
 	// Mode is the sql_mode, which may be changed between statements.
 	Mode value.Mode
@@ -153,7 +154,8 @@ func IndexDelimiter(text, delimiter string, mode value.Mode) int {
 	return new(search).index(text, delimiter, mode)
 }
 
-// A search looks for a delimiter in text that comes in whole lines.
+// A search looks for a delimiter in text that arrives a line at a time. It
+// remembers an open quote or comment from one line to the next.
 type search struct {
 	closing string // what ends the quote or comment that is open
 }

@@ -8,12 +8,15 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// Cut returns raw with more holes, also in the arguments of the calls that it
-// has. It returns raw itself if it finds none. A name is left alone where only a
-// table, a column, an alias or a type can stand.
-func Cut(raw *tree.Native, flavour scan.Flavour, holes Holes) *tree.Native {
-	c := &cutter{Holes: holes, flavour: flavour, parts: raw.Parts, open: make([]place, 1, 8)}
-	c.tokens = each(raw.Parts, func(p tree.Part) scan.Token {
+// Cut finds the variables and calls that holes describes in native SQL, and
+// returns a copy in which they are holes. It also searches the arguments of calls
+// that are holes already. If it finds nothing, it returns native itself.
+//
+// A name never becomes a hole where only a table, a column to assign to, an alias
+// or a type can stand.
+func Cut(native *tree.Native, flavour scan.Flavour, holes Holes) *tree.Native {
+	c := &cutter{Holes: holes, flavour: flavour, parts: native.Parts, open: make([]clauseState, 1, 8)}
+	c.tokens = each(native.Parts, func(p tree.Part) scan.Token {
 		if p.Expr != nil {
 			return scan.Token{Kind: scan.Placeholder}
 		}
@@ -23,42 +26,50 @@ func Cut(raw *tree.Native, flavour scan.Flavour, holes Holes) *tree.Native {
 	if parts := c.until(func(scan.Token) bool { return false }); c.changed {
 		return &tree.Native{Parts: parts}
 	}
-	return raw
+	return native
 }
 
-// A cutter finds holes, knowing just enough of SQL's clauses.
+// A cutter finds holes. It follows SQL's clauses just far enough to tell where a
+// value can stand.
 type cutter struct {
 	Holes
 	flavour scan.Flavour
 	parts   []tree.Part
 	tokens  []scan.Token // of parts
 	pos     int
-	open    []place // for each parenthesis; the first is the whole text
+	// open has the state of each open bracket. The first is that of the whole text.
+	open    []clauseState
 	changed bool
 	// afterDistinctOn is where the select list starts after DISTINCT ON (…).
 	afterDistinctOn int
 }
 
-// A place is what is known of the position within one pair of parentheses.
-type place struct {
-	statement bool // it has a verb, so that FROM starts a list of tables
-	tables    bool // an item of the list starts with a table's name
-	targets   bool // an item of the list starts with a column to assign to
-	names     bool // nothing here is a value
+// A clauseState describes the current clause within one pair of brackets.
+type clauseState struct {
+	// statement is set once a verb has been seen. FROM then starts a list of
+	// tables, unlike the FROM in EXTRACT(… FROM …).
+	statement bool
+	// tables is set in a list whose items start with the name of a table.
+	tables bool
+	// targets is set in a list whose items start with a column to assign to.
+	targets bool
+	// names is set where nothing is a value, as in a list of columns or in DDL.
+	names bool
 }
 
-// until cuts up to the first token at the present depth that ends accepts.
+// until consumes tokens up to the first one at the current depth for which ends is
+// true, and returns them with their holes.
 func (c *cutter) until(ends func(scan.Token) bool) []tree.Part {
 	var out []tree.Part
 	for depth := len(c.open); c.pos < len(c.parts) && (len(c.open) > depth || !ends(c.tokens[c.pos])); {
 		part := c.parts[c.pos]
 		if part.Expr != nil {
-			part.Expr = c.inside(part.Expr)
+			part.Expr = c.cutArguments(part.Expr)
 			c.pos++
 		} else if part.Expr = c.hole(); part.Expr != nil {
 			c.changed = true
 		} else {
-			c.follow()
+			c.trackClause()
 			c.pos++
 		}
 		out = append(out, part)
@@ -66,18 +77,19 @@ func (c *cutter) until(ends func(scan.Token) bool) []tree.Part {
 	return out
 }
 
-// inside cuts the arguments of a hole that is a call.
-func (c *cutter) inside(e tree.Expr) tree.Expr {
+// cutArguments finds holes in the arguments of e, if it is a call of a stored
+// function.
+func (c *cutter) cutArguments(e tree.Expr) tree.Expr {
 	if _, ok := e.(*tree.RoutineCall); !ok {
 		return e
 	}
 	return tree.Rewrite(e, func(n tree.Node) tree.Node {
-		raw, ok := n.(*tree.Native)
+		native, ok := n.(*tree.Native)
 		if !ok {
 			return nil
 		}
-		cut := Cut(raw, c.flavour, c.Holes)
-		c.changed = c.changed || cut != raw
+		cut := Cut(native, c.flavour, c.Holes)
+		c.changed = c.changed || cut != native
 		return cut
 	})
 }
@@ -89,8 +101,8 @@ func (c *cutter) name(n int) string { return scan.Unquote(c.at(n), c.flavour, 0)
 // clauseWords start a clause that holds values.
 var clauseWords = scan.Words(`where having group order limit offset returning values window union except intersect`)
 
-// follow notes the clause that the present token starts.
-func (c *cutter) follow() {
+// trackClause updates the clause state for the current token.
+func (c *cutter) trackClause() {
 	t, here := c.at(0), &c.open[len(c.open)-1]
 	switch {
 	case skim.Nesting(t) > 0:
@@ -99,37 +111,37 @@ func (c *cutter) follow() {
 		c.open = c.open[:len(c.open)-1]
 	case t.Kind != scan.Word || c.at(-1).Is("."):
 	case t.IsAny("select", "delete"):
-		*here = place{statement: true}
+		*here = clauseState{statement: true}
 	case here.names:
 	case t.Is("on") && c.at(-1).Is("distinct"):
 		c.afterDistinctOn = skim.Closing(c.tokens, c.pos+1) + 1
 	case t.Is("update"):
-		*here = place{statement: true, tables: !c.at(-1).Is("key"), targets: c.at(-1).Is("key")}
+		*here = clauseState{statement: true, tables: !c.at(-1).Is("key"), targets: c.at(-1).Is("key")}
 	case t.Is("set"):
-		*here = place{statement: here.statement, targets: true}
+		*here = clauseState{statement: here.statement, targets: true}
 	case t.IsAny("into", "join", "with"), t.IsAny("from", "using") && here.statement && !c.at(-1).Is("distinct"):
 		here.tables, here.targets = true, false
 	case clauseWords.Has(t):
-		*here = place{statement: here.statement}
+		*here = clauseState{statement: here.statement}
 	}
 }
 
-// entering returns the place inside the parenthesis that is the present token.
-func (c *cutter) entering(outer place) place {
+// entering returns the state inside the bracket that the current token opens.
+func (c *cutter) entering(outer clauseState) clauseState {
 	previous := c.at(-1)
 	switch {
 	case c.at(1).IsAny("select", "with", "values", "insert", "update", "delete"): // a nested statement
-		return place{}
+		return clauseState{}
 	case outer.names, previous.IsAny("conflict", "using", "insert"), outer.targets && previous.IsAny("set", ","):
-		return place{names: true}
+		return clauseState{names: true}
 	case previous.IsName() && !previous.IsAny("values", "value"):
 		before := -2
 		if c.at(before).Is(".") {
 			before -= 2
 		}
-		return place{names: c.at(before).IsAny("into", "with", "recursive", "as", "::") && !reserved.Has(previous)}
+		return clauseState{names: c.at(before).IsAny("into", "with", "recursive", "as", "::") && !reserved.Has(previous)}
 	default:
-		return place{}
+		return clauseState{}
 	}
 }
 
@@ -151,7 +163,8 @@ func (c *cutter) valuePosition() bool {
 	}
 }
 
-// hole passes the tokens of a hole that starts here, or returns nil.
+// hole consumes a variable or call that starts at the current token, and returns
+// its expression. It returns nil if there is none.
 func (c *cutter) hole() tree.Expr {
 	switch t := c.at(0); {
 	case t.Kind == scan.UserVar:
@@ -193,14 +206,15 @@ func (c *cutter) local(field string, n int) tree.Expr {
 	return local
 }
 
-// call makes a hole of a call whose name has n tokens, if it is ours.
+// call consumes a call whose name has n tokens and returns it, if the function is
+// ours. Otherwise it returns nil.
 func (c *cutter) call(name tree.Name, n int) tree.Expr {
 	if c.Function == nil || len(c.open) > maxParentheses || !c.Function(name) || skim.Closing(c.tokens, c.pos+n) == len(c.tokens) {
 		return nil
 	}
 	call := &tree.RoutineCall{Schema: name.Schema, Name: name.Name}
 	c.pos += n + 1
-	c.open = append(c.open, place{})
+	c.open = append(c.open, clauseState{})
 	for skim.Nesting(c.at(0)) >= 0 && c.pos < len(c.parts) {
 		if len(call.Args) > 0 {
 			c.pos++ // the comma

@@ -87,7 +87,7 @@ func (r *Reader) exprSince(start int) tree.Expr {
 	part := r.over(tokens)
 	e := part.parseExpr()
 	if part.Failed() && r.native {
-		return r.raw(tokens, everyUserVar)
+		return r.nativeNode(tokens, everyUserVar)
 	}
 	r.FailAt(part.errAt, part.err)
 	return e
@@ -179,7 +179,7 @@ func (r *Reader) Statement(stops ...string) (stmt tree.Stmt, into []tree.Expr) {
 		if q := r.tableFree(tokens); q != nil {
 			return q, into
 		}
-		return r.raw(tokens, everyUserVar), into
+		return r.nativeNode(tokens, everyUserVar), into
 	}
 	part := r.over(tokens)
 	stmt = part.statement()
@@ -190,8 +190,9 @@ func (r *Reader) Statement(stops ...string) (stmt tree.Stmt, into []tree.Expr) {
 	return stmt, into
 }
 
-// tableFree reads a native SELECT that needs no backend, or returns nil. It can
-// only where the backend's own SQL is MySQL.
+// tableFree parses a native SELECT without tables, which the client can compute
+// alone. That is possible only if the native SQL is MySQL. It returns nil for any
+// other statement.
 func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
 	if r.backend != scan.MySQL || !tokens[0].Is("select") {
 		return nil
@@ -204,7 +205,8 @@ func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
 	return q
 }
 
-// cutInto takes the INTO clause out of a query or of a write with RETURNING.
+// cutInto removes the INTO clause from a query or from a write with RETURNING. It
+// returns the remaining tokens and the clause's targets.
 func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 	if !returnsRows.Has(tokens[0]) && !tokens[0].Is("(") {
 		return tokens, nil
@@ -258,7 +260,8 @@ func (r *Reader) statement() tree.Stmt {
 	return nil
 }
 
-// Foreign returns what has been read since a mark as text for a MySQL server.
+// Foreign returns the tokens read since a mark as a statement that only a MySQL
+// server can run.
 func (r *Reader) Foreign(construct string, mark int) *tree.Foreign {
 	if r.Skim || r.Failed() {
 		return nil
@@ -271,5 +274,5 @@ func (r *Reader) foreign(construct string, tokens []scan.Token) *tree.Foreign {
 	if tokens[0].IsAny("load", "alter", "grant", "revoke", "set") { // their @names are not values
 		holes = Holes{}
 	}
-	return &tree.Foreign{Construct: construct, Text: r.raw(tokens, holes)}
+	return &tree.Foreign{Construct: construct, Text: r.nativeNode(tokens, holes)}
 }

@@ -14,7 +14,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A converter reduces TiDB's tree of a patched text to ours.
+// A converter converts TiDB's tree of a patched text to ours.
 type converter struct {
 	*patcher
 	depth   int
@@ -65,7 +65,7 @@ func negated(not bool, e tree.Expr) tree.Expr {
 	return e
 }
 
-// markAt returns the mark whose index is spelled.
+// markAt returns the mark with an index, which is given in decimal.
 func (c *converter) markAt(index string) (mark, bool) {
 	i, err := strconv.Atoi(index)
 	if err != nil || i < 0 || i >= len(c.marks) {

@@ -15,7 +15,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// operatorNames are rows of the built-in table that no call can name.
+// operatorNames are the entries of the built-in table that are operators, and
+// cannot be called by name.
 var operatorNames = scan.Words(`neg istrue isfalse not and or xor div in between like regexp`)
 
 // Builtin returns the built-in function that a call of name means, or nil.

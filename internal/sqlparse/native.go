@@ -9,7 +9,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// Holes says which names in a backend's SQL are ours. Any field may be nil.
+// Holes says which names in native SQL are ours, and so become holes. Any field
+// may be nil.
 type Holes struct {
 	// Function reports whether a call becomes a tree.RoutineCall.
 	Function func(name tree.Name) bool
@@ -21,8 +22,8 @@ type Holes struct {
 
 var everyUserVar = Holes{UserVar: func(string) bool { return true }}
 
-// Native reads text as a backend's own SQL, which never fails. Its placeholders
-// always become holes. Space and comments after the last token are dropped.
+// Native scans text as native SQL, which cannot fail. Placeholders always become
+// holes. Space and comments after the last token are dropped.
 func Native(text string, flavour scan.Flavour, mode value.Mode, holes Holes) *tree.Native {
 	r := &Reader{source: &source{text: text, scanner: scan.New(text, flavour, mode)}}
 	var tokens []scan.Token
@@ -32,15 +33,15 @@ func Native(text string, flavour scan.Flavour, mode value.Mode, holes Holes) *tr
 		}
 		tokens = append(tokens, t)
 	}
-	raw := r.parts(tokens)
+	native := r.parts(tokens)
 	if len(tokens) > 0 {
-		raw.Parts[0].Space = text[:tokens[0].Offset]
+		native.Parts[0].Space = text[:tokens[0].Offset]
 	}
-	return Cut(raw, flavour, holes)
+	return Cut(native, flavour, holes)
 }
 
-// raw returns tokens as they are written, with holes.
-func (r *Reader) raw(tokens []scan.Token, holes Holes) *tree.Native {
+// nativeNode returns some of r's tokens as native SQL with holes.
+func (r *Reader) nativeNode(tokens []scan.Token, holes Holes) *tree.Native {
 	for _, t := range tokens {
 		if t.Kind == scan.Invalid {
 			r.UnexpectedAt(t.Offset)
@@ -49,9 +50,9 @@ func (r *Reader) raw(tokens []scan.Token, holes Holes) *tree.Native {
 	return Cut(r.parts(tokens), r.scanner.Flavour(), holes)
 }
 
-// parts returns tokens as a Native in which only the placeholders are holes.
+// parts returns tokens as native SQL in which only the placeholders are holes.
 func (r *Reader) parts(tokens []scan.Token) *tree.Native {
-	raw := &tree.Native{Parts: make([]tree.Part, len(tokens))}
+	native := &tree.Native{Parts: make([]tree.Part, len(tokens))}
 	for i, t := range tokens {
 		part := tree.Part{Token: t}
 		if i > 0 {
@@ -60,13 +61,13 @@ func (r *Reader) parts(tokens []scan.Token) *tree.Native {
 		if t.Kind == scan.Placeholder {
 			part.Expr = r.placeholder(t)
 		}
-		raw.Parts[i] = part
+		native.Parts[i] = part
 	}
-	return raw
+	return native
 }
 
-// between returns the space and comments between two tokens, or one space if a
-// clause has been taken out there.
+// between returns the space and comments between two tokens. If an INTO clause was
+// removed there, it returns a single space.
 func (r *Reader) between(a, b scan.Token) string {
 	space := r.text[a.End():b.Offset]
 	if len(space) > len("into") {
@@ -78,7 +79,8 @@ func (r *Reader) between(a, b scan.Token) string {
 	return space
 }
 
-// placeholders numbers the placeholders of a text, which it meets in order.
+// placeholders assigns indexes to the placeholders of a text, in order of
+// appearance. One that is read twice, or repeats a name, keeps its index.
 type placeholders struct {
 	count    int
 	byOffset map[int]int

@@ -20,14 +20,16 @@ const (
 	maxRun         = 8 * maxDepth // tokens with no comma between them
 )
 
-// A mark stands in the patched text, as its index in quotes, for something that
-// TiDB would refuse or misread. So TiDB sees no literal but small integers.
+// A mark holds something that TiDB's parser would refuse or misread. The patched
+// text has the mark's index in its place, as a string literal, and the converter
+// puts the original back. All literals but small integers become marks.
 type mark struct {
 	role role
 	expr tree.Expr
 }
 
-// A role says what a mark is to the expression around it.
+// A role says how the converter combines a mark with the expression around it.
+// Each comment shows the patched text, in which 'n' is the mark.
 type role uint8
 
 const (
@@ -40,15 +42,17 @@ const (
 	subquery              // (SELECT 'n') is the *tree.Native
 )
 
-// A patcher respells tokens for TiDB's parser.
+// A patcher rewrites tokens as text that TiDB's parser reads correctly.
 type patcher struct {
 	*Reader
 	out    []byte
 	starts []int // for each token, where its spelling starts in out
 	marks  []mark
 	open   []group // the parentheses; the first is the whole text
-	run    int     // the sum of the groups' runs
-	// closeBefore are the tokens before which an added parenthesis closes.
+	// run is the sum of the open groups' runs. It bounds the depth of the tree.
+	run int
+	// closeBefore lists the tokens before which the patcher must close a
+	// parenthesis that it added.
 	closeBefore []int
 
 	jsonTables map[string]*tree.JSONTable // by the names that stand for them
@@ -58,7 +62,7 @@ type patcher struct {
 	rowColumns []string
 }
 
-// A group is what stands between a pair of parentheses.
+// A group is the patcher's state within one pair of parentheses.
 type group struct {
 	function  scan.Token // the name before it, if it is a plain call
 	aggregate *tree.Aggregate
@@ -171,7 +175,8 @@ func (p *patcher) operandOrName(t scan.Token, ended bool) {
 	}
 }
 
-// keywords are the words that TiDB needs bare, yet also takes as names.
+// keywords are the unreserved words that must stay unquoted in the patched text,
+// because TiDB's parser may need to read them as keywords.
 var keywords = scan.Words(`any some value end unknown rollup share mode nowait wait skip locked duplicate quick
 	preceding following unbounded current date time datetime timestamp`)
 
@@ -201,8 +206,9 @@ func (p *patcher) hasComma() bool {
 	return !inside.atQuery() && inside.Ahead(inside.Find(func(t scan.Token) bool { return t.Is(",") })).Is(",")
 }
 
-// parenthesisePattern reports whether the pattern that comes next has arithmetic,
-// which TiDB only takes in parentheses, and then arranges for the closing one.
+// parenthesisePattern reports whether the LIKE or REGEXP pattern that comes next
+// has arithmetic, which TiDB accepts only in parentheses. If so, it schedules the
+// closing parenthesis, and the caller writes the opening one.
 func (p *patcher) parenthesisePattern() bool {
 	arithmetic, i := false, p.pos
 	for ; i < len(p.tokens) && !p.tokens[i].IsAny("case", "interval", "like", "rlike", "regexp"); i++ {
@@ -230,7 +236,7 @@ func (p *patcher) punct(t scan.Token) {
 		start := p.pos + 1
 		if p.skipParentheses(); !p.Failed() {
 			p.emit("(", "SELECT")
-			p.emitMark(subquery, p.raw(p.tokens[start:p.pos-1], everyUserVar))
+			p.emitMark(subquery, p.nativeNode(p.tokens[start:p.pos-1], everyUserVar))
 			p.emit(")")
 		}
 	case t.Is("("):

@@ -111,8 +111,8 @@ func (c *converter) selection(n *ast.SelectStmt) tree.Query {
 		return nil
 	}
 	if e, ok := c.marked(n.Fields.Fields[0].Expr, subquery); ok {
-		if raw, ok := e.(*tree.Native); ok {
-			return raw
+		if native, ok := e.(*tree.Native); ok {
+			return native
 		}
 	}
 	outer := c.windows

@@ -19,10 +19,12 @@ const (
 	nearLength    = 80 // of the text that a syntax error quotes
 )
 
-// A Reader is a position in the tokens of a text. Its first failure sticks:
-// from then on it is at the end, and what its methods return has no meaning.
+// A Reader is a position in the tokens of a text. It remembers its first error.
+// After that it behaves as if it were at the end of the text, and the results of
+// its methods have no meaning, so callers need to check only once.
 type Reader struct {
-	// Skim makes the reader pass over expressions and statements unread.
+	// Skim makes the reader find the ends of expressions and statements without
+	// parsing them.
 	Skim bool
 	// Stored forbids placeholders, as the body of a stored program does.
 	Stored bool
@@ -30,7 +32,7 @@ type Reader struct {
 	*source
 	tokens []scan.Token
 	pos    int
-	// sealed is set if tokens is all that there is to read.
+	// sealed is set if the reader covers only the given tokens, and scans no more.
 	sealed bool
 	err    error
 	errAt  int
@@ -57,7 +59,7 @@ func (r *Reader) over(tokens []scan.Token) *Reader {
 	return &Reader{Stored: r.Stored, source: r.source, tokens: tokens, sealed: true}
 }
 
-// GoNative makes r read the rest of the text as the backend's own SQL.
+// GoNative makes r read the rest of the text as native SQL.
 func (r *Reader) GoNative() {
 	if r.native || r.err != nil {
 		return
@@ -69,7 +71,7 @@ func (r *Reader) GoNative() {
 	}
 }
 
-// Placeholders returns the number of arguments that what has been read takes.
+// Placeholders returns the number of arguments that the text read so far takes.
 func (r *Reader) Placeholders() int { return r.placeholders.count }
 
 // Peek returns the next token without passing it.
@@ -108,9 +110,9 @@ func (r *Reader) scan() scan.Token {
 		t.Kind = scan.UserVar
 	case !r.native && !r.Stored && r.backend != scan.MySQL && strings.IndexByte("$:?", t.Text[0]) >= 0:
 		before.Resume(t.Offset, r.backend)
-		if own := before.Next(); own.Kind == scan.Placeholder {
-			r.scanner.Resume(own.End(), scan.MySQL)
-			return own
+		if marker := before.Next(); marker.Kind == scan.Placeholder {
+			r.scanner.Resume(marker.End(), scan.MySQL)
+			return marker
 		}
 	}
 	return t
@@ -140,11 +142,11 @@ func (r *Reader) Mark() int { return r.pos }
 // Rewind goes back to a mark. It does not undo a failure.
 func (r *Reader) Rewind(mark int) { r.pos = mark }
 
-// Native reports whether r reads the backend's own SQL.
+// Native reports whether r reads native SQL.
 func (r *Reader) Native() bool { return r.native }
 
-// Find returns how far ahead the first token outside parentheses is that match
-// accepts, or how far the end of the statement is.
+// Find returns the distance to the first token outside brackets for which match is
+// true. If there is none, it returns the distance to the end of the statement.
 func (r *Reader) Find(match func(scan.Token) bool) int {
 	for n, depth := 0, 0; ; n++ {
 		t := r.Ahead(n)
@@ -313,7 +315,8 @@ func (r *Reader) FailAt(offset int, err error) {
 	}
 }
 
-// A foreignError names valid MySQL that the tree cannot hold.
+// A foreignError names a valid MySQL construct for which package tree has no
+// nodes.
 type foreignError string
 
 func (e foreignError) Error() string { return string(e) }

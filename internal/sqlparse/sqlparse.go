@@ -1,12 +1,12 @@
-// Package sqlparse reads MySQL's expressions and SQL statements into trees,
-// and the backends' own SQL into text with holes.
+// Package sqlparse parses MySQL's expressions and SQL statements into trees. It
+// reads native SQL as text with holes (see [tree.Native]).
 //
-// It is the one adapter over TiDB's parser, which reads expressions, queries
-// and writes. That parser never sees the original text: the tokens are first
-// respelled in the part of the grammar that it reads as MySQL does (patch.go),
-// and its tree is then reduced to ours (expr.go, query.go, write.go). Table DDL
-// is mostly lists of attributes, many of which TiDB refuses, so it is read
-// directly (ddl.go).
+// It is the only adapter over TiDB's parser, which reads expressions, queries and
+// writes. That parser refuses or misreads parts of MySQL, so it never sees the
+// original text. The tokens are first rewritten ("patched") into the part of the
+// grammar that it reads correctly (patch.go), and its tree is then converted to
+// ours (expr.go, query.go, write.go). Table DDL is mostly lists of attributes,
+// many of which TiDB refuses, so this package parses it directly (ddl.go).
 //
 // A [Reader] lets another grammar embed all of these.
 package sqlparse

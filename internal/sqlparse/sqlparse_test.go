@@ -27,7 +27,7 @@ func dump(v reflect.Value) string {
 	case *tree.Call:
 		return n.Name + dump(reflect.ValueOf(n.Args))
 	case *tree.Native:
-		return dumpRaw(n)
+		return dumpNative(n)
 	case tree.Text:
 		return "…"
 	case fmt.Stringer:
@@ -54,9 +54,9 @@ func dump(v reflect.Value) string {
 	}
 }
 
-func dumpRaw(raw *tree.Native) string {
+func dumpNative(native *tree.Native) string {
 	var b strings.Builder
-	for _, part := range raw.Parts {
+	for _, part := range native.Parts {
 		if b.WriteString(part.Space); part.Expr == nil {
 			b.WriteString(part.Token.Text)
 		} else {
@@ -134,17 +134,17 @@ var testHoles = sqlparse.Holes{
 func TestNative(t *testing.T) {
 	flavours := map[string]scan.Flavour{"postgres": scan.Postgres, "sqlite": scan.SQLite}
 	runCases(t, "native", func(setting, text string) string {
-		return dumpRaw(sqlparse.Native(text, flavours[setting], 0, testHoles))
+		return dumpNative(sqlparse.Native(text, flavours[setting], 0, testHoles))
 	})
 }
 
 func TestCutKeepsTextWithoutNewHoles(t *testing.T) {
-	raw := sqlparse.Native("SELECT f(g(1)), w", scan.Postgres, 0, testHoles)
-	if sqlparse.Cut(raw, scan.Postgres, testHoles) != raw {
+	native := sqlparse.Native("SELECT f(g(1)), w", scan.Postgres, 0, testHoles)
+	if sqlparse.Cut(native, scan.Postgres, testHoles) != native {
 		t.Error("the text was copied")
 	}
-	cut := sqlparse.Cut(raw, scan.Postgres, sqlparse.Holes{Function: func(name tree.Name) bool { return name.Name == "g" }})
-	if got, want := dumpRaw(cut), `«SELECT <RoutineCall{Name=f Args=(«<RoutineCall{Name=g Args=(«1»)}>»)}>, w»`; got != want {
+	cut := sqlparse.Cut(native, scan.Postgres, sqlparse.Holes{Function: func(name tree.Name) bool { return name.Name == "g" }})
+	if got, want := dumpNative(cut), `«SELECT <RoutineCall{Name=f Args=(«<RoutineCall{Name=g Args=(«1»)}>»)}>, w»`; got != want {
 		t.Errorf("got %s, want %s", got, want)
 	}
 }

@@ -141,7 +141,8 @@ type column struct {
 	collated bool
 }
 
-// in returns the definition in a table with the given options.
+// in returns the column's definition with the table's default character set and
+// collation applied.
 func (c column) in(table tableOptions) tree.ColumnDef {
 	t := &c.Type
 	switch {

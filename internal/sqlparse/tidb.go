@@ -15,10 +15,12 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A parser serves one goroutine at a time, and costs more to make than to run.
+// parsers holds idle TiDB parsers. One serves a single goroutine at a time, and
+// costs more to create than to run.
 var parsers sync.Pool
 
-// pooledLength is the longest text whose parser, which keeps it, is reused.
+// pooledLength is the length of the longest text after which a parser is reused. A
+// parser keeps its last text alive.
 const pooledLength = 1 << 16
 
 // parseExpr parses all of r's tokens as an expression.

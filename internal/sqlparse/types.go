@@ -22,7 +22,7 @@ func (r *Reader) Type() value.Type {
 	return t
 }
 
-// spelledType finds the tokens of a type, and has package value judge them.
+// spelledType finds the tokens of a type, and has package value parse them.
 func (r *Reader) spelledType() value.Type {
 	start := r.pos
 	if r.Peek().Kind != scan.Word {

@@ -89,9 +89,9 @@ type Placeholder struct {
 	Name  string // for :name, @name and $name, without the sign
 }
 
-// A Param is a value that the client computes before it sends the statement.
-// The VM replaces every variable and placeholder by one, so a dialect meets
-// no Local, UserVar, SetUserVar, SysVar or Placeholder.
+// A Param is a parameter: a value that the client computes and binds before it
+// sends the statement. The VM replaces every variable and placeholder by one, so
+// the translator meets no Local, UserVar, SetUserVar, SysVar or Placeholder.
 type Param struct {
 	isExpr
 	Index int
@@ -129,9 +129,9 @@ type RoutineCall struct {
 	Args         []Expr
 }
 
-// A HostCall is computed by the client for each row that reaches it: a stored
-// function, an assignment to a user variable, or a built-in that the backend
-// cannot spell.
+// A HostCall is a call that the client computes, for each row that reaches it: a
+// stored function, an assignment to a user variable, or a built-in function that
+// cannot be translated for the backend.
 type HostCall struct {
 	isExpr
 	// Func identifies the function within the statement. Calls of the same
@@ -142,10 +142,11 @@ type HostCall struct {
 	// Params are the declared types of the arguments, if it has any.
 	Params []value.Type
 	Type   value.Type
-	// Effects is set if each call counts: it writes, sets a variable or is random.
+	// Effects is set if the call writes, sets a variable or is volatile. Such a
+	// call must not be skipped, repeated or answered from a cache.
 	Effects bool
-	// Formula is the function's body if that is one expression. Its Locals are
-	// the arguments, and it is no child of the call.
+	// Formula is the function's body, if that is a single expression. Its Locals
+	// stand for the arguments. [Walk] and [Rewrite] do not descend into it.
 	Formula Expr
 }
 
@@ -232,9 +233,10 @@ type Inserted struct {
 	Column string
 }
 
-// A Native is text in the backend's own SQL, with holes for the variables,
-// placeholders and calls of stored functions found in it. It serves as an
-// expression, a query, a source or a whole statement.
+// A Native is text in native SQL, the backend's own language, which is scanned but
+// not parsed. The variables, placeholders and calls of stored functions that are
+// found in it are "holes": expressions that replace their tokens. A Native can
+// serve as an expression, a query, a source or a whole statement.
 type Native struct {
 	isExpr
 	isQuery
@@ -243,7 +245,7 @@ type Native struct {
 }
 
 // A Part of a [Native] is one token, or a hole if Expr is set. A hole's Token is
-// the first that it replaces.
+// the first of the tokens that it replaces.
 type Part struct {
 	Space string // the white space and comments before it
 	Token scan.Token

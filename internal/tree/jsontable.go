@@ -26,7 +26,8 @@ type JSONColumn struct {
 	Nested             *JSONRows
 }
 
-// A JSONFallback is what stands for a missing or unfit value: an error, or Default.
+// A JSONFallback is an ON EMPTY or ON ERROR clause. It says whether a missing or
+// unconvertible value raises an error or is replaced by Default.
 type JSONFallback struct {
 	Error   bool
 	Default value.Value

@@ -1,9 +1,9 @@
 package tree
 
-// Rewrite returns a copy of root, with replacements. It calls f on each node,
-// parents first, and uses f's result in the node's place. If that result is
-// nil, it copies the node and goes on with its children; f descends into a
-// replacement itself, with [RewriteChildren], if it wants to.
+// Rewrite returns a copy of root in which f has replaced some nodes. It calls f on
+// each node, parents first. If f returns nil, Rewrite copies the node and goes on
+// with its children. Otherwise the result replaces the node and Rewrite does not
+// descend into it; f can do that itself with [RewriteChildren].
 func Rewrite[N Node](root N, f func(Node) Node) N {
 	return sub(&rewriter{f: f}, root)
 }

@@ -206,11 +206,12 @@ type Delete struct {
 	Limit   *Limit
 }
 
-// A Foreign is valid MySQL that the tree cannot hold, such as FLUSH, LOCK
-// TABLES, most SHOW statements or a query with MATCH. Only a MySQL server can
-// run it.
+// A Foreign is a valid MySQL statement for which this package has no nodes, such
+// as FLUSH, LOCK TABLES, most SHOW statements or a query with MATCH. It is kept as
+// text, so only a MySQL server can run it.
 type Foreign struct {
 	isStmt
-	Construct string // what to name in a refusal
+	// Construct names the unsupported construct in error 1235 on other backends.
+	Construct string
 	Text      *Native
 }

@@ -10,7 +10,7 @@ const (
 	OnDelete Write = "DELETE"
 )
 
-// A Timing says on which side of a write a trigger runs.
+// A Timing says whether a trigger runs before or after a write.
 type Timing string
 
 // The timings.
@@ -19,7 +19,7 @@ const (
 	After  Timing = "AFTER"
 )
 
-// A Firing is the moment at which a trigger runs.
+// A Firing says when a trigger runs, such as BEFORE INSERT.
 type Firing struct {
 	Timing Timing
 	Write  Write

@@ -31,9 +31,9 @@ func KeyOf(kind syntax.Kind, name string) Key { return Key{kind, strings.ToLower
 type Definition struct {
 	Kind syntax.Kind
 	Name string
-	// Header and Body are the CREATE statement as written, cut where the body
-	// starts. Only they and SQLMode are compiled; the other fields are for
-	// showing, and are what ALTER changes.
+	// Header and Body are the CREATE statement as written, split where the body
+	// starts. Only they and SQLMode are compiled. The other fields describe the
+	// program, and are what ALTER changes.
 	Header, Body string
 	SQLMode      string
 
@@ -52,12 +52,12 @@ type Definition struct {
 	Creator string
 	Grants  []Grant
 
-	// A trigger has these.
+	// Table, Firing and Order are set for a trigger.
 	Table  string
 	Firing tree.Firing
 	Order  int // among the triggers of its table and firing
 
-	// An event has this.
+	// Schedule is set for an event.
 	Schedule Schedule
 }
 

@@ -8,8 +8,8 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// A column maps one column of sproc_proc to a Definition. Every column is
-// text, which all backends store alike.
+// A column maps one column of sproc_proc to a field of Definition. Every column is
+// text, because all backends store text in the same way.
 type column struct {
 	name string
 	key  bool // it is short enough to index

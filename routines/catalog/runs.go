@@ -28,10 +28,10 @@ func (t Tables) Runs(ctx context.Context, schema string) (map[Key]Run, error) {
 	return runs, err
 }
 
-// Claim reports whether the caller is the one to run an occurrence of an
-// event. It succeeds once at most, and only while the catalog has the token
-// under which the occurrence was found due. A claim is never released, so a
-// claimant that crashes blocks nothing later.
+// Claim reports whether the caller has won the right to run an occurrence of an
+// event. At most one caller wins, and only if the catalog still has the token
+// under which the occurrence was found to be due. A claim covers that occurrence
+// alone and needs no release, so a caller that crashes does not block later ones.
 func (t Tables) Claim(ctx context.Context, schema, token string, event *Definition, run Run) (bool, error) {
 	n, err := t.names(ctx, schema)
 	if err != nil {
@@ -44,7 +44,7 @@ func (t Tables) Claim(ctx context.Context, schema, token string, event *Definiti
 	return claimed == 1, err
 }
 
-// Report records how the latest run of an event to finish ended.
+// Report records the error, or "", with which a run of an event has just ended.
 func (t Tables) Report(ctx context.Context, schema string, event *Definition, failure string) error {
 	n, err := t.names(ctx, schema)
 	if err != nil {

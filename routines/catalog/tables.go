@@ -23,7 +23,7 @@ const (
 // A DB is the connection that [Tables] works through. Statements have ? for
 // their arguments. No failure leaves an open transaction unusable.
 type DB interface {
-	// Spelling returns what differs in the backend's SQL.
+	// Spelling returns the parts of the catalog's SQL that depend on the backend.
 	Spelling() Spelling
 	// Qualify returns how a statement names a table, which need not exist.
 	Qualify(ctx context.Context, table tree.Name) (string, error)
@@ -31,9 +31,10 @@ type DB interface {
 	Read(ctx context.Context, sql string) ([][]string, error)
 	// Write runs a statement and returns how many rows it changed.
 	Write(ctx context.Context, sql string, args ...string) (int64, error)
-	// Atomically undoes what f wrote if it fails.
+	// Atomically runs f in a subtransaction: if f fails, its writes are undone.
 	Atomically(ctx context.Context, f func() error) error
-	// Defining gives f a DB on which DDL does not commit this one's transaction.
+	// Defining calls f with a DB on which DDL does not commit this DB's
+	// transaction.
 	Defining(ctx context.Context, f func(DB) error) error
 }
 
@@ -42,7 +43,8 @@ type Spelling struct {
 	Quote        func(name string) string
 	Text, Key    string // the types of unlimited and of indexed text
 	TableOptions string
-	// Latest ends a query that must see past its transaction's snapshot.
+	// Latest is the clause that makes a query read the latest committed rows, even
+	// if its transaction has an older snapshot.
 	Latest string
 }
 
@@ -63,8 +65,8 @@ func (t Tables) names(ctx context.Context, schema string) (n names, err error) {
 
 func absent(err error) bool { return sqlerr.NoSuchTable.Is(err) || sqlerr.UnknownDatabase.Is(err) }
 
-// TokenQuery returns a query of the token alone, for a caller that sends it
-// along with other statements. It has no row if the format is another.
+// TokenQuery returns a query that selects only the token, for a caller that sends
+// it in a batch. The query gives no row if the catalog has another format.
 func (t Tables) TokenQuery(ctx context.Context, schema string) (string, error) {
 	version, err := t.DB.Qualify(ctx, tree.Name{Schema: schema, Name: versionTable})
 	return fmt.Sprintf("SELECT token FROM %s WHERE format = %d", version, Format), err
@@ -130,8 +132,8 @@ func (t Tables) columnList(prefix string) string {
 	return strings.Join(list, ", ")
 }
 
-// Edit implements [Store]. Replacing the token comes first: its row lock makes
-// concurrent edits take turns.
+// Edit implements [Store]. It replaces the token first, because the lock on that
+// row serialises concurrent edits.
 func (t Tables) Edit(ctx context.Context, schema string, known *Contents, change func(*Contents) error) (*Contents, error) {
 	token := newToken()
 	next, err := known.edited(token, change)
@@ -173,8 +175,9 @@ func (t Tables) Edit(ctx context.Context, schema string, known *Contents, change
 	return next, err
 }
 
-// create makes the tables, and tolerates others doing the same. The version
-// row comes last, as its presence says that the rest is there.
+// create creates the catalog's tables, and tolerates other connections doing so at
+// the same time. It inserts the version row last, because readers take that row to
+// mean that all the tables exist.
 func create(ctx context.Context, db DB, n names) error {
 	s := db.Spelling()
 	proc := []string{s.Quote("db") + " " + s.Text + " NOT NULL"}

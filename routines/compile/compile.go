@@ -36,8 +36,8 @@ func Statement(text string, opts Options) (*Program, error) {
 	return c.finish()
 }
 
-// A compiler makes one program in one pass. It resolves names in the syntax
-// tree in place, for the tree is its own. Its first failure sticks.
+// A compiler compiles one program in one pass. It owns the syntax tree, and
+// resolves names in it in place. It keeps its first error and ignores later ones.
 type compiler struct {
 	*Program
 	opts  Options
@@ -52,7 +52,7 @@ type compiler struct {
 	blocks []cleanup // of the blocks around the position
 
 	caseOperands []caseOperand
-	listed       map[listing]int
+	listed       map[listKey]int
 	restricted   [restrictions]*restriction
 	returns      bool
 }
@@ -136,15 +136,16 @@ func (c *compiler) emit(in Instr) int {
 	return pc
 }
 
-// A forward is a position that is not known yet, with the instructions that
-// wait for it as their Dest or their Cont.
-type forward struct{ dests, conts []int }
+// A jumpTarget is a position in the code that is not known yet. It lists the
+// instructions whose Dest or Cont must be set to it.
+type jumpTarget struct{ dests, conts []int }
 
-func (f *forward) jumpFrom(pc int)   { f.dests = append(f.dests, pc) }
-func (f *forward) resumeFrom(pc int) { f.conts = append(f.conts, pc) }
+func (f *jumpTarget) jumpFrom(pc int)   { f.dests = append(f.dests, pc) }
+func (f *jumpTarget) resumeFrom(pc int) { f.conts = append(f.conts, pc) }
 
-// land back-patches f with the position of the next instruction.
-func (c *compiler) land(f *forward) {
+// backpatch makes the instructions that wait for f refer to the next instruction
+// to be emitted.
+func (c *compiler) backpatch(f *jumpTarget) {
 	for _, pc := range f.dests {
 		c.Code[pc].Dest = len(c.Code)
 	}

@@ -11,34 +11,34 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// A listing is a name in one of the program's lists: of names, or else of the
-// fields of a trigger's rows.
-type listing struct {
+// A listKey identifies a name in one of the program's lists. A nil list stands for
+// TriggerFields.
+type listKey struct {
 	list *[]tree.Name
 	name tree.Name
 }
 
-// place returns where a listing stands in a list of the given length: at its
-// end, if it is new.
-func (c *compiler) place(l listing, length int) int {
+// indexIn returns the position of a name in a list of the given length. For a new
+// name it returns length, and the caller must append it.
+func (c *compiler) indexIn(l listKey, length int) int {
 	if i, ok := c.listed[l]; ok {
 		return i
 	}
 	if c.listed == nil {
-		c.listed = map[listing]int{}
+		c.listed = map[listKey]int{}
 	}
 	c.listed[l] = length
 	return length
 }
 
 func (c *compiler) list(list *[]tree.Name, name tree.Name) {
-	if c.place(listing{list, name}, len(*list)) == len(*list) {
+	if c.indexIn(listKey{list, name}, len(*list)) == len(*list) {
 		*list = append(*list, name)
 	}
 }
 
 func (c *compiler) noteTriggerField(v *tree.Local, assigned bool) {
-	i := c.place(listing{name: tree.Name{Schema: v.Name, Name: strings.ToLower(v.Field)}}, len(c.TriggerFields))
+	i := c.indexIn(listKey{name: tree.Name{Schema: v.Name, Name: strings.ToLower(v.Field)}}, len(c.TriggerFields))
 	if i == len(c.TriggerFields) {
 		c.TriggerFields = append(c.TriggerFields, TriggerField{Slot: v.Slot, Name: v.Field})
 	}
@@ -49,6 +49,8 @@ func (c *compiler) noteTriggerField(v *tree.Local, assigned bool) {
 func (c *compiler) noteNode(node tree.Node) {
 	switch n := node.(type) {
 	case *tree.Call:
+		// Unlike builtin.IsVolatile, this counts LAST_INSERT_ID() without an argument.
+		// That is constant within one statement, but a program runs several.
 		f := builtin.Lookup(n.Name)
 		c.Volatile = c.Volatile || f != nil && f.Volatility == builtin.Volatile
 	case *tree.RoutineCall:
@@ -191,7 +193,8 @@ const (
 	restrictions
 )
 
-// A restriction is the first statement that does such a thing.
+// A restriction records the first statement that does something which a function
+// or trigger may not.
 type restriction struct {
 	offset int
 	what   string

@@ -11,20 +11,24 @@ import (
 
 // A label is what LEAVE and ITERATE need to know of a block or loop.
 type label struct {
-	isLoop       bool
-	end, next    forward
-	blocks       int // those that a jump to it does not leave
+	isLoop    bool
+	end, next jumpTarget
+	// blocks is the number of open blocks, up to and including the labelled one. A
+	// jump to the label cleans up those inside it.
+	blocks       int
 	handlerDepth int
 }
 
-// A cleanup is what must end with a block.
+// A cleanup lists what must be ended when control leaves a block: its handlers,
+// its cursors and, for an ATOMIC block, its subtransaction.
 type cleanup struct {
 	handlers             int
 	firstCursor, cursors int
 	atomic               bool
 }
 
-// enter starts a block or loop: a level of names, with its label.
+// enter starts a block or loop. It opens a scope and declares the label, if there
+// is one.
 func (c *compiler) enter(name string, isLoop bool, ends cleanup) *label {
 	c.enterNames()
 	c.blocks = append(c.blocks, ends)
@@ -38,9 +42,9 @@ func (c *compiler) enter(name string, isLoop bool, ends cleanup) *label {
 	return l
 }
 
-// leave ends what enter started.
+// leave ends the block or loop that enter started.
 func (c *compiler) leave(l *label) {
-	c.land(&l.end)
+	c.backpatch(&l.end)
 	last := len(c.blocks) - 1
 	c.clean(c.blocks[last])
 	c.blocks = c.blocks[:last]
@@ -89,7 +93,7 @@ func (c *compiler) jump(s *syntax.Jump) {
 
 func (c *compiler) block(b *syntax.Block) {
 	outer := c.scope
-	var after forward
+	var after jumpTarget
 	if b.Atomic {
 		after.resumeFrom(c.emit(Instr{Op: OpBeginAtomic}))
 		c.scope = outer.nested()
@@ -115,7 +119,7 @@ func (c *compiler) block(b *syntax.Block) {
 	c.scope, c.at = guarded.parent, endOf(b.Span)
 	c.leave(l)
 	c.scope = outer
-	c.land(&after)
+	c.backpatch(&after)
 }
 
 // endOf returns the empty span at the end of s.
@@ -147,17 +151,17 @@ func (c *compiler) declareHandler(d *syntax.DeclareHandler, b *syntax.Block, gua
 }
 
 // test emits the jump that is taken unless cond holds.
-func (c *compiler) test(cond tree.Expr, otherwise, resume *forward) {
+func (c *compiler) test(cond tree.Expr, otherwise, resume *jumpTarget) {
 	pc := c.emit(Instr{Op: OpJumpIfNot, Expr: cond})
 	otherwise.jumpFrom(pc)
 	resume.resumeFrom(pc)
 }
 
-// branches compiles those of IF or CASE, each of which goes on at end. If there is
-// an operand, each condition is a value to compare it with.
-func (c *compiler) branches(list []syntax.Branch, otherwise []syntax.Stmt, operand tree.Expr, end *forward) {
+// branches compiles the branches of an IF or CASE, each of which continues at end.
+// If there is an operand, each condition is a value to compare it with.
+func (c *compiler) branches(list []syntax.Branch, otherwise []syntax.Stmt, operand tree.Expr, end *jumpTarget) {
 	for _, b := range list {
-		var next forward
+		var next jumpTarget
 		c.at = b.Span
 		cond := c.expr(b.Cond)
 		if operand != nil {
@@ -167,7 +171,7 @@ func (c *compiler) branches(list []syntax.Branch, otherwise []syntax.Stmt, opera
 		c.statements(b.Body)
 		c.at = endOf(*b.Body[len(b.Body)-1].Extent())
 		end.jumpFrom(c.emit(Instr{Op: OpJump}))
-		c.land(&next)
+		c.backpatch(&next)
 	}
 	c.statements(otherwise)
 }
@@ -175,20 +179,21 @@ func (c *compiler) branches(list []syntax.Branch, otherwise []syntax.Stmt, opera
 func call(name string, args ...tree.Expr) tree.Expr { return &tree.Call{Name: name, Args: args} }
 
 func (c *compiler) ifStatement(s *syntax.If) {
-	var end forward
+	var end jumpTarget
 	c.branches(s.Branches, s.Else, nil, &end)
-	c.land(&end)
+	c.backpatch(&end)
 }
 
-// A caseOperand is the temporary of a simple CASE. It gets its slot last, so
-// that the slots of variables do not depend on it.
+// A caseOperand is the temporary variable that holds the operand of a simple CASE.
+// It gets its slot after all declared variables, so that their slots are numbered
+// as in MySQL's listings.
 type caseOperand struct {
 	local *tree.Local
 	set   int // the position of its OpSetCase
 }
 
 func (c *compiler) caseStatement(s *syntax.Case) {
-	var end forward
+	var end jumpTarget
 	var operand tree.Expr
 	if s.Operand != nil {
 		c.at.End = s.Branches[0].Start
@@ -202,7 +207,7 @@ func (c *compiler) caseStatement(s *syntax.Case) {
 		c.at = s.Span
 		c.emit(Instr{Op: OpCaseNotFound})
 	}
-	c.land(&end)
+	c.backpatch(&end)
 }
 
 func (c *compiler) placeCaseOperands() {
@@ -241,8 +246,9 @@ func (c *compiler) forLoop(s *syntax.For) {
 	}
 }
 
-// rangeLoop evaluates its bounds once. It tests before it steps, so that a range
-// may end at the greatest BIGINT.
+// rangeLoop compiles a FOR loop over integers. The loop evaluates its bounds only
+// once. It tests for the end before it steps, so that a range may end at the
+// greatest BIGINT without overflow.
 func (c *compiler) rangeLoop(s *syntax.For) {
 	first, last, within, before, step := c.expr(s.From), c.expr(s.To), "<=", "<", "+"
 	if s.Reverse {
@@ -259,7 +265,7 @@ func (c *compiler) rangeLoop(s *syntax.For) {
 	c.test(call(within, counter, bound), &l.end, &l.end)
 	top := len(c.Code)
 	c.statements(s.Body)
-	c.land(&l.next)
+	c.backpatch(&l.next)
 	c.at = heading
 	c.test(call(before, counter, bound), &l.end, &l.end)
 	c.assign(counter, call(step, counter, &tree.Literal{Value: value.Int(1)}))
@@ -267,12 +273,13 @@ func (c *compiler) rangeLoop(s *syntax.For) {
 	c.leave(l)
 }
 
-// refuseNull raises error 1048 if a limit of a range, just set from e, is NULL.
+// refuseNull emits code that raises error 1048 if limit, a bound of a range that
+// was just assigned from e, is NULL.
 func (c *compiler) refuseNull(limit, e tree.Expr, name string) {
 	if literal, ok := e.(*tree.Literal); ok && !literal.Value.IsNull() {
 		return
 	}
-	var known forward
+	var known jumpTarget
 	c.test(call("isnull", limit), &known, &known)
 	bad := sqlerr.BadNull.New(name)
 	signal := &syntax.Signal{Condition: syntax.Condition{State: bad.SQLState}, Items: []syntax.Item{
@@ -281,7 +288,7 @@ func (c *compiler) refuseNull(limit, e tree.Expr, name string) {
 	}}
 	signal.Span = c.at
 	c.statements([]syntax.Stmt{signal})
-	c.land(&known)
+	c.backpatch(&known)
 }
 
 func (c *compiler) cursorLoop(s *syntax.For) {
@@ -296,7 +303,7 @@ func (c *compiler) cursorLoop(s *syntax.For) {
 	if c.err != nil {
 		return
 	}
-	var after forward
+	var after jumpTarget
 	after.resumeFrom(c.open(cursor, s.Args, nil))
 	l := c.enter(s.Label, true, cleanup{firstCursor: cursor, cursors: 1})
 	row := c.declare(s.Variable, syntax.Type{Shape: syntax.RowOfCursor, Cursor: cursor}, sqlerr.DuplicateVariable)
@@ -309,9 +316,9 @@ func (c *compiler) cursorLoop(s *syntax.For) {
 	}
 	c.statements(s.Body)
 	c.loops = outer
-	c.land(&l.next)
+	c.backpatch(&l.next)
 	c.at = endOf(s.Span)
 	c.emit(Instr{Op: OpJump, Dest: top})
 	c.leave(l)
-	c.land(&after)
+	c.backpatch(&after)
 }

@@ -25,9 +25,10 @@ func (l standardLoop) mayHave(name string) bool {
 	return !ok || slices.ContainsFunc(q.Fields, func(f tree.Field) bool { return f.Expr == nil || strings.EqualFold(f.Name, name) })
 }
 
-// loopColumn resolves bare names to the columns of the loops around them, but
-// only where no table is in sight: there a name is the table's column, as the
-// standard has it, and WHERE id = r.id does not match every row.
+// loopColumn is a tree rewrite that resolves unqualified names to the columns of
+// the enclosing FOR … AS loops. It skips clauses that can refer to a table. There
+// the name means the table's column, as the standard requires; otherwise WHERE id
+// = r.id would match every row.
 func (c *compiler) loopColumn(node tree.Node) tree.Node {
 	switch n := node.(type) {
 	case *tree.Column:

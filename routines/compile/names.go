@@ -10,7 +10,9 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// names are what is declared at the position. Each kind has a name space of its own.
+// names holds the declarations that are in scope at the current position.
+// Variables, cursors, types, conditions and labels may share a name without
+// conflict.
 type names struct {
 	variables  symbols[int] // slots
 	cursors    symbols[int]
@@ -20,13 +22,14 @@ type names struct {
 	// allocated are the cursors that ALLOCATE makes, which outlive their block.
 	allocated map[string]int
 	loops     []standardLoop
-	level     int
+	// level is the depth of the current scope.
+	level int
 }
 
-// enterNames starts a level of names, which may hide the outer ones.
+// enterNames opens a scope, whose declarations may hide those of outer scopes.
 func (c *compiler) enterNames() { c.level++ }
 
-// untilEnd is the end of a variable whose level has not ended.
+// untilEnd is the value of Variable.to while the variable's scope is still open.
 const untilEnd = math.MaxInt
 
 func (c *compiler) leaveNames() {
@@ -58,7 +61,8 @@ type symbol[T any] struct {
 	hides   int
 }
 
-// declare reports false if the level already has the name.
+// declare adds a declaration to the scope at a level. It reports false if that
+// scope already has the name.
 func (s *symbols[T]) declare(name string, meaning T, level int) bool {
 	key := strings.ToLower(name)
 	hides := s.visible[key]
@@ -90,13 +94,15 @@ func (s *symbols[T]) forget(level int) {
 	}
 }
 
-// newVariable gives a variable the next slot. Nothing can name it yet.
+// newVariable allocates the next slot for a variable, but does not declare its
+// name.
 func (c *compiler) newVariable(name string, t syntax.Type) *tree.Local {
 	c.Variables = append(c.Variables, Variable{Name: name, Type: t})
 	return &tree.Local{Name: name, Slot: len(c.Variables) - 1}
 }
 
-// declare makes a variable, or fails with duplicate if the level has its name.
+// declare declares a variable, or fails with the error duplicate if the current
+// scope already has its name.
 func (c *compiler) declare(name string, t syntax.Type, duplicate sqlerr.Code) *tree.Local {
 	v := c.newVariable(name, t)
 	c.Variables[v.Slot].from, c.Variables[v.Slot].to = len(c.Code), untilEnd
@@ -106,7 +112,8 @@ func (c *compiler) declare(name string, t syntax.Type, duplicate sqlerr.Code) *t
 	return v
 }
 
-// parameters declares those of a routine or cursor, and returns their slots.
+// parameters declares the parameters of a routine or cursor, and returns their
+// slots.
 func (c *compiler) parameters(params []syntax.Param) []int {
 	slots := make([]int, len(params))
 	for i := range params {

@@ -18,8 +18,8 @@ func (in *Instr) fallsThrough() bool {
 	return in.Op != OpJump && in.Op != OpReturn && in.Op != OpCaseNotFound && in.Op != OpHandlerReturn
 }
 
-// optimise takes shortcuts through chains of jumps, and removes the code that
-// nothing reaches.
+// optimise makes each jump go straight to the end of any chain of jumps, and
+// removes unreachable code.
 func (p *Program) optimise() {
 	p.emitted = len(p.Code)
 	if len(p.Code) > 1 || len(p.Variables) > 0 {
@@ -29,7 +29,8 @@ func (p *Program) optimise() {
 }
 
 func (p *Program) takeShortcuts() {
-	// final[pc] is where control comes to rest from pc, plus one, once it is known.
+	// final[pc] is one more than the position where a chain of jumps from pc ends,
+	// or 0 if that is not known yet.
 	final := make([]int, len(p.Code)+1)
 	var chain []int
 	follow := func(pc int) int {
@@ -56,7 +57,8 @@ func (p *Program) takeShortcuts() {
 	}
 }
 
-// reachable marks the instructions that can run, less the jumps that go nowhere.
+// reachable marks the instructions that can run, except for jumps that have no
+// effect.
 func (p *Program) reachable() []bool {
 	live := make([]bool, len(p.Code)+1)
 	live[len(p.Code)] = true
@@ -84,8 +86,8 @@ func (p *Program) reachable() []bool {
 	return live
 }
 
-// compact keeps the live instructions. A reference to another becomes one to
-// the next that is kept.
+// compact removes the instructions that are not live. A reference to a removed
+// instruction becomes one to the next instruction that is kept.
 func (p *Program) compact(live []bool) {
 	moved, kept := make([]int, len(live)), 0
 	for pc, isLive := range live {

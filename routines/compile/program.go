@@ -47,7 +47,8 @@ type TriggerField struct {
 	Assigned bool
 }
 
-// Effects is what a program's own statements may do, apart from its callees.
+// Effects describes what a program's own statements may do. It leaves out the
+// effects of the programs that they call.
 type Effects struct {
 	ResultSets   bool // sends rows to the client
 	Commits      bool // commits or rolls back, also implicitly by DDL

@@ -14,8 +14,9 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// resolve returns root with a tree.Local for each name of a variable, which
-// hides a column of that name. It notes the effects of what it passes.
+// resolve returns root with each name of a variable replaced by a tree.Local. A
+// variable hides a column of the same name. It also records the effects of the
+// nodes that it visits.
 func resolve[N tree.Node](c *compiler, root N) N {
 	if root = tree.Rewrite(root, c.resolveNode); len(c.loops) > 0 {
 		return tree.Rewrite(root, c.loopColumn)
@@ -30,8 +31,9 @@ func (c *compiler) expr(e tree.Expr) tree.Expr {
 	return e
 }
 
-// checkDeclared fails if a resolved expression of a compound statement has a
-// name that no table could supply. In native SQL it may be the backend's keyword.
+// checkDeclared fails if a resolved expression in a compound statement still has a
+// name that is neither a variable nor a possible column. Native SQL is exempt,
+// because the name may be one of the backend's keywords.
 func (c *compiler) checkDeclared(e tree.Expr) {
 	if c.Definition == nil && c.level == 0 || c.opts.AllNative || c.Definition != nil && c.Definition.Native {
 		return
@@ -106,9 +108,9 @@ func (c *compiler) resolveSelect(s *tree.Select) tree.Node {
 
 func isField(v *tree.Local) bool { return v.Field != "" || v.Ordinal > 0 }
 
-// cut makes holes for the variables in text that is not parsed.
-func (c *compiler) cut(raw *tree.Native, flavour scan.Flavour) *tree.Native {
-	return sqlparse.Cut(raw, flavour, sqlparse.Holes{Local: func(name, field string) *tree.Local {
+// cut turns the variables in native SQL into holes.
+func (c *compiler) cut(native *tree.Native, flavour scan.Flavour) *tree.Native {
+	return sqlparse.Cut(native, flavour, sqlparse.Holes{Local: func(name, field string) *tree.Local {
 		if field == "" {
 			return c.variable(&tree.Column{Name: name})
 		}

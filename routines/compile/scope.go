@@ -41,10 +41,10 @@ const (
 	Note    Level = "Note"
 )
 
-// Find returns the handler for a condition raised in s, or nil. The nearest
-// block with a handler that matches wins, and within it the most specific
-// handler: by number, then by SQLSTATE, then by class. The body of a handler is
-// out of the reach of its own block's handlers.
+// Find returns the handler for a condition raised in s, or nil. The innermost
+// block with a matching handler wins, and within it the most specific handler: by
+// number, then by SQLSTATE, then by class. A condition raised in the body of a
+// handler is not caught by the handlers of the same block.
 func (s *Scope) Find(number uint16, state string, level Level) *Handler {
 	keys := [...]syntax.Condition{{Number: number}, {State: state}, {Class: classOf(state, level)}, {}}
 	if level == Warning && keys[2].Class == syntax.NotFound {
@@ -76,8 +76,8 @@ func classOf(state string, level Level) syntax.Class {
 	}
 }
 
-// Within reports whether s is block or stands inside it, as the bodies of
-// block's handlers do.
+// Within reports whether s is block or is nested in it. The bodies of block's
+// handlers count as nested in it.
 func (s *Scope) Within(block *Scope) bool {
 	for s.depth > block.depth {
 		s = s.parent

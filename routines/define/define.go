@@ -1,6 +1,6 @@
-// Package define gives the statements that create, alter, drop and grant stored
-// programs their meaning, as changes to a catalog's contents, and shows
-// definitions as MySQL does. It needs no connection.
+// Package define carries out the statements that create, alter, drop and grant
+// stored programs, as changes to a catalog's contents. It also formats definitions
+// as MySQL's SHOW statements do. It needs no connection.
 package define
 
 import (
@@ -17,14 +17,14 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// An Author is who runs a statement, when, and under which sql_mode.
+// An Author describes who runs a statement, at what time and under which sql_mode.
 type Author struct {
 	User string
 	Now  time.Time
 	Mode value.Mode
 }
 
-// Exists returns the error for creating a program that is there.
+// Exists returns the error for creating a program that already exists.
 func Exists(kind syntax.Kind, name tree.Name) *sqlerr.Error {
 	switch kind {
 	case syntax.Trigger:
@@ -35,7 +35,7 @@ func Exists(kind syntax.Kind, name tree.Name) *sqlerr.Error {
 	return sqlerr.AlreadyExists.New(kind, name.Name)
 }
 
-// Missing returns the error for naming a program that is not there.
+// Missing returns the error for naming a program that does not exist.
 func Missing(kind syntax.Kind, name tree.Name) *sqlerr.Error {
 	switch kind {
 	case syntax.Trigger:
@@ -79,8 +79,9 @@ func characterise(d *catalog.Definition, c *syntax.Characteristics) {
 	}
 }
 
-// Create adds d, the definition that c gives. A routine that is replaced keeps
-// its grants, so that a deployment never opens it by accident.
+// Create adds d, the definition made from c, to a catalog. A routine that is
+// replaced keeps its grants: one without grants is open to all, so losing them in
+// a deployment would expose it.
 func Create(contents *catalog.Contents, c *syntax.Create, d catalog.Definition, schema string) error {
 	if old := contents.Find(d.Kind, d.Name); old != nil {
 		if !c.OrReplace {
@@ -101,7 +102,8 @@ func Create(contents *catalog.Contents, c *syntax.Create, d catalog.Definition, 
 	return nil
 }
 
-// Alter returns a copy of a definition with the clauses that every kind shares.
+// Alter returns a copy of a definition, changed by the clauses of ALTER that all
+// kinds of program share.
 func Alter(old *catalog.Definition, c *syntax.Alter, by Author) (*catalog.Definition, error) {
 	d := *old
 	d.Modified, d.Definer = by.Now, cmp.Or(c.Definer, d.Definer)

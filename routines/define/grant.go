@@ -16,8 +16,8 @@ const (
 	AlterRoutine = "ALTER ROUTINE"
 )
 
-// Permit returns error 1370 unless user has a privilege on d. Everybody has on
-// a routine with no grants, and its creator always has.
+// Permit returns error 1370 unless user has a privilege on d. Everybody has every
+// privilege on a routine with no grants, and the creator always does.
 func Permit(d *catalog.Definition, user, privilege string) error {
 	granted := func(g catalog.Grant) bool { return g.Privilege == privilege && covers(g.User, user) }
 	if len(d.Grants) == 0 || user == d.Creator || slices.ContainsFunc(d.Grants, granted) {
@@ -26,8 +26,8 @@ func Permit(d *catalog.Definition, user, privilege string) error {
 	return sqlerr.RoutineDenied.New(strings.ToLower(privilege), user, d.Name)
 }
 
-// covers reports whether a grantee, which may have a host, stands for the
-// backend's user, which has one only on MySQL.
+// covers reports whether a grant to grantee applies to the backend's user. The
+// grantee may have a host part; the user has one only on a MySQL server.
 func covers(grantee, user string) bool {
 	if grantee == user || strings.EqualFold(grantee, "PUBLIC") {
 		return true
@@ -44,7 +44,7 @@ func splitAccount(account string) (user, host string) {
 	return account, ""
 }
 
-// Grant carries out GRANT or REVOKE, which takes the right to alter the routine.
+// Grant carries out GRANT or REVOKE. The author needs the ALTER ROUTINE privilege.
 func Grant(contents *catalog.Contents, c *syntax.Grant, name tree.Name, by Author) error {
 	old := contents.Find(c.Kind, name.Name)
 	if old == nil {

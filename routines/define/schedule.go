@@ -43,7 +43,8 @@ func stepOf(s *catalog.Schedule) (step, error) {
 
 const secondsPerDay = 24 * 60 * 60
 
-// Instant returns the whole second at which a zone's clocks show c.
+// Instant returns the time, in whole seconds, at which the clocks of a zone show
+// c.
 func Instant(c value.Civil, zone *time.Location) time.Time {
 	return time.Date(c.Year, time.Month(c.Month), c.Day, c.Hour, c.Minute, c.Second, 0, zone)
 }
@@ -80,8 +81,8 @@ func CheckSchedule(s *catalog.Schedule) error {
 	return err
 }
 
-// Around returns a schedule's last occurrence up to now and its first after
-// that. Either is zero if there is none.
+// Around returns a schedule's last occurrence at or before now, and its first
+// after now. Either is the zero time if there is none.
 func Around(s *catalog.Schedule, now time.Time) (last, next time.Time) {
 	if s.Starts.After(now) {
 		return last, s.Starts

@@ -121,8 +121,8 @@ var fields = map[string]field{
 	"error":      optional(func(e *Entry) string { return e.Run.Error }),
 }
 
-// A Listing is the columns of a table or a SHOW statement, as heading=field
-// with commas between.
+// A Listing defines the columns of a SHOW statement or of a table of
+// information_schema, as a comma-separated list of heading=field.
 type Listing string
 
 const (

@@ -10,7 +10,8 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// addTrigger puts d in its place among those of its table and firing.
+// addTrigger adds d to a catalog, and orders it among the triggers with the same
+// table and firing.
 func addTrigger(contents *catalog.Contents, d *catalog.Definition, spec *syntax.TriggerSpec) error {
 	siblings := slices.DeleteFunc(contents.List(syntax.Trigger), func(other *catalog.Definition) bool {
 		return other.Table != d.Table || other.Firing != d.Firing

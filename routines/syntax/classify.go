@@ -14,30 +14,34 @@ type Owner uint8
 
 // The owners.
 const (
-	// Backend gets the text as it is, unless it uses what [Classification] lists.
+	// Backend is a pass-through statement, unless the names that [Classification]
+	// lists turn out to involve our functions, variables or triggers.
 	Backend Owner = iota
 	// Ours is a statement that only the client can run, or a script that has one.
 	Ours
 	// OursIfKnown is ours if the catalog has the program Kind and Name or, if
 	// Name.Name is empty, any program of that kind.
 	OursIfKnown
-	// OursIfItCallsOurs is a CREATE TRIGGER, of Name, that the backend can run
-	// by itself unless one of Calls or Procedures is ours.
+	// OursIfItCallsOurs is a CREATE TRIGGER, for the trigger Name, that the backend
+	// can run itself. It is ours only if one of Calls or Procedures is ours.
 	OursIfItCallsOurs
 	// OursIfPrepared is EXECUTE or DEALLOCATE, and ours if Name was prepared by us.
 	OursIfPrepared
-	// OursAfterOurs reads the diagnostics, and belongs to whoever ran the statement before.
+	// OursAfterOurs reads the diagnostics of the previous statement, and so is ours
+	// if that statement was.
 	OursAfterOurs
 )
 
-// A Classification says whose a text is. Its lists, which have each name once,
-// are those of the backend's statements.
+// A Classification says who should run a text. Its lists describe the statements
+// that may go to the backend. Each name occurs in Calls, Procedures, UserVars and
+// Writes at most once.
 type Classification struct {
 	Owner Owner
 	Kind  Kind
 	Name  tree.Name
 	// Script is set if the text is known to have a DELIMITER line or several
-	// statements. One that is ours should go through [SplitMixed] even if it is not.
+	// statements. Classification stops at the first statement that is ours, so such
+	// a text should go through [SplitMixed] even if Script is not set.
 	Script bool
 	DDL    bool // it may change the schema
 	// DialectNeutral is set for a SELECT that has Calls or UserVars, and besides
@@ -67,8 +71,9 @@ func (w Write) Does(write tree.Write) bool {
 // A Rename is a table that gets another name.
 type Rename struct{ From, To tree.Name }
 
-// Classify says whose a text is, on a connection that speaks the backend's own
-// SQL. It only scans the text, and for a plain query allocates nothing.
+// Classify says who should run a text on a connection that takes native SQL. It
+// runs for every new statement of the application, so it only skims the text, and
+// allocates nothing for a plain query.
 func Classify(text string, flavour scan.Flavour) Classification {
 	c := classifier{flavour: flavour}
 	for rest, statements := text, 0; c.result.Owner != Ours; statements++ {
@@ -86,6 +91,7 @@ func Classify(text string, flavour scan.Flavour) Classification {
 	return c.result
 }
 
+// A classifier builds a Classification, one statement at a time.
 type classifier struct {
 	result  Classification
 	flavour scan.Flavour
@@ -108,10 +114,12 @@ var ourVerbs = scan.Words(`create alter drop call show grant revoke set begin pr
 // returns the offset of the semicolon that ends it, or the length of text.
 func (c *classifier) statement(text string) int {
 	c.Cursor = skim.NewCursor(text, c.flavour)
-	head := scan.New(text, scan.MySQL, 0) // which sees into version comments
+	// Read the first word by MySQL's rules too, which look inside version comments.
+	head := scan.New(text, scan.MySQL, 0)
 	first := head.Next()
 	if first.Kind != scan.Word && first.Offset < c.Token.Offset {
-		head.Resume(c.Token.Offset, scan.MySQL) // a comment that MySQL does not have
+		// The text starts with a comment that only the backend recognises.
+		head.Resume(c.Token.Offset, scan.MySQL)
 		first = head.Next()
 	}
 	if first.Offset < c.Token.Offset && first.Kind == scan.Word && c.AtEnd() {
@@ -135,8 +143,9 @@ func (c *classifier) statement(text string) int {
 	return c.noteUses()
 }
 
-// claim records the owner of one statement. A script in which the owners of
-// two are in doubt is ours, so that each is judged when its turn comes.
+// claim records the owner of one statement. If an earlier statement of the script
+// was claimed too, the whole script becomes ours, so that each statement is
+// classified again just before it runs.
 func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
 	if c.result.Owner != Backend {
 		owner = Ours
@@ -144,8 +153,9 @@ func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
 	c.result.Owner, c.result.Kind, c.result.Name = owner, kind, name
 }
 
-// claimNamed claims a statement whose program's name comes next, unless it goes
-// on as only PostgreSQL's do.
+// claimNamed claims a statement about the program whose name comes next. It does
+// not if the statement continues in PostgreSQL's syntax, with a list of argument
+// types, a second name, or a trigger's ON table.
 func (c *classifier) claimNamed(p *parser, kind Kind) {
 	owner := c.ownerByName(p)
 	if name := p.QualifiedName(); kind != "" && !p.Failed() && !p.Peek().IsAny("(", ",") && (kind != Trigger || !p.At("on")) {
@@ -153,8 +163,8 @@ func (c *classifier) claimNamed(p *parser, kind Kind) {
 	}
 }
 
-// ownerByName returns the owner of a statement about the program whose name
-// comes next: it cannot be the backend's if that does not know its quotes.
+// ownerByName returns the owner of a statement about the program whose name comes
+// next. A name in backticks makes it ours if the backend has no such quotes.
 func (c *classifier) ownerByName(p *parser) Owner {
 	if !c.flavour.HasBackticks() && p.Peek().Kind == scan.QuotedName && p.Peek().Text[0] == '`' {
 		return Ours
@@ -162,13 +172,14 @@ func (c *classifier) ownerByName(p *parser) Owner {
 	return OursIfKnown
 }
 
-// claimCommand claims a statement that, of the backends, only MySQL has. There it
-// has the given owner.
-func (c *classifier) claimCommand(there Owner, kind Kind) {
+// claimCommand claims one of MySQL's session commands, such as SIGNAL or SHOW
+// WARNINGS. It has the given owner if the backend has those commands, and is ours
+// otherwise.
+func (c *classifier) claimCommand(owner Owner, kind Kind) {
 	if !c.flavour.HasSessionCommands() {
 		c.claim(Ours, kind, tree.Name{})
-	} else if there != Backend {
-		c.claim(there, kind, tree.Name{})
+	} else if owner != Backend {
+		c.claim(owner, kind, tree.Name{})
 	}
 }
 

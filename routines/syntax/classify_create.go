@@ -32,16 +32,17 @@ func (c *classifier) create(p *parser, text string) int {
 }
 
 var (
-	// postgresWords stand in the heading of a PostgreSQL routine, and of none of ours.
+	// postgresWords occur in the header of a PostgreSQL routine, and never in
+	// MySQL's.
 	postgresWords = scan.Words(`immutable stable volatile strict leakproof parallel called cost support transform setof variadic`)
-	// mysqlWords is the reverse.
+	// mysqlWords occur in the header of a MySQL routine, and never in PostgreSQL's.
 	mysqlWords = scan.Words(`definer deterministic contains reads modifies comment dialect`)
-	// bodyVerbs end the heading of a routine.
+	// bodyVerbs start the body of a routine, and so end its header.
 	bodyVerbs = scan.Words(`begin return select insert update delete replace call if case loop while repeat for signal do`)
 )
 
 // postgresRoutine reports whether a CREATE PROCEDURE or FUNCTION is in
-// PostgreSQL's syntax, and then passes it.
+// PostgreSQL's syntax. If so, it leaves the cursor at the end of the statement.
 func (c *classifier) postgresRoutine() bool {
 	postgres, languageSQL, mysql := false, false, false
 	for ; !c.AtEnd() && !postgres; c.Next() {
@@ -80,8 +81,8 @@ func (c *classifier) postgresRoutine() bool {
 	return postgres
 }
 
-// skipBody passes BEGIN statements END in a backend's own syntax, which has no
-// blocks inside. It calls visit at each token.
+// skipBody advances past a native body of the form BEGIN statements END, which
+// cannot have nested blocks. It calls visit at each token.
 func (c *classifier) skipBody(visit func()) {
 	for !c.AtEOF() && (!c.Token.Is("end") || !c.Previous.IsAny(";", "atomic")) {
 		visit()
@@ -124,7 +125,10 @@ var sqliteFunctions = scan.Words(`abs acos asin atan atan2 ceil ceiling char coa
 	json_replace json_set json_type json_valid length ln log log10 log2 lower ltrim mod nullif octet_length pi pow power
 	quote radians replace round rtrim sign sin soundex sqrt substr substring tan time timediff trim unhex upper`)
 
-// sqliteTrigger passes a CREATE TRIGGER and returns its owner.
+// sqliteTrigger advances past a CREATE TRIGGER on SQLite and returns its owner:
+// the backend if it uses syntax that only SQLite has, and us if it uses syntax
+// that only MySQL has. A trigger that is valid in both is ours if it calls our
+// routines.
 func (c *classifier) sqliteTrigger(temporary bool) Owner {
 	eachRow, onlySQLite := false, temporary
 	for ; !c.AtEnd() && !c.Token.Is("begin"); c.Next() {

@@ -9,14 +9,15 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A listKey is a name in one of the lists of a [Classification].
+// A listKey identifies a name in one of the lists of a [Classification]. The list
+// is a letter that stands for it.
 type listKey struct {
 	list byte
 	name tree.Name
 }
 
-// index returns where a name stands in a list of the given length: at its end,
-// if the name is new.
+// index returns the position of a name in a list of the given length. For a new
+// name it returns length, and the caller must append it.
 func (c *classifier) index(list byte, name tree.Name, length int) int {
 	key := listKey{list, name}
 	if i, ok := c.seen[key]; ok {
@@ -70,8 +71,8 @@ func (c *classifier) noteName() {
 	}
 }
 
-// noteUses passes one of the backend's statements, lists what it uses, and
-// returns the offset of its end.
+// noteUses advances past a statement that may go to the backend, and lists the
+// functions, variables and tables that it uses. It returns the offset of its end.
 func (c *classifier) noteUses() int {
 	verb := c.Token
 	defines := verb.IsAny("create", "alter", "drop", "rename", "grant", "revoke")
@@ -101,7 +102,8 @@ func (c *classifier) noteUses() int {
 	return c.Token.Offset
 }
 
-// write passes a write's verb and the tables that it may change.
+// write advances past the verb and table of a write, and lists the tables that it
+// may change. It returns the first.
 func (c *classifier) write() Write {
 	verb := skim.VerbOf(c.Token)
 	c.Next()
@@ -130,7 +132,8 @@ func (c *classifier) write() Write {
 	return w
 }
 
-// joinedTables lists every table of a write to several, as w is written to.
+// joinedTables lists every table of a multi-table UPDATE or DELETE, with the same
+// kinds of change as w.
 func (c *classifier) joinedTables(w Write) {
 	for atTable := c.Previous.IsAny("update", "ignore"); !c.AtEnd() && !c.Token.IsAny("set", "where", "order", "returning"); {
 		if atTable && sqlparse.IsIdentifier(c.Token) && !c.Peek().Is("(") {

@@ -151,6 +151,7 @@ type Show struct {
 	Name         tree.Name
 	Full, Global bool
 	Like, Where  tree.Expr
-	// Foreign is the same statement for a MySQL server, from ShowTables on.
+	// Foreign is the statement as text, for a backend that answers it itself. It is
+	// set for ShowTables and the subjects after it.
 	Foreign *tree.Foreign
 }

@@ -39,9 +39,9 @@ type Create struct {
 	EventOptions
 	Body Stmt // nil for an external routine
 
-	// The statement from CREATE on, what stands between the parentheses, and
-	// the body: all as written, less the marks of version comments. Source
-	// always ends with BodyText.
+	// Source is the statement from CREATE on, ParamText the parameter list without
+	// its parentheses, and BodyText the body. All are as written, except that the
+	// marks of version comments are removed. Source always ends with BodyText.
 	Source, ParamText, BodyText string
 }
 

@@ -14,7 +14,8 @@ const maxNesting = 500
 // A Unit is one parsed statement.
 type Unit struct {
 	Stmt Stmt
-	// Text is what spans refer to: the text less the marks of version comments.
+	// Text is the statement without the marks of version comments. Spans are
+	// offsets in it.
 	Text         string
 	Placeholders int
 }
@@ -81,7 +82,8 @@ func (p *parser) spanned(rule func() Stmt) Stmt {
 
 func (p *parser) span(start int) Span { return Span{start, max(start, p.End())} }
 
-// chooseSQL applies the option AllNative, where SQL statements may follow.
+// chooseSQL switches to native SQL if the option AllNative is set. It is called
+// wherever SQL statements may follow.
 func (p *parser) chooseSQL() {
 	if p.allNative {
 		p.GoNative()
@@ -99,8 +101,8 @@ func (p *parser) sql(stops ...string) *SQL {
 	return s
 }
 
-// simple reads a statement that holds no other, except as the body that it
-// defines. It returns nil if the statement turns out to be the backend's.
+// simple reads any statement but a compound one. It returns nil if the statement
+// turns out to be SQL for the backend.
 func (p *parser) simple() Stmt {
 	verb := p.Next()
 	if verb.Kind != scan.Word {

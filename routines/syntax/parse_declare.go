@@ -211,7 +211,8 @@ func (p *parser) rowOfFields() Type {
 	return Type{Shape: RowOfFields, Fields: fields}
 }
 
-// anchor reads name {"." name}.
+// anchor reads name {"." name}: the variable, column, table or cursor that TYPE OF
+// refers to.
 func (p *parser) anchor() []string {
 	path := []string{p.ShortName()}
 	for p.At(".") && !p.Ahead(1).Is("%") {

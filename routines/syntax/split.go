@@ -17,8 +17,8 @@ func Split(text string, opts *Options) iter.Seq[scan.Statement] {
 	return split(text, opts, statementLength)
 }
 
-// SplitMixed is [Split] for a script in which statements that are not ours are
-// in the backend's own SQL.
+// SplitMixed is [Split] for a script in which the statements that are not ours are
+// in native SQL.
 func SplitMixed(text string, opts *Options) iter.Seq[scan.Statement] {
 	return split(text, opts, func(text string, opts Options) int {
 		c := classifier{flavour: opts.Flavour}
@@ -90,7 +90,8 @@ func statementLength(text string, opts Options) int {
 	return skipStatement(&s)
 }
 
-// skipStatement passes the next semicolon, and returns its offset or that of the end.
+// skipStatement advances past the next semicolon and returns its offset, or the
+// length of the text if there is none.
 func skipStatement(s *scan.Scanner) int {
 	for {
 		if t := s.Next(); t.Kind == scan.EOF || t.Is(";") {

@@ -40,8 +40,8 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 	return x
 }
 
-// describe returns what is known of arguments at compile time, and whether
-// that is enough to settle a function's result type.
+// describe returns what is known about arguments at compile time, and whether all
+// their types are known.
 func describe(args []*Expr) (known []builtin.Arg, static bool) {
 	known, static = make([]builtin.Arg, len(args)), true
 	for i, arg := range args {
@@ -126,8 +126,9 @@ func (c *Compiler) hostCall(n *tree.HostCall) *Expr {
 	return x
 }
 
-// logical is AND, or OR if decisive is true: an operand with that truth value
-// settles the result, and the right one is then not computed.
+// logical implements AND, or OR if decisive is true. An operand whose truth value
+// equals decisive determines the result, and the right operand is then not
+// computed.
 func logical(left, right *Expr, decisive bool) scalarFunc {
 	return func(e *Env) (value.Value, error) {
 		result := value.Bool(!decisive)
@@ -148,8 +149,8 @@ func logical(left, right *Expr, decisive bool) scalarFunc {
 	}
 }
 
-// branches are the results of which IF, CASE or COALESCE computes just one,
-// and widens it to the type of them all.
+// branches are the possible results of an IF, CASE or COALESCE. Only one is
+// computed, and its value is converted to the common type of them all.
 type branches struct {
 	results []*Expr
 	unified value.Type
@@ -181,8 +182,8 @@ func (b *branches) widen(e *Env, chosen *Expr, v value.Value) value.Value {
 	return value.Coerce(v, t)
 }
 
-// PeekType returns the type of x as far as it is known without computing
-// anything: that of a variable is its present value's.
+// PeekType returns the type of x as far as it is known without side effects. A
+// variable without a static type has that of its current value.
 func (x *Expr) PeekType(e *Env) value.Type {
 	v := value.Null
 	switch x.Source.(type) {
@@ -204,8 +205,9 @@ func coalesce(args []*Expr) scalarFunc {
 	}
 }
 
-// conditional gives the result of the first test that is true or, with an
-// operand, equal to it. A result beyond the tests is the ELSE.
+// conditional implements IF and CASE. It gives the result for the first test that
+// is true or, if there is an operand, equal to it. An extra result after those of
+// the tests is the ELSE.
 func conditional(tests, results []*Expr, operand *Expr) scalarFunc {
 	b := newBranches(results)
 	return func(e *Env) (value.Value, error) {

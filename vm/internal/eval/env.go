@@ -1,10 +1,10 @@
 // Package eval computes expressions in Go.
 //
-// [Compile] turns a tree into closures once. They are immutable and take all
-// their state from an [Env], so connections share them. Where the types are
-// static, built-in functions are bound to their result type at compile time
-// and integer arithmetic gets a path that never builds a value; elsewhere the
-// values' own types decide at run time.
+// A [Compiler] turns a tree into closures. They are immutable and take all their
+// state from an [Env], so connections share them. Where types are known at compile
+// time, built-in functions are bound to their result type, and integer arithmetic
+// gets a fast path that works on int64 without building a value.Value. Elsewhere
+// the types of the values decide at run time.
 package eval
 
 import (
@@ -14,7 +14,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An Env is the variables of one running program.
+// An Env holds the variables of one running program.
 type Env struct {
 	Slots []value.Value
 	// Shapes has, by slot, the types that were only learned at run time.
@@ -26,12 +26,14 @@ type Env struct {
 	// Call computes the host calls of a statement's expressions.
 	Call func(*tree.HostCall, []value.Value) (value.Value, error)
 
-	// Answered is where the Host leaves the type of a function or subquery that
-	// it has just computed, which a NULL cannot tell.
+	// Answered is set by the Host to the result type of the function or subquery
+	// that it has just computed. It is needed when the result is NULL, which
+	// carries no type.
 	Answered value.Type
 
-	asked    *Expr         // whose type Answered is
-	operands []value.Value // a stack of the arguments of built-ins
+	// answeredBy is the expression whose type is in Answered.
+	answeredBy *Expr
+	operands   []value.Value // a stack of the arguments of built-ins
 }
 
 // A Host supplies what lies outside a program's own variables.
@@ -49,7 +51,7 @@ type Host interface {
 type Function struct {
 	Name tree.Name
 	Args []*Expr
-	// Query asks the backend for it.
+	// Query selects the call, in case the function is the backend's and not ours.
 	Query tree.Query
 }
 

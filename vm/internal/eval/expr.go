@@ -14,13 +14,14 @@ import (
 // An Expr is a compiled expression.
 type Expr struct {
 	Source tree.Expr
-	// Type is unknown if only the value can tell.
+	// Type is the static type. It is unknown if it depends on the values at run
+	// time.
 	Type value.Type
 	// Eval computes a single value. A row is error 1241.
 	Eval scalarFunc
-	// Int, if it is set, computes an integer expression from the slots alone.
-	// It has no effect, and gives up wherever Eval has more to say: on NULL,
-	// overflow and division by zero.
+	// Int, if set, is a fast path that computes an integer expression from the
+	// slots alone. It has no side effects. It reports failure on NULL, overflow and
+	// division by zero, and the caller must then use Eval.
 	Int intFunc
 
 	row      rowFunc      // set if the expression can be a row
@@ -31,7 +32,8 @@ type Expr struct {
 
 type (
 	scalarFunc func(*Env) (value.Value, error)
-	// A rowFunc returns nil, without computing it, for what is a scalar after all.
+	// A rowFunc computes a row. If the expression turns out to be a scalar at run
+	// time, it returns nil without computing it.
 	rowFunc func(*Env) ([]value.Value, error)
 )
 
@@ -40,12 +42,12 @@ type Compiler struct {
 	// Types has the static type of each slot, or the unknown type.
 	Types []value.Type
 	Mode  value.Mode
-	// Plain leaves out the specialised paths.
+	// Plain turns off the fast paths that are specialised by type.
 	Plain bool
 }
 
-// Compile never fails: as in MySQL, a mistake that is left in an expression is
-// an error when the expression runs.
+// Compile compiles an expression. It never fails: as in MySQL, an invalid
+// expression raises its error only when it is evaluated.
 func (c *Compiler) Compile(source tree.Expr) *Expr {
 	x := c.compile(source)
 	x.Source = source
@@ -82,8 +84,8 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Call:
 		return c.call(n)
 	case *tree.RoutineCall:
-		f := &Function{tree.Name{Schema: n.Schema, Name: n.Name}, c.CompileAll(n.Args), selecting(n)}
-		return hosted(&Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }})
+		f := &Function{tree.Name{Schema: n.Schema, Name: n.Name}, c.CompileAll(n.Args), queryFor(n)}
+		return withAnsweredType(&Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }})
 	case *tree.Case:
 		return c.caseExpr(n)
 	case *tree.Cast:
@@ -93,9 +95,9 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Row:
 		return rowOf(c.CompileAll(n.Items))
 	case *tree.Subquery:
-		return hosted(subquery(n.Query))
+		return withAnsweredType(subquery(n.Query))
 	case *tree.Exists, *tree.Quantified, *tree.Native:
-		return subquery(selecting(n))
+		return subquery(queryFor(n))
 	case *tree.Column:
 		return failing(sqlerr.UnknownColumn.New(tree.Name{Schema: n.Table, Name: n.Name}, "field list"))
 	case *tree.Aggregate:
@@ -104,20 +106,22 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	return failing(sqlerr.NotSupported.New("DEFAULT or VALUES outside a write to a table"))
 }
 
-// hosted makes x remember that [Env.Answered] is its type.
-func hosted(x *Expr) *Expr {
+// withAnsweredType makes x, which the Host computes, record that [Env.Answered]
+// holds its type.
+func withAnsweredType(x *Expr) *Expr {
 	eval := x.Eval
 	x.Eval = func(e *Env) (value.Value, error) {
 		v, err := eval(e)
-		e.asked = x
+		e.answeredBy = x
 		return v, err
 	}
 	return x
 }
 
-// selecting returns the query that asks the backend for an expression. One in
-// the backend's own SQL stays in it, as there may be no translator.
-func selecting(x tree.Expr) tree.Query {
+// queryFor returns a query that has the backend compute an expression. For an
+// expression in native SQL the query is native too, because the backend may have
+// no translator.
+func queryFor(x tree.Expr) tree.Query {
 	var before []tree.Part
 	inner, _ := x.(*tree.Native)
 	switch x := x.(type) {
@@ -188,13 +192,13 @@ func (c *Compiler) local(v *tree.Local) *Expr {
 	return x
 }
 
-// TypeOf returns the type of v, which x has just given.
+// TypeOf returns the type of v, which must be the value that x has just computed.
 func (x *Expr) TypeOf(e *Env, v value.Value) value.Type {
 	t := x.Type
 	if local, ok := x.Source.(*tree.Local); ok && t.Base == value.TypeUnknown && local.Slot < len(e.Shapes) {
 		t = e.declaredType(local)
 	}
-	if e.asked == x && v.IsNull() {
+	if e.answeredBy == x && v.IsNull() {
 		t = e.Answered
 	}
 	if t.Base == value.TypeUnknown || !v.IsNull() && t.Kind() != v.Kind() {

@@ -7,8 +7,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An intFunc computes an integer, or gives up. Conditions are 1 and 0. An
-// unsigned result must fit an int64 too.
+// An intFunc computes an integer, or reports that the general path must be used. A
+// condition is 1 or 0. An unsigned result must fit an int64 too.
 type intFunc func(slots []value.Value) (n int64, ok bool)
 
 func loadInt(slot int, t value.Type) intFunc {
@@ -65,8 +65,9 @@ func (x *Expr) signedSlot() (slot int, ok bool) {
 	return x.slot, x.inSlot && x.Type.Kind() == value.KindInt
 }
 
-// intOfLeaves saves the calls for the commonest operands, signed variables and
-// constants.
+// intOfLeaves specialises a binary operator for the commonest operands, signed
+// variables and constants, which it reads without a function call. It returns nil
+// for other operands.
 func intOfLeaves(name string, left, right *Expr) intFunc {
 	i, variable := left.signedSlot()
 	holds := orders[name]
@@ -212,8 +213,8 @@ func multiply(a, b int64, ok bool) (int64, bool) {
 	return a * b, ok && hi == 0 && lo <= math.MaxInt64
 }
 
-// A divisor is a positive constant with its reciprocal, by which the remainder
-// of 32-bit numbers takes two multiplications instead of a division.
+// A divisor is a positive constant with its precomputed reciprocal. With that, the
+// remainder of 32-bit numbers takes two multiplications in place of a division.
 type divisor struct {
 	k          int64
 	reciprocal uint64

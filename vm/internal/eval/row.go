@@ -44,7 +44,8 @@ func (x *Expr) isRowSyntax() bool {
 	return false
 }
 
-// rowOf is a row constructor. Rows within it are flattened, which compares the same.
+// rowOf implements a row constructor. Nested rows are flattened, which does not
+// change how rows compare.
 func rowOf(items []*Expr) *Expr {
 	x := failing(errNotScalar)
 	x.row = func(e *Env) ([]value.Value, error) {
@@ -65,7 +66,8 @@ func rowOf(items []*Expr) *Expr {
 	return x
 }
 
-// refuseRows gives an operator's own error for a ROW operand.
+// refuseRows wraps an arithmetic operator so that a ROW operand raises MariaDB's
+// error for that operator.
 func refuseRows(operation string, args []*Expr, eval scalarFunc) scalarFunc {
 	return func(e *Env) (value.Value, error) {
 		for _, arg := range args {
@@ -117,8 +119,8 @@ func compareOperands(f *builtin.Func, args []*Expr) scalarFunc {
 	}
 }
 
-// difference returns the order of the first fields that differ, and whether a
-// NULL came before them. Fields with a NULL are skipped.
+// difference compares two rows. It returns the order of the first pair of fields
+// that differ, skipping pairs with a NULL, and whether it skipped any.
 func difference(c *value.Context, a, b []value.Value) (order int, sawNull bool, err error) {
 	for i := range a {
 		if a[i].IsNull() || b[i].IsNull() {

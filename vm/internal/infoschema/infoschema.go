@@ -1,7 +1,7 @@
-// Package infoschema answers MySQL's questions about tables on backends that
-// are not MySQL: the tables of information_schema, and the SHOW statements
-// that are views of them. Each answer is a [tree.Inline] with MySQL's columns,
-// built from the backend's descriptions. The catalog's own tables are hidden.
+// Package infoschema emulates the tables of information_schema, and the SHOW
+// statements that are based on them, for backends that lack MySQL's. Each result
+// is a [tree.Inline] with MySQL's columns, built from the backend's descriptions
+// of its tables. The catalog's own tables are hidden.
 package infoschema
 
 import (
@@ -17,11 +17,11 @@ import (
 
 const catalogPrefix = "sproc_"
 
-// A Filter spares [Source] the work of describing what a query would discard.
-// Names ignore case, and an empty one matches all.
+// A Filter limits [Source] to the schema and table that a query asks about, to
+// save describing the others. Names ignore case, and an empty name matches all.
 type Filter struct{ Schema, Table string }
 
-// Has reports whether [Source] builds the table of information_schema with a name.
+// Has reports whether [Source] can build the named table of information_schema.
 func Has(name string) bool {
 	_, ok := relations[strings.ToUpper(name)]
 	return ok
@@ -79,10 +79,11 @@ func matching(names []string, wanted string) []string {
 	})
 }
 
-// A record is a row by the names of its columns. What it lacks is NULL.
+// A record is a row, keyed by column name. A missing column is NULL.
 type record map[string]value.Value
 
-// columns reads a list of column names. A # marks a number and an @ a time.
+// columns parses a list of column names. A name marked with # is a number, one
+// marked with @ a time, and any other text.
 func columns(list string) []value.Column {
 	var out []value.Column
 	for name := range strings.FieldsSeq(list) {

@@ -103,7 +103,8 @@ func referenceRecords(t described) []record {
 	return records
 }
 
-// rule names a foreign key's action. To MySQL, NO ACTION and RESTRICT are one.
+// rule returns the name of a foreign key's action. MySQL treats NO ACTION as
+// RESTRICT.
 func rule(action string) value.Value {
 	return either(action == "" || action == "NO ACTION", "RESTRICT", action)
 }

@@ -21,7 +21,7 @@ type relation struct {
 	columns []value.Column
 	// ofTable gives the rows about one table. It is nil for SCHEMATA.
 	ofTable func(described) []record
-	// detail reads what else they need of it, if anything.
+	// detail, if set, reads the further details of a table that ofTable needs.
 	detail func(context.Context, dialect.TableDetailer, *described) error
 }
 
@@ -238,7 +238,7 @@ func lengths(t value.Type) (characters, octets int64) {
 func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	switch d := c.Default.(type) {
 	case *tree.Call:
-		return value.String(present(c.Type))
+		return value.String(currentTimestamp(c.Type))
 	case *tree.Native:
 		var text strings.Builder
 		for _, part := range d.Parts {
@@ -264,8 +264,8 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	return value.Null
 }
 
-// present spells CURRENT_TIMESTAMP with the digits of a type.
-func present(t value.Type) string {
+// currentTimestamp spells CURRENT_TIMESTAMP with a type's fractional digits.
+func currentTimestamp(t value.Type) string {
 	if t.Scale == 0 {
 		return "current_timestamp()"
 	}
@@ -293,7 +293,7 @@ func extraOf(c dialect.Column) string {
 	case c.AutoIncrement:
 		return "auto_increment"
 	case c.OnUpdateNow:
-		return "on update " + present(c.Type)
+		return "on update " + currentTimestamp(c.Type)
 	case c.Generated:
 		return "STORED GENERATED"
 	default:

@@ -75,8 +75,9 @@ func showTable(ctx context.Context, conn dialect.Tables, name tree.Name, r relat
 	return show(list, records), nil
 }
 
-// show picks columns of records, by a list for [columns] in which a name may
-// be followed by a colon and its heading.
+// show builds the result of a SHOW statement from records. list selects the
+// columns, in the format that [columns] reads; a name may be followed by a colon
+// and the heading to show.
 func show(list string, records []record) *tree.Inline {
 	headed := columns(list)
 	picked := make([]value.Column, len(headed))

@@ -20,7 +20,10 @@ type Applicant interface {
 	Application() *nativerows.Codec
 }
 
-func (p *planner) applicationOf(c *builtin.Context) *nativerows.Codec {
+// resultCodec returns the codec for the application's result. It returns nil
+// unless the current statement is the application's, and the backend can send it
+// through the wrapped driver.
+func (p *planner) resultCodec(c *builtin.Context) *nativerows.Codec {
 	if applicant, ok := c.Session.(Applicant); ok {
 		if _, binds := p.conn.(dialect.DriverAdapter); binds {
 			return applicant.Application()
@@ -29,41 +32,49 @@ func (p *planner) applicationOf(c *builtin.Context) *nativerows.Codec {
 	return nil
 }
 
-// dispatch runs a request in the backend's own SQL. On behalf of the
-// application, the wrapped driver sends it if its rows are final, which is to
-// say the application's result, or if it has bytes, of which only that driver
-// can tell whether they are a blob or a document.
-func (p *planner) dispatch(ctx context.Context, r *dialect.Request, final bool) error {
-	app := p.applicationOf(r.Context)
+// dispatch sends a request. nativeResult says that it is in native SQL and that
+// its rows are the statement's result.
+//
+// Normally the backend's connection runs the request. In a statement that the
+// application wrote in native SQL, the wrapped driver sends it in two cases: if
+// nativeResult is set, because the application expects that driver's values; and
+// if an argument is bytes, because only that driver knows whether to send them as
+// a blob or as a document.
+func (p *planner) dispatch(ctx context.Context, r *dialect.Request, nativeResult bool) error {
+	codec := p.resultCodec(r.Context)
 	isBytes := func(v value.Value) bool { return v.Kind() == value.KindBytes }
-	if app == nil || r.Columns != nil || !final && !slices.ContainsFunc(r.Args, isBytes) {
+	if codec == nil || r.Columns != nil || !nativeResult && !slices.ContainsFunc(r.Args, isBytes) {
 		return p.conn.Run(ctx, r)
 	}
-	binder := p.conn.(dialect.DriverAdapter)
+	adapter := p.conn.(dialect.DriverAdapter)
 	if r.Rows == nil {
-		return binder.Relay(ctx, r, nil)
+		return adapter.Relay(ctx, r, nil)
 	}
-	if !final {
-		app = nil
+	if !nativeResult {
+		codec = nil
 	}
-	return binder.Relay(ctx, r, func(rows driver.Rows) error { return relayRows(binder, rows, r, app) })
+	return adapter.Relay(ctx, r, func(rows driver.Rows) error { return relayRows(adapter, rows, r, codec) })
 }
 
-// relayRows gives rows to a request's sink. If app is set, it seals all columns
-// but those that a projection has added.
-func relayRows(binder dialect.DriverAdapter, rows driver.Rows, r *dialect.Request, app *nativerows.Codec) error {
+// relayRows copies the wrapped driver's rows to a request's sink. Without a codec
+// it converts every value to MySQL's. With one it seals the values, except in the
+// columns that a projection added, which the client has to read.
+func relayRows(adapter dialect.DriverAdapter, rows driver.Rows, r *dialect.Request, codec *nativerows.Codec) error {
 	names := rows.Columns()
 	columns, types := make([]value.Column, len(names)), make([]*nativerows.ColumnType, len(names))
-	adopters := make([]func(driver.Value) value.Value, len(names))
+	decoders := make([]func(driver.Value) value.Value, len(names))
 	for i, name := range names {
-		if columns[i].Name = name; app == nil || strings.HasPrefix(name, inputPrefix) || strings.HasPrefix(name, standInPrefix) {
-			columns[i].Type, adopters[i] = binder.Decoder(rows, i)
+		if columns[i].Name = name; codec == nil || strings.HasPrefix(name, inputPrefix) || strings.HasPrefix(name, standInPrefix) {
+			columns[i].Type, decoders[i] = adapter.Decoder(rows, i)
 		} else {
 			types[i] = nativerows.Describe(rows, i)
 		}
 	}
-	if app != nil && (app.Types == nil || r.Unprepared) { // of RETURNING's rows the first counts, of a search's passes the last
-		app.Types = types
+	// A statement may send several queries for one result. RETURNING sends one for
+	// each row, and the first describes the columns. A replay sends unprepared
+	// passes, and the last describes them.
+	if codec != nil && (codec.Types == nil || r.Unprepared) {
+		codec.Types = types
 	}
 	given, row := make([]driver.Value, len(names)), make([]value.Value, len(names))
 	err := r.Rows.Start(columns)
@@ -72,10 +83,10 @@ func relayRows(binder dialect.DriverAdapter, rows driver.Rows, r *dialect.Reques
 			return nil
 		}
 		for i := 0; i < len(row) && err == nil; i++ {
-			if adopters[i] != nil {
-				row[i] = adopters[i](given[i])
+			if decoders[i] != nil {
+				row[i] = decoders[i](given[i])
 			} else {
-				row[i], err = app.Seal(given[i])
+				row[i], err = codec.Seal(given[i])
 			}
 		}
 		if err == nil {

@@ -11,48 +11,59 @@ import (
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
-// A change is an UPDATE or DELETE row by row. Its query locks the rows, and
-// gives its inputs: a row of each target, then what else the assignments read.
+// A change is the plan of an UPDATE or DELETE that is carried out row by row. Its
+// query finds and locks the rows. Each row of that query supplies the formulas'
+// inputs: first a row of each target, then any other values that the assignments
+// read.
 type change struct {
 	writePlan
 	query   *selection
 	write   tree.Write
 	targets []*target
-	sets    [][]assignment // by target
-	// joined is set if the query may give a target's row twice, or none.
+	sets    [][]assignment // for each target
+	// joined is set if the query is a join. It may then give a target's row more
+	// than once, or the NULLs of an outer join in place of one.
 	joined bool
-	typed  bool // the formulas know the types of their inputs
+	// typed is set once the formulas have been recompiled with the types of their
+	// inputs, which the first run reveals.
+	typed bool
 }
 
-// A changeSpec is an UPDATE or DELETE, in MySQL's SQL or the backend's.
+// A changeSpec describes an UPDATE or DELETE, whether it was written in MySQL or
+// in native SQL.
 type changeSpec struct {
-	write  tree.Write
-	tables []*tree.Table // that it could write
+	write tree.Write
+	// tables are those that the statement could write.
+	tables []*tree.Table
 	joined bool
 	set    []tree.Assignment
-	labels []string // of the tables that it deletes from, unless it has but one
-	// adopt tells the statement of a target, and of what must stand for it in FROM.
-	adopt func(n *tree.Table, t *target, source tree.Source)
+	// labels names the tables that a multi-table DELETE deletes from.
+	labels []string
+	// useTarget is called for each table that is written, with its target and the
+	// source that must replace it in FROM.
+	useTarget func(n *tree.Table, t *target, source tree.Source)
+	// query builds the query that finds and locks the rows, and selects the fields.
 	query func(targets []*target, fields []tree.Expr) tree.Query
 }
 
 func (w *writePlanner) update(n *tree.Update) (step, error) {
 	w.ignore = n.Ignore
 	query := &tree.Select{With: n.With, From: n.From, Where: n.Where, OrderBy: n.OrderBy, Limit: n.Limit}
-	return w.change(selecting(query, changeSpec{write: tree.OnUpdate, set: n.Set}))
+	return w.change(withRowQuery(query, changeSpec{write: tree.OnUpdate, set: n.Set}))
 }
 
 func (w *writePlanner) delete(n *tree.Delete) (step, error) {
 	w.ignore = n.Ignore
 	query := &tree.Select{With: n.With, From: n.From, Where: n.Where, OrderBy: n.OrderBy, Limit: n.Limit}
-	return w.change(selecting(query, changeSpec{write: tree.OnDelete, labels: n.Targets}))
+	return w.change(withRowQuery(query, changeSpec{write: tree.OnDelete, labels: n.Targets}))
 }
 
-// selecting completes a spec with the query that finds its rows.
-func selecting(query *tree.Select, spec changeSpec) changeSpec {
+// withRowQuery completes the spec of a MySQL statement. query has the statement's
+// FROM, WHERE, ORDER BY and LIMIT clauses.
+func withRowQuery(query *tree.Select, spec changeSpec) changeSpec {
 	_, spec.joined = query.From.(*tree.Join)
 	spec.tables = tablesOf(query.From, query.With)
-	spec.adopt = func(table *tree.Table, _ *target, source tree.Source) {
+	spec.useTarget = func(table *tree.Table, _ *target, source tree.Source) {
 		query.From = tree.Rewrite(query.From, func(n tree.Node) tree.Node {
 			if n == tree.Node(table) {
 				return source
@@ -63,7 +74,8 @@ func selecting(query *tree.Select, spec changeSpec) changeSpec {
 	spec.query = func(targets []*target, fields []tree.Expr) tree.Query {
 		query.Fields, query.Lock = fieldsOf(fields), tree.Lock{Update: true}
 		if t := targets[0]; !spec.joined && len(query.OrderBy) == 0 {
-			// MySQL mostly goes by the primary key, and one order avoids deadlocks.
+			// MySQL usually visits rows in the order of the primary key. Locking them
+			// in a fixed order also avoids deadlocks.
 			for _, i := range t.table.PrimaryKey() {
 				query.OrderBy = append(query.OrderBy, tree.Order{Expr: t.fields[i]})
 			}
@@ -80,7 +92,7 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	}
 	c := &change{write: spec.write, joined: spec.joined}
 	var fields []tree.Expr
-	var scopes []*scope
+	var namespaces []*namespace
 	var lists [][]tree.Assignment
 	fetch := func(e tree.Expr) tree.Expr {
 		fields = append(fields, e)
@@ -95,14 +107,16 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 		if err != nil {
 			return nil, err
 		}
-		spec.adopt(table, t, source)
-		scopes, lists = append(scopes, &scope{writePlanner: w, target: t, row: w.params + len(fields), fetch: fetch, joined: spec.joined}), append(lists, set)
+		spec.useTarget(table, t, source)
+		namespaces, lists = append(namespaces, &namespace{writePlanner: w, target: t, row: w.params + len(fields), fetch: fetch, joined: spec.joined}), append(lists, set)
 		c.targets, fields = append(c.targets, t), append(fields, t.fields...)
 	}
-	for i, s := range scopes {
-		c.sets = append(c.sets, s.assignments(lists[i]))
-		if t := s.target; w.standard && t.hidden != nil && slices.ContainsFunc(c.sets[i], func(a assignment) bool { return slices.Contains(t.key, a.column) }) {
-			t.key = nil // under a deferred constraint, two rows may share it for a while
+	for i, ns := range namespaces {
+		c.sets = append(c.sets, ns.assignments(lists[i]))
+		if t := ns.target; w.standard && t.hidden != nil && slices.ContainsFunc(c.sets[i], func(a assignment) bool { return slices.Contains(t.key, a.column) }) {
+			// The statement changes the key. Under a deferred constraint two rows may
+			// have the same key for a while, so find rows by their hidden address.
+			t.key = nil
 		}
 	}
 	query := spec.query(c.targets, fields)
@@ -180,7 +194,7 @@ func (w *writePlanner) tableOf(tables []*tree.Table, a tree.Assignment) (*tree.T
 func (c *change) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	return c.writePlan.run(x, params, rows, c.targets, func(w *writer) (err error) {
 		var found spool.Rows
-		defer release(&found, &err)
+		defer closeRows(&found, &err)
 		if err := c.query.into(x, params, &found); err != nil {
 			return err
 		}
@@ -201,17 +215,18 @@ func (c *change) run(x *execution, params []value.Value, rows dialect.Sink) (Out
 	})
 }
 
-// apply changes one target, whose rows lie at an offset in those found.
+// apply updates or deletes the rows of one target. Its columns start at offset in
+// each row that the query found.
 func (c *change) apply(w *writer, t *target, set []assignment, found *spool.Rows, offset int) error {
 	var pending map[string]int
 	if c.joined {
 		var err error
-		if pending, err = w.census(t, found, offset); err != nil {
+		if pending, err = w.countStoredRows(t, found, offset); err != nil {
 			return err
 		}
 	}
 	w.number = 0
-	return pour(found, eachRow(func(inputs []value.Value) error {
+	return copyRows(found, eachRow(func(inputs []value.Value) error {
 		old, times := inputs[offset:][:len(t.fields)], 1
 		if c.joined {
 			identity := t.identity(old)
@@ -232,7 +247,7 @@ func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.
 	var counts bool
 	if c.write == tree.OnUpdate {
 		counts, err = w.update(t, old, w.inputRow(t, offset), set)
-	} else if err = w.emit(t, old); err == nil {
+	} else if err = w.returnRow(t, old); err == nil {
 		counts, err = w.remove(t, old)
 	}
 	if counts {
@@ -241,12 +256,13 @@ func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.
 	return err
 }
 
-// census counts the stored rows that the rows of a join stand for, by their
-// identity: none on the empty side of an outer join, and all that are alike in
-// a table without a key.
-func (w *writer) census(t *target, found *spool.Rows, offset int) (map[string]int, error) {
+// countStoredRows returns, for each identity of a target's row in the result of a
+// join, how many stored rows have it. That is usually one. It is none for the
+// NULLs of an outer join, and may be several in a table without a key, where equal
+// rows cannot be told apart.
+func (w *writer) countStoredRows(t *target, found *spool.Rows, offset int) (map[string]int, error) {
 	counts := map[string]int{}
-	return counts, pour(found, eachRow(func(inputs []value.Value) error {
+	return counts, copyRows(found, eachRow(func(inputs []value.Value) error {
 		row := inputs[offset:][:len(t.fields)]
 		identity := t.identity(row)
 		if _, seen := counts[identity]; seen || !t.keyless && t.locator(row)[0].IsNull() {
@@ -255,12 +271,13 @@ func (w *writer) census(t *target, found *spool.Rows, offset int) (map[string]in
 		if counts[identity] = 1; !t.keyless {
 			return nil
 		}
-		alike, err := w.find(t, t.key, row, true)
-		counts[identity] = len(slices.DeleteFunc(alike, func(other []value.Value) bool { return t.identity(other) != identity }))
+		equal, err := w.find(t, t.key, row, true)
+		counts[identity] = len(slices.DeleteFunc(equal, func(other []value.Value) bool { return t.identity(other) != identity }))
 		return err
 	}))
 }
 
+// identity encodes a row's locator as a map key.
 func (t *target) identity(row []value.Value) string {
 	var b []byte
 	for _, v := range t.locator(row) {

@@ -8,26 +8,28 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// sql returns text that is printed as it is.
+// sql returns native SQL that is printed as it is. It counts as a single token, so
+// skimming finds no keywords or brackets inside it unless they are the whole text.
 func sql(text string) skim.Tokens {
 	return skim.Tokens{{Space: " ", Token: scan.Token{Kind: scan.Punct, Text: text}}}
 }
 
-// keyword is sql for text that starts with a keyword.
+// keyword is like sql, but makes the first word a token that skimming can find.
 func keyword(text string) skim.Tokens {
 	word, rest, _ := strings.Cut(text, " ")
 	return append(skim.Tokens{{Space: " ", Token: scan.Token{Kind: scan.Word, Text: word}}}, sql(rest)...)
 }
 
-// hole returns an expression as tokens.
+// hole returns tokens that stand for an expression: its own if it is native SQL,
+// and otherwise one hole.
 func hole(e tree.Expr) skim.Tokens {
-	if raw, ok := e.(*tree.Native); ok {
-		return raw.Parts
+	if native, ok := e.(*tree.Native); ok {
+		return native.Parts
 	}
 	return skim.Tokens{{Space: " ", Expr: e}}
 }
 
-// concat joins stretches, with space between them.
+// concat joins pieces of native SQL, and makes sure that space separates them.
 func concat(stretches ...skim.Tokens) skim.Tokens {
 	var all skim.Tokens
 	for _, t := range stretches {

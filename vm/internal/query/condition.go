@@ -9,8 +9,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// withConditions compares with zero each BOOLEAN function that stands where a
-// truth value must, for not every backend takes a number there.
+// withConditions adds "<> 0" to each host call of a BOOLEAN function that is used
+// as a condition. MySQL's BOOLEAN is an integer, which PostgreSQL does not accept
+// there.
 func withConditions(t skim.Tokens) skim.Tokens {
 	var out skim.Tokens
 	between := -1       // where the AND of the last BETWEEN is
@@ -34,7 +35,10 @@ func withConditions(t skim.Tokens) skim.Tokens {
 	return out
 }
 
-// isCondition reports whether token i is a whole condition, or is compared with TRUE or FALSE.
+// isCondition reports whether token i is a whole condition, or is compared with
+// TRUE or FALSE. between is the position of the AND that belongs to the last
+// BETWEEN, and searchedCase says that the innermost CASE has conditions after
+// WHEN.
 func isCondition(t skim.Tokens, i, between int, searchedCase bool) bool {
 	if t.Is(i+1, "IS", "=", "<>", "!=") && t.Is(i+2, "TRUE", "FALSE") || t[i+1:].Starts("IS", "NOT") && t.Is(i+3, "TRUE", "FALSE") {
 		return true

@@ -11,7 +11,8 @@ import (
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
-// A definition is DDL that the connection runs by itself.
+// A definition is the step for DDL that the backend's connection runs without
+// help.
 type definition struct{ ddl tree.DDL }
 
 func (p *planner) definition(ddl tree.DDL) (step, error) {
@@ -23,7 +24,7 @@ func (p *planner) definition(ddl tree.DDL) (step, error) {
 		}
 	case *tree.CreateTable:
 		if n.Query != nil && (calls || !p.env.Syntax.DefineFillsTable) {
-			return filledTable{n}, nil
+			return createAsSelect{n}, nil
 		}
 	}
 	return definition{ddl}, nil
@@ -34,11 +35,13 @@ func (d definition) run(x *execution, params []value.Value, _ dialect.Sink) (Out
 	return Outcome{Affected: result.Affected}, err
 }
 
-// A filledTable is CREATE TABLE … SELECT. It can be planned only as it runs.
-type filledTable struct{ *tree.CreateTable }
+// A createAsSelect is the step for CREATE TABLE … SELECT when the client must
+// create an empty table and then insert the rows. The INSERT can only be planned
+// once the table exists, so all planning happens in run.
+type createAsSelect struct{ *tree.CreateTable }
 
-func (t filledTable) run(x *execution, params []value.Value, _ dialect.Sink) (Outcome, error) {
-	env, empty, err := t.described(x)
+func (t createAsSelect) run(x *execution, params []value.Value, _ dialect.Sink) (Outcome, error) {
+	env, empty, err := t.withoutRows(x)
 	if err != nil {
 		return Outcome{}, err
 	}
@@ -68,8 +71,10 @@ func (t filledTable) run(x *execution, params []value.Value, _ dialect.Sink) (Ou
 	return outcome, err
 }
 
-// described returns the statement that makes the table without rows, and how to print it.
-func (t filledTable) described(x *execution) (dialect.Env, *tree.CreateTable, error) {
+// withoutRows returns the statement that creates the table empty, and the
+// environment in which to translate it. That prints each host call as a NULL of
+// the call's type, because only the type matters.
+func (t createAsSelect) withoutRows(x *execution) (dialect.Env, *tree.CreateTable, error) {
 	env, empty := x.env, *t.CreateTable
 	if calls := env.Syntax.Calls; calls != nil {
 		env = x.printingCalls(func(site dialect.CallSite) (string, error) {
@@ -97,7 +102,8 @@ func (t filledTable) described(x *execution) (dialect.Env, *tree.CreateTable, er
 	return env, &empty, nil
 }
 
-// columnNames returns the headings of a query that gives no rows.
+// columnNames returns the names of a query's columns. It runs the query, which
+// must give no rows, if translating it does not reveal them.
 func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Value) ([]string, error) {
 	t, err := translate.Statement(x.ctx, env, q)
 	if err != nil {
@@ -114,7 +120,8 @@ func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Val
 	return names, err
 }
 
-// withRowsRead turns INSERT … SELECT into INSERT … VALUES, or nil without rows.
+// withRowsRead runs the query of an INSERT … SELECT now, and returns an INSERT …
+// VALUES of its rows, or nil if there are none.
 func withRowsRead(x *execution, n *tree.Insert, params []value.Value) (*tree.Insert, error) {
 	s, err := x.selection(x.ctx, n.Query)
 	if err != nil {
@@ -143,9 +150,10 @@ func fill(x *execution, insert *tree.Insert, params []value.Value) (Outcome, err
 	return plan.Run(x.ctx, x.host, params, nil)
 }
 
-// drop removes the table after its rows failed. That failure is the one to
-// report, and where this fails too the transaction takes the table with it.
-func (t filledTable) drop(x *execution) {
+// drop removes the table after inserting its rows has failed. It ignores its own
+// error: the insert's is the one to report, and if DROP fails too, the transaction
+// is broken and its rollback removes the table.
+func (t createAsSelect) drop(x *execution) {
 	text := "DROP TABLE "
 	if t.Temporary {
 		text = "DROP TEMPORARY TABLE "

@@ -62,8 +62,8 @@ func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Ex
 	var visit func(n tree.Node) tree.Node
 	visit = func(n tree.Node) tree.Node {
 		e, _ := n.(tree.Expr)
-		if raw, ok := e.(*tree.Native); ok && len(raw.Parts) == 1 && raw.Parts[0].Expr != nil {
-			return tree.Rewrite(raw.Parts[0].Expr, visit)
+		if native, ok := e.(*tree.Native); ok && len(native.Parts) == 1 && native.Parts[0].Expr != nil {
+			return tree.Rewrite(native.Parts[0].Expr, visit)
 		}
 		if computable(e) && keep(e) {
 			return nil
@@ -75,13 +75,13 @@ func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Ex
 
 // carveOurs carves out of e what passes a test or is volatile. It adds the
 // inputs to a list, of which the first is the parameter first.
-func carveOurs(e tree.Expr, ours func(tree.Node) bool, first int, inputs *[]tree.Expr) tree.Expr {
+func carveOurs(e tree.Expr, onClient func(tree.Node) bool, first int, inputs *[]tree.Expr) tree.Expr {
 	return carve(e, func(e tree.Expr) bool {
 		switch e.(type) {
 		case *tree.Literal, *tree.Param, *tree.Row:
 			return true
 		}
-		return ours(e) || has(e, builtin.IsVolatile)
+		return onClient(e) || has(e, builtin.IsVolatile)
 	}, func(e tree.Expr) tree.Expr {
 		*inputs = append(*inputs, e)
 		return &tree.Param{Index: first + len(*inputs) - 1}

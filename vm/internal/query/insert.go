@@ -11,29 +11,37 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An insertion is an INSERT or REPLACE row by row. Its inputs are a row that
-// is already stored, the row to insert, and then what the query gives besides.
+// An insertion is the plan of an INSERT or REPLACE that is carried out row by row.
+// The inputs of its formulas are, in order: the stored row that conflicts with the
+// new one, the new row, and the extra columns of the query.
 type insertion struct {
 	writePlan
 	target  *target
 	columns []int
-	// One of rows and query is set. A nil formula is DEFAULT.
+	// Exactly one of rows and query is set. In rows, a nil formula means DEFAULT.
 	rows  [][]*formula
 	query *selection
-	// extras is how many of the query's columns are for the update alone.
+	// extras is the number of columns at the end of the query that are not
+	// inserted, but only read by the update of an upsert.
 	extras int
-	// defaults has, by column, those that the client computes.
+	// defaults has a formula for each column whose default the client computes, and
+	// nil for the others.
 	defaults []*formula
 
 	onConflict action
-	rivals     []*selection // find the rows that conflict, if standard
-	set        []assignment
-	where      *formula // of the update; may be nil
-	// batches is set if nothing can tell when a row is written.
-	batches bool
+	// conflictQueries find the stored rows that conflict with the new row. Only a
+	// standard write uses them.
+	conflictQueries []*selection
+	set             []assignment
+	// where is the condition of ON CONFLICT DO UPDATE, or nil.
+	where *formula
+	// multiRow is set if nothing can observe when each row is written, so that
+	// several can be sent in one INSERT.
+	multiRow bool
 }
 
-// An action is what an insertion does about a row that has one of its keys.
+// An action is what an insertion does when the new row has the key of a stored
+// row.
 type action uint8
 
 const (
@@ -43,10 +51,12 @@ const (
 	updateRow
 )
 
-// An upsert is what the backend's own SQL can add to a tree.Insert.
+// An upsert holds the parts of a native upsert for which tree.Insert has no field.
 type upsert struct {
-	skip  bool
-	alias string // of the row to insert
+	// skip is set for DO NOTHING.
+	skip bool
+	// alias is the statement's name for the row that could not be inserted.
+	alias string
 	where tree.Expr
 }
 
@@ -68,7 +78,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		return nil, err
 	}
 	query := w.planConflict(in, n, u)
-	values := &scope{writePlanner: w, target: t, row: w.params + width}
+	values := &namespace{writePlanner: w, target: t, row: w.params + width}
 	if query != nil {
 		in.query, err = w.storedSelection(w.ctx, query)
 		w.fail(err)
@@ -85,16 +95,18 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		}
 		in.rows = append(in.rows, formulas)
 	}
-	watched := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil || t.check != nil
-	foreseen := watched && (!w.standard || t.fires(tree.Before, tree.OnInsert) || in.rivals != nil)
+	observed := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil || t.check != nil
+	// A default in native SQL costs a query, so the client computes it only if
+	// something reads the row before it is stored.
+	needsDefaults := observed && (!w.standard || t.fires(tree.Before, tree.OnInsert) || in.conflictQueries != nil)
 	for i, c := range t.table.Columns {
 		var f *formula
-		if _, backends := c.Default.(*tree.Native); c.Default != nil && !c.AutoIncrement && !c.Generated && (foreseen || !backends) {
+		if _, isNative := c.Default.(*tree.Native); c.Default != nil && !c.AutoIncrement && !c.Generated && (needsDefaults || !isNative) {
 			f = values.valueOf(i, c.Default)
 		}
 		in.defaults = append(in.defaults, f)
 	}
-	in.batches = !watched && !n.Ignore && (query != nil || len(w.asked) == 0 && !containsCall(n))
+	in.multiRow = !observed && !n.Ignore && (query != nil || len(w.delegated) == 0 && !containsCall(n))
 	in.writePlan = w.writePlan
 	return in, w.err
 }
@@ -134,11 +146,12 @@ func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
 	} else if _, list, _ := skim.Tokens(query.Parts).SelectList(); list != nil && !slices.ContainsFunc(list, skim.Tokens.IsStar) {
 		values = len(list)
 	}
-	return w.keeper().ImpliedColumns(t.table, values)
+	return w.nativeValues().ImpliedColumns(t.table, values)
 }
 
-// planConflict plans what in does about duplicates. It returns the query to
-// insert from, with those of its tables' columns that the update reads.
+// planConflict plans what the insertion does about duplicate keys. It returns the
+// query of INSERT … SELECT, extended by any columns of its tables that the update
+// reads.
 func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tree.Query {
 	t := in.target
 	switch {
@@ -150,19 +163,19 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 		in.onConflict = updateRow
 	}
 	if w.standard && in.onConflict > skipRow {
-		in.rivals = (&scope{writePlanner: w, target: t, row: w.params + len(t.fields)}).rivals()
+		in.conflictQueries = (&namespace{writePlanner: w, target: t, row: w.params + len(t.fields)}).conflictQueries()
 	}
 	query := n.Query
-	if raw, ok := query.(*tree.Native); ok && w.standard {
-		query = w.exactQuery(raw.Parts, t, in.columns)
+	if native, ok := query.(*tree.Native); ok && w.standard {
+		query = w.exactQuery(native.Parts, t, in.columns)
 	} else if ok {
-		query = w.withSourceColumns(in, raw.Parts, n.OnDuplicate)
+		query = w.withSourceColumns(in, native.Parts, n.OnDuplicate)
 	}
-	s := &scope{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias}
+	ns := &namespace{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias}
 	if from, ok := query.(*tree.Select); ok && !from.Distinct {
 		wider := *from
 		query, wider.Fields = &wider, slices.Clip(from.Fields)
-		s.fetch = func(e tree.Expr) tree.Expr {
+		ns.fetch = func(e tree.Expr) tree.Expr {
 			if _, ok := e.(*tree.Column); !ok {
 				return nil
 			}
@@ -172,13 +185,14 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 		}
 	}
 	if u.where != nil {
-		in.where = s.formula(u.where)
+		in.where = ns.formula(u.where)
 	}
-	in.set = s.assignments(n.OnDuplicate)
+	in.set = ns.assignments(n.OnDuplicate)
 	return query
 }
 
-// extra makes room for one more column that the query gives for the update alone.
+// extra reserves an extra column of the query, and returns its alias and the input
+// that will hold its value.
 func (w *writePlanner) extra(in *insertion) (name string, input *tree.Param) {
 	in.extras++
 	w.inputs++
@@ -193,9 +207,11 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		if err := r.insertAll(params); err != nil {
 			return err
 		}
-		if w.outcome.Generated && w.number > 1 && !w.standard && w.applicationOf(w.values) != nil {
-			w.values.Session.SetLastInsertID(uint64(w.outcome.InsertID)) // the server has the last row's
+		if w.outcome.Generated && w.number > 1 && !w.standard && w.resultCodec(w.values) != nil {
+			// Each row was its own INSERT, so the server remembers the last key.
+			// LAST_INSERT_ID() must be the first.
+			w.values.Session.SetLastInsertID(uint64(w.outcome.InsertID))
 		}
-		return r.flush()
+		return r.sendPending()
 	})
 }

@@ -11,9 +11,10 @@ import (
 )
 
 const (
-	// A batch of rows is sent when it has so many values or bytes.
-	batchValues, batchBytes = 400, 1 << 20
-	// maxRaces is how often a duplicate may vanish before it can be locked.
+	// The pending rows are sent when they reach this many values or bytes.
+	maxPendingValues, maxPendingBytes = 400, 1 << 20
+	// maxRaces limits an upsert's retries when another connection removes the
+	// conflicting row between the failed insert and the attempt to lock that row.
 	maxRaces = 16
 )
 
@@ -24,12 +25,12 @@ type inserter struct {
 	t    *target
 	row  []value.Value
 	// given marks the columns of row that are to be written.
-	given []bool
-	batch batch
+	given   []bool
+	pending pendingRows
 }
 
-// A batch is rows that are yet to be sent.
-type batch struct {
+// pendingRows are rows that wait to be sent in one multi-row INSERT.
+type pendingRows struct {
 	columns     []int
 	values      []value.Value
 	rows, bytes int
@@ -37,7 +38,7 @@ type batch struct {
 
 func (r *inserter) insertAll(params []value.Value) error {
 	if query := r.plan.query; query != nil {
-		return held(r, func(rows *spool.Rows) error { return query.into(r.execution, params, rows) })
+		return buffered(r, func(rows *spool.Rows) error { return query.into(r.execution, params, rows) })
 	}
 	for _, formulas := range r.plan.rows {
 		err := r.insertRow(func(i, column int) error {
@@ -70,12 +71,14 @@ func (r *inserter) Row(row []value.Value) error {
 	})
 }
 
-// insertRow inserts one row, to whose columns set gives the statement's values.
+// insertRow inserts one row. It calls set to store the statement's value number i
+// in its column, and then fills in the defaults and runs the triggers.
 func (r *inserter) insertRow(set func(i, column int) error) error {
 	r.number++
 	clear(r.row)
 	clear(r.given)
-	for column, f := range r.plan.defaults { // later values may read them
+	// Constant defaults come first, because a value may refer to another column.
+	for column, f := range r.plan.defaults {
 		if literal, ok := r.t.table.Columns[column].Default.(*tree.Literal); ok && f != nil {
 			r.row[column] = literal.Value
 		}
@@ -90,7 +93,9 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 			if err := r.compute(r.t, r.row, column, f); err != nil {
 				return err
 			}
-			// The backend knows best how it spells a constant, and what time it is.
+			// A standard write leaves a constant or the current time to the backend's
+			// own default. A native expression has now been evaluated, and must not
+			// be again.
 			_, computed := r.t.table.Columns[column].Default.(*tree.Native)
 			r.given[column] = computed || !r.standard
 		}
@@ -98,17 +103,20 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 	if err := r.fireBefore(); err != nil {
 		return err
 	}
-	if err := r.complete(); err != nil {
+	if err := r.fillNotNull(); err != nil {
 		return err
 	}
 	return r.write()
 }
 
-// fireBefore runs the BEFORE triggers, to which a key that is yet to be generated is 0.
+// fireBefore runs the BEFORE triggers. As in MySQL, they see 0 for a key that has
+// yet to be generated.
 func (r *inserter) fireBefore() error {
 	t, auto := r.t, r.t.auto
 	generates := auto >= 0 && (r.row[auto].IsNull() || !r.standard && asksForKey(r.row[auto], r.env.Mode))
-	givenNull := generates && r.given[auto] // which not every backend takes for a wish
+	// Not every backend generates a key for an explicit NULL, so a standard write
+	// sends the NULL and lets the backend decide.
+	givenNull := generates && r.given[auto]
 	if t.fires(tree.Before, tree.OnInsert) {
 		if generates {
 			r.row[auto] = implicitValue(t.table.Columns[auto].Type)
@@ -130,17 +138,18 @@ func (r *inserter) fireBefore() error {
 	return nil
 }
 
-// complete deals with the NOT NULL columns that are still NULL.
-func (r *inserter) complete() (err error) {
+// fillNotNull applies MySQL's rules to the NOT NULL columns that are still NULL,
+// and leaves generated columns out of the write.
+func (r *inserter) fillNotNull() (err error) {
 	for i := range r.given {
 		switch c := &r.t.table.Columns[i]; {
 		case c.Generated:
 			r.given[i] = false
 		case !r.row[i].IsNull() || !c.NotNull || c.AutoIncrement || r.standard:
 		case r.given[i]:
-			r.row[i], err = r.insteadOfNull(c, r.env.Mode.Strict() || len(r.plan.rows) == 1)
+			r.row[i], err = r.replaceNull(c, r.env.Mode.Strict() || len(r.plan.rows) == 1)
 		case c.Default == nil:
-			r.row[i], err = r.insteadOfNothing(c)
+			r.row[i], err = r.replaceMissing(c)
 			r.given[i] = true
 		}
 		if err != nil {
@@ -159,10 +168,10 @@ func (r *inserter) write() error {
 		return err
 	case r.plan.onConflict != failRow:
 		return r.upsert()
-	case r.plan.batches && (r.outcome.Generated || !r.generates()):
+	case r.plan.multiRow && (r.outcome.Generated || !r.generates()):
 		return r.enqueue()
 	}
-	if err := r.flush(); err != nil {
+	if err := r.sendPending(); err != nil {
 		return err
 	}
 	_, err := r.insert(false)
@@ -172,29 +181,33 @@ func (r *inserter) write() error {
 // insert sends the row, and reports whether it was inserted.
 func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	t, generates := r.t, r.generates()
-	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.wantsStored(t, tree.OnInsert)}
+	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.needsStoredRow(t, tree.OnInsert)}
 	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
 	if err != nil || result.Affected == 0 {
-		return false, r.tolerate(err)
+		return false, r.ignoreError(err)
 	}
 	r.outcome.Affected++
 	r.noteKey(r.row, generates)
 	if err := r.fire(t, tree.After, tree.OnInsert, nil, r.row); err != nil {
 		return false, err
 	}
-	return true, r.emit(t, r.row)
+	return true, r.returnRow(t, r.row)
 }
 
+// noteKey records a row's key as the insert ID, unless an earlier row generated
+// one.
 func (r *inserter) noteKey(row []value.Value, generated bool) {
 	if r.t.auto >= 0 && !r.outcome.Generated {
 		r.outcome.InsertID, r.outcome.Generated = integer(row[r.t.auto]), generated
 	}
 }
 
+// enqueue adds the row to the pending ones. It sends those first if they have
+// other columns or have reached a limit.
 func (r *inserter) enqueue() error {
-	b, columns := &r.batch, marked(r.given)
-	if len(columns) == 0 || !slices.Equal(columns, b.columns) || len(b.values) >= batchValues || b.bytes >= batchBytes {
-		if err := r.flush(); err != nil {
+	b, columns := &r.pending, marked(r.given)
+	if len(columns) == 0 || !slices.Equal(columns, b.columns) || len(b.values) >= maxPendingValues || b.bytes >= maxPendingBytes {
+		if err := r.sendPending(); err != nil {
 			return err
 		}
 	}
@@ -215,26 +228,29 @@ func textBytes(values []value.Value) int {
 	return size
 }
 
-func (r *inserter) flush() error {
-	b := r.batch
+func (r *inserter) sendPending() error {
+	b := r.pending
 	if b.rows == 0 {
 		return nil
 	}
-	r.batch = batch{values: b.values[:0]}
+	r.pending = pendingRows{values: b.values[:0]}
 	result, err := r.sendRow(r.t, translate.RowWrite{Write: tree.OnInsert, Columns: b.columns, Rows: b.rows}, b.values, nil)
 	r.outcome.Affected += result.Affected
 	return err
 }
 
-// upsert inserts the row or, if another has one of its keys, acts on that.
-// Trying the insert first waits for a racing writer, and locks no gap.
+// upsert inserts the row or, if a stored row has one of its keys, updates or
+// replaces that row. It tries the insert first, because an insert waits for a
+// concurrent writer of the same key, and unlike a locking read of a missing row it
+// takes no gap lock.
 func (r *inserter) upsert() error {
 	if r.plan.onConflict == replaceRow {
-		// A key that was generated in vain would leave a gap that MySQL does not.
+		// Delete a known duplicate first. A failed insert could use up a generated
+		// key, and leave a gap in the sequence that MySQL does not.
 		if old, err := r.duplicate(false); err != nil {
 			return err
 		} else if old != nil {
-			if err := r.makeRoom(); err != nil {
+			if err := r.deleteConflicting(); err != nil {
 				return err
 			}
 		}
@@ -248,13 +264,15 @@ func (r *inserter) upsert() error {
 		case err != nil:
 			return err
 		case old == nil && r.ignore:
-			_, err := r.insert(false) // for the error
+			// IGNORE skipped the row for another reason than a duplicate key. Insert
+			// it again to get the warning.
+			_, err := r.insert(false)
 			return err
 		case old == nil:
 		case r.plan.onConflict == updateRow:
 			return r.updateInstead(old)
 		default:
-			if err := r.makeRoom(); err != nil {
+			if err := r.deleteConflicting(); err != nil {
 				return err
 			}
 		}
@@ -266,7 +284,7 @@ func (r *inserter) upsert() error {
 // duplicate returns a stored row that has one of the row's keys, or nil.
 func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 	if r.standard {
-		for _, query := range r.plan.rivals {
+		for _, query := range r.plan.conflictQueries {
 			if row, err := query.first(r.execution, r.formulas.Args); row != nil || err != nil {
 				return row, err
 			}
@@ -288,8 +306,9 @@ func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 	return nil, nil
 }
 
-// makeRoom deletes the rows that REPLACE replaces.
-func (r *inserter) makeRoom() error {
+// deleteConflicting deletes the stored rows that have one of the new row's keys,
+// as REPLACE does.
+func (r *inserter) deleteConflicting() error {
 	keys := r.t.uniqueKeys()
 	for range keys {
 		old, err := r.duplicate(true)
@@ -300,7 +319,8 @@ func (r *inserter) makeRoom() error {
 		if err != nil || !removed {
 			return err
 		}
-		// Where it can, MySQL overwrites the row, and counts that only if it changes.
+		// With one unique key and no DELETE trigger, MySQL overwrites the row in
+		// place, and counts it as deleted only if its values change.
 		width, overwrites := len(r.given), len(keys) == 1 && !r.t.firesOn(tree.OnDelete)
 		if !r.standard && (!overwrites || !slices.EqualFunc(old[:width], r.row[:width], same)) {
 			r.outcome.Affected++
@@ -309,6 +329,8 @@ func (r *inserter) makeRoom() error {
 	return nil
 }
 
+// updateInstead applies an upsert's assignments to old, the conflicting row. MySQL
+// counts a changed row as two affected rows.
 func (r *inserter) updateInstead(old []value.Value) error {
 	row := r.inputRow(r.t, 0)
 	copy(row, old)

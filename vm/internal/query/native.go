@@ -11,11 +11,14 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// planNative plans a statement in the backend's own SQL, whose text is raw.
-func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Native) (*request, step, error) {
-	with, body := skim.Tokens(raw.Parts).TrimEnd().SplitWith()
+// planNative plans a statement in native SQL. stmt is either native itself or a
+// tree.Foreign that holds it.
+func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, native *tree.Native) (*request, step, error) {
+	with, body := skim.Tokens(native.Parts).TrimEnd().SplitWith()
 	verb := body.Verb()
 	isWrite := verb.Writes() && verb != skim.Merge
+	// hidden is the part of the statement whose writes cannot be carried out row by
+	// row. It is refused if those writes would fire triggers.
 	hidden := with
 	if body.Is(0, "MERGE", "LOAD", "PREPARE", "ANALYZE") || body.Starts("COPY") && !body.Has("TO") ||
 		body.Starts("COPY", "(") || body.Starts("EXPLAIN") && (body.Is(1, "ANALYZE") || body.Is(2, "ANALYZE")) {
@@ -26,29 +29,29 @@ func (p *planner) planNative(ctx context.Context, stmt tree.Stmt, raw *tree.Nati
 	} else if fires {
 		return nil, nil, unsupported("triggers on a table that MERGE, COPY, LOAD or a nested statement writes")
 	}
-	calls := containsCall(raw)
+	calls := containsCall(native)
 	switch _, into := body.Until("INTO"); {
 	case calls && body.Starts("SELECT") && into.IsName(1):
 		return nil, nil, unsupported("a stored function in SELECT … INTO a table or file")
 	case verb == skim.Query && len(p.writtenIn(with)) == 0:
 		if calls || p.env.Syntax.KnownColumnNames {
-			raw = p.withHeadings(raw.Parts).Native()
+			native = p.withColumnNames(native.Parts).Native()
 		}
-		return p.planQuery(ctx, raw)
+		return p.planQuery(ctx, native)
 	case isWrite && (calls || p.triggers != nil) && p.env.Syntax.DescribesTables:
 		w := &writePlanner{planner: p, ctx: ctx, with: with}
-		w.params, w.native = paramCount(raw), true
+		w.params, w.native = paramCount(native), true
 		_, w.standard = p.conn.(dialect.NativeValues)
 		if s, err := w.nativeWrite(body, calls); err != nil || s != nil {
 			return nil, s, err
 		}
-	case has(raw, hasEffects):
+	case has(native, hasEffects):
 		return nil, nil, unsupported("a function with effects in this kind of statement")
 	}
 	t, err := translate.Statement(ctx, p.env, stmt)
 	r := &request{Translation: t, isQuery: body.Is(0, "SHOW", "DESCRIBE", "DESC", "EXPLAIN") || verb == skim.Query}
-	r.own = r.isQuery || isWrite
-	r.quiet = isWrite && !body.Has("RETURNING")
+	r.native = r.isQuery || isWrite
+	r.noRows = isWrite && !body.Has("RETURNING")
 	if verb == skim.Insert || verb == skim.Replace {
 		r.generates = always
 	}
@@ -70,19 +73,21 @@ func (p *planner) writtenIn(t skim.Tokens) []*tree.Table {
 	return tables
 }
 
-// A reference is a table as the backend's SQL names it.
+// A reference is a table that a native statement names.
 type reference struct {
 	*tree.Table
-	sql string // the label as written
+	// sql is the table's alias, or else its unqualified name, as written.
+	sql string
 }
 
-// notAliases are the words that may follow the name of a table.
+// notAliases are the keywords that may follow the name of a table, and so are not
+// its alias.
 var notAliases = []string{
 	"CROSS", "DEFAULT", "FORCE", "FULL", "IGNORE", "INDEXED", "INNER", "JOIN", "LEFT", "NATURAL", "NOT", "ON", "OVERRIDING",
 	"PARTITION", "RIGHT", "SELECT", "SET", "STRAIGHT_JOIN", "TABLE", "USE", "USING", "VALUE", "VALUES", "WITH",
 }
 
-// reference drops the name and alias of a table.
+// reference consumes the name of a table and its alias, if it has one.
 func (p *planner) reference(t *skim.Tokens) (reference, bool) {
 	t.Accept("ONLY")
 	before := *t
@@ -116,14 +121,16 @@ func (p *planner) references(from skim.Tokens) []reference {
 	return refs
 }
 
-// A nativeHead is the words that begin a write.
+// A nativeHead is the verb and the modifiers of a native write.
 type nativeHead struct {
 	verb            skim.Verb
 	ignore, replace bool
-	// obstacle names what the row-by-row writer could not do, if anything.
-	obstacle string
+	// unsupported, if set, names a construct of the statement that cannot be
+	// carried out row by row.
+	unsupported string
 }
 
+// parseHead consumes the words of a write up to the name of its table.
 func parseHead(t *skim.Tokens) nativeHead {
 	h := nativeHead{verb: t.Verb()}
 	h.replace, *t = h.verb == skim.Replace, (*t)[1:]
@@ -135,14 +142,15 @@ func parseHead(t *skim.Tokens) nativeHead {
 			h.replace = true
 		case t.Accept("OR", "ABORT"), t.Accept("LOW_PRIORITY"), t.Accept("HIGH_PRIORITY"), t.Accept("DELAYED"), t.Accept("QUICK"), t.Accept("INTO"):
 		case t.Starts("OR") && len(*t) > 1:
-			h.obstacle, *t = h.verb.String()+" "+sourceText((*t)[:2]), (*t)[2:]
+			h.unsupported, *t = h.verb.String()+" "+sourceText((*t)[:2]), (*t)[2:]
 		default:
 			return h
 		}
 	}
 }
 
-// nativeWrite plans a write row by row, or returns nil if it can go as it is.
+// nativeWrite plans a native write row by row. It returns nil if the write has no
+// host calls and fires no triggers, and so can be sent as it is.
 func (w *writePlanner) nativeWrite(body skim.Tokens, calls bool) (step, error) {
 	head := parseHead(&body)
 	var parsed interface {
@@ -158,17 +166,17 @@ func (w *writePlanner) nativeWrite(body skim.Tokens, calls bool) (step, error) {
 		parsed = w.parseInsert(&head, body)
 	}
 	tables, writes := parsed.written()
-	if head.obstacle != "" {
+	if head.unsupported != "" {
 		writes = allWrites
 	}
 	if fires, err := w.mayFire(w.ctx, tables, writes); err != nil || !fires && !calls {
 		return nil, err
 	}
 	if len(w.writtenIn(w.with)) > 0 {
-		head.obstacle = "a write inside WITH"
+		head.unsupported = "a write inside WITH"
 	}
-	if head.obstacle != "" {
-		return nil, unsupported(head.obstacle + " with triggers or stored functions")
+	if head.unsupported != "" {
+		return nil, unsupported(head.unsupported + " with triggers or stored functions")
 	}
 	if w.ignore = head.ignore; w.ignore {
 		w.form.or = "OR IGNORE "
@@ -176,10 +184,10 @@ func (w *writePlanner) nativeWrite(body skim.Tokens, calls bool) (step, error) {
 	return parsed.plan(w)
 }
 
-// need records an obstacle unless a write is as expected.
-func (h *nativeHead) need(expected bool) {
-	if !expected && h.obstacle == "" {
-		h.obstacle = "this form of " + h.verb.String()
+// require marks the statement as unsupported unless it has the expected form.
+func (h *nativeHead) require(expected bool) {
+	if !expected && h.unsupported == "" {
+		h.unsupported = "this form of " + h.verb.String()
 	}
 }
 
@@ -188,7 +196,7 @@ func (p *planner) assignments(h *nativeHead, list skim.Tokens) []tree.Assignment
 	var set []tree.Assignment
 	add := func(column, e skim.Tokens) {
 		name := p.qualifiedName(&column)
-		h.need(name.Name != "" && len(column) == 0 && len(e) > 0)
+		h.require(name.Name != "" && len(column) == 0 && len(e) > 0)
 		set = append(set, tree.Assignment{Table: name.Schema, Column: name.Name, Value: e.Native()})
 	}
 	for _, item := range list.Split() {
@@ -201,16 +209,18 @@ func (p *planner) assignments(h *nativeHead, list skim.Tokens) []tree.Assignment
 		}
 		columns := group.Split()
 		values := rowValues(right, len(columns))
-		h.need(len(values) == len(columns))
+		h.require(len(values) == len(columns))
 		for i, e := range values[:min(len(values), len(columns))] {
 			add(columns[i], e)
 		}
 	}
-	h.need(len(set) > 0)
+	h.require(len(set) > 0)
 	return set
 }
 
-// rowValues splits a row, or a subquery of so many columns, into its values.
+// rowValues returns an expression for each column on the right side of SET (a, b)
+// = …, which is a row or a subquery of count columns. It returns nil for anything
+// else.
 func rowValues(row skim.Tokens, count int) []skim.Tokens {
 	row.Accept("ROW")
 	inner, ok := row.Group()

@@ -7,11 +7,13 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A nativeChange is an UPDATE or DELETE in the backend's SQL, taken apart.
+// A nativeChange is an UPDATE or DELETE in native SQL, split into its clauses.
 type nativeChange struct {
 	changeSpec
-	refs []reference // that it could write
-	// filter is its WHERE, ORDER BY and LIMIT clauses.
+	// refs are the tables that it could write.
+	refs []reference
+	// from lists all its tables, and filter is its WHERE, ORDER BY and LIMIT
+	// clauses.
 	from, filter, returning skim.Tokens
 }
 
@@ -33,7 +35,8 @@ func (w *writePlanner) parseUpdate(h *nativeHead, t skim.Tokens) *nativeChange {
 //
 //	[labels] FROM tables [USING tables] clauses
 //
-// where to MySQL the first tables are labels if USING follows.
+// In standard SQL, USING adds tables that are only read. In MySQL it lists all the
+// tables, and FROM then has the labels of those to delete from.
 func (w *writePlanner) parseDelete(h *nativeHead, t skim.Tokens) *nativeChange {
 	n := &nativeChange{changeSpec: changeSpec{write: tree.OnDelete}}
 	labels, t := t.Until("FROM")
@@ -52,8 +55,9 @@ func (w *writePlanner) parseDelete(h *nativeHead, t skim.Tokens) *nativeChange {
 	return n
 }
 
-// parseRest reads the tables that may be written, those that are only read,
-// and the clauses, among which RETURNING stands where the backend likes.
+// parseRest fills in n from the tables that may be written, the others that are
+// only read, and the remaining clauses. RETURNING may come before or after ORDER
+// BY and LIMIT.
 func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others, clauses skim.Tokens) {
 	n.refs, n.from = w.references(tables), tables
 	for _, ref := range n.refs {
@@ -66,9 +70,9 @@ func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others,
 	filter, rest := clauses.Until("RETURNING")
 	n.returning = rest.Clause("RETURNING", "ORDER", "LIMIT")
 	n.filter = concat(filter, rest)
-	h.need(len(n.refs) > 0 && !filter.Starts("WHERE", "CURRENT", "OF"))
+	h.require(len(n.refs) > 0 && !filter.Starts("WHERE", "CURRENT", "OF"))
 	if w.readsOthers(n.returning, others) {
-		h.obstacle = "RETURNING columns of another table"
+		h.unsupported = "RETURNING columns of another table"
 	}
 }
 
@@ -82,8 +86,9 @@ func (w *writePlanner) readsOthers(returning, others skim.Tokens) bool {
 	return len(others) > 0 && slices.ContainsFunc(returning.Split(), func(item skim.Tokens) bool { return item.Starts("*") })
 }
 
-// order returns the clause that takes the rows by their primary key, as MySQL
-// mostly does, unless the statement has its own way.
+// order returns an ORDER BY clause on the primary key, the order in which MySQL
+// usually visits rows. It returns nil for a join, for a table without that key,
+// and if the statement has ORDER BY or LIMIT.
 func (n *nativeChange) order(t *target) skim.Tokens {
 	var key []skim.Tokens
 	for _, i := range t.table.PrimaryKey() {
@@ -101,12 +106,12 @@ func (n *nativeChange) written() ([]*tree.Table, []tree.Write) {
 
 func (n *nativeChange) plan(w *writePlanner) (step, error) {
 	spec := n.changeSpec
-	spec.adopt = func(table *tree.Table, t *target, _ tree.Source) {
+	spec.useTarget = func(table *tree.Table, t *target, _ tree.Source) {
 		t.sql = n.refs[slices.Index(n.tables, table)].sql
 		for i, c := range t.columns() {
 			field := sql(t.sql + "." + c.SQL)
 			if w.standard {
-				field = w.exactly(&c, field)
+				field = w.toExact(&c, field)
 			}
 			t.fields[i] = field.Native()
 		}

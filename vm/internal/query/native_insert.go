@@ -8,7 +8,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A nativeInsert is an INSERT or REPLACE in the backend's SQL, taken apart.
+// A nativeInsert is an INSERT or REPLACE in native SQL, split into its clauses.
 type nativeInsert struct {
 	tree.Insert
 	upsert
@@ -24,7 +24,7 @@ func (w *writePlanner) parseInsert(h *nativeHead, t skim.Tokens) *nativeInsert {
 	n := &nativeInsert{}
 	n.Replace, n.Ignore = h.replace, h.ignore
 	ref, ok := w.reference(&t)
-	if h.need(ok); !ok {
+	if h.require(ok); !ok {
 		return n
 	}
 	n.Table, n.label = ref.Table, ref.sql
@@ -45,12 +45,12 @@ func (w *writePlanner) parseInsert(h *nativeHead, t skim.Tokens) *nativeInsert {
 	case conflict.Accept("ON", "CONFLICT"):
 		w.parseConflict(h, n, conflict)
 	default:
-		h.need(len(conflict) == 0)
+		h.require(len(conflict) == 0)
 	}
 	return n
 }
 
-// untilConflict cuts t ahead of its ON CONFLICT or ON DUPLICATE KEY.
+// untilConflict splits t before its ON CONFLICT or ON DUPLICATE KEY clause.
 func untilConflict(t skim.Tokens) (before, rest skim.Tokens) {
 	for _, rest = t.Until("ON"); len(rest) > 0; _, rest = rest[1:].Until("ON") {
 		if rest.Is(1, "CONFLICT") || rest.Starts("ON", "DUPLICATE", "KEY") {
@@ -64,7 +64,7 @@ func (p *planner) names(h *nativeHead, list skim.Tokens) []string {
 	var names []string
 	for _, item := range list.Split() {
 		names = append(names, p.qualifiedName(&item).Name)
-		h.need(len(item) == 0)
+		h.require(len(item) == 0)
 	}
 	return names
 }
@@ -73,7 +73,7 @@ func (w *writePlanner) parseSource(h *nativeHead, n *nativeInsert, t skim.Tokens
 	switch {
 	case t.Accept("DEFAULT", "VALUES"):
 		n.Rows = [][]tree.Expr{nil}
-		h.need(len(t) == 0)
+		h.require(len(t) == 0)
 	case t.Accept("SET"):
 		n.Rows = [][]tree.Expr{nil}
 		for _, a := range w.assignments(h, w.withoutAlias(n, t)) {
@@ -83,23 +83,24 @@ func (w *writePlanner) parseSource(h *nativeHead, n *nativeInsert, t skim.Tokens
 		for _, row := range w.withoutAlias(n, t[1:]).Split() {
 			row.Accept("ROW")
 			items, ok := row.Group()
-			h.need(ok && len(row) == 0)
+			h.require(ok && len(row) == 0)
 			var values []tree.Expr
 			for _, item := range items.Split() {
 				values = append(values, item.Native())
 			}
 			n.Rows = append(n.Rows, values)
 		}
-		h.need(len(n.Rows) > 0)
+		h.require(len(n.Rows) > 0)
 	case t.Starts("WITH") && len(w.with) > 0:
 		n.Query = concat(w.with, sql("SELECT * FROM ("), t, sql(") AS sproc_rows")).Native()
 	default:
-		h.need(skim.VerbOf(t.At(0)) == skim.Query || t.Starts("WITH"))
+		h.require(skim.VerbOf(t.At(0)) == skim.Query || t.Starts("WITH"))
 		n.Query = concat(w.with, t).Native()
 	}
 }
 
-// withoutAlias takes off the name that MySQL lets the new row have.
+// withoutAlias removes MySQL's trailing "AS alias" for the new row, and records it
+// in n.
 func (p *planner) withoutAlias(n *nativeInsert, t skim.Tokens) skim.Tokens {
 	if last := len(t) - 1; t.Is(last-1, "AS") {
 		n.alias = p.unquote(t[last].Token)
@@ -115,13 +116,13 @@ func (w *writePlanner) parseConflict(h *nativeHead, n *nativeInsert, t skim.Toke
 	n.alias = "excluded"
 	w.form.conflict, t = t.Until("DO")
 	if n.skip = t.Accept("DO", "NOTHING"); !n.skip {
-		h.need(t.Accept("DO", "UPDATE"))
+		h.require(t.Accept("DO", "UPDATE"))
 		n.OnDuplicate = w.assignments(h, t.Clause("SET", "WHERE", "ON"))
 		if where := t.Clause("WHERE", "ON"); len(where) > 0 {
 			n.where = where.Native()
 		}
 	}
-	h.need(len(t) == 0)
+	h.require(len(t) == 0)
 }
 
 func (n *nativeInsert) written() ([]*tree.Table, []tree.Write) {
@@ -144,18 +145,22 @@ func (n *nativeInsert) plan(w *writePlanner) (step, error) {
 	return w.insertion(t, &n.Insert, n.upsert)
 }
 
-// withSourceColumns returns a query in MySQL's own SQL that also gives each
-// table.column of its tables which an update reads, and has the update read that.
+// withSourceColumns handles INSERT … SELECT … ON DUPLICATE KEY UPDATE in native
+// MySQL, whose assignments may read table.column from the query's tables. It
+// returns the query with those columns added, and changes set to read them as
+// inputs.
 func (w *writePlanner) withSourceColumns(in *insertion, query skim.Tokens, set []tree.Assignment) tree.Query {
 	head, list, tail := query.SelectList()
 	sources := w.mentioned(tail.Native())
 	for i, a := range set {
-		if list == nil || !isPlain(query) || w.mentioned(a.Value).has("SELECT") { // whose labels may be the same
+		// An assignment with a subquery is left alone, because the subquery may use
+		// the same labels for other tables.
+		if list == nil || !canRewriteFields(query) || w.mentioned(a.Value).has("SELECT") {
 			continue
 		}
 		var e skim.Tokens
 		for t := hole(a.Value); len(t) > 0; t = t[1:] {
-			if len(t) < 3 || !t.IsName(0) || !t.Is(1, ".") || !sources.has(w.unquote(t[0].Token)) || in.target.isCalled(w.unquote(t[0].Token)) {
+			if len(t) < 3 || !t.IsName(0) || !t.Is(1, ".") || !sources.has(w.unquote(t[0].Token)) || in.target.hasLabel(w.unquote(t[0].Token)) {
 				e = append(e, t[0])
 				continue
 			}
@@ -167,8 +172,9 @@ func (w *writePlanner) withSourceColumns(in *insertion, query skim.Tokens, set [
 	return concat(head, commas(list), tail).Native()
 }
 
-// conflictTargets returns the lists of expressions on which a conflict counts,
-// and the condition of a partial index.
+// conflictTargets returns the keys that ON CONFLICT applies to, each as a list of
+// expressions, and the condition if it names a partial index. A clause without a
+// target applies to every unique key.
 func (w *writePlanner) conflictTargets(t *target) (targets [][]skim.Tokens, where skim.Tokens) {
 	clause := w.form.conflict
 	if list, ok := clause.Group(); ok {
@@ -194,25 +200,25 @@ func (w *writePlanner) conflictTargets(t *target) (targets [][]skim.Tokens, wher
 	return targets, nil
 }
 
-// rivals returns the queries that lock the stored rows with which the row to
-// insert conflicts. The scope's row is that one.
-func (s *scope) rivals() (queries []*selection) {
-	t := s.target
-	targets, partial := s.conflictTargets(t)
+// conflictQueries returns a query for each conflict target that finds and locks
+// the stored row with the same key as the namespace's row.
+func (ns *namespace) conflictQueries() (queries []*selection) {
+	t := ns.target
+	targets, partial := ns.conflictTargets(t)
 	for _, expressions := range targets {
-		query := concat(sql("SELECT"), commas(s.exactRow(t, t.sql+".")), sql("FROM "+t.table.SQL+" AS "+t.sql+" WHERE TRUE"))
+		query := concat(sql("SELECT"), commas(ns.exactRow(t, t.sql+".")), sql("FROM "+t.table.SQL+" AS "+t.sql+" WHERE TRUE"))
 		for _, e := range expressions {
-			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(s.queryOf(e.Native()).(*tree.Native).Parts))
+			query = concat(query, sql("AND"), parenthesised(e), sql("="), parenthesised(ns.queryOf(e.Native()).(*tree.Native).Parts))
 		}
 		if len(partial) > 0 {
 			query = concat(query, sql("AND"), parenthesised(partial))
 		}
-		if calls := s.env.Syntax.Calls; calls != nil {
+		if calls := ns.env.Syntax.Calls; calls != nil {
 			query = concat(query, sql(calls.Lock([]string{t.sql})))
 		}
-		rival, err := s.selection(s.ctx, query.Native())
-		s.fail(err)
-		queries = append(queries, rival)
+		conflicting, err := ns.selection(ns.ctx, query.Native())
+		ns.fail(err)
+		queries = append(queries, conflicting)
 	}
 	return queries
 }

@@ -13,41 +13,46 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// This file has the rows of a write in the SQL of a backend other than MySQL.
-// They hold the exact forms that a [dialect.NativeValues] describes, and are written
-// in the backend's SQL too. Only a trigger sees MySQL's values, so what it
-// leaves alone is stored as it would be without it.
+// This file handles the rows of a standard write (see [writePlan]). Such a row
+// holds its values in the "exact form" of [dialect.NativeValues], which survives
+// a round trip through the client, and is written back in native SQL. Values are
+// converted to MySQL's only for triggers to see, so a column that no trigger
+// changes is stored exactly as it would be without triggers.
 
-// A nativeForm is what a statement says about how each of its rows is written.
+// A nativeForm holds the clauses of a native write that must be repeated in the
+// statement for each row.
 type nativeForm struct {
 	or         string      // SQLite's OR IGNORE or OR REPLACE
 	overriding string      // PostgreSQL's OVERRIDING … VALUE
 	conflict   skim.Tokens // the target of ON CONFLICT
 }
 
-func (p *planner) keeper() dialect.NativeValues { return p.conn.(dialect.NativeValues) }
+func (p *planner) nativeValues() dialect.NativeValues { return p.conn.(dialect.NativeValues) }
 
-// exactly returns the exact form of what e would store in a column.
-func (p *planner) exactly(c *dialect.Column, e skim.Tokens) skim.Tokens {
-	before, after := p.keeper().ExactSQL(c)
+// toExact wraps e in the SQL that gives the exact form of the value that it would
+// store in a column.
+func (p *planner) toExact(c *dialect.Column, e skim.Tokens) skim.Tokens {
+	before, after := p.nativeValues().ExactSQL(c)
 	return concat(sql(before), parenthesised(e), sql(after))
 }
 
-// exactRow selects a row of t, whose columns follow a qualifier.
+// exactRow returns a select list that gives a row of t in the exact form. It
+// prefixes each column with qualifier.
 func (p *planner) exactRow(t *target, qualifier string) []skim.Tokens {
 	var fields []skim.Tokens
 	for _, c := range t.columns() {
-		fields = append(fields, p.exactly(&c, sql(qualifier+c.SQL)))
+		fields = append(fields, p.toExact(&c, sql(qualifier+c.SQL)))
 	}
 	return fields
 }
 
-// exactQuery returns the rows of a query as values for some columns of t. Where
-// it can, it converts the fields in place: a parameter then has its column's
-// type, and a call can be left to a projection.
+// exactQuery rewrites the query of INSERT … SELECT to give the exact forms for the
+// given columns of t. If possible it converts each item inside the select list, so
+// that a parameter gets its column's type and a host call can still go to a
+// projection. Otherwise it wraps the whole query.
 func (p *planner) exactQuery(query skim.Tokens, t *target, columns []int) tree.Query {
 	head, list, tail := query.SelectList()
-	inPlace := len(list) == len(columns) && isPlain(query)
+	inPlace := len(list) == len(columns) && canRewriteFields(query)
 	for i, field := range list {
 		inPlace = inPlace && !field.IsStar() && !p.isReferredTo(field, tail, i, false)
 	}
@@ -59,7 +64,7 @@ func (p *planner) exactQuery(query skim.Tokens, t *target, columns []int) tree.Q
 			e, _, _ = list[i].SplitAlias()
 		}
 		if _, isCall := e.Hole().(*tree.HostCall); !isCall {
-			e = p.exactly(&t.table.Columns[column], e)
+			e = p.toExact(&t.table.Columns[column], e)
 		}
 		fields[i] = concat(e, sql("AS"), names[i])
 	}
@@ -70,9 +75,9 @@ func (p *planner) exactQuery(query skim.Tokens, t *target, columns []int) tree.Q
 		keyword("SELECT"), commas(fields), keyword("FROM sproc_rows")).Native()
 }
 
-// located returns the condition that a row of t is the one with some parameters
-// for its locator.
-func (t *target) located(qualifier string, param func(i, position int) tree.Expr) skim.Tokens {
+// locatorCondition returns the condition that finds one row of t by its locator.
+// param supplies value i of the locator, which is at the given position in a row.
+func (t *target) locatorCondition(qualifier string, param func(i, position int) tree.Expr) skim.Tokens {
 	var all skim.Tokens
 	for i, position := range t.locating() {
 		if i > 0 {
@@ -83,13 +88,13 @@ func (t *target) located(qualifier string, param func(i, position int) tree.Expr
 	return all
 }
 
-// nativeRow returns the statement for a write of rows.
+// nativeRow returns the native statement that writes one row, or inserts several.
 func (w *writer) nativeRow(t *target, write translate.RowWrite) skim.Tokens {
 	names := make([]string, len(write.Columns))
 	for i, column := range write.Columns {
 		names[i] = t.table.Columns[column].SQL
 	}
-	where := concat(sql("WHERE"), t.located("", func(i, _ int) tree.Expr { return &tree.Param{Index: len(names) + i} }))
+	where := concat(sql("WHERE"), t.locatorCondition("", func(i, _ int) tree.Expr { return &tree.Param{Index: len(names) + i} }))
 	var stmt skim.Tokens
 	switch write.Write {
 	case tree.OnInsert:
@@ -133,40 +138,42 @@ func (w *writer) nativeInsert(t *target, write translate.RowWrite, names []strin
 	return stmt
 }
 
-// fireExactly is [Host.Fire] for rows in the exact form.
-func (w *writer) fireExactly(t *target, when tree.Firing, before, after []value.Value) error {
-	old, err := w.show(t, before)
+// fireNative is [Host.Fire] for rows in the exact form. The triggers see MySQL's
+// values, and only those that they change are converted back.
+func (w *writer) fireNative(t *target, when tree.Firing, before, after []value.Value) error {
+	old, err := w.mysqlRow(t, before)
 	if err != nil {
 		return err
 	}
-	row, err := w.show(t, after)
+	row, err := w.mysqlRow(t, after)
 	if err != nil {
 		return err
 	}
 	shown := slices.Clone(row)
-	err = w.keeper().KeepLastInsertID(func() error { return w.host.Fire(t.table, when, old, row) })
+	err = w.nativeValues().KeepLastInsertID(func() error { return w.host.Fire(t.table, when, old, row) })
 	for i, v := range row {
 		if v != shown[i] {
-			after[i] = w.keeper().ToExact(&t.table.Columns[i], v)
+			after[i] = w.nativeValues().ToExact(&t.table.Columns[i], v)
 		}
 	}
 	return err
 }
 
-// show returns a row as MySQL's values, or nil for nil.
-func (w *writer) show(t *target, exact []value.Value) (row []value.Value, err error) {
+// mysqlRow converts a row from the exact form to MySQL's values. It returns nil
+// for nil.
+func (w *writer) mysqlRow(t *target, exact []value.Value) (row []value.Value, err error) {
 	row = slices.Clone(exact)
 	for i := 0; i < len(row) && err == nil; i++ {
 		if c := &t.table.Columns[i]; !row[i].IsNull() && c.Type.Base != value.TypeUnknown {
-			row[i], err = w.asMySQL(c, w.keeper().FromExact(c, row[i]))
+			row[i], err = w.asMySQL(c, w.nativeValues().FromExact(c, row[i]))
 		}
 	}
 	return row, err
 }
 
-// asMySQL converts a value to its column's MySQL type. Text that the backend
-// reads in a way of its own is left for it to read, and what MySQL would refuse
-// stays as it is.
+// asMySQL converts a value to its column's MySQL type. If the value is text that
+// only the backend can interpret, such as 'tomorrow' for a date, the backend
+// converts it. Any other value that MySQL would refuse is returned unchanged.
 func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) {
 	cast, kind := w.cast(c), c.Type.Kind()
 	if v.Kind() == value.KindString && (kind == value.KindDate || kind == value.KindDateTime) {
@@ -186,7 +193,9 @@ func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) 
 // zonedTime matches a time with an offset, as ISO 8601, PostgreSQL and Go print it.
 var zonedTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?) ?(?:Z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)(?: \S+)*$`)
 
-// withoutOffset reads a time that has an offset, which only a TIMESTAMP heeds.
+// withoutOffset parses a time that has a UTC offset. For a TIMESTAMP column it
+// converts the time to the session's zone, and for any other it drops the offset.
+// Other text is returned unchanged.
 func (w *writer) withoutOffset(c *dialect.Column, text value.Value) value.Value {
 	m := zonedTime.FindStringSubmatch(text.Text())
 	if m == nil {
@@ -203,6 +212,8 @@ func (w *writer) withoutOffset(c *dialect.Column, text value.Value) value.Value 
 	return value.FromTime(moment, value.MaxFraction)
 }
 
+// readByBackend has the backend cast text to a column's type, and returns the
+// result.
 func (w *writer) readByBackend(c *dialect.Column, text value.Value, cast string) (value.Value, error) {
 	query, err := w.selection(w.ctx, concat(sql("SELECT"), castTo(&tree.Param{}, cast)).Native())
 	if err != nil {

@@ -21,7 +21,8 @@ type planner struct {
 	triggers Triggers
 }
 
-// plan returns a request or a step.
+// plan returns a request if the backend can run the statement unaided, and
+// otherwise a step.
 func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, error) {
 	switch n := stmt.(type) {
 	case tree.DDL:
@@ -50,13 +51,14 @@ func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, s.final = q.(*tree.Native); s.calls || s.counts {
+	if _, s.nativeResult = q.(*tree.Native); s.calls || s.calcFoundRows {
 		return nil, s, nil
 	}
-	return &request{Translation: s.translation, isQuery: true, own: s.final, limit: s.limit}, nil, nil
+	return &request{Translation: s.translation, isQuery: true, native: s.nativeResult, limit: s.limit}, nil, nil
 }
 
-// plainWrite plans a write as one request, or fails with translate.ErrRowwise.
+// plainWrite plans a write as a single request. It returns translate.ErrRowwise if
+// the write has to go row by row.
 func (p *planner) plainWrite(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	if containsCall(stmt) {
 		return nil, translate.ErrRowwise
@@ -90,7 +92,8 @@ func (p *planner) rowwise(ctx context.Context, stmt tree.Stmt) (step, error) {
 
 func unsupported(construct string) error { return sqlerr.NotSupported.New(construct) }
 
-// paramCount returns the first index that no parameter in n has.
+// paramCount returns the number of parameters that n takes: its highest index plus
+// one.
 func paramCount(n tree.Node) int {
 	count := 0
 	tree.Walk(n, func(n tree.Node) bool {
@@ -114,17 +117,18 @@ func has[N tree.Node](root tree.Node, test func(N) bool) bool {
 	return found
 }
 
-// An execution is one run of a step.
+// An execution holds the state of one run of a step.
 type execution struct {
 	*planner
 	ctx    context.Context
 	host   Host
 	values *builtin.Context
-	// guard is set while a failed request would spoil the caller's transaction.
+	// guard is set if a failed request must leave the transaction usable.
 	guard bool
 }
 
-// atomically is [Host.Atomically]. Inside it, no request needs a guard.
+// atomically runs f in a subtransaction. Rolling that back repairs the transaction
+// after a failure, so the requests inside need no guard.
 func (x *execution) atomically(f func() error) error {
 	guard := x.guard
 	defer func() { x.guard = guard }()
@@ -132,9 +136,10 @@ func (x *execution) atomically(f func() error) error {
 	return x.host.Atomically(f)
 }
 
-// send runs a translation. Of r, only Rows, Guard, Once and Columns count.
-// final is as for [planner.dispatch].
-func (x *execution) send(t *translate.Translation, params []value.Value, r dialect.Request, final bool) (dialect.Result, error) {
+// send binds parameters to a translation and sends it. It takes the fields Rows,
+// Guard, Unprepared and Columns from r, and ignores the others. For nativeResult,
+// see [planner.dispatch].
+func (x *execution) send(t *translate.Translation, params []value.Value, r dialect.Request, nativeResult bool) (dialect.Result, error) {
 	bound, err := t.Request(x.values, params)
 	if err != nil {
 		return dialect.Result{}, err
@@ -143,43 +148,47 @@ func (x *execution) send(t *translate.Translation, params []value.Value, r diale
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}
-	err = x.dispatch(x.ctx, &bound, final)
+	err = x.dispatch(x.ctx, &bound, nativeResult)
 	return bound.Result, err
 }
 
-// lost reports whether err took the connection or the whole transaction with it.
-func (x *execution) lost(err error) bool {
+// transactionLost reports whether err ended the connection or the whole
+// transaction.
+func (x *execution) transactionLost(err error) bool {
 	return sqlerr.Fatal(err) || sqlerr.Deadlock.Is(err) || x.transactionIs(dialect.Idle)
 }
 
-// spoiled reports whether the transaction can do nothing more after err,
-// unless it is rolled back to a savepoint.
-func (x *execution) spoiled(err error) bool { return x.lost(err) || x.transactionIs(dialect.Failed) }
+// transactionUnusable reports whether, after err, the transaction is lost or must
+// be rolled back to a savepoint before it can go on.
+func (x *execution) transactionUnusable(err error) bool {
+	return x.transactionLost(err) || x.transactionIs(dialect.Failed)
+}
 
 func (x *execution) transactionIs(wanted dialect.TxState) bool {
 	state, err := x.conn.Transaction(x.ctx)
 	return err != nil || state == wanted
 }
 
-// held gives the rows of fill to sink once fill has finished, so that sink is
-// free to send statements.
-func held(sink dialect.Sink, fill func(*spool.Rows) error) (err error) {
+// buffered collects all the rows that fill produces, and only then copies them to
+// sink. The connection is idle by that time, so sink may send statements.
+func buffered(sink dialect.Sink, fill func(*spool.Rows) error) (err error) {
 	var rows spool.Rows
-	defer release(&rows, &err)
+	defer closeRows(&rows, &err)
 	if err := fill(&rows); err != nil {
 		return err
 	}
-	return pour(&rows, sink)
+	return copyRows(&rows, sink)
 }
 
-// release closes rows, and keeps the first error in *err.
-func release(rows *spool.Rows, err *error) {
+// closeRows closes rows, and stores its error in *err unless that already has one.
+func closeRows(rows *spool.Rows, err *error) {
 	if closeErr := rows.Close(); *err == nil {
 		*err = closeErr
 	}
 }
 
-func pour(rows *spool.Rows, sink dialect.Sink) error {
+// copyRows sends the columns and rows of a spool to sink.
+func copyRows(rows *spool.Rows, sink dialect.Sink) error {
 	if err := sink.Start(rows.Columns); err != nil {
 		return err
 	}

@@ -14,28 +14,40 @@ import (
 	"github.com/sproc/sproc/vm/internal/eval"
 )
 
-// A projection computes the fields of a select list that have host calls over
-// the rows that come back. The backend gives NULL in the place of each, under
-// a name of ours, and their inputs at the end of the row.
+// A projection computes on the client the items of a select list that have host
+// calls. In the query that is sent, each such item is replaced by a stand-in, a
+// NULL with a generated name, and the values that it needs from the row are
+// appended to the select list as inputs. The projection fills in the stand-ins and
+// drops the inputs.
 type projection struct {
-	fields   []computedField
-	inputs   []tree.Expr
-	first    int // the parameter that is the first input
+	fields []computedField
+	inputs []tree.Expr
+	// first is the index of the parameter through which the formulas read the first
+	// input.
+	first    int
 	builtins map[int]translate.Builtin
-	ours     func(tree.Node) bool // tells what is for the client
-	streams  bool                 // no field sends a statement
+	// onClient reports whether the client should compute an expression.
+	onClient func(tree.Node) bool
+	// streams is set if no field can send a statement or have an effect, so that
+	// the fields can be computed while the rows are still arriving.
+	streams bool
 
+	// compiledFor has the types of the inputs for which the fields were last
+	// compiled.
 	compiledFor []value.Column
 }
 
+// A computedField is an item of the select list that the client computes. name is
+// its column's name in the result, and standIn the name in the query that is sent.
 type computedField struct {
 	formula
 	name, standIn string
 }
 
-// project takes what it can of a query's host calls out of its select list.
-func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, ours func(tree.Node) bool) (tree.Stmt, *projection) {
-	j := &projection{first: paramCount(stmt), builtins: builtins, ours: ours, streams: true}
+// project moves host calls from a query's select list into a projection. It
+// returns the remaining query, or stmt and nil if nothing can be moved.
+func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, onClient func(tree.Node) bool) (tree.Stmt, *projection) {
+	j := &projection{first: paramCount(stmt), builtins: builtins, onClient: onClient, streams: true}
 	rest := stmt
 	switch n := stmt.(type) {
 	case *tree.Select:
@@ -43,7 +55,8 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, ou
 	case *tree.Native:
 		rest = p.projectNative(j, n)
 	}
-	// Calls that count must keep their order among the others.
+	// If a call with effects stays in the query, moving the others would change the
+	// order in which they run.
 	if len(j.fields) == 0 || has(rest, hasEffects) {
 		return stmt, nil
 	}
@@ -52,7 +65,7 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, ou
 
 // take makes e a computed field, and returns the name of its stand-in.
 func (j *projection) take(e tree.Expr, name string) string {
-	source := carveOurs(e, j.ours, j.first, &j.inputs)
+	source := carveOurs(e, j.onClient, j.first, &j.inputs)
 	standIn := standInPrefix + strconv.Itoa(len(j.fields))
 	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
 	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
@@ -80,7 +93,7 @@ func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 	rest.Fields = slices.Clone(n.Fields)
 	for i, f := range n.Fields {
 		starred = starred || f.Expr == nil
-		if computable(f.Expr) && j.ours(f.Expr) && !names.has(f.Name) && !mayBeAt(positions, i, starred) {
+		if computable(f.Expr) && j.onClient(f.Expr) && !names.has(f.Name) && !mayHavePosition(positions, i, starred) {
 			rest.Fields[i] = tree.Field{Expr: &tree.Literal{}, Name: j.take(f.Expr, f.Name), Aliased: true}
 		}
 	}
@@ -90,18 +103,19 @@ func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 	return &rest
 }
 
-// mayBeAt reports whether field i, perhaps after a *, may have one of some positions.
-func mayBeAt(positions []string, i int, starred bool) bool {
+// mayHavePosition reports whether field i may be at one of the positions that
+// GROUP BY or ORDER BY names. If a * precedes it (starred), it may be at any.
+func mayHavePosition(positions []string, i int, starred bool) bool {
 	return starred && len(positions) > 0 || slices.Contains(positions, strconv.Itoa(i+1))
 }
 
-// projectNative is projectSelect for the backend's SQL.
+// projectNative is projectSelect for a query in native SQL.
 func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
 	all := skim.Tokens(n.Parts)
 	head, list, tail := all.SelectList()
 	_, grouping := tail.Until("GROUP")
 	grouping, _ = grouping.Until("HAVING", "ORDER")
-	if !isPlain(all) || containsCall(grouping.Native()) {
+	if !canRewriteFields(all) || containsCall(grouping.Native()) {
 		return n
 	}
 	starred := false
@@ -127,7 +141,7 @@ func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
 func (p *planner) isReferredTo(field, tail skim.Tokens, i int, starred bool) bool {
 	_, clauses := tail.Until("WHERE", "GROUP", "HAVING", "ORDER")
 	_, alias, aliased := field.SplitAlias()
-	return aliased && p.mentioned(clauses.Native()).has(p.identifier(alias)) || mayBeAt(ordinals(clauses), i, starred)
+	return aliased && p.mentioned(clauses.Native()).has(p.identifier(alias)) || mayHavePosition(ordinals(clauses), i, starred)
 }
 
 func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {
@@ -135,7 +149,7 @@ func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink)
 	return &projector{projection: j, next: rows, env: env, mode: x.env.Mode}
 }
 
-// A projector is one run of a projection.
+// A projector is the sink that applies a projection to one result set.
 type projector struct {
 	*projection
 	next      dialect.Sink
@@ -176,13 +190,15 @@ func (r *projector) Row(row []value.Value) error {
 	return r.next.Row(r.row)
 }
 
-// isPlain reports whether a query's rows do not depend on what it selects.
-func isPlain(t skim.Tokens) bool {
+// canRewriteFields reports whether a query's select list can be changed without
+// changing which rows it gives. DISTINCT, set operations and INTO rule that out.
+func canRewriteFields(t skim.Tokens) bool {
 	head, _, _ := t.SelectList()
 	return !head.Has("DISTINCT", "DISTINCTROW") && !t.Has("UNION", "INTERSECT", "EXCEPT", "INTO")
 }
 
-// positions returns the numbers that may be items of GROUP BY or ORDER BY.
+// ordinals returns the numbers in t that may be column positions in GROUP BY or
+// ORDER BY.
 func ordinals(t skim.Tokens) []string {
 	var numbers []string
 	for i, part := range t {

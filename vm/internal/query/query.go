@@ -1,18 +1,23 @@
 // Package query runs one SQL statement with MySQL's meaning.
 //
-// Most statements become one request to the backend. The rest need the client
-// in the middle:
+// [Prepare] makes a [Plan], and [Plan.Run] carries it out. Most plans are a single
+// request to the backend. The others need the client, usually because the
+// statement has a host call (a call that the client computes, such as one of a
+// stored function) or fires a trigger:
 //
-//   - A query that calls a function of ours for each row is a [selection].
-//     Calls in its select list are computed over the rows that come back (a
-//     [projection]). Any others are called back by a backend that can, and
-//     otherwise answered by running the query again and again (a [replay]).
-//   - A write that calls such a function, fires triggers or has no faithful
-//     spelling is carried out row by row: an [insertion], or a [change] for
-//     UPDATE and DELETE. Writes in the backend's own SQL are taken apart at
-//     their keywords into the same two.
-//   - The result of one of the application's own statements stays the wrapped
-//     driver's: see package nativerows.
+//   - A query with host calls is a [selection]. The client computes the calls in
+//     the select list from the rows that come back (a [projection]). For calls
+//     elsewhere, a backend that is a [dialect.HostCaller] calls the client while
+//     it runs the query. On any other, the client repeats the query until it has
+//     supplied every result (a [replay]).
+//   - A write that has host calls, fires triggers or cannot be translated exactly
+//     is carried out row by row: as an [insertion] for INSERT and REPLACE, and as
+//     a [change] for UPDATE and DELETE. The client computes each new value with a
+//     [formula], a compiled expression whose "inputs" are the values of the row.
+//     A write in native SQL is split at its keywords and planned in the same way.
+//
+// When the application itself sent the statement in native SQL, its result keeps
+// the wrapped driver's values and column types: see package nativerows.
 package query
 
 import (
@@ -30,23 +35,24 @@ import (
 type Host interface {
 	// Context returns the sql_mode, time zone, clock and warning sink.
 	Context() *builtin.Context
-	// Call evaluates one of the host calls that the statement came with, or a
-	// copy of it.
+	// Call evaluates one of the statement's host calls. The node may be a copy of
+	// the one that was given to [Prepare].
 	Call(call *tree.HostCall, args []value.Value) (value.Value, error)
-	// Fire runs a table's triggers on one row. The rows hold every column, and
-	// a BEFORE trigger may change after; either is nil if the event has none.
+	// Fire runs a table's triggers on one row. before and after are OLD and NEW,
+	// with a value for every column; before is nil for an insert and after for a
+	// delete. A BEFORE trigger may change the values in after.
 	Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error
-	// Atomically runs f in a transaction or under a savepoint, and undoes what
-	// it wrote if it fails.
+	// Atomically runs f in a subtransaction: if f fails, its writes are undone.
 	Atomically(f func() error) error
-	// Tentatively is Atomically that also restores the user variables.
+	// Tentatively is like Atomically, but a failure also restores the user
+	// variables.
 	Tentatively(f func() error) error
 	// Guarded reports whether a failure must leave the transaction usable.
 	Guarded() bool
 }
 
-// Triggers reports whether a table has triggers for a firing. It may be nil if
-// no table has any.
+// Triggers reports whether a table has triggers for a timing and kind of write. A
+// nil Triggers means that no table has any.
 type Triggers func(table *dialect.Table, when tree.Firing) bool
 
 // An Outcome is what a statement did.
@@ -57,15 +63,17 @@ type Outcome struct {
 	Generated bool  // InsertID was generated, so that LAST_INSERT_ID() changes
 }
 
-// A Plan is a statement made ready for one connection. It holds while the
-// triggers and the types of its parameters stay the same, and until it fails
-// with dialect.ErrStale.
+// A Plan is a statement prepared for one connection. It is valid as long as the
+// triggers and the types of its parameters stay the same, and until it fails with
+// dialect.ErrStale.
 type Plan struct {
 	planner planner
 	stmt    tree.Stmt
-	// request is set if the statement is one request, for most parameters at least.
+	// request is set if the statement can be sent as a single request. Some values
+	// of the parameters may still force a write to go row by row.
 	request *request
-	// steps does the rest. Beside a request, it is planned when first needed.
+	// steps carries out the statement when request cannot. If request is set, steps
+	// is planned only when a run first needs it.
 	steps step
 }
 
@@ -95,7 +103,7 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		return Outcome{}, err
 	case direct:
 		d.Request.Guard = host.Guarded()
-		if err := p.planner.dispatch(ctx, &d.Request, p.request.own); err != nil {
+		if err := p.planner.dispatch(ctx, &d.Request, p.request.native); err != nil {
 			return Outcome{}, err
 		}
 		return d.Outcome(), nil
@@ -114,8 +122,9 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 	return p.steps.run(x, params, rows)
 }
 
-// A Direct is one run of a plan as a single request, which the caller sends.
-// It must not be copied or moved until then.
+// A Direct is one run of a plan as a single request, which the caller sends
+// itself, so that it can be part of a batch. Request points into the Direct, which
+// therefore must not be copied until the request has run.
 type Direct struct {
 	Request dialect.Request
 
@@ -125,10 +134,11 @@ type Direct struct {
 	keys      keySink
 }
 
-// Direct fills d and returns true if, for these parameters, the whole
-// statement is one request and calls nothing back. It sends nothing.
+// Direct prepares d and returns true if, with these parameters, the whole
+// statement is a single request that needs nothing from the client while it runs.
+// It sends nothing.
 func (p *Plan) Direct(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
-	if p.request != nil && p.request.own && p.planner.applicationOf(c) != nil {
+	if p.request != nil && p.request.native && p.planner.resultCodec(c) != nil {
 		return false, nil
 	}
 	return p.bind(d, c, params, rows)
@@ -145,7 +155,7 @@ func (p *Plan) bind(d *Direct, c *builtin.Context, params []value.Value, rows di
 	return err == nil, err
 }
 
-// Outcome says what the request did, once it has run.
+// Outcome returns what the statement did. Call it after the request has run.
 func (d *Direct) Outcome() Outcome {
 	result := d.Request.Result
 	switch r := d.request; {

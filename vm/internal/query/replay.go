@@ -107,8 +107,8 @@ func rollsUpCall(stmt tree.Stmt) bool {
 	return has(stmt, func(s *tree.Select) bool {
 		return s.Rollup && containsCall(&tree.Select{GroupBy: s.GroupBy}) &&
 			containsCall(&tree.Select{Fields: s.Fields})
-	}) || has(stmt, func(raw *tree.Native) bool {
-		_, grouping := skim.Tokens(raw.Parts).Until("GROUP")
+	}) || has(stmt, func(native *tree.Native) bool {
+		_, grouping := skim.Tokens(native.Parts).Until("GROUP")
 		grouping, rollup := grouping.Until("ROLLUP")
 		return len(rollup) > 0 && containsCall(grouping.Native())
 	})

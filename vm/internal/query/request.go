@@ -11,20 +11,24 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A request is a statement that the backend runs by itself.
+// A request is a statement that the backend runs without help from the client.
 type request struct {
 	*translate.Translation
 	isQuery bool
-	quiet   bool        // it gives no rows
-	own     bool        // it is a query or write in the backend's own SQL
-	limit   *tree.Limit // of a query
-	// generates tells whether an insert leaves a key to the backend. It is nil
-	// if the statement has no insert id.
+	// noRows is set if the statement is known to have no result set.
+	noRows bool
+	// native is set for a query or write in native SQL.
+	native bool
+	limit  *tree.Limit // of a query
+	// generates reports whether, with these parameters, an insert has the backend
+	// generate an AUTO_INCREMENT key. It is nil if the statement has no insert ID.
 	generates func(params []value.Value) bool
-	// upserts marks the insert of one row that may update another instead.
+	// upserts is set for a one-row INSERT … ON DUPLICATE KEY UPDATE, which
+	// generates a key only if it inserts.
 	upserts bool
 }
 
+// bind prepares d to send r with the given parameters, and its result to rows.
 func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (err error) {
 	*d = Direct{request: r}
 	if d.Request, err = r.Request(c, params); err != nil {
@@ -33,15 +37,15 @@ func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows
 	switch {
 	case r.ReturnsKey:
 		rows = &d.keys
-	case r.quiet:
+	case r.noRows:
 		rows = nil
-	case (r.isQuery || r.own) && rows == nil:
+	case (r.isQuery || r.native) && rows == nil:
 		rows = discard
 	}
 	d.Request.Rows = rows
 	d.generates = r.generates != nil && r.generates(params)
 	if r.limit != nil {
-		d.skipped = bound(r.limit.Offset, params)
+		d.skipped = limitValue(r.limit.Offset, params)
 	}
 	return nil
 }
@@ -52,7 +56,7 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Translation: t, quiet: true}
+	r := &request{Translation: t, noRows: true}
 	insert, ok := stmt.(*tree.Insert)
 	switch {
 	case t.HasKey():
@@ -66,12 +70,14 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 
 func always([]value.Value) bool { return true }
 
-// generatesOnServer tells a key that a MySQL server generated from one that
-// was given, which it reports alike.
+// generatesOnServer returns a test of whether an insert generates its
+// AUTO_INCREMENT key. A MySQL server reports an explicit key just like a generated
+// one, so the test looks at the values that the statement gives the column.
 func (p *planner) generatesOnServer(ctx context.Context, n *tree.Insert) func([]value.Value) bool {
 	table, err := p.env.Tables.Table(ctx, n.Table.Name)
 	if err != nil {
-		return always // the server has the last word on what exists
+		// The server will report the missing table itself.
+		return always
 	}
 	position := slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
 	if auto := position; auto >= 0 && len(n.Columns) > 0 {
@@ -99,7 +105,8 @@ func (p *planner) generatesOnServer(ctx context.Context, n *tree.Insert) func([]
 	}
 }
 
-// asksForKey reports whether MySQL generates a key when given v.
+// asksForKey reports whether storing v in an AUTO_INCREMENT column makes MySQL
+// generate a key.
 func asksForKey(v value.Value, mode value.Mode) bool {
 	return v.IsNull() || !mode.Has(value.ModeNoAutoValueOnZero) && v.Text() == "0"
 }
@@ -115,7 +122,7 @@ func constant(e tree.Expr, params []value.Value) (value.Value, bool) {
 	return value.Null, false
 }
 
-// integer reads a key or a count as database/sql reports it.
+// integer converts a key or a count to the int64 that database/sql reports.
 func integer(v value.Value) int64 {
 	if !v.Kind().IsInteger() {
 		v = value.Coerce(v, value.UintType)
@@ -123,7 +130,8 @@ func integer(v value.Value) int64 {
 	return v.Int64()
 }
 
-// A keySink receives the keys of inserted rows.
+// A keySink reads the keys that an INSERT returns, and keeps the first and the
+// last.
 type keySink struct {
 	first, last int64
 	seen        bool
@@ -138,7 +146,7 @@ func (k *keySink) Row(row []value.Value) error {
 	return nil
 }
 
-// eachRow is a sink that needs no columns.
+// eachRow adapts a function to a sink that ignores the columns.
 type eachRow func(row []value.Value) error
 
 func (eachRow) Start([]value.Column) error    { return nil }

@@ -206,7 +206,7 @@ func TestRefusals(t *testing.T) {
 	})
 }
 
-// native reads the backend's own SQL, whose placeholders get the types of params.
+// native reads native SQL, whose placeholders get the types of params.
 func native(text string, flavour scan.Flavour, params []value.Value) tree.Stmt {
 	return tree.Rewrite[tree.Stmt](sqlparse.Native(text, flavour, 0, sqlparse.Holes{}), func(n tree.Node) tree.Node {
 		if p, ok := n.(*tree.Placeholder); ok {

@@ -127,9 +127,9 @@ func (s *search) advance(singly bool) error {
 		case failure == nil:
 		case len(s.done) == verified+1:
 			return failure // every call before it had its answer
-		case s.x.lost(failure):
+		case s.x.transactionLost(failure):
 			return failure
-		case s.x.spoiled(failure):
+		case s.x.transactionUnusable(failure):
 			return errDiverged // no pass can tell whether the call is reached
 		}
 		if err := s.settle(); err != nil {
@@ -206,14 +206,14 @@ func (s *search) fill(function int, log []dialect.LoggedCall) error {
 					continue
 				}
 				if failure = s.answer(call, call.Key); failure != nil {
-					if s.failures[call] = failure; s.x.spoiled(failure) {
+					if s.failures[call] = failure; s.x.transactionUnusable(failure) {
 						return failure
 					}
 				}
 			}
 			return nil
 		})
-		if err != nil && (!errors.Is(err, failure) || s.x.lost(err)) {
+		if err != nil && (!errors.Is(err, failure) || s.x.transactionLost(err)) {
 			return err
 		}
 	}
@@ -266,7 +266,7 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 		return nil, err
 	}
 	// A plan made for these very parameters reads each memo once, not once a row.
-	if _, err := x.send(s.translated, s.args, dialect.Request{Rows: s.rows, Columns: s.columns, Unprepared: true}, s.final); err != nil {
+	if _, err := x.send(s.translated, s.args, dialect.Request{Rows: s.rows, Columns: s.columns, Unprepared: true}, s.nativeResult); err != nil {
 		return nil, err
 	}
 	var log strings.Builder

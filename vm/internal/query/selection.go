@@ -13,29 +13,40 @@ import (
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
-// A selection is a query with all that the client adds to it.
+// A selection is the plan of a query, including the work that the client does for
+// it.
 type selection struct {
-	// One of translation and replay is set.
+	// Exactly one of translation and replay is set.
 	translation *translate.Translation
 	replay      *replay
 	projection  *projection // may be nil
-	builtins    map[int]translate.Builtin
-	// columns, if set, are the types that a query in the backend's SQL is read with.
+	// builtins implements, by HostCall.Func, the built-in functions that the
+	// backend lacks.
+	builtins map[int]translate.Builtin
+	// columns, if set, overrides the backend's description of a native query's
+	// result.
 	columns []value.Column
 
-	limit  *tree.Limit
-	final  bool // it is in the backend's own SQL, and its rows are the statement's
-	counts bool // the client applies the limit, to count the rows beyond it
-	calls  bool // it has host calls
-	writes bool // one of them may write
+	limit *tree.Limit
+	// nativeResult is set if the query is in native SQL and its rows are the
+	// statement's result.
+	nativeResult bool
+	// calcFoundRows is set for SQL_CALC_FOUND_ROWS. The query is sent without its
+	// limit, and the client applies that while it counts all the rows.
+	calcFoundRows bool
+	// calls is set if the client computes part of the query, and writes if that
+	// part calls a stored function that may write.
+	calls  bool
+	writes bool
 }
 
 func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, error) {
 	return p.selectionWith(ctx, q, containsCall)
 }
 
-// storedSelection is a query whose rows are to be stored. Strict mode makes
-// errors of its warnings, so the client computes what may warn.
+// storedSelection plans a query whose rows will be inserted. In strict mode a
+// warning from a cast or from arithmetic must then be an error. The backend sees
+// only a SELECT and would not raise one, so the client computes those expressions.
 func (p *planner) storedSelection(ctx context.Context, q tree.Query) (*selection, error) {
 	if n, ok := q.(*tree.Select); !ok || len(n.GroupBy) > 0 {
 		return p.selection(ctx, q)
@@ -49,19 +60,20 @@ func (p *planner) storedSelection(ctx context.Context, q tree.Query) (*selection
 
 func containsCall(n tree.Node) bool { return tree.Contains[*tree.HostCall](n) }
 
-// selectionWith plans a query. Of its select list, the client computes what passes a test.
-func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tree.Node) bool) (*selection, error) {
+// selectionWith plans a query. The client computes the items of the select list
+// for which onClient is true.
+func (p *planner) selectionWith(ctx context.Context, q tree.Query, onClient func(tree.Node) bool) (*selection, error) {
 	s := &selection{}
 	stmt, builtins, err := translate.Localize(ctx, p.env, s.takeLimit(q))
 	if err != nil {
 		return nil, err
 	}
 	s.builtins = builtins
-	if s.calls = ours(stmt); s.calls {
+	if s.calls = onClient(stmt); s.calls {
 		s.writes = has(stmt, s.mayWrite)
-		stmt, s.projection = p.project(stmt, builtins, ours)
+		stmt, s.projection = p.project(stmt, builtins, onClient)
 		if _, callsBack := p.conn.(dialect.HostCaller); callsBack {
-			stmt = tree.Rewrite(tree.Rewrite(stmt, fence), unindexed)
+			stmt = tree.Rewrite(tree.Rewrite(stmt, materialize), forcePerRow)
 		}
 	}
 	if p.env.Syntax.Calls != nil && s.calls && containsCall(stmt) {
@@ -72,10 +84,11 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, ours func(tre
 	return s, err
 }
 
-// fence has the calls with effects in a derived table made once for each of
-// its rows, whether their columns are read often or never. An offset keeps a
-// query from being merged, and a CTE keeps all its columns.
-func fence(n tree.Node) tree.Node {
+// materialize is a tree rewrite for a derived table whose select list has host
+// calls with effects. Each must run exactly once per row, however often its column
+// is read. Adding an OFFSET stops the backend from merging the query into the
+// outer one, and wrapping it in a CTE stops it from dropping unused columns.
+func materialize(n tree.Node) tree.Node {
 	derived, ok := n.(*tree.Derived)
 	if !ok {
 		return nil
@@ -84,7 +97,7 @@ func fence(n tree.Node) tree.Node {
 	if !ok || !has(&tree.Select{Fields: query.Fields}, hasEffects) {
 		return nil
 	}
-	query = tree.RewriteChildren(query, fence)
+	query = tree.RewriteChildren(query, materialize)
 	limit := tree.Limit{Count: &tree.Literal{Value: value.Int(math.MaxInt64)}, Offset: &tree.Literal{Value: value.Int(0)}}
 	if query.Limit != nil {
 		limit = tree.Limit{Count: query.Limit.Count, Offset: cmp.Or(query.Limit.Offset, limit.Offset)}
@@ -96,35 +109,38 @@ func fence(n tree.Node) tree.Node {
 	}}
 }
 
-// unindexed has a comparison with a call that has effects made for each row. A
-// planner would make the call once, and look its result up in an index.
-func unindexed(n tree.Node) tree.Node {
+// forcePerRow is a tree rewrite that hides a comparison inside a CASE if it has a
+// host call with effects. The backend then makes the call for every row. Otherwise
+// it might call once and look the result up in an index.
+func forcePerRow(n tree.Node) tree.Node {
 	call, ok := n.(*tree.Call)
 	if !ok || !slices.Contains([]string{"=", "<=>", "<", "<=", ">", ">=", "in", "between"}, call.Name) || !has(call, hasEffects) {
 		return nil
 	}
-	return &tree.Case{Whens: []tree.When{{Cond: &tree.Literal{Value: value.Int(1)}, Result: tree.RewriteChildren(call, unindexed)}}}
+	return &tree.Case{Whens: []tree.When{{Cond: &tree.Literal{Value: value.Int(1)}, Result: tree.RewriteChildren(call, forcePerRow)}}}
 }
 
+// isStored reports whether a host call is that of a stored function.
 func (s *selection) isStored(call *tree.HostCall) bool {
 	return s.builtins[call.Func] == nil && !isVariable(call)
 }
 
 func (s *selection) mayWrite(call *tree.HostCall) bool { return call.Effects && s.isStored(call) }
 
-// takeLimit notes a query's LIMIT, and removes it under SQL_CALC_FOUND_ROWS.
+// takeLimit records a query's LIMIT. Under SQL_CALC_FOUND_ROWS it returns the
+// query without it.
 func (s *selection) takeLimit(q tree.Query) tree.Query {
 	switch q := q.(type) {
 	case *tree.Select:
 		if s.limit = q.Limit; q.Limit != nil && q.CalcFoundRows {
 			whole := *q
-			whole.Limit, s.counts = nil, true
+			whole.Limit, s.calcFoundRows = nil, true
 			return &whole
 		}
 	case *tree.SetOp:
 		if s.limit = q.Limit; q.Limit != nil && has(q.Left, func(n *tree.Select) bool { return n.CalcFoundRows }) {
 			whole := *q
-			whole.Limit, s.counts = nil, true
+			whole.Limit, s.calcFoundRows = nil, true
 			return &whole
 		}
 	}
@@ -132,16 +148,16 @@ func (s *selection) takeLimit(q tree.Query) tree.Query {
 }
 
 func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
-	w := &window{Sink: rows, count: math.MaxInt64}
+	w := &limitSink{Sink: rows, count: math.MaxInt64}
 	if s.projection != nil {
 		w.Sink = s.projection.sink(x, params, rows)
 	}
 	var skipped int64
 	if s.limit != nil {
-		skipped = bound(s.limit.Offset, params)
+		skipped = limitValue(s.limit.Offset, params)
 	}
-	if s.counts {
-		w.offset, w.count, skipped = skipped, bound(s.limit.Count, params), 0
+	if s.calcFoundRows {
+		w.offset, w.count, skipped = skipped, limitValue(s.limit.Count, params), 0
 	}
 	fetch := func() error { return s.fetch(x, params, w) }
 	var err error
@@ -155,21 +171,23 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 
 func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink) error {
 	send := func(rows dialect.Sink) error {
-		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns}, s.final)
+		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns}, s.nativeResult)
 		return err
 	}
 	switch {
 	case s.replay != nil:
-		return held(rows, func(rows *spool.Rows) error { return s.replay.run(x, params, rows) })
+		return buffered(rows, func(rows *spool.Rows) error { return s.replay.run(x, params, rows) })
 	case s.projection != nil && !s.projection.streams:
-		return held(rows, func(rows *spool.Rows) error { return send(rows) })
+		return buffered(rows, func(rows *spool.Rows) error { return send(rows) })
 	default:
 		return send(rows)
 	}
 }
 
-// readAs has the rows of some targets, with which so many columns begin, read
-// as their tables declare them. A server describes an ENUM, for one, as text.
+// readAs makes the query read its first columns, which are the rows of the
+// targets, with the types that the tables declare. The server's description is
+// less exact: it reports an ENUM as text, for example. count is the number of
+// columns in all.
 func (s *selection) readAs(targets []*target, count int) {
 	if s.projection != nil || s.printed().Columns != nil {
 		return
@@ -182,6 +200,7 @@ func (s *selection) readAs(targets []*target, count int) {
 	s.columns = append(s.columns, make([]value.Column, count-len(s.columns))...)
 }
 
+// printed returns the translation that is sent to the backend.
 func (s *selection) printed() *translate.Translation {
 	if s.replay != nil {
 		return s.replay.translated
@@ -189,7 +208,7 @@ func (s *selection) printed() *translate.Translation {
 	return s.translation
 }
 
-// into runs the query for its rows alone.
+// into runs the query, sends its result to rows and discards the outcome.
 func (s *selection) into(x *execution, params []value.Value, rows dialect.Sink) error {
 	_, err := s.run(x, params, rows)
 	return err
@@ -218,8 +237,9 @@ func foundRows(rows, offset int64) int64 {
 	return rows + offset
 }
 
-// bound returns the value of one number of a LIMIT clause.
-func bound(e tree.Expr, params []value.Value) int64 {
+// limitValue returns the value of a LIMIT clause's count or offset, at most
+// MaxInt64.
+func limitValue(e tree.Expr, params []value.Value) int64 {
 	v, _ := constant(e, params)
 	if n := integer(v); n >= 0 {
 		return n
@@ -227,13 +247,13 @@ func bound(e tree.Expr, params []value.Value) int64 {
 	return math.MaxInt64
 }
 
-// A window counts rows, and passes on those within a limit.
-type window struct {
+// A limitSink counts all rows, and passes on those within an offset and a count.
+type limitSink struct {
 	dialect.Sink
 	offset, count, seen int64
 }
 
-func (w *window) Row(row []value.Value) error {
+func (w *limitSink) Row(row []value.Value) error {
 	w.seen++
 	if w.seen <= w.offset || w.seen-w.offset > w.count {
 		return nil

@@ -7,8 +7,8 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// store converts v to the type of a column, and puts it in a row. NULL stays
-// NULL, for a trigger may yet replace it.
+// store converts v to the type of a column, and puts it in a row. It accepts NULL
+// even for a NOT NULL column, because a BEFORE trigger may still replace it.
 func (w *writer) store(t *target, row []value.Value, column int, v value.Value) (err error) {
 	switch c := &t.table.Columns[column]; {
 	case c.Generated && (w.standard || !v.IsNull()):
@@ -20,7 +20,7 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 	case c.Generated:
 		return nil
 	case w.standard:
-		v = w.keeper().ToExact(c, v)
+		v = w.nativeValues().ToExact(c, v)
 	case v.IsNull() || c.Type.Base == value.TypeUnknown:
 	default:
 		v, err = translate.Store(&w.values.Context, v, c.Type, c.Name, w.number)
@@ -29,8 +29,10 @@ func (w *writer) store(t *target, row []value.Value, column int, v value.Value) 
 	return err
 }
 
-// insteadOfNull returns what is stored when a column is given NULL.
-func (w *writer) insteadOfNull(c *dialect.Column, refuse bool) (value.Value, error) {
+// replaceNull returns the value that is stored when a column is given NULL. For a
+// NOT NULL column that is the type's implicit default with a warning or, if refuse
+// is set and the statement has no IGNORE, an error.
+func (w *writer) replaceNull(c *dialect.Column, refuse bool) (value.Value, error) {
 	switch {
 	case !c.NotNull || w.standard:
 		return value.Null, nil
@@ -43,16 +45,17 @@ func (w *writer) insteadOfNull(c *dialect.Column, refuse bool) (value.Value, err
 	return implicitValue(c.Type), nil
 }
 
-// insteadOfNothing returns what is stored in a NOT NULL column that has been
+// replaceMissing returns the value that is stored in a NOT NULL column that was
 // given no value and has no default.
-func (w *writer) insteadOfNothing(c *dialect.Column) (value.Value, error) {
+func (w *writer) replaceMissing(c *dialect.Column) (value.Value, error) {
 	if c.Type.Base == value.TypeEnum {
 		return implicitValue(c.Type), nil
 	}
 	return implicitValue(c.Type), w.values.Warn(sqlerr.NoDefault.New(c.Name))
 }
 
-// implicitValue returns the default that a type has by itself.
+// implicitValue returns MySQL's implicit default for a type: zero, the empty
+// string, the zero date or an ENUM's first member.
 func implicitValue(t value.Type) value.Value {
 	v := value.Int(0)
 	switch kind := t.Kind(); {

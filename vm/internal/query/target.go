@@ -12,30 +12,37 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A target is a table that a statement writes row by row, directly or through
-// a view. Its rows have every column, and then the hidden ones.
+// A target is a table that a statement writes row by row, directly or through a
+// view. A row of a target holds every column of the table, followed by the hidden
+// columns. Its "locator" is the values that identify it in an UPDATE or DELETE.
 type target struct {
 	table *dialect.Table
-	name  tree.Name // by which the table was found
-	// hidden is the backend's columns that address a row, if it has any.
+	// name is the name under which the table was looked up.
+	name tree.Name
+	// hidden are the backend's system columns that identify a row, such as rowid or
+	// ctid.
 	hidden []dialect.Column
-	// key is the columns that find a row again, or nil for the hidden ones. If
-	// keyless is set it is all of them, and may find several.
+	// key has the positions of the locator's columns, or is nil if the locator is
+	// the hidden columns. If the table has neither a usable key nor hidden columns,
+	// keyless is set and key has every column, so a locator may match several rows.
 	key      []int
 	keyless  bool
 	auto     int // the AUTO_INCREMENT column, or -1
 	triggers []tree.Firing
 
-	// label is the statement's name for it. sql spells that in the backend's SQL.
+	// label is the statement's name for the table, and sql is that name as a native
+	// statement wrote it.
 	label, sql string
-	// visible has the columns that the statement sees, and positions their
-	// places in a row: -1 for what a view computes.
+	// visible is the table or view whose columns the statement names. positions
+	// maps each of them to its position in a row, or to -1 if the view computes it.
 	visible   *dialect.Table
 	positions []int
-	// fields select a row where the label is in scope.
+	// fields are the expressions that select a whole row in the statement's FROM
+	// clause.
 	fields []tree.Expr
 	check  *checkOption // may be nil
 
+	// writes and lookups cache the statements for single rows, by [cacheKey].
 	writes  map[string]*translate.Translation
 	lookups map[string]*selection
 }
@@ -52,7 +59,7 @@ func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table) *target {
 		t.positions = append(t.positions, i)
 	}
 	if w.standard {
-		t.hidden = w.keeper().RowAddress(table)
+		t.hidden = w.nativeValues().RowAddress(table)
 	} else if table.RowID != nil {
 		t.hidden = []dialect.Column{*table.RowID}
 	}
@@ -74,8 +81,10 @@ func (t *target) columnsOf(label string) []tree.Expr {
 	return fields
 }
 
-// chooseKey prefers a key to the hidden columns, which an update may change,
-// unless the key's values might not come back from the client as they were.
+// chooseKey chooses the locator. It prefers a unique key of NOT NULL columns,
+// because an update may change the hidden columns. But unless rows are in the
+// exact form, it prefers the hidden columns to a key whose values might be altered
+// by their conversion to MySQL's types and back.
 func (t *target) chooseKey(exact bool) {
 	unfit := func(i int) bool {
 		c := t.table.Columns[i]
@@ -103,7 +112,7 @@ func (t *target) uniqueKeys() [][]int {
 	return keys
 }
 
-// locating returns the positions of the values that find a row again.
+// locating returns the positions in a row of the locator's values.
 func (t *target) locating() []int {
 	if t.key != nil {
 		return t.key
@@ -115,7 +124,7 @@ func (t *target) locating() []int {
 	return positions
 }
 
-// locator returns the values that find a row again.
+// locator returns the values that identify a row.
 func (t *target) locator(row []value.Value) []value.Value { return pick(nil, row, t.locating()) }
 
 // pick appends some of a row's values to a list.
@@ -126,25 +135,26 @@ func pick(list, row []value.Value, positions []int) []value.Value {
 	return list
 }
 
-// isCalled reports whether a column's qualifier, if it has one, means t.
-func (t *target) isCalled(label string) bool { return label == "" || strings.EqualFold(label, t.label) }
+// hasLabel reports whether a column's qualifier is empty or names t.
+func (t *target) hasLabel(label string) bool { return label == "" || strings.EqualFold(label, t.label) }
 
 // position returns the place in a row of a column that the statement names, or -1.
 func (t *target) position(label, name string) int {
-	if i := t.visible.Column(name); i >= 0 && t.isCalled(label) {
+	if i := t.visible.Column(name); i >= 0 && t.hasLabel(label) {
 		return t.positions[i]
 	}
 	return -1
 }
 
-// writable is position for a column that the statement gives a value.
+// writable returns the position in a row of a column that the statement assigns
+// to, or MySQL's error if the column is unknown or computed by a view.
 func (t *target) writable(label, name string) (int, error) {
 	switch i := t.position(label, name); {
 	case i >= 0:
 		return i, nil
 	case t.auto >= 0 && t.table.RowID != nil && t.table.Columns[t.auto].Sequence == strings.ToLower(name):
 		return t.auto, nil // SQLite's rowid
-	case t.visible.Column(name) >= 0 && t.isCalled(label):
+	case t.visible.Column(name) >= 0 && t.hasLabel(label):
 		return 0, sqlerr.ColumnNotUpdatable.New(name)
 	}
 	return 0, sqlerr.UnknownColumn.New(tree.Name{Schema: label, Name: name}, "field list")
@@ -158,7 +168,8 @@ func (t *target) firesOn(write tree.Write) bool {
 	return t.fires(tree.Before, write) || t.fires(tree.After, write)
 }
 
-// firings returns the moments of some writes at which a table has triggers.
+// firings returns the combinations of a timing and one of the writes for which a
+// table has triggers.
 func (p *planner) firings(table *dialect.Table, writes []tree.Write) []tree.Firing {
 	var firings []tree.Firing
 	for _, write := range writes {
@@ -194,8 +205,9 @@ func insertWrites(replaces, updates bool) []tree.Write {
 	return []tree.Write{tree.OnInsert}
 }
 
-// mayFire reports whether some writes to any of some tables, or to a table
-// that one of them is a view of, have triggers. Missing tables have none.
+// mayFire reports whether any of the writes to any of the tables would fire a
+// trigger. For a view it looks at the underlying tables. A missing table has no
+// triggers.
 func (p *planner) mayFire(ctx context.Context, tables []*tree.Table, writes []tree.Write) (bool, error) {
 	seen := map[*dialect.Table]bool{}
 	for tables = slices.Clone(tables); p.triggers != nil && len(tables) > 0; tables = tables[1:] {

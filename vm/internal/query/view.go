@@ -14,11 +14,12 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A view is the query of a view, cut at its clauses.
+// A view is the query that defines a view, split into its clauses.
 type view struct {
 	fields      []skim.Tokens
 	from, where skim.Tokens
-	// updatable is set if each of its rows is made of rows of its tables.
+	// updatable is set if each row of the view corresponds to rows of its tables:
+	// it has no grouping, DISTINCT, LIMIT, window or set operation.
 	updatable bool
 }
 
@@ -38,8 +39,9 @@ func (p *planner) readView(table *dialect.Table) view {
 	return v
 }
 
-// isReadOnlyView reports whether the backend cannot write through a table that
-// MySQL might. A server writes through a plain view of one table.
+// isReadOnlyView reports whether n is a view that the backend cannot write
+// through. MySQL may be able to, so the client then has to write to the base
+// table, or raise MySQL's error.
 func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
 	writable := p.env.Syntax.WritableViews
 	if writable == dialect.UpdatableViews {
@@ -47,7 +49,8 @@ func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
 	}
 	table, err := p.env.Tables.Table(ctx, n.Name)
 	if err != nil || !table.View {
-		return false // the printer reports what is missing
+		// The translator reports a missing table.
+		return false
 	}
 	v := p.readView(table)
 	return writable == dialect.NoViews || !v.updatable || len(p.references(v.from)) != 1
@@ -65,8 +68,9 @@ func (p *planner) viewTables(table *dialect.Table) []*tree.Table {
 	return tables
 }
 
-// target finds a table to write. It also returns what must stand for it in
-// FROM: for a view, its query with the whole rows of the base table added.
+// target returns the target for a table or view that the statement writes, and the
+// source that replaces it in FROM. For a view, that source is the view's query,
+// extended to select the whole row of the base table.
 func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.Source, error) {
 	table, err := w.env.Tables.Table(w.ctx, n.Name)
 	if err != nil {
@@ -104,11 +108,12 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 	return w.throughView(t, from, v, table, n.Label())
 }
 
-// throughView makes t, which from supplies, the target that a view shows.
+// throughView adapts t, the target for a view's base table, so that the statement
+// sees the view's columns. from is the source of the base table's rows.
 func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *dialect.Table, label string) (*target, tree.Source, error) {
 	query := &tree.Select{From: from, Lock: tree.Lock{Update: true}}
 	if len(v.where) > 0 {
-		query.Where = w.over(t, v.where)
+		query.Where = w.viewExpr(t, v.where)
 	}
 	var positions []int
 	var values []tree.Expr
@@ -123,7 +128,7 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 		case t.visible.Column(name) >= 0:
 			positions, values = append(positions, t.position("", name)), append(values, &tree.Column{Table: t.label, Name: name})
 		default:
-			positions, values = append(positions, -1), append(values, w.over(t, e))
+			positions, values = append(positions, -1), append(values, w.viewExpr(t, e))
 		}
 	}
 	if len(values) != len(table.Columns) {
@@ -147,7 +152,8 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *d
 	return t, source, err
 }
 
-// A checkOption is a view's demand that it show each row written through it.
+// A checkOption enforces WITH CHECK OPTION: each row that is written through the
+// view must be visible in it afterwards.
 type checkOption struct {
 	view  tree.Name
 	shown *selection // finds a stored row in the view
@@ -161,16 +167,17 @@ func (c *checkOption) verify(x *execution, row []value.Value) error {
 	return err
 }
 
-// over returns an expression of a view's query. If that selects from another
-// view, whose columns the printer names as it likes, they become holes.
-func (p *planner) over(t *target, e skim.Tokens) tree.Expr {
+// viewExpr returns an expression from a view's definition. If the view selects
+// from another view, the references to that view's columns become holes, because
+// the translator chooses the names of a derived table's columns.
+func (p *planner) viewExpr(t *target, e skim.Tokens) tree.Expr {
 	if t.visible == t.table {
 		return e.Native()
 	}
 	var out skim.Tokens
 	for len(e) > 0 {
 		rest := e
-		if name, ok := rest.Name(p.identifier); ok && !rest.Starts("(") && t.isCalled(name.Schema) && t.visible.Column(name.Name) >= 0 {
+		if name, ok := rest.Name(p.identifier); ok && !rest.Starts("(") && t.hasLabel(name.Schema) && t.visible.Column(name.Name) >= 0 {
 			out, e = concat(out, hole(&tree.Column{Table: t.label, Name: name.Name})), rest
 			continue
 		}
@@ -180,7 +187,8 @@ func (p *planner) over(t *target, e skim.Tokens) tree.Expr {
 	return out.Native()
 }
 
-// plainColumn returns the name of the column that e is, or "".
+// plainColumn returns the column's name if e is just a column, perhaps with
+// parentheses or COLLATE, and otherwise "".
 func (p *planner) plainColumn(e skim.Tokens) string {
 	rest := e
 	if inner, ok := rest.Group(); ok && len(rest) == 0 {

@@ -15,30 +15,34 @@ import (
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
-// maxShapes bounds the statements that are kept for one target.
-const maxShapes = 64
+// maxCachedWrites limits the translated statements that one target keeps.
+const maxCachedWrites = 64
 
-// A writer is one run of a write row by row.
+// A writer holds the state of one run of a row-by-row write.
 type writer struct {
 	*execution
 	*writePlan
 	formulas *eval.Env
-	number   int // of the present row, from 1
-	outcome  Outcome
-	// upserting is set for MySQL's upsert, in whose update a NULL key is 0.
+	// number is the current row's number, from 1, for error messages.
+	number  int
+	outcome Outcome
+	// upserting is set if the write is an insert by MySQL's rules. If its ON
+	// DUPLICATE KEY UPDATE assigns NULL to the AUTO_INCREMENT column, 0 is stored.
 	upserting bool
 	returned  dialect.Sink
 }
 
-// run carries out body, which writes to some targets, whole or not at all.
+// run calls body, which writes to the targets, in a subtransaction. The result of
+// any RETURNING clause goes to rows after that has succeeded.
 func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, targets []*target, body func(*writer) error) (Outcome, error) {
 	values := *x.values
 	values.Storing, values.Ignore = true, p.ignore
 	x.values = &values
 	w := &writer{execution: x, writePlan: p}
-	w.formulas = x.newEnv(params[:p.params], p.inputs, w.askers())
+	w.formulas = x.newEnv(params[:p.params], p.inputs, w.delegatedCalls())
 
-	// What a trigger does to variables could not be undone for another try.
+	// The caller retries a stale plan, but a trigger's changes to variables cannot
+	// be undone. So with triggers, check for staleness before anything runs.
 	fires := slices.ContainsFunc(targets, func(t *target) bool { return len(t.triggers) > 0 })
 	if fires && w.isStale() {
 		return Outcome{}, dialect.ErrStale
@@ -48,20 +52,24 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 	if p.returning == nil {
 		err = write()
 	} else {
-		err = held(rows, func(returned *spool.Rows) error {
+		err = buffered(rows, func(returned *spool.Rows) error {
 			w.returned = returned
 			if err := write(); err != nil || returned.Columns != nil {
 				return err
 			}
-			return w.emit(targets[0], make([]value.Value, len(targets[0].fields))) // no row, but the columns
+			// Nothing was written. A locator of NULLs finds no row, but gives the
+			// result its columns.
+			return w.returnRow(targets[0], make([]value.Value, len(targets[0].fields)))
 		})
 	}
 	if err != nil && !fires && !sqlerr.Fatal(err) && w.isStale() {
-		err = dialect.ErrStale // the fault may lie in the description
+		// An outdated description of a table may have caused the error.
+		err = dialect.ErrStale
 	}
 	return w.outcome, err
 }
 
+// isStale reports whether a table has changed since the plan was made.
 func (w *writer) isStale() bool {
 	return slices.ContainsFunc(w.described, func(d description) bool {
 		table, err := w.env.Tables.Table(w.ctx, d.name)
@@ -69,11 +77,12 @@ func (w *writer) isStale() bool {
 	})
 }
 
-// askers returns what answers the formulas' calls of asked queries.
-func (w *writer) askers() map[int]translate.Builtin {
-	askers := make(map[int]translate.Builtin, len(w.asked))
-	for i, query := range w.asked {
-		askers[askedFunc(i)] = func(*builtin.Context, []value.Value) (value.Value, error) {
+// delegatedCalls returns the implementations of the host calls that
+// [namespace.delegate] made.
+func (w *writer) delegatedCalls() map[int]translate.Builtin {
+	calls := make(map[int]translate.Builtin, len(w.delegated))
+	for i, query := range w.delegated {
+		calls[delegatedFunc(i)] = func(*builtin.Context, []value.Value) (value.Value, error) {
 			row, err := query.first(w.execution, w.formulas.Args)
 			if err != nil || len(row) == 0 {
 				return value.Null, err
@@ -81,10 +90,11 @@ func (w *writer) askers() map[int]translate.Builtin {
 			return row[0], nil
 		}
 	}
-	return askers
+	return calls
 }
 
-// inputRow returns the inputs that hold a row of t, from an offset.
+// inputRow returns the part of the inputs, starting at offset, that holds a row of
+// t.
 func (w *writer) inputRow(t *target, offset int) []value.Value {
 	return w.formulas.Args[w.params+offset:][:len(t.fields)]
 }
@@ -96,13 +106,14 @@ func (w *writer) fire(t *target, timing tree.Timing, write tree.Write, before, a
 	width, when := len(t.table.Columns), tree.Firing{Timing: timing, Write: write}
 	before, after = before[:min(width, len(before))], after[:min(width, len(after))]
 	if w.standard {
-		return w.fireExactly(t, when, before, after)
+		return w.fireNative(t, when, before, after)
 	}
 	return w.host.Fire(t.table, when, before, after)
 }
 
-// update carries out assignments on old, a locked row, and reports whether
-// that counts as a change. row is the inputs that the assignments see.
+// update applies the assignments to old, a locked row, and fires its triggers. row
+// is the part of the inputs that the assignments read, and receives the new
+// values. It reports whether the row counts as affected.
 func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bool, error) {
 	written, err := w.assign(t, row, set)
 	if err != nil {
@@ -119,7 +130,7 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 		if written[i] && row[i].IsNull() && c.AutoIncrement && w.upserting {
 			row[i] = implicitValue(c.Type)
 		} else if written[i] && row[i].IsNull() {
-			if row[i], err = w.insteadOfNull(c, w.env.Mode.Strict()); err != nil {
+			if row[i], err = w.replaceNull(c, w.env.Mode.Strict()); err != nil {
 				return false, err
 			}
 		}
@@ -128,21 +139,22 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 	if changed {
 		// MySQL runs the AFTER triggers even on a row that IGNORE has passed over.
 		changed, err = w.rewrite(t, old, row, written)
-		if err = w.tolerate(err); err != nil || !changed && w.standard {
+		if err = w.ignoreError(err); err != nil || !changed && w.standard {
 			return false, err
 		}
-	} else if err := w.touch(t, old, written); err != nil {
+	} else if err := w.updateUnchanged(t, old, written); err != nil {
 		return false, err
 	}
 	if err := w.fire(t, tree.After, tree.OnUpdate, old, row); err != nil {
 		return false, err
 	}
-	return changed, w.emit(t, row)
+	return changed, w.returnRow(t, row)
 }
 
-// touch sends an update in the backend's own SQL that changes nothing, for the
-// backend's triggers, and because the connection may count the rows that match.
-func (w *writer) touch(t *target, old []value.Value, written []bool) error {
+// updateUnchanged sends a native UPDATE even though it changes no value. The
+// backend's triggers must still fire, and the connection may be set to count
+// matched rows as affected.
+func (w *writer) updateUnchanged(t *target, old []value.Value, written []bool) error {
 	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
 	if !w.native || len(write.Columns) == 0 {
 		return nil
@@ -187,7 +199,7 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 			row[i], written[i] = w.now(c), true
 		}
 	}
-	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.wantsStored(t, tree.OnUpdate)}
+	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.needsStoredRow(t, tree.OnUpdate)}
 	result, err := w.sendRow(t, write, append(pick(nil, row, write.Columns), t.locator(old)...), row)
 	return result.Affected > 0, err
 }
@@ -199,18 +211,21 @@ func (w *writer) remove(t *target, old []value.Value) (bool, error) {
 	}
 	result, err := w.sendRow(t, translate.RowWrite{Write: tree.OnDelete, Key: t.key}, t.locator(old), nil)
 	if err != nil || result.Affected == 0 {
-		return false, w.tolerate(err)
+		return false, w.ignoreError(err)
 	}
 	return true, w.fire(t, tree.After, tree.OnDelete, old, nil)
 }
 
-// wantsStored reports whether something will look at a row after its write.
-func (w *writer) wantsStored(t *target, write tree.Write) bool {
+// needsStoredRow reports whether a row must be read back after it is written. That
+// is so for a CHECK OPTION, and if RETURNING or an AFTER trigger may see values
+// that the backend computed.
+func (w *writer) needsStoredRow(t *target, write tree.Write) bool {
 	computes := w.native || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
 	return t.check != nil || computes && (w.returning != nil || t.fires(tree.After, write))
 }
 
-// sendRow sends a write. Under write.Return, row becomes the stored row.
+// sendRow sends the statement for a write. If write.Return is set, it overwrites
+// row with the values that were stored.
 func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (dialect.Result, error) {
 	translation, err := w.translate(t, write)
 	if err != nil {
@@ -247,7 +262,8 @@ func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.
 	return result, err
 }
 
-// readBack reads a row that was just written, by what the client knows of it.
+// readBack reads a row that was just written, on a backend without RETURNING. It
+// finds the row by the columns of its key that are not generated.
 func (w *writer) readBack(t *target, row []value.Value) ([]value.Value, error) {
 	key := slices.DeleteFunc(slices.Clone(t.key), func(i int) bool { return t.table.Columns[i].Generated })
 	rows, err := w.find(t, key, row, false)
@@ -259,15 +275,15 @@ func (w *writer) readBack(t *target, row []value.Value) ([]value.Value, error) {
 
 // find returns the rows that are equal to row in some columns.
 func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([][]value.Value, error) {
-	shape := shapeOf(columns, 0, lock)
-	query := t.lookups[shape]
+	key := cacheKey(columns, 0, lock)
+	query := t.lookups[key]
 	if query == nil {
 		var err error
 		if query, err = w.selection(w.ctx, t.lookup(columns, lock)); err != nil {
 			return nil, err
 		}
 		query.readAs([]*target{t}, len(t.fields))
-		t.lookups[shape] = query
+		t.lookups[key] = query
 	}
 	var rows [][]value.Value
 	err := query.into(w.execution, row, eachRow(func(row []value.Value) error {
@@ -282,8 +298,8 @@ func (t *target) lookup(columns []int, lock bool) tree.Query {
 	return &tree.Select{Fields: fieldsOf(fields), From: &tree.Table{Name: t.name}, Where: t.equal(fields, columns), Lock: tree.Lock{Update: lock}}
 }
 
-// equal returns the condition that the row which fields select agrees, at some
-// positions, with the row that the parameters are.
+// equal returns the condition that, at each of the positions, the field equals the
+// parameter with that index.
 func (t *target) equal(fields []tree.Expr, positions []int) (all tree.Expr) {
 	operator := "="
 	if t.keyless {
@@ -310,8 +326,8 @@ func fieldsOf(list []tree.Expr) []tree.Field {
 func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
 
 func (w *writer) translate(t *target, write translate.RowWrite) (translation *translate.Translation, err error) {
-	shape := shapeOf(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return)
-	if translation := t.writes[shape]; translation != nil {
+	key := cacheKey(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return)
+	if translation := t.writes[key]; translation != nil {
 		return translation, nil
 	}
 	if write.Table = t.table; w.standard {
@@ -319,23 +335,23 @@ func (w *writer) translate(t *target, write translate.RowWrite) (translation *tr
 	} else {
 		translation, err = translate.Row(w.env, write)
 	}
-	if len(t.writes) == maxShapes {
+	if len(t.writes) == maxCachedWrites {
 		clear(t.writes)
 	}
-	t.writes[shape] = translation
+	t.writes[key] = translation
 	return translation, err
 }
 
-// shapeOf returns a key for what a statement's text depends on.
-func shapeOf(columns []int, rows int, flags ...bool) string {
-	shape := binary.AppendUvarint(make([]byte, 0, 64), uint64(rows))
+// cacheKey encodes everything that the text of a row's statement depends on.
+func cacheKey(columns []int, rows int, flags ...bool) string {
+	key := binary.AppendUvarint(make([]byte, 0, 64), uint64(rows))
 	for _, flag := range flags {
-		shape = append(shape, byte(value.Bool(flag).Int64()))
+		key = append(key, byte(value.Bool(flag).Int64()))
 	}
 	for _, column := range columns {
-		shape = binary.AppendUvarint(shape, uint64(column))
+		key = binary.AppendUvarint(key, uint64(column))
 	}
-	return string(shape)
+	return string(key)
 }
 
 // marked returns the positions that are true.
@@ -349,8 +365,10 @@ func marked(marks []bool) []int {
 	return positions
 }
 
-// tolerate turns the failure of a row's write into a warning, where IGNORE does.
-func (w *writer) tolerate(err error) error {
+// ignoreError turns the error of a row's write into a warning, if the statement
+// has IGNORE and MySQL ignores that error. In a standard write the backend has
+// done so already.
+func (w *writer) ignoreError(err error) error {
 	e := sqlerr.As(err)
 	if !w.ignore || e == nil || w.standard {
 		return err
@@ -364,8 +382,9 @@ func (w *writer) tolerate(err error) error {
 	return nil
 }
 
-// emit adds a stored row to the result of RETURNING.
-func (w *writer) emit(t *target, row []value.Value) error {
+// returnRow adds a stored row to the result of RETURNING, if the statement has
+// that clause.
+func (w *writer) returnRow(t *target, row []value.Value) error {
 	if w.returning == nil {
 		return nil
 	}

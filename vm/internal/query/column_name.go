@@ -9,9 +9,10 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// withHeadings gives each field that has a hole, at any depth, the name that
-// the backend would have made of it as it was written.
-func (p *planner) withHeadings(t skim.Tokens) skim.Tokens {
+// withColumnNames adds an alias to each item of a select list, at any depth, that
+// has a hole and no alias. The hole will be printed as different text, so the
+// alias keeps the name that the backend would have given the original item.
+func (p *planner) withColumnNames(t skim.Tokens) skim.Tokens {
 	var out skim.Tokens
 	for len(t) > 0 {
 		if !t.Starts("SELECT") {
@@ -25,8 +26,8 @@ func (p *planner) withHeadings(t skim.Tokens) skim.Tokens {
 			if i > 0 {
 				out, t = append(out, t[0]), t[1:] // the comma
 			}
-			out, t = append(out, p.withHeadings(field)...), t[len(field):]
-			if name := p.headingOf(field); name != "" {
+			out, t = append(out, p.withColumnNames(field)...), t[len(field):]
+			if name := p.neededAlias(field); name != "" {
 				out = concat(out, sql("AS"), p.quoted(name))
 			}
 		}
@@ -34,8 +35,9 @@ func (p *planner) withHeadings(t skim.Tokens) skim.Tokens {
 	return out
 }
 
-// headingOf returns the name that a field needs, or "" if it keeps its own.
-func (p *planner) headingOf(field skim.Tokens) string {
+// neededAlias returns the alias that an item of a select list needs to keep its
+// column's name, or "" if it needs none.
+func (p *planner) neededAlias(field skim.Tokens) string {
 	e, _, aliased := field.SplitAlias()
 	if aliased || !slices.ContainsFunc(e, func(part tree.Part) bool { return part.Expr != nil }) {
 		return ""
@@ -45,7 +47,7 @@ func (p *planner) headingOf(field skim.Tokens) string {
 		text := []rune(sourceText(e))
 		return string(text[:min(len(text), longest)])
 	}
-	// PostgreSQL names a call by its function, and sees through casts.
+	// The column is named after the function, even inside parentheses and casts.
 	for {
 		rest := e
 		rest.Accept("CAST")
@@ -63,7 +65,8 @@ func (p *planner) headingOf(field skim.Tokens) string {
 	return ""
 }
 
-// text returns t as it was written, but for a comment or a last space in a call.
+// sourceText returns t as it was written. Inside a host call, comments become
+// spaces, and a space before a comma or the closing parenthesis is lost.
 func sourceText(t skim.Tokens) string {
 	var b strings.Builder
 	for i, part := range t {
@@ -79,8 +82,9 @@ func sourceText(t skim.Tokens) string {
 	return b.String()
 }
 
-// callText spells a call, of which the statement keeps only the first token.
-// The offsets of the arguments tell of the spaces before them.
+// callText reconstructs the text of a host call. The statement keeps only the
+// call's first token, so the spaces before each argument are inferred from its
+// offset.
 func callText(first scan.Token, call *tree.HostCall) string {
 	text := first.Text
 	if name := unqualified(call); !strings.EqualFold(strings.Trim(text, "\"`[]"), name) {
