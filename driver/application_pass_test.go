@@ -163,8 +163,8 @@ func TestSQLiteInMemoryWithRowsOpen(t *testing.T) {
 	Want(t, db, "3|18", tally)
 }
 
-// InnoDB takes a transaction's snapshot at its first plain read, which a look at
-// the catalog must not be.
+// InnoDB takes a transaction's snapshot at its first plain read. That must be a
+// read of the application, and not our check of the catalog.
 func TestWrappingLeavesTheSnapshotToTheApplication(t *testing.T) {
 	scratch := New(t, MySQL)
 	other := scratch.Open(t)

@@ -7,7 +7,7 @@ import (
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
-func TestTriggersSeeAndSetTheBackendsOwnTypes(t *testing.T) {
+func TestTriggersSeeAndSetNativeTypes(t *testing.T) {
 	cases := map[string]struct{ option, sets, seen, read, stored string }{
 		Postgres: {"timezone=Asia/Tokyo", ", NEW.mood = 'low', NEW.flags = 6, NEW.token = UPPER(OLD.token), NEW.span = '01:02:03'",
 			"0|none|4|1|2024-11-03 15:30; 4|NONE|8; a|0|2024-11-03 14:30|00FF", "concat_ws('|', ok, at, blob, doc, mood, flags, span)",
@@ -107,7 +107,7 @@ func TestRoundTripsOfAFunctionDoNotGrowWithTheRows(t *testing.T) {
 	}
 }
 
-func TestRoutinesOverTheBackendsOwnTables(t *testing.T) {
+func TestRoutinesOverNativeTables(t *testing.T) {
 	common := []struct{ body, want string }{
 		{"SELECT sku, ok + 1, n / 2 FROM item WHERE NOT ok", "a|1|0.5000"},
 		{"SELECT COUNT(*), SUM(ok) FROM item WHERE ok = 1 AND id > '1'", "2|2"},

@@ -2,7 +2,7 @@ package driver_test
 
 import . "github.com/sproc/sproc/internal/testdb"
 
-// schemas has, in each backend's own DDL, the tables item, "Odd Name", keyless,
+// schemas has, in each backend's native DDL, the tables item, "Odd Name", keyless,
 // part (whose rows have no one address) and child. The column v of item and
 // those after it hold what MySQL's values cannot.
 var schemas = map[string][]string{

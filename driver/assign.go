@@ -9,7 +9,7 @@ import (
 )
 
 // assign stores v through a pointer as Rows.Scan would. database/sql does not
-// export its conversions, except through sql.Null.
+// export its conversions, so this borrows them from sql.Null's Scan method.
 func assign(dest any, v driver.Value) error {
 	if scanner, ok := dest.(sql.Scanner); ok {
 		return scanner.Scan(v)

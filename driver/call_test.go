@@ -15,7 +15,7 @@ import (
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
-// bank opens a database with two accounts, made by the backend's own DDL, and a
+// bank opens a database with two accounts, made by native DDL, and a
 // procedure that moves money between them.
 func bank(t *testing.T, scratch DB, options ...string) *sql.DB {
 	t.Helper()

@@ -24,8 +24,8 @@ func TestSecondDBSeesChangesAtOnce(t *testing.T) {
 	})
 }
 
-// Another process is played by the bare driver, so that only the version row
-// can carry the news.
+// The bare driver stands in for another process, so that the change can be
+// noticed only through the version row.
 func TestOtherProcessesAreSeenThroughTheVersionRow(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		checking, trusting := Pin(t, scratch.Open(t)), Pin(t, scratch.Open(t, "sproc_cache_ttl=1h"))

@@ -13,18 +13,21 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// A conn has every optional interface of a connection. Where the wrapped one
-// lacks it, it does what database/sql would have done without it.
+// A conn is the connection that database/sql sees. It implements every optional
+// interface. Where the wrapped connection lacks one, it does what database/sql
+// would have done without it.
 type conn struct {
 	inner   driver.Conn
 	backend dialect.Conn
 	session *vm.Session
 	routes  *simplelru.LRU[string, *route]
-	seen    map[routineName]bool // the routines that statements have named
-	// ranLast is set if the last statement was ours, and so has its warnings here.
-	ranLast bool
-	// setLast is set if it was a SET, which may be meant for the next transaction.
-	setLast bool
+	seen    map[routineName]bool // the names that hasRoutine has been asked about
+	// lastWasOurs is set if the session ran the last statement, so that SHOW
+	// WARNINGS and the like must ask the session and not the backend.
+	lastWasOurs bool
+	// lastWasSet is set if the last statement was a SET. That may be a SET
+	// TRANSACTION, which a query of ours before BEGIN would use up.
+	lastWasSet bool
 	// rowsAffected is the count of the last query that sproc ran.
 	rowsAffected int64
 }
@@ -46,7 +49,8 @@ func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
 	return &conn{inner: backend.Driver(), backend: backend, session: machine.NewSession(backend), routes: routes, seen: map[routineName]bool{}}
 }
 
-// Unwrap returns the wrapped driver's connection.
+// Unwrap returns the wrapped driver's connection. Applications reach it through
+// sql.Conn.Raw, so it is part of the API.
 func (c *conn) Unwrap() driver.Conn { return c.inner }
 
 // Status implements connstatus.Reporter, for the sproc command.
@@ -73,7 +77,8 @@ func (c *conn) Ping(ctx context.Context) error {
 	return nil
 }
 
-// IsValid runs when the connection returns to the pool.
+// IsValid is called when the connection returns to the pool. It rolls back a
+// transaction that a routine left open.
 func (c *conn) IsValid() bool {
 	validator, ok := c.inner.(driver.Validator)
 	return c.session.Reusable() && (!ok || validator.IsValid())
@@ -86,14 +91,14 @@ func (c *conn) ResetSession(ctx context.Context) error {
 	return nil
 }
 
-// CheckNamedValue lets sql.Out through, as it cannot know whose statement the
-// argument belongs to.
+// CheckNamedValue accepts a sql.Out, and leaves other arguments to the wrapped
+// driver. It is not told the statement, so it cannot know whether that is ours.
 func (c *conn) CheckNamedValue(arg *driver.NamedValue) error {
 	checker, _ := c.inner.(driver.NamedValueChecker)
-	return check(checker, arg)
+	return checkArg(checker, arg)
 }
 
-func check(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
+func checkArg(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
 	if _, out := arg.Value.(sql.Out); out {
 		return nil
 	}
@@ -106,7 +111,7 @@ func check(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
 func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
 
 func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (inner driver.Tx, err error) {
-	if !c.setLast {
+	if !c.lastWasSet {
 		c.session.BeforeTx(ctx)
 	}
 	if beginner, ok := c.inner.(driver.ConnBeginTx); ok {

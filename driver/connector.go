@@ -28,7 +28,7 @@ func Wrap(inner driver.Connector, d Dialect, options ...Option) *Connector {
 	c := &Connector{inner: inner, dialect: d}
 	spec := d.spec
 	if spec.Dialect == nil {
-		return c // Connect says so
+		return c // Connect will return errNoDialect
 	}
 	settings := config{vm: vm.Config{Syntax: spec.Dialect.Syntax(), Store: spec.Store, AllNative: spec.AllNative}, logger: slog.Default()}
 	for _, option := range options {
@@ -110,7 +110,8 @@ func (d sqlDriver) OpenConnector(dsn string) (driver.Connector, error) {
 	return c, nil
 }
 
-// Open gives a lone connection, with no scheduler: nothing would ever stop it.
+// Open returns a single connection. It starts no scheduler, because there is no
+// connector whose Close would stop it.
 func (d sqlDriver) Open(dsn string) (driver.Conn, error) {
 	c, err := Open(d.dialect, dsn, append(d.options[:len(d.options):len(d.options)], func(c *config) { c.events = false })...)
 	if err != nil {

@@ -11,7 +11,8 @@ import (
 // with the separators around it.
 var dsnOption = regexp.MustCompile(`(^|[?&\s])(sproc_\w+)=([^&\s]*)(&?)`)
 
-// cutOptions returns dsn without our keys, and the options that they stand for.
+// cutOptions returns dsn without the sproc_ keys, and the options that they stand
+// for.
 func cutOptions(dsn string) (rest string, options []Option, err error) {
 	for {
 		m := dsnOption.FindStringSubmatchIndex(dsn)

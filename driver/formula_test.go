@@ -6,7 +6,8 @@ import (
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
-// A server computes a formula of integers itself, which must not show.
+// A function that is a formula of integers is inlined into the SQL for the server
+// to compute. The results must be the same as if the client had computed it.
 func TestInlinedFunctionsGiveTheSame(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		Exec(t, scratch.Open(t), "CREATE TABLE t (id INT PRIMARY KEY, n BIGINT, d DECIMAL(5,1), s VARCHAR(9))",

@@ -32,15 +32,15 @@ func Load(ctx context.Context, db *sql.DB, fsys fs.FS, patterns ...string) error
 	if err != nil {
 		return err
 	}
-	err = pinned.Raw(func(raw any) error {
-		c, ok := raw.(*conn)
+	err = pinned.Raw(func(driverConn any) error {
+		c, ok := driverConn.(*conn)
 		if !ok {
 			return errors.New("sproc: Load needs a database that was opened with sproc")
 		}
 		for _, name := range names {
 			text, err := fs.ReadFile(fsys, name)
 			if err == nil {
-				err = c.deploy(ctx, string(text))
+				err = c.loadScript(ctx, string(text))
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, publicError(err))
@@ -77,21 +77,23 @@ func scriptsIn(fsys fs.FS, patterns []string) (names []string, err error) {
 	return names, err
 }
 
-// deploy runs a script, and then restores the sql_mode that the pool expects.
-func (c *conn) deploy(ctx context.Context, text string) (err error) {
+// loadScript runs a script for Load. It restores the sql_mode afterwards, because
+// the connection goes back to the pool.
+func (c *conn) loadScript(ctx context.Context, text string) (err error) {
 	exec := func(text string, args ...vm.Arg) error {
 		_, err := c.session.Exec(ctx, &vm.Request{Text: text, Args: args, Deploy: true})
 		return err
 	}
-	if err := exec("DO 0"); err != nil { // which learns the server's sql_mode
+	if err := exec("DO 0"); err != nil { // the first statement makes the session learn the server's sql_mode
 		return err
 	}
 	options := c.session.Options(c.session.Mode())
-	defer func(usual value.Mode) {
-		err = errors.Join(err, exec("SET sql_mode = ?", vm.Arg{Value: value.String(usual.String())}))
+	defer func(original value.Mode) {
+		err = errors.Join(err, exec("SET sql_mode = ?", vm.Arg{Value: value.String(original.String())}))
 	}(options.Mode)
 
-	// A DROP waits until the end of the file has shown that nothing replaces it.
+	// A DROP … IF EXISTS is put off to the end of the file, and skipped if the file
+	// creates the program again. Other connections thus never find it missing.
 	type drop struct {
 		key  catalog.Key
 		text string
@@ -108,7 +110,7 @@ func (c *conn) deploy(ctx context.Context, text string) (err error) {
 			drops = slices.DeleteFunc(drops, func(d drop) bool { return d.key == catalog.KeyOf(command.Kind, command.Name.Name) })
 		}
 		if err := exec(statement.Text); err != nil {
-			return inScript(err, statement.Line)
+			return positionInScript(err, statement.Line)
 		}
 		options.Mode = c.session.Mode()
 	}
@@ -120,7 +122,8 @@ func (c *conn) deploy(ctx context.Context, text string) (err error) {
 	return nil
 }
 
-// commandOf returns the command that text is, or nil.
+// commandOf returns the parsed form of a statement that the client carries out
+// itself, such as the CREATE or DROP of a program. Otherwise it returns nil.
 func commandOf(text string, options compile.Options) syntax.Stmt {
 	if p, err := compile.Statement(text, options); err == nil && len(p.Code) == 1 {
 		return p.Code[0].Command

@@ -24,13 +24,13 @@ type config struct {
 // so that whole scripts and dumps run. In a DSN it is sproc_sql=mysql.
 func WithMySQL() Option { return func(c *config) { c.vm.MySQL = true } }
 
-// WithCacheTTL saves the check of the catalog's version for ttl after each
-// check. Another process's change to a routine may go unnoticed for that long.
-// In a DSN it is sproc_cache_ttl=5s.
+// WithCacheTTL skips the check of the catalog's version, and so a round trip, for
+// ttl after each check. Another process's change to a routine may go unnoticed
+// for that long. In a DSN it is sproc_cache_ttl=5s.
 func WithCacheTTL(ttl time.Duration) Option { return func(c *config) { c.vm.CacheTTL = ttl } }
 
-// WithoutOptimizations runs every instruction in the general way and sends
-// every statement by itself. Results are the same, only slower. In a DSN it is
+// WithoutOptimizations turns off specialised instructions and the batching of
+// statements. Results are the same, only slower. In a DSN it is
 // sproc_optimize=off.
 func WithoutOptimizations() Option { return func(c *config) { c.vm.Plain = true } }
 
@@ -41,7 +41,7 @@ func WithEvents() Option { return func(c *config) { c.events = true } }
 // WithLogger sets where the scheduler reports failures, in place of [slog.Default].
 func WithLogger(logger *slog.Logger) Option { return func(c *config) { c.logger = logger } }
 
-// WithTracer shows t every step of every stored program. Several tracers see
+// WithTracer reports every step of every stored program to t. Several tracers see
 // each event in the order in which they were added.
 func WithTracer(t Tracer) Option {
 	return func(c *config) {

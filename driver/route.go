@@ -14,35 +14,47 @@ import (
 )
 
 const (
+	// Each connection caches up to maxRoutes routes, and remembers up to maxSeen
+	// routine names.
 	maxRoutes    = 1024
 	maxRouteText = 8 << 10 // longer statements are rarely seen twice
 	maxSeen      = 4096
 )
 
-// A route is what a statement's text alone says about whose it is.
+// A route is what the text of a statement shows about who must run it. It does
+// not depend on the catalog, so a connection caches it by text.
 type route struct {
 	text string
 	syntax.Classification
-	// plain is set if the statement is the backend's whatever the catalog holds.
-	plain   bool
-	sets    bool // it is a SET
-	inserts bool
+	// alwaysPassThrough is set if nothing in the catalog could make the statement
+	// ours.
+	alwaysPassThrough bool
+	isSet             bool
+	isInsert          bool
 }
 
-func (r *route) movesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
+func (r *route) dropsOrRenamesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
 
-// An owner is who runs a statement this time.
-type owner uint8
+// An action says how to run one execution of a statement. It depends on the
+// catalog and on the session, so unlike a route it is not cached.
+type action uint8
 
 const (
-	theBackend owner = iota
-	// theBackendFirst leaves the statement to us if the backend cannot read
-	// it, or does not know the routine either.
-	theBackendFirst
-	usAsMySQL
-	usAsNative
-	aScript
+	// passThrough sends the statement to the wrapped driver unchanged.
+	passThrough action = iota
+	// tryPassThrough does that too, but falls back on runAsMySQL if the backend
+	// cannot parse the statement or does not know the routine that it names.
+	tryPassThrough
+	// runAsMySQL gives the statement to the session, which reads it as MySQL.
+	runAsMySQL
+	// runAsNative gives it to the session as native SQL that calls our functions,
+	// reads our variables or fires our triggers.
+	runAsNative
+	// runAsScript splits the text, and decides again for each of its statements.
+	runAsScript
 )
+
+func (a action) isPassThrough() bool { return a == passThrough || a == tryPassThrough }
 
 type routineName struct {
 	kind syntax.Kind
@@ -65,7 +77,8 @@ func (c *conn) route(text string) *route {
 	return r
 }
 
-// mayBeScript reports whether MySQL text could be anything but one statement.
+// mayBeScript reports whether MySQL text may need splitting: whether it could
+// hold several statements or none, a DELIMITER line or a byte-order mark.
 func mayBeScript(text string) bool {
 	scanner := scan.New(text, scan.MySQL, 0)
 	first := scanner.Next()
@@ -77,99 +90,111 @@ func (r *route) classify(flavour scan.Flavour) {
 	r.Script = r.Script || r.Owner == syntax.Ours && mayBeScript(r.text)
 	scanner := scan.New(r.text, flavour, 0)
 	verb := scanner.Next()
-	r.sets = verb.Is("SET")
-	r.inserts = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
-	r.plain = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
+	r.isSet = verb.Is("SET")
+	r.isInsert = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
+	r.alwaysPassThrough = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
 }
 
-// owner decides whose a statement is. args is nil when it is being prepared.
-func (c *conn) owner(ctx context.Context, r *route, args []driver.NamedValue) (owner, error) {
-	if r.plain {
-		return theBackend, nil
+// decide chooses how to run a statement. args is nil when it is being prepared.
+//
+// A catalog that cannot be read must not break an application that worked before
+// it was wrapped, so the statement then passes through wherever that is safe.
+func (c *conn) decide(ctx context.Context, r *route, args []driver.NamedValue) (action, error) {
+	if r.alwaysPassThrough {
+		return passThrough, nil
 	}
-	o, err := c.consult(ctx, r, args)
+	act, err := c.decideByCatalog(ctx, r, args)
 	switch {
 	case err == nil:
-		return o, nil
+		return act, nil
 	case sqlerr.ConnectionLost.Is(err):
-		return o, driver.ErrBadConn // nothing of the statement has been sent
+		return act, driver.ErrBadConn // nothing of the statement has been sent, so database/sql may retry it
 	case sqlerr.Interrupted.Is(err):
-		return o, ctx.Err()
-	case r.Owner == syntax.Backend && (len(r.Writes) == 0 || c.hidesNoTrigger(ctx, err)):
-		return theBackend, nil
+		return act, ctx.Err()
+	case r.Owner == syntax.Backend && (len(r.Writes) == 0 || c.mayWriteWithoutCatalog(ctx, err)):
+		return passThrough, nil
 	case r.Owner != syntax.Backend && sqlerr.AccessDenied.Is(err):
-		return theBackendFirst, nil
+		return tryPassThrough, nil
 	}
-	return o, err
+	return act, err
 }
 
-// hidesNoTrigger reports whether a write may go to the backend although the
-// catalog could not be read: the user has no right to it, the backend's errors
-// are unknown to us, or the write is bound to fail as well.
-func (c *conn) hidesNoTrigger(ctx context.Context, err error) bool {
+// mayWriteWithoutCatalog reports whether a write may pass through although
+// reading the catalog failed with err, which leaves its triggers unknown. It may
+// if the user has no access to the catalog, if there is no database to hold one,
+// if the transaction has failed so that the write will fail too, or if the
+// backend's errors are too vague to tell these cases from others.
+func (c *conn) mayWriteWithoutCatalog(ctx context.Context, err error) bool {
 	if sqlerr.AccessDenied.Is(err) || sqlerr.NoDatabase.Is(err) || sqlerr.UnknownDatabase.Is(err) {
 		return true
 	}
-	state, _ := c.backend.Transaction(ctx) // in doubt, it is not Failed
+	state, _ := c.backend.Transaction(ctx) // after an error here, the state is not Failed
 	return state == dialect.Failed || c.session.Syntax.OpaqueErrors && sqlerr.Unknown.Is(err)
 }
 
-func (c *conn) consult(ctx context.Context, r *route, args []driver.NamedValue) (owner, error) {
+// decideByCatalog settles what the classification leaves open, by looking at the
+// catalog and the session.
+func (c *conn) decideByCatalog(ctx context.Context, r *route, args []driver.NamedValue) (action, error) {
 	if r.Script && r.Owner != syntax.Backend {
-		return aScript, nil
+		return runAsScript, nil
 	}
 	switch r.Owner {
 	case syntax.Ours:
-		return usAsMySQL, nil
+		return runAsMySQL, nil
 	case syntax.OursIfKnown:
-		ours, err := c.holds(ctx, r.Kind, r.Name)
-		return choose(ours || hasOut(args) || c.readsOurVariable(r, args), theBackendFirst), err
+		ours, err := c.hasRoutine(ctx, r.Kind, r.Name)
+		return oursOr(ours || hasOut(args) || c.readsOurVariable(r, args), tryPassThrough), err
 	case syntax.OursIfItCallsOurs:
-		ours, err := c.needsClient(ctx, r)
-		return choose(ours, theBackendFirst), err
+		ours, err := c.triggerNeedsClient(ctx, r)
+		return oursOr(ours, tryPassThrough), err
 	case syntax.OursIfPrepared:
-		return choose(c.session.HasPrepared(r.Name.Name), theBackend), nil
+		return oursOr(c.session.HasPrepared(r.Name.Name), passThrough), nil
 	case syntax.OursAfterOurs:
-		return choose(c.ranLast, theBackend), nil
+		return oursOr(c.lastWasOurs, passThrough), nil
 	}
-	return c.nativeOwner(ctx, r, args)
+	return c.decideNative(ctx, r, args)
 }
 
-func choose(ours bool, otherwise owner) owner {
+// oursOr returns runAsMySQL if the statement is ours, and the other action if
+// not.
+func oursOr(ours bool, otherwise action) action {
 	if ours {
-		return usAsMySQL
+		return runAsMySQL
 	}
 	return otherwise
 }
 
-// nativeOwner decides on a statement in the backend's own SQL.
-func (c *conn) nativeOwner(ctx context.Context, r *route, args []driver.NamedValue) (owner, error) {
+// decideNative decides on a statement in native SQL. It passes through unless it
+// reads one of our variables, calls one of our functions or may fire one of our
+// triggers.
+func (c *conn) decideNative(ctx context.Context, r *route, args []driver.NamedValue) (action, error) {
 	ours, allOurs := c.readsOurVariable(r, args), true
 	for _, name := range r.Calls {
-		held, err := c.holds(ctx, syntax.Function, name)
+		found, err := c.hasRoutine(ctx, syntax.Function, name)
 		if err != nil {
-			return theBackend, err
+			return passThrough, err
 		}
-		ours, allOurs = ours || held, allOurs && held
+		ours, allOurs = ours || found, allOurs && found
 	}
 	for i := 0; i < len(r.Writes) && !ours; i++ {
 		var err error
 		if ours, err = c.session.MayFire(ctx, r.Writes[i]); err != nil {
-			return theBackend, err
+			return passThrough, err
 		}
 	}
 	switch {
 	case !ours:
-		return theBackend, nil
+		return passThrough, nil
 	case r.Script:
-		return aScript, nil
+		return runAsScript, nil
 	}
-	return choose(allOurs && r.DialectNeutral, usAsNative), nil
+	return oursOr(allOurs && r.DialectNeutral, runAsNative), nil
 }
 
-// holds reports whether a routine is ours. Only a name's first use costs a
-// look at the very latest catalog.
-func (c *conn) holds(ctx context.Context, kind syntax.Kind, name tree.Name) (bool, error) {
+// hasRoutine reports whether our catalog has a routine. The first use of a name
+// on a connection checks the catalog's version, which costs a round trip. Later
+// uses accept a catalog that was checked recently.
+func (c *conn) hasRoutine(ctx context.Context, kind syntax.Kind, name tree.Name) (bool, error) {
 	key := routineName{kind, name}
 	seen := c.seen[key]
 	if !seen {
@@ -181,8 +206,9 @@ func (c *conn) holds(ctx context.Context, kind syntax.Kind, name tree.Name) (boo
 	return c.session.Holds(ctx, kind, name, !seen)
 }
 
-// readsOurVariable tells MySQL's @name from PostgreSQL's operator and SQLite's
-// parameter. A MySQL server keeps the variables itself.
+// readsOurVariable reports whether an @name in a statement is a user variable
+// that the client keeps. It could also be PostgreSQL's operator @ or a named
+// parameter of SQLite. It is never ours if the server keeps user variables.
 func (c *conn) readsOurVariable(r *route, args []driver.NamedValue) bool {
 	if _, onServer := c.backend.(dialect.VariableServer); onServer {
 		return false
@@ -195,10 +221,10 @@ func (c *conn) readsOurVariable(r *route, args []driver.NamedValue) bool {
 	})
 }
 
-// needsClient reports whether a trigger calls one of our routines, or replaces
-// one of our triggers. Any other is best left to the backend, where it fires
-// for every client.
-func (c *conn) needsClient(ctx context.Context, r *route) (bool, error) {
+// triggerNeedsClient reports whether a CREATE TRIGGER calls one of our routines,
+// or replaces one of our triggers. Any other trigger is best left to the backend,
+// where it fires for every client.
+func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
 	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: r.Procedures, syntax.Function: r.Calls, syntax.Trigger: {r.Name}} {
 		for _, name := range names {
 			if ours, err := c.session.Holds(ctx, kind, name, true); ours || err != nil {
@@ -209,9 +235,9 @@ func (c *conn) needsClient(ctx context.Context, r *route) (bool, error) {
 	return false, nil
 }
 
-// declined reports whether the backend's error says that it cannot read a
-// statement, or does not know the routine that it names.
-func (c *conn) declined(r *route, err error) bool {
+// isRejection reports whether the backend's error says that it cannot parse a
+// statement, or does not know the routine that the statement names.
+func (c *conn) isRejection(r *route, err error) bool {
 	e := c.backend.ConvertError(err)
 	return sqlerr.Syntax.Is(e) || sqlerr.DoesNotExist.Is(e) && strings.Contains(strings.ToLower(e.Message), strings.ToLower(r.Name.Name))
 }

@@ -17,15 +17,17 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// rows are the result sets of a statement that has ended. If it failed after
-// sending some, its error follows the last row, or comes from Close.
+// rows holds the result sets of a statement of ours, which has already ended. If
+// the statement failed after sending some, its error follows the last row, or
+// comes from Close.
 type rows struct {
 	results  vm.Results
 	failure  error
 	set, row int
 	zone     *time.Location
-	// own has, by their positions, the result sets of the application's own SQL.
-	own map[int]*nativerows.Codec
+	// native has an entry, by position, for each result set of the application's
+	// native SQL. Its columns keep the wrapped driver's values and types.
+	native map[int]*nativerows.Codec
 }
 
 var _ interface {
@@ -37,18 +39,20 @@ var _ interface {
 	driver.RowsColumnTypeScanType
 } = (*rows)(nil)
 
-// adopt notes that the last result set is one of the application's own SQL.
-func (r *rows) adopt(own *nativerows.Codec) {
-	if r.own == nil {
-		r.own = map[int]*nativerows.Codec{}
+// markNative records that the last result set comes from the application's native
+// SQL.
+func (r *rows) markNative(native *nativerows.Codec) {
+	if r.native == nil {
+		r.native = map[int]*nativerows.Codec{}
 	}
-	r.own[len(r.results.Sets)-1] = own
+	r.native[len(r.results.Sets)-1] = native
 }
 
-// ownType returns what the wrapped driver says of a column, or nil if the column is ours.
-func (r *rows) ownType(i int) *nativerows.ColumnType {
-	if own := r.own[r.set]; own != nil {
-		return own.Types[i]
+// nativeType returns the wrapped driver's description of a column, or nil if the
+// client computed the column.
+func (r *rows) nativeType(i int) *nativerows.ColumnType {
+	if native := r.native[r.set]; native != nil {
+		return native.Types[i]
 	}
 	return nil
 }
@@ -106,10 +110,10 @@ func (r *rows) Next(dest []driver.Value) error {
 	}
 	row, err := r.results.Sets[r.set].At(r.row)
 	r.row++
-	own := r.own[r.set]
+	native := r.native[r.set]
 	for i, v := range row {
-		if own != nil && own.Types[i] != nil {
-			dest[i] = own.Unseal(v)
+		if native != nil && native.Types[i] != nil {
+			dest[i] = native.Unseal(v)
 		} else {
 			dest[i] = toDriver(v, r.zone)
 		}
@@ -117,7 +121,7 @@ func (r *rows) Next(dest []driver.Value) error {
 	return err
 }
 
-// end returns what follows the last row.
+// end returns what follows the last row: the statement's error, or io.EOF.
 func (r *rows) end() error {
 	if r.failure != nil {
 		return r.failure
@@ -144,8 +148,8 @@ func (r *rows) Close() error {
 
 // ColumnTypeDatabaseTypeName spells our types as go-sql-driver/mysql does.
 func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
-	if own := r.ownType(i); own != nil {
-		return own.Name
+	if native := r.nativeType(i); native != nil {
+		return native.Name
 	}
 	t := r.columns()[i].Type
 	name := strings.ToUpper(t.Base.String())
@@ -161,8 +165,8 @@ func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
 // ColumnTypeLength gives the length of a string type. It also gives the display
 // width of a ZEROFILL integer, whose int64 has lost the leading zeros.
 func (r *rows) ColumnTypeLength(i int) (int64, bool) {
-	if own := r.ownType(i); own != nil {
-		return own.Length, own.HasLength
+	if native := r.nativeType(i); native != nil {
+		return native.Length, native.HasLength
 	}
 	switch t := r.columns()[i].Type; {
 	case t.Zerofill && t.Kind().IsInteger():
@@ -176,8 +180,8 @@ func (r *rows) ColumnTypeLength(i int) (int64, bool) {
 }
 
 func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) {
-	if own := r.ownType(i); own != nil {
-		return own.Nullable, own.HasNullable
+	if native := r.nativeType(i); native != nil {
+		return native.Nullable, native.HasNullable
 	}
 	return !r.columns()[i].NotNull, true
 }
@@ -186,8 +190,8 @@ func (r *rows) ColumnTypeNullable(i int) (nullable, ok bool) {
 // of fractional seconds for a time, and with math.MaxInt64 for whatever a FLOAT
 // or DOUBLE leaves open.
 func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool) {
-	if own := r.ownType(i); own != nil {
-		return own.Precision, own.Scale, own.HasScale
+	if native := r.nativeType(i); native != nil {
+		return native.Precision, native.Scale, native.HasScale
 	}
 	switch t := r.columns()[i].Type; t.Kind() {
 	case value.KindDecimal:
@@ -205,8 +209,8 @@ func (r *rows) ColumnTypePrecisionScale(i int) (precision, scale int64, ok bool)
 
 // ColumnTypeScanType returns, for our columns, types that can hold NULL.
 func (r *rows) ColumnTypeScanType(i int) reflect.Type {
-	if own := r.ownType(i); own != nil {
-		return own.Scan
+	if native := r.nativeType(i); native != nil {
+		return native.Scan
 	}
 	switch t := r.columns()[i].Type; t.Kind() {
 	case value.KindNull:

@@ -12,52 +12,55 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// exec runs a statement for its effects. prepared is the statement through
-// which the application sent it, if any.
+// exec runs a statement and discards its rows. prepared is the prepared statement
+// through which the application sent it, or nil.
 func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Result, error) {
-	owner, err := c.owner(ctx, r, args)
+	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
-	var declined error
-	if owner <= theBackendFirst {
-		result, err := c.passExec(ctx, r.text, args, prepared)
-		if owner, err = c.passed(ctx, r, args, owner, result, err); owner == theBackend {
+	var rejection error
+	if act.isPassThrough() {
+		result, err := c.execPassThrough(ctx, r.text, args, prepared)
+		if act, err = c.afterPassThrough(ctx, r, args, act, result, err); act == passThrough {
 			return result, err
 		}
-		declined = err
+		rejection = err
 	}
-	outcome, err := c.run(ctx, r, owner, args, nil, declined)
+	outcome, err := c.run(ctx, r, act, args, nil, rejection)
 	if err != nil {
 		return nil, err
 	}
-	if keeper, ok := c.backend.(dialect.NativeValues); ok && r.Owner == syntax.Backend && owner != usAsMySQL {
-		return keeper.DriverResult(outcome.RowsAffected), nil
+	if native, ok := c.backend.(dialect.NativeValues); ok && r.Owner == syntax.Backend && act != runAsMySQL {
+		return native.DriverResult(outcome.RowsAffected), nil
 	}
 	return result{outcome}, nil
 }
 
-// query runs a statement for its rows. One of ours runs to its end first, so
-// that its effects and OUT arguments never depend on how much is read.
+// query runs a statement and returns its rows. A statement of ours runs to its
+// end first, so that its effects and OUT arguments never depend on how many rows
+// the application reads.
 func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Rows, error) {
-	if r.movesTables() && !r.Script { // which has no rows, and must be over before triggers can follow
+	if r.dropsOrRenamesTables() && !r.Script {
+		// Such DDL has no rows, and must have finished before our triggers are
+		// moved or dropped with their tables.
 		_, err := c.exec(ctx, r, args, prepared)
 		return new(rows), err
 	}
-	owner, err := c.owner(ctx, r, args)
+	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
-	var declined error
-	if owner <= theBackendFirst {
-		rows, err := c.passQuery(ctx, r.text, args, prepared)
-		if owner, err = c.passed(ctx, r, args, owner, nil, err); owner == theBackend {
+	var rejection error
+	if act.isPassThrough() {
+		rows, err := c.queryPassThrough(ctx, r.text, args, prepared)
+		if act, err = c.afterPassThrough(ctx, r, args, act, nil, err); act == passThrough {
 			return rows, err
 		}
-		declined = err
+		rejection = err
 	}
 	out := new(rows)
-	outcome, err := c.run(ctx, r, owner, args, out, declined)
+	outcome, err := c.run(ctx, r, act, args, out, rejection)
 	c.rowsAffected, out.failure = outcome.RowsAffected, err
 	if out.failure != nil && (len(out.results.Sets) == 0 || sqlerr.Fatal(out.failure)) {
 		return nil, out.Close()
@@ -71,33 +74,37 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	return out, nil
 }
 
-// passed follows a statement that went to the backend and ended with err. It
-// returns who is to run it after all, which is the backend if that is the end of it.
-func (c *conn) passed(ctx context.Context, r *route, args []driver.NamedValue, was owner, result driver.Result, err error) (owner, error) {
+// afterPassThrough tells the session about a pass-through statement that ended
+// with err. It returns passThrough and the application's error if that is the end
+// of the statement. It returns another action if the backend's error shows that
+// the statement is ours after all, and must be run again.
+func (c *conn) afterPassThrough(ctx context.Context, r *route, args []driver.NamedValue, act action, result driver.Result, err error) (action, error) {
 	if errors.Is(err, driver.ErrSkip) {
-		return theBackend, err
+		return passThrough, err
 	}
-	c.ranLast, c.setLast = false, r.sets
-	c.session.Passed(r.text, r.sets)
+	c.lastWasOurs, c.lastWasSet = false, r.isSet
+	c.session.Passed(r.text, r.isSet)
 	if err == nil && result != nil {
-		c.session.Completed(ctx, result, r.inserts)
+		c.session.Completed(ctx, result, r.isInsert)
 	}
 	switch {
-	case err == nil && r.movesTables():
-		return theBackend, c.followTables(ctx, r)
-	case err == nil || r.plain:
-	case was == theBackendFirst && c.declined(r, err):
-		return usAsMySQL, err
+	case err == nil && r.dropsOrRenamesTables():
+		return passThrough, c.followTables(ctx, r)
+	case err == nil || r.alwaysPassThrough:
+	case act == tryPassThrough && c.isRejection(r, err):
+		return runAsMySQL, err
 	case len(r.Calls) > 0 && sqlerr.DoesNotExist.Is(c.backend.ConvertError(err)):
 		// Another process may just have made the function ours.
 		clear(c.seen)
-		if now, lookErr := c.owner(ctx, r, args); lookErr == nil && now > theBackendFirst {
-			return now, nil
+		if next, lookErr := c.decide(ctx, r, args); lookErr == nil && !next.isPassThrough() {
+			return next, nil
 		}
 	}
-	return theBackend, err
+	return passThrough, err
 }
 
+// followTables drops or moves our triggers after the application has dropped or
+// renamed their tables.
 func (c *conn) followTables(ctx context.Context, r *route) error {
 	err := c.session.FollowTables(ctx, &r.Classification)
 	if sqlerr.AccessDenied.Is(err) {
@@ -106,52 +113,54 @@ func (c *conn) followTables(ctx context.Context, r *route) error {
 	return err
 }
 
-// run gives a statement to the session. Its result sets go to out, unless that
-// is nil. declined is the backend's error, if it has been offered the statement.
-func (c *conn) run(ctx context.Context, r *route, as owner, args []driver.NamedValue, out *rows, declined error) (vm.Result, error) {
-	if as == aScript && c.isImplicitTransaction(ctx, r) {
-		return c.scriptInTransaction(ctx, r.text, args, out)
+// run gives a statement to the session. Its result sets go to out, unless that is
+// nil. rejection is the backend's error if the statement was tried there first.
+func (c *conn) run(ctx context.Context, r *route, act action, args []driver.NamedValue, out *rows, rejection error) (vm.Result, error) {
+	if act == runAsScript && c.needsImplicitTransaction(ctx, r) {
+		return c.runScriptInTransaction(ctx, r.text, args, out)
 	}
-	if as == aScript {
-		return c.script(ctx, r.text, args, out)
+	if act == runAsScript {
+		return c.runScript(ctx, r.text, args, out)
 	}
-	c.ranLast, c.setLast = true, r.sets
-	converted, err := c.arguments(ctx, args, as == usAsNative)
+	c.lastWasOurs, c.lastWasSet = true, r.isSet
+	converted, err := c.convertArgs(ctx, args, act == runAsNative)
 	if err != nil {
 		return vm.Result{}, err
 	}
-	request := vm.Request{Text: r.text, Args: converted, BackendSaid: declined}
+	request := vm.Request{Text: r.text, Args: converted, BackendSaid: rejection}
 	if out != nil {
 		request.Output = &out.results
 	}
-	if as == usAsNative {
+	if act == runAsNative {
 		request.Native = new(nativerows.Codec)
 	}
 	outcome, err := c.session.Exec(ctx, &request)
 	switch {
 	case err != nil:
-		return outcome, c.withCause(err, declined)
+		return outcome, c.withCause(err, rejection)
 	case out == nil:
 	case request.Native != nil && request.Native.Types != nil:
-		out.adopt(request.Native)
+		out.markNative(request.Native)
 	case request.Native == nil && r.DialectNeutral && c.session.Syntax.NamesColumnsByFunction:
 		out.nameColumnsByFunction()
 	}
-	return outcome, c.deliver(ctx, args, request.Args)
+	return outcome, c.writeOutArgs(ctx, args, request.Args)
 }
 
-// withCause lets an application that looks for the wrapped driver's error find
-// one behind a condition that the client raised, where there is such an error.
-func (c *conn) withCause(err, declined error) error {
+// withCause gives a cause to an error that the client raised itself, such as a
+// SIGNAL, so that an application that looks for the wrapped driver's error type
+// still finds one. The cause is made by the backend if it can make one. For an
+// unknown routine it is otherwise the backend's rejection of the statement.
+func (c *conn) withCause(err, rejection error) error {
 	e := sqlerr.As(err)
 	if e == nil || e.Unwrap() != nil || sqlerr.Fatal(e) {
 		return err
 	}
-	if mimic, ok := c.backend.(dialect.ErrorFactory); ok {
-		return sqlerr.Caused(sqlerr.At(e), mimic.DriverError(e))
+	if factory, ok := c.backend.(dialect.ErrorFactory); ok {
+		return sqlerr.Caused(sqlerr.At(e), factory.DriverError(e))
 	}
-	if declined != nil && sqlerr.DoesNotExist.Is(e) {
-		return sqlerr.Caused(sqlerr.At(e), declined)
+	if rejection != nil && sqlerr.DoesNotExist.Is(e) {
+		return sqlerr.Caused(sqlerr.At(e), rejection)
 	}
 	return err
 }

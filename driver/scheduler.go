@@ -15,13 +15,13 @@ import (
 const (
 	// pollInterval is well below the shortest interval of an event, a second.
 	pollInterval = 250 * time.Millisecond
-	// maxRunning bounds the connections that events take. While that many run,
-	// what is due is left to other schedulers.
+	// maxRunning limits how many events run at a time, each on a connection of its
+	// own. At the limit, due events are left for other schedulers or a later poll.
 	maxRunning = 16
 )
 
-// A scheduler runs the events of a connector's default schema. Its connections
-// are its own, outside the pool.
+// A scheduler runs the events of a connector's default schema. It opens its
+// connections itself, outside the application's pool.
 type scheduler struct {
 	connector *Connector
 	logger    *slog.Logger

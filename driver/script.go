@@ -12,8 +12,9 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// script runs statements as the mysql client would, up to the first error.
-func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue, out *rows) (last vm.Result, err error) {
+// runScript runs the statements of a text one by one, as the mysql client would,
+// up to the first error.
+func (c *conn) runScript(ctx context.Context, text string, args []driver.NamedValue, out *rows) (last vm.Result, err error) {
 	options := c.session.Options(c.session.Mode())
 	split := syntax.SplitMixed
 	if c.session.MySQL {
@@ -29,9 +30,9 @@ func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue
 		}
 	}
 	for statement := range split(text, &options) {
-		outcome, err := c.scriptStatement(ctx, statement.Text, args, out)
+		outcome, err := c.runScriptStatement(ctx, statement.Text, args, out)
 		if err != nil {
-			return last, inScript(err, statement.Line)
+			return last, positionInScript(err, statement.Line)
 		}
 		last.RowsAffected = outcome.RowsAffected
 		if outcome.LastInsertID != 0 {
@@ -42,9 +43,10 @@ func (c *conn) script(ctx context.Context, text string, args []driver.NamedValue
 	return last, nil
 }
 
-// isImplicitTransaction reports whether the backend would have run a script as
-// one transaction, as PostgreSQL does unless the script has its own.
-func (c *conn) isImplicitTransaction(ctx context.Context, r *route) bool {
+// needsImplicitTransaction reports whether the backend would have run a native
+// script as one transaction. We send its statements one by one, so we must then
+// open that transaction ourselves.
+func (c *conn) needsImplicitTransaction(ctx context.Context, r *route) bool {
 	if r.Owner != syntax.Backend || !c.session.Syntax.ScriptIsTransaction {
 		return false
 	}
@@ -59,50 +61,55 @@ func (c *conn) isImplicitTransaction(ctx context.Context, r *route) bool {
 	return err == nil && state == dialect.Idle
 }
 
-func (c *conn) scriptInTransaction(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
+func (c *conn) runScriptInTransaction(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
 	tx, err := c.BeginTx(context.WithoutCancel(ctx), driver.TxOptions{})
 	if err != nil {
 		return vm.Result{}, err
 	}
-	outcome, err := c.script(ctx, text, args, out)
+	outcome, err := c.runScript(ctx, text, args, out)
 	if err != nil {
 		_ = tx.Rollback() // the script's error matters more
 		return outcome, err
 	}
-	return outcome, notRetried(tx.Commit())
+	return outcome, hideBadConn(tx.Commit())
 }
 
-func (c *conn) scriptStatement(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
+// runScriptStatement runs one statement of a script. Even a pass-through
+// statement goes through the session here, because its rows must be stored before
+// the next statement runs.
+func (c *conn) runScriptStatement(ctx context.Context, text string, args []driver.NamedValue, out *rows) (vm.Result, error) {
 	r := &route{text: text}
 	if c.session.MySQL {
-		return c.run(ctx, r, usAsMySQL, args, out, nil)
+		return c.run(ctx, r, runAsMySQL, args, out, nil)
 	}
 	r.classify(c.session.Syntax.Flavour)
 	r.Script = false
-	as, err := c.owner(ctx, r, args)
+	act, err := c.decide(ctx, r, args)
 	if err != nil {
-		return vm.Result{}, notRetried(err)
+		return vm.Result{}, hideBadConn(err)
 	}
-	if as > theBackendFirst {
-		return c.run(ctx, r, as, args, out, nil)
+	if !act.isPassThrough() {
+		return c.run(ctx, r, act, args, out, nil)
 	}
-	outcome, err := c.run(ctx, r, usAsNative, args, out, nil)
-	if _, err = c.passed(ctx, r, args, theBackend, nil, err); as == theBackendFirst && (sqlerr.Syntax.Is(err) || sqlerr.DoesNotExist.Is(err)) {
-		return c.run(ctx, r, usAsMySQL, args, out, errors.Unwrap(err))
+	outcome, err := c.run(ctx, r, runAsNative, args, out, nil)
+	if _, err = c.afterPassThrough(ctx, r, args, passThrough, nil, err); act == tryPassThrough && (sqlerr.Syntax.Is(err) || sqlerr.DoesNotExist.Is(err)) {
+		return c.run(ctx, r, runAsMySQL, args, out, errors.Unwrap(err))
 	}
 	return outcome, err
 }
 
-// notRetried keeps database/sql from running a script's first statements again.
-func notRetried(err error) error {
+// hideBadConn replaces driver.ErrBadConn, on which database/sql would run the
+// whole script again, including the statements that have taken effect.
+func hideBadConn(err error) error {
 	if errors.Is(err, driver.ErrBadConn) {
 		return sqlerr.ConnectionLost.New(err.Error())
 	}
 	return err
 }
 
-// inScript makes an error's outermost position one in the script.
-func inScript(err error, line int) error {
+// positionInScript makes the outermost position of an error count from the start
+// of the script. line is where the failed statement starts.
+func positionInScript(err error, line int) error {
 	e := sqlerr.As(err)
 	if e == nil || line == 1 {
 		return err

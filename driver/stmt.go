@@ -6,17 +6,19 @@ import (
 	"errors"
 )
 
-// A stmt is routed each time that it runs, as a trigger or function may come
-// or go while it is prepared.
+// A stmt is a prepared statement. Who runs it is decided at each execution,
+// because a trigger or function may be created or dropped after it was prepared.
 type stmt struct {
 	conn  *conn
 	route *route
-	inner driver.Stmt // nil until the backend needs it
-	// inputs is -1 unless it was the backend's from the start.
+	inner driver.Stmt // nil until the statement first passes through
+	// inputs is the wrapped statement's number of parameters, or -1 (unknown) if
+	// the statement was not pass-through when it was prepared.
 	inputs int
 }
 
-// A convertingStmt wraps a statement that converts its own arguments.
+// A convertingStmt is a stmt whose wrapped statement converts its own arguments.
+// It is a separate type because database/sql looks for the method.
 type convertingStmt struct {
 	*stmt
 	driver.ColumnConverter
@@ -28,18 +30,18 @@ func (c *conn) Prepare(query string) (driver.Stmt, error) {
 
 func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, error) {
 	s := &stmt{conn: c, route: c.route(query), inputs: -1}
-	owner, err := c.owner(ctx, s.route, nil)
+	act, err := c.decide(ctx, s.route, nil)
 	if err != nil {
 		return nil, publicError(err)
 	}
-	if owner != theBackend {
+	if act != passThrough {
 		return s, nil
 	}
 	if err := s.prepare(ctx); err != nil {
 		return nil, err
 	}
 	s.inputs = s.inner.NumInput()
-	if converter, ok := s.inner.(driver.ColumnConverter); ok { //nolint:staticcheck // forwarded, not chosen
+	if converter, ok := s.inner.(driver.ColumnConverter); ok { //nolint:staticcheck // the wrapped driver may still rely on it
 		return convertingStmt{s, converter}, nil
 	}
 	return s, nil
@@ -72,7 +74,7 @@ func (s *stmt) Close() error {
 
 func (s *stmt) CheckNamedValue(arg *driver.NamedValue) error {
 	if checker, ok := s.inner.(driver.NamedValueChecker); ok {
-		return check(checker, arg)
+		return checkArg(checker, arg)
 	}
 	return s.conn.CheckNamedValue(arg)
 }
@@ -88,14 +90,14 @@ func (s *stmt) QueryContext(ctx context.Context, args []driver.NamedValue) (driv
 }
 
 func (s *stmt) Exec(args []driver.Value) (driver.Result, error) {
-	return s.ExecContext(context.Background(), numbered(args))
+	return s.ExecContext(context.Background(), namedValues(args))
 }
 
 func (s *stmt) Query(args []driver.Value) (driver.Rows, error) {
-	return s.QueryContext(context.Background(), numbered(args))
+	return s.QueryContext(context.Background(), namedValues(args))
 }
 
-func numbered(values []driver.Value) []driver.NamedValue {
+func namedValues(values []driver.Value) []driver.NamedValue {
 	args := make([]driver.NamedValue, len(values))
 	for i, v := range values {
 		args[i] = driver.NamedValue{Ordinal: i + 1, Value: v}
@@ -103,8 +105,9 @@ func numbered(values []driver.Value) []driver.NamedValue {
 	return args
 }
 
-// legacy calls a method from before contexts and named arguments.
-func legacy[T any](ctx context.Context, args []driver.NamedValue, call func([]driver.Value) (T, error)) (none T, err error) {
+// callLegacy calls one of the wrapped driver's deprecated methods, which take
+// neither a context nor named arguments.
+func callLegacy[T any](ctx context.Context, args []driver.NamedValue, call func([]driver.Value) (T, error)) (none T, err error) {
 	values := make([]driver.Value, len(args))
 	for i, arg := range args {
 		if arg.Name != "" {

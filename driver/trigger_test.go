@@ -46,7 +46,7 @@ func TestConcurrentWritersLoseNoUpdate(t *testing.T) {
 	})
 }
 
-func TestTriggersFireForTheApplicationsOwnWrites(t *testing.T) {
+func TestTriggersFireForNativeWrites(t *testing.T) {
 	upsert := map[string]string{
 		Postgres: "ON CONFLICT (id) DO UPDATE SET n = item.n + excluded.n",
 		SQLite:   "ON CONFLICT (id) DO UPDATE SET n = n + excluded.n",
@@ -80,7 +80,7 @@ func TestPreparedWriteFiresATriggerMadeLater(t *testing.T) {
 	})
 }
 
-func TestTriggersFollowTheApplicationsOwnDDL(t *testing.T) {
+func TestTriggersFollowNativeDDL(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		db := scratch.Open(t)
 		counted(t, db)
@@ -100,7 +100,7 @@ func TestWriteThatCannotFireIsRefused(t *testing.T) {
 	Want(t, db, "0", "SELECT COUNT(*) FROM item")
 }
 
-func TestTriggerThatTheBackendCanRunStaysItsOwn(t *testing.T) {
+func TestTriggerThatTheBackendCanRunPassesThrough(t *testing.T) {
 	for _, backend := range []string{SQLite, MySQL} {
 		t.Run(backend, func(t *testing.T) {
 			scratch := New(t, backend)

@@ -12,8 +12,9 @@ import (
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
-// twins are two databases with one schema, and the test of an application is
-// that it cannot tell them apart. One is reached with the backend's own driver.
+// twins are two databases with the same schema. One is opened with sproc and the
+// other with the backend's driver alone. Tests run a statement on both, and check
+// that an application could not tell them apart.
 type twins struct {
 	scratch    DB // of ours
 	ours, bare *sql.Conn
@@ -45,8 +46,9 @@ func probes(lines string, more ...probe) []probe {
 	return append(list, more...)
 }
 
-// agree checks that an observation is the same on both. The statement may fail
-// only if it has the comment "fails".
+// agree runs a probe on both databases, and checks that observe describes the two
+// outcomes with the same text. The statement may fail only if it has the comment
+// "fails".
 func (w twins) agree(t *testing.T, p probe, observe func(context.Context, Client, probe) (string, error)) {
 	t.Helper()
 	got, err := observe(t.Context(), w.ours, p)
@@ -77,7 +79,7 @@ func cause(err error) string {
 	return fmt.Sprintf("%T", err)
 }
 
-// result observes what a statement reports, or its rows if it has some.
+// result describes a statement's sql.Result, or its rows if it has some.
 func result(ctx context.Context, db Client, p probe) (string, error) {
 	if strings.Contains(p.sql, "RETURNING") || strings.HasPrefix(p.sql, "SELECT") {
 		return rowsOf(ctx, db, p)
@@ -91,8 +93,8 @@ func result(ctx context.Context, db Client, p probe) (string, error) {
 	return fmt.Sprint("affected ", affected, ", id ", id, " ", err), nil
 }
 
-// rowsOf observes a query's headings and Go values, and the types of the
-// columns that have no call of odd or twice.
+// rowsOf describes a query's headings and Go values, and the types of the columns
+// that have no call of odd or twice.
 func rowsOf(ctx context.Context, db Client, p probe) (string, error) {
 	rows, err := db.QueryContext(ctx, p.sql, p.args...)
 	if err != nil {

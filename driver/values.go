@@ -46,8 +46,8 @@ func toDriver(v value.Value, zone *time.Location) driver.Value {
 	return t
 }
 
-// fromDriver returns the value of an argument. A time.Time is read on the
-// clocks of zone, or of UTC if that is nil.
+// fromDriver converts an argument to a MySQL value. A time.Time becomes its date
+// and time in zone, or in UTC if zone is nil.
 func fromDriver(arg driver.Value, zone *time.Location) (value.Value, error) {
 	if n, ok := arg.(uint64); ok {
 		return value.Uint(n), nil
@@ -73,18 +73,19 @@ func hasOut(args []driver.NamedValue) bool {
 	return slices.ContainsFunc(args, func(arg driver.NamedValue) bool { _, out := arg.Value.(sql.Out); return out })
 }
 
-// arguments converts a statement's arguments. Those of the backend's own SQL
-// mean what they mean to its driver.
-func (c *conn) arguments(ctx context.Context, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
+// convertArgs converts a statement's arguments. In native SQL the backend
+// converts those that it can, so that they mean what they would to the wrapped
+// driver.
+func (c *conn) convertArgs(ctx context.Context, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
 	converted := make([]vm.Arg, len(args))
 	for i, arg := range args {
 		converted[i].Name = arg.Name
-		if binder, ok := c.backend.(dialect.DriverAdapter); ok && native {
-			if converted[i].Value, ok = binder.Bind(ctx, arg.Value); ok {
+		if adapter, ok := c.backend.(dialect.DriverAdapter); ok && native {
+			if converted[i].Value, ok = adapter.Bind(ctx, arg.Value); ok {
 				continue
 			}
 		}
-		given, err := input(arg.Value, &converted[i])
+		given, err := inputValue(arg.Value, &converted[i])
 		var zone *time.Location
 		if _, isTime := given.(time.Time); isTime {
 			if zone, err = c.resultZone(ctx); err != nil {
@@ -101,8 +102,9 @@ func (c *conn) arguments(ctx context.Context, args []driver.NamedValue, native b
 	return converted, nil
 }
 
-// input returns what an argument passes in, and marks to if it is a sql.Out.
-func input(arg driver.Value, to *vm.Arg) (driver.Value, error) {
+// inputValue returns the value that an argument passes in, which is nil for a
+// sql.Out without In. It sets to.Out if the argument is a sql.Out.
+func inputValue(arg driver.Value, to *vm.Arg) (driver.Value, error) {
 	if out, ok := arg.(sql.Out); ok {
 		dest := reflect.ValueOf(out.Dest)
 		if dest.Kind() != reflect.Pointer || dest.IsNil() {
@@ -127,8 +129,9 @@ func badArgument(i int, err error) error {
 	return sqlerr.Caused(sqlerr.WrongArguments.Saying(fmt.Sprintf("Incorrect argument %d: %v", i+1, err)), err)
 }
 
-// deliver writes the OUT arguments.
-func (c *conn) deliver(ctx context.Context, args []driver.NamedValue, results []vm.Arg) (err error) {
+// writeOutArgs stores the values that the statement assigned in the destinations
+// of its sql.Out arguments.
+func (c *conn) writeOutArgs(ctx context.Context, args []driver.NamedValue, results []vm.Arg) (err error) {
 	for i, result := range results {
 		if !result.Assigned {
 			continue
@@ -147,7 +150,8 @@ func (c *conn) deliver(ctx context.Context, args []driver.NamedValue, results []
 	return nil
 }
 
-// outZone is resultZone for a destination, whose type may say which form it wants.
+// outZone is resultZone for the destination of a sql.Out. A string destination
+// always gets text, and a time destination always a time.Time.
 func (c *conn) outZone(ctx context.Context, dest any) (*time.Location, error) {
 	switch dest.(type) {
 	case *string, **string, *[]byte, *sql.NullString, *sql.Null[string]:

@@ -46,16 +46,17 @@ text of dynamic SQL shows only when the routine is called.`,
 	return cmd
 }
 
-// A checker reports on scripts once it has read them all, for a routine may
-// call a function that comes later.
+// A checker collects findings, and reports them only after it has read all the
+// scripts, because a routine may call a function that is defined later.
 type checker struct {
 	out       console.Writer
 	target    *dialect.Syntax
 	findings  []finding
-	functions map[string]bool // those that the scripts define, in lower case
+	functions map[string]bool // the lower-case names of the functions that the scripts define
 }
 
-// A finding is about a routine, or about another statement that does not port.
+// A finding is the verdict on a routine, or on another statement that does not
+// port.
 type finding struct {
 	portability.Verdict
 	routine      bool
@@ -68,7 +69,7 @@ func (c *checker) checkScript(ctx context.Context, in input) (err error) {
 	if err != nil {
 		return err
 	}
-	defer closing(file, &err)
+	defer closeInto(file, &err)
 	reader := script.NewReader(in.name, file, compile.Options{Mode: value.DefaultMode, Flavour: c.target.Flavour})
 	for ctx.Err() == nil {
 		s, err := reader.Next()

@@ -46,7 +46,7 @@ func (r *runner) debug(ctx context.Context, inputs []input, places []string) (er
 	ctx, cancel := context.WithCancelCause(ctx)
 	defer cancel(nil)
 	prompter := console.NewPrompter(r.stdin, r.stdout, "debug")
-	defer closing(prompter, &err)
+	defer closeInto(prompter, &err)
 	d := debugger.New(prompter, r.stdout, &r.index, func() { cancel(errQuit) })
 	for _, place := range places {
 		if err := d.Break(place); err != nil {

@@ -21,11 +21,12 @@ each run to standard error. Several schedulers may serve one database.`,
 	db := addDB(cmd, true)
 	traced := cmd.Flags().Bool("trace", false, "log each step of a routine too")
 	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) (err error) {
-		address, err := db.existing()
+		address, err := db.existingAddress()
 		if err != nil {
 			return err
 		}
-		// The scheduler would wait for ever for a database that it cannot reach.
+		// Connect now to report a wrong address, which the scheduler would retry for
+		// ever.
 		session, err := address.Connect(ctx)
 		if err != nil {
 			return err
@@ -39,14 +40,15 @@ each run to standard error. Several schedulers may serve one database.`,
 			options = append(options, driver.WithTracer(driver.LogTracer(logger)))
 		}
 		logger.InfoContext(ctx, "the scheduler is running", "backend", address.Backend)
-		defer closing(address.Wrap(options...), &err)
+		defer closeInto(address.Wrap(options...), &err)
 		<-ctx.Done()
 		return nil
 	})
 	return cmd
 }
 
-// An eventLogger logs the events that succeed. The scheduler logs the others.
+// An eventLogger is a tracer that logs the events that succeed. The scheduler
+// itself logs those that fail.
 type eventLogger struct{ logger *slog.Logger }
 
 func (l eventLogger) Trace(ctx context.Context, e *driver.Event) {

@@ -10,10 +10,10 @@ import (
 	"github.com/sproc/sproc/cmd/sproc/internal/database"
 )
 
-// A dbFlag is --db.
+// A dbFlag is the value of --db.
 type dbFlag struct {
 	text     string
-	required bool // a database in memory would be of no use
+	required bool // set if the default, a database in memory, would be of no use
 }
 
 func addDB(cmd *cobra.Command, required bool) *dbFlag {
@@ -38,8 +38,9 @@ func (f *dbFlag) address() (database.Address, error) {
 	return address, err
 }
 
-// existing is address for a command that must not create a SQLite file.
-func (f *dbFlag) existing() (database.Address, error) {
+// existingAddress is like address, but fails if a SQLite file does not exist, so
+// that the command does not create it.
+func (f *dbFlag) existingAddress() (database.Address, error) {
 	address, err := f.address()
 	if err == nil && address.File != "" {
 		_, err = os.Stat(address.File)
@@ -47,7 +48,7 @@ func (f *dbFlag) existing() (database.Address, error) {
 	return address, err
 }
 
-// sessionFlags are those of the commands that run statements.
+// sessionFlags are the flags of the commands that run statements.
 type sessionFlags struct {
 	db     *dbFlag
 	format string

@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/cobra"
 )
 
-// An input is a script that the command line names or holds.
+// An input is a script to run: a file, standard input, or the text of an -e flag.
 type input struct {
 	name string
 	size int64 // 0 if it is unknown
@@ -27,8 +27,8 @@ func addExecute(cmd *cobra.Command) *[]string {
 	return cmd.Flags().StringArrayP("execute", "e", nil, "run `SQL` after the files; may be repeated")
 }
 
-// inputs returns the files and then the texts. It fails if a file is missing,
-// so that none of them runs.
+// inputs returns the scripts of the files, followed by those of the texts. It
+// fails if a file is missing, so that no script runs in that case.
 func (a *app) inputs(files, texts []string) ([]input, error) {
 	if len(files)+len(texts) == 0 {
 		return nil, usageError{errors.New("name a script, or - for standard input")}

@@ -44,7 +44,8 @@ type usageError struct{ error }
 
 func badFlag(name string, err error) error { return usageError{fmt.Errorf("--%s: %w", name, err)} }
 
-// errReported is a failure of which the user has been told.
+// errReported makes the command fail without a message, because the failure has
+// already been printed.
 var errReported = errors.New("failed")
 
 func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
@@ -81,7 +82,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 }
 
 func (a *app) report(err error) {
-	if _, placed := errors.AsType[*script.Failure](err); placed {
+	if _, hasPosition := errors.AsType[*script.Failure](err); hasPosition {
 		a.stderr.Printf("%v\n", err)
 	} else if !errors.Is(err, errReported) {
 		a.stderr.Printf("sproc: %s\n", database.Redact(err.Error()))
@@ -102,7 +103,8 @@ func interruptible(parent context.Context) (context.Context, context.CancelFunc)
 	return ctx, stop
 }
 
-// untilInterrupted makes a command of an action that Ctrl-C cancels.
+// untilInterrupted returns a cobra RunE function that runs action with a context
+// that Ctrl-C cancels.
 func untilInterrupted(action func(ctx context.Context, args []string) error) func(*cobra.Command, []string) error {
 	return func(cmd *cobra.Command, args []string) error {
 		ctx, stop := interruptible(cmd.Context())
@@ -111,10 +113,10 @@ func untilInterrupted(action func(ctx context.Context, args []string) error) fun
 	}
 }
 
-// closing closes c, and adds its error to that of the function that defers it.
-func closing(c io.Closer, err *error) { *err = errors.Join(*err, c.Close()) }
+// closeInto closes c and joins its error to *err. It is meant to be deferred.
+func closeInto(c io.Closer, err *error) { *err = errors.Join(*err, c.Close()) }
 
-// count returns a number with its noun.
+// count returns a number with its noun, such as "1 row" or "2 rows".
 func count[N int | int64](n N, noun string) string {
 	if n != 1 {
 		noun += "s"

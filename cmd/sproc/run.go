@@ -37,7 +37,7 @@ page that it declares with SET NAMES.`,
 		if err != nil {
 			return err
 		}
-		if err := r.measure(*reports); err != nil {
+		if err := r.startCoverage(*reports); err != nil {
 			return err
 		}
 		inputs, err := a.inputs(files, *texts)
@@ -57,8 +57,8 @@ page that it declares with SET NAMES.`,
 	return cmd
 }
 
-// coverFormats are chosen by extension, which also keeps --cover from
-// overwriting a script that was meant as an argument.
+// coverFormats maps a file extension to its report. Requiring one of them also
+// keeps --cover from overwriting a script that was meant as an argument.
 var coverFormats = map[string]func(*cover.Profile, io.Writer) error{
 	".html": (*cover.Profile).WriteHTML,
 	".lcov": (*cover.Profile).WriteLCOV,
@@ -69,8 +69,9 @@ func coverFormat(name string) func(*cover.Profile, io.Writer) error {
 	return coverFormats[strings.ToLower(filepath.Ext(name))]
 }
 
-// measure starts to collect coverage, if any report is wanted.
-func (r *runner) measure(reports []string) error {
+// startCoverage checks the names of the reports and, if there are any, adds the
+// tracer that collects coverage.
+func (r *runner) startCoverage(reports []string) error {
 	for _, name := range reports {
 		if coverFormat(name) == nil {
 			return badFlag("cover", fmt.Errorf("want a file named .html, .lcov or .info, not %q", name))

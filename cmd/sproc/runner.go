@@ -30,13 +30,13 @@ type runner struct {
 	tracers []driver.Tracer
 
 	profile      *cover.Profile    // nil unless coverage is wanted
-	progress     *console.Progress // of the present script, or nil
+	progress     *console.Progress // of the script that is running, or nil
 	showProgress bool
 	force        bool // go on after a statement fails
 	failed       bool
 }
 
-// newRunner checks the flags. The runner has yet to connect.
+// newRunner checks the flags, and returns a runner that is not yet connected.
 func (a *app) newRunner(flags *sessionFlags) (r *runner, err error) {
 	r = &runner{app: a}
 	if r.printer, err = render.New(a.stdout, flags.format); err != nil {
@@ -57,12 +57,12 @@ func (r *runner) connect(ctx context.Context) error {
 	return err
 }
 
-// runAll runs scripts on a session of their own.
+// runAll opens a session, runs the scripts on it in order, and closes it.
 func (r *runner) runAll(ctx context.Context, inputs []input) (err error) {
 	if err := r.connect(ctx); err != nil {
 		return err
 	}
-	defer closing(r.session, &err)
+	defer closeInto(r.session, &err)
 	for _, in := range inputs {
 		if err := r.runScript(ctx, in); err != nil {
 			return err
@@ -79,7 +79,7 @@ func (r *runner) runScript(ctx context.Context, in input) (err error) {
 	if err != nil {
 		return err
 	}
-	defer closing(file, &err)
+	defer closeInto(file, &err)
 	terminal := io.Discard
 	if r.showProgress {
 		terminal = r.stderr.Writer
@@ -129,7 +129,7 @@ func (r *runner) run(ctx context.Context, s *script.Statement) (o outcome, err e
 	}
 	o.affected = r.session.Status().RowsAffected
 	if kind, _ := s.Program(); kind != "" {
-		r.defined(s, options)
+		r.recordDefinition(s, options)
 	}
 	return o, nil
 }
@@ -152,11 +152,12 @@ func (r *runner) print(rows *sql.Rows) (o outcome, err error) {
 	return o, nil
 }
 
-// defined notes where a routine stands, for errors, traces and coverage.
-func (r *runner) defined(s *script.Statement, options compile.Options) {
+// recordDefinition records the file and line at which a statement defined a
+// routine, for errors, traces and coverage.
+func (r *runner) recordDefinition(s *script.Statement, options compile.Options) {
 	p, err := compile.Routine(s.Text, options)
 	if err != nil {
-		return // it is the server's own kind of program, such as a loadable function
+		return // only the server knows this kind of program, such as a loadable function
 	}
 	if r.index.Add(s, p); r.profile != nil {
 		r.profile.Include(vm.Describe(p), s.File, s.Line)

@@ -35,9 +35,9 @@ func (a *app) shellCommand() *cobra.Command {
 		if err := r.connect(cmd.Context()); err != nil {
 			return err
 		}
-		defer func() { closing(r.session, &err) }()
+		defer func() { closeInto(r.session, &err) }()
 		s := &shell{runner: r, out: console.Writer{Writer: a.stdout}, prompter: console.NewPrompter(a.stdin, a.stdout, "shell")}
-		defer closing(s.prompter, &err)
+		defer closeInto(s.prompter, &err)
 		return s.loop(cmd.Context())
 	}
 	return cmd
@@ -49,7 +49,7 @@ type shell struct {
 	out      console.Writer
 	prompter *console.Prompter
 	reader   *script.Reader
-	typed    []string // the lines of the present statement
+	typed    []string // the lines typed so far of the current statement
 }
 
 func (s *shell) loop(ctx context.Context) error {
@@ -60,7 +60,7 @@ func (s *shell) loop(ctx context.Context) error {
 	s.reader = script.NewLineReader("", func() (string, error) { return s.readLine(ctx) }, s.session.Options())
 	for {
 		statement, err := s.reader.Next()
-		switch s.remember(); {
+		switch s.saveHistory(); {
 		case errors.Is(err, io.EOF) && s.failed && !interactive:
 			return errReported
 		case errors.Is(err, io.EOF):
@@ -70,7 +70,7 @@ func (s *shell) loop(ctx context.Context) error {
 		case err != nil:
 			return err
 		default:
-			s.attempt(ctx, func(ctx context.Context) error { return s.runTimed(ctx, statement) })
+			s.runAction(ctx, func(ctx context.Context) error { return s.runTimed(ctx, statement) })
 		}
 	}
 }
@@ -79,7 +79,7 @@ func (s *shell) loop(ctx context.Context) error {
 func (s *shell) readLine(ctx context.Context) (string, error) {
 	pending, prompt := s.reader.Pending(), "    -> "
 	if !pending {
-		s.remember()
+		s.saveHistory()
 		prompt = "sproc> "
 	}
 	line, err := s.prompter.Prompt(prompt)
@@ -99,26 +99,28 @@ func (s *shell) readLine(ctx context.Context) (string, error) {
 	case "help", `\h`:
 		s.out.Printf("%s\n", shellHelp)
 	case "source", `\.`:
-		s.attempt(ctx, func(ctx context.Context) error { return s.source(ctx, strings.TrimSpace(file)) })
+		s.runAction(ctx, func(ctx context.Context) error { return s.source(ctx, strings.TrimSpace(file)) })
 	default:
 		return line + "\n", nil
 	}
 	return "\n", nil
 }
 
-// remember puts a statement in the history: as one line, unless a comment would then swallow it.
-func (s *shell) remember() {
+// saveHistory adds the typed statement to the history. Its lines are joined,
+// unless one may have a comment, which would then swallow the lines after it.
+func (s *shell) saveHistory() {
 	if !slices.ContainsFunc(s.typed, func(line string) bool { return strings.Contains(line, "--") || strings.Contains(line, "#") }) {
 		s.typed = []string{strings.Join(s.typed, " ")}
 	}
 	for _, entry := range s.typed {
-		s.prompter.Remember(entry)
+		s.prompter.AddHistory(entry)
 	}
 	s.typed = nil
 }
 
-// attempt runs an action until Ctrl-C, and reports its failure.
-func (s *shell) attempt(parent context.Context, action func(context.Context) error) {
+// runAction runs an action that Ctrl-C can cancel, and reports its failure. It
+// reconnects if the action lost the connection.
+func (s *shell) runAction(parent context.Context, action func(context.Context) error) {
 	ctx, stop := interruptible(parent)
 	defer stop()
 	if err := action(ctx); err != nil {
@@ -130,7 +132,8 @@ func (s *shell) attempt(parent context.Context, action func(context.Context) err
 	s.reader.Options = s.session.Options()
 }
 
-// reconnect replaces the session if it is lost, as a cancellation may cause.
+// reconnect replaces the session if its connection is lost. Cancelling a
+// statement can have that effect.
 func (s *shell) reconnect(ctx context.Context) {
 	lost := s.session
 	if _, err := lost.ExecContext(ctx, "SHOW TABLES LIKE ''"); !sqlerr.Fatal(err) {

@@ -43,11 +43,11 @@ copied, and those with triggers must be there already.`,
 			return fmt.Errorf("reading the server: %w", err)
 		}
 		if target.Backend == source.Backend {
-			native, err := readServer(ctx, target)
+			onTarget, err := readServer(ctx, target)
 			if err != nil {
 				return target.ConnectError(err)
 			}
-			transfer.RefuseTwins(programs, native)
+			transfer.RefuseDuplicates(programs, onTarget)
 		}
 		return a.copyPrograms(ctx, programs, target)
 	})
@@ -56,7 +56,7 @@ copied, and those with triggers must be there already.`,
 
 func readServer(ctx context.Context, source database.Address) (_ []*transfer.Program, err error) {
 	server := sql.OpenDB(source.Bare())
-	defer closing(server, &err)
+	defer closeInto(server, &err)
 	return transfer.Read(ctx, server)
 }
 
@@ -65,7 +65,7 @@ func (a *app) copyPrograms(ctx context.Context, programs []*transfer.Program, ta
 	if err != nil {
 		return err
 	}
-	defer closing(session, &err)
+	defer closeInto(session, &err)
 	out, copied := console.Writer{Writer: a.stdout}, 0
 	for _, p := range programs {
 		switch err := p.CopyTo(ctx, session); {
@@ -95,7 +95,7 @@ sproc run or the mysql client. It has no tables, definers or privileges.`,
 	}
 	db := addDB(cmd, true)
 	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) (err error) {
-		address, err := db.existing()
+		address, err := db.existingAddress()
 		if err != nil {
 			return err
 		}
@@ -103,7 +103,7 @@ sproc run or the mysql client. It has no tables, definers or privileges.`,
 		if err != nil {
 			return err
 		}
-		defer closing(session, &err)
+		defer closeInto(session, &err)
 		programs, err := transfer.Read(ctx, session)
 		if err != nil {
 			return err

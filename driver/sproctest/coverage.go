@@ -20,7 +20,8 @@ import (
 type Coverage struct{ profile cover.Profile }
 
 // Include makes reports show the routines of a script at their lines in its file,
-// even those that never run. What is no valid routine in the default sql_mode is passed over.
+// even those that never run. It skips any statement that does not define a valid
+// routine in the default sql_mode.
 func (c *Coverage) Include(file, script string) {
 	options := compile.Options{Mode: value.DefaultMode, Flavour: scan.MySQL, AllNative: true}
 	for statement := range syntax.Split(script, &options) {

@@ -51,7 +51,7 @@ func New(t T, options ...driver.Option) (*sql.DB, sqlmock.Sqlmock) {
 	}
 	spec := backend.Spec{Dialect: generic.New(generic.MySQL, generic.Question), Store: new(catalog.Memory), AllNative: true}
 	dialect := backend.NewDialect(spec).(driver.Dialect)
-	db := sql.OpenDB(driver.Wrap(&watcher{mockConn: mock.(mockConn), driver: bare.Driver(), t: t}, dialect, options...))
+	db := sql.OpenDB(driver.Wrap(&strictConn{mockConn: mock.(mockConn), driver: bare.Driver(), t: t}, dialect, options...))
 	t.Cleanup(func() {
 		t.Helper()
 		_, _ = db.Close(), bare.Close() // the mock complains unless it expects to be closed

@@ -18,12 +18,13 @@ type Profile struct {
 	mu       sync.Mutex
 	units    []*unit
 	bySource map[string]*unit
-	// last spares most events the hashing of their routine's source.
+	// last and lastUnit cache the latest lookup, so that most events need not hash
+	// their routine's source.
 	last     *trace.Routine
 	lastUnit *unit
 }
 
-// A unit is one definition of a routine.
+// A unit holds the counts of one definition of a routine.
 type unit struct {
 	*trace.Routine
 	file  string
@@ -32,8 +33,9 @@ type unit struct {
 	hits  map[int]int // by line of the source
 }
 
-// Include says where a routine is written, and reports it even if it never runs.
-// Any other routine is reported as the file "procedure/name" or the like.
+// Include records the file and line at which a routine is written, and makes
+// reports list it even if it never runs. Any other routine is reported under a
+// made-up file name such as "procedure/name".
 func (p *Profile) Include(r *trace.Routine, file string, line int) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -45,7 +47,7 @@ func (p *Profile) unit(r *trace.Routine) *unit {
 	if r == p.last {
 		return p.lastUnit
 	}
-	// Line endings change no line's number.
+	// Sources that differ only in their line endings are the same definition.
 	source := strings.ReplaceAll(r.Source, "\r\n", "\n")
 	u := p.bySource[source]
 	if u == nil {
@@ -71,7 +73,7 @@ func (p *Profile) Record(kind trace.Kind, r *trace.Routine, line int) {
 	}
 }
 
-// snapshot returns a copy of the units, by file and line.
+// snapshot returns a copy of the units, sorted by file and line.
 func (p *Profile) snapshot() []unit {
 	p.mu.Lock()
 	defer p.mu.Unlock()
@@ -87,8 +89,8 @@ func (p *Profile) snapshot() []unit {
 // A Tally says how many of the lines that have a statement ran.
 type Tally struct{ Run, Lines int }
 
-// Percent returns the share of lines that ran, rounded down to a tenth so that
-// only all of them make 100. It is 0 if there are none.
+// Percent returns the share of lines that ran. It is rounded down to a tenth, so
+// that it is 100 only if every line ran. It is 0 if there are no lines.
 func (t Tally) Percent() float64 { return float64(1000*t.Run/max(t.Lines, 1)) / 10 }
 
 // Total returns the tally of all routines.

@@ -16,7 +16,8 @@ import (
 	"golang.org/x/term"
 )
 
-// A Writer writes messages. It has nowhere to report that it could not.
+// A Writer writes messages for the user. It ignores write errors, because there
+// is nowhere left to report them.
 type Writer struct{ io.Writer }
 
 // Printf writes a message.
@@ -40,7 +41,8 @@ type Prompter struct {
 	out     Writer
 }
 
-// NewPrompter returns a prompter whose history is kept under a name. It must be closed.
+// NewPrompter returns a prompter that keeps its history in the file name_history
+// of the user's cache folder. It must be closed.
 func NewPrompter(in io.Reader, out io.Writer, name string) *Prompter {
 	if !IsTerminal(in) || !IsTerminal(out) {
 		return &Prompter{in: bufio.NewReader(in), out: Writer{out}}
@@ -79,8 +81,8 @@ func (p *Prompter) Prompt(prompt string) (string, error) {
 
 var confidential = regexp.MustCompile(`(?i)identified|password`)
 
-// Remember adds an entry to the history, unless it may hold a password.
-func (p *Prompter) Remember(entry string) {
+// AddHistory adds an entry to the history, unless it may hold a password.
+func (p *Prompter) AddHistory(entry string) {
 	if p.editor != nil && entry != "" && !confidential.MatchString(entry) {
 		p.editor.AppendHistory(entry)
 	}

@@ -12,7 +12,8 @@ const (
 	progressInterval = 200 * time.Millisecond
 )
 
-// A Progress is a reader that says on one line of a terminal how far it has got.
+// A Progress is a reader that shows on one line of a terminal how much has been
+// read.
 type Progress struct {
 	in         io.Reader
 	terminal   Writer
@@ -32,7 +33,7 @@ func (p *Progress) Read(b []byte) (int, error) {
 	return n, err
 }
 
-// Show updates the line, if it is time to.
+// Show updates the line on the terminal, unless the next update is not yet due.
 func (p *Progress) Show(line int, now time.Time) {
 	if now.Before(p.due) {
 		return
@@ -45,7 +46,7 @@ func (p *Progress) Show(line int, now time.Time) {
 	p.due, p.shown = now.Add(progressInterval), true
 }
 
-// Clear makes way for other output. The progress may be nil.
+// Clear erases the line, so that other output can follow. p may be nil.
 func (p *Progress) Clear() {
 	if p != nil && p.shown {
 		p.terminal.Printf("\r\x1b[K")

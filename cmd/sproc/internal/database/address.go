@@ -37,7 +37,8 @@ var backends = map[string]backend{
 	"sqlite":   {sqlite.Dialect, sprocsqlite.Dialect(), sqlite.Connector},
 }
 
-// SyntaxOf returns the SQL of the backend with a name, or nil.
+// SyntaxOf returns the syntax of the named backend, or nil if there is no such
+// backend.
 func SyntaxOf(name string) *dialect.Syntax {
 	if b, ok := backends[name]; ok {
 		return b.dialect.Syntax()
@@ -54,15 +55,16 @@ type Address struct {
 	connector driver.Connector
 }
 
-// These errors quote nothing of an address, for any part of a malformed one may
-// be a password.
+// None of these errors quotes the address, because any part of a malformed
+// address may be a password.
 var (
 	errForm    = errors.New("want postgres://user:password@host/database, mysql://user:password@host/database or the path of a SQLite file")
 	errURL     = errors.New("the URL is malformed: check its port, and percent-encode any of @ / ? # % and space in the password")
 	errOptions = errors.New("the URL has an option that its driver does not accept")
 )
 
-// foreignDSN matches a server's address in another form than a URL.
+// foreignDSN matches a server's address in a form that the command does not take,
+// such as user@tcp(host)/db. It must not be mistaken for a SQLite path.
 var foreignDSN = regexp.MustCompile(`(?i)://|:.*@|@(tcp|unix)\(|\b(host|password|dbname)\s*=`)
 
 // Parse reads a postgres:// or mysql:// URL, a SQLite file: URI or a path. The
@@ -93,7 +95,8 @@ func Parse(text string) (a Address, err error) {
 	return a, nil
 }
 
-// serverDSN checks a URL, and drops the sproc_ keys that an application's may have.
+// serverDSN checks a URL and converts it with format. It drops any sproc_ keys,
+// so that an application's DSN can be used as it is.
 func serverDSN(text string, format func(*url.URL) (string, error)) (string, error) {
 	u, err := url.Parse(text)
 	if err != nil || strings.Contains(u.EscapedPath()+u.RawQuery, "@") || strings.Contains(text, "#") {
@@ -131,15 +134,16 @@ func Redact(message string) string {
 	return passwords.ReplaceAllString(message, "${1}${3}${4}xxxxx${2}${5}")
 }
 
-// Bare returns the connector of the backend's own driver.
+// Bare returns the connector of the backend's driver, without sproc.
 func (a Address) Bare() driver.Connector { return a.connector }
 
-// Wrap returns a connector with stored programs, as an application has it.
+// Wrap returns a sproc connector for the database.
 func (a Address) Wrap(options ...sproc.Option) *sproc.Connector {
 	return sproc.Wrap(a.connector, backends[a.Backend].public, options...)
 }
 
-// ConnectError says that err kept a connection from being made.
+// ConnectError wraps the error of a failed attempt to connect, and names the
+// database.
 func (a Address) ConnectError(err error) error {
 	return fmt.Errorf("cannot open %s: %w", cmp.Or(a.File, "the "+a.Backend+" database"), err)
 }

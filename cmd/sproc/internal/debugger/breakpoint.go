@@ -11,7 +11,8 @@ import (
 	"github.com/sproc/sproc/driver"
 )
 
-// A breakpoint is a line of a file or a routine, or with line 0 a routine's start.
+// A breakpoint is a line of a file or of a routine. Line 0 stands for the first
+// statement of a routine.
 type breakpoint struct {
 	number  int
 	name    string
@@ -40,13 +41,13 @@ func (d *Debugger) Break(place string) error {
 	if b.name == "" {
 		return errors.New("a breakpoint is routine, routine:line or file:line")
 	}
-	d.numbered++
-	b.number, d.stopDepth = d.numbered, 0
+	d.lastNumber++
+	b.number, d.stopDepth = d.lastNumber, 0
 	d.breakpoints = append(d.breakpoints, b)
 	return nil
 }
 
-// hit returns the breakpoint at which a statement is, or nil.
+// hit returns the breakpoint that a statement event has reached, or nil.
 func (d *Debugger) hit(e *driver.Event) *breakpoint {
 	file, inFile := d.index.Locate(e.Routine, e.Line)
 	for i, b := range d.breakpoints {
@@ -60,7 +61,8 @@ func (d *Debugger) hit(e *driver.Event) *breakpoint {
 		default:
 			continue
 		}
-		// A line without a statement stands for the next that has one.
+		// A breakpoint on a line without a statement applies to the next line that
+		// has one.
 		next, _ := slices.BinarySearch(e.Routine.Lines, line)
 		if line == 0 && d.entered || line > 0 && next < len(e.Routine.Lines) && e.Routine.Lines[next] == e.Line {
 			d.breakpoints[i].reached = true
@@ -71,7 +73,7 @@ func (d *Debugger) hit(e *driver.Event) *breakpoint {
 }
 
 func (d *Debugger) setBreakpoint(place string) error {
-	if _, err := strconv.Atoi(place); err == nil { // a line as list numbers it
+	if _, err := strconv.Atoi(place); err == nil { // a bare number is a line as the command list shows it
 		file, _ := d.index.Locate(d.stack[d.selected].Routine, 1)
 		place = file + ":" + place
 	}
@@ -100,7 +102,7 @@ func (d *Debugger) deleteBreakpoint(number string) error {
 	return nil
 }
 
-// Missed describes the breakpoints at which nothing has stopped.
+// Missed describes the breakpoints that were never reached.
 func (d *Debugger) Missed() (list []string) {
 	for _, b := range d.breakpoints {
 		if !b.reached {

@@ -15,12 +15,12 @@ type command struct {
 	run                         func(d *Debugger, argument string) error
 }
 
-// listed is how many lines list shows on either side.
-const listed = 5
+// listContext is how many lines the command list shows on either side of the current one.
+const listContext = 5
 
 func commands() []command {
 	return []command{
-		{"step", "s", "", "run one statement, and enter what it calls", func(d *Debugger, _ string) error { return d.resume(anywhere) }},
+		{"step", "s", "", "run one statement, and enter what it calls", func(d *Debugger, _ string) error { return d.resume(anyDepth) }},
 		{"next", "n", "", "run one statement with all that it calls", func(d *Debugger, _ string) error { return d.resume(d.depth) }},
 		{"finish", "f", "", "run until this routine has returned", func(d *Debugger, _ string) error { return d.resume(d.depth - 1) }},
 		{"continue", "c", "", "run to the next breakpoint", func(d *Debugger, _ string) error { return d.resume(0) }},
@@ -32,7 +32,7 @@ func commands() []command {
 		{"frame", "fr", "NUMBER", "look at a frame of the call stack", (*Debugger).frame},
 		{"list", "l", "", "show the source around the line", (*Debugger).list},
 		{"help", "h", "", "show this list; an empty line repeats a command", (*Debugger).help},
-		{"quit", "q", "", "cancel the statement and leave", (*Debugger).leave},
+		{"quit", "q", "", "cancel the statement and leave", (*Debugger).quitCommand},
 	}
 }
 
@@ -96,7 +96,7 @@ func (d *Debugger) frame(number string) error {
 }
 
 func (d *Debugger) list(string) error {
-	d.showSource(listed)
+	d.showSource(listContext)
 	return nil
 }
 
@@ -107,7 +107,7 @@ func (d *Debugger) help(string) error {
 	return nil
 }
 
-func (d *Debugger) leave(string) error {
+func (d *Debugger) quitCommand(string) error {
 	d.detached = true
 	d.quit()
 	return d.resume(0)

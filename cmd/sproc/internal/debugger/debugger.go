@@ -22,26 +22,27 @@ type Debugger struct {
 	quit     func()
 
 	breakpoints []breakpoint
-	numbered    int // of breakpoints ever set
-	// stopDepth is the greatest depth at which the next statement stops: 0 to
-	// run on, and anywhere to step.
+	lastNumber  int // of the breakpoint that was set last
+	// stopDepth makes the program stop at the next statement whose depth is at most
+	// this. It is 0 to run to a breakpoint, and anyDepth to step.
 	stopDepth int
 	entered   bool // no statement has run since a routine was called
 	detached  bool
 	last      string // the command that an empty line repeats
 
-	// While stopped.
+	// These are set while the program is stopped.
 	stack    []driver.Activation
 	selected int
 	depth    int
 }
 
-const anywhere = math.MaxInt
+const anyDepth = math.MaxInt
 
-// New returns a debugger that stops at the first statement of any routine, or
-// at its first breakpoint if it is given one before. The command quit calls quit.
+// New returns a debugger that stops at the first statement of any routine or, if
+// Break is called before that, at the first breakpoint. It calls quit when the
+// user gives the command quit.
 func New(prompter *console.Prompter, out io.Writer, index *script.Index, quit func()) *Debugger {
-	return &Debugger{prompter: prompter, out: console.Writer{Writer: out}, index: index, quit: quit, stopDepth: anywhere}
+	return &Debugger{prompter: prompter, out: console.Writer{Writer: out}, index: index, quit: quit, stopDepth: anyDepth}
 }
 
 // Trace implements [driver.Tracer].
@@ -49,16 +50,16 @@ func (d *Debugger) Trace(_ context.Context, e *driver.Event) {
 	if d.detached {
 		return
 	}
-	switch watched := e.Depth <= d.stopDepth; e.Kind {
+	switch stepping := e.Depth <= d.stopDepth; e.Kind {
 	case driver.EventCall:
 		d.entered = true
 	case driver.EventHandler:
-		if watched {
+		if stepping {
 			d.out.Printf("A handler catches %v\n", e.Err)
 		}
 	case driver.EventReturn:
 		if d.entered = false; e.Depth == 1 && d.stopDepth > 0 {
-			d.stopDepth = anywhere // the script is the caller, so the next routine comes next
+			d.stopDepth = anyDepth // control returns to the script, so stop in the next routine that it calls
 		} else if e.Depth == d.stopDepth {
 			d.stopDepth--
 		}
@@ -67,7 +68,7 @@ func (d *Debugger) Trace(_ context.Context, e *driver.Event) {
 		if d.entered = false; hit != nil {
 			d.out.Printf("Breakpoint %d, ", hit.number)
 		}
-		if hit != nil || watched {
+		if hit != nil || stepping {
 			d.stop(e)
 		}
 	}
@@ -81,18 +82,18 @@ func (d *Debugger) stop(e *driver.Event) {
 		line, err := d.prompter.Prompt("(debug) ")
 		switch {
 		case errors.Is(err, console.ErrAborted):
-		case err != nil: // with nobody to ask, the script runs to its end
+		case err != nil: // the input has ended, so the script runs to its end
 			d.detached, d.stack = true, nil
 		default:
-			if err := d.obey(strings.TrimSpace(line)); err != nil {
+			if err := d.runCommand(strings.TrimSpace(line)); err != nil {
 				d.out.Printf("%v\n", err)
 			}
 		}
 	}
 }
 
-func (d *Debugger) obey(line string) error {
-	if d.prompter.Remember(line); line != "" {
+func (d *Debugger) runCommand(line string) error {
+	if d.prompter.AddHistory(line); line != "" {
 		d.last = line
 	}
 	word, argument, _ := strings.Cut(d.last, " ")
@@ -119,7 +120,7 @@ func (d *Debugger) showFrame() {
 	d.showSource(0)
 }
 
-// showSource lists the lines around that of the selected frame.
+// showSource prints the selected frame's line, and around lines on either side.
 func (d *Debugger) showSource(around int) {
 	a := d.stack[d.selected]
 	lines := strings.Split(a.Routine.Source, "\n")

@@ -11,13 +11,15 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// A Verdict is what the text of one statement shows.
+// A Verdict says whether a statement ports to a backend, as far as its text
+// shows.
 type Verdict struct {
 	// Problems are syntax errors and unsupported constructs, in the order of their lines.
 	Problems []*sqlerr.Error
 	// Unchecked names the part of a routine that only running it can judge, if any.
 	Unchecked string
-	// Functions are those that a routine calls and the backend may lack.
+	// Functions lists the functions that a routine calls and that sproc does not
+	// have. They must be stored functions, or the backend's.
 	Functions []string
 }
 
@@ -49,8 +51,8 @@ func Check(target *dialect.Syntax, text string, options compile.Options) (v Verd
 	return v
 }
 
-// problems adds SET GLOBAL, which fails only when it runs, to what keeps a
-// program from being created.
+// problems returns the errors that would keep a program from being created, and
+// one for each SET GLOBAL that would fail only when it runs.
 func problems(target *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 	found := vm.Unportable(target, p)
 	for _, in := range p.Code {

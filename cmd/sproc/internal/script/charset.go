@@ -14,8 +14,8 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// variables are the session's variables as far as a script's text shows them,
-// by their names in lower case, with the @ or @@.
+// variables holds the session's variables, as far as the text of a script shows
+// their values. The keys are lower-case names with their @ or @@.
 type variables map[string]string
 
 const (
@@ -23,9 +23,9 @@ const (
 	sqlMode       = "@@sql_mode"
 )
 
-// follow notes a statement's assignments of literals and variables, with which
-// dumps set, save and restore their character set and sql_mode.
-func (r *Reader) follow(text string) {
+// trackVariables records a SET statement's assignments of literals and variables.
+// Dumps use those to set, save and restore their character set and sql_mode.
+func (r *Reader) trackVariables(text string) {
 	if scanner := scan.New(text, scan.MySQL, r.Options.Mode); !scanner.Next().Is("set") {
 		return
 	}
@@ -86,7 +86,8 @@ var (
 	introducers     = scan.Words("_binary _latin1 _utf8 _utf8mb3 _utf8mb4")
 )
 
-// decode makes a statement's text UTF-8. A string with an introducer keeps its bytes.
+// decode converts a statement's text to UTF-8. A string with an introducer, such
+// as _binary, keeps its bytes.
 func (r *Reader) decode(s *Statement) error {
 	d := decoder{charset: strings.ToLower(r.variables[clientCharset])}
 	if r.file == nil || r.file.unicode {
@@ -108,7 +109,7 @@ func (r *Reader) decode(s *Statement) error {
 		}
 		if bad := d.convert(s.Text[copied:t.Offset]); bad >= 0 {
 			line, column := s.position(scan.NewLines(s.Text).Position(copied + bad))
-			return fmt.Errorf("%s:%d:%d: %s", s.File, line, column, d.complaint(s.Text[copied+bad]))
+			return fmt.Errorf("%s:%d:%d: %s", s.File, line, column, d.describeBadByte(s.Text[copied+bad]))
 		}
 		if t.Kind == scan.EOF {
 			s.Text = d.out.String()
@@ -122,7 +123,7 @@ func (r *Reader) decode(s *Statement) error {
 	}
 }
 
-// A decoder collects the UTF-8 of text in a character set.
+// A decoder converts text from a character set, and collects the UTF-8 in out.
 type decoder struct {
 	charset string
 	page    *charmap.Charmap
@@ -148,7 +149,7 @@ func (d *decoder) convert(text string) int {
 	return -1
 }
 
-func (d *decoder) complaint(b byte) string {
+func (d *decoder) describeBadByte(b byte) string {
 	if !unicodeCharsets[d.charset] {
 		return fmt.Sprintf("sproc cannot read the character set %s: convert the file to UTF-8", d.charset)
 	}

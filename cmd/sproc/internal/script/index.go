@@ -10,7 +10,7 @@ import (
 	"github.com/sproc/sproc/routines/compile"
 )
 
-// An Index knows where scripts have defined routines. The zero value is empty.
+// An Index records where scripts have defined routines. The zero value is empty.
 type Index struct {
 	byName   map[string][]definition // by lower-case name, the latest first
 	bySource map[string]*Statement
@@ -34,8 +34,8 @@ func (x *Index) Add(s *Statement, p *compile.Program) {
 	x.bySource[p.Definition.Source] = s
 }
 
-// Locate returns the file and line of a line of a routine. If no file has
-// defined the routine, they are its name and its own line.
+// Locate converts a line of a routine to a file and a line of that file. If no
+// file has defined the routine, it returns the routine's name and the same line.
 func (x *Index) Locate(r *driver.Routine, line int) (string, int) {
 	if s := x.bySource[r.Source]; s != nil && s.File != "" {
 		return s.File, s.Line + line - 1
@@ -43,9 +43,10 @@ func (x *Index) Locate(r *driver.Routine, line int) (string, int) {
 	return r.Name, line
 }
 
-// origin returns the statement that defined a frame's routine, or nil. Of
-// namesakes, it is the one with an instruction at the frame's position.
-func (x *Index) origin(f sqlerr.Frame) *Statement {
+// definitionOf returns the statement that defined a frame's routine, or nil. If
+// several routines have that name, it picks the one that has an instruction at
+// the frame's position.
+func (x *Index) definitionOf(f sqlerr.Frame) *Statement {
 	name := strings.ToLower(f.Routine[strings.LastIndexByte(f.Routine, '.')+1:])
 	for _, d := range x.byName[name] {
 		if slices.ContainsFunc(d.program.Code, func(in compile.Instr) bool { return in.Line == f.Line && in.Column == f.Column }) {
@@ -68,17 +69,18 @@ func (f *Failure) Unwrap() error { return f.err }
 // maxCallers keeps the report of a deep recursion short.
 const maxCallers = 10
 
-// Explain places the error of a statement in the scripts.
+// Explain returns the error of a statement with its positions in the scripts, and
+// an excerpt of the source.
 func (x *Index) Explain(s *Statement, err error) *Failure {
 	message, stack := err.Error(), []sqlerr.Frame(nil)
 	if e := sqlerr.As(err); e != nil {
 		message, stack = fmt.Sprintf("Error %d (%s): %s", e.Number, e.SQLState, e.Message), slices.Clone(e.Stack)
 	}
-	if sqlerr.Syntax.Is(err) { // which quotes the source, as the excerpt does better
+	if sqlerr.Syntax.Is(err) { // the message quotes the rest of the source, and one line of that is enough
 		if first, _, cut := strings.Cut(message, "\n"); cut {
 			message = first + "'"
 		}
-		message = visible([]rune(message))
+		message = escapeInvisible([]rune(message))
 	}
 	if kind, _ := s.Program(); kind != "" && len(stack) == 1 {
 		stack[0].Routine = "" // the routine is being defined, not run
@@ -106,9 +108,10 @@ func (x *Index) Explain(s *Statement, err error) *Failure {
 	return &Failure{strings.TrimSuffix(b.String(), "\n"), err}
 }
 
-// place describes a frame of the statement s, and returns its source if that is known.
+// place describes the position of one frame of the error of s. It also returns
+// the statement that holds the frame's source, or nil if that is not known.
 func (x *Index) place(f sqlerr.Frame, s *Statement, outermost bool) (string, *Statement) {
-	switch origin := x.origin(f); {
+	switch origin := x.definitionOf(f); {
 	case outermost:
 		return s.Place(f.Line, f.Column), s
 	case f.Routine == "":

@@ -11,12 +11,13 @@ import (
 	"unicode/utf16"
 )
 
-// A file yields the lines of a stream, in UTF-8 if the stream is UTF-16 and
-// otherwise with the bytes that they have.
+// A file yields the lines of a stream. It converts UTF-16 to UTF-8, and leaves
+// the bytes of any other encoding as they are.
 type file struct {
 	in    *bufio.Reader
 	order binary.ByteOrder // of UTF-16, or nil
-	// unicode is set if the stream itself shows its encoding, which no SET NAMES can then change.
+	// unicode is set if the first bytes show a Unicode encoding. SET NAMES then has
+	// no effect on how the file is read.
 	unicode bool
 	started bool
 }
@@ -27,13 +28,13 @@ var (
 	errUTF16      = errors.New("the file is UTF-16, but has a broken character here")
 )
 
-// sniff finds the encoding from the first bytes. A script starts with ASCII, so
-// UTF-16 shows even without a byte-order mark.
-func (f *file) sniff() error {
+// detectEncoding finds the encoding from the first bytes. A script starts with
+// ASCII, so UTF-16 can be recognised even without a byte-order mark.
+func (f *file) detectEncoding() error {
 	if _, err := f.in.Peek(2); err != nil && !errors.Is(err, io.EOF) {
 		return err
 	}
-	head, _ := f.in.Peek(min(f.in.Buffered(), 4)) // which waits for nothing more
+	head, _ := f.in.Peek(min(f.in.Buffered(), 4)) // asking for more than is buffered could block on a pipe
 	starts := func(prefix string) bool { return bytes.HasPrefix(head, []byte(prefix)) }
 	switch {
 	case len(head) < 2:
@@ -53,7 +54,7 @@ func (f *file) sniff() error {
 func (f *file) next() (line string, err error) {
 	first := !f.started
 	if f.started = true; first {
-		if err := f.sniff(); err != nil {
+		if err := f.detectEncoding(); err != nil {
 			return "", err
 		}
 	}
@@ -77,7 +78,7 @@ func (f *file) nextUTF16() (string, error) {
 	for {
 		r, err := f.unit()
 		if err == nil && utf16.IsSurrogate(r) {
-			low, _ := f.unit() // one that is missing decodes as a wrong one does
+			low, _ := f.unit() // a missing second half fails to decode, like a wrong one
 			if r = utf16.DecodeRune(r, low); r == unicode.ReplacementChar {
 				err = errUTF16
 			}
@@ -109,8 +110,8 @@ const (
 	endOfFileMark = "\x1a" // which DOS tools append
 )
 
-// A window hands lines to a splitter one at a time, and keeps those from the
-// start of the present statement on. Offsets count from the start of the script.
+// A window feeds lines to a splitter one at a time, and keeps those from the
+// start of the current statement on. Offsets count from the start of the script.
 type window struct {
 	next   func() (string, error)
 	err    error
@@ -130,7 +131,7 @@ func (w *window) Read(p []byte) (int, error) {
 		if w.err != nil {
 			return 0, w.err
 		}
-		line = strings.TrimPrefix(line, byteOrderMark) // on any line, for files are concatenated
+		line = strings.TrimPrefix(line, byteOrderMark) // on any line, because the script may be several files joined
 		if text, ok := strings.CutSuffix(line, "\r\n"); ok {
 			line = text + "\n"
 		}
@@ -141,7 +142,8 @@ func (w *window) Read(p []byte) (int, error) {
 	return n, nil
 }
 
-// find returns the offset of text, which starts on a line and not before from.
+// find returns the offset of text, which is known to start on the given line and
+// not before the offset from.
 func (w *window) find(text string, line, from int) int {
 	from = max(from, w.starts[line-w.first])
 	return from + max(0, bytes.Index(w.text[from-w.base:], []byte(text)))
@@ -149,7 +151,7 @@ func (w *window) find(text string, line, from int) int {
 
 func (w *window) slice(start, end int) string { return string(w.text[start-w.base : end-w.base]) }
 
-// advance forgets what precedes a line.
+// advance discards the lines before the given one.
 func (w *window) advance(line int) {
 	w.starts, w.first = w.starts[line-w.first:], line
 	w.text, w.base = w.text[w.starts[0]-w.base:], w.starts[0]

@@ -17,13 +17,14 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// A Reader yields the statements of a script in UTF-8. It holds little more
-// than one of them.
+// A Reader yields the statements of a script in UTF-8. It keeps little more than
+// one statement in memory.
 //
-// It heeds DELIMITER, but a compound statement is read whole without it too.
+// It obeys DELIMITER, but reads a compound statement whole without it too.
 type Reader struct {
-	// Options say how statements are read. The reader follows the script's
-	// simple assignments to sql_mode; a caller that runs them knows better.
+	// Options say how statements are read. The reader tracks the script's simple
+	// assignments to sql_mode. A caller that runs the statements should set the
+	// session's true mode here after each one.
 	Options syntax.Options
 
 	name      string
@@ -60,8 +61,8 @@ func (r *Reader) restart(next func() (string, error), preamble string) {
 	r.splitter, r.end, r.open, r.queue = scan.NewSplitter(r.window), 0, false, nil
 }
 
-// Discard forgets the statement that has begun, and an error of the lines'
-// source. The delimiter stays.
+// Discard forgets the unfinished statement, and any error from reading a line. It
+// keeps the current delimiter.
 func (r *Reader) Discard() { r.restart(r.window.next, "DELIMITER "+r.splitter.Delimiter()+"\n") }
 
 // Pending reports whether a statement has begun and not ended.
@@ -81,11 +82,12 @@ func (r *Reader) Next() (*Statement, error) {
 	}
 	s := r.queue[0]
 	r.queue = r.queue[1:]
-	r.follow(s.Text)
+	r.trackVariables(s.Text)
 	return s, nil
 }
 
-// chunk returns the text up to the next delimiter that ends a statement.
+// chunk returns the text up to the next delimiter that ends a statement, skipping
+// the semicolons within a compound statement.
 func (r *Reader) chunk() (*Statement, error) {
 	piece, start, err := r.piece()
 	if err != nil {
@@ -102,7 +104,7 @@ func (r *Reader) chunk() (*Statement, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		if mayClose(piece.Text, r.Options.Mode) {
+		if hasEnd(piece.Text, r.Options.Mode) {
 			r.open = r.unfinished(r.window.slice(start, r.end))
 		}
 	}
@@ -112,7 +114,8 @@ func (r *Reader) chunk() (*Statement, error) {
 	return s, nil
 }
 
-// piece returns the text up to the next delimiter, and its offset.
+// piece returns the text up to the very next delimiter, and its offset in the
+// script.
 func (r *Reader) piece() (scan.Statement, int, error) {
 	r.splitter.Mode = r.Options.Mode
 	piece, err := r.splitter.Next()
@@ -128,9 +131,10 @@ func (r *Reader) piece() (scan.Statement, int, error) {
 
 var compoundStarts = scan.Words("create alter begin if case loop while repeat for")
 
-// unfinished reports whether text is the start of a compound statement: whether
-// the parser takes a semicolon after it, and then misses something. A malformed
-// one lasts to its END too, lest the rest of its body be run.
+// unfinished reports whether text is only the start of a compound statement. That
+// is so if the parser accepts a semicolon after it and then runs out of text. A
+// malformed compound statement also lasts up to its END, so that the rest of its
+// body is not run as separate statements.
 func (r *Reader) unfinished(text string) bool {
 	scanner := scan.New(text, scan.MySQL, r.Options.Mode)
 	first, second := scanner.Next(), scanner.Next()
@@ -158,9 +162,9 @@ func openBlocks(text string, mode value.Mode) (n int) {
 	return n
 }
 
-// mayClose reports whether a piece has an END, which saves parsing a long routine
-// again at each of its semicolons.
-func mayClose(text string, mode value.Mode) bool {
+// hasEnd reports whether text has the word END. Only such a piece can finish a
+// compound statement, so a long routine is not parsed again at every semicolon.
+func hasEnd(text string, mode value.Mode) bool {
 	return slices.ContainsFunc(tokens(text, mode), func(t scan.Token) bool { return t.Is("end") })
 }
 

@@ -18,7 +18,7 @@ type Statement struct {
 	Line int
 
 	column int
-	before string // what precedes it on its first line, as far as an excerpt shows
+	before string // the text before it on its first line, as much as an excerpt can show
 }
 
 // Program returns the kind and name of the stored program that s creates, even
@@ -64,8 +64,9 @@ func (s *Statement) Place(line, column int) string {
 // maxShown is how many characters of a line an excerpt has on either side of its caret.
 const maxShown = 80
 
-// Excerpt returns a line of the statement, and below it a caret at a column.
-// Like the columns of errors, it leaves out the marks of version comments.
+// Excerpt returns a line of the statement, and below it a caret at a column. It
+// leaves out the /*! and */ of version comments, because the columns of errors do
+// not count them.
 func (s *Statement) Excerpt(line, column int) string {
 	lines := strings.Split(scan.Unwrap(s.Text, 0), "\n")
 	if line < 1 || line > len(lines) {
@@ -86,12 +87,12 @@ func (s *Statement) Excerpt(line, column int) string {
 	if s.File != "" {
 		line += s.Line - 1
 	}
-	return fmt.Sprintf("%5d | %s%s\n      | %*s^\n", line, visible(left), visible(right), runewidth.StringWidth(visible(left)), "")
+	return fmt.Sprintf("%5d | %s%s\n      | %*s^\n", line, escapeInvisible(left), escapeInvisible(right), runewidth.StringWidth(escapeInvisible(left)), "")
 }
 
-// visible spells out the characters that a terminal would hide or obey, such
-// as a no-break space.
-func visible(text []rune) string {
+// escapeInvisible spells out the characters that a terminal would hide or act on,
+// such as a no-break space or an escape.
+func escapeInvisible(text []rune) string {
 	var b strings.Builder
 	for _, r := range text {
 		switch {

@@ -53,17 +53,18 @@ func query(ctx context.Context, db Database, text string) (all [][]string, err e
 type Program struct {
 	Kind syntax.Kind
 	Name string
-	// Err says why it cannot be copied.
+	// Err says why the program cannot be copied, or is nil.
 	Err error
 
 	mode       string
 	zone       string // of an event
-	definition string // its CREATE statement from the kind on
+	definition string // see portableDefinition
 }
 
 func (p *Program) String() string { return strings.ToLower(string(p.Kind)) + " " + p.Name }
 
-// listings name the programs of each kind, triggers in the order in which they fire.
+// listings has the query that lists the programs of each kind. Triggers come in
+// the order in which they fire.
 var listings = []struct {
 	kind  syntax.Kind
 	query string
@@ -101,10 +102,10 @@ func Read(ctx context.Context, db Database) ([]*Program, error) {
 	return programs, ctx.Err()
 }
 
-func (p *Program) show() string { return "SHOW CREATE " + string(p.Kind) + " " + quote(p.Name) }
+func (p *Program) showCreate() string { return "SHOW CREATE " + string(p.Kind) + " " + quote(p.Name) }
 
 func (p *Program) read(ctx context.Context, db Database) error {
-	rows, err := query(ctx, db, p.show())
+	rows, err := query(ctx, db, p.showCreate())
 	if err != nil {
 		return err
 	}
@@ -115,15 +116,16 @@ func (p *Program) read(ctx context.Context, db Database) error {
 	if p.mode = rows[0][1]; p.Kind == syntax.Event {
 		p.zone, source = rows[0][2], rows[0][3]
 	}
-	mode, _ := value.ParseMode(p.mode) // one that is refused is reported when it is set
-	p.definition = standalone(source, p.Kind, mode)
+	mode, _ := value.ParseMode(p.mode) // an invalid mode is reported when CopyTo sets it
+	p.definition = portableDefinition(source, p.Kind, mode)
 	return nil
 }
 
-// standalone returns a CREATE statement from its kind on, and so without its
-// definer. A trigger, which a server shows as it was written, also loses the
-// name of its schema and its FOLLOWS or PRECEDES.
-func standalone(source string, kind syntax.Kind, mode value.Mode) string {
+// portableDefinition returns a CREATE statement from the word PROCEDURE,
+// FUNCTION, TRIGGER or EVENT on, which leaves out its definer. A server shows a
+// trigger as it was written, so that also loses its schema's name and its FOLLOWS
+// or PRECEDES.
+func portableDefinition(source string, kind syntax.Kind, mode value.Mode) string {
 	if unit, err := syntax.Parse(source, syntax.Options{Mode: mode}); err == nil {
 		if c, ok := unit.Stmt.(*syntax.Create); ok && c.Trigger != nil && !c.Native {
 			return fmt.Sprintf("TRIGGER %s %s %s ON %s FOR EACH ROW %s",

@@ -11,9 +11,10 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// settings returns the statement after which p is read as it was written.
+// settings returns the SET statement that restores the sql_mode, and for an event
+// the time zone, under which p was created.
 func (p *Program) settings() string {
-	// MySQL 8 refuses this mode, which bears on GRANT alone.
+	// MySQL 8 refuses this mode. It affects only GRANT, so it can be left out.
 	modes := slices.DeleteFunc(strings.Split(p.mode, ","), func(mode string) bool { return mode == "NO_AUTO_CREATE_USER" })
 	text := "SET sql_mode = " + literal(strings.Join(modes, ","))
 	if p.zone != "" {
@@ -22,30 +23,32 @@ func (p *Program) settings() string {
 	return text
 }
 
-// literal quotes a setting alike in every sql_mode. No valid one has a backslash.
+// literal quotes the value of a setting so that it reads the same in every
+// sql_mode. It drops backslashes, which no valid value has.
 func literal(text string) string {
 	return "'" + strings.NewReplacer("'", "''", `\`, "").Replace(text) + "'"
 }
 
-// RefuseTwins gives an error to each trigger and event that the target server
-// runs by itself as well.
-func RefuseTwins(programs, native []*Program) {
+// RefuseDuplicates sets Err on each trigger and event that the target server also
+// has in its own catalog, because both copies would run.
+func RefuseDuplicates(programs, onTarget []*Program) {
 	for _, p := range programs {
-		twin := slices.ContainsFunc(native, func(n *Program) bool { return n.Kind == p.Kind && n.Name == p.Name })
-		if twin && (p.Kind == syntax.Trigger || p.Kind == syntax.Event) {
+		duplicate := slices.ContainsFunc(onTarget, func(n *Program) bool { return n.Kind == p.Kind && n.Name == p.Name })
+		if duplicate && (p.Kind == syntax.Trigger || p.Kind == syntax.Event) {
 			p.Err = errors.New("the target server has its own of this name, and both would run")
 		}
 	}
 }
 
-// CopyTo creates or replaces p in a database. A trigger comes after those that
-// are there.
+// CopyTo creates or replaces p in a database. A trigger fires after those that
+// the table already has.
 func (p *Program) CopyTo(ctx context.Context, db Database) error {
 	if p.Err != nil {
 		return p.Err
 	}
-	// SHOW notices an event that was dropped at once, because its time is past.
-	for _, text := range []string{p.settings(), "CREATE OR REPLACE " + p.definition, p.show()} {
+	// An event whose time is past is dropped as soon as it is created. The SHOW
+	// CREATE turns that into an error.
+	for _, text := range []string{p.settings(), "CREATE OR REPLACE " + p.definition, p.showCreate()} {
 		if _, err := query(ctx, db, text); err != nil {
 			return err
 		}

@@ -10,7 +10,7 @@ import (
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
-func TestBackendsOwnSQLPassesThrough(t *testing.T) {
+func TestNativeSQLPassesThrough(t *testing.T) {
 	type step struct{ sql, want string }
 	steps := map[string][]step{
 		Postgres: {
@@ -48,7 +48,7 @@ func TestBackendsOwnSQLPassesThrough(t *testing.T) {
 	})
 }
 
-func TestSQLiteNamedParametersStayItsOwn(t *testing.T) {
+func TestSQLiteNamedParametersPassThrough(t *testing.T) {
 	conn := Pin(t, New(t, SQLite).Open(t))
 	Exec(t, conn, "SET @n = 1", "CREATE PROCEDURE echo(a INT, b INT) SELECT a, b")
 	Want(t, conn, "5", "SELECT @n", sql.Named("n", 5))
@@ -56,7 +56,7 @@ func TestSQLiteNamedParametersStayItsOwn(t *testing.T) {
 	Want(t, conn, "7|8", "CALL echo(:a, :b)", sql.Named("b", 8), sql.Named("a", 7))
 }
 
-func TestRoutinesCallTheBackendsOwn(t *testing.T) {
+func TestRoutinesCallNativeRoutines(t *testing.T) {
 	theirs := map[string][]string{
 		Postgres: {"CREATE FUNCTION twice(n bigint) RETURNS bigint LANGUAGE sql AS 'SELECT n * 2'",
 			"CREATE PROCEDURE store(n int) LANGUAGE sql AS 'INSERT INTO t VALUES (n)'"},
@@ -88,7 +88,7 @@ func TestNativeBodies(t *testing.T) {
 	})
 }
 
-func TestFunctionsInTheApplicationsOwnSQL(t *testing.T) {
+func TestFunctionsInNativeSQL(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		db := scratch.Open(t)
 		Exec(t, db, "CREATE TABLE t (id INT PRIMARY KEY, s VARCHAR(9))", "INSERT INTO t VALUES (1, 'a'), (2, 'bb'), (3, 'ccc'), (4, NULL)",
@@ -107,7 +107,7 @@ func TestFunctionsInTheApplicationsOwnSQL(t *testing.T) {
 	})
 }
 
-func TestPassedStatementsCostNoExtraRoundTrip(t *testing.T) {
+func TestPassThroughCostsNoExtraRoundTrip(t *testing.T) {
 	for _, backend := range []string{Postgres, MySQL} {
 		t.Run(backend, func(t *testing.T) {
 			relay := New(t, backend).Relay(t, 0)
