@@ -106,7 +106,7 @@ func (ip *interpreter) setResult(f *frame, in *link.Instr) error {
 // variable is NULL, as in MySQL.
 func (ip *interpreter) store(variable *value.Value, v value.Value, t *value.Type, name string) error {
 	if t.Base <= value.TypeNull {
-		*variable = v.Settle()
+		*variable = v.StripAttributes()
 		return nil
 	}
 	v, err := value.Convert(&ip.conn.Values.Context, v, *t, name, 0)

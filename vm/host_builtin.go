@@ -67,8 +67,8 @@ func (h builtinHost) LockHolder(name string) (value.Value, error) {
 	return h.conn.Backend.Lock(h.ctx, dialect.IsUsedLock, name, 0)
 }
 
-// Application implements query.Applicant.
-func (h builtinHost) Application() *nativerows.Codec {
+// ResultCodec implements query.CodecSource.
+func (h builtinHost) ResultCodec() *nativerows.Codec {
 	if h.top == nil || h.top.within != "" {
 		return nil
 	}

@@ -67,7 +67,7 @@ func (c *conn) Lock(ctx context.Context, op dialect.LockOp, name string, wait ti
 		return locks.release(key, id), nil
 	default:
 		taken, err := wire.Poll(ctx, wait, func() (bool, error) { return locks.take(key, id), nil })
-		return value.Bool(taken).Settle(), err
+		return value.Bool(taken).StripAttributes(), err
 	}
 }
 

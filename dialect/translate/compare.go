@@ -258,7 +258,7 @@ func integerBound(op string) conversion {
 		if err != nil {
 			return value.Null, err
 		}
-		v = v.Settle()
+		v = v.StripAttributes()
 		var lenient value.Context
 		n, _ := lenient.Int(v) // the nearest
 		if v.Kind() == value.KindUint && n < 0 {

@@ -94,7 +94,7 @@ func (p *printer) fold(f *builtin.Func, c funcCall) (operand, bool) {
 	v, ok := p.tryEval(func(context *builtin.Context) (value.Value, error) {
 		return f.Call(context, c.Type, mapped(c.Args, func(x operand) value.Value { return x.Value }))
 	})
-	if !ok || v.Kind() == value.KindDecimal && v != v.Settle() {
+	if !ok || v.Kind() == value.KindDecimal && v != v.StripAttributes() {
 		return operand{}, false
 	}
 	if v.Kind().IsInteger() {

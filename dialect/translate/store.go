@@ -72,7 +72,7 @@ func storing(speller dialect.Speller, c *dialect.Column, row int, speculative bo
 func Store(c *value.Context, v value.Value, t value.Type, name string, row int) (value.Value, error) {
 	if t.Base == value.TypeDecimal && t.Length == 0 && !v.IsNull() {
 		v, err := c.Decimal(v)
-		return v.Settle(), err
+		return v.StripAttributes(), err
 	}
 	return value.Convert(c, v, t, name, row)
 }

@@ -18,7 +18,7 @@ type verbatim struct{ output }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
 	v := &verbatim{output{syntax: env.Syntax, persistent: persistent}}
-	v.out.bind = value.Value.Settle
+	v.out.bind = value.Value.StripAttributes
 	return v
 }
 

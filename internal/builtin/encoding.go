@@ -62,7 +62,7 @@ var encodings = []Func{
 }
 
 func toHex(c *Context, a []value.Value) value.Value {
-	if a[0].Settle().Kind().IsNumber() { // as a BIT value is
+	if a[0].StripAttributes().Kind().IsNumber() { // as a BIT value is
 		return value.String(strings.ToUpper(strconv.FormatUint(c.bits(a[0]), 16)))
 	}
 	s := a[0].Text()

@@ -128,7 +128,7 @@ func getLock(c *Context, a []value.Value) value.Value {
 		return value.Null
 	}
 	got, err := c.Session.GetLock(a[0].Text(), wait(seconds))
-	return c.check(value.Bool(got).Settle(), err)
+	return c.check(value.Bool(got).StripAttributes(), err)
 }
 
 func releaseLock(c *Context, a []value.Value) value.Value {

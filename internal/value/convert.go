@@ -377,7 +377,7 @@ func toText(v Value, t Type) (Value, problem) {
 	s, p := v.Text(), fits
 	switch {
 	case v.kind == KindDecimal:
-		s = v.Settle().Text()
+		s = v.StripAttributes().Text()
 	case v.flags&flagFixed != 0: // the decimals that it shows are not part of a double
 		return toText(Double(v.Float64()), t)
 	case v.kind == KindDouble && t.hasLength() && len(s) > t.Length:

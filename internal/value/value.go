@@ -219,9 +219,11 @@ func appendPadded(b []byte, n uint64, width int) []byte {
 	return strconv.AppendUint(b, n, 10)
 }
 
-// Settle returns v as a user variable holds it: a quotient shows all its
-// digits, and nothing is left of ENUM, JSON, TRUE or a COLLATE clause.
-func (v Value) Settle() Value {
+// StripAttributes returns v as a user variable holds it, without what only the
+// expression that computed it knew. A quotient shows all the digits that it
+// kept hidden, up to MaxScale. An ENUM, JSON, BIT or boolean value becomes a
+// plain string or number, and a COLLATE clause loses its precedence.
+func (v Value) StripAttributes() Value {
 	switch v.kind {
 	case KindDecimal:
 		d := v.decimal()

@@ -35,7 +35,7 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		// Go strings are UTF-8 whatever a script says of its file.
 	default:
 		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
-			v = value.Bool(on).Settle()
+			v = value.Bool(on).StripAttributes()
 		}
 		err = s.conn.Backend.Set(ctx, name, v)
 	}

@@ -44,7 +44,7 @@ func (u *UserVars) Get(ctx context.Context, name string) (value.Value, error) {
 
 // Set assigns a variable.
 func (u *UserVars) Set(name string, v value.Value) {
-	put(&u.values, name, v.Settle())
+	put(&u.values, name, v.StripAttributes())
 	if u.OnServer() {
 		put(&u.changed, name, u.values[name])
 	}

@@ -13,20 +13,22 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// An Applicant is a [builtin.Session] that may be running one of the
-// application's own statements.
-type Applicant interface {
-	// Application returns nil unless that is the innermost statement.
-	Application() *nativerows.Codec
+// A CodecSource is a [builtin.Session] that can run statements which the
+// application wrote in native SQL.
+type CodecSource interface {
+	// ResultCodec returns the codec for the result of such a statement. It returns
+	// nil for any other statement, including those of the functions and triggers
+	// that such a statement runs.
+	ResultCodec() *nativerows.Codec
 }
 
 // resultCodec returns the codec for the application's result. It returns nil
 // unless the current statement is the application's, and the backend can send it
 // through the wrapped driver.
 func (p *planner) resultCodec(c *builtin.Context) *nativerows.Codec {
-	if applicant, ok := c.Session.(Applicant); ok {
+	if source, ok := c.Session.(CodecSource); ok {
 		if _, binds := p.conn.(dialect.DriverAdapter); binds {
-			return applicant.Application()
+			return source.ResultCodec()
 		}
 	}
 	return nil
