@@ -6,12 +6,9 @@ import "github.com/sproc/sproc/internal/scan"
 type Syntax struct {
 	Name    string
 	Flavour scan.Flavour
-	// Verbatim is set if the backend speaks MySQL, so that statements need no
-	// types and no descriptions of tables.
-	Verbatim bool
-	// NativeOnly is set if nothing is known of the backend's SQL, so that only
-	// a tree.Native can be printed.
-	NativeOnly bool
+	// Printer chooses how statements are translated. Only package translate
+	// reads it; other code tests Features.
+	Printer Printer
 	// Features says which parts of MySQL the backend has by itself.
 	Features
 	// Quote quotes an identifier.
@@ -26,7 +23,7 @@ type Syntax struct {
 	// Calls is set if the backend is a server, which cannot call the client.
 	Calls Calls
 
-	// The rest is for a backend that is neither Verbatim nor NativeOnly.
+	// The rest is for [PrintTyped] only.
 
 	// Speller returns the spellings of values and functions for one statement.
 	Speller func(Setting) Speller
@@ -47,3 +44,18 @@ type Syntax struct {
 	// infer the type of a parameter.
 	Polymorphic []string
 }
+
+// A Printer is a way of turning a statement into native SQL.
+type Printer uint8
+
+const (
+	// PrintTyped infers the type of every expression from the descriptions of the
+	// tables, and has the backend's [Speller] write it with MySQL's meaning.
+	PrintTyped Printer = iota
+	// PrintVerbatim prints the statement as MySQL, for a backend that reads that.
+	// It needs no types and no descriptions of tables.
+	PrintVerbatim
+	// PrintNativeOnly refuses everything but a tree.Native, for a backend whose
+	// SQL is unknown.
+	PrintNativeOnly
+)

@@ -51,11 +51,11 @@ func New(flavour Flavour, placeholder Placeholder) dialect.Dialect {
 		mark = "`"
 	}
 	return backend{&dialect.Syntax{
-		Name:       "generic",
-		Flavour:    flavour,
-		NativeOnly: true,
-		Features:   dialect.Features{OpaqueErrors: true, NamesColumnsByFunction: flavour == Postgres, ScriptIsTransaction: flavour == Postgres},
-		Quote:      func(name string) string { return mark + strings.ReplaceAll(name, mark, mark+mark) + mark },
+		Name:     "generic",
+		Flavour:  flavour,
+		Printer:  dialect.PrintNativeOnly,
+		Features: dialect.Features{OpaqueErrors: true, NamesColumnsByFunction: flavour == Postgres, ScriptIsTransaction: flavour == Postgres},
+		Quote:    func(name string) string { return mark + strings.ReplaceAll(name, mark, mark+mark) + mark },
 		Placeholder: func(n int) string {
 			if placeholder == Question {
 				return string(Question)

@@ -10,7 +10,7 @@ import (
 var syntax = &dialect.Syntax{
 	Name:        "mysql",
 	Flavour:     scan.MySQL,
-	Verbatim:    true,
+	Printer:     dialect.PrintVerbatim,
 	Calls:       calls{},
 	Quote:       quote,
 	Placeholder: func(int) string { return "?" },

@@ -22,9 +22,10 @@
 //
 // # The two printers
 //
-// A backend that reads MySQL gets the verbatim printer, which prints the tree
-// as it is and needs no types. That printer also fills in the parameters of
-// native SQL for a backend of which nothing is known.
+// [dialect.Syntax.Printer] chooses between them. A backend that reads MySQL gets
+// the verbatim printer, which prints the tree as it is and needs no types. That
+// printer also fills in the parameters of native SQL for a backend of which
+// nothing is known.
 //
 // Every other backend gets the typed printer. It makes one pass over the tree,
 // in which it resolves each name in a namespace, infers each expression's type

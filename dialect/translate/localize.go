@@ -20,7 +20,7 @@ type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
 // the statement already has. It takes the statements that [Statement] takes,
 // and has the same errors.
 func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
-	if env.Syntax.Speller == nil {
+	if env.Syntax.Printer != dialect.PrintTyped {
 		return stmt, nil, nil
 	}
 	g := &gaps{calls: map[tree.Node]funcCall{}, conversions: map[tree.Node]funcCall{}}

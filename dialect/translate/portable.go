@@ -33,7 +33,7 @@ func Portable(syntax *dialect.Syntax, root tree.Node) (err error) {
 // neither the client nor the backend has. The caller must have ruled out that
 // it is a stored function.
 func CheckFunction(syntax *dialect.Syntax, call *tree.RoutineCall) error {
-	if syntax.Verbatim || call.Schema != "" || !builtin.Lacks(call.Name) {
+	if syntax.MySQLFunctions || call.Schema != "" || !builtin.Lacks(call.Name) {
 		return nil
 	}
 	return sqlerr.NotSupported.New(strings.ToUpper(call.Name) + "() on " + syntax.Name)
@@ -48,7 +48,7 @@ func checkStatement(syntax *dialect.Syntax, stmt tree.Stmt) error {
 			return sqlerr.NotSupported.New(n.Construct + " on " + syntax.Name)
 		}
 	}
-	if syntax.NativeOnly && tree.Contains[*tree.Table](stmt) {
+	if syntax.Printer == dialect.PrintNativeOnly && tree.Contains[*tree.Table](stmt) {
 		return sqlerr.NotSupported.New("MySQL statements on this backend: declare the routine DIALECT NATIVE")
 	}
 	if !syntax.JSONTable && hasLateralJSON(stmt) {

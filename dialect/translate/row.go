@@ -36,7 +36,7 @@ func Row(env dialect.Env, w RowWrite) (*Translation, error) {
 	if w.Write != tree.OnInsert && len(w.Key) == 0 && w.Table.RowID == nil {
 		return nil, unsupported("this write to " + w.Table.Name.Name + ", which has no key")
 	}
-	if env.Syntax.Speller == nil {
+	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
 		v.out.Tables = []*dialect.Table{w.Table}
 		return v.finish(v.rowWrite(w))

@@ -20,7 +20,7 @@ var ErrRowwise = errors.New("the write must be carried out row by row")
 // function that the backend cannot compute is error 1235, so call [Localize]
 // first.
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
-	if env.Syntax.Speller == nil {
+	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
 		return v.finish(v.statement(stmt))
 	}
@@ -31,7 +31,7 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 // View prints the query of a view. Its columns get the given names or, if there
 // are none, those in the query.
 func View(ctx context.Context, env dialect.Env, query tree.Query, names []string) (*Translation, error) {
-	if env.Syntax.Speller == nil {
+	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, true)
 		return v.finish(v.statement(query))
 	}

@@ -148,7 +148,7 @@ func hexLiteral(s string) string { return "X'" + hex.EncodeToString([]byte(s)) +
 func (v *verbatim) param(n *tree.Param) string {
 	b, t := binding{param: n.Index}, n.Type
 	switch kind := t.Kind(); {
-	case v.syntax.NativeOnly:
+	case v.syntax.Printer == dialect.PrintNativeOnly:
 	case t.Base == value.TypeBit:
 		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
 	case t.Base == value.TypeDecimal:

@@ -3,6 +3,7 @@ package translate
 import (
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -11,7 +12,7 @@ func (v *verbatim) statement(stmt tree.Stmt) string {
 	if native, ok := stmt.(*tree.Native); ok {
 		return v.native(native)
 	}
-	if !v.syntax.Verbatim {
+	if v.syntax.Printer != dialect.PrintVerbatim {
 		v.refuse("MySQL's statements on this backend, only DIALECT NATIVE")
 		return ""
 	}
