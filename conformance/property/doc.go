@@ -1,10 +1,25 @@
-// Package property generates expressions and routines, and checks that they
-// give one answer on every backend, with and without optimisation, and on
-// MariaDB itself. Without a server, SQLite is compared with itself.
+// Package property generates expressions and routines, and checks that they give
+// MariaDB's answer on every backend, with and without optimisation. Without
+// MariaDB, the reference is SQLite without optimisation.
 //
-//	go test ./conformance/property
+//	go test ./conformance/property -v
 //	go test ./conformance/property -run Expressions -seed 7 -scale 20
 //
 // A failure is reduced to a smaller case, and printed as a script. The comments
 // in the grammars say what is not generated, and why.
+//
+// # Excuses
+//
+// An expression may raise an error that the reference does not, if the reference
+// raises it too for one of the operands alone. Nothing else is excused, and a
+// statement that succeeds with another answer never is. The log counts the cases
+// that each excuse was needed for, and those in which the reference raised an
+// error. The test fails if a count is above its ceiling.
+//
+// # Known failures
+//
+// The files in testdata list the cases of the default seed that fail, with the
+// answer of every backend. A listed case fails the test when any of its answers
+// changes, or when it is no longer generated. Other seeds have no list, and meet
+// the known faults of docs/compatibility.md.
 package property

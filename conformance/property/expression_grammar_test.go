@@ -28,16 +28,18 @@ var columns = []column{
 // targets are the types that results are stored in. A computed DECIMAL is not
 // stored as text, where the server writes as many zeros as it happened to carry.
 var targets = map[string][]string{
-	"int":  {"INT", "BIGINT", "BIGINT UNSIGNED", "TINYINT", "DECIMAL(12,2)", "VARCHAR(30)"},
-	"num":  {"INT", "DECIMAL(12,2)", "DOUBLE"},
-	"real": {"BIGINT", "DECIMAL(12,2)", "DOUBLE", "VARCHAR(30)"},
-	"text": {"VARCHAR(30)", "CHAR(4)", "INT"},
-	"date": {"DATE", "DATETIME", "VARCHAR(30)"},
-	"time": {"TIME", "VARCHAR(30)"},
-	"cond": {"TINYINT"},
+	"int":   {"INT", "BIGINT", "BIGINT UNSIGNED", "TINYINT", "DECIMAL(12,2)", "VARCHAR(30)"},
+	"num":   {"INT", "DECIMAL(12,2)", "DOUBLE"},
+	"real":  {"BIGINT", "DECIMAL(12,2)", "DOUBLE", "VARCHAR(30)"},
+	"text":  {"VARCHAR(30)", "CHAR(4)", "INT"},
+	"date":  {"DATE", "DATETIME", "VARCHAR(30)"},
+	"time":  {"TIME", "VARCHAR(30)"},
+	"cond":  {"TINYINT"},
+	"chain": {"INT", "DECIMAL(12,2)"},
 }
 
 // expressions is the grammar of expressions. In it $x is the column x, or a variable that has its value.
+// Each operation is written in brackets, most of which are left out again where precedence makes them needless.
 //
 // It steps round some accidents of MariaDB. CONCAT hides an ENUM, a SET or a
 // GREATEST of texts from arithmetic, which would look inside them; SELECT hides
@@ -94,6 +96,12 @@ var expressions = grammar{
 		({text} LIKE '%n_') ¦ ({any} LIKE CONCAT({text}, '%')) ¦ ({text} REGEXP '^[a-c]') ¦ ({any} IS NULL) ¦ ({num} IS TRUE)
 		({cond} AND {cond}) ¦ ({cond} AND {num}) ¦ ({cond} OR {cond}) ¦ ({cond} XOR {cond}) ¦ (NOT {num}) ¦ (NOT {cond}) ¦ (({int}, {text}) = ({int}, {text}))
 		(SELECT {int} > ANY (SELECT w.ti FROM v w WHERE w.id < 4)) ¦ ($c IN (SELECT w.c FROM v w WHERE w.id < 4)) ¦ EXISTS (SELECT 1 FROM v w WHERE w.ti = {small})`)},
+	// A chain has only operators, over small numbers, so that many pairs of them meet without brackets.
+	"chain": {forms(`$ti ¦ $ti ¦ 0 ¦ 1 ¦ 2 ¦ 3 ¦ 5 ¦ 7`), forms(`
+		({chain} + {chain}) ¦ ({chain} - {chain}) ¦ ({chain} * {chain}) ¦ ({chain} DIV {chain}) ¦ ({chain} % {chain}) ¦ (-{chain}) ¦ (~{chain})
+		({chain} | {chain}) ¦ ({chain} & {chain}) ¦ ({chain} ^ {chain}) ¦ ({chain} << {chain}) ¦ ({chain} >> {chain})
+		({chain} {op} {chain}) ¦ ({chain} {op} {chain}) ¦ ({chain} IS NULL) ¦ ({chain} IS TRUE) ¦ ({chain} BETWEEN {chain} AND {chain})
+		({chain} IN (1, 2)) ¦ ({chain} LIKE {chain}) ¦ (NOT {chain}) ¦ ({chain} AND {chain}) ¦ ({chain} XOR {chain}) ¦ ({chain} OR {chain})`)},
 	"word": {leaves: forms(`'x' ¦ 'X' ¦ 'two' ¦ '1'`)},
 	"op":   {leaves: forms(`= ¦ <> ¦ < ¦ <= ¦ > ¦ >= ¦ <=>`)},
 	"any":  {branches: forms(`{int} ¦ {num} ¦ {real} ¦ {text} ¦ {text} ¦ {date} ¦ {time}`)},

@@ -100,36 +100,32 @@ func (c trial) script(p phrase) []string {
 	return script
 }
 
-// reduce returns the smallest part of p that fails by itself, and how it does.
-func reduce(p phrase, report string, try func(phrase) string) (phrase, string) {
-	for _, part := range p.parts {
-		if len(expressions[part.sort].branches) > 0 {
-			if report := try(part); report != "" {
-				return reduce(part, report, try)
-			}
-		}
-	}
-	return p, report
+// probe returns a script that evaluates p where the trial would, but leaves out
+// the conversion of its result, so that any error is p's own.
+func (c trial) probe(p phrase) []string {
+	return c.script(fill("", "LENGTH({}) * 0", p))
 }
 
-// badValue matches the errors of a value that does not fit.
-var badValue = regexp.MustCompile(`^error (1264|1292|1365|1366|1406|1690|1916)\b`)
+// testCase returns the case that tries p. Its name is its number and its statement.
+func (c trial) testCase(number int, p phrase) testCase {
+	script := c.script(p)
+	return testCase{name: fmt.Sprintf("case %d: %s", number, script[0]), script: script, trial: c, expression: p}
+}
 
-// excuse accepts a refusal, a different choice among operands of which several
-// fail or are NULL, and a warning in place of an error in SELECT INTO.
-func (c trial) excuse(p phrase) excuse {
-	nested := slices.ContainsFunc(p.parts, func(part phrase) bool { return len(part.parts) > 0 })
-	isNull := func(a answer) bool { return strings.TrimSpace(a.text) == "[NULL]" }
-	return func(got, want answer) bool {
-		switch {
-		case strings.Contains(got.text+want.text, "error 1235"):
-			return true
-		case badValue.MatchString(want.text):
-			return badValue.MatchString(got.text) || isNull(got) || strings.Contains(c.form, " INTO ")
-		default:
-			return nested && isNull(want) && badValue.MatchString(got.text)
+// operands returns the parts of p that are expressions, as units and operators are not.
+func (p phrase) operands() []phrase {
+	return slices.DeleteFunc(slices.Clone(p.parts), func(part phrase) bool { return len(expressions[part.sort].branches) == 0 })
+}
+
+// reduce returns the smallest part of a failing case's expression that fails by itself, and how it does.
+func reduce(j *judge, c testCase, v verdict) (testCase, verdict) {
+	for _, operand := range c.expression.operands() {
+		smaller := c.trial.testCase(0, operand)
+		if v := j.compare(smaller); len(v.wrong) > 0 {
+			return reduce(j, smaller, v)
 		}
 	}
+	return c, v
 }
 
 func TestExpressions(t *testing.T) {
@@ -137,20 +133,25 @@ func TestExpressions(t *testing.T) {
 	rows := generateRows(random(0))
 	all := subjects(t, tableOf(rows)...)
 	all = slices.DeleteFunc(all, func(s subject) bool { return s.name == "mysql-plain" || s.name == "postgres-plain" }) // one evaluator serves them all
-	sorts := []string{"int", "int", "int", "num", "num", "real", "text", "text", "text", "date", "time", "cond", "cond", "cond"}
-	for n := range 100 * *scale {
+	j := newJudge(t, all, "testdata/known_expressions.txt", expressionExcuses(t)...)
+	sorts := []string{"int", "int", "int", "num", "num", "real", "text", "text", "text", "date", "time", "cond", "cond", "cond", "chain", "chain", "chain"}
+	for n := range 120 * *scale {
 		r := random(n + 1)
-		p := expressions.generate(r, pick(r, sorts), 1+r.IntN(3))
+		sort, depth := pick(r, sorts), 1+r.IntN(3)
+		if sort == "chain" {
+			depth = 3
+		}
+		p := expressions.generate(r, sort, depth)
 		for _, u := range uses {
-			c := trial{form: u.form, target: pick(r, targets[p.sort]), variables: pick(r, u.variables), id: r.IntN(len(rows))}
-			c.row = rows[c.id]
-			try := func(p phrase) string { return differences(t, all, c.script(p), c.excuse(p)) }
-			if report := try(p); report != "" {
-				p, report := reduce(p, report, try)
-				values := operand.ReplaceAllStringFunc(p.String(), func(name string) string { return c.row[name[1:]] })
-				t.Errorf("%s\nthat is %s\n%s", c.script(p)[0], values, report)
-				break
+			place := trial{form: u.form, target: pick(r, targets[sort]), variables: pick(r, u.variables), id: r.IntN(len(rows))}
+			place.row = rows[place.id]
+			c := place.testCase(n, p)
+			if v, ok := j.check(c); !ok {
+				small, smallVerdict := reduce(j, c, v)
+				values := operand.ReplaceAllStringFunc(small.expression.String(), func(name string) string { return place.row[name[1:]] })
+				t.Errorf("\n%s\n%s\nreduced to: %s\nthat is: %s\n%s", c.name, v, small.script[0], values, smallVerdict)
 			}
 		}
 	}
+	j.finish(12)
 }

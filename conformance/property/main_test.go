@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -21,8 +22,11 @@ import (
 	"github.com/sproc/sproc/internal/testdb"
 )
 
+// defaultSeed is the seed whose failures testdata lists.
+const defaultSeed = 1
+
 var (
-	seed  = flag.Uint64("seed", 1, "of the generated cases")
+	seed  = flag.Uint64("seed", defaultSeed, "of the generated cases")
 	scale = flag.Int("scale", 1, "multiplies the number of cases")
 )
 
@@ -33,55 +37,97 @@ func pick[T any](r *rand.Rand, list []T) T { return list[r.IntN(len(list))] }
 
 // A subject is one way to run MySQL's statements.
 type subject struct {
-	name string
-	conn *sql.Conn
+	name    string
+	backend string // or "" for MariaDB through its own driver
+	conn    *sql.Conn
 }
 
-// subjects returns connections to databases that have run setup. The first is
-// the one that the others must agree with.
+// mariaDB names the subject that is MariaDB through its own driver.
+const mariaDB = "mariadb"
+
+// subjects returns connections to databases that have run setup, all with the
+// tests' clock. The first is the reference, which the others must agree with.
 func subjects(t *testing.T, setup ...string) []subject {
 	var list []subject
+	add := func(name, backend string, conn *sql.Conn, setup []string) {
+		testdb.SetClock(t, conn)
+		testdb.Exec(t, conn, setup...)
+		list = append(list, subject{name, backend, conn})
+	}
 	available := func(backend string) bool {
 		return backend == testdb.SQLite || os.Getenv("SPROC_TEST_"+strings.ToUpper(backend))+os.Getenv("SPROC_TEST_REQUIRE") != ""
 	}
 	if available(testdb.MySQL) {
-		list = append(list, subject{"mariadb", testdb.Pin(t, testdb.New(t, testdb.MySQL).Bare(t))})
-		testdb.Exec(t, list[0].conn, setup...)
+		_, conn := testdb.MariaDB(t)
+		add(mariaDB, "", conn, setup)
 	}
 	for _, backend := range testdb.Backends {
 		if available(backend) {
 			db := testdb.New(t, backend)
-			plain := subject{backend + "-plain", testdb.Pin(t, db.Open(t, "sproc_sql=mysql", "sproc_optimize=off"))}
-			testdb.Exec(t, plain.conn, setup...)
-			list = append(list, plain, subject{backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql"))})
+			add(backend+"-plain", backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql", "sproc_optimize=off")), setup)
+			add(backend, backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql")), nil)
 		}
 	}
 	return list
 }
 
-// An answer is what a script gave: text to compare, and the messages of its errors.
-type answer struct{ text, messages string }
+// An answer is what a subject gave for a script.
+type answer struct {
+	subject subject
+	// text is what is compared. It has a line for each statement, with its rows and its error.
+	text   string
+	errors []*driver.Error
+}
 
-// An excuse reports whether two answers may differ.
-type excuse func(got, want answer) bool
+// raised reports whether a statement failed with an error number.
+func (a answer) raised(number uint16) bool {
+	return slices.ContainsFunc(a.errors, func(e *driver.Error) bool { return e.Number == number })
+}
 
-// run runs a script to its end, whatever fails.
+// onlyError returns the number of the error if the script gave that and no rows, and otherwise 0.
+func (a answer) onlyError() uint16 {
+	if len(a.errors) != 1 || strings.TrimSpace(a.text) != showError(a.errors[0]) {
+		return 0
+	}
+	return a.errors[0].Number
+}
+
+// messages returns the messages of the errors on one line.
+func (a answer) messages() string {
+	var texts []string
+	for _, e := range a.errors {
+		texts = append(texts, strings.ReplaceAll(e.Message, "\n", " "))
+	}
+	return strings.Join(texts, "; ")
+}
+
+// run runs a script to its end, whatever SQL errors it meets. Any other error stops
+// the test, because subjects that have all lost their connections would agree.
 func (s subject) run(t *testing.T, script []string) answer {
-	var a answer
+	a := answer{subject: s}
 	texts := make([]string, len(script))
 	for i, statement := range script {
 		var err error
 		if texts[i], err = s.query(t.Context(), statement); err != nil {
-			texts[i] = strings.TrimSpace(texts[i] + " " + describe(err))
-			a.messages += " (" + err.Error() + ")"
+			e := sqlError(err)
+			if e == nil {
+				t.Fatalf("%s: %s: %v", s.name, statement, err)
+			}
+			// An empty set just before the error does not count, as a server starts one for a query that then fails.
+			texts[i] = strings.TrimSpace(strings.TrimRight(texts[i], ";") + " " + showError(e))
+			a.errors = append(a.errors, e)
 		}
 	}
 	a.text = strings.Join(texts, "\n")
 	return a
 }
 
-// query returns the rows of a statement's result sets, up to its error. A set
-// without rows leaves no trace, as a server starts one for a query that then fails.
+// alwaysOneRow names a column of a query that either gives a row or fails. When a
+// handler catches the failure, MariaDB has already begun the result set, and we
+// deliberately send none. The name tells that remnant from a set that is really empty.
+const alwaysOneRow = "always_one_row"
+
+// query returns the rows of a statement's result sets, up to its error. Each set ends with a semicolon.
 func (s subject) query(ctx context.Context, statement string) (text string, err error) {
 	rows, err := s.conn.QueryContext(ctx, statement)
 	if err != nil {
@@ -94,6 +140,7 @@ func (s subject) query(ctx context.Context, statement string) (text string, err 
 		for i := range cells {
 			targets[i] = &cells[i]
 		}
+		start := len(text)
 		for rows.Next() {
 			if err := rows.Scan(targets...); err != nil {
 				return text, err
@@ -103,6 +150,10 @@ func (s subject) query(ctx context.Context, statement string) (text string, err 
 				texts[i] = show(cell, columns[i].DatabaseTypeName())
 			}
 			text += "[" + strings.Join(texts, "|") + "]"
+		}
+		failed := s.name == mariaDB && len(text) == start && slices.ContainsFunc(columns, func(c *sql.ColumnType) bool { return c.Name() == alwaysOneRow })
+		if len(columns) > 0 && !failed {
+			text += ";"
 		}
 	}
 	return text, rows.Err()
@@ -118,14 +169,9 @@ func show(cell any, typeName string) string {
 			return v.Format(time.DateOnly)
 		}
 		return v.Format(time.DateTime + ".999999")
-	case float64:
-		return fmt.Sprint(v + 0) // without the sign of a zero
 	case []byte:
 		return show(string(v), typeName)
 	case string:
-		if strings.Trim(v, "-0.") == "" {
-			return strings.TrimPrefix(v, "-") // MariaDB has a DECIMAL zero with a sign
-		}
 		if typeName == "DATETIME" && strings.Contains(v, ".") { // a time.Time has no scale
 			return strings.TrimSuffix(strings.TrimRight(v, "0"), ".")
 		}
@@ -133,36 +179,15 @@ func show(cell any, typeName string) string {
 	return fmt.Sprint(cell)
 }
 
-func describe(err error) string {
+// sqlError returns the numbered error of either driver, or nil.
+func sqlError(err error) *driver.Error {
 	if e, ok := errors.AsType[*driver.Error](err); ok {
-		return fmt.Sprint("error ", e.Number)
+		return e
 	}
 	if e, ok := errors.AsType[*mysql.MySQLError](err); ok {
-		return fmt.Sprint("error ", e.Number)
+		return &driver.Error{Number: e.Number, SQLState: string(e.SQLState[:]), Message: e.Message}
 	}
-	return err.Error()
+	return nil
 }
 
-// differences runs a script on every subject, and describes the answers if some
-// are neither that of the first nor excused.
-func differences(t *testing.T, all []subject, script []string, excused excuse) string {
-	want := all[0].run(t, script)
-	var wrong []answer
-	names := map[answer][]string{}
-	for _, s := range all[1:] {
-		if got := s.run(t, script); got.text != want.text && (excused == nil || !excused(got, want)) {
-			if names[got] == nil {
-				wrong = append(wrong, got)
-			}
-			names[got] = append(names[got], s.name)
-		}
-	}
-	if wrong == nil {
-		return ""
-	}
-	report := fmt.Sprintf("%s: %q%s", all[0].name, want.text, want.messages)
-	for _, got := range wrong {
-		report += fmt.Sprintf("\n%s: %q%s", strings.Join(names[got], ", "), got.text, got.messages)
-	}
-	return report
-}
+func showError(e *driver.Error) string { return fmt.Sprintf("error %d (%s)", e.Number, e.SQLState) }

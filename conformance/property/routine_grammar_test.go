@@ -35,7 +35,7 @@ var steps = grammar{
 		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ UPDATE item SET n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id`)},
 	"top": {leaves: forms(`
 		CALL q({number}, a, b) ¦ CALL q(b, tiny, a) ¦ CALL q({number}, b, a) ¦ START TRANSACTION ¦ COMMIT ¦ ROLLBACK
-		SELECT id, f(id) FROM source WHERE id = 1`)},
+		SELECT id, f(id) AS ` + alwaysOneRow + ` FROM source WHERE id = 1`)},
 	// After RESIGNAL SET MYSQL_ERRNO, MariaDB still lists the old number first.
 	"handler":   {leaves: forms(`RESIGNAL ¦ RESIGNAL SET MESSAGE_TEXT = 'again'`)},
 	"function":  {leaves: forms(`RETURN {number}`)},
@@ -59,7 +59,7 @@ const (
 
 // fill makes a phrase of a form whose holes are {}.
 func fill(sort, form string, parts ...phrase) phrase {
-	return phrase{sort, strings.Split(form, "{}"), parts}
+	return phrase{sort: sort, texts: strings.Split(form, "{}"), parts: parts}
 }
 
 func (p place) name(prefix string) string {
@@ -161,11 +161,17 @@ func (p place) block() phrase {
 	return fill(statement, label+": BEGIN "+strings.Repeat("{}", len(parts))+open+"{}{}END; ", append(parts, p.statements(), p.statements())...)
 }
 
+// readCondition puts the number of a handler's condition in @number. Our diagnostics
+// follow MySQL 8, where that is the first condition. MariaDB keeps older warnings
+// before it, and adds a note 4094 after it for each routine that it has left.
+const readCondition = "GET DIAGNOSTICS @n = NUMBER; REPEAT GET DIAGNOSTICS CONDITION @n @number = MYSQL_ERRNO; SET @n = @n - 1; " +
+	"UNTIL @number <> 4094 OR @n < 1 END REPEAT; "
+
 func (p place) handler(condition string) phrase {
 	p.jumps, p.sorts = nil, append(slices.Clip(p.sorts), "handler")
 	p.depth--
 	head := "DECLARE " + pick(p.r, forms(`CONTINUE ¦ CONTINUE ¦ EXIT`)) + " HANDLER FOR " + condition
-	note := fill(statement, "GET DIAGNOSTICS CONDITION 1 @number = MYSQL_ERRNO; SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
+	note := fill(statement, readCondition+"SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
 	switch p.r.IntN(8) {
 	case 0: // at once, as after other statements MariaDB has forgotten the handler's own condition
 		return fill(declaration, head+" BEGIN {}RESIGNAL SQLSTATE '45002'; END; ", note)

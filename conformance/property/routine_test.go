@@ -8,9 +8,12 @@ import (
 	"testing"
 )
 
+// definitions returns the statements that define the generated routines.
+func definitions(routines phrase) []string { return strings.Split(routines.String(), "\n") }
+
 // routineScript defines routines and calls them twice, the second time in a transaction.
 func routineScript(routines phrase) []string {
-	script := strings.Split(routines.String(), "\n")
+	script := definitions(routines)
 	for i, begin := range []string{"DO 0", "START TRANSACTION"} {
 		script = append(script,
 			fmt.Sprintf("BEGIN NOT ATOMIC DELETE FROM item; INSERT INTO item VALUES (1, 1), (2, 126); SET @trace = '', @a = %d, @b = 9; END", i+1),
@@ -39,35 +42,38 @@ func smaller(p phrase) iter.Seq[phrase] {
 }
 
 // shrink leaves out of p whatever it fails without, in one pass.
-func shrink(p phrase, report string, try func(phrase) string) (phrase, string) {
+func shrink(p phrase, fails func(phrase) bool) phrase {
 	for needed := 0; ; {
 		candidates := slices.Collect(smaller(p))
 		if needed >= len(candidates) {
-			return p, report
+			return p
 		}
-		if r := try(candidates[needed]); r != "" {
-			p, report = candidates[needed], r
+		if fails(candidates[needed]) {
+			p = candidates[needed]
 		} else {
 			needed++
 		}
 	}
 }
 
+// TestRoutines has no excuses: every row and every error must be the reference's.
 func TestRoutines(t *testing.T) {
 	t.Parallel()
-	all := subjects(t, routineTables...)
+	j := newJudge(t, subjects(t, routineTables...), "testdata/known_routines.txt")
 	for n := range 20 * *scale {
 		p := generateRoutines(random(n))
-		if wrong := disagreeing(t, all, routineScript(p)); len(wrong) > 0 {
-			pair := []subject{all[0], wrong[0]}
-			try := func(p phrase) string { return differences(t, pair, routineScript(p), nil) }
-			p, _ = shrink(p, "", try)
-			t.Errorf("case %d:\n%s\n%s", n, strings.ReplaceAll(p.String(), "; BEGIN END;", ";"), differences(t, all, routineScript(p), nil))
+		c := testCase{name: fmt.Sprint("case ", n), script: routineScript(p)}
+		v, ok := j.check(c)
+
+		// After a definition that fails, every subject would call an older one and agree.
+		if want := v.answers[0]; !strings.HasPrefix(want.text, strings.Repeat("\n", len(definitions(p)))) {
+			t.Errorf("%s: %s cannot define the routines: %s\n%s", c.name, want.subject.name, want.messages(), p)
+		}
+		if !ok {
+			pair := &judge{t: t, subjects: []subject{j.subjects[0], v.wrong[0].subject}}
+			p = shrink(p, func(p phrase) bool { return len(pair.compare(testCase{script: routineScript(p)}).wrong) > 0 })
+			t.Errorf("\n%s\n%s\nreduced to:\n%s\n%s", c.name, v, strings.ReplaceAll(p.String(), "; BEGIN END;", ";"), j.compare(testCase{script: routineScript(p)}))
 		}
 	}
-}
-
-func disagreeing(t *testing.T, all []subject, script []string) []subject {
-	want := all[0].run(t, script)
-	return slices.DeleteFunc(slices.Clone(all[1:]), func(s subject) bool { return s.run(t, script).text == want.text })
+	j.finish(80)
 }

@@ -1,0 +1,208 @@
+package property
+
+import (
+	"fmt"
+	"maps"
+	"os"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+
+	"github.com/sproc/sproc/internal/testdb"
+)
+
+// An excuse is a named way in which an error of ours may stand in place of the
+// reference's answer. Nothing excuses a statement that succeeds with another answer.
+type excuse struct {
+	name string
+	// ceiling is the greatest percentage of the cases that may need the excuse.
+	ceiling float64
+	applies func(c testCase, got, want answer) bool
+}
+
+// A testCase is a generated script.
+type testCase struct {
+	// name identifies the case in the list of known failures.
+	name   string
+	script []string
+	// trial and expression are what the script was made from, in the test of expressions.
+	trial      trial
+	expression phrase
+}
+
+// A judge runs the cases of a test, and counts how they end.
+type judge struct {
+	t        *testing.T
+	subjects []subject // the first is the reference
+	excuses  []excuse
+	known    map[string]knownFailure // those that have not been met yet
+
+	cases, errors, listed, failed int
+	excused                       map[string]int
+}
+
+// A verdict is how the answers to one case compare.
+type verdict struct {
+	answers []answer // in the order of the subjects
+	wrong   []answer // those that differ from the first without an excuse
+	excuses map[string]bool
+}
+
+// newJudge returns a judge that expects the failures that a file lists, if the seed is the default.
+func newJudge(t *testing.T, subjects []subject, knownFailures string, excuses ...excuse) *judge {
+	j := &judge{t: t, subjects: subjects, excuses: excuses, excused: map[string]int{}}
+	if *seed == defaultSeed {
+		j.known = readKnownFailures(t, knownFailures)
+	}
+	return j
+}
+
+// compare runs a case on every subject. It counts nothing, so it also serves to reduce a failure.
+func (j *judge) compare(c testCase) verdict {
+	v := verdict{excuses: map[string]bool{}}
+	for _, s := range j.subjects {
+		v.answers = append(v.answers, s.run(j.t, c.script))
+	}
+	want := v.answers[0]
+	for _, got := range v.answers[1:] {
+		if got.text == want.text {
+			continue
+		}
+		name := j.excuseFor(c, got, want)
+		if name == "" && want.subject.name != mariaDB { // then either of the two may be the one at fault
+			name = j.excuseFor(c, want, got)
+		}
+		if name == "" {
+			v.wrong = append(v.wrong, got)
+		} else {
+			v.excuses[name] = true
+		}
+	}
+	return v
+}
+
+// excuseFor returns the name of the excuse for an answer, or "" if there is none.
+func (j *judge) excuseFor(c testCase, got, want answer) string {
+	if len(got.errors) == 0 {
+		return ""
+	}
+	for _, e := range j.excuses {
+		if e.applies(c, got, want) {
+			return e.name
+		}
+	}
+	return ""
+}
+
+// check runs and counts a case. It returns false for a failure that is not a known one.
+func (j *judge) check(c testCase) (verdict, bool) {
+	v := j.compare(c)
+	j.cases++
+	if want := v.answers[0]; len(want.errors) > 0 {
+		j.errors++
+		if want.subject.name == mariaDB && want.raised(syntaxError) {
+			j.t.Errorf("%s\nThe grammar has made something that is not SQL: %s", c.name, want.messages())
+		}
+	}
+	if known, ok := j.known[c.name]; ok {
+		delete(j.known, c.name)
+		j.listed++
+		if !known.matches(v) {
+			j.t.Errorf("This known failure has changed. If it is mended, take it off the list.\n%s\n%s", c.name, v)
+		}
+		return v, true
+	}
+	if len(v.wrong) > 0 {
+		j.failed++
+		return v, false
+	}
+	for name := range v.excuses {
+		j.excused[name]++
+	}
+	return v, true
+}
+
+const syntaxError = 1064
+
+// finish logs the counts, and fails the test if too few cases were really compared.
+// The reference may raise an error in at most errorCeiling percent of them.
+func (j *judge) finish(errorCeiling float64) {
+	j.t.Helper()
+	j.t.Logf("%d cases against %s: %d failed, %d known to fail", j.cases, j.subjects[0].name, j.failed, j.listed)
+	limit := func(what string, count int, ceiling float64) {
+		j.t.Helper()
+		j.t.Logf("%5d %s", count, what)
+		if 100*float64(count) > ceiling*float64(j.cases) {
+			j.t.Errorf("%s: %d of %d cases is more than %v%%", what, count, j.cases, ceiling)
+		}
+	}
+	limit("with an error from the reference", j.errors, errorCeiling)
+	for _, e := range j.excuses {
+		limit("excused: "+e.name, j.excused[e.name], e.ceiling)
+	}
+	for _, name := range slices.Sorted(maps.Keys(j.known)) {
+		j.t.Errorf("This known failure is no longer generated, so take it off the list.\n%s", name)
+	}
+}
+
+// String shows the answers as the list of known failures has them, with their messages as comments.
+func (v verdict) String() string {
+	var lines []string
+	for i, a := range v.answers {
+		same := func(b answer) bool { return b.text == a.text }
+		if slices.IndexFunc(v.answers, same) < i {
+			continue
+		}
+		var names []string
+		for _, b := range v.answers[i:] {
+			if same(b) {
+				names = append(names, b.subject.name)
+			}
+		}
+		lines = append(lines, fmt.Sprintf("\t%s: %q", strings.Join(names, ", "), a.text))
+		if len(a.errors) > 0 {
+			lines = append(lines, "\t# "+a.messages())
+		}
+	}
+	return strings.Join(lines, "\n")
+}
+
+// A knownFailure gives each subject's answer to a case that fails.
+type knownFailure map[string]string
+
+// matches reports whether every subject gave exactly the listed answer and, where
+// MariaDB is there to tell, the case still fails.
+func (k knownFailure) matches(v verdict) bool {
+	if v.answers[0].subject.name == mariaDB && len(v.wrong) == 0 {
+		return false
+	}
+	return !slices.ContainsFunc(v.answers, func(a answer) bool { return a.text != k[a.subject.name] })
+}
+
+// readKnownFailures reads a file in which the name of each case is followed by its
+// answers, as [verdict.String] shows them.
+func readKnownFailures(t *testing.T, path string) map[string]knownFailure {
+	data, err := os.ReadFile(path)
+	testdb.Must(t, err)
+	all := map[string]knownFailure{}
+	var last knownFailure
+	for i, line := range strings.Split(string(data), "\n") {
+		switch line = strings.TrimSpace(line); {
+		case line == "" || line[0] == '#':
+		case strings.HasPrefix(line, "case "):
+			last = knownFailure{}
+			all[line] = last
+		default:
+			names, quoted, _ := strings.Cut(line, ": ")
+			text, err := strconv.Unquote(quoted)
+			if err != nil || last == nil {
+				t.Fatalf("%s:%d: want a case or an answer to it", path, i+1)
+			}
+			for name := range strings.SplitSeq(names, ", ") {
+				last[name] = text
+			}
+		}
+	}
+	return all
+}
