@@ -72,3 +72,33 @@ type PathSearcher interface {
 	// long as [Settings.Session] returns the same pointer.
 	SearchPath(ctx context.Context) ([]string, error)
 }
+
+// An ArgumentRewriter is a [Conn] whose driver takes more than values as the
+// arguments of a statement.
+type ArgumentRewriter interface {
+	// Rewrite is called before each statement of the application, and sends
+	// nothing. It returns the text and the values that the driver would send. The
+	// driver's options among the arguments hold until the next call.
+	Rewrite(ctx context.Context, sql string, args []driver.NamedValue) (Rewritten, error)
+	// EncodeArguments replaces each of the values that only the driver can
+	// convert, such as an array, by the plain value that it would send for that
+	// parameter of a statement in native SQL.
+	EncodeArguments(ctx context.Context, sql string, args []driver.NamedValue) ([]driver.NamedValue, error)
+}
+
+// Rewritten is a statement of the application, as its driver reads it.
+type Rewritten struct {
+	SQL  string
+	Args []driver.NamedValue
+	// Passed are the arguments to give the driver, with the original text, if the
+	// statement passes through.
+	Passed []driver.NamedValue
+}
+
+// A Prober is a [Conn] whose backend has routines in a grammar that overlaps MySQL's.
+type Prober interface {
+	// Probe returns the error that the backend would give for a definition, or
+	// nil. It changes nothing, and leaves the transaction usable. That the routine
+	// exists, or that the user may not create it, is no error here.
+	Probe(ctx context.Context, sql string) error
+}

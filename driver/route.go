@@ -147,6 +147,9 @@ func (c *conn) decideByCatalog(ctx context.Context, r *route, args []driver.Name
 	case syntax.OursIfItCallsOurs:
 		ours, err := c.triggerNeedsClient(ctx, r)
 		return oursOr(ours, tryPassThrough), err
+	case syntax.OursIfRefused, syntax.OursIfUnparsed:
+		ours, err := c.definitionIsOurs(ctx, r)
+		return oursOr(ours, passThrough), err
 	case syntax.OursIfPrepared:
 		return oursOr(c.session.HasPrepared(r.Name.Name), passThrough), nil
 	case syntax.OursAfterOurs:
@@ -219,20 +222,6 @@ func (c *conn) readsOurVariable(r *route, args []driver.NamedValue) bool {
 		}
 		return c.session.HasUserVar(name) || len(args) == 0 && (r.DialectNeutral || r.Owner == syntax.OursIfKnown)
 	})
-}
-
-// triggerNeedsClient reports whether a CREATE TRIGGER calls one of our routines,
-// or replaces one of our triggers. Any other trigger is best left to the backend,
-// where it fires for every client.
-func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
-	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: r.Procedures, syntax.Function: r.Calls, syntax.Trigger: {r.Name}} {
-		for _, name := range names {
-			if ours, err := c.session.Holds(ctx, kind, name, true); ours || err != nil {
-				return ours, err
-			}
-		}
-	}
-	return false, nil
 }
 
 // isRejection reports whether the backend's error says that it cannot parse a

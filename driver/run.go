@@ -15,13 +15,18 @@ import (
 // exec runs a statement and discards its rows. prepared is the prepared statement
 // through which the application sent it, or nil.
 func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, prepared *stmt) (driver.Result, error) {
+	sent, err := c.rewrite(ctx, r, args)
+	if err != nil {
+		return nil, err
+	}
+	r, args = sent.route, sent.args
 	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
 	var rejection error
 	if act.isPassThrough() {
-		result, err := c.execPassThrough(ctx, r.text, args, prepared)
+		result, err := c.execPassThrough(ctx, sent.text, sent.passed, prepared)
 		if act, err = c.afterPassThrough(ctx, r, args, act, result, err); act == passThrough {
 			return result, err
 		}
@@ -47,13 +52,18 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 		_, err := c.exec(ctx, r, args, prepared)
 		return new(rows), err
 	}
+	sent, err := c.rewrite(ctx, r, args)
+	if err != nil {
+		return nil, err
+	}
+	r, args = sent.route, sent.args
 	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
 	var rejection error
 	if act.isPassThrough() {
-		rows, err := c.queryPassThrough(ctx, r.text, args, prepared)
+		rows, err := c.queryPassThrough(ctx, sent.text, sent.passed, prepared)
 		if act, err = c.afterPassThrough(ctx, r, args, act, nil, err); act == passThrough {
 			return rows, err
 		}
@@ -123,7 +133,7 @@ func (c *conn) run(ctx context.Context, r *route, act action, args []driver.Name
 		return c.runScript(ctx, r.text, args, out)
 	}
 	c.lastWasOurs, c.lastWasSet = true, r.isSet
-	converted, err := c.convertArgs(ctx, args, act == runAsNative)
+	converted, err := c.convertArgs(ctx, r.text, args, act == runAsNative)
 	if err != nil {
 		return vm.Result{}, err
 	}

@@ -47,7 +47,7 @@ func (c *conn) runScript(ctx context.Context, text string, args []driver.NamedVa
 // script as one transaction. We send its statements one by one, so we must then
 // open that transaction ourselves.
 func (c *conn) needsImplicitTransaction(ctx context.Context, r *route) bool {
-	if r.Owner != syntax.Backend || !c.session.Syntax.ScriptIsTransaction {
+	if r.Owner != syntax.Backend && !r.Owner.NeedsProbe() || !c.session.Syntax.ScriptIsTransaction {
 		return false
 	}
 	options := c.session.Options(c.session.Mode())

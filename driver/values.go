@@ -76,7 +76,13 @@ func hasOut(args []driver.NamedValue) bool {
 // convertArgs converts a statement's arguments. In native SQL the backend
 // converts those that it can, so that they mean what they would to the wrapped
 // driver.
-func (c *conn) convertArgs(ctx context.Context, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
+func (c *conn) convertArgs(ctx context.Context, text string, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
+	if rewriter, ok := c.backend.(dialect.ArgumentRewriter); ok && native {
+		var err error
+		if args, err = rewriter.EncodeArguments(ctx, text, args); err != nil {
+			return nil, err
+		}
+	}
 	converted := make([]vm.Arg, len(args))
 	for i, arg := range args {
 		converted[i].Name = arg.Name

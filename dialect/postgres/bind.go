@@ -4,11 +4,9 @@ import (
 	"context"
 	"database/sql/driver"
 	"encoding/hex"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"reflect"
 	"regexp"
 	"slices"
 	"strconv"
@@ -31,36 +29,18 @@ var _ interface {
 	dialect.PathSearcher
 } = (*conn)(nil)
 
-func (c *conn) types() *pgtype.Map {
-	return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn().TypeMap()
-}
+func (c *conn) pgx() *pgx.Conn     { return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn() }
+func (c *conn) types() *pgtype.Map { return c.pgx().TypeMap() }
 
 // Bind implements [dialect.DriverAdapter]. As with pgx, a time keeps its
 // offset, which timestamptz heeds and timestamp ignores.
 func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
-	converted, err := driver.DefaultParameterConverter.ConvertValue(arg)
+	converted, _ := driver.DefaultParameterConverter.ConvertValue(arg) // the usual conversion reports an error
 	switch x := converted.(type) {
 	case time.Time:
 		return value.String(x.Format("2006-01-02 15:04:05.999999-07:00:00")), true
 	case float64:
 		return value.String(strconv.FormatFloat(x, 'g', -1, 64)), math.IsNaN(x) || math.IsInf(x, 0)
-	}
-	if _, interval := arg.(time.Duration); err == nil && !interval {
-		return value.Null, false
-	}
-	if id, ok := arg.([16]byte); ok {
-		arg = pgtype.UUID{Bytes: id, Valid: true}
-	}
-	if t, known := c.types().TypeForValue(arg); known {
-		text, err := c.types().Encode(t.OID, pgtype.TextFormatCode, arg, nil)
-		if text == nil {
-			return value.Null, err == nil
-		}
-		return value.String(string(text)), err == nil
-	}
-	if kind := reflect.Indirect(reflect.ValueOf(arg)).Kind(); kind == reflect.Map || kind == reflect.Struct {
-		text, err := json.Marshal(arg)
-		return value.String(string(text)), err == nil
 	}
 	return value.Null, false
 }
@@ -71,9 +51,7 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 		return err
 	}
 	args := wire.Arguments(r, toDriver)
-	if r.Unprepared && !c.pooled {
-		args = slices.Insert(args, 0, driver.Value(pgx.QueryExecModeDescribeExec))
-	}
+	args = slices.Insert(args, 0, c.relayOptions(r, read != nil)...)
 	err := wire.Relay(ctx, c.wrapped, r, args, read)
 	c.NotePassThrough(r.SQL)
 	switch e, fromServer := errors.AsType[*pgconn.PgError](err); {

@@ -19,8 +19,9 @@ import (
 
 // The SQLSTATEs that are also tested outside the mapping of errors.
 const (
-	undefinedTable  = "42P01"
-	undefinedSchema = "3F000"
+	undefinedTable   = "42P01"
+	undefinedSchema  = "3F000"
+	undefinedRoutine = "42883"
 )
 
 // withServerMessage holds the errors that take MySQL's number and keep the server's words.
@@ -102,7 +103,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		return sqlerr.UnknownColumn.New(subject(e), "field list")
 	case "42702":
 		return sqlerr.AmbiguousColumn.New(subject(e), "field list")
-	case "42883":
+	case undefinedRoutine:
 		return undefinedFunction(e)
 	case "0A000", "42P21", "42P22", "42804", "42846", "42P17", "2BP01":
 		return sqlerr.NotSupported.New("this on PostgreSQL: " + e.Message)

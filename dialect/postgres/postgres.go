@@ -13,6 +13,8 @@ import (
 	"database/sql/driver"
 	"errors"
 	"fmt"
+	"regexp"
+	"strings"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -25,8 +27,15 @@ import (
 // Dialect is PostgreSQL. Its connectors must come from pgx's stdlib package.
 var Dialect dialect.Dialect = backend{}
 
+// registered matches the names that stdlib.RegisterConnConfig gives, which only
+// pgx's own driver can look up. No other DSN is a single word.
+var registered = regexp.MustCompile(`^\s*\w+\s*$`)
+
 // Connector returns pgx's connector for a DSN.
 func Connector(dsn string) (driver.Connector, error) {
+	if registered.MatchString(dsn) {
+		return stdlib.GetDefaultDriver().(driver.DriverContext).OpenConnector(strings.TrimSpace(dsn))
+	}
 	config, err := pgx.ParseConfig(dsn)
 	if err != nil {
 		return nil, err
@@ -50,10 +59,11 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 				"wrap pgx's connector with sproc first, or use the generic dialect", wrapped), wrapped.Close())
 	}
 	c := &conn{
-		wrapped:  wrapped,
-		pg:       stdlibConn.Conn().PgConn(),
-		pooled:   stdlibConn.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
-		settings: map[string]string{},
+		wrapped:     wrapped,
+		pg:          stdlibConn.Conn().PgConn(),
+		pooled:      stdlibConn.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
+		settings:    map[string]string{},
+		defaultMode: stdlibConn.Conn().Config().DefaultQueryExecMode,
 	}
 	c.catalog = wire.NewCatalog(c)
 	c.statements = newStatements()
@@ -63,14 +73,16 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 // A conn is a [dialect.Conn] and a [dialect.Batcher].
 type conn struct {
 	wire.WarningList
-	wrapped    driver.Conn
-	pg         *pgconn.PgConn
-	pooled     bool // a pooler may give the next transaction another session
-	catalog    *wire.Catalog
-	statements *statements
-	batch      batch
-	defining   bool            // Define is running, and reports its changes to the catalog itself
-	outerState dialect.TxState // of the transaction that Define was called in
+	wrapped     driver.Conn
+	pg          *pgconn.PgConn
+	pooled      bool // a pooler may give the next transaction another session
+	catalog     *wire.Catalog
+	statements  *statements
+	batch       batch
+	arguments   arguments
+	defaultMode pgx.QueryExecMode
+	defining    bool            // Define is running, and reports its changes to the catalog itself
+	outerState  dialect.TxState // of the transaction that Define was called in
 
 	session *dialect.Session // nil if it must be read again
 	home    home

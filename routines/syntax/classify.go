@@ -23,8 +23,17 @@ const (
 	// Name.Name is empty, any program of that kind.
 	OursIfKnown
 	// OursIfItCallsOurs is a CREATE TRIGGER, for the trigger Name, that the backend
-	// can run itself. It is ours only if one of Calls or Procedures is ours.
+	// can run itself. It is ours only if one of Calls or Procedures is ours, or if
+	// the backend would treat one of Operands differently.
 	OursIfItCallsOurs
+	// OursIfRefused is the definition of the routine Kind and Name, in a grammar
+	// that the backend has too. Only the backend knows its types and functions, so
+	// the statement is ours if the backend refuses it, or if the routine is ours
+	// already.
+	OursIfRefused
+	// OursIfUnparsed is a definition that our parser cannot read and the backend's
+	// may. If neither can, the error is ours to report.
+	OursIfUnparsed
 	// OursIfPrepared is EXECUTE or DEALLOCATE, and ours if Name was prepared by us.
 	OursIfPrepared
 	// OursAfterOurs reads the diagnostics of the previous statement, and so is ours
@@ -55,6 +64,7 @@ type Classification struct {
 	Writes     []Write
 	Dropped    []tree.Name
 	Renamed    []Rename
+	Operands   []Operand
 }
 
 // A Write is a table, with what may happen to its rows.
@@ -67,6 +77,19 @@ type Write struct {
 func (w Write) Does(write tree.Write) bool {
 	return write == tree.OnInsert && w.Insert || write == tree.OnUpdate && w.Update || write == tree.OnDelete && w.Delete
 }
+
+// An Operand is a column of a trigger's expression, whose type decides whether
+// the backend computes what MySQL would.
+type Operand struct {
+	Tables []tree.Name // those that it may belong to
+	Column string
+	// Compared is set if it is only compared, so that its collation matters.
+	// Otherwise it is used in arithmetic.
+	Compared bool
+}
+
+// NeedsProbe reports whether the backend must be asked if it can read the statement.
+func (o Owner) NeedsProbe() bool { return o == OursIfRefused || o == OursIfUnparsed }
 
 // A Rename is a table that gets another name.
 type Rename struct{ From, To tree.Name }
@@ -97,7 +120,6 @@ type classifier struct {
 	flavour scan.Flavour
 
 	skim.Cursor                 // in the statement being classified
-	inserting   bool            // before the rows of an INSERT in a trigger
 	seen        map[listKey]int // the index of each name in its list
 }
 
@@ -145,9 +167,10 @@ func (c *classifier) statement(text string) int {
 
 // claim records the owner of one statement. If an earlier statement of the script
 // was claimed too, the whole script becomes ours, so that each statement is
-// classified again just before it runs.
+// classified again just before it runs. A script whose only claims are definitions
+// that may all be the backend's keeps that mark, as it is probably a native one.
 func (c *classifier) claim(owner Owner, kind Kind, name tree.Name) {
-	if c.result.Owner != Backend {
+	if earlier := c.result.Owner; earlier != Backend && (!earlier.NeedsProbe() || !owner.NeedsProbe()) {
 		owner = Ours
 	}
 	c.result.Owner, c.result.Kind, c.result.Name = owner, kind, name

@@ -2,7 +2,7 @@ package syntax
 
 import (
 	"github.com/sproc/sproc/internal/scan"
-	"github.com/sproc/sproc/internal/sqlparse"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 )
 
@@ -23,62 +23,20 @@ func (c *classifier) create(p *parser, text string) int {
 		return c.trigger(text, name, temporary)
 	case kind == Function && p.At("returns") && p.Ahead(2).Is("soname"):
 		return c.noteUses()
-	case kind != Event && c.flavour.HasPostgresRoutines() && c.postgresRoutine():
-		c.result.DDL = true
-		return c.Token.Offset
+	case kind != Event && c.flavour.HasPostgresRoutines():
+		return c.postgresRoutine(text, kind, name)
 	}
 	c.claim(Ours, kind, name)
 	return len(text)
 }
 
-var (
-	// postgresWords occur in the header of a PostgreSQL routine, and never in
-	// MySQL's.
-	postgresWords = scan.Words(`immutable stable volatile strict leakproof parallel called cost support transform setof variadic`)
-	// mysqlWords occur in the header of a MySQL routine, and never in PostgreSQL's.
-	mysqlWords = scan.Words(`definer deterministic contains reads modifies comment dialect`)
-	// bodyVerbs start the body of a routine, and so end its header.
-	bodyVerbs = scan.Words(`begin return select insert update delete replace call if case loop while repeat for signal do`)
-)
-
-// postgresRoutine reports whether a CREATE PROCEDURE or FUNCTION is in
-// PostgreSQL's syntax. If so, it leaves the cursor at the end of the statement.
-func (c *classifier) postgresRoutine() bool {
-	postgres, languageSQL, mysql := false, false, false
-	for ; !c.AtEnd() && !postgres; c.Next() {
-		t, previous := c.Token, c.Previous
-		if c.Depth() == 0 && bodyVerbs.Has(t) && !previous.IsAny("or", ".", "procedure", "function") {
-			break
-		}
-		switch {
-		case t.IsAny("(", ")"):
-		case c.Depth() > 0:
-			postgres = t.IsAny("default", "=", "[") && !previous.Is("collate") ||
-				t.Kind == scan.Word && previous.IsAny("(", ",") && c.Peek().IsAny(",", ")") // a parameter without a name
-		case previous.Is("language"):
-			languageSQL, postgres = t.Is("sql"), !t.IsAny("sql", "go")
-		case previous.Is("returns"):
-			postgres = t.IsAny("trigger", "event_trigger", "void", "record", "table", "setof")
-		case !previous.IsAny("procedure", "function", "."):
-			mysql = mysql || mysqlWords.Has(t) && !previous.Is("security")
-			postgres = previous.Is("as") && t.Kind == scan.String || postgresWords.Has(t) && !c.Peek().IsAny(":", "=", ":=")
-		}
-	}
-	if mysql {
-		return false
-	}
-	returns := c.Token.Is("return")
-	for ; !c.AtEnd(); c.Next() {
-		postgres = postgres || returns && (c.Token.Is("::") || c.Token.Kind == scan.Placeholder && c.Token.Text[0] == '$')
-		if c.Token.Is("begin") && c.Peek().Is("atomic") && (postgres || languageSQL) {
-			c.skipBody(func() {})
-			return true
-		}
-		if !postgres && !returns {
-			break
-		}
-	}
-	return postgres
+// readsAsMySQL reports whether our parser reads the first statement of text, and
+// where that statement ends. One that it knows and refuses with error 1235 counts
+// as read.
+func readsAsMySQL(text string) (end int, ok bool) {
+	end = statementLength(text, Options{})
+	_, err := Parse(text[:end], Options{})
+	return end, err == nil || sqlerr.NotSupported.Is(err)
 }
 
 // skipBody advances past a native body of the form BEGIN statements END, which
@@ -103,7 +61,7 @@ func (c *classifier) trigger(text string, name tree.Name, temporary bool) int {
 			c.noteName()
 		}
 	case scan.StatementList:
-		owner = c.sqliteTrigger(temporary)
+		owner = c.sqliteTrigger(text, temporary)
 		end = c.Token.Offset
 	case scan.FunctionCall:
 		for ; !c.AtEnd(); c.Next() {
@@ -112,62 +70,12 @@ func (c *classifier) trigger(text string, name tree.Name, temporary bool) int {
 			}
 		}
 		end = c.Token.Offset
+		if _, ours := readsAsMySQL(text); ours {
+			owner = Ours // the words stood in one of MySQL's comments or strings
+		}
 	}
 	if owner != Backend {
 		c.claim(owner, Trigger, name)
 	}
 	return end
-}
-
-// sqliteFunctions are those of MySQL's built-in functions that SQLite has too.
-var sqliteFunctions = scan.Words(`abs acos asin atan atan2 ceil ceiling char coalesce concat concat_ws cos date degrees
-	exp floor format hex if ifnull instr json_array json_extract json_insert json_object json_quote json_remove
-	json_replace json_set json_type json_valid length ln log log10 log2 lower ltrim mod nullif octet_length pi pow power
-	quote radians replace round rtrim sign sin soundex sqrt substr substring tan time timediff trim unhex upper`)
-
-// sqliteTrigger advances past a CREATE TRIGGER on SQLite and returns its owner:
-// the backend if it uses syntax that only SQLite has, and us if it uses syntax
-// that only MySQL has. A trigger that is valid in both is ours if it calls our
-// routines.
-func (c *classifier) sqliteTrigger(temporary bool) Owner {
-	eachRow, onlySQLite := false, temporary
-	for ; !c.AtEnd() && !c.Token.Is("begin"); c.Next() {
-		if eachRow && !onlySQLite && !c.Token.Is("when") {
-			return Ours
-		}
-		onlySQLite = onlySQLite || c.Token.IsAny("when", "of")
-		eachRow = eachRow || c.Previous.Is("each") && c.Token.Is("row")
-	}
-	onlyMySQL := c.Peek().Is("end")
-	c.skipBody(func() {
-		onlyMySQL = onlyMySQL || c.notSQLite()
-		c.noteName()
-	})
-	switch {
-	case onlySQLite || !eachRow:
-		return Backend
-	case onlyMySQL:
-		return Ours
-	default:
-		return OursIfItCallsOurs
-	}
-}
-
-// notSQLite reports whether SQLite would refuse the present token in a trigger.
-func (c *classifier) notSQLite() bool {
-	t, previous := c.Token, c.Previous
-	switch {
-	case previous.IsAny("begin", ";"):
-		c.inserting = t.IsAny("insert", "replace")
-		return !t.IsAny("insert", "replace", "update", "delete", "select", "with")
-	case t.IsAny("select", "values"):
-		c.inserting = false
-		return false
-	case t.Kind == scan.Word && c.Peek().Is("(") && !previous.IsAny("into", "as"):
-		return sqlparse.Builtin(t.Text) != nil && !sqliteFunctions.Has(t) && !sqlparse.Reserved(t) || t.IsAny("left", "right")
-	default:
-		return t.Kind == scan.Placeholder || t.Kind == scan.SysVar || t.IsAny("#", "<=>", "div", "interval", "duplicate") ||
-			t.Is("ignore") && previous.IsAny("insert", "update", "delete") || t.Is("set") && c.inserting ||
-			t.Is("into") && !c.inserting
-	}
 }

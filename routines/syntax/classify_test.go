@@ -10,7 +10,7 @@ import (
 )
 
 func summary(c syntax.Classification) string {
-	owners := []string{"backend", "ours", "if-known", "if-calls", "if-prepared", "after-ours"}
+	owners := []string{"backend", "ours", "if-known", "if-calls", "if-refused", "if-unparsed", "if-prepared", "after-ours"}
 	words := []string{owners[c.Owner], string(c.Kind), c.Name.String()}
 	for _, list := range []string{
 		fmt.Sprint("calls", c.Calls), fmt.Sprint("procedures", c.Procedures), fmt.Sprint("vars", c.UserVars),
@@ -34,11 +34,18 @@ var classifications = map[scan.Flavour][][2]string{
 		{"CALL `p`()", "ours PROCEDURE p"},
 		{"CREATE OR REPLACE PROCEDURE p(a INT) BEGIN SELECT 'x' AS 'y'; END", "ours PROCEDURE p"},
 		{"CREATE FUNCTION strict(a INT) RETURNS INT LANGUAGE SQL DETERMINISTIC RETURN a", "ours FUNCTION strict"},
-		{"CREATE PROCEDURE p() BEGIN ATOMIC DO 1; END", "ours PROCEDURE p"},
+		{"CREATE PROCEDURE p() BEGIN ATOMIC DO 1; END", "if-refused PROCEDURE p"},
+		{"CREATE FUNCTION f(a INT) RETURNS INT RETURN a", "ours FUNCTION f"},
+		{"CREATE FUNCTION f(a INT) RETURNS INT LANGUAGE SQL RETURN a", "if-refused FUNCTION f"},
+		{"CREATE FUNCTION f(a INT) RETURNS INT LANGUAGE SQL /*!50003 DETERMINISTIC */ RETURN a", "ours FUNCTION f"},
+		{"CREATE FUNCTION f(a int) RETURNS text RETURN a::text", "if-unparsed FUNCTION f"},
+		{"CREATE FUNCTION f(a int) RETURNS timestamp(3) with time zone[] NOT LEAKPROOF COST 5 SET a TO 'b', c RETURN a", "backend"},
+		{"CREATE PROCEDURE p() SET cost = 1", "ours PROCEDURE p"},
+		{eachRow + "# do not execute procedure p\nSET @a = 1", "ours TRIGGER g"},
 		{"CREATE PROCEDURE p() SET @a = CAST(1 AS CHAR)", "ours PROCEDURE p"},
 		{"CREATE FUNCTION f() RETURNS int AS $$ BEGIN; CALL p(); $$ LANGUAGE plpgsql", "backend"},
 		{"CREATE PROCEDURE p() SECURITY DEFINER SET search_path = a LANGUAGE sql AS 'SELECT 1'", "backend"},
-		{"CREATE PROCEDURE p() LANGUAGE SQL BEGIN ATOMIC DELETE FROM a; CALL q(); END; DELETE FROM b", "backend writes[{b false false true}] script"},
+		{"CREATE PROCEDURE p() LANGUAGE SQL BEGIN ATOMIC DELETE FROM a; CALL q(); END; DELETE FROM b", "if-refused PROCEDURE p writes[{b false false true}] script"},
 		{"CREATE FUNCTION f(a int) RETURNS int IMMUTABLE RETURN a", "backend"},
 		{eachRow + "EXECUTE FUNCTION f()", "backend"},
 		{eachRow + "SET @a = 1", "ours TRIGGER g"},
