@@ -5,6 +5,9 @@
 // top-level statement, so a call that starts after DDL has committed runs the
 // new definition, and a running call keeps the ones it started with. Snapshots
 // and compiled programs are immutable and shared between connections.
+//
+// Triggers need more, as they must fire for statements that would otherwise pass
+// through with no check at all. [Cache.Leased] serves those: see lease.go.
 package cache
 
 import (
@@ -21,10 +24,6 @@ import (
 const (
 	maxPrograms = 2048
 	maxSchemas  = 64
-
-	// recentAge is how long a connection may go on passing statements through
-	// without noticing a trigger or function that another process has created.
-	recentAge = 900 * time.Millisecond
 )
 
 // changes counts the edits that this process has made to any catalog. A connection
@@ -32,9 +31,9 @@ const (
 // otherwise trust them.
 var changes atomic.Uint64
 
-// Announce makes every connection of this process check its snapshots. It must be
+// announce makes every connection of this process check its snapshots. It is
 // called after an edit, and again when a transaction that contains one ends.
-func Announce() { changes.Add(1) }
+func announce() { changes.Add(1) }
 
 // Shared is what the connections of one pool have in common. P is a compiled
 // program.
@@ -62,63 +61,95 @@ func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, e
 type Cache[P any] struct {
 	shared *Shared[P]
 	store  catalog.Store
+	clock  Clock
 	// statement numbers the connection's top-level statements.
 	statement uint64
-	// beforeTx is the value of changes when the last transaction began.
-	beforeTx uint64
+	// beforeTx is the last moment at which no transaction was known to be open.
+	beforeTx moment
+	inTx     bool
 	schemas  *simplelru.LRU[string, *entry]
 	programs *simplelru.LRU[*catalog.Definition, P]
 }
 
-// An entry is a schema's snapshot and the moment of its last check.
-type entry struct {
-	snapshot  *Snapshot
-	at        time.Time
-	statement uint64
-	changes   uint64
+// A moment is a time, and the value of changes then.
+type moment struct {
+	time    time.Time
+	changes uint64
 }
 
-func (e *entry) checkedWithin(age time.Duration) bool {
-	return age > 0 && e.changes == changes.Load() && time.Since(e.at) < age
+func now() moment { return moment{time.Now(), changes.Load()} }
+
+// within reports whether m is recent, and this process has edited nothing since.
+func (m moment) within(age time.Duration) bool {
+	return age > 0 && m.changes == changes.Load() && time.Since(m.time) < age
+}
+
+// An entry is what a connection knows of one schema's catalog.
+type entry struct {
+	// latest is what the last check found. That began at the moment checked, during
+	// the statement checkedIn.
+	latest    *Snapshot
+	checked   moment
+	checkedIn uint64
+	// pinned is the snapshot whose routines the statement pinnedIn runs.
+	pinned   *Snapshot
+	pinnedIn uint64
 }
 
 // New returns the cache of a connection.
-func New[P any](shared *Shared[P], store catalog.Store) *Cache[P] {
+func New[P any](shared *Shared[P], store catalog.Store, clock Clock) *Cache[P] {
 	schemas, _ := simplelru.NewLRU[string, *entry](maxSchemas, nil)
 	programs, _ := simplelru.NewLRU[*catalog.Definition, P](maxPrograms, nil)
-	return &Cache[P]{shared: shared, store: store, schemas: schemas, programs: programs}
+	return &Cache[P]{shared: shared, store: store, clock: clock, statement: 1, schemas: schemas, programs: programs}
 }
 
 // Begin marks the start of a top-level statement.
 func (c *Cache[P]) Begin() { c.statement++ }
 
-// BeginTx marks the start of a transaction.
-func (c *Cache[P]) BeginTx() { c.beforeTx = changes.Load() }
-
-// EndTx marks the end of a transaction. If this process edited a catalog
-// meanwhile, the transaction's isolation may have hidden that from its checks, so
-// the snapshots must be checked again.
-func (c *Cache[P]) EndTx() {
-	if c.beforeTx != changes.Load() {
-		c.Forget()
+// NoteTransaction says whether a transaction is open. It is needed if the store
+// reads from the transaction's snapshot. When the transaction ends, the checks in
+// it count as no newer than its start.
+func (c *Cache[P]) NoteTransaction(open bool) {
+	if c.inTx && !open {
+		for _, e := range c.schemas.Values() {
+			if e.checked.time.After(c.beforeTx.time) {
+				e.checked = c.beforeTx
+			}
+		}
+	}
+	if c.inTx = open; !open {
+		c.beforeTx = now()
 	}
 }
 
 // Current returns a schema's snapshot, checked during this top-level statement.
+// It stays the same until the statement ends or edits the catalog.
 func (c *Cache[P]) Current(ctx context.Context, schema string) (*Snapshot, error) {
-	return c.get(ctx, schema, c.shared.ttl)
+	e, ok := c.schemas.Get(schema)
+	if ok && e.pinnedIn == c.statement {
+		return e.pinned, nil
+	}
+	if !ok || !c.isCurrent(e) {
+		var err error
+		if e, err = c.check(ctx, schema); err != nil {
+			return nil, err
+		}
+	}
+	e.pinned, e.pinnedIn = e.latest, c.statement
+	return e.pinned, nil
 }
 
-// Recent returns a snapshot that includes all of this process's changes, but may
-// lack those that other processes made within the last second, or within the TTL
-// if that is longer.
-func (c *Cache[P]) Recent(ctx context.Context, schema string) (*Snapshot, error) {
-	return c.get(ctx, schema, max(c.shared.ttl, recentAge))
+func (c *Cache[P]) isCurrent(e *entry) bool {
+	return e.checkedIn == c.statement || e.checked.within(c.shared.ttl)
 }
 
-func (c *Cache[P]) get(ctx context.Context, schema string, age time.Duration) (*Snapshot, error) {
-	if e, ok := c.schemas.Get(schema); ok && (e.statement == c.statement || e.checkedWithin(age)) {
-		return e.snapshot, nil
+// Leased returns a snapshot that has every trigger whose CREATE has returned, in
+// any process, unless a TTL says otherwise. It usually costs no round trip.
+func (c *Cache[P]) Leased(ctx context.Context, schema string) (*Snapshot, error) {
+	if e, ok := c.schemas.Get(schema); ok {
+		if e.checked.within(lease) && e.checked.time.After(e.latest.leasesFrom) || e.checked.within(c.shared.ttl) {
+			return e.latest, nil
+		}
 	}
 	return c.Refresh(ctx, schema)
 }
@@ -126,7 +157,7 @@ func (c *Cache[P]) get(ctx context.Context, schema string, age time.Duration) (*
 // Last returns the snapshot of a schema that was last used, however old, or nil.
 func (c *Cache[P]) Last(schema string) *Snapshot {
 	if e, ok := c.schemas.Peek(schema); ok {
-		return e.snapshot
+		return e.latest
 	}
 	return nil
 }
@@ -138,11 +169,11 @@ func (c *Cache[P]) Last(schema string) *Snapshot {
 // succeeds.
 func (c *Cache[P]) Assume(schema string) *Snapshot {
 	e, ok := c.schemas.Get(schema)
-	if !ok || e.snapshot.Token == "" || e.statement == c.statement || e.checkedWithin(c.shared.ttl) {
+	if !ok || e.latest.Token == "" || c.isCurrent(e) {
 		return nil
 	}
-	e.statement, e.at, e.changes = c.statement, time.Now(), changes.Load()
-	return e.snapshot
+	e.checked, e.checkedIn = now(), c.statement
+	return e.latest
 }
 
 // Forget makes the next use of every schema check its token.
@@ -150,46 +181,59 @@ func (c *Cache[P]) Forget() { c.schemas.Purge() }
 
 // Refresh checks a schema's snapshot now.
 func (c *Cache[P]) Refresh(ctx context.Context, schema string) (*Snapshot, error) {
-	e := &entry{at: time.Now(), statement: c.statement, changes: changes.Load()}
+	e, err := c.check(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	return e.latest, nil
+}
+
+func (c *Cache[P]) check(ctx context.Context, schema string) (*entry, error) {
+	began := now()
 	token, err := c.store.Token(ctx, schema)
 	if err != nil {
 		return nil, err
 	}
-	if old, ok := c.schemas.Peek(schema); ok && old.snapshot.Token == token {
-		e.snapshot = old.snapshot
-	} else if e.snapshot, ok = c.shared.snapshots.Get(token); !ok {
-		contents := &catalog.Contents{}
-		if token != "" {
-			if contents, err = c.store.Load(ctx, schema); err != nil {
-				return nil, err
-			}
-		}
-		e.snapshot = c.share(contents)
+	e, ok := c.schemas.Peek(schema)
+	if !ok {
+		e = new(entry)
 	}
+	if !ok || e.latest.Token != token {
+		snapshot, err := c.snapshot(ctx, schema, token)
+		if err != nil {
+			return nil, err
+		}
+		e.latest = snapshot
+	}
+	e.checked, e.checkedIn = began, c.statement
 	c.schemas.Add(schema, e)
-	return e.snapshot, nil
+	return e, nil
 }
 
-func (c *Cache[P]) share(contents *catalog.Contents) *Snapshot {
+// snapshot returns the snapshot with a token, or else the schema's present one.
+func (c *Cache[P]) snapshot(ctx context.Context, schema, token string) (*Snapshot, error) {
+	if s, ok := c.shared.snapshots.Get(token); ok {
+		return s, nil
+	}
+	if token == "" {
+		return c.share(new(catalog.Contents), time.Time{}), nil
+	}
+	contents, err := c.store.Load(ctx, schema)
+	if err != nil {
+		return nil, err
+	}
+	from, err := leasesFrom(ctx, contents.Token, c.clock)
+	if err != nil {
+		return nil, err
+	}
+	return c.share(contents, from), nil
+}
+
+func (c *Cache[P]) share(contents *catalog.Contents, leasesFrom time.Time) *Snapshot {
 	s := newSnapshot(contents)
+	s.leasesFrom = leasesFrom
 	c.shared.snapshots.Add(contents.Token, s)
 	return s
-}
-
-// Edit changes a schema's catalog, as [catalog.Store.Edit] does.
-func (c *Cache[P]) Edit(ctx context.Context, schema string, change func(*catalog.Contents) error) error {
-	known, err := c.Refresh(ctx, schema)
-	if err != nil {
-		return err
-	}
-	next, err := c.store.Edit(ctx, schema, known.Contents, change)
-	if err != nil || next == known.Contents {
-		return err
-	}
-	c.share(next)
-	c.schemas.Remove(schema)
-	Announce()
-	return nil
 }
 
 // Program returns a definition, compiled.

@@ -1,7 +1,9 @@
 package cache
 
 import (
+	"slices"
 	"strings"
+	"time"
 
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/catalog"
@@ -12,6 +14,9 @@ import (
 type Snapshot struct {
 	*catalog.Contents
 	triggers map[string][]*catalog.Definition // by table, in lower case
+	// leasesFrom is when another process's deploy window closes. A check before
+	// then gives no lease.
+	leasesFrom time.Time
 }
 
 func newSnapshot(contents *catalog.Contents) *Snapshot {
@@ -42,3 +47,13 @@ func (s *Snapshot) Triggers(table string, when tree.Firing) []*catalog.Definitio
 
 // HasTriggers reports whether any table has triggers.
 func (s *Snapshot) HasTriggers() bool { return len(s.triggers) > 0 }
+
+// Firings returns the timings and kinds of write for which a table has triggers.
+func (s *Snapshot) Firings(table string) (firings []tree.Firing) {
+	for _, d := range s.triggers[strings.ToLower(table)] {
+		if d.Table == table && !slices.Contains(firings, d.Firing) {
+			firings = append(firings, d.Firing)
+		}
+	}
+	return firings
+}

@@ -58,6 +58,10 @@ type Runner interface {
 	// after the backend ended it by itself. It costs no round trip unless a
 	// pass-through statement or an error left the state in doubt.
 	Transaction(ctx context.Context) (TxState, error)
+	// TxOptions returns the level and the access mode of the open transaction or,
+	// if there is none, of the next. Neither is left as the default. It costs a
+	// round trip only when Session would.
+	TxOptions(ctx context.Context) (TxOptions, error)
 }
 
 // A Schema describes and changes the backend's tables, views and schemas.
@@ -134,11 +138,15 @@ type HostCaller interface {
 	HandleCalls(handler func(call *tree.HostCall, args []value.Value) (value.Value, error))
 }
 
-// A SecondConnector is a [Conn] that can open a second connection, for work
-// that would commit the first one's transaction or that its locks forbid.
+// A SecondConnector is a [Conn] that can open another connection, for work of
+// ours that would disturb this one's transaction or that its snapshot would mislead.
 type SecondConnector interface {
-	// WithSecondConn calls f with a new connection that uses the same schema.
-	WithSecondConn(ctx context.Context, f func(Conn) error) error
+	// ReadIsNoticed reports whether reading a table now could change what the
+	// application's later statements see or do.
+	ReadIsNoticed(ctx context.Context) (bool, error)
+	// ConnectAgain opens a connection as this one was opened, on which each
+	// statement commits by itself.
+	ConnectAgain(ctx context.Context) (Conn, error)
 }
 
 // A VariableServer is a [Conn] whose server keeps MySQL's system variables and

@@ -46,9 +46,13 @@ type Storage struct {
 	Text    string // the type of unlimited text that compares exactly
 	Key     string // the same for up to 191 characters, usable in a key
 	Options string // what follows the list of columns, with its leading space
-	// Latest ends a query that must see rows committed after its transaction's
-	// snapshot was taken. It is empty if the backend has no such clause.
-	Latest string
+	// LockingRead ends a query that sees the latest committed rows, whatever its
+	// transaction's snapshot is, and takes no snapshot itself. The rows then stay
+	// locked. It is empty if the backend has no such clause.
+	LockingRead string
+	// RowIsCurrent is a condition on a table's row that is false if the row has
+	// changed since the transaction's snapshot. It is empty if the backend has none.
+	RowIsCurrent string
 }
 
 // A Session describes a connection.
@@ -57,17 +61,16 @@ type Session struct {
 	User     string // the backend's current user, as it spells it
 	ID       uint64
 	Location *time.Location
+	// Server identifies the server, database and account. Connections with the
+	// same one can read the same tables.
+	Server string
+	// Private is set if the database is in the memory of this process. No other
+	// process can change it, and it may vanish with the connection.
+	Private bool
+	// NoAutocommit is set if the server starts a transaction with the first
+	// statement that uses a table.
+	NoAutocommit bool
 }
-
-// A TxState is the state of a connection's transaction.
-type TxState uint8
-
-// The states.
-const (
-	Idle   TxState = iota
-	Open           // in a transaction
-	Failed         // in a transaction that can only be rolled back
-)
 
 // A LockOp is one of MySQL's functions on named locks, such as GET_LOCK.
 type LockOp uint8

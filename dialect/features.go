@@ -7,6 +7,10 @@ type Features struct {
 	// DDLCommits is set if DDL commits the open transaction, and a rollback
 	// leaves temporary tables standing. Otherwise DDL is transactional.
 	DDLCommits bool
+	// SetsNextTransaction is set if the backend keeps the options of the control
+	// [SetTransaction] for its next transaction. Otherwise the client keeps them,
+	// and gives them to [Start].
+	SetsNextTransaction bool
 	// InformationSchema is set if the backend's information_schema describes
 	// tables in MySQL's terms. Otherwise the client builds those rows.
 	InformationSchema bool

@@ -25,6 +25,8 @@ type Request struct {
 	// Control makes the request a transaction statement. SQL is then ignored,
 	// and the Conn writes the statement in its backend's syntax.
 	Control Control
+	// Options go with Start and SetTransaction.
+	Options TxOptions
 	// Savepoint names the savepoint for Savepoint, RollbackTo and Release.
 	Savepoint string
 	// Expect turns SQL, a query of one text value, into an assertion, so that a
@@ -49,23 +51,6 @@ var ErrStale = errors.New("a table changed since the statement was translated")
 
 // ErrUnexpected says that a query did not return the value in [Request.Expect].
 var ErrUnexpected = errors.New("a checked value changed")
-
-// A Control is a transaction statement.
-type Control uint8
-
-// The transaction statements. Commit fails if the backend rolls back instead.
-// As in MySQL, Start commits an open transaction, and Commit, Rollback and
-// Savepoint do nothing outside one.
-const (
-	NoControl Control = iota
-	Start
-	StartReadOnly
-	Commit
-	Rollback
-	Savepoint
-	RollbackTo
-	Release
-)
 
 // A Result is what a statement reports besides rows.
 type Result struct {

@@ -25,9 +25,6 @@ type conn struct {
 	// lastWasOurs is set if the session ran the last statement, so that SHOW
 	// WARNINGS and the like must ask the session and not the backend.
 	lastWasOurs bool
-	// lastWasSet is set if the last statement was a SET. That may be a SET
-	// TRANSACTION, which a query of ours before BEGIN would use up.
-	lastWasSet bool
 	// rowsAffected is the count of the last query that sproc ran.
 	rowsAffected int64
 }
@@ -58,7 +55,7 @@ func (c *conn) Status() connstatus.Status {
 	return connstatus.Status{Mode: c.session.Mode(), RowsAffected: c.rowsAffected}
 }
 
-func (c *conn) Close() error { return publicError(c.backend.Close()) }
+func (c *conn) Close() error { return publicError(c.session.Close()) }
 
 func (c *conn) ExecContext(ctx context.Context, query string, args []driver.NamedValue) (driver.Result, error) {
 	result, err := c.exec(ctx, c.route(query), args, nil)
@@ -78,14 +75,14 @@ func (c *conn) Ping(ctx context.Context) error {
 }
 
 // IsValid is called when the connection returns to the pool. It rolls back a
-// transaction that a routine left open.
+// transaction that a routine left open, and cleans up after one that failed.
 func (c *conn) IsValid() bool {
 	validator, ok := c.inner.(driver.Validator)
 	return c.session.Reusable() && (!ok || validator.IsValid())
 }
 
 func (c *conn) ResetSession(ctx context.Context) error {
-	if resetter, ok := c.inner.(driver.SessionResetter); ok {
+	if resetter, ok := c.inner.(driver.SessionResetter); ok && !c.session.HoldsTables() {
 		return resetter.ResetSession(ctx)
 	}
 	return nil
@@ -110,22 +107,22 @@ func checkArg(checker driver.NamedValueChecker, arg *driver.NamedValue) error {
 
 func (c *conn) Begin() (driver.Tx, error) { return c.BeginTx(context.Background(), driver.TxOptions{}) }
 
-func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (inner driver.Tx, err error) {
-	if !c.lastWasSet {
-		c.session.BeforeTx(ctx)
-	}
-	if beginner, ok := c.inner.(driver.ConnBeginTx); ok {
-		inner, err = beginner.BeginTx(ctx, options)
-	} else if options != (driver.TxOptions{}) {
-		err = errors.New("sproc: the wrapped driver supports no transaction options")
-	} else {
-		inner, err = c.inner.Begin() //nolint:staticcheck // it is all that the wrapped driver has
-	}
+func (c *conn) BeginTx(ctx context.Context, options driver.TxOptions) (driver.Tx, error) {
+	t := &tx{session: c.session}
+	err := c.session.BeginTx(ctx, options, func(options driver.TxOptions) (err error) {
+		if beginner, ok := c.inner.(driver.ConnBeginTx); ok {
+			t.inner, err = beginner.BeginTx(ctx, options)
+		} else if options != (driver.TxOptions{}) {
+			err = errors.New("sproc: the wrapped driver supports no transaction options")
+		} else {
+			t.inner, err = c.inner.Begin() //nolint:staticcheck // it is all that the wrapped driver has
+		}
+		return err
+	})
 	if err != nil {
-		return nil, err
+		return nil, publicError(err)
 	}
-	c.session.BeginTx()
-	return &tx{inner, c.session}, nil
+	return t, nil
 }
 
 // A tx is the application's transaction.
@@ -141,11 +138,11 @@ func (t *tx) Commit() error {
 		_ = t.Rollback() // there may be nothing left to roll back
 		return publicError(lost)
 	}
-	defer t.session.EndTx("COMMIT")
+	defer t.session.Committed()
 	return t.inner.Commit()
 }
 
 func (t *tx) Rollback() error {
-	defer t.session.EndTx("ROLLBACK")
+	defer t.session.RolledBack()
 	return t.inner.Rollback()
 }

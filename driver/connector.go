@@ -87,6 +87,9 @@ func (c *Connector) Close() error {
 	if c.scheduler != nil {
 		c.scheduler.stop()
 	}
+	if c.machine != nil {
+		c.machine.Close()
+	}
 	if closer, ok := c.inner.(io.Closer); ok {
 		return closer.Close()
 	}

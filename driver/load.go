@@ -40,7 +40,7 @@ func Load(ctx context.Context, db *sql.DB, fsys fs.FS, patterns ...string) error
 		for _, name := range names {
 			text, err := fs.ReadFile(fsys, name)
 			if err == nil {
-				err = c.loadScript(ctx, string(text))
+				err = c.session.Script(func() error { return c.loadScript(ctx, string(text)) })
 			}
 			if err != nil {
 				return fmt.Errorf("%s: %w", name, publicError(err))

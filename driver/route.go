@@ -206,7 +206,7 @@ func (c *conn) hasRoutine(ctx context.Context, kind syntax.Kind, name tree.Name)
 		}
 		c.seen[key] = true
 	}
-	return c.session.Holds(ctx, kind, name, !seen)
+	return c.session.HasProgram(ctx, kind, name, !seen)
 }
 
 // readsOurVariable reports whether an @name in a statement is a user variable

@@ -22,7 +22,7 @@ func (c *conn) definitionIsOurs(ctx context.Context, r *route) (bool, error) {
 	}
 	if r.Owner == syntax.OursIfRefused {
 		// If the catalog is closed to the user, so is any routine of ours.
-		if ours, err := c.session.Holds(ctx, r.Kind, r.Name, true); ours || sqlerr.Fatal(err) {
+		if ours, err := c.session.HasProgram(ctx, r.Kind, r.Name, true); ours || sqlerr.Fatal(err) {
 			return ours, err
 		}
 	}
@@ -39,7 +39,7 @@ func (c *conn) definitionIsOurs(ctx context.Context, r *route) (bool, error) {
 func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
 	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: r.Procedures, syntax.Function: r.Calls, syntax.Trigger: {r.Name}} {
 		for _, name := range names {
-			if ours, err := c.session.Holds(ctx, kind, name, true); ours || err != nil {
+			if ours, err := c.session.HasProgram(ctx, kind, name, true); ours || err != nil {
 				return ours, err
 			}
 		}

@@ -26,6 +26,9 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 	}
 	var rejection error
 	if act.isPassThrough() {
+		if err := c.session.BeforePassThrough(); err != nil {
+			return nil, err
+		}
 		result, err := c.execPassThrough(ctx, sent.text, sent.passed, prepared)
 		if act, err = c.afterPassThrough(ctx, r, args, act, result, err); act == passThrough {
 			return result, err
@@ -63,6 +66,9 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	}
 	var rejection error
 	if act.isPassThrough() {
+		if err := c.session.BeforePassThrough(); err != nil {
+			return nil, err
+		}
 		rows, err := c.queryPassThrough(ctx, sent.text, sent.passed, prepared)
 		if act, err = c.afterPassThrough(ctx, r, args, act, nil, err); act == passThrough {
 			return rows, err
@@ -92,10 +98,10 @@ func (c *conn) afterPassThrough(ctx context.Context, r *route, args []driver.Nam
 	if errors.Is(err, driver.ErrSkip) {
 		return passThrough, err
 	}
-	c.lastWasOurs, c.lastWasSet = false, r.isSet
-	c.session.Passed(r.text, r.isSet)
+	c.lastWasOurs = false
+	c.session.NotePassThrough(r.text, r.isSet)
 	if err == nil && result != nil {
-		c.session.Completed(ctx, result, r.isInsert)
+		c.session.NoteResult(ctx, result, r.isInsert)
 	}
 	switch {
 	case err == nil && r.dropsOrRenamesTables():
@@ -126,18 +132,24 @@ func (c *conn) followTables(ctx context.Context, r *route) error {
 // run gives a statement to the session. Its result sets go to out, unless that is
 // nil. rejection is the backend's error if the statement was tried there first.
 func (c *conn) run(ctx context.Context, r *route, act action, args []driver.NamedValue, out *rows, rejection error) (vm.Result, error) {
-	if act == runAsScript && c.needsImplicitTransaction(ctx, r) {
-		return c.runScriptInTransaction(ctx, r.text, args, out)
-	}
 	if act == runAsScript {
-		return c.runScript(ctx, r.text, args, out)
+		run := c.runScript
+		if c.needsImplicitTransaction(ctx, r) {
+			run = c.runScriptInTransaction
+		}
+		var outcome vm.Result
+		err := c.session.Script(func() (err error) {
+			outcome, err = run(ctx, r.text, args, out)
+			return err
+		})
+		return outcome, err
 	}
-	c.lastWasOurs, c.lastWasSet = true, r.isSet
+	c.lastWasOurs = true
 	converted, err := c.convertArgs(ctx, r.text, args, act == runAsNative)
 	if err != nil {
 		return vm.Result{}, err
 	}
-	request := vm.Request{Text: r.text, Args: converted, BackendSaid: rejection}
+	request := vm.Request{Text: r.text, Args: converted, Rejection: rejection}
 	if out != nil {
 		request.Output = &out.results
 	}

@@ -94,7 +94,7 @@ func (s *scheduler) poll(ctx context.Context) error {
 
 func (s *scheduler) disconnect() {
 	if s.conn != nil {
-		_ = s.conn.Close() // it is broken, or no longer wanted
+		_ = s.session.Close() // it is broken, or no longer wanted
 		s.conn = nil
 	}
 }
@@ -104,5 +104,6 @@ func (s *scheduler) run(ctx context.Context, occurrence vm.Occurrence) error {
 	if err != nil {
 		return err
 	}
-	return errors.Join(s.connector.machine.NewSession(conn).RunEvent(ctx, occurrence), conn.Close())
+	session := s.connector.machine.NewSession(conn)
+	return errors.Join(session.RunEvent(ctx, occurrence), session.Close())
 }

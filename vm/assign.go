@@ -71,9 +71,13 @@ func (ip *interpreter) setSessionVars(f *frame, in *link.Instr, exprs []*eval.Ex
 	}
 	set, _ := in.Command.(*syntax.Set)
 	for i, target := range in.Targets {
+		var err error
 		if variable, ok := target.(*tree.SysVar); ok && set != nil && set.NextTransaction {
-			ip.conn.Tx.SetNext(variable.Name, values[i])
-		} else if err := ip.assign(f, target, values[i]); err != nil {
+			err = ip.conn.Tx.SetNext(ip.ctx, variable.Name, values[i], f.origin())
+		} else {
+			err = ip.assign(f, target, values[i])
+		}
+		if err != nil {
 			return err
 		}
 	}

@@ -15,7 +15,7 @@ import (
 
 // callBackend calls a procedure that is not ours, in case the backend has it.
 func (ip *interpreter) callBackend(f *frame, in *link.Instr, call *syntax.Call) error {
-	if ip.request.BackendSaid != nil {
+	if ip.request.Rejection != nil {
 		return ip.missing(syntax.Procedure, call.Name)
 	}
 	if err := ip.flush(); err != nil {
@@ -26,6 +26,9 @@ func (ip *interpreter) callBackend(f *frame, in *link.Instr, call *syntax.Call) 
 		return err
 	}
 	f.diagnostics.clear()
+	if err := ip.conn.Tx.StartImplicitly(ip.ctx); err != nil {
+		return err
+	}
 	run := func(rows dialect.Sink) error {
 		if server, ok := ip.conn.Backend.(dialect.VariableServer); ok {
 			return ip.callThroughVars(f, server, call, args, rows)
@@ -41,6 +44,7 @@ func (ip *interpreter) callBackend(f *frame, in *link.Instr, call *syntax.Call) 
 	if sqlerr.DoesNotExist.Is(err) || sqlerr.Syntax.Is(err) || sqlerr.UnknownDatabase.Is(err) {
 		return sqlerr.Caused(ip.missing(syntax.Procedure, call.Name), sqlerr.From(err).Unwrap())
 	}
+	ip.conn.NoteOpaque(f.origin())
 	return err
 }
 

@@ -22,6 +22,9 @@ type Watch = admin.Watch
 // and completes the events that have none left.
 func (s *Session) ClaimDue(ctx context.Context, w *Watch, limit int) (claimed []Occurrence, err error) {
 	err = s.ip.topLevel(ctx, func() (err error) {
+		if err := s.ip.autocommit(); err != nil {
+			return err
+		}
 		claimed, err = s.ip.admin.ClaimDue(ctx, w, limit)
 		return err
 	})
@@ -41,6 +44,9 @@ func (s *Session) RunEvent(ctx context.Context, o Occurrence) error {
 
 // runEvent runs an event's body in the time zone of its schedule.
 func (ip *interpreter) runEvent(o Occurrence) error {
+	if err := ip.autocommit(); err != nil {
+		return err
+	}
 	event, err := ip.registry.Load(o.Event, o.Schema)
 	if err != nil {
 		return err
@@ -55,4 +61,10 @@ func (ip *interpreter) runEvent(o Occurrence) error {
 		return err
 	}
 	return ip.run()
+}
+
+// autocommit makes each statement of the scheduler commit, whatever the DSN says
+// for the application.
+func (ip *interpreter) autocommit() error {
+	return ip.conn.Settings.Set(ip.ctx, "autocommit", value.Int(1), state.Origin{})
 }

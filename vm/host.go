@@ -11,6 +11,7 @@ import (
 	"github.com/sproc/sproc/routines/define"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/plan"
 )
 
 // exprHost is the interpreter as expressions see it.
@@ -44,7 +45,10 @@ func (h planHost) ListPrograms(view define.View, schema string) (*tree.Inline, e
 }
 
 // queryHost is the interpreter as a running SQL statement sees it.
-type queryHost struct{ *interpreter }
+type queryHost struct {
+	*interpreter
+	plan *plan.Plan
+}
 
 func (h queryHost) Context() *builtin.Context       { return &h.conn.Values }
 func (h queryHost) Guarded() bool                   { return h.guarded() }
@@ -55,7 +59,7 @@ func (h queryHost) Call(call *tree.HostCall, args []value.Value) (value.Value, e
 }
 
 func (h queryHost) Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error {
-	return h.fire(table, when, before, after)
+	return h.fire(h.plan, table, when, before, after)
 }
 
 func (h queryHost) Tentatively(f func() error) error {

@@ -56,11 +56,24 @@ func (h builtinHost) Sleep(d time.Duration) error {
 
 func (h builtinHost) GetLock(name string, timeout time.Duration) (bool, error) {
 	got, err := h.conn.Backend.Lock(h.ctx, dialect.GetLock, name, timeout)
+	if got.Text() == "1" {
+		h.noteLock(name, 1)
+	}
 	return got.Text() == "1", err
 }
 
 func (h builtinHost) ReleaseLock(name string) (value.Value, error) {
-	return h.conn.Backend.Lock(h.ctx, dialect.ReleaseLock, name, 0)
+	released, err := h.conn.Backend.Lock(h.ctx, dialect.ReleaseLock, name, 0)
+	if released.Text() == "1" {
+		h.noteLock(name, -1)
+	}
+	return released, err
+}
+
+func (h builtinHost) noteLock(name string, change int) {
+	if h.top != nil {
+		h.conn.NoteLock(name, change, h.top.origin())
+	}
 }
 
 func (h builtinHost) LockHolder(name string) (value.Value, error) {

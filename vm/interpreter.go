@@ -50,7 +50,7 @@ type interpreter struct {
 }
 
 func (ip *interpreter) init(m *Machine, backend dialect.Conn) {
-	conn := state.New(backend, state.Config{Syntax: m.Syntax, MySQL: m.MySQL, Batching: m.optimised()})
+	conn := state.New(backend, state.Config{Syntax: m.Syntax, MySQL: m.MySQL, Batching: m.optimised(), Irreplaceable: m.Store != nil})
 	conn.Values.Session, conn.Values.Sink = builtinHost{ip}, ip.warn
 	programs := registry.New(conn, m.programs, m.Store)
 	*ip = interpreter{
@@ -109,8 +109,7 @@ func (ip *interpreter) end(failure error) error {
 	}
 	ctx, cancel := state.Cleanup(ip.ctx)
 	defer cancel()
-	defer ip.registry.AnnounceEdits(ctx)
-	return ip.conn.EndStatement(ctx, failure)
+	return errors.Join(ip.conn.EndStatement(ctx, failure), ip.registry.AfterStatement(ctx))
 }
 
 func (ip *interpreter) interrupted() error {
@@ -132,6 +131,13 @@ func (ip *interpreter) runRequest() error {
 	}
 	if len(p.Procedures) > 0 {
 		ip.registry.CheckInBatch(ip.ctx)
+	}
+	if ip.conn.Tx.InSQLTx() {
+		if ends, err := ip.registry.MayEndTransaction(ip.ctx, p); err != nil {
+			return err
+		} else if ends {
+			ip.conn.Tx.Borrow()
+		}
 	}
 	order, err := arrange(p, args)
 	if err != nil {
@@ -177,5 +183,5 @@ func (ip *interpreter) refused(err error) error {
 
 // missing returns the error for a routine that neither we nor the backend have.
 func (ip *interpreter) missing(kind syntax.Kind, name tree.Name) *sqlerr.Error {
-	return sqlerr.Caused(sqlerr.DoesNotExist.New(kind, ip.conn.Qualify(name).String()), ip.request.BackendSaid)
+	return sqlerr.Caused(sqlerr.DoesNotExist.New(kind, ip.conn.Qualify(name).String()), ip.request.Rejection)
 }

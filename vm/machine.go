@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"time"
 
-	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/trace"
@@ -43,12 +42,15 @@ type Machine struct {
 	programs *registry.Shared
 }
 
-// New returns a machine.
+// New returns a machine, which must be closed.
 func New(config Config) *Machine {
 	m := &Machine{Config: config}
-	m.programs = cache.NewShared(config.CacheTTL, m.compileStored)
+	m.programs = registry.NewShared(config.CacheTTL, m.compileStored)
 	return m
 }
+
+// Close closes the connections that sessions have opened for their own use.
+func (m *Machine) Close() { m.programs.Close() }
 
 // Options returns how text is read under a sql_mode.
 func (m *Machine) Options(mode value.Mode) compile.Options {

@@ -2,6 +2,7 @@ package vm
 
 import (
 	"context"
+	"errors"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -40,8 +41,8 @@ type Request struct {
 	Args   []Arg
 	// Output receives the result sets. If it is nil they are discarded.
 	Output *Results
-	// BackendSaid is the backend's error, if it has been offered the statement.
-	BackendSaid error
+	// Rejection is the backend's error, if the statement was tried there first.
+	Rejection error
 	// Deploy makes CREATE of a stored program replace one that differs, and
 	// leave alone one that does not.
 	Deploy bool
@@ -67,12 +68,23 @@ func (s *Session) Zone(ctx context.Context) (*time.Location, error) {
 	return s.ip.conn.Settings.Zone(ctx)
 }
 
-// Reusable readies the connection for the pool, by rolling back a transaction
-// that a routine left open, and reports whether it is fit to be used again.
+// Script runs f, which runs several statements. If it fails, they count as one
+// failed routine for [Session.Reusable].
+func (s *Session) Script(f func() error) error { return s.ip.conn.Script(f) }
+
+// Reusable readies the connection for the pool, and reports whether it is fit to
+// be used again. It rolls back a transaction that a routine left open, and undoes
+// the locks, temporary tables and settings of routines that failed.
 func (s *Session) Reusable() bool {
-	rolledBack := s.ip.conn.Reset()
-	if rolledBack {
-		s.ip.registry.AnnounceEdits(context.Background())
+	if s.ip.conn.Reset() && s.ip.conn.Broken() == nil {
+		s.ip.registry.AfterRollback(context.Background())
 	}
 	return s.ip.conn.Broken() == nil
 }
+
+// HoldsTables reports whether the backend is in a transaction only to hold the
+// locks of LOCK TABLES, which stay with a connection in the pool.
+func (s *Session) HoldsTables() bool { return s.ip.conn.Tx.HoldsTables() }
+
+// Close closes the connection.
+func (s *Session) Close() error { return errors.Join(s.ip.conn.Close(), s.ip.conn.Backend.Close()) }

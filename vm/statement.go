@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -56,10 +55,8 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 		return err
 	}
 	switch {
-	case p.LocksTables && translate.Portable(ip.Syntax, in.SQL) != nil:
-		f.diagnostics.clear()
-		ip.affected(0)
-		err = ip.conn.Tx.SkipTableLock(ip.ctx, in.SQL.(*tree.Foreign).Text.Parts[0].Token.Is("LOCK"), f.origin())
+	case p.Locks != nil && !ip.Syntax.ForeignStatements:
+		err = ip.lockTables(f, in.SQL, p.Locks)
 	case len(in.Targets) > 0:
 		err = ip.selectInto(f, in, p)
 	case !p.GivesRows:
@@ -150,8 +147,11 @@ func (ip *interpreter) beforeStatement(f *frame, p *plan.Plan) error {
 	if err := ip.conn.Settings.SendMode(ip.ctx); err != nil {
 		return err
 	}
+	if p.Opaque {
+		ip.conn.NoteOpaque(f.origin())
+	}
 	if !p.Commits {
-		return ip.conn.Tx.StartImplicitly(ip.ctx)
+		return ip.enterTransaction(f, p)
 	}
 	if err := ip.admin.CheckMoves(ip.ctx, p.Stmt); err != nil {
 		return err
@@ -180,7 +180,7 @@ func (ip *interpreter) send(f *frame, p *plan.Plan, rows dialect.Sink, as role) 
 	for attempt := 0; ; attempt++ {
 		outcome, batched, err = ip.attempt(f, p, run, rows, as)
 		if err == nil && p.Defines && !p.Commits {
-			err = ip.conn.Tx.NoteTemporary(ip.ctx, p.Typed(&f.Instance, run.params).(tree.DDL), run.params)
+			err = ip.conn.NoteTemporary(ip.ctx, p.Typed(&f.Instance, run.params).(tree.DDL), run.params, f.origin())
 		}
 		if !errors.Is(err, dialect.ErrStale) || attempt == maxReplans {
 			return outcome, batched, err
@@ -229,7 +229,7 @@ func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []v
 	ip.hostCalls, ip.inUse = p.Calls, append(ip.inUse, p.Uses...)
 	f := ip.top
 	f.nesting += statementNesting
-	outcome, err := prepared.Run(ip.ctx, queryHost{ip}, params, rows)
+	outcome, err := prepared.Run(ip.ctx, queryHost{ip, p}, params, rows)
 	f.nesting -= statementNesting
 	ip.hostCalls, ip.inUse = calls, ip.inUse[:inUse]
 	return outcome, err
@@ -238,4 +238,6 @@ func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []v
 // guarded reports whether a failure must leave the transaction usable. It
 // must where a handler could go on with it, and always for a client that
 // expects MySQL.
-func (ip *interpreter) guarded() bool { return ip.MySQL || ip.top != nil && ip.top.catches() }
+func (ip *interpreter) guarded() bool {
+	return ip.MySQL || ip.conn.Tx.HoldsTables() || ip.top != nil && ip.top.catches()
+}

@@ -1,10 +1,15 @@
 package vm
 
 import (
+	"cmp"
+
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/plan"
 )
 
 // transact carries out a statement on the transaction or a savepoint.
@@ -21,7 +26,7 @@ func (ip *interpreter) transact(f *frame, c *syntax.Transaction) error {
 		p.direct.Request.Control = control
 		return p.addToBatch(f)
 	} else {
-		err = tx.Run(ip.ctx, c)
+		err = tx.Run(ip.ctx, c, f.origin())
 	}
 	if err == nil {
 		ip.affected(0)
@@ -54,4 +59,40 @@ func (ip *interpreter) handlerDiscardsAll(e *sqlerr.Error) bool {
 	}
 	outermost := f.atomics[0]
 	return outermost.begin.Scope.Within(h.Scope) || h.Kind == syntax.Undo && open == 1 && outermost.work.IsWhole()
+}
+
+// lockTables carries out LOCK TABLES or UNLOCK TABLES for a backend that lacks them.
+func (ip *interpreter) lockTables(f *frame, stmt tree.Stmt, locks []tree.TableLock) error {
+	f.diagnostics.clear()
+	err := cmp.Or(translate.Portable(ip.Syntax, stmt), ip.flush())
+	if err == nil {
+		err = ip.conn.Tx.LockTables(ip.ctx, locks, f.origin())
+	}
+	if err == nil {
+		ip.affected(0)
+	}
+	return err
+}
+
+// enterTransaction puts a statement that uses tables in the transaction in which
+// MySQL would run it.
+func (ip *interpreter) enterTransaction(f *frame, p *plan.Plan) error {
+	tx := &ip.conn.Tx
+	if err := tx.StartImplicitly(ip.ctx); err != nil {
+		return err
+	}
+	if !p.Defines {
+		if err := tx.Admit(ip.ctx, p.Uses, p.Writes, f.origin()); err != nil {
+			return err
+		}
+	}
+	if !tx.HasNext() || len(p.Uses) == 0 || f.effects != nil {
+		return nil
+	}
+	// The statement is by itself the transaction that SET TRANSACTION was meant for.
+	own, err := tx.Open(ip.ctx)
+	if err == nil {
+		f.effects = &own
+	}
+	return err
 }

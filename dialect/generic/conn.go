@@ -1,6 +1,7 @@
 package generic
 
 import (
+	"cmp"
 	"context"
 	"database/sql/driver"
 	"errors"
@@ -20,6 +21,7 @@ type conn struct {
 	driver *wire.Driver
 	syntax *dialect.Syntax
 	state  dialect.TxState
+	modes  wire.Characteristics
 	tx     driver.Tx // the transaction, if we began it
 }
 
@@ -30,12 +32,18 @@ func (c *conn) ExpireTables()       {}
 func (c *conn) NotePassThrough(sql string) { c.noteEffects(wire.Summarize(sql, c.syntax.Flavour)) }
 
 func (c *conn) noteEffects(summary wire.Summary) {
+	c.modes.Note(summary, c.state)
 	if c.state = summary.After(c.state); c.state == dialect.Idle {
 		c.tx = nil
 	}
 }
 
 func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state, nil }
+
+// TxOptions takes the level to be the weakest that is usual, unless it was stated.
+func (c *conn) TxOptions(context.Context) (dialect.TxOptions, error) {
+	return c.modes.Options.Or(dialect.TxOptions{Isolation: dialect.ReadCommitted, Access: dialect.ReadWrite}), nil
+}
 
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error { return c.Run(ctx, r) }
 
@@ -63,8 +71,8 @@ func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 	switch {
 	case summary.Needless(c.state):
 		return nil
-	case summary.Starts():
-		return c.start(ctx, summary.Control == dialect.StartReadOnly)
+	case summary.Control == dialect.Start:
+		return c.start(ctx, summary.Options)
 	case summary.Control == dialect.Commit && c.tx != nil:
 		return c.tx.Commit()
 	case summary.Control == dialect.Rollback && c.tx != nil:
@@ -76,12 +84,18 @@ func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 
 // start begins a transaction, committing any open one as MySQL does. The
 // transaction is not tied to ctx, because it may outlive the statement.
-func (c *conn) start(ctx context.Context, readOnly bool) (err error) {
+func (c *conn) start(ctx context.Context, o dialect.TxOptions) (err error) {
 	if err := c.Run(ctx, &dialect.Request{Control: dialect.Commit}); err != nil {
 		return err
 	}
+	if o.Snapshot {
+		o.Isolation = cmp.Or(o.Isolation, dialect.RepeatableRead)
+	}
+	options := o.Driver()
 	if beginner, ok := c.Driver().(driver.ConnBeginTx); ok {
-		c.tx, err = beginner.BeginTx(context.WithoutCancel(ctx), driver.TxOptions{ReadOnly: readOnly})
+		c.tx, err = beginner.BeginTx(context.WithoutCancel(ctx), options)
+	} else if options != (driver.TxOptions{}) {
+		err = unsupported("the options of a transaction")
 	} else {
 		c.tx, err = c.Driver().Begin() //nolint:staticcheck // the driver has nothing newer
 	}

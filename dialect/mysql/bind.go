@@ -27,7 +27,7 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	if err == nil {
 		return nil
 	}
-	c.stateUnknown = true
+	c.tx.unknown = true
 	if ctx.Err() != nil && !c.valid() {
 		c.kill(ctx)
 	}

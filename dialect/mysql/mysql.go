@@ -71,45 +71,22 @@ type conn struct {
 	// be reading the rows of a pass-through statement.
 	outdated bool
 
-	state        dialect.TxState
-	stateUnknown bool  // state may be wrong, so the server must be asked
-	noAutocommit bool  // autocommit is off
-	shadow       *conn // stands in for the open transaction on the catalog
+	tx         transaction
+	txDefaults *dialect.TxOptions // nil if they must be read again
 }
-
-var _ dialect.SecondConnector = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.driver.Driver() }
 func (c *conn) ExpireTables()       { c.catalog.Expire() }
 
-func (c *conn) Close() error {
-	c.dropShadow()
-	return c.driver.Close()
-}
+func (c *conn) Close() error { return c.driver.Close() }
 
 func (c *conn) Storage() dialect.Storage {
 	return dialect.Storage{
-		Text:    "LONGTEXT",
-		Key:     "VARCHAR(191)",
-		Options: " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin",
-		Latest:  " FOR UPDATE",
+		Text:        "LONGTEXT",
+		Key:         "VARCHAR(191)",
+		Options:     " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin",
+		LockingRead: " LOCK IN SHARE MODE",
 	}
-}
-
-func (c *conn) WithSecondConn(ctx context.Context, f func(dialect.Conn) error) error {
-	session, err := c.Session(ctx)
-	if err != nil {
-		return err
-	}
-	second, err := connect(ctx, c.connector)
-	if err != nil {
-		return mapError(ctx, err)
-	}
-	if err = second.Use(ctx, session.Schema); err == nil {
-		err = f(second)
-	}
-	_ = second.Close() // its work is committed or has failed
-	return err
 }
 
 // Define sends DDL as it was written. Only a query inside it is printed anew,

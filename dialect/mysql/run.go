@@ -18,13 +18,6 @@ import (
 )
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
-	if onCatalog(r) {
-		return c.runOnCatalog(ctx, r)
-	}
-	return c.run(ctx, r)
-}
-
-func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	// Cancelling a statement takes the connection's ID, and checking a table
 	// takes the schema in use. Session reads both.
 	if c.id == 0 && ctx.Done() != nil || len(r.Tables) > 0 {
@@ -37,24 +30,16 @@ func (c *conn) run(ctx context.Context, r *dialect.Request) error {
 	}
 	summary := wire.SummarizeRequest(r, scan.MySQL)
 	if r.Control != dialect.NoControl {
-		r = &dialect.Request{SQL: summary.Standard(quote)}
+		return c.control(ctx, summary)
 	}
 	err := c.execute(ctx, r, !r.Unprepared && summary.Verb != wire.Transact && (summary.Verb != wire.Other || len(r.Args) > 0))
 	if err == nil || summary.Verb != wire.Transact {
 		c.noteEffects(r.SQL, summary)
 	}
 	if err != nil {
-		c.stateUnknown = c.stateUnknown || summary.Verb == wire.Transact || c.state == dialect.Open && endsTransaction(err)
+		c.tx.unknown = c.tx.unknown || summary.Verb == wire.Transact || c.tx.state == dialect.Open && endsTransaction(err)
 	}
 	return err
-}
-
-// endsTransaction reports whether the server may have rolled back on an error.
-func endsTransaction(err error) bool {
-	const changedSinceRead, lockTableFull = 1020, 1206
-	e := sqlerr.As(err)
-	return e != nil && slices.Contains(
-		[]uint16{sqlerr.Deadlock.Number, sqlerr.LockTimeout.Number, changedSinceRead, lockTableFull}, e.Number)
 }
 
 // Inspect is just Run, because a failed statement leaves MySQL's transaction
@@ -88,7 +73,7 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (e
 		return nil
 	}
 	if err = mapError(ctx, err); sqlerr.Fatal(err) && !c.valid() {
-		c.state, c.stateUnknown, c.noAutocommit = dialect.Idle, false, false
+		c.tx = transaction{}
 		if ctx.Err() != nil {
 			c.kill(ctx)
 		}
@@ -132,13 +117,8 @@ func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(s
 
 // noteEffects forgets whatever a statement may have changed.
 func (c *conn) noteEffects(sql string, summary wire.Summary) {
-	if c.shadow != nil {
-		c.mirror(sql, summary)
-	}
-	switch {
-	case summary.Starts() || summary.Ends():
-		c.state, c.stateUnknown = summary.After(c.state), false
-	case summary.Verb == wire.Other:
+	c.tx.note(summary)
+	if summary.Verb == wire.Other {
 		c.noteOtherEffects(sql)
 	}
 }
@@ -155,50 +135,19 @@ func (c *conn) noteOtherEffects(sql string) {
 	case is("DO", "EXPLAIN", "DESCRIBE", "DESC"):
 	case is(ddlVerbs...) && !slices.ContainsFunc([]string{"DATABASE", "SCHEMA"}, s.Next().Is):
 		c.catalog.Changed(dialect.Idle)
-		c.stateUnknown = c.stateUnknown || c.state == dialect.Open
+		c.tx.unknown = c.tx.unknown || c.tx.state == dialect.Open
+	case is("LOCK", "UNLOCK"):
+		c.tx.tablesLocked, c.tx.unknown = first.Is("LOCK"), true
 	default:
 		c.catalog.Changed(dialect.Idle)
-		c.stateUnknown, c.session = true, nil
+		c.tx.unknown, c.session, c.txDefaults = true, nil, nil
+		// A script, a dynamic statement or FLUSH may have done either.
+		lower := strings.ToLower(sql)
+		c.tx.tablesLocked = c.tx.tablesLocked || strings.Contains(lower, "lock")
+		c.tx.nextSet = c.tx.nextSet || strings.Contains(lower, "transaction") || strings.Contains(lower, "@@tx_")
 		clear(c.settings)
-		if keepsEnvironment := is("CALL") || is("SET") && !strings.Contains(strings.ToLower(sql), "sql_mode"); !keepsEnvironment {
+		if keepsEnvironment := is("CALL") || is("SET") && !strings.Contains(lower, "sql_mode"); !keepsEnvironment {
 			c.environment, c.outdated = "", true
 		}
 	}
-}
-
-func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
-	if c.stateUnknown {
-		if _, err := c.Session(ctx); err != nil {
-			return c.state, err
-		}
-	}
-	if c.noAutocommit {
-		return dialect.Open, nil
-	}
-	if !c.stateUnknown {
-		return c.state, nil
-	}
-	open, err := c.inTransaction(ctx)
-	if err != nil {
-		return c.state, err
-	}
-	if c.state, c.stateUnknown = dialect.Idle, false; open {
-		c.state = dialect.Open
-	}
-	return c.state, nil
-}
-
-// inTransaction asks the server whether a transaction is open. MariaDB has a
-// variable for that, which we read in a comment that only MariaDB executes. On
-// MySQL we set a savepoint and release it, which fails outside a transaction.
-func (c *conn) inTransaction(ctx context.Context) (bool, error) {
-	open, err := c.internal().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
-	if err != nil || !open.IsNull() {
-		return wire.Enabled(open), err
-	}
-	err = c.internal().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
-	if sqlerr.DoesNotExist.Is(err) {
-		return false, nil
-	}
-	return true, err
 }

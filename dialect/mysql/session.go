@@ -18,7 +18,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		return c.session, nil
 	}
 	rows, err := c.internal().Query(ctx, `SELECT DATABASE(), CURRENT_USER(), CONNECTION_ID(), @@autocommit, @@sql_mode,
-		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW())`)
+		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW()), CONCAT(@@hostname, ':', @@port)`)
 	if err != nil {
 		return nil, err
 	}
@@ -27,8 +27,14 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if err != nil || zone == time.Local { // SYSTEM is the server's zone, which may not be ours
 		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
 	}
-	c.id, c.noAutocommit, c.settings["sql_mode"] = row[2].Uint64(), !wire.Enabled(row[3]), row[4]
-	c.session = &dialect.Session{Schema: wire.Text(row[0]), User: row[1].Text(), ID: c.id, Location: zone}
+	c.id, c.settings["sql_mode"] = row[2].Uint64(), row[4]
+	// A statement that ran before this was known may have begun a transaction.
+	c.tx.noAutocommit = !wire.Enabled(row[3]) && !c.tx.borrowed
+	c.tx.unknown = c.tx.unknown || c.tx.noAutocommit && c.tx.used
+	c.session = &dialect.Session{
+		Schema: wire.Text(row[0]), User: row[1].Text(), ID: c.id, Location: zone,
+		Server: row[1].Text() + "@" + row[7].Text(), NoAutocommit: c.tx.noAutocommit,
+	}
 	c.updateEnvironment()
 	return c.session, nil
 }
@@ -106,7 +112,10 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 	case "sql_mode":
 		c.updateEnvironment()
 	case "autocommit":
-		c.noAutocommit, c.stateUnknown = !wire.Enabled(v), true
+		c.session, c.tx.borrowed, c.tx.unknown = nil, false, true
+		delete(c.settings, name)
+	case "tx_isolation", "transaction_isolation", "tx_read_only", "transaction_read_only":
+		c.txDefaults = nil
 	case "time_zone":
 		c.session = nil
 	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change these, so a cached value would be wrong

@@ -16,6 +16,7 @@ var syntax = &dialect.Syntax{
 	Placeholder: func(int) string { return "?" },
 	Features: dialect.Features{
 		DDLCommits:                 true,
+		SetsNextTransaction:        true,
 		InformationSchema:          true,
 		JSONTable:                  true,
 		ServerWarnings:             true,

@@ -117,8 +117,14 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 		return
 	}
 	before, after := wrapping(r, summary, state, i == len(b.requests)-1)
+	modes := ""
+	if state == dialect.Idle && summary.Verb != wire.Transact && r.Expect == "" {
+		if modes = c.startOptions(dialect.TxOptions{}).Modes(); modes != "" {
+			before, after = begin, commit
+		}
+	}
 	if before != "" {
-		c.queuePlain(s, before)
+		c.queuePlain(s, before+modes)
 	}
 	if s.undo = rollback; before == guard {
 		s.undo = undo
@@ -137,6 +143,9 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	}
 	b.params.set(r.Args, r.Expect)
 	c.queue(request, text, r.Unprepared || summary.Verb == wire.Other)
+	if summary.Options.Snapshot {
+		after = "SELECT" // a transaction's first query takes its snapshot
+	}
 	if after != "" {
 		c.queuePlain(s, after)
 	}
@@ -148,7 +157,7 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 func wrapping(r *dialect.Request, summary wire.Summary, state dialect.TxState, last bool) (before, after string) {
 	guarded := state == dialect.Open && (r.Guard || r.Expect != "")
 	switch {
-	case summary.Starts() && state != dialect.Idle:
+	case summary.Control == dialect.Start && state != dialect.Idle:
 		return commit, ""
 	case guarded && (summary.Control == dialect.RollbackTo || summary.Control == dialect.Release):
 		return guard, "" // on success, the request removes our savepoint too

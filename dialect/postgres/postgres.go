@@ -43,6 +43,9 @@ func Connector(dsn string) (driver.Connector, error) {
 	return stdlib.GetConnector(*config), nil
 }
 
+// A pgxConn is a connection of pgx's stdlib package.
+type pgxConn interface{ Conn() *pgx.Conn }
+
 type backend struct{}
 
 func (backend) Syntax() *dialect.Syntax { return syntax }
@@ -52,7 +55,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	if err != nil {
 		return nil, err
 	}
-	stdlibConn, ok := wrapped.(interface{ Conn() *pgx.Conn })
+	stdlibConn, ok := wrapped.(pgxConn)
 	if !ok {
 		return nil, errors.Join(fmt.Errorf(
 			"sproc: the PostgreSQL dialect needs a connection of github.com/jackc/pgx/v5/stdlib, not %T: "+
@@ -84,6 +87,9 @@ type conn struct {
 	defining    bool            // Define is running, and reports its changes to the catalog itself
 	outerState  dialect.TxState // of the transaction that Define was called in
 
+	tx         wire.Characteristics
+	txDefaults dialect.TxOptions // as of the last reading of session
+
 	session *dialect.Session // nil if it must be read again
 	home    home
 	away    bool   // Use has left the home schema
@@ -105,7 +111,7 @@ func (c *conn) ExpireTables()       { c.catalog.Expire() }
 func (c *conn) Close() error { return c.wrapped.Close() }
 
 func (c *conn) Storage() dialect.Storage {
-	return dialect.Storage{Text: "text", Key: `varchar(191) COLLATE "C"`}
+	return dialect.Storage{Text: "text", Key: `varchar(191) COLLATE "C"`, RowIsCurrent: rowIsCurrent}
 }
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
@@ -124,19 +130,3 @@ func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 // inspector returns a runner for internal statements, whose failure leaves the
 // transaction usable.
 func (c *conn) inspector() wire.Runner { return c.Inspect }
-
-func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state(), nil }
-
-func (c *conn) state() dialect.TxState {
-	if c.pg.IsClosed() {
-		return dialect.Idle
-	}
-	switch c.pg.TxStatus() {
-	case 'T':
-		return dialect.Open
-	case 'E':
-		return dialect.Failed
-	default:
-		return dialect.Idle
-	}
-}

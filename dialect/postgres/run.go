@@ -48,7 +48,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 	if err := c.ready(ctx); err != nil {
 		return 0, err
 	}
-	if c.state() == dialect.Failed && wire.SummarizeRequest(requests[0], scan.Postgres).Starts() {
+	if c.state() == dialect.Failed && wire.SummarizeRequest(requests[0], scan.Postgres).Control == dialect.Start {
 		_, err := c.runNextBatch(ctx, []*dialect.Request{{Control: dialect.Commit}}) // it rolls back, and reports that as an error
 		return 0, err
 	}
@@ -110,6 +110,9 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 			break
 		}
 		summary := wire.SummarizeRequest(r, scan.Postgres)
+		if summary.Control == dialect.Start {
+			summary.Options = c.startOptions(summary.Options)
+		}
 		b.summaries = append(b.summaries, summary)
 		b.requests = append(b.requests, r)
 		if c.state() == dialect.Failed {
@@ -209,7 +212,7 @@ var (
 	harmlessVerbs = []string{"LOCK", "NOTIFY", "LISTEN", "UNLISTEN", "COPY", "TRUNCATE", "ANALYZE", "DECLARE", "FETCH", "MOVE", "CLOSE"}
 	// sessionWords are the words by which we recognise a SET or set_config that
 	// may change what [dialect.Session] says.
-	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "set_config($"}
+	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "transaction", "set_config($"}
 )
 
 // isHarmless reports whether a statement other than a plain query or write
@@ -229,6 +232,10 @@ func isHarmless(sql string) bool {
 }
 
 func (c *conn) noteControl(summary wire.Summary) {
+	if summary.Control == dialect.Start {
+		c.tx = wire.Characteristics{} // SET TRANSACTION governs only a transaction that is open
+	}
+	c.tx.Note(summary, dialect.Idle)
 	if c.catalog.NoteControl(summary) {
 		c.statements.Purge()
 		c.session = nil

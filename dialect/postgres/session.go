@@ -33,7 +33,8 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		return c.session, nil
 	}
 	rows, err := c.inspector().Query(ctx, `SELECT current_schema(), current_setting('search_path'), current_user,
-		pg_backend_pid(), current_setting('timezone'), extract(timezone FROM now())::int`)
+		pg_backend_pid(), current_setting('timezone'), extract(timezone FROM now())::int,
+		current_setting('default_transaction_isolation'), current_setting('default_transaction_read_only'), session_user || '@' || current_database()`)
 	if err != nil {
 		return nil, err
 	}
@@ -46,7 +47,11 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if err != nil {
 		zone = time.FixedZone(row[4].Text(), int(row[5].Int64()))
 	}
-	c.session = &dialect.Session{Schema: c.schema, User: row[2].Text(), ID: row[3].Uint64(), Location: zone}
+	c.txDefaults = readTxOptions(row[6].Text(), row[7].Text())
+	c.session = &dialect.Session{
+		Schema: c.schema, User: row[2].Text(), ID: row[3].Uint64(), Location: zone,
+		Server: row[8].Text() + "@" + c.pg.Conn().RemoteAddr().String(),
+	}
 	return c.session, nil
 }
 
@@ -138,10 +143,10 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 		return c.setZone(ctx, v.Text())
 	case "foreign_key_checks":
 		return c.setForeignKeyChecks(ctx, wire.Enabled(v))
-	case "transaction_isolation", "tx_isolation":
-		return c.configure(ctx, "default_transaction_isolation", strings.ReplaceAll(v.Text(), "-", " "))
-	case "transaction_read_only", "tx_read_only":
-		return c.configure(ctx, "default_transaction_read_only", strconv.FormatBool(wire.Enabled(v)))
+	case "tx_isolation":
+		return c.configure(ctx, defaultIsolation, strings.ReplaceAll(v.Text(), "-", " "))
+	case "tx_read_only":
+		return c.configure(ctx, defaultReadOnly, strconv.FormatBool(wire.Enabled(v)))
 	case "innodb_lock_wait_timeout":
 		const longest = 1<<31 - 1
 		milliseconds := 1000 * min(value.Coerce(v, value.IntType).Int64(), longest)
@@ -246,12 +251,17 @@ func (c *conn) forgetOverridden(sql string) {
 	}
 }
 
-func (c *conn) Get(ctx context.Context, name string, _ bool) (value.Value, error) {
+func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, error) {
 	switch name {
-	case "transaction_isolation", "tx_isolation":
-		return c.inspector().Value(ctx, "SELECT replace(upper(current_setting('default_transaction_isolation')), ' ', '-')")
-	case "transaction_read_only", "tx_read_only":
-		return c.inspector().Value(ctx, "SELECT current_setting('default_transaction_read_only')::boolean::int")
+	case "tx_isolation", "tx_read_only":
+		_, err := c.Session(ctx)
+		o := c.txDefaults
+		if global {
+			o, err = c.initialTxDefaults(ctx)
+		} else {
+			o = c.ownDefaults().Or(o)
+		}
+		return wire.TxVariable(name, o), err
 	case "max_connections":
 		return c.inspector().Value(ctx, "SELECT current_setting('max_connections')::int")
 	default:

@@ -37,15 +37,16 @@ func (d definer) Atomically(ctx context.Context, temporary bool, f func() error)
 	if d.depth > 0 {
 		return f()
 	}
+	var options dialect.TxOptions
+	if temporary {
+		options.Access = dialect.ReadOnly // as far as the main file goes
+	}
 	step := func(ctx context.Context, control dialect.Control) error {
-		return d.control(ctx, wire.Summary{Verb: wire.Transact, Control: control, Savepoint: "sproc_define"})
+		return d.control(ctx, wire.Summary{Verb: wire.Transact, Control: control, Savepoint: "sproc_define", Options: options})
 	}
 	open, keep, discard := dialect.Savepoint, dialect.Release, []dialect.Control{dialect.RollbackTo, dialect.Release}
 	if d.state() == dialect.Idle {
 		open, keep, discard = dialect.Start, dialect.Commit, []dialect.Control{dialect.Rollback}
-		if temporary {
-			open = dialect.StartReadOnly
-		}
 	}
 	if err := step(ctx, open); err != nil {
 		return err

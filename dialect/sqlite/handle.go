@@ -44,6 +44,11 @@ func threadOf(ctx *sqlite.FunctionContext) *libc.TLS {
 	return (*libc.TLS)(reflect.ValueOf(ctx).Elem().Field(contextThread.Index[0]).UnsafePointer())
 }
 
+// inMemory reports whether the main database has no file.
+func (h handle) inMemory() bool {
+	return libc.GoString(lib.Xsqlite3_db_filename(h.thread, h.db, 0)) == ""
+}
+
 func (h handle) inTransaction() bool {
 	return h.db != 0 && lib.Xsqlite3_get_autocommit(h.thread, h.db) == 0
 }

@@ -24,7 +24,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if r.Control != dialect.NoControl {
 		return c.control(ctx, summary)
 	}
-	if c.tx.readOnly && summary.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
+	if c.access() == dialect.ReadOnly && summary.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
 		return sqlerr.ReadOnly.New()
 	}
 	if c.overridesForeignKeys(ctx, r, summary) {
@@ -83,43 +83,6 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 	return c.driver.Prepared(ctx, "", r)
 }
 
-func (c *conn) control(ctx context.Context, summary wire.Summary) error {
-	state := c.state()
-	if summary.Needless(state) {
-		return nil
-	}
-	if summary.Starts() && state != dialect.Idle {
-		if err := c.control(ctx, wire.Summary{Verb: wire.Transact, Control: dialect.Commit}); err != nil {
-			return err
-		}
-	}
-	r := dialect.Request{SQL: summary.Standard(quote)}
-	switch summary.Control {
-	case dialect.Start:
-		r.SQL = "BEGIN IMMEDIATE"
-	case dialect.StartReadOnly:
-		r.SQL = "BEGIN"
-	default:
-	}
-	err := c.execute(ctx, &r)
-	if summary.Control == dialect.Start && sqlerr.ReadOnly.Is(err) {
-		err = c.execute(ctx, &dialect.Request{SQL: "BEGIN"})
-	}
-	if err == nil {
-		c.noteEffects(r.SQL, summary)
-	}
-	return err
-}
-
-func (c *conn) Transaction(context.Context) (dialect.TxState, error) { return c.state(), nil }
-
-func (c *conn) state() dialect.TxState {
-	if c.handle.inTransaction() {
-		return dialect.Open
-	}
-	return dialect.Idle
-}
-
 func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.SQLite)) }
 
 // noteEffects forgets whatever a statement may have changed, whether or not it failed.
@@ -135,34 +98,6 @@ func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	if !c.handle.inTransaction() { // SQLite also ends one by itself, on some errors
 		c.catalog.NoteControl(wire.Summary{Control: dialect.Rollback})
 		c.tx = transaction{savepoints: c.tx.savepoints[:0]}
-	}
-}
-
-// A transaction records how the open transaction was begun, so that Inspect can
-// end it and begin it again.
-type transaction struct {
-	begun      bool // by BEGIN rather than by its first savepoint
-	readOnly   bool
-	opaque     bool // a script may have made savepoints
-	savepoints []string
-}
-
-func (t *transaction) record(summary wire.Summary) {
-	i := len(t.savepoints) - 1
-	for i >= 0 && !strings.EqualFold(t.savepoints[i], summary.Savepoint) {
-		i--
-	}
-	switch {
-	case summary.Starts():
-		if !t.begun && len(t.savepoints) == 0 { // otherwise a transaction was open, and the BEGIN failed
-			t.begun, t.readOnly = true, summary.Control == dialect.StartReadOnly
-		}
-	case summary.Control == dialect.Savepoint:
-		t.savepoints = append(t.savepoints, summary.Savepoint)
-	case i >= 0 && summary.Control == dialect.RollbackTo:
-		t.savepoints = t.savepoints[:i+1]
-	case i >= 0:
-		t.savepoints = t.savepoints[:i]
 	}
 }
 
@@ -196,18 +131,6 @@ func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 		}
 	}
 	return err
-}
-
-// opening returns the statements that bring an untouched transaction back.
-func (t *transaction) opening() []string {
-	statements := make([]string, 0, 1+len(t.savepoints))
-	if t.begun {
-		statements = append(statements, "BEGIN")
-	}
-	for _, name := range t.savepoints {
-		statements = append(statements, "SAVEPOINT "+quote(name))
-	}
-	return statements
 }
 
 // inspector returns a runner for internal reads, which do not affect the

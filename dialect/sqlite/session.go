@@ -39,15 +39,22 @@ func (c *conn) Set(_ context.Context, name string, v value.Value) error {
 		}
 		c.values.Location = zone
 		c.update(func(s *dialect.Session) { s.Location = zone })
+	case "tx_read_only":
+		if c.txDefaults.Access = dialect.ReadWrite; wire.Enabled(v) {
+			c.txDefaults.Access = dialect.ReadOnly
+		}
 	case "foreign_key_checks":
 		c.skipForeignKeys = !wire.Enabled(v)
 	}
 	return nil
 }
 
-func (c *conn) Get(_ context.Context, name string, _ bool) (value.Value, error) {
-	if name == "transaction_isolation" || name == "tx_isolation" {
-		return value.String("SERIALIZABLE"), nil
+func (c *conn) Get(_ context.Context, name string, global bool) (value.Value, error) {
+	if o := (dialect.TxOptions{Isolation: dialect.Serializable}); name == "tx_isolation" || name == "tx_read_only" {
+		if !global {
+			o = o.Or(c.txDefaults)
+		}
+		return wire.TxVariable(name, o), nil
 	}
 	return value.Null, sqlerr.UnknownSystemVariable.New(name)
 }

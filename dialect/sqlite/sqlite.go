@@ -65,7 +65,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	c := &conn{
 		driver:  wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: resultType}, maxStatements),
 		handle:  h,
-		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: time.UTC},
+		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: time.UTC, Private: h.inMemory()},
 	}
 	c.catalog, c.versions, c.attached = wire.NewCatalog(c), map[string]version{}, map[string]attachment{}
 	c.catalog.CurrentSchema, c.values.Mode = mainSchema, value.DefaultMode
@@ -76,14 +76,15 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 // A conn is a [dialect.Conn] and a [dialect.HostCaller].
 type conn struct {
 	wire.WarningList
-	driver   *wire.Driver
-	handle   handle
-	catalog  *wire.Catalog
-	session  *dialect.Session
-	versions map[string]version // of each schema
-	attached map[string]attachment
-	tx       transaction
-	depth    int // how many statements are running, one inside another
+	driver     *wire.Driver
+	handle     handle
+	catalog    *wire.Catalog
+	session    *dialect.Session
+	versions   map[string]version // of each schema
+	attached   map[string]attachment
+	tx         transaction
+	txDefaults dialect.TxOptions
+	depth      int // how many statements are running, one inside another
 
 	skipForeignKeys     bool // foreign_key_checks is off
 	foreignKeys         bool // a schema in use has foreign keys made through us

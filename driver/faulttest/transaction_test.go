@@ -62,7 +62,9 @@ func TestFirstDefinitionInATx(t *testing.T) {
 				bank(t, scratch)
 				db, other := scratch.Open(t), scratch.Open(t)
 				tx := Begin(t, db)
-				Want(t, tx, "100; 100", balances)
+				if scratch.Backend != MySQL { // see TestFirstDefinitionAfterASnapshot
+					Want(t, tx, "100; 100", balances)
+				}
 				Exec(t, tx, "INSERT INTO journal VALUES (1)", "CREATE PROCEDURE p() INSERT INTO journal VALUES (2)", "CALL p()",
 					"CREATE PROCEDURE q() CALL p()", "SAVEPOINT s", "DROP PROCEDURE q", "ROLLBACK TO SAVEPOINT s", "CALL q()")
 				Want(t, other, "", entries)
@@ -212,8 +214,24 @@ func TestFirstDefinitionIsUndoneByASavepoint(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
 		bank(t, scratch)
 		conn := Pin(t, scratch.Open(t))
-		Exec(t, conn, "BEGIN", balances, "SAVEPOINT s", "CREATE PROCEDURE undone() DO 1", "ROLLBACK TO SAVEPOINT s",
+		Exec(t, conn, "BEGIN", "INSERT INTO journal VALUES (1)", "SAVEPOINT s", "CREATE PROCEDURE undone() DO 1", "ROLLBACK TO SAVEPOINT s",
 			"CREATE PROCEDURE kept() DO 1", "COMMIT")
 		Want(t, scratch.Bare(t), "kept", "SELECT name FROM sproc_proc")
 	})
+}
+
+// InnoDB lets no transaction touch a table that is younger than its snapshot. The
+// definition is then committed by itself, and the transaction goes on as it was.
+func TestFirstDefinitionAfterASnapshot(t *testing.T) {
+	t.Parallel()
+	scratch := New(t, MySQL)
+	bank(t, scratch)
+	db, other := scratch.Open(t), scratch.Open(t)
+	tx := Begin(t, db)
+	Exec(t, tx, balances, "INSERT INTO journal VALUES (1)", "CREATE PROCEDURE p() INSERT INTO journal VALUES (2)")
+	Want(t, tx, "Note|1412|The change was committed at once, because this transaction cannot reach the stored programs", "SHOW WARNINGS")
+	Exec(t, tx, "CALL p()")
+	Must(t, tx.Rollback())
+	Exec(t, other, "CALL p()")
+	Want(t, other, "2", entries)
 }

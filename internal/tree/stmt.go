@@ -214,4 +214,13 @@ type Foreign struct {
 	// Construct names the unsupported construct in error 1235 on other backends.
 	Construct string
 	Text      *Native
+	// Locks is set for LOCK TABLES, which the client can carry out on other
+	// backends too. For UNLOCK TABLES it is empty, but not nil.
+	Locks []TableLock
+}
+
+// A TableLock is an item of LOCK TABLES.
+type TableLock struct {
+	Table Name
+	Write bool
 }

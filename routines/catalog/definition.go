@@ -117,12 +117,17 @@ func (c *Contents) Put(d *Definition) { c.defs[d.Key()] = d }
 // Delete removes a definition, within [Store.Edit].
 func (c *Contents) Delete(d *Definition) { delete(c.defs, d.Key()) }
 
-// edited returns a copy of c with change applied, or nil if nothing changed.
-func (c *Contents) edited(token string, change func(*Contents) error) (*Contents, error) {
-	next := &Contents{Token: token, defs: make(map[Key]*Definition, len(c.defs)+1)}
+// edited returns a copy of c with an edit applied, or c itself if that fails or
+// changes nothing.
+func (c *Contents) edited(edit Edit) (*Contents, error) {
+	next := &Contents{defs: make(map[Key]*Definition, len(c.defs)+1)}
 	maps.Copy(next.defs, c.defs)
-	if err := change(next); err != nil || maps.Equal(c.defs, next.defs) {
-		return nil, err
+	err := edit.Apply(next)
+	if err != nil || maps.Equal(c.defs, next.defs) {
+		return c, err
+	}
+	if next.Token, err = edit.Token(c, next); err != nil {
+		return c, err
 	}
 	return next, nil
 }

@@ -20,7 +20,7 @@ func (t Tables) Runs(ctx context.Context, schema string) (map[Key]Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows, err := t.DB.Read(ctx, "SELECT name, occurrence, last_executed, last_error FROM "+n.event)
+	rows, err := t.read(ctx, "SELECT name, occurrence, last_executed, last_error FROM "+n.event)
 	runs := make(map[Key]Run, len(rows))
 	for _, row := range rows {
 		runs[KeyOf(syntax.Event, row[0])] = Run{parseTime(row[1]), parseTime(row[2]), row[3]}

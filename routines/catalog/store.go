@@ -13,13 +13,23 @@ type Store interface {
 	Token(ctx context.Context, schema string) (string, error)
 	// Load returns a schema's contents.
 	Load(ctx context.Context, schema string) (*Contents, error)
-	// Edit applies change to a copy of the schema's contents, and stores and
-	// returns the result. known is what the caller last saw: if that is out of
-	// date, change runs again on the present contents.
-	Edit(ctx context.Context, schema string, known *Contents, change func(*Contents) error) (*Contents, error)
+	// Edit stores a changed copy of the schema's contents. known is what the caller
+	// last saw: if that is out of date, the edit is applied again to the present
+	// contents. It returns what it replaced and what it stored, which are the same
+	// if the edit changed nothing.
+	Edit(ctx context.Context, schema string, known *Contents, edit Edit) (before, after *Contents, err error)
 }
 
-func newToken() string { return rand.Text() }
+// An Edit is a change to a catalog.
+type Edit struct {
+	// Apply changes a copy of the contents.
+	Apply func(*Contents) error
+	// Token returns the token of the result, which must start with a [NewToken].
+	Token func(before, after *Contents) (string, error)
+}
+
+// NewToken returns a token that no catalog has had.
+func NewToken() string { return rand.Text() }
 
 // Memory is a [Store] that needs no database. The zero value is empty.
 type Memory struct {
@@ -41,19 +51,18 @@ func (m *Memory) Load(_ context.Context, schema string) (*Contents, error) {
 }
 
 // Edit implements [Store].
-func (m *Memory) Edit(_ context.Context, schema string, _ *Contents, change func(*Contents) error) (*Contents, error) {
+func (m *Memory) Edit(_ context.Context, schema string, _ *Contents, edit Edit) (before, after *Contents, err error) {
 	m.mu.Lock()
 	defer m.mu.Unlock()
-	present := m.contents(schema)
-	next, err := present.edited(newToken(), change)
-	if next == nil {
-		return present, err
+	before = m.contents(schema)
+	if after, err = before.edited(edit); after == before {
+		return before, after, err
 	}
 	if m.schemas == nil {
 		m.schemas = map[string]*Contents{}
 	}
-	m.schemas[schema] = next
-	return next, nil
+	m.schemas[schema] = after
+	return before, after, nil
 }
 
 func (m *Memory) contents(schema string) *Contents {

@@ -2,6 +2,7 @@ package catalog
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -43,13 +44,38 @@ type Spelling struct {
 	Quote        func(name string) string
 	Text, Key    string // the types of unlimited and of indexed text
 	TableOptions string
-	// Latest is the clause that makes a query read the latest committed rows, even
-	// if its transaction has an older snapshot.
-	Latest string
+	// LockingRead and RowIsCurrent are as in dialect.Storage.
+	LockingRead, RowIsCurrent string
 }
 
-// Tables is the [Store] in the database itself.
-type Tables struct{ DB DB }
+// ErrNoVersion says that the version table has no row, or none that is current.
+// The catalog is just being created, or has changed since the snapshot of the
+// connection's transaction.
+var ErrNoVersion = errors.New("the catalog's version cannot be seen")
+
+// Tables is the [Store] in the database itself, except that it may fail with
+// [ErrNoVersion].
+type Tables struct {
+	DB DB
+	// Locking makes every read a locking one.
+	Locking bool
+}
+
+func (t Tables) read(ctx context.Context, sql string) ([][]string, error) {
+	if t.Locking {
+		sql += t.DB.Spelling().LockingRead
+	}
+	return t.DB.Read(ctx, sql)
+}
+
+// versionRow returns a query of some columns of the version row, if that is current.
+func (t Tables) versionRow(columns, table string) string {
+	sql := "SELECT " + columns + " FROM " + table + " WHERE id = 1"
+	if current := t.DB.Spelling().RowIsCurrent; current != "" {
+		sql += " AND " + current
+	}
+	return sql
+}
 
 // names are the qualified tables of one schema.
 type names struct{ proc, version, event string }
@@ -69,7 +95,7 @@ func absent(err error) bool { return sqlerr.NoSuchTable.Is(err) || sqlerr.Unknow
 // it in a batch. The query gives no row if the catalog has another format.
 func (t Tables) TokenQuery(ctx context.Context, schema string) (string, error) {
 	version, err := t.DB.Qualify(ctx, tree.Name{Schema: schema, Name: versionTable})
-	return fmt.Sprintf("SELECT token FROM %s WHERE format = %d", version, Format), err
+	return t.versionRow("token", version) + " AND format = " + strconv.Itoa(Format), err
 }
 
 // Token implements [Store].
@@ -77,13 +103,15 @@ func (t Tables) Token(ctx context.Context, schema string) (string, error) {
 	var rows [][]string
 	version, err := t.DB.Qualify(ctx, tree.Name{Schema: schema, Name: versionTable})
 	if err == nil {
-		rows, err = t.DB.Read(ctx, "SELECT format, token FROM "+version)
+		rows, err = t.read(ctx, t.versionRow("format, token", version))
 	}
 	switch {
-	case absent(err) || err == nil && len(rows) == 0:
+	case absent(err):
 		return "", nil
 	case err != nil:
 		return "", err
+	case len(rows) == 0:
+		return "", ErrNoVersion
 	}
 	return rows[0][1], checkFormat(rows[0][0])
 }
@@ -102,14 +130,20 @@ func (t Tables) Load(ctx context.Context, schema string) (*Contents, error) {
 	if err != nil {
 		return nil, err
 	}
-	return t.load(ctx, n, "")
+	return t.load(ctx, n)
 }
 
-func (t Tables) load(ctx context.Context, n names, ending string) (*Contents, error) {
-	rows, err := t.DB.Read(ctx, fmt.Sprintf("SELECT v.format, v.token, %s FROM %s v LEFT JOIN %s p ON 1 = 1%s",
-		t.columnList("p."), n.version, n.proc, ending))
+func (t Tables) load(ctx context.Context, n names) (*Contents, error) {
+	version := n.version
+	if t.DB.Spelling().RowIsCurrent != "" {
+		version = "(" + t.versionRow("format, token", version) + ")"
+	}
+	rows, err := t.read(ctx, fmt.Sprintf("SELECT v.format, v.token, %s FROM %s v LEFT JOIN %s p ON 1 = 1", t.columnList("p."), version, n.proc))
 	if err != nil {
 		return nil, err
+	}
+	if len(rows) == 0 {
+		return nil, ErrNoVersion
 	}
 	c := &Contents{defs: make(map[Key]*Definition, len(rows))}
 	for _, row := range rows {
@@ -132,47 +166,47 @@ func (t Tables) columnList(prefix string) string {
 	return strings.Join(list, ", ")
 }
 
-// Edit implements [Store]. It replaces the token first, because the lock on that
-// row serialises concurrent edits.
-func (t Tables) Edit(ctx context.Context, schema string, known *Contents, change func(*Contents) error) (*Contents, error) {
-	token := newToken()
-	next, err := known.edited(token, change)
-	if next == nil {
-		return known, err
+// Edit implements [Store]. Replacing the token comes first: its row lock makes
+// concurrent edits take turns.
+func (t Tables) Edit(ctx context.Context, schema string, known *Contents, edit Edit) (before, after *Contents, err error) {
+	before = known
+	if after, err = before.edited(edit); after == before {
+		return before, after, err
 	}
 	n, err := t.names(ctx, schema)
+	if err == nil && known.Token == "" {
+		err = t.DB.Defining(ctx, func(db DB) error { return create(ctx, db, n) })
+	}
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	if known.Token == "" {
-		if err := t.DB.Defining(ctx, func(db DB) error { return create(ctx, db, n) }); err != nil {
-			return nil, err
-		}
-	}
-	replace := "UPDATE " + n.version + " SET token = ?"
+	replace := "UPDATE " + n.version + " SET token = ? WHERE id = 1"
 	err = t.DB.Atomically(ctx, func() error {
-		current, err := t.DB.Write(ctx, replace+" WHERE token = ?", token, known.Token)
+		replaced, err := t.DB.Write(ctx, replace+" AND token = ?", after.Token, before.Token)
+		if err == nil && replaced == 0 {
+			if before, err = t.lockAndLoad(ctx, n); err != nil {
+				return err
+			}
+			if after, err = before.edited(edit); after == before {
+				return err
+			}
+			_, err = t.DB.Write(ctx, replace, after.Token)
+		}
 		if err != nil {
 			return err
 		}
-		if current == 0 {
-			if current, err = t.DB.Write(ctx, replace, token); err != nil {
-				return err
-			}
-			if current == 0 {
-				return sqlerr.Deadlock.Saying("The catalog was created after this transaction began; try restarting transaction")
-			}
-			if known, err = t.load(ctx, n, t.DB.Spelling().Latest); err != nil {
-				return err
-			}
-			if next, err = known.edited(token, change); next == nil {
-				next = known
-				return err
-			}
-		}
-		return t.write(ctx, n, schema, known, next)
+		return t.write(ctx, n, schema, before, after)
 	})
-	return next, err
+	return before, after, err
+}
+
+// lockAndLoad returns the latest contents, which no one else can then change.
+func (t Tables) lockAndLoad(ctx context.Context, n names) (*Contents, error) {
+	if _, err := t.DB.Write(ctx, "UPDATE "+n.version+" SET token = token WHERE id = 1"); err != nil {
+		return nil, err
+	}
+	t.Locking = true
+	return t.load(ctx, n)
 }
 
 // create creates the catalog's tables, and tolerates other connections doing so at
@@ -198,7 +232,7 @@ func create(ctx context.Context, db DB, n names) error {
 			return err
 		}
 	}
-	_, err := db.Write(ctx, fmt.Sprintf("INSERT INTO %s (id, format, token) VALUES (1, %d, ?)", n.version, Format), newToken())
+	_, err := db.Write(ctx, fmt.Sprintf("INSERT INTO %s (id, format, token) VALUES (1, %d, ?)", n.version, Format), NewToken())
 	if sqlerr.DuplicateKey.Is(err) {
 		return nil
 	}

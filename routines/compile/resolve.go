@@ -88,7 +88,7 @@ func (c *compiler) resolveNode(node tree.Node) tree.Node {
 		c.checkLimit(n.Limit)
 		return n
 	case *tree.Foreign:
-		return &tree.Foreign{Construct: n.Construct, Text: c.cut(n.Text, scan.MySQL)}
+		return &tree.Foreign{Construct: n.Construct, Text: c.cut(n.Text, scan.MySQL), Locks: n.Locks}
 	case *tree.Native:
 		return c.cut(n, c.opts.Flavour)
 	}

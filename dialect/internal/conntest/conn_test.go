@@ -39,7 +39,7 @@ func TestTransactions(t *testing.T) {
 		c.control(dialect.Rollback)
 		equal(t, "rows", c.must("SELECT a FROM t"), "1")
 
-		c.control(dialect.StartReadOnly)
+		testdb.Must(t, c.Run(t.Context(), &dialect.Request{Control: dialect.Start, Options: dialect.TxOptions{Access: dialect.ReadOnly}}))
 		_, err := c.try("INSERT INTO t VALUES (4)")
 		equal(t, "read only", number(err), 1792)
 		c.control(dialect.Rollback)

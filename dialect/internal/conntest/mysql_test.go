@@ -32,17 +32,20 @@ func TestServersOwnCall(t *testing.T) {
 	c.must("CREATE TABLE t (a INT)")
 	equal(t, "after DDL", c.state(), dialect.Idle)
 	check(t, c.pass("SET autocommit = 0"))
-	equal(t, "without autocommit", c.state(), dialect.Open)
+	equal(t, "without autocommit", c.state(), dialect.Idle)
+	c.must("SELECT * FROM t")
+	equal(t, "after a read without autocommit", c.state(), dialect.Open)
 }
 
-func TestAsideKeepsTransaction(t *testing.T) {
+func TestSecondConnectionKeepsTransaction(t *testing.T) {
 	c := connect(t, testdb.New(t, testdb.MySQL))
 	c.must("CREATE TABLE t (a INT)")
 	c.control(dialect.Start)
 	c.must("INSERT INTO t VALUES (1)")
-	check(t, c.Conn.(dialect.SecondConnector).WithSecondConn(t.Context(), func(second dialect.Conn) error {
-		return second.Run(t.Context(), &dialect.Request{SQL: "CREATE TABLE u (a INT)"})
-	}))
+	second, err := c.Conn.(dialect.SecondConnector).ConnectAgain(t.Context())
+	check(t, err)
+	check(t, second.Run(t.Context(), &dialect.Request{SQL: "CREATE TABLE u (a INT)"}))
+	check(t, second.Close())
 	c.control(dialect.Rollback)
 	equal(t, "rows", c.must("SELECT COUNT(*) FROM t UNION ALL SELECT COUNT(*) FROM u"), "0; 0")
 }

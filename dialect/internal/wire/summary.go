@@ -32,6 +32,8 @@ type Summary struct {
 	// Control is set if Verb is Transact, and Savepoint if Control needs a name.
 	Control   dialect.Control
 	Savepoint string
+	// Options are those of Start or SetTransaction.
+	Options dialect.TxOptions
 }
 
 var verbs = [...]Verb{
@@ -60,7 +62,7 @@ func Summarize(sql string, flavour scan.Flavour) Summary {
 // statement as a Control in place of SQL.
 func SummarizeRequest(r *dialect.Request, flavour scan.Flavour) Summary {
 	if r.Control != dialect.NoControl {
-		return Summary{Transact, r.Control, r.Savepoint}
+		return Summary{Transact, r.Control, r.Savepoint, r.Options}
 	}
 	return Summarize(r.SQL, flavour)
 }
@@ -72,6 +74,8 @@ func summarizeControl(c *skim.Cursor) Summary {
 	switch first := c.Token; {
 	case first.Is("BEGIN"), first.Is("START") && c.Peek().Is("TRANSACTION"):
 		control = dialect.Start
+	case first.Is("SET") && c.Peek().Is("TRANSACTION"):
+		control = dialect.SetTransaction
 	case first.IsAny("COMMIT", "END"):
 		control = dialect.Commit
 	case first.IsAny("ROLLBACK", "ABORT"):
@@ -83,35 +87,33 @@ func summarizeControl(c *skim.Cursor) Summary {
 	default:
 		return Summary{}
 	}
+	var options dialect.TxOptions
 	for c.Next(); !c.AtEnd(); c.Next() {
 		switch {
 		case control == dialect.Rollback && c.Token.Is("TO"):
 			control = dialect.RollbackTo
 		case control < dialect.Savepoint && c.Token.IsAny("CHAIN", "ATOMIC"):
 			return Summary{}
+		case control <= dialect.SetTransaction:
+			readMode(c, &options)
 		}
 	}
 	if control < dialect.Savepoint {
-		return Summary{Verb: Transact, Control: control}
+		return Summary{Verb: Transact, Control: control, Options: options}
 	}
-	return Summary{Transact, control, c.Value(c.Previous)} // the savepoint's name comes last
+	return Summary{Verb: Transact, Control: control, Savepoint: c.Value(c.Previous)} // the savepoint's name comes last
 }
 
 // After returns the state that a successful statement leaves a transaction in.
 func (s Summary) After(state dialect.TxState) dialect.TxState {
 	switch s.Control {
-	case dialect.Start, dialect.StartReadOnly, dialect.RollbackTo:
+	case dialect.Start, dialect.RollbackTo:
 		return dialect.Open
 	case dialect.Commit, dialect.Rollback:
 		return dialect.Idle
 	default:
 		return state
 	}
-}
-
-// Starts reports whether the statement begins a transaction.
-func (s Summary) Starts() bool {
-	return s.Control == dialect.Start || s.Control == dialect.StartReadOnly
 }
 
 // Ends reports whether the statement ends a transaction.
@@ -128,9 +130,9 @@ func (s Summary) Needless(state dialect.TxState) bool {
 func (s Summary) Standard(quote func(string) string) string {
 	switch s.Control {
 	case dialect.Start:
-		return "START TRANSACTION"
-	case dialect.StartReadOnly:
-		return "START TRANSACTION READ ONLY"
+		return "START TRANSACTION" + s.Options.Modes()
+	case dialect.SetTransaction:
+		return "SET TRANSACTION" + s.Options.Modes()
 	case dialect.Commit:
 		return "COMMIT"
 	case dialect.Rollback:

@@ -17,14 +17,17 @@ func TestSummarize(t *testing.T) {
 		"WITH a (x) AS (VALUES (1)) SELECT * FROM a": {Verb: Read},
 		"CREATE TABLE t (a INT)":                     {},
 		"BEGIN IMMEDIATE":                            {Verb: Transact, Control: dialect.Start},
-		"start transaction read write":               {Verb: Transact, Control: dialect.Start},
-		"START SLAVE":                                {},
-		"BEGIN NOT ATOMIC END":                       {},
-		"END":                                        {Verb: Transact, Control: dialect.Commit},
-		"COMMIT AND CHAIN":                           {},
-		`SAVEPOINT "a b";`:                           {Transact, dialect.Savepoint, "a b"},
-		"ROLLBACK TRANSACTION TO SAVEPOINT chain":    {Transact, dialect.RollbackTo, "chain"},
-		"RELEASE x":                                  {Transact, dialect.Release, "x"},
+		"start transaction read write":               {Verb: Transact, Control: dialect.Start, Options: dialect.TxOptions{Access: dialect.ReadWrite}},
+		"SET TRANSACTION READ ONLY, ISOLATION LEVEL REPEATABLE READ": {
+			Verb: Transact, Control: dialect.SetTransaction, Options: dialect.TxOptions{Isolation: dialect.RepeatableRead, Access: dialect.ReadOnly},
+		},
+		"START SLAVE":          {},
+		"BEGIN NOT ATOMIC END": {},
+		"END":                  {Verb: Transact, Control: dialect.Commit},
+		"COMMIT AND CHAIN":     {},
+		`SAVEPOINT "a b";`:     {Verb: Transact, Control: dialect.Savepoint, Savepoint: "a b"},
+		"ROLLBACK TRANSACTION TO SAVEPOINT chain": {Verb: Transact, Control: dialect.RollbackTo, Savepoint: "chain"},
+		"RELEASE x": {Verb: Transact, Control: dialect.Release, Savepoint: "x"},
 	} {
 		if got := Summarize(sql, scan.SQLite); got != want {
 			t.Errorf("%q: got %+v, want %+v", sql, got, want)

@@ -41,12 +41,11 @@ func (a *Admin) entries(ctx context.Context, schema string, view define.View) ([
 		return nil, err
 	}
 	var entries []define.Entry
-	tables, inDatabase := a.registry.Tables()
 	var runs map[catalog.Key]catalog.Run
 	for _, kind := range view.Kinds {
 		for _, d := range snapshot.List(kind) {
-			if kind == syntax.Event && runs == nil && inDatabase {
-				if runs, err = tables.Runs(ctx, schema); err != nil {
+			if kind == syntax.Event && runs == nil {
+				if runs, err = a.registry.Runs(ctx, schema); err != nil {
 					return nil, err
 				}
 			}

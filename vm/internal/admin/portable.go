@@ -5,7 +5,6 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
-	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/compile"
@@ -18,18 +17,10 @@ func Unportable(backend *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 	var found []*sqlerr.Error
 	check := func(in *compile.Instr) {
 		var err error
-		visit := func(n tree.Node) bool {
-			switch n := n.(type) {
-			case tree.Stmt:
-				err = cmp.Or(err, translate.Portable(backend, n))
-			case *tree.RoutineCall:
-				if !builtin.InFamily(n.Name) { // such a name may be a stored function's too
-					err = cmp.Or(err, translate.CheckFunction(backend, n))
-				}
-			}
-			return err == nil
-		}
-		link.Walk(in, visit)
+		link.Walk(in, func(n tree.Node) bool {
+			err = cmp.Or(err, translate.Portable(backend, n))
+			return false // it has looked at all that is beneath
+		})
 		if err != nil {
 			where := sqlerr.Frame{Line: in.Line, Column: in.Column}
 			if p.Definition != nil {

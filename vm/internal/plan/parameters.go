@@ -103,7 +103,7 @@ func (b *builder) plainArgument(n tree.Node) tree.Node {
 // function returns the stored function that a call names, or nil.
 func (b *builder) function(call *tree.RoutineCall) (*registry.Routine, registry.Effects) {
 	name := b.conn.Qualify(tree.Name{Schema: call.Schema, Name: call.Name})
-	_, err := b.dependOn(b.ctx, b.plan, name.Schema, true)
+	_, err := b.dependOn(b.ctx, b.plan, name.Schema, forRoutines)
 	var c *registry.Routine
 	var e registry.Effects
 	if err == nil {

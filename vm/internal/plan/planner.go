@@ -90,13 +90,22 @@ type HostFunc struct {
 	Run  func(ctx context.Context, args []value.Value) (value.Value, error)
 }
 
-// A dependency is a catalog that a plan was made from. It is exact if the plan
-// uses a program in it. Otherwise the plan only found no trigger there.
+// A dependency is a catalog that a plan was made from.
 type dependency struct {
 	schema   string
+	use      catalogUse
 	snapshot *cache.Snapshot
-	exact    bool
 }
+
+// A catalogUse is what a plan takes from a catalog.
+type catalogUse uint8
+
+const (
+	// forRoutines stays the same for a whole top-level statement.
+	forRoutines catalogUse = iota
+	// forTriggers may change in the middle of one, and needs only a lease.
+	forTriggers
+)
 
 // Plan returns the plan of a statement in a running program.
 func (pl *Planner) Plan(ctx context.Context, at *link.Instance, stmt tree.Stmt) (*Plan, error) {
@@ -123,31 +132,31 @@ func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stm
 	if p.Local = b.localQuery(stmt); p.Local == nil {
 		p.Stmt = b.parameterize(stmt)
 	}
-	p.RunsAhead = p.Local == nil && !p.Defines && !p.opaque && len(p.Calls) == 0 &&
+	p.RunsAhead = p.Local == nil && !p.Defines && !p.Opaque && len(p.Calls) == 0 &&
 		!slices.ContainsFunc(p.params, func(x *eval.Expr) bool { return !link.RunsAhead(x.Source) })
 	return p, b.err
 }
 
 func (pl *Planner) valid(ctx context.Context, p *Plan) bool {
-	for _, d := range p.catalogs {
-		if snapshot, _ := pl.catalog(ctx, d.schema, d.exact); snapshot != d.snapshot {
+	for _, d := range slices.Backward(p.catalogs) { // a check for routines renews the lease too
+		if snapshot, _ := pl.catalog(ctx, d.schema, d.use); snapshot != d.snapshot {
 			return false // planning again will meet the error, if there is one
 		}
 	}
 	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode
 }
 
-func (pl *Planner) catalog(ctx context.Context, schema string, exact bool) (*cache.Snapshot, error) {
-	if exact {
+func (pl *Planner) catalog(ctx context.Context, schema string, use catalogUse) (*cache.Snapshot, error) {
+	if use == forRoutines {
 		return pl.registry.Current(ctx, schema)
 	}
-	return pl.registry.Recent(ctx, schema)
+	return pl.registry.Leased(ctx, schema)
 }
 
 // dependOn returns a schema's catalog, and makes p invalid once that changes.
-func (pl *Planner) dependOn(ctx context.Context, p *Plan, schema string, exact bool) (*cache.Snapshot, error) {
-	snapshot, err := pl.catalog(ctx, schema, exact)
-	if d := (dependency{schema, snapshot, exact}); err == nil && !slices.Contains(p.catalogs, d) {
+func (pl *Planner) dependOn(ctx context.Context, p *Plan, schema string, use catalogUse) (*cache.Snapshot, error) {
+	snapshot, err := pl.catalog(ctx, schema, use)
+	if d := (dependency{schema, use, snapshot}); err == nil && !slices.Contains(p.catalogs, d) {
 		p.catalogs = append(p.catalogs, d)
 	}
 	return snapshot, err

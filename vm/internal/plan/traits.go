@@ -17,14 +17,15 @@ type Traits struct {
 	Storing, Ignore bool
 	// Defines is set for DDL, and Commits if that commits the open transaction.
 	Defines, Commits bool
-	// LocksTables is set for LOCK TABLES and UNLOCK TABLES.
-	LocksTables bool
+	// Locks is as in tree.Foreign.
+	Locks []tree.TableLock
+	// Opaque is set if it may change the connection's state in ways that we do not follow.
+	Opaque bool
 	// Uses lists the tables that it names, and Writes those that it changes. Each
 	// name has its schema.
 	Uses, Writes []tree.Name
 
 	native    bool // it is native SQL
-	opaque    bool // it may do anything to the connection
 	singleRow bool // it inserts one row, so each expression is computed exactly once
 }
 
@@ -49,9 +50,9 @@ func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 	case *tree.Native:
 		d := syntax.DescribeNative(n, pl.conn.Syntax.Flavour)
 		t.native, t.Writes, t.Uses, t.IsQuery = true, d.Writes, append(d.Reads, d.Writes...), d.GivesRows && d.Writes == nil
-		t.opaque = d.DDL || t.Writes == nil && !t.GivesRows
+		t.Opaque = d.DDL || t.Writes == nil && !t.GivesRows
 	case *tree.Foreign:
-		t.opaque, t.LocksTables = true, strings.HasSuffix(n.Construct, "LOCK TABLES")
+		t.Opaque, t.Locks = true, n.Locks
 	case *tree.CreateTable:
 		t.Defines, t.Commits, t.Storing = true, !n.Temporary, true
 	case *tree.DropTables:

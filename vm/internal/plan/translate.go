@@ -1,13 +1,14 @@
 package plan
 
 import (
-	"cmp"
 	"context"
 
+	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/query"
 )
@@ -30,14 +31,17 @@ next:
 		}
 		return v.plan, nil
 	}
-	var lookupErr error
-	triggers, err := pl.triggersFor(ctx, p, &lookupErr)
-	if err != nil {
+	var triggers query.Triggers
+	if possible, err := pl.mayFire(ctx, p); err != nil {
 		return nil, err
+	} else if possible {
+		triggers = func(ctx context.Context, table *dialect.Table) ([]tree.Firing, error) {
+			return pl.firings(ctx, p, table)
+		}
 	}
 	types := p.paramTypes(at, params)
 	prepared, err := query.Prepare(ctx, pl.conn.Backend, pl.conn.Env(), p.withTypes(types), triggers)
-	if err = cmp.Or(lookupErr, err); err != nil {
+	if err != nil {
 		return nil, err
 	}
 	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, prepared})
@@ -82,27 +86,46 @@ func (p *Plan) withTypes(types []value.Type) tree.Stmt {
 	})
 }
 
-// triggersFor returns what tells package query of the triggers that p may fire,
-// or nil if there are none. That cannot be handed an error, so a lookup's goes
-// to failure.
-func (pl *Planner) triggersFor(ctx context.Context, p *Plan, failure *error) (query.Triggers, error) {
-	if possible, err := pl.mayFire(ctx, p); err != nil || !possible {
+// firings returns when a table's triggers fire, and ties p to those triggers.
+func (pl *Planner) firings(ctx context.Context, p *Plan, table *dialect.Table) ([]tree.Firing, error) {
+	name := pl.conn.Qualify(table.Name)
+	snapshot, err := pl.triggerCatalog(ctx, p, name.Schema)
+	if err != nil || table.Temporary || !snapshot.MayTrigger(name.Name) {
 		return nil, err
 	}
-	// The function may be called when the statement next runs, after ctx has ended.
-	ctx = context.WithoutCancel(ctx)
-	return func(table *dialect.Table, when tree.Firing) bool {
-		name := pl.conn.Qualify(table.Name)
-		snapshot, err := pl.dependOn(ctx, p, name.Schema, false)
-		if err == nil && snapshot.MayTrigger(name.Name) {
-			snapshot, err = pl.dependOn(ctx, p, name.Schema, true)
+	// A trigger that is dropped or replaced must be noticed by the very next statement.
+	if p.catalogFor(name.Schema, forRoutines) == nil {
+		if _, err = pl.dependOn(ctx, p, name.Schema, forRoutines); err == nil {
+			snapshot, err = pl.registry.Leased(ctx, name.Schema)
 		}
 		if err != nil {
-			*failure = err
-			return false
+			return nil, err
 		}
-		return !table.Temporary && len(snapshot.Triggers(name.Name, when)) > 0
-	}, nil
+		p.catalogFor(name.Schema, forTriggers).snapshot = snapshot
+	}
+	return snapshot.Firings(name.Name), nil
+}
+
+// Triggers returns what the statement fires on a table, in order. It gives the
+// same for the whole of a run.
+func (p *Plan) Triggers(table tree.Name, when tree.Firing) []*catalog.Definition {
+	return p.catalogFor(table.Schema, forTriggers).snapshot.Triggers(table.Name, when)
+}
+
+func (p *Plan) catalogFor(schema string, use catalogUse) *dependency {
+	for i := range p.catalogs {
+		if d := &p.catalogs[i]; d.schema == schema && d.use == use {
+			return d
+		}
+	}
+	return nil
+}
+
+func (pl *Planner) triggerCatalog(ctx context.Context, p *Plan, schema string) (*cache.Snapshot, error) {
+	if d := p.catalogFor(schema, forTriggers); d != nil {
+		return d.snapshot, nil
+	}
+	return pl.dependOn(ctx, p, schema, forTriggers)
 }
 
 // mayFire reports whether any schema that p may write to has triggers.
@@ -116,7 +139,7 @@ func (pl *Planner) mayFire(ctx context.Context, p *Plan) (possible bool, err err
 			return false, err
 		}
 		for _, name := range names {
-			snapshot, err := pl.dependOn(ctx, p, name.Schema, false)
+			snapshot, err := pl.triggerCatalog(ctx, p, name.Schema)
 			// A later schema of the search path may be closed to the user.
 			if err != nil && (name.Schema == pl.conn.Schema() || table.Schema != "" || !sqlerr.AccessDenied.Is(err)) {
 				return false, err

@@ -51,9 +51,9 @@ type Host interface {
 	Guarded() bool
 }
 
-// Triggers reports whether a table has triggers for a timing and kind of write. A
-// nil Triggers means that no table has any.
-type Triggers func(table *dialect.Table, when tree.Firing) bool
+// Triggers returns the timings and kinds of write for which a table has triggers.
+// A nil Triggers means that no table has any.
+type Triggers func(ctx context.Context, table *dialect.Table) ([]tree.Firing, error)
 
 // An Outcome is what a statement did.
 type Outcome struct {

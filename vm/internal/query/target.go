@@ -49,9 +49,9 @@ type target struct {
 
 var allWrites = []tree.Write{tree.OnInsert, tree.OnUpdate, tree.OnDelete}
 
-func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table) *target {
+func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table, triggers []tree.Firing) *target {
 	t := &target{
-		table: table, name: n.Name, label: n.Label(), visible: table, triggers: w.firings(table, allWrites),
+		table: table, name: n.Name, label: n.Label(), visible: table, triggers: triggers,
 		auto:   slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement }),
 		writes: map[string]*translate.Translation{}, lookups: map[string]*selection{},
 	}
@@ -168,18 +168,12 @@ func (t *target) firesOn(write tree.Write) bool {
 	return t.fires(tree.Before, write) || t.fires(tree.After, write)
 }
 
-// firings returns the combinations of a timing and one of the writes for which a
-// table has triggers.
-func (p *planner) firings(table *dialect.Table, writes []tree.Write) []tree.Firing {
-	var firings []tree.Firing
-	for _, write := range writes {
-		for _, timing := range []tree.Timing{tree.Before, tree.After} {
-			if when := (tree.Firing{Timing: timing, Write: write}); p.triggers != nil && p.triggers(table, when) {
-				firings = append(firings, when)
-			}
-		}
+// firings returns the timings and kinds of write for which a table has triggers.
+func (p *planner) firings(ctx context.Context, table *dialect.Table) ([]tree.Firing, error) {
+	if p.triggers == nil {
+		return nil, nil
 	}
-	return firings
+	return p.triggers(ctx, table)
 }
 
 // written returns the tables that a statement may write, and how.
@@ -218,8 +212,11 @@ func (p *planner) mayFire(ctx context.Context, tables []*tree.Table, writes []tr
 			return false, err
 		case table.View:
 			seen[table], tables = true, append(tables, p.viewTables(table)...)
-		case len(p.firings(table, writes)) > 0:
-			return true, nil
+		default:
+			firings, err := p.firings(ctx, table)
+			if err != nil || slices.ContainsFunc(firings, func(when tree.Firing) bool { return slices.Contains(writes, when.Write) }) {
+				return err == nil, err
+			}
 		}
 	}
 	return false, nil

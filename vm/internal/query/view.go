@@ -81,7 +81,8 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 	}
 	w.described = append(w.described, description{n.Name, table})
 	if !table.View {
-		return w.newTarget(n, table), n, nil
+		triggers, err := w.firings(w.ctx, table)
+		return w.newTarget(n, table, triggers), n, err
 	}
 	v := w.readView(table)
 	refs := w.references(v.from)

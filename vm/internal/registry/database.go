@@ -5,35 +5,35 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/vm/internal/state"
 )
 
-// A database is a connection as the catalog's tables need it.
+// A database is a connection as the catalog's tables need it: the store's own, or
+// a second one.
 type database struct {
-	state *state.Connection
-	conn  dialect.Conn
+	*store
+	on dialect.Conn
 }
 
 func (db database) Spelling() catalog.Spelling {
-	syntax, storage := db.state.Syntax, db.conn.Storage()
-	return catalog.Spelling{Quote: syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options, Latest: storage.Latest}
+	storage := db.on.Storage()
+	return catalog.Spelling{
+		Quote: db.conn.Syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options,
+		LockingRead: storage.LockingRead, RowIsCurrent: storage.RowIsCurrent,
+	}
 }
 
+// Qualify asks the store's own connection, whose default schema is the one that counts.
 func (db database) Qualify(ctx context.Context, table tree.Name) (string, error) {
-	return db.conn.Qualify(ctx, table)
+	return db.conn.Backend.Qualify(ctx, table)
 }
 
 func (db database) Read(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
-	read := func(conn dialect.Conn) error { return conn.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows}) }
-	err := read(db.conn)
-	if second, ok := db.conn.(dialect.SecondConnector); ok && sqlerr.TableNotLocked.Is(err) {
-		err = second.WithSecondConn(ctx, read) // LOCK TABLES hides every other table from a connection
-	}
+	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows})
 	return rows, err
 }
 
@@ -45,31 +45,32 @@ func (db database) Write(ctx context.Context, sql string, args ...string) (int64
 		first := len(pieces) - len(args)
 		request.SQL = strings.Join(pieces[:first], "?")
 		for i, arg := range args {
-			request.SQL += db.state.Syntax.Placeholder(i+1) + pieces[first+i]
+			request.SQL += db.conn.Syntax.Placeholder(i+1) + pieces[first+i]
 			request.Args = append(request.Args, value.String(arg))
 		}
 	}
-	err := db.conn.Run(ctx, &request)
+	err := db.on.Run(ctx, &request)
 	return request.Result.Affected, err
 }
 
 func (db database) Atomically(ctx context.Context, f func() error) error {
-	return db.state.Tx.Atomically(ctx, f)
+	conn := db.conn
+	if db.on != conn.Backend {
+		conn = state.New(db.on, conn.Config)
+	}
+	return conn.Tx.Promptly(ctx, f)
 }
 
 func (db database) Defining(ctx context.Context, f func(catalog.DB) error) error {
-	second, ok := db.conn.(dialect.SecondConnector)
-	if !ok || !db.state.Syntax.DDLCommits {
+	if db.second == nil || db.on != db.conn.Backend || !db.conn.Syntax.DDLCommits {
 		return f(db)
 	}
-	tx, err := db.conn.Transaction(ctx)
-	switch {
-	case err != nil:
+	if noticed, err := db.second.ReadIsNoticed(ctx); err != nil {
 		return err
-	case tx == dialect.Idle:
+	} else if !noticed {
 		return f(db)
 	}
-	return second.WithSecondConn(ctx, func(side dialect.Conn) error { return f(database{db.state, side}) })
+	return db.pool.with(ctx, db.on, func(second dialect.Conn) error { return f(database{db.store, second}) })
 }
 
 // textRows is a sink that keeps rows as text, with NULL as "".

@@ -4,7 +4,6 @@ import (
 	"context"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
@@ -18,26 +17,8 @@ import (
 // which must pass through unless it involves a program of ours. They are asked
 // between top-level statements.
 
-// headStart is the least time for which a transaction can pass statements
-// through before the catalog must be checked.
-const headStart = 450 * time.Millisecond
-
-// BeforeSQLTx checks the catalog ahead of the application's transaction on a MySQL
-// server, where a check inside would take the snapshot earlier than the
-// application's own first read does.
-func (r *Registry) BeforeSQLTx(ctx context.Context) {
-	if r.conn.Backend.Storage().Latest == "" || r.conn.MySQL || time.Since(r.targets.checked) < headStart {
-		return
-	}
-	r.targets.checked = time.Now()
-	if info, err := r.conn.Backend.Session(ctx); err == nil {
-		r.cache.Begin()
-		_, _ = r.Current(ctx, info.Schema) // a statement that needs it meets the error
-	}
-}
-
-// catalogOf returns the catalog of a name's schema as it was at most a second
-// ago, or now if exact is set.
+// catalogOf returns the catalog of a name's schema under a lease, or as it is now
+// if exact is set.
 func (r *Registry) catalogOf(ctx context.Context, name tree.Name, exact bool) (*cache.Snapshot, error) {
 	r.cache.Begin()
 	if name.Schema == "" {
@@ -50,12 +31,12 @@ func (r *Registry) catalogOf(ctx context.Context, name tree.Name, exact bool) (*
 	if exact {
 		return r.cache.Refresh(ctx, name.Schema)
 	}
-	return r.cache.Recent(ctx, name.Schema)
+	return r.cache.Leased(ctx, name.Schema)
 }
 
 // Has reports whether a program is ours or, for an empty name, whether any of the
-// kind is. Unless exact is set, it may miss one that another process made within
-// the last second.
+// kind is. Unless exact is set, it may miss one that another process has only
+// just made.
 func (r *Registry) Has(ctx context.Context, kind syntax.Kind, name tree.Name, exact bool) (bool, error) {
 	if info, err := r.conn.Backend.Session(ctx); err == nil && name.Schema == "" && kind == syntax.Procedure {
 		// Calling it checks the catalog anyway.
@@ -147,7 +128,6 @@ type targets struct {
 	session *dialect.Session
 	path    []string // the schemas that are searched in that session
 	byName  map[tree.Name]target
-	checked time.Time // by [Registry.BeforeSQLTx]
 }
 
 // A target says whether a name was a view's when the catalog was asOf.

@@ -6,7 +6,9 @@
 package registry
 
 import (
+	"cmp"
 	"context"
+	"time"
 
 	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
@@ -15,42 +17,65 @@ import (
 	"github.com/sproc/sproc/vm/internal/state"
 )
 
-// Shared holds the linked programs that all the connections of a pool use.
-type Shared = cache.Shared[*link.Program]
+// Shared is what the registries of one pool's connections have in common.
+type Shared struct {
+	programs *cache.Shared[*link.Program]
+	pool     *pool
+}
+
+// NewShared returns an empty Shared, which must be closed. A catalog is trusted
+// for ttl after a check.
+func NewShared(ttl time.Duration, compile func(*catalog.Definition) (*link.Program, error)) *Shared {
+	return &Shared{cache.NewShared(ttl, compile), newPool()}
+}
+
+// Close closes the second connections that the registries have opened.
+func (s *Shared) Close() { s.pool.close() }
 
 // A Registry belongs to one connection, and is not safe for concurrent use.
 type Registry struct {
 	conn  *state.Connection
 	cache *cache.Cache[*link.Program]
-	// tables is the catalog in the database. It is not used if the catalog is
-	// kept elsewhere, as in a unit test.
-	tables     catalog.Tables
+	// store is not used unless inDatabase is set. A unit test keeps its catalog in memory.
+	store      *store
 	inDatabase bool
+	// seesLatest is set if a check of the catalog sees past a transaction's snapshot.
+	seesLatest bool
 	forget     func() // cache.Forget, bound once
 
 	// routines are those that the running top-level statement has looked up. It
 	// keeps their definitions even if another connection replaces them.
 	routines map[routineKey]*Routine
-	// edited is set while a change to the catalog may be uncommitted.
-	edited  bool
+	// changes has, by schema, the edits that have not been published yet.
+	changes map[string]*cache.Change
 	targets targets
 }
 
-// New returns the registry of a connection. If store is nil, the catalog is in
+// New returns the registry of a connection. If elsewhere is nil, the catalog is in
 // the database's own tables.
-func New(conn *state.Connection, shared *Shared, store catalog.Store) *Registry {
-	r := &Registry{conn: conn, routines: map[routineKey]*Routine{}}
-	r.tables = catalog.Tables{DB: database{conn, conn.Backend}}
-	if r.inDatabase = store == nil; r.inDatabase {
-		store = r.tables
-	}
-	r.cache = cache.New(shared, store)
+func New(conn *state.Connection, shared *Shared, elsewhere catalog.Store) *Registry {
+	r := &Registry{conn: conn, inDatabase: elsewhere == nil, routines: map[routineKey]*Routine{}, changes: map[string]*cache.Change{}}
+	r.store = &store{conn: conn, pool: shared.pool}
+	r.store.second, r.seesLatest = conn.Backend.(dialect.SecondConnector)
+	r.cache = cache.New(shared.programs, cmp.Or(elsewhere, catalog.Store(r.store)), conn.Backend.Now)
 	r.forget = r.cache.Forget
 	return r
 }
 
-// Tables returns the catalog's tables, and false if the catalog is kept elsewhere.
-func (r *Registry) Tables() (catalog.Tables, bool) { return r.tables, r.inDatabase }
+// Tables returns the catalog's tables, for a scheduler's writes.
+func (r *Registry) Tables() catalog.Tables { return r.store.tables(r.conn.Backend) }
+
+// Runs returns the last run of each event of a schema that has a catalog.
+func (r *Registry) Runs(ctx context.Context, schema string) (runs map[catalog.Key]catalog.Run, err error) {
+	if !r.inDatabase {
+		return nil, nil
+	}
+	err = r.store.read(ctx, func(t catalog.Tables) (err error) {
+		runs, err = t.Runs(ctx, schema)
+		return err
+	})
+	return runs, err
+}
 
 // BeginStatement starts a top-level statement, which checks each catalog once.
 func (r *Registry) BeginStatement() {
@@ -63,10 +88,9 @@ func (r *Registry) Current(ctx context.Context, schema string) (*cache.Snapshot,
 	return r.cache.Current(ctx, schema)
 }
 
-// Recent is Current, except that it may miss what another process has changed
-// within the last second.
-func (r *Registry) Recent(ctx context.Context, schema string) (*cache.Snapshot, error) {
-	return r.cache.Recent(ctx, schema)
+// Leased returns a schema's catalog with every trigger whose CREATE has returned.
+func (r *Registry) Leased(ctx context.Context, schema string) (*cache.Snapshot, error) {
+	return r.cache.Leased(ctx, schema)
 }
 
 // CheckInBatch lets the check of the default schema's catalog travel with the
@@ -75,7 +99,7 @@ func (r *Registry) CheckInBatch(ctx context.Context) {
 	if !r.conn.Batch.Enabled() || !r.inDatabase {
 		return
 	}
-	sql, err := r.tables.TokenQuery(ctx, r.conn.Schema())
+	sql, err := r.Tables().TokenQuery(ctx, r.conn.Schema())
 	if err != nil {
 		return // the ordinary check will report it
 	}
@@ -91,41 +115,4 @@ func (r *Registry) Program(d *catalog.Definition) (*link.Program, error) { retur
 func (r *Registry) Forget() {
 	r.cache.Forget()
 	clear(r.routines)
-}
-
-// Edit changes a schema's catalog. The change is part of the open transaction,
-// if there is one, and never commits it.
-func (r *Registry) Edit(ctx context.Context, schema string, change func(*catalog.Contents) error) error {
-	r.edited = true
-	clear(r.routines)
-	return r.cache.Edit(ctx, schema, change)
-}
-
-// AnnounceEdits tells the process's other connections of a change to the catalog,
-// once they can see it. Until then any statement may have undone the change, so
-// this connection checks the catalog each time.
-func (r *Registry) AnnounceEdits(ctx context.Context) {
-	if !r.edited {
-		return
-	}
-	if !r.conn.Tx.InSQLTx() {
-		if tx, err := r.conn.Backend.Transaction(ctx); err != nil || tx == dialect.Idle {
-			r.edited = false
-			cache.Announce()
-			return
-		}
-	}
-	r.cache.Forget()
-}
-
-// BeginSQLTx notes that the application has started a *sql.Tx.
-func (r *Registry) BeginSQLTx() { r.cache.BeginTx() }
-
-// EndSQLTx notes that the *sql.Tx has ended.
-func (r *Registry) EndSQLTx() {
-	r.cache.EndTx()
-	if r.edited {
-		r.edited = false
-		cache.Announce()
-	}
 }

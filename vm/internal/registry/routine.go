@@ -43,8 +43,12 @@ func (r *Registry) Find(ctx context.Context, kind syntax.Kind, name tree.Name) (
 	if err != nil {
 		return nil, err
 	}
+	d := snapshot.Find(kind, name.Name)
+	if latest := r.cache.Last(key.name.Schema); d == nil && latest != nil {
+		d = latest.Find(kind, name.Name) // a trigger that is newer than the statement may call it
+	}
 	var routine *Routine
-	if d := snapshot.Find(kind, name.Name); d != nil {
+	if d != nil {
 		if routine, err = r.Load(d, key.name.Schema); err != nil {
 			return nil, err
 		}
@@ -83,6 +87,8 @@ func (r *Registry) CheckCall(ctx context.Context, routine *Routine, arguments in
 // Effects is what a routine, and all that it calls, may do.
 type Effects struct {
 	Writes, SetsUserVars bool
+	// EndsTransaction is set if it may commit or roll back.
+	EndsTransaction bool
 	// Volatile is set if calling it twice with equal arguments differs from
 	// calling it once.
 	Volatile bool
@@ -100,6 +106,17 @@ func (r *Registry) Effects(ctx context.Context, routine *Routine) (Effects, erro
 	return *routine.effects, nil
 }
 
+// MayEndTransaction reports whether an anonymous program, or a procedure that it
+// calls, may commit or roll back.
+func (r *Registry) MayEndTransaction(ctx context.Context, p *link.Program) (bool, error) {
+	if p.Commits || p.Dynamic || len(p.Procedures) == 0 {
+		return p.Commits || p.Dynamic, nil
+	}
+	var e Effects
+	err := r.gatherEffects(ctx, &Routine{Program: p, Schema: r.conn.Schema()}, &e, map[*link.Program]bool{})
+	return e.EndsTransaction, err
+}
+
 func (r *Registry) gatherEffects(ctx context.Context, routine *Routine, e *Effects, seen map[*link.Program]bool) error {
 	p := routine.Program
 	if seen[p] {
@@ -107,8 +124,9 @@ func (r *Registry) gatherEffects(ctx context.Context, routine *Routine, e *Effec
 	}
 	seen[p] = true
 	e.Writes = e.Writes || len(p.Writes) > 0 || p.Opaque
+	e.EndsTransaction = e.EndsTransaction || p.Commits || p.Dynamic
 	e.SetsUserVars = e.SetsUserVars || p.SetsUserVars
-	e.Volatile = e.Volatile || e.Writes || e.SetsUserVars || p.Volatile || routine.External() != "" && !routine.Deterministic
+	e.Volatile = e.Volatile || e.Writes || e.SetsUserVars || p.Volatile || p.Definition != nil && routine.External() != "" && !routine.Deterministic
 	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: p.Procedures, syntax.Function: p.Functions} {
 		for _, name := range names {
 			name.Schema = cmp.Or(name.Schema, routine.Schema)

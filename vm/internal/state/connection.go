@@ -30,6 +30,9 @@ type Config struct {
 	MySQL bool
 	// Batching lets statements wait in a batch, where the backend can do that.
 	Batching bool
+	// Irreplaceable says that a new connection could not take this one's place, as
+	// with a mock.
+	Irreplaceable bool
 }
 
 // A Connection is the state of one connection. It is not safe for concurrent use.
@@ -48,8 +51,9 @@ type Connection struct {
 	Counts   Counts
 	Clock    Clock
 
-	schema string
-	broken error
+	journal journal
+	schema  string
+	broken  error
 }
 
 // New returns the state of a fresh connection. It sends nothing.
@@ -81,11 +85,11 @@ func (c *Connection) BeginStatement(ctx context.Context) error {
 	c.Backend.ExpireTables()
 	c.Clock.Reset()
 	c.UserVars.Expire()
-	c.Tx.beginStatement()
 	info, err := c.Backend.Session(ctx)
 	if err != nil {
 		return err
 	}
+	c.Tx.beginStatement(info)
 	c.schema = info.Schema
 	return c.Settings.load(ctx, info)
 }
@@ -93,6 +97,7 @@ func (c *Connection) BeginStatement(ctx context.Context) error {
 // EndStatement leaves the connection as the application expects to find it
 // after a top-level statement, which failed if failure is set.
 func (c *Connection) EndStatement(ctx context.Context, failure error) error {
+	c.journal.finish(failure)
 	return errors.Join(c.Tx.endStatement(ctx, failure), c.Settings.SendMode(ctx), c.SendVariables(ctx))
 }
 
@@ -110,15 +115,6 @@ func (c *Connection) Break(reason error) { c.broken = reason }
 
 // Broken returns why the connection must not be used again, or nil.
 func (c *Connection) Broken() error { return c.broken }
-
-// Reset readies the connection for the pool, and reports whether that ended a
-// transaction. If it fails, the connection is broken.
-func (c *Connection) Reset() (ended bool) {
-	if ended = c.broken == nil && c.Tx.byRoutine; ended {
-		c.broken = c.Tx.abandon()
-	}
-	return ended
-}
 
 // Schema returns the default schema.
 func (c *Connection) Schema() string { return c.schema }
@@ -171,3 +167,14 @@ func (c *Connection) Env() dialect.Env {
 // Uncatchable reports whether err ends the whole top-level statement, whatever
 // handlers it has: a cancellation, a lost connection, or a failed check of the catalog.
 func Uncatchable(err error) bool { return err != nil && (sqlerr.Fatal(err) || batch.CheckFailed(err)) }
+
+// Close comes before the connection is closed. It commits what was written under
+// table locks, which in MySQL has been committed long since.
+func (c *Connection) Close() error {
+	if !c.Tx.locks.open || c.broken != nil {
+		return nil
+	}
+	ctx, cancel := context.WithTimeout(context.Background(), cleanupTime)
+	defer cancel()
+	return c.Tx.abandon(ctx)
+}

@@ -18,11 +18,11 @@ func (t *Transaction) Savepoint(ctx context.Context, c *syntax.Transaction, orig
 	if err := t.StartImplicitly(ctx); err != nil {
 		return err
 	}
-	state, err := t.State(ctx)
+	open, err := t.IsOpen(ctx)
 	if err != nil {
 		return err
 	}
-	if state == dialect.Idle {
+	if !open {
 		t.savepoints = nil
 	}
 	name := strings.ToLower(c.Savepoint)
@@ -32,17 +32,23 @@ func (t *Transaction) Savepoint(ctx context.Context, c *syntax.Transaction, orig
 	}
 	at := slices.Index(t.savepoints, name)
 	switch {
-	case c.Action == syntax.Savepoint && state == dialect.Idle:
+	case c.Action == syntax.Savepoint && !open:
 		return nil
 	case c.Action == syntax.Savepoint:
 		t.savepoints = append(slices.DeleteFunc(t.savepoints, func(other string) bool { return other == name }), name)
 		return t.control(ctx, dialect.Savepoint, name)
-	case at < 0 && (t.conn.MySQL || inner || state == dialect.Idle): // otherwise it may be the application's
+	case at < 0 && (t.conn.MySQL || inner || !open): // otherwise it may be the application's
 		return sqlerr.DoesNotExist.New("SAVEPOINT", c.Savepoint)
-	case c.Action == syntax.RollbackTo:
-		t.savepoints = t.savepoints[:at+1]
-		return t.control(ctx, dialect.RollbackTo, name)
 	}
-	t.savepoints = t.savepoints[:max(at, 0)]
-	return t.control(ctx, dialect.Release, name)
+	control, kept := dialect.RollbackTo, at+1
+	if c.Action != syntax.RollbackTo {
+		control, kept = dialect.Release, max(at, 0)
+	}
+	if err := t.control(ctx, control, name); err != nil {
+		return err
+	}
+	t.savepoints = t.savepoints[:kept]
+	// A savepoint from before the nested transaction takes that one's with it.
+	t.nested = t.nested && at >= t.below
+	return nil
 }

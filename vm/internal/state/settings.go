@@ -1,9 +1,11 @@
 package state
 
 import (
+	"cmp"
 	"context"
 	"maps"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -33,7 +35,23 @@ func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 }
 
 // Expire says that the application may have set variables on the server itself.
-func (s *Settings) Expire() { s.loaded = false }
+func (s *Settings) Expire() {
+	if s.loaded = false; s.server != nil {
+		clear(s.assigned)
+	}
+}
+
+// txDefaults returns the defaults for transactions that were set through us on a
+// backend that may not apply them to the application's own.
+func (s *Settings) txDefaults() (o dialect.TxOptions) {
+	if s.server == nil {
+		o.Isolation = dialect.ParseIsolation(s.assigned["tx_isolation"].Text())
+		if on, _ := switchValue(s.assigned["tx_read_only"]); on {
+			o.Access = dialect.ReadOnly
+		}
+	}
+	return o
+}
 
 // load takes over the time zone and sql_mode that the backend has.
 func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
@@ -98,7 +116,7 @@ func (s *Settings) Get(ctx context.Context, name string) (value.Value, error) {
 	case "sql_mode":
 		return value.String(c.Values.Mode.String()), nil
 	case "autocommit":
-		return value.Bool(!c.Tx.manual), nil
+		return value.Bool(!c.Tx.manual && !c.Tx.serverManual), nil
 	case "last_insert_id":
 		return value.Uint(c.Counts.LastInsertID()), nil
 	case "max_sp_recursion_depth":
@@ -109,8 +127,10 @@ func (s *Settings) Get(ctx context.Context, name string) (value.Value, error) {
 	case "timestamp":
 		return value.Decimal(c.Clock.Now().UnixMicro(), 6), nil
 	case "in_transaction":
-		state, err := c.Tx.State(ctx)
-		return value.Bool(state != dialect.Idle), err
+		open, err := c.Tx.IsOpen(ctx)
+		return value.Bool(open), err
+	case "tx_isolation", "tx_read_only": // the backend may not give what was asked for
+		return s.inherited(ctx, name, false)
 	}
 	if v, ok := s.assigned[name]; ok && s.server == nil {
 		return v, nil
@@ -126,7 +146,12 @@ func (s *Settings) Global(ctx context.Context, name string) (value.Value, error)
 // inherited returns a variable that the connection has not set through us.
 func (s *Settings) inherited(ctx context.Context, name string, global bool) (value.Value, error) {
 	if s.server == nil {
-		if v, ok := defaults[name]; ok {
+		if v, ok := defaults[name]; ok && strings.HasPrefix(name, "tx_") {
+			if actual, err := s.conn.Backend.Get(ctx, name, global); !sqlerr.UnknownSystemVariable.Is(err) {
+				return actual, err
+			}
+			return cmp.Or(s.assigned[name], v), nil
+		} else if ok {
 			return v, nil
 		}
 		if name == "sql_mode" {

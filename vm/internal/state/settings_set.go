@@ -2,10 +2,10 @@ package state
 
 import (
 	"context"
-	"errors"
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -14,6 +14,9 @@ import (
 func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin Origin) (err error) {
 	name = canonical(name)
 	if err := s.check(name, v); err != nil {
+		return err
+	}
+	if err := s.remember(ctx, name, origin); err != nil {
 		return err
 	}
 	switch name {
@@ -45,11 +48,37 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 	return err
 }
 
+// remember records a variable's value before a routine first changes it.
+func (s *Settings) remember(ctx context.Context, name string, origin Origin) error {
+	j := &s.conn.journal
+	if _, recorded := j.running.settings[name]; recorded || !j.records(origin) {
+		return nil
+	}
+	old, known := s.assigned[name]
+	switch {
+	case name == "autocommit", name == "last_insert_id", name == "sql_mode" && origin.Compound:
+		return nil // the transaction restores the first, and a routine's frame the last
+	case name == "timestamp" && s.conn.Clock.frozen.IsZero():
+		old = value.Int(0)
+	case !known:
+		var err error
+		if old, err = s.Get(ctx, name); sqlerr.UnknownSystemVariable.Is(err) {
+			return nil // setting it will fail, or have no effect
+		} else if err != nil {
+			return err
+		}
+	}
+	put(&j.running.settings, name, old)
+	return nil
+}
+
 // check refuses a value that MySQL does not take, or that we cannot obey.
 func (s *Settings) check(name string, v value.Value) error {
 	switch {
 	case v.IsNull() && name != "character_set_results":
 		return sqlerr.BadVariableValue.New(name, "NULL")
+	case name == "tx_isolation" && v.Kind().IsText() && dialect.ParseIsolation(v.Text()) == dialect.DefaultIsolation:
+		return sqlerr.BadVariableValue.New(name, v.Text())
 	case fixed[name] && v.Text() != defaults[name].Text():
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
 	case name == "group_concat_max_len" && s.server == nil && v.Kind() == value.KindInt && v.Int64() < minGroupConcat:
@@ -125,22 +154,4 @@ func (s *Settings) setNumber(name string, v value.Value) error {
 		}
 	}
 	return err
-}
-
-// with runs f with some variables set on the backend, and then restores them.
-// It empties settings.
-func (s *Settings) with(ctx context.Context, settings map[string]value.Value, f func() error) error {
-	for name, v := range settings {
-		delete(settings, name)
-		name = canonical(name)
-		usual, err := s.Get(ctx, name)
-		if err == nil {
-			err = s.conn.Backend.Set(ctx, name, v)
-		}
-		if err != nil {
-			return err
-		}
-		return errors.Join(s.with(ctx, settings, f), s.conn.Backend.Set(ctx, name, usual))
-	}
-	return f()
 }

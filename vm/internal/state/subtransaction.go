@@ -14,6 +14,8 @@ import (
 type Subtransaction struct {
 	savepoint  string // empty for a transaction of its own
 	savepoints int    // how many of the program's there were before it
+	// next is what SET TRANSACTION gave it.
+	next dialect.TxOptions
 }
 
 // IsWhole reports whether it is a transaction of its own.
@@ -24,16 +26,26 @@ func (t *Transaction) Subtransactions() int { return t.subtransactions }
 
 // Open starts a subtransaction, which must be closed.
 func (t *Transaction) Open(ctx context.Context) (Subtransaction, error) {
+	return t.OpenWith(ctx, dialect.TxOptions{})
+}
+
+// OpenWith is Open with the options that a transaction of its own is to have.
+func (t *Transaction) OpenWith(ctx context.Context, options dialect.TxOptions) (Subtransaction, error) {
 	if err := t.StartImplicitly(ctx); err != nil {
 		return Subtransaction{}, err
 	}
+	return t.open(ctx, options)
+}
+
+func (t *Transaction) open(ctx context.Context, options dialect.TxOptions) (Subtransaction, error) {
 	state, err := t.State(ctx)
 	if err != nil {
 		return Subtransaction{}, err
 	}
 	sub := Subtransaction{savepoints: len(t.savepoints)}
 	if state == dialect.Idle {
-		err = t.control(ctx, dialect.Start, "")
+		sub.next, options.Implicit = t.TakeNext(), true
+		err = t.begin(ctx, options.Or(sub.next))
 	} else {
 		sub.savepoint = "sproc_subtransaction_" + strconv.Itoa(t.subtransactions)
 		err = t.control(ctx, dialect.Savepoint, sub.savepoint)
@@ -82,6 +94,9 @@ func (t *Transaction) discard(ctx context.Context, sub Subtransaction, failure e
 	case err != nil || state == dialect.Idle:
 	case sub.IsWhole():
 		err = t.control(ctx, dialect.Rollback, "")
+		if sqlerr.ReadOnly.Is(failure) {
+			t.next = sub.next // in MySQL the refused write starts no transaction
+		}
 	default:
 		err = t.rollbackTo(ctx, sub.savepoint)
 	}
@@ -97,10 +112,7 @@ func (t *Transaction) Undo(ctx context.Context, sub Subtransaction) error {
 	if !sub.IsWhole() {
 		return t.control(ctx, dialect.RollbackTo, sub.savepoint)
 	}
-	if err := t.control(ctx, dialect.Rollback, ""); err != nil {
-		return err
-	}
-	return t.control(ctx, dialect.Start, "")
+	return t.restart(ctx)
 }
 
 func (t *Transaction) forgetSavepoints(sub Subtransaction) {
@@ -112,6 +124,21 @@ func (t *Transaction) forgetSavepoints(sub Subtransaction) {
 // Atomically runs f in a subtransaction.
 func (t *Transaction) Atomically(ctx context.Context, f func() error) error {
 	sub, err := t.Open(ctx)
+	if err != nil {
+		return err
+	}
+	return t.Close(ctx, sub, f())
+}
+
+// Promptly is Atomically, except that it commits at once unless a transaction is
+// open already, even if autocommit is off. It is for routine DDL, after which no
+// program that was written for MySQL would think of committing.
+func (t *Transaction) Promptly(ctx context.Context, f func() error) error {
+	if t.hasOuter() {
+		return t.Atomically(ctx, f)
+	}
+	t.next = dialect.TxOptions{}
+	sub, err := t.open(ctx, dialect.TxOptions{})
 	if err != nil {
 		return err
 	}

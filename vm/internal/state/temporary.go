@@ -18,13 +18,13 @@ type temporaryDDL struct {
 	params []value.Value
 }
 
-// NoteTemporary records DDL on a temporary table that has just run.
-func (t *Transaction) NoteTemporary(ctx context.Context, ddl tree.DDL, params []value.Value) error {
+// noteTemporary records DDL on a temporary table that has just run.
+func (t *Transaction) noteTemporary(ctx context.Context, ddl tree.DDL, params []value.Value) error {
 	if t.conn.Syntax.DDLCommits {
 		return nil
 	}
 	state, err := t.State(ctx)
-	if err == nil && state != dialect.Idle && (t.nested || !t.inSQLTx) {
+	if err == nil && state != dialect.Idle && (t.nested || !t.hasOuter()) {
 		t.temporary = append(t.temporary, temporaryDDL{ddl, slices.Clone(params)})
 	}
 	return err

@@ -11,47 +11,43 @@ import (
 	"github.com/sproc/sproc/vm/internal/batch"
 )
 
-// nestedName is the savepoint that stands for a routine's transaction inside
-// the application's.
-const nestedName = "sproc_transaction"
-
 // A Transaction gives MySQL's transaction statements their meaning. The backend
 // knows whether a transaction is open; this knows whose it is.
 //
-// Inside a *sql.Tx the transaction is the application's, and no routine may end
-// it. A routine's own transaction is then nested: it is a savepoint.
+// Two kinds of transaction are not the program's to end: the application's
+// *sql.Tx, and the one that holds table locks. Inside such an outer transaction
+// the program's own is nested, which is to say that it is a savepoint.
 type Transaction struct {
 	conn *Connection
 
 	inSQLTx bool
-	nested  bool
-	// wasNested is what nested was when the top-level statement began.
-	wasNested bool
-	// lost is why the *sql.Tx was rolled back under the application.
+	locks   tableLocks
+	nesting
+	// lost is why the outer transaction was rolled back under its owner.
 	lost error
-	// manual is autocommit=0.
-	manual bool
+
+	// manual is set if autocommit was turned off through us, and serverManual if
+	// the application turned it off on the server.
+	manual, serverManual bool
+	// restoreManual is set if a routine has turned the server's autocommit on.
+	restoreManual bool
 	// byRoutine is set if a routine, and not the application, last started a
 	// transaction or turned autocommit off.
 	byRoutine bool
 	// startedNow is set if the running top-level statement started a transaction.
 	startedNow bool
-	// tablesLocked is set between LOCK TABLES and UNLOCK TABLES.
-	tablesLocked bool
 
 	savepoints      []string // those that SAVEPOINT made, oldest first
 	subtransactions int      // how many are open
 	temporary       []temporaryDDL
-	// next holds SET TRANSACTION's settings, which govern one transaction.
-	next map[string]value.Value
+	next            dialect.TxOptions // of SET TRANSACTION, unless the backend keeps them
 }
+
+func (t *Transaction) hasOuter() bool { return t.inSQLTx || t.locks.open }
 
 // Autocommit reports whether a statement can be sent without first asking
 // whether a transaction must be started for it.
-func (t *Transaction) Autocommit() bool { return !t.manual || t.inSQLTx }
-
-// SetNext records a setting of SET TRANSACTION for the next transaction.
-func (t *Transaction) SetNext(name string, v value.Value) { put(&t.next, name, v) }
+func (t *Transaction) Autocommit() bool { return !t.manual && !t.serverManual || t.hasOuter() }
 
 // State flushes the batch, and returns the state of the backend's transaction.
 func (t *Transaction) State(ctx context.Context) (dialect.TxState, error) {
@@ -61,12 +57,32 @@ func (t *Transaction) State(ctx context.Context) (dialect.TxState, error) {
 	return t.conn.Backend.Transaction(ctx)
 }
 
+// IsOpen reports whether MySQL would be in a transaction.
+func (t *Transaction) IsOpen(ctx context.Context) (bool, error) {
+	if t.locks.open {
+		return t.nested || t.subtransactions > 0, nil
+	}
+	state, err := t.State(ctx)
+	return state != dialect.Idle, err
+}
+
 func (t *Transaction) control(ctx context.Context, control dialect.Control, savepoint string) error {
 	return t.conn.Batch.Run(ctx, &dialect.Request{Control: control, Savepoint: savepoint})
 }
 
-// Check admits START TRANSACTION, COMMIT or ROLLBACK. If the backend's
-// statement of that name is all that it takes, Check returns that, and the
+// begin starts a transaction on the backend.
+func (t *Transaction) begin(ctx context.Context, options dialect.TxOptions) error {
+	if options.Isolation != dialect.DefaultIsolation || options.Access != dialect.DefaultAccess || options.Snapshot {
+		// A backend may take options only before anything else in their round trip.
+		if err := t.conn.Batch.Flush(ctx); err != nil {
+			return err
+		}
+	}
+	return t.conn.Batch.Run(ctx, &dialect.Request{Control: dialect.Start, Options: options})
+}
+
+// Check admits START TRANSACTION, COMMIT or ROLLBACK. If a plain statement of
+// that name on the backend is all that it takes, Check returns that, and the
 // caller may add it to the batch. Otherwise the caller must call Run.
 func (t *Transaction) Check(c *syntax.Transaction, origin Origin) (dialect.Control, error) {
 	if err := t.mayCommit(origin); err != nil {
@@ -77,34 +93,66 @@ func (t *Transaction) Check(c *syntax.Transaction, origin Origin) (dialect.Contr
 	}
 	if (c.Action == syntax.Begin || c.Chain) && !t.inSQLTx && !t.manual {
 		t.byRoutine, t.startedNow = origin.Compound, true
+		t.conn.journal.noteTransaction(origin)
 	}
-	if t.inSQLTx || c.Chain || t.savepoints != nil || t.temporary != nil || t.next != nil {
+	plain := !t.inSQLTx && t.locks.held == nil && !c.Chain && t.savepoints == nil && t.temporary == nil
+	if !plain || t.HasNext() || optionsOf(c) != (dialect.TxOptions{}) {
 		return dialect.NoControl, nil
 	}
-	return controlOf(c), nil
-}
-
-func controlOf(c *syntax.Transaction) dialect.Control {
-	if c.ReadOnly {
-		return dialect.StartReadOnly
-	}
-	return [...]dialect.Control{syntax.Begin: dialect.Start, syntax.Commit: dialect.Commit, syntax.Rollback: dialect.Rollback}[c.Action]
+	return [...]dialect.Control{syntax.Begin: dialect.Start, syntax.Commit: dialect.Commit, syntax.Rollback: dialect.Rollback}[c.Action], nil
 }
 
 // Run carries out a statement that [Transaction.Check] has admitted.
-func (t *Transaction) Run(ctx context.Context, c *syntax.Transaction) (err error) {
-	switch c.Action {
-	case syntax.Begin:
-		err = t.start(ctx, controlOf(c))
-	case syntax.Commit:
+func (t *Transaction) Run(ctx context.Context, c *syntax.Transaction, origin Origin) error {
+	if err := t.conn.Batch.Flush(ctx); err != nil {
+		return err
+	}
+	if c.Action == syntax.Begin {
+		return t.start(ctx, optionsOf(c))
+	}
+	var chained dialect.TxOptions
+	var err error
+	if c.Chain {
+		if chained, err = t.options(ctx); err != nil {
+			return err
+		}
+	}
+	switch {
+	case c.Action == syntax.Commit && t.locks.open && t.nested:
+		err = t.commitLocked(ctx) // a commit must be durable, even at the cost of the locks
+	case c.Action == syntax.Commit:
 		err = t.commit(ctx)
+	case t.inSQLTx && !t.nested && !t.manual && !origin.Compound:
+		err = t.restart(ctx) // the application may undo its own transaction
 	default:
 		err = t.keepingTemporary(ctx, t.Rollback)
 	}
 	if err == nil && c.Chain {
-		err = t.start(ctx, dialect.Start)
+		err = t.start(ctx, chained)
 	}
 	return err
+}
+
+// options returns those of the program's transaction.
+func (t *Transaction) options(ctx context.Context) (dialect.TxOptions, error) {
+	options, err := t.conn.Backend.TxOptions(ctx)
+	if t.readOnly {
+		options.Access = dialect.ReadOnly
+	}
+	return t.next.Or(options), err
+}
+
+// restart rolls the backend's transaction back, and starts another like it.
+func (t *Transaction) restart(ctx context.Context) error {
+	options, err := t.conn.Backend.TxOptions(ctx)
+	if err == nil {
+		err = t.control(ctx, dialect.Rollback, "")
+	}
+	if err != nil {
+		return err
+	}
+	t.savepoints, options.Implicit = nil, true
+	return t.begin(ctx, options)
 }
 
 func (t *Transaction) mayCommit(origin Origin) error {
@@ -117,47 +165,40 @@ func (t *Transaction) mayCommit(origin Origin) error {
 	return nil
 }
 
-func (t *Transaction) start(ctx context.Context, control dialect.Control) error {
-	if err := t.conn.Batch.Flush(ctx); err != nil {
-		return err
+// start carries out START TRANSACTION, which commits and gives up table locks.
+func (t *Transaction) start(ctx context.Context, options dialect.TxOptions) error {
+	options = options.Or(t.TakeNext())
+	if t.locks.held != nil || t.inSQLTx {
+		if err := t.unlock(ctx); err != nil {
+			return err
+		}
 	}
 	if t.inSQLTx {
-		err := t.commit(ctx)
-		if err == nil {
-			err = t.reopen(ctx)
-		}
-		if err == nil {
-			err = t.control(ctx, dialect.Savepoint, nestedName)
-		}
-		t.nested = err == nil
-		return err
+		return t.nest(ctx, options)
 	}
 	t.savepoints, t.temporary = nil, nil
-	next := t.next
-	t.next = nil
-	return t.conn.Settings.with(ctx, next, func() error { return t.control(ctx, control, "") })
+	return t.begin(ctx, options)
 }
 
 func (t *Transaction) commit(ctx context.Context) error {
-	switch {
-	case !t.inSQLTx:
-		return t.ended(t.control(ctx, dialect.Commit, ""))
-	case t.nested:
-		return t.ended(t.control(ctx, dialect.Release, nestedName))
-	}
-	return nil
+	return t.end(func() error { return t.control(ctx, dialect.Commit, "") }, func() error { return t.control(ctx, dialect.Release, nestedName) })
 }
 
-// Rollback undoes the transaction that a routine or a statement of ours started.
+// Rollback undoes the program's transaction.
 func (t *Transaction) Rollback(ctx context.Context) error {
+	return t.end(func() error { return t.control(ctx, dialect.Rollback, "") }, func() error { return t.rollbackTo(ctx, nestedName) })
+}
+
+// end ends the program's transaction in one way if it is the backend's, and in
+// another if it is nested. If it is neither, nothing has been done in it yet.
+func (t *Transaction) end(whole, nested func() error) error {
+	t.next, t.borrowed = dialect.TxOptions{}, false
 	switch {
-	case !t.inSQLTx:
-		return t.ended(t.control(ctx, dialect.Rollback, ""))
+	case !t.hasOuter():
+		return t.ended(whole())
 	case t.nested:
-		return t.ended(t.rollbackTo(ctx, nestedName))
+		return t.ended(nested())
 	}
-	// With no transaction of its own, a routine's ROLLBACK would undo in MySQL
-	// what its caller had done. Here the caller's transaction is not its to end.
 	return nil
 }
 
@@ -165,7 +206,7 @@ func (t *Transaction) Rollback(ctx context.Context) error {
 // even after an error, unless that was an earlier statement's in the same batch.
 func (t *Transaction) ended(err error) error {
 	if batch.EntryError(err) == nil {
-		t.nested, t.savepoints, t.temporary = false, nil, nil
+		t.nested, t.readOnly, t.savepoints, t.temporary = false, false, nil, nil
 	}
 	return err
 }
@@ -178,23 +219,29 @@ func (t *Transaction) rollbackTo(ctx context.Context, savepoint string) error {
 	return t.control(ctx, dialect.Release, savepoint)
 }
 
-// StartImplicitly opens the transaction that a *sql.Tx or autocommit=0 asks for.
+// StartImplicitly comes before a statement that uses tables. It opens the
+// program's transaction if autocommit is off, or if the program has borrowed the
+// application's.
 func (t *Transaction) StartImplicitly(ctx context.Context) error {
-	if t.inSQLTx {
+	if t.hasOuter() {
+		if !t.nested && t.subtransactions == 0 && (t.manual || t.borrowed) {
+			return t.nest(ctx, t.TakeNext())
+		}
 		return t.reopen(ctx)
 	}
-	if !t.manual {
+	if t.Autocommit() {
 		return nil
 	}
 	state, err := t.State(ctx)
 	if err != nil || state != dialect.Idle {
 		return err
 	}
-	return t.start(ctx, dialect.Start)
+	t.savepoints, t.temporary = nil, nil
+	return t.begin(ctx, dialect.TxOptions{Implicit: true}.Or(t.TakeNext()))
 }
 
-// CommitImplicitly comes before DDL. It fails if the *sql.Tx has been lost, as a
-// MySQL server would commit even what has been done since.
+// CommitImplicitly comes before DDL. It fails if the outer transaction has been
+// lost, as a MySQL server would commit even what has been done since.
 func (t *Transaction) CommitImplicitly(ctx context.Context, origin Origin) error {
 	if err := cmp.Or(t.mayCommit(origin), t.lost); err != nil {
 		return err
@@ -202,35 +249,40 @@ func (t *Transaction) CommitImplicitly(ctx context.Context, origin Origin) error
 	return t.commit(ctx)
 }
 
-// SkipTableLock stands in for LOCK TABLES, or else UNLOCK TABLES, which every
-// dump has. It is for backends that hold locks only within a transaction.
-func (t *Transaction) SkipTableLock(ctx context.Context, lock bool, origin Origin) error {
-	wasLocked := t.tablesLocked
-	if t.tablesLocked = lock; lock {
-		t.conn.Values.Report(value.LevelWarning, sqlerr.NotSupported.New("LOCK TABLES on "+t.conn.Syntax.Name+": nothing is locked"))
-	} else if !wasLocked {
-		return nil
-	}
-	return t.CommitImplicitly(ctx, origin)
-}
-
 func (t *Transaction) setAutocommit(ctx context.Context, on bool, origin Origin) error {
-	switch {
+	switch off := t.manual || t.serverManual; {
 	case origin.InFunction:
 		return sqlerr.AutocommitNotAllowed.New()
-	case on && t.manual:
+	case on && off:
 		t.manual = false
-		return t.CommitImplicitly(ctx, origin)
-	case !on && !t.manual:
+		err := t.CommitImplicitly(ctx, origin)
+		if err == nil && t.serverManual && !t.inSQLTx { // on the server it would commit the *sql.Tx
+			err = t.conn.Backend.Set(ctx, "autocommit", value.Int(1))
+			t.serverManual = err != nil
+			t.restoreManual = t.restoreManual || err == nil && origin.Compound
+		}
+		return err
+	case !on && t.restoreManual:
+		return t.giveBackManual(ctx)
+	case !on && !off:
 		t.manual, t.byRoutine = true, origin.Compound
-		if t.inSQLTx && !t.nested {
-			return t.start(ctx, dialect.Start)
+		t.conn.journal.noteTransaction(origin)
+		if t.inSQLTx {
+			return t.StartImplicitly(ctx)
 		}
 	}
 	return nil
 }
 
-func (t *Transaction) beginStatement() { t.wasNested = t.nested }
+// giveBackManual turns autocommit off on the server again, after a routine has turned it on.
+func (t *Transaction) giveBackManual(ctx context.Context) error {
+	t.serverManual, t.restoreManual = true, false
+	return t.conn.Backend.Set(ctx, "autocommit", value.Int(0))
+}
+
+func (t *Transaction) beginStatement(session *dialect.Session) {
+	t.wasNested, t.serverManual = t.nested, session.NoAutocommit
+}
 
 // endStatement follows a top-level statement, which failed if failure is set.
 func (t *Transaction) endStatement(ctx context.Context, failure error) error {
@@ -239,28 +291,32 @@ func (t *Transaction) endStatement(ctx context.Context, failure error) error {
 	if !t.conn.MySQL || t.inSQLTx {
 		t.temporary = nil // the application may end the transaction without our knowledge
 	}
-	if failure == nil {
-		return nil
+	if failure != nil {
+		if err := t.FollowError(ctx, sqlerr.From(failure)); err != nil {
+			return err
+		}
 	}
-	if err := t.FollowError(ctx, sqlerr.From(failure)); err != nil {
-		return err
+	if t.inSQLTx {
+		t.next = dialect.TxOptions{} // it was for a transaction of the routine's
 	}
-	// A routine that is cancelled gets no chance to roll back, and the next
-	// START TRANSACTION would commit the half that it did.
-	if t.nested && !t.wasNested || startedNow && !t.inSQLTx && sqlerr.Interrupted.Is(failure) {
+	if t.borrowed {
+		return t.giveBack(ctx)
+	}
+	// A routine that fails gets no chance to roll back, and the next START
+	// TRANSACTION would commit the half that it did.
+	if failure != nil && (t.inSQLTx && t.nested && !t.wasNested || startedNow && !t.inSQLTx && sqlerr.Interrupted.Is(failure)) {
 		return t.Rollback(ctx)
 	}
 	return nil
 }
 
-// abandon rolls back a transaction that a routine left open, and turns
-// autocommit on again if a routine turned it off.
-func (t *Transaction) abandon() (err error) {
-	ctx, cancel := context.WithTimeout(context.Background(), cleanupTime)
-	defer cancel()
-	if state, unknown := t.conn.Backend.Transaction(ctx); unknown != nil || state != dialect.Idle {
-		err = t.conn.Backend.Run(ctx, &dialect.Request{Control: dialect.Rollback})
+// abandon rolls back the program's transaction, gives up table locks, and forgets
+// what was set for later transactions.
+func (t *Transaction) abandon(ctx context.Context) error {
+	err := t.Rollback(ctx)
+	if err == nil && t.locks.held != nil {
+		err = t.unlock(ctx)
 	}
-	*t = Transaction{conn: t.conn}
+	*t = Transaction{conn: t.conn, restoreManual: t.restoreManual}
 	return err
 }

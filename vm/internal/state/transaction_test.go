@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
 	"github.com/sproc/sproc/routines/syntax"
@@ -35,7 +36,7 @@ func transact(t *testing.T, c *vmtest.Conn, text string) {
 	}
 	_, err := c.Tx.Check(command, origin)
 	testdb.Must(t, err)
-	testdb.Must(t, c.Tx.Run(t.Context(), command))
+	testdb.Must(t, c.Tx.Run(t.Context(), command, origin))
 }
 
 func TestSubtransactionUndoesOnlyItsOwnWork(t *testing.T) {
@@ -70,7 +71,7 @@ func TestRoutineTransactionNestsInTheApplications(t *testing.T) {
 	withTable(t, func(t *testing.T, c *vmtest.Conn, other *sql.DB) {
 		tx, err := c.Backend.Driver().(driver.ConnBeginTx).BeginTx(t.Context(), driver.TxOptions{})
 		testdb.Must(t, err)
-		c.Tx.BeginSQLTx()
+		c.Tx.BeginSQLTx(dialect.TxOptions{})
 		for n, end := range []string{"COMMIT", "ROLLBACK"} {
 			transact(t, c, "START TRANSACTION")
 			c.Run(fmt.Sprintf("INSERT INTO t VALUES (%d)", n))

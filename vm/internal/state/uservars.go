@@ -50,9 +50,10 @@ func (u *UserVars) Set(name string, v value.Value) {
 	}
 }
 
-func put(m *map[string]value.Value, name string, v value.Value) {
+// put adds to a map, which it makes on first use.
+func put[K comparable, V any](m *map[K]V, name K, v V) {
 	if *m == nil {
-		*m = map[string]value.Value{}
+		*m = map[K]V{}
 	}
 	(*m)[name] = v
 }

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/sproc/sproc/cache"
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/mysql"
 	"github.com/sproc/sproc/dialect/postgres"
@@ -50,7 +49,9 @@ func Connect(t testing.TB, db testdb.DB, config state.Config) *Conn {
 	t.Cleanup(func() { testdb.Must(t, conn.Close()) })
 	config.Syntax = backend.dialect.Syntax()
 	c := &Conn{Connection: state.New(conn, config), t: t}
-	c.Registry = registry.New(c.Connection, cache.NewShared(0, c.link), nil)
+	shared := registry.NewShared(0, c.link)
+	t.Cleanup(shared.Close)
+	c.Registry = registry.New(c.Connection, shared, nil)
 	c.NextStatement()
 	return c
 }
@@ -97,7 +98,7 @@ func (c *Conn) Define(sources ...string) {
 			return define.Create(contents, create, *d, c.Schema())
 		}))
 	}
-	c.Registry.AnnounceEdits(c.t.Context())
+	testdb.Must(c.t, c.Registry.AfterStatement(c.t.Context()))
 }
 
 // Run sends a statement in the backend's SQL, which must succeed.

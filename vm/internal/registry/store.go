@@ -1,0 +1,114 @@
+package registry
+
+import (
+	"context"
+	"errors"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/catalog"
+	"github.com/sproc/sproc/vm/internal/state"
+)
+
+// A store is the catalog in the database's own tables.
+//
+// Its reads must see all that has been committed, and must not be noticed by the
+// application. Inside a transaction the connection may be able to do neither: its
+// snapshot may be old, or not taken yet. Such reads go to a second connection.
+type store struct {
+	conn   *state.Connection
+	second dialect.SecondConnector // nil if the backend never needs one
+	pool   *pool
+	// uncommitted is set while the open transaction holds edits, which only this
+	// connection can see.
+	uncommitted bool
+}
+
+// tables returns the catalog as a connection sees it.
+func (s *store) tables(on dialect.Conn) catalog.Tables {
+	return catalog.Tables{DB: database{s, on}}
+}
+
+// Token implements [catalog.Store].
+func (s *store) Token(ctx context.Context, schema string) (token string, err error) {
+	err = s.read(ctx, func(t catalog.Tables) (err error) {
+		token, err = t.Token(ctx, schema)
+		return err
+	})
+	if errors.Is(err, catalog.ErrNoVersion) {
+		return "", nil
+	}
+	return token, err
+}
+
+// Load implements [catalog.Store].
+func (s *store) Load(ctx context.Context, schema string) (contents *catalog.Contents, err error) {
+	err = s.read(ctx, func(t catalog.Tables) (err error) {
+		contents, err = t.Load(ctx, schema)
+		return err
+	})
+	if errors.Is(err, catalog.ErrNoVersion) {
+		return new(catalog.Contents), nil
+	}
+	return contents, err
+}
+
+// read calls f, perhaps several times, until it has read the latest catalog.
+func (s *store) read(ctx context.Context, f func(catalog.Tables) error) error {
+	own := s.tables(s.conn.Backend)
+	if s.second == nil {
+		return f(own)
+	}
+	noticed, err := s.second.ReadIsNoticed(ctx)
+	if err != nil {
+		return err
+	}
+	// A locking read takes no snapshot, but holds up edits until the transaction
+	// ends. It serves where the row is locked already, and as a last resort.
+	own.Locking = noticed
+	if !noticed || s.uncommitted {
+		if err := f(own); !hidden(err) {
+			return err
+		}
+	}
+	err = s.pool.with(ctx, s.conn.Backend, func(second dialect.Conn) error { return f(s.tables(second)) })
+	if !errors.Is(err, errNoConnection) && !sqlerr.AccessDenied.Is(err) { // the session may have taken a role
+		return err
+	}
+	if err = f(own); hidden(err) {
+		return sqlerr.Caused(sqlerr.Deadlock.Saying(
+			"The stored programs cannot be read in this transaction, and no second connection can read them; try restarting transaction"), err)
+	}
+	return err
+}
+
+// hidden reports whether an error says that the connection's snapshot or table
+// locks keep it from the latest catalog.
+func hidden(err error) bool {
+	return errors.Is(err, catalog.ErrNoVersion) || sqlerr.TableTooYoung.Is(err) || sqlerr.TableNotLocked.Is(err)
+}
+
+// Edit implements [catalog.Store]. If the open transaction cannot reach the
+// catalog's tables, the edit is committed at once on a second connection, as
+// MySQL's own routine DDL is. Holding it back there until the first connection
+// commits could lose it with nobody left to tell.
+func (s *store) Edit(ctx context.Context, schema string, known *catalog.Contents, edit catalog.Edit) (before, after *catalog.Contents, err error) {
+	before, after, err = s.tables(s.conn.Backend).Edit(ctx, schema, known, edit)
+	if s.second == nil || !hidden(err) {
+		if err == nil && after != before {
+			tx, unknown := s.conn.Backend.Transaction(ctx)
+			s.uncommitted = s.uncommitted || unknown != nil || tx != dialect.Idle
+		}
+		return before, after, err
+	}
+	err = s.pool.with(ctx, s.conn.Backend, func(second dialect.Conn) (err error) {
+		before, after, err = s.tables(second).Edit(ctx, schema, known, edit)
+		return err
+	})
+	if err == nil && after != before {
+		s.conn.Values.Report(value.LevelNote, sqlerr.TableTooYoung.Saying(
+			"The change was committed at once, because this transaction cannot reach the stored programs"))
+	}
+	return before, after, err
+}
