@@ -51,7 +51,8 @@ type Storage struct {
 	// locked. It is empty if the backend has no such clause.
 	LockingRead string
 	// RowIsCurrent is a condition on a table's row that is false if the row has
-	// changed since the transaction's snapshot. It is empty if the backend has none.
+	// changed since the transaction's snapshot. It may be false for other rows too,
+	// and is empty if the backend has no such condition.
 	RowIsCurrent string
 }
 

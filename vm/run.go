@@ -243,7 +243,10 @@ func (ip *interpreter) simpleCommand(f *frame, in *link.Instr) error {
 	f.diagnostics.clear()
 	switch c := in.Command.(type) {
 	case *syntax.Create:
-		return ip.admin.Create(ip.ctx, &f.Instance, c, in.Body, ip.request.Deploy)
+		if err := ip.admin.Create(ip.ctx, &f.Instance, c, in.Body, ip.request.Deploy); err != nil {
+			return err
+		}
+		return ip.registry.AfterStatement(ip.ctx) // the program may go on to rely on a new trigger
 	case *syntax.Alter:
 		return ip.admin.Alter(ip.ctx, &f.Instance, c, in.Body)
 	case *syntax.Drop:

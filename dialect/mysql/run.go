@@ -3,6 +3,7 @@ package mysql
 import (
 	"context"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -123,6 +124,8 @@ func (c *conn) noteEffects(sql string, summary wire.Summary) {
 	}
 }
 
+var locksTables = regexp.MustCompile(`\block\s+tables?\b|\bread\s+lock\b`)
+
 var ddlVerbs = []string{"CREATE", "ALTER", "RENAME", "TRUNCATE", "DROP"}
 
 func (c *conn) noteOtherEffects(sql string) {
@@ -143,7 +146,7 @@ func (c *conn) noteOtherEffects(sql string) {
 		c.tx.unknown, c.session, c.txDefaults = true, nil, nil
 		// A script, a dynamic statement or FLUSH may have done either.
 		lower := strings.ToLower(sql)
-		c.tx.tablesLocked = c.tx.tablesLocked || strings.Contains(lower, "lock")
+		c.tx.tablesLocked = c.tx.tablesLocked || strings.Contains(lower, "lock") && locksTables.MatchString(lower)
 		c.tx.nextSet = c.tx.nextSet || strings.Contains(lower, "transaction") || strings.Contains(lower, "@@tx_")
 		clear(c.settings)
 		if keepsEnvironment := is("CALL") || is("SET") && !strings.Contains(lower, "sql_mode"); !keepsEnvironment {

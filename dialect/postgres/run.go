@@ -212,7 +212,7 @@ var (
 	harmlessVerbs = []string{"LOCK", "NOTIFY", "LISTEN", "UNLISTEN", "COPY", "TRUNCATE", "ANALYZE", "DECLARE", "FETCH", "MOVE", "CLOSE"}
 	// sessionWords are the words by which we recognise a SET or set_config that
 	// may change what [dialect.Session] says.
-	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "transaction", "set_config($"}
+	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "default_transaction", "characteristics", "set_config($"}
 )
 
 // isHarmless reports whether a statement other than a plain query or write

@@ -140,7 +140,8 @@ func (c *conn) ConnectAgain(ctx context.Context) (dialect.Conn, error) {
 
 // rowIsCurrent is true unless the row that a snapshot sees has been replaced by a
 // transaction that has committed since. txid_status wants that one's number with
-// its epoch, which is the nearest to that of the snapshot.
+// its epoch, which is the nearest to that of the snapshot. A row that has only
+// been locked may count as replaced too.
 const rowIsCurrent = `CASE WHEN xmax::text = '0' OR current_setting('transaction_isolation') LIKE 'read%' THEN true
 	ELSE txid_status(txid_snapshot_xmax(txid_current_snapshot()) - 2147483648 +
 		((xmax::text::bigint - txid_snapshot_xmax(txid_current_snapshot()) + 2147483648) & 4294967295)) <> 'committed' END`

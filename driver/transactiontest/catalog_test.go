@@ -116,3 +116,21 @@ func TestOldSnapshotSeesNewDefinitions(t *testing.T) {
 		})
 	}
 }
+
+// An edit that has waited for another leaves a mark on the version row, which to
+// a snapshot looks like a later change.
+func TestSerializableClientAfterRacingEdits(t *testing.T) {
+	on(t, func(t *testing.T, scratch DB) {
+		ledger(t, scratch)
+		db := scratch.Open(t)
+		first := Begin(t, db)
+		Exec(t, first, "CREATE PROCEDURE first_one() DO 1")
+		second := scratch.Start(t, db, "CREATE PROCEDURE second_one() SELECT 2")
+		Must(t, first.Commit())
+		Must(t, second.Err())
+		Exec(t, scratch.Bare(t), "SELECT FROM sproc_version FOR UPDATE")
+		serializable := scratch.Open(t, "default_transaction_isolation=serializable")
+		Want(t, serializable, "2", "CALL second_one()")
+		Want(t, Begin(t, serializable), "2", "CALL second_one()")
+	}, Postgres)
+}

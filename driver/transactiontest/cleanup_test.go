@@ -87,3 +87,10 @@ func TestFailureNeverCostsADatabaseInMemory(t *testing.T) {
 	WantError(t, db, 1644, "CALL p()")
 	Want(t, db, "0", "SELECT COUNT(*) FROM kept")
 }
+
+func TestSetTransactionOfARoutineDoesNotReachThePool(t *testing.T) {
+	everywhere(t, func(t *testing.T, scratch DB) {
+		pots(t, scratch, "CREATE PROCEDURE dangling() SET TRANSACTION READ ONLY")
+		Exec(t, single(t, scratch), "CALL dangling()", empty)
+	})
+}

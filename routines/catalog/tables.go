@@ -59,6 +59,8 @@ type Tables struct {
 	DB DB
 	// Locking makes every read a locking one.
 	Locking bool
+	// InTransaction is set if the reads may come from an old snapshot.
+	InTransaction bool
 }
 
 func (t Tables) read(ctx context.Context, sql string) ([][]string, error) {
@@ -71,7 +73,7 @@ func (t Tables) read(ctx context.Context, sql string) ([][]string, error) {
 // versionRow returns a query of some columns of the version row, if that is current.
 func (t Tables) versionRow(columns, table string) string {
 	sql := "SELECT " + columns + " FROM " + table + " WHERE id = 1"
-	if current := t.DB.Spelling().RowIsCurrent; current != "" {
+	if current := t.DB.Spelling().RowIsCurrent; current != "" && t.InTransaction {
 		sql += " AND " + current
 	}
 	return sql
@@ -135,7 +137,7 @@ func (t Tables) Load(ctx context.Context, schema string) (*Contents, error) {
 
 func (t Tables) load(ctx context.Context, n names) (*Contents, error) {
 	version := n.version
-	if t.DB.Spelling().RowIsCurrent != "" {
+	if t.DB.Spelling().RowIsCurrent != "" && t.InTransaction {
 		version = "(" + t.versionRow("format, token", version) + ")"
 	}
 	rows, err := t.read(ctx, fmt.Sprintf("SELECT v.format, v.token, %s FROM %s v LEFT JOIN %s p ON 1 = 1", t.columnList("p."), version, n.proc))

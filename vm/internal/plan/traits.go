@@ -60,6 +60,11 @@ func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 	case tree.DDL:
 		t.Defines, t.Commits = true, true
 	}
+	tree.Walk(stmt, func(n tree.Node) bool {
+		call, ok := n.(*tree.Call)
+		t.Opaque = t.Opaque || ok && call.Name == "get_lock"
+		return !t.Opaque
+	})
 	for _, names := range [][]tree.Name{t.Uses, t.Writes} {
 		for i, name := range names {
 			names[i] = pl.conn.Qualify(name)

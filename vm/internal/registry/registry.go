@@ -99,7 +99,9 @@ func (r *Registry) CheckInBatch(ctx context.Context) {
 	if !r.conn.Batch.Enabled() || !r.inDatabase {
 		return
 	}
-	sql, err := r.Tables().TokenQuery(ctx, r.conn.Schema())
+	tables := r.Tables()
+	tables.InTransaction = r.store.inTransaction(ctx)
+	sql, err := tables.TokenQuery(ctx, r.conn.Schema())
 	if err != nil {
 		return // the ordinary check will report it
 	}

@@ -66,7 +66,7 @@ func (s *store) read(ctx context.Context, f func(catalog.Tables) error) error {
 	}
 	// A locking read takes no snapshot, but holds up edits until the transaction
 	// ends. It serves where the row is locked already, and as a last resort.
-	own.Locking = noticed
+	own.Locking, own.InTransaction = noticed, !noticed && s.inTransaction(ctx)
 	if !noticed || s.uncommitted {
 		if err := f(own); !hidden(err) {
 			return err
@@ -83,6 +83,12 @@ func (s *store) read(ctx context.Context, f func(catalog.Tables) error) error {
 	return err
 }
 
+// inTransaction reports whether a transaction may be open.
+func (s *store) inTransaction(ctx context.Context) bool {
+	tx, err := s.conn.Backend.Transaction(ctx)
+	return err != nil || tx != dialect.Idle
+}
+
 // hidden reports whether an error says that the connection's snapshot or table
 // locks keep it from the latest catalog.
 func hidden(err error) bool {
@@ -97,8 +103,7 @@ func (s *store) Edit(ctx context.Context, schema string, known *catalog.Contents
 	before, after, err = s.tables(s.conn.Backend).Edit(ctx, schema, known, edit)
 	if s.second == nil || !hidden(err) {
 		if err == nil && after != before {
-			tx, unknown := s.conn.Backend.Transaction(ctx)
-			s.uncommitted = s.uncommitted || unknown != nil || tx != dialect.Idle
+			s.uncommitted = s.uncommitted || s.inTransaction(ctx)
 		}
 		return before, after, err
 	}

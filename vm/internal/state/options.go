@@ -25,11 +25,13 @@ func (t *Transaction) SetNext(ctx context.Context, name string, v value.Value, o
 		// It is meant for the routine's own transaction, which will nest in this one.
 	case open:
 		return sqlerr.TransactionInProgress.New()
-	case t.conn.Syntax.SetsNextTransaction:
+	default:
+		t.byRoutine = t.byRoutine || origin.Compound
 		t.conn.journal.noteTransaction(origin)
-		return t.conn.Batch.Run(ctx, &dialect.Request{Control: dialect.SetTransaction, Options: options})
+		if t.nextSent = t.conn.Syntax.SetsNextTransaction; t.nextSent {
+			return t.conn.Batch.Run(ctx, &dialect.Request{Control: dialect.SetTransaction, Options: options})
+		}
 	}
-	t.conn.journal.noteTransaction(origin)
 	t.next = options.Or(t.next)
 	return nil
 }

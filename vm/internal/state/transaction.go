@@ -31,8 +31,8 @@ type Transaction struct {
 	manual, serverManual bool
 	// restoreManual is set if a routine has turned the server's autocommit on.
 	restoreManual bool
-	// byRoutine is set if a routine, and not the application, last started a
-	// transaction or turned autocommit off.
+	// byRoutine is set if a routine, and not the application, last started or
+	// configured a transaction or turned autocommit off.
 	byRoutine bool
 	// startedNow is set if the running top-level statement started a transaction.
 	startedNow bool
@@ -41,6 +41,7 @@ type Transaction struct {
 	subtransactions int      // how many are open
 	temporary       []temporaryDDL
 	next            dialect.TxOptions // of SET TRANSACTION, unless the backend keeps them
+	nextSent        bool              // the backend may be keeping some
 }
 
 func (t *Transaction) hasOuter() bool { return t.inSQLTx || t.locks.open }
@@ -192,7 +193,7 @@ func (t *Transaction) Rollback(ctx context.Context) error {
 // end ends the program's transaction in one way if it is the backend's, and in
 // another if it is nested. If it is neither, nothing has been done in it yet.
 func (t *Transaction) end(whole, nested func() error) error {
-	t.next, t.borrowed = dialect.TxOptions{}, false
+	t.next, t.nextSent, t.borrowed = dialect.TxOptions{}, false, false
 	switch {
 	case !t.hasOuter():
 		return t.ended(whole())
@@ -313,7 +314,10 @@ func (t *Transaction) endStatement(ctx context.Context, failure error) error {
 // abandon rolls back the program's transaction, gives up table locks, and forgets
 // what was set for later transactions.
 func (t *Transaction) abandon(ctx context.Context) error {
-	err := t.Rollback(ctx)
+	state, err := t.State(ctx)
+	if err != nil || state != dialect.Idle || t.nextSent {
+		err = t.Rollback(ctx)
+	}
 	if err == nil && t.locks.held != nil {
 		err = t.unlock(ctx)
 	}
