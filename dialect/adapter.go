@@ -102,3 +102,29 @@ type Prober interface {
 	// exists, or that the user may not create it, is no error here.
 	Probe(ctx context.Context, sql string) error
 }
+
+// A Transcoder is a [Conn] whose session lets the application choose how its text
+// is encoded and quoted. Everywhere else, text is UTF-8.
+type Transcoder interface {
+	// ReadStatement returns a statement of the application as it would be written
+	// under the default settings.
+	ReadStatement(sql string) string
+	// FromClient converts the text of an argument.
+	FromClient(text string) string
+	// ToClient returns the function that converts the text of a result, or nil if
+	// there is nothing to convert.
+	ToClient() func(string) string
+}
+
+// A SessionWatcher is a [Conn] on which any statement may change what
+// [Settings.Session] says, without showing so in its text. It looks for such a
+// change in the round trip of [Runner.Inspect] if there is doubt, and in every
+// request with [Request.Expect], which then fails with [ErrUnexpected].
+type SessionWatcher interface {
+	// SessionInDoubt reports whether a statement has passed through since the last look.
+	SessionInDoubt() bool
+	// CheckSession looks now. It sends nothing unless there is doubt.
+	CheckSession(ctx context.Context) error
+	// UnseenChanges counts the changes that Inspect and CheckSession have found.
+	UnseenChanges() int
+}

@@ -40,6 +40,9 @@ type Request struct {
 	// Unprepared says that the statement will not be sent again, so preparing it
 	// for reuse would be wasted.
 	Unprepared bool
+	// Application says that the request is part of a statement that the application
+	// wrote in native SQL, whose expressions follow the session's own settings.
+	Application bool
 
 	Result Result
 }

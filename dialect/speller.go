@@ -62,6 +62,12 @@ type Speller interface {
 	AnyValue(x Operand) string
 }
 
+// A SpellerSource is a [Conn] whose spellings depend on its database, as on its
+// locale. Its speller takes the place of that of [Syntax].
+type SpellerSource interface {
+	Speller(Setting) Speller
+}
+
 // A Setting tells a [Speller] where its SQL will be used.
 type Setting struct {
 	Mode value.Mode
@@ -94,6 +100,11 @@ type Generator struct {
 	// the generator past that key as MySQL would. It is empty if the backend
 	// does that by itself.
 	Advance string
+	// Current and Noted are set if the user may not read the column. Each is an
+	// expression for RETURNING that stands for Advance. Current serves if the row's
+	// key was generated. Noted serves for any key that Note has wrapped.
+	Current, Noted string
+	Note           func(key string) string
 	// Reported is set if the driver reports the key of the last row.
 	Reported bool
 }

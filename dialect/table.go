@@ -47,6 +47,9 @@ type Column struct {
 	Sequence      string // the backend's sequence behind AutoIncrement, if it has a name
 	OnUpdateNow   bool
 	Generated     bool
+	// Unreadable is set if the user may not read the column, not even in the rows
+	// that it inserts.
+	Unreadable bool
 	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Native.
 	Default tree.Expr
 }

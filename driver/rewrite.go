@@ -22,14 +22,47 @@ type execution struct {
 
 func (c *conn) rewrite(ctx context.Context, r *route, args []driver.NamedValue) (execution, error) {
 	x := execution{route: r, args: args, text: r.text, passed: args}
-	rewriter, ok := c.backend.(dialect.ArgumentRewriter)
-	if !ok {
-		return x, nil
+	text := r.text
+	if rewriter, ok := c.backend.(dialect.ArgumentRewriter); ok {
+		rewritten, err := rewriter.Rewrite(ctx, text, args)
+		if err != nil {
+			return x, err
+		}
+		text, x.args, x.passed = rewritten.SQL, rewritten.Args, rewritten.Passed
 	}
-	rewritten, err := rewriter.Rewrite(ctx, r.text, args)
-	if err == nil && rewritten.SQL != r.text {
-		x.route = c.route(rewritten.SQL)
+	if transcoder := c.transcoder(); transcoder != nil {
+		text = transcoder.ReadStatement(text)
 	}
-	x.args, x.passed = rewritten.Args, rewritten.Passed
-	return x, err
+	if text != r.text {
+		x.route = c.route(text)
+	}
+	return x, nil
+}
+
+// transcoder returns what converts the application's text, or nil. An application
+// that speaks MySQL to us does so in UTF-8, whatever the backend's session says.
+func (c *conn) transcoder() dialect.Transcoder {
+	if c.session.MySQL {
+		return nil
+	}
+	transcoder, _ := c.backend.(dialect.Transcoder)
+	return transcoder
+}
+
+// resultEncoder returns what converts the text of a result for the application, or nil.
+func (c *conn) resultEncoder() textEncoder {
+	if transcoder := c.transcoder(); transcoder != nil {
+		return transcoder.ToClient()
+	}
+	return nil
+}
+
+// A textEncoder converts text to the application's encoding. It may be nil.
+type textEncoder func(string) string
+
+func (encode textEncoder) apply(v driver.Value) driver.Value {
+	if text, ok := v.(string); ok && encode != nil {
+		return encode(text)
+	}
+	return v
 }

@@ -103,7 +103,13 @@ func (c *conn) decide(ctx context.Context, r *route, args []driver.NamedValue) (
 	if r.alwaysPassThrough {
 		return passThrough, nil
 	}
+	changes := c.unseenChanges()
 	act, err := c.decideByCatalog(ctx, r, args)
+	if c.unseenChanges() != changes {
+		// Reading the catalog has shown that the session is in another schema.
+		clear(c.seen)
+		act, err = c.decideByCatalog(ctx, r, args)
+	}
 	switch {
 	case err == nil:
 		return act, nil
@@ -117,6 +123,13 @@ func (c *conn) decide(ctx context.Context, r *route, args []driver.NamedValue) (
 		return tryPassThrough, nil
 	}
 	return act, err
+}
+
+func (c *conn) unseenChanges() int {
+	if watcher, ok := c.backend.(dialect.SessionWatcher); ok {
+		return watcher.UnseenChanges()
+	}
+	return 0
 }
 
 // mayWriteWithoutCatalog reports whether a write may pass through although

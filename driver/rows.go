@@ -25,6 +25,7 @@ type rows struct {
 	failure  error
 	set, row int
 	zone     *time.Location
+	encoder  textEncoder
 	// native has an entry, by position, for each result set of the application's
 	// native SQL. Its columns keep the wrapped driver's values and types.
 	native map[int]*nativerows.Codec
@@ -96,7 +97,9 @@ func (r *rows) columns() []value.Column {
 func (r *rows) Columns() []string {
 	names := make([]string, len(r.columns()))
 	for i, column := range r.columns() {
-		names[i] = column.Name
+		if names[i] = column.Name; r.encoder != nil && r.nativeType(i) == nil {
+			names[i] = r.encoder(column.Name)
+		}
 	}
 	return names
 }
@@ -115,7 +118,7 @@ func (r *rows) Next(dest []driver.Value) error {
 		if native != nil && native.Types[i] != nil {
 			dest[i] = native.Unseal(v)
 		} else {
-			dest[i] = toDriver(v, r.zone)
+			dest[i] = r.encoder.apply(toDriver(v, r.zone))
 		}
 	}
 	return err

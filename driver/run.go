@@ -86,7 +86,7 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 			out.failure = err
 		}
 	}
-	out.failure = publicError(out.failure)
+	out.failure, out.encoder = publicError(out.failure), c.resultEncoder()
 	return out, nil
 }
 

@@ -92,6 +92,9 @@ func (c *conn) convertArgs(ctx context.Context, text string, args []driver.Named
 			}
 		}
 		given, err := inputValue(arg.Value, &converted[i])
+		if text, isText := given.(string); isText && c.transcoder() != nil {
+			given = c.transcoder().FromClient(text)
+		}
 		var zone *time.Location
 		if _, isTime := given.(time.Time); isTime {
 			if zone, err = c.resultZone(ctx); err != nil {
@@ -149,7 +152,7 @@ func (c *conn) writeOutArgs(ctx context.Context, args []driver.NamedValue, resul
 				return err
 			}
 		}
-		if err := assign(dest, toDriver(result.Value, zone)); err != nil {
+		if err := assign(dest, c.resultEncoder().apply(toDriver(result.Value, zone))); err != nil {
 			return badArgument(i, err)
 		}
 	}

@@ -132,6 +132,9 @@ func (ip *interpreter) runRequest() error {
 	if len(p.Procedures) > 0 {
 		ip.registry.CheckInBatch(ip.ctx)
 	}
+	if err := ip.checkSession(p); err != nil {
+		return err
+	}
 	if ip.conn.Tx.InSQLTx() {
 		if ends, err := ip.registry.MayEndTransaction(ip.ctx, p); err != nil {
 			return err

@@ -212,7 +212,7 @@ func (c *conn) parameterTypes(ctx context.Context, text string) ([]uint32, error
 	var hidden []int // the parameters that stand in the calls which have been taken out
 	for rest := text; ; {
 		err := c.undone(ctx, func() error {
-			description, err := c.pg.Prepare(ctx, "", rest, givenTypes(hidden))
+			description, err := c.pg.Prepare(ctx, "", c.inClientEncoding(rest), givenTypes(hidden))
 			if err == nil {
 				types = description.ParamOIDs
 			}

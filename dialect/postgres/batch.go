@@ -101,8 +101,11 @@ func (c *conn) queueCheck(d *wire.Description, state dialect.TxState) {
 		c.queuePlain(s, guard)
 		s.undo = undo
 	}
-	c.batch.params.set(nil, d.Version)
+	pins := c.encodingPins()
+	c.queuePins(s, pins)
+	c.batch.params.set(nil, d.Version+c.watch.identity)
 	c.queue(s, source{d.VersionQuery, 1}, false)
+	c.queueUnpins(s, pins)
 	if state == dialect.Open {
 		c.queuePlain(s, releaseGuard)
 	}
@@ -134,15 +137,23 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	if c.pooled && summary.Verb != wire.Transact && state != dialect.Failed {
 		c.queueSettings(s)
 	}
-	request, text := s, source{sql: r.SQL}
+	var pins []pin
+	if state != dialect.Failed {
+		pins = c.pinsFor(r, summary)
+	}
+	c.queuePins(s, pins)
+	request, text, expected := s, source{sql: r.SQL}, ""
 	request.isRequest = true
 	if r.Control != dialect.NoControl {
 		text.sql = summary.Standard(quote)
 	} else if r.Expect != "" {
-		text.expected = len(r.Args) + 1
+		text.expected, expected = len(r.Args)+1, r.Expect+c.watch.identity
 	}
-	b.params.set(r.Args, r.Expect)
+	b.params.set(r.Args, expected)
 	c.queue(request, text, r.Unprepared || summary.Verb == wire.Other)
+	if state != dialect.Idle || r.Expect != "" { // any other request ends its own transaction
+		c.queueUnpins(s, pins)
+	}
 	if summary.Options.Snapshot {
 		after = "SELECT" // a transaction's first query takes its snapshot
 	}
@@ -222,7 +233,7 @@ func (c *conn) receive(closed int) (first failure) {
 	for i := 0; i < len(b.steps) && err == nil; i++ {
 		var refused error
 		at = b.steps[i]
-		if refused, err = b.receiveStep(at); refused != nil && first.err == nil {
+		if refused, err = b.receiveStep(at, c.decoderFor(at.request)); refused != nil && first.err == nil {
 			first = failure{step: at, err: refused, mapped: true}
 		}
 	}
@@ -240,7 +251,7 @@ func (c *conn) receive(closed int) (first failure) {
 
 // receiveStep reads one answer. Refused is an error that arose on the client,
 // from the sink or because a COMMIT rolled back, and err is the server's.
-func (b *batch) receiveStep(s step) (refused, err error) {
+func (b *batch) receiveStep(s step, decode decoder) (refused, err error) {
 	answer, err := b.pipeline.GetResults()
 	if description, ok := answer.(*pgconn.StatementDescription); ok && s.parsing != nil {
 		description.Name = s.parsing.name
@@ -252,7 +263,7 @@ func (b *batch) receiveStep(s step) (refused, err error) {
 		return nil, err
 	}
 	if s.isRequest && s.request.Rows != nil && s.request.Expect == "" {
-		refused = b.stream(reader, s.request)
+		refused = b.stream(reader, s.request, decode)
 	}
 	tag, err := reader.Close()
 	if !s.isRequest || err != nil {
@@ -271,7 +282,7 @@ func errRolledBack() error {
 
 // stream passes a result to the request's sink, and returns the sink's error. A
 // query that fails before its first row starts no result set.
-func (b *batch) stream(reader *pgconn.ResultReader, r *dialect.Request) error {
+func (b *batch) stream(reader *pgconn.ResultReader, r *dialect.Request, decode decoder) error {
 	fields := reader.FieldDescriptions()
 	if len(fields) == 0 {
 		return nil

@@ -4,22 +4,17 @@ import (
 	"context"
 	"database/sql/driver"
 	"encoding/hex"
-	"errors"
 	"fmt"
 	"math"
 	"regexp"
-	"slices"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/jackc/pgx/v5"
-	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -29,7 +24,7 @@ var _ interface {
 	dialect.PathSearcher
 } = (*conn)(nil)
 
-func (c *conn) pgx() *pgx.Conn     { return c.wrapped.(interface{ Conn() *pgx.Conn }).Conn() }
+func (c *conn) pgx() *pgx.Conn     { return c.wrapped.(pgxConn).Conn() }
 func (c *conn) types() *pgtype.Map { return c.pgx().TypeMap() }
 
 // Bind implements [dialect.DriverAdapter]. As with pgx, a time keeps its
@@ -45,32 +40,6 @@ func (c *conn) Bind(_ context.Context, arg driver.Value) (value.Value, bool) {
 	return value.Null, false
 }
 
-// Relay implements [dialect.DriverAdapter].
-func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
-	if err := c.ready(ctx); err != nil {
-		return err
-	}
-	args := wire.Arguments(r, toDriver)
-	args = slices.Insert(args, 0, c.relayOptions(r, read != nil)...)
-	err := wire.Relay(ctx, c.wrapped, r, args, read)
-	c.NotePassThrough(r.SQL)
-	switch e, fromServer := errors.AsType[*pgconn.PgError](err); {
-	case err == nil || sqlerr.As(err) != nil:
-		return err
-	case fromServer && ctx.Err() == nil && !c.pg.IsClosed():
-		return sqlerr.Caused(mapError(e, r), e)
-	}
-	return c.connectionError(ctx, err)
-}
-
-// toDriver returns an argument that pgx can send for any type of parameter.
-func toDriver(v value.Value) driver.Value {
-	if v.IsNull() || v.Kind() == value.KindBytes {
-		return v.Driver()
-	}
-	return string(appendText(nil, v))
-}
-
 // Decoder implements [dialect.DriverAdapter].
 func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
 	var oid uint32
@@ -81,7 +50,11 @@ func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Va
 	return t, func(x driver.Value) value.Value {
 		switch given := x.(type) {
 		case string:
-			return value.Coerce(decode([]byte(given), oid), t)
+			return value.Coerce(c.decodeStyled([]byte(c.FromClient(given)), oid), t)
+		case []byte:
+			if oid != pgtype.ByteaOID {
+				x = c.FromClient(string(given))
+			}
 		case time.Time:
 			if oid == pgtype.TimestamptzOID && c.session != nil {
 				x = given.In(c.session.Location)
@@ -96,8 +69,17 @@ func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Va
 // length.
 var padded = regexp.MustCompile(`^(character|bit)( varying)?\(\d+\)`)
 
-// ExactSQL implements [dialect.NativeValues]. The exact form is text.
+// zonedContainer matches the SQL for the exact form of an array or range of times
+// with a zone.
+var zonedContainer = regexp.MustCompile(`AS (tstz\w*range|timestamp(\(\d\))? with time zone\[\])(\[\])?\) AS text\)`)
+
+// ExactSQL implements [dialect.NativeValues]. The exact form is text. That of a
+// date goes through JSON, which has the ISO style whatever DateStyle says: the
+// other styles name a zone by letters that may be read back as another zone.
 func (*conn) ExactSQL(c *dialect.Column) (before, after string) {
+	if kind := c.Type.Kind(); kind == value.KindDate || kind == value.KindDateTime {
+		return "replace(to_json(CAST(", "AS " + c.BackendType + ")) #>> '{}', 'T', ' ')"
+	}
 	return "CAST(CAST(", "AS " + padded.ReplaceAllString(c.BackendType, "$1 varying") + ") AS text)"
 }
 
@@ -125,7 +107,7 @@ func (*conn) FromExact(c *dialect.Column, exact value.Value) value.Value {
 	case exact.Kind() != value.KindString:
 	case c.BackendType == "boolean" && (text == "true" || text == "false"):
 		return value.Bool(text == "true")
-	case c.BackendType == "bytea" && strings.HasPrefix(text, `\x`):
+	case c.BackendType == "bytea":
 		return decode([]byte(text), pgtype.ByteaOID)
 	}
 	return exact

@@ -66,6 +66,7 @@ func (d definer) Changed(names ...string) {
 func (d definer) ChecksForeignKeys() bool { return !d.skipForeignKeys }
 
 func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*dialect.Table, error) {
+	d.madeTemporary = d.madeTemporary || temporary
 	schema, err := d.findSchema(ctx, name.Schema)
 	return bareTable(tree.Name{Schema: schema, Name: fold(name.Name)}, temporary), err
 }
@@ -238,7 +239,7 @@ func (d definer) DropSchema(ctx context.Context, name string) error {
 		return d.exec(ctx, "DROP SCHEMA "+quote(schema)+" CASCADE")
 	})
 	if err == nil && schema == d.schema {
-		d.enter("")
+		d.enter("", "")
 	}
 	return err
 }

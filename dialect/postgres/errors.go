@@ -5,7 +5,6 @@ import (
 	"context"
 	"errors"
 	"regexp"
-	"strconv"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -14,6 +13,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
@@ -73,7 +73,9 @@ func (c *conn) ConvertError(err error) *sqlerr.Error {
 	return sqlerr.As(c.connectionError(context.Background(), err))
 }
 
-// mapError returns MySQL's error for the failure of a request.
+// mapError returns MySQL's error for the failure of a request. The server may speak
+// any language, so its words decide nothing: only the fields of the error do, and
+// the names and numbers that stand in its message.
 func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	if code, ok := withServerMessage[e.Code]; ok {
 		return code.Saying(e.Message)
@@ -94,7 +96,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	case "23514":
 		return ddl.CheckError(e.ConstraintName, e.TableName)
 	case "22001":
-		return sqlerr.DataTooLong.New(columnOfType(r, "character varying("+wire.Between(e.Message, "(", ")")+")"), 1)
+		return sqlerr.DataTooLong.New(columnOfType(r, "character varying("+digits.FindString(e.Message)+")"), 1)
 	case "22003":
 		return outOfRange(e, r)
 	case "22P02":
@@ -104,7 +106,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	case "42702":
 		return sqlerr.AmbiguousColumn.New(subject(e), "field list")
 	case undefinedRoutine:
-		return undefinedFunction(e)
+		return undefinedFunction(e, r)
 	case "0A000", "42P21", "42P22", "42804", "42846", "42P17", "2BP01":
 		return sqlerr.NotSupported.New("this on PostgreSQL: " + e.Message)
 	default:
@@ -113,18 +115,25 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 }
 
 var (
-	quotedName    = regexp.MustCompile(`"([^"]*)"`)
-	defaultPKey   = regexp.MustCompile(`^[^.]*_pkey\d*$`)
-	routineName   = regexp.MustCompile(`^(?:could not find a )?(function|procedure) (?:named )?([^(]+)(?:\(|$)`)
-	numericDetail = regexp.MustCompile(`precision (\d+), scale (\d+)`)
+	// quotedName matches a name in the quotation marks of any of the server's languages.
+	quotedName  = regexp.MustCompile(`"([^"]*)"|»([^«]*)«|«[ \x{a0}]?([^»]*?)[ \x{a0}]?»|[„“”]([^“”]*)[“”]`)
+	defaultPKey = regexp.MustCompile(`^[^.]*_pkey\d*$`)
+	// calledName matches a routine's name before the types of its arguments. Some
+	// languages put no space before it.
+	calledName = regexp.MustCompile(`([^\s(\p{Han}\p{Katakana}ー]+)\(`)
+	// columnName matches an unquoted table.column.
+	columnName = regexp.MustCompile(`[\w$]+\.[\w$]+`)
+	digits     = regexp.MustCompile(`\d+`)
+	// raisedText matches the text of [wire.EncodeError], up to the last quotation mark.
+	raisedText = regexp.MustCompile(`(?s)(sproc:\d+:.*?)[ \x{a0}]?["«»“”][^"«»“”]*$`)
 )
 
 // subject returns the first name in a message.
 func subject(e *pgconn.PgError) string {
 	if match := quotedName.FindStringSubmatch(e.Message); match != nil {
-		return match[1]
+		return cmp.Or(match[1:]...)
 	}
-	return e.Message
+	return cmp.Or(columnName.FindString(e.Message), e.Message)
 }
 
 // duplicate maps a unique violation. One in the system catalogs means that
@@ -147,21 +156,37 @@ func duplicate(e *pgconn.PgError) *sqlerr.Error {
 	return sqlerr.DuplicateKey.New(values, key)
 }
 
-// foreignKey tells the two sides of a constraint apart by the server's words or,
-// if they are not English, by the statement.
+// foreignKey tells the two sides of a constraint apart. The message for a parent
+// row names both tables and the constraint, and that for a child row only one table.
 func foreignKey(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	detail := "`" + e.SchemaName + "`.`" + e.TableName + "`, CONSTRAINT `" + e.ConstraintName + "`"
-	if strings.HasPrefix(e.Message, "update or delete") || wire.Summarize(r.SQL, scan.Postgres).Verb == wire.Delete {
+	if len(quotedName.FindAllString(e.Message, -1)) > 2 || wire.Summarize(r.SQL, scan.Postgres).Verb == wire.Delete {
 		return sqlerr.RowIsReferenced.New(detail)
 	}
 	return sqlerr.NoReferencedRow.New(detail)
 }
 
+// resultTypes gives the type that a value did not fit, by the name of the
+// server's function that found so. The first match counts.
+var resultTypes = []struct {
+	routine     *regexp.Regexp
+	backendType string
+}{
+	{regexp.MustCompile(`^int84$|toi4$|^numeric_int4|^int(4|24|42)[a-z]`), "integer"},
+	{regexp.MustCompile(`^int82$|toi2$|^numeric_int2|^int2[a-z]`), "smallint"},
+	{regexp.MustCompile(`toi8$|^numeric_int8|^int(8|84|82|48|28)[a-z]`), "bigint"},
+}
+
 // outOfRange tells arithmetic that overflows from a value too large to store.
 func outOfRange(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
-	backendType, _, _ := strings.Cut(e.Message, " ")
-	if size := numericDetail.FindStringSubmatch(e.Detail); size != nil {
-		backendType = "numeric(" + size[1] + "," + size[2] + ")"
+	var backendType string
+	for _, t := range resultTypes {
+		if backendType == "" && t.routine.MatchString(e.Routine) {
+			backendType = t.backendType
+		}
+	}
+	if size := digits.FindAllString(e.Detail, 2); len(size) == 2 {
+		backendType = "numeric(" + size[0] + "," + size[1] + ")"
 	}
 	switch {
 	case backendType == "bigint":
@@ -174,8 +199,10 @@ func outOfRange(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 }
 
 func badText(e *pgconn.PgError) *sqlerr.Error {
-	if raised := wire.DecodeError(wire.Between(e.Message, `"`, `"`)); raised != nil {
-		return raised
+	if match := raisedText.FindStringSubmatch(e.Message); match != nil {
+		if raised := wire.DecodeError(match[1]); raised != nil {
+			return raised
+		}
 	}
 	switch {
 	case e.Routine == "enum_in":
@@ -187,15 +214,22 @@ func badText(e *pgconn.PgError) *sqlerr.Error {
 	}
 }
 
-func undefinedFunction(e *pgconn.PgError) *sqlerr.Error {
-	if match := routineName.FindStringSubmatch(e.Message); match != nil {
-		name, err := strconv.Unquote(match[2])
-		if err != nil {
-			name = match[2]
-		}
-		return sqlerr.DoesNotExist.New(strings.ToUpper(match[1]), name)
+// undefinedFunction maps a missing routine. The server has the same code for a
+// missing operator, which is a limit of our translation.
+func undefinedFunction(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
+	if e.Routine != "ParseFuncOrColumn" && !strings.HasPrefix(e.Routine, "LookupFunc") {
+		return sqlerr.NotSupported.New("this on PostgreSQL: " + e.Message)
 	}
-	return sqlerr.NotSupported.New("this on PostgreSQL: " + e.Message)
+	name := subject(e)
+	if match := calledName.FindStringSubmatch(e.Message); match != nil {
+		name = strings.Trim(match[1], `"`)
+	}
+	kind, statement := "FUNCTION", skim.NewCursor(r.SQL, scan.Postgres)
+	statement.Next()
+	if statement.Token.Is("PROCEDURE") || statement.Previous.Is("CALL") && strings.EqualFold(statement.Name().String(), name) {
+		kind = "PROCEDURE"
+	}
+	return sqlerr.DoesNotExist.New(kind, name)
 }
 
 // spelled returns MySQL's spelling of the name of a request's column.

@@ -38,8 +38,8 @@ var spellings = map[string]spelling{
 	"length":      spell("b", "octet_length($1)"),
 	"bit_length":  spell("b", "bit_length($1)"),
 	"char_length": spell("s", "char_length($1)"),
-	"lower":       spell("s", "lower($1)"),
-	"upper":       spell("s", "upper($1)"),
+	"lower":       spellCase("lower"),
+	"upper":       spellCase("upper"),
 	"reverse":     spell("s", "reverse($1)"),
 	"replace":     spell("sss", "replace($1, $2, $3)"),
 	"trim":        spellTrim("btrim"),
@@ -91,7 +91,7 @@ const spellStart = "CASE WHEN $2 > 0 THEN $2 WHEN $2 < 0 AND -$2 <= char_length(
 
 func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	spell := spellings[c.Name]
-	if spell == nil {
+	if spell == nil || !s.letters.computes(c.Name) {
 		return dialect.Operand{}, false
 	}
 	return spell(s, c)
@@ -143,7 +143,7 @@ func (s speller) arguments(params string, args []dialect.Operand) ([]string, boo
 			return nil, false
 		}
 		if params[i] == 'c' && !exact {
-			list[i] = spellFolded(list[i])
+			list[i] = s.letters.folded(list[i])
 		}
 	}
 	return list, true

@@ -66,6 +66,9 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 		pg:          stdlibConn.Conn().PgConn(),
 		pooled:      stdlibConn.Conn().Config().DefaultQueryExecMode != pgx.QueryExecModeCacheStatement,
 		settings:    map[string]string{},
+		before:      map[string]string{},
+		outside:     map[string]string{},
+		locks:       map[string]int{},
 		defaultMode: stdlibConn.Conn().Config().DefaultQueryExecMode,
 	}
 	c.catalog = wire.NewCatalog(c)
@@ -94,21 +97,30 @@ type conn struct {
 	home    home
 	away    bool   // Use has left the home schema
 	schema  string // the one in use
+	path    string // the search path that is pinned for our statements, if any
+	watch   watch
+
+	// These are read with the session.
+	letters                    letters
+	roundsFloats, escapesBytes bool
+
+	locks         map[string]int // how often each of our advisory locks is held
+	madeTemporary bool           // we may have made a temporary table
 
 	settings            map[string]string // the PostgreSQL settings that we have changed
-	settingsUncommitted bool              // a rollback would undo some of the settings
-	settingsLost        bool              // a rollback has undone some, so they must be sent again
-	skipForeignKeys     bool              // foreign_key_checks is off
-	postponeForeignKeys bool              // we may not turn the checks off, so new foreign keys wait
+	before              map[string]string // their values before we did
+	outside             map[string]string // for those under the application's SET LOCAL, their values without it
+	zoneAtBegin         string
+	settingsUncommitted bool // a rollback would undo some of the settings
+	settingsLost        bool // a rollback has undone some, so they must be sent again
+	skipForeignKeys     bool // foreign_key_checks is off
+	postponeForeignKeys bool // we may not turn the checks off, so new foreign keys wait
 }
 
 var _ dialect.Batcher = (*conn)(nil)
 
 func (c *conn) Driver() driver.Conn { return c.wrapped }
 func (c *conn) ExpireTables()       { c.catalog.Expire() }
-
-// Close leaves the prepared statements to end with the session.
-func (c *conn) Close() error { return c.wrapped.Close() }
 
 func (c *conn) Storage() dialect.Storage {
 	return dialect.Storage{Text: "text", Key: `varchar(191) COLLATE "C"`, RowIsCurrent: rowIsCurrent}
@@ -122,7 +134,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
 	guard := r.Guard
 	r.Guard = true
-	_, err := c.runAll(ctx, []*dialect.Request{r})
+	err := c.runWatching(ctx, r)
 	r.Guard = guard
 	return err
 }

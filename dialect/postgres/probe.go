@@ -17,7 +17,7 @@ var _ dialect.Prober = (*conn)(nil)
 // Probe implements [dialect.Prober]. The server checks a definition only by
 // carrying it out, so Probe does that and rolls it back.
 func (c *conn) Probe(ctx context.Context, sql string) error {
-	err := c.undone(ctx, func() error { return c.pg.ExecParams(ctx, sql, nil, nil, nil, nil).Read().Err })
+	err := c.undone(ctx, func() error { return c.pg.ExecParams(ctx, c.inClientEncoding(sql), nil, nil, nil, nil).Read().Err })
 	e, fromServer := errors.AsType[*pgconn.PgError](err)
 	switch {
 	case err == nil || sqlerr.As(err) != nil:

@@ -12,7 +12,6 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
-	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
@@ -68,6 +67,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 	}
 	for i, summary := range b.summaries[:done] {
 		c.noteEffects(requests[i].SQL, summary)
+		c.watch.doubt = c.watch.doubt && requests[i].Expect == ""
 	}
 	if failure.err == nil {
 		for _, d := range b.checked {
@@ -150,6 +150,7 @@ func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) err
 	case !fromServer || ctx.Err() != nil || c.pg.IsClosed():
 		return c.connectionError(ctx, f.err)
 	case f.step.table != nil:
+		c.session = nil // the check covers its identity too
 		c.catalog.Invalidate(f.step.table.Name.Name)
 		c.statements.Purge()
 		return errRetry
@@ -159,6 +160,7 @@ func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) err
 			return errRetry
 		}
 	case f.step.request.Expect != "" && isUnexpected(e):
+		c.noteUnexpected(e)
 		return dialect.ErrUnexpected
 	case e.Code == undefinedTable:
 		for _, t := range f.step.request.Tables {
@@ -190,58 +192,10 @@ func isUnexpected(e *pgconn.PgError) bool {
 	return strings.Contains(e.Message, changed) || e.Code == undefinedTable || e.Code == undefinedSchema
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.Postgres)) }
-
-// noteEffects forgets whatever a statement may have changed.
-func (c *conn) noteEffects(sql string, summary wire.Summary) {
-	switch {
-	case c.defining:
-	case summary.Verb == wire.Transact:
-		c.noteControl(summary)
-	case summary.Verb == wire.Other, summary.Verb == wire.Read && sql != setConfig && strings.Contains(sql, "set_config"):
-		c.forgetOverridden(sql)
-		if !isHarmless(sql) {
-			c.catalog.Changed(c.state())
-			c.statements.Purge()
-			c.session = nil
-		}
-	}
-}
-
-var (
-	harmlessVerbs = []string{"LOCK", "NOTIFY", "LISTEN", "UNLISTEN", "COPY", "TRUNCATE", "ANALYZE", "DECLARE", "FETCH", "MOVE", "CLOSE"}
-	// sessionWords are the words by which we recognise a SET or set_config that
-	// may change what [dialect.Session] says.
-	sessionWords = []string{searchPath, "schema", "role", "authorization", "zone", "default_transaction", "characteristics", "set_config($"}
-)
-
-// isHarmless reports whether a statement other than a plain query or write
-// leaves everything that we cache valid. Applications send some of these in
-// every transaction, so dropping the caches for them would be costly.
-func isHarmless(sql string) bool {
-	s := scan.New(sql, scan.Postgres, 0)
-	switch first := s.Next(); {
-	case skim.IsScript(sql, scan.Postgres):
-		return false
-	case first.Is("SET") || first.Is("SELECT"):
-		sql = strings.ToLower(sql)
-		return !slices.ContainsFunc(sessionWords, func(word string) bool { return strings.Contains(sql, word) })
-	default:
-		return slices.ContainsFunc(harmlessVerbs, first.Is)
-	}
-}
-
-func (c *conn) noteControl(summary wire.Summary) {
-	if summary.Control == dialect.Start {
-		c.tx = wire.Characteristics{} // SET TRANSACTION governs only a transaction that is open
-	}
-	c.tx.Note(summary, dialect.Idle)
-	if c.catalog.NoteControl(summary) {
-		c.statements.Purge()
+// noteUnexpected follows an assertion that failed. If it found another value, that
+// may be the session's identity.
+func (c *conn) noteUnexpected(e *pgconn.PgError) {
+	if strings.Contains(e.Message, changed) {
 		c.session = nil
 	}
-	if summary.Control == dialect.Rollback || summary.Control == dialect.RollbackTo {
-		c.settingsLost = c.settingsLost || c.settingsUncommitted
-	}
-	c.settingsUncommitted = c.settingsUncommitted && !summary.Ends()
 }

@@ -3,7 +3,6 @@ package postgres
 import (
 	"context"
 	"hash/fnv"
-	"maps"
 	"strconv"
 	"strings"
 	"time"
@@ -23,26 +22,36 @@ type home struct{ schema, path string }
 const (
 	searchPath      = "search_path"
 	timeZone        = "timezone"
+	lockTimeout     = "lock_timeout"
 	replicationRole = "session_replication_role"
 )
 
-const setConfig = "SELECT set_config($1, $2, $3)"
+// setConfig changes a setting, and gives its value before. The empty value stands
+// for the one with which the session began.
+const setConfig = "SELECT current_setting($1::text), set_config($1::text, nullif($2::text, ''), $3)"
+
+// sessionQuery reads the session.
+const sessionQuery = `SELECT current_schema(), current_setting('search_path'), current_user,
+	pg_backend_pid(), current_setting('timezone'), extract(timezone FROM now())::int,
+	current_setting('default_transaction_isolation'), current_setting('default_transaction_read_only'), session_user || '@' || current_database(),
+	` + identity + `, current_setting('extra_float_digits')::int < 1, current_setting('bytea_output') <> 'hex',
+	` + caseCollation
 
 func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
-	if c.session != nil {
+	if c.session != nil && c.watch.reported == c.reportedZone() {
 		return c.session, nil
 	}
-	rows, err := c.inspector().Query(ctx, `SELECT current_schema(), current_setting('search_path'), current_user,
-		pg_backend_pid(), current_setting('timezone'), extract(timezone FROM now())::int,
-		current_setting('default_transaction_isolation'), current_setting('default_transaction_read_only'), session_user || '@' || current_database()`)
+	c.session = nil
+	row, err := c.readSession(ctx)
 	if err != nil {
 		return nil, err
 	}
-	row := rows[0]
-	if !c.away {
-		c.home = home{wire.Text(row[0]), row[1].Text()}
+	if c.home = (home{wire.Text(row[0]), row[1].Text()}); !c.away {
 		c.schema = c.home.schema
 	}
+	c.noteIdentity(row[9].Text(), row[4].Text())
+	c.roundsFloats, c.escapesBytes = row[10].Int64() == 1, row[11].Int64() == 1
+	c.letters = lettersOf(wire.Text(row[12]), c.serverEncoding())
 	zone, err := time.LoadLocation(row[4].Text())
 	if err != nil {
 		zone = time.FixedZone(row[4].Text(), int(row[5].Int64()))
@@ -55,8 +64,8 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	return c.session, nil
 }
 
-// Use puts a schema first in the search path. The application's own path stays
-// behind it for the functions and operators of extensions.
+// Use puts a schema first in the search path of our own statements. The
+// application's path stays behind it for the functions and operators of extensions.
 func (c *conn) Use(ctx context.Context, schema string) error {
 	if c.home == (home{}) || !c.away && c.session == nil {
 		if _, err := c.Session(ctx); err != nil {
@@ -66,28 +75,23 @@ func (c *conn) Use(ctx context.Context, schema string) error {
 	if schema == c.schema {
 		return nil
 	}
-	path := c.home.path
+	path := ""
 	if schema != c.home.schema && schema != "" {
 		var err error
 		if schema, err = c.findSchema(ctx, schema); err != nil {
 			return err
 		}
-		path = strings.TrimSuffix(quote(schema)+", "+path, ", ")
+		path = strings.TrimSuffix(quote(schema)+", "+c.home.path, ", ")
 	}
-	if err := c.configure(ctx, searchPath, path); err != nil {
-		return err
-	}
-	c.enter(schema)
+	c.enter(schema, path)
 	return nil
 }
 
-// enter records the schema in use, which may be none.
-func (c *conn) enter(schema string) {
-	c.schema, c.away, c.catalog.CurrentSchema = schema, schema != c.home.schema, ""
+// enter records the schema in use, which may be none, and the path that finds it.
+func (c *conn) enter(schema, path string) {
+	c.schema, c.away, c.path, c.catalog.CurrentSchema = schema, schema != c.home.schema, "", ""
 	if c.away {
-		c.catalog.CurrentSchema = "." + schema
-	} else if c.pooled {
-		delete(c.settings, searchPath)
+		c.path, c.catalog.CurrentSchema = path, "."+schema
 	}
 	if c.session != nil {
 		session := *c.session
@@ -137,120 +141,6 @@ func fold(name string) string {
 	}, name)
 }
 
-func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
-	switch name {
-	case "time_zone":
-		return c.setZone(ctx, v.Text())
-	case "foreign_key_checks":
-		return c.setForeignKeyChecks(ctx, wire.Enabled(v))
-	case "tx_isolation":
-		return c.configure(ctx, defaultIsolation, strings.ReplaceAll(v.Text(), "-", " "))
-	case "tx_read_only":
-		return c.configure(ctx, defaultReadOnly, strconv.FormatBool(wire.Enabled(v)))
-	case "innodb_lock_wait_timeout":
-		const longest = 1<<31 - 1
-		milliseconds := 1000 * min(value.Coerce(v, value.IntType).Int64(), longest)
-		return c.configure(ctx, "lock_timeout", strconv.FormatInt(max(1, min(milliseconds, longest)), 10))
-	default:
-		return nil
-	}
-}
-
-func (c *conn) setZone(ctx context.Context, zone string) error {
-	switch {
-	case strings.EqualFold(zone, "SYSTEM"):
-		if _, set := c.settings[timeZone]; !set {
-			return nil
-		}
-		initial, err := c.inspector().Value(ctx, "SELECT reset_val FROM pg_settings WHERE name = 'TimeZone'")
-		if err != nil {
-			return err
-		}
-		zone = initial.Text()
-	case strings.HasPrefix(zone, "+"): // POSIX counts westwards
-		zone = "UTC-" + zone[1:]
-	case strings.HasPrefix(zone, "-"):
-		zone = "UTC+" + zone[1:]
-	}
-	if c.settings[timeZone] != zone {
-		c.session = nil
-	}
-	return c.configure(ctx, timeZone, zone)
-}
-
-// setForeignKeyChecks turns the checks off by making the session a replica,
-// which skips every trigger, and so those that enforce foreign keys. If the
-// user may not do that, existing foreign keys stay in force and new ones are
-// postponed until the checks are on again. That is enough to load a dump.
-func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
-	if c.skipForeignKeys != on {
-		return nil
-	}
-	role := "replica"
-	if on {
-		role = "origin"
-	}
-	err := c.configure(ctx, replicationRole, role)
-	denied := sqlerr.AccessDenied.Is(err)
-	if err != nil && !denied {
-		return err
-	}
-	postponed := c.postponeForeignKeys
-	c.skipForeignKeys, c.postponeForeignKeys = !on, !on && denied
-	if !postponed {
-		return nil
-	}
-	d := definer{c}
-	c.outerState = c.state()
-	return d.Atomically(ctx, false, func() error { return d.Restore(ctx, "") })
-}
-
-// configure changes a PostgreSQL setting and remembers it. A rollback undoes a
-// setting in PostgreSQL but not in MySQL, so restoreSettings then sends it
-// again.
-func (c *conn) configure(ctx context.Context, name, setting string) error {
-	if old, ok := c.settings[name]; ok && old == setting {
-		return nil
-	}
-	if c.state() != dialect.Failed {
-		if _, err := c.inspector().Query(ctx, setConfig, name, setting, strconv.FormatBool(c.pooled)); err != nil {
-			return err
-		}
-	}
-	c.settings[name] = setting
-	c.settingsUncommitted = !c.pooled && c.state() != dialect.Idle
-	return nil
-}
-
-// restoreSettings sends our settings again after a rollback.
-func (c *conn) restoreSettings(ctx context.Context) error {
-	if !c.settingsLost || c.state() == dialect.Failed {
-		return nil
-	}
-	for name, setting := range c.settings {
-		if _, err := c.inspector().Query(ctx, setConfig, name, setting, "false"); err != nil {
-			return err
-		}
-	}
-	c.settingsLost, c.settingsUncommitted = false, c.state() != dialect.Idle
-	return nil
-}
-
-// forgetOverridden forgets those of our settings that a statement in native SQL
-// may have changed, so that we do not restore them over the application's
-// choice.
-func (c *conn) forgetOverridden(sql string) {
-	if len(c.settings) == 0 {
-		return
-	}
-	sql = strings.NewReplacer("time zone", timeZone, "set schema", searchPath).Replace(strings.ToLower(sql))
-	all := strings.Contains(sql, "reset all") || strings.Contains(sql, "discard all")
-	maps.DeleteFunc(c.settings, func(name, _ string) bool { return all || strings.Contains(sql, name) })
-	if _, ours := c.settings[searchPath]; !ours {
-		c.away, c.catalog.CurrentSchema = false, ""
-	}
-}
-
 func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, error) {
 	switch name {
 	case "tx_isolation", "tx_read_only":
@@ -287,14 +177,23 @@ func (c *conn) Lock(ctx context.Context, op dialect.LockOp, name string, wait ti
 	case dialect.IsUsedLock:
 		return c.inspector().Value(ctx, "SELECT pid"+holder, key)
 	case dialect.ReleaseLock:
-		return c.inspector().Value(ctx,
+		released, err := c.inspector().Value(ctx,
 			"SELECT CASE pid WHEN pg_backend_pid() THEN pg_advisory_unlock($1::bigint)::int ELSE 0 END"+holder, key)
+		if err == nil {
+			if c.locks[key]--; c.locks[key] <= 0 {
+				delete(c.locks, key)
+			}
+		}
+		return released, err
 	default:
 		var taken value.Value
 		_, err := wire.Poll(ctx, wait, func() (ok bool, err error) {
 			taken, err = c.inspector().Value(ctx, "SELECT pg_try_advisory_lock($1::bigint)::int", key)
 			return taken.Int64() == 1, err
 		})
+		if taken.Int64() == 1 || err != nil { // after an error it may be held
+			c.locks[key]++
+		}
 		return taken, err
 	}
 }

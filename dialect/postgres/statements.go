@@ -18,7 +18,8 @@ const maxStatements = 256
 type source struct {
 	sql string
 	// expected, if not zero, turns sql into an assertion: the statement fails
-	// unless the value of sql equals the parameter with this number.
+	// unless the parameter with this number equals the value of sql, followed by
+	// the session's identity.
 	expected int
 }
 
@@ -30,7 +31,7 @@ func (s source) text() string {
 	if s.expected == 0 {
 		return s.sql
 	}
-	return "SELECT (CASE WHEN (" + s.sql + ")::text = $" + strconv.Itoa(s.expected) +
+	return "SELECT (CASE WHEN (" + s.sql + ")::text || " + identity + " = $" + strconv.Itoa(s.expected) +
 		"::text THEN '0' ELSE '" + changed + "' END)::int"
 }
 

@@ -22,15 +22,9 @@ func (d definer) definitions(ctx context.Context, query string, t *dialect.Table
 	if t.Temporary {
 		return nil, nil
 	}
-	var rows wire.Rows
-	_, err := d.runAll(ctx, []*dialect.Request{
-		{SQL: guard},
-		{SQL: "SET LOCAL search_path = ''"},
-		{SQL: query, Args: []value.Value{value.String(t.SQL)}, Rows: &rows},
-		{SQL: "ROLLBACK TO sproc_guard"},
-		{SQL: releaseGuard},
-	})
-	return rows.Values, err
+	defer func(path string) { d.path = path }(d.path)
+	d.path = `""`
+	return d.inspector().Query(ctx, query, t.SQL)
 }
 
 const dependentViews = `SELECT c.oid::regclass, obj_description(c.oid, 'pg_class'),

@@ -17,7 +17,7 @@ var syntax = &dialect.Syntax{
 	Calls:          calls{},
 	Quote:          quote,
 	Placeholder:    func(n int) string { return "$" + strconv.Itoa(n) },
-	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
+	Speller:        func(s dialect.Setting) dialect.Speller { return speller{Setting: s} },
 	ExactCollation: `"C"`,
 	Booleans:       true,
 	NullsLast:      true,
@@ -45,7 +45,10 @@ func literal(text string) string {
 }
 
 // A speller spells values and operations in PostgreSQL's SQL.
-type speller struct{ dialect.Setting }
+type speller struct {
+	dialect.Setting
+	letters letters
+}
 
 // typeName returns the type of an expression whose MySQL type is t, or "" if that is not known.
 func typeName(t value.Type) string {
@@ -169,13 +172,22 @@ func (speller) Write(sql string, c *dialect.Column) string {
 
 func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator {
 	sequence := literal(c.Sequence)
-	// A sequence that has not been used has no last value, but knows its first.
-	last := "COALESCE(pg_sequence_last_value(" + sequence + "), (SELECT last_value - 1 FROM " + c.Sequence + "))"
-	return dialect.Generator{
-		Next:     "nextval(" + sequence + ")",
-		Override: " OVERRIDING SYSTEM VALUE",
-		Advance:  wire.Expand("CASE WHEN $1 > $2 THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", c.SQL, last, sequence),
+	g := dialect.Generator{Next: "nextval(" + sequence + ")", Override: " OVERRIDING SYSTEM VALUE"}
+	// A sequence that has not been used has no last value, but knows its first. Only
+	// nextval tells that to a user who may not read it.
+	first := "(SELECT last_value FROM " + c.Sequence + ")"
+	if c.Unreadable {
+		first = "setval(" + sequence + ", " + g.Next + ", false)"
 	}
+	advance := func(key string) string {
+		return wire.Expand("CASE WHEN $1 > COALESCE(pg_sequence_last_value($3), $2 - 1) THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", key, first, sequence)
+	}
+	if g.Advance = advance(c.SQL); c.Unreadable {
+		const key = "key"
+		g.Current, g.Noted = "currval("+sequence+")", advance(spellCast(readSetting(key), "numeric"))
+		g.Note = func(sql string) string { return spellCast(writeSetting(key, spellCast(sql, "text")), "numeric") }
+	}
+	return g
 }
 
 func (speller) StripCollation(x dialect.Operand) string {
@@ -183,11 +195,6 @@ func (speller) StripCollation(x dialect.Operand) string {
 		return x.SQL
 	}
 	return "(" + x.SQL + ` COLLATE "default")`
-}
-
-// spellFolded drops the case and the accents of text.
-func spellFolded(sql string) string {
-	return `(upper(normalize(regexp_replace(normalize(` + sql + `, NFD), E'[\\u0300-\\u036f]', '', 'g'), NFC)) COLLATE "C")`
 }
 
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
@@ -201,7 +208,7 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	case x.Type.Collation == value.Exact:
 		return s.StripCollation(x), true
 	default:
-		return spellFolded("rtrim(" + s.StripCollation(x) + ")"), false
+		return s.letters.folded("rtrim(" + s.StripCollation(x) + ")"), false
 	}
 }
 

@@ -45,6 +45,8 @@ func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
 func tableVersion(oid string, view bool) string {
 	versions := func(from string) string { return "(SELECT sum(xmin::text::bigint) FROM " + from + " = " + oid + ")" }
 	parts := []string{oid, versions("pg_attribute WHERE attnum > 0 AND attrelid"), versions("pg_index WHERE indrelid")}
+	// What the user may read is part of a description.
+	parts = append(parts, "has_table_privilege("+oid+", 'SELECT')", "row_security_active("+oid+")")
 	if view {
 		parts = append(parts, versions("pg_rewrite WHERE rulename = '_RETURN' AND ev_class"))
 	}
@@ -164,7 +166,10 @@ const (
 			pg_get_expr(adbin, adrelid), col_description(attrelid, a.attnum),
 			pg_get_serial_sequence(attrelid::regclass::text, attname),
 			(SELECT json_agg(enumlabel ORDER BY enumsortorder) FROM pg_enum WHERE enumtypid = t.oid),
-			CASE WHEN collname <> 'default' THEN nspname END, collname, NOT collisdeterministic OR typname = 'citext'
+			CASE WHEN collname <> 'default' THEN nspname END, collname, NOT collisdeterministic OR typname = 'citext',
+			NOT has_column_privilege(attrelid, a.attnum, 'SELECT') OR row_security_active(attrelid) AND NOT EXISTS (
+				SELECT FROM pg_policy, unnest(polroles) AS grantee WHERE polrelid = attrelid AND polcmd IN ('r', '*')
+					AND CASE grantee WHEN 0 THEN true ELSE pg_has_role(grantee, 'USAGE') END)
 		FROM base JOIN pg_type t ON t.oid = base.oid AND typtype <> 'd'
 			JOIN pg_attribute a ON attrelid = $1::oid AND a.attnum = base.attnum
 			LEFT JOIN pg_attrdef ON adrelid = attrelid AND adnum = a.attnum
@@ -232,6 +237,7 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 		NotNull:     row[5].Int64() == 1,
 		Generated:   row[6].Int64() == 1,
 		Sequence:    wire.Text(row[9]),
+		Unreadable:  row[14].Int64() == 1,
 	}
 	c.Type, c.Special = typeOf(uint32(row[2].Int64()), int(row[3].Int64()))
 	var members []string

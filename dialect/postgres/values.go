@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"bytes"
-	"encoding/hex"
 	"strconv"
 	"strings"
 	"time"
@@ -62,8 +61,8 @@ func appendText(b []byte, v value.Value) []byte {
 	}
 }
 
-// decode reads a result in text format. What MySQL has no value for, such as
-// NaN, stays text.
+// decode reads a result in text format, whose dates are in the ISO style. What
+// MySQL has no value for, such as NaN, stays text.
 func decode(text []byte, oid uint32) value.Value {
 	if text == nil {
 		return value.Null
@@ -93,8 +92,7 @@ func parse(text []byte, oid uint32) (value.Value, bool) {
 		f, err := strconv.ParseFloat(string(text), 64)
 		return value.Double(f), err == nil && f-f == 0
 	case pgtype.ByteaOID:
-		b, err := hex.AppendDecode(nil, bytes.TrimPrefix(text, []byte(`\x`)))
-		return value.Bytes(b), err == nil
+		return parseBytes(text)
 	case pgtype.BPCharOID:
 		return value.String(string(bytes.TrimRight(text, " "))), true
 	case pgtype.BitOID:
@@ -105,7 +103,7 @@ func parse(text []byte, oid uint32) (value.Value, bool) {
 	case pgtype.TimestampOID, pgtype.TimestamptzOID:
 		return parseDate(string(text), value.KindDateTime)
 	case pgtype.IntervalOID, pgtype.TimeOID:
-		return parseInterval(string(text))
+		return parseInterval(postgresInterval(string(text)))
 	default:
 		return value.Null, false
 	}

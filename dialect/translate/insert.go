@@ -122,6 +122,12 @@ func (p *printer) returningKey(in *insertion, several bool) string {
 	}
 	p.out.ReturnsKey = true
 	p.out.Columns = []value.Column{{Name: in.key.Name, Type: in.key.Type, NotNull: true}}
+	switch {
+	case in.generator.Note != nil && in.explicit:
+		return " RETURNING " + in.generator.Noted
+	case in.generator.Note != nil:
+		return " RETURNING " + in.generator.Current
+	}
 	return " RETURNING " + p.returnedKey(in)
 }
 
@@ -203,7 +209,16 @@ func (p *printer) insertedKey(in *insertion, x operand, row int) string {
 	}))
 }
 
+// keyOrNext prints a row's key, which is generated if x is NULL.
 func (p *printer) keyOrNext(in *insertion, row int, x operand) string {
+	key := p.chooseKey(in, row, x)
+	if in.generator.Note != nil {
+		return in.generator.Note(key)
+	}
+	return key
+}
+
+func (p *printer) chooseKey(in *insertion, row int, x operand) string {
 	p.out.keys.rows = append(p.out.keys.rows, *x.constant)
 	if x.Const && x.Value.IsNull() {
 		return in.next(row)
@@ -219,7 +234,9 @@ func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
 	b := p.query(&namespace{}, q)
 	switch {
 	case b.isOpaque():
-		in.explicit = slices.Contains(in.columns, in.key)
+		if in.explicit = slices.Contains(in.columns, in.key); in.explicit && in.generator.Note != nil {
+			p.fail(ErrRowwise)
+		}
 		if in.key != nil {
 			p.out.keys.explicit = in.explicit
 		}
@@ -240,6 +257,8 @@ func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
 		case x.constant != nil:
 			return p.insertedKey(in, x, 1)
 		case x.column == nil || !x.column.AutoIncrement || !x.notNull: // it could be NULL or 0, which asks for the next key
+			return p.invalid(ErrRowwise).SQL
+		case in.generator.Note != nil:
 			return p.invalid(ErrRowwise).SQL
 		default:
 			in.explicit, p.out.keys.explicit = true, true

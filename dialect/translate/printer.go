@@ -37,7 +37,11 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		y, ok := p.tryConvert(fromSpeller(x), t)
 		return y.forSpeller(), ok
 	}
-	p.speller = env.Syntax.Speller(setting)
+	if source, ok := env.Tables.(dialect.SpellerSource); ok {
+		p.speller = source.Speller(setting)
+	} else {
+		p.speller = env.Syntax.Speller(setting)
+	}
 	p.out.bind, p.out.storing = p.speller.Bind, setting.Storing
 	return p
 }

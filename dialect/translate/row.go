@@ -28,6 +28,9 @@ type RowWrite struct {
 	// Return asks for the stored row: every column, then the RowID if there is
 	// one. A backend that cannot return it leaves [Translation.Columns] nil.
 	Return bool
+	// ReturnKey asks an insert in native SQL for its generated key alone, which the
+	// user may not read. A translated insert always reports its key.
+	ReturnKey bool
 }
 
 // Row prints a write of rows that the client has computed.

@@ -46,8 +46,8 @@ func Each(t *testing.T, test func(t *testing.T, db DB)) {
 	}
 }
 
-// New makes a scratch database.
-func New(t testing.TB, backend string) DB {
+// New makes a scratch database. On a server, options follow its name in CREATE DATABASE.
+func New(t testing.TB, backend string, options ...string) DB {
 	t.Helper()
 	db := DB{Backend: backend, Name: fmt.Sprintf("sproc_test_%08x", rand.Uint32())}
 	if backend == SQLite {
@@ -75,7 +75,7 @@ func New(t testing.TB, backend string) DB {
 	if err != nil {
 		t.Fatalf("%s: %v", variable, err)
 	}
-	if _, err := admin.Exec("CREATE DATABASE " + db.Name); err != nil {
+	if _, err := admin.Exec("CREATE DATABASE " + db.Name + " " + strings.Join(options, " ")); err != nil {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() {

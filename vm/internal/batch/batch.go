@@ -99,6 +99,9 @@ func (q *Queue) Expect(sql, want string, unchecked func()) {
 	q.check, q.unchecked = dialect.Request{SQL: sql, Expect: want}, unchecked
 }
 
+// Expecting reports whether a check is waiting to be sent.
+func (q *Queue) Expecting() bool { return q.check.Expect != "" }
+
 // DropCheck gives up a check that nothing has depended on.
 func (q *Queue) DropCheck() {
 	if q.check.Expect != "" {

@@ -44,6 +44,7 @@ func (p *planner) resultCodec(c *builtin.Context) *nativerows.Codec {
 // a blob or as a document.
 func (p *planner) dispatch(ctx context.Context, r *dialect.Request, nativeResult bool) error {
 	codec := p.resultCodec(r.Context)
+	r.Application = codec != nil
 	isBytes := func(v value.Value) bool { return v.Kind() == value.KindBytes }
 	if codec == nil || r.Columns != nil || !nativeResult && !slices.ContainsFunc(r.Args, isBytes) {
 		return p.conn.Run(ctx, r)

@@ -38,6 +38,9 @@ type insertion struct {
 	// multiRow is set if nothing can observe when each row is written, so that
 	// several can be sent in one INSERT.
 	multiRow bool
+	// blind is set if AFTER triggers need a row that the user may not read back. The
+	// client then computes every value but the key, and so knows what is stored.
+	blind bool
 }
 
 // An action is what an insertion does when the new row has the key of a stored
@@ -98,7 +101,10 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	observed := t.firesOn(tree.OnInsert) || in.onConflict != failRow || w.returning != nil || t.check != nil
 	// A default in native SQL costs a query, so the client computes it only if
 	// something reads the row before it is stored.
-	needsDefaults := observed && (!w.standard || t.fires(tree.Before, tree.OnInsert) || in.conflictQueries != nil)
+	in.blind = t.fires(tree.After, tree.OnInsert) && w.returning == nil && t.check == nil &&
+		slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Unreadable }) &&
+		!slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
+	needsDefaults := observed && (!w.standard || in.blind || t.fires(tree.Before, tree.OnInsert) || in.conflictQueries != nil)
 	for i, c := range t.table.Columns {
 		var f *formula
 		if _, isNative := c.Default.(*tree.Native); c.Default != nil && !c.AutoIncrement && !c.Generated && (needsDefaults || !isNative) {

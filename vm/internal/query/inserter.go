@@ -97,7 +97,7 @@ func (r *inserter) insertRow(set func(i, column int) error) error {
 			// own default. A native expression has now been evaluated, and must not
 			// be again.
 			_, computed := r.t.table.Columns[column].Default.(*tree.Native)
-			r.given[column] = computed || !r.standard
+			r.given[column] = computed || !r.standard || r.plan.blind
 		}
 	}
 	if err := r.fireBefore(); err != nil {
@@ -181,7 +181,8 @@ func (r *inserter) write() error {
 // insert sends the row, and reports whether it was inserted.
 func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	t, generates := r.t, r.generates()
-	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: r.needsStoredRow(t, tree.OnInsert)}
+	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: !r.plan.blind && r.needsStoredRow(t, tree.OnInsert)}
+	write.ReturnKey = r.plan.blind && r.standard && generates
 	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
 	if err != nil || result.Affected == 0 {
 		return false, r.ignoreError(err)

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -108,6 +109,10 @@ func (w *writer) nativeRow(t *target, write translate.RowWrite) skim.Tokens {
 	default:
 		stmt = concat(sql("DELETE FROM "+t.table.SQL), where)
 	}
+	if write.ReturnKey {
+		generator := w.env.Syntax.Speller(dialect.Setting{}).Generator(t.table, &t.table.Columns[t.auto])
+		return concat(stmt, sql("RETURNING "+cmp.Or(generator.Current, t.table.Columns[t.auto].SQL)))
+	}
 	if write.Return {
 		return concat(stmt, sql("RETURNING"), commas(w.exactRow(t, "")))
 	}
@@ -177,6 +182,9 @@ func (w *writer) mysqlRow(t *target, exact []value.Value) (row []value.Value, er
 func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) {
 	cast, kind := w.cast(c), c.Type.Kind()
 	if v.Kind() == value.KindString && (kind == value.KindDate || kind == value.KindDateTime) {
+		if cast != "" && !isoDate.MatchString(v.Text()) {
+			return w.readByBackend(c, v, cast) // MySQL could take 01/02/03 for another day
+		}
 		v = w.withoutOffset(c, v)
 	}
 	strict := value.Context{Mode: value.ModeStrictAllTables, Location: w.values.Location}
@@ -189,6 +197,8 @@ func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) 
 	}
 	return converted, nil
 }
+
+var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
 
 // zonedTime matches a time with an offset, as ISO 8601, PostgreSQL and Go print it.
 var zonedTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?) ?(?:Z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)(?: \S+)*$`)

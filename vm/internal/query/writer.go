@@ -236,7 +236,7 @@ func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.
 	request, returns := dialect.Request{Guard: w.ignore}, write.Return && (w.standard || translation.Columns != nil)
 	if returns {
 		request.Rows = keepFirst(&stored)
-	} else if translation.ReturnsKey {
+	} else if translation.ReturnsKey || write.ReturnKey {
 		request.Rows = &keys
 	}
 	result, err := w.send(translation, args, request, false)
@@ -326,7 +326,7 @@ func fieldsOf(list []tree.Expr) []tree.Field {
 func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
 
 func (w *writer) translate(t *target, write translate.RowWrite) (translation *translate.Translation, err error) {
-	key := cacheKey(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return)
+	key := cacheKey(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return, write.ReturnKey)
 	if translation := t.writes[key]; translation != nil {
 		return translation, nil
 	}
