@@ -100,7 +100,7 @@ func (c *conn) sendsText() bool {
 }
 
 // relayOptions returns the options with which pgx sends a request on behalf of the
-// application's present statement.
+// application's present statement. The first is the mode.
 func (c *conn) relayOptions(r *dialect.Request, hasRows bool) []driver.Value {
 	mode := c.execMode()
 	if r.Unprepared && mode == pgx.QueryExecModeCacheStatement {

@@ -64,7 +64,7 @@ func (c *conn) pinsFor(r *dialect.Request, summary wire.Summary) []pin {
 	}
 	// The application's own expressions keep its styles. The exception is an array or
 	// range of times with a zone, whose exact form is exact only in the ISO style.
-	if !strings.HasPrefix(c.pg.ParameterStatus(dateStyle), "ISO") && (!r.Application || zonedContainer.MatchString(r.SQL)) {
+	if !c.hasISODates() && (!r.Application || zonedContainer.MatchString(r.SQL)) {
 		pins = append(pins, pin{dateStyle, "ISO"}) // this keeps the order of day and month for input
 	}
 	if c.pg.ParameterStatus(intervalStyle) != "postgres" && !r.Application {

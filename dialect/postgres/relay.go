@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
 
 	"github.com/sproc/sproc/dialect"
@@ -20,19 +21,27 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	if err := c.ready(ctx); err != nil {
 		return err
 	}
-	args := slices.Insert(wire.Arguments(r, c.toDriver), 0, c.relayOptions(r, read != nil)...)
-	sql := r.SQL
+	args, sql := slices.Insert(wire.Arguments(r, c.toDriver), 0, c.relayOptions(r, read != nil)...), r.SQL
 	send := func() error {
 		r.SQL = c.inClientEncoding(sql)
 		defer func() { r.SQL = sql }()
 		return wire.Relay(ctx, c.wrapped, r, args, read)
 	}
+	// The result may have the arguments of our functions. As text, pgx cannot read
+	// them in every style, so they must come in binary. That takes a description of
+	// the statement, which behind a pooler holds only within a transaction.
+	styled := c.roundsFloats || c.escapesBytes || !c.hasISODates()
+	binary := styled && read != nil && c.sendsText()
+	if binary {
+		args[0] = pgx.QueryExecModeDescribeExec
+	}
 	var err error
-	// The arguments of our functions come back as text if they are logged, or if
-	// pgx asks for nothing else.
-	if c.roundsFloats && read != nil && (strings.Contains(sql, "'sproc.") || c.sendsText()) {
-		err = c.withExactFloats(ctx, send)
-	} else {
+	switch {
+	case c.roundsFloats && strings.Contains(sql, "set_config('sproc."): // it logs arguments as text
+		err = c.inTransaction(ctx, send, exactFloats)
+	case binary && c.state() == dialect.Idle:
+		err = c.inTransaction(ctx, send)
+	default:
 		err = send()
 	}
 	c.NotePassThrough(sql)
@@ -45,10 +54,9 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	return c.connectionError(ctx, err)
 }
 
-// withExactFloats runs f, which sends a statement through pgx, under a pin. That
-// cannot share pgx's round trip.
-func (c *conn) withExactFloats(ctx context.Context, f func() error) error {
-	pins := []pin{exactFloats}
+// inTransaction runs f, which sends a statement through pgx, inside a transaction
+// and under some pins. Those cannot share pgx's round trip.
+func (c *conn) inTransaction(ctx context.Context, f func() error, pins ...pin) error {
 	before, _ := pinning(pins)
 	after, alone := unpinning(pins), c.state() == dialect.Idle
 	if alone {

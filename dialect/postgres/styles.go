@@ -20,12 +20,14 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
+func (c *conn) hasISODates() bool { return strings.HasPrefix(c.pg.ParameterStatus(dateStyle), "ISO") }
+
 // A decoder reads a value in text format.
 type decoder func(text []byte, oid uint32) value.Value
 
 // decoderFor returns the decoder for a request's result.
 func (c *conn) decoderFor(r *dialect.Request) decoder {
-	if r.Application && !strings.HasPrefix(c.pg.ParameterStatus(dateStyle), "ISO") {
+	if r.Application && !c.hasISODates() {
 		return c.decodeStyled
 	}
 	return decode

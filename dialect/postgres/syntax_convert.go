@@ -114,7 +114,8 @@ func spellText(x dialect.Operand) (string, bool) {
 	case t.Zerofill || t.Kind() == value.KindDouble || t.Kind() == value.KindBytes:
 		return "", false
 	case t.Kind() == value.KindTime:
-		return wire.Expand(spellTimeText, x.SQL, spellFraction(t)), true
+		// HH24 would leave out the days of an interval that another client stored.
+		return wire.Expand(spellTimeText, "make_interval(secs => EXTRACT(EPOCH FROM "+x.SQL+"))", spellFraction(t)), true
 	case t.Base == value.TypeYear:
 		return "lpad(" + spellCast(x.SQL, "text") + ", 4, '0')", true
 	case t.Kind().IsTemporal():

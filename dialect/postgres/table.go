@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -258,14 +259,23 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 		c.Type.Collation = value.Exact
 	}
 	if c.AutoIncrement = c.Sequence != ""; !c.AutoIncrement && !c.Generated {
-		c.Default = readDefault(wire.Text(row[7]), c.Type)
+		c.Default = readDefault(wire.Text(row[7]), uint32(row[2].Int64()), c.Type)
 	}
 	return c
 }
 
-func readDefault(text string, t value.Type) tree.Expr {
-	if strings.HasPrefix(text, wire.Quoted(zeroDate)) && t.Kind().IsTemporal() {
-		return &tree.Literal{Value: value.Coerce(value.Date(value.Civil{}), t)}
+// temporalDefault matches a constant date or time, and the type that it is cast to.
+var temporalDefault = regexp.MustCompile(`^'([^']*)'::(date|timestamp|time|interval)\b[\w() ]*$`)
+
+// readDefault reads the default of a column whose type has an OID.
+func readDefault(text string, oid uint32, t value.Type) tree.Expr {
+	if m := temporalDefault.FindStringSubmatch(text); m != nil && t.Kind().IsTemporal() {
+		// MySQL's reading of the text would take "-1 days" for a second. A value that
+		// MySQL lacks is left to the server.
+		if v, ok := parse([]byte(m[1]), oid); ok {
+			return &tree.Literal{Value: value.Coerce(v, t)}
+		}
+		text = "CAST(" + wire.Quoted(m[1]) + " AS " + text[len(m[1])+len("''::"):] + ")"
 	}
 	scale := "(" + strconv.Itoa(t.Scale) + ")"
 	return ddl.ReadDefault(text, scan.Postgres, t,

@@ -66,10 +66,10 @@ func TestPostgresSettingsShapeOnlyTheApplicationsResults(t *testing.T) {
 func TestNativeWriteWithTriggerFollowsTheSession(t *testing.T) {
 	db := testdb.New(t, testdb.Postgres)
 	app := db.Open(t, "DateStyle=SQL,DMY", "standard_conforming_strings=off")
-	testdb.Exec(t, app, "CREATE TABLE t (d date, note text, month int)",
-		"CREATE TRIGGER fill BEFORE INSERT ON t FOR EACH ROW SET NEW.month = MONTH(NEW.d)",
+	testdb.Exec(t, app, "CREATE TABLE t (d date, note text, month int, tag text DEFAULT 'a'::text || current_schema)",
+		"CREATE TRIGGER fill BEFORE INSERT ON t FOR EACH ROW SET NEW.month = MONTH(NEW.d), NEW.tag = UPPER(NEW.tag)",
 		`INSERT INTO t (d, note) VALUES ('01/02/03', 'it\'s; ' || DATE '2024-03-05')`)
-	testdb.Want(t, db.Bare(t), "2003-02-01|it's; 05/03/2024|2", "SELECT d::text, note, month FROM t")
+	testdb.Want(t, db.Bare(t), "2003-02-01|it's; 05/03/2024|2|APUBLIC", "SELECT d::text, note, month, tag FROM t")
 }
 
 func TestApplicationKeepsItsEncoding(t *testing.T) {
@@ -99,10 +99,10 @@ func TestCaseIsFoldedInEveryLocale(t *testing.T) {
 	}
 	t.Run("SQL_ASCII", func(t *testing.T) {
 		db := testdb.New(t, testdb.Postgres, "ENCODING 'SQL_ASCII' LOCALE 'C' TEMPLATE template0")
-		testdb.Exec(t, db.Bare(t), "CREATE TABLE word (w text)", "INSERT INTO word VALUES ('café')")
+		testdb.Exec(t, db.Bare(t), "CREATE TABLE word (w text, n int)", "INSERT INTO word VALUES ('café', 1)")
 		app := db.Open(t, "sproc_sql=mysql")
 		testdb.Want(t, app, "CAFÉ|4", "SELECT UPPER(w), CHAR_LENGTH(w) FROM word")
-		testdb.WantError(t, app, 1235, "SELECT DISTINCT CONCAT(w, CURDATE()) = 'É' FROM word")
+		testdb.WantError(t, app, 1235, "SELECT CONCAT(n, 'é') = '1É' FROM word")
 	})
 }
 

@@ -203,7 +203,10 @@ func (c Clause) constant(t value.Type) (value.Value, bool) {
 	if first.Is("-") && len(rest) > 0 && rest[0].Kind == scan.Number {
 		sign, first, rest = "-", rest[0], rest[1:]
 	}
-	if len(rest) > 0 && !rest[0].Is("::") {
+	isOperator := func(t scan.Token) bool {
+		return !t.IsName() && !t.IsAny("::", ".") && !strings.ContainsAny(t.Text[:1], "([]")
+	}
+	if len(rest) > 0 && !rest[0].Is("::") || slices.ContainsFunc(rest, isOperator) {
 		return value.Null, false
 	}
 	switch text := scan.Unquote(first, c.flavour, 0); {

@@ -181,10 +181,10 @@ func (w *writer) mysqlRow(t *target, exact []value.Value) (row []value.Value, er
 // converts it. Any other value that MySQL would refuse is returned unchanged.
 func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) {
 	cast, kind := w.cast(c), c.Type.Kind()
+	if cast != "" && v.Kind() == value.KindString && kind.IsTemporal() && !isoTemporal.MatchString(v.Text()) {
+		return w.readByBackend(c, v, cast)
+	}
 	if v.Kind() == value.KindString && (kind == value.KindDate || kind == value.KindDateTime) {
-		if cast != "" && !isoDate.MatchString(v.Text()) {
-			return w.readByBackend(c, v, cast) // MySQL could take 01/02/03 for another day
-		}
 		v = w.withoutOffset(c, v)
 	}
 	strict := value.Context{Mode: value.ModeStrictAllTables, Location: w.values.Location}
@@ -198,7 +198,9 @@ func (w *writer) asMySQL(c *dialect.Column, v value.Value) (value.Value, error) 
 	return converted, nil
 }
 
-var isoDate = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
+// isoTemporal matches the dates and times that every database reads alike. MySQL
+// would accept others too, such as 01/02/03 or "1 day 02:00", with another meaning.
+var isoTemporal = regexp.MustCompile(`^\d{4}-\d\d-\d\d|^-?\d+:\d\d:[\d.]+$`)
 
 // zonedTime matches a time with an offset, as ISO 8601, PostgreSQL and Go print it.
 var zonedTime = regexp.MustCompile(`^(\d{4}-\d\d-\d\d)[T ](\d\d:\d\d:\d\d(?:\.\d+)?) ?(?:Z|([+-])(\d\d):?(\d\d)?:?(\d\d)?)(?: \S+)*$`)
