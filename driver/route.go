@@ -29,8 +29,11 @@ type route struct {
 	// alwaysPassThrough is set if nothing in the catalog could make the statement
 	// ours.
 	alwaysPassThrough bool
-	isSet             bool
-	isInsert          bool
+	// passesInScript is set for a statement of a script that passes through.
+	passesInScript bool
+
+	isSet    bool
+	isInsert bool
 }
 
 func (r *route) dropsOrRenamesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }

@@ -154,7 +154,7 @@ func (c *conn) run(ctx context.Context, r *route, act action, args []driver.Name
 		request.Output = &out.results
 	}
 	if act == runAsNative {
-		request.Native = new(nativerows.Codec)
+		request.Native, request.PassThrough = new(nativerows.Codec), r.passesInScript
 	}
 	outcome, err := c.session.Exec(ctx, &request)
 	switch {

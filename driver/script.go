@@ -91,6 +91,7 @@ func (c *conn) runScriptStatement(ctx context.Context, text string, args []drive
 	if !act.isPassThrough() {
 		return c.run(ctx, r, act, args, out, nil)
 	}
+	r.passesInScript = true
 	outcome, err := c.run(ctx, r, runAsNative, args, out, nil)
 	if _, err = c.afterPassThrough(ctx, r, args, passThrough, nil, err); act == tryPassThrough && (sqlerr.Syntax.Is(err) || sqlerr.DoesNotExist.Is(err)) {
 		return c.run(ctx, r, runAsMySQL, args, out, errors.Unwrap(err))

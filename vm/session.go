@@ -43,6 +43,9 @@ type Request struct {
 	Output *Results
 	// Rejection is the backend's error, if the statement was tried there first.
 	Rejection error
+	// PassThrough is set for a native statement that involves nothing of ours. It
+	// comes here only because it stands in a script.
+	PassThrough bool
 	// Deploy makes CREATE of a stored program replace one that differs, and
 	// leave alone one that does not.
 	Deploy bool

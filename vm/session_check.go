@@ -14,7 +14,7 @@ import (
 // unseen. Where it can, it uses a round trip that the statement needs anyway.
 func (ip *interpreter) checkSession(p *link.Program) error {
 	watcher, ok := ip.conn.Backend.(dialect.SessionWatcher)
-	if !ok || !watcher.SessionInDoubt() || assignsWithoutCalls(ip.request.Text) {
+	if !ok || !watcher.SessionInDoubt() || ip.request.PassThrough || assignsWithoutCalls(ip.request.Text) {
 		return nil
 	}
 	if queue := ip.conn.Batch; len(p.Procedures) > 0 && queue.Enabled() {
@@ -25,8 +25,8 @@ func (ip *interpreter) checkSession(p *link.Program) error {
 		return nil
 	}
 	before := watcher.UnseenChanges()
-	if len(p.Functions) > 0 {
-		_, _ = ip.registry.Current(ip.ctx, ip.conn.Schema()) // the call of a function meets any error
+	if len(p.Functions) > 0 || ip.request.Native != nil {
+		_, _ = ip.registry.Current(ip.ctx, ip.conn.Schema()) // whatever needs the catalog meets any error
 	}
 	if err := watcher.CheckSession(ip.ctx); err != nil {
 		return err
