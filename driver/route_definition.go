@@ -45,7 +45,17 @@ func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
 		}
 	}
 	c.backend.ExpireTables()
-	for _, operand := range r.Operands {
+	forBackend, err := c.anyColumn(ctx, r.Quoted, func(value.Type, bool) bool { return true })
+	if forBackend || err != nil {
+		return false, err
+	}
+	differs, err := c.anyColumn(ctx, r.Operands, differsFromMySQL)
+	return differs || r.Differs, err
+}
+
+// anyColumn reports whether one of the operands is a column that passes a test.
+func (c *conn) anyColumn(ctx context.Context, operands []syntax.Operand, test func(t value.Type, compared bool) bool) (bool, error) {
+	for _, operand := range operands {
 		for _, name := range operand.Tables {
 			table, err := c.backend.Table(ctx, name)
 			if sqlerr.Fatal(err) {
@@ -54,7 +64,7 @@ func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
 			if err != nil {
 				continue // the backend will report a table that is missing
 			}
-			if i := table.Column(operand.Column); i >= 0 && differsFromMySQL(table.Columns[i].Type, operand.Compared) {
+			if i := table.Column(operand.Column); i >= 0 && test(table.Columns[i].Type, operand.Compared) {
 				return true, nil
 			}
 		}

@@ -170,26 +170,6 @@ func (speller) Write(sql string, c *dialect.Column) string {
 	}
 }
 
-func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator {
-	sequence := literal(c.Sequence)
-	g := dialect.Generator{Next: "nextval(" + sequence + ")", Override: " OVERRIDING SYSTEM VALUE"}
-	// A sequence that has not been used has no last value, but knows its first. Only
-	// nextval tells that to a user who may not read it.
-	first := "(SELECT last_value FROM " + c.Sequence + ")"
-	if c.Unreadable {
-		first = "setval(" + sequence + ", " + g.Next + ", false)"
-	}
-	advance := func(key string) string {
-		return wire.Expand("CASE WHEN $1 > COALESCE(pg_sequence_last_value($3), $2 - 1) THEN setval($3, CAST($1 AS bigint)) ELSE $1 END", key, first, sequence)
-	}
-	if g.Advance = advance(c.SQL); c.Unreadable {
-		const key = "key"
-		g.Current, g.Noted = "currval("+sequence+")", advance(spellCast(readSetting(key), "numeric"))
-		g.Note = func(sql string) string { return spellCast(writeSetting(key, spellCast(sql, "text")), "numeric") }
-	}
-	return g
-}
-
 func (speller) StripCollation(x dialect.Operand) string {
 	if x.AppliedCollation == "" || x.Type.Kind() != value.KindString {
 		return x.SQL

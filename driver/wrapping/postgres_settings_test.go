@@ -119,7 +119,7 @@ func TestInsertNeedsNoRightToRead(t *testing.T) {
 			INSERT INTO watched (what) VALUES ('e'); SELECT LAST_INSERT_ID();
 		END`)
 	testdb.Exec(t, bare, "CREATE ROLE "+role, "GRANT SELECT ON sproc_proc, sproc_version TO "+role,
-		"GRANT USAGE, UPDATE ON ALL SEQUENCES IN SCHEMA public TO "+role, "GRANT INSERT ON trail, watched, echo TO "+role)
+		"GRANT USAGE ON ALL SEQUENCES IN SCHEMA public TO "+role, "GRANT INSERT ON trail, watched, echo TO "+role)
 	t.Cleanup(func() {
 		_, err := bare.Exec("DROP OWNED BY " + role + "; DROP ROLE " + role)
 		testdb.Must(t, err)

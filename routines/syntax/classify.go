@@ -24,7 +24,7 @@ const (
 	OursIfKnown
 	// OursIfItCallsOurs is a CREATE TRIGGER, for the trigger Name, that the backend
 	// can run itself. It is ours only if one of Calls or Procedures is ours, or if
-	// the backend would treat one of Operands differently.
+	// the backend would compute something else.
 	OursIfItCallsOurs
 	// OursIfRefused is the definition of the routine Kind and Name, in a grammar
 	// that the backend has too. Only the backend knows its types and functions, so
@@ -64,7 +64,13 @@ type Classification struct {
 	Writes     []Write
 	Dropped    []tree.Name
 	Renamed    []Rename
-	Operands   []Operand
+
+	// These describe a trigger that both we and the backend can read. Differs is set
+	// if the backend would compute something else, whatever the columns' types.
+	// Quoted are its words in double quotes, which are strings to MySQL. If one
+	// names a column, the trigger was written for the backend.
+	Differs          bool
+	Operands, Quoted []Operand
 }
 
 // A Write is a table, with what may happen to its rows.

@@ -56,16 +56,19 @@ func (c *classifier) sqliteTrigger(text string, temporary bool) Owner {
 	case !readable || body.onlySQLite || len(c.result.Calls) > 0:
 		// A function that is neither MySQL's nor ours is SQLite's or the application's.
 		return OursIfItCallsOurs
-	case body.differs:
-		return Ours
 	}
-	for _, operand := range body.operands {
-		if operand.Tables == nil {
-			operand.Tables = body.tables
-		}
-		c.result.Operands = append(c.result.Operands, operand)
-	}
+	c.result.Differs, c.result.Operands, c.result.Quoted = body.differs, body.placed(body.operands), body.placed(body.quoted)
 	return OursIfItCallsOurs
+}
+
+// placed gives all the body's tables to each operand that has none.
+func (b *sqliteBody) placed(operands []Operand) []Operand {
+	for i := range operands {
+		if operands[i].Tables == nil {
+			operands[i].Tables = b.tables
+		}
+	}
+	return operands
 }
 
 // A sqliteBody gathers what the tokens of a trigger's body say about its dialect.
@@ -77,8 +80,9 @@ type sqliteBody struct {
 	// by what the two compute differently.
 	onlyMySQL, onlySQLite, differs bool
 	tables                         []tree.Name // those that the body names
-	operands                       []Operand
+	operands, quoted               []Operand
 
+	inValues  bool   // in rows that can name no column
 	inserting bool   // before the rows of an INSERT
 	clause    string // SET or WHERE, while in that clause
 	// assigned are the columns that the present UPDATE has set, the last of them in
@@ -94,7 +98,9 @@ func (b *sqliteBody) visit() {
 	t, previous := b.Token, b.Previous
 	switch {
 	case t.Is(";"):
-		b.clause, b.assigned = "", nil
+		b.clause, b.assigned, b.inValues = "", nil, false
+	case t.IsAny("values", "select"):
+		b.inValues = t.Is("values")
 	case t.IsAny("set", "where") && b.Depth() == 0:
 		b.clause = strings.ToUpper(t.Text)
 	case previous.IsAny("into", "update", "from", "join") && t.IsName():
@@ -172,6 +178,9 @@ func (b *sqliteBody) noteColumn() {
 	}
 	if !b.Token.IsName() {
 		return
+	}
+	if b.Token.Text[0] == '"' && !b.inValues {
+		b.quoted = append(b.quoted, Operand{Column: b.Value(b.Token)})
 	}
 	name := ahead.Name()
 	column, next := strings.ToLower(name.Name), ahead.Token
