@@ -17,6 +17,9 @@ type Syntax struct {
 	// gives the same text for every n, a parameter is bound again for each
 	// occurrence.
 	Placeholder func(n int) string
+	// MaxParameters is the most that one statement may have, or 0 if that is not
+	// known.
+	MaxParameters int
 	// HostCall spells a call that the client computes. Without it, such a call
 	// is error 1235.
 	HostCall func(site CallSite) (string, error)

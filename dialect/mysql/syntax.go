@@ -8,12 +8,13 @@ import (
 )
 
 var syntax = &dialect.Syntax{
-	Name:        "mysql",
-	Flavour:     scan.MySQL,
-	Printer:     dialect.PrintVerbatim,
-	Calls:       calls{},
-	Quote:       quote,
-	Placeholder: func(int) string { return "?" },
+	Name:          "mysql",
+	Flavour:       scan.MySQL,
+	Printer:       dialect.PrintVerbatim,
+	Calls:         calls{},
+	Quote:         quote,
+	Placeholder:   func(int) string { return "?" },
+	MaxParameters: 65535,
 	Features: dialect.Features{
 		DDLCommits:                 true,
 		SetsNextTransaction:        true,

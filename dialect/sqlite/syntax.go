@@ -20,6 +20,7 @@ var syntax = &dialect.Syntax{
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: "BINARY",
 	ExtraRows:      extraRowsFunction + "()",
+	MaxParameters:  32766,
 	Features: dialect.Features{
 		DescribesTables:  true,
 		KnownColumnNames: true,

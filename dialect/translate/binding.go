@@ -16,6 +16,7 @@ type binding struct {
 	param   int // or noParam
 	literal value.Value
 	convert conversion // may be nil
+	spliced bool       // the backend needs it as a literal
 }
 
 const noParam = -1

@@ -7,6 +7,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // An output collects what both printers produce besides text: the parameters,
@@ -19,8 +20,10 @@ type output struct {
 	persistent bool
 	out        Translation
 	bindings   []binding
-	markers    map[int]string // of the unconverted parameters, by index
-	err        error          // the first error; printing goes on, and its text is discarded
+	markers    map[int]string                   // of the unconverted parameters, by index
+	spell      func(value.Value) (string, bool) // spells a literal
+	splicing   bool                             // the parameters being printed must reach the backend as literals
+	err        error                            // the first error; printing goes on, and its text is discarded
 }
 
 // markerEdge stands on both sides of a marker's number. It cannot occur in SQL.
@@ -37,7 +40,7 @@ func (o *output) refuse(construct string) { o.fail(unsupported(construct)) }
 // marker returns the stand-in for the placeholder of b. All uses of an
 // unconverted parameter share one.
 func (o *output) marker(b binding) string {
-	if b.param == noParam || b.convert != nil {
+	if b.spliced = o.splicing; b.param == noParam || b.convert != nil || b.spliced {
 		return o.newMarker(b)
 	}
 	if o.markers[b.param] == "" {
@@ -66,6 +69,7 @@ func (o *output) finish(sql string) (*Translation, error) {
 	numbered := o.syntax.Placeholder(1) != o.syntax.Placeholder(2)
 	numbers := make([]int, len(o.bindings))
 	pieces := strings.Split(sql, markerEdge)
+	uses := make([]int, 0, len(pieces)/2)
 	for i := 1; i < len(pieces); i += 2 {
 		n, err := strconv.Atoi(pieces[i])
 		if err != nil || n < 0 || n >= len(numbers) {
@@ -75,8 +79,9 @@ func (o *output) finish(sql string) (*Translation, error) {
 			t.args = append(t.args, o.bindings[n])
 			numbers[n] = len(t.args)
 		}
-		pieces[i] = o.syntax.Placeholder(numbers[n])
+		pieces[i], uses = o.syntax.Placeholder(numbers[n]), append(uses, numbers[n]-1)
 	}
+	t.splicer = o.splicerFor(t.args, pieces, uses)
 	t.SQL = strings.Join(pieces, "")
 	return &t, nil
 }

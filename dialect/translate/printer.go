@@ -43,6 +43,12 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		p.speller = env.Syntax.Speller(setting)
 	}
 	p.out.bind, p.out.storing = p.speller.Bind, setting.Storing
+	p.spell = func(v value.Value) (string, bool) {
+		if v.IsNull() {
+			return "NULL", true
+		}
+		return p.speller.Literal(v)
+	}
 	return p
 }
 

@@ -21,6 +21,7 @@ type Translation struct {
 	args    []binding
 	bind    func(value.Value) value.Value
 	storing bool
+	splicer *splicer    // nil unless SQL depends on the values
 	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
 }
 
@@ -35,7 +36,12 @@ func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect
 	c.Storing = t.storing
 	args, err := t.arguments(&c.Context, params)
 	c.Storing = storing
-	return dialect.Request{SQL: t.SQL, Args: args, Columns: t.Columns, Tables: t.Tables, Context: c}, err
+	r := dialect.Request{SQL: t.SQL, Args: args, Columns: t.Columns, Tables: t.Tables, Context: c}
+	if t.splicer != nil && err == nil {
+		r.SQL, r.Args, err = t.splicer.print(t.args, args)
+		r.Unprepared = true
+	}
+	return r, err
 }
 
 func (t *Translation) arguments(c *value.Context, params []value.Value) ([]value.Value, error) {

@@ -19,6 +19,7 @@ type verbatim struct{ output }
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
 	v := &verbatim{output{syntax: env.Syntax, persistent: persistent}}
 	v.out.bind = value.Value.StripAttributes
+	v.spell = func(x value.Value) (string, bool) { return mysqlLiteral(x), true }
 	return v
 }
 
@@ -35,7 +36,10 @@ func (v *verbatim) expr(e tree.Expr) string {
 	case *tree.Call:
 		return v.call(n)
 	case *tree.RoutineCall:
-		return v.routineName(n) + "(" + v.exprs(n.Args) + ")"
+		return v.routineName(n) + "(" + commas(mapped(n.Args, func(arg tree.Expr) string {
+			defer v.spliceIf(n.Schema == "" && isXPath(n.Name, n.Args, arg))()
+			return v.expr(arg)
+		})) + ")"
 	case *tree.HostCall:
 		return v.spellHostCall(n, mapped(n.Args, v.operand), v.param)
 	case *tree.Case:
@@ -233,6 +237,7 @@ const mysqlOperators = " + - * / div % & | ^ << >> = <> < <= > >= <=> and or xor
 
 func (v *verbatim) call(n *tree.Call) string {
 	args := mapped(n.Args, func(e tree.Expr) string {
+		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
 		if param, ok := e.(*tree.Param); ok && param.Type.Base == value.TypeJSON && strings.HasPrefix(n.Name, "json_") {
 			return mysqlCast(v.param(param), param.Type)
 		}

@@ -144,7 +144,7 @@ func (x *execution) send(t *translate.Translation, params []value.Value, r diale
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	bound.Rows, bound.Guard, bound.Unprepared = r.Rows, r.Guard || x.guard, r.Unprepared
+	bound.Rows, bound.Guard, bound.Unprepared = r.Rows, r.Guard || x.guard, r.Unprepared || bound.Unprepared
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}
