@@ -50,6 +50,8 @@ type Column struct {
 	// Unreadable is set if the user may not read the column, not even in the rows
 	// that it inserts.
 	Unreadable bool
+	// Invisible is set if * and an INSERT without a list of columns leave it out.
+	Invisible bool
 	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Native.
 	Default tree.Expr
 }

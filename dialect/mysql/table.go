@@ -116,6 +116,7 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 		BackendType:   row[1].Text(),
 		NotNull:       row[3].Text() == "NO",
 		AutoIncrement: strings.Contains(extra, "auto_increment"),
+		Invisible:     strings.Contains(extra, "invisible"),
 		OnUpdateNow:   strings.Contains(extra, "on update"),
 		Generated:     strings.Contains(extra, "virtual") || strings.Contains(extra, "stored"),
 	}

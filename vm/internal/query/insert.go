@@ -144,7 +144,7 @@ func (w *writePlanner) insertedColumns(t *target, n *tree.Insert) ([]int, error)
 // impliedColumns returns the columns that an INSERT without a column list fills.
 func (w *writePlanner) impliedColumns(t *target, n *tree.Insert) []int {
 	if !w.standard {
-		return t.positions
+		return slices.DeleteFunc(slices.Clone(t.positions), func(i int) bool { return t.table.Columns[i].Invisible && t.visible == t.table })
 	}
 	values := len(t.positions) // unless the statement shows how many it has
 	if query, ok := n.Query.(*tree.Native); !ok {

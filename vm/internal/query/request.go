@@ -82,6 +82,9 @@ func (p *planner) generatesOnServer(ctx context.Context, n *tree.Insert) func([]
 	position := slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
 	if auto := position; auto >= 0 && len(n.Columns) > 0 {
 		position = slices.IndexFunc(n.Columns, func(name string) bool { return table.Column(name) == auto })
+	} else if auto >= 0 {
+		visible := slices.DeleteFunc(slices.Clone(table.Columns), func(c dialect.Column) bool { return c.Invisible })
+		position = slices.IndexFunc(visible, func(c dialect.Column) bool { return c.AutoIncrement })
 	}
 	if position < 0 {
 		return always
