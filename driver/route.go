@@ -34,6 +34,7 @@ type route struct {
 
 	isSet    bool
 	isInsert bool
+	mayAlter bool
 }
 
 func (r *route) dropsOrRenamesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
@@ -73,6 +74,7 @@ func (c *conn) route(text string) *route {
 		r.Owner, r.Script = syntax.Ours, mayBeScript(text)
 	} else {
 		r.classify(c.session.Syntax.Flavour)
+		r.mayAlter = c.mayAlter(r)
 	}
 	if len(text) <= maxRouteText {
 		c.routes.Add(text, r)

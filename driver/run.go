@@ -29,7 +29,7 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 		if err := c.session.BeforePassThrough(); err != nil {
 			return nil, err
 		}
-		result, err := c.execPassThrough(ctx, sent.text, sent.passed, prepared)
+		result, err := c.execFollowed(ctx, r, sent.text, sent.passed, prepared)
 		if act, err = c.afterPassThrough(ctx, r, args, act, result, err); act == passThrough {
 			return result, err
 		}

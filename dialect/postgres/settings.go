@@ -80,7 +80,7 @@ func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) error {
 	}
 	d := definer{c}
 	c.outerState = c.state()
-	return d.Atomically(ctx, false, func() error { return d.Restore(ctx, "") })
+	return d.Atomically(ctx, false, func() error { return d.restoreFor(ctx, "") })
 }
 
 // configure changes a PostgreSQL setting and remembers it. A rollback undoes a

@@ -90,7 +90,12 @@ const standIns = `SELECT nspname, relname, conname, description FROM pg_descript
 
 // Restore replaces stand-ins by their definitions. If a definition still fails,
 // as when it needs another missing table, its stand-in stays.
-func (d definer) Restore(ctx context.Context, name string) error {
+func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
+	return d.restoreFor(ctx, t.Name.Name)
+}
+
+// restoreFor restores what waits for the table of a name.
+func (d definer) restoreFor(ctx context.Context, name string) error {
 	rows, err := d.inspector().Query(ctx, standIns, name)
 	for _, row := range rows {
 		t := bareTable(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
@@ -130,6 +135,6 @@ func (d definer) restoreView(ctx context.Context, view *dialect.Table, definitio
 		if err := d.exec(ctx, create...); err != nil {
 			return err
 		}
-		return d.Restore(ctx, view.Name.Name)
+		return d.restoreFor(ctx, view.Name.Name)
 	})
 }

@@ -71,8 +71,10 @@ func (d definer) CreateSchema(ctx context.Context, name string) error {
 }
 func (d definer) DropSchema(ctx context.Context, name string) error { return d.dropSchema(ctx, name) }
 
-// Restore has nothing to do: SQLite too refers to tables by name.
-func (definer) Restore(context.Context, string) error { return nil }
+// Restore has no views or keys to restore, as SQLite too refers to tables by name.
+func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
+	return d.restampChildren(ctx, t)
+}
 
 // storageSchema returns the schema in which SQLite keeps a table.
 func storageSchema(t *dialect.Table) string {
@@ -200,7 +202,10 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	if t.View {
 		return d.exec(ctx, "DROP VIEW "+t.SQL)
 	}
-	return d.withoutForeignKeys(ctx, t, "DROP TABLE "+t.SQL)
+	if err := d.withoutForeignKeys(ctx, t, "DROP TABLE "+t.SQL); err != nil || t.Temporary {
+		return err
+	}
+	return d.restampChildren(ctx, t)
 }
 
 func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {

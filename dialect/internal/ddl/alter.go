@@ -42,7 +42,7 @@ var phases = map[tree.Action]int{
 
 func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	t, err := d.baseTable(ctx, stmt.Name)
-	if err != nil || len(stmt.Changes) == 0 {
+	if err != nil || len(stmt.Changes) == 0 && !HasStamps(t) {
 		return err
 	}
 	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {
@@ -52,8 +52,14 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	// reason to fail.
 	keyed := checkAutoColumn(t) == nil
 	return d.Atomically(ctx, t.Temporary, func() error {
+		if err := d.dropStamps(ctx, t); err != nil {
+			return err
+		}
 		for _, change := range changes {
 			if change.Action == tree.RenameTo {
+				if err := d.addStamps(ctx, t, t); err != nil {
+					return err
+				}
 				return d.renameTo(ctx, t, change.To)
 			}
 			if err := d.change(ctx, t, change); err != nil {
@@ -64,6 +70,9 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 			}
 		}
 		if err := checkAutoColumn(t); err != nil && keyed {
+			return err
+		}
+		if err := d.addStamps(ctx, t, t); err != nil {
 			return err
 		}
 		return d.restore(ctx, t)

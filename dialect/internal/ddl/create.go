@@ -88,7 +88,10 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 	if err := checkAutoColumn(t); err != nil {
 		return err
 	}
-	return d.CreateTable(ctx, t, columns, keys)
+	if err := d.CreateTable(ctx, t, columns, keys); err != nil {
+		return err
+	}
+	return d.addStamps(ctx, t, t)
 }
 
 func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Name) error {
@@ -101,6 +104,9 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 		return err
 	}
 	if err := d.CopyTable(ctx, model, t); err != nil {
+		return err
+	}
+	if err := d.addStamps(ctx, t, model); err != nil {
 		return err
 	}
 	return d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() }))

@@ -24,6 +24,7 @@ type Backend interface {
 	Speller
 	Finder
 	Alterer
+	Stamper
 
 	// Warn and Note add a warning or a note to the statement's conditions.
 	Warn(e *sqlerr.Error)
@@ -47,10 +48,10 @@ type Backend interface {
 	Rename(ctx context.Context, from, to *dialect.Table) error
 	// Truncate empties a table and restarts its counter.
 	Truncate(ctx context.Context, t *dialect.Table, referenced bool) error
-	// Restore is called when a table of this name exists again. It recreates
+	// Restore is called when a table of t's name exists again. It recreates
 	// the views and foreign keys that were suspended when the table was dropped
 	// or changed.
-	Restore(ctx context.Context, name string) error
+	Restore(ctx context.Context, t *dialect.Table) error
 	CreateSchema(ctx context.Context, name string) error
 	// DropSchema fails with error 1049 if there is none.
 	DropSchema(ctx context.Context, name string) error
@@ -271,8 +272,19 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 	if _, err := d.checkVacant(ctx, place, false); err != nil {
 		return err
 	}
+	if !t.View {
+		if t, err = d.baseTable(ctx, t.Name); err != nil {
+			return err
+		}
+	}
+	if err := d.dropStamps(ctx, t); err != nil {
+		return err
+	}
 	d.Changed(from.Name, to.Name)
 	if err := d.Rename(ctx, t, place); err != nil {
+		return err
+	}
+	if err := d.addStamps(ctx, place, t); err != nil {
 		return err
 	}
 	return d.restore(ctx, place)
@@ -299,5 +311,5 @@ func (d definer) restore(ctx context.Context, t *dialect.Table) error {
 	if t.Temporary {
 		return nil
 	}
-	return d.Restore(ctx, t.Name.Name)
+	return d.Restore(ctx, t)
 }
