@@ -35,6 +35,9 @@ type Operand struct {
 	// lacks. It is the unconverted column, which sorts in the same order and
 	// which an index can serve.
 	Stored string
+	// Raw is set if SQL converts a column that holds its values in several forms.
+	// It is the unconverted column. See [Narrower].
+	Raw string
 	// Const is set if the expression is a literal, and Value is then its value.
 	Const bool
 	Value value.Value

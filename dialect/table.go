@@ -39,6 +39,8 @@ type Column struct {
 	// Special marks a type that must be converted to be used as Type: a
 	// boolean, uuid, enum, jsonb, timestamptz, array …
 	Special bool
+	// Times says in what other forms than MySQL's it holds dates.
+	Times TimeForms
 	// Collation is the backend's quoted name of a collation other than its
 	// default one.
 	Collation     string

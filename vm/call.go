@@ -219,6 +219,7 @@ func (ip *interpreter) closeEffects(f *frame, failure error) error {
 // given them, take its OUT parameters.
 func (ip *interpreter) invoke(c *registry.Routine, args []eval.Operand, exprs []*eval.Expr) (value.Value, error) {
 	counts := ip.conn.Counts
+	ip.readNativeTimes(c, args)
 	f, err := ip.enter(c, args)
 	if err != nil {
 		return value.Null, err

@@ -114,7 +114,7 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 		return nil, err
 	}
 	rows, err := d.inspector().Query(ctx, "SELECT name, sql FROM "+quote(def.schema)+
-		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL", def.name)
+		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL AND name NOT GLOB '"+watchPrefix+"*'", def.name)
 	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
 		create := clause(row[1].Text())
 		key := ddl.Key{Name: ddl.KeyName(row[0].Text()), Stored: row[0].Text(), Body: create.Text[create.Token(create.FirstGroup()).Offset:]}

@@ -51,6 +51,10 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	if c.overridesForeignKeys(ctx, r, wire.Summarize(r.SQL, scan.SQLite)) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}
+	if direct := read; c.times.textToTime != nil && read != nil {
+		defer c.times.keepText()()
+		read = func(rows driver.Rows) error { return direct(&textRows{rows.(wire.TypedRows), c.times, map[int]bool{}}) }
+	}
 	outer := c.context
 	c.context, c.failure = r.Context, nil
 	c.depth++
@@ -64,9 +68,12 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 }
 
 // Decoder implements [dialect.DriverAdapter].
-func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+	if text, ok := rows.(*textRows); ok {
+		text.decoded[column] = true
+	}
 	t := resultType(rows, column)
-	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
+	return t, func(x driver.Value) value.Value { return c.decode(x, t) }
 }
 
 // ExactSQL implements [dialect.NativeValues]. The exact form is the stored
@@ -77,15 +84,25 @@ func (*conn) ExactSQL(*dialect.Column) (before, after string) { return "+", "" }
 // ToExact implements [dialect.NativeValues]. A number that does not fit an
 // INTEGER becomes a REAL, as it would in SQLite, except for a wide DECIMAL
 // column of ours.
-func (*conn) ToExact(c *dialect.Column, v value.Value) value.Value {
-	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !c.Special {
+func (c *conn) ToExact(column *dialect.Column, v value.Value) value.Value {
+	if kind := v.Kind(); column.Times&dialect.FormattedTimes != 0 && (kind == value.KindDate || kind == value.KindDateTime) {
+		return wire.Decode(c.times.write(v.Text(), c.session.Location), value.Type{})
+	}
+	if kind := v.Kind(); (kind == value.KindDecimal || kind == value.KindUint && v.Uint64() > math.MaxInt64) && !column.Special {
 		return value.Coerce(v, value.DoubleType)
 	}
 	return v
 }
 
 // FromExact implements [dialect.NativeValues].
-func (*conn) FromExact(_ *dialect.Column, exact value.Value) value.Value { return exact }
+func (c *conn) FromExact(column *dialect.Column, exact value.Value) value.Value {
+	if kind := exact.Kind(); isDateType(column.Type) && (kind == value.KindString || kind == value.KindInt) {
+		if v, ok := c.times.read(exact.Driver(), c.session.Location); ok {
+			return v
+		}
+	}
+	return exact
+}
 
 // RowAddress implements [dialect.NativeValues].
 func (*conn) RowAddress(t *dialect.Table) []dialect.Column {

@@ -72,7 +72,14 @@ func (d definer) CreateSchema(ctx context.Context, name string) error {
 func (d definer) DropSchema(ctx context.Context, name string) error { return d.dropSchema(ctx, name) }
 
 // Restore has no views or keys to restore, as SQLite too refers to tables by name.
+// It brings our helpers up to date.
 func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
+	if t.View {
+		return nil
+	}
+	if err := d.watchTimes(ctx, t); err != nil {
+		return err
+	}
 	return d.restampChildren(ctx, t)
 }
 

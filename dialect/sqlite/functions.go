@@ -34,6 +34,9 @@ func register() error {
 		sqlite.RegisterScalarFunction(volatileFunction, -1, sqlFunction(callBuiltin)),
 		sqlite.RegisterScalarFunction(hostFunction, -1, sqlFunction(callHost)),
 		sqlite.RegisterDeterministicScalarFunction(nearFunction, 1, near),
+		sqlite.RegisterDeterministicScalarFunction(readTimeFunction, 2, timeFunction(callReadTime)),
+		sqlite.RegisterDeterministicScalarFunction(writeTimeFunction, 1, timeFunction(callWriteTime)),
+		sqlite.RegisterDeterministicScalarFunction(unixBoundFunction, 2, timeFunction(callUnixBound)),
 		sqlite.RegisterScalarFunction(extraRowsFunction, 0, func(ctx *sqlite.FunctionContext, _ []driver.Value) (driver.Value, error) {
 			return nil, raise(current(ctx), sqlerr.SubqueryRows.New())
 		}),

@@ -3,6 +3,7 @@ package sqlite
 import (
 	"database/sql/driver"
 	"reflect"
+	"time"
 
 	"modernc.org/libc"
 	"modernc.org/sqlite"
@@ -32,6 +33,26 @@ func handleOf(c driver.Conn) (handle, bool) {
 		return handle{}, false
 	}
 	return handle{(*libc.TLS)(thread.UnsafePointer()), uintptr(db.Uint())}, true
+}
+
+// timeFormatOf reads the options of a connection that handleOf accepts.
+func timeFormatOf(c driver.Conn) timeFormat {
+	field := func(name string, kind reflect.Kind, read func(reflect.Value)) {
+		if v := reflect.Indirect(reflect.ValueOf(c)).FieldByName(name); v.Kind() == kind && !v.IsZero() {
+			read(v)
+		}
+	}
+	f := timeFormat{location: time.UTC}
+	field("writeTimeFormat", reflect.String, func(v reflect.Value) { f.layout = v.String() })
+	field("integerTimeFormat", reflect.String, func(v reflect.Value) { f.unit = integerUnits[v.String()] })
+	field("intToTime", reflect.Bool, func(reflect.Value) { f.intToTime = true })
+	field("textToTime", reflect.Bool, func(v reflect.Value) { f.textToTime = (*bool)(v.Addr().UnsafePointer()) })
+	field("loc", reflect.Pointer, func(v reflect.Value) {
+		if v.Type() == reflect.TypeOf(f.location) {
+			f.location = (*time.Location)(v.UnsafePointer())
+		}
+	})
+	return f
 }
 
 var contextThread, _ = reflect.TypeFor[sqlite.FunctionContext]().FieldByName("tls")

@@ -20,6 +20,9 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
 		return err
 	}
+	if err := c.verifyWatches(ctx, r); err != nil {
+		return err
+	}
 	summary := wire.SummarizeRequest(r, scan.SQLite)
 	if r.Control != dialect.NoControl {
 		return c.control(ctx, summary)
@@ -77,6 +80,9 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 		c.context = outer
 		c.depth--
 	}()
+	if c.times.textToTime != nil {
+		defer c.times.keepText()()
+	}
 	if r.Unprepared {
 		return c.driver.Direct(ctx, r)
 	}

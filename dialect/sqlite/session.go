@@ -35,7 +35,7 @@ func (c *conn) Set(_ context.Context, name string, v value.Value) error {
 			return err
 		}
 		if zone == time.Local {
-			zone = time.UTC // SQLite's own clock
+			zone = c.times.location
 		}
 		c.values.Location = zone
 		c.update(func(s *dialect.Session) { s.Location = zone })

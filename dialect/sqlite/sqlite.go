@@ -14,7 +14,6 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
-	"time"
 
 	"modernc.org/sqlite"
 
@@ -62,11 +61,13 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 			"sproc: the SQLite dialect needs a connection of modernc.org/sqlite, not %T: "+
 				"wrap its connector with sproc first, or use the generic dialect", wrapped), wrapped.Close())
 	}
+	times := timeFormatOf(wrapped)
 	c := &conn{
-		driver:  wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: resultType}, maxStatements),
 		handle:  h,
-		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: time.UTC, Private: h.inMemory()},
+		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: times.location, Private: h.inMemory()},
 	}
+	c.driver = wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: c.decode, Type: resultType}, maxStatements)
+	c.values.Location = times.location
 	c.catalog, c.versions, c.attached = wire.NewCatalog(c), map[string]version{}, map[string]attachment{}
 	c.catalog.CurrentSchema, c.values.Mode = mainSchema, value.DefaultMode
 	connections.Store(h.thread, c)
@@ -78,6 +79,7 @@ type conn struct {
 	wire.WarningList
 	driver     *wire.Driver
 	handle     handle
+	times      timeFormat
 	catalog    *wire.Catalog
 	session    *dialect.Session
 	versions   map[string]version // of each schema

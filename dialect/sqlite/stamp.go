@@ -47,7 +47,7 @@ func (d definer) AddStamps(ctx context.Context, place *dialect.Table) error {
 }
 
 func (d definer) createStamp(ctx context.Context, t *dialect.Table, when, body string) error {
-	name, err := d.stampName(ctx, t)
+	name, err := d.unusedName(ctx, t, ddl.StampPrefix+"_"+t.Name.Name)
 	if err != nil {
 		return err
 	}
@@ -101,10 +101,10 @@ func (d definer) rowChanged(ctx context.Context, t *dialect.Table) (string, erro
 	return "(" + strings.Join(append(terms, differs(plain)), "\n  OR ") + ")", nil
 }
 
-// stampName returns an unused name for t's trigger. The usual one may be taken
-// by a table that native DDL has renamed.
-func (d definer) stampName(ctx context.Context, t *dialect.Table) (string, error) {
-	for name := ddl.StampPrefix + "_" + t.Name.Name; ; name += "_" {
+// unusedName returns a name for a helper of t. The usual one may be taken by that
+// of a table that has been renamed.
+func (d definer) unusedName(ctx context.Context, t *dialect.Table, usual string) (string, error) {
+	for name := usual; ; name += "_" {
 		taken, err := d.inspector().Value(ctx, "SELECT 1 FROM "+quote(storageSchema(t))+".sqlite_schema WHERE name = ? COLLATE NOCASE", name)
 		if err != nil || taken.IsNull() {
 			return name, err
@@ -134,19 +134,14 @@ func (d definer) restampChildren(ctx context.Context, parent *dialect.Table) err
 		wire.Quoted(parent.Name.Schema)+`) WHERE "table" = `+wire.Quoted(parent.Name.Name)+" COLLATE NOCASE)")
 }
 
-// stamped returns the tables of a schema that have a trigger, and whose row in
-// sqlite_schema meets a condition.
-func (d definer) stamped(ctx context.Context, schema, condition string) ([]*dialect.Table, error) {
-	names, err := d.inspector().Strings(ctx, "SELECT tbl_name FROM "+quote(schema)+".sqlite_schema s WHERE "+isStamp+" AND "+condition)
-	return ddl.Map(names, func(name string) *dialect.Table { return &dialect.Table{Name: tree.Name{Schema: schema, Name: name}} }), err
-}
-
-// restamp makes anew the triggers of the tables that [definer.stamped] lists.
+// restamp makes anew the triggers of a schema whose row in sqlite_schema meets a
+// condition.
 func (d definer) restamp(ctx context.Context, schema, condition string) error {
-	tables, err := d.stamped(ctx, schema, condition)
-	for i := 0; i < len(tables) && err == nil; i++ {
-		if err = d.DropStamps(ctx, tables[i]); err == nil {
-			err = d.AddStamps(ctx, tables[i])
+	names, err := d.inspector().Strings(ctx, "SELECT tbl_name FROM "+quote(schema)+".sqlite_schema s WHERE "+isStamp+" AND "+condition)
+	for i := 0; i < len(names) && err == nil; i++ {
+		t := &dialect.Table{Name: tree.Name{Schema: schema, Name: names[i]}}
+		if err = d.DropStamps(ctx, t); err == nil {
+			err = d.AddStamps(ctx, t)
 		}
 	}
 	return err

@@ -93,13 +93,21 @@ func spellBlob(b []byte) string { return "x'" + hex.EncodeToString(b) + "'" }
 
 func (speller) Typed(sql string, _ value.Type) string { return sql }
 
-func (speller) Read(sql string, c *dialect.Column) dialect.Operand {
+func (s speller) Read(sql string, c *dialect.Column) dialect.Operand {
+	if s.mayBeMixed(c) {
+		return dialect.Operand{SQL: s.readTime(sql, c.Type), Type: c.Type, Raw: sql}
+	}
 	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: c.Collation}
 }
 
 func (speller) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
 
-func (speller) Write(sql string, _ *dialect.Column) string { return sql }
+func (s speller) Write(sql string, c *dialect.Column) string {
+	if c.Times&dialect.FormattedTimes != 0 && !s.InTable {
+		return writeTimeFunction + "(" + sql + ")"
+	}
+	return sql
+}
 
 func (speller) Generator(t *dialect.Table, c *dialect.Column) dialect.Generator {
 	if c.Sequence != "" {
@@ -112,6 +120,9 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	from, to := x.Type, c.Type
 	from.Collation = to.Collation
 	switch kind := to.Kind(); {
+	case x.Raw != "" && c.Special && from == to && kind == value.KindDateTime && to.Scale == 0:
+		// SQLite's own DATETIME keeps a fraction, so a copy must not lose it.
+		return readFraction(x.Raw), true
 	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
 		return x.SQL, true
 	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear,
@@ -137,6 +148,8 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	switch {
 	case x.Type.Base == value.TypeNull, small && to == value.KindDecimal:
 		return x.SQL, true
+	case x.Raw != "" && from == value.KindDateTime && to == from && t.Scale > x.Type.Scale:
+		return s.readTime(x.Raw, t), true // what is stored may have more digits than the column declares
 	case to == value.KindDouble && (small || from == value.KindDecimal && x.Unrounded == ""):
 		return "CAST(" + x.SQL + " AS REAL)", true
 	case to == value.KindString && (from.IsTemporal() || small && !x.Type.Zerofill && x.Type.Base != value.TypeYear):
@@ -161,6 +174,8 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	switch kind := x.Type.Kind(); {
 	case ordered && kind == value.KindTime:
 		return s.inGo(signature{name: dialect.Conversion, result: value.DoubleType}, "", x), false
+	case ordered && kind == value.KindDateTime && x.Raw != "" && !s.Persistent:
+		return readFraction(x.Raw), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
 	case kind != value.KindString || collation != "" && collation == x.AppliedCollation:

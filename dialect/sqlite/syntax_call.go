@@ -21,9 +21,7 @@ type spelling struct {
 
 func isText(x dialect.Operand) bool { return x.Type.Kind() == value.KindString }
 
-func isDate(x dialect.Operand) bool {
-	return x.Type.Kind() == value.KindDate || x.Type.Kind() == value.KindDateTime
-}
+func isDate(x dialect.Operand) bool { return isDateType(x.Type) }
 
 func isNarrow(x dialect.Operand) bool { return x.Type.Kind().IsNumber() && !isWide(x) }
 
@@ -166,6 +164,7 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 	}
 	switch a.Name {
 	case "min", "max":
+		x.Raw = "" // they compare what they return
 		if key, same := s.Key(x, true); same {
 			return dialect.Operand{SQL: native(a.Name, key), Digits: x.Digits}, true
 		}

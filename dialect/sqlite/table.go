@@ -94,7 +94,7 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		return nil, err
 	}
 	for _, row := range rows {
-		t.Columns = append(t.Columns, readColumn(row, def))
+		t.Columns = append(t.Columns, readColumn(row, def, c.times))
 	}
 	if t.View {
 		return t, nil
@@ -106,6 +106,9 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		}
 	}
 	if err := c.describeKeys(ctx, t, def, rows); err != nil {
+		return nil, err
+	}
+	if err := c.trustWatches(ctx, t); err != nil {
 		return nil, err
 	}
 	return t, c.detectForeignKeys(ctx, def.schema)
@@ -120,7 +123,7 @@ func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
 	return err
 }
 
-func readColumn(row []value.Value, def *definition) dialect.Column {
+func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Column {
 	c := dialect.Column{
 		Name:        row[0].Text(),
 		SQL:         quote(row[0].Text()),
@@ -140,7 +143,9 @@ func readColumn(row []value.Value, def *definition) dialect.Column {
 	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {
 		c.Type.Collation = value.Exact
 	}
-	c.Special = ours && exceedsReal(c.Type)
+	if c.Special = ours && exceedsReal(c.Type); isDateType(c.Type) {
+		c.Special, c.Times = !ours, times.formsOf(ours && def.query == "")
+	}
 	c.Default = ddl.ReadDefault(wire.Text(row[3]), scan.SQLite, c.Type, nowDefault(c.Type.Scale), "CURRENT_TIMESTAMP", "datetime('now')")
 	return c
 }

@@ -6,6 +6,7 @@ import (
 	"math"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/value"
@@ -47,6 +48,15 @@ func decimalToDriver(text string) driver.Value {
 		return f
 	}
 	return []byte(text)
+}
+
+// decode is fromDriver for a value of a result, which the driver may have turned
+// into a time.Time with any offset.
+func (c *conn) decode(x driver.Value, t value.Type) value.Value {
+	if moment, ok := x.(time.Time); ok {
+		x = moment.In(c.times.location)
+	}
+	return fromDriver(x, t)
 }
 
 // fromDriver returns a stored value as one of a type, which may be unknown.

@@ -38,7 +38,7 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 	if lead, ok := collationSource([]operand{l, r}); ok {
 		l, r = lead.applyCollation(l), lead.applyCollation(r)
 	}
-	l.Stored, r.Stored = "", ""
+	l.Stored, r.Stored, l.Raw, r.Raw = "", "", "", ""
 	left, _ = p.speller.Key(l.Operand, ordered)
 	right, _ = p.speller.Key(r.Operand, ordered)
 	return left, right

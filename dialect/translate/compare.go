@@ -83,7 +83,11 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 		return p.in(ns, n.Args[0], n.Args[1:], filter), true
 	case "between":
 		args := p.exprs(ns, n.Args)
-		return p.boolean(p.between(args[0], args[1], args[2], filter), args...), true
+		cond := p.between(args[0], args[1], args[2], filter)
+		if filter {
+			cond = p.narrowed(cond, args[0], &args[1], &args[2])
+		}
+		return p.boolean(cond, args...), true
 	}
 	if mirrored[n.Name] == "" {
 		return operand{}, false
@@ -194,7 +198,11 @@ func (p *printer) compare(op string, l, r operand, filter bool) string {
 		if bare, ok := p.bareLiteral(r, l); ok && filter && op == "=" && p.isRepeatable(l) {
 			return joined([]string{p.comparison(op, l, r, true).String(), p.comparison(op, l, bare, true).String()}, "OR")
 		}
-		return p.comparison(op, l, r, filter).String()
+		cond := p.comparison(op, l, r, filter).String()
+		if filter {
+			return p.narrowedComparison(cond, op, l, r)
+		}
+		return cond
 	}
 	switch {
 	case !filter || !p.isRepeatable(l) || !p.isRepeatable(r):
@@ -315,7 +323,11 @@ func (p *printer) in(ns *namespace, left tree.Expr, list []tree.Expr, filter boo
 	if subject == "" {
 		return p.boolean(joined(tests, "OR"), append(items, l...)...)
 	}
-	return p.boolean("("+subject+" IN ("+commas(tests)+"))", append(items, l...)...)
+	cond := "(" + subject + " IN (" + commas(tests) + "))"
+	if filter {
+		cond = p.narrowedList(cond, l[0], items)
+	}
+	return p.boolean(cond, append(items, l...)...)
 }
 
 func (p *printer) between(x, low, high operand, filter bool) string {

@@ -51,6 +51,8 @@ func (p *printer) insert(n *tree.Insert) string {
 			if p.defaultOf(c); c.NotNull && c.Type.Base == value.TypeEnum {
 				p.fail(ErrRowwise)
 			}
+		} else if _, isNow := c.Default.(*tree.Call); isNow && c.Times&dialect.ClientDefault != 0 && !slices.Contains(in.columns, c) {
+			p.fail(ErrRowwise)
 		}
 	}
 	several := len(n.Rows) != 1

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strconv"
@@ -111,7 +112,7 @@ func (p *printer) view(query tree.Query, names []string) string {
 	p.rename(b, names)
 	p.out.Columns = b.columns()
 	return b.print(func(i int, x operand) string {
-		sql := x.Stored
+		sql := cmp.Or(x.Stored, x.Raw)
 		if sql == "" {
 			sql = p.collated(x).SQL
 		}

@@ -104,7 +104,7 @@ func (p *printer) defaultOf(c *dialect.Column) operand {
 	switch e := c.Default.(type) {
 	case *tree.Native:
 		x := operand{Operand: p.speller.Read("("+p.native(&namespace{}, e)+")", c)}
-		x.AppliedCollation = ""
+		x.AppliedCollation, x.Raw = "", ""
 		return x
 	case *tree.Call:
 		return p.now(c)

@@ -40,9 +40,11 @@ var phases = map[tree.Action]int{
 	tree.DropKey: -2, tree.DropColumn: -1, tree.AddKey: 1, tree.SetAutoIncrement: 2, tree.RenameTo: 3,
 }
 
+// alterTable also brings the table's helpers up to date, even if the statement
+// has no changes.
 func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	t, err := d.baseTable(ctx, stmt.Name)
-	if err != nil || len(stmt.Changes) == 0 && !HasStamps(t) {
+	if err != nil {
 		return err
 	}
 	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {

@@ -82,3 +82,12 @@ func Arguments(r *dialect.Request, encode func(value.Value) driver.Value) []driv
 	}
 	return args
 }
+
+// TypedRows are a driver's rows that describe their columns. A backend embeds
+// them to change the values that [Relay] reads.
+type TypedRows interface {
+	driver.RowsColumnTypeDatabaseTypeName
+	driver.RowsColumnTypeNullable
+	driver.RowsColumnTypePrecisionScale
+	driver.RowsColumnTypeScanType
+}

@@ -1,0 +1,75 @@
+package translate
+
+import (
+	"slices"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// narrowed returns cond, a filter that holds only if x lies between low and high,
+// with a condition before it that lets an index on x be searched. Either bound may
+// be nil. See [dialect.Narrower].
+func (p *printer) narrowed(cond string, x operand, low, high *operand) string {
+	if narrow := p.narrow(x, low, high); narrow != "" {
+		return "(" + narrow + " AND " + cond + ")"
+	}
+	return cond
+}
+
+// narrow returns the condition that narrowed adds, or "" if there is none.
+func (p *printer) narrow(x operand, low, high *operand) string {
+	narrower, ok := p.speller.(dialect.Narrower)
+	if !ok || x.Raw == "" || x.column == nil {
+		return ""
+	}
+	bound := func(b *operand) *dialect.Operand {
+		if b == nil || !p.isRepeatable(*b) {
+			return nil
+		}
+		kind := comparisonKind(x, *b)
+		if kind != value.KindDate && kind != value.KindDateTime {
+			return nil
+		}
+		converted := p.temporalComparand(*b, x, kind)
+		return &converted.Operand
+	}
+	from, to := bound(low), bound(high)
+	if from == nil && to == nil {
+		return ""
+	}
+	return narrower.Narrow(x.Operand, x.column, from, to)
+}
+
+// narrowedComparison is narrowed for cond, the comparison "l op r".
+func (p *printer) narrowedComparison(cond, op string, l, r operand) string {
+	if l.Raw == "" && r.Raw == "" {
+		return cond
+	}
+	switch op {
+	case "=":
+		return p.narrowed(p.narrowed(cond, r, &l, &l), l, &r, &r)
+	case "<", "<=":
+		return p.narrowed(p.narrowed(cond, r, &l, nil), l, nil, &r)
+	case ">", ">=":
+		return p.narrowedComparison(cond, "<", r, l)
+	default:
+		return cond
+	}
+}
+
+// maxNarrowedItems is the length of the longest IN list for which each item gets
+// a range of its own.
+const maxNarrowedItems = 64
+
+// narrowedList is narrowed for cond, the test "x IN (items)".
+func (p *printer) narrowedList(cond string, x operand, items []operand) string {
+	if x.Raw == "" || len(items) > maxNarrowedItems {
+		return cond
+	}
+	ranges := mapped(items, func(item operand) string { return p.narrow(x, &item, &item) })
+	if slices.Contains(ranges, "") {
+		return cond
+	}
+	return "(" + joined(ranges, "OR") + " AND " + cond + ")"
+}
