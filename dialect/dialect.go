@@ -54,6 +54,8 @@ type Storage struct {
 	// changed since the transaction's snapshot. It may be false for other rows too,
 	// and is empty if the backend has no such condition.
 	RowIsCurrent string
+	// FoldsNames is that of the [Session], once that has been read.
+	FoldsNames bool
 }
 
 // A Session describes a connection.
@@ -71,6 +73,11 @@ type Session struct {
 	// NoAutocommit is set if the server starts a transaction with the first
 	// statement that uses a table.
 	NoAutocommit bool
+	// FoldsNames is set if the server takes the names of tables and schemas in
+	// lower case, however they are written.
+	FoldsNames bool
+	// SafeUpdates is set if sql_safe_updates is on.
+	SafeUpdates bool
 }
 
 // A LockOp is one of MySQL's functions on named locks, such as GET_LOCK.

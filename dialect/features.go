@@ -37,6 +37,9 @@ type Features struct {
 	// INSERT gave explicitly just as it does a generated one. Only the statement
 	// then shows whether LAST_INSERT_ID() should change.
 	InsertIDMayBeExplicit bool
+	// CountsChangedRows is set if the backend tells by itself whether an UPDATE
+	// changes a row, and counts it as affected by MySQL's rules.
+	CountsChangedRows bool
 	// GroupsParametersByPosition is set if an expression with parameters in
 	// GROUP BY never matches the same expression in the select list, so that
 	// GROUP BY must give the item's position.

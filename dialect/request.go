@@ -37,6 +37,9 @@ type Request struct {
 	// Guard asks that a failure leave an open transaction usable. On a backend
 	// where an error aborts the transaction, that costs a savepoint.
 	Guard bool
+	// Plain says that the answer is at most one row of ASCII, which comes out the
+	// same whatever the application's settings are. See [Formatter].
+	Plain bool
 	// Unprepared says that the statement will not be sent again, so preparing it
 	// for reuse would be wasted.
 	Unprepared bool

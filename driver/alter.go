@@ -16,11 +16,20 @@ func (c *conn) execFollowed(ctx context.Context, r *route, text string, args []d
 		return c.execPassThrough(ctx, text, args, prepared)
 	}
 	var result driver.Result
-	err := c.backend.(dialect.AlterFollower).FollowAlter(ctx, text, func() (err error) {
+	err := c.followAlter(ctx, r, func() (err error) {
 		result, err = c.execPassThrough(ctx, text, args, prepared)
 		return err
 	})
 	return result, err
+}
+
+// followAlter calls send, which passes a statement through, by way of the backend
+// if that must hear of it.
+func (c *conn) followAlter(ctx context.Context, r *route, send func() error) error {
+	if !r.mayAlter {
+		return send()
+	}
+	return c.backend.(dialect.AlterFollower).FollowAlter(ctx, r.text, send)
 }
 
 // mayAlter reports whether the backend must hear of a pass-through statement. It

@@ -19,9 +19,11 @@ import (
 type conn struct {
 	inner   driver.Conn
 	backend dialect.Conn
-	session *vm.Session
-	routes  *simplelru.LRU[string, *route]
-	seen    map[routineName]bool // the names that hasRoutine has been asked about
+	// formatter is the backend, if that is one.
+	formatter dialect.Formatter
+	session   *vm.Session
+	routes    *simplelru.LRU[string, *route]
+	seen      map[routineName]bool // the names that hasRoutine has been asked about
 	// lastWasOurs is set if the session ran the last statement, so that SHOW
 	// WARNINGS and the like must ask the session and not the backend.
 	lastWasOurs bool
@@ -43,12 +45,16 @@ var _ interface {
 
 func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
 	routes, _ := simplelru.NewLRU[string, *route](maxRoutes, nil) // fails only for a size that is not positive
-	return &conn{inner: backend.Driver(), backend: backend, session: machine.NewSession(backend), routes: routes, seen: map[routineName]bool{}}
+	formatter, _ := backend.(dialect.Formatter)
+	return &conn{inner: backend.Driver(), backend: backend, formatter: formatter, session: machine.NewSession(backend), routes: routes, seen: map[routineName]bool{}}
 }
 
 // Unwrap returns the wrapped driver's connection. Applications reach it through
 // sql.Conn.Raw, so it is part of the API.
-func (c *conn) Unwrap() driver.Conn { return c.inner }
+func (c *conn) Unwrap() driver.Conn {
+	c.finish(context.Background())
+	return c.inner
+}
 
 // Status implements connstatus.Reporter, for the sproc command.
 func (c *conn) Status() connstatus.Status {

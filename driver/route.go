@@ -35,6 +35,9 @@ type route struct {
 	isSet    bool
 	isInsert bool
 	mayAlter bool
+	isASCII  bool
+	// undecodable is why the text, which is not UTF-8, could not be converted.
+	undecodable error
 }
 
 func (r *route) dropsOrRenamesTables() bool { return len(r.Dropped)+len(r.Renamed) > 0 }
@@ -69,7 +72,7 @@ func (c *conn) route(text string) *route {
 	if r, ok := c.routes.Get(text); ok {
 		return r
 	}
-	r := &route{text: text}
+	r := &route{text: text, isASCII: isASCII(text)}
 	if c.session.MySQL {
 		r.Owner, r.Script = syntax.Ours, mayBeScript(text)
 	} else {

@@ -12,6 +12,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/nativerows"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm"
@@ -24,8 +25,10 @@ type rows struct {
 	results  vm.Results
 	failure  error
 	set, row int
-	zone     *time.Location
-	encoder  textEncoder
+	// format shapes the values if the backend has one. Otherwise dates are in zone.
+	format  dialect.Format
+	zone    *time.Location
+	encoder textEncoder
 	// native has an entry, by position, for each result set of the application's
 	// native SQL. Its columns keep the wrapped driver's values and types.
 	native map[int]*nativerows.Codec
@@ -87,6 +90,8 @@ func (r *rows) hasTimes() bool {
 	return false
 }
 
+func (r *rows) isBool(t value.Type) bool { return r.format != nil && r.format.IsBool(t) }
+
 func (r *rows) columns() []value.Column {
 	if r.set >= len(r.results.Sets) {
 		return nil
@@ -97,8 +102,14 @@ func (r *rows) columns() []value.Column {
 func (r *rows) Columns() []string {
 	names := make([]string, len(r.columns()))
 	for i, column := range r.columns() {
-		if names[i] = column.Name; r.encoder != nil && r.nativeType(i) == nil {
-			names[i] = r.encoder(column.Name)
+		if names[i] = column.Name; column.Table != "" {
+			names[i] = column.Table + "." + column.Name
+		}
+		if r.format != nil {
+			encoded, _ := r.format.Encode(names[i]) // a name that cannot be converted stays UTF-8
+			names[i] = cmp.Or(encoded, names[i])
+		} else if r.encoder != nil && r.nativeType(i) == nil {
+			names[i] = r.encoder(names[i])
 		}
 	}
 	return names
@@ -114,14 +125,17 @@ func (r *rows) Next(dest []driver.Value) error {
 	row, err := r.results.Sets[r.set].At(r.row)
 	r.row++
 	native := r.native[r.set]
-	for i, v := range row {
-		if native != nil && native.Types[i] != nil {
-			dest[i] = native.Unseal(v)
-		} else {
-			dest[i] = r.encoder.apply(toDriver(v, r.zone))
+	for i := 0; i < len(row) && err == nil; i++ {
+		switch {
+		case native != nil && native.Types[i] != nil:
+			dest[i] = native.Unseal(row[i])
+		case r.format != nil:
+			dest[i], err = r.format.Result(row[i], r.columns()[i].Type)
+		default:
+			dest[i] = r.encoder.apply(toDriver(row[i], r.zone))
 		}
 	}
-	return err
+	return publicError(err)
 }
 
 // end returns what follows the last row: the statement's error, or io.EOF.
@@ -159,6 +173,8 @@ func (r *rows) ColumnTypeDatabaseTypeName(i int) string {
 	switch {
 	case t.Base == value.TypeUnknown:
 		return ""
+	case r.isBool(t):
+		return "BOOLEAN"
 	case t.Unsigned && t.Kind().IsInteger() && t.Base != value.TypeYear:
 		return "UNSIGNED " + name
 	}
@@ -224,13 +240,16 @@ func (r *rows) ColumnTypeScanType(i int) reflect.Type {
 		}
 		return reflect.TypeFor[sql.NullInt64]()
 	case value.KindInt:
+		if r.isBool(t) {
+			return reflect.TypeFor[sql.NullBool]()
+		}
 		return reflect.TypeFor[sql.NullInt64]()
 	case value.KindDouble:
 		return reflect.TypeFor[sql.NullFloat64]()
 	case value.KindBytes:
 		return reflect.TypeFor[[]byte]()
 	case value.KindDate, value.KindDateTime:
-		if r.zone != nil {
+		if r.zone != nil || r.format != nil && r.format.ParsesTime() {
 			return reflect.TypeFor[sql.NullTime]()
 		}
 	}

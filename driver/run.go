@@ -1,6 +1,7 @@
 package driver
 
 import (
+	"cmp"
 	"context"
 	"database/sql/driver"
 	"errors"
@@ -19,14 +20,15 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 	if err != nil {
 		return nil, err
 	}
-	r, args = sent.route, sent.args
+	defer c.finish(ctx)
+	r, args = c.decoded(ctx, sent.route), sent.args
 	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
 	var rejection error
 	if act.isPassThrough() {
-		if err := c.session.BeforePassThrough(); err != nil {
+		if err := cmp.Or(c.session.BeforePassThrough(), c.handBack(ctx)); err != nil {
 			return nil, err
 		}
 		result, err := c.execFollowed(ctx, r, sent.text, sent.passed, prepared)
@@ -59,14 +61,15 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	if err != nil {
 		return nil, err
 	}
-	r, args = sent.route, sent.args
+	defer c.finish(ctx)
+	r, args = c.decoded(ctx, sent.route), sent.args
 	act, err := c.decide(ctx, r, args)
 	if err != nil {
 		return nil, err
 	}
 	var rejection error
 	if act.isPassThrough() {
-		if err := c.session.BeforePassThrough(); err != nil {
+		if err := cmp.Or(c.session.BeforePassThrough(), c.handBack(ctx)); err != nil {
 			return nil, err
 		}
 		rows, err := c.queryPassThrough(ctx, sent.text, sent.passed, prepared)
@@ -81,12 +84,10 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	if out.failure != nil && (len(out.results.Sets) == 0 || sqlerr.Fatal(out.failure)) {
 		return nil, out.Close()
 	}
-	if out.hasTimes() {
-		if out.zone, err = c.resultZone(ctx); err != nil && out.failure == nil {
-			out.failure = err
-		}
+	if out.format, err = c.format(ctx); out.format == nil && err == nil && out.hasTimes() {
+		out.zone, err = c.session.Zone(ctx)
 	}
-	out.failure, out.encoder = publicError(out.failure), c.resultEncoder()
+	out.failure, out.encoder = publicError(cmp.Or(out.failure, err)), c.resultEncoder()
 	return out, nil
 }
 
@@ -132,6 +133,9 @@ func (c *conn) followTables(ctx context.Context, r *route) error {
 // run gives a statement to the session. Its result sets go to out, unless that is
 // nil. rejection is the backend's error if the statement was tried there first.
 func (c *conn) run(ctx context.Context, r *route, act action, args []driver.NamedValue, out *rows, rejection error) (vm.Result, error) {
+	if r.undecodable != nil {
+		return vm.Result{}, r.undecodable
+	}
 	if act == runAsScript {
 		run := c.runScript
 		if c.needsImplicitTransaction(ctx, r) {
@@ -145,11 +149,18 @@ func (c *conn) run(ctx context.Context, r *route, act action, args []driver.Name
 		return outcome, err
 	}
 	c.lastWasOurs = true
-	converted, err := c.convertArgs(ctx, r.text, args, act == runAsNative)
+	format, err := c.format(ctx)
+	if err != nil {
+		return vm.Result{}, err
+	}
+	converted, err := c.convertArgs(ctx, format, r.text, args, act == runAsNative)
 	if err != nil {
 		return vm.Result{}, err
 	}
 	request := vm.Request{Text: r.text, Args: converted, Rejection: rejection}
+	if format != nil {
+		request.Text = format.Limit(r.text)
+	}
 	if out != nil {
 		request.Output = &out.results
 	}
@@ -166,7 +177,7 @@ func (c *conn) run(ctx context.Context, r *route, act action, args []driver.Name
 	case request.Native == nil && r.DialectNeutral && c.session.Syntax.NamesColumnsByFunction:
 		out.nameColumnsByFunction()
 	}
-	return outcome, c.writeOutArgs(ctx, args, request.Args)
+	return outcome, c.writeOutArgs(ctx, format, args, request.Args)
 }
 
 // withCause gives a cause to an error that the client raised itself, such as a

@@ -92,7 +92,12 @@ func (c *conn) runScriptStatement(ctx context.Context, text string, args []drive
 		return c.run(ctx, r, act, args, out, nil)
 	}
 	r.passesInScript = true
-	outcome, err := c.run(ctx, r, runAsNative, args, out, nil)
+	r.mayAlter = c.mayAlter(r)
+	var outcome vm.Result
+	err = c.followAlter(ctx, r, func() (err error) {
+		outcome, err = c.run(ctx, r, runAsNative, args, out, nil)
+		return err
+	})
 	if _, err = c.afterPassThrough(ctx, r, args, passThrough, nil, err); act == tryPassThrough && (sqlerr.Syntax.Is(err) || sqlerr.DoesNotExist.Is(err)) {
 		return c.run(ctx, r, runAsMySQL, args, out, errors.Unwrap(err))
 	}

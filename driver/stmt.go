@@ -51,6 +51,9 @@ func (s *stmt) prepare(ctx context.Context) (err error) {
 	if s.inner != nil {
 		return nil
 	}
+	if err := s.conn.handBack(ctx); err != nil {
+		return publicError(err)
+	}
 	var inner driver.Stmt
 	if preparer, ok := s.conn.inner.(driver.ConnPrepareContext); ok {
 		inner, err = preparer.PrepareContext(ctx, s.route.text)

@@ -15,15 +15,6 @@ import (
 	"github.com/sproc/sproc/vm"
 )
 
-// resultZone returns the zone in which the application gets a date as a
-// time.Time, or nil if it gets dates as text.
-func (c *conn) resultZone(ctx context.Context) (*time.Location, error) {
-	if reporter, ok := c.backend.(dialect.ZoneReporter); ok {
-		return reporter.DriverZone(ctx)
-	}
-	return c.session.Zone(ctx)
-}
-
 // toDriver converts v for database/sql. A date becomes a time.Time in zone. It
 // stays text if zone is nil, or if time.Time cannot hold it, as with 0000-00-00.
 func toDriver(v value.Value, zone *time.Location) driver.Value {
@@ -76,7 +67,7 @@ func hasOut(args []driver.NamedValue) bool {
 // convertArgs converts a statement's arguments. In native SQL the backend
 // converts those that it can, so that they mean what they would to the wrapped
 // driver.
-func (c *conn) convertArgs(ctx context.Context, text string, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
+func (c *conn) convertArgs(ctx context.Context, format dialect.Format, text string, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
 	if rewriter, ok := c.backend.(dialect.ArgumentRewriter); ok && native {
 		var err error
 		if args, err = rewriter.EncodeArguments(ctx, text, args); err != nil {
@@ -96,8 +87,13 @@ func (c *conn) convertArgs(ctx context.Context, text string, args []driver.Named
 			given = c.transcoder().FromClient(text)
 		}
 		var zone *time.Location
-		if _, isTime := given.(time.Time); isTime {
-			if zone, err = c.resultZone(ctx); err != nil {
+		if _, isTime := given.(time.Time); err == nil && (format != nil || isTime) {
+			if format != nil {
+				given, zone, err = formatArgument(format, given)
+			} else {
+				zone, err = c.session.Zone(ctx)
+			}
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -140,36 +136,42 @@ func badArgument(i int, err error) error {
 
 // writeOutArgs stores the values that the statement assigned in the destinations
 // of its sql.Out arguments.
-func (c *conn) writeOutArgs(ctx context.Context, args []driver.NamedValue, results []vm.Arg) (err error) {
+func (c *conn) writeOutArgs(ctx context.Context, format dialect.Format, args []driver.NamedValue, results []vm.Arg) error {
 	for i, result := range results {
 		if !result.Assigned {
 			continue
 		}
-		var zone *time.Location
 		dest := args[i].Value.(sql.Out).Dest
-		if result.Value.Kind().IsTemporal() {
-			if zone, err = c.outZone(ctx, dest); err != nil {
-				return err
-			}
+		v, err := c.outValue(ctx, format, result.Value, dest)
+		if err != nil {
+			return err
 		}
-		if err := assign(dest, c.resultEncoder().apply(toDriver(result.Value, zone))); err != nil {
+		if err := assign(dest, c.resultEncoder().apply(v)); err != nil {
 			return badArgument(i, err)
 		}
 	}
 	return nil
 }
 
-// outZone is resultZone for the destination of a sql.Out. A string destination
-// always gets text, and a time destination always a time.Time.
-func (c *conn) outZone(ctx context.Context, dest any) (*time.Location, error) {
-	switch dest.(type) {
-	case *string, **string, *[]byte, *sql.NullString, *sql.Null[string]:
-		return nil, nil
-	case *time.Time, **time.Time, *sql.NullTime, *sql.Null[time.Time]:
-		if zone, err := c.resultZone(ctx); zone != nil || err != nil {
-			return zone, err
+// outValue converts a value for the destination of a sql.Out. Whatever the
+// options are, a string gets a date as text, and a time gets it as a time.Time.
+func (c *conn) outValue(ctx context.Context, format dialect.Format, v value.Value, dest any) (driver.Value, error) {
+	if v.Kind().IsTemporal() {
+		switch dest.(type) {
+		case *string, **string, *[]byte, *sql.NullString, *sql.Null[string]:
+			return v.Driver(), nil
+		case *time.Time, **time.Time, *sql.NullTime, *sql.Null[time.Time]:
+			if format != nil && !format.ParsesTime() {
+				return toDriver(v, format.Time(time.Time{}).Location()), nil
+			}
 		}
-		return time.UTC, nil
+		if format == nil {
+			zone, err := c.session.Zone(ctx)
+			return toDriver(v, zone), err
+		}
 	}
-	return c.resultZone(ctx)
+	if format == nil {
+		return v.Driver(), nil
+	}
+	return format.Result(v, value.Type{})
 }

@@ -23,6 +23,14 @@ func (*conn) Bind(context.Context, driver.Value) (value.Value, bool) { return va
 
 // Relay implements [dialect.DriverAdapter].
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
+	if err := c.prepareFor(ctx, r, true); err != nil {
+		return err
+	}
+	if direct := read; read != nil {
+		read = func(rows driver.Rows) error { return direct(c.formatRows(rows)) }
+	}
+	c.options.suspend()
+	defer c.options.resume()
 	err := wire.Relay(ctx, c.Driver(), r, wire.Arguments(r, toDriver), read)
 	if err == nil {
 		return nil
@@ -35,8 +43,11 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 }
 
 // Decoder implements [dialect.DriverAdapter].
-func (*conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
-	t := resultType(rows, column)
+func (c *conn) Decoder(rows driver.Rows, column int) (value.Type, func(driver.Value) value.Value) {
+	if formatted, ok := rows.(*formattedRows); ok {
+		formatted.decoded[column], rows = true, formatted.TypedRows
+	}
+	t := c.resultType(rows, column)
 	return t, func(x driver.Value) value.Value { return fromDriver(x, t) }
 }
 

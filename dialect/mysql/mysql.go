@@ -49,9 +49,10 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 	}
 	c := &conn{
 		connector: connector,
-		driver:    wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: resultType}, maxStatements),
+		options:   optionsOf(wrapped),
 		settings:  map[string]value.Value{},
 	}
+	c.driver = wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: fromDriver, Type: c.resultType, Table: c.options.tableOf}, maxStatements)
 	c.catalog = wire.NewCatalog(c)
 	return c, nil
 }
@@ -60,7 +61,7 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 type conn struct {
 	connector   driver.Connector
 	driver      *wire.Driver
-	zone        driverZone
+	options     options
 	catalog     *wire.Catalog
 	session     *dialect.Session // nil if it must be read again
 	id          uint64           // the server's connection ID, or 0 until it is known
@@ -70,6 +71,11 @@ type conn struct {
 	// request. That cannot be done at once, because the application may still
 	// be reading the rows of a pass-through statement.
 	outdated bool
+
+	// application has the application's settings, and inForce the server's now.
+	application, inForce transfer
+	format               *format // the last that was asked for
+	foldsNames           bool    // lower_case_table_names is set
 
 	tx         transaction
 	txDefaults *dialect.TxOptions // nil if they must be read again
@@ -85,6 +91,7 @@ func (c *conn) Storage() dialect.Storage {
 		Text:        "LONGTEXT",
 		Key:         "VARCHAR(191)",
 		Options:     " ENGINE=InnoDB DEFAULT CHARSET=utf8mb4 COLLATE=utf8mb4_bin",
+		FoldsNames:  c.foldsNames,
 		LockingRead: " LOCK IN SHARE MODE",
 	}
 }

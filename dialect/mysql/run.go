@@ -53,10 +53,25 @@ func (c *conn) internal() wire.Runner {
 	return func(ctx context.Context, r *dialect.Request) error { return c.execute(ctx, r, len(r.Args) > 0) }
 }
 
-func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) (err error) {
+// plain is internal for statements that the application's settings cannot affect.
+func (c *conn) plain() wire.Runner {
+	return func(ctx context.Context, r *dialect.Request) error { return c.send(ctx, r, false) }
+}
+
+// execute sends a request under the settings that it needs.
+func (c *conn) execute(ctx context.Context, r *dialect.Request, prepare bool) error {
+	if err := c.prepareFor(ctx, r, false); err != nil {
+		return err
+	}
+	return c.send(ctx, r, prepare)
+}
+
+func (c *conn) send(ctx context.Context, r *dialect.Request, prepare bool) (err error) {
 	if err := wire.Interrupted(ctx); err != nil {
 		return err
 	}
+	c.options.suspend()
+	defer c.options.resume()
 	if c.outdated {
 		c.outdated = false
 		c.driver.Purge()
@@ -108,7 +123,7 @@ func (c *conn) kill(ctx context.Context) {
 	ctx, cancel := context.WithTimeout(context.WithoutCancel(ctx), timeout)
 	defer cancel()
 	if second, err := connect(ctx, c.connector); err == nil {
-		_ = second.internal().Exec(ctx, "KILL QUERY "+strconv.FormatUint(c.id, 10)) // it may have ended
+		_ = second.plain().Exec(ctx, "KILL QUERY "+strconv.FormatUint(c.id, 10)) // it may have ended
 		_ = second.Close()
 	}
 	c.id = 0

@@ -4,6 +4,7 @@ import (
 	"context"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -17,8 +18,10 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if c.session != nil {
 		return c.session, nil
 	}
-	rows, err := c.internal().Query(ctx, `SELECT DATABASE(), CURRENT_USER(), CONNECTION_ID(), @@autocommit, @@sql_mode,
-		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW()), CONCAT(@@hostname, ':', @@port)`)
+	// The names come as bytes, which the server does not convert from its UTF-8.
+	rows, err := c.plain().Query(ctx, `SELECT CAST(DATABASE() AS BINARY), CAST(CURRENT_USER() AS BINARY), CONNECTION_ID(), @@autocommit, @@sql_mode,
+		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW()), CONCAT(@@hostname, ':', @@port),
+		@@lower_case_table_names, @@sql_safe_updates, `+transferColumns+" LIMIT 1")
 	if err != nil {
 		return nil, err
 	}
@@ -31,12 +34,25 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	// A statement that ran before this was known may have begun a transaction.
 	c.tx.noAutocommit = !wire.Enabled(row[3]) && !c.tx.borrowed
 	c.tx.unknown = c.tx.unknown || c.tx.noAutocommit && c.tx.used
+	if c.foldsNames = wire.Enabled(row[8]); c.inForce == c.application {
+		c.application = readTransfer(row[10:])
+		c.inForce = c.application
+	}
 	c.session = &dialect.Session{
-		Schema: wire.Text(row[0]), User: row[1].Text(), ID: c.id, Location: zone,
+		FoldsNames: c.foldsNames, SafeUpdates: wire.Enabled(row[9]),
+		Schema: c.fold(wire.Text(row[0])), User: row[1].Text(), ID: c.id, Location: zone,
 		Server: row[1].Text() + "@" + row[7].Text(), NoAutocommit: c.tx.noAutocommit,
 	}
 	c.updateEnvironment()
 	return c.session, nil
+}
+
+// fold returns the name of a table or schema as the server takes it.
+func (c *conn) fold(name string) string {
+	if c.foldsNames {
+		return strings.ToLower(name)
+	}
+	return name
 }
 
 // updateEnvironment is called after the schema or sql_mode has changed, so that
@@ -49,7 +65,7 @@ func (c *conn) updateEnvironment() {
 // Use ignores an empty schema, since MySQL cannot go back to having none.
 func (c *conn) Use(ctx context.Context, schema string) error {
 	old, err := c.Session(ctx)
-	if err != nil || schema == old.Schema || schema == "" {
+	if schema = c.fold(schema); err != nil || schema == old.Schema || schema == "" {
 		return err
 	}
 	if err := c.internal().Exec(ctx, "USE "+quote(schema)); err != nil {
@@ -100,6 +116,15 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 	if !variableName.MatchString(name) {
 		return sqlerr.UnknownSystemVariable.New(name)
 	}
+	if name == "sql_select_limit" {
+		changed := c.application
+		changed.selectLimit = value.Coerce(v, value.UintType).Uint64()
+		if err := c.putInForce(ctx, changed); err != nil {
+			return err
+		}
+		c.application = changed
+		return nil
+	}
 	r := dialect.Request{SQL: "SET SESSION " + name + " = ?", Args: []value.Value{v}}
 	if v.Kind().IsNumber() {
 		r = dialect.Request{SQL: "SET SESSION " + name + " = " + v.Text()}
@@ -116,7 +141,7 @@ func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 		delete(c.settings, name)
 	case "tx_isolation", "transaction_isolation", "tx_read_only", "transaction_read_only":
 		c.txDefaults = nil
-	case "time_zone":
+	case "time_zone", "sql_safe_updates":
 		c.session = nil
 	case "insert_id", "last_insert_id", "identity", "timestamp": // statements change these, so a cached value would be wrong
 		delete(c.settings, name)
@@ -130,6 +155,10 @@ func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, 
 	}
 	if global {
 		name = "GLOBAL." + name
+	} else if _, err := c.Session(ctx); err != nil {
+		return value.Null, err
+	} else if v, ok := c.application.variable(name); ok {
+		return v, nil
 	}
 	return c.internal().Value(ctx, "SELECT @@"+name)
 }
@@ -144,7 +173,7 @@ func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
 }
 
 func (c *conn) Now(ctx context.Context) (time.Time, error) {
-	micros, err := c.internal().Value(ctx, "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6))")
+	micros, err := c.plain().Value(ctx, "SELECT TIMESTAMPDIFF(MICROSECOND, '1970-01-01', UTC_TIMESTAMP(6)) LIMIT 1")
 	return time.UnixMicro(micros.Int64()), err
 }
 

@@ -27,6 +27,7 @@ var syntax = &dialect.Syntax{
 		DefineFillsTable:           true,
 		InsertIDMayBeExplicit:      true,
 		GroupsParametersByPosition: true,
+		CountsChangedRows:          true,
 		MaxAllowedPacket:           true,
 		KnownColumnNames:           true,
 		MySQLFunctions:             true,

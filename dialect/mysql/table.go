@@ -28,7 +28,8 @@ func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	return c.internal().Strings(ctx, "SHOW TABLES FROM "+quote(schema))
+	names, err := c.internal().Strings(ctx, "SHOW TABLES FROM "+quote(schema))
+	return ddl.Map(names, c.fold), err
 }
 
 func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
@@ -62,6 +63,7 @@ func (c *conn) Describe(ctx context.Context, name tree.Name) (d *wire.Descriptio
 	if name.Schema, err = c.schemaOr(ctx, name.Schema); err != nil {
 		return nil, err
 	}
+	name = tree.Name{Schema: c.fold(name.Schema), Name: c.fold(name.Name)}
 	d, err = c.describe(ctx, name)
 	if !sqlerr.NoSuchTable.Is(err) && !sqlerr.UnknownDatabase.Is(err) {
 		return d, err

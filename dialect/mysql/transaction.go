@@ -59,7 +59,7 @@ func (c *conn) control(ctx context.Context, s wire.Summary) error {
 	case s.Ends() && borrows:
 		statements, borrows = append(statements, "SET autocommit = 1"), false
 	}
-	if err := c.internal().Exec(ctx, statements...); err != nil {
+	if err := c.plain().Exec(ctx, statements...); err != nil {
 		c.tx.unknown = true
 		return err
 	}
@@ -117,11 +117,11 @@ func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
 // MySQL has no such variable, so there it tries a savepoint, which only a
 // transaction keeps.
 func (c *conn) inTransaction(ctx context.Context) (bool, error) {
-	open, err := c.internal().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL)")
+	open, err := c.plain().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL) LIMIT 1")
 	if err != nil || !open.IsNull() {
 		return wire.Enabled(open), err
 	}
-	err = c.internal().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
+	err = c.plain().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
 	if sqlerr.DoesNotExist.Is(err) {
 		return false, nil
 	}

@@ -38,13 +38,16 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 
 // resultType returns the type of a result's column. It lacks the length,
 // collation and members, which the driver does not report.
-func resultType(rows driver.Rows, i int) value.Type {
+func (c *conn) resultType(rows driver.Rows, i int) value.Type {
 	name, unsigned := strings.CutPrefix(wire.TypeName(rows, i), "unsigned ")
 	t, known := resultTypes[name]
 	if !known {
 		t, _ = value.ParseType(name) // the zero Type is unknown
 	}
 	t.Unsigned = t.Unsigned || unsigned
+	if t.Base == value.TypeTinyInt && !t.Unsigned && c.options.isNarrow(rows, i) {
+		return value.BoolType
+	}
 	sized, ok := rows.(driver.RowsColumnTypePrecisionScale)
 	if !ok {
 		return t

@@ -64,6 +64,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	times := timeFormatOf(wrapped)
 	c := &conn{
 		handle:  h,
+		times:   times,
 		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: times.location, Private: h.inMemory()},
 	}
 	c.driver = wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: c.decode, Type: resultType}, maxStatements)

@@ -22,6 +22,10 @@ func watchCondition(c *dialect.Column) string {
 	return " WHERE " + c.SQL + " NOT GLOB " + plainPattern(c.Type)
 }
 
+// watchKey returns the key of c's watch. It is short, and of use to no query but
+// that of [conn.isPlain].
+func watchKey(c *dialect.Column) string { return "typeof(" + c.SQL + ")" }
+
 // watches returns the names of t's watches, by the position of their column.
 // Those that fit no column any more are listed under -1.
 func (c *conn) watches(ctx context.Context, t *dialect.Table) (map[int][]string, error) {
@@ -39,7 +43,7 @@ func (c *conn) watches(ctx context.Context, t *dialect.Table) (map[int][]string,
 
 // isPlain reports whether a column that has a watch holds only MySQL's text.
 func (c *conn) isPlain(ctx context.Context, t *dialect.Table, column *dialect.Column) (bool, error) {
-	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+t.SQL+watchCondition(column)+" LIMIT 1")
+	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+t.SQL+watchCondition(column)+" AND "+watchKey(column)+" = 'text' LIMIT 1")
 	return found.IsNull(), err
 }
 
@@ -112,7 +116,7 @@ func (d definer) watchTimes(ctx context.Context, place *dialect.Table) error {
 		if c := &t.Columns[i]; wanted(i) && watches[i] == nil {
 			var name string
 			if name, err = d.unusedName(ctx, t, watchPrefix+t.Name.Name+"_"+c.Name); err == nil {
-				err = d.exec(ctx, "CREATE INDEX "+qualified(storageSchema(t), name)+" ON "+quote(t.Name.Name)+" ("+c.SQL+" IS NULL)"+watchCondition(c))
+				err = d.exec(ctx, "CREATE INDEX "+qualified(storageSchema(t), name)+" ON "+quote(t.Name.Name)+" ("+watchKey(c)+")"+watchCondition(c))
 			}
 		}
 	}

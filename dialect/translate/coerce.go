@@ -73,6 +73,7 @@ func (p *printer) coerced(l, r operand) (operand, operand) {
 	case value.KindBytes:
 		t = value.BytesType
 	default:
+		l, r = p.withDigitsOf(l, r), p.withDigitsOf(r, l)
 		return p.temporalComparand(l, r, kind), p.temporalComparand(r, l, kind)
 	}
 	return p.convert(l, t), p.convert(r, t)

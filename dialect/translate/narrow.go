@@ -41,6 +41,15 @@ func (p *printer) narrow(x operand, low, high *operand) string {
 	return narrower.Narrow(x.Operand, x.column, from, to)
 }
 
+// withDigitsOf reads x with as many digits of a second as other has, if x is a
+// column that may store more than it declares.
+func (p *printer) withDigitsOf(x, other operand) operand {
+	if x.Raw != "" && x.Type.Kind() == value.KindDateTime && other.Type.Kind() == value.KindDateTime && other.Type.Scale > x.Type.Scale {
+		return p.convert(x, other.Type)
+	}
+	return x
+}
+
 // narrowedComparison is narrowed for cond, the comparison "l op r".
 func (p *printer) narrowedComparison(cond, op string, l, r operand) string {
 	if l.Raw == "" && r.Raw == "" {

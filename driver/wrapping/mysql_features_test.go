@@ -8,7 +8,7 @@ import (
 
 func TestInvisibleColumnUnderATrigger(t *testing.T) {
 	scratch := testdb.New(t, testdb.MySQL)
-	testdb.Exec(t, scratch.Open(t), "CREATE TABLE slip (id INT AUTO_INCREMENT PRIMARY KEY INVISIBLE, amount INT, seen INT)",
+	testdb.Exec(t, scratch.Open(t, "sproc_sql=mysql"), "CREATE TABLE slip (id INT AUTO_INCREMENT PRIMARY KEY INVISIBLE, amount INT, seen INT)",
 		"CREATE TRIGGER mark BEFORE INSERT ON slip FOR EACH ROW SET NEW.seen = 1")
 	for _, mode := range []string{"sproc_sql=native", "sproc_sql=mysql"} {
 		testdb.Exec(t, scratch.Open(t, mode), "INSERT INTO slip VALUES (5, 0)", "INSERT INTO slip SELECT 6, 0")

@@ -39,7 +39,7 @@ func TestOnUpdateFollowsMySQLsRules(t *testing.T) {
 		db := scratch.Open(t)
 		for _, trigger := range []string{"", "CREATE TRIGGER watch BEFORE UPDATE ON memo FOR EACH ROW SET @seen = 1"} {
 			if trigger != "" {
-				testdb.Exec(t, db, trigger, "INSERT INTO folder VALUES (2)")
+				testdb.Exec(t, scratch.Open(t, "sproc_sql=mysql"), trigger, "INSERT INTO folder VALUES (2)")
 			}
 			for _, c := range []struct {
 				stamped   bool
@@ -89,6 +89,8 @@ func TestOnUpdateSurvivesDDL(t *testing.T) {
 		}
 		testdb.Exec(t, db, "ALTER TABLE memo ADD COLUMN added INT")
 		wantStamp(t, bare, "memo", true, "UPDATE memo SET added = 1")
+		testdb.Exec(t, db, "CREATE PROCEDURE idle() BEGIN DECLARE n INT; END; ALTER TABLE memo ADD COLUMN scripted INT")
+		wantStamp(t, bare, "memo", true, "UPDATE memo SET scripted = 1")
 		testdb.Exec(t, db, "ALTER TABLE memo DROP COLUMN other", "ALTER TABLE memo RENAME TO note")
 		wantStamp(t, bare, "note", true, "UPDATE note SET added = 2")
 		testdb.Exec(t, ddl, "ALTER TABLE note MODIFY changed DATETIME NULL")

@@ -35,7 +35,7 @@ func eachTimeFormat(t *testing.T, test func(t *testing.T, scratch testdb.DB, db 
 			if mode == "mysql" && strings.Contains(option, "integer") {
 				continue
 			}
-			t.Run(option+"/"+mode, func(t *testing.T) {
+			t.Run(strings.ReplaceAll(option, "%2F", ".")+"/"+mode, func(t *testing.T) {
 				scratch := testdb.New(t, testdb.SQLite)
 				testdb.Exec(t, scratch.Open(t, "sproc_sql="+mode),
 					"CREATE TABLE visit (id INT, at DATETIME, made DATETIME DEFAULT CURRENT_TIMESTAMP)", "CREATE INDEX by_time ON visit (at)")

@@ -49,13 +49,28 @@ func Each(t *testing.T, test func(t *testing.T, db DB)) {
 // New makes a scratch database. On a server, options follow its name in CREATE DATABASE.
 func New(t testing.TB, backend string, options ...string) DB {
 	t.Helper()
-	db := DB{Backend: backend, Name: fmt.Sprintf("sproc_test_%08x", rand.Uint32())}
+	db := DB{Backend: backend, Name: scratchName()}
 	if backend == SQLite {
 		db.DSN = "file:" + filepath.Join(t.TempDir(), db.Name+".db") +
 			"?_pragma=busy_timeout(10000)&_pragma=journal_mode(wal)&_pragma=synchronous(off)&_pragma=foreign_keys(1)"
 		return db
 	}
-	variable := "SPROC_TEST_" + strings.ToUpper(backend)
+	return db.onServer(t, "SPROC_TEST_"+strings.ToUpper(backend))
+}
+
+// NewLowerCase makes a scratch database on the MySQL server that
+// SPROC_TEST_MYSQL_LOWER_CASE names, which has lower_case_table_names=1.
+func NewLowerCase(t testing.TB) DB {
+	t.Helper()
+	return DB{Backend: MySQL, Name: scratchName()}.onServer(t, "SPROC_TEST_MYSQL_LOWER_CASE")
+}
+
+func scratchName() string { return fmt.Sprintf("sproc_test_%08x", rand.Uint32()) }
+
+// onServer creates db on the server that an environment variable names.
+func (db DB) onServer(t testing.TB, variable string) DB {
+	t.Helper()
+	backend := db.Backend
 	server := os.Getenv(variable)
 	if server == "" {
 		if os.Getenv("SPROC_TEST_REQUIRE") != "" {

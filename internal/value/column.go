@@ -10,6 +10,8 @@ type Column struct {
 	Name    string
 	Type    Type
 	NotNull bool
+	// Table is set if the wrapped driver shows it before Name to the application.
+	Table string
 }
 
 // FindColumn returns the position of the column with a name, in any case, or -1.

@@ -30,6 +30,8 @@ type DB interface {
 	Qualify(ctx context.Context, table tree.Name) (string, error)
 	// Read runs a query and returns its rows as text, with NULL as "".
 	Read(ctx context.Context, sql string) ([][]string, error)
+	// ReadVersion is Read for a query of the version row alone.
+	ReadVersion(ctx context.Context, sql string) ([][]string, error)
 	// Write runs a statement and returns how many rows it changed.
 	Write(ctx context.Context, sql string, args ...string) (int64, error)
 	// Atomically runs f in a subtransaction: if f fails, its writes are undone.
@@ -46,6 +48,8 @@ type Spelling struct {
 	TableOptions string
 	// LockingRead and RowIsCurrent are as in dialect.Storage.
 	LockingRead, RowIsCurrent string
+	// FoldsNames is set if the backend takes the names of tables in lower case.
+	FoldsNames bool
 }
 
 // ErrNoVersion says that the version table has no row, or none that is current.
@@ -63,11 +67,16 @@ type Tables struct {
 	InTransaction bool
 }
 
-func (t Tables) read(ctx context.Context, sql string) ([][]string, error) {
+// query returns sql, as a locking read if Locking is set.
+func (t Tables) query(sql string) string {
 	if t.Locking {
-		sql += t.DB.Spelling().LockingRead
+		return sql + t.DB.Spelling().LockingRead
 	}
-	return t.DB.Read(ctx, sql)
+	return sql
+}
+
+func (t Tables) read(ctx context.Context, sql string) ([][]string, error) {
+	return t.DB.Read(ctx, t.query(sql))
 }
 
 // versionRow returns a query of some columns of the version row, if that is current.
@@ -105,7 +114,7 @@ func (t Tables) Token(ctx context.Context, schema string) (string, error) {
 	var rows [][]string
 	version, err := t.DB.Qualify(ctx, tree.Name{Schema: schema, Name: versionTable})
 	if err == nil {
-		rows, err = t.read(ctx, t.versionRow("format, token", version))
+		rows, err = t.DB.ReadVersion(ctx, t.query(t.versionRow("format, token", version)))
 	}
 	switch {
 	case absent(err):
@@ -154,6 +163,9 @@ func (t Tables) load(ctx context.Context, n names) (*Contents, error) {
 		}
 		c.Token = row[1]
 		if d := definitionOf(row[2:]); d.Kind != "" {
+			if t.DB.Spelling().FoldsNames { // it may have been stored as it was written
+				d.Table = strings.ToLower(d.Table)
+			}
 			c.Put(d)
 		}
 	}

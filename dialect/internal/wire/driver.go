@@ -23,6 +23,9 @@ type Codec struct {
 	Decode func(driver.Value, value.Type) value.Value
 	// Type returns the type that the driver reports for a column.
 	Type func(rows driver.Rows, column int) value.Type
+	// Table returns what the driver has put before a column's name, with a dot.
+	// It may be nil.
+	Table func(rows driver.Rows, column int) string
 }
 
 // A Driver runs requests on a connection of a database/sql driver. It returns

@@ -36,7 +36,13 @@ func (d *Driver) readSet(rows driver.Rows, b *buffers, r *dialect.Request, colum
 	names := rows.Columns()
 	if len(names) > 0 {
 		columns = Columns(columns, len(names), func(i int) value.Column {
-			return value.Column{Name: names[i], Type: d.codec.Type(rows, i), NotNull: notNull(rows, i)}
+			c := value.Column{Name: names[i], Type: d.codec.Type(rows, i), NotNull: notNull(rows, i)}
+			if d.codec.Table != nil {
+				if c.Table = d.codec.Table(rows, i); c.Table != "" {
+					c.Name = strings.TrimPrefix(c.Name, c.Table+".")
+				}
+			}
+			return c
 		})
 		if err := r.Rows.Start(columns); err != nil {
 			return sinkError{err}

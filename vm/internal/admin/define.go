@@ -70,7 +70,8 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 // triggerTable checks a trigger against its table, and returns the table's name.
 func (a *Admin) triggerTable(ctx context.Context, c *syntax.Create, body *compile.Program, schema string) (string, error) {
 	name := c.Trigger.Table
-	if name.Schema = cmp.Or(name.Schema, schema); name.Schema != schema {
+	name.Schema = cmp.Or(name.Schema, schema)
+	if name = a.conn.Qualify(name); name.Schema != schema {
 		return "", sqlerr.TriggerSchema.New()
 	}
 	if name.Schema == a.conn.Schema() {

@@ -27,6 +27,8 @@ type change struct {
 	// typed is set once the formulas have been recompiled with the types of their
 	// inputs, which the first run reveals.
 	typed bool
+	// unsafe is set if sql_safe_updates forbids the statement.
+	unsafe bool
 }
 
 // A changeSpec describes an UPDATE or DELETE, whether it was written in MySQL or
@@ -37,6 +39,9 @@ type changeSpec struct {
 	tables []*tree.Table
 	joined bool
 	set    []tree.Assignment
+	// where is the condition, or nil, and limited is set if there is a LIMIT.
+	where   tree.Expr
+	limited bool
 	// labels names the tables that a multi-table DELETE deletes from.
 	labels []string
 	// useTarget is called for each table that is written, with its target and the
@@ -62,7 +67,7 @@ func (w *writePlanner) delete(n *tree.Delete) (step, error) {
 // FROM, WHERE, ORDER BY and LIMIT clauses.
 func withRowQuery(query *tree.Select, spec changeSpec) changeSpec {
 	_, spec.joined = query.From.(*tree.Join)
-	spec.tables = tablesOf(query.From, query.With)
+	spec.tables, spec.where, spec.limited = tablesOf(query.From, query.With), query.Where, query.Limit != nil
 	spec.useTarget = func(table *tree.Table, _ *target, source tree.Source) {
 		query.From = tree.Rewrite(query.From, func(n tree.Node) tree.Node {
 			if n == tree.Node(table) {
@@ -126,7 +131,7 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	if c.query, err = w.selection(w.ctx, query); err != nil {
 		return nil, err
 	}
-	w.inputs = len(fields)
+	w.inputs, c.unsafe = len(fields), w.isUnsafe(spec, c.targets[0])
 	if !w.standard {
 		c.query.readAs(c.targets, len(fields))
 	}
@@ -192,6 +197,9 @@ func (w *writePlanner) tableOf(tables []*tree.Table, a tree.Assignment) (*tree.T
 }
 
 func (c *change) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
+	if err := c.checkSafe(x); err != nil {
+		return Outcome{}, err
+	}
 	return c.writePlan.run(x, params, rows, c.targets, func(w *writer) (err error) {
 		var found spool.Rows
 		defer closeRows(&found, &err)

@@ -70,6 +70,10 @@ func (w *writePlanner) parseRest(h *nativeHead, n *nativeChange, tables, others,
 	filter, rest := clauses.Until("RETURNING")
 	n.returning = rest.Clause("RETURNING", "ORDER", "LIMIT")
 	n.filter = concat(filter, rest)
+	if where, _ := filter.Until("ORDER", "LIMIT"); len(where) > 0 {
+		n.where = where.Native()
+	}
+	n.limited = n.filter.Has("LIMIT")
 	h.require(len(n.refs) > 0 && !filter.Starts("WHERE", "CURRENT", "OF"))
 	if w.readsOthers(n.returning, others) {
 		h.unsupported = "RETURNING columns of another table"

@@ -151,12 +151,12 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 	return changed, w.returnRow(t, row)
 }
 
-// updateUnchanged sends a native UPDATE even though it changes no value. The
-// backend's triggers must still fire, and the connection may be set to count
-// matched rows as affected.
+// updateUnchanged sends an UPDATE even though it changes no value, if that is
+// native or the backend treats it as MySQL does. The backend's triggers must
+// still fire, and the connection may be set to count matched rows as affected.
 func (w *writer) updateUnchanged(t *target, old []value.Value, written []bool) error {
 	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
-	if !w.native || len(write.Columns) == 0 {
+	if !w.native && !w.env.Syntax.CountsChangedRows || len(write.Columns) == 0 {
 		return nil
 	}
 	translation, err := w.translate(t, write)

@@ -22,7 +22,7 @@ func (db database) Spelling() catalog.Spelling {
 	storage := db.on.Storage()
 	return catalog.Spelling{
 		Quote: db.conn.Syntax.Quote, Text: storage.Text, Key: storage.Key, TableOptions: storage.Options,
-		LockingRead: storage.LockingRead, RowIsCurrent: storage.RowIsCurrent,
+		LockingRead: storage.LockingRead, RowIsCurrent: storage.RowIsCurrent, FoldsNames: storage.FoldsNames,
 	}
 }
 
@@ -34,6 +34,12 @@ func (db database) Qualify(ctx context.Context, table tree.Name) (string, error)
 func (db database) Read(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
 	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows})
+	return rows, err
+}
+
+func (db database) ReadVersion(ctx context.Context, sql string) ([][]string, error) {
+	var rows textRows
+	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows, Plain: true})
 	return rows, err
 }
 

@@ -9,6 +9,7 @@ package state
 import (
 	"context"
 	"errors"
+	"strings"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -51,9 +52,10 @@ type Connection struct {
 	Counts   Counts
 	Clock    Clock
 
-	journal journal
-	schema  string
-	broken  error
+	journal    journal
+	schema     string
+	foldsNames bool // the backend takes the names of schemas in lower case
+	broken     error
 }
 
 // New returns the state of a fresh connection. It sends nothing.
@@ -90,7 +92,7 @@ func (c *Connection) BeginStatement(ctx context.Context) error {
 		return err
 	}
 	c.Tx.beginStatement(info)
-	c.schema = info.Schema
+	c.schema, c.foldsNames = info.Schema, info.FoldsNames
 	return c.Settings.load(ctx, info)
 }
 
@@ -123,6 +125,8 @@ func (c *Connection) Schema() string { return c.schema }
 func (c *Connection) Qualify(name tree.Name) tree.Name {
 	if name.Schema == "" {
 		name.Schema = c.schema
+	} else if c.foldsNames {
+		name.Schema = strings.ToLower(name.Schema)
 	}
 	return name
 }
