@@ -55,7 +55,7 @@ func New(t testing.TB, backend string, options ...string) DB {
 			"?_pragma=busy_timeout(10000)&_pragma=journal_mode(wal)&_pragma=synchronous(off)&_pragma=foreign_keys(1)"
 		return db
 	}
-	return db.onServer(t, "SPROC_TEST_"+strings.ToUpper(backend))
+	return db.onServer(t, "SPROC_TEST_"+strings.ToUpper(backend), options...)
 }
 
 // NewLowerCase makes a scratch database on the MySQL server that
@@ -68,7 +68,7 @@ func NewLowerCase(t testing.TB) DB {
 func scratchName() string { return fmt.Sprintf("sproc_test_%08x", rand.Uint32()) }
 
 // onServer creates db on the server that an environment variable names.
-func (db DB) onServer(t testing.TB, variable string) DB {
+func (db DB) onServer(t testing.TB, variable string, options ...string) DB {
 	t.Helper()
 	backend := db.Backend
 	server := os.Getenv(variable)
