@@ -4,6 +4,7 @@ package driver
 
 import (
 	"context"
+	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -50,7 +51,17 @@ func (c *conn) triggerNeedsClient(ctx context.Context, r *route) (bool, error) {
 		return false, err
 	}
 	differs, err := c.anyColumn(ctx, r.Operands, differsFromMySQL)
-	return differs || r.Differs, err
+	return differs || r.Differs || c.isStamped(ctx, r.Updated), err
+}
+
+// isStamped reports whether a table has a column with ON UPDATE. The backend sets
+// that with an update of its own, for which it would fire a trigger a second time.
+func (c *conn) isStamped(ctx context.Context, name tree.Name) bool {
+	if name.Name == "" {
+		return false
+	}
+	table, err := c.backend.Table(ctx, name) // the backend will report a table that is missing
+	return err == nil && slices.ContainsFunc(table.Columns, func(c dialect.Column) bool { return c.OnUpdateNow })
 }
 
 // anyColumn reports whether one of the operands is a column that passes a test.

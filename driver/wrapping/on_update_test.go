@@ -98,6 +98,18 @@ func TestOnUpdateSurvivesDDL(t *testing.T) {
 	})
 }
 
+func TestOnUpdateFiresATriggerOnce(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, scratch testdb.DB) {
+		testdb.Exec(t, scratch.Open(t, "sproc_sql=mysql"), "CREATE TABLE memo (n INT, changed "+stampColumn+")",
+			"CREATE TABLE log (n INT, changed DATETIME)", "INSERT INTO memo VALUES (0, "+longAgo+")")
+		db := scratch.Open(t)
+		testdb.Exec(t, db, "CREATE TRIGGER audit AFTER UPDATE ON memo FOR EACH ROW BEGIN INSERT INTO log VALUES (NEW.n, NEW.changed); END",
+			"UPDATE memo SET n = 1")
+		testdb.Want(t, db, "1|1", "SELECT COUNT(*), COUNT(memo.n) FROM log LEFT JOIN memo ON log.changed = memo.changed WHERE log.changed > '2020-01-01'")
+		testdb.Want(t, db, "1", "SELECT COUNT(*) FROM log")
+	})
+}
+
 // A table of an earlier version has the annotation, but not the triggers.
 func TestOnUpdateOfAnEarlierTable(t *testing.T) {
 	for backend, drop := range map[string]string{

@@ -71,6 +71,8 @@ type Classification struct {
 	// names a column, the trigger was written for the backend.
 	Differs          bool
 	Operands, Quoted []Operand
+	// Updated is the table of such a trigger, if it fires on UPDATE.
+	Updated tree.Name
 }
 
 // A Write is a table, with what may happen to its rows.

@@ -28,7 +28,7 @@ var (
 // trigger that only one of the two can run belongs to that one. One that both can
 // run is left to SQLite, where it fires for every client, if it means the same there.
 func (c *classifier) sqliteTrigger(text string, temporary bool) Owner {
-	eachRow, onlySQLite := false, temporary
+	eachRow, onUpdate, onlySQLite := false, false, temporary
 	var body sqliteBody
 	for ; !c.AtEnd() && !c.Token.Is("begin"); c.Next() {
 		if eachRow && !onlySQLite && !c.Token.Is("when") {
@@ -38,6 +38,7 @@ func (c *classifier) sqliteTrigger(text string, temporary bool) Owner {
 			body.table = ahead.Name()
 		}
 		onlySQLite = onlySQLite || c.Token.IsAny("when", "of")
+		onUpdate = onUpdate || c.Token.Is("update")
 		eachRow = eachRow || c.Previous.Is("each") && c.Token.Is("row")
 	}
 	body.onlyMySQL = c.Peek().Is("end")
@@ -58,6 +59,9 @@ func (c *classifier) sqliteTrigger(text string, temporary bool) Owner {
 		return OursIfItCallsOurs
 	}
 	c.result.Differs, c.result.Operands, c.result.Quoted = body.differs, body.placed(body.operands), body.placed(body.quoted)
+	if onUpdate {
+		c.result.Updated = body.table
+	}
 	return OursIfItCallsOurs
 }
 
