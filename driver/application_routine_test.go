@@ -12,8 +12,8 @@ func TestTriggersSeeAndSetNativeTypes(t *testing.T) {
 		Postgres: {"timezone=Asia/Tokyo", ", NEW.mood = 'low', NEW.flags = 6, NEW.token = UPPER(OLD.token), NEW.span = '01:02:03'",
 			"0|none|4|1|2024-11-03 15:30; 4|NONE|8; a|0|2024-11-03 14:30|00FF", "concat_ws('|', ok, at, blob, doc, mood, flags, span)",
 			`t|2024-11-04 14:30:00.25+09|\x00ff01|{"a": 5}|low|110|01:02:03`},
-		SQLite: {"", "", "0|none|4|1|2024-11-03 06:30; 4|NONE|8; a|0|2024-11-03 01:30|00FF", "concat_ws('|', ok, at, hex(blob), doc)",
-			`1|2024-11-04 01:30:00|00FF01|{"a": 5}`},
+		SQLite: {"", "", "0|none|4|1|2024-11-03 06:30; 4|NONE|8; a|0|2024-11-03 05:30|00FF", "concat_ws('|', ok, at, hex(blob), doc)",
+			`1|2024-11-04 05:30:00|00FF01|{"a": 5}`},
 	}
 	for backend, c := range cases {
 		t.Run(backend, func(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"database/sql/driver"
 	"regexp"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -119,6 +120,9 @@ func (f timeFormat) fromNumber(n int64) time.Time {
 // DATETIME, shows in zone. Text that is no time is returned as it is.
 func (f timeFormat) write(text string, zone *time.Location) driver.Value {
 	t, _, ok := parseTime(text, zone)
+	if text != "" && strings.Trim(text, "0-:. ") == "" { // the zero date stands for the zero time.Time
+		t, ok = time.Time{}, true
+	}
 	switch {
 	case !ok:
 		return text
