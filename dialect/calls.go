@@ -33,8 +33,9 @@ type Calls interface {
 	// Arguments reads the key of a logged call.
 	Arguments(key string) ([]value.Value, error)
 
-	// Lock returns the clause with which a query locks its rows of some tables.
-	Lock(labels []string) string
+	// Lock returns the clause with which a query locks its rows of some tables,
+	// in order to delete them or else to update them.
+	Lock(labels []string, deleting bool) string
 	// Cast returns the type to which text must be cast to be a value of a
 	// column, or "" if the server needs no cast.
 	Cast(c *Column) string

@@ -38,6 +38,9 @@ type Env struct {
 	Syntax *Syntax
 	Tables Tables
 	Mode   value.Mode
+	// LockReads makes each SELECT that has no locking clause take shared locks, as
+	// it does in InnoDB when it is part of a write or of a program's expression.
+	LockReads bool
 }
 
 // Storage holds the column types and table options with which sproc creates its

@@ -67,6 +67,10 @@ type Features struct {
 	// including those that the client does not know.
 	MySQLFunctions bool
 
+	// WritesLockReads is set if the backend locks what a write reads, by InnoDB's
+	// rules, and takes MySQL's locking clauses on any SELECT.
+	WritesLockReads bool
+
 	// WritableViews says which views the backend can write through. The client
 	// writes to the base table of any other view.
 	WritableViews WritableViews

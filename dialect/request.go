@@ -19,6 +19,8 @@ type Request struct {
 	// Tables are the descriptions that SQL was translated from. If one is out
 	// of date, the request fails with [ErrStale].
 	Tables []*Table
+	// Locks, if set, are taken first.
+	Locks *Locks
 	// Context is passed to the built-in functions that a [HostCaller]'s backend
 	// calls while it runs SQL. It may be nil.
 	Context *builtin.Context

@@ -39,6 +39,9 @@ type Syntax struct {
 	NullsLast bool
 	// RowLocks is set if a query can lock the rows that it reads.
 	RowLocks bool
+	// MayBeLocked, after a table's alias and a dot, is a condition that holds for
+	// every row that a transaction has locked or is changing, and for few others.
+	MayBeLocked string
 	// ExtraRows is an expression that raises error 1242. It is set if the
 	// backend would silently take the first row of a scalar subquery that finds
 	// several.

@@ -21,6 +21,14 @@ type Table struct {
 	Definition string
 	// CheckOption is set for a view that refuses rows it would not show.
 	CheckOption bool
+	// Materialized is set for a view whose rows are stored.
+	Materialized bool
+	// Lockable is set if the user can lock its rows with a query, on a backend with
+	// [Syntax.RowLocks].
+	Lockable bool
+	// Deletable is set if the user may delete rows that they cannot lock. It is the
+	// condition on those rows in native SQL, which names the table without its schema.
+	Deletable string
 	// RowID is the backend's hidden column that addresses a row of this table
 	// for the length of a transaction, if it has one.
 	RowID *Column

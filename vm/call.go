@@ -37,6 +37,9 @@ func (ip *interpreter) call(f *frame, in *link.Instr, call *syntax.Call) error {
 	if f.caller == nil {
 		f.diagnostics.clear()
 	}
+	if err := ip.reserveFor(c); err != nil {
+		return err
+	}
 	var buffer [inlineArgs]eval.Operand
 	args, err := ip.arguments(f, c, in.Operands, buffer[:0])
 	if err = ip.closeEffects(f, err); err != nil {

@@ -30,6 +30,7 @@ type interpreter struct {
 	planner    *plan.Planner
 	admin      *admin.Admin
 	statements statementCache
+	reserver   dialect.WriteReserver // nil unless the backend is one
 
 	// These last from one top-level statement to the next.
 	prepared     map[string]*preparedStatement
@@ -57,6 +58,7 @@ func (ip *interpreter) init(m *Machine, backend dialect.Conn) {
 		Machine: m, conn: conn, registry: programs, statements: newStatementCache(m),
 		planner: plan.NewPlanner(conn, programs, planHost{ip}, m.optimised()), admin: admin.New(conn, programs),
 	}
+	ip.reserver, _ = backend.(dialect.WriteReserver)
 	if caller, ok := backend.(dialect.HostCaller); ok {
 		caller.HandleCalls(ip.hostCall)
 	}

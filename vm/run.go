@@ -125,6 +125,11 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 		ip.traceStatement(f, in)
 	}
 	f.diagnostics.raised = false
+	if f.within == "" && (in.Calls != nil || in.Reads.Count > 1) {
+		if err := ip.encloseExpressions(f, in); err != nil {
+			return err
+		}
+	}
 	next, err := ip.execute(f, in)
 	if f.effects != nil {
 		err = ip.closeEffects(f, err)

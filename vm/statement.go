@@ -101,6 +101,13 @@ func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as rol
 			return err
 		}
 	}
+	if p.Called.Count > 0 || p.Reads.Locking {
+		return ip.asOneStatement(f, p, func() error { return ip.runPlanned(f, p, rows, as) })
+	}
+	return ip.runPlanned(f, p, rows, as)
+}
+
+func (ip *interpreter) runPlanned(f *frame, p *plan.Plan, rows dialect.Sink, as role) error {
 	if p.Local != nil {
 		return ip.runLocal(f, p.Local, rows, as)
 	}
@@ -193,7 +200,11 @@ func (ip *interpreter) send(f *frame, p *plan.Plan, rows dialect.Sink, as role) 
 // attempt is one try of send, which may find its translation stale.
 func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialect.Sink, as role) (outcome query.Outcome, batched bool, err error) {
 	reused := p.Translated()
-	prepared, err := ip.planner.Translate(ip.ctx, &f.Instance, p, run.params)
+	locks, err := ip.readLocks(f, p)
+	if err != nil {
+		return outcome, false, err
+	}
+	prepared, err := ip.planner.Translate(ip.ctx, &f.Instance, p, run.params, locks)
 	if err != nil {
 		return outcome, false, err
 	}
@@ -224,6 +235,11 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, error) {
 	if err := ip.flush(); err != nil {
 		return query.Outcome{}, err
+	}
+	if p.Writes != nil || p.CallsWriter {
+		if err := ip.reserve(); err != nil {
+			return query.Outcome{}, err
+		}
 	}
 	calls, inUse := ip.hostCalls, len(ip.inUse)
 	ip.hostCalls, ip.inUse = p.Calls, append(ip.inUse, p.Uses...)

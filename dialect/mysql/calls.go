@@ -233,6 +233,6 @@ func loggedValue(b []byte) value.Value {
 	return value.Bytes(b)
 }
 
-func (calls) Lock([]string) string { return "FOR UPDATE" }
+func (calls) Lock([]string, bool) string { return "FOR UPDATE" }
 
 func (calls) Cast(*dialect.Column) string { return "" }

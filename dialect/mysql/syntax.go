@@ -31,6 +31,7 @@ var syntax = &dialect.Syntax{
 		MaxAllowedPacket:           true,
 		KnownColumnNames:           true,
 		MySQLFunctions:             true,
+		WritesLockReads:            true,
 		WritableViews:              dialect.UpdatableViews,
 		QualifiesViewTables:        true,
 	},

@@ -47,6 +47,7 @@ type step struct {
 	table     *wire.Description // the table whose version it checks, if any
 	undo      string            // the SQL that makes the transaction usable if the step fails
 	parsing   *statement        // the statement that it must prepare first, if any
+	settles   bool              // it checks that the request's locks are those of the round before
 	reused    bool              // it was prepared earlier
 }
 
@@ -126,6 +127,9 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 			before, after = begin, commit
 		}
 	}
+	if state == dialect.Open {
+		c.queueLocks(s, summary, state)
+	}
 	if before != "" {
 		c.queuePlain(s, before+modes)
 	}
@@ -136,6 +140,9 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	}
 	if c.pooled && summary.Verb != wire.Transact && state != dialect.Failed {
 		c.queueSettings(s)
+	}
+	if state == dialect.Idle {
+		c.queueLocks(s, summary, state)
 	}
 	var pins []pin
 	if state != dialect.Failed {

@@ -183,6 +183,11 @@ func loggedValue(oid uint32, item json.RawMessage) (value.Value, error) {
 	return decode([]byte(text), oid), nil
 }
 
-func (calls) Lock(labels []string) string { return "FOR UPDATE OF " + strings.Join(labels, ", ") }
+func (calls) Lock(labels []string, deleting bool) string {
+	if deleting {
+		return "FOR UPDATE OF " + strings.Join(labels, ", ")
+	}
+	return "FOR NO KEY UPDATE OF " + strings.Join(labels, ", ")
+}
 
 func (calls) Cast(c *dialect.Column) string { return c.BackendType }

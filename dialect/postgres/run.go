@@ -57,6 +57,9 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 			return 0, err
 		}
 	}
+	if err := c.dropForbiddenLocks(ctx, requests); err != nil {
+		return 0, err
+	}
 	b := &c.batch
 	c.fillBatch(requests)
 	defer b.reset()
@@ -154,6 +157,8 @@ func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) err
 		c.catalog.Invalidate(f.step.table.Name.Name)
 		c.statements.Purge()
 		return errRetry
+	case f.step.settles && isUnexpected(e):
+		return nextRound(f.step.request.Locks)
 	case f.step.reused && isStale(e):
 		c.statements.Purge()
 		if c.state() != dialect.Failed {

@@ -41,13 +41,13 @@ func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
 }
 
 // tableVersion returns an expression whose value changes when a relation is
-// replaced, or when its columns, indexes or query change. It sums the
+// replaced, or when its columns, indexes, query or [lockRights] change. It sums the
 // transaction IDs of their rows in the system catalogs, which DDL rewrites.
 func tableVersion(oid string, view bool) string {
 	versions := func(from string) string { return "(SELECT sum(xmin::text::bigint) FROM " + from + " = " + oid + ")" }
 	parts := []string{oid, versions("pg_attribute WHERE attnum > 0 AND attrelid"), versions("pg_index WHERE indrelid")}
-	// What the user may read is part of a description.
-	parts = append(parts, "has_table_privilege("+oid+", 'SELECT')", "row_security_active("+oid+")")
+	// What the user may read and lock is part of a description.
+	parts = append(parts, "has_table_privilege("+oid+", 'SELECT')", lockRights(oid))
 	if view {
 		parts = append(parts, versions("pg_rewrite WHERE rulename = '_RETURN' AND ev_class"))
 	}
@@ -186,16 +186,18 @@ const (
 )
 
 func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Value) error {
-	var columns, keys, foreignKeys wire.Rows
+	var columns, keys, foreignKeys, locking wire.Rows
 	args := []value.Value{oid}
 	_, err := c.runAll(ctx, []*dialect.Request{
 		{SQL: columnsQuery, Args: args, Rows: &columns, Guard: true},
 		{SQL: keysQuery, Args: args, Rows: &keys, Guard: true},
 		{SQL: foreignKeysQuery, Args: args, Rows: &foreignKeys, Guard: true},
+		{SQL: lockingQuery, Args: args, Rows: &locking, Guard: true},
 	})
 	if err != nil {
 		return err
 	}
+	readLocking(t, locking.Values)
 	slices.SortStableFunc(columns.Values, func(a, b []value.Value) int { return cmp.Compare(position(a), position(b)) })
 	byNumber := map[string]int{}
 	for i, row := range columns.Values {

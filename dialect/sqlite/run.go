@@ -112,30 +112,50 @@ func (c *conn) noteEffects(sql string, summary wire.Summary) {
 // write would fail at once instead of waiting. So if the transaction has
 // touched nothing yet, Inspect ends it, reads, and begins it again.
 func (c *conn) Inspect(ctx context.Context, r *dialect.Request) error {
-	if !c.handle.untouched() || c.tx.opaque || c.depth > 0 || !c.tx.begun && len(c.tx.savepoints) == 0 {
+	if !c.canRestart() {
 		return c.execute(ctx, r)
 	}
+	return c.restart(ctx, func() (bool, error) {
+		if err := c.send(ctx, r); err != nil {
+			return false, c.mapError(ctx, err, r)
+		}
+		return false, nil
+	})
+}
+
+// canRestart reports whether the open transaction can be ended and begun again
+// with nobody able to tell.
+func (c *conn) canRestart() bool {
+	return c.handle.untouched() && !c.tx.opaque && c.depth == 0 && (c.tx.begun || len(c.tx.savepoints) > 0)
+}
+
+// restart ends an untouched transaction, calls between, and brings the transaction
+// back. Between reports whether it has sent the BEGIN for that itself.
+func (c *conn) restart(ctx context.Context, between func() (begun bool, err error)) error {
 	run := wire.Runner(c.execute)
 	uncancelled := context.WithoutCancel(ctx)
 	deferred, err := run.Value(uncancelled, "PRAGMA defer_foreign_keys")
 	if err != nil {
 		return err
 	}
-	again := c.tx.opening()
+	tx := c.tx
+	again := tx.opening()
 	if deferred.Int64() == 1 {
 		again = append(again, "PRAGMA defer_foreign_keys = ON")
 	}
 	if err := c.execute(uncancelled, &dialect.Request{SQL: "COMMIT"}); err != nil {
 		return err
 	}
-	if err = c.send(ctx, r); err != nil {
-		err = c.mapError(ctx, err, r)
+	begun, err := between()
+	if begun {
+		again = again[1:]
 	}
 	for _, sql := range again {
 		if failed := c.execute(uncancelled, &dialect.Request{SQL: sql}); failed != nil {
 			return errors.Join(failed, err)
 		}
 	}
+	c.tx = tx
 	return err
 }
 

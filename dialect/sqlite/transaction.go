@@ -33,13 +33,14 @@ func (c *conn) control(ctx context.Context, summary wire.Summary) error {
 }
 
 // start begins a transaction. One that may write takes the write lock at once,
-// since SQLite does not wait for that lock after the transaction has read.
+// since SQLite does not wait for that lock after the transaction has read. The
+// client asks for a snapshot of its own only for a statement that does not write.
 func (c *conn) start(ctx context.Context, summary wire.Summary) error {
 	if err := c.control(ctx, wire.Summary{Verb: wire.Transact, Control: dialect.Commit}); err != nil {
 		return err
 	}
 	run := wire.Runner(c.execute)
-	deferred := summary.Options.Or(c.txDefaults).Access == dialect.ReadOnly
+	deferred := summary.Options.Or(c.txDefaults).Access == dialect.ReadOnly || summary.Options.Implicit && summary.Options.Snapshot
 	var err error
 	if !deferred {
 		err = run(ctx, &dialect.Request{SQL: "BEGIN IMMEDIATE"})

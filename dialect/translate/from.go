@@ -11,16 +11,16 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// from prints a source and adds its tables to ns. If lock is not empty, each
-// table is read through a subquery that ends in that locking clause.
-func (p *printer) from(ns *namespace, from tree.Source, lock string) string {
+// from prints a source and adds its tables to ns. Lock is the query's locking
+// clause, and apart says that the query itself cannot have it.
+func (p *printer) from(ns *namespace, from tree.Source, lock tree.Lock, apart bool) string {
 	var src *source
 	var sql string
 	switch n := from.(type) {
 	case *tree.Join:
-		return p.join(ns, n, lock)
+		return p.join(ns, n, lock, apart)
 	case *tree.Table:
-		src, sql = p.namedSource(ns, n, lock)
+		src, sql = p.namedSource(ns, n)
 	case *tree.Derived:
 		b := p.derivedBlock(&namespace{outer: ns.outer, ctes: ns.ctes}, n.Query)
 		p.rename(b, nil)
@@ -36,21 +36,21 @@ func (p *printer) from(ns *namespace, from tree.Source, lock string) string {
 		return ""
 	}
 	ns.add(src)
-	return sql + " AS " + src.sql
+	if src.from = sql + " AS " + src.sql; apart {
+		return p.skipping(src, lock, nil)
+	}
+	return src.from
 }
 
-func (p *printer) namedSource(ns *namespace, n *tree.Table, lock string) (*source, string) {
+func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
 	if c := ns.cte(n.Name); c != nil {
 		c.used = true
 		return p.derivedSource(n.Label(), c.fields), c.sql
 	}
 	table := p.table(n.Name)
 	src := p.tableSource(table, n.Label(), p.alias(n.Label()))
-	if lock == "" || table.View {
-		return src, table.SQL
-	}
-	src.table, src.rowID = nil, nil
-	return src, "(SELECT * FROM " + table.SQL + lock + ")"
+	src.lock = n.Lock
+	return src, table.SQL
 }
 
 // table describes a table, and notes that the statement relies on that.
@@ -58,7 +58,7 @@ func (p *printer) table(name tree.Name) *dialect.Table {
 	if p.err != nil {
 		return &dialect.Table{}
 	}
-	table, err := p.describe(name)
+	table, err := p.views.describe(name)
 	if err != nil {
 		p.fail(err)
 		return &dialect.Table{}
@@ -162,10 +162,14 @@ func (p *printer) inline(n *tree.Inline) (*source, string) {
 
 var joinWords = [...]string{tree.InnerJoin: " JOIN ", tree.LeftJoin: " LEFT JOIN ", tree.RightJoin: " RIGHT JOIN "}
 
-func (p *printer) join(ns *namespace, n *tree.Join, lock string) string {
+func (p *printer) join(ns *namespace, n *tree.Join, lock tree.Lock, apart bool) string {
 	empty := namespace{outer: ns.outer, ctes: ns.ctes, clause: "ON"}
 	left, right, both := empty, empty, empty
-	l, r := p.from(&left, n.Left, lock), p.from(&right, n.Right, lock)
+	// A table that is locked apart and joined to others gets the join's conditions,
+	// so that only the rows which it joins are locked.
+	_, lateral := n.Right.(*tree.Table)
+	lateral = lateral && n.Kind != tree.RightJoin && (apart || n.Kind == tree.LeftJoin)
+	l, r := p.from(&left, n.Left, lock, apart), p.from(&right, n.Right, lock, apart && !lateral)
 	if _, nested := n.Right.(*tree.Join); nested {
 		r = "(" + r + ")"
 	}
@@ -186,6 +190,9 @@ func (p *printer) join(ns *namespace, n *tree.Join, lock string) string {
 	}
 	if len(conds) == 0 {
 		conds = append(conds, "TRUE")
+	}
+	if lateral {
+		r = p.skipping(right.sources[0], lock, conds)
 	}
 	for _, src := range second.sources {
 		src.optional = src.optional || n.Kind != tree.InnerJoin

@@ -29,11 +29,13 @@ type namespace struct {
 type source struct {
 	label    string
 	sql      string         // its alias in the printed statement
+	from     string         // the whole item of FROM
 	table    *dialect.Table // nil unless it is a table or view
 	columns  []*column
 	rowID    *column
-	opaque   bool // only the backend knows its columns
-	optional bool // it is on the outer side of a join
+	opaque   bool      // only the backend knows its columns
+	optional bool      // it is on the outer side of a join
+	lock     tree.Lock // as in tree.Table
 }
 
 // A column is one column of a source.

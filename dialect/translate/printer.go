@@ -18,20 +18,20 @@ import (
 // an operand.
 type printer struct {
 	output
-	describe func(tree.Name) (*dialect.Table, error)
-	mode     value.Mode
-	speller  dialect.Speller
-	root     tree.Stmt
-	aliases  map[string]bool // those in use, in lower case
-	gaps     *gaps           // set during Localize, whose printed text is discarded
+	views   viewReader
+	mode    value.Mode
+	speller dialect.Speller
+	root    tree.Stmt
+	aliases map[string]bool // those in use, in lower case
+	gaps    *gaps           // set during Localize, whose printed text is discarded
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
 	p := &printer{
-		output:   output{syntax: env.Syntax, persistent: setting.Persistent},
-		describe: func(name tree.Name) (*dialect.Table, error) { return env.Tables.Table(ctx, name) },
-		mode:     env.Mode,
-		aliases:  map[string]bool{},
+		output:  output{syntax: env.Syntax, persistent: setting.Persistent},
+		views:   newViewReader(ctx, env),
+		mode:    env.Mode,
+		aliases: map[string]bool{},
 	}
 	setting.Mode = env.Mode
 	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {

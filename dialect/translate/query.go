@@ -144,17 +144,16 @@ type selection struct {
 
 func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 	aggregated := len(n.GroupBy) > 0 || hasAggregate(n, false)
-	plain := !aggregated && !n.Distinct && !hasAggregate(n, true) // each row comes from one row of each table
-	lock := p.lock(n.Lock)
-	rowLock, tableLock := textIf(lock, plain), textIf(lock, !plain)
+	plain := isPlain(n)
 	q := &selection{Select: n, namespace: ns}
 	if n.From != nil {
-		q.from = " FROM " + p.from(ns, n.From, tableLock)
+		q.from = " FROM " + p.from(ns, n.From, n.Lock, !plain)
 	}
 	q.items = p.items(ns, n.Fields)
 	if n.Where != nil {
 		q.where = []string{p.filter(ns.in("WHERE"), n.Where).Cond}
 	}
+	q.where = append(q.where, p.deletable(n.Lock, ns.sources)...)
 	var b *block
 	var keys []sortKey
 	if aggregated {
@@ -163,7 +162,10 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 		b, keys = p.body(q, nil)
 		b.single = n.From == nil
 	}
-	rowLock = lockOf(rowLock, ns.sources)
+	var rowLock string
+	if plain {
+		rowLock = p.ownLock(n.Lock, ns.sources)
+	}
 	selected := b.fields[:len(q.items)]
 	switch {
 	case n.Distinct && !b.single:

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"context"
 	"errors"
 
@@ -18,14 +19,26 @@ var ErrRowwise = errors.New("the write must be carried out row by row")
 // tree.Foreign. Unless the backend reads MySQL, a write that it cannot do in
 // one statement, such as REPLACE or an UPDATE with a LIMIT, is [ErrRowwise]. A
 // function that the backend cannot compute is error 1235, so call [Localize]
-// first.
+// first. With [dialect.Env.LockReads], the translation also locks what it reads.
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
-		return v.finish(v.statement(stmt))
+		sql := v.statement(stmt)
+		if env.LockReads && env.Syntax.WritesLockReads {
+			s := &sharer{viewReader: newViewReader(ctx, env)}
+			sql = s.share(sql, env.Mode)
+			v.out.Tables = append(v.out.Tables, s.views...)
+			v.fail(ctx.Err()) // a view that could not be read for that reason is still in the query
+		}
+		return v.finish(sql)
 	}
 	p := newPrinter(ctx, env, settingOf(stmt))
-	return p.finish(p.statement(stmt))
+	t, err := p.finish(p.statement(stmt))
+	if err == nil && needsLocker(env, stmt) {
+		l := &locker{printer: newPrinter(ctx, env, settingOf(stmt)), reads: tree.Lock{Share: env.LockReads}}
+		err = cmp.Or(l.addLocks(t, stmt), ctx.Err())
+	}
+	return t, err
 }
 
 // View prints the query of a view. Its columns get the given names or, if there

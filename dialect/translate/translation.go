@@ -23,6 +23,9 @@ type Translation struct {
 	storing bool
 	splicer *splicer    // nil unless SQL depends on the values
 	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
+
+	locks      []*lockQuery
+	lockRounds int
 }
 
 // Request returns the request that runs the statement with the given values of
@@ -34,26 +37,29 @@ func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect
 	}
 	storing := c.Storing
 	c.Storing = t.storing
-	args, err := t.arguments(&c.Context, params)
-	c.Storing = storing
-	r := dialect.Request{SQL: t.SQL, Args: args, Columns: t.Columns, Tables: t.Tables, Context: c}
-	if t.splicer != nil && err == nil {
-		r.SQL, r.Args, err = t.splicer.print(t.args, args)
-		r.Unprepared = true
+	r := dialect.Request{Columns: t.Columns, Tables: t.Tables, Context: c, Unprepared: t.splicer != nil}
+	var err error
+	if r.SQL, r.Args, err = t.bound(&c.Context, params); err == nil && t.locks != nil {
+		r.Locks, err = t.boundLocks(&c.Context, params)
 	}
+	c.Storing = storing
 	return r, err
 }
 
-func (t *Translation) arguments(c *value.Context, params []value.Value) ([]value.Value, error) {
+// bound returns the SQL and its arguments for the given values of the tree.Params.
+func (t *Translation) bound(c *value.Context, params []value.Value) (string, []value.Value, error) {
 	args := make([]value.Value, len(t.args))
 	for i := range t.args {
 		v, err := t.args[i].eval(c, params)
 		if err != nil {
-			return nil, err
+			return t.SQL, nil, err
 		}
 		args[i] = t.bind(v)
 	}
-	return args, nil
+	if t.splicer != nil {
+		return t.splicer.print(t.args, args)
+	}
+	return t.SQL, args, nil
 }
 
 // insertKeys are the values that an insert gives its AUTO_INCREMENT column.

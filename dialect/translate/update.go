@@ -41,9 +41,9 @@ type assignment struct {
 	column  *column
 	old     operand
 	value   operand
-	changes string // the condition under which the two differ
-	safe    bool   // evaluating changes cannot fail
-	steps   bool   // it adds a constant to the column, as in n = n + 1
+	changes string   // the condition under which the two differ
+	safe    bool     // evaluating changes cannot fail
+	step    *binding // the constant that it adds to the column, as in n = n + 1, if it does
 }
 
 // update prints an UPDATE that touches only the rows that it changes, as those are what MySQL counts.
@@ -92,7 +92,7 @@ func (p *printer) update(n *tree.Update) string {
 // anyway.
 func (p *printer) lockUnchanged(src *source, assignments []assignment) string {
 	table := src.table
-	if !p.syntax.RowLocks || table.RowID == nil || table.Temporary || slices.ContainsFunc(assignments, func(a assignment) bool { return a.steps }) {
+	if !p.syntax.RowLocks || table.RowID == nil || table.Temporary || slices.ContainsFunc(assignments, assignment.changesEveryRow) {
 		return ""
 	}
 	key := mapped(table.PrimaryKey(), func(i int) string { return table.Columns[i].SQL })
@@ -102,7 +102,37 @@ func (p *printer) lockUnchanged(src *source, assignments []assignment) string {
 	latest := p.alias("latest")
 	same := mapped(key, func(name string) string { return latest + "." + name + " = " + src.sql + "." + name })
 	return "(SELECT " + latest + "." + table.RowID.SQL + " FROM " + table.SQL + " AS " + latest + clause("WHERE", " AND ", same) +
-		" FOR NO KEY UPDATE) <> " + src.sql + "." + table.RowID.SQL
+		forWrite + ") <> " + src.sql + "." + table.RowID.SQL
+}
+
+// changesEveryRow reports whether a changes any row, unless its step is a variable that is zero.
+func (a assignment) changesEveryRow() bool { return a.step != nil && a.old.notNull }
+
+// skipsUnchanged reports whether an UPDATE leaves the rows that it does not change
+// unlocked, in spite of [printer.lockUnchanged]. If that depends on its parameters,
+// it also returns the test.
+func (l *locker) skipsUnchanged(ns *namespace, src *source, set []tree.Assignment) (bool, func([]value.Value) bool) {
+	var steps []*binding
+	for _, item := range set {
+		c := ns.soleColumn(&tree.Column{Table: item.Table, Name: item.Column})
+		l.attempt(func() {
+			if _, step := l.stepChanges(ns, c, item.Value); step != nil && c.x.notNull {
+				steps = append(steps, step)
+			}
+		})
+	}
+	if steps == nil {
+		return src.table.RowID == nil, nil
+	}
+	if slices.ContainsFunc(steps, func(b *binding) bool { return b.param == noParam }) {
+		return false, nil
+	}
+	return true, func(params []value.Value) bool {
+		return !slices.ContainsFunc(steps, func(b *binding) bool {
+			v, err := b.eval(&value.Context{}, params)
+			return err != nil || v.IsNull() || v.Sign() != 0
+		})
+	}
 }
 
 func hasQuery(e tree.Expr) bool {
@@ -141,8 +171,8 @@ func (p *printer) assignments(ns *namespace, src *source, set []tree.Assignment)
 		if !p.isRepeatable(a.value) {
 			p.fail(ErrRowwise)
 		}
-		if a.changes = p.stepChanges(ns, c, item.Value); a.changes != "" {
-			a.safe, a.steps = true, true
+		if a.changes, a.step = p.stepChanges(ns, c, item.Value); a.step != nil {
+			a.safe = true
 		} else {
 			a.changes = comparison{p.exactKey(a.old), "IS DISTINCT FROM", p.exactKey(a.value)}.String()
 		}
@@ -165,17 +195,17 @@ func (p *printer) exactKey(x operand) string {
 }
 
 // stepChanges returns the condition under which adding a constant to an exact
-// number changes it, which saves computing the sum twice. It is empty if e is
-// anything else.
-func (p *printer) stepChanges(ns *namespace, c *column, e tree.Expr) string {
+// number changes it, which saves computing the sum twice. It also returns the
+// constant, which is nil if e is anything else.
+func (p *printer) stepChanges(ns *namespace, c *column, e tree.Expr) (string, *binding) {
 	call, ok := e.(*tree.Call)
 	if !ok || call.Name != "+" && call.Name != "-" || ns.soleColumn(call.Args[0]) != c {
-		return ""
+		return "", nil
 	}
 	step := p.expr(ns, call.Args[1])
 	isExact := func(t value.Type) bool { return t.Kind().IsInteger() || t.Base == value.TypeDecimal }
 	if step.constant == nil || step.Const && step.Value.Sign() == 0 || c.x.Stored != "" || !isExact(step.Type) || !isExact(c.x.Type) || step.Type.Scale > c.x.Type.Scale {
-		return ""
+		return "", nil
 	}
-	return "(" + c.x.SQL + " IS NOT NULL AND " + step.SQL + " IS DISTINCT FROM 0)"
+	return "(" + c.x.SQL + " IS NOT NULL AND " + step.SQL + " IS DISTINCT FROM 0)", step.constant
 }

@@ -49,7 +49,19 @@ func (v *verbatim) with(list []tree.CTE) string {
 	return textIf("WITH "+textIf("RECURSIVE ", recursive)+commas(definitions)+" ", len(list) > 0)
 }
 
+// withTableLock returns a query of one table with that table's lock as its own.
+func withTableLock(n *tree.Select) *tree.Select {
+	table, ok := n.From.(*tree.Table)
+	if !ok || !isLocking(table.Lock) {
+		return n
+	}
+	locked := *n
+	locked.From, locked.Lock = &tree.Table{Name: table.Name, Alias: table.Alias, Hints: table.Hints}, table.Lock
+	return &locked
+}
+
 func (v *verbatim) selectBlock(n *tree.Select) string {
+	n = withTableLock(n)
 	sql := v.with(n.With) + "SELECT " + textIf("DISTINCT ", n.Distinct) + commas(mapped(n.Fields, v.field))
 	if n.From != nil {
 		sql += " FROM " + v.source(n.From)
@@ -57,7 +69,7 @@ func (v *verbatim) selectBlock(n *tree.Select) string {
 		sql += " FROM DUAL"
 	}
 	return sql + v.condition("WHERE", n.Where) + v.orders("GROUP BY", n.GroupBy) + textIf(" WITH ROLLUP", n.Rollup) +
-		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + lockClause(n.Lock, " LOCK IN SHARE MODE")
+		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + verbatimLock(n.Lock)
 }
 
 // maxName is the most characters in the name of a result's column.
@@ -85,7 +97,7 @@ func (v *verbatim) setOperand(q tree.Query, chain *tree.SetOp) string {
 	bare := false
 	switch n := q.(type) {
 	case *tree.Select:
-		bare = len(n.With)+len(n.OrderBy) == 0 && n.Limit == nil && n.Lock == tree.Lock{}
+		bare = len(n.With)+len(n.OrderBy) == 0 && n.Limit == nil && !isLocking(withTableLock(n).Lock)
 	case *tree.SetOp:
 		bare = len(n.With)+len(n.OrderBy) == 0 && n.Limit == nil && chain != nil && (chain.Op != "INTERSECT" || n.Op == chain.Op)
 	}
@@ -133,6 +145,9 @@ func (v *verbatim) count(e tree.Expr) string {
 func (v *verbatim) source(from tree.Source) string {
 	switch n := from.(type) {
 	case *tree.Table:
+		if isLocking(n.Lock) { // a derived table has a locking clause of its own
+			return v.source(&tree.Derived{Query: &tree.Select{Fields: []tree.Field{{}}, From: n}, Alias: n.Label()})
+		}
 		return v.column("", n.Name.Schema, n.Name.Name) + textIf(" AS "+v.syntax.Quote(n.Alias), n.Alias != "") + textIf(" "+n.Hints, n.Hints != "")
 	case *tree.Derived:
 		return "(" + v.statement(n.Query) + ") AS " + v.syntax.Quote(n.Alias)

@@ -30,10 +30,13 @@ func (db DB) waiters(t testing.TB) func() int {
 	}
 }
 
+// postgresWaiters leaves out the waits that end by themselves, such as one for autovacuum.
 const postgresWaiters = `
-	WITH RECURSIVE waits AS MATERIALIZED (
-		SELECT pid, unnest(pg_blocking_pids(pid)) AS holder FROM pg_stat_activity
-		WHERE datname = current_database() AND wait_event_type = 'Lock'
+	WITH RECURSIVE clients AS MATERIALIZED (
+		SELECT * FROM pg_stat_activity WHERE datname = current_database() AND backend_type = 'client backend'
+	), waits AS MATERIALIZED (
+		SELECT pid, holder FROM clients, unnest(pg_blocking_pids(pid)) AS holder
+		WHERE wait_event_type = 'Lock' AND wait_event <> 'extend' AND holder IN (SELECT pid FROM clients)
 	), chains AS (
 		SELECT pid, holder FROM waits
 		UNION SELECT chains.pid, waits.holder FROM chains JOIN waits ON waits.pid = chains.holder

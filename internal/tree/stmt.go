@@ -89,7 +89,14 @@ type Order struct {
 type Limit struct{ Count, Offset Expr }
 
 // A Lock is the locking clause of a query. The zero value is none.
-type Lock struct{ Update, Share, NoWait, SkipLocked bool }
+type Lock struct {
+	Update, Share, NoWait, SkipLocked bool
+	// Write is set with Update if the query finds the rows of an UPDATE or DELETE,
+	// and Delete as well for the second.
+	Write, Delete bool
+	// Implicit is set if the program did not ask for the lock.
+	Implicit bool
+}
 
 // A CTE is one named query of a WITH clause.
 type CTE struct {
@@ -116,6 +123,9 @@ type Table struct {
 	Name  Name
 	Alias string
 	Hints string // index hints in MySQL's syntax, which only MySQL heeds
+	// Lock, if set, is taken on the rows that are read from this table, whatever
+	// the locking clause of the query says. The parser never sets it.
+	Lock Lock
 }
 
 // Label returns the name by which the statement's columns refer to t.

@@ -34,6 +34,10 @@ type Program struct {
 	// SingleUse is set if the program will not run again, so that its plans are
 	// not worth keeping.
 	SingleUse bool
+	// Reads is what its own statements and expressions read.
+	Reads Reads
+	// written has the tables that its own statements write or read FOR UPDATE.
+	written []tableUse
 	// Info describes a stored program to a tracer.
 	Info *trace.Routine
 }
@@ -66,6 +70,12 @@ type Instr struct {
 	// Value is the compiled Expr, and Operands are those that [Operands] lists.
 	Value    *eval.Expr
 	Operands []*eval.Expr
+	// Sharing says when the tables that the instruction reads get shared locks.
+	Sharing Sharing
+	// Reads is what its expressions read, and Calls are the functions that they
+	// call. Neither covers Statement.
+	Reads Reads
+	Calls []tree.Name
 }
 
 // Options choose the optimisations.
@@ -90,6 +100,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 			p.specialise(pc)
 		}
 	}
+	p.noteReads()
 	if compiled.Definition != nil {
 		p.Info = Describe(compiled)
 		p.Info.Name = name // an event may have been renamed

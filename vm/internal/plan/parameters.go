@@ -48,6 +48,7 @@ func (b *builder) fail(err error) {
 func (b *builder) parameterize(stmt tree.Stmt) tree.Stmt {
 	_, b.inView = stmt.(*tree.CreateView)
 	stmt = tree.Rewrite(stmt, b.findNativeCalls)
+	b.noteReads(stmt)
 	tree.Walk(stmt, func(n tree.Node) bool {
 		switch n := n.(type) {
 		case *tree.SetUserVar:

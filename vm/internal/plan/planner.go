@@ -72,6 +72,11 @@ type Plan struct {
 	// Reusable is set if the plan serves later runs too. It does not if values
 	// or rows that may change have been built into it.
 	Reusable bool
+	// Reads is what the statement's own queries read, and Called what its stored
+	// functions do.
+	Reads, Called link.Reads
+	// CallsWriter is set if one of those functions may write.
+	CallsWriter bool
 
 	source   tree.Stmt
 	params   []*eval.Expr
@@ -131,6 +136,8 @@ func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stm
 	b := builder{Planner: pl, ctx: ctx, at: at, plan: p, failed: failed}
 	if p.Local = b.localQuery(stmt); p.Local == nil {
 		p.Stmt = b.parameterize(stmt)
+	} else {
+		b.noteReads(stmt)
 	}
 	p.RunsAhead = p.Local == nil && !p.Defines && !p.Opaque && len(p.Calls) == 0 &&
 		!slices.ContainsFunc(p.params, func(x *eval.Expr) bool { return !link.RunsAhead(x.Source) })

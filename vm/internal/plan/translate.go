@@ -17,13 +17,18 @@ import (
 // parameters without a static type make for more than one.
 type variant struct {
 	types []value.Type
+	locks ReadLocks
 	plan  *query.Plan
 }
 
-// Translate returns the translation that fits the types of params.
-func (pl *Planner) Translate(ctx context.Context, at *link.Instance, p *Plan, params []value.Value) (*query.Plan, error) {
+// Translate returns the translation that fits the types of params, and takes
+// the given locks.
+func (pl *Planner) Translate(ctx context.Context, at *link.Instance, p *Plan, params []value.Value, locks ReadLocks) (*query.Plan, error) {
 next:
 	for _, v := range p.variants {
+		if v.locks != locks {
+			continue
+		}
 		for i := range v.types {
 			if v.types[i] != p.paramType(at, params, i) {
 				continue next
@@ -40,11 +45,11 @@ next:
 		}
 	}
 	types := p.paramTypes(at, params)
-	prepared, err := query.Prepare(ctx, pl.conn.Backend, pl.conn.Env(), p.withTypes(types), triggers)
+	prepared, err := pl.prepare(ctx, at, p, p.withTypes(types), triggers, locks)
 	if err != nil {
 		return nil, err
 	}
-	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, prepared})
+	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, locks, prepared})
 	return prepared, nil
 }
 

@@ -77,7 +77,8 @@ func withRowQuery(query *tree.Select, spec changeSpec) changeSpec {
 		})
 	}
 	spec.query = func(targets []*target, fields []tree.Expr) tree.Query {
-		query.Fields, query.Lock = fieldsOf(fields), tree.Lock{Update: true}
+		query.Fields, query.Lock = fieldsOf(fields), rowLock(spec.write)
+		query.From = markReadOnly(query.From, spec.tables, targets)
 		if t := targets[0]; !spec.joined && len(query.OrderBy) == 0 {
 			// MySQL usually visits rows in the order of the primary key. Locking them
 			// in a fixed order also avoids deadlocks.
@@ -111,6 +112,9 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 		t, source, err := w.target(table, spec.write)
 		if err != nil {
 			return nil, err
+		}
+		if spec.write == tree.OnDelete && t.findsUnlocked() {
+			t.key = nil // the hidden address of a row changes with the row
 		}
 		spec.useTarget(table, t, source)
 		namespaces, lists = append(namespaces, &namespace{writePlanner: w, target: t, row: w.params + len(fields), fetch: fetch, joined: spec.joined}), append(lists, set)

@@ -126,13 +126,14 @@ func (n *nativeChange) plan(w *writePlanner) (step, error) {
 		for i, e := range fields {
 			list[i] = concat(hole(e), sql("AS"), w.quoted(columnName(i)))
 		}
-		query := concat(w.with, sql("SELECT"), commas(list), sql("FROM"), n.from, n.filter, n.order(targets[0]))
-		if calls := w.env.Syntax.Calls; calls != nil {
+		filter, locks := w.deletable(n, targets[0])
+		query := concat(w.with, sql("SELECT"), commas(list), sql("FROM"), n.from, filter, n.order(targets[0]))
+		if calls := w.env.Syntax.Calls; calls != nil && locks {
 			labels := make([]string, len(targets))
 			for i, t := range targets {
 				labels[i] = t.sql
 			}
-			query = concat(query, keyword(calls.Lock(labels)))
+			query = concat(query, keyword(calls.Lock(labels, n.write == tree.OnDelete)))
 		}
 		return query.Native()
 	}

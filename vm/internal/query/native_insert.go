@@ -214,7 +214,7 @@ func (ns *namespace) conflictQueries() (queries []*selection) {
 			query = concat(query, sql("AND"), parenthesised(partial))
 		}
 		if calls := ns.env.Syntax.Calls; calls != nil {
-			query = concat(query, sql(calls.Lock([]string{t.sql})))
+			query = concat(query, sql(calls.Lock([]string{t.sql}, false)))
 		}
 		conflicting, err := ns.selection(ns.ctx, query.Native())
 		ns.fail(err)

@@ -8,7 +8,6 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -228,12 +227,6 @@ func isRecursive(stmt tree.Stmt) bool {
 		})
 }
 
-// aggregateFunctions are the words by which an aggregate shows in unparsed SQL.
-var aggregateFunctions = identifiers{
-	"avg", "bit_and", "bit_or", "bit_xor", "count", "group_concat", "json_arrayagg", "json_objectagg", "max", "min", "over",
-	"std", "stddev", "stddev_pop", "stddev_samp", "sum", "var_pop", "var_samp", "variance",
-}
-
 // aggregateNames returns the names through which an expression of a statement
 // may depend on an aggregate: those of the functions, and aliases of their results.
 func (p *planner) aggregateNames(stmt tree.Stmt) identifiers {
@@ -250,7 +243,7 @@ func (p *planner) aggregateNames(stmt tree.Stmt) identifiers {
 			seen := false
 			for i, part := range n.Parts {
 				switch {
-				case part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text):
+				case skim.IsAggregate(part.Token):
 					names, seen = append(names, part.Token.Text), true
 				case seen && skim.Tokens(n.Parts).IsName(i) && (n.Parts[i-1].Token.Is("AS") || n.Parts[i-1].Token.Is(")")):
 					names = append(names, p.unquote(part.Token))

@@ -6,7 +6,6 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
@@ -14,29 +13,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A view is the query that defines a view, split into its clauses.
-type view struct {
-	fields      []skim.Tokens
-	from, where skim.Tokens
-	// updatable is set if each row of the view corresponds to rows of its tables:
-	// it has no grouping, DISTINCT, LIMIT, window or set operation.
-	updatable bool
-}
-
-func (p *planner) readView(table *dialect.Table) view {
-	t := skim.Tokens(sqlparse.Native(table.Definition, p.env.Syntax.Flavour, 0, sqlparse.Holes{}).Parts).TrimEnd()
-	barriers := []string{"GROUP", "HAVING", "LIMIT", "OFFSET", "UNION", "INTERSECT", "EXCEPT", "WINDOW"}
-	v := view{updatable: t.Starts("SELECT") && !t.Is(1, "DISTINCT") && !t.Has(barriers...)}
-	list := t.Clause("SELECT", "FROM")
-	v.fields = list.Split()
-	v.from = t.Clause("FROM", append(barriers, "WHERE", "ORDER", "WITH")...)
-	v.where = t.Clause("WHERE", "ORDER", "WITH")
-	for i, part := range list {
-		if part.Token.Kind == scan.Word && aggregateFunctions.has(part.Token.Text) && list.Is(i+1, "(") {
-			v.updatable = false
-		}
-	}
-	return v
+// readView returns the query that defines a view, split into its clauses.
+func (p *planner) readView(table *dialect.Table) skim.Block {
+	return skim.Tokens(sqlparse.Native(table.Definition, p.env.Syntax.Flavour, 0, sqlparse.Holes{}).Parts).TrimEnd().Block()
 }
 
 // isReadOnlyView reports whether n is a view that the backend cannot write
@@ -53,13 +32,13 @@ func (p *planner) isReadOnlyView(ctx context.Context, n *tree.Table) bool {
 		return false
 	}
 	v := p.readView(table)
-	return writable == dialect.NoViews || !v.updatable || len(p.references(v.from)) != 1
+	return writable == dialect.NoViews || !v.Plain || len(p.references(v.From)) != 1
 }
 
 // viewTables returns the tables that a write to a view could reach.
 func (p *planner) viewTables(table *dialect.Table) []*tree.Table {
 	var tables []*tree.Table
-	for _, ref := range p.references(p.readView(table).from) {
+	for _, ref := range p.references(p.readView(table).From) {
 		if ref.Name.Schema == "" && !table.Temporary && !p.env.Syntax.QualifiesViewTables {
 			tables = append(tables, &tree.Table{Name: tree.Name{Schema: table.Name.Schema, Name: ref.Name.Name}})
 		}
@@ -85,13 +64,13 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 		return w.newTarget(n, table, triggers), n, err
 	}
 	v := w.readView(table)
-	refs := w.references(v.from)
+	refs := w.references(v.From)
 	switch {
-	case (!v.updatable || len(refs) == 0) && write == tree.OnInsert:
+	case (!v.Plain || len(refs) == 0) && write == tree.OnInsert:
 		return nil, nil, sqlerr.NotInsertable.New(n.Label())
-	case !v.updatable || len(refs) == 0:
+	case !v.Plain || len(refs) == 0:
 		return nil, nil, sqlerr.NotUpdatable.New(n.Label(), write)
-	case len(refs) > 1 || v.from.Has(",", "JOIN"):
+	case len(refs) > 1 || v.From.Has(",", "JOIN"):
 		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view of several tables")
 	case table.CheckOption && w.ignore:
 		return nil, nil, unsupported("IGNORE on " + n.Name.Name + ", a view WITH CHECK OPTION")
@@ -106,19 +85,19 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 	if err != nil {
 		return nil, nil, err
 	}
-	return w.throughView(t, from, v, table, n.Label())
+	return w.throughView(t, from, v, table, n.Label(), write)
 }
 
 // throughView adapts t, the target for a view's base table, so that the statement
 // sees the view's columns. from is the source of the base table's rows.
-func (w *writePlanner) throughView(t *target, from tree.Source, v view, table *dialect.Table, label string) (*target, tree.Source, error) {
-	query := &tree.Select{From: from, Lock: tree.Lock{Update: true}}
-	if len(v.where) > 0 {
-		query.Where = w.viewExpr(t, v.where)
+func (w *writePlanner) throughView(t *target, from tree.Source, v skim.Block, table *dialect.Table, label string, write tree.Write) (*target, tree.Source, error) {
+	query := &tree.Select{From: from, Lock: rowLock(write)}
+	if len(v.Where) > 0 {
+		query.Where = w.viewExpr(t, v.Where)
 	}
 	var positions []int
 	var values []tree.Expr
-	for _, field := range v.fields {
+	for _, field := range v.Fields {
 		e, _, _ := field.SplitAlias()
 		switch name := w.plainColumn(e); {
 		case e.IsStar():

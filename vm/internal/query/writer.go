@@ -210,6 +210,9 @@ func (w *writer) remove(t *target, old []value.Value) (bool, error) {
 		return false, err
 	}
 	result, err := w.sendRow(t, translate.RowWrite{Write: tree.OnDelete, Key: t.key}, t.locator(old), nil)
+	if err == nil && result.Affected == 0 && t.key == nil && t.findsUnlocked() {
+		return false, errChangedMeanwhile(t)
+	}
 	if err != nil || result.Affected == 0 {
 		return false, w.ignoreError(err)
 	}
@@ -279,7 +282,9 @@ func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([
 	query := t.lookups[key]
 	if query == nil {
 		var err error
-		if query, err = w.selection(w.ctx, t.lookup(columns, lock)); err != nil {
+		own := *w.planner
+		own.env.LockReads = false // this is no read of the statement's, and must lock no gap
+		if query, err = own.selection(w.ctx, t.lookup(columns, lock)); err != nil {
 			return nil, err
 		}
 		query.readAs([]*target{t}, len(t.fields))
@@ -295,7 +300,7 @@ func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([
 
 func (t *target) lookup(columns []int, lock bool) tree.Query {
 	fields := t.columnsOf(t.name.Name)
-	return &tree.Select{Fields: fieldsOf(fields), From: &tree.Table{Name: t.name}, Where: t.equal(fields, columns), Lock: tree.Lock{Update: lock}}
+	return &tree.Select{Fields: fieldsOf(fields), From: &tree.Table{Name: t.name}, Where: t.equal(fields, columns), Lock: tree.Lock{Update: lock, Write: lock}}
 }
 
 // equal returns the condition that, at each of the positions, the field equals the

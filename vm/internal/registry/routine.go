@@ -3,6 +3,8 @@ package registry
 import (
 	"cmp"
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -92,6 +94,8 @@ type Effects struct {
 	// Volatile is set if calling it twice with equal arguments differs from
 	// calling it once.
 	Volatile bool
+	// Reads is what it reads from tables.
+	Reads link.Reads
 }
 
 // Effects returns the effects of a routine.
@@ -125,6 +129,9 @@ func (r *Registry) gatherEffects(ctx context.Context, routine *Routine, e *Effec
 	seen[p] = true
 	e.Writes = e.Writes || len(p.Writes) > 0 || p.Opaque
 	e.EndsTransaction = e.EndsTransaction || p.Commits || p.Dynamic
+	if e.Reads.Add(p.Reads); len(seen) > 1 || slices.ContainsFunc(p.Functions, func(n tree.Name) bool { return strings.EqualFold(n.Name, p.Name) }) {
+		e.Reads.Add(p.Reads) // it may be called more than once
+	}
 	e.SetsUserVars = e.SetsUserVars || p.SetsUserVars
 	e.Volatile = e.Volatile || e.Writes || e.SetsUserVars || p.Volatile || p.Definition != nil && routine.External() != "" && !routine.Deterministic
 	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: p.Procedures, syntax.Function: p.Functions} {

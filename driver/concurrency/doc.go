@@ -1,0 +1,3 @@
+// Package concurrency holds the tests of what connections do to each other: which
+// statements wait, and what they see afterwards.
+package concurrency
