@@ -109,7 +109,7 @@ func (c *conn) ReadStatement(sql string) string {
 	}
 	var b strings.Builder
 	copied := 0
-	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
+	for t := s.Next(); t.Kind != scan.EOF && !t.Is(";"); t = s.Next() {
 		if t.Text[0] != '\'' || !strings.Contains(t.Text, `\`) {
 			continue
 		}
@@ -132,4 +132,18 @@ func escapedStringEnd(sql string, start int) int {
 		}
 	}
 	return len(sql)
+}
+
+// withEscapedStrings respells SQL that has standard strings, so that it means the
+// same whatever standard_conforming_strings says.
+func withEscapedStrings(sql string) string {
+	var b strings.Builder
+	s, copied := scan.New(sql, scan.Postgres, 0), 0
+	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
+		if t.Text[0] == '\'' && strings.Contains(t.Text, `\`) {
+			b.WriteString(sql[copied:t.Offset] + literal(s.Value(t)))
+			copied = t.End()
+		}
+	}
+	return b.String() + sql[copied:]
 }

@@ -9,6 +9,7 @@ package postgres
 import (
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
@@ -45,13 +46,21 @@ func (c *conn) pinsFor(r *dialect.Request, summary wire.Summary) []pin {
 		return nil
 	}
 	pins := c.encodingPins()
+	if r.Application && summary.Verb == wire.Other {
+		// We read nothing from such a statement of a script, and it may be one that
+		// must be alone in its transaction.
+		if strings.ContainsFunc(r.SQL, func(r rune) bool { return r > unicode.MaxASCII }) || len(r.Args) > 0 {
+			return pins
+		}
+		return nil
+	}
 	if r.Expect != "" || r.SQL == sessionQuery || r.SQL == identityQuery {
 		return pins // these must see the application's own settings
 	}
 	if c.path != "" {
 		pins = append(pins, pin{searchPath, c.path})
 	}
-	if c.pg.ParameterStatus(standardStrings) == "off" {
+	if c.pg.ParameterStatus(standardStrings) == "off" && !r.Application {
 		pins = append(pins, pin{standardStrings, "on"})
 	}
 	// The server does not report a change of the next two settings, so they are

@@ -280,6 +280,6 @@ func readDefault(text string, oid uint32, t value.Type) tree.Expr {
 		text = "CAST(" + wire.Quoted(m[1]) + " AS " + text[len(m[1])+len("''::"):] + ")"
 	}
 	scale := "(" + strconv.Itoa(t.Scale) + ")"
-	return ddl.ReadDefault(text, scan.Postgres, t,
+	return ddl.ReadDefault(withEscapedStrings(text), scan.Postgres, t,
 		nowDefault(t.Scale), "now()", "CURRENT_TIMESTAMP", "LOCALTIMESTAMP", "CURRENT_TIMESTAMP"+scale, "LOCALTIMESTAMP"+scale)
 }

@@ -66,10 +66,12 @@ func TestPostgresSettingsShapeOnlyTheApplicationsResults(t *testing.T) {
 func TestNativeWriteWithTriggerFollowsTheSession(t *testing.T) {
 	db := testdb.New(t, testdb.Postgres)
 	app := db.Open(t, "DateStyle=SQL,DMY", "standard_conforming_strings=off")
-	testdb.Exec(t, app, "CREATE TABLE t (d date, note text, month int, tag text DEFAULT 'a'::text || current_schema)",
+	testdb.Exec(t, app, "CREATE TABLE t (d date, note text, month int, tag text DEFAULT E'a\\\\n'::text || current_schema)",
 		"CREATE TRIGGER fill BEFORE INSERT ON t FOR EACH ROW SET NEW.month = MONTH(NEW.d), NEW.tag = UPPER(NEW.tag)",
 		`INSERT INTO t (d, note) VALUES ('01/02/03', 'it\'s; ' || DATE '2024-03-05')`)
-	testdb.Want(t, db.Bare(t), "2003-02-01|it's; 05/03/2024|2|APUBLIC", "SELECT d::text, note, month, tag FROM t")
+	testdb.Want(t, db.Bare(t), "2003-02-01|it's; 05/03/2024|2|A\\NPUBLIC", "SELECT d::text, note, month, tag FROM t")
+	testdb.Exec(t, app, `SET @a = 1; UPDATE t SET note = 'a\tb'; COMMENT ON TABLE t IS 'c\td'; REINDEX SCHEMA public`)
+	testdb.Want(t, app, "a\tb|c\td", "SELECT note, obj_description('t'::regclass) FROM t")
 }
 
 func TestApplicationKeepsItsEncoding(t *testing.T) {

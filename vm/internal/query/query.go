@@ -152,6 +152,7 @@ func (p *Plan) bind(d *Direct, c *builtin.Context, params []value.Value, rows di
 	if errors.Is(err, translate.ErrRowwise) {
 		return false, nil
 	}
+	d.Request.Application = p.planner.resultCodec(c) != nil
 	return err == nil, err
 }
 
