@@ -41,6 +41,8 @@ type Env struct {
 	// LockReads makes each SELECT that has no locking clause take shared locks, as
 	// it does in InnoDB when it is part of a write or of a program's expression.
 	LockReads bool
+	// Rounds limits each recursive WITH.
+	Rounds RoundLimit
 }
 
 // Storage holds the column types and table options with which sproc creates its

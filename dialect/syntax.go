@@ -46,6 +46,9 @@ type Syntax struct {
 	// backend would silently take the first row of a scalar subquery that finds
 	// several.
 	ExtraRows string
+	// CountRounds spells the column, with the given name, by which a recursive
+	// WITH is held to a limit. Without it there is none.
+	CountRounds func(column string, limit RoundLimit) RoundCounter
 	// Polymorphic lists the functions from whose signatures the backend cannot
 	// infer the type of a parameter.
 	Polymorphic []string

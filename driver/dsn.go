@@ -2,7 +2,9 @@ package driver
 
 import (
 	"fmt"
+	"math"
 	"regexp"
+	"strconv"
 	"strings"
 	"time"
 )
@@ -52,6 +54,27 @@ func parseOption(key, text string) (Option, error) {
 			return nil, fmt.Errorf("sproc: %s must be a duration such as 5s, not %q", key, text)
 		}
 		return WithCacheTTL(ttl), nil
+	case "sproc_max_memory":
+		bytes, ok := parseSize(text)
+		if !ok {
+			return nil, fmt.Errorf("sproc: %s must be a size such as 512MiB, not %q", key, text)
+		}
+		return WithMaxMemory(bytes), nil
+	case "sproc_max_recursive_iterations":
+		rounds, err := strconv.ParseInt(text, 10, 64)
+		if err != nil || rounds < 1 {
+			return nil, fmt.Errorf("sproc: %s must be a positive number, not %q", key, text)
+		}
+		return WithMaxRecursiveIterations(rounds), nil
 	}
-	return nil, fmt.Errorf("sproc: unknown DSN key %s; there are sproc_sql, sproc_cache_ttl, sproc_events and sproc_optimize", key)
+	return nil, fmt.Errorf("sproc: unknown DSN key %s; there are sproc_sql, sproc_cache_ttl, sproc_events, sproc_optimize, "+
+		"sproc_max_memory and sproc_max_recursive_iterations", key)
+}
+
+// parseSize reads a positive number of bytes, KiB, MiB or GiB.
+func parseSize(text string) (bytes int64, ok bool) {
+	digits := strings.TrimRight(text, "KMGiB")
+	unit, known := map[string]int64{"": 1, "KiB": 1 << 10, "MiB": 1 << 20, "GiB": 1 << 30}[text[len(digits):]]
+	n, err := strconv.ParseInt(digits, 10, 64)
+	return n * unit, known && err == nil && 0 < n && n <= math.MaxInt64/unit
 }

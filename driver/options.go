@@ -34,6 +34,20 @@ func WithCacheTTL(ttl time.Duration) Option { return func(c *config) { c.vm.Cach
 // sproc_optimize=off.
 func WithoutOptimizations() Option { return func(c *config) { c.vm.Plain = true } }
 
+// WithMaxMemory sets how many bytes the variables, cursors and prepared statements
+// of a connection may hold together. A call that exceeds it ends with error 1037,
+// which no handler catches. The default is 72 MiB, and a limit that is not positive
+// stands for that. In a DSN it is sproc_max_memory=512MiB.
+func WithMaxMemory(bytes int64) Option { return func(c *config) { c.vm.MaxMemory = max(bytes, 0) } }
+
+// WithMaxRecursiveIterations sets the default of max_recursive_iterations and
+// cte_max_recursion_depth, which limit the rounds of a recursive WITH. Without it,
+// or if rounds is not positive, that is 1000. A MySQL server keeps its own limit.
+// In a DSN it is sproc_max_recursive_iterations=100000.
+func WithMaxRecursiveIterations(rounds int64) Option {
+	return func(c *config) { c.vm.MaxRounds = max(rounds, 0) }
+}
+
 // WithEvents runs the event scheduler until the connector is closed, which
 // [database/sql.DB.Close] does. In a DSN it is sproc_events=on.
 func WithEvents() Option { return func(c *config) { c.events = true } }

@@ -26,6 +26,9 @@ type Config struct {
 	Plain bool
 	// CacheTTL is how long the catalog is trusted without a check.
 	CacheTTL time.Duration
+	// MaxRounds is the default limit on a recursive WITH, and MaxMemory the limit on
+	// the bytes in a connection's variables. Zero stands for the usual ones.
+	MaxRounds, MaxMemory int64
 	// Store holds the catalog. If it is nil, the database's own tables do.
 	Store     catalog.Store
 	Tracer    trace.Tracer

@@ -77,6 +77,9 @@ func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 	if err := ip.statement(ip.top, q, &result); err != nil {
 		return nil, err
 	}
+	if err := ip.checkComplete(); err != nil {
+		return nil, err
+	}
 	if len(result.columns) > 0 {
 		ip.top.Answered = result.columns[0].Type
 	}
@@ -84,6 +87,19 @@ func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 		return make([]value.Value, max(len(result.columns), 1)), nil
 	}
 	return result.row, nil
+}
+
+// checkComplete keeps strict mode from storing the value of a subquery in which a
+// recursive WITH was cut short. The warning then becomes the error, as in MariaDB.
+func (ip *interpreter) checkComplete() error {
+	if a := &ip.top.diagnostics; a.raised && ip.conn.Values.Storing && ip.conn.Values.Mode.Strict() {
+		for _, c := range a.conditions {
+			if c.Number == sqlerr.TooManyRounds.Number {
+				return c.Error
+			}
+		}
+	}
+	return nil
 }
 
 // statement runs SQL that is part of another statement.

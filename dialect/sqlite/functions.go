@@ -44,6 +44,8 @@ func register() error {
 			NArgs: -1, Deterministic: true,
 			MakeAggregate: func(sqlite.FunctionContext) (sqlite.AggregateFunction, error) { return &aggregate{}, nil },
 		}),
+		sqlite.RegisterScalarFunction(lastRoundFunction, 2, lastRound),
+		sqlite.RegisterCollationUtf8(equalCollation, func(_, _ string) int { return 0 }),
 		sqlite.RegisterCollationUtf8(caselessCollation, value.StyleOf().Compare),
 		sqlite.RegisterCollationUtf8(numberCollation, compareNumerals),
 	)

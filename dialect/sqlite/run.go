@@ -73,11 +73,11 @@ func (c *conn) execute(ctx context.Context, r *dialect.Request) error {
 
 // send runs SQL and returns the driver's error.
 func (c *conn) send(ctx context.Context, r *dialect.Request) error {
-	outer := c.context
-	c.context, c.failure = r.Context, nil
+	outer, warned := c.context, c.warnedOfRounds
+	c.context, c.failure, c.warnedOfRounds = r.Context, nil, false
 	c.depth++
 	defer func() {
-		c.context = outer
+		c.context, c.warnedOfRounds = outer, warned
 		c.depth--
 	}()
 	if c.times.textToTime != nil {

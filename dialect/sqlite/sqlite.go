@@ -98,6 +98,8 @@ type conn struct {
 	context *builtin.Context
 	handler func(*tree.HostCall, []value.Value) (value.Value, error)
 	failure error
+	// warnedOfRounds is set once the running statement has cut a recursive WITH short.
+	warnedOfRounds bool
 }
 
 var _ dialect.HostCaller = (*conn)(nil)

@@ -24,6 +24,7 @@ type printer struct {
 	root    tree.Stmt
 	aliases map[string]bool // those in use, in lower case
 	gaps    *gaps           // set during Localize, whose printed text is discarded
+	rounds  dialect.RoundLimit
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
@@ -32,6 +33,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		views:   newViewReader(ctx, env),
 		mode:    env.Mode,
 		aliases: map[string]bool{},
+		rounds:  env.Rounds,
 	}
 	setting.Mode = env.Mode
 	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {

@@ -55,14 +55,26 @@ func (p *printer) with(ns *namespace, list []tree.CTE) string {
 	return keyword + commas(definitions) + " "
 }
 
-func refersTo(n tree.Node, name string) bool {
-	found := false
+func refersTo(n tree.Node, name string) bool { return references(n, name) > 0 }
+
+// references counts the uses of a named query in n, apart from those under a WITH
+// that gives the name another meaning.
+func references(n tree.Node, name string) (count int) {
+	hides := func(c tree.CTE) bool { return c.Recursive && strings.EqualFold(c.Name, name) }
 	tree.Walk(n, func(n tree.Node) bool {
-		t, ok := n.(*tree.Table)
-		found = found || ok && t.Name.Schema == "" && strings.EqualFold(t.Name.Name, name)
-		return !found
+		switch n := n.(type) {
+		case *tree.Table:
+			if n.Name.Schema == "" && strings.EqualFold(n.Name.Name, name) {
+				count++
+			}
+		case *tree.Select:
+			return !slices.ContainsFunc(n.With, hides)
+		case *tree.SetOp:
+			return !slices.ContainsFunc(n.With, hides)
+		}
+		return true
 	})
-	return found
+	return count
 }
 
 // recursive prints a recursive query, whose columns have the types of its first part.
@@ -82,7 +94,7 @@ func (p *printer) recursive(ns *namespace, c *cte, names []string, union *tree.S
 		x.volatile = false
 		c.fields = append(c.fields, field{f.name, x})
 	}
-	step := p.query(&namespace{outer: ns, ctes: []*cte{c}}, union.Right)
+	step := p.step(ns, c, union.Right)
 	if len(step.fields) != len(anchor.fields) {
 		p.fail(sqlerr.SelectColumnCount.New())
 		return ""
@@ -96,5 +108,5 @@ func (p *printer) recursive(ns *namespace, c *cte, names []string, union *tree.S
 		}
 		return p.speller.Typed(p.speller.StripCollation(x.Operand), t) + " AS " + fieldName(i)
 	}
-	return anchor.print(typed) + setOperator(union.Op, union.All) + step.print(typed)
+	return step.after(anchor, setOperator(union.Op, union.All), typed)
 }

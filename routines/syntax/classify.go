@@ -216,7 +216,7 @@ func (c *classifier) claimCommand(owner Owner, kind Kind) {
 
 // interpreterSettings are the system variables that say how stored programs run.
 var interpreterSettings = scan.Words(`sql_mode max_sp_recursion_depth group_concat_max_len div_precision_increment time_zone
-	autocommit foreign_key_checks unique_checks sql_safe_updates sql_notes sql_log_bin`)
+	autocommit foreign_key_checks unique_checks sql_safe_updates sql_notes sql_log_bin max_recursive_iterations cte_max_recursion_depth`)
 
 // command classifies a statement other than CREATE by its first words.
 func (c *classifier) command(p *parser) {

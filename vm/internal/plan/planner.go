@@ -18,6 +18,7 @@ import (
 	"github.com/hashicorp/golang-lru/v2/simplelru"
 
 	"github.com/sproc/sproc/cache"
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/define"
@@ -86,6 +87,7 @@ type Plan struct {
 	// which it was made, because names, spellings and triggers depend on them.
 	schema   string
 	mode     value.Mode
+	rounds   dialect.RoundLimit // is printed in a recursive WITH
 	catalogs []dependency
 }
 
@@ -130,7 +132,7 @@ func (pl *Planner) Forget(stmt tree.Stmt) { pl.plans.Remove(stmt) }
 // newPlan plans a statement. failed has, by their numbers, the errors of the
 // parameters that could not be computed.
 func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stmt, failed map[int]error) (*Plan, error) {
-	p := &Plan{source: stmt, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode}
+	p := &Plan{source: stmt, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode, rounds: pl.conn.Settings.RoundLimit()}
 	p.Reusable = failed == nil && !at.Program.SingleUse
 	p.Traits = pl.traitsOf(stmt)
 	b := builder{Planner: pl, ctx: ctx, at: at, plan: p, failed: failed}
@@ -150,7 +152,7 @@ func (pl *Planner) valid(ctx context.Context, p *Plan) bool {
 			return false // planning again will meet the error, if there is one
 		}
 	}
-	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode
+	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode && p.rounds == pl.conn.Settings.RoundLimit()
 }
 
 func (pl *Planner) catalog(ctx context.Context, schema string, use catalogUse) (*cache.Snapshot, error) {

@@ -34,6 +34,8 @@ type Config struct {
 	// Irreplaceable says that a new connection could not take this one's place, as
 	// with a mock.
 	Irreplaceable bool
+	// Rounds is the default limit on a recursive WITH, or 0 for MySQL's.
+	Rounds int64
 }
 
 // A Connection is the state of one connection. It is not safe for concurrent use.
@@ -165,7 +167,7 @@ func (c *Connection) User(ctx context.Context) (string, error) {
 
 // Env returns what a translation depends on at this moment.
 func (c *Connection) Env() dialect.Env {
-	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Mode: c.Values.Mode}
+	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Mode: c.Values.Mode, Rounds: c.Settings.rounds}
 }
 
 // Uncatchable reports whether err ends the whole top-level statement, whatever

@@ -24,6 +24,7 @@ type Settings struct {
 	sentMode    value.Mode // the backend's sql_mode
 	zone        string     // time_zone, or empty until it is set
 	recursion   int        // max_sp_recursion_depth, or -1 until it is set
+	rounds      dialect.RoundLimit
 	assigned    map[string]value.Value
 }
 
@@ -31,6 +32,7 @@ func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 	return Settings{
 		conn: conn, server: server, defaultMode: value.DefaultMode, sentMode: value.DefaultMode,
 		recursion: -1, assigned: map[string]value.Value{},
+		rounds: dialect.RoundLimit{Rounds: conn.initialRounds(), Exceeded: sqlerr.TooManyRounds},
 	}
 }
 
@@ -154,6 +156,9 @@ func (s *Settings) inherited(ctx context.Context, name string, global bool) (val
 		} else if ok {
 			return v, nil
 		}
+		if isRoundLimit(name) {
+			return value.Uint(uint64(s.conn.initialRounds())), nil
+		}
 		if name == "sql_mode" {
 			return value.String(s.defaultMode.String()), nil
 		}
@@ -180,7 +185,7 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 	if global {
 		get = s.Global
 	}
-	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode"}, maps.Keys(defaults)), maps.Keys(s.assigned))
+	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", mariaDBRounds, mySQLRounds}, maps.Keys(defaults)), maps.Keys(s.assigned))
 	slices.Sort(names)
 	var rows [][]value.Value
 	for _, name := range slices.Compact(names) {

@@ -19,6 +19,9 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 	if err := s.remember(ctx, name, origin); err != nil {
 		return err
 	}
+	if isRoundLimit(name) && s.server == nil {
+		return s.setRounds(name, v)
+	}
 	switch name {
 	case "sql_mode":
 		return s.setMode(v)

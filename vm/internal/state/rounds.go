@@ -1,0 +1,55 @@
+package state
+
+// This file keeps the two variables that limit the rounds of a recursive WITH,
+// for a backend that has neither.
+
+import (
+	"cmp"
+	"math"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
+)
+
+const (
+	mariaDBRounds = "max_recursive_iterations"
+	mySQLRounds   = "cte_max_recursion_depth"
+
+	defaultRounds = 1000
+	mostRounds    = math.MaxUint32
+)
+
+func isRoundLimit(name string) bool { return name == mariaDBRounds || name == mySQLRounds }
+
+// initialRounds is the value that both variables start with.
+func (c Config) initialRounds() int64 { return min(cmp.Or(c.Rounds, defaultRounds), mostRounds) }
+
+// RoundLimit returns the limit on a recursive WITH.
+func (s *Settings) RoundLimit() dialect.RoundLimit { return s.rounds }
+
+// setRounds assigns one of the variables. A program is written for one server
+// or the other, so the variable that differs from its default is the one that
+// counts, and the lower if both do.
+func (s *Settings) setRounds(name string, v value.Value) error {
+	if !v.Kind().IsInteger() {
+		return sqlerr.WrongVariableType.New(name)
+	}
+	n := min(v.Uint64(), mostRounds)
+	if v.Sign() < 0 {
+		n = 0
+	}
+	if n != v.Uint64() {
+		s.conn.Values.Report(value.LevelWarning, sqlerr.TruncatedValue.New(name, v.Text()))
+	}
+	s.assigned[name] = value.Uint(n)
+	initial := s.conn.initialRounds()
+	mariaDB := cmp.Or(s.assigned[mariaDBRounds], value.Int(initial)).Int64()
+	mySQL := cmp.Or(s.assigned[mySQLRounds], value.Int(initial)).Int64()
+	if mySQL != initial && (mariaDB == initial || mySQL < mariaDB) {
+		s.rounds = dialect.RoundLimit{Rounds: mySQL, Exceeded: sqlerr.RecursionAborted}
+	} else {
+		s.rounds = dialect.RoundLimit{Rounds: mariaDB, Exceeded: sqlerr.TooManyRounds}
+	}
+	return nil
+}
