@@ -51,6 +51,8 @@ type patcher struct {
 	open   []group // the parentheses; the first is the whole text
 	// run is the sum of the open groups' runs. It bounds the depth of the tree.
 	run int
+	// cases counts the open CASE expressions, whose WHEN ends a run.
+	cases int
 	// closeBefore lists the tokens before which the patcher must close a
 	// parenthesis that it added.
 	closeBefore []int
@@ -70,12 +72,15 @@ type group struct {
 	query     bool // it has a SELECT
 	updating  bool // it has come to ON DUPLICATE KEY
 	run       int  // tokens since the last comma
+	from      bool // it is in a FROM clause
+	chain     int  // UNIONs, and commas between tables, each of which deepens the tree
 }
 
 // patch respells all of r's tokens, after a prefix.
 func (r *Reader) patch(prefix string) *patcher {
-	p := &patcher{Reader: r, open: make([]group, 1, 4), starts: make([]int, 0, len(r.tokens))}
-	p.out = append(make([]byte, 0, len(prefix)+8*len(r.tokens)), prefix...)
+	expected := min(len(r.tokens), maxRun) // text that is too deep is refused before it needs more
+	p := &patcher{Reader: r, open: make([]group, 1, 4), starts: make([]int, 0, expected)}
+	p.out = append(make([]byte, 0, len(prefix)+8*expected), prefix...)
 	for p.Peek().Kind != scan.EOF {
 		start := len(p.out)
 		p.checkDepth()
@@ -93,14 +98,31 @@ func (r *Reader) patch(prefix string) *patcher {
 
 func (p *patcher) group() *group { return &p.open[len(p.open)-1] }
 
+// afterFrom are the words that end a FROM clause and may start another list.
+var afterFrom = scan.Words(`select group order limit window update`)
+
 func (p *patcher) checkDepth() {
 	g := p.group()
-	if p.Peek().IsAny(",", "when", "union") {
+	switch t := p.Peek(); {
+	case t.IsAny(",", "when", "union"):
 		p.run -= g.run
 		g.run = 0
+		if t.Is("union") || g.from && t.Is(",") {
+			g.chain++
+		}
+	case t.Kind != scan.Word || skim.AfterDot(p.tokens, p.pos):
+	case t.Is("case"):
+		p.cases++
+	case t.Is("end"):
+		p.cases = max(p.cases-1, 0)
+	case (t.Is("from") || afterFrom.Has(t)):
+		g.from = g.query && t.Is("from")
+	}
+	if g.chain > maxRun {
+		p.FailAt(p.Offset(), sqlerr.TooDeep.New("A query", maxDepth))
 	}
 	g.run++
-	if p.run++; p.run > maxRun {
+	if p.run++; p.run > maxRun || p.cases > maxDepth {
 		p.FailAt(p.Offset(), sqlerr.TooDeep.New("An expression", maxDepth))
 	}
 	if len(p.open) > maxParentheses {

@@ -14,7 +14,6 @@ import (
 
 // Limits on the text.
 const (
-	maxTokens     = 1 << 22
 	maxNameLength = 64
 	nearLength    = 80 // of the text that a syntax error quotes
 )
@@ -32,6 +31,8 @@ type Reader struct {
 	*source
 	tokens []scan.Token
 	pos    int
+	// dropped counts the tokens that came before tokens.
+	dropped int
 	// sealed is set if the reader covers only the given tokens, and scans no more.
 	sealed bool
 	err    error
@@ -84,10 +85,7 @@ func (r *Reader) Ahead(n int) scan.Token {
 		if t.Kind == scan.EOF {
 			break
 		}
-		if len(r.tokens) == maxTokens {
-			r.FailAt(t.Offset, sqlerr.StatementTooLarge.New(maxTokens))
-		}
-		r.tokens = append(r.tokens, t)
+		r.keep(t)
 	}
 	switch {
 	case r.err == nil && r.pos+n < len(r.tokens):

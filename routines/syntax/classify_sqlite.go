@@ -42,13 +42,23 @@ func (c *classifier) sqliteTrigger(text string, temporary bool) Owner {
 		eachRow = eachRow || c.Previous.Is("each") && c.Token.Is("row")
 	}
 	body.onlyMySQL = c.Peek().Is("end")
+	// A long body that SQLite cannot run is not studied further. That could only
+	// change whose error it gets.
+	const longBody = 64 << 10
+	settled := false
 	c.skipBody(func() {
+		if settled = body.onlyMySQL && eachRow && !onlySQLite && c.Token.Offset > longBody; settled {
+			return
+		}
 		body.Cursor = c.Cursor
 		body.visit()
 		c.noteName()
 	})
 	if onlySQLite || !eachRow {
 		return Backend
+	}
+	if settled {
+		return Ours
 	}
 	_, readable := readsAsMySQL(text)
 	switch {

@@ -56,8 +56,11 @@ func (p *parser) compound() Stmt {
 func (p *parser) statements(until ...string) []Stmt {
 	var list []Stmt
 	for more := true; more; more = !p.Failed() && (!p.Peek().IsAny(until...) || p.atLabel()) {
-		list = append(list, p.statement())
+		if stmt := p.statement(); !p.Skim {
+			list = append(list, stmt)
+		}
 		p.Expect(";")
+		p.Drop()
 	}
 	return list
 }
