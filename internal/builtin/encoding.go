@@ -69,7 +69,14 @@ func toHex(c *Context, a []value.Value) value.Value {
 	if !c.fits("hex", 2*int64(len(s))) {
 		return value.Null
 	}
-	return value.String(strings.ToUpper(hex.EncodeToString([]byte(s))))
+	const digits = "0123456789ABCDEF"
+	var b strings.Builder
+	b.Grow(2 * len(s))
+	for i := range len(s) {
+		b.WriteByte(digits[s[i]>>4])
+		b.WriteByte(digits[s[i]&0xF])
+	}
+	return value.String(b.String())
 }
 
 func unhex(_ *Context, a []value.Value) value.Value {
@@ -87,11 +94,16 @@ func toBase64(c *Context, a []value.Value) value.Value {
 	if !c.fits("to_base64", int64(len(s))/bytesPerLine*lineLength) {
 		return value.Null
 	}
-	var b []byte
-	for line := range slices.Chunk([]byte(s), bytesPerLine) {
-		b = append(base64.StdEncoding.AppendEncode(b, line), '\n')
+	var b strings.Builder
+	b.Grow(base64.StdEncoding.EncodedLen(len(s)) + len(s)/bytesPerLine)
+	var line [lineLength]byte
+	for start := 0; start < len(s); start += bytesPerLine {
+		if start > 0 {
+			b.WriteByte('\n')
+		}
+		b.Write(base64.StdEncoding.AppendEncode(line[:0], []byte(s[start:min(start+bytesPerLine, len(s))])))
 	}
-	return value.String(strings.TrimSuffix(string(b), "\n"))
+	return value.String(b.String())
 }
 
 func fromBase64(c *Context, a []value.Value) value.Value {

@@ -62,18 +62,42 @@ func unquote(raw string) string {
 
 func quoteJSON(s string) string {
 	const special, letters = "\"\\\b\f\n\r\t", `"\bfnrt`
-	b := append(make([]byte, 0, len(s)+2), '"')
+	var b strings.Builder
+	b.Grow(quotedSize(s))
+	b.WriteByte('"')
 	for _, c := range []byte(s) {
-		switch i := strings.IndexByte(special, c); {
-		case i >= 0:
-			b = append(b, '\\', letters[i])
-		case c < ' ':
-			b = fmt.Appendf(b, `\u%04X`, c)
+		switch escapeSizes[c] {
+		case 0:
+			b.WriteByte(c)
+		case 1:
+			b.WriteByte('\\')
+			b.WriteByte(letters[strings.IndexByte(special, c)])
 		default:
-			b = append(b, c)
+			b.WriteString(fmt.Sprintf(`\u%04X`, c)) //nolint:staticcheck // Fprintf would move b to the heap
 		}
 	}
-	return string(append(b, '"'))
+	b.WriteByte('"')
+	return b.String()
+}
+
+// escapeSizes has, for each byte, how many more it takes in a JSON string.
+var escapeSizes = func() (sizes [256]uint8) {
+	for c := range ' ' {
+		sizes[c] = uint8(len(`\u0000`) - 1)
+	}
+	for _, c := range "\"\\\b\f\n\r\t" {
+		sizes[c] = 1
+	}
+	return sizes
+}()
+
+// quotedSize returns the length of what quoteJSON would return.
+func quotedSize(s string) int {
+	size := len(s) + len(`""`)
+	for _, c := range []byte(s) {
+		size += int(escapeSizes[c])
+	}
+	return size
 }
 
 // spellJSON returns an SQL value as JSON text.

@@ -2,6 +2,7 @@ package builtin
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
@@ -24,43 +25,51 @@ var jsonWriters = []Func{
 	jsonRow("json_detailed json_pretty", 1, 1, isJSON, reformat(detailed)),
 }
 
-// enclose returns a container whose items are spelled by item, from every stride-th argument.
-func (j jsonCall) enclose(brackets string, stride int, item func(b []byte, a []value.Value) []byte) value.Value {
+// enclose returns a container of the arguments. With a stride of 2, they are the
+// keys and values of members.
+func (j jsonCall) enclose(brackets string, stride int) value.Value {
 	if len(j.args)%stride != 0 {
 		return j.fail(sqlerr.BuiltinArgumentCount.New(j.name))
 	}
-	b := []byte{brackets[0]}
-	for i := 0; i < len(j.args) && j.fits(j.name, int64(len(b))); i += stride {
-		if i > 0 {
-			b = append(b, loose.comma...)
+	pieces, size := append(make([]string, 0, 2*len(j.args)+2), brackets[:1]), len(brackets)
+	for i, v := range j.args {
+		separator, item := "", ""
+		switch {
+		case i%stride > 0:
+			separator = loose.colon
+		case i > 0:
+			separator = loose.comma
 		}
-		b = item(b, j.args[i:])
+		switch isKey := stride > 1 && i%stride == 0; {
+		case v.Kind().IsText() && !v.IsJSON() && !j.fits(j.name, int64(size+quotedSize(v.Text()))):
+			return value.Null
+		case isKey && v.IsNull():
+			item = quoteJSON("")
+		case isKey:
+			item = quoteJSON(v.Text())
+		default:
+			item = spellJSON(v)
+		}
+		pieces, size = append(pieces, separator, item), size+len(separator)+len(item)
 	}
-	j.fits(j.name, int64(len(b)+1))
-	return value.JSON(string(append(b, brackets[1])))
+	if !j.fits(j.name, int64(size)) {
+		return value.Null
+	}
+	return value.JSON(strings.Join(append(pieces, brackets[1:]), ""))
 }
 
-func (j jsonCall) array() value.Value {
-	return j.enclose("[]", 1, func(b []byte, a []value.Value) []byte { return append(b, spellJSON(a[0])...) })
-}
+func (j jsonCall) array() value.Value { return j.enclose("[]", 1) }
 
-func (j jsonCall) object() value.Value {
-	return j.enclose("{}", 2, func(b []byte, a []value.Value) []byte {
-		key := ""
-		if !a[0].IsNull() {
-			key = a[0].Text()
-		}
-		return append(b, quoteJSON(key)+loose.colon+spellJSON(a[1])...)
-	})
-}
+func (j jsonCall) object() value.Value { return j.enclose("{}", 2) }
 
 func (j jsonCall) quote() value.Value {
 	if !j.args[0].Kind().IsText() {
 		return value.Null
 	}
-	s := quoteJSON(j.args[0].Text())
-	j.fits(j.name, int64(len(s)))
-	return value.Coerce(value.String(s), exactString)
+	if !j.fits(j.name, int64(quotedSize(j.args[0].Text()))) {
+		return value.Null
+	}
+	return value.Coerce(value.String(quoteJSON(j.args[0].Text())), exactString)
 }
 
 // An edit puts a value at a path, and reports whether the function has a result.

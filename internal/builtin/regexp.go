@@ -25,7 +25,7 @@ var regexpFuncs = []Func{
 // so this uses one that backtracks, within limits.
 const (
 	longestPattern = 1 << 16
-	longestMatch   = 2 * time.Second
+	longestMatch   = 1500 * time.Millisecond // the matcher notices a little later, but within two seconds
 	patternsKept   = 128
 )
 
@@ -68,7 +68,11 @@ func (c *Context) search(a []value.Value, matchType int) search {
 		}
 		flags += flag
 	}
-	s.re, s.subject = c.compile(flags, string(s.characters(a[1]))), s.characters(a[0])
+	// One byte beyond the limit is enough to have a pattern refused.
+	pattern := a[1].Text()
+	if s.re = c.compile(flags, string(s.characters(pattern[:min(len(pattern), longestPattern+1)]))); s.re != nil {
+		s.subject = s.characters(a[0].Text())
+	}
 	return s
 }
 
@@ -95,26 +99,27 @@ func (c *Context) compile(flags, pattern string) *regexp2.Regexp {
 	return re
 }
 
-func (s search) characters(v value.Value) []rune {
+func (s search) characters(text string) []rune {
 	if !s.style.IsBinary() {
-		return []rune(v.Text())
+		return []rune(text)
 	}
-	characters := make([]rune, len(v.Text()))
-	for i, b := range []byte(v.Text()) {
+	characters := make([]rune, len(text))
+	for i, b := range []byte(text) {
 		characters[i] = rune(b)
 	}
 	return characters
 }
 
-func (s search) value(characters []rune) value.Value {
+// text is the reverse of characters.
+func (s search) text(characters []rune) string {
 	if !s.style.IsBinary() {
-		return s.style.Text(string(characters))
+		return string(characters)
 	}
 	b := make([]byte, len(characters))
 	for i, r := range characters {
 		b[i] = byte(r)
 	}
-	return value.Bytes(b)
+	return string(b)
 }
 
 // from returns the first match at or after an offset, or nil.
@@ -156,44 +161,62 @@ func regexpInstr(c *Context, a []value.Value) value.Value {
 func regexpSubstr(c *Context, a []value.Value) value.Value {
 	s := c.search(a, 4)
 	if m := s.occurrence(a); m != nil {
-		return s.value(m.Runes())
+		return s.style.Text(s.text(m.Runes()))
 	}
-	return s.value(nil)
+	return s.style.Text("")
 }
 
 // regexpReplace stops at the first empty match, as MariaDB does.
 func regexpReplace(c *Context, a []value.Value) value.Value {
 	s := c.search(a, 5)
-	template, only := s.characters(a[2]), c.countOr(a, 4, 0)
-	var out []rune
-	done := 0
+	template, only := a[2].Text(), c.countOr(a, 4, 0)
+	out, done := replacement{search: s}, 0
 	for n, m := 1, s.from(c.countOr(a, 3, 1)-1); m != nil && m.RuneLength > 0; n++ {
 		end := m.RuneIndex + m.RuneLength
 		if only < 1 || only == n {
-			out, done = c.expand(append(out, s.subject[done:m.RuneIndex]...), template, m), end
+			out.add(s.text(s.subject[done:m.RuneIndex]))
+			out.expand(template, m)
+			done = end
 		}
 		m = s.from(end)
 	}
-	result := s.value(append(out, s.subject[done:]...))
-	c.fits("regexp_replace", int64(len(result.Text())))
-	return result
+	if out.add(s.text(s.subject[done:])); c.err != nil {
+		return value.Null
+	}
+	return s.style.Text(strings.Join(append(out.pieces, string(out.last)), ""))
 }
 
-// expand appends a replacement, in which \0 to \9 stand for the groups of a match.
-func (c *Context) expand(out, template []rune, m *regexp2.Match) []rune {
-	escaped := false
-	for _, r := range template {
-		switch {
-		case !c.fits("regexp_replace", int64(len(out))):
-			return out
-		case escaped && '0' <= r && r <= '9':
-			if group := m.GroupByNumber(int(r - '0')); group != nil {
-				out = append(out, group.Runes()...)
-			}
-		case escaped || r != '\\':
-			out = append(out, r)
-		}
-		escaped = !escaped && r == '\\'
+// A replacement is the result of REGEXP_REPLACE so far. It is kept in pieces, so
+// that one which grows beyond the limit on a value has not been copied on the way.
+type replacement struct {
+	search
+	pieces []string
+	last   []byte
+	size   int64
+}
+
+func (r *replacement) add(text string) {
+	const pieceSize = 32 << 10
+	switch r.size += int64(len(text)); {
+	case !r.fits("regexp_replace", r.size):
+	case len(r.last)+len(text) <= pieceSize:
+		r.last = append(r.last, text...)
+	default:
+		r.pieces, r.last = append(r.pieces, string(r.last), text), r.last[:0]
 	}
-	return out
+}
+
+// expand adds a template, in which \0 to \9 stand for the groups of a match.
+func (r *replacement) expand(template string, m *regexp2.Match) {
+	for template != "" && r.err == nil {
+		plain, rest, _ := strings.Cut(template, `\`)
+		if r.add(plain); rest == "" {
+			return
+		}
+		if template = rest[1:]; !isDigit(rest[0]) {
+			r.add(rest[:1])
+		} else if group := m.GroupByNumber(int(rest[0] - '0')); group != nil {
+			r.add(r.text(group.Runes()))
+		}
+	}
 }

@@ -1,6 +1,7 @@
 package builtin
 
 import (
+	"math/bits"
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -55,6 +56,24 @@ func (f Func) widened() Func {
 		}
 		v, err := eval(c, result, args)
 		return value.Coerce(v, result), err
+	}
+	return f
+}
+
+// cutting marks a function whose result may be a part of its first argument, and
+// so keep all of that in memory. It copies a part whose length has fewer binary
+// digits. However often text is cut, it then keeps less than twice its length, and
+// the copies together are no longer than the original.
+func (f Func) cutting() Func {
+	const worthFreeing = 1 << 10
+	eval := f.Eval
+	f.Eval = func(c *Context, result value.Type, args []value.Value) (value.Value, error) {
+		whole := len(args[0].Held())
+		v, err := eval(c, result, args)
+		if whole >= worthFreeing && bits.Len(uint(len(v.Held()))) < bits.Len(uint(whole)) {
+			v = v.Detached()
+		}
+		return v, err
 	}
 	return f
 }

@@ -16,20 +16,20 @@ var texts = []Func{
 	row("length octet_length lengthb", 1, 1, isInt, size(1)),
 	row("bit_length", 1, 1, isInt, size(8)),
 	row("char_length character_length", 1, 1, isInt, charLength),
-	row("substring substr mid", 2, 3, likeFirst, substring),
-	row("left", 2, 2, likeFirst, left),
-	row("right", 2, 2, likeFirst, right),
-	row("substring_index", 3, 3, func(args []Arg) value.Type { return likeAll(args[:2]) }, substringIndex),
+	row("substring substr mid", 2, 3, likeFirst, substring).cutting(),
+	row("left", 2, 2, likeFirst, left).cutting(),
+	row("right", 2, 2, likeFirst, right).cutting(),
+	row("substring_index", 3, 3, func(args []Arg) value.Type { return likeAll(args[:2]) }, substringIndex).cutting(),
 	row("insert", 4, 4, likeAll, insert),
 	row("replace", 3, 3, likeAll, replace),
 	row("repeat", 2, 2, likeFirst, repeat),
 	row("space", 1, 1, isString, space),
 	row("reverse", 1, 1, likeFirst, reverse),
-	row("lpad", 2, 3, likeAll, pad("lpad", func(s, filler string) string { return filler + s })),
-	row("rpad", 2, 3, likeAll, pad("rpad", func(s, filler string) string { return s + filler })),
-	row("trim", 1, 2, likeFirst, trim(strings.CutPrefix, strings.CutSuffix)),
-	row("ltrim", 1, 2, likeFirst, trim(strings.CutPrefix)),
-	row("rtrim", 1, 2, likeFirst, trim(strings.CutSuffix)),
+	row("lpad", 2, 3, likeAll, pad("lpad", func(s, filler string) string { return filler + s })).cutting(),
+	row("rpad", 2, 3, likeAll, pad("rpad", func(s, filler string) string { return s + filler })).cutting(),
+	row("trim", 1, 2, likeFirst, trim(strings.CutPrefix, strings.CutSuffix)).cutting(),
+	row("ltrim", 1, 2, likeFirst, trim(strings.CutPrefix)).cutting(),
+	row("rtrim", 1, 2, likeFirst, trim(strings.CutSuffix)).cutting(),
 	row("lower lcase", 1, 1, likeFirst, changeCase(strings.ToLower)),
 	row("upper ucase", 1, 1, likeFirst, changeCase(strings.ToUpper)),
 	row("ascii", 1, 1, isInt, ascii),
@@ -288,15 +288,36 @@ func char(c *Context, a []value.Value) value.Value {
 	return value.Bytes(b)
 }
 
-var quoter = strings.NewReplacer(`\`, `\\`, `'`, `\'`, "\x00", `\0`, "\x1a", `\Z`)
+// QUOTE spells each of quoted as a backslash and the letter at the same position.
+const quoted, quotedAs = "\\'\x00\x1a", `\'0Z`
 
 func quote(c *Context, a []value.Value) value.Value {
 	t := textOf(a)
-	if !a[0].IsNull() {
-		t.s = "'" + quoter.Replace(t.s) + "'"
-		c.fits("quote", int64(len(t.s)))
+	if a[0].IsNull() {
+		return t.value()
 	}
-	return t.value()
+	size := len(t.s) + len("''")
+	for i := range quoted {
+		size += strings.Count(t.s, quoted[i:i+1])
+	}
+	if !c.fits("quote", int64(size)) {
+		return value.Null
+	}
+	var b strings.Builder
+	b.Grow(size)
+	b.WriteByte('\'')
+	for _, char := range []byte(t.s) {
+		for i := range len(quoted) {
+			if char == quoted[i] {
+				b.WriteByte('\\')
+				char = quotedAs[i]
+				break
+			}
+		}
+		b.WriteByte(char)
+	}
+	b.WriteByte('\'')
+	return t.style.Text(b.String())
 }
 
 func makeSet(c *Context, a []value.Value) value.Value {

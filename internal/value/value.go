@@ -9,6 +9,7 @@ package value
 import (
 	"math"
 	"strconv"
+	"strings"
 )
 
 // A Kind is the representation of a [Value].
@@ -239,4 +240,14 @@ func (v Value) StripAttributes() Value {
 		}
 		return v
 	}
+}
+
+// Held returns the text that v keeps in memory besides itself, which is empty for
+// most values other than strings.
+func (v Value) Held() string { return v.s }
+
+// Detached returns v with a copy of its text, which keeps no longer text in memory.
+func (v Value) Detached() Value {
+	v.s = strings.Clone(v.s)
+	return v
 }
