@@ -46,6 +46,8 @@ type Syntax struct {
 	// backend would silently take the first row of a scalar subquery that finds
 	// several.
 	ExtraRows string
+	// MaxDepth is how deep the backend lets an expression be, if it has a limit.
+	MaxDepth int
 	// CountRounds spells the column, with the given name, by which a recursive
 	// WITH is held to a limit. Without it there is none.
 	CountRounds func(column string, limit RoundLimit) RoundCounter

@@ -98,6 +98,11 @@ var phrases = []struct {
 	{regexp.MustCompile(`^SELECTs to the left and right`), sqlerr.SelectColumnCount, "The used SELECT statements have a different number of columns"},
 	{regexp.MustCompile(`^sub-select returns \d+ columns - expected (\d+)`), sqlerr.OperandColumns, "Operand should contain $1 column(s)"},
 	{regexp.MustCompile(`^integer overflow`), sqlerr.NumericOverflow, "BIGINT value is out of range in 'expression'"},
+	{regexp.MustCompile(`^Expression tree is too large \(maximum depth (\d+)`), sqlerr.TooDeep, "An expression is nested more than $1 levels deep, which is SQLite's limit"},
+	{regexp.MustCompile(`^(?i:parser stack overflow|recursion limit|too many levels of trigger recursion|triggers nested too deep|FROM clause nested too deep|VIEWs and/or subqueries nested too deep).*`), sqlerr.TooDeep, "The statement is nested too deeply for SQLite: $0"},
+	{regexp.MustCompile(`^(at most \d+ tables in a join|too many FROM clause terms|too many references to).*`), sqlerr.TooManyJoined, "Too many tables for SQLite: $0"},
+	{regexp.MustCompile(`^too many (columns|terms in (ORDER|GROUP) BY).*`), sqlerr.TooManyColumns, "Too many columns for SQLite: $0"},
+	{regexp.MustCompile(`^(too many terms in compound SELECT|too many arguments on function|LIKE or GLOB pattern too complex).*`), sqlerr.NotSupported, "sproc does not support this on SQLite: $0"},
 	{regexp.MustCompile(`^foreign key mismatch.*`), sqlerr.NoReferencedRow, "$0"},
 	{
 		regexp.MustCompile(`^(too many attached|cannot modify|unsafe use|non-deterministic|subqueries prohibited|view .* cannot reference).*`),

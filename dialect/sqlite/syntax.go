@@ -19,6 +19,7 @@ var syntax = &dialect.Syntax{
 	HostCall:       spellHostCall,
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: "BINARY",
+	MaxDepth:       1000,
 	CountRounds:    countRounds,
 	ExtraRows:      extraRowsFunction + "()",
 	MaxParameters:  32766,

@@ -112,7 +112,7 @@ type transaction struct {
 
 func (t *transaction) record(summary wire.Summary) {
 	i := len(t.savepoints) - 1
-	for i >= 0 && !strings.EqualFold(t.savepoints[i], summary.Savepoint) {
+	for i >= 0 && summary.Control != dialect.Savepoint && !strings.EqualFold(t.savepoints[i], summary.Savepoint) {
 		i--
 	}
 	switch {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -86,6 +87,9 @@ func patternArgs(args []operand) []operand {
 // replace it by a host call. At any other time, or without a node, that is
 // error 1235.
 func (p *printer) apply(c funcCall, node tree.Expr) operand {
+	if sqlerr.TooDeep.Is(p.err) {
+		return p.invalid(p.err)
+	}
 	if lead, ok := collationSource(c.Args); ok && lead.explicit {
 		c.Args = mapped(c.Args, lead.applyCollation)
 	}
@@ -100,6 +104,14 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 	}
 	if x.SQL == "" {
 		x = p.boolean(x.Cond)
+	}
+	// The backend would refuse it too, but only after each further level had
+	// copied the text of all before.
+	for _, arg := range c.Args {
+		x.depth = max(x.depth, arg.depth+min(len(x.SQL)-len(arg.SQL), 1))
+	}
+	if limit := p.syntax.MaxDepth; limit > 0 && x.depth > limit {
+		return p.invalid(sqlerr.TooDeep.New("An expression for "+p.syntax.Name, limit))
 	}
 	x.Type, x.volatile = c.Type, builtin.IsVolatileWith(c.Name, len(c.Args))
 	return x.inherit(c.Args...)

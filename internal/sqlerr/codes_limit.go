@@ -9,3 +9,9 @@ var (
 	RecursionAborted = define(3636, "HY000",
 		"Recursive query aborted after more than %d iterations. Try increasing @@cte_max_recursion_depth to a larger value.")
 )
+
+// Errors of a backend's own limits.
+var (
+	TooManyJoined  = define(1116, "HY000", "Too many tables")
+	TooManyColumns = define(1117, "HY000", "Too many columns")
+)

@@ -36,6 +36,7 @@ type builder struct {
 	// may change if allAssigned is set.
 	assigned    []string
 	allAssigned bool
+	perRow      map[*tree.Call]bool
 }
 
 func (b *builder) fail(err error) {
@@ -162,7 +163,8 @@ func (b *builder) fields(v *tree.Local, record *eval.Record) tree.Node {
 // and must be: it is the same for every row, but is not a constant.
 func (b *builder) isParameter(x tree.Expr) bool {
 	same, varies := true, false
-	tree.Walk(x, func(n tree.Node) bool {
+	var visit func(tree.Node) bool
+	visit = func(n tree.Node) bool {
 		if !same {
 			return false
 		}
@@ -174,8 +176,15 @@ func (b *builder) isParameter(x tree.Expr) bool {
 			same, varies = !b.allAssigned && !slices.Contains(b.assigned, n.Name), true
 		case *tree.Call:
 			f := builtin.Lookup(n.Name)
-			same = f != nil && (!builtin.IsVolatile(n) || b.plan.singleRow)
+			same = !b.perRow[n] && f != nil && (!builtin.IsVolatile(n) || b.plan.singleRow)
 			varies = varies || same && f.Volatility != builtin.Pure
+			for _, arg := range n.Args {
+				tree.Walk(arg, visit)
+			}
+			if !same {
+				b.notePerRow(n)
+			}
+			return false
 		case *tree.RoutineCall:
 			c, effects := b.function(n)
 			same, varies = c != nil && !effects.Volatile, true
@@ -183,8 +192,18 @@ func (b *builder) isParameter(x tree.Expr) bool {
 			same = false
 		}
 		return same
-	})
+	}
+	tree.Walk(x, visit)
 	return same && varies
+}
+
+// notePerRow remembers a call that is no parameter, so that a long chain of
+// operators is not searched again from each of its links.
+func (b *builder) notePerRow(call *tree.Call) {
+	if b.perRow == nil {
+		b.perRow = map[*tree.Call]bool{}
+	}
+	b.perRow[call] = true
 }
 
 // param returns the parameter that stands for x.
