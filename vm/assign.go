@@ -57,6 +57,7 @@ func (ip *interpreter) setAll(f *frame, in *link.Instr) error {
 // setSessionVars computes all the values, then assigns them to the session's variables.
 func (ip *interpreter) setSessionVars(f *frame, in *link.Instr, exprs []*eval.Expr) error {
 	values := make([]value.Value, len(exprs))
+	var computed pile
 	for i, x := range exprs {
 		var err error
 		variable, system := in.Targets[i].(*tree.SysVar)
@@ -64,6 +65,9 @@ func (ip *interpreter) setSessionVars(f *frame, in *link.Instr, exprs []*eval.Ex
 			values[i], err = ip.conn.Settings.Default(ip.ctx, variable.Name)
 		} else {
 			values[i], err = x.Eval(&f.Env)
+		}
+		if err == nil {
+			err = ip.addToPile(&computed, values[i])
 		}
 		if err != nil {
 			return err
@@ -88,6 +92,7 @@ func (ip *interpreter) setSessionVars(f *frame, in *link.Instr, exprs []*eval.Ex
 func (ip *interpreter) setCase(f *frame, in *link.Instr) error {
 	v, err := in.Value.Eval(&f.Env)
 	f.Slots[in.Index] = v
+	ip.memory.spendOn(v)
 	return err
 }
 
@@ -109,6 +114,7 @@ func (ip *interpreter) setResult(f *frame, in *link.Instr) error {
 // store converts v to a variable's type and assigns it. If that fails the
 // variable is NULL, as in MySQL.
 func (ip *interpreter) store(variable *value.Value, v value.Value, t *value.Type, name string) error {
+	ip.memory.spend(int64(len(v.Held())))
 	if t.Base <= value.TypeNull {
 		*variable = v.StripAttributes()
 		return nil
@@ -133,10 +139,11 @@ func (ip *interpreter) assignOperand(f *frame, target tree.Expr, o eval.Operand)
 	}
 	switch target := target.(type) {
 	case *tree.UserVar:
-		ip.conn.UserVars.Set(target.Name, o.Value)
+		return ip.setUserVar(target.Name, o.Value)
 	case *tree.SysVar:
 		return ip.setSysVar(f, target, o.Value)
 	case *tree.Placeholder:
+		ip.memory.spendOn(o.Value)
 		f.Args[target.Index] = o.Value
 		f.args[target.Index].Value, f.args[target.Index].Assigned = o.Value, true
 	}

@@ -72,6 +72,7 @@ func checkNested(f *frame, p *link.Program) error {
 
 // arguments appends the values that a call passes in.
 func (ip *interpreter) arguments(f *frame, c *registry.Routine, exprs []*eval.Expr, args []eval.Operand) ([]eval.Operand, error) {
+	var computed pile
 	for i, x := range exprs {
 		var o eval.Operand
 		param := &c.Program.Definition.Params[i]
@@ -83,7 +84,10 @@ func (ip *interpreter) arguments(f *frame, c *registry.Routine, exprs []*eval.Ex
 		}
 		if param.Direction != syntax.Out {
 			var err error
-			if o, err = ip.evalStored(f, x); err != nil {
+			if o, err = ip.evalStored(f, x); err == nil {
+				err = ip.addToPile(&computed, o.Value)
+			}
+			if err != nil {
 				return nil, err
 			}
 		}
@@ -109,6 +113,9 @@ func (ip *interpreter) enter(c *registry.Routine, args []eval.Operand) (*frame, 
 		}
 	}
 	ip.top, ip.conn.Values.Mode = f, c.Program.Mode
+	if err == nil {
+		err = ip.checkMemory()
+	}
 	if err != nil {
 		err = ip.pop(err)
 		ip.release(f)

@@ -9,7 +9,6 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/spool"
 )
@@ -104,6 +103,7 @@ func (ip *interpreter) open(f *frame, in *link.Instr) error {
 		return errors.Join(err, rows.Close())
 	}
 	c.rows = rows
+	ip.memory.spend(int64(rows.Memory()))
 	return nil
 }
 
@@ -195,10 +195,11 @@ func (ip *interpreter) fetchRecord(f *frame, in *link.Instr) (found bool, err er
 		if err := ip.flush(); err != nil {
 			return false, err
 		}
-		shape.Row = eval.NewRecord(c.rows.Columns)
+		shape.Row = ip.newRecord(c.rows.Columns)
 	}
 	row, err := c.move(syntax.Next, 0)
 	copy(shape.Row.Values, row)
+	ip.memory.spendOn(row...)
 	return row != nil, err
 }
 

@@ -45,8 +45,14 @@ func (ip *interpreter) descriptor(name string) (*descriptor, error) {
 
 func (ip *interpreter) fillDescriptor(name string, columns []value.Column, row []value.Value) error {
 	d, err := ip.descriptor(name)
-	if err == nil {
-		*d = descriptor{columns, slices.Clone(row)}
+	if err != nil {
+		return err
+	}
+	*d = descriptor{columns, slices.Clone(row)}
+	ip.memory.spend(int64(len(columns)) * (columnSize + valueSize))
+	ip.memory.spendOn(row...)
+	if err = ip.checkMemory(); err != nil {
+		*d = descriptor{}
 	}
 	return err
 }

@@ -21,6 +21,9 @@ const maxPrepared = 16382
 type preparedStatement struct {
 	program *link.Program
 	running bool
+	// immediate is set for EXECUTE IMMEDIATE, whose statement only its frame holds.
+	immediate bool
+	size      int64 // what it counts for in the limit on memory
 }
 
 func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
@@ -32,9 +35,10 @@ func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
 	if len(ip.prepared) >= maxPrepared {
 		return sqlerr.TooManyPrepared.New(maxPrepared)
 	}
-	p, err := ip.compileDynamic(f, c.Text)
+	statement := new(preparedStatement)
+	err := ip.compileDynamic(f, c.Text, statement)
 	if err == nil {
-		err = ip.checkTables(f, p)
+		err = ip.checkTables(f, statement.program)
 	}
 	if err != nil {
 		return err
@@ -42,26 +46,36 @@ func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
 	if ip.prepared == nil {
 		ip.prepared = map[string]*preparedStatement{}
 	}
-	ip.prepared[name] = &preparedStatement{program: p}
-	return nil
+	ip.prepared[name] = statement
+	ip.memory.spend(statement.size)
+	if err = ip.checkMemory(); err != nil {
+		delete(ip.prepared, name)
+	}
+	return err
 }
 
-func (ip *interpreter) compileDynamic(f *frame, source tree.Expr) (*link.Program, error) {
+// compileDynamic gives a statement the program of the text that source computes.
+func (ip *interpreter) compileDynamic(f *frame, source tree.Expr, statement *preparedStatement) error {
 	text, err := f.Eval(source)
 	if err != nil {
-		return nil, err
+		return err
 	}
 	p, err := ip.statements.mySQL(ip.conn.Values.Mode, text.Text())
 	if err != nil {
-		return nil, err
+		return err
 	}
 	if len(p.Instrs) == 1 {
 		switch p.Instrs[0].Command.(type) {
 		case *syntax.Prepare, *syntax.Execute, *syntax.Deallocate:
-			return nil, sqlerr.NotPreparable.New()
+			return sqlerr.NotPreparable.New()
 		}
 	}
-	return p, nil
+	// The cache of statements has a bound of its own, but a prepared statement may
+	// outlast its place there.
+	if statement.program = p; p.SingleUse || !statement.immediate {
+		statement.size = ip.compiledSize(text.Text())
+	}
+	return nil
 }
 
 // checkTables makes PREPARE fail on a missing table, as it does in MySQL.
@@ -102,9 +116,9 @@ func (ip *interpreter) deallocate(name string) error {
 
 // executePrepared starts a dynamic statement, whose frame the dispatch loop then runs.
 func (ip *interpreter) executePrepared(f *frame, in *link.Instr, c *syntax.Execute) (err error) {
-	statement := new(preparedStatement)
+	statement := &preparedStatement{immediate: true}
 	if c.Immediate != nil {
-		statement.program, err = ip.compileDynamic(f, c.Immediate)
+		err = ip.compileDynamic(f, c.Immediate, statement)
 	} else {
 		statement, err = ip.findPrepared(c.Name, "EXECUTE")
 	}
@@ -138,6 +152,8 @@ func (ip *interpreter) pushPrepared(statement *preparedStatement, values []value
 		args[i].Value = v
 	}
 	f.setArgs(args)
+	ip.memory.spend(statement.size)
+	ip.memory.spendOn(values...)
 	f.executing, statement.running = statement, true
 	return f, nil
 }

@@ -1,15 +1,14 @@
 package vm
 
 import (
-	"cmp"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/state"
 )
@@ -17,7 +16,7 @@ import (
 const (
 	// maxNesting bounds the Go stack, on which functions nest: it is the sum of
 	// the depths of the expressions that may be waiting for one.
-	maxNesting = 500_000
+	maxNesting = 250_000
 	// A statement that waits for a function or trigger holds the backend's stack
 	// too, and dynamic statements can recurse without any routine.
 	statementNesting = maxNesting / 500
@@ -97,6 +96,9 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 	if err := ip.checkDepth(p); err != nil {
 		return nil, err
 	}
+	if err := ip.checkMemory(); err != nil {
+		return nil, err
+	}
 	saved := callerState{ip.conn.Schema(), ip.conn.Values.Mode, ip.conn.Values.Storing, ip.conn.Values.Ignore, ip.conn.Clock.Statement}
 	if err := ip.conn.Use(ip.ctx, schema); err != nil {
 		return nil, err
@@ -107,6 +109,7 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 	if c := f.caller; c != nil {
 		f.depth, f.nesting, f.within, f.guarded = c.depth, c.nesting, c.within, c.catches()
 		f.diagnostics.inherit(&c.diagnostics)
+		ip.memory.spendOn(c.Waiting()...)
 	}
 	if d := p.Definition; d != nil {
 		f.depth++
@@ -128,7 +131,7 @@ func (ip *interpreter) checkDepth(p *link.Program) error {
 		return nil
 	}
 	if ip.top.depth >= state.MaxCallDepth || ip.top.nesting > maxNesting {
-		return sqlerr.RecursionLimit.New(ip.top.depth, cmp.Or(p.Name, "EXECUTE"))
+		return ip.tooDeep(p)
 	}
 	if limit, set := ip.conn.Settings.RecursionLimit(); set && p.Definition != nil {
 		active := 0
@@ -144,6 +147,22 @@ func (ip *interpreter) checkDepth(p *link.Program) error {
 	return nil
 }
 
+// tooDeep returns the error for a limit of our own, which max_sp_recursion_depth
+// did not set and cannot raise.
+func (ip *interpreter) tooDeep(p *link.Program) error {
+	calls := 0
+	for f := ip.top; f.caller != nil; f = f.caller {
+		calls++
+	}
+	if p.Definition == nil {
+		return sqlerr.RecursionLimit.Saying(fmt.Sprintf("Recursive limit was exceeded for EXECUTE, after %d nested calls", calls))
+	}
+	if ip.top.depth < state.MaxCallDepth {
+		return sqlerr.RecursionLimit.Saying(fmt.Sprintf("Recursive limit was exceeded for routine %s, after %d nested calls", p.Name, calls))
+	}
+	return sqlerr.RecursionLimit.New(ip.top.depth, p.Name)
+}
+
 func (ip *interpreter) newFrame(p *link.Program) *frame {
 	var f *frame
 	if last := len(ip.spare) - 1; last >= 0 {
@@ -154,12 +173,13 @@ func (ip *interpreter) newFrame(p *link.Program) *frame {
 	}
 	f.Program = p
 	f.Slots = resized(f.Slots, len(p.Variables))
+	ip.memory.spend(int64(len(f.Slots)) * valueSize)
 	f.cursors = resized(f.cursors, len(p.Cursors))
 	if p.Shaped {
 		f.Shapes = resized(f.Shapes, len(p.Variables))
 		for slot, v := range p.Variables {
 			if v.Type.Shape == syntax.RowOfFields {
-				f.Shapes[slot].Row = eval.NewRecord(fieldColumns(v.Type.Fields))
+				f.Shapes[slot].Row = ip.newRecord(fieldColumns(v.Type.Fields))
 			}
 		}
 	}
@@ -175,7 +195,7 @@ func (ip *interpreter) pop(failure error) error {
 	f := ip.top
 	err := failure
 	if len(f.atomics) > 0 {
-		err = ip.closeAtomics(f, 0, failure)
+		err = ip.unwindAtomics(f, failure)
 	}
 	for i := range f.cursors {
 		if closeErr := f.cursors[i].close(); err == nil {

@@ -52,7 +52,7 @@ func (ip *interpreter) catch(f *frame, err error) error {
 		return lost
 	}
 	h := in.Scope.Find(e.Number, e.SQLState, compile.Error)
-	if h == nil {
+	if h == nil || ip.memory.exceeded != nil {
 		return e
 	}
 	return ip.enterHandler(f, h, raisedCondition{compile.Error, e}, in.Cont)

@@ -18,7 +18,7 @@ import (
 type exprHost struct{ *interpreter }
 
 func (h exprHost) UserVar(name string) (value.Value, error)          { return h.conn.UserVars.Get(h.ctx, name) }
-func (h exprHost) SetUserVar(name string, v value.Value)             { h.conn.UserVars.Set(name, v) }
+func (h exprHost) SetUserVar(name string, v value.Value) error       { return h.setUserVar(name, v) }
 func (h exprHost) Function(call *eval.Function) (value.Value, error) { return h.function(call) }
 func (h exprHost) Subquery(q tree.Query) ([]value.Value, error)      { return h.subquery(q) }
 
@@ -39,6 +39,8 @@ type planHost struct{ *interpreter }
 func (h planHost) CallFunction(name tree.Name, args []value.Value) (value.Value, error) {
 	return h.callByName(name, args)
 }
+
+func (h planHost) SetUserVar(name string, v value.Value) error { return h.setUserVar(name, v) }
 
 func (h planHost) ListPrograms(view define.View, schema string) (*tree.Inline, error) {
 	return h.admin.ListPrograms(h.ctx, view, schema)

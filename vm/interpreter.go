@@ -38,6 +38,7 @@ type interpreter struct {
 	diagnostics  area
 	spare        []*frame
 	sparePending []*pending
+	memory       budget
 
 	// These belong to the top-level statement that is running.
 	ctx     context.Context
@@ -78,7 +79,9 @@ func (ip *interpreter) topLevel(ctx context.Context, f func() error) (err error)
 			ip.top, err = nil, sqlerr.Unknown.New(fmt.Sprint("sproc failed, and gives up the connection: ", p))
 			ip.conn.Break(err)
 		}
-		ip.ctx = nil
+		if ip.ctx = nil; ip.memory.exceeded != nil {
+			ip.memory = budget{}
+		}
 	}()
 	for {
 		if err = ip.begin(); err == nil {

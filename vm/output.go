@@ -3,6 +3,7 @@ package vm
 import (
 	"errors"
 	"fmt"
+	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -13,17 +14,21 @@ import (
 
 // Limits on the result sets of one statement, which wait in the client.
 const (
-	maxResultSets   = 100_000
-	maxResultMemory = 256 << 20
-	// Beyond evictAbove bytes in memory, up to maxEvicted large sets move to files.
+	maxResultSets = 100_000
+	// maxResultBytes bounds the sets together, apart from maxEvicted large ones.
+	maxResultBytes = 256 << 20
+	maxEvicted     = 256
+	// Beyond evictAbove bytes in memory, sets move to a file that they share.
 	evictAbove = 32 << 20
-	maxEvicted = 256
 )
 
 // Results are the result sets of a statement, in order. They must be closed.
 type Results struct {
-	Sets            []*spool.Rows
-	memory, evicted int // of the sets before the last
+	Sets []*spool.Rows
+
+	// These describe the sets before the last.
+	bytes, exempt int
+	evicted       *spool.Rows // the last that moved to a file
 }
 
 // Start implements dialect.Sink.
@@ -32,19 +37,46 @@ func (r *Results) Start(columns []value.Column) error {
 		return nil
 	}
 	if n := len(r.Sets); n > 0 {
-		last := r.Sets[n-1]
-		if r.memory > evictAbove && r.evicted < maxEvicted && last.Large() {
-			r.evicted++
-			if err := last.Evict(); err != nil {
-				return err
-			}
+		if err := r.putAway(r.Sets[n-1]); err != nil {
+			return err
 		}
-		if r.memory += last.Memory(); n == maxResultSets || r.memory > maxResultMemory {
-			return sqlerr.NotSupported.New(fmt.Sprintf("more than %d result sets from one statement, or %d MiB of small ones", maxResultSets, maxResultMemory>>20))
+		columns = r.shared(columns)
+		if n == maxResultSets || r.bytes > maxResultBytes {
+			return sqlerr.NotSupported.New(fmt.Sprintf("more than %d result sets from one statement, or %d MiB of small ones", maxResultSets, maxResultBytes>>20))
 		}
 	}
 	r.Sets = append(r.Sets, &spool.Rows{Columns: columns})
 	return nil
+}
+
+// putAway counts a set that is complete, and moves it to the file if memory is short.
+func (r *Results) putAway(set *spool.Rows) error {
+	short := r.bytes > evictAbove
+	if short && r.exempt < maxEvicted && set.Large() {
+		r.exempt++
+	} else {
+		r.bytes += set.Memory()
+	}
+	if !short {
+		return nil
+	}
+	err := set.Evict(r.evicted)
+	if set.HasFile() {
+		r.evicted = set
+	}
+	return err
+}
+
+// shared returns the equal columns of a recent set, if there is one. A loop sends
+// the same few again and again, and they often take more memory than its rows.
+func (r *Results) shared(columns []value.Column) []value.Column {
+	const recent = 16
+	for _, set := range slices.Backward(r.Sets[max(len(r.Sets)-recent, 0):]) {
+		if slices.Equal(set.Columns, columns) {
+			return set.Columns
+		}
+	}
+	return columns
 }
 
 // Row implements dialect.Sink.

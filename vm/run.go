@@ -131,6 +131,9 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 		}
 	}
 	next, err := ip.execute(f, in)
+	if ip.memory.credit < 0 && err == nil && ip.top == f {
+		err = ip.takeCensus()
+	}
 	if f.effects != nil {
 		err = ip.closeEffects(f, err)
 	}

@@ -17,7 +17,7 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 		if err != nil {
 			return err
 		}
-		f.Shapes[slot].Row = eval.NewRecord(columns)
+		f.Shapes[slot].Row = ip.newRecord(columns)
 	case syntax.RowOfTable, syntax.LikeColumn:
 		if err := ip.flush(); err != nil {
 			return err
@@ -27,7 +27,7 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 			return err
 		}
 		if t.Shape == syntax.RowOfTable {
-			f.Shapes[slot].Row = eval.NewRecord(tableColumns(table))
+			f.Shapes[slot].Row = ip.newRecord(tableColumns(table))
 		} else if i := table.Column(t.Column); i >= 0 {
 			f.Shapes[slot].Type = table.Columns[i].Type
 		} else {
@@ -35,6 +35,11 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 		}
 	}
 	return nil
+}
+
+func (ip *interpreter) newRecord(columns []value.Column) *eval.Record {
+	ip.memory.spend(int64(len(columns)) * (columnSize + valueSize))
+	return eval.NewRecord(columns)
 }
 
 func tableColumns(t *dialect.Table) []value.Column {

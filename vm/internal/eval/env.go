@@ -39,7 +39,7 @@ type Env struct {
 // A Host supplies what lies outside a program's own variables.
 type Host interface {
 	UserVar(name string) (value.Value, error)
-	SetUserVar(name string, v value.Value)
+	SetUserVar(name string, v value.Value) error
 	SysVar(v *tree.SysVar) (value.Value, error)
 	// Function calls a stored function, or else one of the backend's.
 	Function(call *Function) (value.Value, error)
@@ -74,6 +74,10 @@ type Record struct {
 func NewRecord(columns []value.Column) *Record {
 	return &Record{Columns: columns, Values: make([]value.Value, len(columns))}
 }
+
+// Waiting returns the arguments of built-ins that have been computed, and wait for
+// the rest.
+func (e *Env) Waiting() []value.Value { return e.operands }
 
 // Row returns the record of a whole ROW variable, or nil if v is anything else.
 func (e *Env) Row(v *tree.Local) *Record {

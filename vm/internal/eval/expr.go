@@ -231,8 +231,7 @@ func unary(operand *Expr, t value.Type, f func(*Env, value.Value) (value.Value, 
 func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
 	operand := c.Compile(n.Value)
 	return unary(operand, operand.Type, func(e *Env, v value.Value) (value.Value, error) {
-		e.Host.SetUserVar(n.Name, v)
-		return v, nil
+		return v, e.Host.SetUserVar(n.Name, v)
 	})
 }
 

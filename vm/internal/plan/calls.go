@@ -15,14 +15,13 @@ import (
 // hostCallFor returns the host call that stands for x, or nil if the backend
 // can compute x.
 func (b *builder) hostCallFor(x tree.Expr) tree.Node {
-	conn := b.conn
+	conn, host := b.conn, b.host
 	switch n := x.(type) {
 	case *tree.RoutineCall:
 		return b.storedCall(n)
 	case *tree.SetUserVar:
 		return b.addHostCall(&tree.HostCall{Name: ":=", Args: []tree.Expr{n.Value}, Effects: true}, func(_ context.Context, args []value.Value) (value.Value, error) {
-			conn.UserVars.Set(n.Name, args[0])
-			return args[0], nil
+			return args[0], host.SetUserVar(n.Name, args[0])
 		})
 	case *tree.UserVar:
 		// As in MySQL, its type is that of its value when the statement starts.

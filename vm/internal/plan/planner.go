@@ -37,6 +37,8 @@ const (
 type Host interface {
 	// CallFunction runs a stored function.
 	CallFunction(name tree.Name, args []value.Value) (value.Value, error)
+	// SetUserVar assigns a user variable, unless it would take too much memory.
+	SetUserVar(name string, v value.Value) error
 	// ListPrograms returns the rows of a table of information_schema that lists
 	// stored programs, for one schema or, if that is empty, for all.
 	ListPrograms(view define.View, schema string) (*tree.Inline, error)

@@ -6,9 +6,7 @@
 package spool
 
 import (
-	"errors"
 	"fmt"
-	"os"
 	"sort"
 	"unsafe"
 
@@ -32,9 +30,7 @@ type Rows struct {
 
 	blocks   []block
 	inMemory int
-	file     *os.File
-	fileSize int64
-	unlinked bool
+	file     *file
 
 	loaded   *block
 	unpacked []value.Value // of loaded
@@ -67,7 +63,9 @@ func (r *Rows) Row(row []value.Value) error {
 	if r.tailSize < blockSize {
 		return nil
 	}
+	packed := r.tail
 	r.pack()
+	clear(packed) // or it would keep their text in memory
 	if r.inMemory <= memoryBudget {
 		return nil
 	}
@@ -93,17 +91,30 @@ func (r *Rows) At(i int) ([]value.Value, error) {
 }
 
 // Memory returns about how many bytes the rows take in memory.
-func (r *Rows) Memory() int { return r.inMemory + r.tailSize }
+func (r *Rows) Memory() int {
+	if r.loaded == nil {
+		return r.inMemory + r.tailSize
+	}
+	return r.inMemory + r.tailSize + max(r.loaded.size, blockSize)
+}
+
+// HasFile reports whether any rows are in a file.
+func (r *Rows) HasFile() bool { return r.file != nil }
 
 // Large reports whether the rows are worth a file of their own.
 func (r *Rows) Large() bool { return r.Memory() >= worthAFile }
 
-// Evict moves all the rows to the file.
-func (r *Rows) Evict() error {
+// Evict moves all the rows to the file. If r has none yet, it shares that of
+// beside, which may be nil. The row that At last returned stays valid.
+func (r *Rows) Evict(beside *Rows) error {
+	if r.file == nil && beside != nil && beside.file != nil {
+		r.file = beside.file
+		r.file.users++
+	}
 	if len(r.tail) > 0 {
 		r.pack()
 	}
-	r.tail = nil
+	r.tail, r.loaded, r.unpacked = nil, nil, nil
 	for i := range r.blocks {
 		if err := r.spill(&r.blocks[i]); err != nil {
 			return err
@@ -114,16 +125,12 @@ func (r *Rows) Evict() error {
 
 // Close discards the rows and their file, and leaves r empty.
 func (r *Rows) Close() error {
-	file, unlinked := r.file, r.unlinked
+	file := r.file
 	*r = Rows{}
 	if file == nil {
 		return nil
 	}
-	err := file.Close()
-	if !unlinked {
-		err = errors.Join(err, os.Remove(file.Name()))
-	}
-	return err
+	return file.release()
 }
 
 func (r *Rows) packedRows() int {
@@ -150,18 +157,15 @@ func (r *Rows) spill(b *block) (err error) {
 		return nil
 	}
 	if r.file == nil {
-		if r.file, err = os.CreateTemp("", "sproc-rows-"); err != nil {
+		if r.file, err = newFile(); err != nil {
 			return fmt.Errorf("spilling rows to disk: %w", err)
 		}
-		// Where an open file can be removed, not even a crash leaves it behind.
-		r.unlinked = os.Remove(r.file.Name()) == nil
 	}
-	if _, err := r.file.WriteAt(b.data, r.fileSize); err != nil {
+	if b.offset, err = r.file.append(b.data); err != nil {
 		return fmt.Errorf("spilling rows to disk: %w", err)
 	}
 	r.inMemory -= cap(b.data)
-	b.data, b.offset = nil, r.fileSize
-	r.fileSize += int64(b.size)
+	b.data = nil
 	return nil
 }
 

@@ -28,7 +28,7 @@ func TestRowsComeBackInAnyOrderAfterSpilling(t *testing.T) {
 	}
 	for step, i := range []int{count - 1, 0, 1, 4500, 206, 205, 3999, 4000, 2, count - 1} {
 		if step == 8 {
-			if err := r.Evict(); err != nil || r.Memory() != 0 {
+			if err := r.Evict(nil); err != nil || r.Memory() != 0 {
 				t.Fatalf("%d bytes in memory after Evict: %v", r.Memory(), err)
 			}
 		}

@@ -85,6 +85,13 @@ func (t *Transaction) Close(ctx context.Context, sub Subtransaction, failure err
 	return t.conn.broken
 }
 
+// LeaveToOuter ends the innermost subtransaction, which has failed, and sends
+// nothing. The caller must go on to undo one around it.
+func (t *Transaction) LeaveToOuter(sub Subtransaction) {
+	t.subtransactions--
+	t.forgetSavepoints(sub)
+}
+
 // discard undoes a subtransaction that has failed, even after a cancellation.
 func (t *Transaction) discard(ctx context.Context, sub Subtransaction, failure error) error {
 	ctx, cancel := Cleanup(ctx)

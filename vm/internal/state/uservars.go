@@ -2,6 +2,7 @@ package state
 
 import (
 	"context"
+	"iter"
 	"maps"
 	"strings"
 
@@ -41,6 +42,9 @@ func (u *UserVars) Get(ctx context.Context, name string) (value.Value, error) {
 	}
 	return v, err
 }
+
+// All returns the variables that the client holds.
+func (u *UserVars) All() iter.Seq2[string, value.Value] { return maps.All(u.values) }
 
 // Set assigns a variable.
 func (u *UserVars) Set(name string, v value.Value) {
