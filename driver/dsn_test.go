@@ -22,3 +22,21 @@ func TestCutOptions(t *testing.T) {
 		}
 	}
 }
+
+func TestLimitsInDSN(t *testing.T) {
+	for text, want := range map[string]int64{"1000": 1000, "2KiB": 2 << 10, "512MiB": 512 << 20, "3GiB": 3 << 30} {
+		var c config
+		if option, err := parseOption("sproc_max_memory", text); err != nil {
+			t.Error(err)
+		} else if option(&c); c.vm.MaxMemory != want {
+			t.Errorf("%s is read as %d bytes", text, c.vm.MaxMemory)
+		}
+	}
+	for _, key := range []string{"sproc_max_memory", "sproc_max_recursive_iterations"} {
+		for _, text := range []string{"", "0", "-1", "MiB", "5MB", "1.5GiB", "9999999999999GiB"} {
+			if _, err := parseOption(key, text); err == nil {
+				t.Errorf("%s=%s is accepted", key, text)
+			}
+		}
+	}
+}
