@@ -33,7 +33,7 @@ func (j jsonCall) enclose(brackets string, stride int) value.Value {
 	}
 	pieces, size := append(make([]string, 0, 2*len(j.args)+2), brackets[:1]), len(brackets)
 	for i, v := range j.args {
-		separator, item := "", ""
+		var separator, item string
 		switch {
 		case i%stride > 0:
 			separator = loose.colon
