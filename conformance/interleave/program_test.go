@@ -70,7 +70,7 @@ var sources = []source{
 	{"SELECT SUM(price) FROM item WHERE account = #", true},
 	{"SELECT SUM(n) FROM account WHERE id BETWEEN 1 AND 3", true},
 	{"SELECT DISTINCT n FROM account WHERE id = #", true},
-	{"SELECT n FROM account ORDER BY id LIMIT 1", true},
+	{"SELECT n FROM account WHERE id < 3 ORDER BY id LIMIT 1", true},
 	{"SELECT n FROM accounts WHERE id = #", true},
 	{"SELECT n + price FROM priced WHERE id = #", true},
 	{"SELECT a.n + i.price FROM item i JOIN account a ON a.id = i.account WHERE i.id = #", true},
