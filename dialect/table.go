@@ -21,7 +21,7 @@ type Table struct {
 	Definition string
 	// CheckOption is set for a view that refuses rows it would not show.
 	CheckOption bool
-	// Materialized is set for a view whose rows are stored.
+	// Materialized is set for a view whose rows are stored before a query reads them.
 	Materialized bool
 	// Lockable is set if the user can lock its rows with a query, on a backend with
 	// [Syntax.RowLocks].

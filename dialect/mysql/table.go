@@ -86,7 +86,7 @@ func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description,
 	var items []ddl.Clause
 	if t.View, t.Temporary = !statement.Has("TABLE"), statement.Has("TEMPORARY", "TABLE"); t.View {
 		t.Definition = statement.Text[statement.Token(statement.After("AS")).Offset:]
-		t.CheckOption = statement.Has("CHECK", "OPTION")
+		t.CheckOption, t.Materialized = statement.Has("CHECK", "OPTION"), statement.Has("ALGORITHM", "=", "TEMPTABLE")
 	} else {
 		items = statement.Items(statement.FirstGroup())
 	}

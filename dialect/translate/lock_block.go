@@ -37,7 +37,7 @@ func isPlain(n *tree.Select) bool {
 
 func (l *locker) newBlock(c *lockContext, n *tree.Select, d demand) *lockBlock {
 	b := &lockBlock{Select: n, context: c, ns: c.ns.in("WHERE"), one: d.one}
-	if n.From == nil || !l.attempt(func() { b.from = l.printer.from(b.ns, n.From, tree.Lock{}, false) }) {
+	if n.From == nil || !l.attempt(func() { b.from = l.from(b.ns, n.From, tree.Lock{}, false) }) {
 		if n.From != nil && (isLocking(n.Lock) || isLocking(l.reads)) {
 			l.refuse("a locking read of a table that depends on an alias or an aggregate")
 		}
@@ -65,7 +65,7 @@ func (l *locker) lockBlock(b *lockBlock) {
 	pending := b.scans
 	if first := l.lockFirstRows(b); first != nil {
 		c.scans = append(slices.Clip(c.scans), first)
-		pending = slices.DeleteFunc(slices.Clone(pending), func(s *tableScan) bool { return s.source.sql == first.sql })
+		pending = slices.DeleteFunc(slices.Clone(pending), func(s *tableScan) bool { return s.sql == first.sql })
 	}
 	for len(pending) > 0 {
 		var s *tableScan

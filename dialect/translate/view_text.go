@@ -55,7 +55,7 @@ func (r viewReader) table(ref skim.TableRef) *dialect.Table {
 func (r viewReader) isFlat(view *dialect.Table, depth int) bool {
 	definition := r.definition(view)
 	b := definition.Block()
-	flat := b.Plain && len(definition.Queries()) == 0 && depth < maxViewDepth
+	flat := b.Plain && !view.Materialized && len(definition.Queries()) == 0 && depth < maxViewDepth
 	for _, ref := range b.From.Tables() {
 		if table := r.table(ref); flat && table != nil && table.View {
 			flat = r.isFlat(table, depth+1)

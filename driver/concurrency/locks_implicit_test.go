@@ -9,6 +9,7 @@ import (
 
 var views = []string{
 	"CREATE VIEW shelves AS SELECT id, units FROM shelf",
+	"CREATE ALGORITHM = TEMPTABLE VIEW copied AS SELECT id, units FROM shelf",
 	"CREATE VIEW sums AS SELECT id, SUM(units) AS units FROM shelf GROUP BY id",
 	"CREATE VIEW labelled AS SELECT l.id, s.units FROM label l LEFT JOIN shelf s ON s.id = l.shelf",
 	"CREATE VIEW joined AS SELECT l.id, s.units FROM label l JOIN shelf s ON s.id = l.shelf",
@@ -37,6 +38,7 @@ func TestSubqueryWaitsAndSeesTheLatestRow(t *testing.T) {
 		"WITH c AS (SELECT * FROM shelf) SELECT units FROM c WHERE id = 1":                                           true,
 		"WITH shelf AS (SELECT * FROM shelf WHERE id = 1) SELECT units FROM shelf":                                   true,
 		"SELECT units FROM shelves WHERE id = 1":                                                                     true,
+		"SELECT units FROM copied WHERE id = 1":                                                                      false,
 		"SELECT units FROM sums WHERE id = 1":                                                                        true,
 		"SELECT units FROM labelled WHERE id = 1":                                                                    true,
 		"SELECT units FROM joined WHERE id = 1":                                                                      true,
