@@ -138,11 +138,21 @@ func policy(command string) string {
 			AND EXISTS (SELECT FROM unnest(polroles) AS r WHERE CASE r WHEN 0 THEN true ELSE pg_has_role(r, 'USAGE') END))`
 }
 
+// ownersMayLock is the condition that each view from $1 downwards has the right to
+// lock what it reads. That is the right of its owner or, if it says so, of the user.
+const ownersMayLock = `(WITH RECURSIVE reads (relation, permitted) AS (
+			SELECT $1::oid, true
+			UNION SELECT refobjid, has_any_column_privilege(CASE WHEN v.reloptions::text ~ 'security_invoker=(t|on|y|1)'
+				THEN current_user ELSE pg_get_userbyid(v.relowner) END, refobjid, 'UPDATE')
+			FROM reads JOIN pg_class v ON v.oid = relation JOIN pg_rewrite r ON ev_class = relation AND rulename = '_RETURN'
+				JOIN pg_depend ON classid = 'pg_rewrite'::regclass AND objid = r.oid AND refclassid = 'pg_class'::regclass AND refobjid <> relation)
+		SELECT bool_and(permitted) FROM reads)`
+
 // lockingQuery gives a relation's kind, whether the user has the privileges that a
-// locking query needs, whether a view is one that the server can write through and,
-// under row security, the conditions for DELETE and for UPDATE.
+// locking query needs, whether the server can lock through a view and, under row
+// security, the conditions for DELETE and for UPDATE.
 var lockingQuery = `SELECT relkind, has_any_column_privilege(oid, 'UPDATE') AND has_table_privilege(oid, 'SELECT'),
-		relkind = 'v' AND pg_relation_is_updatable(oid, false) <> 0,
+		relkind = 'v' AND pg_relation_is_updatable(oid, false) <> 0 AND ` + ownersMayLock + `,
 		CASE WHEN row_security_active(oid) THEN ` + policy("d") + ` END, CASE WHEN row_security_active(oid) THEN ` + policy("w") + ` END
 	FROM pg_class WHERE oid = $1::oid`
 

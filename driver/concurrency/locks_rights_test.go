@@ -59,6 +59,15 @@ func TestSubqueryFollowsTheUsersRights(t *testing.T) {
 	}
 }
 
+// The owner of a view has every right on it, but may have none to lock its table.
+func TestSubqueryOfAViewThatCannotLock(t *testing.T) {
+	s := newShop(t, testdb.Postgres, "CREATE VIEW shelves AS SELECT id, units FROM shelf",
+		"CREATE PROCEDURE first_units() BEGIN DECLARE n INT DEFAULT (SELECT units FROM shelves WHERE id = 1); SELECT n; END")
+	role := s.role(t, "SELECT ON shelf")
+	testdb.Exec(t, s.Bare(t), "ALTER VIEW shelves OWNER TO "+s.Name)
+	testdb.Want(t, s.Open(t, role), "10", "CALL first_units()")
+}
+
 func TestTriggeredWritesFollowTheirOwnPolicies(t *testing.T) {
 	for _, sqlOption := range []string{"sproc_sql=native", "sproc_sql=mysql"} {
 		t.Run(sqlOption, func(t *testing.T) {
