@@ -12,8 +12,8 @@ import (
 // on another backend must not link or register MySQL's driver.
 
 // As lets [errors.As] find a *mysql.MySQLError of github.com/go-sql-driver/mysql
-// on every backend, with e's number, SQLSTATE and message. As with that driver,
-// there is none for a cancellation or a lost connection.
+// under sproc_sql=mysql on every backend, with e's number, SQLSTATE and message.
+// As with that driver, there is none for a cancellation or a lost connection.
 func (e *Error) As(target any) bool {
 	pointer := reflect.ValueOf(target)
 	if pointer.Kind() != reflect.Pointer || pointer.IsNil() || !e.isServerError(pointer.Type().Elem()) {
@@ -43,10 +43,22 @@ func (e *Error) Is(target error) bool {
 }
 
 // isServerError reports whether t is *mysql.MySQLError, and MySQL's driver
-// would have reported e as one.
+// would have reported e as one. Only under sproc_sql=mysql does e claim to be
+// that: an application that knows its backend must not be misled.
 func (e *Error) isServerError(t reflect.Type) bool {
-	return t.Kind() == reflect.Pointer && t.Elem().Name() == "MySQLError" &&
+	return e.source != nil && e.source.ForMySQL && t.Kind() == reflect.Pointer && t.Elem().Name() == "MySQLError" &&
 		t.Elem().PkgPath() == "github.com/go-sql-driver/mysql" && !sqlerr.Fatal(e.internal())
+}
+
+// forApplication marks an error if the application speaks only MySQL.
+func (c *conn) forApplication(err error) error {
+	e := sqlerr.As(err)
+	if e == nil || !c.session.MySQL {
+		return err
+	}
+	marked := sqlerr.At(e)
+	marked.ForMySQL = true
+	return marked
 }
 
 // gormErrors gives MySQL's numbers for GORM's errors, by their text. GORM's

@@ -170,7 +170,7 @@ func (c *conn) run(ctx context.Context, r *route, act action, args []driver.Name
 	outcome, err := c.session.Exec(ctx, &request)
 	switch {
 	case err != nil:
-		return outcome, c.withCause(err, rejection)
+		return outcome, c.forApplication(c.withCause(err, rejection))
 	case out == nil:
 	case request.Native != nil && request.Native.Types != nil:
 		out.markNative(request.Native)

@@ -1,7 +1,6 @@
 package wrapping
 
 import (
-	"context"
 	"errors"
 	"testing"
 
@@ -38,8 +37,10 @@ func TestErrorsAreMySQLs(t *testing.T) {
 	})
 }
 
-func TestCancellationIsNoMySQLError(t *testing.T) {
-	if err := error(&driver.Error{Number: 1317, Message: context.Canceled.Error()}); errors.As(err, new(*mysql.MySQLError)) {
-		t.Error("a cancellation passes for an error of the server")
+func TestErrorsAreNotMySQLsForANativeApplication(t *testing.T) {
+	db := testdb.New(t, testdb.SQLite).Open(t)
+	testdb.Exec(t, db, "CREATE PROCEDURE refuse() SIGNAL SQLSTATE '45000'")
+	if _, err := db.Exec("CALL refuse()"); err == nil || errors.As(err, new(*mysql.MySQLError)) {
+		t.Errorf("got %v, and want an error that does not pass for MySQL's", err)
 	}
 }

@@ -25,6 +25,9 @@ type Error struct {
 	// Public is the application's driver.Error from which this error, or the
 	// one that it is a copy of, was converted. It is usually nil.
 	Public error
+	// ForMySQL is set if the error goes to an application that speaks only MySQL,
+	// and so expects the errors of MySQL's driver.
+	ForMySQL bool
 
 	cause error
 	items map[string]string
