@@ -57,6 +57,8 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 	switch {
 	case p.Locks != nil && !ip.Syntax.ForeignStatements:
 		err = ip.lockTables(f, in.SQL, p.Locks)
+	case p.Upkeep != "" && !ip.Syntax.ForeignStatements:
+		err = ip.skipUpkeep(f, p.Upkeep)
 	case len(in.Targets) > 0:
 		err = ip.selectInto(f, in, p)
 	case !p.GivesRows:
@@ -70,6 +72,18 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 		return err
 	}
 	return ip.watchWarnings(f)
+}
+
+// skipUpkeep stands in for a statement that looks after a MySQL server. All that
+// a program can see of it there is that it commits.
+func (ip *interpreter) skipUpkeep(f *frame, construct string) error {
+	f.diagnostics.clear()
+	if err := ip.conn.Tx.CommitImplicitly(ip.ctx, f.origin()); err != nil {
+		return err
+	}
+	ip.affected(0)
+	ip.conn.WarnSkipped(construct)
+	return nil
 }
 
 func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
@@ -169,6 +183,11 @@ func (ip *interpreter) beforeStatement(f *frame, p *plan.Plan) error {
 	}
 	if err := ip.conn.Settings.SendMode(ip.ctx); err != nil {
 		return err
+	}
+	if ip.conn.Settings.SafeUpdates() {
+		if err := ip.planner.CheckSafe(ip.ctx, p); err != nil {
+			return err
+		}
 	}
 	if p.Opaque {
 		ip.conn.NoteOpaque(f.origin())

@@ -44,7 +44,7 @@ func checkStatement(syntax *dialect.Syntax, stmt tree.Stmt) error {
 	case *tree.Native:
 		return nil
 	case *tree.Foreign:
-		if !syntax.ForeignStatements && (n.Locks == nil || !syntax.DescribesTables) {
+		if !syntax.ForeignStatements && !n.Upkeep && (n.Locks == nil || !syntax.DescribesTables) {
 			return sqlerr.NotSupported.New(n.Construct + " on " + syntax.Name)
 		}
 	}

@@ -274,5 +274,5 @@ func (r *Reader) foreign(construct string, tokens []scan.Token) *tree.Foreign {
 	if tokens[0].IsAny("load", "alter", "grant", "revoke", "set") { // their @names are not values
 		holes = Holes{}
 	}
-	return &tree.Foreign{Construct: construct, Text: r.nativeNode(tokens, holes), Locks: r.tableLocks(tokens)}
+	return &tree.Foreign{Construct: construct, Text: r.nativeNode(tokens, holes), Locks: r.tableLocks(tokens), Upkeep: r.isUpkeep(tokens)}
 }

@@ -56,6 +56,7 @@ type patcher struct {
 	// closeBefore lists the tokens before which the patcher must close a
 	// parenthesis that it added.
 	closeBefore []int
+	implied     int // how many pairs bracketLeftOperand has added
 
 	jsonTables map[string]*tree.JSONTable // by the names that stand for them
 
@@ -74,6 +75,9 @@ type group struct {
 	run       int  // tokens since the last comma
 	from      bool // it is in a FROM clause
 	chain     int  // UNIONs, and commas between tables, each of which deepens the tree
+	// assigning is set in a list of assignments, and assignment is the offset of the latest one's =.
+	assigning  bool
+	assignment int
 }
 
 // patch respells all of r's tokens, after a prefix.
@@ -82,8 +86,10 @@ func (r *Reader) patch(prefix string) *patcher {
 	p := &patcher{Reader: r, open: make([]group, 1, 4), starts: make([]int, 0, expected)}
 	p.out = append(make([]byte, 0, len(prefix)+8*expected), prefix...)
 	for p.Peek().Kind != scan.EOF {
-		start := len(p.out)
 		p.checkDepth()
+		p.noteAssignment()
+		p.bracketLeftOperand()
+		start := len(p.out)
 		p.step()
 		for last := len(p.closeBefore) - 1; last >= 0 && p.closeBefore[last] <= p.pos; last-- {
 			p.emit(")")
@@ -175,6 +181,9 @@ func (p *patcher) atInsertTarget() bool {
 	return p.pos > 0 && !slices.ContainsFunc(p.tokens[:p.pos], func(t scan.Token) bool { return !insertWords.Has(t) })
 }
 
+// dual stands for the table DUAL, after which TiDB allows too few clauses.
+const dual = "\x02"
+
 // aliasPrefix starts an alias written as a string, which may be empty.
 const aliasPrefix = "\x01"
 
@@ -206,11 +215,13 @@ func (p *patcher) keyword(t scan.Token) {
 	switch g := p.group(); {
 	case t.IsAny("select", "with"):
 		g.query = true
+	case t.Is("dual") && skim.At(p.tokens, p.pos-2).Is("from") && p.group().query && p.Peek().IsAny("where", "group", "having"):
+		t.Text = quoteName(dual)
 	case t.Is("natural"):
 		p.Accept("inner")
 	case t.Is("interval") && p.At("(") && !p.hasComma():
 		t.Text += " +" // lest TiDB take it for the function INTERVAL
-	case t.IsAny("like", "rlike", "regexp") && p.parenthesisePattern():
+	case t.IsAny("like", "rlike", "regexp") && p.bracketPattern():
 		t.Text += " ("
 	case t.Is("duplicate") && p.At("key"):
 		g.updating = true
@@ -226,30 +237,6 @@ func (p *patcher) keyword(t scan.Token) {
 func (p *patcher) hasComma() bool {
 	inside := p.over(p.tokens[p.pos+1 : skim.Closing(p.tokens, p.pos)])
 	return !inside.atQuery() && inside.Ahead(inside.Find(func(t scan.Token) bool { return t.Is(",") })).Is(",")
-}
-
-// parenthesisePattern reports whether the LIKE or REGEXP pattern that comes next
-// has arithmetic, which TiDB accepts only in parentheses. If so, it schedules the
-// closing parenthesis, and the caller writes the opening one.
-func (p *patcher) parenthesisePattern() bool {
-	arithmetic, i := false, p.pos
-	for ; i < len(p.tokens) && !p.tokens[i].IsAny("case", "interval", "like", "rlike", "regexp"); i++ {
-		switch t := p.tokens[i]; {
-		case t.Is("("):
-			i = skim.Closing(p.tokens, i)
-		case !afterOperand(p.tokens, i) || t.IsAny(".", "collate"):
-		case t.IsAny("+", "-", "*", "/", "%", "div", "mod", "|", "&", "^", "<<", ">>"):
-			arithmetic = true
-		default:
-			return arithmetic && p.closeAt(i)
-		}
-	}
-	return arithmetic && i == len(p.tokens) && p.closeAt(i)
-}
-
-func (p *patcher) closeAt(i int) bool {
-	p.closeBefore = append(p.closeBefore, i)
-	return true
 }
 
 func (p *patcher) punct(t scan.Token) {

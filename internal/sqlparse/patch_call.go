@@ -20,7 +20,8 @@ func (p *patcher) call(name scan.Token) bool {
 	case specialCalls.Has(name):
 		p.out = append(p.out, p.Next().Text...) // TiDB allows no space here
 		p.enter(group{})
-	case reserved.Has(name) || selectOptions.Has(name) || keywords.Has(name) && !name.IsAny("date", "time", "timestamp"):
+	case reserved.Has(name) || selectOptions.Has(name) || name.IsAny("any", "some", "value"),
+		keywords.Has(name) && afterOperand(p.tokens, p.pos):
 		return false
 	default:
 		p.emitName(p.ShortName())

@@ -36,7 +36,9 @@ func (p *patcher) clause(ended bool) bool {
 	case ended && p.Accept("sounds", "like"):
 		p.emit("LIKE")
 		p.emitMark(sounds, nil)
-		p.emit("||")
+		if p.emit("||"); p.bracketPattern() {
+			p.emit("(")
+		}
 	default:
 		return p.queryClause()
 	}

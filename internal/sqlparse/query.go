@@ -227,7 +227,11 @@ func (c *converter) from(n *ast.TableRefsClause) tree.Source {
 	if n == nil {
 		return nil
 	}
-	return c.source(n.TableRefs)
+	source := c.source(n.TableRefs)
+	if table, ok := source.(*tree.Table); ok && table.Name.Name == dual {
+		return nil
+	}
+	return source
 }
 
 func (c *converter) source(node ast.ResultSetNode) tree.Source {

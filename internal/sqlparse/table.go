@@ -96,7 +96,7 @@ func (r *Reader) tableOption(o *tableOptions) bool {
 		if other := r.AcceptOne("WITH SYSTEM VERSIONING", "UNION", "SEQUENCE"); other != "" {
 			r.unsupported("the table option " + other)
 		}
-		if !storageOptions.Has(r.Peek()) {
+		if engines := r.Peek().Kind == scan.QuotedName && r.Ahead(1).Is("="); !engines && !storageOptions.Has(r.Peek()) {
 			return false
 		}
 		r.Next()

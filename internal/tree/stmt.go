@@ -227,6 +227,9 @@ type Foreign struct {
 	// Locks is set for LOCK TABLES, which the client can carry out on other
 	// backends too. For UNLOCK TABLES it is empty, but not nil.
 	Locks []TableLock
+	// Upkeep is set if the statement only looks after a MySQL server, as FLUSH
+	// does, and bears on no result. Other backends skip it.
+	Upkeep bool
 }
 
 // A TableLock is an item of LOCK TABLES.

@@ -88,7 +88,9 @@ func (c *compiler) resolveNode(node tree.Node) tree.Node {
 		c.checkLimit(n.Limit)
 		return n
 	case *tree.Foreign:
-		return &tree.Foreign{Construct: n.Construct, Text: c.cut(n.Text, scan.MySQL), Locks: n.Locks}
+		foreign := *n
+		foreign.Text = c.cut(n.Text, scan.MySQL)
+		return &foreign
 	case *tree.Native:
 		return c.cut(n, c.opts.Flavour)
 	}

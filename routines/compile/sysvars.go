@@ -1,6 +1,10 @@
 package compile
 
-import "github.com/sproc/sproc/internal/scan"
+import (
+	"strings"
+
+	"github.com/sproc/sproc/internal/scan"
+)
 
 // sessionVariables are the system variables that a session of MySQL or MariaDB
 // can set. SET of any other bare name is a misspelt local variable.
@@ -46,3 +50,18 @@ var sessionVariables = scan.Words(`
 	tmp_memory_table_size tmp_table_size transaction_alloc_block_size transaction_isolation transaction_prealloc_size
 	transaction_read_only tx_isolation tx_read_only unique_checks updatable_views_with_limit use_stat_tables
 	wait_timeout windowing_use_high_precision wsrep_on wsrep_osu_method wsrep_sync_wait`)
+
+// tuningVariables are global variables that load scripts set, and on which no
+// result depends.
+var tuningVariables = scan.Words(`
+	binlog_format general_log gtid_purged gtid_slave_pos interactive_timeout local_infile log_bin_trust_function_creators
+	log_output long_query_time max_allowed_packet max_connections net_buffer_length net_read_timeout net_write_timeout
+	query_cache_type slow_query_log sync_binlog table_open_cache wait_timeout
+	innodb_default_row_format innodb_doublewrite innodb_fast_shutdown innodb_file_format innodb_file_per_table
+	innodb_flush_log_at_trx_commit innodb_large_prefix innodb_stats_on_metadata`)
+
+// OnlyTunesServer reports whether a global variable governs only how a MySQL server
+// runs, as the size of a buffer does, so that another backend may skip setting it.
+func OnlyTunesServer(name string) bool {
+	return strings.HasSuffix(name, "_size") && name != "max_join_size" || tuningVariables.Has(scan.Token{Kind: scan.Word, Text: name})
+}

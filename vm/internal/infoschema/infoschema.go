@@ -33,6 +33,9 @@ func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter 
 	if !ok {
 		return nil, sqlerr.NotSupported.New("information_schema." + table.Name.Name)
 	}
+	if r.fixed != nil {
+		return inline(table.Label(), r.columns, r.fixed()), nil
+	}
 	schemas, err := conn.SchemaNames(ctx)
 	if err != nil {
 		return nil, err

@@ -19,6 +19,8 @@ type Traits struct {
 	Defines, Commits bool
 	// Locks is as in tree.Foreign.
 	Locks []tree.TableLock
+	// Upkeep names the statement if it is one that tree.Foreign calls so.
+	Upkeep string
 	// Opaque is set if it may change the connection's state in ways that we do not follow.
 	Opaque bool
 	// Uses lists the tables that it names, and Writes those that it changes. Each
@@ -52,7 +54,9 @@ func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 		t.native, t.Writes, t.Uses, t.IsQuery = true, d.Writes, append(d.Reads, d.Writes...), d.GivesRows && d.Writes == nil
 		t.Opaque = d.DDL || t.Writes == nil && !t.GivesRows
 	case *tree.Foreign:
-		t.Opaque, t.Locks = true, n.Locks
+		if t.Opaque, t.Locks = true, n.Locks; n.Upkeep {
+			t.Upkeep = n.Construct
+		}
 	case *tree.CreateTable:
 		t.Defines, t.Commits, t.Storing = true, !n.Temporary, true
 	case *tree.DropTables:

@@ -184,3 +184,8 @@ func (c *Connection) Close() error {
 	defer cancel()
 	return c.Tx.abandon(ctx)
 }
+
+// WarnSkipped reports that a statement was left out, as it means nothing to the backend.
+func (c *Connection) WarnSkipped(construct string) {
+	c.Values.Report(value.LevelWarning, sqlerr.NotSupported.Saying(construct+" has no effect on "+c.Syntax.Name+", and was skipped"))
+}

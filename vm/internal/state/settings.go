@@ -25,6 +25,7 @@ type Settings struct {
 	zone        string     // time_zone, or empty until it is set
 	recursion   int        // max_sp_recursion_depth, or -1 until it is set
 	rounds      dialect.RoundLimit
+	safeUpdates bool // sql_safe_updates, unless the server enforces it
 	assigned    map[string]value.Value
 }
 
@@ -91,6 +92,9 @@ func (s *Settings) SendMode(ctx context.Context) error {
 	}
 	return err
 }
+
+// SafeUpdates reports whether the client must enforce sql_safe_updates.
+func (s *Settings) SafeUpdates() bool { return s.safeUpdates }
 
 // RecursionLimit returns max_sp_recursion_depth, and false if it has not been set.
 func (s *Settings) RecursionLimit() (int, bool) { return s.recursion, s.recursion >= 0 }
@@ -174,6 +178,9 @@ func (s *Settings) Default(ctx context.Context, name string) (value.Value, error
 	}
 	v, err := s.inherited(ctx, name, true)
 	if sqlerr.UnknownSystemVariable.Is(err) && s.server == nil {
+		if harmless := unfollowed[name]; harmless != nil {
+			return value.String(harmless[0]), nil
+		}
 		return value.Int(0), nil // it has no effect here
 	}
 	return v, err

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
 )
 
 // Set assigns the connection's value of a variable.
@@ -42,6 +43,9 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 	default:
 		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
 			v = value.Bool(on).StripAttributes()
+		}
+		if name == "sql_safe_updates" && s.server == nil {
+			s.safeUpdates, _ = switchValue(v)
 		}
 		err = s.conn.Backend.Set(ctx, name, v)
 	}
@@ -84,6 +88,8 @@ func (s *Settings) check(name string, v value.Value) error {
 		return sqlerr.BadVariableValue.New(name, v.Text())
 	case fixed[name] && v.Text() != defaults[name].Text():
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
+	case s.server == nil && !isHarmless(name, v):
+		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text() + " on " + s.conn.Syntax.Name)
 	case name == "group_concat_max_len" && s.server == nil && v.Kind() == value.KindInt && v.Int64() < minGroupConcat:
 		return sqlerr.NotSupported.New("cutting GROUP_CONCAT short on " + s.conn.Syntax.Name)
 	}
@@ -92,7 +98,12 @@ func (s *Settings) check(name string, v value.Value) error {
 
 // SetGlobal assigns the global value of a variable.
 func (s *Settings) SetGlobal(ctx context.Context, name string, v value.Value) error {
-	if s.server == nil {
+	switch {
+	case s.server != nil:
+	case compile.OnlyTunesServer(name):
+		s.conn.WarnSkipped("SET GLOBAL " + name)
+		return nil
+	default:
 		return sqlerr.NotSupported.New("SET GLOBAL on " + s.conn.Syntax.Name)
 	}
 	return s.server.SetGlobal(ctx, canonical(name), v)

@@ -1,6 +1,7 @@
 package state
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/internal/value"
@@ -43,6 +44,25 @@ var defaults = map[string]value.Value{
 var fixed = map[string]bool{
 	"div_precision_increment": true, "lc_time_names": true, "sql_select_limit": true,
 	"auto_increment_increment": true, "auto_increment_offset": true,
+}
+
+// unfollowed are the variables that change results in ways that only a MySQL server
+// follows. Each has the values with which it changes nothing, MariaDB's default first.
+var unfollowed = map[string][]string{
+	"check_constraint_checks": {"1"}, "completion_type": {"NO_CHAIN", "0"}, "default_regex_flags": {""}, "default_week_format": {"0"},
+	"explicit_defaults_for_timestamp": {"1"}, "insert_id": {"0"}, "rand_seed1": {"0"}, "rand_seed2": {"0"},
+	"old": {"0"}, "old_mode": {"UTF8_IS_UTF8MB3", ""}, "sql_auto_is_null": {"0"}, "sql_if_exists": {"0"},
+	"sql_generate_invisible_primary_key": {"0"}, "sql_require_primary_key": {"0"}, "system_versioning_asof": {"DEFAULT"},
+}
+
+// isHarmless reports whether a variable can have a value where only the client knows of it.
+func isHarmless(name string, v value.Value) bool {
+	harmless, listed := unfollowed[name]
+	text := strings.ToUpper(v.Text())
+	if on, isSwitch := switchValue(v); isSwitch {
+		text = value.Bool(on).Text()
+	}
+	return !listed || slices.Contains(harmless, text)
 }
 
 // canonical returns the one name by which a variable with two is known here.

@@ -65,5 +65,5 @@ func problems(target *dialect.Syntax, p *compile.Program) []*sqlerr.Error {
 
 func isGlobal(target tree.Expr) bool {
 	v, ok := target.(*tree.SysVar)
-	return ok && v.Global
+	return ok && v.Global && !compile.OnlyTunesServer(v.Name)
 }
