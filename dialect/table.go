@@ -57,6 +57,9 @@ type Column struct {
 	Sequence      string // the backend's sequence behind AutoIncrement, if it has a name
 	OnUpdateNow   bool
 	Generated     bool
+	// AlwaysNull marks a view's column that is the constant NULL. Its Type is BINARY(0),
+	// but it goes with any other.
+	AlwaysNull bool
 	// Unreadable is set if the user may not read the column, not even in the rows
 	// that it inserts.
 	Unreadable bool

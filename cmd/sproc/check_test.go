@@ -9,7 +9,7 @@ func TestCheckGoesOn(t *testing.T) {
 END;
 CREATE PROCEDURE b() BEGIN SET @x = later(); EXECUTE IMMEDIATE @x; END;
 CREATE FUNCTION later() RETURNS INT RETURN 1;
-SET GLOBAL max_connections = 10;
+SET GLOBAL sql_mode = 0;
 SET sql_mode = 'ANSI_QUOTES';
 CREATE PROCEDURE "c"() SELECT 1;
 `

@@ -140,3 +140,26 @@ END;
 -- COUNT(*)
 -- 0
 -- error 1146 (42S02)
+
+# A column of the primary key may say DEFAULT NULL, and is still NOT NULL.
+CREATE TABLE berth (code VARCHAR(3) DEFAULT NULL, PRIMARY KEY (code));
+ALTER TABLE berth MODIFY code VARCHAR(5) DEFAULT NULL;
+INSERT INTO berth VALUES (NULL);
+-- error 1048 (23000)
+ALTER TABLE berth MODIFY code VARCHAR(5) NOT NULL DEFAULT NULL;
+-- error 1067 (42000)
+
+# NO_AUTO_VALUE_ON_ZERO spares a key of 0 when its column becomes AUTO_INCREMENT.
+CREATE TABLE seat (id INT, KEY (id));
+INSERT INTO seat VALUES (0), (6);
+-- 2 affected
+SET sql_mode = 'NO_AUTO_VALUE_ON_ZERO';
+ALTER TABLE seat MODIFY id INT AUTO_INCREMENT;
+SET sql_mode = DEFAULT;
+INSERT INTO seat VALUES (0);
+-- 1 affected
+SELECT id FROM seat ORDER BY id;
+-- id
+-- 0
+-- 6
+-- 7

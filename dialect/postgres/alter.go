@@ -62,12 +62,14 @@ func (s *script) addSequence(c dialect.Column) (next string) {
 	return next
 }
 
-// numberRows gives a column a sequence, and a key from it to each row that has
-// NULL or 0 there.
-func (s *script) numberRows(c dialect.Column) {
-	next := s.addSequence(c)
-	s.add(setCounter(s.table, c, 1))
-	s.add(fmt.Sprintf("UPDATE %s SET %s = %s WHERE coalesce(%[2]s, 0) = 0", s.table.SQL, c.SQL, next))
+// numberRows gives a column a sequence, and a key from it to each row that has none.
+func (s *script) numberRows(c ddl.Column) {
+	next, unnumbered := s.addSequence(c.Column), "coalesce("+c.SQL+", 0) = 0"
+	if c.KeepsZero {
+		unnumbered = c.SQL + " IS NULL"
+	}
+	s.add(setCounter(s.table, c.Column, 1))
+	s.add("UPDATE " + s.table.SQL + " SET " + c.SQL + " = " + next + " WHERE " + unnumbered)
 }
 
 func setCounter(t *dialect.Table, c dialect.Column, next uint64) string {
@@ -90,7 +92,7 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 	}
 	s.alter("ADD " + c.SQL + " " + first.Definition())
 	if c.AutoIncrement {
-		s.numberRows(c.Column)
+		s.numberRows(c)
 		s.alter("ALTER " + c.SQL + " SET NOT NULL")
 	} else if fill != "" {
 		s.alter("ALTER " + c.SQL + " DROP DEFAULT")
@@ -119,7 +121,7 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	}
 	s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
 	if c.AutoIncrement && !old.AutoIncrement {
-		s.numberRows(c.Column)
+		s.numberRows(c)
 	} else if c.DefaultSQL != "" {
 		s.alter(column + "SET DEFAULT " + c.DefaultSQL)
 	}

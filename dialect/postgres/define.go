@@ -140,19 +140,6 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
-func (d definer) CreateView(ctx context.Context, view *dialect.Table, _ []*dialect.Table) error {
-	s := script{table: view}
-	create := "CREATE VIEW " + view.SQL + " (" + ddl.List(view.Columns, func(c dialect.Column) string { return c.SQL }) + ") AS " + view.Definition
-	if view.CheckOption {
-		create += " WITH CHECK OPTION"
-	}
-	s.add(create)
-	for _, c := range view.Columns {
-		s.comment(c.SQL, "", ddl.AnnotationOf(c))
-	}
-	return d.exec(ctx, s.statements...)
-}
-
 func kindOf(t *dialect.Table) string {
 	if t.View {
 		return "VIEW "

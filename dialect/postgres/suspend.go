@@ -101,6 +101,9 @@ func (d definer) restoreFor(ctx context.Context, name string) error {
 		t := bareTable(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
 		annotation, comment := ddl.ReadAnnotation(row[3].Text())
 		var failed error
+		if source, _, _ := readViewComment(row[3].Text()); source != nil {
+			continue // it is translated again instead
+		}
 		if t.View = row[2].IsNull(); t.View {
 			failed = d.restoreView(ctx, t, annotation.Restore, comment)
 		} else if !d.postponeForeignKeys {

@@ -33,7 +33,10 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Column, position int, converted string) error {
 	i := t.Column(c.Name)
 	if c.AutoIncrement && !t.Columns[i].AutoIncrement {
-		converted = fmt.Sprintf("coalesce(nullif(%s, 0), coalesce(max(%[1]s) OVER (), 0) + row_number() OVER (PARTITION BY nullif(%[1]s, 0)))", converted)
+		if !c.KeepsZero {
+			converted = "nullif(" + converted + ", 0)"
+		}
+		converted = fmt.Sprintf("coalesce(%s, coalesce(max(%[1]s) OVER (), 0) + row_number() OVER (PARTITION BY %[1]s))", converted)
 	}
 	return d.rebuild(ctx, t, func(r *rebuild) error {
 		if old := r.items[i]; old.Has("UNIQUE") || old.Has("REFERENCES") {

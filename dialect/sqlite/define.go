@@ -3,12 +3,10 @@ package sqlite
 import (
 	"context"
 	"slices"
-	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -172,28 +170,6 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 
 func errInline(doing string) error {
 	return sqlerr.NotSupported.New(doing + " a column that SQLite's own DDL declared with a constraint")
-}
-
-// CreateView removes the schema from the names in the view's query. With it,
-// SQLite could not read the file when it is attached under any other name.
-func (d definer) CreateView(ctx context.Context, view *dialect.Table, reads []*dialect.Table) error {
-	if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Name.Schema != view.Name.Schema }) {
-		return sqlerr.NotSupported.New("a view of another database's table on SQLite")
-	}
-	def := definition{schema: view.Name.Schema, name: view.Name.Name, annotation: ddl.Annotation{CheckOption: view.CheckOption}}
-	for _, c := range view.Columns {
-		def.items = append(def.items, newItem(c.SQL+comment(ddl.AnnotationOf(c))))
-	}
-	var query strings.Builder
-	s, copied := scan.New(view.Definition, scan.SQLite, 0), 0
-	for token := s.Next(); token.Kind != scan.EOF; token = s.Next() {
-		if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return strings.HasPrefix(view.Definition[token.Offset:], t.SQL) }) {
-			query.WriteString(view.Definition[copied:token.Offset])
-			copied = token.Offset + len(token.Text) + len(".")
-		}
-	}
-	def.query = query.String() + view.Definition[copied:]
-	return d.exec(ctx, def.create())
 }
 
 // withoutForeignKeys runs statements on t with foreign keys off, so that they neither

@@ -85,6 +85,9 @@ func (p *printer) tableSource(table *dialect.Table, label, alias string) *source
 }
 
 func (p *printer) read(sql string, c *dialect.Column) operand {
+	if c.AlwaysNull {
+		return p.literal(value.Null)
+	}
 	return operand{Operand: p.speller.Read(sql, c), column: c, notNull: c.NotNull}
 }
 

@@ -37,7 +37,6 @@ var (
 	TableNotLockedForWrite = define(1099, "HY000", "Table '%s' was locked with a READ lock and can't be updated")
 	TableTooYoung          = define(1412, "HY000", "Table definition has changed, please retry transaction")
 	TransactionInProgress  = define(1568, "25001", "Transaction characteristics can't be changed while a transaction is in progress")
-	UnsafeUpdate = define(1175, "HY000", "You are using safe update mode and you tried to update a table without a WHERE that uses a KEY column")
 	TableNotLocked         = define(1100, "HY000", "Table '%s' was not locked with LOCK TABLES")
 	NoExternal             = define(1127, "HY000", "Can't find the Go function '%s' for routine %s")
 	AlreadyExists          = define(1304, "42000", "%s %s already exists")

@@ -131,8 +131,25 @@ func (r *Reader) view(orReplace bool) tree.Stmt {
 			query, v.CheckOption = query[:end], true
 		}
 	}
-	v.Query = r.queryOf(query)
+	v.Query, v.Source = r.queryOf(query), r.withoutComments(query)
 	return v
+}
+
+// withoutComments returns the text of some tokens. The marks around executable
+// comments go too, as the tokens may begin or end inside one.
+func (r *Reader) withoutComments(tokens []scan.Token) string {
+	var b strings.Builder
+	for i, t := range tokens {
+		if i > 0 {
+			space := r.text[tokens[i-1].End():t.Offset]
+			if strings.TrimSpace(space) != "" {
+				space = " "
+			}
+			b.WriteString(space)
+		}
+		b.WriteString(t.Text)
+	}
+	return b.String()
 }
 
 // queryOf parses tokens, which end the statement, as a query.

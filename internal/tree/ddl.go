@@ -140,6 +140,8 @@ type CreateView struct {
 	OrReplace, IfNotExists, CheckOption bool
 	Columns                             []string
 	Query                               Query
+	// Source is the text of Query, without comments.
+	Source string
 }
 
 // A CreateSchema is CREATE DATABASE.

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // An Alterer changes a table. Its methods get an up-to-date description of the
@@ -208,12 +209,14 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	if t, err = d.baseTable(ctx, t.Name); err != nil {
 		return err
 	}
-	def.NotNull = def.NotNull || slices.Contains(t.PrimaryKey(), i)
+	if slices.Contains(t.PrimaryKey(), i) {
+		def = inPrimaryKey(def)
+	}
 	c, err := d.newColumn(ctx, t, def)
 	if err != nil {
 		return err
 	}
-	c.SQL = t.Columns[i].SQL
+	c.SQL, c.KeepsZero = t.Columns[i].SQL, d.env.Mode.Has(value.ModeNoAutoValueOnZero)
 	d.addRules(&c)
 	converted, err := d.conversion(t, t.Columns[i], c.Column)
 	if err != nil {

@@ -17,10 +17,13 @@ type Annotation struct {
 	Type          string `json:"type,omitempty"`
 	AutoIncrement bool   `json:"auto_increment,omitempty"`
 	OnUpdateNow   bool   `json:"on_update_now,omitempty"`
+	AlwaysNull    bool   `json:"always_null,omitempty"`
 	Position      int    `json:"position,omitempty"` // from 1, if the backend's order differs
 	CheckOption   bool   `json:"check_option,omitempty"`
 	// Restore is the definition of a view or foreign key whose table is missing.
 	Restore string `json:"restore,omitempty"`
+	// View is the MySQL source of a view.
+	View *ViewSource `json:"view,omitempty"`
 }
 
 // AnnotationMark begins an annotation.
@@ -29,7 +32,7 @@ const AnnotationMark = "mysql:"
 // String returns the stored form of the annotation. It never contains "*/", so
 // it can stand inside a comment in SQL.
 func (n Annotation) String() string {
-	text, _ := json.Marshal(n) // it holds only strings, numbers and booleans
+	text, _ := json.Marshal(n) // it holds only strings, numbers, booleans and lists of them
 	return AnnotationMark + strings.ReplaceAll(string(text), "*/", `*\/`)
 }
 
@@ -53,7 +56,7 @@ func (n Annotation) Apply(c *dialect.Column) bool {
 	if err != nil {
 		return false
 	}
-	c.Type, c.OnUpdateNow = t, n.OnUpdateNow
+	c.Type, c.OnUpdateNow, c.AlwaysNull = t, n.OnUpdateNow, n.AlwaysNull
 	c.AutoIncrement = c.AutoIncrement || n.AutoIncrement
 	return true
 }

@@ -38,11 +38,13 @@ type Column struct {
 	// Rules are named constraints, ready to follow the column or ADD.
 	Rules   []string
 	Comment string
+	// KeepsZero is set if a row keeps a key of 0 when the column becomes AUTO_INCREMENT.
+	KeepsZero bool
 }
 
 // AnnotationOf returns what the backend's schema cannot record about a column.
 func AnnotationOf(c dialect.Column) Annotation {
-	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow}
+	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow, AlwaysNull: c.AlwaysNull}
 	if c.Type.Base != value.TypeUnknown {
 		n.Type = c.Type.String()
 	}
@@ -190,4 +192,14 @@ func (d definer) setCounter(ctx context.Context, t *dialect.Table, next uint64) 
 		}
 	}
 	return nil
+}
+
+// inPrimaryKey makes a column of the primary key NOT NULL. Unless it said so
+// itself, a DEFAULT NULL is then dropped without complaint.
+func inPrimaryKey(def tree.ColumnDef) tree.ColumnDef {
+	if literal, ok := def.Default.(*tree.Literal); ok && literal.Value.IsNull() && !def.NotNull {
+		def.Default = nil
+	}
+	def.NotNull = true
+	return def
 }

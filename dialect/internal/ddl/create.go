@@ -2,10 +2,8 @@ package ddl
 
 import (
 	"context"
-	"fmt"
 	"slices"
 	"strings"
-	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
@@ -62,14 +60,15 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 	if len(defs) == 0 {
 		return sqlerr.NoColumns.New()
 	}
-	columns := make([]Column, len(defs))
+	columns, defs := make([]Column, len(defs)), slices.Clone(defs)
 	for i, def := range defs {
 		if t.Column(def.Name) >= 0 {
 			return sqlerr.DuplicateColumn.New(def.Name)
 		}
-		def.NotNull = def.NotNull || slices.ContainsFunc(declared, func(k tree.Key) bool {
-			return k.Kind == tree.PrimaryKey && covers(k, def.Name)
-		})
+		if slices.ContainsFunc(declared, func(k tree.Key) bool { return k.Kind == tree.PrimaryKey && covers(k, def.Name) }) {
+			def = inPrimaryKey(def)
+			defs[i] = def
+		}
 		var err error
 		if columns[i], err = d.column(ctx, t, def); err != nil {
 			return err
@@ -235,49 +234,4 @@ func storable(t value.Type) value.Type {
 	default:
 		return t
 	}
-}
-
-func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
-	view, err := d.Place(ctx, stmt.Name, false)
-	if err != nil {
-		return err
-	}
-	query, err := translate.View(ctx, d.env, stmt.Query, nil)
-	if err != nil {
-		return err
-	}
-	if i := slices.IndexFunc(query.Tables, func(t *dialect.Table) bool { return t.Temporary }); i >= 0 {
-		return sqlerr.ViewOnTemporary.New(query.Tables[i].Name.Name)
-	}
-	view.View, view.Definition, view.CheckOption = true, query.SQL, stmt.CheckOption
-	results, err := d.resultColumns(ctx, query, nil)
-	if err != nil {
-		return err
-	}
-	if err := d.nameViewColumns(view, results, stmt.Columns); err != nil {
-		return err
-	}
-	return d.noteIfOptional(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, view, stmt.OrReplace, func() error {
-		return d.CreateView(ctx, view, query.Tables)
-	}))
-}
-
-func (d definer) nameViewColumns(view *dialect.Table, results []value.Column, names []string) error {
-	const longestName = 64
-	if names != nil && len(names) != len(results) {
-		return sqlerr.ViewColumnCount.New()
-	}
-	for i, result := range results {
-		switch {
-		case names != nil:
-			result.Name = names[i]
-		case result.Name == "" || utf8.RuneCountInString(result.Name) > longestName:
-			result.Name = fmt.Sprintf("Name_exp_%d", i+1)
-		}
-		if view.Column(result.Name) >= 0 {
-			return sqlerr.DuplicateColumn.New(result.Name)
-		}
-		view.Columns = append(view.Columns, dialect.Column{Name: result.Name, SQL: d.Identifier(result.Name), Type: storable(result.Type)})
-	}
-	return nil
 }

@@ -25,6 +25,7 @@ type Backend interface {
 	Finder
 	Alterer
 	Stamper
+	ViewKeeper
 
 	// Warn and Note add a warning or a note to the statement's conditions.
 	Warn(e *sqlerr.Error)
@@ -40,8 +41,6 @@ type Backend interface {
 	CreateTable(ctx context.Context, t *dialect.Table, columns []Column, keys []Key) error
 	// CopyTable makes an empty table with another's columns, checks and primary key.
 	CopyTable(ctx context.Context, from, to *dialect.Table) error
-	// CreateView makes a view from its Definition, which reads the given tables.
-	CreateView(ctx context.Context, view *dialect.Table, reads []*dialect.Table) error
 	// Drop removes a table or view. Views and foreign keys that refer to it stay.
 	Drop(ctx context.Context, t *dialect.Table) error
 	// Rename leaves views referring to the old name, and foreign keys to the new.
@@ -82,11 +81,13 @@ type Finder interface {
 type definer struct {
 	Backend
 	env dialect.Env
+	// following lists the tables whose views are being translated again, outermost first.
+	following []string
 }
 
 // Define implements [dialect.Schema.Define] on top of a Backend.
 func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args []value.Value) error {
-	d := definer{b, env}
+	d := definer{Backend: b, env: env}
 	switch stmt := stmt.(type) {
 	case *tree.CreateTable:
 		return d.createTable(ctx, stmt, args)
@@ -311,5 +312,8 @@ func (d definer) restore(ctx context.Context, t *dialect.Table) error {
 	if t.Temporary {
 		return nil
 	}
-	return d.Restore(ctx, t)
+	if err := d.Restore(ctx, t); err != nil {
+		return err
+	}
+	return d.followViews(ctx, t)
 }
