@@ -18,7 +18,7 @@ func TestArchitecture(t *testing.T) {
 	}{
 		{
 			"asks which backend it is on",
-			regexp.MustCompile(`Verbatim|NativeOnly|scan\.(Postgres|SQLite)\b|(?i:syntax)\.Name [!=]=|\.Name [!=]= "(postgres|mysql|sqlite)"`),
+			regexp.MustCompile(`Syntax\.Printer|dialect\.Print[A-Z]|scan\.(Postgres|SQLite)\b|(?i:syntax)\.Name [!=]=|\.Name [!=]= "(postgres|mysql|sqlite)"`),
 			[]string{"dialect/", "internal/scan/"},
 		},
 		{

@@ -205,9 +205,9 @@ func spellLike(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		return dialect.Operand{}, false
 	}
 	if pattern := c.Args[1]; !pattern.Const || strings.HasSuffix(pattern.Value.Text(), escape) {
-		args[1] = "regexp_replace(" + args[1] + ", " + literal(strings.ReplaceAll(`((?:^|[^#])(?:##)*)(#)$`, "#", `\`+escape)) + ", " + literal(`\1\2\2`) + ")"
+		args[1] = "regexp_replace(" + args[1] + ", " + stringLiteral(strings.ReplaceAll(`((?:^|[^#])(?:##)*)(#)$`, "#", `\`+escape)) + ", " + stringLiteral(`\1\2\2`) + ")"
 	}
-	return dialect.Operand{Cond: "(" + args[0] + " LIKE " + args[1] + " ESCAPE " + literal(escape) + ")"}, true
+	return dialect.Operand{Cond: "(" + args[0] + " LIKE " + args[1] + " ESCAPE " + stringLiteral(escape) + ")"}, true
 }
 
 // spellTrim handles one character only: PostgreSQL trims a set, and MySQL a sequence.

@@ -83,7 +83,7 @@ func spellDateFormat(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	}
 	zero, ok := spellOfZeroDate(c, format)
 	sql := "(CASE WHEN $1 = '" + zeroDate + "' THEN $2 ELSE to_char(CAST($1 AS timestamp), $3) END)"
-	return dialect.Operand{SQL: wire.Expand(sql, date, zero, literal(strings.ReplaceAll(pattern.String(), `""""`, `""`)))}, ok && !escaped
+	return dialect.Operand{SQL: wire.Expand(sql, date, zero, stringLiteral(strings.ReplaceAll(pattern.String(), `""""`, `""`)))}, ok && !escaped
 }
 
 // spellOfZeroDate spells what DATE_FORMAT makes of the zero date.
@@ -92,5 +92,5 @@ func spellOfZeroDate(c dialect.FuncCall, format value.Value) (string, bool) {
 	if v.IsNull() {
 		return "NULL", err == nil
 	}
-	return literal(v.Text()), err == nil
+	return stringLiteral(v.Text()), err == nil
 }

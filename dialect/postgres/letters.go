@@ -71,7 +71,7 @@ func (l letters) folded(sql string) string {
 		sql = l.changeCase("upper", `normalize(regexp_replace(normalize(`+sql+`, NFD), E'[\\u0300-\\u036f]', '', 'g'), NFC)`)
 	case encodings[l.encoding] == nil:
 		// We know only the ASCII letters of such a database, and refuse any other.
-		refusal := literal(wire.EncodeError(sqlerr.NotSupported.New("ignoring case beyond ASCII in the encoding " + l.encoding)))
+		refusal := stringLiteral(wire.EncodeError(sqlerr.NotSupported.New("ignoring case beyond ASCII in the encoding " + l.encoding)))
 		sql = wire.Expand(`(CASE WHEN ($1) COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN ($2 || left($1, 0))::int::text ELSE upper(($1) COLLATE "C") END)`, sql, refusal)
 	default:
 		sql = alphabetOf(l.encoding).translate("fold", sql)
@@ -127,7 +127,7 @@ func alphabetOf(name string) alphabet {
 				from, to = append(from, r), append(to, converted)
 			}
 		}
-		a[function] = literal(string(from)) + ", " + literal(string(to))
+		a[function] = stringLiteral(string(from)) + ", " + stringLiteral(string(to))
 	}
 	alphabets.Store(name, a)
 	return a

@@ -106,7 +106,7 @@ func (c *conn) queueUnpins(s step, pins []pin) {
 func pinning(pins []pin) (sql string, args []value.Value) {
 	var items []string
 	for _, p := range pins {
-		setting := literal(p.value)
+		setting := stringLiteral(p.value)
 		if p.name == searchPath {
 			// A parameter keeps the statement the same for every schema. It is sent as
 			// bytes, because text would be decoded before the encoding is pinned.

@@ -24,7 +24,7 @@ const (
 const keySetting = "key"
 
 func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator {
-	sequence := literal(c.Sequence)
+	sequence := stringLiteral(c.Sequence)
 	g := dialect.Generator{Next: "nextval(" + sequence + ")", Override: " OVERRIDING SYSTEM VALUE", Advance: wire.Expand(advance, c.SQL, sequence)}
 	if c.Unreadable {
 		g.Current, g.Noted = "currval("+sequence+")", wire.Expand(advance, spellCast(readSetting(keySetting), "numeric"), sequence)

@@ -38,15 +38,6 @@ var syntax = &dialect.Syntax{
 
 func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
-// literal quotes text so that standard_conforming_strings does not matter.
-func literal(text string) string {
-	quoted := "'" + strings.ReplaceAll(text, "'", "''") + "'"
-	if strings.Contains(text, `\`) {
-		return "E" + strings.ReplaceAll(quoted, `\`, `\\`)
-	}
-	return quoted
-}
-
 // A speller spells values and operations in PostgreSQL's SQL.
 type speller struct {
 	dialect.Setting
@@ -90,11 +81,11 @@ func (s speller) Literal(v value.Value) (string, bool) {
 	text := string(appendText(nil, v))
 	switch kind := v.Kind(); {
 	case kind == value.KindString:
-		return literal(text), !strings.Contains(text, "\x00")
+		return stringLiteral(text), !strings.Contains(text, "\x00")
 	case kind == value.KindBytes:
 		return "decode('" + hex.EncodeToString([]byte(text)) + "', 'hex')", true
 	case kind == value.KindDouble || kind.IsTemporal():
-		return s.Typed(literal(text), v.Type()), true
+		return s.Typed(stringLiteral(text), v.Type()), true
 	case v.Sign() < 0:
 		return "(" + text + ")", true
 	default:
@@ -131,7 +122,7 @@ func specialTypeOf(c *dialect.Column) (specialType, bool) {
 	case c.Type.Base == value.TypeEnum && c.Special:
 		var branches strings.Builder
 		for _, member := range c.Type.Members() {
-			branches.WriteString(" WHEN " + literal(member) + " THEN " + spellCast(literal(member), name))
+			branches.WriteString(" WHEN " + stringLiteral(member) + " THEN " + spellCast(stringLiteral(member), name))
 		}
 		return specialType{seek: `(CASE $1 COLLATE "C"` + strings.ReplaceAll(branches.String(), "$", "$0") + " END)"}, true
 	default:

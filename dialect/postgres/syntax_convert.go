@@ -71,7 +71,7 @@ func spellSetBits(x dialect.Operand) string {
 	terms := []string{"0 * length(" + x.SQL + ")"}
 	for i, member := range x.Type.Members() {
 		bit := strconv.FormatUint(1<<i, 10)
-		terms = append(terms, "CAST("+literal(member)+" = ANY (string_to_array("+x.SQL+` COLLATE "C", ',')) AS integer) * CAST(`+bit+" AS numeric)")
+		terms = append(terms, "CAST("+stringLiteral(member)+" = ANY (string_to_array("+x.SQL+` COLLATE "C", ',')) AS integer) * CAST(`+bit+" AS numeric)")
 	}
 	return "(" + strings.Join(terms, " + ") + ")"
 }

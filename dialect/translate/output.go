@@ -73,7 +73,7 @@ func (o *output) finish(sql string) (*Translation, error) {
 	for i := 1; i < len(pieces); i += 2 {
 		n, err := strconv.Atoi(pieces[i])
 		if err != nil || n < 0 || n >= len(numbers) {
-			return nil, unsupported("a NUL character in a name or in the backend's own SQL")
+			return nil, unsupported("a NUL character in a name or in native SQL")
 		}
 		if numbers[n] == 0 || !numbered {
 			t.args = append(t.args, o.bindings[n])

@@ -85,7 +85,7 @@ func (p *printer) selectFrom(sql string, fields []field) *block {
 // wrap returns a block that selects everything from b.
 func (p *printer) wrap(b *block) *block {
 	if b.isOpaque() {
-		p.refuse("the backend's own SQL in this kind of query")
+		p.refuse("native SQL in this kind of query")
 	}
 	outer := p.selectFrom(p.subquerySQL(b), b.fields)
 	outer.single = b.single

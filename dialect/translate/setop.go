@@ -37,7 +37,7 @@ func (p *printer) comparesAsMySQL(values []operand) bool {
 // keys.
 func (p *printer) distinct(b *block, width int, keys []sortKey) *block {
 	if b.nativeStar {
-		p.refuse("DISTINCT over the backend's own SQL")
+		p.refuse("DISTINCT over native SQL")
 	}
 	if len(b.fields) == width && p.comparesAsMySQL(b.operands()) {
 		for i, f := range b.fields {

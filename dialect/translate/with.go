@@ -44,7 +44,7 @@ func (p *printer) with(ns *namespace, list []tree.CTE) string {
 		} else {
 			b := p.derivedBlock(ns, n.Query)
 			if b.isOpaque() {
-				p.refuse("the backend's own SQL in WITH")
+				p.refuse("native SQL in WITH")
 			}
 			p.rename(b, n.Columns)
 			c.fields, sql = b.fields, p.subquerySQL(b)

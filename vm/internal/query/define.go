@@ -97,7 +97,7 @@ func (t createAsSelect) withoutRows(x *execution) (dialect.Env, *tree.CreateTabl
 		limited := *q
 		limited.Limit, empty.Query = none, &limited
 	default:
-		return env, nil, unsupported("CREATE TABLE from a query in the backend's own SQL")
+		return env, nil, unsupported("CREATE TABLE from a query in native SQL")
 	}
 	return env, &empty, nil
 }

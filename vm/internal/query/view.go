@@ -75,7 +75,7 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 	case table.CheckOption && w.ignore:
 		return nil, nil, unsupported("IGNORE on " + n.Name.Name + ", a view WITH CHECK OPTION")
 	case w.native:
-		return nil, nil, unsupported("a write in the backend's own SQL through the view " + n.Name.Name)
+		return nil, nil, unsupported("a write in native SQL through the view " + n.Name.Name)
 	}
 	base := refs[0].Table
 	if base.Name.Schema == "" {
