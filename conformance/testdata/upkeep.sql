@@ -50,6 +50,8 @@ UPDATE item SET n = 5 ORDER BY id LIMIT 1;
 -- 1 affected
 DELETE FROM item WHERE n = 4 LIMIT 1;
 -- 1 affected
+DELETE FROM item WHERE (id, 1) = (99, 1);
+-- error 1175 (HY000)
 SET sql_safe_updates = 0;
 DELETE FROM item;
 -- 1 affected
