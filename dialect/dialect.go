@@ -37,7 +37,9 @@ type Dialect interface {
 type Env struct {
 	Syntax *Syntax
 	Tables Tables
-	Mode   value.Mode
+	// Spellers is the connection, if it has a speller of its own.
+	Spellers SpellerSource
+	Mode     value.Mode
 	// LockReads makes each SELECT that has no locking clause take shared locks, as
 	// it does in InnoDB when it is part of a write or of a program's expression.
 	LockReads bool

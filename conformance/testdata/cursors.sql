@@ -192,10 +192,17 @@ END;
 CALL anchored('4');
 -- whole.name | next_day | whole.role | whole.role + 0 | amount | same | part.third
 -- Lee | 2024-01-01 | dev | 1 | 1.01 | 2.00 | 100.083333
-ALTER TABLE staff MODIFY pay DECIMAL(9,3), ADD extra INT;
+ALTER TABLE staff MODIFY pay DECIMAL(9,3);
 CALL anchored(4);
 -- whole.name | next_day | whole.role | whole.role + 0 | amount | same | part.third
 -- Lee | 2024-01-01 | dev | 1 | 1.005 | 2.000 | 100.0833333
+
+#! unrecorded MariaDB keeps the old meaning of * for as long as it happens to cache the procedure.
+ALTER TABLE staff ADD extra INT;
+CALL anchored(4);
+-- whole.name | next_day | whole.role | whole.role + 0 | amount | same | part.third
+-- Lee | 2024-01-01 | dev | 1 | 1.005 | 2.000 | 100.0833333
+
 BEGIN NOT ATOMIC DECLARE n TYPE OF staff.name; SET n = 'much too long'; END;
 -- error 1406 (22001)
 BEGIN NOT ATOMIC DECLARE n TYPE OF staff.absent; END;

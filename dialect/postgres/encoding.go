@@ -141,7 +141,7 @@ func withEscapedStrings(sql string) string {
 	s, copied := scan.New(sql, scan.Postgres, 0), 0
 	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
 		if t.Text[0] == '\'' && strings.Contains(t.Text, `\`) {
-			b.WriteString(sql[copied:t.Offset] + literal(s.Value(t)))
+			b.WriteString(sql[copied:t.Offset] + stringLiteral(s.Value(t)))
 			copied = t.End()
 		}
 	}

@@ -18,7 +18,7 @@ func countRounds(column string, limit dialect.RoundLimit) dialect.RoundCounter {
 		return dialect.RoundCounter{First: "0", Next: "0", Within: "TRUE"}
 	}
 	// The planner would raise the error at once if its text were a constant.
-	failure := literal(wire.EncodeError(limit.Exceeded.New(limit.Rounds))) + " || left(CAST(" + column + " AS text), 0)"
+	failure := stringLiteral(wire.EncodeError(limit.Exceeded.New(limit.Rounds))) + " || left(CAST(" + column + " AS text), 0)"
 	return dialect.RoundCounter{
 		First: "make_interval()",
 		Next:  "(" + column + " + make_interval(days => 1, hours => -24))",

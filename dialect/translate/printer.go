@@ -40,8 +40,8 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		y, ok := p.tryConvert(fromSpeller(x), t)
 		return y.forSpeller(), ok
 	}
-	if source, ok := env.Tables.(dialect.SpellerSource); ok {
-		p.speller = source.Speller(setting)
+	if env.Spellers != nil {
+		p.speller = env.Spellers.Speller(setting)
 	} else {
 		p.speller = env.Syntax.Speller(setting)
 	}

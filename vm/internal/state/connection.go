@@ -167,7 +167,8 @@ func (c *Connection) User(ctx context.Context) (string, error) {
 
 // Env returns what a translation depends on at this moment.
 func (c *Connection) Env() dialect.Env {
-	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Mode: c.Values.Mode, Rounds: c.Settings.rounds}
+	spellers, _ := c.Backend.(dialect.SpellerSource)
+	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Mode: c.Values.Mode, Rounds: c.Settings.rounds}
 }
 
 // Uncatchable reports whether err ends the whole top-level statement, whatever
