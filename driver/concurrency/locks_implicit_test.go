@@ -122,6 +122,15 @@ func TestTriggersThatTestAndUpdateQueueUp(t *testing.T) {
 	END`)
 }
 
+func TestJoinedWriteInATriggerLocksTheRowsThatItJoins(t *testing.T) {
+	onServers(t, func(t *testing.T, s shop) {
+		s.wantAgainst(t, "INSERT INTO note VALUES (1)", "SELECT shelf FROM label WHERE id = 1 LOCK IN SHARE MODE", true, "1")
+		s.wantAgainst(t, "INSERT INTO note VALUES (1)", "SELECT shelf FROM label WHERE id = 5 FOR UPDATE", false, "5")
+		testdb.Want(t, s.mysql, "12", "SELECT units FROM shelf WHERE id = 1")
+	}, `CREATE TRIGGER restock AFTER INSERT ON note FOR EACH ROW
+		UPDATE shelf s JOIN label l ON l.id = s.id SET s.units = s.units + l.shelf WHERE s.id = NEW.n`)
+}
+
 func TestTriggerRecomputesATotalAfterItsWait(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
 		if waited, _ := s.against(t, "INSERT INTO label VALUES (10, 1)", s.plain, "INSERT INTO label VALUES (20, 1)"); !waited {

@@ -10,9 +10,10 @@ import (
 	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
-// This file has what a row-by-row write needs in order to lock as one statement would.
+// This file has what a write needs in order to lock as it would in MySQL.
 
 // PrepareRowwise is [Prepare] for a write that must go row by row although the
 // backend could run it, because the backend would lock its reads otherwise than
@@ -24,6 +25,56 @@ func PrepareRowwise(ctx context.Context, conn dialect.Conn, env dialect.Env, stm
 		return Prepare(ctx, conn, env, stmt, triggers)
 	}
 	return p, err
+}
+
+// withoutJoinedLocks is for a write that joins a table with a lock of its own, for
+// which MySQL has no syntax. It returns the write without such locks, and the query
+// that takes them. For any other statement that is nil.
+func (p *planner) withoutJoinedLocks(stmt tree.Stmt) (tree.Stmt, tree.Query) {
+	found := false
+	var strip func(tree.Source) tree.Source
+	strip = func(from tree.Source) tree.Source {
+		switch n := from.(type) {
+		case *tree.Join:
+			join := *n
+			join.Left, join.Right = strip(n.Left), strip(n.Right)
+			return &join
+		case *tree.Table:
+			found = found || n.Lock.Update
+			return &tree.Table{Name: n.Name, Alias: n.Alias, Hints: n.Hints}
+		}
+		return from
+	}
+	bare, rows := stmt, &tree.Select{Fields: fieldsOf([]tree.Expr{&tree.Literal{}}), Lock: tree.Lock{Update: true}}
+	switch n := stmt.(type) {
+	case *tree.Update:
+		update := *n
+		update.From = strip(n.From)
+		bare, rows.With, rows.From, rows.Where = &update, n.With, update.From, n.Where
+	case *tree.Delete:
+		deletion := *n
+		deletion.From = strip(n.From)
+		bare, rows.With, rows.From, rows.Where = &deletion, n.With, deletion.From, n.Where
+	}
+	if !found || !p.env.Syntax.WritesLockReads {
+		return stmt, nil
+	}
+	return bare, rows
+}
+
+// A lockedJoin is the step for such a write. It runs only under a function or
+// trigger, and so in a transaction that keeps the query's locks.
+type lockedJoin struct {
+	locking *selection
+	write   *request
+}
+
+func (j lockedJoin) run(x *execution, params []value.Value, _ dialect.Sink) (Outcome, error) {
+	if err := j.locking.into(x, params, discard); err != nil {
+		return Outcome{}, err
+	}
+	result, err := x.send(j.write.Translation, params, dialect.Request{}, false)
+	return Outcome{Affected: result.Affected}, err
 }
 
 // rowLock returns the lock of the query that finds the rows of a write.

@@ -38,7 +38,12 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 	case tree.Query:
 		return p.planQuery(ctx, n)
 	}
-	r, err := p.plainWrite(ctx, stmt)
+	bare, rows := p.withoutJoinedLocks(stmt)
+	r, err := p.plainWrite(ctx, bare)
+	if err == nil && rows != nil {
+		locking, err := p.selection(ctx, rows)
+		return nil, lockedJoin{locking, r}, err
+	}
 	if !errors.Is(err, translate.ErrRowwise) {
 		return r, nil, err
 	}
