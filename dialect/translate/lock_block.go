@@ -123,8 +123,10 @@ func (l *locker) lockScan(b *lockBlock, c *lockContext, s *tableScan) {
 	if s.table.View {
 		l.lockViewSubqueries(c, s.table)
 	}
-	if !isLocking(lock) || lock.SkipLocked {
-		return // what is skipped is not waited for, so the statement's own clause does
+	// What is skipped is not waited for, so the statement's own clause is enough,
+	// except to hold a row that is found by its key and then does not match.
+	if !isLocking(lock) || lock.SkipLocked && (!s.unique || len(b.scans) > 1) {
+		return
 	}
 	conds := s.access
 	if !s.unique && (lock.Write || s.table.View) {

@@ -39,6 +39,7 @@ func TestLockingClauseWaitsAndHolds(t *testing.T) {
 
 func TestNoWaitAndSkipLocked(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
+		s.wantAgainst(t, "SELECT id FROM shelf WHERE id = 1 AND open FOR UPDATE SKIP LOCKED", unstock, true, "")
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)
 		for _, query := range lockingQueries {
 			testdb.WantError(t, s.mysql, sqlerr.LockTimeout.Number, query+" FOR UPDATE NOWAIT")
