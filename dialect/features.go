@@ -63,6 +63,9 @@ type Features struct {
 	// OpaqueErrors is set if the backend's errors cannot all be mapped to MySQL's,
 	// so that error 1105 may stand for anything, even a missing table or privilege.
 	OpaqueErrors bool
+	// InertQueries is set if a successful query changes nothing that a [Conn] keeps
+	// track of, so that it need not hear of one that passes through.
+	InertQueries bool
 	// MySQLFunctions is set if the backend has all of MySQL's built-in functions,
 	// including those that the client does not know.
 	MySQLFunctions bool

@@ -6,8 +6,6 @@ import (
 	"database/sql/driver"
 	"errors"
 
-	"github.com/hashicorp/golang-lru/v2/simplelru"
-
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/connstatus"
 	"github.com/sproc/sproc/vm"
@@ -19,11 +17,10 @@ import (
 type conn struct {
 	inner   driver.Conn
 	backend dialect.Conn
-	// formatter is the backend, if that is one.
-	formatter dialect.Formatter
-	session   *vm.Session
-	routes    *simplelru.LRU[string, *route]
-	seen      map[routineName]bool // the names that hasRoutine has been asked about
+	abilities
+	session *vm.Session
+	routes  map[string]*route
+	seen    map[routineName]bool // the names that hasRoutine has been asked about
 	// lastWasOurs is set if the session ran the last statement, so that SHOW
 	// WARNINGS and the like must ask the session and not the backend.
 	lastWasOurs bool
@@ -44,9 +41,37 @@ var _ interface {
 } = (*conn)(nil)
 
 func newConn(backend dialect.Conn, machine *vm.Machine) *conn {
-	routes, _ := simplelru.NewLRU[string, *route](maxRoutes, nil) // fails only for a size that is not positive
-	formatter, _ := backend.(dialect.Formatter)
-	return &conn{inner: backend.Driver(), backend: backend, formatter: formatter, session: machine.NewSession(backend), routes: routes, seen: map[routineName]bool{}}
+	return &conn{
+		inner: backend.Driver(), backend: backend, abilities: abilitiesOf(backend, machine.MySQL),
+		session: machine.NewSession(backend), routes: map[string]*route{}, seen: map[routineName]bool{},
+	}
+}
+
+// abilities are the optional interfaces that every pass-through statement needs.
+// Each is nil if the backend, or the wrapped connection, lacks it.
+type abilities struct {
+	formatter  dialect.Formatter
+	rewriter   dialect.ArgumentRewriter
+	transcoder dialect.Transcoder
+	watcher    dialect.SessionWatcher
+	validator  driver.Validator
+	resetter   driver.SessionResetter
+	checker    driver.NamedValueChecker
+}
+
+func abilitiesOf(backend dialect.Conn, speaksMySQL bool) (a abilities) {
+	a.formatter, _ = backend.(dialect.Formatter)
+	a.rewriter, _ = backend.(dialect.ArgumentRewriter)
+	a.watcher, _ = backend.(dialect.SessionWatcher)
+	// An application that speaks MySQL to us does so in UTF-8, whatever the backend's session says.
+	if !speaksMySQL {
+		a.transcoder, _ = backend.(dialect.Transcoder)
+	}
+	inner := backend.Driver()
+	a.validator, _ = inner.(driver.Validator)
+	a.resetter, _ = inner.(driver.SessionResetter)
+	a.checker, _ = inner.(driver.NamedValueChecker)
+	return a
 }
 
 // Unwrap returns the wrapped driver's connection. Applications reach it through
@@ -83,13 +108,12 @@ func (c *conn) Ping(ctx context.Context) error {
 // IsValid is called when the connection returns to the pool. It rolls back a
 // transaction that a routine left open, and cleans up after one that failed.
 func (c *conn) IsValid() bool {
-	validator, ok := c.inner.(driver.Validator)
-	return c.session.Reusable() && (!ok || validator.IsValid())
+	return c.session.Reusable() && (c.validator == nil || c.validator.IsValid())
 }
 
 func (c *conn) ResetSession(ctx context.Context) error {
-	if resetter, ok := c.inner.(driver.SessionResetter); ok && !c.session.HoldsTables() {
-		return resetter.ResetSession(ctx)
+	if c.resetter != nil && !c.session.HoldsTables() {
+		return c.resetter.ResetSession(ctx)
 	}
 	return nil
 }
@@ -97,8 +121,7 @@ func (c *conn) ResetSession(ctx context.Context) error {
 // CheckNamedValue accepts a sql.Out, and leaves other arguments to the wrapped
 // driver. It is not told the statement, so it cannot know whether that is ours.
 func (c *conn) CheckNamedValue(arg *driver.NamedValue) error {
-	checker, _ := c.inner.(driver.NamedValueChecker)
-	return checkArg(checker, arg)
+	return checkArg(c.checker, arg)
 }
 
 func checkArg(checker driver.NamedValueChecker, arg *driver.NamedValue) error {

@@ -86,6 +86,13 @@ func (e *Error) internal() *sqlerr.Error {
 // method that can return a sqlerr.Error must call it. Any other error, such as
 // that of a pass-through statement, is returned as it is and without allocating.
 func publicError(err error) error {
+	if err == nil {
+		return nil // inlined, which pass-through statements notice
+	}
+	return convertError(err)
+}
+
+func convertError(err error) error {
 	e, ok := errors.AsType[*sqlerr.Error](err)
 	switch {
 	case !ok:

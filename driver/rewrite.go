@@ -3,8 +3,6 @@ package driver
 import (
 	"context"
 	"database/sql/driver"
-
-	"github.com/sproc/sproc/dialect"
 )
 
 // An execution is a statement of the application with its arguments, in two
@@ -23,15 +21,15 @@ type execution struct {
 func (c *conn) rewrite(ctx context.Context, r *route, args []driver.NamedValue) (execution, error) {
 	x := execution{route: r, args: args, text: r.text, passed: args}
 	text := r.text
-	if rewriter, ok := c.backend.(dialect.ArgumentRewriter); ok {
-		rewritten, err := rewriter.Rewrite(ctx, text, args)
+	if c.rewriter != nil {
+		rewritten, err := c.rewriter.Rewrite(ctx, text, args)
 		if err != nil {
 			return x, err
 		}
 		text, x.args, x.passed = rewritten.SQL, rewritten.Args, rewritten.Passed
 	}
-	if transcoder := c.transcoder(); transcoder != nil {
-		text = transcoder.ReadStatement(text)
+	if c.transcoder != nil {
+		text = c.transcoder.ReadStatement(text)
 	}
 	if text != r.text {
 		x.route = c.route(text)
@@ -39,20 +37,10 @@ func (c *conn) rewrite(ctx context.Context, r *route, args []driver.NamedValue) 
 	return x, nil
 }
 
-// transcoder returns what converts the application's text, or nil. An application
-// that speaks MySQL to us does so in UTF-8, whatever the backend's session says.
-func (c *conn) transcoder() dialect.Transcoder {
-	if c.session.MySQL {
-		return nil
-	}
-	transcoder, _ := c.backend.(dialect.Transcoder)
-	return transcoder
-}
-
 // resultEncoder returns what converts the text of a result for the application, or nil.
 func (c *conn) resultEncoder() textEncoder {
-	if transcoder := c.transcoder(); transcoder != nil {
-		return transcoder.ToClient()
+	if c.transcoder != nil {
+		return c.transcoder.ToClient()
 	}
 	return nil
 }

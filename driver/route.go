@@ -32,6 +32,8 @@ type route struct {
 	// passesInScript is set for a statement of a script that passes through.
 	passesInScript bool
 
+	// isInert is set for a query that the backend need not hear of, once it has succeeded.
+	isInert  bool
 	isSet    bool
 	isInsert bool
 	mayAlter bool
@@ -69,18 +71,21 @@ type routineName struct {
 }
 
 func (c *conn) route(text string) *route {
-	if r, ok := c.routes.Get(text); ok {
+	if r, ok := c.routes[text]; ok {
 		return r
 	}
 	r := &route{text: text, isASCII: isASCII(text)}
 	if c.session.MySQL {
 		r.Owner, r.Script = syntax.Ours, mayBeScript(text)
 	} else {
-		r.classify(c.session.Syntax.Flavour)
+		r.classify(c.session.Syntax)
 		r.mayAlter = c.mayAlter(r)
 	}
 	if len(text) <= maxRouteText {
-		c.routes.Add(text, r)
+		if len(c.routes) == maxRoutes {
+			clear(c.routes) // classifying again costs less than keeping an order of use
+		}
+		c.routes[text] = r
 	}
 	return r
 }
@@ -93,14 +98,15 @@ func mayBeScript(text string) bool {
 	return strings.ContainsAny(text, ";\ufeff") || first.Kind == scan.EOF || first.Is("DELIMITER")
 }
 
-func (r *route) classify(flavour scan.Flavour) {
-	r.Classification = syntax.Classify(r.text, flavour)
+func (r *route) classify(backend *dialect.Syntax) {
+	r.Classification = syntax.Classify(r.text, backend.Flavour)
 	r.Script = r.Script || r.Owner == syntax.Ours && mayBeScript(r.text)
-	scanner := scan.New(r.text, flavour, 0)
+	scanner := scan.New(r.text, backend.Flavour, 0)
 	verb := scanner.Next()
 	r.isSet = verb.Is("SET")
 	r.isInsert = slices.ContainsFunc(r.Writes, func(w syntax.Write) bool { return w.Insert })
 	r.alwaysPassThrough = r.Owner == syntax.Backend && len(r.Calls)+len(r.UserVars)+len(r.Writes) == 0
+	r.isInert = backend.InertQueries && r.alwaysPassThrough && !r.Script && verb.Is("SELECT")
 }
 
 // decide chooses how to run a statement. args is nil when it is being prepared.
@@ -134,8 +140,8 @@ func (c *conn) decide(ctx context.Context, r *route, args []driver.NamedValue) (
 }
 
 func (c *conn) unseenChanges() int {
-	if watcher, ok := c.backend.(dialect.SessionWatcher); ok {
-		return watcher.UnseenChanges()
+	if c.watcher != nil {
+		return c.watcher.UnseenChanges()
 	}
 	return 0
 }

@@ -28,7 +28,7 @@ func (c *conn) exec(ctx context.Context, r *route, args []driver.NamedValue, pre
 	}
 	var rejection error
 	if act.isPassThrough() {
-		if err := cmp.Or(c.session.BeforePassThrough(), c.handBack(ctx)); err != nil {
+		if err := c.beforePassThrough(ctx); err != nil {
 			return nil, err
 		}
 		result, err := c.execFollowed(ctx, r, sent.text, sent.passed, prepared)
@@ -69,7 +69,7 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	}
 	var rejection error
 	if act.isPassThrough() {
-		if err := cmp.Or(c.session.BeforePassThrough(), c.handBack(ctx)); err != nil {
+		if err := c.beforePassThrough(ctx); err != nil {
 			return nil, err
 		}
 		rows, err := c.queryPassThrough(ctx, sent.text, sent.passed, prepared)
@@ -91,15 +91,24 @@ func (c *conn) query(ctx context.Context, r *route, args []driver.NamedValue, pr
 	return out, nil
 }
 
+func (c *conn) beforePassThrough(ctx context.Context) error {
+	if err := c.session.BeforePassThrough(); err != nil {
+		return err
+	}
+	return c.handBack(ctx)
+}
+
 // afterPassThrough tells the session about a pass-through statement that ended
 // with err. It returns passThrough and the application's error if that is the end
 // of the statement. It returns another action if the backend's error shows that
 // the statement is ours after all, and must be run again.
 func (c *conn) afterPassThrough(ctx context.Context, r *route, args []driver.NamedValue, act action, result driver.Result, err error) (action, error) {
-	if errors.Is(err, driver.ErrSkip) {
+	if err != nil && errors.Is(err, driver.ErrSkip) {
 		return passThrough, err
 	}
-	c.lastWasOurs = false
+	if c.lastWasOurs = false; err == nil && r.isInert {
+		return passThrough, nil
+	}
 	c.session.NotePassThrough(r.text, r.isSet)
 	if err == nil && result != nil {
 		c.session.NoteResult(ctx, result, r.isInsert)

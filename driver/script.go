@@ -82,7 +82,7 @@ func (c *conn) runScriptStatement(ctx context.Context, text string, args []drive
 	if c.session.MySQL {
 		return c.run(ctx, r, runAsMySQL, args, out, nil)
 	}
-	r.classify(c.session.Syntax.Flavour)
+	r.classify(c.session.Syntax)
 	r.Script = false
 	act, err := c.decide(ctx, r, args)
 	if err != nil {

@@ -68,9 +68,9 @@ func hasOut(args []driver.NamedValue) bool {
 // converts those that it can, so that they mean what they would to the wrapped
 // driver.
 func (c *conn) convertArgs(ctx context.Context, format dialect.Format, text string, args []driver.NamedValue, native bool) ([]vm.Arg, error) {
-	if rewriter, ok := c.backend.(dialect.ArgumentRewriter); ok && native {
+	if c.rewriter != nil && native {
 		var err error
-		if args, err = rewriter.EncodeArguments(ctx, text, args); err != nil {
+		if args, err = c.rewriter.EncodeArguments(ctx, text, args); err != nil {
 			return nil, err
 		}
 	}
@@ -83,8 +83,8 @@ func (c *conn) convertArgs(ctx context.Context, format dialect.Format, text stri
 			}
 		}
 		given, err := inputValue(arg.Value, &converted[i])
-		if text, isText := given.(string); isText && c.transcoder() != nil {
-			given = c.transcoder().FromClient(text)
+		if text, isText := given.(string); isText && c.transcoder != nil {
+			given = c.transcoder.FromClient(text)
 		}
 		var zone *time.Location
 		if _, isTime := given.(time.Time); err == nil && (format != nil || isTime) {

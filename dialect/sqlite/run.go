@@ -89,7 +89,7 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 	return c.driver.Prepared(ctx, "", r)
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.SQLite)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, c.passed.Summarize(sql, scan.SQLite)) }
 
 // noteEffects forgets whatever a statement may have changed, whether or not it failed.
 func (c *conn) noteEffects(sql string, summary wire.Summary) {

@@ -87,6 +87,7 @@ type conn struct {
 	attached   map[string]attachment
 	tx         transaction
 	txDefaults dialect.TxOptions
+	passed     wire.RecentSummaries
 	depth      int // how many statements are running, one inside another
 
 	skipForeignKeys     bool // foreign_key_checks is off

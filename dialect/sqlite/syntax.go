@@ -25,6 +25,7 @@ var syntax = &dialect.Syntax{
 	MaxParameters:  32766,
 	Features: dialect.Features{
 		DescribesTables:  true,
+		InertQueries:     true,
 		KnownColumnNames: true,
 	},
 }

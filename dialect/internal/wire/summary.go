@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -56,6 +57,27 @@ func Summarize(sql string, flavour scan.Flavour) Summary {
 	default:
 		return summarizeControl(&c)
 	}
+}
+
+// RecentSummaries spares a connection from reading again the few short statements
+// that an application repeats. Its zero value is ready to use.
+type RecentSummaries struct {
+	texts     [4]string
+	summaries [4]Summary
+	oldest    int
+}
+
+// Summarize is [Summarize]. The flavour must always be the same.
+func (r *RecentSummaries) Summarize(sql string, flavour scan.Flavour) Summary {
+	const longest = 1 << 10
+	if i := slices.Index(r.texts[:], sql); i >= 0 {
+		return r.summaries[i]
+	}
+	summary := Summarize(sql, flavour)
+	if len(sql) <= longest {
+		r.texts[r.oldest], r.summaries[r.oldest], r.oldest = sql, summary, (r.oldest+1)%len(r.texts)
+	}
+	return summary
 }
 
 // SummarizeRequest is [Summarize] for a request, which may give a transaction

@@ -1,6 +1,7 @@
 package wire
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/sproc/sproc/dialect"
@@ -38,5 +39,18 @@ func TestSummarize(t *testing.T) {
 func TestSummarizeDoesNotAllocate(t *testing.T) {
 	if n := testing.AllocsPerRun(10, func() { Summarize("UPDATE t SET a = ';'", scan.MySQL) }); n != 0 {
 		t.Errorf("got %v allocations", n)
+	}
+}
+
+func TestRecentSummaries(t *testing.T) {
+	texts := []string{"", "SELECT 1", "BEGIN", "SAVEPOINT a", "DELETE FROM t", "DROP TABLE t", "COMMIT"}
+	var recent RecentSummaries
+	for i := range 50 {
+		sql := texts[i*i%len(texts)] + strings.Repeat(" ", i%3*600)
+		for _, sql := range []string{sql, texts[i%len(texts)]} {
+			if got, want := recent.Summarize(sql, scan.SQLite), Summarize(sql, scan.SQLite); got != want {
+				t.Errorf("%.20q: got %+v, want %+v", sql, got, want)
+			}
+		}
 	}
 }
