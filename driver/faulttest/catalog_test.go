@@ -14,7 +14,12 @@ import (
 // stand for what users have stored, so they are never made again.
 func restore(t *testing.T, scratch DB) {
 	t.Helper()
-	dump, err := os.ReadFile("testdata/format1_" + scratch.Backend + ".sql")
+	restoreDump(t, scratch, "format1")
+}
+
+func restoreDump(t *testing.T, scratch DB, name string) {
+	t.Helper()
+	dump, err := os.ReadFile("testdata/" + name + "_" + scratch.Backend + ".sql")
 	Must(t, err)
 	if scratch.Backend == MySQL {
 		scratch.DSN += "&multiStatements=true"
@@ -60,6 +65,28 @@ func TestFormat1Opens(t *testing.T) {
 		Exec(t, db, "DROP EVENT tidy", "CREATE OR REPLACE PROCEDURE piped() SELECT 1")
 		Want(t, db, "1", "CALL piped()")
 	})
+}
+
+// These views have no MySQL source, and their table has no trigger for ON UPDATE.
+func TestFormat1ViewsOpen(t *testing.T) {
+	t.Parallel()
+	for _, backend := range []string{SQLite, Postgres} {
+		t.Run(backend, func(t *testing.T) {
+			scratch := New(t, backend)
+			restoreDump(t, scratch, "format1_views")
+			db := single(t, scratch, asMySQL)
+			Want(t, db, "2.50|NULL", "SELECT * FROM summary")
+			WantError(t, db, 1369, "UPDATE cheap SET cost = 9")
+			Exec(t, db, "UPDATE part SET cost = 7 WHERE id = 2", "ALTER TABLE part FORCE", "UPDATE cheap SET cost = 2")
+			Want(t, db, "1|2.00|bolt|1; 2|7.00|nut|1", "SELECT id, cost, kind, touched IS NOT NULL FROM part ORDER BY id")
+
+			Exec(t, db, "CREATE VIEW above AS SELECT total + 1 FROM summary",
+				"CREATE OR REPLACE VIEW cheap AS SELECT id, cost FROM part WHERE cost < 5",
+				"CREATE OR REPLACE VIEW summary (total) AS SELECT SUM(cost * 2) FROM cheap",
+				"ALTER TABLE part MODIFY cost DECIMAL(8,3)", "UPDATE cheap SET cost = 1.125")
+			Want(t, db, "3.250", "SELECT * FROM above")
+		})
+	}
 }
 
 func TestNewerFormatIsRefused(t *testing.T) {
