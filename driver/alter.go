@@ -39,5 +39,10 @@ func (c *conn) mayAlter(r *route) bool {
 		return false
 	}
 	scanner := scan.New(r.text, c.session.Syntax.Flavour, 0)
-	return scanner.Next().Is("ALTER") || strings.Contains(r.text, ";") && strings.Contains(strings.ToUpper(r.text), "ALTER")
+	isScript := strings.Contains(r.text, ";")
+	t := scanner.Next()
+	for isScript && t.Kind != scan.EOF && !t.Is("ALTER") {
+		t = scanner.Next()
+	}
+	return t.Is("ALTER")
 }

@@ -4,8 +4,6 @@ package sqlparse
 // exceeds it is refused before its tokens fill the memory.
 
 import (
-	"slices"
-
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
@@ -38,7 +36,8 @@ func (r *Reader) makeRoom() {
 			return
 		}
 	}
-	r.tokens = slices.Grow(r.tokens, coming+1)
+	// Not slices.Grow, which allocates twice under the race detector.
+	r.tokens = append(make([]scan.Token, 0, len(r.tokens)+max(coming+1, len(r.tokens)/4)), r.tokens...)
 }
 
 // Drop lets a reader that skims forget the tokens that it has passed, all but the
