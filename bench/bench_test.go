@@ -104,9 +104,14 @@ func BenchmarkPassThrough(b *testing.B) {
 				return result, err
 			}}
 		}
-		b.Run("direct", func(b *testing.B) { race(b, s.relay, plain("sproc", s.ours), plain("bare", s.bare)) })
+		compare := func(b *testing.B, on func(name string, db *sql.DB) contender) {
+			race(b, s.relay,
+				rotating(b, func() contender { return on("sproc", s.link.Open(b)) }),
+				rotating(b, func() contender { return on("bare", s.link.Bare(b)) }))
+		}
+		b.Run("direct", func(b *testing.B) { compare(b, plain) })
 		b.Run("prepared", func(b *testing.B) {
-			race(b, s.relay, asking(b, "sproc", s.ours, read, 77), asking(b, "bare", s.bare, read, 77))
+			compare(b, func(name string, db *sql.DB) contender { return asking(b, name, db, read, 77) })
 		})
 	})
 }

@@ -27,6 +27,7 @@ var (
 type site struct {
 	DB
 	relay      *Relay // nil on loopback
+	link       DB     // DB, or the way to it through relay
 	ours, bare *sql.DB
 }
 
@@ -45,12 +46,12 @@ func newSite(tb testing.TB, backend string, delay time.Duration) *site {
 		_, bodies, _ := strings.Cut(routines, "DELIMITER //")
 		Exec(tb, setup, strings.Split(strings.TrimSuffix(bodies, "//\n"), "//")...)
 	}
-	link := s.DB
+	s.link = s.DB
 	if delay > 0 {
 		s.relay = s.Relay(tb, delay)
-		link = s.relay.DB
+		s.link = s.relay.DB
 	}
-	s.ours, s.bare = link.Open(tb), link.Bare(tb)
+	s.ours, s.bare = s.link.Open(tb), s.link.Bare(tb)
 	return s
 }
 
@@ -83,6 +84,23 @@ func asking(tb testing.TB, name string, db *sql.DB, query string, args ...any) c
 	return contender{name, func() (result string, err error) {
 		err = stmt.QueryRow(args...).Scan(&result)
 		return result, err
+	}}
+}
+
+// rotating is a contender that moves between several like ones, each with its own
+// connection. The core on which a server's thread happens to sit can change the time
+// of a short statement by a third, and this averages that out.
+func rotating(tb testing.TB, open func() contender) contender {
+	const connections, runsOnEach = 8, 64
+	var all []contender
+	for range connections {
+		all = append(all, open())
+	}
+	agree(tb, all)
+	runs := 0
+	return contender{all[0].name, func() (string, error) {
+		runs++
+		return all[runs/runsOnEach%connections].run()
 	}}
 }
 

@@ -61,6 +61,7 @@ func connect(ctx context.Context, connector driver.Connector) (*conn, error) {
 type conn struct {
 	connector   driver.Connector
 	driver      *wire.Driver
+	passed      wire.RecentSummaries
 	options     options
 	catalog     *wire.Catalog
 	session     *dialect.Session // nil if it must be read again

@@ -129,7 +129,7 @@ func (c *conn) kill(ctx context.Context) {
 	c.id = 0
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, wire.Summarize(sql, scan.MySQL)) }
+func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, c.passed.Summarize(sql, scan.MySQL)) }
 
 // noteEffects forgets whatever a statement may have changed.
 func (c *conn) noteEffects(sql string, summary wire.Summary) {
