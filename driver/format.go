@@ -3,9 +3,7 @@ package driver
 import (
 	"context"
 	"database/sql/driver"
-	"strings"
 	"time"
-	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
 )
@@ -34,10 +32,6 @@ func (c *conn) handBack(ctx context.Context) error {
 // pass-through does not have to. A failure is not the statement's: it leaves the
 // connection invalid, and the pool discards it.
 func (c *conn) finish(ctx context.Context) { _ = c.handBack(ctx) }
-
-func isASCII(text string) bool {
-	return !strings.ContainsFunc(text, func(r rune) bool { return r >= utf8.RuneSelf })
-}
 
 // decoded returns the route of a statement as UTF-8, in which its names can be
 // looked up. If that fails, it returns one that holds the reason, which matters

@@ -10,6 +10,7 @@ import (
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -74,7 +75,7 @@ func (c *conn) route(text string) *route {
 	if r, ok := c.routes[text]; ok {
 		return r
 	}
-	r := &route{text: text, isASCII: isASCII(text)}
+	r := &route{text: text, isASCII: value.IsASCII(text)}
 	if c.session.MySQL {
 		r.Owner, r.Script = syntax.Ours, mayBeScript(text)
 	} else {

@@ -12,6 +12,7 @@ import (
 	"golang.org/x/text/encoding/traditionalchinese"
 
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // charsets are the character sets of a connection, besides UTF-8, that the client
@@ -23,15 +24,6 @@ var charsets = map[string]encoding.Encoding{
 	"cp1256": charmap.Windows1256, "cp1257": charmap.Windows1257, "macroman": charmap.Macintosh,
 	"gbk": simplifiedchinese.GBK, "gb18030": simplifiedchinese.GB18030, "big5": traditionalchinese.Big5,
 	"cp932": japanese.ShiftJIS, "eucjpms": japanese.EUCJP, "euckr": korean.EUCKR,
-}
-
-func isASCII(text string) bool {
-	for i := range len(text) {
-		if text[i] >= utf8.RuneSelf {
-			return false
-		}
-	}
-	return true
 }
 
 // isUnconverted reports whether text in a character set is taken as it is.
@@ -47,7 +39,7 @@ func isControl(r rune) bool { return 0x80 <= r && r < 0xa0 }
 
 // decode converts text in a character set to UTF-8.
 func decode(text, charset string) (string, error) {
-	if isUnconverted(charset) || isShortUTF8(charset) || isASCII(text) {
+	if isUnconverted(charset) || isShortUTF8(charset) || value.IsASCII(text) {
 		return text, nil
 	}
 	switch set := charsets[charset].(type) {
@@ -71,7 +63,7 @@ func decode(text, charset string) (string, error) {
 // encode converts UTF-8 to a character set. As on the server, a character that
 // the set lacks becomes a question mark.
 func encode(text, charset string) (string, error) {
-	if isUnconverted(charset) || isASCII(text) {
+	if isUnconverted(charset) || value.IsASCII(text) {
 		return text, nil
 	}
 	set := charsets[charset]

@@ -1,8 +1,6 @@
 package mysql
 
 import (
-	"strings"
-
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
 )
@@ -37,4 +35,4 @@ var syntax = &dialect.Syntax{
 	},
 }
 
-func quote(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
+func quote(name string) string { return scan.QuoteName(name) }

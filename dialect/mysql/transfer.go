@@ -97,7 +97,7 @@ func (c *conn) prepareFor(ctx context.Context, r *dialect.Request, own bool) err
 		}
 	}
 	switch {
-	case r.Plain && c.inForce.selectLimit > 0 && isASCII(r.SQL):
+	case r.Plain && c.inForce.selectLimit > 0 && value.IsASCII(r.SQL):
 		return nil
 	case len(r.Args) == 0 && setsTransfer(r.SQL):
 		return c.putInForce(ctx, c.application)
@@ -112,7 +112,7 @@ var transferWords = regexp.MustCompile(`(?i)\b(names|charset|character|character
 // is a SET that changes or saves the application's settings.
 func setsTransfer(sql string) bool {
 	s := scan.New(sql, scan.MySQL, 0)
-	return s.Next().Is("SET") && transferWords.MatchString(sql) && isASCII(sql)
+	return s.Next().Is("SET") && transferWords.MatchString(sql) && value.IsASCII(sql)
 }
 
 // HandBack implements [dialect.Formatter].

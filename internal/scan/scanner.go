@@ -277,3 +277,6 @@ func (s *Scanner) punct() Kind {
 	s.pos++
 	return Punct
 }
+
+// QuoteName puts a name in MySQL's backticks.
+func QuoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

@@ -142,7 +142,7 @@ func (p *patcher) emit(words ...string) {
 	}
 }
 
-func (p *patcher) emitName(name string) { p.emit(quoteName(name)) }
+func (p *patcher) emitName(name string) { p.emit(scan.QuoteName(name)) }
 
 // mark returns the index of a new mark.
 func (p *patcher) mark(role role, e tree.Expr) string {
@@ -216,7 +216,7 @@ func (p *patcher) keyword(t scan.Token) {
 	case t.IsAny("select", "with"):
 		g.query = true
 	case t.Is("dual") && skim.At(p.tokens, p.pos-2).Is("from") && p.group().query && p.Peek().IsAny("where", "group", "having"):
-		t.Text = quoteName(dual)
+		t.Text = scan.QuoteName(dual)
 	case t.Is("natural"):
 		p.Accept("inner")
 	case t.Is("interval") && p.At("(") && !p.hasComma():

@@ -285,9 +285,7 @@ var (
 
 func hints(list []*ast.IndexHint) string {
 	return strings.Join(each(list, func(h *ast.IndexHint) string {
-		names := each(h.IndexNames, func(name ast.CIStr) string { return quoteName(name.O) })
+		names := each(h.IndexNames, func(name ast.CIStr) string { return scan.QuoteName(name.O) })
 		return hintVerbs[h.HintType] + " INDEX" + hintScopes[h.HintScope] + " (" + strings.Join(names, ", ") + ")"
 	}), " ")
 }
-
-func quoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }

@@ -438,6 +438,16 @@ func (t Type) cut(s string) (kept, lost string) {
 	return s[:end], s[end:]
 }
 
+// IsASCII reports whether s has no byte above 127.
+func IsASCII(s string) bool {
+	for i := range len(s) {
+		if s[i] >= utf8.RuneSelf {
+			return false
+		}
+	}
+	return true
+}
+
 // CharOffset returns the number of bytes in the first n characters of s.
 func CharOffset(s string, n int) int {
 	if n >= len(s) {

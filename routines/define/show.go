@@ -4,6 +4,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
@@ -198,7 +199,7 @@ func (l Listing) Table(entries ...Entry) *tree.Inline {
 func Grants(d *catalog.Definition) []string {
 	statements := make([]string, len(d.Grants))
 	for i, g := range d.Grants {
-		statements[i] = "GRANT " + g.Privilege + " ON " + string(d.Kind) + " " + quoteName(d.Name) + " TO " + quoteAccount(g.User)
+		statements[i] = "GRANT " + g.Privilege + " ON " + string(d.Kind) + " " + scan.QuoteName(d.Name) + " TO " + quoteAccount(g.User)
 	}
 	return statements
 }

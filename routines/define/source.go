@@ -4,6 +4,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/syntax"
 )
@@ -15,10 +16,10 @@ func Source(d *catalog.Definition) string {
 	if d.Definer != "" {
 		b.WriteString("DEFINER=" + quoteAccount(d.Definer) + " ")
 	}
-	b.WriteString(string(d.Kind) + " " + quoteName(d.Name))
+	b.WriteString(string(d.Kind) + " " + scan.QuoteName(d.Name))
 	switch d.Kind {
 	case syntax.Trigger:
-		b.WriteString(" " + string(d.Firing.Timing) + " " + string(d.Firing.Write) + " ON " + quoteName(d.Table) + " FOR EACH ROW ")
+		b.WriteString(" " + string(d.Firing.Timing) + " " + string(d.Firing.Write) + " ON " + scan.QuoteName(d.Table) + " FOR EACH ROW ")
 		if d.Dialect == "NATIVE" {
 			b.WriteString("DIALECT NATIVE ")
 		}
@@ -93,14 +94,12 @@ func status(s *catalog.Schedule) string {
 	return "ENABLED"
 }
 
-func quoteName(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
-
 func quoteAccount(account string) string {
 	user, host := splitAccount(account)
 	if host == "" {
-		return quoteName(user)
+		return scan.QuoteName(user)
 	}
-	return quoteName(user) + "@" + quoteName(host)
+	return scan.QuoteName(user) + "@" + scan.QuoteName(host)
 }
 
 // quoteText spells a string as d's own sql_mode reads it.

@@ -21,12 +21,6 @@ const catalogPrefix = "sproc_"
 // save describing the others. Names ignore case, and an empty name matches all.
 type Filter struct{ Schema, Table string }
 
-// Has reports whether [Source] can build the named table of information_schema.
-func Has(name string) bool {
-	_, ok := relations[strings.ToUpper(name)]
-	return ok
-}
-
 // Source builds a table of information_schema, or fails with error 1235.
 func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter Filter) (*tree.Inline, error) {
 	r, ok := relations[strings.ToUpper(table.Name.Name)]

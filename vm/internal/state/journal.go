@@ -3,9 +3,9 @@ package state
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
@@ -162,10 +162,9 @@ func (c *Connection) undo(ctx context.Context, left *leftovers) error {
 }
 
 func (c *Connection) dropTemporary(ctx context.Context, name tree.Name) error {
-	quote := func(name string) string { return "`" + strings.ReplaceAll(name, "`", "``") + "`" }
-	table := quote(name.Name)
+	table := scan.QuoteName(name.Name)
 	if name.Schema != c.schema {
-		table = quote(name.Schema) + "." + table
+		table = scan.QuoteName(name.Schema) + "." + table
 	}
 	drop, err := sqlparse.Statement("DROP TEMPORARY TABLE IF EXISTS "+table, c.Values.Mode)
 	if err == nil {
