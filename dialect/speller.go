@@ -42,11 +42,18 @@ type Speller interface {
 	// StripCollation returns x without the collation that it inherits from a
 	// column, which could clash with that of another operand.
 	StripCollation(x Operand) string
+	// ApplyCollation returns x such that a view's column which selects it has x's
+	// collation.
+	ApplyCollation(x Operand) string
 	// Key returns an expression by which the backend finds values equal exactly
 	// when MySQL does and, if ordered is set, also sorts them as MySQL does.
 	// The result same says that the key also has x's value, so it can be
 	// selected in place of x.
 	Key(x Operand, ordered bool) (key string, same bool)
+	// LikeRange returns a condition that an index on x can serve, and which holds
+	// wherever x matches a pattern of LIKE whose escape character is the backslash.
+	// The column x has one of our collations and a limited length.
+	LikeRange(x Operand, pattern string) string
 	// Comparands returns the two sides of a comparison of numbers, in a form
 	// that the backend compares as MySQL does.
 	Comparands(l, r Operand) (left, right string)

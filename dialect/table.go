@@ -23,6 +23,10 @@ type Table struct {
 	CheckOption bool
 	// Materialized is set for a view whose rows are stored before a query reads them.
 	Materialized bool
+	// Expansion, if set, is a subquery that queries must read in place of a view,
+	// because the stored definition gives up some of MySQL's meaning to stay
+	// readable by the backend's other clients.
+	Expansion string
 	// Lockable is set if the user can lock its rows with a query, on a backend with
 	// [Syntax.RowLocks].
 	Lockable bool
@@ -50,13 +54,16 @@ type Column struct {
 	// Times says in what other forms than MySQL's it holds dates.
 	Times TimeForms
 	// Collation is the backend's quoted name of a collation other than its
-	// default one.
-	Collation     string
-	NotNull       bool
-	AutoIncrement bool
-	Sequence      string // the backend's sequence behind AutoIncrement, if it has a name
-	OnUpdateNow   bool
-	Generated     bool
+	// default one. See also [OwnCollation].
+	Collation string
+	// FormerCollation is set if format 1 made the column from MySQL's DDL. It then
+	// has a collation of the backend's that is only near to MySQL's.
+	FormerCollation bool
+	NotNull         bool
+	AutoIncrement   bool
+	Sequence        string // the backend's sequence behind AutoIncrement, if it has a name
+	OnUpdateNow     bool
+	Generated       bool
 	// AlwaysNull marks a view's column that is the constant NULL. Its Type is BINARY(0),
 	// but it goes with any other.
 	AlwaysNull bool

@@ -1,58 +1,134 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
 )
 
-// caseless is the collation that ignores case and accents. Each schema has its
-// own, so that dropping one schema takes no columns from another.
-const caseless = "sproc_ci"
+// Each of our collations is two things of one name in a schema. The collation
+// proper only marks a column. It is deterministic, so that LIKE and PostgreSQL's
+// other searches accept the column. The function gives the text's sort key, which
+// is what our statements compare. Each schema has its own, so that dropping one
+// schema takes no columns from another.
 
-// collation returns the caseless collation of t's schema, and creates it if
-// need be. If the server has no ICU or the user may not create it, collation
-// warns and returns "".
-func (d definer) collation(ctx context.Context, t *dialect.Table) (string, error) {
-	name := quote(t.Name.Schema) + "." + quote(caseless)
-	if slices.ContainsFunc(t.Columns, func(c dialect.Column) bool { return c.Collation == name }) {
-		return name, nil
+// formerCollation is the one that format 1 gave to caseless columns. It is ICU's,
+// and not deterministic.
+const formerCollation = "sproc_ci"
+
+// collation returns our collation for a column of t, and creates it if need be.
+func (d definer) collation(ctx context.Context, t *dialect.Table, of value.Collation) (string, error) {
+	own := dialect.OwnCollation(of)
+	if i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return c.Collation == quote(t.Name.Schema)+"."+quote(own) }); i >= 0 {
+		return t.Columns[i].Collation, nil
 	}
-	found, err := d.inspector().Value(ctx, "SELECT to_regcollation($1)", name)
-	if err != nil || !found.IsNull() {
-		return name, err
+	name, err := d.provideCollation(ctx, quote(t.Name.Schema)+"."+quote(own))
+	if t.Temporary && sqlerr.AccessDenied.Is(err) {
+		return d.provideCollation(ctx, "pg_temp."+quote(own))
 	}
-	err = d.attempt(ctx, "CREATE COLLATION "+name+" (provider = icu, locale = 'und-u-ks-level1', deterministic = false)")
-	switch {
-	case err == nil || sqlerr.TableExists.Is(err): // another client was quicker
-		return name, nil
-	case sqlerr.Fatal(err):
-		return "", err
-	default:
-		d.Warn(sqlerr.Unknown.New("Text in '" + t.Name.Name + "' is case-sensitive: " + sqlerr.As(err).Message))
-		return "", nil
-	}
+	return name, err
 }
 
+func (d definer) provideCollation(ctx context.Context, name string) (string, error) {
+	rows, err := d.inspector().Query(ctx, `SELECT to_regcollation($1), EXISTS (
+		SELECT FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8')`, name)
+	if err != nil || !rows[0][0].IsNull() {
+		return name, err
+	}
+	model := `"C"`
+	if dialect.WhichCollation(name) == dialect.GeneralCollation && rows[0][1].Int64() == 1 {
+		model = `"und-x-icu"` // under which native SQL sorts nearly as MySQL does
+	}
+	err = d.attempt(ctx, "CREATE COLLATION "+name+" FROM pg_catalog."+model, d.letters.createSortKey(name))
+	if sqlerr.TableExists.Is(err) { // another client was quicker
+		return name, nil
+	}
+	return name, err
+}
+
+// chooseCollation gives a new text column its collation.
+func (d definer) chooseCollation(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
+	if c.Type.Base == value.TypeJSON {
+		c.Collation = `"C"`
+		return nil
+	}
+	if c.Type.Collation != value.Exact && !d.letters.knowsAlphabet() {
+		d.Warn(sqlerr.Unknown.New("Column '" + c.Name + "' is case-sensitive, because the database's encoding is " + d.letters.encoding))
+		c.Type.Collation = value.Exact
+	}
+	c.Collation, err = d.collation(ctx, t, c.Type.Collation)
+	return err
+}
+
+func (definer) SortKey(c dialect.Column, sql string) string { return sortKey(c.Collation, sql) }
+
+func (definer) Flavour() scan.Flavour { return scan.Postgres }
+
 // recollate switches the columns of a table that was copied or moved from
-// another schema to the caseless collation of its new schema.
+// another schema to the collations of its new schema.
 func (d definer) recollate(ctx context.Context, s *script, columns []dialect.Column) error {
 	for _, c := range columns {
-		if !strings.Contains(c.Collation, `."`+caseless) {
+		if !dialect.IsOwnCollation(c.Collation) {
 			continue
 		}
-		collation, err := d.collation(ctx, s.table)
+		collation, err := d.collation(ctx, s.table, c.Type.Collation)
 		if err != nil {
 			return err
 		}
-		if collation != "" && collation != c.Collation {
-			s.alter("ALTER " + c.SQL + " TYPE " + c.BackendType + " COLLATE " + collation)
+		if collation != c.Collation {
+			s.alter(changeCollation(c, collation))
 		}
 	}
 	return nil
+}
+
+func changeCollation(c dialect.Column, collation string) string {
+	return "ALTER " + c.SQL + " TYPE " + c.BackendType + " COLLATE " + collation
+}
+
+// collationUsers describes what would change its meaning if the table $1 lost the
+// former collation: definitions that compare such a column by its collation, and
+// which cannot be translated again.
+const collationUsers = `SELECT pg_describe_object(d.classid, d.objid, d.objsubid)
+	FROM pg_depend d JOIN pg_attribute ON attrelid = refobjid AND attnum = refobjsubid
+		JOIN pg_collation k ON k.oid = attcollation AND NOT collisdeterministic
+		LEFT JOIN pg_constraint c ON classid = 'pg_constraint'::regclass AND c.oid = objid
+		LEFT JOIN pg_rewrite r ON classid = 'pg_rewrite'::regclass AND r.oid = objid
+	WHERE refclassid = 'pg_class'::regclass AND refobjid = $1::text::regclass AND (
+		contype = 'f' OR contype = 'c' AND split_part(conname, ':', 1) <> ALL (string_to_array($2, ' '))
+		OR r.oid IS NOT NULL AND strpos(coalesce(obj_description(ev_class, 'pg_class'), ''), '` + ddl.AnnotationMark + `{"view":') = 0
+		OR classid IN ('pg_attrdef'::regclass, 'pg_class'::regclass) AND deptype = 'n')
+	LIMIT 1`
+
+func (d definer) UpgradeCollations(ctx context.Context, t *dialect.Table, columns []int) error {
+	rules := strings.Join(ddl.Map(ddl.RuleKinds, func(k ddl.RuleKind) string { return string(k) }), " ")
+	user, err := d.inspector().Value(ctx, collationUsers, t.SQL, rules)
+	if err != nil {
+		return err
+	}
+	if !user.IsNull() {
+		d.Warn(sqlerr.Unknown.New("The text of '" + t.Name.Name + "' keeps its former collation, which " + user.Text() + " relies on"))
+		return nil
+	}
+	var changes []string
+	for _, i := range columns {
+		c := t.Columns[i]
+		if err := d.chooseCollation(ctx, t, &c); err != nil {
+			return err
+		}
+		changes = append(changes, changeCollation(c, c.Collation))
+	}
+	if err := d.suspendViews(ctx, t); err != nil {
+		return err
+	}
+	return d.exec(ctx, "ALTER TABLE "+t.SQL+" "+strings.Join(changes, ", "))
 }
 
 // rescueCollations prepares a schema for being dropped. If a column elsewhere
@@ -65,8 +141,8 @@ func (d definer) rescueCollations(ctx context.Context, schema string) error {
 			JOIN pg_class c ON c.oid = attrelid AND relnamespace <> collnamespace
 			LEFT JOIN pg_namespace refuge ON refuge.oid <> collnamespace AND refuge.nspname !~ '^(pg_|information_schema$)'
 				AND has_schema_privilege(refuge.oid, 'CREATE')
-		WHERE collnamespace = $1::text::regnamespace AND starts_with(collname, $2)
-		ORDER BY k.oid, refuge.oid = relnamespace DESC, refuge.oid`, quote(schema), caseless)
+		WHERE collnamespace = $1::text::regnamespace AND starts_with(collname, 'sproc_') AND relkind IN ('r', 'p')
+		ORDER BY k.oid, refuge.oid = relnamespace DESC, refuge.oid`, quote(schema))
 	if err != nil {
 		return err
 	}
@@ -75,11 +151,19 @@ func (d definer) rescueCollations(ctx context.Context, schema string) error {
 		if row[2].IsNull() {
 			return sqlerr.NotSupported.New("dropping a database whose collation a table elsewhere uses")
 		}
-		alter, name := "ALTER COLLATION "+quote(schema)+".", caseless+"_"+row[0].Text()
-		if name != row[1].Text() {
-			s.add(alter + quote(row[1].Text()) + " RENAME TO " + name)
+		old, refuge := row[1].Text(), quote(row[2].Text())
+		name := cmp.Or(dialect.WhichCollation(old), formerCollation) + "_" + row[0].Text()
+		objects := []string{"COLLATION "}
+		if dialect.IsOwnCollation(old) {
+			objects = append(objects, "FUNCTION ")
 		}
-		s.add(alter + name + " SET SCHEMA " + quote(row[2].Text()))
+		for _, object := range objects {
+			alter := "ALTER " + object + quote(schema) + "."
+			if name != old {
+				s.add(alter + quote(old) + " RENAME TO " + name)
+			}
+			s.add(alter + name + " SET SCHEMA " + refuge)
+		}
 	}
 	return d.exec(ctx, s.statements...)
 }

@@ -127,15 +127,9 @@ func (d definer) Recode(c dialect.Column, from value.Type) string {
 	return fmt.Sprintf("%s || decode(repeat('00', %d - length(%[1]s)), 'hex')", bytes, c.Type.Length)
 }
 
-func (d definer) ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) (err error) {
-	switch c.BackendType = backendType(c.Type); {
-	case c.Type.Kind() != value.KindString:
-	case c.Type.Collation == value.Exact:
-		c.Collation = `"C"`
-	default:
-		if c.Collation, err = d.collation(ctx, t); c.Collation == "" {
-			c.Type.Collation = value.Exact
-		}
+func (d definer) ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) error {
+	if c.BackendType = backendType(c.Type); c.Type.Kind() == value.KindString {
+		return d.chooseCollation(ctx, t, c)
 	}
-	return err
+	return nil
 }

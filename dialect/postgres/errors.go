@@ -88,7 +88,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	}
 	switch e.Code {
 	case "23505":
-		return duplicate(e)
+		return duplicate(e, r)
 	case "23502":
 		return wire.NullError(r.SQL, scan.Postgres, spelled(r, e.ColumnName))
 	case "23503", "23001":
@@ -138,7 +138,7 @@ func subject(e *pgconn.PgError) string {
 
 // duplicate maps a unique violation. One in the system catalogs means that
 // another client created the same table or schema at the same moment.
-func duplicate(e *pgconn.PgError) *sqlerr.Error {
+func duplicate(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	values := wire.Between(e.Detail, ")=(", ")")
 	name, _, _ := strings.Cut(values, ", ")
 	key := ddl.KeyName(e.ConstraintName)
@@ -150,11 +150,18 @@ func duplicate(e *pgconn.PgError) *sqlerr.Error {
 	case defaultPKey.MatchString(e.ConstraintName):
 		key = ddl.Primary
 	}
-	if columns, _, _ := strings.Cut(e.Detail, ")=("); strings.Contains(columns, ", ") {
-		values = strings.ReplaceAll(values, ", ", "-")
+	parts := []string{values}
+	if columns, _, _ := strings.Cut(e.Detail, ")=("); strings.Contains(withoutCalls.ReplaceAllString(columns, ""), ", ") {
+		parts = strings.Split(values, ", ")
 	}
-	return sqlerr.DuplicateKey.New(values, key)
+	if ddl.IsTwin(key) {
+		key, parts = ddl.TwinOf(key), ddl.Map(parts, func(part string) string { return textOfKey(part, r) })
+	}
+	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), key)
 }
+
+// withoutCalls matches the arguments of a function, in the columns of an index.
+var withoutCalls = regexp.MustCompile(`\w\([^()]*\)`)
 
 // foreignKey tells the two sides of a constraint apart. The message for a parent
 // row names both tables and the constraint, and that for a child row only one table.

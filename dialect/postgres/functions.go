@@ -132,18 +132,14 @@ func (s speller) arguments(params string, args []dialect.Operand) ([]string, boo
 	if len(params) != len(args) {
 		return nil, false
 	}
-	exact := false
-	for _, x := range args {
-		exact = exact || x.Type.Collation == value.Exact
-	}
 	list := make([]string, len(args))
 	for i, x := range args {
 		var ok bool
 		if list[i], ok = s.argument(params[i], x); !ok {
 			return nil, false
 		}
-		if params[i] == 'c' && !exact {
-			list[i] = s.letters.folded(list[i])
+		if params[i] == 'c' {
+			list[i] = s.searched(list[i], args)
 		}
 	}
 	return list, true

@@ -65,7 +65,8 @@ func (s speller) distinctRows(a dialect.AggregateCall) string {
 }
 
 // extreme spells MIN or MAX. Where PostgreSQL's would not order the values as
-// MySQL does, it sorts them into an array and takes the first.
+// MySQL does, it takes the extreme of pairs of a key and its text or, for other
+// types, sorts the values into an array and takes the first.
 func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 	x := a.Args[0]
 	x.Stored = ""
@@ -76,6 +77,10 @@ func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 		}
 		x.SQL, x.AppliedCollation = "("+a.Name+"("+key+")"+a.Over+")", x.Collation
 		return s.StripCollation(x), true
+	}
+	if x.Type.Kind() == value.KindString {
+		const form = `(($1(ARRAY[$2, $3 COLLATE "C"]) FILTER (WHERE $3 IS NOT NULL)$4)[2] COLLATE "default")`
+		return wire.Expand(form, a.Name, key, x.SQL, a.Over), true
 	}
 	if a.Name == "max" {
 		key += " DESC NULLS LAST"

@@ -7,11 +7,10 @@ import (
 	"unicode"
 	"unicode/utf8"
 
-	"golang.org/x/text/unicode/norm"
-
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // letters says how a database can change the case of text as MySQL does. Its own
@@ -52,6 +51,9 @@ func (c *conn) Speller(s dialect.Setting) dialect.Speller { return speller{s, c.
 // hasUnicode reports whether the database can hold and normalise any text.
 func (l letters) hasUnicode() bool { return l.encoding == "" || l.encoding == unicodeEncoding }
 
+// knowsAlphabet reports whether we can tell the letters of the database's text.
+func (l letters) knowsAlphabet() bool { return l.hasUnicode() || encodings[l.encoding] != nil }
+
 // changeCase spells a call of upper or lower.
 func (l letters) changeCase(function, sql string) string {
 	switch {
@@ -69,7 +71,7 @@ func (l letters) folded(sql string) string {
 	switch {
 	case l.hasUnicode():
 		sql = l.changeCase("upper", `normalize(regexp_replace(normalize(`+sql+`, NFD), E'[\\u0300-\\u036f]', '', 'g'), NFC)`)
-	case encodings[l.encoding] == nil:
+	case !l.knowsAlphabet():
 		// We know only the ASCII letters of such a database, and refuse any other.
 		refusal := stringLiteral(wire.EncodeError(sqlerr.NotSupported.New("ignoring case beyond ASCII in the encoding " + l.encoding)))
 		sql = wire.Expand(`(CASE WHEN ($1) COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN ($2 || left($1, 0))::int::text ELSE upper(($1) COLLATE "C") END)`, sql, refusal)
@@ -120,7 +122,7 @@ func alphabetOf(name string) alphabet {
 		has = func(r rune) bool { _, err := encoder.String(string(r)); return err == nil }
 	}
 	a := alphabet{}
-	for function, convert := range map[string]func(rune) rune{"upper": unicode.ToUpper, "lower": unicode.ToLower, "fold": foldLetter} {
+	for function, convert := range map[string]func(rune) rune{"upper": unicode.ToUpper, "lower": unicode.ToLower, "fold": value.Weight} {
 		var from, to []rune
 		for r := range rune(0x10000) {
 			if converted := convert(r); converted != r && has(r) && has(converted) {
@@ -131,12 +133,4 @@ func alphabetOf(name string) alphabet {
 	}
 	alphabets.Store(name, a)
 	return a
-}
-
-// foldLetter returns the capital of a letter without its accents.
-func foldLetter(r rune) rune {
-	if unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic) {
-		r, _ = utf8.DecodeRuneInString(norm.NFD.String(string(r)))
-	}
-	return unicode.ToUpper(r)
 }

@@ -164,28 +164,6 @@ func (speller) Write(sql string, c *dialect.Column) string {
 	}
 }
 
-func (speller) StripCollation(x dialect.Operand) string {
-	if x.AppliedCollation == "" || x.Type.Kind() != value.KindString {
-		return x.SQL
-	}
-	return "(" + x.SQL + ` COLLATE "default")`
-}
-
-func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
-	switch {
-	case ordered && x.Stored != "":
-		return x.Stored, false
-	case x.Type.Kind() != value.KindString || x.Collation != "" && x.Collation == x.AppliedCollation:
-		return x.SQL, true
-	case x.Collation != "":
-		return "(" + x.SQL + " COLLATE " + x.Collation + ")", true
-	case x.Type.Collation == value.Exact:
-		return s.StripCollation(x), true
-	default:
-		return s.letters.folded("rtrim(" + s.StripCollation(x) + ")"), false
-	}
-}
-
 func (speller) Comparands(l, r dialect.Operand) (left, right string) { return l.SQL, r.SQL }
 
 func (speller) AnyValue(x dialect.Operand) string { return "(array_agg(" + x.SQL + "))[1]" }

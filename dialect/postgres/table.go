@@ -256,9 +256,12 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 	if declared, err := value.ParseType(annotation.Type); err == nil && !view && backendType(declared) != c.BackendType {
 		annotation.Type = "" // another client has changed the type
 	}
-	annotation.Apply(&c)
-	if c.Type.Kind() == value.KindString && row[13].Int64() != 1 {
-		c.Type.Collation = value.Exact
+	if declared := annotation.Apply(&c); c.Type.Kind() == value.KindString {
+		caseless := row[13].Int64() == 1 || dialect.WhichCollation(c.Collation) == dialect.GeneralCollation
+		if !caseless && (!declared || !view) {
+			c.Type.Collation = value.Exact
+		}
+		c.FormerCollation = declared && !view && c.Type.Base != value.TypeJSON && (c.Collation == `"C"` || strings.Contains(c.Collation, `."`+formerCollation))
 	}
 	if c.AutoIncrement = c.Sequence != ""; !c.AutoIncrement && !c.Generated {
 		c.Default = readDefault(wire.Text(row[7]), uint32(row[2].Int64()), c.Type)

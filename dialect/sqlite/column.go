@@ -13,12 +13,6 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// The collations of text.
-const (
-	noCase = "NOCASE"
-	exact  = "BINARY"
-)
-
 // backendType returns the declared type that gives a column the right affinity.
 func backendType(t value.Type) string {
 	switch kind := t.Kind(); {
@@ -132,7 +126,7 @@ func (definer) Identifier(name string) string     { return quote(name) }
 func (definer) CurrentTimestamp(scale int) string { return nowDefault(scale) }
 
 func (definer) Prefix(c dialect.Column, length int) string {
-	return fmt.Sprintf("substr(%s, 1, %d) COLLATE %s", c.SQL, length, cmp.Or(c.Collation, exact))
+	return fmt.Sprintf("substr(%s, 1, %d) COLLATE %s", c.SQL, length, cmp.Or(portableCollation(c.Collation), exact))
 }
 
 func (definer) Recode(c dialect.Column, _ value.Type) string {
@@ -149,10 +143,10 @@ func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column
 	case c.AutoIncrement:
 		c.BackendType = "INTEGER"
 	case c.Type.Kind() != value.KindString:
-	case c.Type.Collation == value.Exact:
+	case c.Type.Base == value.TypeJSON:
 		c.Collation = exact
 	default:
-		c.Collation = noCase
+		c.Collation = dialect.OwnCollation(c.Type.Collation)
 	}
 	return nil
 }

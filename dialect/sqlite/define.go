@@ -124,7 +124,9 @@ func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, e
 func newItem(text string) ddl.Clause { return clause("\n  " + text) }
 
 func columnItem(c ddl.Column) ddl.Clause {
-	return newItem(c.SQL + comment(ddl.AnnotationOf(c.Column)) + c.Definition())
+	annotation := annotationOf(c.Column)
+	c.Collation = portableCollation(c.Collation)
+	return newItem(c.SQL + comment(annotation) + c.Definition())
 }
 
 // constraintItem prints a primary key, foreign key or check of t. AUTOINCREMENT

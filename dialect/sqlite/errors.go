@@ -183,7 +183,7 @@ func target(r *dialect.Request) *dialect.Table {
 // keyName names the key that SQLite gives as "t.a, t.b" or "index 'name'".
 func keyName(subject string, tables []*dialect.Table) string {
 	if strings.HasPrefix(subject, "index '") {
-		return ddl.KeyName(wire.Between(subject, "'", "'"))
+		return ddl.TwinOf(ddl.KeyName(wire.Between(subject, "'", "'")))
 	}
 	columns := strings.Split(subject, ", ")
 	for _, t := range tables {

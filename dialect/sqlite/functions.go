@@ -9,6 +9,7 @@ import (
 
 	"modernc.org/sqlite"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -23,7 +24,7 @@ const (
 	aggregateFunction = "sproc_aggregate" // the same for an aggregate
 	nearFunction      = "sproc_near"      // a wide number, to compare with a narrow one
 	extraRowsFunction = "sproc_extra_rows"
-	caselessCollation = "sproc_ci"
+	formerCollation   = "sproc_ci" // what views of format 1 call dialect.GeneralCollation
 	numberCollation   = "sproc_number"
 )
 
@@ -46,7 +47,9 @@ func register() error {
 		}),
 		sqlite.RegisterScalarFunction(lastRoundFunction, 2, lastRound),
 		sqlite.RegisterCollationUtf8(equalCollation, func(_, _ string) int { return 0 }),
-		sqlite.RegisterCollationUtf8(caselessCollation, value.StyleOf().Compare),
+		sqlite.RegisterCollationUtf8(formerCollation, value.StyleOf().Compare),
+		sqlite.RegisterCollationUtf8(dialect.GeneralCollation, value.StyleOf().Compare),
+		sqlite.RegisterCollationUtf8(dialect.BinCollation, value.StyleOf(value.Collate(value.String(""), value.Exact)).Compare),
 		sqlite.RegisterCollationUtf8(numberCollation, compareNumerals),
 	)
 }

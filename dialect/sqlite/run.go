@@ -30,6 +30,11 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if c.access() == dialect.ReadOnly && summary.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
 		return sqlerr.ReadOnly.New()
 	}
+	if len(c.twinless) > 0 && summary.Verb.Writes() {
+		if err := c.restoreTwins(ctx, r); err != nil {
+			return err
+		}
+	}
 	if c.overridesForeignKeys(ctx, r, summary) {
 		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
 	}

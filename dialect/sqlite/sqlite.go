@@ -63,9 +63,10 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	}
 	times := timeFormatOf(wrapped)
 	c := &conn{
-		handle:  h,
-		times:   times,
-		session: &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: times.location, Private: h.inMemory()},
+		handle:   h,
+		times:    times,
+		twinless: map[string]bool{},
+		session:  &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: times.location, Private: h.inMemory()},
 	}
 	c.driver = wire.NewDriver(wrapped, wire.Codec{Encode: toDriver, Decode: c.decode, Type: resultType}, maxStatements)
 	c.values.Location = times.location
@@ -82,6 +83,7 @@ type conn struct {
 	handle     handle
 	times      timeFormat
 	catalog    *wire.Catalog
+	twinless   map[string]bool // the tables that have lost their twins, by their SQL
 	session    *dialect.Session
 	versions   map[string]version // of each schema
 	attached   map[string]attachment

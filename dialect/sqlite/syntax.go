@@ -100,7 +100,7 @@ func (s speller) Read(sql string, c *dialect.Column) dialect.Operand {
 	if s.mayBeMixed(c) {
 		return dialect.Operand{SQL: s.readTime(sql, c.Type), Type: c.Type, Raw: sql}
 	}
-	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: c.Collation}
+	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: portableCollation(c.Collation)}
 }
 
 func (speller) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
@@ -167,13 +167,7 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	return s.inGo(signature{name: dialect.Conversion, result: t}, "", x), true
 }
 
-func (speller) StripCollation(x dialect.Operand) string { return x.SQL }
-
-// Key gives all text an explicit collation, unless it is a column that has the
-// right one. SQLite would otherwise apply a collation from anywhere inside the
-// expression.
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
-	collation := x.Collation
 	switch kind := x.Type.Kind(); {
 	case ordered && kind == value.KindTime:
 		return s.inGo(signature{name: dialect.Conversion, result: value.DoubleType}, "", x), false
@@ -181,17 +175,12 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 		return readFraction(x.Raw), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
-	case kind != value.KindString || collation != "" && collation == x.AppliedCollation:
-		return x.SQL, true
-	case collation != "":
-	case x.Type.Collation == value.Exact:
-		collation = "BINARY"
-	case s.InTable:
-		collation = "NOCASE"
+	case kind == value.KindString && s.InTable && (x.Collation == "" || dialect.IsOwnCollation(x.Collation)):
+		x.SQL = "rtrim(" + x.SQL + ")"
+		return s.ApplyCollation(x), false
 	default:
-		collation = caselessCollation
+		return s.ApplyCollation(x), true
 	}
-	return "(" + x.SQL + " COLLATE " + collation + ")", true
 }
 
 func spellWideKey(x dialect.Operand) string {

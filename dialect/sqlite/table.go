@@ -97,7 +97,7 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		t.Columns = append(t.Columns, readColumn(row, def, c.times))
 	}
 	if t.View {
-		return t, nil
+		return t, c.expand(ctx, t)
 	}
 	for _, item := range def.items {
 		if key, ok := item.ForeignKey(); ok {
@@ -139,10 +139,13 @@ func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Co
 	if i := item.After("COLLATE"); i >= 0 {
 		c.Collation = strings.ToUpper(item.Name(i))
 	}
-	ours := annotationAfter(item, 0).Apply(&c)
+	annotation := annotationAfter(item, 0)
+	ours := annotation.Apply(&c)
 	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {
 		c.Type.Collation = value.Exact
 	}
+	c.Collation = cmp.Or(annotation.Collation, c.Collation)
+	c.FormerCollation = ours && def.query == "" && annotation.Collation == "" && c.Type.Kind() == value.KindString && c.Type.Base != value.TypeJSON
 	if c.Special = ours && exceedsReal(c.Type); isDateType(c.Type) {
 		c.Special, c.Times = !ours, times.formsOf(ours && def.query == "")
 	}
@@ -161,8 +164,13 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 	if err != nil {
 		return err
 	}
+	twinned := false
 	for _, row := range rows {
 		key := dialect.Key{Name: ddl.KeyName(row[0].Text()), Unique: row[1].Int64() == 1, Primary: row[2].Text() == "pk"}
+		if ddl.IsTwin(key.Name) {
+			twinned = true
+			continue
+		}
 		for number := range strings.FieldsSeq(row[3].Text()) {
 			key.Columns = append(key.Columns, int(value.Coerce(value.String(number), value.IntType).Int64()))
 		}
@@ -174,6 +182,7 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 		t.Keys = append(t.Keys, key)
 	}
 	ddl.SortKeys(t.Keys)
+	c.noteTwins(t, twinned)
 	// A primary key with no index of its own is the rowid.
 	if i := slices.IndexFunc(columns, func(row []value.Value) bool { return row[4].Int64() > 0 }); i >= 0 && t.PrimaryKey() == nil {
 		t.Keys = slices.Insert(t.Keys, 0, dialect.Key{Name: ddl.Primary, Primary: true, Unique: true, Columns: []int{i}})

@@ -11,7 +11,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// CreateView removes the schema from the names in the view's query. With it,
+// CreateView puts a mark in place of the schema in the view's query. With the schema,
 // SQLite could not read the file when it is attached under any other name.
 func (d definer) CreateView(ctx context.Context, view *dialect.Table, source *ddl.ViewSource, reads []*dialect.Table) error {
 	if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Name.Schema != view.Name.Schema }) {
@@ -19,13 +19,13 @@ func (d definer) CreateView(ctx context.Context, view *dialect.Table, source *dd
 	}
 	def := definition{schema: view.Name.Schema, name: view.Name.Name, annotation: ddl.Annotation{CheckOption: view.CheckOption, View: source}}
 	for _, c := range view.Columns {
-		def.items = append(def.items, newItem(c.SQL+comment(ddl.AnnotationOf(c))))
+		def.items = append(def.items, newItem(c.SQL+comment(annotationOf(c))))
 	}
 	var query strings.Builder
 	s, copied := scan.New(view.Definition, scan.SQLite, 0), 0
 	for token := s.Next(); token.Kind != scan.EOF; token = s.Next() {
 		if slices.ContainsFunc(reads, func(t *dialect.Table) bool { return strings.HasPrefix(view.Definition[token.Offset:], t.SQL) }) {
-			query.WriteString(view.Definition[copied:token.Offset])
+			query.WriteString(view.Definition[copied:token.Offset] + tableMark)
 			copied = token.Offset + len(token.Text) + len(".")
 		}
 	}

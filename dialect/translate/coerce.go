@@ -36,6 +36,9 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 		return p.speller.Comparands(l.Operand, r.Operand)
 	}
 	if lead, ok := collationSource([]operand{l, r}); ok {
+		if lead.Collation == "" && lead.column == nil && (l.hasOwnCollation() || r.hasOwnCollation()) {
+			lead.Collation = dialect.BinCollation // it leads by being exact
+		}
 		l, r = lead.applyCollation(l), lead.applyCollation(r)
 	}
 	l.Stored, r.Stored, l.Raw, r.Raw = "", "", "", ""
@@ -100,11 +103,11 @@ func trimSpaces(_ *value.Context, v value.Value) (value.Value, error) {
 }
 
 // trimBoth drops the trailing spaces of two texts, which MySQL ignores and a
-// backend's collations do not. No index can serve the result, so it is not used
+// backend's own collations do not. No index can serve the result, so it is not used
 // for the comparisons by which a filter searches.
 func (p *printer) trimBoth(l, r operand) (operand, operand) {
 	lead, _ := collationSource([]operand{l, r})
-	if lead.Collation == "" || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
+	if lead.Collation == "" || lead.hasOwnCollation() || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
 		return l, r
 	}
 	return p.trimmed(l), p.trimmed(r)
@@ -123,10 +126,10 @@ func (p *printer) trimmed(x operand) operand {
 }
 
 // bareLiteral returns x without its trailing spaces, if x is a literal that has
-// some and other is stored text. A filter then searches for both forms, which
-// an index can serve.
+// some and other has a collation of the backend's. A filter then searches for
+// both forms, which an index can serve.
 func (p *printer) bareLiteral(x, other operand) (operand, bool) {
-	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" {
+	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" || other.hasOwnCollation() {
 		return x, false
 	}
 	return p.trimmed(x), true
@@ -225,20 +228,16 @@ func convertForComparison(c *value.Context, v value.Value, t value.Type) (value.
 }
 
 // collationSource returns the text operand whose collation governs an
-// operation. A COLLATE clause wins over an exact collation, and that over a
-// column's.
+// operation. A COLLATE clause wins over an exact collation, that over a
+// column's, and among those one of ours over the backend's.
 func collationSource(operands []operand) (lead operand, ok bool) {
 	best := 0
 	for _, x := range operands {
-		rank := 1
-		if x.Collation != "" {
-			rank++
-		}
-		if x.Type.Collation == value.Exact {
-			rank += 2
-		}
-		if x.explicit {
-			rank += 4
+		rank := 0
+		for _, holds := range [...]bool{x.explicit, x.Type.Collation == value.Exact, x.Collation != "", x.hasOwnCollation(), true} {
+			if rank *= 2; holds {
+				rank++
+			}
 		}
 		if x.Type.Kind() == value.KindString && rank > best {
 			lead, best = x, rank
@@ -246,6 +245,8 @@ func collationSource(operands []operand) (lead operand, ok bool) {
 	}
 	return lead, best > 0
 }
+
+func (x operand) hasOwnCollation() bool { return dialect.IsOwnCollation(x.Collation) }
 
 // applyCollation returns y under x's collation.
 func (x operand) applyCollation(y operand) operand {

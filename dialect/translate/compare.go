@@ -59,7 +59,7 @@ func (p *printer) filter(ns *namespace, e tree.Expr) operand {
 		}
 	}
 	x := p.expr(ns, e)
-	return p.boolean(p.truth(x), x)
+	return p.boolean(p.narrowedLike(p.truth(x), ns, e), x)
 }
 
 // predicate prints a call if it is a logical operator or a comparison.

@@ -81,7 +81,7 @@ func (p *printer) collate(ns *namespace, n *tree.Collate) operand {
 	y := x.referencedAs(x.SQL)
 	y.Type, y.explicit = t, true
 	if collation == value.Exact {
-		y.Collation = p.syntax.ExactCollation
+		y.Collation = dialect.BinCollation
 	} else if x.Type.Collation == value.Exact {
 		y.Collation = ""
 	}

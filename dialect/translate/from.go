@@ -50,6 +50,9 @@ func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
 	table := p.table(n.Name)
 	src := p.tableSource(table, n.Label(), p.alias(n.Label()))
 	src.lock = n.Lock
+	if table.Expansion != "" && !p.persistent {
+		return src, table.Expansion
+	}
 	return src, table.SQL
 }
 

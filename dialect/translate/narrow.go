@@ -2,8 +2,10 @@ package translate
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -81,4 +83,38 @@ func (p *printer) narrowedList(cond string, x operand, items []operand) string {
 		return cond
 	}
 	return "(" + joined(ranges, "OR") + " AND " + cond + ")"
+}
+
+// narrowedLike returns cond, the filter e, with a condition before it that lets an
+// index be searched, if e matches a column of a key against a pattern of LIKE.
+func (p *printer) narrowedLike(cond string, ns *namespace, e tree.Expr) string {
+	like, ok := e.(*tree.Call)
+	if !ok || like.Name != "like" || len(like.Args) != 2 || ns.group != nil || !isKnownBeforehand(like.Args[1]) {
+		return cond
+	}
+	c := ns.soleColumn(like.Args[0])
+	if c == nil || !c.x.hasOwnCollation() || c.x.Type.Length <= 0 || !c.mayHaveIndex() {
+		return cond
+	}
+	x, pattern := p.expr(ns, like.Args[0]), p.expr(ns, like.Args[1])
+	unbounded := pattern.Const && strings.IndexAny(pattern.Value.Text(), "%_") == 0
+	if unbounded || pattern.Type.Kind() != value.KindString || pattern.explicit || !p.isRepeatable(pattern) {
+		return cond
+	}
+	return "(" + p.speller.LikeRange(x.Operand, p.speller.StripCollation(pattern.Operand)) + " AND " + cond + ")"
+}
+
+// isKnownBeforehand reports whether e has the same value for every row.
+func isKnownBeforehand(e tree.Expr) bool {
+	return !tree.Contains[*tree.Column](e) && !tree.Contains[*tree.Select](e) && !tree.Contains[*tree.HostCall](e)
+}
+
+// mayHaveIndex reports whether c is a column of a key, or of a view.
+func (c *column) mayHaveIndex() bool {
+	table := c.source.table
+	if table == nil || c.x.column == nil {
+		return false
+	}
+	i := table.Column(c.x.column.Name)
+	return table.View || slices.ContainsFunc(table.Keys, func(k dialect.Key) bool { return slices.Contains(k.Columns, i) })
 }

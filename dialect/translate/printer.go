@@ -112,11 +112,11 @@ func (p *printer) view(query tree.Query, names []string) string {
 		}
 	}
 	p.rename(b, names)
-	p.out.Columns = b.columns()
+	p.out.Columns, p.out.Collations = b.columns(), mapped(b.fields, func(f field) string { return f.x.Collation })
 	return b.print(func(i int, x operand) string {
 		sql := cmp.Or(x.Stored, x.Raw)
 		if sql == "" {
-			sql = p.collated(x).SQL
+			sql = p.speller.ApplyCollation(x.Operand)
 		}
 		if x.Type.Base == value.TypeNull {
 			sql = p.speller.Typed(sql, value.StringType)

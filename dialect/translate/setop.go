@@ -2,6 +2,7 @@ package translate
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -96,14 +97,12 @@ func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
 	}
 	fields := p.unifyFields(blocks, unified)
 	union := n.Op == "UNION"
-	switch {
-	case union:
-	case !p.comparesAsMySQL(blocks[0].operands()):
-		p.refuse(n.Op + " of text that comes from no column")
-	case n.All: // the nth copy of a row matches only the other side's nth
-		blocks = mapped(blocks, func(b *block) *block { return p.numbered(p.wrap(b), width, nil) })
+	var b *block
+	if union || !n.All && p.comparesAsMySQL(blocks[0].operands()) {
+		b = p.selectFrom(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
+	} else {
+		b = p.countedSetOp(n, blocks, fields)
 	}
-	b := p.selectFrom(strings.Join(mapped(blocks, (*block).inner), setOperator(n.Op, union)), fields)
 	var keys []sortKey
 	// MySQL keeps the first of equal rows, which a backend's UNION need not do.
 	if union && !n.All {
@@ -118,6 +117,33 @@ func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
 		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
 	}
 	p.orderAndLimit(b, width, append(keys, p.sortKeys(order, b, n.OrderBy)...), n.Limit)
+	return b
+}
+
+// countedSetOp prints INTERSECT or EXCEPT where the backend's own will not do, by
+// counting the equals of each row on both sides. With ALL, the nth copy of a row
+// matches only the other side's nth.
+func (p *printer) countedSetOp(n *tree.SetOp, blocks []*block, fields []field) *block {
+	width := len(fields)
+	sides := make([]string, len(blocks))
+	for i, b := range blocks {
+		b = p.wrap(b)
+		b.fields = append(b.fields, field{x: ofType(strconv.Itoa(i), value.IntType)})
+		sides[i] = b.inner()
+	}
+	b := p.selectFrom(strings.Join(sides, " UNION ALL "), append(slices.Clip(fields), field{x: ofType("", value.IntType)}))
+	side, equals := b.fields[width].x.SQL, commas(mapped(b.operands()[:width], p.equalityKey))
+	b.fields = append(b.fields,
+		field{x: ofType("row_number() OVER (PARTITION BY "+equals+", "+side+")", value.IntType)},
+		field{x: ofType("sum("+side+") OVER (PARTITION BY "+equals+")", value.IntType)})
+	b = p.wrap(b)
+	side, nth, matches := b.fields[width].x.SQL, b.fields[width+1].x.SQL, b.fields[width+2].x.SQL
+	kept := nth + " <= " + matches
+	if n.Op == "EXCEPT" {
+		kept = nth + " > " + matches
+	}
+	b.tail += " WHERE " + side + " = 0 AND " + kept + textIf(" AND "+nth+" = 1", !n.All)
+	b.fields = b.fields[:width]
 	return b
 }
 

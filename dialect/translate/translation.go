@@ -14,6 +14,8 @@ type Translation struct {
 	SQL     string
 	Columns []value.Column // nil if only the backend knows them
 	Tables  []*dialect.Table
+	// Collations has the backend's collation of each column of a view.
+	Collations []string
 	// ReturnsKey is set if an insert gives each row's AUTO_INCREMENT value as
 	// a row of one column. Otherwise that is [dialect.Result.InsertID].
 	ReturnsKey bool

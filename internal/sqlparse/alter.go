@@ -49,6 +49,8 @@ func (r *Reader) changes() []tree.Change {
 		return r.newDefault()
 	case "rename":
 		return []tree.Change{r.renaming()}
+	case "force":
+		return []tree.Change{{Action: tree.Rebuild}}
 	case "algorithm", "lock":
 		r.Accept("=")
 		r.Next()

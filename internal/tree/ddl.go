@@ -99,6 +99,7 @@ const (
 	RenameTo                       // To
 	SetAutoIncrement               // Next
 	ConvertText                    // Column.Type.Collation
+	Rebuild                        // none
 )
 
 // A Change is one action of ALTER TABLE.

@@ -4,11 +4,7 @@ import (
 	"cmp"
 	"slices"
 	"strings"
-	"sync"
-	"unicode"
 	"unicode/utf8"
-
-	"golang.org/x/text/unicode/norm"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 )
@@ -107,7 +103,7 @@ func (s Style) Compare(a, b string) int {
 			y, n = utf8.DecodeRuneInString(b)
 		}
 		if x != y && !exact {
-			x, y = weight(x), weight(y)
+			x, y = Weight(x), Weight(y)
 		}
 		if x != y {
 			return cmp.Compare(x, y)
@@ -131,37 +127,5 @@ func (s Style) Fold(text string) string {
 	if s.IsExact() {
 		return text
 	}
-	return strings.Map(weight, text)
+	return strings.Map(Weight, text)
 }
-
-// weight returns the character that r sorts as when case and accents are ignored.
-func weight(r rune) rune {
-	switch {
-	case 'a' <= r && r <= 'z':
-		return r - 'a' + 'A'
-	case r < utf8.RuneSelf:
-		return r
-	case r < accentedEnd:
-		return rune(weights()[r])
-	case r > 0xFFFF:
-		return utf8.RuneError
-	default:
-		return unicode.ToUpper(r)
-	}
-}
-
-// accentedEnd is the end of the blocks with accented Latin, Greek and Cyrillic letters.
-const accentedEnd = 0x2000
-
-var weights = sync.OnceValue(func() *[accentedEnd]uint16 {
-	var table [accentedEnd]uint16
-	for r := range rune(accentedEnd) {
-		base := r
-		if parts := []rune(norm.NFD.String(string(r))); len(parts) > 1 && unicode.In(r, unicode.Latin, unicode.Greek, unicode.Cyrillic) {
-			base = parts[0]
-		}
-		table[r] = uint16(unicode.ToUpper(base))
-	}
-	table['ß'], table['й'], table['Й'] = 'S', 'Й', 'Й'
-	return &table
-})

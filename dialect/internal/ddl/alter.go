@@ -60,7 +60,7 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 		}
 		for _, change := range changes {
 			if change.Action == tree.RenameTo {
-				if err := d.addStamps(ctx, t, t); err != nil {
+				if err := d.updateHelpers(ctx, t); err != nil {
 					return err
 				}
 				return d.renameTo(ctx, t, change.To)
@@ -75,11 +75,19 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 		if err := checkAutoColumn(t); err != nil && keyed {
 			return err
 		}
-		if err := d.addStamps(ctx, t, t); err != nil {
+		if err := d.updateHelpers(ctx, t); err != nil {
 			return err
 		}
 		return d.restore(ctx, t)
 	})
+}
+
+// updateHelpers gives a table that has been altered the stamps and twins that it needs.
+func (d definer) updateHelpers(ctx context.Context, t *dialect.Table) error {
+	if err := d.addStamps(ctx, t, t); err != nil || !hasOwnCollation(t) {
+		return err
+	}
+	return UpdateTwins(ctx, d.Backend, t)
 }
 
 func (d definer) renameTo(ctx context.Context, t *dialect.Table, to tree.Name) error {
@@ -110,6 +118,8 @@ func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) er
 		return d.setCounter(ctx, t, c.Next)
 	case tree.ConvertText:
 		return d.convertText(ctx, t, c.Column.Type.Collation)
+	case tree.Rebuild:
+		return d.upgradeCollations(ctx, t)
 	default:
 		return d.changeColumn(ctx, t, c)
 	}
@@ -217,6 +227,12 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 		return err
 	}
 	c.SQL, c.KeepsZero = t.Columns[i].SQL, d.env.Mode.Has(value.ModeNoAutoValueOnZero)
+	if old := t.Columns[i]; old.FormerCollation && c.Type.Kind() == value.KindString && c.Type.Collation == old.Type.Collation {
+		c.Collation = old.Collation // checks and views may rely on it
+	}
+	if err := d.dropTwinsOn(ctx, t, t.Columns[i]); err != nil {
+		return err
+	}
 	d.addRules(&c)
 	converted, err := d.conversion(t, t.Columns[i], c.Column)
 	if err != nil {

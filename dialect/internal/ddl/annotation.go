@@ -15,6 +15,7 @@ import (
 type Annotation struct {
 	Name          string `json:"name,omitempty"` // MySQL's spelling, if the backend's differs
 	Type          string `json:"type,omitempty"`
+	Collation     string `json:"collation,omitempty"` // one of ours, if the backend's schema cannot name it
 	AutoIncrement bool   `json:"auto_increment,omitempty"`
 	OnUpdateNow   bool   `json:"on_update_now,omitempty"`
 	AlwaysNull    bool   `json:"always_null,omitempty"`

@@ -87,7 +87,7 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 	if err := checkAutoColumn(t); err != nil {
 		return err
 	}
-	if err := d.CreateTable(ctx, t, columns, keys); err != nil {
+	if err := d.CreateTable(ctx, t, columns, append(keys, twinsOf(d.Backend, t, keys)...)); err != nil {
 		return err
 	}
 	return d.addStamps(ctx, t, t)
@@ -108,7 +108,10 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 	if err := d.addStamps(ctx, t, model); err != nil {
 		return err
 	}
-	return d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() }))
+	if err := d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() })); err != nil || !hasOwnCollation(model) {
+		return err
+	}
+	return UpdateTwins(ctx, d.Backend, t)
 }
 
 // withQuery returns the columns of CREATE TABLE … SELECT in MySQL's order:

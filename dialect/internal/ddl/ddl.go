@@ -25,6 +25,7 @@ type Backend interface {
 	Finder
 	Alterer
 	Stamper
+	Collator
 	ViewKeeper
 
 	// Warn and Note add a warning or a note to the statement's conditions.
@@ -287,6 +288,11 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 	}
 	if err := d.addStamps(ctx, place, t); err != nil {
 		return err
+	}
+	if place.Name.Schema != t.Name.Schema && hasOwnCollation(t) {
+		if err := UpdateTwins(ctx, d.Backend, place); err != nil {
+			return err
+		}
 	}
 	return d.restore(ctx, place)
 }

@@ -113,6 +113,11 @@ func (d definer) translateView(ctx context.Context, env dialect.Env, view *diale
 	if err := d.nameViewColumns(view, results, source.Columns); err != nil {
 		return nil, err
 	}
+	if translation.Columns != nil {
+		for i, collation := range translation.Collations {
+			view.Columns[i].Collation = collation
+		}
+	}
 	source.Columns = Map(view.Columns, func(c dialect.Column) string { return c.Name })
 	digest := sha256.Sum256([]byte(view.Definition + List(view.Columns, func(c dialect.Column) string { return AnnotationOf(c).String() })))
 	source.Digest = hex.EncodeToString(digest[:8])

@@ -1,0 +1,117 @@
+package sqlite
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"unicode"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
+	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Our collations are Go functions, which other programs lack. So that those can
+// still read every table and view, only twins name them. A column is declared with
+// the nearest of SQLite's own, and its annotation has ours.
+
+// SQLite's own collations.
+const (
+	noCase = "NOCASE"
+	exact  = "BINARY"
+)
+
+// portableCollation returns the nearest collation that every client has.
+func portableCollation(name string) string {
+	switch name {
+	case dialect.GeneralCollation:
+		return noCase
+	case dialect.BinCollation:
+		return exact
+	default:
+		return name
+	}
+}
+
+// annotationOf is [ddl.AnnotationOf] with the column's collation, if that is ours.
+func annotationOf(c dialect.Column) ddl.Annotation {
+	annotation := ddl.AnnotationOf(c)
+	annotation.Collation = dialect.WhichCollation(c.Collation)
+	return annotation
+}
+
+func (speller) StripCollation(x dialect.Operand) string { return x.SQL }
+
+// ApplyCollation gives all text an explicit collation, unless it is a column that has
+// the right one. SQLite would otherwise apply a collation from anywhere inside the
+// expression.
+func (s speller) ApplyCollation(x dialect.Operand) string {
+	collation := x.Collation
+	switch {
+	case x.Type.Kind() != value.KindString || collation != "" && collation == x.AppliedCollation:
+		return x.SQL
+	case collation != "":
+	case x.Type.Collation == value.Exact:
+		collation = exact
+	default:
+		collation = dialect.GeneralCollation
+	}
+	if s.InTable {
+		collation = portableCollation(collation)
+	} else if s.Persistent && dialect.IsOwnCollation(collation) {
+		collation = markCollation(collation)
+	}
+	return "(" + x.SQL + " COLLATE " + collation + ")"
+}
+
+// LikeRange fills the pattern's prefix up to the column's length, with the least
+// character and with the greatest.
+func (s speller) LikeRange(x dialect.Operand, pattern string) string {
+	const form = `($1 BETWEEN $2 || zeroblob($3) AND $2 || printf('%.*c', $3, char($4)))`
+	prefix := wire.Expand(`substr($1, 1, min(instr($1 || '%', '%'), instr($1 || '_', '_'), instr($1 || '\', '\')) - 1)`, pattern)
+	greatest := unicode.MaxRune
+	if x.Collation == dialect.GeneralCollation {
+		greatest = value.MaxWeighted
+	}
+	return wire.Expand(form, s.ApplyCollation(x), prefix, strconv.Itoa(x.Type.Length), strconv.Itoa(int(greatest)))
+}
+
+func (definer) SortKey(c dialect.Column, sql string) string { return sql + " COLLATE " + c.Collation }
+
+func (definer) Flavour() scan.Flavour { return scan.SQLite }
+
+func (d definer) UpgradeCollations(ctx context.Context, t *dialect.Table, columns []int) error {
+	return d.rebuild(ctx, t, func(r *rebuild) error {
+		for _, i := range columns {
+			item := &r.items[r.column(t.Columns[i].Name)]
+			annotation := annotationAfter(*item, 0)
+			annotation.Collation = dialect.OwnCollation(t.Columns[i].Type.Collation)
+			*item = newItem(item.Token(0).Text + comment(annotation) + item.Text[item.Token(1).Offset:])
+		}
+		return nil
+	})
+}
+
+// noteTwins remembers whether a table has lost its twins, as it does when another
+// program loads its dump.
+func (c *conn) noteTwins(t *dialect.Table, found bool) {
+	needed := slices.ContainsFunc(t.Keys, func(k dialect.Key) bool {
+		return slices.ContainsFunc(k.Columns, func(i int) bool { return dialect.IsOwnCollation(t.Columns[i].Collation) })
+	})
+	if delete(c.twinless, t.SQL); needed && !found {
+		c.twinless[t.SQL] = true
+	}
+}
+
+// restoreTwins makes the lost twins of the table that a request writes, whose unique
+// keys would not hold without them.
+func (c *conn) restoreTwins(ctx context.Context, r *dialect.Request) error {
+	t := target(r)
+	if !c.twinless[t.SQL] || c.depth > 0 {
+		return nil
+	}
+	d := definer{c, c.state()}
+	return d.Atomically(ctx, t.Temporary, func() error { return ddl.UpdateTwins(ctx, d, t) })
+}
