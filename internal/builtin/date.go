@@ -180,20 +180,9 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 	if u == units["WEEK"] {
 		return onWeek(0, 0, 0)(c, []value.Value{v})
 	}
-	switch date, _ := new(value.Context).DateTime(v); {
-	case u.last < fieldDay:
-		v = c.dateTime(v)
-	case v.Kind() == value.KindString && strings.Contains(v.Text(), "-") && !date.IsNull():
-		v = date
-	default:
-		v = c.check(c.Time(v))
-	}
-	if v.IsNull() {
-		return v
-	}
-	d := v.Civil()
-	if v.Kind() == value.KindTime {
-		d.Day, d.Hour = d.Hour/24, d.Hour%24
+	d, negative, ok := c.fieldsFor(u, v)
+	if !ok {
+		return value.Null
 	}
 	fields := [...]int{d.Year, (d.Month + u.times - 1) / u.times, d.Day, d.Hour, d.Minute, d.Second}
 	var n int64
@@ -203,10 +192,26 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 	if u.last == fieldMicro {
 		n = n*microsPerSecond + int64(d.Micro)
 	}
-	if v.Duration() < 0 {
+	if negative {
 		n = -n
 	}
 	return value.Int(n)
+}
+
+// fieldsFor reads v as a date or, unless the unit or v says otherwise, as a length of time.
+func (c *Context) fieldsFor(u unit, v value.Value) (d value.Civil, negative, ok bool) {
+	span, isSpan, _ := new(value.Context).Span(v)
+	date, _ := new(value.Context).DateTime(v)
+	switch {
+	case u.last < fieldDay:
+		date = c.dateTime(v)
+		return date.Civil(), false, !date.IsNull()
+	case !date.IsNull() && (!isSpan || u.first == fieldDay && v.Kind().IsText() && !strings.Contains(v.Text(), ":")):
+		return date.Civil(), false, true
+	}
+	span, ok = c.span(v, "interval")
+	size := max(span.Micros, -span.Micros)
+	return value.Civil{Day: int(size / microsPerDay)}.WithClock(time.Duration(size%microsPerDay) * time.Microsecond), span.Micros < 0, ok
 }
 
 func monthName(d value.Civil) value.Value {

@@ -36,9 +36,10 @@ var encodings = []Func{
 	row("sha1 sha", 1, 1, isString, digest(sha1.New)),
 	row("sha2", 2, 2, isString, sha2),
 	row("password", 1, 1, isString, password),
-	row("crc32", 1, 1, isUint, func(_ *Context, a []value.Value) value.Value {
-		return value.Uint(uint64(crc32.ChecksumIEEE([]byte(a[0].Text()))))
-	}),
+	row("crc32", 1, 2, isUint, checksum(crc32.IEEETable)),
+	row("crc32c", 1, 2, isUint, checksum(crc32.MakeTable(crc32.Castagnoli))),
+	row("encode", 2, 2, isBytes, scramble(true)),
+	row("decode", 2, 2, isBytes, scramble(false)),
 	row("aes_encrypt", 2, 2, isBytes, aesEncrypt),
 	row("aes_decrypt", 2, 2, isBytes, aesDecrypt),
 	row("random_bytes", 1, 1, isBytes, randomBytes).volatile(),
@@ -119,6 +120,17 @@ func digest(algorithm func() hash.Hash) body {
 		h := algorithm()
 		h.Write([]byte(a[0].Text()))
 		return value.String(hex.EncodeToString(h.Sum(nil)))
+	}
+}
+
+// checksum returns a CRC of the last argument, which goes on from that in the one before.
+func checksum(table *crc32.Table) body {
+	return func(c *Context, a []value.Value) value.Value {
+		var sum uint32
+		if len(a) > 1 {
+			sum = uint32(c.int(a[0]))
+		}
+		return value.Uint(uint64(crc32.Update(sum, table, []byte(a[len(a)-1].Text()))))
 	}
 }
 

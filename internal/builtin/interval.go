@@ -214,31 +214,51 @@ func addTimeType(args []Arg) value.Type {
 	}
 }
 
-// addTime adds sign times the TIME amount to a temporal value.
+// addTime adds sign times a length of time to a temporal value. A TIME that
+// overflows stays at the last microsecond of its range.
 func (c *Context) addTime(v, amount value.Value, sign int64) value.Value {
-	t := c.check(c.Time(amount))
-	if v.IsNull() || t.IsNull() {
+	span, ok := c.span(amount, "INTERVAL DAY TO SECOND")
+	switch {
+	case v.IsNull() || !ok:
 		return value.Null
+	case v.Kind() == value.KindTime:
+		return c.clampedTime(v.Duration().Microseconds()+sign*span.Micros, max(v.Scale(), span.Scale))
+	default:
+		return c.shift(v, interval{units["MICROSECOND"], sign * span.Micros, span.Scale})
 	}
-	if t.Kind() != value.KindTime {
-		return c.incorrect("INTERVAL DAY TO SECOND", amount)
-	}
-	micros := sign * t.Duration().Microseconds()
-	if v.Kind() == value.KindTime {
-		return c.clampedTime(v.Duration().Microseconds()+micros, max(v.Scale(), t.Scale()))
-	}
-	return c.shift(v, interval{units["MICROSECOND"], micros, t.Scale()})
 }
 
-// timeAdder returns ADDTIME or SUBTIME. For text they give text, with all fractional digits or none.
+// span returns v as a length of time, or warns that it is no value of the named type.
+func (c *Context) span(v value.Value, typeName string) (value.Span, bool) {
+	span, ok, err := c.Span(v)
+	if c.fail(err); !ok {
+		c.incorrect(typeName, v)
+	}
+	return span, ok
+}
+
+// timeAdder returns ADDTIME or SUBTIME. For text they give text, with all
+// fractional digits or none. For a number they give text with the digits of the
+// arguments.
 func timeAdder(sign int64) body {
 	return func(c *Context, a []value.Value) value.Value {
-		result := c.addTime(c.check(c.Time(a[0])), a[1], sign)
-		if result.IsNull() || a[0].Kind().IsTemporal() {
+		if a[0].Kind().IsTemporal() {
+			return c.addTime(a[0], a[1], sign)
+		}
+		start := c.check(c.Time(a[0]))
+		if span, ok, _ := new(value.Context).Span(a[0]); ok && start.Kind() == value.KindTime && a[0].Kind().IsText() {
+			start = new(Context).clampedTime(span.Micros, value.MaxFraction)
+		}
+		result := c.addTime(start, a[1], sign)
+		if result.IsNull() {
 			return result
 		}
 		t := result.Type()
-		if t.Scale = 0; result.Civil().Micro != 0 {
+		switch {
+		case !a[0].Kind().IsText():
+		case result.Civil().Micro == 0:
+			t.Scale = 0
+		default:
 			t.Scale = value.MaxFraction
 		}
 		return value.String(value.Coerce(result, t).Text())

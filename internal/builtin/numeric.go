@@ -40,7 +40,7 @@ var numerics = []Func{
 	row("conv", 3, 3, isString, conv),
 	row("bin", 1, 1, isString, inBase(2)),
 	row("oct", 1, 1, isString, inBase(8)),
-	row("format", 2, 3, isString, format),
+	row("format", 2, 3, isString, format).nullAware(),
 }
 
 const piScale = 6
@@ -149,10 +149,8 @@ func random(c *Context, a []value.Value) value.Value {
 	if len(a) == 0 {
 		return value.Double(rand.Float64())
 	}
-	const modulus = 1<<30 - 1
 	seed := uint32(c.int(a[0]))
-	x, y := uint64(seed*0x10001+55555555)%modulus, uint64(seed*0x10000001)%modulus
-	return value.Double(float64((x*3+y)%modulus) / modulus)
+	return value.Double(newGenerator(seed*0x10001+55555555, seed*0x10000001).next())
 }
 
 func bitCount(c *Context, a []value.Value) value.Value {
@@ -199,31 +197,4 @@ func parseInBase(s string, base int) uint64 {
 		return -n
 	}
 	return n
-}
-
-// separators gives the marks between thousands and before the fraction in each locale.
-var separators = map[string][2]string{
-	"en_us": {",", "."}, "en_gb": {",", "."}, "ja_jp": {",", "."}, "zh_cn": {",", "."},
-	"de_de": {".", ","}, "es_es": {".", ","}, "fr_fr": {"", ","}, "pt_br": {"", ","},
-}
-
-func format(c *Context, a []value.Value) value.Value {
-	locale := textOr(a, 2, "en_US")
-	marks, ok := separators[strings.ToLower(locale)]
-	if !ok {
-		return c.fail(sqlerr.NotSupported.New("FORMAT in the locale " + locale))
-	}
-	digits := min(max(c.count(a[1]), 0), value.MaxScale)
-	n := c.check(c.Number(a[0]))
-	if n.Kind().IsInteger() {
-		n = c.check(c.Decimal(n))
-	}
-	whole, fraction, hasFraction := strings.Cut(c.round(n, digits, value.HalfUp).Text(), ".")
-	for i := len(whole) - 3; i > 0 && whole[i-1] != '-'; i -= 3 {
-		whole = whole[:i] + marks[0] + whole[i:]
-	}
-	if hasFraction {
-		whole += marks[1] + fraction
-	}
-	return value.String(whole)
 }

@@ -1,6 +1,8 @@
 package builtin
 
 import (
+	"cmp"
+	"errors"
 	"math/bits"
 	"strings"
 
@@ -15,7 +17,9 @@ type body func(c *Context, a []value.Value) value.Value
 func (f body) eval(c *Context, _ value.Type, args []value.Value) (value.Value, error) {
 	v := f(c, args)
 	if err := c.err; err != nil {
-		c.err = nil
+		if c.err = nil; errors.Is(err, errNoResult) {
+			err = nil
+		}
 		return value.Null, err
 	}
 	return v, nil
@@ -95,8 +99,19 @@ func (c *Context) check(v value.Value, err error) value.Value {
 	return v
 }
 
+// errNoResult ends a function with the result NULL.
+var errNoResult = errors.New("no result")
+
+// largestPacket is the most that max_allowed_packet can be set to.
+const largestPacket = 1 << 30
+
 // fits reports whether function name may return that many bytes, and fails if not.
+// A result that no server could return is NULL with a warning, as it is there. A
+// smaller one might have been allowed, so beyond our own limit it is an error.
 func (c *Context) fits(name string, size int64) bool {
+	if size > largestPacket {
+		c.fail(cmp.Or(c.Warn(sqlerr.ResultTooLarge.New(name, value.MaxSize)), errNoResult))
+	}
 	c.fail(value.CheckSize(name, size))
 	return c.err == nil
 }

@@ -52,7 +52,7 @@ func compactFields(s string) (dateFields, bool) {
 		clock, rest = cutDigits(after)
 		digits += clock
 	}
-	if _, _, tail := cutFraction(rest); !isBlank(rest) && (len(digits) < 12 || tail == rest) {
+	if _, _, tail := cutFraction(rest); !isGarbage(rest) && (len(digits) < 12 || tail == rest) {
 		return dateFields{}, false
 	}
 	f := dateFields{yearDigits: 2}
@@ -66,6 +66,11 @@ func compactFields(s string) (dateFields, bool) {
 	}
 	f.rest = digits + rest
 	return f, true
+}
+
+// isGarbage reports whether s has neither digits nor punctuation, and so cannot go on with a date.
+func isGarbage(s string) bool {
+	return !strings.ContainsFunc(s, func(r rune) bool { return r < 0x80 && (isDigit(byte(r)) || isPunct(byte(r))) })
 }
 
 // delimitedFields reads numbers that are separated by any punctuation.
@@ -120,61 +125,23 @@ func parseDateTime(s string, mode Mode) reading {
 	}
 }
 
-// parseTime reads [-][D ]hh:mm[:ss][.f], [-][hh]mmss[.f], or a date with a
-// time, which it leaves a DATETIME.
+// parseTime reads a span as a TIME, or a date with a time, which it leaves a DATETIME.
 func parseTime(s string) reading {
 	s = strings.TrimLeft(s, whiteSpace)
-	if f := fieldsOf(s); f.count > 3 && startsWithDate(s) {
-		return parseDateTime(s, ModeAllowInvalidDates)
+	negative, unsigned := cutSign(s)
+	if f := fieldsOf(unsigned); f.count <= 3 || !startsWithDate(unsigned) {
+		return parseSpan(s).asTime()
 	}
-	negative, s := cutSign(s)
-	first, rest := cutDigits(s)
-	var c Civil
-	days := 0
-	if hours, after := cutDigits(strings.TrimLeft(rest, whiteSpace)); len(hours) > 1 || hours != "" && after != "" {
-		days, first, rest = atoi(first), hours, after
-	} else if !hasField(rest) {
-		return compactTime(negative, first, rest)
+	if negative {
+		return reading{}
 	}
-	c.Hour = min(days*24+atoi(first), 1000)
-	for _, field := range [...]*int{&c.Minute, &c.Second} {
-		if hasField(rest) {
-			var digits string
-			digits, rest = cutDigits(rest[1:])
-			*field = atoi(digits)
-		}
-	}
-	return finishTime(negative, c, rest)
+	return parseDateTime(s, ModeAllowInvalidDates)
 }
 
 // startsWithDate reports whether s, which has the fields of a DATETIME, is not rather a time.
 func startsWithDate(s string) bool {
 	digits, rest := cutDigits(s)
 	return len(digits) >= 12 || strings.ContainsAny(strings.TrimRight(rest, whiteSpace), " T")
-}
-
-func hasField(s string) bool { return len(s) > 1 && s[0] == ':' && isDigit(s[1]) }
-
-func compactTime(negative bool, digits, rest string) reading {
-	if digits == "" && !strings.HasPrefix(rest, ".") {
-		return reading{}
-	}
-	split := max(len(digits)-4, 0)
-	n := atoi(digits[split:])
-	return finishTime(negative, Civil{Hour: min(atoi(digits[:split]), 1000), Minute: n / 100, Second: n % 100}, rest)
-}
-
-func finishTime(negative bool, c Civil, rest string) reading {
-	if c.Minute > 59 || c.Second > 59 {
-		return reading{}
-	}
-	var scale int
-	c.Micro, scale, rest = cutFraction(rest)
-	d := c.Clock()
-	if negative {
-		d = -d
-	}
-	return reading{Time(d, scale), d.Abs() > MaxTime || !isBlank(rest)}
 }
 
 // numberDateTime reads the text of a number as [YY]YYMMDD[hhmmss].
@@ -220,7 +187,7 @@ func read(v Value, asTime bool, mode Mode) reading {
 	}
 	s := string(d.appendText(nil))
 	if asTime && (d.wholeDigits() <= 7 || d.sign() < 0) {
-		return parseTime(s)
+		return parseSpan(s).asTime()
 	}
 	r := numberDateTime(s, mode)
 	if asTime && r.v.IsNull() {
@@ -240,10 +207,14 @@ func (c *Context) warnAbout(r reading, typeName string, v Value) (Value, error) 
 	case r.v.IsNull():
 		return Null, c.Warn(IncorrectTemporal(typeName, v))
 	case r.lost:
-		return r.v, c.Warn(sqlerr.TruncatedValue.New(typeName, v.Text()))
+		return r.v, c.warnOfLoss(typeName, v)
 	default:
 		return r.v, nil
 	}
+}
+
+func (c *Context) warnOfLoss(typeName string, v Value) error {
+	return c.Warn(sqlerr.TruncatedValue.New(typeName, v.Text()))
 }
 
 // DateTime returns v as a DATE if it has no time and as a DATETIME if it has,
