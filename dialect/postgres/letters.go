@@ -1,6 +1,8 @@
 package postgres
 
 import (
+	"cmp"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -66,20 +68,36 @@ func (l letters) changeCase(function, sql string) string {
 	}
 }
 
-// folded drops the case and the accents of text.
+// folded replaces each character of text by its weight, with no help from the schema.
 func (l letters) folded(sql string) string {
+	const ascii = `upper($1 COLLATE "C")`
+	weigh := func(sql string) string { return alphabetOf(cmp.Or(l.encoding, unicodeEncoding)).translate("fold", sql) }
+	var form string
 	switch {
-	case l.hasUnicode():
-		sql = l.changeCase("upper", `normalize(regexp_replace(normalize(`+sql+`, NFD), E'[\\u0300-\\u036f]', '', 'g'), NFC)`)
+	case asciiLiteral.MatchString(sql):
+		form = ascii
 	case !l.knowsAlphabet():
 		// We know only the ASCII letters of such a database, and refuse any other.
 		refusal := stringLiteral(wire.EncodeError(sqlerr.NotSupported.New("ignoring case beyond ASCII in the encoding " + l.encoding)))
-		sql = wire.Expand(`(CASE WHEN ($1) COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN ($2 || left($1, 0))::int::text ELSE upper(($1) COLLATE "C") END)`, sql, refusal)
+		form = `CASE WHEN $1 COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN (` + refusal + ` || left($1, 0))::int::text ELSE ` + ascii + ` END`
+	case !l.hasUnicode():
+		form = weigh("$1")
 	default:
-		sql = alphabetOf(l.encoding).translate("fold", sql)
+		form = weigh(`regexp_replace(` + ascii + `, E'[\\U00010000-\\U0010ffff]', E'\ufffd', 'g')`)
+		if isCheap(sql) {
+			form = "CASE WHEN octet_length($1) = char_length($1) THEN " + ascii + " ELSE " + form + " END"
+		}
 	}
-	return "(" + sql + ` COLLATE "C")`
+	return "(" + wire.Expand(form, sql) + ` COLLATE "C")`
 }
+
+var (
+	asciiLiteral = regexp.MustCompile(`^'[ -&(-~]*'$`)
+	functionCall = regexp.MustCompile(`[a-z"]\(|SELECT`)
+)
+
+// isCheap reports whether SQL only reads columns and parameters, so that it can be repeated.
+func isCheap(sql string) bool { return !functionCall.MatchString(sql) }
 
 // spellCase spells UPPER or LOWER.
 func spellCase(function string) spelling {
@@ -124,6 +142,10 @@ func alphabetOf(name string) alphabet {
 	a := alphabet{}
 	for function, convert := range map[string]func(rune) rune{"upper": unicode.ToUpper, "lower": unicode.ToLower, "fold": value.Weight} {
 		var from, to []rune
+		if function == "fold" { // translate searches its list from the start, so the commonest characters lead
+			from = []rune(" ETAOINSRHLDCUMFPGWYBVKXJQZ0123456789.,-_@")
+			to = slices.Clone(from)
+		}
 		for r := range rune(0x10000) {
 			if converted := convert(r); converted != r && has(r) && has(converted) {
 				from, to = append(from, r), append(to, converted)

@@ -117,7 +117,7 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 		return nil, err
 	}
 	rows, err := d.inspector().Query(ctx, "SELECT name, sql FROM "+quote(def.schema)+
-		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL AND name NOT GLOB '"+watchPrefix+"*'", def.name)
+		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql NOT NULL AND name NOT GLOB ? AND name NOT GLOB ?", def.name, watchPrefix+"*", tallyPrefix+"*")
 	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
 		create := clause(row[1].Text())
 		key := ddl.Key{Name: ddl.KeyName(row[0].Text()), Stored: row[0].Text(), Body: create.Text[create.Token(create.FirstGroup()).Offset:]}
@@ -169,7 +169,10 @@ func (d definer) addIndex(ctx context.Context, t *dialect.Table, key ddl.Key) er
 	name := ddl.StoredName(t.Name.Name, key.Name, math.MaxInt32, func(name string) bool {
 		return slices.ContainsFunc(taken, func(other string) bool { return strings.EqualFold(name, other) })
 	})
-	return d.exec(ctx, key.CreateIndex(qualified(storageSchema(t), name), quote(t.Name.Name)))
+	if err := d.exec(ctx, key.CreateIndex(qualified(storageSchema(t), name), quote(t.Name.Name))); err != nil || !ddl.IsTwin(key.Name) {
+		return err
+	}
+	return d.renewTally(ctx, t)
 }
 
 func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {

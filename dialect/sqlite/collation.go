@@ -94,6 +94,29 @@ func (d definer) UpgradeCollations(ctx context.Context, t *dialect.Table, column
 	})
 }
 
+// tallyPrefix begins the name of a table's tally, which is an index on a constant.
+// For count(*), SQLite takes the newest of the narrowest indexes, and another program
+// would fail if that were a twin.
+const tallyPrefix = "sproc_tally_"
+
+// renewTally makes t's tally its newest index.
+func (d definer) renewTally(ctx context.Context, t *dialect.Table) error {
+	schema := storageSchema(t)
+	old, err := d.inspector().Strings(ctx, "SELECT name FROM "+quote(schema)+
+		".sqlite_schema WHERE type = 'index' AND name GLOB ? AND tbl_name = ? COLLATE NOCASE", tallyPrefix+"*", t.Name.Name)
+	if err != nil {
+		return err
+	}
+	if err := d.exec(ctx, ddl.Map(old, func(name string) string { return "DROP INDEX " + qualified(schema, name) })...); err != nil {
+		return err
+	}
+	name, err := d.unusedName(ctx, t, tallyPrefix+t.Name.Name)
+	if err != nil {
+		return err
+	}
+	return d.exec(ctx, "CREATE INDEX "+qualified(schema, name)+" ON "+quote(t.Name.Name)+" (0)")
+}
+
 // noteTwins remembers whether a table has lost its twins, as it does when another
 // program loads its dump.
 func (c *conn) noteTwins(t *dialect.Table, found bool) {

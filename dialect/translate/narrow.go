@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -106,7 +107,7 @@ func (p *printer) narrowedLike(cond string, ns *namespace, e tree.Expr) string {
 
 // isKnownBeforehand reports whether e has the same value for every row.
 func isKnownBeforehand(e tree.Expr) bool {
-	return !tree.Contains[*tree.Column](e) && !tree.Contains[*tree.Select](e) && !tree.Contains[*tree.HostCall](e)
+	return !tree.Contains[*tree.Column](e) && !tree.Contains[*tree.Select](e) && isInert(e)
 }
 
 // mayHaveIndex reports whether c is a column of a key, or of a view.
@@ -117,4 +118,48 @@ func (c *column) mayHaveIndex() bool {
 	}
 	i := table.Column(c.x.column.Name)
 	return table.View || slices.ContainsFunc(table.Keys, func(k dialect.Key) bool { return slices.Contains(k.Columns, i) })
+}
+
+// narrowedExtreme returns a filter that lets an index find MIN or MAX of a column
+// which compares by a sort key. It keeps only the rows with the extreme key, so
+// there is none if the query aggregates anything else.
+func (p *printer) narrowedExtreme(q *selection) []string {
+	var aggregates []*tree.Aggregate
+	tree.Walk(&tree.Select{Fields: q.Fields, Having: q.Having, OrderBy: q.OrderBy}, func(n tree.Node) bool {
+		if a, ok := n.(*tree.Aggregate); ok {
+			aggregates = append(aggregates, a)
+		}
+		return true
+	})
+	if _, single := q.From.(*tree.Table); !single || len(q.GroupBy) > 0 || len(aggregates) != 1 || q.Lock != (tree.Lock{}) {
+		return nil
+	}
+	a := aggregates[0]
+	if a.Name != "min" && a.Name != "max" || a.Over != nil || q.Where != nil && !isInert(q.Where) {
+		return nil
+	}
+	c := q.namespace.soleColumn(a.Args[0])
+	if c == nil || !c.x.hasOwnCollation() || !c.mayHaveIndex() || c.source.table.View {
+		return nil
+	}
+	key, same := p.speller.Key(c.x.Operand, true)
+	if same {
+		return nil
+	}
+	return []string{"(" + key + " = (SELECT " + a.Name + "(" + key + ")" + q.from + clause("WHERE", " AND ", q.where) + "))"}
+}
+
+// isInert reports whether nobody can tell how often e is evaluated.
+func isInert(e tree.Expr) bool {
+	inert := true
+	tree.Walk(e, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.HostCall, *tree.RoutineCall, *tree.Native:
+			inert = false
+		case *tree.Call:
+			inert = inert && !builtin.IsVolatileWith(n.Name, len(n.Args))
+		}
+		return inert
+	})
+	return inert
 }

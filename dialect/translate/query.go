@@ -157,6 +157,7 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 	var b *block
 	var keys []sortKey
 	if aggregated {
+		q.where = append(q.where, p.narrowedExtreme(q)...)
 		b, keys = p.grouped(q)
 	} else {
 		b, keys = p.body(q, nil)

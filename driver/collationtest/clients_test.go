@@ -1,0 +1,92 @@
+package collationtest
+
+import (
+	"os"
+	"os/exec"
+	"strings"
+	"testing"
+
+	. "github.com/sproc/sproc/internal/testdb"
+)
+
+func createShelves(t *testing.T, db Client) {
+	t.Helper()
+	Exec(t, db, "CREATE TABLE shelf (label VARCHAR(20) PRIMARY KEY, code VARCHAR(9) COLLATE utf8mb4_bin UNIQUE)",
+		"CREATE TABLE flag (name CHAR(1) PRIMARY KEY, n INT)", "ALTER TABLE flag ADD m INT FIRST",
+		"INSERT INTO shelf VALUES ('Crème', 'a'), ('bay', 'b')",
+		"CREATE VIEW cream AS SELECT * FROM shelf WHERE label = 'CREME' OR label = 'BAY'")
+}
+
+// wantShelves checks that the tables of createShelves have MySQL's meaning.
+func wantShelves(t *testing.T, db Client) {
+	t.Helper()
+	Want(t, db, "bay; Crème", "SELECT label FROM cream ORDER BY label")
+	WantError(t, db, 1062, "INSERT INTO shelf VALUES ('creme ', 'c')")
+	WantError(t, db, 1062, "INSERT INTO shelf VALUES ('new', 'a ')")
+}
+
+// program runs one of a backend's tools and returns its output.
+func program(t *testing.T, input, name string, args ...string) (string, error) {
+	t.Helper()
+	if _, err := exec.LookPath(name); err != nil && os.Getenv("SPROC_TEST_REQUIRE") == "" {
+		t.Skip(name + " is not installed")
+	}
+	command := exec.CommandContext(t.Context(), name, args...)
+	command.Stdin = strings.NewReader(input)
+	output, err := command.Output()
+	return string(output), err
+}
+
+func TestNativeSQLSearchesAndKeepsKeys(t *testing.T) {
+	eachTranslated(t, func(t *testing.T, scratch DB) {
+		createShelves(t, scratch.Open(t, asMySQL))
+		native := scratch.Bare(t)
+		Want(t, native, "bay", "SELECT label FROM shelf WHERE label LIKE 'ba%' AND replace(label, 'a', 'o') = 'boy'")
+		Exec(t, native, "INSERT INTO shelf VALUES ('bay', 'c') ON CONFLICT (label) DO NOTHING")
+		if _, err := native.ExecContext(t.Context(), "INSERT INTO shelf VALUES ('CREME ', 'c')"); err == nil {
+			t.Error("native SQL stored a duplicate")
+		}
+	})
+}
+
+func TestPostgresDumpRestores(t *testing.T) {
+	from, to := New(t, Postgres), New(t, Postgres)
+	createShelves(t, from.Open(t, asMySQL))
+	dump, err := program(t, "", "pg_dump", "--dbname", from.DSN)
+	Must(t, err)
+	_, err = program(t, dump, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
+	Must(t, err)
+	wantShelves(t, to.Open(t, asMySQL))
+}
+
+func TestSQLiteProgramReadsAndDumps(t *testing.T) {
+	from, to := New(t, SQLite), New(t, SQLite)
+	file := func(db DB) string { path, _, _ := strings.Cut(strings.TrimPrefix(db.DSN, "file:"), "?"); return path }
+	createShelves(t, from.Open(t, asMySQL))
+	for query, want := range map[string]string{
+		"SELECT label FROM shelf ORDER BY label":                   "bay\nCrème\n",
+		"SELECT code FROM shelf WHERE label = 'BAY' OR code = 'z'": "b\n",
+		"SELECT count(*) FROM shelf":                               "2\n",
+		"SELECT count(*) FROM flag":                                "0\n",
+		"SELECT max(label) FROM shelf":                             "Crème\n",
+		"SELECT code FROM cream WHERE code = 'b'":                  "b\n",
+	} {
+		if got, err := program(t, query, "sqlite3", file(from)); got != want || err != nil {
+			t.Errorf("%s: got %q, %v", query, got, err)
+		}
+	}
+	dump, err := program(t, ".dump", "sqlite3", file(from))
+	Must(t, err)
+	_, _ = program(t, dump, "sqlite3", file(to)) // it reports the twins, which it cannot make
+	wantShelves(t, to.Open(t, asMySQL))
+}
+
+func TestTextOutlivesTheSchemaItCameFrom(t *testing.T) {
+	db := Pin(t, New(t, Postgres).Open(t, asMySQL))
+	Exec(t, db, "CREATE DATABASE origin", "CREATE TABLE origin.word (w VARCHAR(9) PRIMARY KEY)", "CREATE TABLE copied LIKE origin.word",
+		"CREATE TEMPORARY TABLE origin.passing (w VARCHAR(9) PRIMARY KEY)", "RENAME TABLE origin.word TO moved", "DROP DATABASE origin")
+	for _, table := range []string{"copied", "moved", "passing"} {
+		Exec(t, db, "INSERT INTO "+table+" VALUES ('é')")
+		WantError(t, db, 1062, "INSERT INTO "+table+" VALUES ('E ')")
+	}
+}
