@@ -198,7 +198,9 @@ func (ip *interpreter) fetchRecord(f *frame, in *link.Instr) (found bool, err er
 		shape.Row = ip.newRecord(c.rows.Columns)
 	}
 	row, err := c.move(syntax.Next, 0)
-	copy(shape.Row.Values, row)
+	for i, v := range row {
+		shape.Row.Values[i] = v.InVariable()
+	}
 	ip.memory.spendOn(row...)
 	return row != nil, err
 }

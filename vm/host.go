@@ -22,6 +22,20 @@ func (h exprHost) SetUserVar(name string, v value.Value) error       { return h.
 func (h exprHost) Function(call *eval.Function) (value.Value, error) { return h.function(call) }
 func (h exprHost) Subquery(q tree.Query) ([]value.Value, error)      { return h.subquery(q) }
 
+func (h exprHost) TypeOf(x tree.Expr) (value.Type, error) {
+	switch x := x.(type) {
+	case *tree.Subquery:
+		return h.subqueryType(x.Query)
+	case *tree.RoutineCall:
+		c, err := h.registry.Find(h.ctx, syntax.Function, tree.Name{Schema: x.Schema, Name: x.Name})
+		if c == nil {
+			return value.Type{}, err
+		}
+		return c.Program.Definition.Returns.Scalar, nil
+	}
+	return value.Type{}, nil
+}
+
 func (h exprHost) SysVar(v *tree.SysVar) (value.Value, error) {
 	switch {
 	case v.Global:

@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"slices"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
@@ -29,7 +31,7 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 		if t.Shape == syntax.RowOfTable {
 			f.Shapes[slot].Row = ip.newRecord(tableColumns(table))
 		} else if i := table.Column(t.Column); i >= 0 {
-			f.Shapes[slot].Type = table.Columns[i].Type
+			f.Shapes[slot].Type = table.Columns[i].Type.InVariable()
 		} else {
 			return sqlerr.UnknownColumn.New(t.Column, t.Of.Name)
 		}
@@ -37,8 +39,13 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 	return nil
 }
 
+// newRecord returns a ROW variable with a field for each column.
 func (ip *interpreter) newRecord(columns []value.Column) *eval.Record {
 	ip.memory.spend(int64(len(columns)) * (columnSize + valueSize))
+	columns = slices.Clone(columns)
+	for i := range columns {
+		columns[i].Type = columns[i].Type.InVariable()
+	}
 	return eval.NewRecord(columns)
 }
 

@@ -95,12 +95,30 @@ func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 		return nil, err
 	}
 	if len(result.columns) > 0 {
-		ip.top.Answered = result.columns[0].Type
+		ip.top.Answered = result.columns[0].Type.Passed()
 	}
 	if !result.found {
 		return make([]value.Value, max(len(result.columns), 1)), nil
 	}
+	for i, v := range result.row {
+		if t := result.columns[i].Type; t.Passed() != t && t.Attribute != value.Unrounded {
+			result.row[i] = value.Coerce(v, t.Passed())
+		}
+	}
 	return result.row, nil
+}
+
+// subqueryType returns the type of a subquery that is not run.
+func (ip *interpreter) subqueryType(q tree.Query) (value.Type, error) {
+	p, err := ip.planner.Plan(ip.ctx, &ip.top.Instance, q)
+	if err != nil {
+		return value.Type{}, err
+	}
+	columns, err := ip.planner.Describe(ip.ctx, &ip.top.Instance, p)
+	if len(columns) != 1 {
+		return value.Type{}, err
+	}
+	return columns[0].Type.Passed(), nil
 }
 
 // checkComplete keeps strict mode from storing the value of a subquery in which a

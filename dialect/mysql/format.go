@@ -73,7 +73,7 @@ func (f *format) Result(v value.Value, t value.Type) (driver.Value, error) {
 	switch kind := v.Kind(); {
 	case kind == value.KindString:
 		return f.Encode(v.Text())
-	case kind == value.KindInt && f.IsBool(t) && !v.IsBool(): // the server gives a condition as an INT
+	case kind == value.KindInt && f.IsBool(t):
 		return v.Int64() != 0, nil
 	case !f.options.parseTime || kind != value.KindDate && kind != value.KindDateTime:
 		return v.Driver(), nil

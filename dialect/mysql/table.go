@@ -129,6 +129,10 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 	if collation, err := value.ParseCollation(wire.Text(row[2])); err == nil && c.Type.Kind() == value.KindString {
 		c.Type.Collation = collation
 	}
+	// That is how MariaDB shows a JSON column, and how it knows one.
+	if check := item.After("CHECK"); c.Type.Base == value.TypeLongText && check >= 0 && strings.EqualFold(item.Token(check).Text, "(json_valid("+c.SQL+"))") {
+		c.Type.Base = value.TypeJSON
+	}
 	if from, to := item.DefaultSpan(); from < to {
 		text := item.Text[item.Token(from+1).Offset:item.Token(to).Offset]
 		scale := "(" + strconv.Itoa(c.Type.Scale) + ")"

@@ -235,8 +235,6 @@ func (s speller) spellJSON(x dialect.Operand) (string, bool) {
 	switch {
 	case x.Cond != "":
 		text = spellCast(x.Cond, "text")
-	case x.Const && x.Value.IsBool():
-		text = spellCast(x.SQL+" <> 0", "text")
 	case x.Type.Base != value.TypeJSON && !x.Type.Kind().IsNumber():
 		text = spellCast("to_json("+spellCast(text, "text")+")", "text")
 	}

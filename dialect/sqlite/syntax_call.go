@@ -133,11 +133,11 @@ func (s speller) arguments(sig signature, args []dialect.Operand) string {
 	for _, x := range args {
 		p := parameter{t: x.Type}
 		switch {
-		case x.Const && (x.Value.IsNumbered() || x.Value.IsBool()):
+		case x.Const && x.Value.IsNumbered():
 			p.passed, x.SQL = boxed, spellBlob(x.Value.AppendEncode(nil))
 		case x.Unrounded != "":
 			p.passed, x.SQL = boxed, x.Unrounded
-		case x.Cond != "":
+		case x.Type.Attribute == value.Logical:
 			p.passed = truth
 		}
 		sig.params, list = append(sig.params, p), append(list, x.SQL)

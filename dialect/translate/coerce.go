@@ -135,21 +135,35 @@ func (p *printer) bareLiteral(x, other operand) (operand, bool) {
 	return p.trimmed(x), true
 }
 
-// unquoted removes the JSON quotes from a result of JSON_EXTRACT that is
-// compared with text that is not JSON. It returns any other x as it is.
-func (p *printer) unquoted(x, other operand) operand {
-	var name string
-	switch n := x.node.(type) {
-	case *tree.Call:
-		name = n.Name
-	case *tree.HostCall:
-		name = n.Name
+// unquoted is [value.Comparands] for the two sides of a comparison operator.
+func (p *printer) unquoted(l, r operand) (operand, operand) {
+	switch {
+	case l.isExtraction() && r.Type.Kind().IsText():
+		return p.contents(l), r
+	case r.isExtraction() && l.Type.Kind().IsText():
+		return l, p.contents(r)
+	default:
+		return l, r
 	}
-	if name != "json_extract" || x.Type.Base != value.TypeJSON || other.Type.Base == value.TypeJSON || !other.Type.Kind().IsText() {
-		return x
-	}
+}
+
+// isExtraction reports whether x is a call of JSON_EXTRACT, wherever that is
+// computed. The column of a derived table that selects one is not.
+func (x operand) isExtraction() bool {
+	_, isColumn := x.node.(*tree.Column)
+	return x.Type.Attribute == value.Extracted && x.node != nil && !isColumn
+}
+
+// contents removes the quotes from a JSON document that is a string.
+func (p *printer) contents(x operand) operand {
 	t := value.StringType
 	t.Collation = x.Type.Collation
+	if x.constant != nil {
+		return p.convertConstant(x, t, func(_ *value.Context, v value.Value) (value.Value, error) {
+			v, _ = value.Comparands(value.Coerce(v, x.Type), value.String(""))
+			return value.Coerce(v, t), nil
+		})
+	}
 	y := p.apply(funcCall{Name: dialect.Contents, Args: []operand{x}, Type: t}, nil)
 	y.node = x.node
 	return y

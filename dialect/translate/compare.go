@@ -27,7 +27,7 @@ func isOrdering(op string) bool { return mirrored[op] != op }
 
 // boolean returns the operand for a condition, whose value is 1, 0 or NULL.
 func (p *printer) boolean(cond string, args ...operand) operand {
-	x := operand{Operand: dialect.Operand{SQL: cond, Cond: cond, Type: value.BoolType}}
+	x := operand{Operand: dialect.Operand{SQL: cond, Cond: cond, Type: value.LogicalType}}
 	if p.syntax.Booleans {
 		x.SQL = "CAST(" + cond + " AS integer)"
 	}
@@ -179,7 +179,8 @@ func (p *printer) compareRows(op string, left, right []operand, filter bool) str
 func (p *printer) rowComparands(left, right []operand, ordered bool) (l, r []string) {
 	l, r = make([]string, len(left)), make([]string, len(left))
 	for i := range left {
-		l[i], r[i] = p.comparands(left[i], right[i], ordered)
+		a, b := p.unquoted(left[i], right[i])
+		l[i], r[i] = p.comparands(a, b, ordered)
 	}
 	return l, r
 }
@@ -191,7 +192,7 @@ type comparison struct{ left, op, right string }
 func (c comparison) String() string { return "(" + c.left + " " + c.op + " " + c.right + ")" }
 
 func (p *printer) compare(op string, l, r operand, filter bool) string {
-	if l, r = p.unquoted(l, r), p.unquoted(r, l); op != "<=>" {
+	if l, r = p.unquoted(l, r); op != "<=>" {
 		if l.constant != nil && r.constant == nil {
 			op, l, r = mirrored[op], r, l
 		}
@@ -311,6 +312,9 @@ func (p *printer) in(ns *namespace, left tree.Expr, list []tree.Expr, filter boo
 	var subject string
 	var tests []string
 	if len(l) == 1 {
+		if len(items) == 1 { // MySQL reads it as =
+			l[0], items[0] = p.unquoted(l[0], items[0])
+		}
 		for _, item := range items {
 			if bare, ok := p.bareLiteral(item, l[0]); ok && filter {
 				items = append(items, bare)

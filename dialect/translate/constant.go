@@ -6,7 +6,6 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -79,10 +78,8 @@ func (p *printer) convertConstant(x operand, t value.Type, convert conversion) o
 // no warning or error. In SQL for the schema warnings are ignored, because
 // there is no later run that could report them.
 func (p *printer) tryEval(f func(*builtin.Context) (value.Value, error)) (value.Value, bool) {
-	clean := true
-	c := &builtin.Context{Context: value.Context{Mode: p.mode, Sink: func(value.Level, *sqlerr.Error) { clean = p.persistent }}}
-	v, err := f(c)
-	return v, clean && err == nil
+	folded, ok := builtin.Fold(p.mode, f)
+	return folded.Value, ok && (!folded.Warns || p.persistent)
 }
 
 // fold computes a call now, if its function is pure and its arguments are
@@ -94,7 +91,7 @@ func (p *printer) fold(f *builtin.Func, c funcCall) (operand, bool) {
 	v, ok := p.tryEval(func(context *builtin.Context) (value.Value, error) {
 		return f.Call(context, c.Type, mapped(c.Args, func(x operand) value.Value { return x.Value }))
 	})
-	if !ok || v.Kind() == value.KindDecimal && v != v.StripAttributes() {
+	if !ok || v.Kind() == value.KindDecimal && (v != v.Shown() || v.IsNegativeZero()) {
 		return operand{}, false
 	}
 	if v.Kind().IsInteger() {

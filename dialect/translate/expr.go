@@ -19,7 +19,9 @@ func (p *printer) expr(ns *namespace, e tree.Expr) operand {
 	if !ok {
 		x = p.ungrouped(ns, e)
 	}
-	x.node = e
+	if x.node = e; x.Type.Attribute == value.Logical && x.Cond == "" {
+		x.Cond = "(" + x.SQL + " <> 0)"
+	}
 	return x
 }
 
@@ -92,7 +94,7 @@ func (p *printer) hostCall(ns *namespace, n *tree.HostCall) operand {
 	args := p.exprs(ns, n.Args)
 	call := *n
 	if call.Type.Base == value.TypeUnknown && call.Name == ":=" && len(args) == 1 {
-		call.Type = args[0].Type
+		call.Type = args[0].Type.InVariable()
 	}
 	x := operand{Operand: dialect.Operand{Type: call.Type, Wide: isWide(call.Type)}, volatile: call.Effects}.inherit(args...)
 	if p.gaps != nil {

@@ -23,7 +23,7 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 	if env.Syntax.Printer != dialect.PrintTyped {
 		return stmt, nil, nil
 	}
-	g := &gaps{calls: map[tree.Node]funcCall{}, conversions: map[tree.Node]funcCall{}}
+	g := newGaps()
 	p := newPrinter(ctx, env, settingOf(stmt))
 	p.gaps = g
 	if p.statement(stmt); p.err != nil || len(g.calls)+len(g.conversions) == 0 {
@@ -44,6 +44,10 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 type gaps struct {
 	calls       map[tree.Node]funcCall // of a Call or Cast itself
 	conversions map[tree.Node]funcCall // of an expression's value
+}
+
+func newGaps() *gaps {
+	return &gaps{calls: map[tree.Node]funcCall{}, conversions: map[tree.Node]funcCall{}}
 }
 
 type localizer struct {

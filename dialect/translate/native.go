@@ -44,7 +44,7 @@ func (p *printer) native(ns *namespace, n *tree.Native) string {
 		switch {
 		case t.Base == value.TypeUnknown:
 			return p.marker(b)
-		case t.Base != value.TypeNull && t.Kind() != value.KindString && t != value.BoolType:
+		case t.Base != value.TypeNull && t.Kind() != value.KindString && t.Plain() != value.BoolType:
 			return p.expr(ns, param).SQL
 		case p.isTypedByContext(n.Parts, i):
 			return p.newMarker(b)

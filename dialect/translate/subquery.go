@@ -26,7 +26,7 @@ func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
 	}
 	return mapped(b.fields, func(f field) operand {
 		x := f.x.referencedAs(selecting(p.speller.StripCollation(f.x.Operand)))
-		x.AppliedCollation, x.notNull, x.volatile = "", false, volatile
+		x.Type, x.AppliedCollation, x.notNull, x.volatile = x.Type.Passed(), "", false, volatile
 		if f.x.Unrounded != "" {
 			x.Unrounded, x.UnroundedScale = selecting(f.x.Unrounded), f.x.UnroundedScale
 		}

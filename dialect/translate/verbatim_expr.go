@@ -7,6 +7,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -14,10 +15,15 @@ import (
 // A verbatim is the printer for a backend that reads MySQL. It prints the tree
 // as it is, resolving no names and inferring no types. What it prints means the
 // same in every sql_mode.
-type verbatim struct{ output }
+type verbatim struct {
+	output
+	// inDocument is set within the arguments of a JSON function, where a document
+	// and a truth value differ from text and a number.
+	inDocument bool
+}
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
-	v := &verbatim{output{syntax: env.Syntax, persistent: persistent}}
+	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}}
 	v.out.bind = value.Value.StripAttributes
 	v.spell = func(x value.Value) (string, bool) { return mysqlLiteral(x), true }
 	return v
@@ -153,6 +159,10 @@ func (v *verbatim) param(n *tree.Param) string {
 	b, t := binding{param: n.Index}, n.Type
 	switch kind := t.Kind(); {
 	case v.syntax.Printer == dialect.PrintNativeOnly:
+	case t.Attribute == value.Logical && v.inDocument:
+		return "(" + v.marker(b) + " <> 0)"
+	case t.Base == value.TypeJSON && (v.inDocument || t.Attribute == value.Extracted):
+		return mysqlCast(v.param(&tree.Param{Index: n.Index, Type: t.InVariable()}), t)
 	case t.Base == value.TypeBit:
 		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
 	case t.Base == value.TypeDecimal:
@@ -161,9 +171,9 @@ func (v *verbatim) param(n *tree.Param) string {
 		return mysqlCast(v.marker(b), value.BytesType)
 	case kind == value.KindUint || kind.IsTemporal():
 		return mysqlCast(v.marker(b), t)
-	case kind == value.KindString && t.Collation == value.Exact && t.Base != value.TypeJSON:
+	case kind == value.KindString && t.Collation == value.Exact:
 		t.Length = value.AnyLength
-		return mysqlCast(v.marker(b), t)
+		return mysqlCast(v.marker(b), t.InVariable())
 	case t.Base == value.TypeFloat:
 		return "CAST(" + v.marker(b) + " AS FLOAT)"
 	}
@@ -236,11 +246,9 @@ var mysqlForms = map[string]string{
 const mysqlOperators = " + - * / div % & | ^ << >> = <> < <= > >= <=> and or xor like regexp "
 
 func (v *verbatim) call(n *tree.Call) string {
+	defer v.enter(n.Name)()
 	args := mapped(n.Args, func(e tree.Expr) string {
 		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
-		if param, ok := e.(*tree.Param); ok && param.Type.Base == value.TypeJSON && strings.HasPrefix(n.Name, "json_") {
-			return mysqlCast(v.param(param), param.Type)
-		}
 		return v.expr(e)
 	})
 	name := strings.ToUpper(n.Name)
@@ -261,7 +269,16 @@ func (v *verbatim) call(n *tree.Call) string {
 	}
 }
 
+// enter notes that the arguments of a function are being printed, until its
+// result is called. One that only chooses among them changes nothing.
+func (v *verbatim) enter(function string) (leave func()) {
+	outer := v.inDocument
+	v.inDocument = builtin.BuildsDocument(function) || outer && builtin.IsChoice(function)
+	return func() { v.inDocument = outer }
+}
+
 func (v *verbatim) aggregate(n *tree.Aggregate) string {
+	defer v.enter(n.Name)()
 	args := v.exprs(n.Args)
 	switch {
 	case n.Name == "count" && args == "":

@@ -21,7 +21,7 @@ var aggregates = []struct {
 	{"bit_and bit_or bit_xor", 1, isUint},
 	{"std stddev stddev_pop stddev_samp variance var_pop var_samp", 1, spreadType},
 	{"percent_rank cume_dist median percentile_cont", 0, always(value.FixedDoubleType(10))},
-	{"json_arrayagg json_objectagg", 1, isJSON},
+	{"json_arrayagg json_objectagg", 1, jsonOfAll},
 }
 
 // AggregateType returns the result type of an aggregate or window function,
@@ -58,7 +58,7 @@ func spreadType(args []Arg) value.Type {
 // neighbourType is the type of LAG and LEAD, whose third argument is a default.
 func neighbourType(args []Arg) value.Type {
 	if len(args) < 3 {
-		return args[0].Type
+		return first(args)
 	}
 	return unified([]Arg{args[0], args[2]})
 }

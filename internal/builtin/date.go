@@ -29,7 +29,7 @@ var dateParts = []Func{
 	row("dayofyear", 1, 1, isInt, onDay(func(d value.Civil) value.Value { return integer(dayOfYear(d)) })),
 	row("dayname", 1, 1, isString, onDay(func(d value.Civil) value.Value { return value.String(weekday(d).String()) })),
 	row("monthname", 1, 1, isString, onDate(monthName)),
-	row("last_day", 1, 1, isDate, onDate(lastDay)),
+	row("last_day", 1, 1, isDate, onCivil((*Context).dateTime, lastDay)),
 	row("week", 1, 2, isInt, onWeek(0, 0, 0)),
 	row("weekofyear", 1, 1, isInt, onWeek(weekISO, 0, 0)),
 	row("yearweek", 1, 2, isInt, onWeek(0, weekFromOne, 100)),
@@ -117,6 +117,14 @@ func week(d value.Civil, mode int) (year, number int) {
 // dateTime returns v as a DATE or DATETIME, or NULL.
 func (c *Context) dateTime(v value.Value) value.Value { return c.check(c.DateTime(v)) }
 
+// fields is dateTime for functions that only read fields. They take a zero month
+// or day in any mode.
+func (c *Context) fields(v value.Value) value.Value {
+	lenient := c.Context
+	lenient.Mode &^= value.ModeNoZeroInDate | value.ModeNoZeroDate
+	return c.check(lenient.DateTime(v))
+}
+
 // day is dateTime for functions that need a real day: it refuses a zero month or day.
 func (c *Context) day(v value.Value) value.Value {
 	d := c.dateTime(v)
@@ -149,7 +157,7 @@ func onCivil(read func(*Context, value.Value) value.Value, f func(value.Civil) v
 	}
 }
 
-func onDate(f func(value.Civil) value.Value) body { return onCivil((*Context).dateTime, f) }
+func onDate(f func(value.Civil) value.Value) body { return onCivil((*Context).fields, f) }
 
 func onDay(f func(value.Civil) value.Value) body { return onCivil((*Context).day, f) }
 
@@ -204,7 +212,7 @@ func (c *Context) fieldsFor(u unit, v value.Value) (d value.Civil, negative, ok 
 	date, _ := new(value.Context).DateTime(v)
 	switch {
 	case u.last < fieldDay:
-		date = c.dateTime(v)
+		date = c.fields(v)
 		return date.Civil(), false, !date.IsNull()
 	case !date.IsNull() && (!isSpan || u.first == fieldDay && v.Kind().IsText() && !strings.Contains(v.Text(), ":")):
 		return date.Civil(), false, true

@@ -27,7 +27,7 @@ func dateFormat(c *Context, a []value.Value) value.Value {
 	if !strings.HasPrefix(strings.ToLower(locale), "en_") && namedSpecifier.MatchString(format) {
 		return c.fail(sqlerr.NotSupported.New("DATE_FORMAT in the locale " + locale))
 	}
-	return c.formatDate(c.dateTime(a[0]), format)
+	return c.formatDate(c.fields(a[0]), format)
 }
 
 var namedSpecifier = regexp.MustCompile(`%[abMW]`)

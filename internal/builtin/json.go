@@ -247,9 +247,13 @@ type jsonCall struct {
 // jsonRow is row for a function whose body is a method of jsonCall.
 func jsonRow(names string, minArgs, maxArgs int, result typer, f func(jsonCall) value.Value) Func {
 	name, _, _ := strings.Cut(names, " ")
-	return row(names, minArgs, maxArgs, result, func(c *Context, a []value.Value) value.Value {
+	function := row(names, minArgs, maxArgs, result, func(c *Context, a []value.Value) value.Value {
 		return f(jsonCall{c, name, a})
 	})
+	if result(make([]Arg, minArgs)).Base == value.TypeJSON {
+		return function.widened()
+	}
+	return function
 }
 
 // document returns argument i parsed, or nil if it is NULL or, with a warning, not JSON.
@@ -294,7 +298,7 @@ func (j jsonCall) result(n *node, l layout) value.Value {
 	if !j.fits(j.name, int64(len(b))) {
 		return value.Null
 	}
-	return value.StyleOf(j.args[:min(len(j.args), 1)]...).JSON(string(b))
+	return value.JSON(string(b))
 }
 
 // append appends n, and gives up once b is too large to be a value.

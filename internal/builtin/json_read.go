@@ -10,24 +10,26 @@ import (
 )
 
 var jsonReaders = []Func{
-	jsonRow("json_extract", 2, Variadic, isJSON, jsonCall.extract),
+	jsonRow("json_extract", 2, Variadic, extractedType, jsonCall.extract),
 	jsonRow("json_value", 2, 2, likeFirst, jsonCall.scalar),
-	jsonRow("json_query", 2, 2, isJSON, jsonCall.query),
+	jsonRow("json_query", 2, 2, jsonOfFirst, jsonCall.query),
 	jsonRow("json_unquote", 1, 1, always(exactString), jsonCall.unquote),
 	jsonRow("json_valid", 1, 1, isBool, jsonCall.valid),
 	jsonRow("json_type", 1, 1, isString, describe(typeName)),
 	jsonRow("json_depth", 1, 1, isInt, describe(func(n *node) value.Value { return integer(n.depth()) })),
 	jsonRow("json_length", 1, 2, isInt, describe(length)),
-	jsonRow("json_keys", 1, 2, isJSON, jsonCall.keys),
+	jsonRow("json_keys", 1, 2, jsonOfFirst, jsonCall.keys),
 	jsonRow("json_exists", 2, 2, isBool, jsonCall.exists),
 	jsonRow("json_contains_path", 3, Variadic, isBool, jsonCall.containsPath),
 	jsonRow("json_contains", 2, 3, isBool, relation((*node).contains)),
 	jsonRow("json_overlaps", 2, 2, isBool, relation((*node).overlaps)),
 	jsonRow("json_equals", 2, 2, isBool, relation((*node).equals)),
-	jsonRow("json_search", 3, Variadic, isJSON, jsonCall.search).nullAware(),
+	jsonRow("json_search", 3, Variadic, jsonOfFirst, jsonCall.search).nullAware(),
 }
 
 var exactString = value.Type{Base: value.TypeVarChar, Length: value.AnyLength, Collation: value.Exact}
+
+func extractedType(args []Arg) value.Type { return jsonOfFirst(args).With(value.Extracted) }
 
 func (j jsonCall) extract() value.Value {
 	root, found, wild := j.findAll(1)

@@ -9,20 +9,26 @@ import (
 )
 
 var jsonWriters = []Func{
-	jsonRow("json_array", 0, Variadic, isJSON, jsonCall.array).nullAware(),
-	jsonRow("json_object", 0, Variadic, isJSON, jsonCall.object).nullAware(),
+	jsonRow("json_array", 0, Variadic, jsonOfAll, jsonCall.array).nullAware(),
+	jsonRow("json_object", 0, Variadic, jsonOfAll, jsonCall.object).nullAware(),
 	jsonRow("json_quote", 1, 1, always(exactString), jsonCall.quote),
-	jsonRow("json_set", 3, Variadic, isJSON, editor(setter(true, true))).nullAware(),
-	jsonRow("json_insert", 3, Variadic, isJSON, editor(setter(true, false))).nullAware(),
-	jsonRow("json_replace", 3, Variadic, isJSON, editor(setter(false, true))).nullAware(),
-	jsonRow("json_array_append", 3, Variadic, isJSON, editor(appendElement)).nullAware(),
-	jsonRow("json_array_insert", 3, Variadic, isJSON, editor(insertElement)).nullAware(),
-	jsonRow("json_remove", 2, Variadic, isJSON, jsonCall.remove),
-	jsonRow("json_merge_preserve json_merge", 2, Variadic, isJSON, jsonCall.merge),
-	jsonRow("json_merge_patch", 2, Variadic, isJSON, jsonCall.patch).nullAware(),
-	jsonRow("json_compact", 1, 1, isJSON, reformat(compact)),
-	jsonRow("json_loose", 1, 1, isJSON, reformat(loose)),
-	jsonRow("json_detailed json_pretty", 1, 1, isJSON, reformat(detailed)),
+	jsonRow("json_set", 3, Variadic, jsonOfFirst, editor(setter(true, true))).nullAware(),
+	jsonRow("json_insert", 3, Variadic, jsonOfFirst, editor(setter(true, false))).nullAware(),
+	jsonRow("json_replace", 3, Variadic, jsonOfFirst, editor(setter(false, true))).nullAware(),
+	jsonRow("json_array_append", 3, Variadic, jsonOfFirst, editor(appendElement)).nullAware(),
+	jsonRow("json_array_insert", 3, Variadic, jsonOfFirst, editor(insertElement)).nullAware(),
+	jsonRow("json_remove", 2, Variadic, jsonOfFirst, jsonCall.remove),
+	jsonRow("json_merge_preserve json_merge", 2, Variadic, jsonOfAll, jsonCall.merge),
+	jsonRow("json_merge_patch", 2, Variadic, jsonOfAll, jsonCall.patch).nullAware(),
+	jsonRow("json_compact", 1, 1, jsonOfFirst, reformat(compact)),
+	jsonRow("json_loose", 1, 1, jsonOfFirst, reformat(loose)),
+	jsonRow("json_detailed json_pretty", 1, 1, jsonOfFirst, reformat(detailed)),
+}
+
+// BuildsDocument reports whether a function or an aggregate puts SQL values into
+// a JSON document.
+func BuildsDocument(name string) bool {
+	return name == "json_arrayagg" || name == "json_objectagg" || slices.ContainsFunc(jsonWriters, func(f Func) bool { return f.Name == name })
 }
 
 // enclose returns a container of the arguments. With a stride of 2, they are the

@@ -47,7 +47,7 @@ var choices = []Func{
 	row("ifnull nvl", 2, 2, unified, coalesce).nullAware().widened(),
 	row("coalesce", 1, Variadic, unified, coalesce).nullAware().widened(),
 	row("nvl2", 3, 3, unifiedRest, chooseByNull).nullAware().widened(),
-	row("nullif", 2, 2, first, nullIf).nullAware(),
+	row("nullif", 2, 2, first, nullIf).nullAware().widened(),
 	row("greatest", 2, Variadic, extremeType, extreme(1)).widened(),
 	row("least", 2, Variadic, extremeType, extreme(-1)).widened(),
 	row("interval", 2, Variadic, isInt, intervalIndex).nullAware(),
@@ -56,8 +56,13 @@ var choices = []Func{
 	row("name_const", 2, 2, unifiedRest, func(_ *Context, a []value.Value) value.Value { return a[1] }),
 }
 
+// IsChoice reports whether a function gives one of its arguments as it is.
+func IsChoice(name string) bool {
+	return slices.Contains([]string{"if", "ifnull", "coalesce", "nvl2", "nullif", "greatest", "least"}, name)
+}
+
 func arithmetic(names string, result typer, op func(*value.Context, value.Value, value.Value) (value.Value, error)) Func {
-	f := row(names, 2, 2, result, nil)
+	f := row(names, 2, 2, result, nil).nullAware()
 	f.Eval = func(c *Context, _ value.Type, a []value.Value) (value.Value, error) {
 		return op(&c.Context, a[0], a[1])
 	}
@@ -87,19 +92,23 @@ func comparison(names string, less, equal, greater bool) Func {
 	results := [...]value.Value{value.Bool(less), value.Bool(equal), value.Bool(greater)}
 	f := row(names, 2, 2, isBool, nil)
 	f.Eval = func(c *Context, _ value.Type, a []value.Value) (value.Value, error) {
-		order, err := value.Compare(&c.Context, a[0], a[1])
+		left, right := value.Comparands(a[0], a[1])
+		order, err := value.Compare(&c.Context, left, right)
 		return results[order+1], err
 	}
 	return f
 }
 
 func nullSafeEqual(c *Context, a []value.Value) value.Value {
-	return value.Bool(c.compare(a[0], a[1]) == 0)
+	return value.Bool(c.compare(value.Comparands(a[0], a[1])) == 0)
 }
 
 func in(c *Context, a []value.Value) value.Value {
 	if a[0].IsNull() {
 		return value.Null
+	}
+	if len(a) == 2 && !a[1].IsNull() { // MySQL reads it as =
+		return nullSafeEqual(c, a)
 	}
 	result := value.Bool(false)
 	for _, candidate := range a[1:] {
@@ -208,7 +217,7 @@ func coalesce(_ *Context, a []value.Value) value.Value {
 }
 
 func nullIf(c *Context, a []value.Value) value.Value {
-	if c.compare(a[0], a[1]) == 0 {
+	if c.compare(value.Comparands(a[0], a[1])) == 0 {
 		return value.Null
 	}
 	return a[0]
@@ -219,6 +228,9 @@ func extremeType(args []Arg) value.Type {
 	t := unified(args)
 	if !t.Kind().IsText() {
 		return t
+	}
+	if t.Base == value.TypeJSON {
+		return likeAll(args)
 	}
 	temporal := slices.DeleteFunc(slices.Clone(args), func(a Arg) bool { return !a.Type.Kind().IsTemporal() })
 	switch {

@@ -59,7 +59,7 @@ func (f Func) widened() Func {
 			result = typeOf(known)
 		}
 		v, err := eval(c, result, args)
-		return value.Coerce(v, result), err
+		return value.Widen(v, result), err
 	}
 	return f
 }

@@ -9,7 +9,10 @@ import (
 
 var searches = []Func{
 	row("locate position", 2, 3, isInt, func(c *Context, a []value.Value) value.Value {
-		return locate(a[0], a[1], c.countOr(a, 2, 1))
+		if start := c.countOr(a, 2, 1); len(a) == 2 || a[1].Text() != "" { // empty text has no position to start from
+			return locate(a[0], a[1], start)
+		}
+		return value.Int(0)
 	}),
 	row("instr", 2, 2, isInt, func(_ *Context, a []value.Value) value.Value { return locate(a[1], a[0], 1) }),
 	row("find_in_set", 2, 2, isInt, findInSet),

@@ -36,13 +36,12 @@ func (a Arg) constant() (int, bool) { return new(Context).count(a.Value), a.Cons
 func always(t value.Type) typer { return func([]Arg) value.Type { return t } }
 
 var (
-	isBool   = always(value.BoolType)
+	isBool   = always(value.LogicalType)
 	isInt    = always(value.IntType)
 	isUint   = always(value.UintType)
 	isDouble = always(value.DoubleType)
 	isString = always(value.StringType)
 	isBytes  = always(value.BytesType)
-	isJSON   = always(value.JSONType)
 	isDate   = always(value.DateType)
 )
 
@@ -64,8 +63,20 @@ func likeFirst(args []Arg) value.Type { return likeAll(args[:1]) }
 // likeRest is the type of text made from all arguments but the first.
 func likeRest(args []Arg) value.Type { return likeAll(args[1:]) }
 
+// documentLike is the type of a JSON document with the collation of some text.
+func documentLike(text typer) typer {
+	return func(args []Arg) value.Type { return value.Type{Base: value.TypeJSON, Collation: text(args).Collation} }
+}
+
+// The types of a document made from all the arguments, and of one that is a part
+// or a variant of the first.
+var (
+	jsonOfAll   = documentLike(likeAll)
+	jsonOfFirst = documentLike(likeFirst)
+)
+
 // first is the type of the first argument.
-func first(args []Arg) value.Type { return args[0].Type }
+func first(args []Arg) value.Type { return args[0].Type.Passed() }
 
 // unified is the type that holds every argument.
 func unified(args []Arg) value.Type {
@@ -167,6 +178,15 @@ func negatedType(args []Arg) value.Type {
 		return args[0].shape().decimal()
 	}
 	return value.IntType
+}
+
+// DigitsArg returns the position of the argument whose value decides how many
+// decimals a function's result has, or -1.
+func DigitsArg(name string) int {
+	if name == "round" || name == "truncate" {
+		return 1
+	}
+	return -1
 }
 
 // roundedType is the type of ROUND and TRUNCATE.

@@ -173,7 +173,21 @@ func (r *Reader) column() column {
 	})
 	for r.columnAttribute(&c) || r.columnKey(&c) {
 	}
+	if i := slices.IndexFunc(c.keys, c.marksJSON); i >= 0 {
+		c.Type, c.keys = value.JSONType, slices.Delete(c.keys, i, i+1)
+	}
 	return c
+}
+
+// marksJSON reports whether key is the check with which MariaDB spells out a JSON
+// column. That makes its values documents, so it must be read as the type.
+func (c column) marksJSON(key tree.Key) bool {
+	call, ok := key.Check.(*tree.Call)
+	if !ok || call.Name != "json_valid" || len(call.Args) != 1 || c.Type != value.JSONType.InVariable() {
+		return false
+	}
+	checked, ok := call.Args[0].(*tree.Column)
+	return ok && strings.EqualFold(checked.Name, c.Name)
 }
 
 func (c *column) serial() {

@@ -50,14 +50,15 @@ var (
 	}
 )
 
-// Add returns a + b. Like the other operations it gives NULL for NULL, and
-// error 1690 for a result that its type cannot hold.
+// Add returns a + b. Like the other operations it gives NULL for NULL, after
+// reading the other operand as a number, and error 1690 for a result that its
+// type cannot hold.
 func Add(c *Context, a, b Value) (Value, error) {
 	if sum := a.n + b.n; (sum > a.n) == (b.n > 0) {
 		if a.kind == KindInt && b.kind == KindInt {
 			return Int(sum), nil
 		}
-		if areAligned(a, b) && sum != math.MinInt64 {
+		if areAligned(a, b) && sum != math.MinInt64 && sum != 0 {
 			return Value{n: sum, meta: a.meta}, nil
 		}
 	}
@@ -70,7 +71,7 @@ func Sub(c *Context, a, b Value) (Value, error) {
 		if a.kind == KindInt && b.kind == KindInt {
 			return Int(diff), nil
 		}
-		if areAligned(a, b) && diff != math.MinInt64 {
+		if areAligned(a, b) && diff != math.MinInt64 && diff != 0 {
 			return Value{n: diff, meta: a.meta}, nil
 		}
 	}
@@ -84,7 +85,7 @@ func areAligned(a, b Value) bool {
 
 // Mul returns a * b.
 func Mul(c *Context, a, b Value) (Value, error) {
-	if product, ok := multiply(a.n, b.n); ok && a.isSmall() && b.isSmall() && a.scale+b.scale <= MaxScale {
+	if product, ok := multiply(a.n, b.n); ok && product != 0 && a.isSmall() && b.isSmall() && a.scale+b.scale <= MaxScale {
 		return Value{n: product, meta: meta{kind: max(a.kind, b.kind), scale: a.scale + b.scale}}, nil
 	}
 	return multiplication.apply(c, a, b)
@@ -112,15 +113,12 @@ func IntDiv(c *Context, a, b Value) (Value, error) {
 	if a.kind == KindInt && b.kind == KindInt && b.n > 0 {
 		return Int(a.n / b.n), nil
 	}
-	if a.IsNull() || b.IsNull() {
-		return Null, nil
-	}
 	x, err := c.decimal(a)
-	if err != nil {
+	if err != nil || a.IsNull() {
 		return Null, err
 	}
 	y, err := c.decimal(b)
-	if err != nil {
+	if err != nil || b.IsNull() {
 		return Null, err
 	}
 	if y.sign() == 0 {
@@ -183,8 +181,23 @@ func (op *operator) apply(c *Context, a, b Value) (Value, error) {
 		return Null, overflow("DECIMAL", a, op.symbol, b)
 	case op.unsigned != nil && a.kind.IsInteger() && b.kind.IsInteger():
 		return integerResult(d, op.unsigned(c, a.kind, b.kind), a, op.symbol, b)
+	}
+	v := d.showing(min(op.scale(a.Scale(), b.Scale()), MaxScale))
+	if d.sign() == 0 && op.keepsSignOfZero(a, b, d) {
+		v.s = negativeZero
+	}
+	return v, nil
+}
+
+// keepsSignOfZero reports whether result, which is zero, is a negative one.
+func (op *operator) keepsSignOfZero(a, b Value, result decimal) bool {
+	switch op {
+	case &remainder:
+		return a.Sign() < 0 && result.scale > 0
+	case &addition:
+		return a.IsNegativeZero() && b.IsNegativeZero()
 	default:
-		return d.showing(min(op.scale(a.Scale(), b.Scale()), d.scale, MaxScale)), nil
+		return op == &subtraction && a.IsNegativeZero() && !b.IsNegativeZero()
 	}
 }
 

@@ -28,6 +28,7 @@ func Cast(c *Context, v Value, t Type) (Value, error) {
 }
 
 func (c *Context) castInteger(v Value, kind Kind) (Value, error) {
+	v.flags &^= flagJSON // unlike arithmetic, it reads a document's quotes too
 	n, err := c.integer(v, kind == KindUint)
 	if n.kind != kind && n.n < 0 && (v.isSpelled() || kind == KindUint) {
 		c.Report(LevelNote, sqlerr.Unknown.New("Cast changed the sign of an integer that is out of range"))
@@ -43,6 +44,9 @@ func (c *Context) castFraction(v Value, t Type) (Value, error) {
 	n, err := number(v)
 	if err != nil {
 		return Null, err
+	}
+	if n.IsNegativeZero() && t.Base == TypeDecimal {
+		return n.withScale(t.Scale), nil
 	}
 	n, p := toNumber(n, t)
 	if p == outOfRange {

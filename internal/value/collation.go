@@ -74,13 +74,6 @@ func (s Style) IsBinary() bool { return s.binary }
 // IsExact reports whether characters are equal only if they are the same.
 func (s Style) IsExact() bool { return s.binary || s.flags&flagExact != 0 }
 
-// JSON returns a document that has the collation of s.
-func (s Style) JSON(text string) Value {
-	v := JSON(text)
-	v.flags |= s.flags & flagExact
-	return v
-}
-
 // Text returns text as a value of this style.
 func (s Style) Text(text string) Value {
 	if s.binary {

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
-	"encoding/json"
 	"strings"
 )
 
@@ -47,7 +46,7 @@ func Compare(c *Context, a, b Value) (int, error) {
 	switch {
 	case a.kind == KindInt && b.kind == KindInt, areAligned(a, b) && a.extra == 0:
 		return cmp.Compare(a.n, b.n), nil
-	case a.kind.IsText() && b.kind.IsText() && (a.flags|b.flags)&(flagJSON|flagBit) == 0:
+	case a.kind.IsText() && b.kind.IsText() && (a.flags|b.flags)&flagBit == 0:
 		return StyleOf(a, b).Compare(a.s, b.s), nil
 	case a.IsNull() || b.IsNull():
 		return cmp.Compare(a.kind, b.kind), nil
@@ -60,25 +59,30 @@ func Compare(c *Context, a, b Value) (int, error) {
 		return compareBy(c.instant, cmp.Compare, a, b, kind)
 	case kind == KindDouble:
 		return compareBy(c.inexact, cmp.Compare, a, b, kind)
-	default:
-		return compareBy(c.exact, decimal.cmp, a, b, kind)
 	}
+	order, err := compareBy(c.exact, decimal.cmp, a, b, KindDecimal)
+	if order == 0 { // a negative zero comes first
+		order = int(Bool(b.IsNegativeZero()).n - Bool(a.IsNegativeZero()).n)
+	}
+	return order, err
+}
+
+// ReadBeside raises what comparing v with a value of type t would, for when that
+// value is NULL. MySQL has read v by then.
+func ReadBeside(c *Context, v Value, t Type) error {
+	if !t.Kind().IsNumber() && !t.Kind().IsTemporal() {
+		return nil
+	}
+	_, err := Compare(c, v, Coerce(Int(0), t))
+	return err
 }
 
 // beside returns v as it takes part in a comparison with other.
 func (v Value) beside(other Value) Value {
-	switch {
-	case v.IsNumbered() && other.kind.IsNumber(), v.flags&flagBit != 0 && other.kind != KindBytes:
+	if v.IsNumbered() && other.kind.IsNumber() || v.flags&flagBit != 0 && other.kind != KindBytes {
 		return v.number()
-	case v.IsJSON() && !other.IsJSON() && strings.HasPrefix(v.s, `"`):
-		var contents string
-		if json.Unmarshal([]byte(v.s), &contents) == nil {
-			v.s = contents
-		}
-		return v
-	default:
-		return v
 	}
+	return v
 }
 
 func compareBy[T any](key func(Value, Kind) (T, error), compare func(T, T) int, a, b Value, kind Kind) (int, error) {

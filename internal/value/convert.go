@@ -376,7 +376,7 @@ func (c *Context) toTemporal(v Value, t Type) (Value, problem) {
 func toText(v Value, t Type) (Value, problem) {
 	s, p := v.Text(), fits
 	switch {
-	case v.kind == KindDecimal:
+	case v.kind == KindDecimal, v.kind == KindUint: // with the digits that it carries, and no ZEROFILL
 		s = v.StripAttributes().Text()
 	case v.flags&flagFixed != 0: // the decimals that it shows are not part of a double
 		return toText(Double(v.Float64()), t)
@@ -402,9 +402,11 @@ func toText(v Value, t Type) (Value, problem) {
 	return t.text(s), p
 }
 
-// text returns s, which fits, as a value of t. A JSON variable is plain text.
+// text returns s, which fits, as a value of t.
 func (t Type) text(s string) Value {
 	switch {
+	case t.Base == TypeJSON:
+		return t.document(s)
 	case t.Kind() == KindString:
 		return t.Collation.text(s)
 	case t.Base == TypeBinary && len(s) < t.Length:

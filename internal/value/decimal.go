@@ -71,7 +71,7 @@ func Decimal(coefficient int64, scale int) Value {
 // decimal returns an integer or DECIMAL exactly, hidden digits included.
 func (v Value) decimal() decimal {
 	switch {
-	case v.kind == KindDecimal && v.s == "":
+	case v.kind == KindDecimal && (v.s == "" || v.s == negativeZero):
 		return decimal{n: v.n, scale: int(v.scale) + int(v.extra)}
 	case v.kind == KindDecimal:
 		big, _ := new(apd.BigInt).SetString(v.s, 10)
@@ -95,16 +95,46 @@ func (v Value) shown() decimal {
 
 func (d decimal) value() Value { return d.showing(min(d.scale, MaxScale)) }
 
-// showing returns d as a value that shows scale digits and hides any others.
+// showing returns d as a value that shows scale digits, whatever it carries.
 func (d decimal) showing(scale int) Value {
-	if d.scale < scale {
-		d = d.rescale(scale, Truncate)
+	if d.scale < 0 {
+		d = d.extend(0)
 	}
-	v := Value{n: d.n, meta: meta{kind: KindDecimal, scale: uint8(scale), extra: uint8(d.scale - scale)}}
+	v := Value{n: d.n, meta: meta{kind: KindDecimal, scale: uint8(scale), extra: int8(d.scale - scale)}}
 	if d.big != nil {
 		v.s = d.big.String()
 	}
 	return v
+}
+
+// negativeZero is the text held by the remainder of a negative DECIMAL that
+// divides evenly. MariaDB prints it with its sign, and sorts it before zero.
+const negativeZero = "-0"
+
+// NegativeZero returns the DECIMAL -0 with scale digits after the point.
+func NegativeZero(scale int) Value {
+	return Value{s: negativeZero, meta: meta{kind: KindDecimal, scale: uint8(scale)}}
+}
+
+// IsNegativeZero reports whether v is a DECIMAL -0.
+func (v Value) IsNegativeZero() bool { return v.kind == KindDecimal && v.s == negativeZero }
+
+// showing returns an exact number as a DECIMAL that shows scale digits, and
+// carries what it did.
+func (v Value) showing(scale int) Value {
+	w := v.decimal().showing(scale)
+	if v.IsNegativeZero() {
+		w.s = negativeZero
+	}
+	return w
+}
+
+// withScale returns an exact number as a DECIMAL that shows and carries scale digits.
+func (v Value) withScale(scale int) Value {
+	if v.IsNegativeZero() && scale >= v.decimal().scale {
+		return NegativeZero(scale)
+	}
+	return v.decimal().rescale(scale, HalfUp).value()
 }
 
 func (d decimal) wide() *apd.BigInt {
@@ -212,17 +242,29 @@ func (d decimal) cmp(e decimal) int {
 	return d.wide().Cmp(e.wide())
 }
 
+// add returns d+e. As in MySQL, terms that cancel leave no digits after the point.
 func (d decimal) add(e decimal) decimal {
-	d, e = align(d, e)
+	if d, e = align(d, e); d.sign()*e.sign() < 0 && d.cmp(e.neg()) == 0 {
+		return decimal{}
+	}
 	if sum := d.n + e.n; d.big == nil && e.big == nil && (sum > d.n) == (e.n > 0) && sum != math.MinInt64 {
 		return decimal{n: sum, scale: d.scale}
 	}
 	return narrow(new(apd.BigInt).Add(d.wide(), e.wide()), d.scale)
 }
 
-func (d decimal) sub(e decimal) decimal { return d.add(e.neg()) }
+func (d decimal) sub(e decimal) decimal {
+	if d.sign() == 0 && e.sign() == 0 {
+		return decimal{}
+	}
+	return d.add(e.neg())
+}
 
+// mul returns d*e. As in MySQL, zero times a negative number has no digits after the point.
 func (d decimal) mul(e decimal) decimal {
+	if d.sign()+e.sign() == -1 {
+		return decimal{}
+	}
 	if n, ok := multiply(d.n, e.n); ok && d.big == nil && e.big == nil {
 		return decimal{n: n, scale: d.scale + e.scale}
 	}
@@ -248,6 +290,9 @@ func (d decimal) quo(e decimal, scale int) decimal {
 
 // div is quo with the digits that MySQL's division keeps.
 func (d decimal) div(e decimal) decimal {
+	if d.sign() == 0 {
+		return decimal{}
+	}
 	return d.quo(e, max(wholeWords(d.scale)+wholeWords(e.scale), wholeWords(d.scale+e.scale+DivisionScale)))
 }
 
@@ -255,6 +300,9 @@ func wholeWords(digits int) int { return (digits + wordDigits - 1) / wordDigits 
 
 // rem returns what is left of d after dividing by e, which is not zero.
 func (d decimal) rem(e decimal) decimal {
+	if d.sign() == 0 {
+		return decimal{}
+	}
 	d, e = align(d, e)
 	if d.big == nil && e.big == nil {
 		return decimal{n: d.n % e.n, scale: d.scale}
@@ -338,5 +386,8 @@ func (d decimal) appendText(b []byte) []byte {
 // point. If digits is negative, as many before the point become zeros.
 func Round(v Value, digits int, r Rounding) Value {
 	digits = min(max(digits, -maxDigits), MaxScale)
+	if v.IsNegativeZero() && digits >= 0 {
+		return v.withScale(digits)
+	}
 	return v.decimal().rescale(digits, r).showing(max(digits, 0))
 }

@@ -22,7 +22,7 @@ func (v Value) AppendEncode(b []byte) []byte {
 	b = binary.AppendVarint(append(b, byte(v.kind)), v.n)
 	if v.meta != (meta{kind: v.kind}) {
 		b[head] |= encodedMeta
-		b = append(b, byte(v.flags), v.scale, v.extra)
+		b = append(b, byte(v.flags), v.scale, byte(v.extra))
 	}
 	if v.s != "" {
 		b[head] |= encodedText
@@ -48,7 +48,7 @@ func Decode(b []byte) (v Value, rest []byte, err error) {
 		if len(b) < 3 {
 			return damaged()
 		}
-		v.flags, v.scale, v.extra, b = flags(b[0]), b[1], b[2], b[3:]
+		v.flags, v.scale, v.extra, b = flags(b[0]), b[1], int8(b[2]), b[3:]
 	}
 	if head&encodedText != 0 {
 		length, size := binary.Uvarint(b)
@@ -132,6 +132,9 @@ func (v Value) Driver() driver.Value {
 		return nil
 	case v.kind == KindInt, v.kind == KindUint && v.n >= 0:
 		return v.n
+	case v.kind == KindDouble && v.n == math.MinInt64: // MySQL prints -0 without its sign
+		v.n = 0
+		return v.Driver()
 	case v.flags&flagFixed != 0:
 		f, _ := scanNumeral(v.Text()).float()
 		return f

@@ -123,6 +123,7 @@ type Type struct {
 	Unsigned  bool
 	Zerofill  bool
 	Collation Collation
+	Attribute Attribute
 	// Length is the characters of a CHAR or VARCHAR, the bytes of a BINARY or
 	// VARBINARY, the bits of a BIT, the precision of a DECIMAL, or the display
 	// width of an integer, FLOAT or DOUBLE, which is 0 unless it was declared.
@@ -141,6 +142,7 @@ const memberEnd = "\xff"
 // The types of most expressions.
 var (
 	BoolType     = Type{Base: TypeTinyInt, Length: 1}
+	LogicalType  = BoolType.With(Logical)
 	IntType      = Type{Base: TypeBigInt}
 	UintType     = Type{Base: TypeBigInt, Unsigned: true}
 	DoubleType   = Type{Base: TypeDouble}
@@ -263,6 +265,9 @@ func (t Type) parameters() string {
 func (v Value) Type() Type {
 	switch v.kind {
 	case KindInt:
+		if v.IsBool() {
+			return IntType.With(Logical)
+		}
 		return IntType
 	case KindUint:
 		return UintType
@@ -274,10 +279,7 @@ func (v Value) Type() Type {
 		}
 		return DoubleType
 	case KindString:
-		if v.IsJSON() {
-			return JSONType
-		}
-		return Type{Base: TypeVarChar, Length: AnyLength, Collation: v.Collation()}
+		return v.textType()
 	case KindBytes:
 		if v.IsNumbered() && len(v.s) <= 8 {
 			return Type{Base: TypeBit, Length: 8 * max(len(v.s), 1)}
@@ -291,6 +293,17 @@ func (v Value) Type() Type {
 		return Type{Base: TypeDateTime, Scale: v.Scale()}
 	default:
 		return Type{Base: TypeNull}
+	}
+}
+
+func (v Value) textType() Type {
+	switch {
+	case v.isExtracted():
+		return Type{Base: TypeJSON, Collation: v.Collation(), Attribute: Extracted}
+	case v.IsJSON():
+		return Type{Base: TypeJSON, Collation: v.Collation()}
+	default:
+		return Type{Base: TypeVarChar, Length: AnyLength, Collation: v.Collation()}
 	}
 }
 

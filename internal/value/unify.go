@@ -4,7 +4,7 @@ package value
 func (t Type) Numeric() Type {
 	switch kind := t.Kind(); {
 	case t.Base == TypeUnknown || kind.IsNumber():
-		return t
+		return t.Plain()
 	case t.Base == TypeBit:
 		return UintType
 	case kind.IsTemporal() && t.Scale > 0:
@@ -21,10 +21,7 @@ func (t Type) Numeric() Type {
 func Unify(types ...Type) Type {
 	result := Type{Base: TypeNull}
 	for _, t := range types {
-		result = unify(result, t)
-	}
-	if result.Base == TypeEnum || result.Base == TypeSet { // it sorts and counts as text
-		return unifyText(result, result)
+		result = unify(result, t.Passed())
 	}
 	return result
 }
@@ -37,6 +34,10 @@ func unify(a, b Type) Type {
 		return a
 	case a.Base == TypeNull:
 		return b
+	case a.Attribute == Logical && b.Attribute == Logical:
+		return unifyNumbers(a, b).With(Logical)
+	case a.Base == TypeJSON && b.Base == TypeJSON:
+		return Type{Base: TypeJSON, Collation: max(a.Collation, b.Collation)}
 	case a.Base == TypeBit && b.Base == TypeBit:
 		return Type{Base: TypeBit, Length: max(a.Length, b.Length)}
 	case a.isQuantity() && b.isQuantity():
@@ -108,14 +109,27 @@ func (t Type) hasLength() bool {
 	}
 }
 
-// Coerce returns v as a value of type t without complaint: it widens a branch
-// of a CASE to the type of the whole, or reads a backend's loosely typed
-// result. A value that is not of that type at all stays as it is.
+// Widen returns the value of one branch of a CASE or the like as a value of t,
+// the type of the whole. A DECIMAL shows t's digits, but carries its own.
+func Widen(v Value, t Type) Value {
+	if t.Base == TypeDecimal {
+		t.Attribute = Unrounded
+	}
+	return Coerce(v, t)
+}
+
+// Coerce returns v as a value of type t without complaint, as when it is a
+// backend's loosely typed result. A value that is not of that type at all stays
+// as it is.
 func Coerce(v Value, t Type) Value {
 	kind := t.Kind()
 	switch {
-	case v.IsNull() || kind == KindNull || v.kind == KindInt && kind == KindInt:
+	case v.IsNull() || kind == KindNull:
 		return v
+	case t.Attribute == Logical && v.kind.IsInteger():
+		return Bool(v.n != 0)
+	case v.kind == KindInt && kind == KindInt:
+		return Int(v.n)
 	case kind.IsNumber():
 		return coerceNumber(v, t)
 	case kind.IsTemporal():
@@ -136,7 +150,7 @@ func coerceText(v Value, t Type) Value {
 	case t.Kind() == KindBytes:
 		return Binary(v.Text())
 	case t.Base == TypeJSON:
-		return Style{flags: flagExact}.JSON(v.Text())
+		return t.document(v.Text())
 	case v.flags&flagExplicit != 0:
 		return v
 	default:
@@ -150,23 +164,32 @@ func coerceNumber(v Value, t Type) Value {
 		if err != nil {
 			return v
 		}
+		if n.kind == KindDecimal && n.Sign() == 0 && v.s[0] == '-' || v.s == negativeZero {
+			n = NegativeZero(n.Scale())
+		}
 		v = n
 	}
 	v = v.number()
 	switch kind := t.Kind(); {
 	case kind == KindDouble:
 		return t.double(v.float())
-	case kind == KindDecimal && v.extra > 0:
-		return v.decimal().showing(t.Scale)
 	case kind == KindDecimal:
-		d, _ := new(Context).decimal(v)
-		if t.Length == 0 {
-			return d.value()
-		}
-		return d.rescale(t.Scale, HalfUp).value()
+		return coerceDecimal(v, t)
 	}
 	if n, ok := v.rounded().integer(t.Kind() == KindUint); ok {
 		return t.integer(n)
 	}
 	return v
+}
+
+func coerceDecimal(v Value, t Type) Value {
+	v, _ = new(Context).Decimal(v) // only strict mode makes it fail
+	switch {
+	case t.Length == 0:
+		return v.StripAttributes()
+	case v.extra != 0 || t.Attribute == Unrounded:
+		return v.showing(t.Scale)
+	default:
+		return v.withScale(t.Scale)
+	}
 }

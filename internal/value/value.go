@@ -61,7 +61,9 @@ type meta struct {
 	kind  Kind
 	flags flags
 	scale uint8 // digits shown after the point; for a ZEROFILL integer, its width
-	extra uint8 // digits that a quotient carries beyond those it shows
+	// extra is how many more digits a DECIMAL carries than it shows. It is positive
+	// for a quotient, and negative if zeros are shown only for the sake of a type.
+	extra int8
 }
 
 type flags uint8
@@ -202,6 +204,9 @@ func (v Value) AppendText(b []byte) []byte {
 	case KindUint:
 		return appendPadded(b, v.Uint64(), int(v.scale))
 	case KindDecimal:
+		if v.IsNegativeZero() {
+			b = append(b, '-')
+		}
 		return v.shown().appendText(b)
 	case KindDouble:
 		return v.appendDouble(b)
@@ -218,28 +223,6 @@ func appendPadded(b []byte, n uint64, width int) []byte {
 		b = append(b, '0')
 	}
 	return strconv.AppendUint(b, n, 10)
-}
-
-// StripAttributes returns v as a user variable holds it, without what only the
-// expression that computed it knew. A quotient shows all the digits that it
-// kept hidden, up to MaxScale. An ENUM, JSON, BIT or boolean value becomes a
-// plain string or number, and a COLLATE clause loses its precedence.
-func (v Value) StripAttributes() Value {
-	switch v.kind {
-	case KindDecimal:
-		d := v.decimal()
-		return d.rescale(min(d.scale, MaxScale), HalfUp).value()
-	case KindString, KindBytes:
-		if v.flags&flagBit != 0 {
-			return v.number()
-		}
-		return Value{s: v.s, meta: meta{kind: v.kind, flags: v.flags & flagExact}}
-	default:
-		if v.kind.IsNumber() {
-			v.meta = meta{kind: v.kind}
-		}
-		return v
-	}
 }
 
 // Held returns the text that v keeps in memory besides itself, which is empty for

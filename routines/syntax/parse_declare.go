@@ -173,7 +173,7 @@ func (p *parser) variableType() Type {
 	case p.atUserType():
 		t = Type{Shape: named, Of: tree.Name{Name: p.Name()}}
 	default:
-		t.Scalar = p.Type()
+		t.Scalar = p.Type().InVariable()
 	}
 	t.Text = p.Since(start)
 	return t

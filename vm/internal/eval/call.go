@@ -17,41 +17,108 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 	args := c.CompileAll(n.Args)
 	known, static := describe(args)
 	x := &Expr{Type: f.Type(known)}
-	switch {
-	case f.Name == "and" || f.Name == "or":
-		x.Eval = logical(args[0], args[1], f.Name == "or")
-	case f.Name == "if":
-		x.Eval = conditional(args[:1], args[1:], nil)
-	case f.Name == "coalesce" || f.Name == "ifnull":
-		x.Eval = coalesce(args)
-	case slices.ContainsFunc(args, (*Expr).mayBeRow) && rowComparisons[f.Name] != nil:
-		x.Eval = compareOperands(f, args)
-	case static && len(args) == 2 && arithmetic[f.Name] != nil && x.Type.Kind().IsNumber() && !c.Plain:
-		x.Eval = binary(arithmetic[f.Name], args[0].Eval, args[1].Eval)
-	default:
-		x.Eval = apply(f, x.Type, args, static)
+	if x.Type.Base == value.TypeUnknown {
+		for i, arg := range args {
+			args[i] = asOperand(arg)
+		}
 	}
+	if i := builtin.DigitsArg(f.Name); 0 < i && i < len(args) && args[i].constant == nil && isConstant(n.Args[i]) && !x.Type.Kind().IsInteger() {
+		x.Type, static = value.Type{}, false
+	}
+	if !static && x.Type.Kind().IsText() { // an argument may yet bring its collation
+		x.Type = value.Type{}
+	}
+	x.Eval, x.peek = c.implement(f, x.Type, args, static), callType(f, args)
 	if arithmetic[f.Name] != nil && slices.ContainsFunc(args, (*Expr).mayBeRow) {
 		x.Eval = refuseRows(f.Name, args, x.Eval)
 	}
 	if !c.Plain {
 		x.Int = intCall(f.Name, x.Type, args)
 	}
+	if f.Name == "neg" || arithmetic[f.Name] != nil {
+		return c.folded(x, args)
+	}
 	return x
 }
 
-// describe returns what is known about arguments at compile time, and whether all
-// their types are known.
-func describe(args []*Expr) (known []builtin.Arg, static bool) {
-	known, static = make([]builtin.Arg, len(args)), true
-	for i, arg := range args {
-		known[i] = builtin.Arg{Type: arg.Type}
-		if arg.constant != nil {
-			known[i] = builtin.Literal(*arg.constant)
-		}
-		static = static && arg.Type.Base != value.TypeUnknown
+func (c *Compiler) implement(f *builtin.Func, result value.Type, args []*Expr, static bool) scalarFunc {
+	switch {
+	case f.Name == "and" || f.Name == "or":
+		return logical(args[0], args[1], f.Name == "or")
+	case f.Name == "if":
+		return conditional(args[:1], newBranches(args[1:]), nil)
+	case f.Name == "coalesce" || f.Name == "ifnull":
+		return coalesce(newBranches(args))
+	case f.Name == "neg" && args[0].constant == nil && args[0].Type.Kind() != value.KindDecimal && isConstant(args[0].Source):
+		return negateConstant(args[0].Eval)
+	case slices.ContainsFunc(args, (*Expr).mayBeRow) && rowComparisons[f.Name] != nil:
+		return compareOperands(f, args)
+	case orders[f.Name] != 0 && f.Name != "<=>":
+		return comparison(f, args[0], args[1])
+	case arithmetic[f.Name] != nil:
+		return binary(arithmetic[f.Name], args[0].Eval, args[1].Eval, f.Name == "div" || result.Base == value.TypeDecimal)
+	default:
+		return apply(f, result, args, static)
 	}
-	return known, static
+}
+
+// folded returns x as a literal if it is integer arithmetic on literals, such as
+// -1, because the type of ROUND(d, -1) depends on that value.
+func (c *Compiler) folded(x *Expr, args []*Expr) *Expr {
+	if !x.Type.Kind().IsInteger() || slices.ContainsFunc(args, func(arg *Expr) bool { return arg.constant == nil }) {
+		return x
+	}
+	folded, ok := builtin.Fold(c.Mode, func(context *builtin.Context) (value.Value, error) { return x.Eval(&Env{Context: context}) })
+	if !ok || folded.Warns || folded.Value.Kind() != x.Type.Kind() {
+		return x
+	}
+	return c.literal(folded.Value)
+}
+
+// negateConstant negates what MySQL counts as a constant. It makes a DECIMAL of an
+// integer that has its top bit set, so that the result cannot overflow.
+func negateConstant(operand scalarFunc) scalarFunc {
+	return func(e *Env) (value.Value, error) {
+		v, err := operand(e)
+		if err != nil {
+			return value.Null, err
+		}
+		if v.Kind().IsInteger() && v.Int64() < 0 {
+			v = value.Coerce(v, value.DecimalType(value.MaxPrecision, 0))
+		}
+		return value.Neg(&e.Context.Context, v)
+	}
+}
+
+// comparison implements an operator that is NULL if either side is. As in MySQL,
+// the left side has been read by the time that the right one turns out to be NULL,
+// and the right one is not computed after a NULL.
+func comparison(f *builtin.Func, left, right *Expr) scalarFunc {
+	return func(e *Env) (value.Value, error) {
+		a, err := left.Eval(e)
+		if err != nil || a.IsNull() {
+			return value.Null, err
+		}
+		b, err := right.Eval(e)
+		if err != nil {
+			return value.Null, err
+		}
+		return e.compare(f, a, b, right)
+	}
+}
+
+// compare applies a comparison to a and to b, which right has just computed.
+func (e *Env) compare(f *builtin.Func, a, b value.Value, right *Expr) (value.Value, error) {
+	if b.IsNull() && a.Kind().IsText() {
+		if err := value.ReadBeside(&e.Context.Context, a, right.TypeOf(e, b)); err != nil {
+			return value.Null, err
+		}
+	}
+	base := len(e.operands)
+	e.operands = append(e.operands, a, b)
+	v, err := f.Call(e.Context, value.LogicalType, e.operands[base:])
+	e.operands = e.operands[:base]
+	return v, err
 }
 
 type operator func(*value.Context, value.Value, value.Value) (value.Value, error)
@@ -60,10 +127,12 @@ var arithmetic = map[string]operator{
 	"+": value.Add, "-": value.Sub, "*": value.Mul, "/": value.Div, "div": value.IntDiv, "%": value.Mod,
 }
 
-func binary(op operator, left, right scalarFunc) scalarFunc {
+// binary implements arithmetic. If lazy is set, the right operand is not computed
+// after a NULL, as MySQL does not for a DECIMAL.
+func binary(op operator, left, right scalarFunc, lazy bool) scalarFunc {
 	return func(e *Env) (value.Value, error) {
 		a, err := left(e)
-		if err != nil {
+		if err != nil || lazy && a.IsNull() {
 			return value.Null, err
 		}
 		b, err := right(e)
@@ -149,56 +218,11 @@ func logical(left, right *Expr, decisive bool) scalarFunc {
 	}
 }
 
-// branches are the possible results of an IF, CASE or COALESCE. Only one is
-// computed, and its value is converted to the common type of them all.
-type branches struct {
-	results []*Expr
-	unified value.Type
-}
-
-func newBranches(results []*Expr) branches {
-	b := branches{results: results}
-	if known, static := describe(results); static {
-		types := make([]value.Type, len(known))
-		for i, arg := range known {
-			types[i] = arg.Type
-		}
-		b.unified = value.Unify(types...)
-	}
-	return b
-}
-
-func (b *branches) widen(e *Env, chosen *Expr, v value.Value) value.Value {
-	if v.IsNull() {
-		return v
-	}
-	t := b.unified
-	if t.Base == value.TypeUnknown {
-		t = chosen.TypeOf(e, v)
-		for _, other := range b.results {
-			t = value.Unify(t, other.PeekType(e))
-		}
-	}
-	return value.Coerce(v, t)
-}
-
-// PeekType returns the type of x as far as it is known without side effects. A
-// variable without a static type has that of its current value.
-func (x *Expr) PeekType(e *Env) value.Type {
-	v := value.Null
-	switch x.Source.(type) {
-	case *tree.Local, *tree.UserVar, *tree.Placeholder:
-		v, _ = x.Eval(e) // an error is raised only if the branch is taken
-	}
-	return x.TypeOf(e, v)
-}
-
-func coalesce(args []*Expr) scalarFunc {
-	b := newBranches(args)
+func coalesce(b *branches) scalarFunc {
 	return func(e *Env) (value.Value, error) {
-		for _, arg := range args {
-			if v, err := arg.Eval(e); err != nil || !v.IsNull() {
-				return b.widen(e, arg, v), err
+		for i := range b.results {
+			if v, err := b.eval(e, i); err != nil || !v.IsNull() {
+				return v, err
 			}
 		}
 		return value.Null, nil
@@ -208,15 +232,13 @@ func coalesce(args []*Expr) scalarFunc {
 // conditional implements IF and CASE. It gives the result for the first test that
 // is true or, if there is an operand, equal to it. An extra result after those of
 // the tests is the ELSE.
-func conditional(tests, results []*Expr, operand *Expr) scalarFunc {
-	b := newBranches(results)
+func conditional(tests []*Expr, b *branches, operand *Expr) scalarFunc {
 	return func(e *Env) (value.Value, error) {
 		i, err := choose(e, tests, operand)
-		if err != nil || i == len(results) {
+		if err != nil || i == len(b.results) {
 			return value.Null, err
 		}
-		v, err := results[i].Eval(e)
-		return b.widen(e, results[i], v), err
+		return b.eval(e, i)
 	}
 }
 
@@ -256,11 +278,10 @@ func (c *Compiler) caseExpr(n *tree.Case) *Expr {
 	if n.Else != nil {
 		results = append(results, c.Compile(n.Else))
 	}
-	x := &Expr{Type: newBranches(results).unified}
 	var operand *Expr
 	if n.Operand != nil {
 		operand = c.Compile(n.Operand)
 	}
-	x.Eval = conditional(tests, results, operand)
-	return x
+	b := newBranches(results)
+	return &Expr{Type: b.unified, Eval: conditional(tests, b, operand), peek: b.peek}
 }

@@ -45,6 +45,9 @@ type Host interface {
 	Function(call *Function) (value.Value, error)
 	// Subquery returns the one row of a query, which is all NULL if it has none.
 	Subquery(q tree.Query) ([]value.Value, error)
+	// TypeOf returns the type of a subquery or of a function's call, without
+	// computing it. The type is unknown if only the backend can tell.
+	TypeOf(x tree.Expr) (value.Type, error)
 }
 
 // A Function is a call of a function that is not built in.

@@ -25,6 +25,7 @@ type Expr struct {
 	Int intFunc
 
 	row      rowFunc      // set if the expression can be a row
+	peek     typeFunc     // finds the type if it is not static; may be nil
 	constant *value.Value // set for a literal
 	inSlot   bool         // set for a variable of a static type
 	slot     int
@@ -70,13 +71,13 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Local:
 		return c.local(n)
 	case *tree.Placeholder:
-		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index], nil }}
+		return variable(func(e *Env) (value.Value, error) { return e.Args[n.Index], nil })
 	case *tree.Param:
 		return &Expr{Type: n.Type, Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index], nil }}
 	case *tree.HostCall:
 		return c.hostCall(n)
 	case *tree.UserVar:
-		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.UserVar(n.Name) }}
+		return variable(func(e *Env) (value.Value, error) { return e.Host.UserVar(n.Name) })
 	case *tree.SysVar:
 		return &Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.SysVar(n) }}
 	case *tree.SetUserVar:
@@ -85,7 +86,7 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 		return c.call(n)
 	case *tree.RoutineCall:
 		f := &Function{tree.Name{Schema: n.Schema, Name: n.Name}, c.CompileAll(n.Args), queryFor(n)}
-		return withAnsweredType(&Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }})
+		return hosted(&Expr{Eval: func(e *Env) (value.Value, error) { return e.Host.Function(f) }})
 	case *tree.Case:
 		return c.caseExpr(n)
 	case *tree.Cast:
@@ -95,8 +96,12 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Row:
 		return rowOf(c.CompileAll(n.Items))
 	case *tree.Subquery:
-		return withAnsweredType(subquery(n.Query))
-	case *tree.Exists, *tree.Quantified, *tree.Native:
+		return hosted(subquery(n.Query))
+	case *tree.Exists, *tree.Quantified:
+		return unary(subquery(queryFor(n)), value.LogicalType, func(_ *Env, v value.Value) (value.Value, error) {
+			return value.Coerce(v, value.LogicalType), nil
+		})
+	case *tree.Native:
 		return subquery(queryFor(n))
 	case *tree.Column:
 		return failing(sqlerr.UnknownColumn.New(tree.Name{Schema: n.Table, Name: n.Name}, "field list"))
@@ -104,18 +109,6 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 		return failing(sqlerr.GroupFunctionMisuse.New())
 	}
 	return failing(sqlerr.NotSupported.New("DEFAULT or VALUES outside a write to a table"))
-}
-
-// withAnsweredType makes x, which the Host computes, record that [Env.Answered]
-// holds its type.
-func withAnsweredType(x *Expr) *Expr {
-	eval := x.Eval
-	x.Eval = func(e *Env) (value.Value, error) {
-		v, err := eval(e)
-		e.answeredBy = x
-		return v, err
-	}
-	return x
 }
 
 // queryFor returns a query that has the backend compute an expression. For an
@@ -160,29 +153,28 @@ func (c *Compiler) literal(v value.Value) *Expr {
 func (c *Compiler) local(v *tree.Local) *Expr {
 	slot := v.Slot
 	if v.IsField() {
-		return &Expr{Eval: func(e *Env) (value.Value, error) {
+		return variable(func(e *Env) (value.Value, error) {
 			r, i, err := e.Field(v)
 			if err != nil {
 				return value.Null, err
 			}
 			return r.Values[i], nil
-		}}
+		})
 	}
-	x := &Expr{Type: c.Types[slot]}
-	if x.Type.Base != value.TypeUnknown {
-		x.inSlot, x.slot = true, slot
+	if t := c.Types[slot]; t.Base != value.TypeUnknown {
+		x := &Expr{Type: t, inSlot: true, slot: slot}
 		x.Eval = func(e *Env) (value.Value, error) { return e.Slots[slot], nil }
 		if !c.Plain {
 			x.Int = loadInt(slot, x.Type)
 		}
 		return x
 	}
-	x.Eval = func(e *Env) (value.Value, error) {
+	x := variable(func(e *Env) (value.Value, error) {
 		if e.Row(v) != nil {
 			return value.Null, errNotScalar
 		}
 		return e.Slots[slot], nil
-	}
+	})
 	x.row = func(e *Env) ([]value.Value, error) {
 		if r := e.Row(v); r != nil {
 			return r.Values, nil
@@ -190,21 +182,6 @@ func (c *Compiler) local(v *tree.Local) *Expr {
 		return nil, nil
 	}
 	return x
-}
-
-// TypeOf returns the type of v, which must be the value that x has just computed.
-func (x *Expr) TypeOf(e *Env, v value.Value) value.Type {
-	t := x.Type
-	if local, ok := x.Source.(*tree.Local); ok && t.Base == value.TypeUnknown && local.Slot < len(e.Shapes) {
-		t = e.declaredType(local)
-	}
-	if e.answeredBy == x && v.IsNull() {
-		t = e.Answered
-	}
-	if t.Base == value.TypeUnknown || !v.IsNull() && t.Kind() != v.Kind() {
-		return v.Type()
-	}
-	return t
 }
 
 // True computes a condition. NULL is false.
@@ -230,7 +207,10 @@ func unary(operand *Expr, t value.Type, f func(*Env, value.Value) (value.Value, 
 
 func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
 	operand := c.Compile(n.Value)
-	return unary(operand, operand.Type, func(e *Env, v value.Value) (value.Value, error) {
+	return unary(operand, operand.Type.InVariable(), func(e *Env, v value.Value) (value.Value, error) {
+		if v.IsJSON() || v.IsBool() {
+			v = v.StripAttributes()
+		}
 		return v, e.Host.SetUserVar(n.Name, v)
 	})
 }
@@ -247,7 +227,7 @@ func (c *Compiler) collate(n *tree.Collate) *Expr {
 		return failing(err)
 	}
 	operand := c.Compile(n.Expr)
-	t := operand.Type
+	t := operand.Type.InVariable()
 	t.Collation = collation
 	return unary(operand, t, func(_ *Env, v value.Value) (value.Value, error) { return value.Collate(v, collation), nil })
 }

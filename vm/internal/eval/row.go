@@ -112,10 +112,14 @@ func compareOperands(f *builtin.Func, args []*Expr) scalarFunc {
 				return value.Null, sqlerr.OperandColumns.New(len(first.Row))
 			}
 		}
-		if operands[0].Row == nil {
-			return f.Call(e.Context, value.Type{}, scalars)
+		switch {
+		case operands[0].Row != nil:
+			return compare(&e.Context.Context, operands)
+		case len(args) == 2:
+			return e.compare(f, scalars[0], scalars[1], args[1])
+		default:
+			return f.Call(e.Context, value.LogicalType, scalars)
 		}
-		return compare(&e.Context.Context, operands)
 	}
 }
 
@@ -125,7 +129,10 @@ func difference(c *value.Context, a, b []value.Value) (order int, sawNull bool, 
 	for i := range a {
 		if a[i].IsNull() || b[i].IsNull() {
 			sawNull = true
-		} else if order, err = value.Compare(c, a[i], b[i]); err != nil || order != 0 {
+			continue
+		}
+		left, right := value.Comparands(a[i], b[i])
+		if order, err = value.Compare(c, left, right); err != nil || order != 0 {
 			break
 		}
 	}

@@ -63,19 +63,27 @@ func (q *LocalQuery) Run(at *link.Instance) (columns []value.Column, rows [][]va
 	if err != nil {
 		return nil, nil, err
 	}
+	var row []value.Value
 	if found {
-		row, err := at.EvalAll(q.fields)
-		if err != nil {
+		if row, err = at.EvalAll(q.fields); err != nil {
 			return nil, nil, err
 		}
 		rows = append(rows, row)
 	}
+	columns, err = q.columns(at, row)
+	return columns, rows, err
+}
+
+// columns describes the query's result, whose row is nil if it has not been computed.
+func (q *LocalQuery) columns(at *link.Instance, row []value.Value) (columns []value.Column, err error) {
 	columns = make([]value.Column, len(q.fields))
 	for i, x := range q.fields {
-		columns[i] = value.Column{Name: q.source.Fields[i].Name, Type: x.PeekType(&at.Env)}
-		if found {
-			columns[i].Type = x.TypeOf(&at.Env, rows[0][i])
+		columns[i].Name = q.source.Fields[i].Name
+		if row != nil {
+			columns[i].Type = x.TypeOf(&at.Env, row[i])
+		} else if columns[i].Type, err = x.PeekType(&at.Env); err != nil {
+			return nil, err
 		}
 	}
-	return columns, rows, nil
+	return columns, nil
 }

@@ -81,9 +81,10 @@ type Plan struct {
 	// CallsWriter is set if one of those functions may write.
 	CallsWriter bool
 
-	source   tree.Stmt
-	params   []*eval.Expr
-	variants []variant
+	source    tree.Stmt
+	params    []*eval.Expr
+	variants  []variant
+	described *description // or nil
 
 	// The plan is valid only under the default schema, sql_mode and catalogs with
 	// which it was made, because names, spellings and triggers depend on them.

@@ -57,7 +57,7 @@ next:
 func (p *Plan) Translated() bool { return p.variants != nil }
 
 // DropTranslations follows a change to the tables that they were made for.
-func (p *Plan) DropTranslations() { p.variants = nil }
+func (p *Plan) DropTranslations() { p.variants, p.described = nil, nil }
 
 // Typed returns Stmt with the types of these parameters filled in.
 func (p *Plan) Typed(at *link.Instance, params []value.Value) tree.Stmt {

@@ -1,0 +1,82 @@
+package translate
+
+import (
+	"context"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// Describe returns the columns of a query on any backend that describes its
+// tables, without running it. It returns nil if only the backend knows them.
+func Describe(ctx context.Context, env dialect.Env, q tree.Query) ([]value.Column, error) {
+	in, err := infer(ctx, env, q)
+	if in == nil {
+		return nil, err
+	}
+	return in.columns, nil
+}
+
+// An inference is what the typed printer learns of a query whose text is not wanted.
+type inference struct {
+	columns []value.Column
+	tables  []*dialect.Table
+}
+
+// infer runs the typed printer over a query. It returns nil if that cannot make
+// sense of it, and leaves the complaint to the backend.
+func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
+	if !env.Syntax.DescribesTables {
+		return nil, nil
+	}
+	in := &inference{}
+	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
+	syntax.Speller = func(dialect.Setting) dialect.Speller { return blank{} }
+	env.Syntax, env.Spellers = &syntax, nil
+	p := newPrinter(ctx, env, dialect.Setting{})
+	p.gaps = newGaps()
+	if p.statement(q); sqlerr.Fatal(p.err) {
+		return nil, p.err
+	}
+	if in.columns, in.tables = p.out.Columns, p.out.Tables; p.err != nil || in.columns == nil {
+		return nil, ctx.Err()
+	}
+	return in, nil
+}
+
+// blank is the speller of an inference. It can do everything, and writes nothing.
+type blank struct{}
+
+const nothing = "_"
+
+func (blank) Literal(value.Value) (string, bool)                         { return nothing, true }
+func (blank) Typed(sql string, _ value.Type) string                      { return sql }
+func (blank) Bind(v value.Value) value.Value                             { return v }
+func (blank) CheckStorable(*dialect.Column, value.Value) error           { return nil }
+func (blank) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
+func (blank) Fit(dialect.Operand, *dialect.Column, int) (string, bool)   { return nothing, true }
+func (blank) Write(sql string, _ *dialect.Column) string                 { return sql }
+func (blank) Generator(*dialect.Table, *dialect.Column) dialect.Generator {
+	return dialect.Generator{}
+}
+func (blank) Convert(dialect.Operand, value.Type) (string, bool)   { return nothing, true }
+func (blank) StripCollation(x dialect.Operand) string              { return x.SQL }
+func (blank) ApplyCollation(x dialect.Operand) string              { return x.SQL }
+func (blank) Key(x dialect.Operand, _ bool) (string, bool)         { return x.SQL, true }
+func (blank) LikeRange(dialect.Operand, string) string             { return nothing }
+func (blank) Comparands(l, r dialect.Operand) (left, right string) { return l.SQL, r.SQL }
+func (blank) AnyValue(x dialect.Operand) string                    { return x.SQL }
+
+func (blank) Read(sql string, c *dialect.Column) dialect.Operand {
+	return dialect.Operand{SQL: sql, Type: c.Type}
+}
+
+func (blank) Call(c dialect.FuncCall) (dialect.Operand, bool) {
+	return dialect.Operand{SQL: nothing}, true
+}
+
+func (blank) Aggregate(dialect.AggregateCall) (dialect.Operand, bool) {
+	return dialect.Operand{SQL: nothing}, true
+}
