@@ -45,6 +45,8 @@ type Env struct {
 	LockReads bool
 	// Rounds limits each recursive WITH.
 	Rounds RoundLimit
+	// MaxGroupConcat is the most bytes in a result of GROUP_CONCAT, or 0 for no limit.
+	MaxGroupConcat int64
 }
 
 // Storage holds the column types and table options with which sproc creates its

@@ -83,6 +83,16 @@ const (
 	Contents = "contents"
 )
 
+// These names of a [FuncCall] stand for the ways in which MySQL shortens text, which
+// is their first argument. The second is a literal.
+const (
+	// Store stores the text in a column that has the call's Type, a VARCHAR,
+	// and the second argument for a name.
+	Store = "keep"
+	// Cut keeps the whole characters within a number of bytes, as GROUP_CONCAT does.
+	Cut = "cut"
+)
+
 // Digits bounds the digits of a sum, difference or product of integers.
 func (c FuncCall) Digits() int {
 	a, b := c.Args[0].Precision(), c.Args[1].Precision()

@@ -51,6 +51,13 @@ type Syntax struct {
 	// CountRounds spells the column, with the given name, by which a recursive
 	// WITH is held to a limit. Without it there is none.
 	CountRounds func(column string, limit RoundLimit) RoundCounter
+	// WholeRounds is set if a recursive WITH makes all rows of a round at once, in one
+	// query of any form. Otherwise it may have several recursive parts, but each must
+	// make its rows from one earlier row.
+	WholeRounds bool
+	// EagerWith is set if a MATERIALIZED query of WITH is computed whole, however few
+	// of its rows are read.
+	EagerWith bool
 	// Polymorphic lists the functions from whose signatures the backend cannot
 	// infer the type of a parameter.
 	Polymorphic []string

@@ -15,6 +15,8 @@ type spelling func(s speller, c dialect.FuncCall) (dialect.Operand, bool)
 // client computes the others.
 var spellings = map[string]spelling{
 	dialect.Cast:     spellExplicitCast,
+	dialect.Store:    spellStorage,
+	dialect.Cut:      spellCut,
 	dialect.Contents: spell("s", `(CASE WHEN ascii($1) = 34 THEN CAST($1 AS json) #>> '{}' ELSE $1 END)`),
 
 	"+": spellArithmetic, "-": spellArithmetic, "*": spellArithmetic,

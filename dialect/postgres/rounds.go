@@ -4,7 +4,6 @@ import (
 	"strconv"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/dialect/internal/wire"
 )
 
 // countRounds counts round n as the interval of n days less 24n hours. All of
@@ -17,12 +16,10 @@ func countRounds(column string, limit dialect.RoundLimit) dialect.RoundCounter {
 	if limit.Rounds > countable {
 		return dialect.RoundCounter{First: "0", Next: "0", Within: "TRUE"}
 	}
-	// The planner would raise the error at once if its text were a constant.
-	failure := stringLiteral(wire.EncodeError(limit.Exceeded.New(limit.Rounds))) + " || left(CAST(" + column + " AS text), 0)"
 	return dialect.RoundCounter{
 		First: "make_interval()",
 		Next:  "(" + column + " + make_interval(days => 1, hours => -24))",
 		Within: "(CASE WHEN date_part('day', " + column + ") < " + strconv.FormatInt(limit.Rounds, 10) +
-			" THEN TRUE ELSE CAST(" + failure + " AS boolean) END)",
+			" THEN TRUE ELSE " + spellFailure(limit.Exceeded.New(limit.Rounds), column) + " END)",
 	}
 }

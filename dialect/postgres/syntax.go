@@ -20,6 +20,7 @@ var syntax = &dialect.Syntax{
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{Setting: s} },
 	ExactCollation: `"C"`,
 	Booleans:       true,
+	WholeRounds:    true,
 	CountRounds:    countRounds,
 	NullsLast:      true,
 	RowLocks:       true,

@@ -9,6 +9,7 @@ import (
 
 	lru "github.com/hashicorp/golang-lru/v2"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -144,6 +145,8 @@ func (s *signature) resolve() {
 	least, most := 1, 1
 	if f := builtin.Lookup(s.name); f != nil {
 		least, most, s.impure = f.MinArgs, f.MaxArgs, f.Volatility != builtin.Pure
+	} else if s.name == dialect.Store || s.name == dialect.Cut {
+		least, most = 2, 2
 	}
 	switch {
 	case len(s.params) < least || len(s.params) > most:

@@ -20,6 +20,7 @@ var syntax = &dialect.Syntax{
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{s} },
 	ExactCollation: "BINARY",
 	MaxDepth:       1000,
+	EagerWith:      true,
 	CountRounds:    countRounds,
 	ExtraRows:      extraRowsFunction + "()",
 	MaxParameters:  32766,
@@ -131,6 +132,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear,
 		s.Mode.Strict() && from.Base == value.TypeDecimal && to.Base == from.Base && from.Precision() <= exactDigits && from.Scale <= to.Scale && showsAllDigits(x):
 		return x.SQL, true // the column's constraint checks the range
+	case s.InTable && kind == value.KindDecimal && x.Unrounded == "" && (isSmallInteger(x) || from.Base == to.Base && from.Scale == 0 && from.Length > 0):
+		return x.SQL, true // round() would make a REAL of it, and lose digits
 	case s.InTable && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
 		return "round(" + x.SQL + ", " + strconv.Itoa(to.Scale) + ")", true
 	case s.InTable && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):

@@ -13,44 +13,108 @@ import (
 
 // aggregate prints an aggregate or a window function.
 func (p *printer) aggregate(ns *namespace, n *tree.Aggregate) operand {
-	// An aggregate of only outer columns belongs to the outer query.
-	for at := ns; at.outer != nil && n.Over == nil && !usesOwnColumn(at, n); {
-		if at = at.outer; at.aggregates && at.group != nil {
-			ns = at
-		}
+	if n.Over != nil {
+		return p.windowFunction(ns, n)
 	}
-	if !ns.aggregates {
+	owner := ns.ownerOf(n)
+	if !owner.aggregates {
 		return p.invalid(sqlerr.GroupFunctionMisuse.New())
 	}
-	inner := *ns
-	inner.aliasFirst = false
-	if n.Over == nil {
-		inner.group, inner.aggregates = nil, false
+	if owner.regroup != nil {
+		*owner.regroup = true
 	}
+	inner := *owner
+	inner.group, inner.aggregates, inner.aliasFirst = nil, false, false
 	args := p.exprs(&inner, n.Args)
+	if !usesColumnOf(owner, n) && (owner != ns || tree.Contains[*tree.Column](n)) {
+		args = p.tiedTo(owner, n, args)
+	}
+	x := p.aggregateOf(&inner, n, args)
+	if owner == ns {
+		return x
+	}
+	// The backend also finds the owner by the columns, but it may allow the aggregate
+	// only in a select list.
+	y := x.referencedAs("(SELECT " + x.SQL + ")")
+	if x.Unrounded != "" {
+		y.Unrounded, y.UnroundedScale = "(SELECT "+x.Unrounded+")", x.UnroundedScale
+	}
+	return y
+}
+
+// tiedTo returns the arguments of an aggregate in a form that names a column of
+// its owner, because a backend knows the owner by nothing else.
+func (p *printer) tiedTo(owner *namespace, n *tree.Aggregate, args []operand) []operand {
+	if len(owner.visible) == 0 {
+		if !hasQuery(n) && len(owner.sources) == 0 {
+			p.refuse("an aggregate of an outer query's columns in a SELECT without FROM")
+		}
+		return args
+	}
+	if len(args) == 0 {
+		args = append(args, p.literal(value.Int(1)))
+	}
+	always := "(" + p.test("isnull", owner.visible[0].x) + " IS NOT NULL)"
+	args[0] = p.printCase(args[0].Type, "", []string{always}, args[:1])
+	return args
+}
+
+func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) operand {
 	t, ok := builtin.AggregateType(n.Name, mapped(args, operand.arg))
 	if !ok || n.Name == "last_value" && n.Over == nil {
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
 	}
 	a := aggregateCall{
 		funcCall: funcCall{Name: n.Name, Args: args, Type: keepFreeScale(t, args)},
-		Distinct: n.Distinct, OrderBy: p.innerOrder(&inner, n.OrderBy, args), Over: p.window(&inner, n.Over),
+		Distinct: n.Distinct && n.Name != "min" && n.Name != "max", OrderBy: p.innerOrder(ns, n.OrderBy, args), Over: p.window(ns, n.Over),
+	}
+	if a.Distinct && a.Over != "" {
+		return p.invalid(unsupported(strings.ToUpper(n.Name) + "(DISTINCT) as a window function"))
 	}
 	x := p.spellAggregate(a, n.Separator)
 	x.Type = a.Type
-	return x.inherit(args...)
+	if x = x.inherit(args...); n.Name == "group_concat" {
+		return p.cutShort(x)
+	}
+	return x
 }
 
-func usesOwnColumn(ns *namespace, n *tree.Aggregate) bool {
-	local, outer := false, false
-	tree.Walk(n, func(n tree.Node) bool {
-		if c, ok := n.(*tree.Column); ok {
-			found := len(ns.find(c)) > 0
-			local, outer = local || found, outer || !found
+// cutShort holds a result of GROUP_CONCAT to group_concat_max_len.
+func (p *printer) cutShort(x operand) operand {
+	if p.maxGroupConcat == 0 || p.maxGroupConcat > value.MaxSize || p.persistent || !p.isRepeatable(x) {
+		return x
+	}
+	return p.apply(funcCall{Name: dialect.Cut, Args: []operand{x, p.literal(value.Int(p.maxGroupConcat))}, Type: x.Type}, nil)
+}
+
+// ownerOf returns the namespace of the query whose rows an aggregate in ns sums up.
+// That is the innermost one that has any of its columns, if an aggregate is allowed
+// there. One without columns belongs to the innermost query that allows it.
+func (ns *namespace) ownerOf(n *tree.Aggregate) *namespace {
+	named := tree.Contains[*tree.Column](n)
+	for at := ns; at != nil && !hasQuery(n); at = at.outer {
+		switch uses := usesColumnOf(at, n); {
+		case at.aggregates && (uses || !named):
+			return at
+		case uses:
+			return ns
 		}
-		return true
+	}
+	return ns
+}
+
+// usesColumnOf reports whether e names a column of ns, other than in an aggregate within it.
+func usesColumnOf(ns *namespace, e tree.Expr) (found bool) {
+	tree.Walk(e, func(n tree.Node) bool {
+		switch n := n.(type) {
+		case *tree.Aggregate:
+			return tree.Expr(n) == e
+		case *tree.Column:
+			found = found || len(ns.find(n)) > 0 || slices.ContainsFunc(ns.sources, func(src *source) bool { return src.opaque })
+		}
+		return !found
 	})
-	return local || !outer
+	return found
 }
 
 // innerOrder prints the ORDER BY of an aggregate or a window, where a number means an argument.
@@ -64,14 +128,6 @@ func (p *printer) innerOrder(ns *namespace, order []tree.Order, args []operand) 
 		terms = p.appendOrder(terms, x, o.Desc)
 	}
 	return clause("ORDER BY", ", ", terms)
-}
-
-func (p *printer) window(ns *namespace, w *tree.Window) string {
-	if w == nil {
-		return ""
-	}
-	partition := clause("PARTITION BY", ", ", mapped(p.exprs(ns, w.PartitionBy), p.equalityKey))
-	return " OVER (" + strings.TrimSpace(partition+p.innerOrder(ns, w.OrderBy, nil)+" "+w.Frame) + ")"
 }
 
 // equalityKey returns an expression whose values are equal in the backend
@@ -99,7 +155,9 @@ func (p *printer) spellAggregate(a aggregateCall, separator string) operand {
 		return p.otherRowValue(a)
 	case "median", "percentile_cont":
 		return p.invalid(unsupported(strings.ToUpper(a.Name)))
-	case "min", "max", "json_arrayagg", "json_objectagg":
+	case "json_arrayagg":
+		a.OrderBy = p.distinctOrder(a)
+	case "min", "max", "json_objectagg":
 	default:
 		a.Args = mapped(a.Args, p.number)
 	}
@@ -157,16 +215,22 @@ func (p *printer) average(a aggregateCall) operand {
 	return p.apply(funcCall{Name: "/", Args: []operand{sum, count}, Type: a.Type}, nil)
 }
 
-// concatenation reduces the arguments of GROUP_CONCAT to one text and its
-// separator. With DISTINCT and no ORDER BY it sorts the values, as MySQL does.
-func (p *printer) concatenation(a aggregateCall, separator string) aggregateCall {
-	if a.Distinct && a.OrderBy == "" && a.Over == "" {
-		var terms []string
-		for _, x := range a.Args {
-			terms = p.appendOrder(terms, x, false)
-		}
-		a.OrderBy = clause("ORDER BY", ", ", terms)
+// distinctOrder returns the ORDER BY of an aggregate that lists its values. With
+// DISTINCT and no order of its own, MySQL sorts them.
+func (p *printer) distinctOrder(a aggregateCall) string {
+	if !a.Distinct || a.OrderBy != "" {
+		return a.OrderBy
 	}
+	var terms []string
+	for _, x := range a.Args {
+		terms = p.appendOrder(terms, x, false)
+	}
+	return clause("ORDER BY", ", ", terms)
+}
+
+// concatenation reduces the arguments of GROUP_CONCAT to one text and its separator.
+func (p *printer) concatenation(a aggregateCall, separator string) aggregateCall {
+	a.OrderBy = p.distinctOrder(a)
 	t := a.Type
 	parts := mapped(a.Args, func(x operand) operand {
 		if x.Type.Base == value.TypeBit {

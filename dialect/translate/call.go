@@ -23,6 +23,12 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 		return x
 	}
 	args := p.exprs(ns, n.Args)
+	x := p.callOf(f, n, args)
+	x.args = args
+	return x
+}
+
+func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand {
 	c := funcCall{Name: f.Name, Args: args, Type: keepFreeScale(f.Type(mapped(args, operand.arg)), args)}
 	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
 		c.Type = value.IntType
@@ -118,7 +124,13 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 }
 
 func (p *printer) cast(ns *namespace, n *tree.Cast) operand {
-	x := p.expr(ns, n.Expr)
+	arg := p.expr(ns, n.Expr)
+	x := p.castOf(arg, n)
+	x.args = []operand{arg}
+	return x
+}
+
+func (p *printer) castOf(x operand, n *tree.Cast) operand {
 	if x.Const {
 		if v, ok := p.tryEval(func(c *builtin.Context) (value.Value, error) { return value.Cast(&c.Context, x.Value, n.Type) }); ok {
 			return p.bound(binding{param: noParam, literal: v}, n.Type)

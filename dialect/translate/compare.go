@@ -83,6 +83,8 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 		return p.in(ns, n.Args[0], n.Args[1:], filter), true
 	case "between":
 		args := p.exprs(ns, n.Args)
+		args[0] = p.betweenDates(args[0], args[1], args[2])
+		args[1], args[2] = p.inCalendar(args[0], ">=", args[1]), p.inCalendar(args[0], "<=", args[2])
 		cond := p.between(args[0], args[1], args[2], filter)
 		if filter {
 			cond = p.narrowed(cond, args[0], &args[1], &args[2])
@@ -196,6 +198,10 @@ func (p *printer) compare(op string, l, r operand, filter bool) string {
 		if l.constant != nil && r.constant == nil {
 			op, l, r = mirrored[op], r, l
 		}
+		if cond, ok := p.withinTolerance(op, l, r); ok {
+			return cond
+		}
+		r = p.inCalendar(l, op, r)
 		if bare, ok := p.bareLiteral(r, l); ok && filter && op == "=" && p.isRepeatable(l) {
 			return joined([]string{p.comparison(op, l, r, true).String(), p.comparison(op, l, bare, true).String()}, "OR")
 		}
@@ -205,7 +211,9 @@ func (p *printer) compare(op string, l, r operand, filter bool) string {
 		}
 		return cond
 	}
-	switch {
+	switch _, loose := value.Tolerance(l.Type, r.Type); {
+	case loose && p.isRepeatable(l) && p.isRepeatable(r):
+		return "COALESCE(" + p.compare("=", l, r, false) + ", " + p.test("isnull", l) + " AND " + p.test("isnull", r) + ")"
 	case !filter || !p.isRepeatable(l) || !p.isRepeatable(r):
 		l, r = p.trimBoth(l, r)
 		left, right := p.comparands(l, r, false)

@@ -13,8 +13,9 @@ import (
 
 // A grouping is the GROUP BY of a query, or one level of its ROLLUP.
 type grouping struct {
-	keys []groupKey
-	kept int // how many keys this level groups by; the rest are rolled up
+	selection *selection
+	keys      []groupKey
+	kept      int // how many keys this level groups by; the rest are rolled up
 }
 
 // A groupKey is one entry of GROUP BY.
@@ -37,17 +38,21 @@ func (g *grouping) clause() string {
 // hasAggregate reports whether a SELECT, apart from its subqueries, uses an
 // aggregate or, if window is set, a window function.
 func hasAggregate(n *tree.Select, window bool) bool {
-	found := false
+	return slices.ContainsFunc(aggregatesOf(n), func(a *tree.Aggregate) bool { return (a.Over != nil) == window })
+}
+
+// aggregatesOf returns the aggregates and window functions of a SELECT, apart from
+// those in its subqueries.
+func aggregatesOf(n *tree.Select) (found []*tree.Aggregate) {
 	clauses := &tree.Select{Fields: n.Fields, Having: n.Having, OrderBy: n.OrderBy}
 	tree.Walk(clauses, func(n tree.Node) bool {
-		a, ok := n.(*tree.Aggregate)
-		found = found || ok && (a.Over != nil) == window
-		switch n.(type) {
+		switch n := n.(type) {
+		case *tree.Aggregate:
+			found = append(found, n)
 		case *tree.Select, *tree.SetOp:
 			return n == clauses
-		default:
-			return !found
 		}
+		return true
 	})
 	return found
 }
@@ -58,7 +63,7 @@ func (p *printer) grouped(q *selection) (*block, []sortKey) {
 	if q.Rollup {
 		return p.rollup(q, keys)
 	}
-	g := &grouping{keys, len(keys)}
+	g := &grouping{q, keys, len(keys)}
 	b, order := p.body(q, g)
 	if g.clause() == "" {
 		b.single = true
@@ -88,7 +93,7 @@ func (p *printer) rollup(q *selection, keys []groupKey) (*block, []sortKey) {
 	var levels []*block
 	var order []sortKey
 	for kept := len(keys); kept >= 0; kept-- {
-		g := &grouping{keys, kept}
+		g := &grouping{q, keys, kept}
 		b, stated := p.body(q, g)
 		var count []field
 		if g.clause() == "" {
@@ -132,7 +137,7 @@ func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {
 		x = p.expr(ns, e)
 	} else {
 		k.item = q.items[i]
-		if hasAggregate(&tree.Select{Fields: []tree.Field{{Expr: k.expr}}}, false) {
+		if alone := (&tree.Select{Fields: []tree.Field{{Expr: k.expr}}}); hasAggregate(alone, false) && !hasAggregate(alone, true) {
 			p.fail(sqlerr.CannotGroup.New(k.name))
 		}
 		x = p.item(ns, k.item, false)
@@ -175,7 +180,7 @@ func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 	if ns.group == nil {
 		return operand{}, false
 	}
-	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && k.sql != "" && reflect.DeepEqual(k.expr, e) })
+	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && k.sql != "" && ns.isSame(k.expr, e) })
 	if i < 0 {
 		return operand{}, false
 	}
@@ -189,10 +194,36 @@ func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 	return p.keyValue(ns.group, i), true
 }
 
+// isSame reports whether two expressions differ at most in how they name the columns of ns.
+func (ns *namespace) isSame(a, b tree.Expr) bool {
+	if reflect.TypeOf(a) != reflect.TypeOf(b) {
+		return false
+	}
+	if call, ok := a.(*tree.Call); ok && call.Name != b.(*tree.Call).Name {
+		return false
+	}
+	qualify := func(n tree.Node) tree.Node {
+		switch n := n.(type) {
+		case tree.Query:
+			return n
+		case *tree.Column:
+			if c := ns.soleColumn(n); c != nil {
+				return &tree.Column{Table: c.source.sql, Name: c.name}
+			}
+		}
+		return nil
+	}
+	return reflect.DeepEqual(tree.Rewrite(a, qualify), tree.Rewrite(b, qualify))
+}
+
 // groupedColumn returns a column's value in a group: that of its key, or else
 // that of one of the group's rows.
-func (p *printer) groupedColumn(g *grouping, c *column, x operand, nested bool) operand {
+func (p *printer) groupedColumn(ns *namespace, c *column, x operand, nested bool) operand {
+	g := ns.group
 	i := slices.IndexFunc(g.keys, func(k groupKey) bool { return k.column == c })
+	if i < 0 {
+		p.checkGrouped(ns, c)
+	}
 	switch {
 	case i >= 0 && (i >= g.kept || g.keys[i].bare || !nested):
 		return p.keyValue(g, i)

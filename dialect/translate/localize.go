@@ -4,9 +4,11 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -118,6 +120,12 @@ func Implementation(name string, result value.Type) Builtin {
 		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
 			return convertForComparison(&c.Context, args[0], result)
 		}
+	case dialect.Store:
+		return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+			return value.Convert(&c.Context, args[0], result, args[1].Text(), 1)
+		}
+	case dialect.Cut:
+		return cut
 	case dialect.Contents:
 		name = "json_unquote"
 	}
@@ -126,4 +134,16 @@ func Implementation(name string, result value.Type) Builtin {
 		return nil
 	}
 	return func(c *builtin.Context, args []value.Value) (value.Value, error) { return f.Call(c, result, args) }
+}
+
+// cut computes a [dialect.Cut].
+func cut(c *builtin.Context, args []value.Value) (value.Value, error) {
+	text, end := args[0].Text(), args[1].Int64()
+	if args[0].IsNull() || int64(len(text)) <= end {
+		return args[0], nil
+	}
+	for args[0].Kind() == value.KindString && end > 0 && !utf8.RuneStart(text[end]) {
+		end--
+	}
+	return value.StyleOf(args[0]).Text(text[:end]), c.Warn(sqlerr.GroupConcatCut.New())
 }

@@ -19,10 +19,15 @@ type namespace struct {
 	visible []*column // the columns that * selects and that an unqualified name can mean
 
 	aliases    []item // the select list, where its names can be used
+	selected   []item // the whole select list, whose names a window can use
 	aliasInner bool   // only subqueries can use the aliases
 	aliasFirst bool   // the aliases hide the columns of tables
 	aggregates bool   // aggregates are allowed
+	inWindow   bool   // the expression is part of a window function
 	group      *grouping
+	// regroup, if the query is being printed without groups, is set by a subquery
+	// that finds an aggregate of this query's rows.
+	regroup *bool
 }
 
 // A source is one table or query in FROM.
@@ -157,7 +162,7 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 		if len(found) > 1 {
 			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), ns.clause))
 		}
-		if len(found) == 1 {
+		if len(found) == 1 && (!at.aliasFirst || at.isSelectedOrGrouped(found[0])) {
 			return p.use(at, found[0], at != ns)
 		}
 		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {
@@ -167,13 +172,18 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 	return p.invalid(sqlerr.UnknownColumn.New(qualified(n), ns.clause))
 }
 
+// isSelectedOrGrouped reports whether HAVING can name a column outside an aggregate.
+func (ns *namespace) isSelectedOrGrouped(c *column) bool {
+	return ns.group.has(c) || slices.ContainsFunc(ns.aliases, func(it item) bool { return it.column == c })
+}
+
 // use returns the value of a column of ns, allowing for outer joins and
 // grouping. Nested says that the reference is in a subquery.
 func (p *printer) use(ns *namespace, c *column, nested bool) operand {
 	x := c.x
 	x.notNull = x.notNull && !c.source.optional
 	if ns.group != nil {
-		return p.groupedColumn(ns.group, c, x, nested)
+		return p.groupedColumn(ns, c, x, nested)
 	}
 	return x
 }

@@ -17,6 +17,7 @@ type operand struct {
 	column   *dialect.Column // the table column, if the expression is nothing else
 	constant *binding        // set if the client knows the value before the statement runs
 	node     tree.Expr       // the expression that was printed
+	args     []operand       // those of a call or cast
 	notNull  bool            // the value is never NULL
 	volatile bool            // it has side effects or varies, so it must be evaluated only once
 	exposed  bool            // a subquery that selects it also selects Unrounded, as a second column

@@ -18,22 +18,24 @@ import (
 // an operand.
 type printer struct {
 	output
-	views   viewReader
-	mode    value.Mode
-	speller dialect.Speller
-	root    tree.Stmt
-	aliases map[string]bool // those in use, in lower case
-	gaps    *gaps           // set during Localize, whose printed text is discarded
-	rounds  dialect.RoundLimit
+	views          viewReader
+	mode           value.Mode
+	speller        dialect.Speller
+	root           tree.Stmt
+	aliases        map[string]bool // those in use, in lower case
+	gaps           *gaps           // set during Localize, whose printed text is discarded
+	rounds         dialect.RoundLimit
+	maxGroupConcat int64
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
 	p := &printer{
-		output:  output{syntax: env.Syntax, persistent: setting.Persistent},
-		views:   newViewReader(ctx, env),
-		mode:    env.Mode,
-		aliases: map[string]bool{},
-		rounds:  env.Rounds,
+		output:         output{syntax: env.Syntax, persistent: setting.Persistent},
+		views:          newViewReader(ctx, env),
+		mode:           env.Mode,
+		aliases:        map[string]bool{},
+		rounds:         env.Rounds,
+		maxGroupConcat: env.MaxGroupConcat,
 	}
 	setting.Mode = env.Mode
 	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {

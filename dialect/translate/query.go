@@ -143,7 +143,6 @@ type selection struct {
 }
 
 func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
-	aggregated := len(n.GroupBy) > 0 || hasAggregate(n, false)
 	plain := isPlain(n)
 	q := &selection{Select: n, namespace: ns}
 	if n.From != nil {
@@ -154,15 +153,7 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 		q.where = []string{p.filter(ns.in("WHERE"), n.Where).Cond}
 	}
 	q.where = append(q.where, p.deletable(n.Lock, ns.sources)...)
-	var b *block
-	var keys []sortKey
-	if aggregated {
-		q.where = append(q.where, p.narrowedExtreme(q)...)
-		b, keys = p.grouped(q)
-	} else {
-		b, keys = p.body(q, nil)
-		b.single = n.From == nil
-	}
+	b, keys := p.groupedOrNot(q)
 	var rowLock string
 	if plain {
 		rowLock = p.ownLock(n.Lock, ns.sources)
@@ -182,6 +173,22 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 	p.orderAndLimit(b, len(q.items), keys, n.Limit)
 	b.tail, b.limited = b.tail+rowLock, b.limited || rowLock != ""
 	return b
+}
+
+// groupedOrNot prints a selection up to its HAVING. An aggregate in a subquery may
+// be one of this query's rows, which shows only when the subquery is printed.
+func (p *printer) groupedOrNot(q *selection) (*block, []sortKey) {
+	ns := q.namespace
+	aggregated := len(q.GroupBy) > 0 || slices.ContainsFunc(aggregatesOf(q.Select), func(a *tree.Aggregate) bool { return a.Over == nil && ns.ownerOf(a) == ns })
+	if !aggregated {
+		ns.regroup = &aggregated
+		b, keys := p.body(q, nil)
+		if ns.regroup, b.single = nil, q.From == nil; !aggregated {
+			return b, keys
+		}
+	}
+	q.where = append(q.where, p.narrowedExtreme(q)...)
+	return p.grouped(q)
 }
 
 func hasEffects(fields []field) bool {
@@ -210,7 +217,7 @@ func (p *printer) afterSorting(q *selection, sorted *block) *block {
 // body prints a selection up to its HAVING, with the fields that ORDER BY needs.
 func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 	ns := q.namespace.in("SELECT")
-	ns.group, ns.aggregates = g, true
+	ns.group, ns.aggregates, ns.selected = g, true, q.items
 	b := &block{}
 	for _, it := range q.items {
 		b.fields = append(b.fields, field{it.name, p.item(ns, it, false)})

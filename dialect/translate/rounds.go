@@ -1,87 +1,102 @@
 package translate
 
-// This file limits the rounds of a recursive WITH, which only MySQL does by itself.
+// This file prints the recursive parts of a WITH and limits their rounds, which
+// only MySQL does by itself.
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// A countedStep is the recursive part of a WITH, with what makes it count rounds.
-type countedStep struct {
-	*block
-	column      string // the name of the counter; empty if rounds are not counted
-	first, next string // its values in the first part and in this one
-	with        string // a WITH clause that must come before the block
+// countedSteps are the recursive parts of a WITH, with what makes them count rounds.
+type countedSteps struct {
+	blocks  []*block
+	column  string // the name of the counter; empty if rounds are not counted
+	counter dialect.RoundCounter
+	with    string // a WITH clause that must come before the blocks
 }
 
-// step prints the recursive part of c.
+// steps prints the recursive parts of c.
 //
-// A view's rounds are not counted. Other clients read it too, and they could
-// neither raise the limit nor, on some backends, run the SQL that checks it.
-func (p *printer) step(ns *namespace, c *cte, q tree.Query) countedStep {
-	n, isSelect := q.(*tree.Select)
-	switch {
-	case p.persistent || p.syntax.CountRounds == nil || p.rounds == dialect.RoundLimit{}:
-	case references(q, c.name) != 1:
-		// The backend refuses this, and counting must not hide it.
-	case isSelect && (n.From == nil || !refersTo(n.From, c.name) || hasAggregate(n, false)):
-		// So too if a subquery in an expression or an aggregate reads the rows.
-	case isSelect && isPlain(n) && len(n.OrderBy) == 0 && joins(n.From, c.name):
-		return p.plainStep(ns, c, *n)
-	default:
-		return p.nestedStep(ns, c, q)
+// The SQL that is stored for a view counts no rounds. Other clients read it too,
+// and they could neither raise the limit nor, on some backends, run the check.
+func (p *printer) steps(ns *namespace, c *cte, r *recursion) countedSteps {
+	var s countedSteps
+	if !p.persistent && p.syntax.CountRounds != nil && p.rounds != (dialect.RoundLimit{}) {
+		s.column = p.alias("sproc_round")
+		s.counter = p.syntax.CountRounds(s.column, p.rounds)
 	}
-	return countedStep{block: p.query(&namespace{outer: ns, ctes: []*cte{c}}, q)}
+	plain := mapped(r.steps, r.plainStep)
+	switch {
+	case !slices.Contains(plain, nil) && (len(plain) == 1 || !p.syntax.WholeRounds):
+		s.blocks = mapped(plain, func(n *tree.Select) *block { return p.query(&namespace{outer: ns, ctes: []*cte{c}}, s.checking(*n)) })
+	case p.syntax.WholeRounds:
+		p.nestSteps(&s, ns, c, r.steps)
+	default:
+		p.refuse("a recursive query that groups its own rows, or reads them in a derived table, on " + p.syntax.Name)
+	}
+	return s
 }
 
-// plainStep counts in a SELECT that can read the counter of each previous row.
-// The check comes first in WHERE, so that a backend which keeps that order makes
-// it for every row of the last round, as MySQL does.
-func (p *printer) plainStep(ns *namespace, c *cte, n tree.Select) countedStep {
-	column, counter := p.roundCounter()
+// plainStep returns q as a SELECT that makes each row from one earlier row, and so
+// can read that row's counter. It returns nil if q is anything else.
+func (r *recursion) plainStep(q tree.Query) *tree.Select {
+	n, ok := q.(*tree.Select)
+	if !ok {
+		return nil
+	}
+	plain := *n
+	plain.Distinct = n.Distinct && r.all // UNION removes the duplicates anyway
+	if !isPlain(&plain) || len(n.With)+len(n.OrderBy) > 0 || n.Limit != nil || !joins(n.From, r.name) {
+		return nil
+	}
+	return &plain
+}
+
+// checking returns n with the check of the counter. That comes first in WHERE, so
+// that a backend which keeps the order makes it for every row of the last round,
+// as MySQL does.
+func (s countedSteps) checking(n tree.Select) *tree.Select {
+	if s.column == "" {
+		return &n
+	}
 	within := new(tree.Native)
-	if within.AppendText(counter.Within); n.Where == nil {
+	if within.AppendText(s.counter.Within); n.Where == nil {
 		n.Where = within
 	} else {
 		n.Where = &tree.Call{Name: "and", Args: []tree.Expr{within, n.Where}}
 	}
-	b := p.query(&namespace{outer: ns, ctes: []*cte{c}}, &n)
-	return countedStep{block: b, column: column, first: counter.First, next: counter.Next}
+	return &n
 }
 
-// nestedStep counts around a query that would not pass the counter on, such as
-// one that reads the previous rows in a derived table. It gives those rows a name
-// of their own, and takes the counter from any of them. Only a backend that makes
-// a whole round at a time accepts such a query, with or without the counter.
-func (p *printer) nestedStep(ns *namespace, c *cte, q tree.Query) countedStep {
-	column, counter := p.roundCounter()
+// nestSteps prints queries that would not pass the counter on, or that read the
+// previous rows more often than the backend allows. It gives those rows a name of
+// their own, and takes the counter from any of them.
+func (p *printer) nestSteps(s *countedSteps, ns *namespace, c *cte, steps []tree.Query) {
 	previous := &cte{name: c.name, sql: p.alias("previous"), fields: c.fields}
-	return countedStep{
-		block:  p.operandBlock(p.query(&namespace{outer: ns, ctes: []*cte{previous}}, q)),
-		column: column, first: counter.First, next: "(SELECT " + counter.Next + " FROM " + previous.sql + " LIMIT 1)",
-		with: "WITH " + previous.sql + " AS (SELECT * FROM " + c.sql + " WHERE " + counter.Within + ") ",
-	}
+	s.blocks = mapped(steps, func(q tree.Query) *block {
+		return p.operandBlock(p.query(&namespace{outer: ns, ctes: []*cte{previous}}, q))
+	})
+	s.with = "WITH " + previous.sql + " AS (SELECT * FROM " + c.sql + textIf(" WHERE "+s.counter.Within, s.column != "") + ") "
+	s.counter.Next = "(SELECT " + s.counter.Next + " FROM " + previous.sql + " LIMIT 1)"
 }
 
-func (p *printer) roundCounter() (column string, counter dialect.RoundCounter) {
-	column = p.alias("sproc_round")
-	return column, p.syntax.CountRounds(column, p.rounds)
-}
-
-// after prints the first part of the WITH, the operator and s. The counter comes
-// last, so that UNION compares it only when all else is equal.
-func (s countedStep) after(anchor *block, operator string, item func(int, operand) string) string {
+// after prints the anchor and then the steps, with the operator between them. The
+// counter comes last, so that UNION compares it only when all else is equal.
+func (s countedSteps) after(anchor *block, operator string, item func(int, operand) string) string {
 	counting := func(b *block, count string) string {
 		return b.print(func(i int, x operand) string {
 			return item(i, x) + textIf(", "+count+" AS "+s.column, s.column != "" && i == len(b.fields)-1)
 		})
 	}
-	step := counting(s.block, s.next)
+	steps := strings.Join(mapped(s.blocks, func(b *block) string { return counting(b, s.counter.Next) }), operator)
 	if s.with != "" {
-		step = "(" + s.with + step + ")"
+		steps = "(" + s.with + steps + ")"
 	}
-	return counting(anchor, s.first) + operator + step
+	return counting(anchor, s.counter.First) + operator + steps
 }
 
 // joins reports whether a FROM clause has the named query as one of its own tables.

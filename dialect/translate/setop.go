@@ -116,8 +116,20 @@ func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
 	for _, f := range b.fields[:width] {
 		order.aliases = append(order.aliases, item{name: f.name, column: &column{name: f.name, source: &source{}, x: f.x}})
 	}
+	p.checkSetOrder(n.OrderBy)
 	p.orderAndLimit(b, width, append(keys, p.sortKeys(order, b, n.OrderBy)...), n.Limit)
 	return b
+}
+
+// checkSetOrder rejects what the ORDER BY of a set operation cannot have.
+func (p *printer) checkSetOrder(order []tree.Order) {
+	for i, o := range order {
+		if c, ok := o.Expr.(*tree.Column); ok && c.Table != "" {
+			p.fail(sqlerr.TableInUnionOrder.New(c.Table))
+		} else if len(aggregatesOf(&tree.Select{OrderBy: order[i : i+1]})) > 0 {
+			p.fail(sqlerr.AggregateInUnionOrder.New(i + 1))
+		}
+	}
 }
 
 // countedSetOp prints INTERSECT or EXCEPT where the backend's own will not do, by

@@ -1,8 +1,6 @@
 package translate
 
 import (
-	"strings"
-
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -92,12 +90,15 @@ func isDefault(e tree.Expr) bool {
 
 // namedDefault prints DEFAULT(column).
 func (p *printer) namedDefault(ns *namespace, n *tree.Default) operand {
-	for _, c := range ns.visible {
-		if c.x.column != nil && strings.EqualFold(c.name, n.Column) {
-			return p.defaultOf(c.x.column)
-		}
+	name := &tree.Column{Table: n.Table, Name: n.Column}
+	switch found := ns.find(name); {
+	case len(found) > 1:
+		return p.invalid(sqlerr.AmbiguousColumn.New(qualified(name), ns.clause))
+	case len(found) == 0 || found[0].x.column == nil:
+		return p.invalid(sqlerr.UnknownColumn.New(qualified(name), ns.clause))
+	default:
+		return p.defaultOf(found[0].x.column)
 	}
-	return p.invalid(sqlerr.UnknownColumn.New(n.Column, ns.clause))
 }
 
 func (p *printer) defaultOf(c *dialect.Column) operand {

@@ -20,7 +20,7 @@ func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
 	}
 	selecting := func(sql string) string {
 		if guarded {
-			sql = "CASE WHEN count(*) > 1 THEN " + p.syntax.ExtraRows + " ELSE " + sql + " END"
+			sql = "CASE count(*) WHEN 0 THEN NULL WHEN 1 THEN " + sql + " ELSE " + p.syntax.ExtraRows + " END"
 		}
 		return "(" + b.with + "SELECT " + sql + b.tail + ")"
 	}

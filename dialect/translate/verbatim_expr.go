@@ -68,7 +68,7 @@ func (v *verbatim) expr(e tree.Expr) string {
 		if n.Column == "" {
 			return "DEFAULT"
 		}
-		return "DEFAULT(" + v.syntax.Quote(n.Column) + ")"
+		return "DEFAULT(" + v.column("", n.Table, n.Column) + ")"
 	case *tree.Inserted:
 		return "VALUES(" + v.syntax.Quote(n.Column) + ")"
 	case *tree.Native:

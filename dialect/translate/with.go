@@ -4,10 +4,8 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
-	"github.com/sproc/sproc/internal/value"
 )
 
 // A cte is a named query that FROM can refer to.
@@ -29,30 +27,68 @@ func (ns *namespace) cte(name tree.Name) *cte {
 	return nil
 }
 
+// A withClause collects the definitions of a printed WITH.
+type withClause struct {
+	definitions []string
+	recursive   bool
+}
+
+func (w *withClause) add(name, query string, materialized bool) {
+	w.definitions = append(w.definitions, name+" AS "+textIf("MATERIALIZED ", materialized)+"("+query+")")
+}
+
 // with prints a WITH clause, followed by a space, and adds its queries to ns.
 func (p *printer) with(ns *namespace, list []tree.CTE) string {
-	if len(list) == 0 {
-		return ""
-	}
-	keyword := "WITH "
-	definitions := make([]string, len(list))
-	for i, n := range list {
+	var w withClause
+	p.define(&w, ns, list)
+	return textIf("WITH "+textIf("RECURSIVE ", w.recursive)+commas(w.definitions)+" ", len(list) > 0)
+}
+
+// define adds named queries to w and to ns.
+func (p *printer) define(w *withClause, ns *namespace, list []tree.CTE) {
+	for _, n := range p.inOrderOfUse(list) {
 		c := &cte{name: n.Name, sql: p.alias("with_" + n.Name)}
-		var sql string
-		if union, ok := n.Query.(*tree.SetOp); ok && n.Recursive && refersTo(union, n.Name) {
-			keyword, sql = "WITH RECURSIVE ", p.recursive(ns, c, n.Columns, union)
+		if n.Recursive && refersTo(n.Query, n.Name) {
+			p.recursive(w, ns, c, n)
 		} else {
 			b := p.derivedBlock(ns, n.Query)
 			if b.isOpaque() {
 				p.refuse("native SQL in WITH")
 			}
-			p.rename(b, n.Columns)
-			c.fields, sql = b.fields, p.subquerySQL(b)
+			p.renameNamed(b, n.Columns)
+			c.fields = b.fields
+			w.add(c.sql, p.subquerySQL(b), false)
 		}
 		ns.ctes = append(ns.ctes, c)
-		definitions[i] = c.sql + " AS (" + sql + ")"
 	}
-	return keyword + commas(definitions) + " "
+}
+
+// inOrderOfUse puts each named query after those that it reads. Under RECURSIVE a
+// query may read a later one.
+func (p *printer) inOrderOfUse(list []tree.CTE) (ordered []tree.CTE) {
+	for pending := slices.Clone(list); len(pending) > 0; {
+		i := slices.IndexFunc(pending, func(n tree.CTE) bool {
+			return !n.Recursive || !slices.ContainsFunc(pending, func(other tree.CTE) bool { return other.Name != n.Name && refersTo(n.Query, other.Name) })
+		})
+		if i < 0 {
+			p.refuse("recursive queries that read each other")
+			return nil
+		}
+		if slices.ContainsFunc(ordered, func(n tree.CTE) bool { return strings.EqualFold(n.Name, pending[i].Name) }) {
+			p.fail(sqlerr.DuplicateWithName.New(pending[i].Name))
+		}
+		ordered = append(ordered, pending[i])
+		pending = slices.Delete(pending, i, i+1)
+	}
+	return ordered
+}
+
+// renameNamed is rename for a query of WITH.
+func (p *printer) renameNamed(b *block, names []string) {
+	if len(names) > 0 && len(names) != len(b.fields) {
+		p.fail(sqlerr.WithColumnCount.New())
+	}
+	p.rename(b, names)
 }
 
 func refersTo(n tree.Node, name string) bool { return references(n, name) > 0 }
@@ -75,38 +111,4 @@ func references(n tree.Node, name string) (count int) {
 		return true
 	})
 	return count
-}
-
-// recursive prints a recursive query, whose columns have the types of its first part.
-func (p *printer) recursive(ns *namespace, c *cte, names []string, union *tree.SetOp) string {
-	if union.Op != "UNION" || refersTo(union.Left, c.name) || len(union.With)+len(union.OrderBy) > 0 || union.Limit != nil {
-		p.refuse("this form of recursive query")
-		return ""
-	}
-	anchor := p.operandBlock(p.query(ns, union.Left))
-	p.rename(anchor, names)
-	for _, f := range anchor.fields {
-		t := f.x.Type
-		if t.Kind() == value.KindInt {
-			t = value.IntType
-		}
-		x := operand{Operand: dialect.Operand{Type: t, Wide: isWide(t)}}.inherit(f.x)
-		x.volatile = false
-		c.fields = append(c.fields, field{f.name, x})
-	}
-	step := p.step(ns, c, union.Right)
-	if len(step.fields) != len(anchor.fields) {
-		p.fail(sqlerr.SelectColumnCount.New())
-		return ""
-	}
-	typed := func(i int, x operand) string {
-		t := c.fields[i].x.Type
-		// MySQL stores each iteration's rows, so the next one sees rounded
-		// values.
-		if x = p.convert(x, t); t.Base == value.TypeDecimal && t.Length > 0 && x.Type.Base == t.Base {
-			x = p.rounded(x, t)
-		}
-		return p.speller.Typed(p.speller.StripCollation(x.Operand), t) + " AS " + fieldName(i)
-	}
-	return step.after(anchor, setOperator(union.Op, union.All), typed)
 }

@@ -141,10 +141,7 @@ func (c *converter) predicate(node ast.ExprNode) tree.Expr {
 	case *ast.BetweenExpr:
 		return negated(n.Not, call("between", c.expr(n.Expr), c.expr(n.Left), c.expr(n.Right)))
 	case *ast.PatternInExpr:
-		if n.Sel != nil {
-			return negated(n.Not, &tree.Quantified{Left: c.expr(n.Expr), Op: "=", Query: c.query(n.Sel)})
-		}
-		return negated(n.Not, call("in", append([]tree.Expr{c.expr(n.Expr)}, c.exprs(n.List)...)...))
+		return negated(n.Not, c.in(n))
 	case *ast.PatternLikeOrIlikeExpr:
 		return negated(n.Not, c.like(n))
 	case *ast.PatternRegexpExpr:
@@ -156,6 +153,18 @@ func (c *converter) predicate(node ast.ExprNode) tree.Expr {
 	default:
 		return c.special(node)
 	}
+}
+
+// in converts IN. A list of just a subquery is that subquery in more parentheses.
+func (c *converter) in(n *ast.PatternInExpr) tree.Expr {
+	left, list := c.expr(n.Expr), c.exprs(n.List)
+	if n.Sel != nil {
+		return &tree.Quantified{Left: left, Op: "=", Query: c.query(n.Sel)}
+	}
+	if only, ok := list[0].(*tree.Subquery); ok && len(list) == 1 {
+		return &tree.Quantified{Left: left, Op: "=", Query: only.Query}
+	}
+	return call("in", append([]tree.Expr{left}, list...)...)
 }
 
 func (c *converter) special(node ast.ExprNode) tree.Expr {
@@ -174,7 +183,7 @@ func (c *converter) special(node ast.ExprNode) tree.Expr {
 		if n.Name == nil {
 			return &tree.Default{}
 		}
-		return &tree.Default{Column: n.Name.Name.O}
+		return &tree.Default{Table: n.Name.Table.O, Column: n.Name.Name.O}
 	case *ast.VariableExpr:
 		m, _ := c.markAt(strings.TrimPrefix(n.Name, "v"))
 		if v, ok := m.expr.(*tree.UserVar); ok && n.Value != nil {

@@ -71,6 +71,7 @@ type group struct {
 	aggregate *tree.Aggregate
 	cast      *tree.Cast
 	query     bool // it has a SELECT
+	escaped   bool // it is in braces
 	updating  bool // it has come to ON DUPLICATE KEY
 	run       int  // tokens since the last comma
 	from      bool // it is in a FROM clause
@@ -217,6 +218,8 @@ func (p *patcher) keyword(t scan.Token) {
 		g.query = true
 	case t.Is("dual") && skim.At(p.tokens, p.pos-2).Is("from") && p.group().query && p.Peek().IsAny("where", "group", "having"):
 		t.Text = scan.QuoteName(dual)
+	case t.Is("update") && len(p.open) == 1 && !g.updating && !skim.At(p.tokens, p.pos-2).Is("for"):
+		t.Text += p.bracketUpdated()
 	case t.Is("natural"):
 		p.Accept("inner")
 	case t.Is("interval") && p.At("(") && !p.hasComma():
@@ -250,10 +253,8 @@ func (p *patcher) punct(t scan.Token) {
 		}
 	case t.Is("("):
 		p.enter(group{})
-	case t.Is(")") && len(p.open) > 1:
-		p.run -= g.run
-		p.open = p.open[:len(p.open)-1]
-		p.emit(p.Next().Text)
+	case t.Is(")") && len(p.open) > 1 && !g.escaped:
+		p.leave()
 	case t.Is(",") && g.cast != nil && g.function.Is("convert"):
 		p.Next()
 		p.endCast(p.castType())
@@ -263,7 +264,9 @@ func (p *patcher) punct(t scan.Token) {
 		p.Next()
 		p.emit("OR")
 	case t.Is("{"):
-		p.unsupported("ODBC escapes")
+		p.escape()
+	case t.Is("}") && g.escaped:
+		p.leave()
 	case t.IsAny(")", "?", "@", "#", "\\", "\"", "`", "\x00"):
 		p.Unexpected()
 	default:
@@ -274,5 +277,30 @@ func (p *patcher) punct(t scan.Token) {
 // enter passes an opening parenthesis.
 func (p *patcher) enter(g group) {
 	p.open = append(p.open, g)
-	p.emit(p.Next().Text)
+	p.Next()
+	p.emit("(")
+}
+
+// leave passes a closing parenthesis.
+func (p *patcher) leave() {
+	p.run -= p.group().run
+	p.open = p.open[:len(p.open)-1]
+	p.Next()
+	p.emit(")")
+}
+
+// escapedKinds are the kinds of the literals that ODBC's escapes introduce.
+var escapedKinds = map[string]value.Kind{"d": value.KindDate, "t": value.KindTime, "ts": value.KindDateTime}
+
+// escape starts ODBC's {word …}. Unless it is a literal, it means the same as parentheses.
+func (p *patcher) escape() {
+	p.enter(group{escaped: true})
+	kind, isTemporal := escapedKinds[strings.ToLower(p.Name())]
+	if !isTemporal || p.Peek().Kind != scan.String || !p.Ahead(1).Is("}") {
+		return
+	}
+	if v, err := value.ParseTemporal(p.Value(p.Peek()), kind); err == nil {
+		p.Next()
+		p.emitMark(operand, &tree.Literal{Value: v})
+	}
 }

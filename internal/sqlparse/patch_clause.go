@@ -13,6 +13,7 @@ import (
 // clause respells a clause that starts with a word, if it needs that.
 func (p *patcher) clause(ended bool) bool {
 	switch g := p.group(); {
+	case p.Accept("exclude", "no", "others"): // which is what a window's frame does anyway
 	case p.foreignClause(ended):
 	case p.At("json_table", "(") && skim.At(p.tokens, p.pos-1).IsAny("from", "join", "straight_join", "using", ",", "("):
 		p.jsonTable()
@@ -113,7 +114,7 @@ var foreignPhrases = map[string][]string{
 	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
 	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},
 	"member": {"member of"}, "procedure": {"procedure analyse"}, "rows": {"rows examined"},
-	"into": {"into outfile", "into dumpfile"}, "exclude": {"exclude current", "exclude group", "exclude ties", "exclude no"}, "limit": {"limit rows examined"},
+	"into": {"into outfile", "into dumpfile"}, "exclude": {"exclude current", "exclude group", "exclude ties"}, "limit": {"limit rows examined"},
 	"for": {"for system_time", "for portion", "for update of", "for share of"},
 }
 
@@ -148,4 +149,19 @@ func (p *patcher) foreignClause(ended bool) bool {
 // from the function VALUES.
 func (p *patcher) tableValues(previous scan.Token) bool {
 	return previous.IsAny("union", "all", "except", "intersect") || previous.Is("(") && !p.open[0].updating
+}
+
+// bracketUpdated comes after the word UPDATE, and returns what must follow it. TiDB
+// allows ORDER BY and LIMIT only if brackets make one table of a list.
+func (p *patcher) bracketUpdated() string {
+	set := p.Find(func(t scan.Token) bool { return t.Is("set") })
+	if p.Find(func(t scan.Token) bool { return t.Is(",") }) >= set {
+		return ""
+	}
+	p.closeBefore = append(p.closeBefore, p.pos+set)
+	p.Accept("low_priority")
+	if p.Accept("ignore") {
+		return " IGNORE ("
+	}
+	return " ("
 }

@@ -46,6 +46,11 @@ func (c *converter) setOperation(operands []ast.Node) tree.Query {
 	if len(operands) > maxDepth {
 		c.fail(sqlerr.TooDeep.New("A query", maxDepth))
 	}
+	for _, operand := range operands[:len(operands)-1] {
+		if n, ok := operand.(*ast.SelectStmt); ok && !n.IsInBraces && (n.OrderBy != nil || n.Limit != nil) {
+			c.malformed()
+		}
+	}
 	result := c.query(operands[0])
 	last := &result // the operand that an INTERSECT would take
 	for _, operand := range operands[1:] {

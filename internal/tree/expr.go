@@ -221,10 +221,10 @@ type Quantified struct {
 	Query Query
 }
 
-// A Default is the keyword DEFAULT, or DEFAULT(Column).
+// A Default is the keyword DEFAULT, or DEFAULT(Table.Column).
 type Default struct {
 	isExpr
-	Column string
+	Table, Column string
 }
 
 // An Inserted is VALUES(Column) in ON DUPLICATE KEY UPDATE.

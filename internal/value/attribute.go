@@ -71,13 +71,16 @@ func (v Value) isExtracted() bool { return v.IsJSON() && v.n == extractedMark }
 
 // Comparands returns the two sides of a comparison operator as it compares them.
 // Beside text, the first that is an extracted string stands for its contents. IN
-// with a list, BETWEEN, CASE and sorting take the values as they are.
+// with a list, BETWEEN, CASE and sorting take the values as they are. They also
+// allow no [Tolerance].
 func Comparands(a, b Value) (Value, Value) {
 	switch {
 	case a.isExtracted() && b.kind.IsText():
 		return a.contents(), b
 	case b.isExtracted() && a.kind.IsText():
 		return a, b.contents()
+	case areClose(a, b):
+		return a, a
 	default:
 		return a, b
 	}

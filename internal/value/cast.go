@@ -85,5 +85,10 @@ func (c *Context) castText(v Value, t Type) (Value, error) {
 	if lost == "" {
 		return t.text(kept), nil
 	}
-	return t.text(kept), c.Warn(sqlerr.TruncatedValue.New(strings.ToUpper(t.String()), s))
+	warning := sqlerr.TruncatedValue.New(strings.ToUpper(t.String()), s)
+	if v.kind.IsText() { // not even strict mode makes an error of cutting text
+		c.Report(LevelWarning, warning)
+		return t.text(kept), nil
+	}
+	return t.text(kept), c.Warn(warning)
 }

@@ -88,10 +88,11 @@ type Plan struct {
 
 	// The plan is valid only under the default schema, sql_mode and catalogs with
 	// which it was made, because names, spellings and triggers depend on them.
-	schema   string
-	mode     value.Mode
-	rounds   dialect.RoundLimit // is printed in a recursive WITH
-	catalogs []dependency
+	schema         string
+	mode           value.Mode
+	rounds         dialect.RoundLimit // is printed in a recursive WITH
+	maxGroupConcat int64
+	catalogs       []dependency
 }
 
 // A HostFunc computes a tree.HostCall.
@@ -136,6 +137,7 @@ func (pl *Planner) Forget(stmt tree.Stmt) { pl.plans.Remove(stmt) }
 // parameters that could not be computed.
 func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stmt, failed map[int]error) (*Plan, error) {
 	p := &Plan{source: stmt, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode, rounds: pl.conn.Settings.RoundLimit()}
+	p.maxGroupConcat = pl.conn.Settings.MaxGroupConcat()
 	p.Reusable = failed == nil && !at.Program.SingleUse
 	p.Traits = pl.traitsOf(stmt)
 	b := builder{Planner: pl, ctx: ctx, at: at, plan: p, failed: failed}
@@ -155,7 +157,8 @@ func (pl *Planner) valid(ctx context.Context, p *Plan) bool {
 			return false // planning again will meet the error, if there is one
 		}
 	}
-	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode && p.rounds == pl.conn.Settings.RoundLimit()
+	return p.schema == pl.conn.Schema() && p.mode == pl.conn.Values.Mode && p.rounds == pl.conn.Settings.RoundLimit() &&
+		p.maxGroupConcat == pl.conn.Settings.MaxGroupConcat()
 }
 
 func (pl *Planner) catalog(ctx context.Context, schema string, use catalogUse) (*cache.Snapshot, error) {

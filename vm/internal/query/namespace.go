@@ -130,7 +130,7 @@ func (ns *namespace) formula(e tree.Expr) *formula {
 func (ns *namespace) substitute(n tree.Node) tree.Node {
 	switch n := n.(type) {
 	case *tree.Default:
-		if i := ns.target.position("", n.Column); i >= 0 {
+		if i := ns.target.position(n.Table, n.Column); i >= 0 {
 			return ns.defaultOf(&ns.target.table.Columns[i])
 		}
 	case *tree.Inserted:

@@ -168,7 +168,7 @@ func (c *Connection) User(ctx context.Context) (string, error) {
 // Env returns what a translation depends on at this moment.
 func (c *Connection) Env() dialect.Env {
 	spellers, _ := c.Backend.(dialect.SpellerSource)
-	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Mode: c.Values.Mode, Rounds: c.Settings.rounds}
+	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Mode: c.Values.Mode, Rounds: c.Settings.rounds, MaxGroupConcat: c.Settings.maxGroupConcat}
 }
 
 // Uncatchable reports whether err ends the whole top-level statement, whatever

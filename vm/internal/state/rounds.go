@@ -32,15 +32,9 @@ func (s *Settings) RoundLimit() dialect.RoundLimit { return s.rounds }
 // or the other, so the variable that differs from its default is the one that
 // counts, and the lower if both do.
 func (s *Settings) setRounds(name string, v value.Value) error {
-	if !v.Kind().IsInteger() {
-		return sqlerr.WrongVariableType.New(name)
-	}
-	n := min(v.Uint64(), mostRounds)
-	if v.Sign() < 0 {
-		n = 0
-	}
-	if n != v.Uint64() {
-		s.conn.Values.Report(value.LevelWarning, sqlerr.TruncatedValue.New(name, v.Text()))
+	n, err := s.inRange(name, v, 0, mostRounds)
+	if err != nil {
+		return err
 	}
 	s.assigned[name] = value.Uint(n)
 	initial := s.conn.initialRounds()

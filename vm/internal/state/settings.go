@@ -19,20 +19,21 @@ type Settings struct {
 	conn   *Connection
 	server dialect.VariableServer // nil if the backend keeps no variables
 
-	loaded      bool       // the server's sql_mode has been read, and not set behind our back since
-	defaultMode value.Mode // what SET sql_mode = DEFAULT gives
-	sentMode    value.Mode // the backend's sql_mode
-	zone        string     // time_zone, or empty until it is set
-	recursion   int        // max_sp_recursion_depth, or -1 until it is set
-	rounds      dialect.RoundLimit
-	safeUpdates bool // sql_safe_updates, unless the server enforces it
-	assigned    map[string]value.Value
+	loaded         bool       // the server's sql_mode has been read, and not set behind our back since
+	defaultMode    value.Mode // what SET sql_mode = DEFAULT gives
+	sentMode       value.Mode // the backend's sql_mode
+	zone           string     // time_zone, or empty until it is set
+	recursion      int        // max_sp_recursion_depth, or -1 until it is set
+	rounds         dialect.RoundLimit
+	maxGroupConcat int64 // group_concat_max_len, unless the server enforces it
+	safeUpdates    bool  // sql_safe_updates, unless the server enforces it
+	assigned       map[string]value.Value
 }
 
 func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 	return Settings{
 		conn: conn, server: server, defaultMode: value.DefaultMode, sentMode: value.DefaultMode,
-		recursion: -1, assigned: map[string]value.Value{},
+		recursion: -1, maxGroupConcat: defaults[groupConcatLimit].Int64(), assigned: map[string]value.Value{},
 		rounds: dialect.RoundLimit{Rounds: conn.initialRounds(), Exceeded: sqlerr.TooManyRounds},
 	}
 }

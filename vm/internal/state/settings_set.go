@@ -23,6 +23,9 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 	if isRoundLimit(name) && s.server == nil {
 		return s.setRounds(name, v)
 	}
+	if name == groupConcatLimit && s.server == nil {
+		return s.setMaxGroupConcat(v)
+	}
 	switch name {
 	case "sql_mode":
 		return s.setMode(v)
@@ -90,8 +93,6 @@ func (s *Settings) check(name string, v value.Value) error {
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
 	case s.server == nil && !isHarmless(name, v):
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text() + " on " + s.conn.Syntax.Name)
-	case name == "group_concat_max_len" && s.server == nil && v.Kind() == value.KindInt && v.Int64() < minGroupConcat:
-		return sqlerr.NotSupported.New("cutting GROUP_CONCAT short on " + s.conn.Syntax.Name)
 	}
 	return nil
 }
