@@ -64,8 +64,9 @@ type Cache[P any] struct {
 	clock  Clock
 	// statement numbers the connection's top-level statements.
 	statement uint64
-	// beforeTx is the last moment at which no transaction was known to be open.
-	beforeTx moment
+	// beforeTx is a moment before the start of the open or next transaction, and
+	// lastCheck the one at which the latest check began.
+	beforeTx, lastCheck moment
 	inTx     bool
 	schemas  *simplelru.LRU[string, *entry]
 	programs *simplelru.LRU[*catalog.Definition, P]
@@ -117,9 +118,14 @@ func (c *Cache[P]) NoteTransaction(open bool) {
 			}
 		}
 	}
-	if c.inTx = open; !open {
+	// Reading the clock after every statement would be felt. An earlier moment is
+	// safe, and the end of a transaction or the start of a check is recent enough.
+	if !open && c.inTx {
 		c.beforeTx = now()
+	} else if !open && c.lastCheck.time.After(c.beforeTx.time) {
+		c.beforeTx = c.lastCheck
 	}
+	c.inTx = open
 }
 
 // Current returns a schema's snapshot, checked during this top-level statement.
@@ -190,6 +196,7 @@ func (c *Cache[P]) Refresh(ctx context.Context, schema string) (*Snapshot, error
 
 func (c *Cache[P]) check(ctx context.Context, schema string) (*entry, error) {
 	began := now()
+	c.lastCheck = began
 	token, err := c.store.Token(ctx, schema)
 	if err != nil {
 		return nil, err

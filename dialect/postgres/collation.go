@@ -60,8 +60,7 @@ func (d definer) chooseCollation(ctx context.Context, t *dialect.Table, c *diale
 		return nil
 	}
 	if c.Type.Collation != value.Exact && !d.letters.knowsAlphabet() {
-		d.Warn(sqlerr.Unknown.New("Column '" + c.Name + "' is case-sensitive, because the database's encoding is " + d.letters.encoding))
-		c.Type.Collation = value.Exact
+		d.Warn(sqlerr.Unknown.New("Column '" + c.Name + "' ignores the case of ASCII letters only, because the database's encoding is " + d.letters.encoding))
 	}
 	c.Collation, err = d.collation(ctx, t, c.Type.Collation)
 	return err

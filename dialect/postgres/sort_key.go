@@ -35,10 +35,11 @@ func (l letters) createSortKey(collation string) string {
 	quick, weigh, plain := "t", "", ""
 	if dialect.WhichCollation(collation) == dialect.GeneralCollation {
 		quick, plain = `upper(t COLLATE "C")`, " AND octet_length(t) = char_length(t)"
-		weigh = "t := " + quick + ";\n  IF octet_length(t) > char_length(t) THEN\n    t := " + weighUnicode() + ";\n  END IF;"
-		if !l.hasUnicode() {
-			quick, plain = "t", " AND t = ''"
-			weigh = "t := " + alphabetOf(l.encoding).translate("fold", "t") + ";"
+		switch weigh = "t := " + quick + ";"; {
+		case l.hasUnicode():
+			weigh += "\n  IF octet_length(t) > char_length(t) THEN\n    t := " + weighUnicode() + ";\n  END IF;"
+		case l.knowsAlphabet():
+			plain, weigh = " AND false", "t := "+alphabetOf(l.encoding).translate("fold", "t")+";"
 		}
 	}
 	const body = `

@@ -133,7 +133,11 @@ func (l *locker) lockScan(b *lockBlock, c *lockContext, s *tableScan) {
 		conds = s.filters // a write locks only the rows that match, as it does by itself
 	}
 	if explicit && !isLocking(s.lock) && l.locksUnaided(b, s) {
-		if b.skipsUnchanged {
+		switch {
+		case s.unique && s.table.Lockable:
+			// The holder may put another row in this one's place, which only a new snapshot has.
+			l.emitScan(c, s, s.from, conds, lock, true)
+		case b.skipsUnchanged:
 			l.emitScan(c, s, s.from, conds, lock, true).needed = b.neededIf
 		}
 		return
@@ -149,8 +153,8 @@ func (l *locker) lockScan(b *lockBlock, c *lockContext, s *tableScan) {
 	}
 }
 
-// locksUnaided reports whether the statement's own lock is all that a scan needs.
-// It is if the statement reads nothing else that a wait could make stale, and
+// locksUnaided reports whether the statement's own lock reaches all the rows of a scan.
+// It does if the statement reads nothing else that a wait could make stale, and
 // there is no row that InnoDB would wait for and the backend pass over.
 func (l *locker) locksUnaided(b *lockBlock, s *tableScan) bool {
 	nested := hasQuery(b.Where) || slices.ContainsFunc(b.Fields, func(f tree.Field) bool { return hasQuery(f.Expr) })

@@ -165,3 +165,16 @@ func TestLocksShareTheStatementsRoundTrip(t *testing.T) {
 		}
 	}
 }
+
+func TestRowThatIsReplacedDuringTheWaitIsSeen(t *testing.T) {
+	onServers(t, func(t *testing.T, s shop) {
+		for _, change := range []string{"REPLACE INTO shelf VALUES (1, 70, 0)", "CALL rebuild()"} {
+			s.wantAgainst(t, change, "SELECT units FROM shelf WHERE id = 1 FOR UPDATE", true, "70")
+			s.wantAgainst(t, change, "UPDATE shelf SET units = units + 1 WHERE id = 1", true, "")
+			testdb.Want(t, s.mysql, "71", "SELECT units FROM shelf WHERE id = 1")
+			s.wantAgainst(t, change, "DELETE FROM shelf WHERE id = 1", true, "")
+			testdb.Want(t, s.mysql, "0", "SELECT COUNT(*) FROM shelf WHERE id = 1")
+			testdb.Exec(t, s.mysql, "INSERT INTO shelf VALUES (1, 10, 0)")
+		}
+	}, "CREATE PROCEDURE rebuild() BEGIN DELETE FROM shelf WHERE id = 1; INSERT INTO shelf VALUES (1, 70, 0); END")
+}

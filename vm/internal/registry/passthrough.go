@@ -54,12 +54,15 @@ func (r *Registry) Has(ctx context.Context, kind syntax.Kind, name tree.Name, ex
 // MayFire reports whether a write could fire triggers of ours. A write to any
 // view could, through the table beneath it.
 func (r *Registry) MayFire(ctx context.Context, w syntax.Write) (bool, error) {
-	names, err := r.Candidates(ctx, w.Table)
-	for i := 0; i < len(names) && err == nil; i++ {
+	if w.Table.Schema != "" {
+		return r.mayFireOn(ctx, w.Table, w)
+	}
+	path, err := r.searchPath(ctx)
+	for i := 0; i < len(path) && err == nil; i++ {
 		var fires bool
-		if fires, err = r.mayFireOn(ctx, names[i], w); fires {
+		if fires, err = r.mayFireOn(ctx, tree.Name{Schema: path[i], Name: w.Table.Name}, w); fires {
 			return true, err
-		} else if i+1 < len(names) && sqlerr.AccessDenied.Is(err) {
+		} else if i+1 < len(path) && sqlerr.AccessDenied.Is(err) {
 			err = nil // the next schema's catalog may be open to the user
 		}
 	}
@@ -100,6 +103,16 @@ func (r *Registry) Candidates(ctx context.Context, name tree.Name) ([]tree.Name,
 	if name.Schema != "" {
 		return []tree.Name{name}, nil
 	}
+	path, err := r.searchPath(ctx)
+	names := make([]tree.Name, len(path))
+	for i, schema := range path {
+		names[i] = tree.Name{Schema: schema, Name: name.Name}
+	}
+	return names, err
+}
+
+// searchPath returns the schemas in which the backend looks for a table.
+func (r *Registry) searchPath(ctx context.Context) ([]string, error) {
 	info, err := r.conn.Backend.Session(ctx)
 	if err != nil {
 		return nil, err
@@ -114,11 +127,7 @@ func (r *Registry) Candidates(ctx context.Context, name tree.Name) ([]tree.Name,
 		}
 		t.session, t.path = info, path
 	}
-	names := make([]tree.Name, len(t.path))
-	for i, schema := range t.path {
-		names[i] = tree.Name{Schema: schema, Name: name.Name}
-	}
-	return names, nil
+	return t.path, nil
 }
 
 const maxTargets = 4096
