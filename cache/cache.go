@@ -67,9 +67,9 @@ type Cache[P any] struct {
 	// beforeTx is a moment before the start of the open or next transaction, and
 	// lastCheck the one at which the latest check began.
 	beforeTx, lastCheck moment
-	inTx     bool
-	schemas  *simplelru.LRU[string, *entry]
-	programs *simplelru.LRU[*catalog.Definition, P]
+	inTx                bool
+	schemas             *simplelru.LRU[string, *entry]
+	programs            *simplelru.LRU[*catalog.Definition, P]
 }
 
 // A moment is a time, and the value of changes then.
