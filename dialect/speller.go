@@ -78,13 +78,17 @@ type SpellerSource interface {
 // A Setting tells a [Speller] where its SQL will be used.
 type Setting struct {
 	Mode value.Mode
-	// Storing is set in an INSERT or UPDATE, where strict mode turns warnings
-	// into errors.
+	// Storing is set where strict mode turns warnings into errors: in an INSERT or
+	// UPDATE, and in what a table computes for one.
 	Storing bool
 	// Persistent is set for SQL that is stored in the schema, such as a view.
 	// InTable is set as well if the SQL is part of a table's definition, where
 	// it must not keep other clients from writing to the table.
 	Persistent, InTable bool
+	// Generated is set for a generated column, whose value may depend only on its row.
+	Generated bool
+	// Owner is the table or view that persistent SQL belongs to.
+	Owner *Table
 	// Convert converts an operand like [Speller.Convert], except that it
 	// converts literals and parameters on the client, where the result is
 	// exactly MySQL's. It takes the operands that Call, Aggregate, Fit and

@@ -110,7 +110,7 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 			query, err = translate.Statement(ctx, env, stmt.Query)
 		}
 	case *tree.CreateView:
-		if query, err = translate.View(ctx, env, stmt.Query, nil); stmt.CheckOption {
+		if query, err = translate.View(ctx, env, nil, stmt.Query, nil); stmt.CheckOption {
 			suffix = " WITH CHECK OPTION"
 		}
 	}

@@ -17,17 +17,24 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err := c.restoreSettings(ctx); err != nil {
 		return dialect.Result{}, err
 	}
-	c.outerState = c.state()
+	c.outerState, env.Spellers = c.state(), definer{c}
 	return dialect.Result{}, ddl.Define(ctx, definer{c}, stmt, env, args)
 }
 
 // A definer is the [ddl.Backend] of a connection.
 type definer struct{ *conn }
 
-// exec runs statements in one round trip.
+// exec runs statements in one round trip, once the helpers that they call exist.
 func (d definer) exec(ctx context.Context, statements ...string) error {
-	_, err := d.runAll(ctx, ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Unprepared: true} }))
+	if err := d.makeHelpers(ctx, statements...); err != nil {
+		return err
+	}
+	_, err := d.runAll(ctx, requestsOf(statements))
 	return err
+}
+
+func requestsOf(statements []string) []*dialect.Request {
+	return ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Unprepared: true} })
 }
 
 func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
@@ -98,6 +105,12 @@ func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []dd
 			return err
 		}
 	}
+	generated := map[string]string{}
+	for i := range columns {
+		if err := d.generate(ctx, t, &columns[i], generated); err != nil {
+			return err
+		}
+	}
 	s.add("CREATE TABLE " + t.SQL + " (" + ddl.List(columns, func(c ddl.Column) string { return c.SQL + " " + c.Definition() }) + ")")
 	for _, c := range columns {
 		s.comment(c.SQL, c.Comment, ddl.AnnotationOf(c.Column))
@@ -108,7 +121,7 @@ func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []dd
 	for _, key := range keys {
 		d.addKey(&s, key)
 	}
-	return d.exec(ctx, s.statements...)
+	return d.createWith(ctx, s)
 }
 
 func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
@@ -137,7 +150,15 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 			s.alter("DROP CONSTRAINT IF EXISTS " + quote(key.Stored))
 		}
 	}
-	return d.exec(ctx, s.statements...)
+	return d.createWith(ctx, s)
+}
+
+// createWith runs the script that creates a table.
+func (d definer) createWith(ctx context.Context, s script) error {
+	if err := d.exec(ctx, s.statements...); err != nil {
+		return err
+	}
+	return d.checkHelpersLast(ctx, s.table)
 }
 
 func kindOf(t *dialect.Table) string {
@@ -221,6 +242,9 @@ func (d definer) DropSchema(ctx context.Context, name string) error {
 	}
 	err = d.Atomically(ctx, false, func() error {
 		if err := d.rescueCollations(ctx, schema); err != nil {
+			return err
+		}
+		if err := d.rescueHelpers(ctx, schema); err != nil {
 			return err
 		}
 		return d.exec(ctx, "DROP SCHEMA "+quote(schema)+" CASCADE")

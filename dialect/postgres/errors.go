@@ -99,6 +99,8 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		return sqlerr.DataTooLong.New(columnOfType(r, "character varying("+digits.FindString(e.Message)+")"), 1)
 	case "22003":
 		return outOfRange(e, r)
+	case "22000":
+		return cmp.Or(wire.DecodeError(e.Message), sqlerr.Unknown.New(e.Message)) // a helper's
 	case "22P02":
 		return badText(e)
 	case "42703":

@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -43,31 +45,66 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 
 // View prints the query of a view. Its columns get the given names or, if there
 // are none, those in the query.
-func View(ctx context.Context, env dialect.Env, query tree.Query, names []string) (*Translation, error) {
+func View(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query, names []string) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, true)
 		return v.finish(v.statement(query))
 	}
-	p := newPrinter(ctx, env, dialect.Setting{Persistent: true})
+	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})
 	return p.finish(p.view(query, names))
 }
 
 // Check prints the condition of a table's CHECK constraint.
 func Check(env dialect.Env, table *dialect.Table, cond tree.Expr) (string, error) {
-	p := newPrinter(context.Background(), env, dialect.Setting{Persistent: true, InTable: true})
+	p := newTablePrinter(env, dialect.Setting{Owner: table, Storing: true})
 	sql := p.condition(p.definition(table, "CHECK"), cond)
 	return sql, p.err
 }
 
-// Value prints the default or generated value of a table's column.
+// Value prints the default or stored generated value of a table's column.
 func Value(env dialect.Env, table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
-	env.Mode |= value.ModeStrictAllTables
-	p := newPrinter(context.Background(), env, dialect.Setting{Persistent: true, InTable: true})
+	return newTablePrinter(env, dialect.Setting{Owner: table, Storing: true, Generated: column.Generated}).columnValue(table, column, e)
+}
+
+// Virtual is [Value] for a column that MySQL computes when it is read, so that a
+// warning does not fail the write.
+func Virtual(env dialect.Env, table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
+	return newTablePrinter(env, dialect.Setting{Owner: table, Generated: true}).columnValue(table, column, e)
+}
+
+// newTablePrinter returns a printer for a part of a table's definition. That will serve
+// writes under any sql_mode, and is printed for the default one, which is strict.
+func newTablePrinter(env dialect.Env, setting dialect.Setting) *printer {
+	env.Mode |= value.ModeStrictAllTables | value.ModeErrorForDivisionByZero
+	setting.Persistent, setting.InTable = true, true
+	p := newPrinter(context.Background(), env, setting)
+	p.out.storing = false // there is no write to carry out row by row
+	return p
+}
+
+func (p *printer) columnValue(table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
+	if name := varyingCall(e); column.Generated && name != "" {
+		return "", unsupported(strings.ToUpper(name) + "() in a generated column, whose value is stored")
+	}
 	x := p.fit(p.expr(p.definition(table, "DEFAULT"), e), column, 1, false)
 	if errors.Is(p.err, ErrRowwise) {
 		return "", unsupported("this expression as the value of the column " + column.Name)
 	}
 	return p.speller.Write(x.SQL, column), p.err
+}
+
+// varyingCall names a call in e that depends on more than its arguments and the time zone.
+func varyingCall(e tree.Expr) (name string) {
+	tree.Walk(e, func(n tree.Node) bool {
+		if call, ok := n.(*tree.Call); ok {
+			f := builtin.Lookup(call.Name)
+			if f != nil && f.Volatility != builtin.Pure && (len(call.Args) == 0 || f.Name != "unix_timestamp" && f.Name != "from_unixtime") {
+				name = call.Name
+			}
+		}
+		return name == ""
+	})
+	return name
 }
 
 func settingOf(stmt tree.Stmt) dialect.Setting {

@@ -44,6 +44,13 @@ func (c *Context) numberStyle(locale string) numberStyle {
 	return numberStyles[0]
 }
 
+// NumberMarks returns what FORMAT writes in a locale between groups of digits and before
+// the fraction, and the length of each group before the last.
+func NumberMarks(locale string) (separator, point string, group int) {
+	style := new(Context).numberStyle(locale)
+	return style.separator, style.point, style.group
+}
+
 func format(c *Context, a []value.Value) value.Value {
 	style := numberStyles[0]
 	if len(a) > 2 {

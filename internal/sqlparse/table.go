@@ -236,7 +236,8 @@ func (r *Reader) columnAttribute(c *column) bool {
 			r.unsupported("system versioning")
 		}
 		c.Generated = r.parenthesisedExpr()
-		r.AcceptOne("virtual", "stored", "persistent")
+		kind := r.AcceptOne("virtual", "stored", "persistent")
+		c.Virtual = kind == "" || kind == "virtual"
 	case "column_format", "storage", "srid":
 		r.Next()
 	case "invisible", "with system", "without system":

@@ -39,6 +39,7 @@ type ColumnDef struct {
 	Default       Expr
 	OnUpdateNow   bool
 	Generated     Expr
+	Virtual       bool // MySQL computes Generated when the column is read
 	Comment       string
 }
 

@@ -111,7 +111,11 @@ func (d definer) addRules(c *Column) {
 // compute prints a column's default or generated value.
 func (d definer) compute(t *dialect.Table, c *Column, def tree.ColumnDef) (err error) {
 	if def.Generated != nil {
-		c.GeneratedSQL, err = translate.Value(d.env, t, &c.Column, def.Generated)
+		generated := translate.Value
+		if def.Virtual {
+			generated = translate.Virtual
+		}
+		c.GeneratedSQL, err = generated(d.env, t, &c.Column, def.Generated)
 		return err
 	}
 	if def.Default == nil && c.NotNull && c.Type.Base == value.TypeEnum {

@@ -1,0 +1,138 @@
+package postgres
+
+// A table or view cannot ask the client to compute a function, so its definition calls
+// helpers: the SQL functions of package helper. Each schema has its own, and a temporary
+// table has them in pg_temp. They are made by the first definition that needs them, and
+// are never replaced.
+
+import (
+	"context"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/postgres/internal/helper"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
+)
+
+// helpersIn returns the helpers that statements call, by their schemas as written.
+func helpersIn(statements []string) map[string][]*helper.Function {
+	called := map[string][]*helper.Function{}
+	for _, sql := range statements {
+		if !strings.Contains(sql, ".sproc_") {
+			continue
+		}
+		var schema, dot scan.Token
+		s := scan.New(sql, scan.Postgres, 0)
+		for t := s.Next(); t.Kind != scan.EOF; schema, dot, t = dot, t, s.Next() {
+			if f := helper.Stored(t.Text); f != nil && dot.Is(".") {
+				called[schema.Text] = append(called[schema.Text], f)
+			}
+		}
+	}
+	return called
+}
+
+// missingHelpers gives those of the functions $2 that the schema $1 lacks.
+const missingHelpers = `SELECT name FROM unnest(string_to_array($2, ' ')) name WHERE NOT EXISTS (SELECT FROM pg_proc
+	WHERE proname = name::name AND pronamespace = CASE $1::text WHEN 'pg_temp' THEN pg_my_temp_schema() ELSE to_regnamespace($1::text)::oid END)`
+
+// makeHelpers creates the helpers that statements call, unless they exist.
+func (d definer) makeHelpers(ctx context.Context, statements ...string) error {
+	called := helpersIn(statements)
+	var creations []string
+	for _, schema := range slices.Sorted(maps.Keys(called)) {
+		needed := helper.WithCallees(called[schema])
+		names := make([]string, len(needed))
+		for i, f := range needed {
+			names[i] = f.Name
+		}
+		missing, err := d.inspector().Strings(ctx, missingHelpers, schema, strings.Join(names, " "))
+		if err != nil {
+			return err
+		}
+		for _, f := range needed {
+			if slices.Contains(missing, f.Name) {
+				creations = append(creations, unlessMade(f.Create(schema)))
+			}
+		}
+	}
+	if creations == nil {
+		return nil
+	}
+	return d.Atomically(ctx, false, func() error {
+		_, err := d.runAll(ctx, requestsOf(creations))
+		return err
+	})
+}
+
+// unlessMade lets a CREATE FUNCTION succeed if another client was quicker.
+func unlessMade(create string) string {
+	return "DO " + stringLiteral("BEGIN EXECUTE "+stringLiteral(create)+"; EXCEPTION WHEN duplicate_function OR unique_violation THEN END")
+}
+
+// Inspect also serves the query of a view that is yet to be created.
+func (d definer) Inspect(ctx context.Context, r *dialect.Request) error {
+	if err := d.makeHelpers(ctx, r.SQL); err != nil {
+		return err
+	}
+	return d.conn.Inspect(ctx, r)
+}
+
+// helperUses is a WITH query of the functions of ours that tables and views call,
+// directly or not, each with such a table or view.
+const helperUses = `WITH RECURSIVE uses (function, relation) AS (
+	SELECT refobjid, coalesce(conrelid, adrelid, ev_class, tgrelid, CASE classid WHEN 'pg_class'::regclass THEN objid END)
+	FROM pg_depend JOIN pg_proc p ON refclassid = 'pg_proc'::regclass AND p.oid = refobjid AND starts_with(proname, 'sproc_')
+		LEFT JOIN pg_constraint k ON classid = 'pg_constraint'::regclass AND k.oid = objid
+		LEFT JOIN pg_attrdef a ON classid = 'pg_attrdef'::regclass AND a.oid = objid
+		LEFT JOIN pg_rewrite r ON classid = 'pg_rewrite'::regclass AND r.oid = objid
+		LEFT JOIN pg_trigger t ON classid = 'pg_trigger'::regclass AND t.oid = objid
+	UNION
+	SELECT refobjid, relation FROM uses JOIN pg_depend ON classid = 'pg_proc'::regclass AND objid = function AND refclassid = classid) `
+
+// rescueHelpers prepares a schema for being dropped. A table that was moved or copied
+// to another schema still calls the helpers here, and would lose its checks and generated
+// columns with them. So they move to that table's schema, under names of their own. For
+// a temporary table they move to any schema in which the user may create them.
+func (d definer) rescueHelpers(ctx context.Context, schema string) error {
+	rows, err := d.inspector().Query(ctx, helperUses+`SELECT DISTINCT ON (p.oid) p.oid, proname, pg_get_function_identity_arguments(p.oid), refuge.nspname
+		FROM uses JOIN pg_proc p ON p.oid = function JOIN pg_class c ON c.oid = relation AND relnamespace <> pronamespace
+			LEFT JOIN pg_namespace refuge ON refuge.oid <> pronamespace AND refuge.nspname !~ '^(pg_|information_schema$)'
+				AND has_schema_privilege(refuge.oid, 'CREATE')
+		WHERE pronamespace = $1::text::regnamespace
+		ORDER BY p.oid, refuge.oid = relnamespace DESC, refuge.oid`, quote(schema))
+	if err != nil {
+		return err
+	}
+	var s script
+	for _, row := range rows {
+		if row[3].IsNull() {
+			return sqlerr.NotSupported.New("dropping a database whose functions a table elsewhere uses")
+		}
+		old, parameters := row[1].Text(), "("+row[2].Text()+")"
+		alter, name := "ALTER FUNCTION "+quote(schema)+".", strings.TrimSuffix(old, "_"+row[0].Text())+"_"+row[0].Text()
+		if name != old {
+			s.add(alter + quote(old) + parameters + " RENAME TO " + quote(name))
+		}
+		s.add(alter + quote(name) + parameters + " SET SCHEMA " + quote(row[3].Text()))
+	}
+	_, err = d.runAll(ctx, requestsOf(s.statements))
+	return err
+}
+
+// checkHelpersLast refuses a new permanent table that has copied a call of a temporary
+// table's helper, since the end of the session would take that from it.
+func (d definer) checkHelpersLast(ctx context.Context, t *dialect.Table) error {
+	if t.Temporary || !d.madeTemporary {
+		return nil
+	}
+	found, err := d.inspector().Value(ctx, helperUses+`SELECT proname FROM uses JOIN pg_proc p ON p.oid = function
+		WHERE relation = $1::text::regclass AND pronamespace = pg_my_temp_schema() LIMIT 1`, t.SQL)
+	if err == nil && !found.IsNull() {
+		return sqlerr.NotSupported.New("copying this check, default or generated column of a temporary table to a permanent one")
+	}
+	return err
+}
