@@ -54,3 +54,8 @@ CREATE FUNCTION skip() RETURNS INT RETURN 10;
 SELECT mode(a) + skip() AS x FROM flag;
 -- x
 -- 12
+
+# The lower bound of BETWEEN may be a predicate.
+SELECT 1 BETWEEN 2 LIKE 2 AND 3 AS a, 0 NOT BETWEEN 1 + 1 IN (1, 2) AND 5 LIKE 1 AS b, 1 BETWEEN 0 AND 2 LIKE 2 AND 1 AS c;
+-- a | b | c
+-- 1 | 1 | 1

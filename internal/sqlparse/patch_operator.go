@@ -40,6 +40,8 @@ func (p *patcher) bracketLeftOperand() {
 	}
 	isPredicate := predicateOperators.Has(t) || t.Is("between")
 	switch {
+	case p.At("and"):
+		start = p.lowerBoundStart()
 	case !isPredicate && !skim.At(p.tokens, p.pos-1).IsAny("true", "false", "unknown"): // the usual case
 	case !afterOperand(p.tokens, p.pos) || skim.At(p.tokens, p.pos-1).Is("sounds"):
 	case isPredicate:
@@ -69,6 +71,16 @@ func (p *patcher) bracketLeftOperand() {
 	for i := start + 1; i < len(p.starts); i++ {
 		p.starts[i]++
 	}
+}
+
+// lowerBoundStart comes before AND. If that ends the lower bound of a BETWEEN, and the
+// bound is a predicate, it returns where the bound starts. Otherwise it returns -1.
+func (p *patcher) lowerBoundStart() int {
+	start := p.chainStart(p.pos, predicateOperators.Has)
+	if !skim.At(p.tokens, start-1).Is("between") || start == p.arithmeticStart(p.pos) {
+		return -1
+	}
+	return start
 }
 
 func isIs(t scan.Token) bool { return t.Is("is") }

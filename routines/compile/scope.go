@@ -1,6 +1,7 @@
 package compile
 
 import (
+	"cmp"
 	"strings"
 
 	"github.com/sproc/sproc/routines/syntax"
@@ -43,21 +44,21 @@ const (
 
 // Find returns the handler for a condition raised in s, or nil. The innermost
 // block with a matching handler wins, and within it the most specific handler: by
-// number, then by SQLSTATE, then by class. A condition raised in the body of a
+// number, then by SQLSTATE, then by class. A warning that no row was found is of two
+// classes, and goes to the handler that was declared first. A condition raised in the body of a
 // handler is not caught by the handlers of the same block.
 func (s *Scope) Find(number uint16, state string, level Level) *Handler {
-	keys := [...]syntax.Condition{{Number: number}, {State: state}, {Class: classOf(state, level)}, {}}
-	if level == Warning && keys[2].Class == syntax.NotFound {
-		keys[3].Class = syntax.Warning
-	}
+	class := classOf(state, level)
 	for ; s != nil; s = s.outer {
 		if s.handlers == nil {
 			continue
 		}
-		for _, key := range keys {
-			if h := s.handlers[key]; h != nil {
-				return h
-			}
+		byClass := s.handlers[syntax.Condition{Class: class}]
+		if other := s.handlers[syntax.Condition{Class: syntax.Warning}]; level == Warning && other != nil && (byClass == nil || other.Entry < byClass.Entry) {
+			byClass = other
+		}
+		if h := cmp.Or(s.handlers[syntax.Condition{Number: number}], s.handlers[syntax.Condition{State: state}], byClass); h != nil {
+			return h
 		}
 	}
 	return nil
