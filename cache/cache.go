@@ -46,7 +46,10 @@ type Shared[P any] struct {
 
 // A source is everything that a compiled program depends on, and so is its cache
 // key.
-type source struct{ kind, name, header, body, mode string }
+type source struct {
+	kind, name, header, body string
+	catalog.Environment
+}
 
 // NewShared returns an empty cache. A snapshot is trusted for ttl after a check.
 func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, error)) *Shared[P] {
@@ -248,7 +251,7 @@ func (c *Cache[P]) Program(d *catalog.Definition) (P, error) {
 	if p, ok := c.programs.Get(d); ok {
 		return p, nil
 	}
-	key := source{string(d.Kind), d.Name, d.Header, d.Body, d.SQLMode}
+	key := source{string(d.Kind), d.Name, d.Header, d.Body, d.Environment}
 	p, ok := c.shared.programs.Get(key)
 	if !ok {
 		var err error

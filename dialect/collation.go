@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"context"
 	"strings"
 
 	"github.com/sproc/sproc/internal/value"
@@ -36,3 +37,10 @@ func WhichCollation(name string) string {
 
 // IsOwnCollation reports whether a backend's name of a collation is one of ours.
 func IsOwnCollation(name string) bool { return WhichCollation(name) != "" }
+
+// A SchemaCollator is a [Conn] whose schemas have default collations.
+type SchemaCollator interface {
+	// SchemaCollation returns the collation that the new tables and programs of a
+	// schema take. A schema that does not exist has the default one.
+	SchemaCollation(ctx context.Context, schema string) (value.Collation, error)
+}

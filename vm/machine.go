@@ -65,7 +65,13 @@ func (m *Machine) compileStored(d *catalog.Definition) (*link.Program, error) {
 	if err != nil {
 		return nil, unreadable(d, err)
 	}
-	compiled, err := compile.Routine(d.Source(), m.Options(mode))
+	options := m.Options(mode)
+	if d.Collation != "" {
+		if options.Collation, err = value.ParseCollation(d.Collation); err != nil {
+			return nil, unreadable(d, err)
+		}
+	}
+	compiled, err := compile.Routine(d.Source(), options)
 	if err != nil {
 		return nil, unreadable(d, err)
 	}

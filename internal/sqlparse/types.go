@@ -22,6 +22,20 @@ func (r *Reader) Type() value.Type {
 	return t
 }
 
+// InheritingType is Type. It also reports whether the type is text that names no
+// character set or collation, and so takes that of its table or database.
+func (r *Reader) InheritingType() (t value.Type, inherits bool) {
+	start := r.pos
+	t = r.Type()
+	if t.Kind() != value.KindString || t.Base == value.TypeJSON {
+		return t, false
+	}
+	written := r.tokens[start:r.pos]
+	return t, !written[0].IsAny("national", "nchar", "nvarchar") && !slices.ContainsFunc(written[1:], func(t scan.Token) bool {
+		return t.IsAny("charset", "set", "collate", "binary", "ascii", "unicode")
+	})
+}
+
 // spelledType finds the tokens of a type, and has package value parse them.
 func (r *Reader) spelledType() value.Type {
 	start := r.pos

@@ -32,10 +32,10 @@ type Definition struct {
 	Kind syntax.Kind
 	Name string
 	// Header and Body are the CREATE statement as written, split where the body
-	// starts. Only they and SQLMode are compiled. The other fields describe the
-	// program, and are what ALTER changes.
+	// starts. Only they and the Environment are compiled. The other fields describe
+	// the program, and are what ALTER changes.
 	Header, Body string
-	SQLMode      string
+	Environment
 
 	Params, Returns string
 	Language        string // SQL or GO
@@ -59,6 +59,13 @@ type Definition struct {
 
 	// Schedule is set for an event.
 	Schedule Schedule
+}
+
+// An Environment is the settings under which a program was created, and always runs.
+type Environment struct {
+	SQLMode string
+	// Collation is MySQL's name of the database's collation, or empty if that ignores case.
+	Collation string
 }
 
 // Key returns d's key.

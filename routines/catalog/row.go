@@ -3,6 +3,7 @@ package catalog
 import (
 	"encoding/json"
 	"strconv"
+	"strings"
 	"time"
 
 	"github.com/sproc/sproc/routines/syntax"
@@ -36,7 +37,9 @@ var columns = []column{
 	textColumn("definer", func(d *Definition) *string { return &d.Definer }),
 	timeColumn("created", func(d *Definition) *time.Time { return &d.Created }),
 	timeColumn("modified", func(d *Definition) *time.Time { return &d.Modified }),
-	textColumn("sql_mode", func(d *Definition) *string { return &d.SQLMode }),
+	{name: "sql_mode",
+		get: func(d *Definition) string { return d.Environment.stored() },
+		set: func(d *Definition, s string) { d.Environment = readEnvironment(s) }},
 	textColumn("comment", func(d *Definition) *string { return &d.Comment }),
 
 	textColumn("header", func(d *Definition) *string { return &d.Header }),
@@ -71,6 +74,22 @@ func YesNo(flag bool) string {
 		return "YES"
 	}
 	return "NO"
+}
+
+// collationSetting follows the modes in the column sql_mode, where it is needed. A
+// release that does not know a setting thus refuses that one program, and not the catalog.
+const collationSetting = ";db_collation="
+
+func (e Environment) stored() string {
+	if e.Collation == "" {
+		return e.SQLMode
+	}
+	return e.SQLMode + collationSetting + e.Collation
+}
+
+func readEnvironment(stored string) (e Environment) {
+	e.SQLMode, e.Collation, _ = strings.Cut(stored, collationSetting)
+	return e
 }
 
 func textColumn(name string, field func(*Definition) *string) column {

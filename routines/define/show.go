@@ -1,6 +1,7 @@
 package define
 
 import (
+	"cmp"
 	"strings"
 	"time"
 
@@ -70,7 +71,8 @@ func when[T string | time.Time](condition bool, v T) (zero T) {
 var fields = map[string]field{
 	"catalog": constant("def"), "null": constant(""), "sql": constant("SQL"), "row": constant("ROW"),
 	"old": constant("OLD"), "new": constant("NEW"), "charset": constant("utf8mb4"), "collation": constant("utf8mb4_general_ci"),
-	"zero": number(func(*Entry) value.Value { return value.Int(0) }),
+	"db_collation": text(func(e *Entry) string { return cmp.Or(e.Collation, "utf8mb4_general_ci") }),
+	"zero":         number(func(*Entry) value.Value { return value.Int(0) }),
 
 	"schema":        text(func(e *Entry) string { return e.Schema }),
 	"name":          text(func(e *Entry) string { return e.Name }),
@@ -127,8 +129,8 @@ var fields = map[string]field{
 type Listing string
 
 const (
-	shownCharsets  = ",character_set_client=charset,collation_connection=collation,Database Collation=collation"
-	schemaCharsets = ",CHARACTER_SET_CLIENT=charset,COLLATION_CONNECTION=collation,DATABASE_COLLATION=collation"
+	shownCharsets  = ",character_set_client=charset,collation_connection=collation,Database Collation=db_collation"
+	schemaCharsets = ",CHARACTER_SET_CLIENT=charset,COLLATION_CONNECTION=collation,DATABASE_COLLATION=db_collation"
 	typeColumns    = ",DATA_TYPE=type,CHARACTER_MAXIMUM_LENGTH=length,CHARACTER_OCTET_LENGTH=null,NUMERIC_PRECISION=precision," +
 		"NUMERIC_SCALE=scale,DATETIME_PRECISION=null,CHARACTER_SET_NAME=null,COLLATION_NAME=null,DTD_IDENTIFIER=declared"
 	routineStatus = "Db=schema,Name=name,Type=kind,Definer=definer,Modified=modified,Created=created,Security_type=security,Comment=comment" + shownCharsets

@@ -8,6 +8,8 @@ import (
 // Options say how text is read.
 type Options struct {
 	Mode value.Mode
+	// Collation is that of the text variables that name none: the database's.
+	Collation value.Collation
 	// Flavour is the backend's. DIALECT NATIVE bodies are scanned by its rules,
 	// and a statement outside a stored program may use its placeholders.
 	Flavour scan.Flavour

@@ -6,6 +6,7 @@ import (
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // maxNesting is how deeply statements may stand inside one another.
@@ -40,12 +41,13 @@ func Parse(text string, opts Options) (*Unit, error) {
 // of the text, so every rule returns soon, with a result that is not used.
 type parser struct {
 	*sqlparse.Reader
+	collation value.Collation // as in Options
 	allNative bool
 	depth     int // of the statement being read; 1 outside any other
 }
 
 func newParser(text string, opts Options) *parser {
-	return &parser{Reader: sqlparse.NewReader(text, opts.Mode, opts.Flavour), allNative: opts.AllNative}
+	return &parser{Reader: sqlparse.NewReader(text, opts.Mode, opts.Flavour), collation: opts.Collation, allNative: opts.AllNative}
 }
 
 // inBody reports whether the statement being read is part of another.

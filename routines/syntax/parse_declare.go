@@ -173,10 +173,19 @@ func (p *parser) variableType() Type {
 	case p.atUserType():
 		t = Type{Shape: named, Of: tree.Name{Name: p.Name()}}
 	default:
-		t.Scalar = p.Type().InVariable()
+		t.Scalar = p.scalarType()
 	}
 	t.Text = p.Since(start)
 	return t
+}
+
+// scalarType reads the scalar type of a variable, a parameter or a function's result.
+func (p *parser) scalarType() value.Type {
+	t, inherits := p.InheritingType()
+	if inherits {
+		t.Collation = p.collation
+	}
+	return t.InVariable()
 }
 
 // atUserType reports whether a name comes next that is no type of MySQL's.

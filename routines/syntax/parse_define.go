@@ -87,7 +87,7 @@ func (p *parser) heading(s *Create) {
 		if s.Kind == Function {
 			p.Expect("returns")
 			start := p.Offset()
-			s.Returns = Type{Scalar: p.Type().InVariable(), Text: p.Since(start)}
+			s.Returns = Type{Scalar: p.scalarType(), Text: p.Since(start)}
 		}
 		s.Characteristics = p.characteristics(true)
 	}

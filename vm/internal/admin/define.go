@@ -4,8 +4,10 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/define"
@@ -35,6 +37,9 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 		return err
 	}
 	d := define.New(c, by)
+	if d.Collation, err = a.schemaCollation(ctx, name.Schema); err != nil {
+		return err
+	}
 	switch c.Kind {
 	case syntax.Trigger:
 		d.Table, err = a.triggerTable(ctx, c, body, name.Schema)
@@ -57,7 +62,7 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 		if !deploy || old == nil {
 			return define.Create(contents, c, *d, name.Schema)
 		}
-		if old.Source() == d.Source() && old.SQLMode == d.SQLMode {
+		if old.Source() == d.Source() && old.Environment == d.Environment {
 			return nil
 		}
 		replacing := *c
@@ -65,6 +70,19 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 		return define.Create(contents, &replacing, *d, name.Schema)
 	})
 	return a.excused(err, c.IfNotExists, define.Exists(c.Kind, name))
+}
+
+// schemaCollation returns the [catalog.Environment.Collation] of a schema's new programs.
+func (a *Admin) schemaCollation(ctx context.Context, schema string) (string, error) {
+	collator, ok := a.conn.Backend.(dialect.SchemaCollator)
+	if !ok {
+		return "", nil
+	}
+	collation, err := collator.SchemaCollation(ctx, schema)
+	if collation == value.CaseInsensitive {
+		return "", err
+	}
+	return collation.String(), err
 }
 
 // triggerTable checks a trigger against its table, and returns the table's name.
