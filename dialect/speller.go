@@ -61,8 +61,8 @@ type Speller interface {
 	// Call spells a built-in function or an operator, or a [Cast].
 	Call(c FuncCall) (Operand, bool)
 	// Aggregate spells an aggregate. The translator itself prints AVG and the
-	// COUNT of one value. GROUP_CONCAT always has two arguments here: the text
-	// of one row, and the separator.
+	// COUNT of one value. The arguments of GROUP_CONCAT are the text of one
+	// row, the separator and, if it has a LIMIT, the offset and the count.
 	Aggregate(a AggregateCall) (Operand, bool)
 	// AnyValue spells the value that x has in one row of a group. Every use in
 	// a query must pick the same row.

@@ -202,3 +202,28 @@ SELECT shop, (SELECT SUM(COUNT(amount) + 1) FROM shop) AS n FROM sale GROUP BY s
 -- shop | n
 -- 1 | 9
 -- 2 | 9
+
+# An aggregate in a subquery of HAVING can use any column of the outer query.
+SELECT shop FROM sale GROUP BY shop HAVING (SELECT MIN(code + 0 * amount) FROM shop) > 5 + 3 * shop;
+-- shop
+-- 1
+
+# GROUP_CONCAT can have a LIMIT.
+SELECT shop, GROUP_CONCAT(amount ORDER BY amount DESC LIMIT 1) AS top, GROUP_CONCAT(id, '!' ORDER BY id SEPARATOR '' LIMIT 1, 5) AS rest FROM sale GROUP BY shop;
+-- shop | top | rest
+-- 1 | 7.00 | 2!
+-- 2 | 9.00 | 4!
+SELECT GROUP_CONCAT(DISTINCT YEAR(day) ORDER BY day LIMIT 1 OFFSET 1) AS second, GROUP_CONCAT(NULLIF(id, 1) ORDER BY id LIMIT 2) AS two FROM sale;
+-- second | two
+-- 2025 | 2,3
+SELECT GROUP_CONCAT(id LIMIT 0) AS none, GROUP_CONCAT(NULLIF(id, id) LIMIT 3) AS nulls FROM sale;
+-- none | nulls
+-- "" | NULL
+CREATE PROCEDURE latest(n INT) SELECT GROUP_CONCAT(id ORDER BY day DESC LIMIT n) AS ids FROM sale;
+CALL latest(3);
+-- ids
+-- 4,3,2
+
+# Only the last SELECT of a UNION can have INTO.
+SELECT id INTO @one FROM shop WHERE id = 1 UNION SELECT 1;
+-- error 1064 (42000)

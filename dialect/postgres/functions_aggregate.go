@@ -88,23 +88,32 @@ func (s speller) extreme(a dialect.AggregateCall) (string, bool) {
 	return "(array_agg(" + s.StripCollation(x) + " ORDER BY " + key + "))[1]", a.Over == ""
 }
 
-// joined spells the concatenation of a group's values. With DISTINCT,
-// string_agg can be ordered only by the text itself, so the values are then
-// gathered in an ordered array, from which a subquery removes the duplicates.
+// joined spells the concatenation of a group's values. string_agg has no LIMIT, and
+// with DISTINCT it can be ordered only by the text itself. The values are then
+// gathered in an ordered array, from which a subquery takes those that count.
 func (s speller) joined(a dialect.AggregateCall, x dialect.Operand, separator string) (string, bool) {
-	if !a.Distinct || x.Const {
+	limited := a.Name == "group_concat" && len(a.Args) > 2
+	if !limited && (!a.Distinct || x.Const) {
 		distinct := ""
 		if a.Distinct {
 			distinct, a.OrderBy = "DISTINCT ", ""
 		}
 		return "(string_agg(" + distinct + s.StripCollation(x) + ", " + separator + a.OrderBy + ")" + a.Over + ")", a.Over == "" || a.OrderBy == "" && !a.Distinct
 	}
-	element := x
-	element.SQL, element.AppliedCollation = "v", ""
-	key, _ := s.Key(element, false)
-	const form = "(SELECT string_agg(v, $1 ORDER BY n) FROM (SELECT DISTINCT ON ($2) v, n " +
-		"FROM unnest(array_agg($3$4)) WITH ORDINALITY AS sproc_all (v, n) ORDER BY $2, n) AS sproc_distinct)"
-	return wire.Expand(form, separator, key, s.StripCollation(x), a.OrderBy), a.Over == ""
+	values := "unnest(array_agg(" + s.Typed(s.StripCollation(x), x.Type) + a.OrderBy + ")) WITH ORDINALITY AS sproc_all (v, n)"
+	if a.Distinct {
+		element := x
+		element.SQL, element.AppliedCollation = "v", ""
+		key, _ := s.Key(element, false)
+		values = "(SELECT DISTINCT ON (" + key + ") v, n FROM " + values + " ORDER BY " + key + ", n) AS sproc_distinct"
+	}
+	if !limited {
+		return "(SELECT string_agg(v, " + separator + " ORDER BY n) FROM " + values + ")", a.Over == ""
+	}
+	// A group with values gives empty text if the limit leaves none of them.
+	const form = "(SELECT COALESCE(string_agg(v, $1 ORDER BY n) FILTER (WHERE n - $3 BETWEEN 1 AND $4), '') " +
+		"FROM (SELECT v, row_number() OVER (ORDER BY n) AS n FROM $2 WHERE v IS NOT NULL) AS sproc_numbered HAVING count(*) > 0)"
+	return wire.Expand(form, separator, values, a.Args[2].SQL, a.Args[3].SQL), a.Over == ""
 }
 
 func (s speller) document(a dialect.AggregateCall) (string, bool) {

@@ -197,6 +197,9 @@ func spellSigned(form string) spelling {
 // spellWhole spells FLOOR or CEIL.
 func spellWhole(name string) spelling {
 	return func(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
+		if c.Type.Kind().IsTemporal() {
+			return dialect.Operand{}, false
+		}
 		args, ok := s.numbers(c)
 		if !ok || dialect.IsWhole(c.Args[0].Type) {
 			return dialect.Operand{SQL: c.Args[0].SQL, Digits: c.Args[0].Precision()}, ok

@@ -77,9 +77,16 @@ func bitwise(combine func(a, b uint64) uint64) *fold {
 	}
 }
 
+// addText takes a text, a separator and perhaps the offset and count of a LIMIT.
 func addText(t *tally, _ *builtin.Context, row []value.Value) error {
-	if t.count > 1 {
-		t.text = row[len(row)-1].AppendText(t.text)
+	place := t.count
+	if len(row) > 3 {
+		if place -= row[2].Int64(); place < 1 || place > row[3].Int64() {
+			return nil
+		}
+	}
+	if place > 1 {
+		t.text = row[1].AppendText(t.text)
 	}
 	t.text = row[0].AppendText(t.text)
 	return value.CheckSize("group_concat", int64(len(t.text)))

@@ -169,7 +169,7 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 			return dialect.Operand{SQL: native(a.Name, key), Digits: x.Digits}, true
 		}
 	case "group_concat":
-		if !a.Distinct && isText(x) {
+		if !a.Distinct && isText(x) && len(a.Args) == 2 {
 			return dialect.Operand{SQL: native(a.Name, x.SQL+", "+a.Args[1].SQL)}, true
 		}
 	case "sum":

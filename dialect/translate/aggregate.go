@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -24,7 +25,7 @@ func (p *printer) aggregate(ns *namespace, n *tree.Aggregate) operand {
 		*owner.regroup = true
 	}
 	inner := *owner
-	inner.group, inner.aggregates, inner.aliasFirst = nil, false, false
+	inner.group, inner.aggregates, inner.aliasFirst, inner.inAggregate = nil, false, false, true
 	args := p.exprs(&inner, n.Args)
 	if !usesColumnOf(owner, n) && (owner != ns || tree.Contains[*tree.Column](n)) {
 		args = p.tiedTo(owner, n, args)
@@ -71,7 +72,7 @@ func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) 
 	if a.Distinct && a.Over != "" {
 		return p.invalid(unsupported(strings.ToUpper(n.Name) + "(DISTINCT) as a window function"))
 	}
-	x := p.spellAggregate(a, n.Separator)
+	x := p.spellAggregate(a, n)
 	x.Type = a.Type
 	if x = x.inherit(args...); n.Name == "group_concat" {
 		return p.cutShort(x)
@@ -137,7 +138,7 @@ func (p *printer) equalityKey(x operand) string {
 	return key
 }
 
-func (p *printer) spellAggregate(a aggregateCall, separator string) operand {
+func (p *printer) spellAggregate(a aggregateCall, n *tree.Aggregate) operand {
 	switch a.Name {
 	case "count":
 		if len(a.Args) <= 1 {
@@ -146,7 +147,7 @@ func (p *printer) spellAggregate(a aggregateCall, separator string) operand {
 	case "avg":
 		return p.average(a)
 	case "group_concat":
-		a = p.concatenation(a, separator)
+		a = p.concatenation(a, n)
 	case "row_number", "rank", "dense_rank", "percent_rank", "cume_dist", "ntile":
 		return operand{Operand: dialect.Operand{SQL: "(" + a.Name + "(" + commas(mapped(a.Args, p.offset)) + ")" + a.Over + ")"}, notNull: true}
 	case "any_value":
@@ -210,7 +211,7 @@ func (p *printer) average(a aggregateCall) operand {
 	total.Name = "sum"
 	total.Type, _ = builtin.AggregateType(total.Name, mapped(a.Args, operand.arg))
 	total.Type = keepFreeScale(total.Type, a.Args)
-	sum := p.spellAggregate(total, "")
+	sum := p.spellAggregate(total, nil)
 	sum.Type = total.Type
 	return p.apply(funcCall{Name: "/", Args: []operand{sum, count}, Type: a.Type}, nil)
 }
@@ -228,8 +229,8 @@ func (p *printer) distinctOrder(a aggregateCall) string {
 	return clause("ORDER BY", ", ", terms)
 }
 
-// concatenation reduces the arguments of GROUP_CONCAT to one text and its separator.
-func (p *printer) concatenation(a aggregateCall, separator string) aggregateCall {
+// concatenation reduces the arguments of GROUP_CONCAT to one text, its separator and its limit.
+func (p *printer) concatenation(a aggregateCall, n *tree.Aggregate) aggregateCall {
 	a.OrderBy = p.distinctOrder(a)
 	t := a.Type
 	parts := mapped(a.Args, func(x operand) operand {
@@ -242,7 +243,10 @@ func (p *printer) concatenation(a aggregateCall, separator string) aggregateCall
 	if len(parts) > 1 {
 		text = p.apply(funcCall{Name: "concat", Args: parts, Type: t}, nil)
 	}
-	a.Args = []operand{text, p.convert(p.literal(value.String(separator)), t)}
+	a.Args = []operand{text, p.convert(p.literal(value.String(n.Separator)), t)}
+	if n.Limit != nil {
+		a.Args = append(a.Args, p.count(cmp.Or[tree.Expr](n.Limit.Offset, &tree.Literal{Value: value.Int(0)})), p.count(n.Limit.Count))
+	}
 	return a
 }
 

@@ -18,7 +18,7 @@ import (
 // aggregates, and that is not one of its keys.
 func (p *printer) checkGrouped(ns *namespace, c *column) {
 	g := ns.group
-	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.clause != "SELECT" || ns.inWindow || g.dependents()[c] {
+	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.inWindow || !g.checks(ns.clause) || g.dependents()[c] {
 		return
 	}
 	if len(g.keys) == 0 {
@@ -26,6 +26,14 @@ func (p *printer) checkGrouped(ns *namespace, c *column) {
 	} else {
 		p.fail(sqlerr.NotGrouped.New(qualified(&tree.Column{Table: c.source.label, Name: c.name})))
 	}
+}
+
+// checks reports whether both servers hold a clause to the rule. MariaDB exempts
+// ORDER BY if there are keys, and MySQL 8 ignores it in a query that has only one
+// row without it.
+func (g *grouping) checks(clause string) bool {
+	q := g.selection
+	return clause == "SELECT" || len(g.keys) == 0 && clause == "ORDER BY" && !hasAggregate(&tree.Select{Fields: q.Fields, Having: q.Having}, false)
 }
 
 // dependents returns the columns that have one value in each group.

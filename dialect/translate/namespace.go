@@ -18,13 +18,14 @@ type namespace struct {
 	sources []*source
 	visible []*column // the columns that * selects and that an unqualified name can mean
 
-	aliases    []item // the select list, where its names can be used
-	selected   []item // the whole select list, whose names a window can use
-	aliasInner bool   // only subqueries can use the aliases
-	aliasFirst bool   // the aliases hide the columns of tables
-	aggregates bool   // aggregates are allowed
-	inWindow   bool   // the expression is part of a window function
-	group      *grouping
+	aliases     []item // the select list, where its names can be used
+	selected    []item // the whole select list, whose names a window can use
+	aliasInner  bool   // only subqueries can use the aliases
+	aliasFirst  bool   // the aliases hide the columns of tables
+	aggregates  bool   // aggregates are allowed
+	inAggregate bool   // the expression is part of an aggregate
+	inWindow    bool   // the expression is part of a window function
+	group       *grouping
 	// regroup, if the query is being printed without groups, is set by a subquery
 	// that finds an aggregate of this query's rows.
 	regroup *bool
@@ -152,8 +153,10 @@ func (p *printer) aliased(ns *namespace, n *tree.Column) int {
 
 // column resolves a name, from the innermost namespace outwards.
 func (p *printer) column(ns *namespace, n *tree.Column) operand {
+	aggregated := false
 	for at := ns; at != nil; at = at.outer {
 		found := at.find(n)
+		aggregated = aggregated || at.inAggregate
 		if (at != ns || !at.aliasInner) && (len(found) != 1 || at.aliasFirst && !at.group.has(found[0])) {
 			if i := p.aliased(at, n); i >= 0 {
 				return p.item(at, at.aliases[i], at != ns)
@@ -162,7 +165,7 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 		if len(found) > 1 {
 			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), ns.clause))
 		}
-		if len(found) == 1 && (!at.aliasFirst || at.isSelectedOrGrouped(found[0])) {
+		if len(found) == 1 && (!at.aliasFirst || aggregated || at.isSelectedOrGrouped(found[0])) {
 			return p.use(at, found[0], at != ns)
 		}
 		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {

@@ -288,7 +288,7 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 	}
 	args += v.orders("ORDER BY", n.OrderBy)
 	if n.Name == "group_concat" {
-		args += " SEPARATOR " + mysqlString(n.Separator, "")
+		args += " SEPARATOR " + mysqlString(n.Separator, "") + v.tail(nil, n.Limit)
 	}
 	sql := strings.ToUpper(n.Name) + "(" + args + ")"
 	if w := n.Over; w != nil {

@@ -58,7 +58,12 @@ func abs(c *Context, a []value.Value) value.Value {
 func sign(c *Context, a []value.Value) value.Value { return integer(c.check(c.Number(a[0])).Sign()) }
 
 func rounder(r value.Rounding) body {
-	return func(c *Context, a []value.Value) value.Value { return c.round(a[0], c.countOr(a, 1, 0), r) }
+	return func(c *Context, a []value.Value) value.Value {
+		if hasClock(a[0].Kind()) {
+			return roundClock(a[0], c.countOr(a, 1, 0), r)
+		}
+		return c.round(a[0], c.countOr(a, 1, 0), r)
+	}
 }
 
 var floatRoundings = [...]func(float64) float64{

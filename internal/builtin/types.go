@@ -196,7 +196,11 @@ func roundedType(args []Arg) value.Type {
 	if len(args) > 1 {
 		digits, known = args[1].constant()
 	}
-	switch {
+	switch of := args[0].Type; {
+	case hasClock(of.Kind()) && !known:
+		return of
+	case hasClock(of.Kind()):
+		return value.Type{Base: of.Base, Scale: min(max(digits, 0), value.MaxFraction)}
 	case !known:
 		return t
 	case t.Kind() == value.KindDouble:

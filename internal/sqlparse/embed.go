@@ -205,6 +205,8 @@ func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
 	return q
 }
 
+func isUnion(t scan.Token) bool { return t.Is("union") }
+
 // cutInto removes the INTO clause from a query or from a write with RETURNING. It
 // returns the remaining tokens and the clause's targets.
 func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
@@ -223,6 +225,9 @@ func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 			clause.Next()
 			into := List(clause, clause.Target)
 			r.FailAt(clause.errAt, clause.err)
+			if union := clause.Ahead(clause.Find(isUnion)); isUnion(union) && !r.native { // only its last SELECT can have INTO
+				r.UnexpectedAt(union.Offset)
+			}
 			return slices.Concat(tokens[:i], tokens[i+clause.pos:]), into
 		case verb == "" && returnsRows.Has(t) && !t.Is("with"), t.Is("returning"):
 			verb = strings.ToLower(t.Text)

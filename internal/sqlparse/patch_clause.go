@@ -21,6 +21,8 @@ func (p *patcher) clause(ended bool) bool {
 		p.castClause()
 	case g.aggregate != nil && p.Accept("separator"):
 		g.aggregate.Separator = p.separator()
+	case g.aggregate != nil && p.Accept("limit"):
+		g.aggregate.Limit = p.Limit()
 	case g.function.IsName() && !g.query && p.At("as"):
 		p.FailAt(g.function.Offset, namedArgumentError(p.Value(g.function)))
 	case p.Accept("collate"):
@@ -130,8 +132,8 @@ func (p *patcher) foreignClause(ended bool) bool {
 		construct = strings.ToUpper(strings.TrimSuffix(construct, " ("))
 	case t.Is("returning") && ended && !previous.Is("as") && p.Ahead(1).Kind != scan.EOF && !p.Ahead(1).IsAny(",", "from"):
 		construct = "RETURNING"
-	case t.Is("limit") && p.group().aggregate != nil:
-		construct = "LIMIT in an aggregate function"
+	case t.Is("limit") && p.group().aggregate != nil && p.group().aggregate.Name != "group_concat":
+		construct = "LIMIT in " + strings.ToUpper(p.group().aggregate.Name)
 	case t.IsAny("preceding", "following") && previous.Kind == scan.Number && strings.Trim(previous.Text, "0123456789") != "":
 		construct = "a fraction in a window's frame"
 	case t.Is("values") && p.tableValues(previous):

@@ -190,6 +190,7 @@ type Aggregate struct {
 	Distinct  bool
 	OrderBy   []Order
 	Separator string  // of GROUP_CONCAT
+	Limit     *Limit  // of GROUP_CONCAT
 	Over      *Window // named windows are already expanded
 }
 
