@@ -43,6 +43,9 @@ type Operand struct {
 	Value value.Value
 	// Parameter is set if the client sends the value with the statement.
 	Parameter bool
+	// Volatile is set if the expression has side effects or varies, so that it must not
+	// be repeated.
+	Volatile bool
 	// Origin is what the translator knows of the expression, which it needs back
 	// in [Setting.Convert]. A speller must not read or set it.
 	Origin any

@@ -63,10 +63,3 @@ SELECT * FROM JSON_TABLE('[1', '$[*]' COLUMNS (n INT PATH '$')) t;
 -- error 4037 (HY000)
 SELECT * FROM JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$', n INT PATH '$')) t;
 -- error 1060 (42S21)
-
-#! refused postgres sqlite
-SELECT n FROM line, JSON_TABLE(line.options, '$.red[*]' COLUMNS (n INT PATH '$')) t ORDER BY n;
--- n
--- 1
--- 2
-CREATE PROCEDURE lateral_join() SELECT n FROM line, JSON_TABLE(options, '$.red[*]' COLUMNS (n INT PATH '$')) t;

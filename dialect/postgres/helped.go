@@ -2,6 +2,7 @@ package postgres
 
 import (
 	"maps"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -52,10 +53,12 @@ func (s helpedSpeller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	return x, ok
 }
 
-// prefersHelpers reports whether a query's spelling of a call falls short. It cannot warn
-// of the zero date, and it spells a control character in JSON in another case.
+// prefersHelpers reports whether a query's spelling of a call falls short. It may repeat
+// an argument, it cannot warn of the zero date, and it spells a control character in JSON
+// in another case.
 func (s helpedSpeller) prefersHelpers(c dialect.FuncCall) bool {
-	return s.failsOnWarning() && helpedTimes[c.Name] != nil || c.Name == "json_array"
+	volatile := slices.ContainsFunc(c.Args, func(x dialect.Operand) bool { return x.Volatile })
+	return volatile || s.failsOnWarning() && helpedTimes[c.Name] != nil || c.Name == "json_array"
 }
 
 // natively spells a call as a query does. Those spellings convert an argument to a date

@@ -4,6 +4,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -43,7 +44,8 @@ var helpedJSON = map[string]helpedSpelling{
 	"json_loose":          helped("j", "sproc_json_loose($1)"),
 	"json_detailed":       helped("j", "sproc_json_detailed(sproc_json_compact($1))"),
 
-	dialect.Contents: helped("s", "sproc_json_contents($1)"),
+	builtin.PackedRows: helpPackedRows,
+	dialect.Contents:   helped("s", "sproc_json_contents($1)"),
 }
 
 // jsonParameter is [helpedSpeller.parameter] for the letters of JSON.

@@ -106,7 +106,7 @@ func (s helpedSpeller) bytewise(c dialect.FuncCall) (dialect.Operand, bool) {
 		case !ok:
 			return dialect.Operand{}, false
 		default:
-			inner.Args[i] = dialect.Operand{SQL: s.fill("sproc_bytes_as_characters($1)", bytes), Type: exact}
+			inner.Args[i] = dialect.Operand{SQL: s.fill("sproc_bytes_as_characters($1)", bytes), Type: exact, Volatile: x.Volatile}
 		}
 	}
 	if c.Type.Kind() != value.KindBytes {

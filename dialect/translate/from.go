@@ -28,6 +28,8 @@ func (p *printer) from(ns *namespace, from tree.Source, lock tree.Lock, apart bo
 		src.opaque = b.isOpaque()
 	case *tree.Inline:
 		src, sql = p.inline(n)
+	case *tree.JSONTable:
+		src, sql = p.jsonTable(ns, n)
 	case *tree.Native:
 		ns.add(&source{opaque: true})
 		return p.native(ns, n)
@@ -171,12 +173,16 @@ var joinWords = [...]string{tree.InnerJoin: " JOIN ", tree.LeftJoin: " LEFT JOIN
 func (p *printer) join(ns *namespace, n *tree.Join, lock tree.Lock, apart bool) string {
 	empty := namespace{outer: ns.outer, ctes: ns.ctes, clause: "ON"}
 	left, right, both := empty, empty, empty
+	if hasJSONTable(n.Right) {
+		right.outer = &left
+	}
 	// A table that is locked apart and joined to others gets the join's conditions,
 	// so that only the rows which it joins are locked.
 	_, lateral := n.Right.(*tree.Table)
 	lateral = lateral && n.Kind != tree.RightJoin && (apart || n.Kind == tree.LeftJoin)
 	l, r := p.from(&left, n.Left, lock, apart), p.from(&right, n.Right, lock, apart && !lateral)
-	if _, nested := n.Right.(*tree.Join); nested {
+	flat := isFlatProduct(n)
+	if _, nested := n.Right.(*tree.Join); nested && !flat {
 		r = "(" + r + ")"
 	}
 	p.checkLabels(left.sources, right.sources)
@@ -204,6 +210,9 @@ func (p *printer) join(ns *namespace, n *tree.Join, lock tree.Lock, apart bool) 
 		src.optional = src.optional || n.Kind != tree.InnerJoin
 	}
 	ns.sources, ns.visible = append(ns.sources, both.sources...), append(ns.visible, both.visible...)
+	if flat {
+		return l + " CROSS JOIN " + r
+	}
 	return l + joinWords[n.Kind] + r + " ON " + joined(conds, "AND")
 }
 

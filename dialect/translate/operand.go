@@ -38,7 +38,7 @@ func ofType(sql string, t value.Type) operand {
 // through [dialect.Setting.Convert]. The other methods take x.Operand.
 func (x operand) forSpeller() dialect.Operand {
 	visible := x.Operand
-	visible.Origin = &x
+	visible.Origin, visible.Volatile = &x, x.volatile
 	return visible
 }
 

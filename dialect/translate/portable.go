@@ -51,18 +51,5 @@ func checkStatement(syntax *dialect.Syntax, stmt tree.Stmt) error {
 	if syntax.Printer == dialect.PrintNativeOnly && tree.Contains[*tree.Table](stmt) {
 		return sqlerr.NotSupported.New("MySQL statements on this backend: declare the routine DIALECT NATIVE")
 	}
-	if !syntax.JSONTable && hasLateralJSON(stmt) {
-		return sqlerr.NotSupported.New("JSON_TABLE of a column on " + syntax.Name)
-	}
 	return nil
-}
-
-// hasLateralJSON reports whether the document of a JSON_TABLE has a column.
-func hasLateralJSON(stmt tree.Stmt) (found bool) {
-	tree.Walk(stmt, func(n tree.Node) bool {
-		table, ok := n.(*tree.JSONTable)
-		found = found || ok && tree.Contains[*tree.Column](table.Document)
-		return !found
-	})
-	return found
 }

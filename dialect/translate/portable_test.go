@@ -32,7 +32,7 @@ func TestPortable(t *testing.T) {
 		{postgres.Dialect, "SELECT a FROM t WHERE own_function(a)", ""},
 		{postgres.Dialect, "SELECT st_perhaps_stored(a) FROM t", ""},
 		{postgres.Dialect, "KILL 5", "on postgres"},
-		{postgres.Dialect, lateral, "JSON_TABLE of a column"},
+		{postgres.Dialect, lateral, ""},
 		{postgres.Dialect, "DELETE FROM t WHERE a IN (SELECT LOAD_FILE(b) FROM u)", "LOAD_FILE() on postgres"},
 		{mysql.Dialect, "KILL 5", ""},
 		{mysql.Dialect, lateral, ""},

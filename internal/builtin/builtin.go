@@ -108,7 +108,7 @@ type Session interface {
 
 // table lists every function.
 var table = slices.Concat(operators, choices, numerics, texts, searches, regexpFuncs, encodings, dateParts, dateArithmetic, dateFormats,
-	jsonReaders, jsonWriters, sessionFuncs)
+	jsonReaders, jsonWriters, jsonTables, sessionFuncs)
 
 var byName = index(table)
 
@@ -122,6 +122,15 @@ func index(funcs []Func) map[string]*Func {
 		}
 	}
 	return m
+}
+
+// Names returns the canonical name of every function.
+func Names() []string {
+	names := make([]string, len(table))
+	for i := range table {
+		names[i] = table[i].Name
+	}
+	return names
 }
 
 // Lookup returns the function with a name or alias, in any case, or nil.

@@ -5,35 +5,38 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
-	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
-// JSONTable returns the rows that a JSON_TABLE has for a document.
-func JSONTable(c value.Context, table *tree.JSONTable, document value.Value) (*tree.Inline, error) {
-	c.Mode &^= value.ModeStrictAllTables | value.ModeStrictTransTables // a value that does not fit is only a warning
-	t := tabulator{context: &c, Inline: &tree.Inline{Alias: table.Alias}}
-	rows, err := t.compile(table.Rows)
-	if err != nil || document.IsNull() {
-		return t.Inline, err
-	}
-	root, parser := parseJSON(document.Text())
-	if root == nil {
-		return nil, parser.fault.Saying("Invalid JSON text in argument 1 to function 'JSON_TABLE'")
-	}
-	t.row = make([]value.Value, len(t.Columns))
-	_, err = t.expand(rows, root)
-	return t.Inline, err
+// A jsonTable is a [TableLayout] with its paths and types read.
+type jsonTable struct {
+	alias   string
+	columns []value.Column
+	rows    jsonLevel
 }
 
-// A tabulator adds to a table a copy of its row each time that is complete.
+// tabulate calls emit with each row that a document has. The row is valid during the call.
+func (table *jsonTable) tabulate(c value.Context, document string, emit func([]value.Value) error) error {
+	root, parser := parseJSON(document)
+	if root == nil {
+		return parser.fault.Saying("Invalid JSON text in argument 1 to function 'JSON_TABLE'")
+	}
+	c.Mode &^= value.ModeStrictAllTables | value.ModeStrictTransTables // a value that does not fit is only a warning
+	t := tabulator{jsonTable: table, context: &c, row: make([]value.Value, len(table.columns)), emit: emit}
+	_, err := t.expand(table.rows, root)
+	return err
+}
+
+// A tabulator emits its row each time that is complete.
 type tabulator struct {
-	*tree.Inline
+	*jsonTable
 	context *value.Context
 	row     []value.Value
+	emit    func([]value.Value) error
+	emitted int
 }
 
-// A jsonLevel is a [tree.JSONRows] with its paths read.
+// A jsonLevel is a path with its columns and the levels that are nested in it.
 type jsonLevel struct {
 	path    path
 	columns []jsonCell
@@ -41,7 +44,8 @@ type jsonLevel struct {
 }
 
 type jsonCell struct {
-	*tree.JSONColumn
+	*TableColumn
+	declared value.Type
 	path     path
 	position int
 }
@@ -55,22 +59,23 @@ func tablePath(text string) (path, error) {
 }
 
 // compile adds the columns of rows to the table.
-func (t *tabulator) compile(rows tree.JSONRows) (level jsonLevel, err error) {
+func (t *jsonTable) compile(rows TableLayout) (level jsonLevel, err error) {
 	level.path, err = tablePath(rows.Path)
 	for i := 0; i < len(rows.Columns) && err == nil; i++ {
-		cell := jsonCell{JSONColumn: &rows.Columns[i], position: len(t.Columns)}
+		cell := jsonCell{TableColumn: &rows.Columns[i], position: len(t.columns)}
+		cell.declared, _ = value.ParseType(cell.Type) // it was printed from one
 		switch {
 		case cell.Nested != nil:
 			var nested jsonLevel
 			nested, err = t.compile(*cell.Nested)
 			level.nested = append(level.nested, nested)
 			continue
-		case slices.ContainsFunc(t.Columns, func(c value.Column) bool { return strings.EqualFold(c.Name, cell.Name) }):
+		case slices.ContainsFunc(t.columns, func(c value.Column) bool { return strings.EqualFold(c.Name, cell.Name) }):
 			err = sqlerr.DuplicateColumn.New(cell.Name)
 		case !cell.Ordinality:
 			cell.path, err = tablePath(cell.Path)
 		}
-		level.columns, t.Columns = append(level.columns, cell), append(t.Columns, cell.Column)
+		level.columns, t.columns = append(level.columns, cell), append(t.columns, value.Column{Name: cell.Name, Type: cell.declared})
 	}
 	return level, err
 }
@@ -83,7 +88,7 @@ func (t *tabulator) expand(level jsonLevel, parent *node) (bool, error) {
 		for _, cell := range level.columns {
 			v, err := t.read(cell, n, i+1)
 			if err == nil {
-				t.row[cell.position], err = value.Convert(t.context, v, cell.Type, cell.Name, len(t.Rows)+1)
+				t.row[cell.position], err = value.Convert(t.context, v, cell.declared, cell.Name, t.emitted+1)
 			}
 			if err != nil {
 				return false, err
@@ -97,8 +102,12 @@ func (t *tabulator) expand(level jsonLevel, parent *node) (bool, error) {
 			}
 			added = added || more
 		}
-		if !added {
-			t.Rows = append(t.Rows, slices.Clone(t.row))
+		if added {
+			continue
+		}
+		t.emitted++
+		if err := t.emit(t.row); err != nil {
+			return false, err
 		}
 	}
 	for _, cell := range level.columns {
@@ -117,27 +126,31 @@ func (t *tabulator) read(cell jsonCell, row *node, n int) (value.Value, error) {
 	case cell.Exists:
 		return value.Int(int64(min(len(found), 1))), nil
 	case len(found) == 0:
-		return fallBack(cell.OnEmpty, sqlerr.JSONTableEmpty.New(cell.Name, t.Alias))
+		return fallBack(cell.OnEmpty, sqlerr.JSONTableEmpty.New(cell.Name, t.alias))
 	case len(found) > 1:
-		return fallBack(cell.OnError, sqlerr.JSONTableMatches.New(cell.Name, t.Alias))
-	case cell.Type.Base == value.TypeJSON:
+		return fallBack(cell.OnError, sqlerr.JSONTableMatches.New(cell.Name, t.alias))
+	case cell.declared.Base == value.TypeJSON:
 		return value.String(found[0].raw), nil
 	case !found[0].isScalar():
-		return fallBack(cell.OnError, sqlerr.JSONTableScalar.New(cell.Name, t.Alias))
+		return fallBack(cell.OnError, sqlerr.JSONTableScalar.New(cell.Name, t.alias))
 	}
 	switch raw := found[0].raw; {
 	case raw == "null":
 		return value.Null, nil
-	case (raw == "true" || raw == "false") && !cell.Type.Kind().IsText():
+	case (raw == "true" || raw == "false") && !cell.declared.Kind().IsText():
 		return value.Bool(raw == "true"), nil
 	default:
 		return value.String(unquote(raw)), nil
 	}
 }
 
-func fallBack(f tree.JSONFallback, err error) (value.Value, error) {
-	if f.Error {
+func fallBack(f TableFallback, err error) (value.Value, error) {
+	switch {
+	case f.Error:
 		return value.Null, err
+	case f.Default == nil:
+		return value.Null, nil
+	default:
+		return value.String(*f.Default), nil
 	}
-	return f.Default, nil
 }

@@ -9,6 +9,8 @@ type JSONTable struct {
 	Rows     JSONRows
 	Written  string // Rows, in MySQL's syntax
 	Alias    string
+	// Packed is set once Document has been replaced by the call that computes the rows.
+	Packed bool
 }
 
 // JSONRows is a path and the columns of each value that it selects.

@@ -4,7 +4,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -85,29 +84,11 @@ func (b *builder) narrow(filter *infoschema.Filter, cond tree.Expr) {
 	}
 }
 
-// jsonTable computes the rows of a JSON_TABLE for a backend that lacks it. It
-// returns nil for one that has it.
+// jsonTable makes the rows of a JSON_TABLE a call, which becomes a parameter or a host
+// call like any other. It returns nil for a backend that has JSON_TABLE.
 func (b *builder) jsonTable(table *tree.JSONTable) tree.Node {
 	if b.conn.Syntax.JSONTable {
 		return nil
 	}
-	if b.inView {
-		b.fail(sqlerr.NotSupported.New("a view of JSON_TABLE"))
-		return table
-	}
-	if err := translate.Portable(b.conn.Syntax, &tree.Select{From: table}); err != nil {
-		b.fail(err)
-		return table
-	}
-	b.plan.Reusable = false
-	b.fail(b.conn.Batch.Flush(b.ctx))
-	document, err := b.at.Eval(table.Document)
-	var rows *tree.Inline
-	if err == nil {
-		rows, err = builtin.JSONTable(b.conn.Values.Context, table, document)
-	}
-	if b.fail(err); err != nil {
-		return table
-	}
-	return rows
+	return tree.RewriteChildren(builtin.Pack(table), b.rewrite)
 }

@@ -149,3 +149,13 @@ BEGIN
 	END IF;
 	RETURN value;
 END $body$;
+
+-- The whole characters within a number of bytes.
+CREATE FUNCTION sproc_cut_bytes(value text, size integer) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT AS $body$
+BEGIN
+	WHILE octet_length(value) > size LOOP
+		value := left(value, -greatest((octet_length(value) - size) / 4, 1));
+	END LOOP;
+	RETURN value;
+END $body$;
