@@ -14,8 +14,10 @@ const (
 	MaxCallDepth = 10_000
 )
 
-// version is what VERSION() gives where the server keeps no variables.
-const version = "8.0.0-sproc"
+// version is what VERSION() gives where the server keeps no variables. Tools read
+// information_schema by the flavour that it names, and ours is MariaDB's. From 10.5
+// on they would also write RETURNING, which we do not translate.
+const version = "10.4.0-MariaDB-sproc"
 
 // minGroupConcat is MySQL's default group_concat_max_len. Other backends never
 // cut the text, which is what those who raise the limit want.
