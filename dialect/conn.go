@@ -34,7 +34,7 @@ type Wrapper interface {
 	// connection, so that whatever it may have changed is forgotten: the schema
 	// in use, tables, the state of the transaction. The beginning and end of a
 	// driver.Tx are reported as BEGIN, COMMIT and ROLLBACK. It is on the hot
-	// path and sends nothing.
+	// path and costs no round trip.
 	NotePassThrough(sql string)
 	// ConvertError returns the MySQL form of the error that the wrapped driver
 	// gave for a pass-through statement.
@@ -136,6 +136,13 @@ type HostCaller interface {
 	// in views, which know a stored function by its name alone. The handler may
 	// run statements on this Conn; its error becomes the statement's.
 	HandleCalls(handler func(call *tree.HostCall, args []value.Value) (value.Value, error))
+}
+
+// A KeySpender is a [Conn] whose backend takes no AUTO_INCREMENT key for a row that
+// it refuses, as for a duplicate. InnoDB does, which leaves a gap.
+type KeySpender interface {
+	// SpendKeys moves the counter of t on by n.
+	SpendKeys(ctx context.Context, t *Table, n int)
 }
 
 // A SecondConnector is a [Conn] that can open another connection, for work of

@@ -40,6 +40,9 @@ type Features struct {
 	// CountsChangedRows is set if the backend tells by itself whether an UPDATE
 	// changes a row, and counts it as affected by MySQL's rules.
 	CountsChangedRows bool
+	// ChecksAssignedKeys is set if an UPDATE checks each foreign key whose columns it
+	// assigns, even if their values stay the same.
+	ChecksAssignedKeys bool
 	// GroupsParametersByPosition is set if an expression with parameters in
 	// GROUP BY never matches the same expression in the select list, so that
 	// GROUP BY must give the item's position.

@@ -19,6 +19,9 @@ type Request struct {
 	// Tables are the descriptions that SQL was translated from. If one is out
 	// of date, the request fails with [ErrStale].
 	Tables []*Table
+	// NewKeys is how many AUTO_INCREMENT keys a translated insert asks for. For the
+	// rows of a query it is 1.
+	NewKeys int
 	// Locks, if set, are taken first.
 	Locks *Locks
 	// Context is passed to the built-in functions that a [HostCaller]'s backend

@@ -16,7 +16,7 @@ type Table struct {
 	Columns         []Column
 	Keys            []Key // the primary key first, then unique keys, then the rest
 	// ForeignKeys are the references that the table makes.
-	ForeignKeys []tree.Key
+	ForeignKeys []ForeignKey
 	// Definition is a view's query, in native SQL.
 	Definition string
 	// CheckOption is set for a view that refuses rows it would not show.
@@ -64,6 +64,11 @@ type Column struct {
 	Sequence        string // the backend's sequence behind AutoIncrement, if it has a name
 	OnUpdateNow     bool
 	Generated       bool
+	// Computed marks a column whose type is that of an expression in CREATE TABLE … SELECT,
+	// where the backend stores it differently for that.
+	Computed bool
+	// Prefix, if not 0, is the length of the prefix that a unique key has of the column.
+	Prefix int
 	// AlwaysNull marks a view's column that is the constant NULL. Its Type is BINARY(0),
 	// but it goes with any other.
 	AlwaysNull bool
@@ -76,25 +81,41 @@ type Column struct {
 	Default tree.Expr
 }
 
-// A Key is an index of a [Table] on plain columns.
+// A Key is an index of a [Table] on plain columns or, if it is unique, on their prefixes.
 type Key struct {
 	Name            string // as MySQL would have it: PRIMARY for the primary key
 	Primary, Unique bool
 	Columns         []int
+	// Prefixes is nil if the key has all of each column. Otherwise it has the length
+	// of each column's prefix, or 0 for the whole.
+	Prefixes []int
+}
+
+// A ForeignKey is a reference that a [Table] makes.
+type ForeignKey struct {
+	tree.Key
+	// Options are the referential actions and what else ends its definition, in native SQL.
+	Options string
+	// Emulated is set if triggers of ours enforce the key, because the backend cannot.
+	Emulated bool
 }
 
 // Column returns the position of the column with a name, or -1. An exact
-// match wins over one that ignores case.
+// match wins over one that ignores case. A long name may also be given as the
+// backend has shortened it.
 func (t *Table) Column(name string) int {
 	if i := slices.IndexFunc(t.Columns, func(c Column) bool { return c.Name == name }); i >= 0 {
 		return i
 	}
-	return slices.IndexFunc(t.Columns, func(c Column) bool { return strings.EqualFold(c.Name, name) })
+	return slices.IndexFunc(t.Columns, func(c Column) bool {
+		return strings.EqualFold(c.Name, name) || len(c.SQL) == len(name)+len(`""`) && c.SQL[1:len(c.SQL)-1] == name
+	})
 }
 
-// PrimaryKey returns the positions of the primary key's columns, if there is one.
+// PrimaryKey returns the positions of the primary key's columns, if there is one
+// and it has the whole of them.
 func (t *Table) PrimaryKey() []int {
-	if len(t.Keys) > 0 && t.Keys[0].Primary {
+	if len(t.Keys) > 0 && t.Keys[0].Primary && t.Keys[0].Prefixes == nil {
 		return t.Keys[0].Columns
 	}
 	return nil

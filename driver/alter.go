@@ -33,7 +33,7 @@ func (c *conn) followAlter(ctx context.Context, r *route, send func() error) err
 }
 
 // mayAlter reports whether the backend must hear of a pass-through statement. It
-// must if that is an ALTER, or a script that may hold one.
+// must if that is an ALTER or a DROP, or a script that may hold one.
 func (c *conn) mayAlter(r *route) bool {
 	if _, follows := c.backend.(dialect.AlterFollower); !follows {
 		return false
@@ -41,8 +41,8 @@ func (c *conn) mayAlter(r *route) bool {
 	scanner := scan.New(r.text, c.session.Syntax.Flavour, 0)
 	isScript := strings.Contains(r.text, ";")
 	t := scanner.Next()
-	for isScript && t.Kind != scan.EOF && !t.Is("ALTER") {
+	for isScript && t.Kind != scan.EOF && !t.IsAny("ALTER", "DROP") {
 		t = scanner.Next()
 	}
-	return t.Is("ALTER")
+	return t.IsAny("ALTER", "DROP")
 }

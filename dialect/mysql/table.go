@@ -157,12 +157,18 @@ func readKey(t *dialect.Table, item ddl.Clause) {
 	} else if !key.Unique && !first.Is("KEY") {
 		return
 	}
-	for _, part := range item.Items(item.FirstGroup()) {
+	parts := item.Items(item.FirstGroup())
+	for n, part := range parts {
 		i := t.Column(part.Name(0))
-		if i < 0 || part.IsGroup(1) && key.Unique && !key.Primary { // an expression, or unique on a prefix
+		if i < 0 { // an expression
 			return
 		}
-		key.Columns = append(key.Columns, i)
+		if key.Columns = append(key.Columns, i); part.IsGroup(1) && key.Unique {
+			if key.Prefixes == nil {
+				key.Prefixes = make([]int, len(parts))
+			}
+			key.Prefixes[n], _ = strconv.Atoi(part.Names(1)[0]) // the server prints a number
+		}
 	}
 	t.Keys = append(t.Keys, key)
 	ddl.SortKeys(t.Keys)

@@ -9,13 +9,9 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
-
-// maxName is the most bytes in an identifier.
-const maxName = 63
 
 // A script collects statements about one table.
 type script struct {
@@ -37,6 +33,10 @@ func (d definer) script(ctx context.Context, t *dialect.Table) (script, error) {
 
 func (s *script) add(statement string) { s.statements = append(s.statements, statement) }
 func (s *script) alter(action string)  { s.add("ALTER TABLE " + s.table.SQL + " " + action) }
+
+// touch changes the table's version, which a comment or a constraint alone does not,
+// by an ALTER of a column that does nothing else.
+func (s *script) touch(column string) { s.alter("ALTER " + column + " RESET (n_distinct_inherited)") }
 
 // name returns an unused name for something that belongs to the table.
 func (s *script) name(key string) string {
@@ -110,7 +110,10 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	}
 	old, column := t.Columns[t.Column(c.Name)], "ALTER "+c.SQL+" "
 	for _, kind := range ddl.RuleKinds {
-		s.alter("DROP CONSTRAINT IF EXISTS " + quote(kind.Constraint(c.Name)))
+		// Format 1 left a long name for PostgreSQL to cut.
+		for _, name := range slices.Compact([]string{quote(kind.Constraint(c.Name)), quoteWhole(kind.Constraint(c.Name))}) {
+			s.alter("DROP CONSTRAINT IF EXISTS " + name)
+		}
 	}
 	if !old.AutoIncrement || !c.AutoIncrement {
 		s.alter(column + "DROP IDENTITY IF EXISTS")
@@ -154,9 +157,7 @@ func (d definer) finishColumn(ctx context.Context, s script, c ddl.Column, posit
 }
 
 // editAnnotations lets edit change the annotation of each column. Its argument
-// stored has the quoted names of all columns in PostgreSQL's order. A comment
-// alone does not change the table's version, so each changed column also gets
-// an ALTER that does nothing else.
+// stored has the quoted names of all columns in PostgreSQL's order.
 func (d definer) editAnnotations(ctx context.Context, t *dialect.Table, edit func(stored []string, i int, annotation *ddl.Annotation)) error {
 	rows, err := d.inspector().Query(ctx, `SELECT attname, col_description(attrelid, attnum) FROM pg_attribute
 		WHERE attrelid = $1::text::regclass AND attnum > 0 AND NOT attisdropped ORDER BY attnum`, t.SQL)
@@ -170,7 +171,7 @@ func (d definer) editAnnotations(ctx context.Context, t *dialect.Table, edit fun
 		annotation := old
 		if edit(stored, i, &annotation); annotation != old {
 			s.comment(stored[i], text, annotation)
-			s.alter("ALTER " + stored[i] + " RESET (n_distinct_inherited)")
+			s.touch(stored[i])
 		}
 	}
 	return d.exec(ctx, s.statements...)
@@ -186,7 +187,7 @@ func (d definer) RenameColumn(ctx context.Context, t *dialect.Table, c dialect.C
 		s.alter("RENAME " + c.SQL + " TO " + renamed)
 	}
 	for _, kind := range ddl.RuleKinds {
-		if slices.ContainsFunc(keys, func(k ddl.Key) bool { return k.Stored == kind.Constraint(c.Name) }) {
+		if slices.ContainsFunc(keys, func(k ddl.Key) bool { return k.Stored == storedName(kind.Constraint(c.Name)) }) {
 			s.alter("RENAME CONSTRAINT " + quote(kind.Constraint(c.Name)) + " TO " + quote(kind.Constraint(to)))
 		}
 	}
@@ -217,7 +218,7 @@ func (d definer) SetDefault(ctx context.Context, t *dialect.Table, c dialect.Col
 }
 
 func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
-	rows, err := d.inspector().Query(ctx, `SELECT relname, indisunique, substring(pg_get_indexdef(c.oid) FROM ' (USING .*)$'),
+	rows, err := d.inspector().Query(ctx, `SELECT `+relationName+`, indisunique, `+indexBody+`,
 			EXISTS (SELECT FROM pg_constraint WHERE conindid = c.oid AND conrelid = indrelid AND contype <> 'f')
 		FROM pg_index JOIN pg_class c ON c.oid = indexrelid
 		WHERE indrelid = $1::text::regclass AND NOT indisprimary ORDER BY c.oid`, t.SQL)
@@ -225,7 +226,8 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 		return nil, err
 	}
 	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
-		key := ddl.Key{Name: ddl.KeyName(row[0].Text()), Stored: row[0].Text(), Body: row[2].Text(), Constraint: row[3].Int64() == 1}
+		stored, _ := splitName(row[0])
+		key := ddl.Key{Name: readKeyName(row[0]), Stored: stored, Body: row[2].Text(), Constraint: row[3].Int64() == 1}
 		if row[1].Int64() == 1 {
 			key.Kind = tree.UniqueKey
 		}
@@ -236,12 +238,12 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 }
 
 // constraints lists a table's primary key, checks and foreign keys, including
-// the stand-ins for foreign keys whose parent table is missing.
+// the stand-ins for foreign keys that are emulated.
 func (d definer) constraints(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
-	rows, err := d.inspector().Query(ctx, `SELECT conname, contype, obj_description(oid, 'pg_constraint') FROM pg_constraint
+	rows, err := d.inspector().Query(ctx, `SELECT `+constraintName+`, contype, obj_description(oid, 'pg_constraint') FROM pg_constraint k
 		WHERE conrelid = $1::text::regclass AND contype IN ('p', 'c', 'f') ORDER BY oid`, t.SQL)
 	return ddl.Map(rows, func(row []value.Value) ddl.Key {
-		key := ddl.Key{Kind: tree.Check, Name: row[0].Text(), Stored: row[0].Text(), Constraint: true}
+		key := ddl.Key{Kind: tree.Check, Name: readName(row[0]), Stored: storedName(readName(row[0])), Constraint: true}
 		if annotation, _ := ddl.ReadAnnotation(wire.Text(row[2])); annotation.Restore != "" || row[1].Text() == "f" {
 			key.Kind = tree.ForeignKey
 		} else if row[1].Text() == "p" {
@@ -256,25 +258,24 @@ func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) erro
 	if err != nil {
 		return err
 	}
-	d.addKey(&s, key)
+	if d.addKey(&s, key); key.Kind == tree.ForeignKey {
+		s.touch(t.Columns[0].SQL)
+	}
 	return d.exec(ctx, s.statements...)
 }
 
 func (d definer) addKey(s *script, key ddl.Key) {
-	switch foreign := key.Kind == tree.ForeignKey; {
+	switch {
 	case key.IsIndex():
-		s.add(key.CreateIndex(s.name(key.Name), s.table.SQL))
+		name := s.name(key.Name)
+		s.add(key.CreateIndex(name, s.table.SQL))
+		s.recordName("INDEX "+schemaSQL(s.table)+"."+name, key.Name)
 	case key.Kind == tree.PrimaryKey:
 		s.alter("ADD PRIMARY KEY " + key.Body)
-	case foreign && d.postponeForeignKeys:
-		d.Warn(sqlerr.Unknown.New("Foreign key '" + key.Name + "' takes effect when foreign_key_checks is turned on"))
-		fallthrough
-	case key.Orphan:
-		s.addStandIn(key.Name, key.Body)
-	case foreign && d.skipForeignKeys:
-		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body + " NOT VALID")
+	case key.Kind == tree.ForeignKey:
+		s.addForeignKey(key, !d.skipForeignKeys)
 	default:
-		s.alter("ADD CONSTRAINT " + quote(key.Name) + " " + key.Body)
+		s.addConstraint(key.Name, key.Body, ddl.Annotation{})
 	}
 }
 
@@ -288,7 +289,10 @@ func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) err
 		key = keys[i]
 	}
 	if key.Constraint {
-		return d.exec(ctx, "ALTER TABLE "+t.SQL+" DROP CONSTRAINT "+quote(key.Stored))
+		s := script{table: t}
+		s.alter("DROP CONSTRAINT " + quote(key.Stored))
+		s.touch(t.Columns[0].SQL)
+		return d.exec(ctx, s.statements...)
 	}
 	return d.exec(ctx, "DROP INDEX "+schemaSQL(t)+"."+quote(key.Stored))
 }
@@ -298,7 +302,8 @@ func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, t
 	if err != nil {
 		return err
 	}
-	return d.exec(ctx, "ALTER INDEX "+schemaSQL(t)+"."+quote(key.Stored)+" RENAME TO "+s.name(to))
+	name := s.name(to)
+	s.add("ALTER INDEX " + schemaSQL(t) + "." + quote(key.Stored) + " RENAME TO " + name)
+	s.recordName("INDEX "+schemaSQL(t)+"."+name, to)
+	return d.exec(ctx, s.statements...)
 }
-
-func (d definer) Reference(_, parent *dialect.Table) (string, error) { return parent.SQL, nil }

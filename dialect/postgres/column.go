@@ -109,7 +109,6 @@ func (definer) Rules(c dialect.Column) []ddl.Rule {
 	return nil
 }
 
-func (d definer) Identifier(name string) string     { return quoteFolded(name) }
 func (d definer) CurrentTimestamp(scale int) string { return nowDefault(scale) }
 
 func (d definer) Prefix(c dialect.Column, length int) string {

@@ -90,13 +90,6 @@ func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table
 	return found.Table, nil
 }
 
-func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error) {
-	rows, err := d.inspector().Query(ctx, `SELECT DISTINCT nspname, relname
-		FROM pg_constraint JOIN pg_class c ON c.oid = conrelid JOIN pg_namespace n ON n.oid = relnamespace
-		WHERE confrelid = $1::text::regclass`, t.SQL)
-	return ddl.Map(rows, func(row []value.Value) tree.Name { return tree.Name{Schema: row[0].Text(), Name: row[1].Text()} }), err
-}
-
 func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []ddl.Column, keys []ddl.Key) error {
 	s := script{table: t}
 	if slices.ContainsFunc(keys, ddl.Key.IsIndex) || slices.ContainsFunc(columns, func(c ddl.Column) bool { return c.AutoIncrement }) {
@@ -112,6 +105,7 @@ func (d definer) CreateTable(ctx context.Context, t *dialect.Table, columns []dd
 		}
 	}
 	s.add("CREATE TABLE " + t.SQL + " (" + ddl.List(columns, func(c ddl.Column) string { return c.SQL + " " + c.Definition() }) + ")")
+	s.recordName("TABLE "+t.SQL, t.Name.Name)
 	for _, c := range columns {
 		s.comment(c.SQL, c.Comment, ddl.AnnotationOf(c.Column))
 		if c.AutoIncrement {
@@ -130,6 +124,7 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 		return err
 	}
 	s.add("CREATE TABLE " + to.SQL + " (LIKE " + from.SQL + " INCLUDING ALL EXCLUDING INDEXES EXCLUDING IDENTITY)")
+	s.recordName("TABLE "+to.SQL, to.Name.Name)
 	for _, c := range from.Columns {
 		if c.AutoIncrement {
 			s.addSequence(c)
@@ -172,16 +167,20 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	if err := d.suspendViews(ctx, t); err != nil {
 		return err
 	}
-	if err := d.suspendForeignKeys(ctx, t); err != nil {
-		return err
-	}
 	return d.exec(ctx, "DROP "+kindOf(t)+t.SQL)
 }
 
-// Rename renames a table or view. One that changes schema has a temporary name
+func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
+	if err := d.move(ctx, from, to); err != nil {
+		return err
+	}
+	return d.recordNewName(ctx, from, to)
+}
+
+// move renames a table or view. One that changes schema has a temporary name
 // while it moves, because its old or its new name may be taken in the other
 // schema.
-func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
+func (d definer) move(ctx context.Context, from, to *dialect.Table) error {
 	if err := d.suspendViews(ctx, from); err != nil {
 		return err
 	}
@@ -205,9 +204,15 @@ func (d definer) Rename(ctx context.Context, from, to *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
-// Truncate uses DELETE for a table that a foreign key refers to, because
-// PostgreSQL refuses to truncate that even while the checks are off.
+// Truncate uses DELETE for a table that one of PostgreSQL's own foreign keys refers to, because
+// it refuses to truncate that even while the checks are off.
 func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool) error {
+	if referenced {
+		native, err := d.inspector().Value(ctx, "SELECT 1 FROM pg_constraint WHERE confrelid = $1::text::regclass AND conrelid <> confrelid LIMIT 1", t.SQL)
+		if referenced = !native.IsNull(); err != nil {
+			return err
+		}
+	}
 	if !referenced {
 		return d.exec(ctx, "TRUNCATE "+t.SQL+" RESTART IDENTITY")
 	}
@@ -229,7 +234,9 @@ func (d definer) CreateSchema(ctx context.Context, name string) error {
 	} else if !sqlerr.UnknownDatabase.Is(err) {
 		return err
 	}
-	return d.Atomically(ctx, false, func() error { return d.exec(ctx, "CREATE SCHEMA "+quoteFolded(name)) })
+	s := script{statements: []string{"CREATE SCHEMA " + quoteFolded(name)}}
+	s.recordName("SCHEMA "+quoteFolded(name), fold(name))
+	return d.attempt(ctx, s.statements...)
 }
 
 func (d definer) DropSchema(ctx context.Context, name string) error {

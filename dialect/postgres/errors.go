@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/jackc/pgx/v5/pgconn"
@@ -159,7 +160,21 @@ func duplicate(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	if ddl.IsTwin(key) {
 		key, parts = ddl.TwinOf(key), ddl.Map(parts, func(part string) string { return textOfKey(part, r) })
 	}
-	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), key)
+	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), spelledKey(r, key))
+}
+
+// spelledKey returns the whole name of a request's unique key, given a shortened one.
+func spelledKey(r *dialect.Request, key string) string {
+	start, _, _ := strings.Cut(key, "~")
+	for _, t := range r.Tables {
+		if slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Name == key }) {
+			break
+		}
+		if i := slices.IndexFunc(t.Keys, func(k dialect.Key) bool { return k.Unique && strings.HasPrefix(k.Name, start) }); i >= 0 {
+			return t.Keys[i].Name
+		}
+	}
+	return key
 }
 
 // withoutCalls matches the arguments of a function, in the columns of an index.

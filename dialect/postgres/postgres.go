@@ -22,6 +22,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/tree"
 )
 
 // Dialect is PostgreSQL. Its connectors must come from pgx's stdlib package.
@@ -111,10 +112,11 @@ type conn struct {
 	before              map[string]string // their values before we did
 	outside             map[string]string // for those under the application's SET LOCAL, their values without it
 	zoneAtBegin         string
-	settingsUncommitted bool // a rollback would undo some of the settings
-	settingsLost        bool // a rollback has undone some, so they must be sent again
-	skipForeignKeys     bool // foreign_key_checks is off
-	postponeForeignKeys bool // we may not turn the checks off, so new foreign keys wait
+	settingsUncommitted bool        // a rollback would undo some of the settings
+	settingsLost        bool        // a rollback has undone some, so they must be sent again
+	skipForeignKeys     bool        // foreign_key_checks is off
+	postponeForeignKeys bool        // we may not turn PostgreSQL's checks off, so new foreign keys are emulated
+	postponed           []tree.Name // the tables that have such keys
 }
 
 var _ dialect.Batcher = (*conn)(nil)

@@ -1,6 +1,7 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"hash/fnv"
 	"strconv"
@@ -28,10 +29,11 @@ const (
 
 // setConfig changes a setting, and gives its value before. The empty value stands
 // for the one with which the session began.
-const setConfig = "SELECT current_setting($1::text), set_config($1::text, nullif($2::text, ''), $3)"
+const setConfig = "SELECT current_setting($1::text, true), set_config($1::text, nullif($2::text, ''), $3)"
 
 // sessionQuery reads the session.
-const sessionQuery = `SELECT current_schema(), current_setting('search_path'), current_user,
+var sessionQuery = `SELECT (SELECT ` + schemaName + ` FROM pg_namespace n WHERE nspname = current_schema()),
+	current_setting('search_path'), current_user,
 	pg_backend_pid(), current_setting('timezone'), extract(timezone FROM now())::int,
 	current_setting('default_transaction_isolation'), current_setting('default_transaction_read_only'), session_user || '@' || current_database(),
 	` + identity + `, current_setting('extra_float_digits')::int < 1, current_setting('bytea_output') <> 'hex',
@@ -46,7 +48,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c.home = (home{wire.Text(row[0]), row[1].Text()}); !c.away {
+	if c.home = (home{readName(row[0]), row[1].Text()}); !c.away {
 		c.schema = c.home.schema
 	}
 	c.noteIdentity(row[9].Text(), row[4].Text())
@@ -115,30 +117,19 @@ func (c *conn) findSchema(ctx context.Context, name string) (string, error) {
 			return session.Schema, nil
 		}
 	}
-	found, err := c.inspector().Value(ctx,
-		"SELECT nspname FROM pg_namespace WHERE lower(nspname) = lower($1::name) ORDER BY nspname = $1::name DESC LIMIT 1", name)
-	if err == nil && found.IsNull() {
-		return "", sqlerr.UnknownDatabase.New(name)
+	found, err := seek(name, 0, func(stored string) ([][]value.Value, error) {
+		return c.inspector().Query(ctx, "SELECT "+schemaName+
+			" FROM pg_namespace n WHERE lower(nspname) = lower($1::name) ORDER BY nspname = $1::name DESC LIMIT 1", stored)
+	})
+	if found == nil {
+		return "", cmp.Or(err, error(sqlerr.UnknownDatabase.New(name)))
 	}
-	return found.Text(), err
+	return readName(found[0]), nil
 }
 
 func (c *conn) Qualify(ctx context.Context, name tree.Name) (string, error) {
 	schema, err := c.findSchema(ctx, name.Schema)
 	return quote(schema) + "." + quoteFolded(name.Name), err
-}
-
-// quoteFolded quotes a name as unquoted SQL would find it.
-func quoteFolded(name string) string { return quote(fold(name)) }
-
-// fold lowers the letters that PostgreSQL does in unquoted names.
-func fold(name string) string {
-	return strings.Map(func(r rune) rune {
-		if 'A' <= r && r <= 'Z' {
-			return r - 'A' + 'a'
-		}
-		return r
-	}, name)
 }
 
 func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, error) {

@@ -76,7 +76,7 @@ func (s *statements) forget(names []string) {
 	}
 	for _, name := range names {
 		for _, from := range s.Keys() {
-			if strings.Contains(fold(from.sql), fold(name)) {
+			if strings.Contains(fold(from.sql), fold(storedName(name))) {
 				s.Remove(from)
 			}
 		}

@@ -1,7 +1,7 @@
 package postgres
 
-// In MySQL a view or foreign key refers to a table by name, and outlives the
-// table. In PostgreSQL it refers to the table itself, and must be dropped
+// In MySQL a view refers to a table by name, and outlives the table.
+// In PostgreSQL it refers to the table itself, and must be dropped
 // before the table is. So we suspend it: we replace it by a stand-in, whose
 // comment keeps the definition until a table of that name exists again.
 
@@ -53,64 +53,28 @@ func (d definer) suspendViews(ctx context.Context, t *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
-// suspendForeignKeys replaces the foreign keys of other tables that refer to t
-// by stand-ins.
-func (d definer) suspendForeignKeys(ctx context.Context, t *dialect.Table) error {
-	rows, err := d.definitions(ctx, `SELECT conrelid::regclass, conname, pg_get_constraintdef(oid) FROM pg_constraint
-		WHERE confrelid = $1::text::regclass AND conrelid <> confrelid AND conparentid = 0`, t)
-	if err != nil {
-		return err
-	}
-	var s script
-	for _, row := range rows {
-		s.table = &dialect.Table{SQL: row[0].Text()}
-		s.alter("DROP CONSTRAINT " + quote(row[1].Text()))
-		s.addStandIn(row[1].Text(), row[2].Text())
-	}
-	return d.exec(ctx, s.statements...)
-}
-
-// addStandIn adds the stand-in for a foreign key: a check that is always true,
-// with the key's definition in its comment.
-func (s *script) addStandIn(name, definition string) {
-	s.alter("ADD CONSTRAINT " + quote(name) + " CHECK (true) NOT VALID")
-	s.add("COMMENT ON CONSTRAINT " + quote(name) + " ON " + s.table.SQL + " IS " + stringLiteral(ddl.Annotation{Restore: definition}.String()))
-}
-
 // standIns finds the stand-ins whose definition mentions $1. It lists only
 // those that the user owns, because their comments become SQL that runs with
 // the user's rights.
-const standIns = `SELECT nspname, relname, conname, description FROM pg_description d
-		LEFT JOIN pg_constraint k ON classoid = 'pg_constraint'::regclass AND k.oid = objoid
-		JOIN pg_class c ON c.oid = CASE classoid WHEN 'pg_class'::regclass THEN objoid ELSE conrelid END
-		JOIN pg_namespace n ON n.oid = relnamespace
-	WHERE objoid >= 16384 AND objsubid = 0 AND strpos(description, '` + ddl.AnnotationMark + `{"restore":') > 0
+var standIns = `SELECT ` + schemaName + `, ` + relationName + `, description FROM pg_description
+		JOIN pg_class c ON classoid = 'pg_class'::regclass AND c.oid = objoid JOIN pg_namespace n ON n.oid = relnamespace
+	WHERE objoid >= 16384 AND objsubid = 0 AND strpos(description, '` + ddl.RestoreMark + `') > 0
 		AND strpos(description, $1) > 0 AND pg_get_userbyid(relowner) = current_user
 	ORDER BY objoid`
 
 // Restore replaces stand-ins by their definitions. If a definition still fails,
 // as when it needs another missing table, its stand-in stays.
 func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
-	return d.restoreFor(ctx, t.Name.Name)
-}
-
-// restoreFor restores what waits for the table of a name.
-func (d definer) restoreFor(ctx context.Context, name string) error {
-	rows, err := d.inspector().Query(ctx, standIns, name)
+	rows, err := d.inspector().Query(ctx, standIns, storedName(t.Name.Name))
 	for _, row := range rows {
-		t := bareTable(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
-		annotation, comment := ddl.ReadAnnotation(row[3].Text())
-		var failed error
-		if source, _, _ := readViewComment(row[3].Text()); source != nil {
+		if source, _, _ := readViewComment(row[2].Text()); source != nil {
 			continue // it is translated again instead
 		}
-		if t.View = row[2].IsNull(); t.View {
-			failed = d.restoreView(ctx, t, annotation.Restore, comment)
-		} else if !d.postponeForeignKeys {
-			constraint := "CONSTRAINT " + quote(row[2].Text())
-			failed = d.attempt(ctx, "ALTER TABLE "+t.SQL+" DROP "+constraint+", ADD "+constraint+" "+annotation.Restore+" NOT VALID")
-		}
-		if d.Changed(t.Name.Name); sqlerr.Fatal(failed) || sqlerr.Deadlock.Is(failed) || sqlerr.LockTimeout.Is(failed) {
+		view := bareTable(tree.Name{Schema: readName(row[0]), Name: readName(row[1])}, false)
+		view.View = true
+		annotation, comment := ddl.ReadAnnotation(row[2].Text())
+		failed := d.restoreView(ctx, view, annotation.Restore, comment)
+		if d.Changed(view.Name.Name); sqlerr.Fatal(failed) || sqlerr.Deadlock.Is(failed) || sqlerr.LockTimeout.Is(failed) {
 			return failed
 		}
 	}
@@ -138,6 +102,6 @@ func (d definer) restoreView(ctx context.Context, view *dialect.Table, definitio
 		if err := d.exec(ctx, create...); err != nil {
 			return err
 		}
-		return d.restoreFor(ctx, view.Name.Name)
+		return d.Restore(ctx, view)
 	})
 }

@@ -15,7 +15,7 @@ var syntax = &dialect.Syntax{
 	Name:           "postgres",
 	Flavour:        scan.Postgres,
 	Calls:          calls{},
-	Quote:          quote,
+	Quote:          quoteWhole,
 	Placeholder:    func(n int) string { return "$" + strconv.Itoa(n) },
 	Speller:        func(s dialect.Setting) dialect.Speller { return speller{Setting: s} },
 	ExactCollation: `"C"`,
@@ -36,8 +36,6 @@ var syntax = &dialect.Syntax{
 		WritableViews:          dialect.SingleTableViews,
 	},
 }
-
-func quote(name string) string { return `"` + strings.ReplaceAll(name, `"`, `""`) + `"` }
 
 // A speller spells values and operations in PostgreSQL's SQL.
 type speller struct {

@@ -31,13 +31,17 @@ func (c *conn) TableNames(ctx context.Context, schema string) ([]string, error) 
 	if err != nil {
 		return nil, err
 	}
-	return c.inspector().Strings(ctx, `SELECT relname FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-		WHERE nspname = $1 AND NOT relispartition AND `+tableKinds+" ORDER BY 1", schema)
+	return c.names(ctx, `SELECT `+relationName+` FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
+		WHERE nspname = $1 AND NOT relispartition AND `+tableKinds+" ORDER BY relname", storedName(schema))
 }
 
 func (c *conn) SchemaNames(ctx context.Context) ([]string, error) {
-	return c.inspector().Strings(ctx,
-		"SELECT nspname FROM pg_namespace WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY 1")
+	return c.names(ctx, "SELECT "+schemaName+" FROM pg_namespace n WHERE nspname !~ '^pg_' AND nspname <> 'information_schema' ORDER BY nspname")
+}
+
+func (c *conn) names(ctx context.Context, query string, args ...string) ([]string, error) {
+	rows, err := c.inspector().Query(ctx, query, args...)
+	return ddl.Map(rows, func(row []value.Value) string { return readName(row[0]) }), err
 }
 
 // tableVersion returns an expression whose value changes when a relation is
@@ -82,7 +86,7 @@ func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error)
 // findQuery returns the query for the table $2 of the schema $1, or of the search
 // path if that is empty. $3 lists the kinds of persistence to consider.
 func findQuery(match string) string {
-	return `SELECT c.oid, nspname, relname, relkind, relpersistence = 't', ` + tableVersion("c.oid", true) + `,
+	return `SELECT c.oid, ` + schemaName + `, ` + relationName + `, relkind, relpersistence = 't', ` + tableVersion("c.oid", true) + `,
 		CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END, reloptions::text LIKE '%check_option%'
 		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
 		WHERE ` + match + ` AND ` + tableKinds + ` AND strpos($3, relpersistence::text) > 0 AND (n.oid = pg_my_temp_schema() OR
@@ -103,15 +107,23 @@ const (
 
 // find returns a table without its columns and keys, or nil.
 func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d *wire.Description, oid value.Value, err error) {
-	var rows [][]value.Value
-	for i := 0; i < len(findQueries) && len(rows) == 0 && err == nil; i++ {
-		rows, err = c.inspector().Query(ctx, findQueries[i], name.Schema, name.Name, persistence)
+	if len(name.Schema) > maxName { // it may have been cut
+		if name.Schema, err = c.findSchema(ctx, name.Schema); sqlerr.UnknownDatabase.Is(err) {
+			return nil, oid, nil
+		} else if err != nil {
+			return nil, oid, err
+		}
 	}
-	if len(rows) == 0 {
+	row, err := seek(name.Name, 2, func(stored string) (rows [][]value.Value, err error) {
+		for i := 0; i < len(findQueries) && len(rows) == 0 && err == nil; i++ {
+			rows, err = c.inspector().Query(ctx, findQueries[i], storedName(name.Schema), stored, persistence)
+		}
+		return rows, err
+	})
+	if row == nil {
 		return nil, oid, err
 	}
-	row := rows[0]
-	t := bareTable(tree.Name{Schema: row[1].Text(), Name: row[2].Text()}, row[4].Int64() == 1)
+	t := bareTable(tree.Name{Schema: readName(row[1]), Name: readName(row[2])}, row[4].Int64() == 1)
 	if t.Temporary {
 		t.Name.Schema = cmp.Or(name.Schema, c.schema)
 	}
@@ -177,13 +189,15 @@ const (
 			LEFT JOIN pg_collation k ON k.oid = attcollation
 			LEFT JOIN pg_namespace n ON n.oid = collnamespace
 		ORDER BY 1`
-	keysQuery = `SELECT relname, indisprimary, indisunique, array_to_string(indkey[0:indnkeyatts - 1], ' ')
-		FROM pg_index JOIN pg_class c ON c.oid = indexrelid
-		WHERE indrelid = $1::oid AND indisvalid AND indexprs IS NULL AND indpred IS NULL ORDER BY c.oid`
-	foreignKeysQuery = `SELECT conname, pg_get_constraintdef(k.oid), nspname
-		FROM pg_constraint k JOIN pg_class c ON c.oid = confrelid JOIN pg_namespace n ON n.oid = relnamespace
-		WHERE conrelid = $1::oid AND contype = 'f' AND conparentid = 0 ORDER BY k.oid`
 )
+
+var keysQuery = `SELECT ` + relationName + `, indisprimary, indisunique, array_to_string(indkey[0:indnkeyatts - 1], ' '),
+		CASE WHEN indexprs IS NOT NULL THEN ` + indexBody + ` END
+	FROM pg_index JOIN pg_class c ON c.oid = indexrelid
+	WHERE indrelid = $1::oid AND indisvalid AND (indexprs IS NULL OR indisunique) AND indpred IS NULL ORDER BY indexprs IS NOT NULL, c.oid`
+
+// indexBody is what follows the table in the definition of the index c.
+const indexBody = "substring(pg_get_indexdef(c.oid) FROM ' (USING .*)$')"
 
 func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Value) error {
 	var columns, keys, foreignKeys, locking wire.Rows
@@ -205,7 +219,11 @@ func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Va
 		t.Columns = append(t.Columns, readColumn(row, t.View))
 	}
 	for _, row := range keys.Values {
-		key := dialect.Key{Name: ddl.KeyName(row[0].Text()), Primary: row[1].Int64() == 1, Unique: row[2].Int64() == 1}
+		if !row[4].IsNull() {
+			ddl.AddPrefixKey(t, readKeyName(row[0]), ddl.ReadClause(row[4].Text(), scan.Postgres))
+			continue
+		}
+		key := dialect.Key{Name: readKeyName(row[0]), Primary: row[1].Int64() == 1, Unique: row[2].Int64() == 1}
 		if key.Primary {
 			key.Name = ddl.Primary
 		}
@@ -216,9 +234,9 @@ func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Va
 	}
 	ddl.SortKeys(t.Keys)
 	for _, row := range foreignKeys.Values {
-		key, _ := ddl.ReadClause(row[1].Text(), scan.Postgres).ForeignKey()
-		key.Name, key.Parent.Schema = row[0].Text(), row[2].Text()
-		t.ForeignKeys = append(t.ForeignKeys, key)
+		if key, ok := readForeignKey(t, row); ok {
+			t.ForeignKeys = append(t.ForeignKeys, key)
+		}
 	}
 	return nil
 }
@@ -253,6 +271,7 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 		c.Collation = quote(schema) + "." + quote(row[12].Text())
 	}
 	annotation, _ := ddl.ReadAnnotation(wire.Text(row[8]))
+	c.Name = fullName(c.Name, annotation)
 	if declared, err := value.ParseType(annotation.Type); err == nil && !view && backendType(declared) != c.BackendType {
 		annotation.Type = "" // another client has changed the type
 	}

@@ -32,7 +32,7 @@ func viewStatements(verb string, view *dialect.Table, source *ddl.ViewSource, ke
 	}
 	s := script{table: view}
 	s.add(create)
-	s.add("COMMENT ON VIEW " + view.SQL + " IS " + stringLiteral(strings.TrimSpace(kept.comment+" "+ddl.Annotation{View: source}.String())))
+	s.add("COMMENT ON VIEW " + view.SQL + " IS " + stringLiteral(commentWithName(kept.comment+" "+ddl.Annotation{View: source}.String(), view.Name.Name)))
 	for _, c := range view.Columns {
 		s.comment(c.SQL, "", ddl.AnnotationOf(c))
 	}
@@ -91,14 +91,14 @@ func readViewComment(comment string) (source *ddl.ViewSource, suspended, text st
 // ViewsMentioning lists only views that the user owns, since their comments become
 // SQL that runs with the user's rights.
 func (d definer) ViewsMentioning(ctx context.Context, _ *dialect.Table, text string) (views []ddl.StoredView, err error) {
-	rows, err := d.inspector().Query(ctx, `SELECT nspname, relname, description
+	rows, err := d.inspector().Query(ctx, `SELECT `+schemaName+`, `+relationName+`, description
 		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
 			JOIN pg_description ON classoid = 'pg_class'::regclass AND objoid = c.oid AND objsubid = 0
 		WHERE c.oid >= 16384 AND relkind = 'v' AND strpos(description, $1) > 0 AND pg_get_userbyid(relowner) = current_user
 		ORDER BY c.oid`, text)
 	for _, row := range rows {
 		if source, suspended, _ := readViewComment(row[2].Text()); source != nil {
-			view := bareTable(tree.Name{Schema: row[0].Text(), Name: row[1].Text()}, false)
+			view := bareTable(tree.Name{Schema: readName(row[0]), Name: readName(row[1])}, false)
 			views = append(views, ddl.StoredView{Table: view, Source: source, Suspended: suspended != ""})
 		}
 	}

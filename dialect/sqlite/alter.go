@@ -128,7 +128,7 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 	})
 	for _, item := range def.items {
 		key := ddl.Key{Kind: tree.Check, Name: item.ConstraintName(), Stored: item.ConstraintName(), Constraint: true}
-		if item.Has("FOREIGN", "KEY") {
+		if isForeignKey(item) {
 			key.Kind = tree.ForeignKey
 		}
 		if key.Name != "" && !item.Has("PRIMARY", "KEY") {
@@ -142,7 +142,10 @@ func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) erro
 	if key.IsIndex() {
 		return d.addIndex(ctx, t, key)
 	}
-	err := d.rebuild(ctx, t, func(r *rebuild) error {
+	if key.Kind == tree.ForeignKey {
+		return d.addForeignKey(ctx, t, key)
+	}
+	return d.rebuild(ctx, t, func(r *rebuild) error {
 		r.items = append(r.items, constraintItem(t, key))
 		for _, i := range t.PrimaryKey() {
 			if item := &r.items[i]; key.Kind == tree.PrimaryKey && !t.Columns[i].NotNull {
@@ -151,14 +154,6 @@ func (d definer) AddKey(ctx context.Context, t *dialect.Table, key ddl.Key) erro
 		}
 		return nil
 	})
-	if err != nil || key.Kind != tree.ForeignKey || d.skipForeignKeys {
-		return err
-	}
-	orphan, err := d.inspector().Value(ctx, "SELECT 1 FROM pragma_foreign_key_check(?, ?) LIMIT 1", t.Name.Name, storageSchema(t))
-	if !orphan.IsNull() {
-		return sqlerr.NoReferencedRow.New("CONSTRAINT `" + key.Name + "`")
-	}
-	return err
 }
 
 func (d definer) addIndex(ctx context.Context, t *dialect.Table, key ddl.Key) error {
@@ -179,11 +174,17 @@ func (d definer) DropKey(ctx context.Context, t *dialect.Table, key ddl.Key) err
 	if key.IsIndex() {
 		return d.exec(ctx, "DROP INDEX "+qualified(storageSchema(t), key.Stored))
 	}
+	without := func(items []ddl.Clause) []ddl.Clause {
+		return slices.DeleteFunc(items, func(item ddl.Clause) bool { return item.ConstraintName() == key.Stored })
+	}
+	if key.Kind == tree.ForeignKey {
+		return d.editForeignKeys(ctx, t, without)
+	}
 	return d.rebuild(ctx, t, func(r *rebuild) error {
 		if key.Kind == tree.PrimaryKey {
 			r.dropPrimaryKey()
 		} else {
-			r.items = slices.DeleteFunc(r.items, func(item ddl.Clause) bool { return item.ConstraintName() == key.Stored })
+			r.items = without(r.items)
 		}
 		return nil
 	})
@@ -195,11 +196,4 @@ func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, t
 	}
 	key.Name = to
 	return d.addIndex(ctx, t, key)
-}
-
-func (definer) Reference(child, parent *dialect.Table) (string, error) {
-	if child.Name.Schema != parent.Name.Schema {
-		return "", sqlerr.NotSupported.New("a foreign key to another database on SQLite")
-	}
-	return quote(parent.Name.Name), nil
 }

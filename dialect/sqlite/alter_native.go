@@ -19,6 +19,9 @@ var _ dialect.AlterFollower = (*conn)(nil)
 // that the trigger or a watch names.
 func (c *conn) FollowAlter(ctx context.Context, sql string, send func() error) error {
 	d := definer{c, c.state()}
+	if clause(sql).Has("DROP", "TABLE") {
+		defer d.dropStrayGuards(context.WithoutCancel(ctx))
+	}
 	changes := slices.DeleteFunc(columnChanges(sql), func(change columnChange) bool {
 		// If the schema cannot be read, the statement will say why.
 		helper, _ := d.inspector().Value(ctx, "SELECT 1 FROM "+quote(change.table.Schema)+".sqlite_schema s WHERE ("+

@@ -48,9 +48,10 @@ func (c *conn) Bind(ctx context.Context, arg driver.Value) (value.Value, bool) {
 
 // Relay implements [dialect.DriverAdapter].
 func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
-	if c.overridesForeignKeys(ctx, r, wire.Summarize(r.SQL, scan.SQLite)) {
-		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
-	}
+	return c.withForeignKeys(ctx, r.SQL, wire.Summarize(r.SQL, scan.SQLite).Verb, func() error { return c.relay(ctx, r, read) })
+}
+
+func (c *conn) relay(ctx context.Context, r *dialect.Request, read func(driver.Rows) error) error {
 	if direct := read; c.times.textToTime != nil && read != nil {
 		defer c.times.keepText()()
 		read = func(rows driver.Rows) error { return direct(&textRows{rows.(wire.TypedRows), c.times, map[int]bool{}}) }

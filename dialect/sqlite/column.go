@@ -69,6 +69,8 @@ func (definer) Rules(c dialect.Column) []ddl.Rule {
 	}
 	number := rule(ddl.NumberRule, "typeof(%s) <> 'text'")
 	switch kind := t.Kind(); {
+	case isWideColumn(&c):
+		return []ddl.Rule{{Kind: ddl.RangeRule, Condition: numberLimits(column, t)}}
 	case kind.IsNumber() || t.Base == value.TypeBit:
 		if limits := numberLimits(column, t); limits != "" {
 			return []ddl.Rule{number, {Kind: ddl.RangeRule, Condition: limits}}
@@ -123,6 +125,7 @@ func numberLimits(column string, t value.Type) string {
 }
 
 func (definer) Identifier(name string) string     { return quote(name) }
+func (definer) Constraint(name string) string     { return quote(name) }
 func (definer) CurrentTimestamp(scale int) string { return nowDefault(scale) }
 
 func (definer) Prefix(c dialect.Column, length int) string {
@@ -142,6 +145,8 @@ func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column
 	switch c.BackendType, c.Special = backendType(c.Type), exceedsReal(c.Type); {
 	case c.AutoIncrement:
 		c.BackendType = "INTEGER"
+	case c.Computed && c.Special && c.Type.Scale > wideScale:
+		c.BackendType = wideType
 	case c.Type.Kind() != value.KindString:
 	case c.Type.Base == value.TypeJSON:
 		c.Collation = exact
@@ -153,3 +158,14 @@ func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column
 
 // exceedsReal reports whether a type has numbers that a REAL cannot hold.
 func exceedsReal(t value.Type) bool { return t.Base == value.TypeDecimal && t.Length > exactDigits }
+
+// A DECIMAL with more decimals than wideScale, if CREATE TABLE … SELECT has worked out
+// its type, is most likely a quotient that fills them all. Such a column has wideType,
+// which has no affinity, and keeps as text what a REAL cannot hold. No index can
+// order that, which is why other columns refuse it.
+const (
+	wideScale = 4
+	wideType  = "DECIMAL BLOB"
+)
+
+func isWideColumn(c *dialect.Column) bool { return c.BackendType == wideType }

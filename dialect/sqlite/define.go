@@ -14,7 +14,12 @@ import (
 
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	c.Clear()
-	c.searchedForeignKeys = false
+	c.searchedForeignKeys, c.abroad.mainVersion = false, ""
+	if c.depth == 0 {
+		if err := c.dropGuardsAbroad(ctx); err != nil {
+			return dialect.Result{}, err
+		}
+	}
 	return dialect.Result{}, ddl.Define(ctx, definer{c, c.state()}, stmt, env, args)
 }
 
@@ -67,9 +72,15 @@ func (d definer) ChecksForeignKeys() bool { return !d.skipForeignKeys }
 func (d definer) CreateSchema(ctx context.Context, name string) error {
 	return d.createSchema(ctx, name)
 }
-func (d definer) DropSchema(ctx context.Context, name string) error { return d.dropSchema(ctx, name) }
 
-// Restore has no views or keys to restore, as SQLite too refers to tables by name.
+func (d definer) DropSchema(ctx context.Context, name string) error {
+	if err := d.dropSchema(ctx, name); err != nil {
+		return err
+	}
+	return d.dropReferrer(ctx, name)
+}
+
+// Restore has no views to restore, as SQLite too refers to tables by name.
 // It brings our helpers up to date.
 func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
 	if t.View {
@@ -113,13 +124,6 @@ func (d definer) read(ctx context.Context, t *dialect.Table) (*definition, error
 	return def, err
 }
 
-func (d definer) Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error) {
-	names, err := d.inspector().Strings(ctx, "SELECT DISTINCT s.name FROM "+quote(storageSchema(t))+
-		`.sqlite_schema s, pragma_foreign_key_list(s.name, ?) k WHERE s.type = 'table' AND k."table" = ? COLLATE NOCASE`,
-		storageSchema(t), t.Name.Name)
-	return ddl.Map(names, func(name string) tree.Name { return tree.Name{Schema: t.Name.Schema, Name: name} }), err
-}
-
 // newItem returns an item on a line of its own.
 func newItem(text string) ddl.Clause { return clause("\n  " + text) }
 
@@ -132,6 +136,9 @@ func columnItem(c ddl.Column) ddl.Clause {
 // constraintItem prints a primary key, foreign key or check of t. AUTOINCREMENT
 // keeps SQLite from using a deleted row's key again.
 func constraintItem(t *dialect.Table, key ddl.Key) ddl.Clause {
+	if key.Kind == tree.ForeignKey {
+		return foreignKeyItem(key)
+	}
 	if key.Kind != tree.PrimaryKey {
 		return newItem("CONSTRAINT " + quote(key.Name) + " " + key.Body)
 	}
@@ -163,7 +170,7 @@ func (d definer) CopyTable(ctx context.Context, from, to *dialect.Table) error {
 		return err
 	}
 	def.schema, def.name = storageSchema(to), to.Name.Name
-	def.items = slices.DeleteFunc(def.items, func(item ddl.Clause) bool { return item.Has("FOREIGN", "KEY") })
+	def.items = slices.DeleteFunc(def.items, isForeignKey)
 	if slices.ContainsFunc(def.items, func(item ddl.Clause) bool { return item.Has("REFERENCES") }) {
 		return errInline("copying")
 	}
@@ -187,6 +194,7 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	if t.View {
 		return d.exec(ctx, "DROP VIEW "+t.SQL)
 	}
+	delete(d.taken, counter{storageSchema(t), t.Name.Name})
 	if err := d.withoutForeignKeys(ctx, t, "DROP TABLE "+t.SQL); err != nil || t.Temporary {
 		return err
 	}
@@ -215,6 +223,7 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
 	if err := d.withoutForeignKeys(ctx, t, "DELETE FROM "+t.SQL); err != nil {
 		return err
 	}
+	delete(d.taken, counter{storageSchema(t), t.Name.Name})
 	_, err := d.setSequence(ctx, t, "0")
 	return err
 }

@@ -74,9 +74,13 @@ func (d *definition) bareTable(schema string) *dialect.Table {
 	}
 }
 
+func (d *definition) list() string {
+	return "(" + strings.Join(ddl.Map(d.items, func(item ddl.Clause) string { return item.Text }), ",") + ")"
+}
+
 // create returns the statement that makes the table or view.
 func (d *definition) create() string {
-	list := "(" + strings.Join(ddl.Map(d.items, func(item ddl.Clause) string { return item.Text }), ",") + ")"
+	list := d.list()
 	if d.query == "" {
 		return "CREATE TABLE " + qualified(d.schema, d.name) + " " + list + " " + d.options
 	}

@@ -82,8 +82,10 @@ func (h handle) untouched() bool {
 
 // The options that we change.
 const (
-	foreignKeysOption  = lib.SQLITE_DBCONFIG_ENABLE_FKEY
-	legacyRenameOption = lib.SQLITE_DBCONFIG_LEGACY_ALTER_TABLE
+	foreignKeysOption    = lib.SQLITE_DBCONFIG_ENABLE_FKEY
+	legacyRenameOption   = lib.SQLITE_DBCONFIG_LEGACY_ALTER_TABLE
+	defensiveOption      = lib.SQLITE_DBCONFIG_DEFENSIVE
+	writableSchemaOption = lib.SQLITE_DBCONFIG_WRITABLE_SCHEMA
 )
 
 // option reports whether an option is on.

@@ -3,7 +3,6 @@ package sqlite
 import (
 	"context"
 	"errors"
-	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
@@ -25,6 +24,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	}
 	summary := wire.SummarizeRequest(r, scan.SQLite)
 	if r.Control != dialect.NoControl {
+		defer c.keepKeys(ctx, summary.Control)
 		return c.control(ctx, summary)
 	}
 	if c.access() == dialect.ReadOnly && summary.Verb.Writes() && !target(r).Temporary { // SQLite has no read-only transactions
@@ -35,13 +35,14 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 			return err
 		}
 	}
-	if c.overridesForeignKeys(ctx, r, summary) {
-		defer c.handle.set(foreignKeysOption, c.handle.set(foreignKeysOption, !c.skipForeignKeys))
-	}
-	err := c.execute(ctx, r)
+	err := c.withForeignKeys(ctx, r.SQL, summary.Verb, func() error { return c.execute(ctx, r) })
 	if err == nil {
 		c.noteEffects(r.SQL, summary)
 	}
+	if summary.Verb == wire.Insert && len(r.Tables) > 0 && !r.Application {
+		c.noteKeys(ctx, r, err)
+	}
+	c.keepKeys(ctx, summary.Control)
 	// After any other statement SQLite still reports the figures of the last
 	// write.
 	if r.Rows == nil && !summary.Verb.Writes() {
@@ -51,19 +52,6 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 		r.Result.InsertID = 0
 	}
 	return err
-}
-
-// overridesForeignKeys reports whether foreign_key_checks, rather than the
-// application's pragma, must govern a statement. One that runs inside another
-// shares the setting, which cannot change then.
-func (c *conn) overridesForeignKeys(ctx context.Context, r *dialect.Request, summary wire.Summary) bool {
-	if c.depth > 0 || !summary.Verb.Writes() && !strings.Contains(r.SQL, hostFunction) {
-		return false
-	}
-	if !c.searchedForeignKeys { // the statement may be native, with no table described for it
-		c.searchedForeignKeys = c.detectForeignKeys(ctx, mainSchema) == nil
-	}
-	return c.skipForeignKeys || c.foreignKeys
 }
 
 // execute runs SQL and maps its error.
@@ -94,7 +82,11 @@ func (c *conn) send(ctx context.Context, r *dialect.Request) error {
 	return c.driver.Prepared(ctx, "", r)
 }
 
-func (c *conn) NotePassThrough(sql string) { c.noteEffects(sql, c.passed.Summarize(sql, scan.SQLite)) }
+func (c *conn) NotePassThrough(sql string) {
+	summary := c.passed.Summarize(sql, scan.SQLite)
+	c.noteEffects(sql, summary)
+	c.keepKeys(context.Background(), summary.Control)
+}
 
 // noteEffects forgets whatever a statement may have changed, whether or not it failed.
 func (c *conn) noteEffects(sql string, summary wire.Summary) {

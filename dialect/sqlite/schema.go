@@ -119,6 +119,7 @@ func (c *conn) detach(ctx context.Context, schema string) error {
 		return err
 	}
 	delete(c.attached, schema)
+	c.abroad.versions = ""
 	c.catalog.Changed(dialect.Idle)
 	return nil
 }

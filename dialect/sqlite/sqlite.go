@@ -64,6 +64,7 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	times := timeFormatOf(wrapped)
 	c := &conn{
 		handle:   h,
+		taken:    map[counter]int64{},
 		times:    times,
 		twinless: map[string]bool{},
 		session:  &dialect.Session{Schema: mainSchema, User: "root", ID: lastID.Add(1), Location: times.location, Private: h.inMemory()},
@@ -95,6 +96,10 @@ type conn struct {
 	skipForeignKeys     bool // foreign_key_checks is off
 	foreignKeys         bool // a schema in use has foreign keys made through us
 	searchedForeignKeys bool // the main schema has been searched for such keys
+	guardsDelete        bool // one of them is emulated, and cascades a DELETE
+	abroad              abroad
+
+	taken map[counter]int64 // the greatest keys that the open transaction has taken
 
 	// The state that our SQL functions use while SQLite calls them.
 	values  value.Context

@@ -83,7 +83,7 @@ func (d definer) rowChanged(ctx context.Context, t *dialect.Table) (string, erro
 		}
 	}
 	for _, key := range t.ForeignKeys {
-		if key.OnUpdate != "CASCADE" && key.OnUpdate != "SET NULL" && key.OnDelete != "SET NULL" || len(key.ParentColumns) != len(key.Parts) {
+		if key.Emulated || key.OnUpdate != "CASCADE" && key.OnUpdate != "SET NULL" && key.OnDelete != "SET NULL" || len(key.ParentColumns) != len(key.Parts) {
 			continue
 		}
 		parent, err := d.definition(ctx, storageSchema(t), key.Parent.Name)

@@ -25,9 +25,10 @@ var syntax = &dialect.Syntax{
 	ExtraRows:      extraRowsFunction + "()",
 	MaxParameters:  32766,
 	Features: dialect.Features{
-		DescribesTables:  true,
-		InertQueries:     true,
-		KnownColumnNames: true,
+		ChecksAssignedKeys: true,
+		DescribesTables:    true,
+		InertQueries:       true,
+		KnownColumnNames:   true,
 	},
 }
 
@@ -38,7 +39,8 @@ func literal(text string) string { return "'" + strings.ReplaceAll(text, "'", "'
 // A speller spells values and operations in SQLite's SQL.
 //
 // A DECIMAL is an INTEGER or a REAL where that is exact, and otherwise text.
-// An operand that may be such text is [dialect.Operand.Wide]; a column never is.
+// An operand that may be such text is [dialect.Operand.Wide]. Of the columns, only
+// those that [isWideColumn] accepts are.
 type speller struct{ dialect.Setting }
 
 // spellDecimal returns SQLite's form of a decimal. Equal decimals have the same
@@ -64,7 +66,12 @@ func (speller) Bind(v value.Value) value.Value {
 	return v
 }
 
-func (speller) CheckStorable(c *dialect.Column, v value.Value) error { return checkStorable(c.Name, v) }
+func (speller) CheckStorable(c *dialect.Column, v value.Value) error {
+	if isWideColumn(c) {
+		return nil
+	}
+	return checkStorable(c.Name, v)
+}
 
 func checkStorable(column string, v value.Value) error {
 	if v.Kind() == value.KindDecimal && spellDecimal(v).Kind() == value.KindString {
@@ -101,7 +108,7 @@ func (s speller) Read(sql string, c *dialect.Column) dialect.Operand {
 	if s.mayBeMixed(c) {
 		return dialect.Operand{SQL: s.readTime(sql, c.Type), Type: c.Type, Raw: sql}
 	}
-	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: portableCollation(c.Collation)}
+	return dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation, AppliedCollation: portableCollation(c.Collation), Wide: isWideColumn(c)}
 }
 
 func (speller) Seek(*dialect.Column, dialect.Operand, bool) (string, bool) { return "", false }
@@ -139,6 +146,9 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	case s.InTable && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):
 		y, ok := s.Setting.Convert(x, to)
 		return y.SQL, ok
+	}
+	if isWideColumn(c) {
+		return "", false // the client converts it
 	}
 	return s.inGo(signature{name: storeName, column: c.Name, number: row, result: to}, "", x), true
 }

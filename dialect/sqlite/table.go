@@ -40,19 +40,29 @@ func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error)
 	if d.Temporary {
 		return true, nil
 	}
-	v := c.versions[d.VersionQuery]
+	if c.versions[d.VersionQuery].epoch != c.catalog.Epoch() && c.dropped(d.Name.Schema) {
+		return false, nil
+	}
+	answer, err := c.schemaVersion(ctx, d.VersionQuery)
+	return err == nil && answer == d.Version, err
+}
+
+func versionQuery(schema string) string { return "PRAGMA " + quote(schema) + ".schema_version" }
+
+var mainVersionQuery = versionQuery(mainSchema)
+
+// schemaVersion returns the answer to a [versionQuery] in this epoch.
+func (c *conn) schemaVersion(ctx context.Context, query string) (string, error) {
+	v := c.versions[query]
 	if v.epoch != c.catalog.Epoch() {
-		if c.dropped(d.Name.Schema) {
-			return false, nil
-		}
-		answer, err := c.inspector().Value(ctx, d.VersionQuery)
+		answer, err := c.inspector().Value(ctx, query)
 		if err != nil {
-			return false, err
+			return "", err
 		}
 		v = version{answer.Text(), c.catalog.Epoch()}
-		c.versions[d.VersionQuery] = v
+		c.versions[query] = v
 	}
-	return v.answer == d.Version, nil
+	return v.answer, nil
 }
 
 // Describe implements [wire.Describer]. It reads the version first, so that a
@@ -65,7 +75,7 @@ func (c *conn) Describe(ctx context.Context, name tree.Name) (*wire.Description,
 	} else if err != nil {
 		return nil, err
 	}
-	d := &wire.Description{VersionQuery: "PRAGMA " + quote(schema) + ".schema_version"}
+	d := &wire.Description{VersionQuery: versionQuery(schema)}
 	answer, err := c.inspector().Value(ctx, d.VersionQuery)
 	if err != nil {
 		return nil, err
@@ -100,8 +110,7 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		return t, c.expand(ctx, t)
 	}
 	for _, item := range def.items {
-		if key, ok := item.ForeignKey(); ok {
-			key.Parent.Schema = schema
+		if key, ok := readForeignKey(t, item); ok {
 			t.ForeignKeys = append(t.ForeignKeys, key)
 		}
 	}
@@ -114,15 +123,6 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 	return t, c.detectForeignKeys(ctx, def.schema)
 }
 
-// detectForeignKeys looks for a foreign key that was created through us. SQLite
-// enforces foreign keys only on request, so our writes must then turn that on.
-func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
-	found, err := c.inspector().Value(ctx, "SELECT 1 FROM "+quote(schema)+".sqlite_schema WHERE sql GLOB ? LIMIT 1",
-		"*"+ddl.AnnotationMark+"*FOREIGN KEY*")
-	c.foreignKeys = c.foreignKeys || !found.IsNull()
-	return err
-}
-
 func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Column {
 	c := dialect.Column{
 		Name:        row[0].Text(),
@@ -132,6 +132,7 @@ func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Co
 		NotNull:     row[2].Int64() == 1,
 		Generated:   row[5].Int64() > 0,
 	}
+	c.Computed = isWideColumn(&c)
 	var item ddl.Clause
 	if i := def.column(c.Name); i >= 0 {
 		item = def.items[i]
@@ -182,6 +183,16 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 		t.Keys = append(t.Keys, key)
 	}
 	ddl.SortKeys(t.Keys)
+	prefixed, err := c.inspector().Query(ctx, "SELECT name, sql FROM "+quote(def.schema)+
+		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql GLOB 'CREATE UNIQUE *substr(*'", def.name)
+	if err != nil {
+		return err
+	}
+	for _, row := range prefixed {
+		name := ddl.KeyName(row[0].Text())
+		twinned = twinned || ddl.IsTwin(name)
+		ddl.AddPrefixKey(t, name, clause(row[1].Text()))
+	}
 	c.noteTwins(t, twinned)
 	// A primary key with no index of its own is the rowid.
 	if i := slices.IndexFunc(columns, func(row []value.Value) bool { return row[4].Int64() > 0 }); i >= 0 && t.PrimaryKey() == nil {

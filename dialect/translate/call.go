@@ -46,6 +46,10 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 			equal := p.compare("=", args[0], args[1], false)
 			return p.printCase(c.Type, "", []string{equal}, []operand{p.literal(value.Null), args[0]}).inherit(args[1].withoutText())
 		}
+	case "left":
+		if x, ok := keyPrefix(args[0], args[1]); ok {
+			return x
+		}
 	case "find_in_set":
 		if args[0].constant != nil && args[1].Type.Base == value.TypeSet && args[1].column != nil {
 			return p.memberPosition(c)

@@ -239,7 +239,7 @@ func (p *printer) groupedColumn(ns *namespace, c *column, x operand, nested bool
 // then has one row of src, and the backend allows its columns without an
 // aggregate.
 func (g *grouping) determines(src *source) bool {
-	if src.table == nil || len(src.table.Keys) == 0 || !src.table.Keys[0].Primary {
+	if src.table == nil || src.table.PrimaryKey() == nil {
 		return false
 	}
 	return !slices.ContainsFunc(src.table.Keys[0].Columns, func(i int) bool {

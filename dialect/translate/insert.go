@@ -140,7 +140,10 @@ func (p *printer) returnedKey(in *insertion) string {
 	return p.columnName(in.key)
 }
 
-func valuesClause(in *insertion, rows [][]string) string {
+func (p *printer) valuesClause(in *insertion, rows [][]string) string {
+	if in.key != nil {
+		p.out.keys.count = len(rows)
+	}
 	if in.needsNext() {
 		for i := range rows {
 			rows[i] = append(rows[i], in.next(i+1))
@@ -175,7 +178,7 @@ func (p *printer) insertedRows(in *insertion, rows [][]tree.Expr) string {
 			}
 		}
 	}
-	return valuesClause(in, printed)
+	return p.valuesClause(in, printed)
 }
 
 // readsRow reports whether a value of INSERT may depend on the row's other values.

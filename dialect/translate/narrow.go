@@ -2,6 +2,7 @@ package translate
 
 import (
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -55,6 +56,9 @@ func (p *printer) withDigitsOf(x, other operand) operand {
 
 // narrowedComparison is narrowed for cond, the comparison "l op r".
 func (p *printer) narrowedComparison(cond, op string, l, r operand) string {
+	if op == "=" {
+		cond = p.narrowedByPrefix(p.narrowedByPrefix(cond, r, l), l, r)
+	}
 	if l.Raw == "" && r.Raw == "" {
 		return cond
 	}
@@ -162,4 +166,36 @@ func isInert(e tree.Expr) bool {
 		return inert
 	})
 	return inert
+}
+
+// narrowedByPrefix returns cond, the filter "x = other", with a condition before it
+// that lets a key on the prefix of x be searched. Equal texts have equal prefixes
+// under our collations, which weigh each character by itself.
+func (p *printer) narrowedByPrefix(cond string, x, other operand) string {
+	if x.column == nil || x.column.Prefix == 0 || x.Type.Kind() != other.Type.Kind() || other.explicit || !p.isRepeatable(other) {
+		return cond
+	}
+	if x.Type.Kind() == value.KindString && (!x.hasOwnCollation() || x.explicit || other.Collation != "" && other.Collation != x.Collation) {
+		return cond
+	}
+	prefix := prefixOf(x, x.column.Prefix)
+	sought := prefix
+	sought.SQL = substring(p.speller.StripCollation(other.Operand), x.column.Prefix)
+	return "(" + p.comparison("=", prefix, sought, true).String() + " AND " + cond + ")"
+}
+
+// keyPrefix prints LEFT of a column as the key on that prefix has it, if there is one.
+func keyPrefix(x, length operand) (operand, bool) {
+	if x.column == nil || x.column.Prefix == 0 || !length.Const || length.Value != value.Int(int64(x.column.Prefix)) {
+		return x, false
+	}
+	return prefixOf(x, x.column.Prefix), true
+}
+
+func prefixOf(x operand, length int) operand {
+	return operand{Operand: dialect.Operand{SQL: substring(x.SQL, length), Type: x.Type}, notNull: x.notNull}.inherit(x)
+}
+
+func substring(sql string, length int) string {
+	return "substr(" + sql + ", 1, " + strconv.Itoa(length) + ")"
 }

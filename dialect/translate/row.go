@@ -77,7 +77,7 @@ func (p *printer) rowInsert(w RowWrite) string {
 			}
 		}
 	}
-	sql := p.insertHead(in, w.Rows > 1) + valuesClause(in, rows)
+	sql := p.insertHead(in, w.Rows > 1) + p.valuesClause(in, rows)
 	if w.SkipDuplicate && len(in.columns) > 0 {
 		sql += " ON CONFLICT DO NOTHING"
 	}

@@ -40,6 +40,9 @@ func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect
 	storing := c.Storing
 	c.Storing = t.storing
 	r := dialect.Request{Columns: t.Columns, Tables: t.Tables, Context: c, Unprepared: t.splicer != nil}
+	if t.GeneratesKey(params) {
+		r.NewKeys = max(t.keys.count, 1)
+	}
 	var err error
 	if r.SQL, r.Args, err = t.bound(&c.Context, params); err == nil && t.locks != nil {
 		r.Locks, err = t.boundLocks(&c.Context, params)
@@ -67,6 +70,7 @@ func (t *Translation) bound(c *value.Context, params []value.Value) (string, []v
 // insertKeys are the values that an insert gives its AUTO_INCREMENT column.
 type insertKeys struct {
 	explicit bool      // a query supplies them
+	count    int       // of the rows in VALUES
 	rows     []binding // one for each row; NULL asks for a generated key
 }
 

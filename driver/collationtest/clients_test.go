@@ -1,8 +1,6 @@
 package collationtest
 
 import (
-	"os"
-	"os/exec"
 	"strings"
 	"testing"
 
@@ -25,18 +23,6 @@ func wantShelves(t *testing.T, db Client) {
 	WantError(t, db, 1062, "INSERT INTO shelf VALUES ('new', 'a ')")
 }
 
-// program runs one of a backend's tools and returns its output.
-func program(t *testing.T, input, name string, args ...string) (string, error) {
-	t.Helper()
-	if _, err := exec.LookPath(name); err != nil && os.Getenv("SPROC_TEST_REQUIRE") == "" {
-		t.Skip(name + " is not installed")
-	}
-	command := exec.CommandContext(t.Context(), name, args...)
-	command.Stdin = strings.NewReader(input)
-	output, err := command.Output()
-	return string(output), err
-}
-
 func TestNativeSQLSearchesAndKeepsKeys(t *testing.T) {
 	eachTranslated(t, func(t *testing.T, scratch DB) {
 		createShelves(t, scratch.Open(t, asMySQL))
@@ -52,9 +38,9 @@ func TestNativeSQLSearchesAndKeepsKeys(t *testing.T) {
 func TestPostgresDumpRestores(t *testing.T) {
 	from, to := New(t, Postgres), New(t, Postgres)
 	createShelves(t, from.Open(t, asMySQL))
-	dump, err := program(t, "", "pg_dump", "--dbname", from.DSN)
+	dump, err := Program(t, "", "pg_dump", "--dbname", from.DSN)
 	Must(t, err)
-	_, err = program(t, dump, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
+	_, err = Program(t, dump, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
 	Must(t, err)
 	wantShelves(t, to.Open(t, asMySQL))
 }
@@ -71,13 +57,13 @@ func TestSQLiteProgramReadsAndDumps(t *testing.T) {
 		"SELECT max(label) FROM shelf":                             "Crème\n",
 		"SELECT code FROM cream WHERE code = 'b'":                  "b\n",
 	} {
-		if got, err := program(t, query, "sqlite3", file(from)); got != want || err != nil {
+		if got, err := Program(t, query, "sqlite3", file(from)); got != want || err != nil {
 			t.Errorf("%s: got %q, %v", query, got, err)
 		}
 	}
-	dump, err := program(t, ".dump", "sqlite3", file(from))
+	dump, err := Program(t, ".dump", "sqlite3", file(from))
 	Must(t, err)
-	_, _ = program(t, dump, "sqlite3", file(to)) // it reports the twins, which it cannot make
+	_, _ = Program(t, dump, "sqlite3", file(to)) // it reports the twins, which it cannot make
 	wantShelves(t, to.Open(t, asMySQL))
 }
 

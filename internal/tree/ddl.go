@@ -39,6 +39,7 @@ type ColumnDef struct {
 	Default       Expr
 	OnUpdateNow   bool
 	Generated     Expr
+	Computed      bool // its Type is that of an expression in CREATE TABLE … SELECT
 	Virtual       bool // MySQL computes Generated when the column is read
 	Comment       string
 }

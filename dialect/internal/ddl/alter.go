@@ -1,6 +1,7 @@
 package ddl
 
 import (
+	"cmp"
 	"context"
 	"slices"
 	"strings"
@@ -31,8 +32,6 @@ type Alterer interface {
 	// DropKey drops the primary key or one that Keys listed.
 	DropKey(ctx context.Context, t *dialect.Table, key Key) error
 	RenameKey(ctx context.Context, t *dialect.Table, key Key, to string) error
-	// Reference prints how a foreign key of child names parent.
-	Reference(child, parent *dialect.Table) (string, error)
 }
 
 // phases orders the actions so that one after another they have the effect that
@@ -51,35 +50,51 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {
 		return phases[a.Action] - phases[b.Action]
 	})
-	// A table made by native DDL may break this rule already, which is no
-	// reason to fail.
-	keyed := checkAutoColumn(t) == nil
+	var to *tree.Name
+	for len(changes) > 0 && changes[len(changes)-1].Action == tree.RenameTo {
+		to, changes = cmp.Or(to, &changes[len(changes)-1].To), changes[:len(changes)-1]
+	}
 	return d.Atomically(ctx, t.Temporary, func() error {
-		if err := d.dropStamps(ctx, t); err != nil {
-			return err
-		}
-		for _, change := range changes {
-			if change.Action == tree.RenameTo {
-				if err := d.updateHelpers(ctx, t); err != nil {
-					return err
-				}
-				return d.renameTo(ctx, t, change.To)
-			}
-			if err := d.change(ctx, t, change); err != nil {
-				return err
-			}
-			if t, err = d.baseTable(ctx, t.Name); err != nil {
-				return err
-			}
-		}
-		if err := checkAutoColumn(t); err != nil && keyed {
+		if t, err = d.applyChanges(ctx, t, changes); err != nil {
 			return err
 		}
 		if err := d.updateHelpers(ctx, t); err != nil {
 			return err
 		}
+		if err := d.enforceAll(ctx, t); err != nil {
+			return err
+		}
+		if to != nil {
+			return d.renameTo(ctx, t, *to)
+		}
 		return d.restore(ctx, t)
 	})
+}
+
+// applyChanges returns the table that some changes make of old. It leaves that without
+// its stamps and guards.
+func (d definer) applyChanges(ctx context.Context, old *dialect.Table, changes []tree.Change) (*dialect.Table, error) {
+	if err := d.dropStamps(ctx, old); err != nil {
+		return nil, err
+	}
+	links, err := d.loosen(ctx, old, changes)
+	if err != nil {
+		return nil, err
+	}
+	t, err := d.baseTable(ctx, old.Name)
+	for i := 0; i < len(changes) && err == nil; i++ {
+		if err = d.change(ctx, t, changes[i]); err == nil {
+			t, err = d.baseTable(ctx, t.Name)
+		}
+	}
+	if err != nil {
+		return nil, err
+	}
+	// A table made by native DDL may break this rule already, which is no reason to fail.
+	if err := checkAutoColumn(t); err != nil && checkAutoColumn(old) == nil {
+		return nil, err
+	}
+	return t, d.checkIndexes(old, t, links, changes)
 }
 
 // updateHelpers gives a table that has been altered the stamps and twins that it needs.
@@ -201,7 +216,14 @@ func (d definer) renameColumn(ctx context.Context, t *dialect.Table, i int, to s
 	if other := t.Column(to); other >= 0 && other != i {
 		return sqlerr.DuplicateColumn.New(to)
 	}
-	return d.RenameColumn(ctx, t, t.Columns[i], to)
+	links, err := d.links(ctx, t)
+	if err != nil {
+		return err
+	}
+	if err := d.RenameColumn(ctx, t, t.Columns[i], to); err != nil {
+		return err
+	}
+	return d.followColumn(ctx, t, links, i, to)
 }
 
 func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, change tree.Change) error {
@@ -219,7 +241,7 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	if t, err = d.baseTable(ctx, t.Name); err != nil {
 		return err
 	}
-	if slices.Contains(t.PrimaryKey(), i) {
+	if slices.Contains(primaryKey(t), i) {
 		def = inPrimaryKey(def)
 	}
 	c, err := d.newColumn(ctx, t, def)
@@ -251,10 +273,7 @@ func (d definer) dropColumn(ctx context.Context, t *dialect.Table, i int) error 
 	if len(t.Columns) == 1 {
 		return sqlerr.DropsAllColumns.New()
 	}
-	if k := slices.IndexFunc(t.ForeignKeys, func(k tree.Key) bool { return covers(k, column.Name) }); k >= 0 {
-		return sqlerr.ColumnInForeignKey.New(column.Name, t.ForeignKeys[k].Name)
-	}
-	if err := d.checkUnreferenced(ctx, t, column.Name); err != nil {
+	if err := d.checkUnlinked(ctx, t, i); err != nil {
 		return err
 	}
 	var remains []Key
@@ -274,27 +293,6 @@ func (d definer) dropColumn(ctx context.Context, t *dialect.Table, i int) error 
 	return d.addKeys(ctx, t, remains)
 }
 
-// checkUnreferenced fails if a foreign key refers to a column of t.
-func (d definer) checkUnreferenced(ctx context.Context, t *dialect.Table, column string) error {
-	children, err := d.Children(ctx, t)
-	if err != nil {
-		return err
-	}
-	for _, name := range children {
-		child, err := d.baseTable(ctx, name)
-		if err != nil {
-			return err
-		}
-		for _, key := range child.ForeignKeys {
-			if strings.EqualFold(key.Parent.Name, t.Name.Name) &&
-				slices.ContainsFunc(key.ParentColumns, func(c string) bool { return strings.EqualFold(c, column) }) {
-				return sqlerr.ColumnInForeignKey.New(column, key.Name)
-			}
-		}
-	}
-	return nil
-}
-
 func (d definer) addPrimaryKey(ctx context.Context, t *dialect.Table, key tree.Key) error {
 	err := d.addKey(ctx, t, key)
 	if sqlerr.BadNull.Is(err) {
@@ -311,6 +309,11 @@ func (d definer) addKey(ctx context.Context, t *dialect.Table, key tree.Key) err
 	if key.Kind >= tree.ForeignKey && findKey(existing, key.Kind, key.Name) >= 0 && key.Name != "" {
 		return sqlerr.DuplicateKeyName.New(key.Name)
 	}
+	if key.Kind == tree.PrimaryKey && slices.ContainsFunc(key.Parts, func(p tree.KeyPart) bool { return p.Prefix > 0 }) {
+		if t, err = d.forbidNulls(ctx, t, key); err != nil {
+			return err
+		}
+	}
 	changed := *t
 	changed.Keys = slices.Clone(t.Keys)
 	keys, err := d.keys(ctx, &changed, []tree.Key{key}, existing)
@@ -320,9 +323,30 @@ func (d definer) addKey(ctx context.Context, t *dialect.Table, key tree.Key) err
 	return d.addKeys(ctx, &changed, keys)
 }
 
+// forbidNulls makes the columns of a primary key NOT NULL, which the index that
+// stands for a key on prefixes would not.
+func (d definer) forbidNulls(ctx context.Context, t *dialect.Table, key tree.Key) (_ *dialect.Table, err error) {
+	for i, c := range t.Columns {
+		if c.NotNull || !covers(key, c.Name) {
+			continue
+		}
+		def := tree.ColumnDef{Name: c.Name, Type: c.Type, NotNull: true, Default: c.Default, OnUpdateNow: c.OnUpdateNow}
+		if err := d.modifyColumn(ctx, t, i, tree.Change{Column: def}); err != nil {
+			return nil, err
+		}
+		if t, err = d.baseTable(ctx, t.Name); err != nil {
+			return nil, err
+		}
+	}
+	return t, nil
+}
+
 func (d definer) addKeys(ctx context.Context, t *dialect.Table, keys []Key) error {
 	for _, key := range keys {
 		if err := d.AddKey(ctx, t, key); err != nil {
+			return err
+		}
+		if err := d.checkRows(ctx, t, key); err != nil {
 			return err
 		}
 	}
@@ -331,10 +355,10 @@ func (d definer) addKeys(ctx context.Context, t *dialect.Table, keys []Key) erro
 
 func (d definer) dropKey(ctx context.Context, t *dialect.Table, key tree.Key) error {
 	if key.Kind == tree.PrimaryKey || strings.EqualFold(key.Name, Primary) {
-		if t.PrimaryKey() == nil {
-			return sqlerr.CannotDrop.New("INDEX", Primary)
+		if t.PrimaryKey() != nil {
+			return d.DropKey(ctx, t, Key{Kind: tree.PrimaryKey})
 		}
-		return d.DropKey(ctx, t, Key{Kind: tree.PrimaryKey})
+		key = tree.Key{Kind: tree.Index, Name: Primary} // it may be on a prefix
 	}
 	keys, err := d.Keys(ctx, t)
 	if err != nil {

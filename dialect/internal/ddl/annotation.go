@@ -1,10 +1,14 @@
 package ddl
 
 import (
+	"cmp"
 	"encoding/json"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -21,7 +25,8 @@ type Annotation struct {
 	AlwaysNull    bool   `json:"always_null,omitempty"`
 	Position      int    `json:"position,omitempty"` // from 1, if the backend's order differs
 	CheckOption   bool   `json:"check_option,omitempty"`
-	// Restore is the definition of a view or foreign key whose table is missing.
+	// Restore is the definition of a view whose table is missing, or of a foreign key
+	// that is emulated.
 	Restore string `json:"restore,omitempty"`
 	// View is the MySQL source of a view.
 	View *ViewSource `json:"view,omitempty"`
@@ -29,6 +34,9 @@ type Annotation struct {
 
 // AnnotationMark begins an annotation.
 const AnnotationMark = "mysql:"
+
+// RestoreMark begins the annotation of a stand-in.
+const RestoreMark = AnnotationMark + `{"restore":`
 
 // String returns the stored form of the annotation. It never contains "*/", so
 // it can stand inside a comment in SQL.
@@ -45,6 +53,23 @@ func ReadAnnotation(comment string) (n Annotation, rest string) {
 		return Annotation{}, comment
 	}
 	return n, strings.TrimSpace(comment[:i])
+}
+
+// CutAnnotation is [ReadAnnotation] for an annotation at the start of a comment.
+func CutAnnotation(comment string) (n Annotation, rest string) {
+	text, marked := strings.CutPrefix(comment, AnnotationMark)
+	decoder := json.NewDecoder(strings.NewReader(text))
+	if !marked || decoder.Decode(&n) != nil {
+		return Annotation{}, comment
+	}
+	return n, strings.TrimSpace(text[decoder.InputOffset():])
+}
+
+// ForeignKey returns the key with a name that a stand-in of t stands for.
+func (n Annotation) ForeignKey(t *dialect.Table, name string, flavour scan.Flavour) (dialect.ForeignKey, bool) {
+	key, ok := ReadClause(n.Restore, flavour).ForeignKey()
+	key.Name, key.Emulated, key.Parent.Schema = name, true, cmp.Or(key.Parent.Schema, t.Name.Schema)
+	return key, ok && !slices.ContainsFunc(key.Parts, func(p tree.KeyPart) bool { return t.Column(p.Column) < 0 })
 }
 
 // Apply corrects the backend's description of a column. It reports whether the

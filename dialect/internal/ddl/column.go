@@ -15,6 +15,8 @@ import (
 type Speller interface {
 	// Identifier quotes the name of a new column.
 	Identifier(name string) string
+	// Constraint quotes the name of a new constraint.
+	Constraint(name string) string
 	// ChooseType sets the BackendType and Collation of a new column of t.
 	ChooseType(ctx context.Context, t *dialect.Table, c *dialect.Column) error
 	// Rules returns the checks that make a column hold only its MySQL type.
@@ -87,6 +89,7 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 		NotNull:       def.NotNull || def.AutoIncrement,
 		AutoIncrement: def.AutoIncrement,
 		OnUpdateNow:   def.OnUpdateNow,
+		Computed:      def.Computed,
 		Generated:     def.Generated != nil,
 	}}
 	switch {
@@ -104,7 +107,7 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 
 func (d definer) addRules(c *Column) {
 	c.Rules = Map(d.Rules(c.Column), func(rule Rule) string {
-		return "CONSTRAINT " + d.env.Syntax.Quote(rule.Kind.Constraint(c.Name)) + " CHECK (" + rule.Condition + ")"
+		return "CONSTRAINT " + d.Constraint(rule.Kind.Constraint(c.Name)) + " CHECK (" + rule.Condition + ")"
 	})
 }
 

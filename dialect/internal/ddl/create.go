@@ -42,18 +42,28 @@ func (d definer) createTable(ctx context.Context, stmt *tree.CreateTable, args [
 		return err
 	}
 	return d.noteIfOptional(stmt.IfNotExists, sqlerr.TableExists, d.create(ctx, t, stmt.OrReplace, func() error {
-		if stmt.Like != nil {
-			return d.createLike(ctx, t, *stmt.Like)
-		}
-		defs, err := d.withQuery(ctx, stmt, args)
-		if err != nil {
+		if err := d.awaitRelatives(ctx, t, stmt.Keys); err != nil {
 			return err
 		}
-		if err := d.createDeclared(ctx, t, defs, stmt.Keys); err != nil || stmt.AutoIncrement == 0 {
+		if err := d.buildTable(ctx, t, stmt, args); err != nil {
 			return err
 		}
-		return d.setCounter(ctx, t, stmt.AutoIncrement)
+		return d.adopt(ctx, t, sqlerr.CannotCreateTable.New(t.Name.Name))
 	}))
+}
+
+func (d definer) buildTable(ctx context.Context, t *dialect.Table, stmt *tree.CreateTable, args []value.Value) error {
+	if stmt.Like != nil {
+		return d.createLike(ctx, t, *stmt.Like)
+	}
+	defs, err := d.withQuery(ctx, stmt, args)
+	if err != nil {
+		return err
+	}
+	if err := d.createDeclared(ctx, t, defs, stmt.Keys); err != nil || stmt.AutoIncrement == 0 {
+		return err
+	}
+	return d.setCounter(ctx, t, stmt.AutoIncrement)
 }
 
 func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tree.ColumnDef, declared []tree.Key) error {
@@ -131,13 +141,14 @@ func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []v
 	declared := slices.Clone(stmt.Columns)
 	selected := make([]tree.ColumnDef, len(results))
 	for i, result := range results {
-		selected[i] = tree.ColumnDef{Name: result.Name, Type: storable(result.Type), NotNull: result.NotNull}
+		selected[i] = tree.ColumnDef{Name: result.Name, Type: storable(result.Type), NotNull: result.NotNull, Computed: true}
 		if j := slices.IndexFunc(declared, func(c tree.ColumnDef) bool { return strings.EqualFold(c.Name, result.Name) }); j >= 0 {
 			selected[i] = declared[j]
 			declared = slices.Delete(declared, j, j+1)
 		} else if source := copiedColumn(stmt.Query, translation.Tables, result); source != nil {
 			selected[i].NotNull = selected[i].NotNull || source.NotNull
 			selected[i].Default, selected[i].OnUpdateNow = source.Default, source.OnUpdateNow
+			selected[i].Computed = source.Computed
 		}
 	}
 	return append(declared, selected...), nil

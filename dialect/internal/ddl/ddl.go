@@ -25,6 +25,7 @@ type Backend interface {
 	Finder
 	Alterer
 	Stamper
+	Linker
 	Collator
 	ViewKeeper
 
@@ -42,15 +43,14 @@ type Backend interface {
 	CreateTable(ctx context.Context, t *dialect.Table, columns []Column, keys []Key) error
 	// CopyTable makes an empty table with another's columns, checks and primary key.
 	CopyTable(ctx context.Context, from, to *dialect.Table) error
-	// Drop removes a table or view. Views and foreign keys that refer to it stay.
+	// Drop removes a table or view. Views that refer to it stay.
 	Drop(ctx context.Context, t *dialect.Table) error
 	// Rename leaves views referring to the old name, and foreign keys to the new.
 	Rename(ctx context.Context, from, to *dialect.Table) error
 	// Truncate empties a table and restarts its counter.
 	Truncate(ctx context.Context, t *dialect.Table, referenced bool) error
 	// Restore is called when a table of t's name exists again. It recreates
-	// the views and foreign keys that were suspended when the table was dropped
-	// or changed.
+	// the views that were suspended when the table was dropped or changed.
 	Restore(ctx context.Context, t *dialect.Table) error
 	CreateSchema(ctx context.Context, name string) error
 	// DropSchema fails with error 1049 if there is none.
@@ -70,8 +70,6 @@ type Finder interface {
 	// Find returns the table or view that exists at a place, without its
 	// columns, or nil.
 	Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error)
-	// Children lists the tables whose foreign keys refer to t.
-	Children(ctx context.Context, t *dialect.Table) ([]tree.Name, error)
 	// Keys lists t's indexes and constraints, other than its primary key.
 	Keys(ctx context.Context, t *dialect.Table) ([]Key, error)
 	// ChecksForeignKeys reports whether foreign_key_checks is on.
@@ -105,7 +103,7 @@ func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args
 	case *tree.CreateSchema:
 		return d.noteIfOptional(stmt.IfNotExists, sqlerr.DatabaseExists, d.CreateSchema(ctx, stmt.Name))
 	case *tree.DropSchema:
-		err := d.DropSchema(ctx, stmt.Name)
+		err := d.dropSchema(ctx, stmt.Name)
 		if d.Changed(); sqlerr.UnknownDatabase.Is(err) {
 			err = sqlerr.NoDatabaseToDrop.New(stmt.Name)
 		}
@@ -206,6 +204,9 @@ func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
 	permanent := slices.ContainsFunc(tables, func(t *dialect.Table) bool { return !t.Temporary })
 	return d.Atomically(ctx, !permanent, func() error {
 		for _, t := range tables {
+			if err := d.unlink(ctx, t); err != nil {
+				return err
+			}
 			d.Changed(t.Name.Name)
 			if err := d.Drop(ctx, t); err != nil {
 				return err
@@ -215,16 +216,16 @@ func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
 	})
 }
 
-// otherChild returns the name of a table outside among whose foreign key refers
-// to t, or "" if there is none.
+// otherChild describes a foreign key by which a table outside among refers
+// to t, or returns "" if there is none.
 func (d definer) otherChild(ctx context.Context, t *dialect.Table, among []*dialect.Table) (string, error) {
 	if t.Temporary || t.View {
 		return "", nil
 	}
-	children, err := d.Children(ctx, t)
-	for _, child := range children {
-		if !slices.ContainsFunc(among, func(t *dialect.Table) bool { return t.Name == child }) {
-			return "`" + child.Schema + "`.`" + child.Name + "`", nil
+	links, err := d.linksTo(ctx, t.Name)
+	for _, l := range links {
+		if !slices.ContainsFunc(among, func(t *dialect.Table) bool { return l.belongsTo(t.Name) }) {
+			return l.Detail(), nil
 		}
 	}
 	return "", err
@@ -279,22 +280,38 @@ func (d definer) rename(ctx context.Context, from, to tree.Name) error {
 			return err
 		}
 	}
-	if err := d.dropStamps(ctx, t); err != nil {
+	if err := d.move(ctx, t, place); err != nil {
 		return err
 	}
-	d.Changed(from.Name, to.Name)
-	if err := d.Rename(ctx, t, place); err != nil {
-		return err
-	}
-	if err := d.addStamps(ctx, place, t); err != nil {
-		return err
-	}
-	if place.Name.Schema != t.Name.Schema && hasOwnCollation(t) {
-		if err := UpdateTwins(ctx, d.Backend, place); err != nil {
+	if !t.View {
+		if err := d.adopt(ctx, place, sqlerr.CannotRenameTable.New(from.Name)); err != nil {
 			return err
 		}
 	}
 	return d.restore(ctx, place)
+}
+
+// move renames t, and brings along its helpers and the keys that name it. Those of
+// the keys that are emulated are left without their guards.
+func (d definer) move(ctx context.Context, t, place *dialect.Table) error {
+	links, err := d.loosen(ctx, t, nil)
+	if err != nil {
+		return err
+	}
+	if err := d.dropStamps(ctx, t); err != nil {
+		return err
+	}
+	d.Changed(t.Name.Name, place.Name.Name)
+	if err := d.Rename(ctx, t, place); err != nil {
+		return err
+	}
+	if err := d.followTable(ctx, links, t.Name, place); err != nil {
+		return err
+	}
+	if err := d.addStamps(ctx, place, t); err != nil || place.Name.Schema == t.Name.Schema || !hasOwnCollation(t) {
+		return err
+	}
+	return UpdateTwins(ctx, d.Backend, place)
 }
 
 // checkVacant fails if a table or view exists at a place. If replace is set and

@@ -3,6 +3,8 @@ package ddl
 import (
 	"cmp"
 	"context"
+	"crypto/sha256"
+	"fmt"
 	"slices"
 	"strconv"
 	"strings"
@@ -25,8 +27,8 @@ type Key struct {
 	// the backend knows the key as a constraint, and not as an index.
 	Stored     string
 	Constraint bool
-	// Orphan marks a new foreign key whose parent table does not exist.
-	Orphan bool
+	// Emulated marks a new foreign key that is to be declared as a stand-in.
+	Emulated bool
 }
 
 // IsIndex reports whether k is an index other than the primary key.
@@ -43,14 +45,31 @@ func (k Key) CreateIndex(name, table string) string {
 // StoredName returns the backend's name for the index of a key: "table.key",
 // shortened to limit bytes, and numbered if it is taken. [KeyName] reverses it.
 func StoredName(table, key string, limit int, taken func(string) bool) string {
-	const shortestPrefix = 4
 	table = strings.ReplaceAll(table, ".", "_")
-	key = "." + clip(key, limit-shortestPrefix-1)
+	key = "." + shortenKey(key, limit)
 	for n, suffix := 2, ""; ; n, suffix = n+1, "_"+strconv.Itoa(n) {
 		if name := clip(table, limit-len(key)-len(suffix)) + suffix + key; !taken(name) {
 			return name
 		}
 	}
+}
+
+// shortenKey leaves room within limit for the start of a table's name.
+func shortenKey(key string, limit int) string { return Shorten(key, limit-len("name.")) }
+
+// IsStoredAs reports whether stored could be the [StoredName] of a key.
+func IsStoredAs(key, stored string, limit int) bool { return KeyName(stored) == shortenKey(key, limit) }
+
+// Shorten returns a name of at most limit bytes. The end of a longer one gives way
+// to a digest, so that names which differ in more than case stay distinct. Databases
+// hold such names, so this form must never change.
+func Shorten(name string, limit int) string {
+	if len(name) <= limit {
+		return name
+	}
+	digest := sha256.Sum256([]byte(strings.ToLower(name)))
+	suffix := fmt.Sprintf("~%x", digest[:4])
+	return clip(name, limit-len(suffix)) + suffix
 }
 
 // clip cuts text to at most n bytes, between characters.
@@ -137,7 +156,7 @@ func findKey(keys []Key, kind tree.KeyKind, name string) int {
 func (r *keyBuilder) addIndex(key tree.Key, columns []int) error {
 	name, primary := key.Name, key.Kind == tree.PrimaryKey
 	switch {
-	case primary && r.table.PrimaryKey() != nil:
+	case primary && primaryKey(r.table) != nil:
 		return sqlerr.MultiplePrimaryKeys.New()
 	case primary:
 		name = Primary
@@ -148,117 +167,43 @@ func (r *keyBuilder) addIndex(key tree.Key, columns []int) error {
 			name = r.numbered(name+"_", 2)
 		}
 	}
-	parts := make([]string, len(columns))
+	described := dialect.Key{Name: name, Primary: primary, Unique: key.Kind != tree.Index, Columns: columns}
+	parts, prefixes := make([]string, len(columns)), make([]int, len(columns))
 	for i, part := range key.Parts {
-		var err error
-		if parts[i], err = r.part(key.Kind, part, r.table.Columns[columns[i]]); err != nil {
-			return err
+		c := r.table.Columns[columns[i]]
+		if parts[i], prefixes[i] = c.SQL, prefixOf(key.Kind, part, c); prefixes[i] > 0 {
+			parts[i], described.Prefixes = r.Prefix(c, prefixes[i]), prefixes
+		}
+		if part.Desc && !primary {
+			parts[i] += " DESC"
 		}
 	}
+	if primary && described.Prefixes != nil { // which no backend has, so that a unique index must do
+		key.Kind = tree.UniqueKey
+	}
 	r.keys = append(r.keys, Key{Kind: key.Kind, Name: name, Body: "(" + strings.Join(parts, ", ") + ")"})
-	r.table.Keys = append(r.table.Keys, dialect.Key{Name: name, Primary: primary, Unique: key.Kind != tree.Index, Columns: columns})
+	r.table.Keys = append(r.table.Keys, described)
 	SortKeys(r.table.Keys)
 	return nil
 }
 
-// part prints a column of an index. A prefix matters if it must be unique, or if
-// whole values could be too long for an index.
-func (r *keyBuilder) part(kind tree.KeyKind, part tree.KeyPart, c dialect.Column) (string, error) {
+// prefixOf returns how much of a column an index must have, or 0 for the whole. A
+// prefix matters if it must be unique, or if whole values could be too long for an index.
+func prefixOf(kind tree.KeyKind, part tree.KeyPart, c dialect.Column) int {
 	const longestWhole = 600
-	sql, length := c.SQL, c.Type.Length
-	whole := part.Prefix == 0 || length > 0 && (part.Prefix >= length || kind == tree.Index && length <= longestWhole)
-	switch {
-	case kind == tree.PrimaryKey && !whole:
-		return "", sqlerr.NotSupported.New("a primary key on the prefix of a column")
-	case kind == tree.PrimaryKey:
-		return sql, nil
-	case !whole && c.Type.Kind().IsText() && c.Type.Base != value.TypeBit:
-		sql = r.Prefix(c, part.Prefix)
+	length := c.Type.Length
+	if !c.Type.Kind().IsText() || c.Type.Base == value.TypeBit || length > 0 && (part.Prefix >= length || kind == tree.Index && length <= longestWhole) {
+		return 0
 	}
-	if part.Desc {
-		sql += " DESC"
-	}
-	return sql, nil
+	return part.Prefix
 }
 
-// addForeign adds a foreign key and, as MySQL does, an index on its columns if
-// they have none.
-func (r *keyBuilder) addForeign(ctx context.Context, key tree.Key, columns []int) error {
-	parent, orphan, err := r.parent(ctx, key)
-	if err != nil {
-		return err
+// primaryKey is [dialect.Table.PrimaryKey], even for a key on prefixes.
+func primaryKey(t *dialect.Table) []int {
+	if len(t.Keys) > 0 && t.Keys[0].Primary {
+		return t.Keys[0].Columns
 	}
-	targets := Map(key.ParentColumns, r.Identifier)
-	if !orphan {
-		if targets, err = r.targets(parent, key.ParentColumns); err != nil {
-			return err
-		}
-	}
-	if !indexed(r.table, columns) {
-		index := tree.Key{Name: key.Name, Parts: key.Parts}
-		if r.hasIndex(index.Name) {
-			index.Name = ""
-		}
-		if err := r.addIndex(index, columns); err != nil {
-			return err
-		}
-	}
-	reference, err := r.Reference(r.table, parent)
-	r.keys = append(r.keys, Key{
-		Kind:   tree.ForeignKey,
-		Name:   cmp.Or(key.Name, r.numbered(r.table.Name.Name+"_ibfk_", 1)),
-		Orphan: orphan,
-		Body: "FOREIGN KEY (" + List(columns, func(i int) string { return r.table.Columns[i].SQL }) + ") REFERENCES " + reference +
-			" (" + strings.Join(targets, ", ") + ") ON DELETE " + action(key.OnDelete) + " ON UPDATE " + action(key.OnUpdate),
-	})
-	return err
-}
-
-// action returns what InnoDB does for a referential action.
-func action(written string) string {
-	if written == "CASCADE" || written == "SET NULL" {
-		return written
-	}
-	return "RESTRICT"
-}
-
-// parent returns the table that a foreign key refers to. While
-// foreign_key_checks is off that table may be missing, and the result is then
-// only its place.
-func (r *keyBuilder) parent(ctx context.Context, key tree.Key) (parent *dialect.Table, orphan bool, err error) {
-	name := tree.Name{Schema: cmp.Or(key.Parent.Schema, r.table.Name.Schema), Name: key.Parent.Name}
-	malformed := sqlerr.CannotCreateTable.New(r.table.Name.Name)
-	if r.table.Temporary || len(key.ParentColumns) != len(key.Parts) {
-		return nil, false, malformed
-	}
-	if strings.EqualFold(name.String(), r.table.Name.String()) {
-		return r.table, false, nil
-	}
-	switch parent, err = r.Table(ctx, name); {
-	case sqlerr.NoSuchTable.Is(err) && !r.ChecksForeignKeys():
-		parent, err = r.Place(ctx, name, false)
-		return parent, true, err
-	case sqlerr.NoSuchTable.Is(err), err == nil && (parent.View || parent.Temporary):
-		return nil, false, malformed
-	default:
-		return parent, false, err
-	}
-}
-
-// targets prints the columns that a foreign key refers to.
-func (r *keyBuilder) targets(parent *dialect.Table, names []string) ([]string, error) {
-	columns := Map(names, parent.Column)
-	sorted := slices.Sorted(slices.Values(columns))
-	switch {
-	case slices.ContainsFunc(parent.Keys, func(k dialect.Key) bool {
-		return k.Unique && slices.Equal(slices.Sorted(slices.Values(k.Columns)), sorted)
-	}):
-		return Map(columns, func(i int) string { return parent.Columns[i].SQL }), nil
-	case indexed(parent, columns):
-		return nil, sqlerr.NotSupported.New("a foreign key to columns that are not unique")
-	default:
-		return nil, sqlerr.CannotCreateTable.New(r.table.Name.Name)
-	}
+	return nil
 }
 
 // Primary is MySQL's name of a primary key.

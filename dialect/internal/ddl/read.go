@@ -139,12 +139,12 @@ func (c Clause) DefaultSpan() (from, to int) {
 }
 
 // ForeignKey reads a FOREIGN KEY constraint, or a column with REFERENCES.
-func (c Clause) ForeignKey() (key tree.Key, ok bool) {
+func (c Clause) ForeignKey() (key dialect.ForeignKey, ok bool) {
 	i := c.After("REFERENCES")
 	if i < 0 {
 		return key, false
 	}
-	key = tree.Key{Kind: tree.ForeignKey, Name: c.ConstraintName(), Parent: tree.Name{Name: c.Name(i)}}
+	key.Key = tree.Key{Kind: tree.ForeignKey, Name: c.ConstraintName(), Parent: tree.Name{Name: c.Name(i)}}
 	if c.Token(i + 1).Is(".") {
 		i += 2
 		key.Parent = tree.Name{Schema: key.Parent.Name, Name: c.Name(i)}
@@ -158,7 +158,21 @@ func (c Clause) ForeignKey() (key tree.Key, ok bool) {
 		key.Parts = append(key.Parts, tree.KeyPart{Column: column})
 	}
 	key.OnDelete, key.OnUpdate = c.action("DELETE"), c.action("UPDATE")
+	key.Options = cmp.Or(c.wordsFrom(i+2), actions(key.Key))
 	return key, true
+}
+
+// wordsFrom returns the tokens from the ith up to any NOT VALID, or "" unless they are
+// all words. They will be sent as SQL, and may come from another user's comment.
+func (c Clause) wordsFrom(i int) string {
+	var words []string
+	for ; i < len(c.Tokens) && !c.Token(i+1).Is("VALID"); i++ {
+		if c.Tokens[i].Kind != scan.Word {
+			return ""
+		}
+		words = append(words, c.Tokens[i].Text)
+	}
+	return strings.Join(words, " ")
 }
 
 func (c Clause) action(event string) string {

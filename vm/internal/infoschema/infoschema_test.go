@@ -39,7 +39,7 @@ func (shop) Table(_ context.Context, name tree.Name) (*dialect.Table, error) {
 			{Name: "sku", Type: value.Type{Base: value.TypeVarChar, Length: 8}, Default: &tree.Literal{Value: value.String("a")}},
 		},
 		Keys:        []dialect.Key{{Name: "PRIMARY", Primary: true, Unique: true, Columns: []int{0}}, {Name: "by_sku", Columns: []int{1}}},
-		ForeignKeys: []tree.Key{{Name: "fk", Parts: []tree.KeyPart{{Column: "sku"}}, Parent: tree.Name{Name: "item"}, ParentColumns: []string{"code"}}},
+		ForeignKeys: []dialect.ForeignKey{{Key: tree.Key{Kind: tree.ForeignKey, Name: "fk", Parts: []tree.KeyPart{{Column: "sku"}}, Parent: tree.Name{Name: "item"}, ParentColumns: []string{"code"}}}},
 	}, nil
 }
 

@@ -2,8 +2,11 @@ package infoschema
 
 import (
 	"cmp"
+	"context"
 	"slices"
 
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -18,15 +21,16 @@ func (t described) keys(kinds ...tree.KeyKind) []tree.Key {
 		} else if index.Unique {
 			key.Kind = tree.UniqueKey
 		}
-		for _, column := range index.Columns {
-			key.Parts = append(key.Parts, tree.KeyPart{Column: t.Columns[column].Name})
+		for i, column := range index.Columns {
+			if key.Parts = append(key.Parts, tree.KeyPart{Column: t.Columns[column].Name}); index.Prefixes != nil {
+				key.Parts[i].Prefix = index.Prefixes[i]
+			}
 		}
 		keys = append(keys, key)
 	}
 	keys = append(keys, t.otherKeys...)
 	for _, key := range t.ForeignKeys {
-		key.Kind = tree.ForeignKey
-		keys = append(keys, key)
+		keys = append(keys, key.Key)
 	}
 	return slices.DeleteFunc(keys, func(key tree.Key) bool { return !slices.Contains(kinds, key.Kind) })
 }
@@ -98,9 +102,37 @@ func referenceRecords(t described) []record {
 			"UPDATE_RULE": rule(key.OnUpdate), "DELETE_RULE": rule(key.OnDelete),
 		}
 		r["UNIQUE_CONSTRAINT_SCHEMA"], r["REFERENCED_TABLE_NAME"] = t.parent(key)
+		r["UNIQUE_CONSTRAINT_NAME"] = referencedIndex(t.parents[key.Parent], key)
 		records = append(records, r)
 	}
 	return records
+}
+
+// readParents describes those of the table's parents that exist.
+func readParents(ctx context.Context, conn dialect.Tables, t *described) error {
+	t.parents = map[tree.Name]*dialect.Table{}
+	for _, key := range t.ForeignKeys {
+		parent, err := conn.Table(ctx, key.Parent)
+		if sqlerr.Fatal(err) {
+			return err
+		}
+		t.parents[key.Parent] = parent
+	}
+	return nil
+}
+
+// referencedIndex names the first index of a parent that begins with a key's columns.
+func referencedIndex(parent *dialect.Table, key tree.Key) value.Value {
+	if parent == nil {
+		return value.Null
+	}
+	for _, index := range parent.Keys {
+		leading := index.Columns[:min(len(index.Columns), len(key.ParentColumns))]
+		if index.Prefixes == nil && slices.EqualFunc(leading, key.ParentColumns, func(i int, name string) bool { return parent.Column(name) == i }) {
+			return value.String(index.Name)
+		}
+	}
+	return value.Null
 }
 
 // rule returns the name of a foreign key's action. MySQL treats NO ACTION as

@@ -23,6 +23,8 @@ type relation struct {
 	ofTable func(described) []record
 	// detail, if set, reads the further details of a table that ofTable needs.
 	detail func(context.Context, dialect.TableDetailer, *described) error
+	// needsParents is set if ofTable needs the tables that the foreign keys refer to.
+	needsParents bool
 	// fixed, if set, gives rows that depend on no schema.
 	fixed func() []record
 }
@@ -48,7 +50,7 @@ var relations = map[string]relation{
 		CONSTRAINT_TYPE`), ofTable: constraintRecords, detail: readOtherKeys},
 	"REFERENTIAL_CONSTRAINTS": {columns: columns(`CONSTRAINT_CATALOG CONSTRAINT_SCHEMA CONSTRAINT_NAME UNIQUE_CONSTRAINT_CATALOG
 		UNIQUE_CONSTRAINT_SCHEMA UNIQUE_CONSTRAINT_NAME MATCH_OPTION UPDATE_RULE DELETE_RULE TABLE_NAME
-		REFERENCED_TABLE_NAME`), ofTable: referenceRecords},
+		REFERENCED_TABLE_NAME`), ofTable: referenceRecords, needsParents: true},
 	"VIEWS": {columns: columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME VIEW_DEFINITION CHECK_OPTION IS_UPDATABLE DEFINER
 		SECURITY_TYPE CHARACTER_SET_CLIENT COLLATION_CONNECTION ALGORITHM`), ofTable: viewRecords},
 }
@@ -78,6 +80,11 @@ func (r relation) records(ctx context.Context, conn dialect.Tables, name tree.Na
 			return nil, err
 		}
 	}
+	if r.needsParents {
+		if err := readParents(ctx, conn, &t); err != nil {
+			return nil, err
+		}
+	}
 	records := r.ofTable(t)
 	for _, rec := range records {
 		maps.Copy(rec, record{
@@ -93,6 +100,7 @@ type described struct {
 	*dialect.Table
 	nextKey   value.Value
 	otherKeys []tree.Key
+	parents   map[tree.Name]*dialect.Table
 }
 
 func readNextKey(ctx context.Context, d dialect.TableDetailer, t *described) error {

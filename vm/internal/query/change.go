@@ -283,7 +283,7 @@ func (w *writer) countStoredRows(t *target, found *spool.Rows, offset int) (map[
 		if counts[identity] = 1; !t.keyless {
 			return nil
 		}
-		equal, err := w.find(t, t.key, row, true)
+		equal, err := w.find(t, dialect.Key{Columns: t.key}, row, true)
 		counts[identity] = len(slices.DeleteFunc(equal, func(other []value.Value) bool { return t.identity(other) != identity }))
 		return err
 	}))

@@ -210,6 +210,7 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		t := in.target
 		w.upserting = !in.standard
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
+		defer r.spendKeys()
 		if err := r.insertAll(params); err != nil {
 			return err
 		}

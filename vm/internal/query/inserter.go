@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -27,6 +28,8 @@ type inserter struct {
 	// given marks the columns of row that are to be written.
 	given   []bool
 	pending pendingRows
+	// skipped counts the rows that were refused after InnoDB would have given them a key.
+	skipped int
 }
 
 // pendingRows are rows that wait to be sent in one multi-row INSERT.
@@ -184,6 +187,9 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: !r.plan.blind && r.needsStoredRow(t, tree.OnInsert)}
 	write.ReturnKey = r.plan.blind && r.standard && generates
 	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
+	if generates && (sqlerr.DuplicateKey.Is(err) || sqlerr.NoReferencedRow.Is(err)) {
+		r.skipped++
+	}
 	if err != nil || result.Affected == 0 {
 		return false, r.ignoreError(err)
 	}
@@ -282,6 +288,14 @@ func (r *inserter) upsert() error {
 	return err
 }
 
+// spendKeys leaves the gap that InnoDB does, which reserves a key for every row of a
+// statement and gives them to the inserted rows in turn.
+func (r *inserter) spendKeys() {
+	if spender, ok := r.conn.(dialect.KeySpender); ok && r.skipped > 0 && !r.standard {
+		spender.SpendKeys(r.ctx, r.t.table, r.skipped)
+	}
+}
+
 // duplicate returns a stored row that has one of the row's keys, or nil.
 func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 	if r.standard {
@@ -293,7 +307,7 @@ func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 		return nil, nil
 	}
 	for _, key := range r.t.uniqueKeys() {
-		if slices.ContainsFunc(key, func(i int) bool { return r.row[i].IsNull() }) {
+		if slices.ContainsFunc(key.Columns, func(i int) bool { return r.row[i].IsNull() }) {
 			continue
 		}
 		rows, err := r.find(r.t, key, r.row, lock)

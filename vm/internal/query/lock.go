@@ -105,7 +105,7 @@ func markReadOnly(from tree.Source, tables []*tree.Table, targets []*target) tre
 // is not possible if deleting one row can change another.
 func (t *target) findsUnlocked() bool {
 	return t.table.Deletable != "" && t.hidden != nil &&
-		!slices.ContainsFunc(t.table.ForeignKeys, func(k tree.Key) bool { return k.Parent.Same(t.table.Name) })
+		!slices.ContainsFunc(t.table.ForeignKeys, func(k dialect.ForeignKey) bool { return k.Parent.Same(t.table.Name) })
 }
 
 func errChangedMeanwhile(t *target) error {

@@ -150,6 +150,7 @@ func (x *execution) send(t *translate.Translation, params []value.Value, r diale
 		return dialect.Result{}, err
 	}
 	bound.Rows, bound.Guard, bound.Unprepared = r.Rows, r.Guard || x.guard, r.Unprepared || bound.Unprepared
+	bound.NewKeys = 0 // an inserter counts them for the whole statement
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}

@@ -27,6 +27,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -103,10 +104,13 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		return Outcome{}, err
 	case direct:
 		d.Request.Guard = host.Guarded()
-		if err := p.planner.dispatch(ctx, &d.Request, p.request.native); err != nil {
+		err := p.planner.dispatch(ctx, &d.Request, p.request.native)
+		if err == nil {
+			return d.Outcome(), nil
+		}
+		if !p.request.rechecks || !sqlerr.NoReferencedRow.Is(err) {
 			return Outcome{}, err
 		}
-		return d.Outcome(), nil
 	}
 	if p.steps == nil {
 		steps, err := p.planner.rowwise(ctx, p.stmt)
@@ -138,7 +142,7 @@ type Direct struct {
 // statement is a single request that needs nothing from the client while it runs.
 // It sends nothing.
 func (p *Plan) Direct(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
-	if p.request != nil && p.request.native && p.planner.resultCodec(c) != nil {
+	if r := p.request; r != nil && (r.rechecks || r.native && p.planner.resultCodec(c) != nil) {
 		return false, nil
 	}
 	return p.bind(d, c, params, rows)

@@ -3,6 +3,7 @@ package query
 import (
 	"context"
 	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
@@ -26,6 +27,9 @@ type request struct {
 	// upserts is set for a one-row INSERT … ON DUPLICATE KEY UPDATE, which
 	// generates a key only if it inserts.
 	upserts bool
+	// rechecks is set for an UPDATE that may fail for a foreign key which it assigns
+	// but does not change. After such a failure it is done again row by row.
+	rechecks bool
 }
 
 // bind prepares d to send r with the given parameters, and its result to rows.
@@ -57,6 +61,11 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 		return nil, err
 	}
 	r := &request{Translation: t, noRows: true}
+	if update, ok := stmt.(*tree.Update); ok {
+		r.rechecks = slices.ContainsFunc(update.Set, func(a tree.Assignment) bool {
+			return slices.ContainsFunc(t.Tables, func(table *dialect.Table) bool { return p.rechecks(table, a.Column) })
+		})
+	}
 	insert, ok := stmt.(*tree.Insert)
 	switch {
 	case t.HasKey():
@@ -66,6 +75,21 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 		r.upserts = len(insert.OnDuplicate) > 0 && len(insert.Rows) == 1
 	}
 	return r, nil
+}
+
+// rechecks reports whether the backend would check a foreign key just because a
+// column is assigned. MySQL checks only if the value changes, which matters for a
+// row that was stored without its parent.
+func (p *planner) rechecks(table *dialect.Table, column string) bool {
+	if !p.env.Syntax.ChecksAssignedKeys {
+		return false
+	}
+	for _, key := range table.ForeignKeys {
+		if slices.ContainsFunc(key.Parts, func(part tree.KeyPart) bool { return strings.EqualFold(part.Column, column) }) {
+			return true
+		}
+	}
+	return false
 }
 
 func always([]value.Value) bool { return true }

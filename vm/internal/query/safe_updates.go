@@ -78,5 +78,5 @@ func bounds(table *dialect.Table, x tree.Expr, values []tree.Expr) bool {
 		}
 	}
 	return slices.ContainsFunc(table.Keys, func(k dialect.Key) bool { return k.Columns[0] == i }) ||
-		slices.ContainsFunc(table.ForeignKeys, func(k tree.Key) bool { return table.Column(k.Parts[0].Column) == i })
+		slices.ContainsFunc(table.ForeignKeys, func(k dialect.ForeignKey) bool { return table.Column(k.Parts[0].Column) == i })
 }

@@ -92,8 +92,8 @@ func (t *target) chooseKey(exact bool) {
 		return !c.NotNull || !exact && t.hidden != nil && (c.Special || !kind.IsInteger() && kind != value.KindString)
 	}
 	for _, key := range t.uniqueKeys() {
-		if !slices.ContainsFunc(key, unfit) {
-			t.key = key
+		if !slices.ContainsFunc(key.Columns, unfit) && (key.Prefixes == nil || t.hidden == nil || !exact) {
+			t.key = key.Columns
 			return
 		}
 	}
@@ -102,14 +102,8 @@ func (t *target) chooseKey(exact bool) {
 	}
 }
 
-func (t *target) uniqueKeys() [][]int {
-	var keys [][]int
-	for _, key := range t.table.Keys {
-		if key.Primary || key.Unique {
-			keys = append(keys, key.Columns)
-		}
-	}
-	return keys
+func (t *target) uniqueKeys() []dialect.Key {
+	return slices.DeleteFunc(slices.Clone(t.table.Keys), func(key dialect.Key) bool { return !key.Primary && !key.Unique })
 }
 
 // locating returns the positions in a row of the locator's values.

@@ -72,8 +72,6 @@ func (w *writePlanner) target(n *tree.Table, write tree.Write) (*target, tree.So
 		return nil, nil, sqlerr.NotUpdatable.New(n.Label(), write)
 	case len(refs) > 1 || v.From.Has(",", "JOIN"):
 		return nil, nil, unsupported("this write through " + n.Name.Name + ", a view of several tables")
-	case table.CheckOption && w.ignore:
-		return nil, nil, unsupported("IGNORE on " + n.Name.Name + ", a view WITH CHECK OPTION")
 	case w.native:
 		return nil, nil, unsupported("a write in native SQL through the view " + n.Name.Name)
 	}
@@ -106,7 +104,7 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v skim.Block, ta
 				values = append(values, &tree.Column{Table: t.label, Name: c.Name})
 			}
 		case t.visible.Column(name) >= 0:
-			positions, values = append(positions, t.position("", name)), append(values, &tree.Column{Table: t.label, Name: name})
+			positions, values = append(positions, t.position("", name)), append(values, t.visibleColumn(name))
 		default:
 			positions, values = append(positions, -1), append(values, w.viewExpr(t, e))
 		}
@@ -130,6 +128,11 @@ func (w *writePlanner) throughView(t *target, from tree.Source, v skim.Block, ta
 	shown, err := w.selection(w.ctx, &tree.Select{Fields: fieldsOf(t.fields[:1]), From: source, Where: t.equal(t.fields, t.locating())})
 	t.check = &checkOption{table.Name, shown}
 	return t, source, err
+}
+
+// visibleColumn refers to a column, given the backend's spelling of its name.
+func (t *target) visibleColumn(name string) *tree.Column {
+	return &tree.Column{Table: t.label, Name: t.visible.Columns[t.visible.Column(name)].Name}
 }
 
 // A checkOption enforces WITH CHECK OPTION: each row that is written through the
@@ -158,7 +161,7 @@ func (p *planner) viewExpr(t *target, e skim.Tokens) tree.Expr {
 	for len(e) > 0 {
 		rest := e
 		if name, ok := rest.Name(p.identifier); ok && !rest.Starts("(") && t.hasLabel(name.Schema) && t.visible.Column(name.Name) >= 0 {
-			out, e = concat(out, hole(&tree.Column{Table: t.label, Name: name.Name})), rest
+			out, e = concat(out, hole(t.visibleColumn(name.Name))), rest
 			continue
 		}
 		length := max(len(e)-len(rest), 1)

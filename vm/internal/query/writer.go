@@ -137,9 +137,11 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 		changed = changed || written[i] && (w.standard || !same(row[i], old[i]))
 	}
 	if changed {
-		// MySQL runs the AFTER triggers even on a row that IGNORE has passed over.
+		// MySQL runs the AFTER triggers even on a row that IGNORE has passed over,
+		// unless that is for a view's CHECK OPTION.
 		changed, err = w.rewrite(t, old, row, written)
-		if err = w.ignoreError(err); err != nil || !changed && w.standard {
+		outsideView := sqlerr.ViewCheckFailed.Is(err)
+		if err = w.ignoreError(err); err != nil || outsideView || !changed && w.standard {
 			return false, err
 		}
 	} else if err := w.updateUnchanged(t, old, written); err != nil {
@@ -197,6 +199,8 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 	for i := range t.table.Columns {
 		if c := &t.table.Columns[i]; c.OnUpdateNow && !written[i] && !w.standard {
 			row[i], written[i] = w.now(c), true
+		} else if written[i] && !w.standard && w.rechecks(t.table, c.Name) && same(row[i], old[i]) {
+			written[i] = false
 		}
 	}
 	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.needsStoredRow(t, tree.OnUpdate)}
@@ -229,7 +233,22 @@ func (w *writer) needsStoredRow(t *target, write tree.Write) bool {
 
 // sendRow sends the statement for a write. If write.Return is set, it overwrites
 // row with the values that were stored.
-func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (dialect.Result, error) {
+func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (result dialect.Result, err error) {
+	if t.check == nil || !w.ignore || write.Write == tree.OnDelete {
+		return w.sendAndVerify(t, write, args, row)
+	}
+	// Only a stored row can be sought in the view, so one that IGNORE skips must be undone.
+	err = w.atomically(func() (err error) {
+		result, err = w.sendAndVerify(t, write, args, row)
+		return err
+	})
+	if err != nil {
+		return dialect.Result{}, err
+	}
+	return result, nil
+}
+
+func (w *writer) sendAndVerify(t *target, write translate.RowWrite, args, row []value.Value) (dialect.Result, error) {
 	translation, err := w.translate(t, write)
 	if err != nil {
 		return dialect.Result{}, err
@@ -269,38 +288,11 @@ func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.
 // finds the row by the columns of its key that are not generated.
 func (w *writer) readBack(t *target, row []value.Value) ([]value.Value, error) {
 	key := slices.DeleteFunc(slices.Clone(t.key), func(i int) bool { return t.table.Columns[i].Generated })
-	rows, err := w.find(t, key, row, false)
+	rows, err := w.find(t, dialect.Key{Columns: key}, row, false)
 	if len(rows) == 0 {
 		return nil, err
 	}
 	return rows[0], err
-}
-
-// find returns the rows that are equal to row in some columns.
-func (w *writer) find(t *target, columns []int, row []value.Value, lock bool) ([][]value.Value, error) {
-	key := cacheKey(columns, 0, lock)
-	query := t.lookups[key]
-	if query == nil {
-		var err error
-		own := *w.planner
-		own.env.LockReads = false // this is no read of the statement's, and must lock no gap
-		if query, err = own.selection(w.ctx, t.lookup(columns, lock)); err != nil {
-			return nil, err
-		}
-		query.readAs([]*target{t}, len(t.fields))
-		t.lookups[key] = query
-	}
-	var rows [][]value.Value
-	err := query.into(w.execution, row, eachRow(func(row []value.Value) error {
-		rows = append(rows, slices.Clone(row))
-		return nil
-	}))
-	return rows, err
-}
-
-func (t *target) lookup(columns []int, lock bool) tree.Query {
-	fields := t.columnsOf(t.name.Name)
-	return &tree.Select{Fields: fieldsOf(fields), From: &tree.Table{Name: t.name}, Where: t.equal(fields, columns), Lock: tree.Lock{Update: lock, Write: lock}}
 }
 
 // equal returns the condition that, at each of the positions, the field equals the
@@ -379,7 +371,8 @@ func (w *writer) ignoreError(err error) error {
 		return err
 	}
 	switch e.Number {
-	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number, sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number:
+	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number, sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number,
+		sqlerr.ViewCheckFailed.Number:
 	default:
 		return err
 	}
