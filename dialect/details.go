@@ -4,6 +4,7 @@ import (
 	"context"
 
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // A TableDetailer is a [Conn] that can report the details of a table that only
@@ -12,6 +13,8 @@ import (
 type TableDetailer interface {
 	// NextKey returns the value that an AUTO_INCREMENT column gives next.
 	NextKey(ctx context.Context, t *Table, c Column) (uint64, error)
+	// Collation returns the collation that a table's new columns take.
+	Collation(ctx context.Context, t *Table) (value.Collation, error)
 	// OtherKeys lists what [Table.Keys] leaves out: the checks, and the indexes
 	// on prefixes or expressions.
 	OtherKeys(ctx context.Context, t *Table) ([]tree.Key, error)

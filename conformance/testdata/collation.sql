@@ -416,3 +416,60 @@ SELECT lit FROM state ORDER BY s;
 -- lit
 -- 0
 -- 1
+
+# Foreign keys match as their columns compare.
+CREATE TABLE currency (code VARCHAR(5) PRIMARY KEY);
+CREATE TABLE price (id INT PRIMARY KEY, code VARCHAR(5), FOREIGN KEY (code) REFERENCES currency (code) ON DELETE CASCADE ON UPDATE CASCADE);
+INSERT INTO currency VALUES ('USD'), ('EUR');
+-- 2 affected
+INSERT INTO price VALUES (1, 'usd'), (2, 'ÉUR '), (3, 'EUR');
+-- 3 affected
+INSERT INTO price VALUES (4, 'GBP');
+-- error 1452 (23000)
+UPDATE currency SET code = 'Usd' WHERE code = 'usd';
+-- 1 affected
+DELETE FROM currency WHERE code = 'eur';
+-- 1 affected
+SELECT * FROM price ORDER BY id;
+-- id | code
+-- 1 | Usd
+
+# A new column takes the table's collation.
+CREATE TABLE exact (id INT) COLLATE utf8mb4_bin;
+CREATE TABLE alike LIKE exact;
+ALTER TABLE alike ADD a VARCHAR(5), ADD b VARCHAR(5) CHARACTER SET utf8mb4;
+ALTER TABLE alike ADD c VARCHAR(5), DEFAULT CHARACTER SET utf8mb4;
+ALTER TABLE alike COLLATE utf8mb4_bin;
+ALTER TABLE alike MODIFY id VARCHAR(5);
+INSERT INTO alike VALUES ('x', 'x', 'x', 'x');
+-- 1 affected
+SELECT id = 'X' AS id, a = 'X' AS a, b = 'X' AS b, c = 'X' AS c FROM alike;
+-- id | a | b | c
+-- 0 | 0 | 1 | 1
+SELECT table_collation FROM information_schema.tables WHERE table_schema = DATABASE() AND table_name = 'alike';
+-- table_collation
+-- utf8mb4_bin
+SELECT COUNT(*) FROM information_schema.table_constraints WHERE table_schema = DATABASE() AND table_name = 'alike';
+-- COUNT(*)
+-- 0
+
+# New tables and routines take the database's collation, and keep it.
+ALTER DATABASE COLLATE utf8mb4_bin;
+CREATE TABLE heir (a VARCHAR(5), b VARCHAR(5) CHARACTER SET utf8mb4);
+CREATE FUNCTION heeds(a VARCHAR(5), b VARCHAR(5) CHARACTER SET utf8mb4) RETURNS VARCHAR(9)
+BEGIN
+  DECLARE c VARCHAR(5) DEFAULT b;
+  RETURN CONCAT(a = 'X', b = 'X', c = 'X', 'x' = 'X');
+END;
+SELECT default_collation_name FROM information_schema.schemata WHERE schema_name = DATABASE();
+-- default_collation_name
+-- utf8mb4_bin
+ALTER DATABASE CHARACTER SET utf8mb4 COLLATE utf8mb4_general_ci;
+CREATE TABLE later (a VARCHAR(5));
+INSERT INTO heir VALUES ('x', 'x');
+-- 1 affected
+INSERT INTO later VALUES ('x');
+-- 1 affected
+SELECT heir.a = 'X' AS a, b = 'X' AS b, later.a = 'X' AS c, heeds('x', 'x') AS d FROM heir, later;
+-- a | b | c | d
+-- 0 | 1 | 1 | 0101

@@ -26,7 +26,7 @@ SET default_week_format = 3;
 -- error 1235 (42000)
 FLUSH TABLES WITH READ LOCK;
 -- error 1235 (42000)
-ALTER DATABASE COLLATE utf8mb4_bin;
+ALTER DATABASE CHARACTER SET binary;
 -- error 1235 (42000)
 
 SET sql_safe_updates = 1;

@@ -101,7 +101,7 @@ const collationUsers = `SELECT pg_describe_object(d.classid, d.objid, d.objsubid
 		LEFT JOIN pg_constraint c ON classid = 'pg_constraint'::regclass AND c.oid = objid
 		LEFT JOIN pg_rewrite r ON classid = 'pg_rewrite'::regclass AND r.oid = objid
 	WHERE refclassid = 'pg_class'::regclass AND refobjid = $1::text::regclass AND (
-		contype = 'f' OR contype = 'c' AND split_part(conname, ':', 1) <> ALL (string_to_array($2, ' '))
+		contype = 'c' AND split_part(conname, ':', 1) <> ALL (string_to_array($2, ' '))
 		OR r.oid IS NOT NULL AND strpos(coalesce(obj_description(ev_class, 'pg_class'), ''), '` + ddl.AnnotationMark + `{"view":') = 0
 		OR classid IN ('pg_attrdef'::regclass, 'pg_class'::regclass) AND deptype = 'n')
 	LIMIT 1`

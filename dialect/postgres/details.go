@@ -7,6 +7,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 var _ dialect.TableDetailer = (*conn)(nil)
@@ -18,4 +19,13 @@ func (c *conn) NextKey(ctx context.Context, _ *dialect.Table, column dialect.Col
 
 func (c *conn) OtherKeys(ctx context.Context, t *dialect.Table) ([]tree.Key, error) {
 	return ddl.OtherKeys(ctx, definer{c}, t, scan.Postgres)
+}
+
+func (c *conn) Collation(ctx context.Context, t *dialect.Table) (value.Collation, error) {
+	return ddl.TableCollation(ctx, definer{c}, t)
+}
+
+// SchemaCollation implements [dialect.SchemaCollator].
+func (c *conn) SchemaCollation(ctx context.Context, schema string) (value.Collation, error) {
+	return ddl.SchemaCollation(ctx, definer{c}, schema)
 }

@@ -4,6 +4,7 @@ package postgres
 // text of an application whose session has chosen otherwise.
 
 import (
+	"context"
 	"strings"
 	"unicode/utf8"
 
@@ -40,7 +41,24 @@ var encodings = map[string]encoding.Encoding{
 	"EUC_CN": simplifiedchinese.GBK, "GBK": simplifiedchinese.GBK, "GB18030": simplifiedchinese.GB18030,
 }
 
-func (c *conn) serverEncoding() string { return c.pg.ParameterStatus("server_encoding") }
+func (c *conn) serverEncoding() string {
+	if c.storesUTF8 {
+		return noEncoding
+	}
+	return c.pg.ParameterStatus("server_encoding")
+}
+
+// detectStoredUTF8 looks for format 1's text in a database that is not in UTF-8.
+// Unless the session asked for a conversion, that format stored the bytes of UTF-8,
+// whatever the server took them for. They must go on passing as they are.
+func (c *conn) detectStoredUTF8(ctx context.Context) error {
+	if c.clientEncoding() != c.serverEncoding() {
+		return nil
+	}
+	found := c.pg.ExecParams(ctx, "SELECT FROM pg_collation WHERE starts_with(collname, '"+formerCollation+"')", nil, nil, nil, nil).Read()
+	c.storesUTF8 = len(found.Rows) > 0
+	return found.Err
+}
 
 // clientEncoding names the encoding of the application's text. It is empty for
 // UTF-8, and if the database does not know the encoding of its own text.

@@ -74,6 +74,9 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	}
 	c.catalog = wire.NewCatalog(c)
 	c.statements = newStatements()
+	if err := c.detectStoredUTF8(ctx); err != nil {
+		return nil, errors.Join(err, wrapped.Close())
+	}
 	return c, nil
 }
 
@@ -83,6 +86,7 @@ type conn struct {
 	wrapped     driver.Conn
 	pg          *pgconn.PgConn
 	pooled      bool // a pooler may give the next transaction another session
+	storesUTF8  bool // see detectStoredUTF8
 	catalog     *wire.Catalog
 	statements  *statements
 	batch       batch

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 var _ dialect.TableDetailer = (*conn)(nil)
@@ -27,4 +28,13 @@ func (c *conn) NextKey(ctx context.Context, t *dialect.Table, column dialect.Col
 
 func (c *conn) OtherKeys(ctx context.Context, t *dialect.Table) ([]tree.Key, error) {
 	return ddl.OtherKeys(ctx, definer{c, c.state()}, t, scan.SQLite)
+}
+
+func (c *conn) Collation(ctx context.Context, t *dialect.Table) (value.Collation, error) {
+	return ddl.TableCollation(ctx, definer{c, c.state()}, t)
+}
+
+// SchemaCollation implements [dialect.SchemaCollator].
+func (c *conn) SchemaCollation(ctx context.Context, schema string) (value.Collation, error) {
+	return ddl.SchemaCollation(ctx, definer{c, c.state()}, schema)
 }

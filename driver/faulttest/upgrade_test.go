@@ -40,3 +40,14 @@ func TestFormat1TextOpensAndUpgrades(t *testing.T) {
 		})
 	}
 }
+
+func TestFormat1TextInAnotherEncodingOpens(t *testing.T) {
+	t.Parallel()
+	scratch := New(t, Postgres, "ENCODING 'LATIN1' LOCALE 'C' TEMPLATE template0")
+	restoreDump(t, scratch, "format1_latin1")
+	db := single(t, scratch, asMySQL)
+	Want(t, db, "crème|ça va", "SELECT name, greeting() FROM dish WHERE name = 'Crème'")
+	Exec(t, db, "INSERT INTO dish VALUES ('寿司')")
+	Want(t, db, "2; 2; 5", "SELECT CHAR_LENGTH(name) FROM dish ORDER BY 1")
+	Want(t, scratch.Bare(t), "щи; 寿司", `SELECT name FROM dish WHERE name <> 'crème' ORDER BY name COLLATE "C"`)
+}

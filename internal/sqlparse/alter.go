@@ -7,8 +7,12 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// alter reads what follows ALTER for a table or a view, or returns nil.
+// alter reads what follows ALTER for a table, a view or a database, or returns nil.
 func (r *Reader) alter(whole tree.Text) tree.Stmt {
+	if name, text, ok := r.over(r.tokens[r.pos:]).schemaOptions(); ok && text.Base != value.TypeUnknown {
+		r.rest()
+		return &tree.AlterSchema{Text: whole, Name: name, DefaultText: text}
+	}
 	r.Accept("online")
 	if r.At("ignore", "table") || r.At("table", "if") {
 		r.unsupported("ALTER TABLE with IGNORE or IF EXISTS")
@@ -22,6 +26,18 @@ func (r *Reader) alter(whole tree.Text) tree.Stmt {
 		s.Changes = append(s.Changes, r.changes()...)
 	}
 	return s
+}
+
+// schemaOptions reads DATABASE [name] and options up to the end, and reports whether it could.
+func (r *Reader) schemaOptions() (name string, text value.Type, ok bool) {
+	if r.AcceptOne("database", "schema") == "" {
+		return "", text, false
+	}
+	if IsIdentifier(r.Peek()) && !r.Peek().IsAny("charset", "comment", "encryption") {
+		name = r.Name()
+	}
+	text = r.tableOptions().text
+	return name, text, !r.Failed() && r.AtEnd()
 }
 
 // changes reads one item of ALTER TABLE.
@@ -70,20 +86,24 @@ func (r *Reader) conversion() []tree.Change {
 	if o.text.Kind() == value.KindBytes {
 		r.unsupported("ALTER TABLE … CONVERT TO CHARACTER SET binary")
 	}
-	return []tree.Change{{Action: tree.ConvertText, Column: tree.ColumnDef{Type: o.text}}}
+	text := tree.ColumnDef{Type: o.text}
+	return []tree.Change{{Action: tree.SetCollation, Column: text}, {Action: tree.ConvertText, Column: text}}
 }
 
-func (r *Reader) changedOptions() []tree.Change {
+func (r *Reader) changedOptions() (changes []tree.Change) {
 	var o tableOptions
 	if !r.tableOption(&o) {
 		r.Unexpected()
 	}
 	for r.tableOption(&o) {
 	}
-	if o.autoIncrement == 0 {
-		return nil
+	if o.autoIncrement != 0 {
+		changes = append(changes, tree.Change{Action: tree.SetAutoIncrement, Next: o.autoIncrement})
 	}
-	return []tree.Change{{Action: tree.SetAutoIncrement, Next: o.autoIncrement}}
+	if collation := o.collation(); collation != nil {
+		changes = append(changes, tree.Change{Action: tree.SetCollation, Column: tree.ColumnDef{Type: value.Type{Collation: *collation}}})
+	}
+	return changes
 }
 
 // additions reads what follows ADD.

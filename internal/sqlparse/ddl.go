@@ -59,7 +59,7 @@ func (r *Reader) create(whole tree.Text) tree.Stmt {
 		return r.createIndex(whole, orReplace)
 	case !orReplace && r.AcceptOne("database", "schema") != "":
 		s := &tree.CreateSchema{Text: whole, IfNotExists: r.ifNotExists(), Name: r.ShortName()}
-		r.tableOptions()
+		s.DefaultText = r.tableOptions().text
 		return s
 	default:
 		return r.view(orReplace)

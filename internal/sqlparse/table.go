@@ -23,7 +23,7 @@ func (r *Reader) createTable(s *tree.CreateTable) tree.Stmt {
 		columns = r.tableElements(s)
 	}
 	options := r.tableOptions()
-	s.AutoIncrement = options.autoIncrement
+	s.AutoIncrement, s.Collation = options.autoIncrement, options.collation()
 	s.Columns = each(columns, func(c column) tree.ColumnDef { return c.in(options) })
 	if r.Peek().IsAny("ignore", "replace") {
 		r.unsupported("CREATE TABLE … " + strings.ToUpper(r.Peek().Text) + " SELECT")
@@ -63,6 +63,17 @@ func (r *Reader) tableElements(s *tree.CreateTable) (columns []column) {
 type tableOptions struct {
 	autoIncrement uint64
 	text          value.Type // unlimited text in the default character set and collation
+}
+
+// collation returns the table's default collation, or nil if the options name none.
+func (o tableOptions) collation() *value.Collation {
+	switch {
+	case o.text.Base == value.TypeUnknown:
+		return nil
+	case o.text.Kind() == value.KindBytes:
+		return new(value.Exact)
+	}
+	return &o.text.Collation
 }
 
 var storageOptions = scan.Words(`engine type comment row_format key_block_size avg_row_length max_rows min_rows checksum
@@ -137,22 +148,12 @@ func (r *Reader) skipPartitions() {
 type column struct {
 	tree.ColumnDef
 	keys []tree.Key
-	// collated is set if it names a character set or collation of its own.
-	collated bool
 }
 
-// in returns the column's definition with the table's default character set and
-// collation applied.
+// in returns the column's definition in a table, whose character set may make bytes of text.
 func (c column) in(table tableOptions) tree.ColumnDef {
-	t := &c.Type
-	switch {
-	case c.collated || t.Kind() != value.KindString || t.Base == value.TypeJSON:
-	case table.text.Kind() == value.KindBytes && t.Base <= value.TypeLongText:
-		t.Base += value.TypeBinary - value.TypeChar
-	case table.text.Kind() == value.KindBytes:
-		t.Collation = value.Exact
-	default:
-		t.Collation = table.text.Collation
+	if c.Inherits && table.text.Kind() == value.KindBytes && c.Type.Base <= value.TypeLongText {
+		c.Type.Base, c.Inherits = c.Type.Base+value.TypeBinary-value.TypeChar, false
 	}
 	return c.ColumnDef
 }
@@ -163,14 +164,10 @@ func (r *Reader) column() column {
 		r.unsupported("PERIOD FOR")
 	}
 	c := column{ColumnDef: tree.ColumnDef{Name: r.ShortName()}}
-	start := r.pos
 	if r.At("serial") {
 		c.serial()
 	}
-	c.Type = r.Type()
-	c.collated = r.pos > start && slices.ContainsFunc(r.tokens[start+1:r.pos], func(t scan.Token) bool {
-		return t.IsAny("charset", "set", "collate", "binary", "ascii", "unicode")
-	})
+	c.Type, c.Inherits = r.InheritingType()
 	for r.columnAttribute(&c) || r.columnKey(&c) {
 	}
 	if i := slices.IndexFunc(c.keys, c.marksJSON); i >= 0 {
@@ -228,7 +225,7 @@ func (r *Reader) columnAttribute(c *column) bool {
 		at := r.Offset()
 		collation, err := value.ParseCollation(r.NameOrText())
 		r.FailAt(at, err)
-		if c.collated = true; c.Type.Kind() == value.KindString {
+		if c.Inherits = false; c.Type.Kind() == value.KindString {
 			c.Type.Collation = collation
 		}
 	case "generated always as", "as":

@@ -27,10 +27,11 @@ type CreateTable struct {
 	Keys                              []Key // those written on a column too
 	Like                              *Name
 	Query                             Query
-	AutoIncrement                     uint64 // the first value, or 0
+	AutoIncrement                     uint64           // the first value, or 0
+	Collation                         *value.Collation // nil if it is the database's
 }
 
-// A ColumnDef defines a column. Its Type has the table's collation applied.
+// A ColumnDef defines a column.
 type ColumnDef struct {
 	Name          string
 	Type          value.Type
@@ -39,6 +40,7 @@ type ColumnDef struct {
 	Default       Expr
 	OnUpdateNow   bool
 	Generated     Expr
+	Inherits      bool // its Type is text that is to take the table's collation
 	Computed      bool // its Type is that of an expression in CREATE TABLE … SELECT
 	Virtual       bool // MySQL computes Generated when the column is read
 	Comment       string
@@ -101,6 +103,7 @@ const (
 	RenameTo                       // To
 	SetAutoIncrement               // Next
 	ConvertText                    // Column.Type.Collation
+	SetCollation                   // Column.Type.Collation
 	Rebuild                        // none
 )
 
@@ -152,6 +155,16 @@ type CreateSchema struct {
 	Text
 	Name        string
 	IfNotExists bool
+	// DefaultText is the type of text that names no character set or collation.
+	DefaultText value.Type
+}
+
+// An AlterSchema is ALTER DATABASE with a character set or collation. An empty Name
+// is that of the database in use.
+type AlterSchema struct {
+	Text
+	Name        string
+	DefaultText value.Type
 }
 
 // A DropSchema is DROP DATABASE.

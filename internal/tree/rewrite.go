@@ -105,6 +105,7 @@ func (n *RenameTables) rewrite(*rewriter) Node { return n }
 func (n *DropTables) rewrite(*rewriter) Node   { return n }
 func (n *Truncate) rewrite(*rewriter) Node     { return n }
 func (n *CreateSchema) rewrite(*rewriter) Node { return n }
+func (n *AlterSchema) rewrite(*rewriter) Node  { return n }
 func (n *DropSchema) rewrite(*rewriter) Node   { return n }
 
 func (n *SetUserVar) rewrite(r *rewriter) Node {

@@ -37,7 +37,7 @@ type Alterer interface {
 // phases orders the actions so that one after another they have the effect that
 // MySQL gives them all at once.
 var phases = map[tree.Action]int{
-	tree.DropKey: -2, tree.DropColumn: -1, tree.AddKey: 1, tree.SetAutoIncrement: 2, tree.RenameTo: 3,
+	tree.SetCollation: -3, tree.DropKey: -2, tree.DropColumn: -1, tree.AddKey: 1, tree.SetAutoIncrement: 2, tree.RenameTo: 3,
 }
 
 // alterTable also brings the table's helpers up to date, even if the statement
@@ -133,6 +133,8 @@ func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) er
 		return d.setCounter(ctx, t, c.Next)
 	case tree.ConvertText:
 		return d.convertText(ctx, t, c.Column.Type.Collation)
+	case tree.SetCollation:
+		return d.setTableCollation(ctx, t, c.Column.Type.Collation)
 	case tree.Rebuild:
 		return d.upgradeCollations(ctx, t)
 	default:
@@ -182,9 +184,13 @@ func position(t *dialect.Table, c tree.Change, i int) (int, error) {
 	}
 }
 
-func (d definer) newColumn(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
-	c, err := d.column(ctx, t, def)
-	if err == nil {
+func (d definer) newColumn(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (c Column, err error) {
+	if def.Inherits {
+		if def.Type.Collation, err = TableCollation(ctx, d.Backend, t); err != nil {
+			return c, err
+		}
+	}
+	if c, err = d.column(ctx, t, def); err == nil {
 		err = d.compute(t, &c, def)
 	}
 	return c, err

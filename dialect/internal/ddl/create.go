@@ -60,13 +60,17 @@ func (d definer) buildTable(ctx context.Context, t *dialect.Table, stmt *tree.Cr
 	if err != nil {
 		return err
 	}
-	if err := d.createDeclared(ctx, t, defs, stmt.Keys); err != nil || stmt.AutoIncrement == 0 {
+	collation, err := d.newTableCollation(ctx, t, stmt)
+	if err != nil {
+		return err
+	}
+	if err := d.createDeclared(ctx, t, defs, stmt.Keys, collation); err != nil || stmt.AutoIncrement == 0 {
 		return err
 	}
 	return d.setCounter(ctx, t, stmt.AutoIncrement)
 }
 
-func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tree.ColumnDef, declared []tree.Key) error {
+func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tree.ColumnDef, declared []tree.Key, collation value.Collation) error {
 	if len(defs) == 0 {
 		return sqlerr.NoColumns.New()
 	}
@@ -77,8 +81,11 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 		}
 		if slices.ContainsFunc(declared, func(k tree.Key) bool { return k.Kind == tree.PrimaryKey && covers(k, def.Name) }) {
 			def = inPrimaryKey(def)
-			defs[i] = def
 		}
+		if def.Inherits {
+			def.Type.Collation = collation
+		}
+		defs[i] = def
 		var err error
 		if columns[i], err = d.column(ctx, t, def); err != nil {
 			return err
@@ -96,6 +103,9 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 	}
 	if err := checkAutoColumn(t); err != nil {
 		return err
+	}
+	if collation != value.CaseInsensitive {
+		keys = append(keys, collationKey(collation))
 	}
 	if err := d.CreateTable(ctx, t, columns, append(keys, twinsOf(d.Backend, t, keys)...)); err != nil {
 		return err

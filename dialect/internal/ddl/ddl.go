@@ -101,7 +101,9 @@ func Define(ctx context.Context, b Backend, stmt tree.DDL, env dialect.Env, args
 	case *tree.Truncate:
 		return d.truncate(ctx, stmt.Name)
 	case *tree.CreateSchema:
-		return d.noteIfOptional(stmt.IfNotExists, sqlerr.DatabaseExists, d.CreateSchema(ctx, stmt.Name))
+		return d.noteIfOptional(stmt.IfNotExists, sqlerr.DatabaseExists, d.createSchema(ctx, stmt))
+	case *tree.AlterSchema:
+		return d.alterSchema(ctx, stmt)
 	case *tree.DropSchema:
 		err := d.dropSchema(ctx, stmt.Name)
 		if d.Changed(); sqlerr.UnknownDatabase.Is(err) {

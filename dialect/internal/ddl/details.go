@@ -19,7 +19,7 @@ func OtherKeys(ctx context.Context, f Finder, t *dialect.Table, flavour scan.Fla
 	for _, key := range keys {
 		kind, _, _ := strings.Cut(key.Name, ":")
 		switch {
-		case IsTwin(key.Name):
+		case IsTwin(key.Name), isCollationKey(key):
 		case key.Kind == tree.Check && !slices.Contains(RuleKinds, RuleKind(kind)):
 			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name})
 		case key.IsIndex() && !slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Name == key.Name }):

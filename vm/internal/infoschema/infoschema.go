@@ -36,11 +36,12 @@ func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter 
 	}
 	var records []record
 	for _, schema := range matching(schemas, filter.Schema) {
+		var more []record
 		if r.ofTable == nil {
-			records = append(records, schemaRecord(schema))
-			continue
+			more, err = schemaRecords(ctx, conn, schema)
+		} else {
+			more, err = r.ofSchema(ctx, conn, schema, filter.Table)
 		}
-		more, err := r.ofSchema(ctx, conn, schema, filter.Table)
 		if err != nil {
 			return nil, err
 		}

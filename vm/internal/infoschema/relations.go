@@ -35,7 +35,7 @@ var relations = map[string]relation{
 		SQL_PATH SCHEMA_COMMENT`)},
 	"TABLES": {columns: columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME TABLE_TYPE ENGINE #VERSION ROW_FORMAT #TABLE_ROWS
 		#AVG_ROW_LENGTH #DATA_LENGTH #MAX_DATA_LENGTH #INDEX_LENGTH #DATA_FREE #AUTO_INCREMENT @CREATE_TIME
-		@UPDATE_TIME @CHECK_TIME TABLE_COLLATION #CHECKSUM CREATE_OPTIONS TABLE_COMMENT`), ofTable: tableRecords, detail: readNextKey},
+		@UPDATE_TIME @CHECK_TIME TABLE_COLLATION #CHECKSUM CREATE_OPTIONS TABLE_COMMENT`), ofTable: tableRecords, detail: readOptions},
 	"COLUMNS": {columns: columns(`TABLE_CATALOG TABLE_SCHEMA TABLE_NAME COLUMN_NAME #ORDINAL_POSITION COLUMN_DEFAULT
 		IS_NULLABLE DATA_TYPE #CHARACTER_MAXIMUM_LENGTH #CHARACTER_OCTET_LENGTH #NUMERIC_PRECISION #NUMERIC_SCALE
 		#DATETIME_PRECISION CHARACTER_SET_NAME COLLATION_NAME COLUMN_TYPE COLUMN_KEY EXTRA PRIVILEGES
@@ -99,11 +99,15 @@ func (r relation) records(ctx context.Context, conn dialect.Tables, name tree.Na
 type described struct {
 	*dialect.Table
 	nextKey   value.Value
+	collation value.Collation
 	otherKeys []tree.Key
 	parents   map[tree.Name]*dialect.Table
 }
 
-func readNextKey(ctx context.Context, d dialect.TableDetailer, t *described) error {
+func readOptions(ctx context.Context, d dialect.TableDetailer, t *described) (err error) {
+	if t.collation, err = d.Collation(ctx, t.Table); err != nil {
+		return err
+	}
 	i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
 	if i < 0 {
 		return nil
@@ -129,11 +133,15 @@ func either(cond bool, yes, no string) value.Value {
 	return value.String(no)
 }
 
-func schemaRecord(schema string) record {
-	return record{
-		"CATALOG_NAME": catalog, "SCHEMA_NAME": value.String(schema), "SCHEMA_COMMENT": empty,
-		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": collation,
+func schemaRecords(ctx context.Context, conn dialect.Tables, schema string) (_ []record, err error) {
+	var collation value.Collation
+	if collator, ok := conn.(dialect.SchemaCollator); ok {
+		collation, err = collator.SchemaCollation(ctx, schema)
 	}
+	return []record{{
+		"CATALOG_NAME": catalog, "SCHEMA_NAME": value.String(schema), "SCHEMA_COMMENT": empty,
+		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": value.String(collation.String()),
+	}}, err
 }
 
 func tableRecords(t described) []record {
@@ -142,7 +150,7 @@ func tableRecords(t described) []record {
 	}
 	return []record{{
 		"TABLE_TYPE": value.String("BASE TABLE"), "ENGINE": value.String("InnoDB"), "VERSION": number(10),
-		"ROW_FORMAT": value.String("Dynamic"), "TABLE_COLLATION": collation, "CREATE_OPTIONS": empty, "TABLE_COMMENT": empty,
+		"ROW_FORMAT": value.String("Dynamic"), "TABLE_COLLATION": value.String(t.collation.String()), "CREATE_OPTIONS": empty, "TABLE_COMMENT": empty,
 		"AUTO_INCREMENT": t.nextKey,
 	}}
 }

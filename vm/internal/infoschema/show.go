@@ -19,7 +19,7 @@ func ShowDatabases(ctx context.Context, conn dialect.Tables) (*tree.Inline, erro
 	}
 	var records []record
 	for _, schema := range matching(schemas, "") {
-		records = append(records, schemaRecord(schema))
+		records = append(records, record{"SCHEMA_NAME": value.String(schema)})
 	}
 	return show("SCHEMA_NAME:Database", records), nil
 }
