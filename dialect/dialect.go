@@ -43,6 +43,8 @@ type Env struct {
 	// LockReads makes each SELECT that has no locking clause take shared locks, as
 	// it does in InnoDB when it is part of a write or of a program's expression.
 	LockReads bool
+	// Use is what the client does with the rows, if the statement is a query.
+	Use Use
 	// Rounds limits each recursive WITH.
 	Rounds RoundLimit
 	// MaxGroupConcat is the most bytes in a result of GROUP_CONCAT, or 0 for no limit.

@@ -18,8 +18,11 @@ type Operand struct {
 	// decimals, so a speller passes this form to the next operation. Only the
 	// speller knows its representation.
 	Unrounded string
-	// UnroundedScale is the number of decimals that Unrounded has.
+	// UnroundedScale is the most decimals that Unrounded has.
 	UnroundedScale int
+	// SignedZero is set if the value may be a negative zero, which only Unrounded
+	// tells from zero. See [value.NegativeZero].
+	SignedZero bool
 	// Digits, if not 0, is a tighter bound than Type gives on the number of
 	// digits of an integer. It lets a speller leave out checks for overflow.
 	Digits int
@@ -57,6 +60,22 @@ func (x Operand) Precision() int {
 		return x.Digits
 	}
 	return x.Type.Precision()
+}
+
+// WithUnrounded returns x with sql for its Unrounded form, which gives the values
+// that the Unrounded form of source does.
+func (x Operand) WithUnrounded(sql string, source Operand) Operand {
+	x.Unrounded, x.UnroundedScale, x.SignedZero = sql, source.UnroundedScale, source.SignedZero
+	return x
+}
+
+// MayGiveNegativeZero reports whether c is a remainder that is -0 for some arguments.
+func (c FuncCall) MayGiveNegativeZero() bool {
+	if c.Name != "%" || c.Type.Base != value.TypeDecimal || c.Type.Scale == 0 {
+		return false
+	}
+	dividend := c.Args[0]
+	return !dividend.Type.Unsigned && !dividend.IsNatural() && (!dividend.Const || dividend.Value.Sign() < 0)
 }
 
 // IsWhole reports whether backends hold the values of t as integers.

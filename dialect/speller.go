@@ -81,6 +81,9 @@ type Setting struct {
 	// Storing is set where strict mode turns warnings into errors: in an INSERT or
 	// UPDATE, and in what a table computes for one.
 	Storing bool
+	// Carried is set where it matters just how many decimals a number carries, as
+	// in the operands of a division and in a value that is stored as text.
+	Carried bool
 	// Persistent is set for SQL that is stored in the schema, such as a view.
 	// InTable is set as well if the SQL is part of a table's definition, where
 	// it must not keep other clients from writing to the table.

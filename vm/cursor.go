@@ -10,6 +10,7 @@ import (
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/spool"
 )
 
@@ -19,6 +20,17 @@ type cursor struct {
 	// position is the current row, from 1. It is 0 before the first row and
 	// one more than their number after the last.
 	position int
+}
+
+// A temporaryTable is a sink that keeps only the digits which its values show, as
+// the table behind a cursor does in MySQL.
+type temporaryTable struct{ *spool.Rows }
+
+func (t temporaryTable) Row(row []value.Value) error {
+	for i, v := range row {
+		row[i] = v.Shown()
+	}
+	return t.Rows.Row(row)
 }
 
 func (c *cursor) close() error {
@@ -98,7 +110,11 @@ func (ip *interpreter) open(f *frame, in *link.Instr) error {
 		}
 	}
 	rows := new(spool.Rows)
-	err := ip.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return ip.rowsOf(f, q, rows) })
+	use := plan.Use{Kind: dialect.Fetched}
+	if declared.Query != nil { // a prepared statement runs in a frame without the targets
+		use.Targets = in.Receivers
+	}
+	err := ip.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return ip.rowsOf(f, q, use, temporaryTable{rows}) })
 	if err != nil {
 		return errors.Join(err, rows.Close())
 	}
@@ -115,11 +131,11 @@ func (ip *interpreter) withQuery(f *frame, c *compile.Cursor, args []value.Value
 	return ip.withPreparedQuery(c.Prepared, args, use)
 }
 
-func (ip *interpreter) rowsOf(f *frame, q *compile.Instr, rows dialect.Sink) error {
+func (ip *interpreter) rowsOf(f *frame, q *compile.Instr, use plan.Use, rows dialect.Sink) error {
 	if q.Op == compile.OpCommand {
 		return ip.show(f, q.Command, rows)
 	}
-	return ip.statement(f, q.SQL, rows)
+	return ip.statement(f, q.SQL, use, rows)
 }
 
 // describeCursor returns a cursor's columns, whether or not it is open.
@@ -145,7 +161,7 @@ func (ip *interpreter) describing(columns *[]value.Column) func(*frame, *compile
 			limited.Limit, empty.SQL = none, &limited
 		}
 		var rows header
-		err := ip.rowsOf(f, &empty, &rows)
+		err := ip.rowsOf(f, &empty, plan.Use{Kind: dialect.Fetched}, &rows)
 		ip.planner.Forget(empty.SQL)
 		*columns = rows.columns
 		return err

@@ -34,7 +34,7 @@ func (ip *interpreter) run() error {
 		}
 		if earlier := batch.EntryError(err); earlier != nil { // f is back at the statement that failed
 			if err = earlier; errors.Is(err, dialect.ErrStale) {
-				ip.planner.Forget(f.at().Statement)
+				ip.planner.Forget(f.at().SQL)
 				err = nil
 				continue
 			}

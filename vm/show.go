@@ -4,6 +4,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/query"
 )
 
@@ -14,7 +15,7 @@ func (ip *interpreter) show(f *frame, command syntax.Stmt, rows dialect.Sink) er
 		return ip.showConditions(f, command.(*syntax.ShowConditions), rows)
 	}
 	if c.Foreign != nil && translate.Portable(ip.Syntax, c.Foreign) == nil {
-		return ip.statement(f, c.Foreign, rows)
+		return ip.statement(f, c.Foreign, plan.Use{}, rows)
 	}
 	f.diagnostics.clear()
 	table, err := ip.admin.Show(ip.ctx, &f.Instance, c)

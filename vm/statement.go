@@ -50,7 +50,7 @@ func (ip *interpreter) record(o query.Outcome) {
 
 // sql runs a SQL statement of a program.
 func (ip *interpreter) sql(f *frame, in *link.Instr) error {
-	p, err := ip.planner.Plan(ip.ctx, &f.Instance, in.Statement)
+	p, err := ip.planner.Plan(ip.ctx, &f.Instance, in.SQL, intoUse(in))
 	if err != nil {
 		return err
 	}
@@ -88,7 +88,7 @@ func (ip *interpreter) skipUpkeep(f *frame, construct string) error {
 
 func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 	result := firstRow{tooMany: sqlerr.SubqueryRows}
-	if err := ip.statement(ip.top, q, &result); err != nil {
+	if err := ip.statement(ip.top, q, ip.subqueryUse(q), &result); err != nil {
 		return nil, err
 	}
 	if err := ip.checkComplete(); err != nil {
@@ -110,7 +110,7 @@ func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 
 // subqueryType returns the type of a subquery that is not run.
 func (ip *interpreter) subqueryType(q tree.Query) (value.Type, error) {
-	p, err := ip.planner.Plan(ip.ctx, &ip.top.Instance, q)
+	p, err := ip.planner.Plan(ip.ctx, &ip.top.Instance, q, ip.subqueryUse(q))
 	if err != nil {
 		return value.Type{}, err
 	}
@@ -135,8 +135,8 @@ func (ip *interpreter) checkComplete() error {
 }
 
 // statement runs SQL that is part of another statement.
-func (ip *interpreter) statement(f *frame, stmt tree.Stmt, rows dialect.Sink) error {
-	p, err := ip.planner.Plan(ip.ctx, &f.Instance, stmt)
+func (ip *interpreter) statement(f *frame, stmt tree.Stmt, use plan.Use, rows dialect.Sink) error {
+	p, err := ip.planner.Plan(ip.ctx, &f.Instance, stmt, use)
 	if err != nil {
 		return err
 	}

@@ -28,7 +28,7 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 	if bits, ok := x.([]byte); ok && t.Base == value.TypeBit {
 		return value.Hex(bits)
 	}
-	if text, ok := x.([]byte); ok && t.Base == value.TypeDecimal {
+	if text, ok := x.([]byte); ok && t.Base == value.TypeDecimal && t.Attribute != value.Unrounded {
 		// The text has the true scale. The column's may be only a bound, as for a user variable.
 		_, fraction, _ := bytes.Cut(text, []byte("."))
 		t = value.DecimalType(value.MaxPrecision, len(fraction))

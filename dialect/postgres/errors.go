@@ -213,7 +213,7 @@ func outOfRange(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		backendType = "numeric(" + size[0] + "," + size[1] + ")"
 	}
 	switch {
-	case backendType == "bigint":
+	case backendType == "bigint" && e.Routine != "dtoi8": // a double becomes one only to be stored
 		return sqlerr.NumericOverflow.New("BIGINT", "expression")
 	case e.Routine == "float_overflow_error":
 		return sqlerr.NumericOverflow.New("DOUBLE", "expression")

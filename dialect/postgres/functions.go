@@ -14,6 +14,7 @@ type spelling func(s speller, c dialect.FuncCall) (dialect.Operand, bool)
 // spellings has a row for each function that PostgreSQL can compute. The
 // client computes the others.
 var spellings = map[string]spelling{
+	dialect.Carry:    spellCarry,
 	dialect.Cast:     spellExplicitCast,
 	dialect.Store:    spellStorage,
 	dialect.Cut:      spellCut,

@@ -24,6 +24,9 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 	case "count":
 		sql = s.distinctRows(a)
 	case "min", "max":
+		if x.Unrounded != "" {
+			return spellPassedOn("("+a.Name+"("+spellWithSign(x)+")"+a.Over+")", x.UnroundedScale, a.Type, x.SignedZero), true
+		}
 		sql, ok = s.extreme(a)
 	case "group_concat":
 		sql, ok = s.joined(a, x, a.Args[1].SQL)

@@ -47,7 +47,7 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		return dialect.Operand{SQL: spellCast(wire.Expand(form, a.SQL, b.SQL, "numeric"), "bigint")}, true
 	case kind == value.KindInt:
 		return dialect.Operand{SQL: wire.Expand(form, a.SQL, b.SQL, "bigint"), Digits: min(c.Digits(), c.Type.Precision())}, true
-	case kind == value.KindUint && c.Digits() > spellBigintDigits && (c.Name == "*" || !staysBigint(a, b)):
+	case kind == value.KindUint && c.Digits() > spellBigintDigits:
 		return dialect.Operand{SQL: spellUnsigned(wire.Expand(form, a.SQL, b.SQL, "numeric"))}, true
 	case kind == value.KindUint:
 		sql := wire.Expand(form, a.SQL, b.SQL, "bigint")
@@ -68,28 +68,9 @@ func spellArithmetic(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	}
 }
 
-// staysBigint reports whether one term is small and the other signed. Their
-// sum is then computed as a bigint, which an index can be searched for, and
-// fails in the rare case that only an unsigned one would hold it.
-func staysBigint(a, b dialect.Operand) bool {
-	return a.Precision() <= spellBigintDigits && b.Type.Kind() == value.KindInt || b.Precision() <= spellBigintDigits && a.Type.Kind() == value.KindInt
-}
-
 // spellUnsigned fails with "bigint out of range" unless a numeric is a BIGINT UNSIGNED.
 func spellUnsigned(sql string) string {
 	return "(CAST(" + sql + " - 9223372036854775808 AS bigint) + 9223372036854775808)"
-}
-
-func unroundedScale(x dialect.Operand) int { return max(x.UnroundedScale, x.Type.Scale) }
-
-// spellRounded returns the operand for a decimal whose sql has carried
-// decimals. If t shows fewer, the operand is rounded and keeps sql as its
-// Unrounded form.
-func spellRounded(sql string, carried int, t value.Type) dialect.Operand {
-	if carried <= t.Scale || t.Length == 0 {
-		return dialect.Operand{SQL: sql}
-	}
-	return dialect.Operand{SQL: spellRound(sql, t.Scale), Unrounded: sql, UnroundedScale: carried}
 }
 
 // divisor makes a division by zero NULL, unless the mode makes it an error.
@@ -117,23 +98,6 @@ func (s speller) dividing(c dialect.FuncCall) (a, b dialect.Operand, ok bool) {
 	return a, b, !s.failsOnWarning() || !b.Const || b.Value.Sign() != 0
 }
 
-// spellQuotient cuts an exact quotient off where MySQL does, after a multiple of nine decimals.
-func spellQuotient(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
-	a, b, ok := s.dividing(c)
-	switch {
-	case c.Type.Kind() == value.KindDouble:
-		b.Unrounded = ""
-		return dialect.Operand{SQL: "(" + a.SQL + " / " + s.divisor(b) + ")"}, ok
-	case c.Type.Length == 0:
-		return dialect.Operand{SQL: "(" + spellCast(a.SQL, "numeric") + " / " + s.divisor(b) + ")"}, ok
-	}
-	words := func(digits int) int { return (digits + 8) / 9 * 9 }
-	m, n := unroundedScale(a), unroundedScale(b)
-	carried := max(words(m)+words(n), words(m+n+value.DivisionScale))
-	sql := wire.Expand("(div($1 * 1e$3, $2) * 1e-$3)", spellUnrounded(a), s.divisor(b), strconv.Itoa(carried))
-	return spellRounded(sql, carried, c.Type), ok
-}
-
 func spellIntegerQuotient(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	a, b, ok := s.dividing(c)
 	sql := "div(" + spellUnrounded(a) + ", " + s.divisor(b) + ")"
@@ -152,6 +116,10 @@ func spellRemainder(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	x := spellRounded("("+spellUnrounded(a)+" % "+s.divisor(b)+")", max(unroundedScale(a), unroundedScale(b)), c.Type)
 	if c.Type.Kind().IsInteger() {
 		x.Digits = min(a.Precision(), b.Precision())
+	}
+	if c.MayGiveNegativeZero() {
+		x = withSignedZero(x, spellUnrounded(a)+" < 0 AND "+spellUnrounded(x)+" = 0")
+		x.UnroundedScale = max(x.UnroundedScale, c.Type.Scale)
 	}
 	return x, ok && c.Type.Kind() != value.KindDouble
 }
@@ -226,8 +194,11 @@ func spellRounding(name string) spelling {
 			return dialect.Operand{SQL: name + "(" + args[0].SQL + ")"}, digits == 0
 		}
 		sql := name + "(" + spellCast(spellUnrounded(args[0]), "numeric") + ", " + strconv.FormatInt(digits, 10) + ")"
-		if c.Type.Kind() == value.KindInt {
+		switch x := args[0]; {
+		case c.Type.Kind() == value.KindInt:
 			sql = spellCast(sql, "bigint")
+		case x.SignedZero && digits >= int64(unroundedScale(x)):
+			return withSignedZero(dialect.Operand{SQL: sql}, isNegativeZero(x)), true
 		}
 		return dialect.Operand{SQL: sql}, true
 	}
@@ -236,15 +207,15 @@ func spellRounding(name string) spelling {
 // spellExtreme spells GREATEST or LEAST of numbers or of dates, which one NULL makes NULL.
 func spellExtreme(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	args := make([]string, len(c.Args))
-	carried := 0
+	carried, signed := 0, false
 	for i, x := range c.Args {
 		y, ok := s.Setting.Convert(x, c.Type)
 		from, to := x.Type.Kind(), c.Type.Kind()
 		if sameFamily := from.IsNumber() && to.IsNumber() || from.IsTemporal() && to.IsTemporal(); !ok || !sameFamily {
 			return dialect.Operand{}, false
 		}
-		args[i], carried = spellUnrounded(y), max(carried, y.UnroundedScale)
+		args[i], carried, signed = spellWithSign(y), max(carried, y.UnroundedScale), signed || y.SignedZero
 	}
 	list := strings.Join(args, ", ")
-	return spellRounded("(CASE WHEN num_nulls("+list+") = 0 THEN "+strings.ToUpper(c.Name)+"("+list+") END)", carried, c.Type), true
+	return spellPassedOn("(CASE WHEN num_nulls("+list+") = 0 THEN "+strings.ToUpper(c.Name)+"("+list+") END)", carried, c.Type, signed), true
 }

@@ -163,6 +163,8 @@ func (speller) Write(sql string, c *dialect.Column) string {
 	}
 }
 
-func (speller) Comparands(l, r dialect.Operand) (left, right string) { return l.SQL, r.SQL }
+func (speller) Comparands(l, r dialect.Operand) (left, right string) {
+	return spellComparand(l), spellComparand(r)
+}
 
 func (speller) AnyValue(x dialect.Operand) string { return "(array_agg(" + x.SQL + "))[1]" }

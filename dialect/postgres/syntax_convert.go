@@ -121,7 +121,7 @@ func spellText(x dialect.Operand) (string, bool) {
 	case t.Kind().IsTemporal():
 		return spellDate(x, "YYYY-MM-DD", " HH24:MI:SS"), true
 	case t.Base == value.TypeDecimal && t.Length > 0:
-		return spellCast(spellRound(x.SQL, t.Scale), "text"), true
+		return spellDecimalText(x, spellRound(x.SQL, t.Scale)), true
 	default:
 		return spellCast(x.SQL, "text"), true
 	}
@@ -160,6 +160,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 		return convert(x, to)
 	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
 		return "", false
+	case typeName(to) == "bigint" && typeName(from) == "numeric" && x.Precision()-from.Scale > spellBigintDigits:
+		return spellBigintStore("round(" + spellUnrounded(x) + ")"), true
 	case dialect.IsWhole(to) && dialect.IsWhole(from):
 		return x.SQL, true
 	case dialect.IsWhole(to):
@@ -173,6 +175,10 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 		return spellRound(sql, to.Scale), ok
 	case kind == value.KindDouble:
 		return s.Typed(spellUnrounded(x), to), to.Length == 0 && from.Kind().IsNumber()
+	case kind == value.KindString && x.Unrounded != "": // with the digits that it carries
+		return spellDecimalText(x, spellUnrounded(x)), unroundedScale(x) <= value.MaxScale
+	case kind == value.KindString && from.Zerofill && from.Kind().IsInteger(): // without its zeros
+		return spellCast(x.SQL, "text"), true
 	}
 	x.SQL = s.StripCollation(x)
 	sql, ok := s.Convert(x, to)
@@ -180,13 +186,6 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 		sql = "rtrim(" + sql + ")"
 	}
 	return sql, ok
-}
-
-func spellUnrounded(x dialect.Operand) string {
-	if x.Unrounded != "" {
-		return x.Unrounded
-	}
-	return x.SQL
 }
 
 // spellExplicitCast spells the CASTs that cannot warn, or whose only warning is

@@ -84,6 +84,9 @@ func parse(text []byte, oid uint32) (value.Value, bool) {
 		}
 		return value.Int(0), true
 	case pgtype.NumericOID:
+		if string(text) == negativeZero {
+			return value.NegativeZero(0), true
+		}
 		return value.ParseDecimal(string(text))
 	case pgtype.Float4OID:
 		f, err := strconv.ParseFloat(string(text), 32)

@@ -203,7 +203,7 @@ func (p parameter) read(x driver.Value) (value.Value, error) {
 	case p.passed == boxed && isBlob:
 		v, _, err := value.Decode(encoded)
 		if p.t.Base == value.TypeDecimal {
-			v = value.Coerce(v, p.t)
+			v = value.Widen(v, p.t)
 		}
 		return v, err
 	case p.passed == truth:

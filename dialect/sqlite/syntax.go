@@ -200,7 +200,8 @@ func spellWideKey(x dialect.Operand) string {
 	return "(CAST(" + x.SQL + " AS TEXT) COLLATE " + numberCollation + ")"
 }
 
-func (speller) Comparands(l, r dialect.Operand) (left, right string) {
+func (s speller) Comparands(l, r dialect.Operand) (left, right string) {
+	l, r = s.signed(l), s.signed(r)
 	switch l.Wide, r.Wide = isWide(l), isWide(r); {
 	case l.Wide && r.Wide:
 		return spellWideKey(l), spellWideKey(r)

@@ -96,7 +96,7 @@ func (s speller) arithmetic(c dialect.FuncCall) (dialect.Operand, bool) {
 	switch {
 	case (kind == value.KindInt || kind == value.KindUint && natural) && all(c.Args, isSmallInteger) && c.Digits() < value.IntType.Precision():
 		return dialect.Operand{SQL: sql, Digits: c.Digits()}, true
-	case kind == value.KindDecimal && c.Type.Length > 0 && (s.InTable || c.Type.Length < exactDigits && all(c.Args, showsAllDigits)):
+	case kind == value.KindDecimal && c.Type.Length > 0 && (s.InTable || !s.Carried && c.Type.Length < exactDigits && all(c.Args, showsAllDigits)):
 		// With so few digits, rounding undoes the error of floating point.
 		return dialect.Operand{SQL: "round(" + sql + ", " + strconv.Itoa(c.Type.Scale) + ")"}, all(c.Args, isNarrow)
 	default:
@@ -114,6 +114,20 @@ func (s speller) builtin(c dialect.FuncCall) dialect.Operand {
 	if c.Type.Base == value.TypeDecimal {
 		sig.boxed = true
 		x.Unrounded, x.Wide = s.inGo(sig, function, c.Args...), c.Type.Precision() > exactDigits
+		x.SignedZero = c.MayGiveNegativeZero() || !all(c.Args, func(x dialect.Operand) bool { return !x.SignedZero })
+	}
+	return x
+}
+
+// MayFail implements [dialect.EagerSpeller]. SQLite's own operators raise nothing.
+func (speller) MayFail(cond string) bool { return strings.Contains(cond, functionPrefix) }
+
+// signed returns x as a comparison reads it, where a negative zero is below zero.
+func (s speller) signed(x dialect.Operand) dialect.Operand {
+	if x.SignedZero {
+		zero := dialect.Operand{SQL: "0", Type: value.IntType}
+		below := s.builtin(dialect.FuncCall{Name: "<", Args: []dialect.Operand{x, zero}, Type: value.BoolType})
+		x.SQL = "(CASE WHEN " + x.SQL + " = 0 THEN " + below.SQL + " * -1e-70 ELSE " + x.SQL + " END)"
 	}
 	return x
 }
@@ -165,7 +179,7 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 	switch a.Name {
 	case "min", "max":
 		x.Raw = "" // they compare what they return
-		if key, same := s.Key(x, true); same {
+		if key, same := s.Key(x, true); same && showsAllDigits(x) {
 			return dialect.Operand{SQL: native(a.Name, key), Digits: x.Digits}, true
 		}
 	case "group_concat":
@@ -190,8 +204,8 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		return "(" + aggregateFunction + "(" + s.arguments(sig, a.Args) + a.OrderBy + ")" + a.Over + ")"
 	}
 	y := dialect.Operand{SQL: spell(), Wide: a.Type.Base == value.TypeDecimal}
-	if sig.boxed = true; a.Name == "sum" && y.Wide && x.Unrounded != "" {
-		y.Unrounded = spell()
+	if sig.boxed = true; y.Wide && x.Unrounded != "" {
+		y = y.WithUnrounded(spell(), x)
 	}
 	switch a.Name {
 	case "count", "bit_or", "bit_xor":

@@ -61,6 +61,13 @@ func (c *conn) decode(x driver.Value, t value.Type) value.Value {
 
 // fromDriver returns a stored value as one of a type, which may be unknown.
 func fromDriver(x driver.Value, t value.Type) value.Value {
+	if t.Attribute == value.Unrounded { // it is boxed, unless it carries just what it shows
+		if encoded, ok := x.([]byte); ok {
+			v, _, _ := value.Decode(encoded) // only our own functions write it
+			return value.Widen(v, t)
+		}
+		t = t.Plain()
+	}
 	if digits, ok := x.([]byte); ok && t.Base == value.TypeBit {
 		if n, err := strconv.ParseUint(string(digits), 10, 64); err == nil && n > math.MaxInt64 {
 			x = n

@@ -38,7 +38,7 @@ func (p *printer) aggregate(ns *namespace, n *tree.Aggregate) operand {
 	// only in a select list.
 	y := x.referencedAs("(SELECT " + x.SQL + ")")
 	if x.Unrounded != "" {
-		y.Unrounded, y.UnroundedScale = "(SELECT "+x.Unrounded+")", x.UnroundedScale
+		y.Operand = y.WithUnrounded("(SELECT "+x.Unrounded+")", x.Operand)
 	}
 	return y
 }
@@ -166,7 +166,7 @@ func (p *printer) spellAggregate(a aggregateCall, n *tree.Aggregate) operand {
 	if !ok || p.repeatsAny(x.SQL, a.Args) {
 		return p.invalid(unsupported(strings.ToUpper(a.Name) + " with these arguments here"))
 	}
-	return operand{Operand: x}
+	return withCarriedDigits(operand{Operand: x}, a.funcCall)
 }
 
 func (p *printer) number(x operand) operand {

@@ -109,6 +109,7 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 		if p.gaps == nil || node == nil {
 			return p.invalid(unsupported("the function " + strings.ToUpper(c.Name) + " with these arguments here"))
 		}
+		c.strict = p.need.strict
 		p.gaps.calls[node] = c
 		x = untyped("(" + commas(mapped(c.Args, sqlOf)) + ")")
 	}
@@ -124,7 +125,7 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 		return p.invalid(sqlerr.TooDeep.New("An expression for "+p.syntax.Name, limit))
 	}
 	x.Type, x.volatile = c.Type, builtin.IsVolatileWith(c.Name, len(c.Args))
-	return x.inherit(c.Args...)
+	return withCarriedDigits(x, c).inherit(c.Args...)
 }
 
 func (p *printer) cast(ns *namespace, n *tree.Cast) operand {

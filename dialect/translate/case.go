@@ -70,8 +70,9 @@ func (p *printer) oneOf(t value.Type, alternatives []operand, spell func(branche
 	x.SQL = spell(branches)
 	hides := false
 	for i, a := range alternatives {
-		if a.Unrounded != "" && t.Base == value.TypeDecimal {
-			hides, branches[i], x.UnroundedScale = true, a.Unrounded, max(x.UnroundedScale, a.UnroundedScale)
+		if a = p.carrying(a, t); a.Unrounded != "" && t.Base == value.TypeDecimal {
+			hides, branches[i] = true, a.Unrounded
+			x.UnroundedScale, x.SignedZero = max(x.UnroundedScale, a.UnroundedScale, t.Scale), x.SignedZero || a.SignedZero
 		}
 	}
 	if hides {

@@ -96,7 +96,11 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 	}
 	left := p.row(ns, n.Args[0])
 	right := p.rowOf(ns, n.Args[1], len(left))
-	return p.boolean(p.compareRows(n.Name, left, right, filter), append(left, right...)...), true
+	cond := p.compareRows(n.Name, left, right, filter)
+	if !filter && len(left) == 1 && n.Name != "<=>" {
+		cond = p.guardedByNull(cond, left[0], right[0])
+	}
+	return p.boolean(cond, append(left, right...)...), true
 }
 
 func (x operand) isRequiredDate() bool {
@@ -120,7 +124,11 @@ func (p *printer) junction(ns *namespace, n *tree.Call, filter bool) operand {
 		}
 	}
 	collect(n)
-	return p.boolean(joined(mapped(terms, p.truth), strings.ToUpper(n.Name)), terms...)
+	cond := joined(mapped(terms, p.truth), strings.ToUpper(n.Name))
+	if !filter {
+		cond = p.shortCircuited(cond, n.Name, terms)
+	}
+	return p.boolean(cond, terms...)
 }
 
 func (p *printer) test(name string, x operand) string {

@@ -69,6 +69,18 @@ func (p *printer) convertConstant(x operand, t value.Type, convert conversion) o
 			b = binding{param: noParam, literal: v}
 		}
 	}
+	p.inference.noteConversion(x, t)
+	if b.convert != nil && p.need.strict && mayWarn(x.Type, t) {
+		p.inference.noteWarning()
+		switch {
+		case p.need.lazy && p.out.storing:
+			b.convert = orRowwise(b.convert)
+		case p.need.lazy && x.node != nil:
+			return p.convert(x.nonConstant(), t)
+		case !p.out.storing:
+			b.convert = strictly(b.convert)
+		}
+	}
 	y := p.bound(b, t)
 	y.node, y.explicit, y.Collation = x.node, x.explicit, x.Collation
 	return y

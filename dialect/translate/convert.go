@@ -15,7 +15,7 @@ func (p *printer) convert(x operand, t value.Type) operand {
 	case p.gaps == nil || x.node == nil:
 		return p.invalid(unsupported("the conversion of " + x.Type.Base.String() + " to " + t.Base.String() + " here"))
 	}
-	p.gaps.conversions[x.node] = funcCall{Name: dialect.Conversion, Args: []operand{x}, Type: t}
+	p.gaps.conversions[x.node] = funcCall{Name: dialect.Conversion, Args: []operand{x}, Type: t, strict: p.need.strict}
 	return ofType(x.SQL, t).inherit(x)
 }
 

@@ -2,8 +2,11 @@ package translate
 
 import (
 	"context"
+	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -23,20 +26,24 @@ func Describe(ctx context.Context, env dialect.Env, q tree.Query) ([]value.Colum
 type inference struct {
 	columns []value.Column
 	tables  []*dialect.Table
+	// mayWarn is set if a warning can arise where the query's use makes it an error.
+	mayWarn bool
+	// readAs has the type to which each parameter is converted, if it is.
+	readAs map[*tree.Param]value.Type
 }
 
 // infer runs the typed printer over a query. It returns nil if that cannot make
 // sense of it, and leaves the complaint to the backend.
 func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
-	if !env.Syntax.DescribesTables {
+	if !env.Syntax.DescribesTables || tree.Contains[*tree.Native](q) {
 		return nil, nil
 	}
-	in := &inference{}
+	in := &inference{readAs: map[*tree.Param]value.Type{}}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
-	syntax.Speller = func(dialect.Setting) dialect.Speller { return blank{} }
+	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil
 	p := newPrinter(ctx, env, dialect.Setting{})
-	p.gaps = newGaps()
+	p.gaps, p.inference = newGaps(), in
 	if p.statement(q); sqlerr.Fatal(p.err) {
 		return nil, p.err
 	}
@@ -46,8 +53,24 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 	return in, nil
 }
 
+// noteWarning and noteConversion do nothing unless there is an inference.
+func (in *inference) noteWarning() {
+	if in != nil {
+		in.mayWarn = true
+	}
+}
+
+func (in *inference) noteConversion(x operand, t value.Type) {
+	if param, ok := x.node.(*tree.Param); ok && in != nil && x.Type == param.Type && t.Kind().IsText() != x.Type.Kind().IsText() {
+		in.readAs[param] = t
+	}
+}
+
 // blank is the speller of an inference. It can do everything, and writes nothing.
-type blank struct{}
+type blank struct {
+	dialect.Setting
+	in *inference
+}
 
 const nothing = "_"
 
@@ -61,7 +84,6 @@ func (blank) Write(sql string, _ *dialect.Column) string                 { retur
 func (blank) Generator(*dialect.Table, *dialect.Column) dialect.Generator {
 	return dialect.Generator{}
 }
-func (blank) Convert(dialect.Operand, value.Type) (string, bool)   { return nothing, true }
 func (blank) StripCollation(x dialect.Operand) string              { return x.SQL }
 func (blank) ApplyCollation(x dialect.Operand) string              { return x.SQL }
 func (blank) Key(x dialect.Operand, _ bool) (string, bool)         { return x.SQL, true }
@@ -73,8 +95,31 @@ func (blank) Read(sql string, c *dialect.Column) dialect.Operand {
 	return dialect.Operand{SQL: sql, Type: c.Type}
 }
 
-func (blank) Call(c dialect.FuncCall) (dialect.Operand, bool) {
-	return dialect.Operand{SQL: nothing}, true
+func (b blank) Convert(x dialect.Operand, t value.Type) (string, bool) {
+	b.in.mayWarn = b.in.mayWarn || b.Storing && mayWarn(x.Type, t)
+	return nothing, true
+}
+
+// silent lists the functions that warn only in converting their arguments.
+var silent = strings.Fields(`+ - * neg abs round truncate floor ceiling sign concat concat_ws lower upper trim like length char_length ` + dialect.Carry)
+
+func (b blank) Call(c dialect.FuncCall) (dialect.Operand, bool) {
+	b.in.mayWarn = b.in.mayWarn || b.Storing && !slices.Contains(silent, c.Name)
+	for _, x := range c.Args {
+		switch {
+		case c.Name == dialect.Cast:
+			b.Setting.Convert(x, c.Type)
+		case builtin.ReadsNumbers(c.Name):
+			b.Setting.Convert(x, x.Type.Numeric())
+		case builtin.ReadsText(c.Name):
+			b.Setting.Convert(x, value.StringType)
+		}
+	}
+	x := dialect.Operand{SQL: nothing}
+	if c.Type.Base == value.TypeDecimal && (c.Name == "/" || c.Name == dialect.Carry) {
+		x.Unrounded = nothing
+	}
+	return x, true
 }
 
 func (blank) Aggregate(dialect.AggregateCall) (dialect.Operand, bool) {

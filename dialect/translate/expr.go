@@ -15,12 +15,18 @@ func (p *printer) exprs(ns *namespace, list []tree.Expr) []operand {
 
 // expr prints an expression that has one value.
 func (p *printer) expr(ns *namespace, e tree.Expr) operand {
+	if d := p.needWithin(e); d != p.need {
+		defer p.meet(d)()
+	}
 	x, ok := p.groupKey(ns, e)
 	if !ok {
 		x = p.ungrouped(ns, e)
 	}
 	if x.node = e; x.Type.Attribute == value.Logical && x.Cond == "" {
 		x.Cond = "(" + x.SQL + " <> 0)"
+	}
+	if p.fieldNeeds[e].carried {
+		return p.cancelled(x)
 	}
 	return x
 }
@@ -50,11 +56,15 @@ func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
 	case *tree.RoutineCall:
 		return p.routineCall(ns, n)
 	case *tree.Aggregate:
-		return p.aggregate(ns, n)
+		x := p.aggregate(ns, n)
+		if (n.Name == "min" || n.Name == "max") && ns.group != nil && len(ns.group.keys) > 0 && !x.SignedZero {
+			x.Unrounded, x.UnroundedScale = "", 0 // each group keeps its extreme in a column
+		}
+		return x
 	case *tree.Subquery, *tree.Row:
 		return p.rowOf(ns, e, 1)[0]
 	case *tree.Exists:
-		return p.boolean("(EXISTS (" + p.query(ns, n.Query).inner() + "))")
+		return p.boolean("(EXISTS (" + p.subquery(ns, n.Query).inner() + "))")
 	case *tree.Quantified:
 		return p.quantified(ns, n)
 	case *tree.Default:
@@ -100,6 +110,9 @@ func (p *printer) hostCall(ns *namespace, n *tree.HostCall) operand {
 	if p.gaps != nil {
 		x.SQL = "(" + commas(mapped(args, sqlOf)) + ")"
 		return x
+	}
+	if p.syntax.Calls != nil { // the backend sends the arguments as it would a result
+		args = mapped(args, operand.withUnroundedSQL)
 	}
 	x.SQL = p.spellHostCall(&call, mapped(args, operand.forSpeller), func(param *tree.Param) string { return p.expr(ns, param).SQL })
 	return x

@@ -109,7 +109,7 @@ func (p *printer) derivedSource(label string, fields []field) *source {
 			x = p.read(sql, f.x.column)
 		}
 		if f.x.exposed {
-			x.Unrounded, x.UnroundedScale = sql+unroundedSuffix, f.x.UnroundedScale
+			x.Operand = x.WithUnrounded(sql+unroundedSuffix, f.x.Operand)
 		}
 		x.notNull, x.volatile = f.x.notNull, false
 		src.columns = append(src.columns, &column{name: f.name, source: src, x: x})

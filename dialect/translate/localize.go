@@ -83,22 +83,26 @@ func (l *localizer) replace(n tree.Node) tree.Node {
 func (l *localizer) hostCall(c funcCall, args ...tree.Expr) *tree.HostCall {
 	params := make([]value.Type, len(c.Args))
 	for i, x := range c.Args {
-		params[i] = x.Type
+		params[i] = x.withUnroundedSQL().Type
 	}
-	signature := fmt.Sprint(c.Name, c.Type, params)
+	signature := fmt.Sprint(c.Name, c.Type, params, c.strict)
 	number, ok := l.numbers[signature]
 	if !ok {
 		number = l.next
 		l.next++
-		l.numbers[signature], l.builtins[number] = number, withTypes(Implementation(c.Name, c.Type), params)
+		l.numbers[signature], l.builtins[number] = number, withTypes(Implementation(c.Name, c.Type), params, c.strict)
 	}
 	return &tree.HostCall{Func: number, Name: c.Name, Args: args, Params: params, Type: c.Type, Effects: builtin.IsVolatileWith(c.Name, len(c.Args))}
 }
 
 // withTypes converts the arguments of f to their MySQL types, which values that
-// come from the backend may have lost.
-func withTypes(f Builtin, params []value.Type) Builtin {
+// come from the backend may have lost. If strict is set, f's warnings are errors.
+func withTypes(f Builtin, params []value.Type, strict bool) Builtin {
 	return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+		if strict && !c.Storing {
+			c.Storing = true
+			defer func() { c.Storing = false }()
+		}
 		args = slices.Clone(args)
 		for i, t := range params {
 			if !args[i].IsNumbered() {
@@ -126,6 +130,10 @@ func Implementation(name string, result value.Type) Builtin {
 		}
 	case dialect.Cut:
 		return cut
+	case dialect.Carry:
+		return func(_ *builtin.Context, args []value.Value) (value.Value, error) {
+			return value.Widen(args[0], result), nil
+		}
 	case dialect.Contents:
 		name = "json_unquote"
 	}

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -23,6 +24,9 @@ func (p *printer) narrowed(cond string, x operand, low, high *operand) string {
 
 // narrow returns the condition that narrowed adds, or "" if there is none.
 func (p *printer) narrow(x operand, low, high *operand) string {
+	if x.isSignedColumn() {
+		return p.narrowInteger(x, low, high)
+	}
 	narrower, ok := p.speller.(dialect.Narrower)
 	if !ok || x.Raw == "" || x.column == nil {
 		return ""
@@ -45,6 +49,31 @@ func (p *printer) narrow(x operand, low, high *operand) string {
 	return narrower.Narrow(x.Operand, x.column, from, to)
 }
 
+// isSignedColumn reports whether x is a column of integers that a BIGINT holds.
+func (x operand) isSignedColumn() bool {
+	return x.column != nil && x.Stored == "" && (x.Type.Kind() == value.KindInt || x.Type.Kind() == value.KindUint && x.Precision() <= exactDigits)
+}
+
+// isWideSum reports whether x is a sum or difference that may exceed a BIGINT. A
+// backend holds it in a type for which it cannot search an index on integers.
+func (x operand) isWideSum() bool {
+	call, ok := x.node.(*tree.Call)
+	return ok && (call.Name == "+" || call.Name == "-") && x.constant == nil && x.Type.Kind() == value.KindUint && x.Precision() >= value.IntType.Precision()
+}
+
+// narrowInteger is narrow for bounds that are wide sums, which it cuts down to a BIGINT.
+func (p *printer) narrowInteger(x operand, low, high *operand) string {
+	var terms []string
+	largest := p.literal(value.Int(math.MaxInt64))
+	for i, b := range [...]*operand{low, high} {
+		if b != nil && b.isWideSum() && p.isRepeatable(*b) {
+			bound := p.printCase(b.Type, "", []string{p.compare(">", *b, largest, false)}, []operand{largest, *b})
+			terms = append(terms, comparison{x.SQL, [...]string{">=", "<="}[i], p.speller.Typed(bound.SQL, value.IntType)}.String())
+		}
+	}
+	return strings.Join(terms, " AND ")
+}
+
 // withDigitsOf reads x with as many digits of a second as other has, if x is a
 // column that may store more than it declares.
 func (p *printer) withDigitsOf(x, other operand) operand {
@@ -59,7 +88,7 @@ func (p *printer) narrowedComparison(cond, op string, l, r operand) string {
 	if op == "=" {
 		cond = p.narrowedByPrefix(p.narrowedByPrefix(cond, r, l), l, r)
 	}
-	if l.Raw == "" && r.Raw == "" {
+	if l.Raw == "" && r.Raw == "" && !l.isWideSum() && !r.isWideSum() {
 		return cond
 	}
 	switch op {

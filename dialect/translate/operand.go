@@ -56,6 +56,8 @@ type funcCall struct {
 	Name string
 	Args []operand
 	Type value.Type
+	// strict is set for a call that the client computes, if its warnings are errors.
+	strict bool
 }
 
 func (c funcCall) forSpeller() dialect.FuncCall {

@@ -18,8 +18,14 @@ import (
 // an operand.
 type printer struct {
 	output
-	views          viewReader
-	mode           value.Mode
+	views   viewReader
+	mode    value.Mode
+	purpose dialect.Use
+	// need is that of the expression being printed, and speller serves it.
+	need           need
+	fieldNeeds     map[tree.Expr]need // of the select list of a query that is used
+	newSpeller     func(need) dialect.Speller
+	inference      *inference // set if only types are wanted
 	speller        dialect.Speller
 	root           tree.Stmt
 	aliases        map[string]bool // those in use, in lower case
@@ -42,11 +48,16 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		y, ok := p.tryConvert(fromSpeller(x), t)
 		return y.forSpeller(), ok
 	}
-	if env.Spellers != nil {
-		p.speller = env.Spellers.Speller(setting)
-	} else {
-		p.speller = env.Syntax.Speller(setting)
+	p.newSpeller = func(d need) dialect.Speller {
+		setting := setting
+		setting.Storing, setting.Carried = d.strict, d.carried
+		if env.Spellers != nil {
+			return env.Spellers.Speller(setting)
+		}
+		return env.Syntax.Speller(setting)
 	}
+	p.purpose, p.need.strict = env.Use, setting.Storing || env.Use.Strict == dialect.StrictQuery
+	p.speller = p.newSpeller(p.need)
 	p.out.bind, p.out.storing = p.speller.Bind, setting.Storing
 	p.spell = func(v value.Value) (string, bool) {
 		if v.IsNull() {
@@ -89,7 +100,7 @@ func (p *printer) statement(stmt tree.Stmt) string {
 	case *tree.Native:
 		return p.native(&namespace{}, n)
 	case tree.Query:
-		b := p.query(&namespace{}, n)
+		b := p.usedQuery(n)
 		p.out.Columns = b.columns()
 		return b.print(func(_ int, x operand) string { return x.SQL })
 	case *tree.Insert:

@@ -80,7 +80,14 @@ func (p *printer) assigned(ns *namespace, e tree.Expr, c *dialect.Column) operan
 	if isDefault(e) {
 		return p.defaultOf(c)
 	}
-	return p.expr(ns, e)
+	d := p.need
+	d.lazy, d.carried = true, c.Type.Kind().IsText()
+	defer p.meet(d)()
+	x := p.expr(ns, e)
+	if d.carried {
+		return p.cancelled(x)
+	}
+	return x
 }
 
 func isDefault(e tree.Expr) bool {

@@ -6,10 +6,16 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
+// subquery prints a query that is part of an expression.
+func (p *printer) subquery(ns *namespace, q tree.Query) *block {
+	defer p.meet(p.need.nested())()
+	return p.query(ns, q)
+}
+
 // scalars prints a subquery that must have at most one row. It returns a copy
 // of the subquery for each column.
 func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
-	b := p.query(ns, q)
+	b := p.subquery(ns, q)
 	if b.isOpaque() {
 		return []operand{untyped("(" + b.inner() + ")")}
 	}
@@ -28,7 +34,7 @@ func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
 		x := f.x.referencedAs(selecting(p.speller.StripCollation(f.x.Operand)))
 		x.Type, x.AppliedCollation, x.notNull, x.volatile = x.Type.Passed(), "", false, volatile
 		if f.x.Unrounded != "" {
-			x.Unrounded, x.UnroundedScale = selecting(f.x.Unrounded), f.x.UnroundedScale
+			x.Operand = x.WithUnrounded(selecting(f.x.Unrounded), f.x.Operand)
 		}
 		if len(b.fields) > 1 {
 			p.repeat(x, "a subquery of several columns")
@@ -40,7 +46,7 @@ func (p *printer) scalars(ns *namespace, q tree.Query) []operand {
 // quantified prints IN, ANY and ALL.
 func (p *printer) quantified(ns *namespace, n *tree.Quantified) operand {
 	left := p.row(ns, n.Left)
-	b := p.query(ns, n.Query)
+	b := p.subquery(ns, n.Query)
 	if b.native != "" {
 		b.fields = make([]field, len(left))
 	}

@@ -25,6 +25,10 @@ var ErrRowwise = errors.New("the write must be carried out row by row")
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
+		v.noteReadings(ctx, env, stmt)
+		if q, ok := stmt.(tree.Query); ok {
+			stmt = v.adapt(ctx, env, q)
+		}
 		sql := v.statement(stmt)
 		if env.LockReads && env.Syntax.WritesLockReads {
 			s := &sharer{viewReader: newViewReader(ctx, env)}

@@ -20,6 +20,8 @@ type verbatim struct {
 	// inDocument is set within the arguments of a JSON function, where a document
 	// and a truth value differ from text and a number.
 	inDocument bool
+	// readAs is that of the statement's inference, if it needs one.
+	readAs map[*tree.Param]value.Type
 }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
@@ -152,33 +154,6 @@ func mysqlString(text, introducer string) string {
 }
 
 func hexLiteral(s string) string { return "X'" + hex.EncodeToString([]byte(s)) + "'" }
-
-// param prints a parameter with a cast to its MySQL type, where the driver
-// would otherwise send it as another type.
-func (v *verbatim) param(n *tree.Param) string {
-	b, t := binding{param: n.Index}, n.Type
-	switch kind := t.Kind(); {
-	case v.syntax.Printer == dialect.PrintNativeOnly:
-	case t.Attribute == value.Logical && v.inDocument:
-		return "(" + v.marker(b) + " <> 0)"
-	case t.Base == value.TypeJSON && (v.inDocument || t.Attribute == value.Extracted):
-		return mysqlCast(v.param(&tree.Param{Index: n.Index, Type: t.InVariable()}), t)
-	case t.Base == value.TypeBit:
-		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
-	case t.Base == value.TypeDecimal:
-		return mysqlCast(v.marker(b), value.DecimalType(t.Precision(), t.Scale))
-	case kind == value.KindBytes:
-		return mysqlCast(v.marker(b), value.BytesType)
-	case kind == value.KindUint || kind.IsTemporal():
-		return mysqlCast(v.marker(b), t)
-	case kind == value.KindString && t.Collation == value.Exact:
-		t.Length = value.AnyLength
-		return mysqlCast(v.marker(b), t.InVariable())
-	case t.Base == value.TypeFloat:
-		return "CAST(" + v.marker(b) + " AS FLOAT)"
-	}
-	return v.marker(b)
-}
 
 func mysqlCast(sql string, t value.Type) string {
 	length := ""

@@ -293,7 +293,12 @@ func (d decimal) div(e decimal) decimal {
 	if d.sign() == 0 {
 		return decimal{}
 	}
-	return d.quo(e, max(wholeWords(d.scale)+wholeWords(e.scale), wholeWords(d.scale+e.scale+DivisionScale)))
+	return d.quo(e, QuotientDigits(d.scale, e.scale))
+}
+
+// QuotientDigits returns how many decimals a quotient carries, given those of its operands.
+func QuotientDigits(dividend, divisor int) int {
+	return max(wholeWords(dividend)+wholeWords(divisor), wholeWords(dividend+divisor+DivisionScale))
 }
 
 func wholeWords(digits int) int { return (digits + wordDigits - 1) / wordDigits * wordDigits }

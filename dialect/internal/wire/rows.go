@@ -69,7 +69,7 @@ func (d *Driver) readSet(rows driver.Rows, b *buffers, r *dialect.Request, colum
 
 // Columns returns the n columns of a result. It takes them from expected, and
 // asks reported for what is missing there: every column if the counts differ,
-// and otherwise the unknown types. It returns expected itself if nothing is
+// and otherwise the blank columns and unknown types. It returns expected itself if nothing is
 // missing.
 func Columns(expected []value.Column, n int, reported func(i int) value.Column) []value.Column {
 	unknown := func(c value.Column) bool { return c.Type.Base == value.TypeUnknown }
@@ -78,7 +78,7 @@ func Columns(expected []value.Column, n int, reported func(i int) value.Column) 
 	}
 	columns := make([]value.Column, n)
 	for i := range columns {
-		if len(expected) != n {
+		if len(expected) != n || expected[i] == (value.Column{}) {
 			columns[i] = reported(i)
 		} else if columns[i] = expected[i]; unknown(columns[i]) {
 			columns[i].Type = reported(i).Type

@@ -62,18 +62,15 @@ type Instr struct {
 	Min, Max int64
 
 	*compile.Instr
-	// Statement is the compiled SQL, adapted for its INTO clause.
-	Statement tree.Stmt
-	// WatchesDivisors is set if Statement has an extra last column, which is true
-	// where another one divides by zero.
-	WatchesDivisors bool
+	// Receivers have the types in which the values of its queries end up.
+	Receivers []tree.Expr
 	// Value is the compiled Expr, and Operands are those that [Operands] lists.
 	Value    *eval.Expr
 	Operands []*eval.Expr
 	// Sharing says when the tables that the instruction reads get shared locks.
 	Sharing Sharing
 	// Reads is what its expressions read, and Calls are the functions that they
-	// call. Neither covers Statement.
+	// call. Neither covers SQL.
 	Reads Reads
 	Calls []tree.Name
 }
@@ -112,13 +109,8 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 func (p *Program) Is(kind syntax.Kind) bool { return p.Definition != nil && p.Definition.Kind == kind }
 
 func (p *Program) bind(in *Instr, source *compile.Instr) {
-	*in = Instr{Instr: source, Jump: source.Dest, Statement: source.SQL}
+	*in = Instr{Instr: source, Jump: source.Dest, Receivers: p.receivers(source)}
 	expr := source.Expr
-	if sub, ok := expr.(*tree.Subquery); ok && source.Op == compile.OpSet && AllLocal(source.Targets) {
-		expr = &tree.Subquery{Query: p.keepDigits(sub.Query, source.Targets).(tree.Query)}
-	} else if source.SQL != nil && len(source.Targets) > 0 && AllLocal(source.Targets) {
-		p.bindInto(in)
-	}
 	operands := Operands(source)
 	in.Operands = p.Exprs.CompileAll(operands)
 	if expr != nil {

@@ -40,15 +40,6 @@ func TestInstructions(t *testing.T) {
 	}
 }
 
-func TestDivisorsAreWatchedOnlyWhereTheyMayBeZero(t *testing.T) {
-	for expr, want := range map[string]bool{"a / b": true, "a DIV 0": true, "a / 2": false, "IF(b, a / b, 0)": false, "a / RAND()": false} {
-		in := linked(t, "CREATE PROCEDURE p(v INT) SELECT "+expr+" INTO v FROM t").Instrs[0]
-		if in.WatchesDivisors != want {
-			t.Errorf("%s: got %v", expr, in.WatchesDivisors)
-		}
-	}
-}
-
 func TestFormula(t *testing.T) {
 	for body, want := range map[string]bool{
 		"RETURN n + 1": true,

@@ -40,6 +40,7 @@ func (b *builder) noteReads(stmt tree.Stmt) {
 // prepare has package query plan stmt, which is p's with its types, under some locks.
 func (pl *Planner) prepare(ctx context.Context, at *link.Instance, p *Plan, stmt tree.Stmt, triggers query.Triggers, locks ReadLocks) (*query.Plan, error) {
 	env := pl.conn.Env()
+	env.Use = p.use.typed(at)
 	env.LockReads, stmt = locks.Shared, at.Program.RaiseLocks(stmt, locks.Raised)
 	if locks.Unlike && p.Writes != nil && !p.native {
 		return query.PrepareRowwise(ctx, pl.conn.Backend, env, stmt, triggers)

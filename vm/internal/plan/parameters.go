@@ -37,6 +37,8 @@ type builder struct {
 	assigned    []string
 	allAssigned bool
 	perRow      map[*tree.Call]bool
+	// strict and divided hold what noteStrictFields and noteDivided found.
+	strict, divided map[tree.Node]bool
 }
 
 func (b *builder) fail(err error) {
@@ -50,6 +52,8 @@ func (b *builder) parameterize(stmt tree.Stmt) tree.Stmt {
 	_, b.inView = stmt.(*tree.CreateView)
 	stmt = tree.Rewrite(stmt, b.findNativeCalls)
 	b.noteReads(stmt)
+	b.noteStrictFields(stmt)
+	b.noteDivided(stmt)
 	tree.Walk(stmt, func(n tree.Node) bool {
 		switch n := n.(type) {
 		case *tree.SetUserVar:
@@ -142,7 +146,7 @@ func (b *builder) rewrite(n tree.Node) tree.Node {
 	if _, set := x.(*tree.SetUserVar); b.inView && (set || isVariable(x)) {
 		b.fail(sqlerr.ViewWithVariable.New())
 	}
-	if !b.inView && !link.HidesDigits(x) && b.isParameter(x) { // a parameter has only the digits that it shows
+	if !b.inView && b.isParameter(x) && !b.carriesMore(x) {
 		return b.param(x)
 	}
 	return b.hostCallFor(x)
@@ -214,6 +218,9 @@ func (b *builder) param(x tree.Expr) tree.Expr {
 	})
 	if index < 0 {
 		index, p.params = len(p.params), append(p.params, b.compileTyped(x))
+	}
+	if b.strict[x] {
+		p.strictParams = append(p.strictParams, index)
 	}
 	if err := b.failed[index]; err != nil {
 		t := p.params[index].Type

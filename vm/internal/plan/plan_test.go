@@ -28,12 +28,12 @@ func newFixture(t *testing.T, db testdb.DB) fixture {
 func (f fixture) block(statement string) (*link.Instance, tree.Stmt) {
 	at := f.Compile("BEGIN NOT ATOMIC DECLARE v BIGINT; " + statement + "; END")
 	at.Slots[0] = value.Int(7)
-	return at, at.Program.Instrs[len(at.Program.Instrs)-1].Statement
+	return at, at.Program.Instrs[len(at.Program.Instrs)-1].SQL
 }
 
 func (f fixture) plan(t *testing.T, at *link.Instance, stmt tree.Stmt) *plan.Plan {
 	t.Helper()
-	p, err := f.planner.Plan(t.Context(), at, stmt)
+	p, err := f.planner.Plan(t.Context(), at, stmt, plan.Use{})
 	testdb.Must(t, err)
 	return p
 }

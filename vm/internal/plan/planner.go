@@ -81,10 +81,14 @@ type Plan struct {
 	// CallsWriter is set if one of those functions may write.
 	CallsWriter bool
 
-	source    tree.Stmt
-	params    []*eval.Expr
-	variants  []variant
-	described *description // or nil
+	source tree.Stmt
+	use    Use
+	params []*eval.Expr
+	// strictParams are the parameters in which a warning is an error, though it is
+	// none in the statement as a whole. digitsParams is as that function says.
+	strictParams, digitsParams []int
+	variants                   []variant
+	described                  *description // or nil
 
 	// The plan is valid only under the default schema, sql_mode and catalogs with
 	// which it was made, because names, spellings and triggers depend on them.
@@ -119,11 +123,11 @@ const (
 )
 
 // Plan returns the plan of a statement in a running program.
-func (pl *Planner) Plan(ctx context.Context, at *link.Instance, stmt tree.Stmt) (*Plan, error) {
-	if p, ok := pl.plans.Get(stmt); ok && pl.valid(ctx, p) {
+func (pl *Planner) Plan(ctx context.Context, at *link.Instance, stmt tree.Stmt, use Use) (*Plan, error) {
+	if p, ok := pl.plans.Get(stmt); ok && p.use.Kind == use.Kind && p.use.Strict == use.Strict && pl.valid(ctx, p) {
 		return p, nil
 	}
-	p, err := pl.newPlan(ctx, at, stmt, nil)
+	p, err := pl.newPlan(ctx, at, stmt, use, nil)
 	if err == nil && p.Reusable {
 		pl.plans.Add(stmt, p)
 	}
@@ -135,14 +139,16 @@ func (pl *Planner) Forget(stmt tree.Stmt) { pl.plans.Remove(stmt) }
 
 // newPlan plans a statement. failed has, by their numbers, the errors of the
 // parameters that could not be computed.
-func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stmt, failed map[int]error) (*Plan, error) {
-	p := &Plan{source: stmt, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode, rounds: pl.conn.Settings.RoundLimit()}
+func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stmt, use Use, failed map[int]error) (*Plan, error) {
+	p := &Plan{source: stmt, use: use, schema: pl.conn.Schema(), mode: pl.conn.Values.Mode, rounds: pl.conn.Settings.RoundLimit()}
 	p.maxGroupConcat = pl.conn.Settings.MaxGroupConcat()
 	p.Reusable = failed == nil && !at.Program.SingleUse
 	p.Traits = pl.traitsOf(stmt)
+	p.Storing = p.Storing || use.Strict == dialect.StrictQuery
 	b := builder{Planner: pl, ctx: ctx, at: at, plan: p, failed: failed}
 	if p.Local = b.localQuery(stmt); p.Local == nil {
 		p.Stmt = b.parameterize(stmt)
+		p.digitsParams = digitsParams(p.Stmt)
 	} else {
 		b.noteReads(stmt)
 	}
@@ -185,7 +191,10 @@ func (pl *Planner) dependOn(ctx context.Context, p *Plan, schema string, use cat
 func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params []value.Value) (*Plan, []value.Value, error) {
 	var failed map[int]error
 	for i, x := range p.params {
+		storing := at.Context.Storing
+		at.Context.Storing = storing || slices.Contains(p.strictParams, i)
 		v, err := x.Eval(&at.Env)
+		at.Context.Storing = storing
 		if err != nil {
 			if p.singleRow || !pl.canCallHost() || state.Uncatchable(err) || isVariable(x.Source) {
 				return nil, params, err
@@ -200,7 +209,7 @@ func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params 
 	if failed == nil {
 		return p, params, nil
 	}
-	p, err := pl.newPlan(ctx, at, p.source, failed)
+	p, err := pl.newPlan(ctx, at, p.source, p.use, failed)
 	return p, params, err
 }
 

@@ -16,9 +16,10 @@ import (
 // A variant is the translation for one list of parameter types. Only
 // parameters without a static type make for more than one.
 type variant struct {
-	types []value.Type
-	locks ReadLocks
-	plan  *query.Plan
+	types  []value.Type
+	digits []value.Value // of the plan's digitsParams
+	locks  ReadLocks
+	plan   *query.Plan
 }
 
 // Translate returns the translation that fits the types of params, and takes
@@ -34,6 +35,11 @@ next:
 				continue next
 			}
 		}
+		for i, index := range p.digitsParams {
+			if v.digits[i] != params[index] {
+				continue next
+			}
+		}
 		return v.plan, nil
 	}
 	var triggers query.Triggers
@@ -45,11 +51,18 @@ next:
 		}
 	}
 	types := p.paramTypes(at, params)
-	prepared, err := pl.prepare(ctx, at, p, p.withTypes(types), triggers, locks)
+	stmt, digits := p.withTypes(types), make([]value.Value, len(p.digitsParams))
+	for i, index := range p.digitsParams {
+		digits[i] = params[index]
+	}
+	if len(digits) > 0 {
+		stmt = withDigits(stmt, params)
+	}
+	prepared, err := pl.prepare(ctx, at, p, stmt, triggers, locks)
 	if err != nil {
 		return nil, err
 	}
-	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, locks, prepared})
+	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, digits, locks, prepared})
 	return prepared, nil
 }
 

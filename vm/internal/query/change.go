@@ -120,6 +120,7 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 		namespaces, lists = append(namespaces, &namespace{writePlanner: w, target: t, row: w.params + len(fields), fetch: fetch, joined: spec.joined}), append(lists, set)
 		c.targets, fields = append(c.targets, t), append(fields, t.fields...)
 	}
+	stored := len(fields)
 	for i, ns := range namespaces {
 		c.sets = append(c.sets, ns.assignments(lists[i]))
 		if t := ns.target; w.standard && t.hidden != nil && slices.ContainsFunc(c.sets[i], func(a assignment) bool { return slices.Contains(t.key, a.column) }) {
@@ -132,7 +133,7 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	if w.err != nil {
 		return nil, w.err
 	}
-	if c.query, err = w.selection(w.ctx, query); err != nil {
+	if c.query, err = w.withInputs(len(fields)-stored).selection(w.ctx, query); err != nil {
 		return nil, err
 	}
 	w.inputs, c.unsafe = len(fields), w.isUnsafe(spec, c.targets[0])

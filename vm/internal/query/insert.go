@@ -83,7 +83,11 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 	query := w.planConflict(in, n, u)
 	values := &namespace{writePlanner: w, target: t, row: w.params + width}
 	if query != nil {
-		in.query, err = w.storedSelection(w.ctx, query)
+		types := make([]value.Type, len(in.columns))
+		for i, column := range in.columns {
+			types[i] = t.table.Columns[column].Type
+		}
+		in.query, err = w.storedSelection(w.ctx, query, types)
 		w.fail(err)
 	}
 	for i, row := range n.Rows {

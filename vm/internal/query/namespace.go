@@ -258,7 +258,7 @@ func (p *planner) literal(t skim.Tokens) (value.Value, bool) {
 // delegate returns a host call that sends a query to have the backend compute e.
 // The query sees the row's values at the time of the call.
 func (ns *namespace) delegate(e tree.Expr) tree.Expr {
-	query, err := ns.selection(ns.ctx, ns.queryOf(e))
+	query, err := ns.withInputs(1).selection(ns.ctx, ns.queryOf(e))
 	if err != nil {
 		ns.fail(err)
 		return &tree.Literal{}

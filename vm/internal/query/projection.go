@@ -31,6 +31,8 @@ type projection struct {
 	// streams is set if no field can send a statement or have an effect, so that
 	// the fields can be computed while the rows are still arriving.
 	streams bool
+	// strict is set if a warning in the fields is an error, in strict mode.
+	strict bool
 
 	// compiledFor has the types of the inputs for which the fields were last
 	// compiled.
@@ -47,7 +49,7 @@ type computedField struct {
 // project moves host calls from a query's select list into a projection. It
 // returns the remaining query, or stmt and nil if nothing can be moved.
 func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, onClient func(tree.Node) bool) (tree.Stmt, *projection) {
-	j := &projection{first: paramCount(stmt), builtins: builtins, onClient: onClient, streams: true}
+	j := &projection{first: paramCount(stmt), builtins: builtins, onClient: onClient, streams: true, strict: p.env.Use.Strict != dialect.Lenient}
 	rest := stmt
 	switch n := stmt.(type) {
 	case *tree.Select:
@@ -146,6 +148,11 @@ func (p *planner) isReferredTo(field, tail skim.Tokens, i int, starred bool) boo
 
 func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {
 	env := x.newEnv(params[:j.first], len(j.inputs), j.builtins)
+	if j.strict {
+		strict := *x.values
+		strict.Storing = true
+		env.Context = &strict
+	}
 	return &projector{projection: j, next: rows, env: env, mode: x.env.Mode}
 }
 

@@ -26,6 +26,7 @@ type replay struct {
 	// noMemo is a memo without answers, which shows the types of its parameters.
 	noMemo    []value.Value
 	recursive bool
+	use       dialect.Use
 
 	// translated is stmt for when the functions have these types.
 	translated *translate.Translation
@@ -47,7 +48,7 @@ type function struct {
 func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*replay, error) {
 	calls := p.env.Syntax.Calls
 	r := &replay{selection: s, calls: calls, first: paramCount(stmt), noMemo: calls.Memo(nil, value.StringType)}
-	r.recursive = isRecursive(stmt)
+	r.recursive, r.use = isRecursive(stmt), p.env.Use
 	// What one function writes, any other may read.
 	disturbed := has(stmt, func(call *tree.HostCall) bool { return s.mayWrite(call) || call.Name == ":=" })
 	counts := func(call *tree.HostCall) bool { return call.Effects || disturbed && s.isStored(call) }
@@ -157,7 +158,7 @@ func (r *replay) translate(ctx context.Context, p *planner, types []value.Type) 
 		return call
 	}
 	aggregates := p.aggregateNames(r.stmt)
-	t, err := translate.Statement(ctx, p.printingCalls(func(site dialect.CallSite) (string, error) {
+	env := p.printingCalls(func(site dialect.CallSite) (string, error) {
 		f, args := r.functions[site.Call.Func], &tree.Row{Items: site.Call.Args}
 		f.noteInputs(site.Args)
 		l := dialect.Lookup{Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered, Formula: f.inlinable(r.first)}
@@ -166,7 +167,9 @@ func (r *replay) translate(ctx context.Context, p *planner, types []value.Type) 
 			l.Memo = append(l.Memo, site.Bind(&tree.Param{Index: r.first + l.Func*len(r.noMemo) + i, Type: v.Type()}))
 		}
 		return r.calls.Lookup(l)
-	}), tree.Rewrite(r.stmt, typed))
+	})
+	env.Use = r.use
+	t, err := translate.Statement(ctx, env, tree.Rewrite(r.stmt, typed))
 	if err == nil {
 		r.translated, r.types = t, slices.Clone(types)
 	}

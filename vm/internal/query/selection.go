@@ -44,10 +44,11 @@ func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, erro
 	return p.selectionWith(ctx, q, containsCall)
 }
 
-// storedSelection plans a query whose rows will be inserted. In strict mode a
+// storedSelection plans a query whose rows will be inserted as values of some types. In strict mode a
 // warning from a cast or from arithmetic must then be an error. The backend sees
 // only a SELECT and would not raise one, so the client computes those expressions.
-func (p *planner) storedSelection(ctx context.Context, q tree.Query) (*selection, error) {
+func (p *planner) storedSelection(ctx context.Context, q tree.Query, targets []value.Type) (*selection, error) {
+	p = p.using(dialect.Use{Kind: dialect.Assigned, Targets: targets})
 	if n, ok := q.(*tree.Select); !ok || len(n.GroupBy) > 0 {
 		return p.selection(ctx, q)
 	}
@@ -71,7 +72,9 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, onClient func
 	s.builtins = builtins
 	if s.calls = onClient(stmt); s.calls {
 		s.writes = has(stmt, s.mayWrite)
-		stmt, s.projection = p.project(stmt, builtins, onClient)
+		if stmt, s.projection = p.project(stmt, builtins, onClient); s.projection != nil {
+			p = p.withInputs(len(s.projection.inputs))
+		}
 		if _, callsBack := p.conn.(dialect.HostCaller); callsBack {
 			stmt = tree.Rewrite(tree.Rewrite(stmt, materialize), forcePerRow)
 		}
@@ -82,6 +85,21 @@ func (p *planner) selectionWith(ctx context.Context, q tree.Query, onClient func
 		s.translation, err = translate.Statement(ctx, p.env, stmt)
 	}
 	return s, err
+}
+
+// withInputs returns the planner of a query whose last so many columns the client
+// computes with.
+func (p *planner) withInputs(count int) *planner {
+	use := p.env.Use
+	use.Inputs += count
+	return p.using(use)
+}
+
+// using returns the planner of a query whose rows have another use.
+func (p *planner) using(use dialect.Use) *planner {
+	other := *p
+	other.env.Use = use
+	return &other
 }
 
 // materialize is a tree rewrite for a derived table whose select list has host
@@ -159,7 +177,12 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 	if s.calcFoundRows {
 		w.offset, w.count, skipped = skipped, limitValue(s.limit.Count, params), 0
 	}
-	fetch := func() error { return s.fetch(x, params, w) }
+	fetch := func() error {
+		if s.printed().CountsWarnings() {
+			return s.fetchStrictly(x, params, w)
+		}
+		return s.fetch(x, params, w)
+	}
 	var err error
 	if s.writes {
 		err = x.atomically(fetch)
@@ -189,15 +212,20 @@ func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink)
 // less exact: it reports an ENUM as text, for example. count is the number of
 // columns in all.
 func (s *selection) readAs(targets []*target, count int) {
-	if s.projection != nil || s.printed().Columns != nil {
+	if s.projection != nil {
 		return
 	}
+	s.columns = make([]value.Column, count)
+	copy(s.columns, s.printed().Columns)
+	i := 0
 	for _, t := range targets {
 		for _, c := range t.columns() {
-			s.columns = append(s.columns, value.Column{Name: c.Name, Type: c.Type})
+			if s.columns[i] == (value.Column{}) {
+				s.columns[i] = value.Column{Name: c.Name, Type: c.Type}
+			}
+			i++
 		}
 	}
-	s.columns = append(s.columns, make([]value.Column, count-len(s.columns))...)
 }
 
 // printed returns the translation that is sent to the backend.

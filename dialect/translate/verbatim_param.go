@@ -1,0 +1,165 @@
+package translate
+
+import (
+	"context"
+	"slices"
+	"strconv"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// isTwoFaced reports whether the number of a value of t differs from the one that its
+// text spells, or the other way round. No parameter can be both, so it must be
+// sent as whichever its place reads.
+func isTwoFaced(t value.Type) bool { return len(t.Members()) > 0 || t.Zerofill }
+
+// noteReadings finds how a statement reads its two-faced parameters.
+func (v *verbatim) noteReadings(ctx context.Context, env dialect.Env, stmt tree.Stmt) {
+	wanted := false
+	tree.Walk(stmt, func(n tree.Node) bool {
+		param, ok := n.(*tree.Param)
+		wanted = wanted || ok && isTwoFaced(param.Type)
+		return !wanted
+	})
+	q := readsOf(stmt)
+	if !wanted || q == nil {
+		return
+	}
+	env.Use = dialect.Use{}
+	in, err := infer(ctx, env, q)
+	if v.fail(err); in != nil {
+		v.readAs = in.readAs
+		v.noteStores(ctx, env, stmt, in.tables)
+	}
+}
+
+// readsOf returns a query that has all the expressions of a statement, or nil.
+func readsOf(stmt tree.Stmt) tree.Query {
+	q := &tree.Select{Fields: []tree.Field{{Expr: &tree.Literal{}}}}
+	add := func(e tree.Expr) {
+		if !isDefault(e) {
+			q.Fields = append(q.Fields, tree.Field{Expr: e})
+		}
+	}
+	var set []tree.Assignment
+	switch n := stmt.(type) {
+	case tree.Query:
+		return n
+	case *tree.Update:
+		q.With, q.From, q.Where, set = n.With, n.From, n.Where, n.Set
+	case *tree.Delete:
+		q.With, q.From, q.Where = n.With, n.From, n.Where
+	case *tree.Insert:
+		if n.Query != nil {
+			return n.Query
+		}
+		q.From, set = n.Table, n.OnDuplicate
+		for _, e := range slices.Concat(n.Rows...) {
+			add(e)
+		}
+	default:
+		return nil
+	}
+	for _, a := range set {
+		add(a.Value)
+	}
+	return q
+}
+
+// noteStores has an ENUM or SET that is stored in a numeric column read as a number.
+func (v *verbatim) noteStores(ctx context.Context, env dialect.Env, stmt tree.Stmt, tables []*dialect.Table) {
+	store := func(e tree.Expr, column string) {
+		param, ok := e.(*tree.Param)
+		for _, table := range tables {
+			if i := table.Column(column); ok && i >= 0 {
+				if t := table.Columns[i].Type; t.Kind().IsNumber() && len(param.Type.Members()) > 0 {
+					v.readAs[param] = value.UintType
+				}
+				return
+			}
+		}
+	}
+	var set []tree.Assignment
+	switch n := stmt.(type) {
+	case *tree.Update:
+		set = n.Set
+	case *tree.Insert:
+		table, err := env.Tables.Table(ctx, n.Table.Name)
+		if err != nil {
+			return // the server will say what is wrong
+		}
+		tables, set = []*dialect.Table{table}, insertedValues(n, table)
+	}
+	for _, a := range set {
+		store(a.Value, a.Column)
+	}
+}
+
+// insertedValues lists what an INSERT gives to each column, as far as that is written out.
+func insertedValues(n *tree.Insert, table *dialect.Table) []tree.Assignment {
+	names, rows := n.Columns, n.Rows
+	for _, c := range table.Columns {
+		if len(n.Columns) == 0 && !c.Invisible {
+			names = append(names, c.Name)
+		}
+	}
+	if q, ok := n.Query.(*tree.Select); ok && len(q.Fields) == len(names) {
+		rows = [][]tree.Expr{mapped(q.Fields, func(f tree.Field) tree.Expr { return f.Expr })}
+	}
+	set := slices.Clone(n.OnDuplicate)
+	for _, row := range rows {
+		for i, e := range row[:min(len(row), len(names))] {
+			set = append(set, tree.Assignment{Column: names[i], Value: e})
+		}
+	}
+	return set
+}
+
+// param prints a parameter with a cast to its MySQL type, where the driver
+// would otherwise send it as another type.
+func (v *verbatim) param(n *tree.Param) string {
+	b, t := binding{param: n.Index}, n.Type
+	switch reading, ok := v.readAs[n]; {
+	case v.syntax.Printer == dialect.PrintNativeOnly:
+		return v.marker(b)
+	case ok && len(t.Members()) > 0 && reading.Kind().IsNumber():
+		if b, t = b.then(bitsOf), value.UintType; reading.Kind() == value.KindDouble {
+			return "(" + v.marker(b) + " + 0e0)"
+		}
+	case ok && t.Zerofill:
+		b, t = b.then(textOf), value.StringType
+	case t.Attribute == value.Logical && v.inDocument:
+		return "(" + v.marker(b) + " <> 0)"
+	case t.Base == value.TypeJSON && (v.inDocument || t.Attribute == value.Extracted):
+		return mysqlCast(v.typed(b, t.InVariable()), t)
+	}
+	return v.typed(b, t)
+}
+
+func textOf(c *value.Context, v value.Value) (value.Value, error) {
+	return value.Cast(c, v, value.StringType)
+}
+
+func (v *verbatim) typed(b binding, t value.Type) string {
+	switch kind := t.Kind(); {
+	case t.Base == value.TypeBit:
+		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
+	case t.Base == value.TypeDecimal:
+		return mysqlCast(v.marker(b), value.DecimalType(t.Precision(), t.Scale))
+	case kind == value.KindBytes:
+		return mysqlCast(v.marker(b), value.BytesType)
+	case kind == value.KindUint || kind.IsTemporal():
+		return mysqlCast(v.marker(b), t)
+	case kind == value.KindString && t.Collation == value.Exact:
+		t.Length = value.AnyLength
+		return mysqlCast(v.marker(b), t.InVariable())
+	case kind == value.KindDouble && t.Length > 0: // ROUND gives it fixed decimals
+		return "ROUND(" + v.marker(b) + ", " + strconv.Itoa(t.Scale) + ")"
+	case t.Base == value.TypeFloat:
+		return "CAST(" + v.marker(b) + " AS FLOAT)"
+	default:
+		return v.marker(b)
+	}
+}
