@@ -227,3 +227,11 @@ CALL latest(3);
 # Only the last SELECT of a UNION can have INTO.
 SELECT id INTO @one FROM shop WHERE id = 1 UNION SELECT 1;
 -- error 1064 (42000)
+
+# A constant key of a ROLLUP is NULL in the grand total.
+SELECT 'all' AS label, shop, SUM(amount) AS total FROM sale GROUP BY label, shop WITH ROLLUP;
+-- label | shop | total
+-- all | 1 | 12.00
+-- all | 2 | 11.00
+-- all | NULL | 23.00
+-- NULL | NULL | 23.00

@@ -180,7 +180,7 @@ func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 	if ns.group == nil {
 		return operand{}, false
 	}
-	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && k.sql != "" && ns.isSame(k.expr, e) })
+	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && (k.expr == e || k.sql != "" && ns.isSame(k.expr, e)) })
 	if i < 0 {
 		return operand{}, false
 	}

@@ -13,7 +13,7 @@ import (
 )
 
 var dateFormats = []Func{
-	row("date_format", 2, 3, isString, dateFormat),
+	row("date_format", 2, 3, isString, dateFormat).nullAware(),
 	row("time_format", 2, 2, isString, func(c *Context, a []value.Value) value.Value {
 		return c.formatDate(c.time(a[0]), a[1].Text())
 	}),
@@ -24,7 +24,12 @@ var dateFormats = []Func{
 // dateFormat knows only English names, so another locale serves only formats without any.
 func dateFormat(c *Context, a []value.Value) value.Value {
 	format, locale := a[1].Text(), textOr(a, 2, "en_US")
-	if !strings.HasPrefix(strings.ToLower(locale), "en_") && namedSpecifier.MatchString(format) {
+	if a[0].IsNull() || a[1].IsNull() {
+		return value.Null
+	}
+	if len(a) > 2 && a[2].IsNull() {
+		c.Report(value.LevelWarning, sqlerr.UnknownLocale.New(locale))
+	} else if !strings.HasPrefix(strings.ToLower(locale), "en_") && namedSpecifier.MatchString(format) {
 		return c.fail(sqlerr.NotSupported.New("DATE_FORMAT in the locale " + locale))
 	}
 	return c.formatDate(c.fields(a[0]), format)

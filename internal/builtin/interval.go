@@ -133,7 +133,7 @@ func shiftedType(args []Arg) value.Type {
 	case t.Base == value.TypeUnknown:
 		return value.Type{}
 	case !kind.IsTemporal():
-		return value.StringType
+		return value.StringType.With(value.Dated)
 	case kind == value.KindTime, kind == value.KindDate && u.last <= fieldDay:
 		return t
 	default:
@@ -156,7 +156,7 @@ func shifter(sign int64) body {
 		if result.IsNull() || a[0].Kind().IsTemporal() {
 			return result
 		}
-		return value.String(result.Text())
+		return value.DatedText(result)
 	}
 }
 
@@ -210,7 +210,7 @@ func addTimeType(args []Arg) value.Type {
 	case t.Kind().IsTemporal():
 		return withFraction(value.TypeDateTime)(args)
 	default:
-		return value.StringType
+		return value.StringType.With(value.Dated)
 	}
 }
 
@@ -261,7 +261,7 @@ func timeAdder(sign int64) body {
 		default:
 			t.Scale = value.MaxFraction
 		}
-		return value.String(value.Coerce(result, t).Text())
+		return value.DatedText(value.Coerce(result, t))
 	}
 }
 

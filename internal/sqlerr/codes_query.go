@@ -8,6 +8,7 @@ var (
 	NotUpdatable       = define(1288, "HY000", "The target table %s of the %s is not updatable")
 	ColumnNotUpdatable = define(1348, "HY000", "Column '%s' is not updatable")
 	NotInsertable      = define(1471, "HY000", "The target table %s of the INSERT is not insertable-into")
+	KeyUpdatedTwice    = define(1706, "HY000", "Primary key/partition key update is not allowed since the table is updated both as '%s' and '%s'")
 	GeneratedIgnored   = define(1906, "HY000", "The value specified for generated column '%s' in table '%s' has been ignored")
 )
 

@@ -20,6 +20,12 @@ const (
 	// Unrounded marks a DECIMAL whose values come with the digits that they carry,
 	// which may be more or fewer than the type shows.
 	Unrounded
+	// Hexadecimal marks bytes that come from literals such as 0x10, and so count as
+	// the number that they are the digits of.
+	Hexadecimal
+	// Dated marks the text that adding to a date or time gives, if that was text or
+	// a number. It counts as the number of the whole date or time.
+	Dated
 )
 
 // With returns t with an attribute.
@@ -65,6 +71,20 @@ func (t Type) document(text string) Value {
 		v.n = extractedMark
 	}
 	return v
+}
+
+// datedMark is the number of text that has the attribute Dated.
+const datedMark = 2
+
+// DatedText returns a temporal value as text that has the attribute [Dated].
+func DatedText(v Value) Value { return Value{s: v.Text(), n: datedMark, meta: meta{kind: KindString}} }
+
+func (v Value) isDated() bool { return v.kind == KindString && v.n == datedMark && !v.IsNumbered() }
+
+// datedDigits returns the number that [Dated] text counts as.
+func (v Value) datedDigits() string {
+	const sign = 1
+	return v.s[:min(sign, len(v.s))] + strings.NewReplacer("-", "", ":", "", " ", "").Replace(v.s[min(sign, len(v.s)):])
 }
 
 func (v Value) isExtracted() bool { return v.IsJSON() && v.n == extractedMark }

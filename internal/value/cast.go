@@ -29,6 +29,9 @@ func Cast(c *Context, v Value, t Type) (Value, error) {
 
 func (c *Context) castInteger(v Value, kind Kind) (Value, error) {
 	v.flags &^= flagJSON // unlike arithmetic, it reads a document's quotes too
+	if v.isDated() {     // which only this conversion reads as plain text
+		v = v.StripAttributes()
+	}
 	n, err := c.integer(v, kind == KindUint)
 	if n.kind != kind && n.n < 0 && (v.isSpelled() || kind == KindUint) {
 		c.Report(LevelNote, sqlerr.Unknown.New("Cast changed the sign of an integer that is out of range"))

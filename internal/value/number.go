@@ -207,6 +207,8 @@ func (v Value) isSpelled() bool { return v.kind.IsText() && !v.IsNumbered() }
 // counts by its contents, true is 1, and what has no number is 0.
 func (v Value) spelling() string {
 	switch s := strings.Trim(v.s, `"`); {
+	case v.isDated():
+		return v.datedDigits()
 	case !v.IsJSON():
 		return v.s
 	case s == "true":

@@ -129,7 +129,7 @@ func parseDateTime(s string, mode Mode) reading {
 func parseTime(s string) reading {
 	s = strings.TrimLeft(s, whiteSpace)
 	negative, unsigned := cutSign(s)
-	if f := fieldsOf(unsigned); f.count <= 3 || !startsWithDate(unsigned) {
+	if f := fieldsOf(unsigned); f.count <= 3 || !startsWithDate(unsigned) || negative && !strings.Contains(unsigned, "-") {
 		return parseSpan(s).asTime()
 	}
 	if negative {

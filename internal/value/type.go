@@ -302,6 +302,8 @@ func (v Value) textType() Type {
 		return Type{Base: TypeJSON, Collation: v.Collation(), Attribute: Extracted}
 	case v.IsJSON():
 		return Type{Base: TypeJSON, Collation: v.Collation()}
+	case v.isDated():
+		return StringType.With(Dated)
 	default:
 		return Type{Base: TypeVarChar, Length: AnyLength, Collation: v.Collation()}
 	}

@@ -147,6 +147,10 @@ func Coerce(v Value, t Type) Value {
 
 func coerceText(v Value, t Type) Value {
 	switch {
+	case t.Attribute == Hexadecimal:
+		return Hex([]byte(v.Text()))
+	case t.Attribute == Dated:
+		return DatedText(v)
 	case t.Kind() == KindBytes:
 		return Binary(v.Text())
 	case t.Base == TypeJSON:

@@ -204,7 +204,7 @@ func (d definer) setCounter(ctx context.Context, t *dialect.Table, next uint64) 
 // inPrimaryKey makes a column of the primary key NOT NULL. Unless it said so
 // itself, a DEFAULT NULL is then dropped without complaint.
 func inPrimaryKey(def tree.ColumnDef) tree.ColumnDef {
-	if literal, ok := def.Default.(*tree.Literal); ok && literal.Value.IsNull() && !def.NotNull {
+	if literal, ok := def.Default.(*tree.Literal); ok && literal.Value.IsNull() && (!def.NotNull || def.AutoIncrement) {
 		def.Default = nil
 	}
 	def.NotNull = true

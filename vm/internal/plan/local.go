@@ -1,6 +1,9 @@
 package plan
 
 import (
+	"slices"
+	"strings"
+
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -27,6 +30,7 @@ func (b *builder) localQuery(stmt tree.Stmt) *LocalQuery {
 		switch n := n.(type) {
 		case *tree.Subquery:
 			subqueries++
+			ok = ok && !usesAlias(n, q.Fields)
 			return false
 		case *tree.RoutineCall:
 			c, _ := b.function(n)
@@ -51,6 +55,18 @@ func (b *builder) localQuery(stmt tree.Stmt) *LocalQuery {
 		local.where = b.at.Program.Exprs.Compile(q.Where)
 	}
 	return local
+}
+
+// usesAlias reports whether a subquery may name one of the fields around it.
+func usesAlias(subquery *tree.Subquery, fields []tree.Field) (found bool) {
+	tree.Walk(subquery, func(n tree.Node) bool {
+		c, ok := n.(*tree.Column)
+		found = found || ok && c.Table == "" && slices.ContainsFunc(fields, func(f tree.Field) bool {
+			return f.Aliased && f.Expr != tree.Expr(subquery) && strings.EqualFold(f.Name, c.Name)
+		})
+		return !found
+	})
+	return found
 }
 
 // Run computes the query.

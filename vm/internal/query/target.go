@@ -29,6 +29,8 @@ type target struct {
 	keyless  bool
 	auto     int // the AUTO_INCREMENT column, or -1
 	triggers []tree.Firing
+	// rewritten is set if the statement has already written the table under another name.
+	rewritten bool
 
 	// label is the statement's name for the table, and sql is that name as a native
 	// statement wrote it.

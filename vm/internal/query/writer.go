@@ -140,6 +140,9 @@ func (w *writer) update(t *target, old, row []value.Value, set []assignment) (bo
 		// MySQL runs the AFTER triggers even on a row that IGNORE has passed over,
 		// unless that is for a view's CHECK OPTION.
 		changed, err = w.rewrite(t, old, row, written)
+		if err == nil && !changed && t.rewritten && t.key == nil { // the first update has moved it
+			return false, unsupported("updating a row of " + t.name.Name + " twice, as it has no key to find the row by")
+		}
 		outsideView := sqlerr.ViewCheckFailed.Is(err)
 		if err = w.ignoreError(err); err != nil || outsideView || !changed && w.standard {
 			return false, err

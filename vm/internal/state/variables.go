@@ -19,10 +19,6 @@ const (
 // on they would also write RETURNING, which we do not translate.
 const version = "10.4.0-MariaDB-sproc"
 
-// minGroupConcat is MySQL's default group_concat_max_len. Other backends never
-// cut the text, which is what those who raise the limit want.
-const minGroupConcat = 1024
-
 // defaults are the variables that the client knows where the server keeps none.
 var defaults = map[string]value.Value{
 	"autocommit": value.Bool(true), "big_tables": value.Bool(false), "foreign_key_checks": value.Bool(true), "unique_checks": value.Bool(true),
@@ -54,7 +50,7 @@ var unfollowed = map[string][]string{
 	"check_constraint_checks": {"1"}, "completion_type": {"NO_CHAIN", "0"}, "default_regex_flags": {""}, "default_week_format": {"0"},
 	"explicit_defaults_for_timestamp": {"1"}, "insert_id": {"0"}, "rand_seed1": {"0"}, "rand_seed2": {"0"},
 	"old": {"0"}, "old_mode": {"UTF8_IS_UTF8MB3", ""}, "sql_auto_is_null": {"0"}, "sql_if_exists": {"0"},
-	"sql_generate_invisible_primary_key": {"0"}, "sql_require_primary_key": {"0"}, "system_versioning_asof": {"DEFAULT"},
+	"sql_generate_invisible_primary_key": {"0"}, "sql_require_primary_key": {"0"}, "standard_compliant_cte": {"1"}, "system_versioning_asof": {"DEFAULT"},
 }
 
 // isHarmless reports whether a variable can have a value where only the client knows of it.
