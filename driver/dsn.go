@@ -7,6 +7,8 @@ import (
 	"strconv"
 	"strings"
 	"time"
+
+	"github.com/sproc/sproc/internal/value"
 )
 
 // dsnOption matches one of our keys in a URL's query or among key=value pairs,
@@ -44,6 +46,12 @@ func parseOption(key, text string) (Option, error) {
 	switch key {
 	case "sproc_sql":
 		return choice("mysql", "native", func(c *config, mysql bool) { c.vm.MySQL = mysql })
+	case "sproc_compat":
+		compat, ok := value.ParseCompat(text)
+		if !ok {
+			return nil, fmt.Errorf("sproc: %s must be mysql8 or mariadb, not %q", key, text)
+		}
+		return func(c *config) { c.vm.Compat = &compat }, nil
 	case "sproc_events":
 		return choice("on", "off", func(c *config, on bool) { c.events = on })
 	case "sproc_optimize":
@@ -67,7 +75,7 @@ func parseOption(key, text string) (Option, error) {
 		}
 		return WithMaxRecursiveIterations(rounds), nil
 	}
-	return nil, fmt.Errorf("sproc: unknown DSN key %s; there are sproc_sql, sproc_cache_ttl, sproc_events, sproc_optimize, "+
+	return nil, fmt.Errorf("sproc: unknown DSN key %s; there are sproc_sql, sproc_compat, sproc_cache_ttl, sproc_events, sproc_optimize, "+
 		"sproc_max_memory and sproc_max_recursive_iterations", key)
 }
 

@@ -24,6 +24,27 @@ type config struct {
 // so that whole scripts and dumps run. In a DSN it is sproc_sql=mysql.
 func WithMySQL() Option { return func(c *config) { c.vm.MySQL = true } }
 
+// A Compat is the server whose answers programs get, where MySQL 8 and MariaDB differ.
+type Compat uint8
+
+// The choices of [WithCompat].
+const (
+	MariaDB Compat = iota // MariaDB 10.11
+	MySQL8                // Oracle's MySQL 8
+)
+
+// WithCompat chooses whose answers the connection's statements get, and the programs
+// that it creates. Each program keeps the choice that it was created with. Without
+// this option a MySQL server is followed, and elsewhere the choice is [MariaDB]. In a
+// DSN it is sproc_compat=mysql8 or sproc_compat=mariadb.
+func WithCompat(compat Compat) Option {
+	return func(c *config) {
+		if c.vm.Compat = new(value.MariaDB); compat == MySQL8 {
+			c.vm.Compat = new(value.MySQL8)
+		}
+	}
+}
+
 // WithCacheTTL skips the check of the catalog's version, and so a round trip, for
 // ttl after each check. Another process's change to a routine may go unnoticed
 // for that long. In a DSN it is sproc_cache_ttl=5s.

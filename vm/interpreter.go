@@ -53,7 +53,7 @@ type interpreter struct {
 
 func (ip *interpreter) init(m *Machine, backend dialect.Conn) {
 	conn := state.New(backend, state.Config{
-		Syntax: m.Syntax, MySQL: m.MySQL, Batching: m.optimised(), Irreplaceable: m.Store != nil, Rounds: m.MaxRounds,
+		Syntax: m.Syntax, MySQL: m.MySQL, Compat: m.Compat, Batching: m.optimised(), Irreplaceable: m.Store != nil, Rounds: m.MaxRounds,
 	})
 	conn.Values.Session, conn.Values.Sink = builtinHost{ip}, ip.warn
 	programs := registry.New(conn, m.programs, m.Store)

@@ -20,6 +20,8 @@ type Config struct {
 	Syntax *dialect.Syntax
 	// MySQL says that all of a connection's statements come to its session.
 	MySQL bool
+	// Compat is the choice of sproc_compat, or nil if none was made.
+	Compat *value.Compat
 	// AllNative reads the SQL of every routine as DIALECT NATIVE does.
 	AllNative bool
 	// Plain turns the optimisations off.
@@ -61,7 +63,7 @@ func (m *Machine) Options(mode value.Mode) compile.Options {
 }
 
 func (m *Machine) compileStored(d *catalog.Definition) (*link.Program, error) {
-	mode, err := value.ParseMode(d.SQLMode)
+	mode, err := d.Compat.ParseMode(d.SQLMode)
 	if err != nil {
 		return nil, unreadable(d, err)
 	}

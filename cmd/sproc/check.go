@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -29,12 +30,17 @@ text of dynamic SQL shows only when the routine is called.`,
 		Example: "  sproc check routines.sql --target postgres",
 	}
 	target := cmd.Flags().String("target", "", "the `BACKEND`: postgres, sqlite or mysql")
+	compat := addCompat(cmd, "that of a dump's header, or mariadb")
 	cmd.RunE = untilInterrupted(func(ctx context.Context, files []string) error {
 		c := checker{out: console.Writer{Writer: a.stdout}, target: database.SyntaxOf(*target), functions: map[string]bool{}}
 		if c.target == nil {
 			return badFlag("target", errors.New("want postgres, sqlite or mysql"))
 		}
 		inputs, err := a.inputs(files, nil)
+		if compat.chosen == nil && err == nil {
+			compat.chosen, err = a.compatOfDumps(ctx, inputs)
+		}
+		c.mode = cmp.Or(compat.chosen, new(value.MariaDB)).Rules().DefaultMode
 		for i := 0; i < len(inputs) && err == nil; i++ {
 			err = c.checkScript(ctx, inputs[i])
 		}
@@ -51,6 +57,7 @@ text of dynamic SQL shows only when the routine is called.`,
 type checker struct {
 	out       console.Writer
 	target    *dialect.Syntax
+	mode      value.Mode // at the start of each script
 	findings  []finding
 	functions map[string]bool // the lower-case names of the functions that the scripts define
 }
@@ -70,7 +77,7 @@ func (c *checker) checkScript(ctx context.Context, in input) (err error) {
 		return err
 	}
 	defer closeInto(file, &err)
-	reader := script.NewReader(in.name, file, compile.Options{Mode: value.DefaultMode, Flavour: c.target.Flavour})
+	reader := script.NewReader(in.name, file, compile.Options{Mode: c.mode, Flavour: c.target.Flavour})
 	for ctx.Err() == nil {
 		s, err := reader.Next()
 		if errors.Is(err, io.EOF) {

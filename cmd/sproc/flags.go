@@ -51,12 +51,13 @@ func (f *dbFlag) existingAddress() (database.Address, error) {
 // sessionFlags are the flags of the commands that run statements.
 type sessionFlags struct {
 	db     *dbFlag
+	compat *compatFlag
 	format string
 	trace  bool
 }
 
 func addSessionFlags(cmd *cobra.Command) *sessionFlags {
-	f := &sessionFlags{db: addDB(cmd, false)}
+	f := &sessionFlags{db: addDB(cmd, false), compat: addCompat(cmd, "that of a dump's header, of a MySQL server, or mariadb")}
 	cmd.Flags().StringVar(&f.format, "format", "table", "`FORMAT` of results: table, csv or json")
 	cmd.Flags().BoolVar(&f.trace, "trace", false, "write each step of a routine to standard error")
 	return f

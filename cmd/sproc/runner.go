@@ -46,6 +46,7 @@ func (a *app) newRunner(flags *sessionFlags) (r *runner, err error) {
 		r.tracers = append(r.tracers, stepPrinter{a.stderr, &r.index})
 	}
 	r.address, err = flags.db.address()
+	r.address.Compat = cmp.Or(flags.compat.chosen, r.address.Compat)
 	return r, err
 }
 
@@ -59,6 +60,11 @@ func (r *runner) connect(ctx context.Context) error {
 
 // runAll opens a session, runs the scripts on it in order, and closes it.
 func (r *runner) runAll(ctx context.Context, inputs []input) (err error) {
+	if r.address.Compat == nil {
+		if r.address.Compat, err = r.compatOfDumps(ctx, inputs); err != nil {
+			return err
+		}
+	}
 	if err := r.connect(ctx); err != nil {
 		return err
 	}

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"database/sql"
 	"errors"
@@ -26,6 +27,7 @@ copied, and those with triggers must be there already.`,
 	}
 	db := addDB(cmd, true)
 	from := cmd.Flags().String("from", "", "mysql:// `URL` of the database to copy from, which is only read")
+	compat := addCompat(cmd, "that of the server")
 	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) error {
 		source, err := database.Parse(*from)
 		if err == nil && source.Backend != "mysql" {
@@ -38,12 +40,15 @@ copied, and those with triggers must be there already.`,
 		if err != nil {
 			return err
 		}
-		programs, err := readServer(ctx, source)
+		programs, version, err := readServer(ctx, source)
 		if err != nil {
 			return fmt.Errorf("reading the server: %w", err)
 		}
+		if target.Compat = cmp.Or(compat.chosen, target.Compat); target.Compat == nil {
+			target.Compat = a.compatOfServer(version, "the source is")
+		}
 		if target.Backend == source.Backend {
-			onTarget, err := readServer(ctx, target)
+			onTarget, _, err := readServer(ctx, target)
 			if err != nil {
 				return target.ConnectError(err)
 			}
@@ -54,10 +59,14 @@ copied, and those with triggers must be there already.`,
 	return cmd
 }
 
-func readServer(ctx context.Context, source database.Address) (_ []*transfer.Program, err error) {
+// readServer returns a MySQL server's own programs, and its version.
+func readServer(ctx context.Context, source database.Address) (programs []*transfer.Program, version string, err error) {
 	server := sql.OpenDB(source.Bare())
 	defer closeInto(server, &err)
-	return transfer.Read(ctx, server)
+	if programs, err = transfer.Read(ctx, server); err == nil {
+		err = server.QueryRowContext(ctx, "SELECT VERSION()").Scan(&version)
+	}
+	return programs, version, err
 }
 
 func (a *app) copyPrograms(ctx context.Context, programs []*transfer.Program, target database.Address) (err error) {

@@ -80,7 +80,7 @@ func TestImport(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		runOn(t, db, "", notesTable)
 		for range 2 {
-			expect(t, exitFailure, "ok    function odd name\n...FAIL  trigger orphan: Error 1146 ...Copied 6 of 7 programs\n", "",
+			expect(t, exitFailure, "sproc: using --compat ...ok    function odd name\n...FAIL  trigger orphan: Error 1146 ...Copied 6 of 7 programs\n", "",
 				"import", "--from", address(t, server), "--db", address(t, db))
 			runOn(t, db, answer, probe)
 		}
@@ -104,6 +104,6 @@ func TestRunMariaDBDump(t *testing.T) {
 	client(t, "mariadb", server, "SET NAMES utf8mb4; CREATE TABLE files (name TEXT, content BLOB); INSERT INTO files VALUES ('é', x'00FF0D0A275C80');"+notesTable+programs)
 	dump := client(t, "mariadb-dump", server, "", "--routines", "--events")
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
-		runOn(t, db, answer+"\nname,content\né,0x00FF0D0A275C80\n", dump+probe+"SELECT * FROM files")
+		runOn(t, db, "sproc: using --compat mariadb, ...\n"+answer+"\nname,content\né,0x00FF0D0A275C80\n", dump+probe+"SELECT * FROM files")
 	})
 }

@@ -21,7 +21,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	// The names come as bytes, which the server does not convert from its UTF-8.
 	rows, err := c.plain().Query(ctx, `SELECT CAST(DATABASE() AS BINARY), CAST(CURRENT_USER() AS BINARY), CONNECTION_ID(), @@autocommit, @@sql_mode,
 		@@time_zone, TIMESTAMPDIFF(SECOND, UTC_TIMESTAMP(), NOW()), CONCAT(@@hostname, ':', @@port),
-		@@lower_case_table_names, @@sql_safe_updates, `+transferColumns+" LIMIT 1")
+		@@lower_case_table_names, @@sql_safe_updates, @@version, `+transferColumns+" LIMIT 1")
 	if err != nil {
 		return nil, err
 	}
@@ -30,12 +30,12 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	if err != nil || zone == time.Local { // SYSTEM is the server's zone, which may not be ours
 		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
 	}
-	c.id, c.settings["sql_mode"] = row[2].Uint64(), row[4]
+	c.id, c.settings["sql_mode"], c.version = row[2].Uint64(), row[4], row[10].Text()
 	// A statement that ran before this was known may have begun a transaction.
 	c.tx.noAutocommit = !wire.Enabled(row[3]) && !c.tx.borrowed
 	c.tx.unknown = c.tx.unknown || c.tx.noAutocommit && c.tx.used
 	if c.foldsNames = wire.Enabled(row[8]); c.inForce == c.application {
-		c.application = readTransfer(row[10:])
+		c.application = readTransfer(row[11:])
 		c.inForce = c.application
 	}
 	c.session = &dialect.Session{
@@ -46,6 +46,9 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	c.updateEnvironment()
 	return c.session, nil
 }
+
+// Compat implements [dialect.VariableServer].
+func (c *conn) Compat() value.Compat { return value.CompatOf(c.version) }
 
 // fold returns the name of a table or schema as the server takes it.
 func (c *conn) fold(name string) string {

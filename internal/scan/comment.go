@@ -8,10 +8,9 @@ import (
 )
 
 // A version comment, /*!NNNNN … */, holds SQL that runs only on servers of at
-// least that version. We follow MariaDB 10.11, which also skips the comments for
-// MySQL 5.7 and later, because they use features that it lacks.
+// least that version. MariaDB also skips the comments for MySQL 5.7 and later,
+// because they use features that it lacks.
 const (
-	serverVersion     = 101199
 	firstMySQLOnly    = 50700
 	lastMySQLOnly     = 99999
 	versionDigits     = 5
@@ -20,7 +19,8 @@ const (
 
 // versionMark returns the length of the /*!NNNNN or /*M!NNNNNN that text starts
 // with, or 0, and whether the comment's content runs as SQL.
-func versionMark(text string) (length int, runs bool) {
+func versionMark(text string, mode value.Mode) (length int, runs bool) {
+	rules := mode.Rules()
 	rest, maria := strings.CutPrefix(text, "/*M!")
 	if !maria {
 		var ok bool
@@ -32,12 +32,13 @@ func versionMark(text string) (length int, runs bool) {
 	for digits < min(len(rest), longVersionDigits) && isDigit(rest[digits]) {
 		digits++
 	}
+	known := rules.MariaDBComments || !maria
 	if digits < versionDigits {
-		return len(text) - len(rest), true
+		return len(text) - len(rest), known
 	}
 	version, err := strconv.Atoi(rest[:digits])
-	mysqlOnly := !maria && firstMySQLOnly <= version && version <= lastMySQLOnly
-	return len(text) - len(rest) + digits, err == nil && version <= serverVersion && !mysqlOnly
+	mysqlOnly := rules.MariaDBComments && !maria && firstMySQLOnly <= version && version <= lastMySQLOnly
+	return len(text) - len(rest) + digits, known && err == nil && version <= rules.CommentVersion && !mysqlOnly
 }
 
 // skipBlank passes over space, comments and the marks of version comments. It
@@ -59,7 +60,7 @@ func (s *Scanner) skipMark() bool {
 		s.executing = false
 		return true
 	case c == '/' && s.flavour == MySQL:
-		length, runs := versionMark(s.text[s.pos:])
+		length, runs := versionMark(s.text[s.pos:], s.mode)
 		if runs {
 			s.pos += length
 			s.executing = true
@@ -79,7 +80,7 @@ func (s *Scanner) skipComments() bool {
 		case (c == '#' || c == '-') && startsLineComment(s.text[s.pos:], s.flavour):
 			s.skipWhile(func(c byte) bool { return c != '\n' })
 		case c == '/' && s.at(1) == '*':
-			length, runs := versionMark(s.text[s.pos:])
+			length, runs := versionMark(s.text[s.pos:], s.mode)
 			if runs && s.flavour == MySQL {
 				return true
 			}

@@ -108,7 +108,7 @@ func (s *Splitter) begin() bool {
 		if delimiter, _, ok := CutDirective(s.rest); ok {
 			s.delimiter, s.rest = delimiter, ""
 		}
-		switch length, _ := versionMark(s.rest); {
+		switch length, _ := versionMark(s.rest, s.Mode); {
 		case s.rest == "" || startsLineComment(s.rest, MySQL) || strings.HasPrefix(s.rest, "--"):
 			s.rest = ""
 			return false
@@ -181,7 +181,7 @@ func (f *search) index(text, delimiter string, mode value.Mode) int {
 			}
 			i += end
 		case strings.HasPrefix(rest, "/*"):
-			if length, _ := versionMark(rest); length == 0 {
+			if length, _ := versionMark(rest, 0); length == 0 {
 				f.closing = "*/"
 			}
 			i++

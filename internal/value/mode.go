@@ -7,7 +7,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// A Mode is a set of sql_mode flags.
+// A Mode is a set of sql_mode flags. It also carries a [Compat].
 type Mode uint64
 
 // The flags, in the order in which MariaDB lists them.
@@ -50,7 +50,7 @@ const (
 	modeTimeTruncateFractional
 )
 
-// DefaultMode is the sql_mode of a new session.
+// DefaultMode is the sql_mode of a new session that follows MariaDB.
 const DefaultMode = ModeStrictTransTables | ModeErrorForDivisionByZero | modeNoAutoCreateUser | modeNoEngineSubstitution
 
 var modeNames = strings.Fields(`REAL_AS_FLOAT PIPES_AS_CONCAT ANSI_QUOTES IGNORE_SPACE IGNORE_BAD_TABLE_OPTIONS

@@ -15,6 +15,7 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -64,6 +65,7 @@ type Definition struct {
 // An Environment is the settings under which a program was created, and always runs.
 type Environment struct {
 	SQLMode string
+	Compat  value.Compat
 	// Collation is MySQL's name of the database's collation, or empty if that ignores case.
 	Collation string
 }

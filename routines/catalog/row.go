@@ -6,6 +6,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -76,18 +77,31 @@ func YesNo(flag bool) string {
 	return "NO"
 }
 
-// collationSetting follows the modes in the column sql_mode, where it is needed. A
+// The settings other than the usual ones follow the modes in the column sql_mode. A
 // release that does not know a setting thus refuses that one program, and not the catalog.
-const collationSetting = ";db_collation="
+const (
+	collationSetting = ";db_collation="
+	compatSetting    = ";compat="
+)
 
 func (e Environment) stored() string {
-	if e.Collation == "" {
-		return e.SQLMode
+	text := e.SQLMode
+	if e.Collation != "" {
+		text += collationSetting + e.Collation
 	}
-	return e.SQLMode + collationSetting + e.Collation
+	if e.Compat != value.MariaDB {
+		text += compatSetting + e.Compat.String()
+	}
+	return text
 }
 
 func readEnvironment(stored string) (e Environment) {
+	if rest, name, found := strings.Cut(stored, compatSetting); found {
+		var known bool
+		if e.Compat, known = value.ParseCompat(name); known {
+			stored = rest
+		}
+	}
 	e.SQLMode, e.Collation, _ = strings.Cut(stored, collationSetting)
 	return e
 }

@@ -20,6 +20,7 @@ func Routine(source string, opts Options) (*Program, error) {
 	if !ok {
 		return nil, sqlerr.Syntax.Saying("The text is not the definition of a stored program")
 	}
+	opts.Mode = unit.Mode
 	return newCompiler(unit.Text, opts).routine(definition)
 }
 
@@ -29,6 +30,7 @@ func Statement(text string, opts Options) (*Program, error) {
 	if err != nil {
 		return nil, err
 	}
+	opts.Mode = unit.Mode
 	c := newCompiler(unit.Text, opts)
 	c.Placeholders = unit.Placeholders
 	c.outermost = unit.Stmt

@@ -50,7 +50,7 @@ func Missing(kind syntax.Kind, name tree.Name) *sqlerr.Error {
 // trigger's table and an event's schedule.
 func New(c *syntax.Create, by Author) *catalog.Definition {
 	d := &catalog.Definition{
-		Kind: c.Kind, Name: c.Name.Name, Environment: catalog.Environment{SQLMode: by.Mode.String()},
+		Kind: c.Kind, Name: c.Name.Name, Environment: catalog.Environment{SQLMode: by.Mode.Under(c.Compat).String(), Compat: c.Compat},
 		Header: strings.TrimSuffix(c.Source, c.BodyText), Body: c.BodyText, Params: c.ParamText,
 		Language: "SQL", Dialect: "MYSQL", ExternalName: c.External,
 		DataAccess: "CONTAINS SQL", Deterministic: c.Deterministic, Security: "DEFINER",

@@ -15,9 +15,10 @@ import (
 // An Entry is what one row of a listing describes.
 type Entry struct {
 	*catalog.Definition
-	Schema string
-	Zone   *time.Location // in which times are shown
-	Run    catalog.Run    // of an event
+	Schema  string
+	Zone    *time.Location // in which times are shown
+	Session value.Compat   // the choice of the session that asks
+	Run     catalog.Run    // of an event
 	// Param is a routine's parameter at Position, from 1, or a function's
 	// result at 0.
 	Param    syntax.Param
@@ -78,7 +79,7 @@ var fields = map[string]field{
 	"name":          text(func(e *Entry) string { return e.Name }),
 	"kind":          text(func(e *Entry) string { return string(e.Kind) }),
 	"body":          text(func(e *Entry) string { return e.Body }),
-	"source":        text(func(e *Entry) string { return Source(e.Definition) }),
+	"source":        text(func(e *Entry) string { return Source(e.Definition, e.Session) }),
 	"sql_mode":      text(func(e *Entry) string { return e.SQLMode }),
 	"definer":       text(func(e *Entry) string { return e.Definer }),
 	"comment":       text(func(e *Entry) string { return e.Comment }),

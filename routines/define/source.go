@@ -5,14 +5,20 @@ import (
 	"time"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/catalog"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// Source returns the statement that creates d as it now is, as SHOW CREATE prints it.
-func Source(d *catalog.Definition) string {
+// Source returns the statement that creates d as it now is, as SHOW CREATE prints it
+// to a session with some choice of sproc_compat. It has a mark of its own choice unless
+// both are the default.
+func Source(d *catalog.Definition, session value.Compat) string {
 	var b strings.Builder
 	b.WriteString("CREATE ")
+	if d.Compat != value.MariaDB || session != value.MariaDB {
+		b.WriteString(syntax.CompatMark(d.Compat) + " ")
+	}
 	if d.Definer != "" {
 		b.WriteString("DEFINER=" + quoteAccount(d.Definer) + " ")
 	}

@@ -1,6 +1,9 @@
 package syntax
 
-import "github.com/sproc/sproc/internal/tree"
+import (
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
 
 // A Kind is a kind of stored program. Each has its own name space.
 type Kind string
@@ -33,6 +36,7 @@ type Create struct {
 	Definer                string // user@host or a role; empty for CURRENT_USER
 	Params                 []Param
 	Returns                Type
+	Compat                 value.Compat
 	Characteristics
 	Trigger  *TriggerSpec // of a trigger
 	Schedule *Schedule    // of an event

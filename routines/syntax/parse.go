@@ -19,10 +19,15 @@ type Unit struct {
 	// offsets in it.
 	Text         string
 	Placeholders int
+	// Mode is the one under which it was read. See [ModeOf].
+	Mode value.Mode
 }
 
 // Parse reads one statement of any kind, which may end with a semicolon.
-func Parse(text string, opts Options) (*Unit, error) {
+func Parse(text string, opts Options) (_ *Unit, err error) {
+	if opts.Mode, err = ModeOf(text, opts.Mode); err != nil {
+		return nil, err
+	}
 	text = scan.Unwrap(text, opts.Mode)
 	p := newParser(text, opts)
 	if p.AtEnd() {
@@ -34,20 +39,21 @@ func Parse(text string, opts Options) (*Unit, error) {
 	if err := p.Finish(); err != nil {
 		return nil, err
 	}
-	return &Unit{stmt, text, p.Placeholders()}, nil
+	return &Unit{stmt, text, p.Placeholders(), opts.Mode}, nil
 }
 
 // A parser reads by recursive descent. After a failure its reader is at the end
 // of the text, so every rule returns soon, with a result that is not used.
 type parser struct {
 	*sqlparse.Reader
+	compat    value.Compat
 	collation value.Collation // as in Options
 	allNative bool
 	depth     int // of the statement being read; 1 outside any other
 }
 
 func newParser(text string, opts Options) *parser {
-	return &parser{Reader: sqlparse.NewReader(text, opts.Mode, opts.Flavour), collation: opts.Collation, allNative: opts.AllNative}
+	return &parser{Reader: sqlparse.NewReader(text, opts.Mode, opts.Flavour), compat: opts.Mode.Compat(), collation: opts.Collation, allNative: opts.AllNative}
 }
 
 // inBody reports whether the statement being read is part of another.

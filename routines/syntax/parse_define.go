@@ -42,7 +42,7 @@ func (p *parser) create(start int) Stmt {
 		s.Cursor = p.Name()
 		return s
 	}
-	s := &Create{OrReplace: p.Accept("or", "replace"), Definer: p.definer()}
+	s := &Create{Compat: p.compat, OrReplace: p.Accept("or", "replace"), Definer: p.definer()}
 	aggregate := p.Accept("aggregate")
 	if s.Kind = p.kind(); s.Kind == "" {
 		return nil

@@ -50,6 +50,7 @@ type StoredView struct {
 type ViewSource struct {
 	Query       string         `json:"query"`
 	Mode        string         `json:"sql_mode"`
+	Compat      value.Compat   `json:"compat,omitempty"`
 	Columns     []string       `json:"columns"`
 	CheckOption bool           `json:"checked,omitempty"`
 	Reads       []viewRead     `json:"reads,omitempty"`
@@ -81,7 +82,7 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 		return err
 	}
 	source := &ViewSource{
-		Query: stmt.Source, Mode: d.env.Mode.String(), Columns: stmt.Columns, CheckOption: stmt.CheckOption,
+		Query: stmt.Source, Mode: d.env.Mode.String(), Compat: d.env.Mode.Compat(), Columns: stmt.Columns, CheckOption: stmt.CheckOption,
 		Functions: functionsOf(stmt.Query),
 	}
 	env := d.env
@@ -195,7 +196,7 @@ func (d definer) retranslate(ctx context.Context, stored StoredView) error {
 
 // parse returns the view's query, and gives env the sql_mode that it was written under.
 func (s *ViewSource) parse(env *dialect.Env) (query tree.Query, err error) {
-	if env.Mode, err = value.ParseMode(s.Mode); err != nil {
+	if env.Mode, err = s.Compat.ParseMode(s.Mode); err != nil {
 		return nil, err
 	}
 	stmt, err := sqlparse.Statement(s.Query, env.Mode)

@@ -51,7 +51,7 @@ func (a *Admin) describeProgram(ctx context.Context, c *syntax.Show, schema stri
 	case d == nil:
 		return nil, define.Missing(c.Kind, tree.Name{Name: c.Name.Name})
 	case c.Subject == syntax.ShowCreate:
-		return define.ShowCreate[c.Kind].Table(define.Entry{Definition: d, Schema: schema, Zone: a.conn.Values.Zone()}), nil
+		return define.ShowCreate[c.Kind].Table(define.Entry{Definition: d, Schema: schema, Zone: a.conn.Values.Zone(), Session: a.conn.Values.Mode.Compat()}), nil
 	case c.Subject == syntax.ShowGrants:
 		table := &tree.Inline{Columns: []value.Column{{Name: "Grants", Type: value.StringType}}}
 		for _, grant := range define.Grants(d) {

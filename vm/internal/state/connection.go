@@ -29,6 +29,9 @@ type Config struct {
 	// MySQL says that all of the connection's statements come to us. Otherwise
 	// the application also sends statements that we never see the effects of.
 	MySQL bool
+	// Compat is the choice of sproc_compat. If it is nil, a server that keeps MySQL's
+	// variables is followed.
+	Compat *value.Compat
 	// Batching lets statements wait in a batch, where the backend can do that.
 	Batching bool
 	// Irreplaceable says that a new connection could not take this one's place, as
@@ -63,7 +66,9 @@ type Connection struct {
 // New returns the state of a fresh connection. It sends nothing.
 func New(backend dialect.Conn, config Config) *Connection {
 	c := &Connection{Config: config, Backend: backend, Batch: batch.New(backend, config.Batching)}
-	c.Values.Mode = value.DefaultMode
+	if c.Values.Mode = value.DefaultMode; config.Compat != nil {
+		c.Values.Mode = config.Compat.Rules().DefaultMode
+	}
 	c.Values.Today = c.Clock.Now
 	c.Counts.Rows = -1
 	c.Tx.conn = c

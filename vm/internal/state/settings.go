@@ -32,7 +32,7 @@ type Settings struct {
 
 func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 	return Settings{
-		conn: conn, server: server, defaultMode: value.DefaultMode, sentMode: value.DefaultMode,
+		conn: conn, server: server, defaultMode: conn.Values.Mode, sentMode: value.DefaultMode,
 		recursion: -1, maxGroupConcat: defaults[groupConcatLimit].Int64(), assigned: map[string]value.Value{},
 		rounds: dialect.RoundLimit{Rounds: conn.initialRounds(), Exceeded: sqlerr.TooManyRounds},
 	}
@@ -70,7 +70,7 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 	if err != nil {
 		return err
 	}
-	mode, err := value.ParseMode(text.Text())
+	mode, err := cmp.Or(s.conn.Compat, new(s.server.Compat())).ParseMode(text.Text())
 	values.Mode, s.sentMode, s.loaded = mode, mode, err == nil
 	if s.conn.MySQL {
 		s.defaultMode = mode
@@ -153,6 +153,9 @@ func (s *Settings) Global(ctx context.Context, name string) (value.Value, error)
 // inherited returns a variable that the connection has not set through us.
 func (s *Settings) inherited(ctx context.Context, name string, global bool) (value.Value, error) {
 	if s.server == nil {
+		if name == "version" {
+			return value.String(s.conn.Values.Mode.Rules().Version), nil
+		}
 		if v, ok := defaults[name]; ok && strings.HasPrefix(name, "tx_") {
 			if actual, err := s.conn.Backend.Get(ctx, name, global); !sqlerr.UnknownSystemVariable.Is(err) {
 				return actual, err
@@ -193,7 +196,7 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 	if global {
 		get = s.Global
 	}
-	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", mariaDBRounds, mySQLRounds}, maps.Keys(defaults)), maps.Keys(s.assigned))
+	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", mariaDBRounds, mySQLRounds}, maps.Keys(defaults)), maps.Keys(s.assigned))
 	slices.Sort(names)
 	var rows [][]value.Value
 	for _, name := range slices.Compact(names) {

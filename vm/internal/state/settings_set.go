@@ -115,7 +115,7 @@ func (s *Settings) setMode(v value.Value) error {
 	if text == "0" {
 		text = ""
 	}
-	mode, err := value.ParseMode(text)
+	mode, err := s.conn.Values.Mode.Compat().ParseMode(text)
 	if err != nil {
 		return err
 	}

@@ -22,6 +22,7 @@ import (
 	sprocmysql "github.com/sproc/sproc/driver/mysql"
 	sprocpostgres "github.com/sproc/sproc/driver/postgres"
 	sprocsqlite "github.com/sproc/sproc/driver/sqlite"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // A backend is one kind of database.
@@ -51,7 +52,9 @@ type Address struct {
 	// Backend is mysql, postgres or sqlite.
 	Backend string
 	// File is the path of a SQLite database that was named by its path.
-	File      string
+	File string
+	// Compat is the choice of sproc_compat, or nil if there is none.
+	Compat    *value.Compat
 	connector driver.Connector
 }
 
@@ -89,11 +92,18 @@ func Parse(text string) (a Address, err error) {
 	if err != nil {
 		return Address{}, err
 	}
+	if m := compatKey.FindStringSubmatch(text); m != nil && a.File == "" {
+		if a.Compat = new(value.MariaDB); a.Compat.UnmarshalText([]byte(m[1])) != nil {
+			return Address{}, errOptions
+		}
+	}
 	if a.connector, err = backends[a.Backend].connector(dsn); err != nil {
 		return Address{}, errOptions
 	}
 	return a, nil
 }
+
+var compatKey = regexp.MustCompile(`[?&]sproc_compat=([^&]*)`)
 
 // serverDSN checks a URL and converts it with format. It drops any sproc_ keys,
 // so that an application's DSN can be used as it is.
@@ -139,6 +149,9 @@ func (a Address) Bare() driver.Connector { return a.connector }
 
 // Wrap returns a sproc connector for the database.
 func (a Address) Wrap(options ...sproc.Option) *sproc.Connector {
+	if a.Compat != nil {
+		options = append(options, sproc.WithCompat(sproc.Compat(*a.Compat)))
+	}
 	return sproc.Wrap(a.connector, backends[a.Backend].public, options...)
 }
 

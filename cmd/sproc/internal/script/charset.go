@@ -10,7 +10,6 @@ import (
 
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
-	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -47,14 +46,14 @@ func (r *Reader) trackVariables(text string) {
 		case *tree.Literal:
 			r.variables[target] = v.Value.Text()
 		case *tree.Default:
-			r.variables[target] = map[string]string{sqlMode: value.DefaultMode.String()}[target]
+			r.variables[target] = map[string]string{sqlMode: r.Options.Mode.Rules().DefaultMode.String()}[target]
 		default:
 			if source := variableName(v); source != "" {
 				r.variables[target] = r.variables[source]
 			}
 		}
 	}
-	if mode, err := value.ParseMode(r.variables[sqlMode]); err == nil {
+	if mode, err := r.Options.Mode.Compat().ParseMode(r.variables[sqlMode]); err == nil {
 		r.Options.Mode = mode
 	}
 }

@@ -57,8 +57,9 @@ type Program struct {
 	Err error
 
 	mode       string
-	zone       string // of an event
-	definition string // see portableDefinition
+	compat     value.Compat // of a program of sproc's
+	zone       string       // of an event
+	definition string       // see portableDefinition
 }
 
 func (p *Program) String() string { return strings.ToLower(string(p.Kind)) + " " + p.Name }
@@ -117,7 +118,10 @@ func (p *Program) read(ctx context.Context, db Database) error {
 		p.zone, source = rows[0][2], rows[0][3]
 	}
 	mode, _ := value.ParseMode(p.mode) // an invalid mode is reported when CopyTo sets it
-	p.definition = portableDefinition(source, p.Kind, mode)
+	if mode, err = syntax.ModeOf(source, mode); err != nil {
+		return err
+	}
+	p.compat, p.definition = mode.Compat(), portableDefinition(source, p.Kind, mode)
 	return nil
 }
 

@@ -74,7 +74,7 @@ func Dump(w io.Writer, programs []*Program) error {
 			delimiter += "/"
 		}
 		fmt.Fprintf(&b, "\n%s;\nDROP %s IF EXISTS %s;\n", p.settings(), p.Kind, quote(p.Name))
-		fmt.Fprintf(&b, "DELIMITER %s\nCREATE %s\n%[1]s\nDELIMITER ;\n", delimiter, p.definition)
+		fmt.Fprintf(&b, "DELIMITER %s\nCREATE %s %s\n%[1]s\nDELIMITER ;\n", delimiter, syntax.CompatMark(p.compat), p.definition)
 	}
 	_, err := io.WriteString(w, b.String()+epilogue)
 	return err
