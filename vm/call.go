@@ -198,9 +198,10 @@ func (ip *interpreter) function(call *eval.Function) (value.Value, error) {
 
 // openEffects sees to it that a function's writes are undone if the instruction
 // that calls it fails. Under another function or a trigger, the statement
-// that began it all does that, unless a handler stops the error on its way.
+// that began it all does that, and nothing is undone if a handler stops the error
+// on its way.
 func (ip *interpreter) openEffects(f *frame, c *registry.Routine) error {
-	if f.effects != nil || f.within != "" && !f.catches() {
+	if f.effects != nil || f.within != "" {
 		return nil
 	}
 	effects, err := ip.registry.Effects(ip.ctx, c)

@@ -73,6 +73,18 @@ func (f *frame) catches() bool {
 	return f.guarded || len(f.Program.Instrs) > 0 && f.at().Scope.CatchesErrors
 }
 
+// keepsRows reports whether a handler within a function or trigger may go on after
+// the running instruction fails. MySQL undoes only the outermost statement, so the
+// rows that a failed write has got through then stay.
+func (f *frame) keepsRows() bool {
+	for ; f != nil && f.within != ""; f = f.caller {
+		if len(f.Program.Instrs) > 0 && f.at().Scope.CatchesErrors {
+			return true
+		}
+	}
+	return false
+}
+
 // origin says where f's instruction stands, for the rules on transactions.
 func (f *frame) origin() state.Origin {
 	return state.Origin{InFunction: f.within != "", Compound: f.compound()}

@@ -67,6 +67,7 @@ type queryHost struct {
 }
 
 func (h queryHost) Context() *builtin.Context       { return &h.conn.Values }
+func (h queryHost) KeepsRows() bool                 { return h.top.keepsRows() }
 func (h queryHost) Guarded() bool                   { return h.guarded() }
 func (h queryHost) Atomically(f func() error) error { return h.conn.Tx.Atomically(h.ctx, f) }
 

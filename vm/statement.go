@@ -271,7 +271,7 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 		return outcome, false, dialect.ErrStale
 	case err != nil:
 		return outcome, false, err
-	case !direct || len(p.Calls) > 0:
+	case !direct || len(p.Calls) > 0 || p.WritesRows() && f.keepsRows():
 		outcome, err = ip.runInSteps(p, prepared, run.params, rows)
 		return outcome, false, err
 	case as == wholeStatement && rows == nil && p.RunsAhead && ip.mayBatch(f):

@@ -15,11 +15,4 @@
 // statement that succeeds with another answer never is. The log counts the cases
 // that each excuse was needed for, and those in which the reference raised an
 // error. The test fails if a count is above its ceiling.
-//
-// # Known failures
-//
-// The files in testdata list the cases of the default seed that fail, with the
-// answer of every backend. A listed case fails the test when any of its answers
-// changes, or when it is no longer generated. Other seeds have no list, and meet
-// the known faults of docs/compatibility.md.
 package property

@@ -133,7 +133,7 @@ func TestExpressions(t *testing.T) {
 	rows := generateRows(random(0))
 	all := subjects(t, tableOf(rows)...)
 	all = slices.DeleteFunc(all, func(s subject) bool { return s.name == "mysql-plain" || s.name == "postgres-plain" }) // one evaluator serves them all
-	j := newJudge(t, all, "testdata/known_expressions.txt", expressionExcuses(t)...)
+	j := newJudge(t, all, expressionExcuses(t)...)
 	sorts := []string{"int", "int", "int", "num", "num", "real", "text", "text", "text", "date", "time", "cond", "cond", "cond", "chain", "chain", "chain"}
 	for n := range 120 * *scale {
 		r := random(n + 1)

@@ -2,14 +2,9 @@ package property
 
 import (
 	"fmt"
-	"maps"
-	"os"
 	"slices"
-	"strconv"
 	"strings"
 	"testing"
-
-	"github.com/sproc/sproc/internal/testdb"
 )
 
 // An excuse is a named way in which an error of ours may stand in place of the
@@ -23,7 +18,7 @@ type excuse struct {
 
 // A testCase is a generated script.
 type testCase struct {
-	// name identifies the case in the list of known failures.
+	// name identifies the case in a report.
 	name   string
 	script []string
 	// trial and expression are what the script was made from, in the test of expressions.
@@ -36,10 +31,9 @@ type judge struct {
 	t        *testing.T
 	subjects []subject // the first is the reference
 	excuses  []excuse
-	known    map[string]knownFailure // those that have not been met yet
 
-	cases, errors, listed, failed int
-	excused                       map[string]int
+	cases, errors, failed int
+	excused               map[string]int
 }
 
 // A verdict is how the answers to one case compare.
@@ -49,13 +43,8 @@ type verdict struct {
 	excuses map[string]bool
 }
 
-// newJudge returns a judge that expects the failures that a file lists, if the seed is the default.
-func newJudge(t *testing.T, subjects []subject, knownFailures string, excuses ...excuse) *judge {
-	j := &judge{t: t, subjects: subjects, excuses: excuses, excused: map[string]int{}}
-	if *seed == defaultSeed {
-		j.known = readKnownFailures(t, knownFailures)
-	}
-	return j
+func newJudge(t *testing.T, subjects []subject, excuses ...excuse) *judge {
+	return &judge{t: t, subjects: subjects, excuses: excuses, excused: map[string]int{}}
 }
 
 // compare runs a case on every subject. It counts nothing, so it also serves to reduce a failure.
@@ -95,7 +84,7 @@ func (j *judge) excuseFor(c testCase, got, want answer) string {
 	return ""
 }
 
-// check runs and counts a case. It returns false for a failure that is not a known one.
+// check runs and counts a case. It returns false for a failure.
 func (j *judge) check(c testCase) (verdict, bool) {
 	v := j.compare(c)
 	j.cases++
@@ -104,14 +93,6 @@ func (j *judge) check(c testCase) (verdict, bool) {
 		if want.subject.name == mariaDB && want.raised(syntaxError) {
 			j.t.Errorf("%s\nThe grammar has made something that is not SQL: %s", c.name, want.messages())
 		}
-	}
-	if known, ok := j.known[c.name]; ok {
-		delete(j.known, c.name)
-		j.listed++
-		if !known.matches(v) {
-			j.t.Errorf("This known failure has changed. If it is mended, take it off the list.\n%s\n%s", c.name, v)
-		}
-		return v, true
 	}
 	if len(v.wrong) > 0 {
 		j.failed++
@@ -129,7 +110,7 @@ const syntaxError = 1064
 // The reference may raise an error in at most errorCeiling percent of them.
 func (j *judge) finish(errorCeiling float64) {
 	j.t.Helper()
-	j.t.Logf("%d cases against %s: %d failed, %d known to fail", j.cases, j.subjects[0].name, j.failed, j.listed)
+	j.t.Logf("%d cases against %s: %d failed", j.cases, j.subjects[0].name, j.failed)
 	limit := func(what string, count int, ceiling float64) {
 		j.t.Helper()
 		j.t.Logf("%5d %s", count, what)
@@ -141,12 +122,9 @@ func (j *judge) finish(errorCeiling float64) {
 	for _, e := range j.excuses {
 		limit("excused: "+e.name, j.excused[e.name], e.ceiling)
 	}
-	for _, name := range slices.Sorted(maps.Keys(j.known)) {
-		j.t.Errorf("This known failure is no longer generated, so take it off the list.\n%s", name)
-	}
 }
 
-// String shows the answers as the list of known failures has them, with their messages as comments.
+// String shows each different answer once, with the subjects that gave it and its messages.
 func (v verdict) String() string {
 	var lines []string
 	for i, a := range v.answers {
@@ -166,43 +144,4 @@ func (v verdict) String() string {
 		}
 	}
 	return strings.Join(lines, "\n")
-}
-
-// A knownFailure gives each subject's answer to a case that fails.
-type knownFailure map[string]string
-
-// matches reports whether every subject gave exactly the listed answer and, where
-// MariaDB is there to tell, the case still fails.
-func (k knownFailure) matches(v verdict) bool {
-	if v.answers[0].subject.name == mariaDB && len(v.wrong) == 0 {
-		return false
-	}
-	return !slices.ContainsFunc(v.answers, func(a answer) bool { return a.text != k[a.subject.name] })
-}
-
-// readKnownFailures reads a file in which the name of each case is followed by its
-// answers, as [verdict.String] shows them.
-func readKnownFailures(t *testing.T, path string) map[string]knownFailure {
-	data, err := os.ReadFile(path)
-	testdb.Must(t, err)
-	all := map[string]knownFailure{}
-	var last knownFailure
-	for i, line := range strings.Split(string(data), "\n") {
-		switch line = strings.TrimSpace(line); {
-		case line == "" || line[0] == '#':
-		case strings.HasPrefix(line, "case "):
-			last = knownFailure{}
-			all[line] = last
-		default:
-			names, quoted, _ := strings.Cut(line, ": ")
-			text, err := strconv.Unquote(quoted)
-			if err != nil || last == nil {
-				t.Fatalf("%s:%d: want a case or an answer to it", path, i+1)
-			}
-			for name := range strings.SplitSeq(names, ", ") {
-				last[name] = text
-			}
-		}
-	}
-	return all
 }

@@ -22,11 +22,8 @@ import (
 	"github.com/sproc/sproc/internal/testdb"
 )
 
-// defaultSeed is the seed whose failures testdata lists.
-const defaultSeed = 1
-
 var (
-	seed  = flag.Uint64("seed", defaultSeed, "of the generated cases")
+	seed  = flag.Uint64("seed", 1, "of the generated cases")
 	scale = flag.Int("scale", 1, "multiplies the number of cases")
 )
 

@@ -59,7 +59,7 @@ func shrink(p phrase, fails func(phrase) bool) phrase {
 // TestRoutines has no excuses: every row and every error must be the reference's.
 func TestRoutines(t *testing.T) {
 	t.Parallel()
-	j := newJudge(t, subjects(t, routineTables...), "testdata/known_routines.txt")
+	j := newJudge(t, subjects(t, routineTables...))
 	for n := range 20 * *scale {
 		p := generateRoutines(random(n))
 		c := testCase{name: fmt.Sprint("case ", n), script: routineScript(p)}

@@ -40,6 +40,9 @@ func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
 		if n.Type.Base == value.TypeNull {
 			return p.literal(value.Null)
 		}
+		if n.Type.Attribute == value.Unrounded { // it is sent as it shows, unless the client converts it
+			return p.bound(binding{param: n.Index}, n.Type.Plain())
+		}
 		return p.bound(binding{param: n.Index}, n.Type)
 	case *tree.Column:
 		return p.column(ns, n)

@@ -39,6 +39,8 @@ func (p *printer) needWithin(e tree.Expr) need {
 	switch n := e.(type) {
 	case *tree.Aggregate:
 		d.strict, d.lazy = d.strict && !d.shallow, false
+	case *tree.HostCall:
+		d.carried = d.carried || n.Name == ":="
 	case *tree.Call:
 		// The digits of a quotient follow from those that its operands carry.
 		d.carried = d.carried || n.Name == "/" && !p.persistent

@@ -13,7 +13,9 @@ import (
 // isTwoFaced reports whether the number of a value of t differs from the one that its
 // text spells, or the other way round. No parameter can be both, so it must be
 // sent as whichever its place reads.
-func isTwoFaced(t value.Type) bool { return len(t.Members()) > 0 || t.Zerofill }
+func isTwoFaced(t value.Type) bool {
+	return len(t.Members()) > 0 || t.Zerofill || t.Attribute == value.Unrounded
+}
 
 // noteReadings finds how a statement reads its two-faced parameters.
 func (v *verbatim) noteReadings(ctx context.Context, env dialect.Env, stmt tree.Stmt) {
@@ -68,15 +70,13 @@ func readsOf(stmt tree.Stmt) tree.Query {
 	return q
 }
 
-// noteStores has an ENUM or SET that is stored in a numeric column read as a number.
+// noteStores notes how the parameters that go straight into a column are read.
 func (v *verbatim) noteStores(ctx context.Context, env dialect.Env, stmt tree.Stmt, tables []*dialect.Table) {
 	store := func(e tree.Expr, column string) {
 		param, ok := e.(*tree.Param)
 		for _, table := range tables {
 			if i := table.Column(column); ok && i >= 0 {
-				if t := table.Columns[i].Type; t.Kind().IsNumber() && len(param.Type.Members()) > 0 {
-					v.readAs[param] = value.UintType
-				}
+				v.noteStore(param, table.Columns[i].Type)
 				return
 			}
 		}
@@ -94,6 +94,15 @@ func (v *verbatim) noteStores(ctx context.Context, env dialect.Env, stmt tree.St
 	}
 	for _, a := range set {
 		store(a.Value, a.Column)
+	}
+}
+
+func (v *verbatim) noteStore(param *tree.Param, column value.Type) {
+	switch {
+	case column.Kind().IsNumber() && len(param.Type.Members()) > 0:
+		v.readAs[param] = value.UintType
+	case column.Kind().IsText() && len(column.Members()) == 0 && column.Base != value.TypeBit && param.Type.Attribute == value.Unrounded:
+		v.readAs[param] = column.With(value.Unrounded)
 	}
 }
 
@@ -128,6 +137,8 @@ func (v *verbatim) param(n *tree.Param) string {
 		if b, t = b.then(bitsOf), value.UintType; reading.Kind() == value.KindDouble {
 			return "(" + v.marker(b) + " + 0e0)"
 		}
+	case reading.Attribute == value.Unrounded: // the driver sends those digits as text
+		return v.marker(b)
 	case ok && t.Zerofill:
 		b, t = b.then(textOf), value.StringType
 	case t.Attribute == value.Logical && v.inDocument:

@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"math"
 	"slices"
 
 	"github.com/sproc/sproc/internal/builtin"
@@ -50,7 +51,7 @@ func (c *Compiler) implement(f *builtin.Func, result value.Type, args []*Expr, s
 	case f.Name == "coalesce" || f.Name == "ifnull":
 		return coalesce(newBranches(args))
 	case f.Name == "neg" && args[0].constant == nil && args[0].Type.Kind() != value.KindDecimal && isConstant(args[0].Source):
-		return negateConstant(args[0].Eval)
+		return negateConstant(args[0])
 	case slices.ContainsFunc(args, (*Expr).mayBeRow) && rowComparisons[f.Name] != nil:
 		return compareOperands(f, args)
 	case orders[f.Name] != 0 && f.Name != "<=>":
@@ -76,14 +77,16 @@ func (c *Compiler) folded(x *Expr, args []*Expr) *Expr {
 }
 
 // negateConstant negates what MySQL counts as a constant. It makes a DECIMAL of an
-// integer that has its top bit set, so that the result cannot overflow.
-func negateConstant(operand scalarFunc) scalarFunc {
+// integer that has its top bit set, so that the result cannot overflow. The exception is a
+// variable that has no other bit set.
+func negateConstant(operand *Expr) scalarFunc {
+	_, isVariable := operand.Source.(*tree.Local)
 	return func(e *Env) (value.Value, error) {
-		v, err := operand(e)
+		v, err := operand.Eval(e)
 		if err != nil {
 			return value.Null, err
 		}
-		if v.Kind().IsInteger() && v.Int64() < 0 {
+		if v.Kind().IsInteger() && v.Int64() < 0 && (!isVariable || v.Int64() != math.MinInt64) {
 			v = value.Coerce(v, value.DecimalType(value.MaxPrecision, 0))
 		}
 		return value.Neg(&e.Context.Context, v)

@@ -208,10 +208,7 @@ func unary(operand *Expr, t value.Type, f func(*Env, value.Value) (value.Value, 
 func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
 	operand := c.Compile(n.Value)
 	return unary(operand, operand.Type.InVariable(), func(e *Env, v value.Value) (value.Value, error) {
-		if v.IsJSON() || v.IsBool() {
-			v = v.StripAttributes()
-		}
-		return v, e.Host.SetUserVar(n.Name, v)
+		return v.StripAttributes(), e.Host.SetUserVar(n.Name, v)
 	})
 }
 

@@ -48,9 +48,9 @@ func variable(eval scalarFunc) *Expr {
 	return x
 }
 
-// userVarDecimal is the type of a user variable that holds a DECIMAL. The variable
+// UserVarDecimal is the type of a user variable that holds a DECIMAL. The variable
 // itself is shown as it is, but what is computed from it has all these digits.
-var userVarDecimal = value.DecimalType(value.MaxPrecision, value.MaxScale)
+var UserVarDecimal = value.DecimalType(value.MaxPrecision, value.MaxScale)
 
 // asOperand returns x as an operand from which a result takes its type.
 func asOperand(x *Expr) *Expr {
@@ -60,7 +60,7 @@ func asOperand(x *Expr) *Expr {
 	widened := variable(func(e *Env) (value.Value, error) {
 		v, err := x.Eval(e)
 		if v.Kind() == value.KindDecimal {
-			v = value.Widen(v, userVarDecimal)
+			v = value.Widen(v, UserVarDecimal)
 		}
 		return v, err
 	})

@@ -21,7 +21,7 @@ func (b *builder) hostCallFor(x tree.Expr) tree.Node {
 		return b.storedCall(n)
 	case *tree.SetUserVar:
 		return b.addHostCall(&tree.HostCall{Name: ":=", Args: []tree.Expr{n.Value}, Effects: true}, func(_ context.Context, args []value.Value) (value.Value, error) {
-			return args[0], host.SetUserVar(n.Name, args[0])
+			return args[0].StripAttributes(), host.SetUserVar(n.Name, args[0])
 		})
 	case *tree.UserVar:
 		// As in MySQL, its type is that of its value when the statement starts.

@@ -37,8 +37,8 @@ type builder struct {
 	assigned    []string
 	allAssigned bool
 	perRow      map[*tree.Call]bool
-	// strict and divided hold what noteStrictFields and noteDivided found.
-	strict, divided map[tree.Node]bool
+	// strict and carried hold what noteStrictFields and noteCarried found.
+	strict, carried map[tree.Node]bool
 }
 
 func (b *builder) fail(err error) {
@@ -53,7 +53,6 @@ func (b *builder) parameterize(stmt tree.Stmt) tree.Stmt {
 	stmt = tree.Rewrite(stmt, b.findNativeCalls)
 	b.noteReads(stmt)
 	b.noteStrictFields(stmt)
-	b.noteDivided(stmt)
 	tree.Walk(stmt, func(n tree.Node) bool {
 		switch n := n.(type) {
 		case *tree.SetUserVar:
@@ -64,6 +63,7 @@ func (b *builder) parameterize(stmt tree.Stmt) tree.Stmt {
 		}
 		return true
 	})
+	b.noteCarried(stmt)
 	return tree.Rewrite(stmt, b.rewrite)
 }
 

@@ -31,6 +31,10 @@ type Traits struct {
 	singleRow bool // it inserts one row, so each expression is computed exactly once
 }
 
+// WritesRows reports whether the statement is a write in MySQL's SQL that may
+// change several rows.
+func (t Traits) WritesRows() bool { return t.Writes != nil && !t.native && !t.singleRow }
+
 func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 	t := Traits{GivesRows: MayGiveRows(stmt), Uses: TablesUsed(stmt)}
 	switch n := stmt.(type) {

@@ -81,7 +81,11 @@ func (p *Plan) paramType(at *link.Instance, params []value.Value, i int) value.T
 	if _, placeholder := p.params[i].Source.(*tree.Placeholder); placeholder && p.native {
 		return value.Type{} // the backend types the application's argument by its place
 	}
-	return p.params[i].TypeOf(&at.Env, params[i])
+	t := p.params[i].TypeOf(&at.Env, params[i])
+	if p.Storing && params[i] != params[i].Shown() { // a text column gets the digits that it carries
+		return t.With(value.Unrounded)
+	}
+	return t
 }
 
 func (p *Plan) paramTypes(at *link.Instance, params []value.Value) []value.Type {
@@ -94,14 +98,14 @@ func (p *Plan) paramTypes(at *link.Instance, params []value.Value) []value.Type 
 
 func (p *Plan) withTypes(types []value.Type) tree.Stmt {
 	if len(types) == 0 {
-		return p.Stmt
+		return p.widenUserVars(p.Stmt)
 	}
-	return tree.Rewrite(p.Stmt, func(n tree.Node) tree.Node {
+	return p.widenUserVars(tree.Rewrite(p.Stmt, func(n tree.Node) tree.Node {
 		if param, ok := n.(*tree.Param); ok {
 			return &tree.Param{Index: param.Index, Type: types[param.Index]}
 		}
 		return nil
-	})
+	}))
 }
 
 // firings returns when a table's triggers fire, and ties p to those triggers.

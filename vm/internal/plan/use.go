@@ -59,16 +59,15 @@ func (b *builder) noteStrictFields(stmt tree.Stmt) {
 
 // carriesMore reports whether x, if it were a parameter, would lose something that
 // its value does not show: the hidden digits of a quotient, the sign of a remainder
-// of zero or, where that matters, how few digits a choice has.
+// of zero or, where that matters, that it carries fewer digits than it shows.
 func (b *builder) carriesMore(x tree.Expr) bool {
 	found := false
 	tree.Walk(x, func(n tree.Node) bool {
 		call, _ := n.(*tree.Call)
-		_, isCase := n.(*tree.Case)
-		switch {
-		case call != nil && call.Name == "/":
+		switch _, isUserVar := n.(*tree.UserVar); {
+		case call != nil && call.Name == "/", b.carried[x] && isUserVar && n != x:
 			found = true
-		case call != nil && call.Name == "%", b.divided[x] && (isCase || call != nil && builtin.IsChoice(call.Name) && call.Name != "nullif"):
+		case call != nil && call.Name == "%", b.carried[x] && isChoice(n):
 			found = found || b.at.Program.Exprs.Compile(n.(tree.Expr)).Type.Base == value.TypeDecimal
 		}
 		return !found && passesDigits(n)
@@ -76,18 +75,36 @@ func (b *builder) carriesMore(x tree.Expr) bool {
 	return found
 }
 
-// noteDivided remembers the expressions whose digits decide those of a quotient.
-func (b *builder) noteDivided(stmt tree.Stmt) {
-	b.divided = map[tree.Node]bool{}
+// noteCarried remembers the expressions of which it matters just how many digits they
+// carry: the operands of a quotient, and of a choice that may be stored as text.
+func (b *builder) noteCarried(stmt tree.Stmt) {
+	b.carried = map[tree.Node]bool{}
+	note := func(whole tree.Node) {
+		tree.Walk(whole, func(n tree.Node) bool {
+			b.carried[n] = b.carried[n] || n != whole
+			return passesDigits(n)
+		})
+	}
+	if update, ok := stmt.(*tree.Update); ok {
+		for _, a := range update.Set {
+			if isChoice(a.Value) && !b.isParameter(a.Value) {
+				note(a.Value)
+			}
+		}
+	}
 	tree.Walk(stmt, func(n tree.Node) bool {
-		if call, ok := n.(*tree.Call); ok && call.Name == "/" && !b.divided[n] {
-			tree.Walk(n, func(n tree.Node) bool {
-				b.divided[n] = true
-				return passesDigits(n)
-			})
+		if call, ok := n.(*tree.Call); ok && call.Name == "/" && !b.carried[n] {
+			note(n)
 		}
 		return true
 	})
+}
+
+// isChoice reports whether n gives one of several values, in their common type.
+func isChoice(n tree.Node) bool {
+	call, isCall := n.(*tree.Call)
+	_, isCase := n.(*tree.Case)
+	return isCase || isCall && builtin.IsChoice(call.Name) && call.Name != "nullif"
 }
 
 // passesDigits reports whether the value of n carries the digits of its operands.

@@ -23,6 +23,7 @@ package query
 import (
 	"context"
 	"errors"
+	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
@@ -50,6 +51,9 @@ type Host interface {
 	Tentatively(f func() error) error
 	// Guarded reports whether a failure must leave the transaction usable.
 	Guarded() bool
+	// KeepsRows reports whether a write that fails keeps the rows that it has written,
+	// as one in a function or trigger does. The host is then Guarded.
+	KeepsRows() bool
 }
 
 // Triggers returns the timings and kinds of write for which a table has triggers.
@@ -95,8 +99,8 @@ func Prepare(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.
 	return p, nil
 }
 
-// Run carries the statement out, whole or not at all. It is re-entrant. If it
-// fails with dialect.ErrStale, nothing has happened.
+// Run carries the statement out, whole or not at all unless the host keeps rows. It
+// is re-entrant. If it fails with dialect.ErrStale, nothing has happened.
 func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	var d Direct
 	switch direct, err := p.bind(&d, host.Context(), params, rows); {
@@ -108,7 +112,7 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		if err == nil {
 			return d.Outcome(), nil
 		}
-		if !p.request.rechecks || !sqlerr.NoReferencedRow.Is(err) {
+		if !(p.request.rechecks && sqlerr.NoReferencedRow.Is(err) || host.KeepsRows() && p.request.noRows && isRowError(err)) {
 			return Outcome{}, err
 		}
 	}
@@ -124,6 +128,13 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 	}
 	x := &execution{ctx: ctx, planner: &p.planner, host: host, values: host.Context(), guard: host.Guarded()}
 	return p.steps.run(x, params, rows)
+}
+
+// isRowError reports whether err is about the values of one row, so that writing
+// row by row would get as far as that row.
+func isRowError(err error) bool {
+	e := sqlerr.As(err)
+	return e != nil && (slices.Contains([]string{"01", "21", "22", "23"}, e.SQLState[:2]) || sqlerr.NoDefault.Is(e))
 }
 
 // A Direct is one run of a plan as a single request, which the caller sends

@@ -236,6 +236,7 @@ func connect(t testing.TB, db testdb.DB) *session {
 
 func (s *session) Now() time.Time            { return time.Now() }
 func (s *session) Context() *builtin.Context { return &s.context }
+func (s *session) KeepsRows() bool           { return false }
 func (s *session) Guarded() bool             { return false }
 
 func (s *session) Call(call *tree.HostCall, _ []value.Value) (value.Value, error) {
