@@ -260,3 +260,7 @@ SELECT d, note FROM t ORDER BY id;
 -- 1.00 | 5.00
 -- 5.00 | 5.00
 -- 0.00 | 0
+
+# BETWEEN computes both of its bounds.
+UPDATE t SET big = (0 BETWEEN 2 AND -(i ^ 0)) WHERE id = 1;
+-- error 1690 (22003)

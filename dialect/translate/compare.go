@@ -88,6 +88,8 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 		cond := p.between(args[0], args[1], args[2], filter)
 		if filter {
 			cond = p.narrowed(cond, args[0], &args[1], &args[2])
+		} else {
+			cond = p.afterComputing(args[2], cond, args)
 		}
 		return p.boolean(cond, args...), true
 	}

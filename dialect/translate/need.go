@@ -154,3 +154,13 @@ func (p *printer) shortCircuited(cond, operator string, terms []operand) string 
 	}
 	return sql + " ELSE " + cond + " END)"
 }
+
+// afterComputing returns cond, a condition on some operands, such that one of them is
+// computed even if the others decide. MySQL raises the errors of its arithmetic.
+func (p *printer) afterComputing(x operand, cond string, operands []operand) string {
+	_, isCall := x.node.(*tree.Call)
+	if !isCall || x.constant != nil || !x.Type.Kind().IsNumber() || p.persistent || slices.ContainsFunc(operands, func(x operand) bool { return !p.isRepeatable(x) }) {
+		return cond
+	}
+	return "(CASE WHEN " + x.SQL + " IS NULL THEN " + cond + " ELSE " + cond + " END)"
+}

@@ -47,7 +47,12 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 	if fires && w.isStale() {
 		return Outcome{}, dialect.ErrStale
 	}
-	write := func() error { return x.atomically(func() error { return body(w) }) }
+	write := func() error {
+		if x.host.KeepsRows() {
+			return body(w)
+		}
+		return x.atomically(func() error { return body(w) })
+	}
 	var err error
 	if p.returning == nil {
 		err = write()
@@ -62,7 +67,7 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 			return w.returnRow(targets[0], make([]value.Value, len(targets[0].fields)))
 		})
 	}
-	if err != nil && !fires && !sqlerr.Fatal(err) && w.isStale() {
+	if err != nil && !fires && (w.outcome.Affected == 0 || !x.host.KeepsRows()) && !sqlerr.Fatal(err) && w.isStale() {
 		// An outdated description of a table may have caused the error.
 		err = dialect.ErrStale
 	}
