@@ -19,7 +19,7 @@ import (
 	"github.com/sproc/sproc/internal/testdb"
 )
 
-var record = flag.Bool("record", false, "rewrite the corpus's results from MariaDB")
+var record = flag.Bool("record", false, "rewrite the corpus's results from the reference server")
 
 func TestCorpus(t *testing.T) {
 	if *record {
@@ -28,24 +28,25 @@ func TestCorpus(t *testing.T) {
 	eachFile(t, func(t *testing.T, s *script) {
 		// The runs mostly wait for their servers, so they all go at once.
 		var runs sync.WaitGroup
+		compat := driver.WithCompat(s.compat())
 		run := func(name string, connect func(*testing.T) client) {
 			runs.Go(func() { t.Run(name, func(t *testing.T) { connect(t).check(t, s) }) })
 		}
 		for _, backend := range testdb.Backends {
-			run(backend, func(t *testing.T) client { return connect(t, testdb.New(t, backend)) })
+			run(backend, func(t *testing.T) client { return connect(t, testdb.New(t, backend), compat) })
 			run(backend+"-unoptimised", func(t *testing.T) client {
-				return connect(t, testdb.New(t, backend), driver.WithoutOptimizations())
+				return connect(t, testdb.New(t, backend), compat, driver.WithoutOptimizations())
 			})
 		}
-		run("pgbouncer", connectPooled)
+		run("pgbouncer", func(t *testing.T) client { return connectPooled(t, compat) })
 		runs.Wait()
 	})
 }
 
-// TestReference checks that the corpus has MariaDB's own answers, or records them.
+// TestReference checks that the corpus has the reference servers' own answers, or records them.
 func TestReference(t *testing.T) {
 	eachFile(t, func(t *testing.T, s *script) {
-		c := connectReference(t)
+		c := connectReference(t, s.compat())
 		if !*record {
 			c.check(t, s)
 			return
@@ -67,12 +68,25 @@ func eachFile(t *testing.T, test func(*testing.T, *script)) {
 	t.Helper()
 	paths, err := filepath.Glob("testdata/*.sql")
 	testdb.Must(t, err)
-	for _, path := range paths {
-		t.Run(strings.TrimSuffix(filepath.Base(path), ".sql"), func(t *testing.T) {
+	more, err := filepath.Glob(filepath.Join("testdata", mysql8Folder, "*.sql"))
+	testdb.Must(t, err)
+	for _, path := range append(paths, more...) {
+		name := strings.NewReplacer("testdata/", "", "/", "_", ".sql", "").Replace(filepath.ToSlash(path))
+		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			test(t, parse(t, path, readLines(t, path)))
 		})
 	}
+}
+
+// mysql8Folder has the scripts that give MySQL 8's answers.
+const mysql8Folder = "mysql8"
+
+func (s *script) compat() driver.Compat {
+	if filepath.Base(filepath.Dir(s.path)) == mysql8Folder {
+		return driver.MySQL8
+	}
+	return driver.MariaDB
 }
 
 func readLines(t *testing.T, path string) []string {
@@ -109,7 +123,7 @@ func shout(_ context.Context, args []sqldriver.Value) (sqldriver.Value, error) {
 	return args[0], nil
 }
 
-func connectPooled(t *testing.T) client {
+func connectPooled(t *testing.T, compat driver.Option) client {
 	t.Helper()
 	const variable = "SPROC_TEST_PGBOUNCER"
 	address := os.Getenv(variable)
@@ -123,13 +137,17 @@ func connectPooled(t *testing.T) client {
 	query.Set("default_query_exec_mode", "exec")
 	u.Path, u.RawQuery = db.Name, query.Encode()
 	db.DSN = u.String()
-	c := connect(t, db)
+	c := connect(t, db, compat)
 	c.pooled = true
 	return c
 }
 
-func connectReference(t *testing.T) client {
+func connectReference(t *testing.T, compat driver.Compat) client {
 	t.Helper()
-	db, conn := testdb.MariaDB(t)
+	reference := testdb.MariaDB
+	if compat == driver.MySQL8 {
+		reference = testdb.MySQL8
+	}
+	db, conn := reference(t)
 	return client{db: db, conn: conn, reference: true}
 }

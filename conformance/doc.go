@@ -10,6 +10,9 @@
 // transaction mode before the server of SPROC_TEST_POSTGRES, the corpus also
 // runs through that. compose.yaml starts servers.
 //
+// The files of testdata/mysql8 run under sproc_compat=mysql8, and their tests have
+// names such as mysql8_json. Their reference is a MySQL 8 server in SPROC_TEST_MYSQL.
+//
 // # Scripts
 //
 // Each .sql file of testdata has one topic, and runs on one connection to an empty
@@ -38,6 +41,7 @@
 // end of the file.
 //
 //	#! unrecorded WHY     MariaDB does not run it; the results are written by hand.
+//	#! unconfirmed SOURCE No server has given these results yet. -record removes the marker.
 //	#! refused BACKEND…   These backends answer with error 1235.
 //	#! only BACKEND…      Other backends do not run it.
 //	#! session WHY        It needs a session of its own, so not through PgBouncer.

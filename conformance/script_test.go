@@ -37,6 +37,7 @@ type result []string
 const (
 	resultPrefix = "--"
 	markerPrefix = "#!"
+	unconfirmed  = "unconfirmed"
 	wildcard     = "..."
 )
 
@@ -75,6 +76,8 @@ func (m *markers) add(words []string) bool {
 	switch words[0] {
 	case "unrecorded":
 		m.unrecorded = true
+		return true
+	case unconfirmed:
 		return true
 	case "session":
 		m.session = true
@@ -139,5 +142,6 @@ func (s *script) String() string {
 			from++
 		}
 	}
-	return strings.Join(append(lines, s.lines[from:]...), "\n")
+	isUnconfirmed := func(line string) bool { return strings.HasPrefix(line, markerPrefix+" "+unconfirmed) }
+	return strings.Join(slices.DeleteFunc(append(lines, s.lines[from:]...), isUnconfirmed), "\n")
 }

@@ -26,12 +26,23 @@ func SetClock(t testing.TB, conn *sql.Conn) {
 // the test if SPROC_TEST_MYSQL names another kind of server.
 func MariaDB(t testing.TB) (DB, *sql.Conn) {
 	t.Helper()
+	return reference(t, "MariaDB", func(version string) bool { return strings.Contains(version, "MariaDB") })
+}
+
+// MySQL8 is [MariaDB] for Oracle's MySQL 8.
+func MySQL8(t testing.TB) (DB, *sql.Conn) {
+	t.Helper()
+	return reference(t, "MySQL 8", func(version string) bool { return strings.HasPrefix(version, "8.") })
+}
+
+func reference(t testing.TB, name string, is func(version string) bool) (DB, *sql.Conn) {
+	t.Helper()
 	db := New(t, MySQL)
 	conn := Pin(t, db.Bare(t))
 	version, err := Text(t.Context(), conn, "SELECT VERSION()")
 	Must(t, err)
-	if !strings.Contains(version, "MariaDB") {
-		t.Skipf("the reference is MariaDB, and the server is %s", version)
+	if !is(version) {
+		t.Skipf("the reference is %s, and the server is %s", name, version)
 	}
 	return db, conn
 }

@@ -14,11 +14,6 @@ const (
 	MaxCallDepth = 10_000
 )
 
-// version is what VERSION() gives where the server keeps no variables. Tools read
-// information_schema by the flavour that it names, and ours is MariaDB's. From 10.5
-// on they would also write RETURNING, which we do not translate.
-const version = "10.4.0-MariaDB-sproc"
-
 // defaults are the variables that the client knows where the server keeps none.
 var defaults = map[string]value.Value{
 	"autocommit": value.Bool(true), "big_tables": value.Bool(false), "foreign_key_checks": value.Bool(true), "unique_checks": value.Bool(true),
@@ -30,7 +25,7 @@ var defaults = map[string]value.Value{
 	"lower_case_table_names": value.Int(2), "server_id": value.Int(1), "read_only": value.Bool(false), "log_bin": value.Bool(false),
 	"default_storage_engine": value.String("InnoDB"), "lc_time_names": value.String("en_US"), "sql_select_limit": value.Uint(1<<64 - 1),
 	"tx_isolation": value.String("REPEATABLE-READ"), "tx_read_only": value.Bool(false),
-	"version": value.String(version), "version_comment": value.String("sproc"),
+	"version_comment":      value.String("sproc"),
 	"character_set_client": value.String("utf8mb4"), "character_set_results": value.String("utf8mb4"),
 	"character_set_connection": value.String("utf8mb4"), "character_set_database": value.String("utf8mb4"),
 	"character_set_server": value.String("utf8mb4"), "collation_connection": value.String("utf8mb4_general_ci"),
