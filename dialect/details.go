@@ -18,4 +18,6 @@ type TableDetailer interface {
 	// OtherKeys lists what [Table.Keys] leaves out: the checks, and the indexes
 	// on prefixes or expressions.
 	OtherKeys(ctx context.Context, t *Table) ([]tree.Key, error)
+	// ForeignKeys is [Table.ForeignKeys] with the names that the parents have now.
+	ForeignKeys(ctx context.Context, t *Table) ([]ForeignKey, error)
 }

@@ -100,6 +100,23 @@ type ForeignKey struct {
 	Emulated bool
 }
 
+// RestrictsDelete reports whether a child keeps its parent from being deleted.
+func (k ForeignKey) RestrictsDelete() bool {
+	return k.OnDelete != "CASCADE" && k.OnDelete != "SET NULL"
+}
+
+// SelfReferences returns the foreign keys by which t refers to itself. InnoDB checks them after
+// each row, and other backends after the statement, so the order of a write's rows matters.
+// It leaves out a key that native DDL has made deferrable.
+func (t *Table) SelfReferences() (keys []ForeignKey) {
+	for _, k := range t.ForeignKeys {
+		if k.Parent.Same(t.Name) && len(k.ParentColumns) > 0 && t.Column(k.ParentColumns[0]) >= 0 && !strings.Contains(strings.ToUpper(k.Options), "DEFERRABLE") {
+			keys = append(keys, k)
+		}
+	}
+	return keys
+}
+
 // Column returns the position of the column with a name, or -1. An exact
 // match wins over one that ignores case. A long name may also be given as the
 // backend has shortened it.

@@ -236,7 +236,61 @@ SELECT * FROM folder;
 TRUNCATE folder;
 DROP TABLE folder;
 
+# Within a table each row is checked in its turn.
+CREATE TABLE tree (id INT PRIMARY KEY, up INT, FOREIGN KEY (up) REFERENCES tree (id) ON DELETE NO ACTION ON UPDATE CASCADE);
+INSERT INTO tree VALUES (1, NULL), (2, 1), (3, 2);
+-- 3 affected
+UPDATE tree SET id = 10 WHERE id = 1;
+-- error 1451 (23000)
+UPDATE tree SET id = 30 WHERE id = 3;
+-- 1 affected
+DELETE FROM tree;
+-- error 1451 (23000)
+ALTER TABLE tree CHANGE id Node INT;
+SELECT delete_rule, update_rule, referenced_column_name FROM information_schema.referential_constraints
+  JOIN information_schema.key_column_usage USING (constraint_schema, constraint_name) WHERE constraint_schema = DATABASE();
+-- delete_rule | update_rule | referenced_column_name
+-- NO ACTION | CASCADE | Node
+DELETE FROM tree ORDER BY node DESC;
+-- 3 affected
+
+# A key stays with its parent when tables change places. An engine without foreign keys forgets them.
+CREATE TABLE leaf (node INT, FOREIGN KEY (node) REFERENCES tree (node));
+CREATE TABLE loose (node INT, FOREIGN KEY (node) REFERENCES nowhere (node)) ENGINE = MyISAM;
+INSERT INTO loose VALUES (1);
+-- 1 affected
+INSERT INTO leaf VALUES (NULL);
+-- 1 affected
+CREATE TABLE sapling LIKE tree;
+RENAME TABLE tree TO stump, sapling TO tree;
+SELECT table_name, referenced_table_name FROM information_schema.referential_constraints WHERE constraint_schema = DATABASE() ORDER BY 1;
+-- table_name | referenced_table_name
+-- leaf | stump
+-- stump | stump
+DROP TABLE leaf, loose, stump, tree;
+
+# A function that a query calls may turn the checks off.
+CREATE TABLE owner (id INT PRIMARY KEY);
+CREATE TABLE pet (owner INT, FOREIGN KEY (owner) REFERENCES owner (id));
+INSERT INTO owner VALUES (1);
+-- 1 affected
+CREATE FUNCTION stray(n INT) RETURNS INT BEGIN
+  SET foreign_key_checks = 0;
+  INSERT INTO pet VALUES (n);
+  SET foreign_key_checks = 1;
+  RETURN n;
+END;
+SELECT stray(7) AS n;
+-- n
+-- 7
+
+#! refused sqlite
+SELECT id FROM owner WHERE stray(id + 7) > 0;
+-- id
+-- 1
+
 # A key may lead into another database, even one that is made later.
+SET foreign_key_checks = 1;
 CREATE DATABASE scratch_db_office;
 USE scratch_db_office;
 SET foreign_key_checks = 0;

@@ -155,6 +155,65 @@ SELECT * FROM crowd ORDER BY n;
 -- 1 | 1
 -- 2 | 2
 
+# Rows are numbered in the order of the primary key, each from the greatest key before it.
+CREATE TABLE queue (place INT PRIMARY KEY, ticket VARCHAR(9), KEY (ticket));
+INSERT INTO queue VALUES (4, '0'), (3, '7'), (2, NULL), (1, '0'), (5, '3'), (6, '0');
+-- 6 affected
+ALTER TABLE queue MODIFY ticket INT AUTO_INCREMENT;
+SELECT * FROM queue ORDER BY place;
+-- place | ticket
+-- 1 | 1
+-- 2 | 2
+-- 3 | 7
+-- 4 | 8
+-- 5 | 3
+-- 6 | 9
+ALTER TABLE queue DROP COLUMN ticket, ADD id INT AUTO_INCREMENT UNIQUE FIRST, AUTO_INCREMENT = 100;
+SELECT * FROM queue ORDER BY place;
+-- id | place
+-- 100 | 1
+-- 101 | 2
+-- 102 | 3
+-- 103 | 4
+-- 104 | 5
+-- 105 | 6
+
+# A column that is only a part of the primary key has a counter too.
+CREATE TABLE entry (id INT AUTO_INCREMENT, year INT, PRIMARY KEY (id, year)) AUTO_INCREMENT = 5;
+INSERT INTO entry (year) VALUES (1), (2), (3);
+-- 3 affected
+DELETE FROM entry WHERE year = 3;
+-- 1 affected
+START TRANSACTION;
+INSERT INTO entry (year) VALUES (4);
+-- 1 affected
+ROLLBACK;
+ALTER TABLE entry ADD note TEXT FIRST, CHANGE id number BIGINT AUTO_INCREMENT, RENAME TO journal;
+INSERT INTO journal (year) VALUES (5);
+-- 1 affected
+DELETE FROM journal WHERE year = 5;
+-- 1 affected
+INSERT INTO journal (year) VALUES (6);
+-- 1 affected
+SELECT number, year FROM journal ORDER BY year;
+-- number | year
+-- 5 | 1
+-- 6 | 2
+-- 10 | 6
+TRUNCATE journal;
+INSERT INTO journal (year) VALUES (7);
+-- 1 affected
+SELECT number FROM journal;
+-- number
+-- 1
+DROP TABLE journal;
+CREATE TABLE journal (id INT AUTO_INCREMENT, KEY (id));
+INSERT INTO journal VALUES ();
+-- 1 affected
+SELECT * FROM journal;
+-- id
+-- 1
+
 # IGNORE skips a row that a view WITH CHECK OPTION would not show.
 CREATE TABLE note (owner INT, k VARCHAR(9), PRIMARY KEY (owner, k));
 CREATE VIEW my_note AS SELECT * FROM note WHERE owner = 1 AND k < 'x' WITH CHECK OPTION;

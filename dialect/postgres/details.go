@@ -29,3 +29,14 @@ func (c *conn) Collation(ctx context.Context, t *dialect.Table) (value.Collation
 func (c *conn) SchemaCollation(ctx context.Context, schema string) (value.Collation, error) {
 	return ddl.SchemaCollation(ctx, definer{c}, schema)
 }
+
+func (c *conn) ForeignKeys(ctx context.Context, t *dialect.Table) ([]dialect.ForeignKey, error) {
+	if len(t.ForeignKeys) == 0 {
+		return nil, nil
+	}
+	now, err := definer{c}.Permanent(ctx, t.Name)
+	if now == nil {
+		return nil, err
+	}
+	return now.ForeignKeys, err
+}

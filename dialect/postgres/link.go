@@ -75,9 +75,9 @@ func (s *script) addForeignKey(key ddl.Key, validate bool) {
 	case key.Emulated:
 		s.addConstraint(key.Name, "CHECK (true) NOT VALID", ddl.Annotation{Restore: key.Body})
 	case validate:
-		s.addConstraint(key.Name, key.Body, ddl.Annotation{})
+		s.addConstraint(key.Name, key.Body, ddl.Annotation{Actions: key.Actions})
 	default:
-		s.addConstraint(key.Name, key.Body+" NOT VALID", ddl.Annotation{})
+		s.addConstraint(key.Name, key.Body+" NOT VALID", ddl.Annotation{Actions: key.Actions})
 	}
 }
 
@@ -90,7 +90,7 @@ func (d definer) AwaitCreators(ctx context.Context, names []string) error {
 
 // foreignKeysQuery gives each foreign key of a table, or its stand-in, with its
 // parent's names. It leaves out that of a column unless it may have been shortened.
-var foreignKeysQuery = `SELECT ` + constraintName + `, contype, CASE contype WHEN 'f' THEN pg_get_constraintdef(k.oid) ELSE description END,
+var foreignKeysQuery = `SELECT ` + constraintName + `, description, CASE contype WHEN 'f' THEN pg_get_constraintdef(k.oid) END,
 		` + schemaName + `, ` + relationName + `, (
 			SELECT json_agg(CASE WHEN ` + mayBeShortened("attname") + ` THEN col_description(attrelid, attnum) END ORDER BY array_position(confkey, attnum))
 			FROM pg_attribute WHERE attrelid = confrelid AND attnum = ANY (confkey))
@@ -100,11 +100,12 @@ var foreignKeysQuery = `SELECT ` + constraintName + `, contype, CASE contype WHE
 
 // readForeignKey reads a row of foreignKeysQuery about t.
 func readForeignKey(t *dialect.Table, row []value.Value) (key dialect.ForeignKey, ok bool) {
-	if row[1].Text() != "f" {
-		annotation, _ := ddl.ReadAnnotation(row[2].Text())
+	annotation, _ := ddl.ReadAnnotation(wire.Text(row[1]))
+	if row[2].IsNull() {
 		return annotation.ForeignKey(t, readName(row[0]), scan.Postgres)
 	}
 	key, ok = ddl.ReadClause(row[2].Text(), scan.Postgres).ForeignKey()
+	annotation.ApplyActions(&key, scan.Postgres)
 	key.Name, key.Parent = readName(row[0]), tree.Name{Schema: readName(row[3]), Name: readName(row[4])}
 	for i, part := range key.Parts {
 		if at := t.Column(part.Column); at >= 0 {
@@ -114,8 +115,8 @@ func readForeignKey(t *dialect.Table, row []value.Value) (key dialect.ForeignKey
 	var comments []string
 	if json.Unmarshal([]byte(wire.Text(row[5])), &comments) == nil && len(comments) == len(key.ParentColumns) {
 		for i, comment := range comments {
-			annotation, _ := ddl.ReadAnnotation(comment)
-			key.ParentColumns[i] = fullName(key.ParentColumns[i], annotation)
+			column, _ := ddl.ReadAnnotation(comment)
+			key.ParentColumns[i] = fullName(key.ParentColumns[i], column)
 		}
 	}
 	return key, ok

@@ -15,9 +15,6 @@ import (
 )
 
 func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, position int, fill string) error {
-	if c.AutoIncrement {
-		fill = "row_number() OVER ()"
-	}
 	if position == len(t.Columns) && fill == "" && !c.Generated && !strings.HasPrefix(c.DefaultSQL, "(") {
 		return d.exec(ctx, "ALTER TABLE "+t.SQL+" ADD "+columnItem(c).Text)
 	}
@@ -32,12 +29,6 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 
 func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Column, position int, converted string) error {
 	i := t.Column(c.Name)
-	if c.AutoIncrement && !t.Columns[i].AutoIncrement {
-		if !c.KeepsZero {
-			converted = "nullif(" + converted + ", 0)"
-		}
-		converted = fmt.Sprintf("coalesce(%s, coalesce(max(%[1]s) OVER (), 0) + row_number() OVER (PARTITION BY %[1]s))", converted)
-	}
 	return d.rebuild(ctx, t, func(r *rebuild) error {
 		if old := r.items[i]; old.Has("UNIQUE") || old.Has("REFERENCES") {
 			return errInline("modifying")
@@ -104,6 +95,9 @@ func (d definer) SetDefault(ctx context.Context, t *dialect.Table, c dialect.Col
 }
 
 func (d definer) SetCounter(ctx context.Context, t *dialect.Table, c dialect.Column, next uint64) error {
+	if err := d.addCounter(ctx, t); err != nil {
+		return err
+	}
 	done, err := d.setSequence(ctx, t, fmt.Sprintf("(SELECT max(%d, coalesce(max(%s), 0)) FROM %s)", next-1, c.SQL, t.SQL))
 	if !done && err == nil && next > 1 {
 		d.Warn(sqlerr.NotSupported.New("a first AUTO_INCREMENT value for this column on SQLite, and ignores it"))

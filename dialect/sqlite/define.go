@@ -89,6 +89,9 @@ func (d definer) Restore(ctx context.Context, t *dialect.Table) error {
 	if err := d.watchTimes(ctx, t); err != nil {
 		return err
 	}
+	if err := d.addCounter(ctx, t); err != nil {
+		return err
+	}
 	return d.restampChildren(ctx, t)
 }
 
@@ -194,7 +197,9 @@ func (d definer) Drop(ctx context.Context, t *dialect.Table) error {
 	if t.View {
 		return d.exec(ctx, "DROP VIEW "+t.SQL)
 	}
-	delete(d.taken, counter{storageSchema(t), t.Name.Name})
+	if err := d.dropCounter(ctx, t); err != nil {
+		return err
+	}
 	if err := d.withoutForeignKeys(ctx, t, "DROP TABLE "+t.SQL); err != nil || t.Temporary {
 		return err
 	}
@@ -231,10 +236,10 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, _ bool) error {
 // setSequence sets the last key that t has generated. It reports false if t has
 // no entry in sqlite_sequence to keep that in.
 func (d definer) setSequence(ctx context.Context, t *dialect.Table, last string) (bool, error) {
-	def, err := d.read(ctx, t)
-	if err != nil || !def.hasSequence() {
+	def, err := d.counted(ctx, counter{storageSchema(t), t.Name.Name})
+	if def == nil {
 		return false, err
 	}
-	sequences, name := qualified(def.schema, "sqlite_sequence"), wire.Quoted(def.name)
-	return true, d.exec(ctx, "DELETE FROM "+sequences+" WHERE name = "+name, "INSERT INTO "+sequences+" VALUES ("+name+", "+last+")")
+	table, name := qualified(def.schema, sequences), wire.Quoted(def.name)
+	return true, d.exec(ctx, "DELETE FROM "+table+" WHERE name = "+name, "INSERT INTO "+table+" VALUES ("+name+", "+last+")")
 }

@@ -19,8 +19,8 @@ func (c *conn) NextKey(ctx context.Context, t *dialect.Table, column dialect.Col
 		return 0, err
 	}
 	last := "0"
-	if def.hasSequence() {
-		last = "(SELECT seq FROM " + qualified(def.schema, "sqlite_sequence") + " WHERE name = " + wire.Quoted(def.name) + ")"
+	if def.hasSequence() || column.Sequence == sequences {
+		last = "(SELECT seq FROM " + qualified(def.schema, sequences) + " WHERE name = " + wire.Quoted(def.name) + ")"
 	}
 	next, err := c.inspector().Value(ctx, "SELECT max(coalesce(max("+column.SQL+"), 0), coalesce("+last+", 0)) + 1 FROM "+t.SQL)
 	return next.Uint64(), err
@@ -37,4 +37,9 @@ func (c *conn) Collation(ctx context.Context, t *dialect.Table) (value.Collation
 // SchemaCollation implements [dialect.SchemaCollator].
 func (c *conn) SchemaCollation(ctx context.Context, schema string) (value.Collation, error) {
 	return ddl.SchemaCollation(ctx, definer{c, c.state()}, schema)
+}
+
+// ForeignKeys need not read them, as any change to a file outdates all its descriptions.
+func (*conn) ForeignKeys(_ context.Context, t *dialect.Table) ([]dialect.ForeignKey, error) {
+	return t.ForeignKeys, nil
 }

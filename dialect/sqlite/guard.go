@@ -111,6 +111,12 @@ func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
 // setting, which cannot change then.
 func (c *conn) withForeignKeys(ctx context.Context, sql string, verb wire.Verb, run func() error) error {
 	calls := c.depth == 0 && strings.Contains(sql, hostFunction)
+	switch {
+	case c.depth == 0:
+		c.outerSkipped = c.skipForeignKeys
+	case verb.Writes() && c.foreignKeys && c.skipForeignKeys != c.outerSkipped:
+		return sqlerr.NotSupported.New("a change of foreign_key_checks in a function that a query calls on SQLite")
+	}
 	if c.depth > 0 || !verb.Writes() && !calls {
 		return run()
 	}

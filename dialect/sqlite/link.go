@@ -75,7 +75,7 @@ func foreignKeyItem(key ddl.Key) ddl.Clause {
 	if key.Emulated {
 		return newItem("CONSTRAINT " + quote(key.Name) + comment(ddl.Annotation{Restore: key.Body}) + "CHECK (1)")
 	}
-	return newItem("CONSTRAINT " + quote(key.Name) + " " + key.Body)
+	return newItem("CONSTRAINT " + quote(key.Name) + comment(ddl.Annotation{Actions: key.Actions}) + key.Body)
 }
 
 func isForeignKey(item ddl.Clause) bool {
@@ -84,11 +84,16 @@ func isForeignKey(item ddl.Clause) bool {
 
 // readForeignKey reads an item of t that is or has a foreign key, or is a stand-in.
 func readForeignKey(t *dialect.Table, item ddl.Clause) (dialect.ForeignKey, bool) {
-	if key, ok := item.ForeignKey(); ok || item.ConstraintName() == "" {
-		key.Parent.Schema = t.Name.Schema
-		return key, ok
+	var annotation ddl.Annotation
+	if item.ConstraintName() != "" {
+		annotation = annotationAfter(item, 1)
 	}
-	key, ok := annotationAfter(item, 1).ForeignKey(t, item.ConstraintName(), scan.SQLite)
+	if key, ok := item.ForeignKey(); ok {
+		key.Parent.Schema = t.Name.Schema
+		annotation.ApplyActions(&key, scan.SQLite)
+		return key, true
+	}
+	key, ok := annotation.ForeignKey(t, item.ConstraintName(), scan.SQLite)
 	key.Parent.Schema = strings.ToLower(key.Parent.Schema)
 	return key, ok
 }

@@ -42,13 +42,18 @@ func (d definer) rebuild(ctx context.Context, t *dialect.Table, edit func(*rebui
 	const aside = "sproc_rebuilt"
 	old := qualified(r.schema, aside)
 	statements := append([]string{
-		"ALTER TABLE " + t.SQL + " RENAME TO " + aside,
 		r.create(),
 		"INSERT INTO " + t.SQL + " (" + strings.Join(columns, ", ") + ") SELECT " + strings.Join(values, ", ") + " FROM " + old,
 		"DROP TABLE " + old,
 	}, ddl.Map(r.dependents, func(create ddl.Clause) string { return create.Text })...)
 	defer d.handle.set(legacyRenameOption, d.handle.set(legacyRenameOption, true))
 	defer d.handle.set(foreignKeysOption, d.handle.set(foreignKeysOption, false))
+	if err := d.exec(ctx, "ALTER TABLE "+t.SQL+" RENAME TO "+aside); err != nil {
+		return err
+	}
+	if err := d.reclaimCounter(ctx, counter{r.schema, r.name}, aside); err != nil {
+		return err
+	}
 	if err := d.exec(ctx, statements...); err != nil || last.IsNull() {
 		return err
 	}
@@ -75,7 +80,7 @@ func (d definer) beginRebuild(ctx context.Context, t *dialect.Table) (r *rebuild
 	}
 	for _, schema := range slices.Compact([]string{r.schema, tempSchema}) {
 		texts, err := d.inspector().Strings(ctx, "SELECT sql FROM "+quote(schema)+
-			".sqlite_schema WHERE type IN ('index', 'trigger') AND tbl_name = ? COLLATE NOCASE AND sql NOT NULL", r.name)
+			".sqlite_schema WHERE type IN ('index', 'trigger') AND tbl_name = ? COLLATE NOCASE AND sql NOT NULL AND NOT ("+isCounter+")", r.name)
 		if err != nil {
 			return nil, last, err
 		}
@@ -89,7 +94,7 @@ func (d definer) beginRebuild(ctx context.Context, t *dialect.Table) (r *rebuild
 		}
 	}
 	if r.hasSequence() {
-		last, err = d.inspector().Value(ctx, "SELECT seq FROM "+qualified(r.schema, "sqlite_sequence")+" WHERE name = ?", r.name)
+		last, err = d.inspector().Value(ctx, "SELECT seq FROM "+qualified(r.schema, sequences)+" WHERE name = ?", r.name)
 	}
 	return r, last, err
 }

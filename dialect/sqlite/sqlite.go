@@ -94,6 +94,7 @@ type conn struct {
 	depth      int // how many statements are running, one inside another
 
 	skipForeignKeys     bool // foreign_key_checks is off
+	outerSkipped        bool // it was when the outermost running statement began
 	foreignKeys         bool // a schema in use has foreign keys made through us
 	searchedForeignKeys bool // the main schema has been searched for such keys
 	guardsDelete        bool // one of them is emulated, and cascades a DELETE

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
@@ -121,10 +122,14 @@ func (s speller) Write(sql string, c *dialect.Column) string {
 }
 
 func (speller) Generator(t *dialect.Table, c *dialect.Column) dialect.Generator {
-	if c.Sequence != "" {
+	least := "0"
+	switch c.Sequence {
+	case rowID:
 		return dialect.Generator{Next: "NULL", Reported: true}
+	case sequences:
+		least = "COALESCE((SELECT seq FROM " + qualified(t.Name.Schema, sequences) + " WHERE name = " + wire.Quoted(t.Name.Name) + "), 0)"
 	}
-	return dialect.Generator{Next: "(SELECT max(COALESCE(max(" + c.SQL + "), 0), 0) + 1 FROM " + t.SQL + ")", PerStatement: true}
+	return dialect.Generator{Next: "(SELECT max(COALESCE(max(" + c.SQL + "), 0), " + least + ") + 1 FROM " + t.SQL + ")", PerStatement: true}
 }
 
 func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, bool) {

@@ -117,6 +117,9 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 	if err := c.describeKeys(ctx, t, def, rows); err != nil {
 		return nil, err
 	}
+	if err := c.describeCounter(ctx, t); err != nil {
+		return nil, err
+	}
 	if err := c.trustWatches(ctx, t); err != nil {
 		return nil, err
 	}
@@ -197,7 +200,7 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 	// A primary key with no index of its own is the rowid.
 	if i := slices.IndexFunc(columns, func(row []value.Value) bool { return row[4].Int64() > 0 }); i >= 0 && t.PrimaryKey() == nil {
 		t.Keys = slices.Insert(t.Keys, 0, dialect.Key{Name: ddl.Primary, Primary: true, Unique: true, Columns: []int{i}})
-		t.Columns[i].AutoIncrement, t.Columns[i].NotNull, t.Columns[i].Sequence = true, true, "rowid"
+		t.Columns[i].AutoIncrement, t.Columns[i].NotNull, t.Columns[i].Sequence = true, true, rowID
 	}
 	for _, name := range []string{"rowid", "_rowid_", "oid"} {
 		if t.RowID == nil && t.Column(name) < 0 && !def.withoutRowID() {

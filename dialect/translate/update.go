@@ -28,7 +28,10 @@ func (p *printer) target(ns *namespace, from tree.Source, plain bool) (*source, 
 func (p *printer) delete(n *tree.Delete) string {
 	ns := &namespace{}
 	with := p.with(ns, n.With)
-	_, target := p.target(ns, n.From, !n.Ignore && len(n.Targets) == 0 && len(n.OrderBy) == 0 && n.Limit == nil)
+	src, target := p.target(ns, n.From, !n.Ignore && len(n.Targets) == 0 && len(n.OrderBy) == 0 && n.Limit == nil)
+	if src != nil && slices.ContainsFunc(src.table.SelfReferences(), dialect.ForeignKey.RestrictsDelete) { // InnoDB wants each child to go first
+		p.fail(ErrRowwise)
+	}
 	sql := with + "DELETE FROM " + target
 	if n.Where != nil {
 		sql += " WHERE " + p.filter(ns.in("WHERE"), n.Where).Cond

@@ -24,6 +24,9 @@ func (r *Reader) createTable(s *tree.CreateTable) tree.Stmt {
 	}
 	options := r.tableOptions()
 	s.AutoIncrement, s.Collation = options.autoIncrement, options.collation()
+	for i, key := range s.Keys {
+		s.Keys[i].Ignored = key.Kind == tree.ForeignKey && options.lacksForeignKeys
+	}
 	s.Columns = each(columns, func(c column) tree.ColumnDef { return c.in(options) })
 	if r.Peek().IsAny("ignore", "replace") {
 		r.unsupported("CREATE TABLE … " + strings.ToUpper(r.Peek().Text) + " SELECT")
@@ -61,9 +64,13 @@ func (r *Reader) tableElements(s *tree.CreateTable) (columns []column) {
 
 // tableOptions are those of a table's options that change its meaning.
 type tableOptions struct {
-	autoIncrement uint64
-	text          value.Type // unlimited text in the default character set and collation
+	autoIncrement    uint64
+	text             value.Type // unlimited text in the default character set and collation
+	lacksForeignKeys bool
 }
+
+// enginesWithoutForeignKeys read a foreign key and forget it.
+var enginesWithoutForeignKeys = []string{"myisam", "aria", "memory", "heap", "csv", "archive"}
 
 // collation returns the table's default collation, or nil if the options name none.
 func (o tableOptions) collation() *value.Collation {
@@ -76,7 +83,7 @@ func (o tableOptions) collation() *value.Collation {
 	return &o.text.Collation
 }
 
-var storageOptions = scan.Words(`engine type comment row_format key_block_size avg_row_length max_rows min_rows checksum
+var storageOptions = scan.Words(`type comment row_format key_block_size avg_row_length max_rows min_rows checksum
 	table_checksum page_checksum pack_keys delay_key_write stats_auto_recalc stats_persistent stats_sample_pages
 	transactional password connection tablespace storage insert_method compression encryption encrypted
 	encryption_key_id page_compressed page_compression_level autoextend_size`)
@@ -92,13 +99,17 @@ func (r *Reader) tableOptions() tableOptions {
 
 func (r *Reader) tableOption(o *tableOptions) bool {
 	r.Accept("default")
-	switch option := r.AcceptOne("character set", "char set", "charset", "collate", "auto_increment", "data directory", "index directory"); option {
+	switch option := r.AcceptOne("character set", "char set", "charset", "collate", "auto_increment", "engine", "data directory", "index directory"); option {
 	case "character set", "char set", "charset", "collate":
 		r.Accept("=")
 		r.textOption(o, option == "collate")
 	case "auto_increment":
 		r.Accept("=")
 		o.autoIncrement = r.Integer()
+	case "engine":
+		r.Accept("=")
+		o.lacksForeignKeys = slices.Contains(enginesWithoutForeignKeys, strings.ToLower(strings.Trim(r.Peek().Text, "`'\"")))
+		r.Next()
 	case "":
 		if r.Accept("partition", "by") {
 			r.skipPartitions()

@@ -70,6 +70,8 @@ type Key struct {
 	Parent             Name
 	ParentColumns      []string
 	OnDelete, OnUpdate string // "CASCADE", "SET NULL" …, or empty
+	// Ignored marks a foreign key of a table whose engine has none, and makes only its index.
+	Ignored bool
 }
 
 // A KeyPart is a column of a key, or its first Prefix characters.

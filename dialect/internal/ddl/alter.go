@@ -15,7 +15,8 @@ import (
 // An Alterer changes a table. Its methods get an up-to-date description of the
 // table, and count positions from 0.
 type Alterer interface {
-	// AddColumn gives old rows the value fill, if that is not empty.
+	// AddColumn gives old rows the value fill, if that is not empty. The column is
+	// not AUTO_INCREMENT, which only ModifyColumn makes it, once every row has a key.
 	AddColumn(ctx context.Context, t *dialect.Table, c Column, position int, fill string) error
 	// ModifyColumn changes everything about a column but its name. The
 	// expression converted gives the column's new value in each existing row.
@@ -50,6 +51,9 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 	changes := slices.SortedStableFunc(slices.Values(stmt.Changes), func(a, b tree.Change) int {
 		return phases[a.Action] - phases[b.Action]
 	})
+	if i := slices.IndexFunc(changes, func(c tree.Change) bool { return c.Action == tree.SetAutoIncrement }); i >= 0 {
+		d.firstKey = changes[i].Next
+	}
 	var to *tree.Name
 	for len(changes) > 0 && changes[len(changes)-1].Action == tree.RenameTo {
 		to, changes = cmp.Or(to, &changes[len(changes)-1].To), changes[:len(changes)-1]
@@ -61,8 +65,10 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 		if err := d.updateHelpers(ctx, t); err != nil {
 			return err
 		}
-		if err := d.enforceAll(ctx, t); err != nil {
-			return err
+		if len(changes) > 0 { // which DISABLE KEYS, in every table of a dump, has not
+			if err := d.enforceAll(ctx, t); err != nil {
+				return err
+			}
 		}
 		if to != nil {
 			return d.renameTo(ctx, t, *to)
@@ -74,8 +80,8 @@ func (d definer) alterTable(ctx context.Context, stmt *tree.AlterTable) error {
 // applyChanges returns the table that some changes make of old. It leaves that without
 // its stamps and guards.
 func (d definer) applyChanges(ctx context.Context, old *dialect.Table, changes []tree.Change) (*dialect.Table, error) {
-	if err := d.dropStamps(ctx, old); err != nil {
-		return nil, err
+	if err := d.dropStamps(ctx, old); err != nil || len(changes) == 0 {
+		return old, err
 	}
 	links, err := d.loosen(ctx, old, changes)
 	if err != nil {
@@ -208,8 +214,11 @@ func (d definer) addColumn(ctx context.Context, t *dialect.Table, change tree.Ch
 	if err != nil {
 		return err
 	}
+	if c.AutoIncrement {
+		return d.addAutoColumn(ctx, t, change)
+	}
 	fill := ""
-	if c.NotNull && c.DefaultSQL == "" && !c.Generated && !c.AutoIncrement {
+	if c.NotNull && c.DefaultSQL == "" && !c.Generated {
 		fill = d.constant(implicitDefault(c.Type), c.Type)
 	}
 	return d.AddColumn(ctx, t, c, at, fill)
@@ -254,7 +263,12 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	if err != nil {
 		return err
 	}
-	c.SQL, c.KeepsZero = t.Columns[i].SQL, d.env.Mode.Has(value.ModeNoAutoValueOnZero)
+	c.KeepsZero = true
+	if c.SQL = t.Columns[i].SQL; c.AutoIncrement && !t.Columns[i].AutoIncrement {
+		if t, err = d.numberRows(ctx, t, i, def.Type); err != nil {
+			return err
+		}
+	}
 	if old := t.Columns[i]; old.FormerCollation && c.Type.Kind() == value.KindString && c.Type.Collation == old.Type.Collation {
 		c.Collation = old.Collation // checks and views may rely on it
 	}

@@ -28,6 +28,8 @@ type Annotation struct {
 	// Restore is the definition of a view whose table is missing, or of a foreign key
 	// that is emulated.
 	Restore string `json:"restore,omitempty"`
+	// Actions are those that a foreign key was declared with, if InnoDB means others by them.
+	Actions string `json:"actions,omitempty"`
 	// View is the MySQL source of a view.
 	View *ViewSource `json:"view,omitempty"`
 }
@@ -70,6 +72,14 @@ func (n Annotation) ForeignKey(t *dialect.Table, name string, flavour scan.Flavo
 	key, ok := ReadClause(n.Restore, flavour).ForeignKey()
 	key.Name, key.Emulated, key.Parent.Schema = name, true, cmp.Or(key.Parent.Schema, t.Name.Schema)
 	return key, ok && !slices.ContainsFunc(key.Parts, func(p tree.KeyPart) bool { return t.Column(p.Column) < 0 })
+}
+
+// ApplyActions corrects the backend's description of one of its own foreign keys.
+func (n Annotation) ApplyActions(key *dialect.ForeignKey, flavour scan.Flavour) {
+	if c := ReadClause(n.Actions, flavour); n.Actions != "" {
+		key.OnDelete, key.OnUpdate = c.action("DELETE"), c.action("UPDATE")
+		key.Options = actions(key.Key)
+	}
 }
 
 // Apply corrects the backend's description of a column. It reports whether the

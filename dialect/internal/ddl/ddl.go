@@ -82,6 +82,10 @@ type definer struct {
 	env dialect.Env
 	// following lists the tables whose views are being translated again, outermost first.
 	following []string
+	// firstKey is the AUTO_INCREMENT option of an ALTER TABLE, or 0.
+	firstKey uint64
+	// parents, if set, keeps the descriptions of parents, while no column or index changes.
+	parents map[tree.Name]*dialect.Table
 }
 
 // Define implements [dialect.Schema.Define] on top of a Backend.

@@ -14,21 +14,36 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// The referential actions that change a child.
+// The referential actions.
 const (
-	cascade = "CASCADE"
-	setNull = "SET NULL"
+	cascade  = "CASCADE"
+	setNull  = "SET NULL"
+	restrict = "RESTRICT"
+	noAction = "NO ACTION"
 )
 
-// actions prints what InnoDB does for a key's referential actions.
+// actions prints the referential actions of a key, as InnoDB records them.
 func actions(key tree.Key) string {
 	action := func(written string) string {
-		if written == cascade || written == setNull {
+		if written == cascade || written == setNull || written == noAction {
 			return written
 		}
-		return "RESTRICT"
+		return restrict
 	}
 	return "ON DELETE " + action(key.OnDelete) + " ON UPDATE " + action(key.OnUpdate)
+}
+
+// action returns what InnoDB does to the children of a row that is deleted or updated.
+// It checks NO ACTION at once, and lets no update come back to its own table.
+func (l Link) action(write tree.Write) string {
+	action := l.Key.OnDelete
+	if write == tree.OnUpdate {
+		action = l.Key.OnUpdate
+	}
+	if action != cascade && action != setNull || write == tree.OnUpdate && l.refersTo(l.Child.Name) {
+		return restrict
+	}
+	return action
 }
 
 func setsNull(key tree.Key) bool { return key.OnDelete == setNull || key.OnUpdate == setNull }
@@ -65,6 +80,9 @@ func (r *keyBuilder) addForeign(ctx context.Context, key tree.Key, columns []int
 		if err := r.addIndex(index, columns); err != nil {
 			return err
 		}
+	}
+	if key.Ignored {
+		return nil
 	}
 	g, err := r.checkedGuard(ctx, l)
 	if err != nil {

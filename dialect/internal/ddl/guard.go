@@ -49,8 +49,13 @@ func (d definer) newGuard(l Link, parent *dialect.Table) *Guard {
 }
 
 // guardOf returns the guard of a link to its parent as that is now.
-func (d definer) guardOf(ctx context.Context, l Link) (*Guard, error) {
-	parent, err := d.Permanent(ctx, l.Key.Parent)
+func (d definer) guardOf(ctx context.Context, l Link) (_ *Guard, err error) {
+	parent, known := d.parents[l.Key.Parent]
+	if !known {
+		if parent, err = d.Permanent(ctx, l.Key.Parent); err == nil && d.parents != nil {
+			d.parents[l.Key.Parent] = parent
+		}
+	}
 	return d.newGuard(l, parent), err
 }
 
@@ -136,15 +141,11 @@ func (g *Guard) match(searched []dialect.Column, row string, given []dialect.Col
 
 // Action returns the statement that passes the deletion or the update of a parent
 // on to its children, whose table it names as child. It returns "" if children
-// forbid that write. InnoDB lets no update come back to its own table.
+// forbid that write.
 func (g *Guard) Action(write tree.Write, child string) string {
-	action := g.Key.OnDelete
-	if write == tree.OnUpdate {
-		action = g.Key.OnUpdate
-	}
-	where := " WHERE " + g.ChildrenOf("OLD")
+	action, where := g.action(write), " WHERE "+g.ChildrenOf("OLD")
 	switch {
-	case action != cascade && action != setNull, write == tree.OnUpdate && g.refersTo(g.Child.Name):
+	case action == restrict:
 		return ""
 	case action == cascade && write == tree.OnDelete:
 		return "DELETE FROM " + child + where

@@ -29,6 +29,8 @@ type Key struct {
 	Constraint bool
 	// Emulated marks a new foreign key that is to be declared as a stand-in.
 	Emulated bool
+	// Actions is [Annotation.Actions] for a new foreign key that is not.
+	Actions string
 }
 
 // IsIndex reports whether k is an index other than the primary key.

@@ -150,7 +150,16 @@ func (d definer) declaration(g *Guard) Key {
 		return d.standIn(g.Link)
 	}
 	sql := func(c dialect.Column) string { return c.SQL }
-	return printForeignKey(g.Key, List(g.Columns, sql), parent, List(g.Targets, sql))
+	meant, declared := g.Key, ""
+	if meant.Options == actions(meant.Key) { // and not as only native DDL could have them
+		meant.Options = actions(tree.Key{OnDelete: g.action(tree.OnDelete), OnUpdate: g.action(tree.OnUpdate)})
+	}
+	if meant.Options != g.Key.Options {
+		declared = g.Key.Options
+	}
+	key := printForeignKey(meant, List(g.Columns, sql), parent, List(g.Targets, sql))
+	key.Actions = declared
+	return key
 }
 
 func printForeignKey(key dialect.ForeignKey, columns, parent, targets string) Key {
@@ -210,6 +219,7 @@ func (d definer) enforceAll(ctx context.Context, t *dialect.Table) error {
 	if err != nil {
 		return err
 	}
+	d.parents = map[tree.Name]*dialect.Table{}
 	return forEach(ctx, links, d.enforce)
 }
 
@@ -220,6 +230,7 @@ func (d definer) adopt(ctx context.Context, t *dialect.Table, unfit error) error
 	if err != nil {
 		return err
 	}
+	d.parents = map[tree.Name]*dialect.Table{}
 	return forEach(ctx, links, func(ctx context.Context, l Link) error {
 		if l.belongsTo(t.Name) && !l.Key.Emulated {
 			return nil

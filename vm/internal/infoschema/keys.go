@@ -70,7 +70,7 @@ func keyColumnRecords(t described) []record {
 				r["REFERENCED_TABLE_SCHEMA"], r["REFERENCED_TABLE_NAME"] = t.parent(key)
 			}
 			if i < len(key.ParentColumns) {
-				r["REFERENCED_COLUMN_NAME"] = value.String(key.ParentColumns[i])
+				r["REFERENCED_COLUMN_NAME"] = value.String(t.parentColumn(key, i))
 			}
 			records = append(records, r)
 		}
@@ -80,6 +80,16 @@ func keyColumnRecords(t described) []record {
 
 func (t described) parent(key tree.Key) (schema, name value.Value) {
 	return value.String(cmp.Or(key.Parent.Schema, t.Name.Schema)), value.String(key.Parent.Name)
+}
+
+// parentColumn spells the ith column that a key refers to as the parent does.
+func (t described) parentColumn(key tree.Key, i int) string {
+	if parent := t.parents[key.Parent]; parent != nil {
+		if at := parent.Column(key.ParentColumns[i]); at >= 0 {
+			return parent.Columns[at].Name
+		}
+	}
+	return key.ParentColumns[i]
 }
 
 var constraintTypes = map[tree.KeyKind]string{
@@ -108,8 +118,15 @@ func referenceRecords(t described) []record {
 	return records
 }
 
-// readParents describes those of the table's parents that exist.
-func readParents(ctx context.Context, conn dialect.Tables, t *described) error {
+// readParents describes those of the table's parents that exist, under their present names.
+func readParents(ctx context.Context, conn dialect.Tables, t *described) (err error) {
+	if detailer, ok := conn.(dialect.TableDetailer); ok {
+		table := *t.Table
+		if table.ForeignKeys, err = detailer.ForeignKeys(ctx, t.Table); err != nil {
+			return err
+		}
+		t.Table = &table
+	}
 	t.parents = map[tree.Name]*dialect.Table{}
 	for _, key := range t.ForeignKeys {
 		parent, err := conn.Table(ctx, key.Parent)
@@ -135,8 +152,5 @@ func referencedIndex(parent *dialect.Table, key tree.Key) value.Value {
 	return value.Null
 }
 
-// rule returns the name of a foreign key's action. MySQL treats NO ACTION as
-// RESTRICT.
-func rule(action string) value.Value {
-	return either(action == "" || action == "NO ACTION", "RESTRICT", action)
-}
+// rule returns the name of a foreign key's action.
+func rule(action string) value.Value { return value.String(cmp.Or(action, "RESTRICT")) }

@@ -37,7 +37,8 @@ type insertion struct {
 	where *formula
 	// multiRow is set if nothing can observe when each row is written, so that
 	// several can be sent in one INSERT.
-	multiRow bool
+	multiRow       bool
+	selfReferences []dialect.ForeignKey
 	// blind is set if AFTER triggers need a row that the user may not read back. The
 	// client then computes every value but the key, and so knows what is stored.
 	blind bool
@@ -75,7 +76,7 @@ func (w *writePlanner) insert(n *tree.Insert) (step, error) {
 func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, error) {
 	width := len(t.fields)
 	w.inputs = 2 * width
-	in := &insertion{target: t}
+	in := &insertion{target: t, selfReferences: t.table.SelfReferences()}
 	var err error
 	if in.columns, err = w.insertedColumns(t, n); err != nil {
 		return nil, err
