@@ -1,6 +1,10 @@
 package dialect
 
-import "github.com/sproc/sproc/internal/sqlerr"
+import (
+	"context"
+
+	"github.com/sproc/sproc/internal/sqlerr"
+)
 
 // A RoundLimit bounds the rounds of a recursive WITH. It is exceeded when round
 // number Rounds still adds rows. The zero value sets no limit.
@@ -22,4 +26,12 @@ type RoundCounter struct {
 	// Within is the condition that rows may be made from the current one.
 	// Otherwise it raises the limit's condition.
 	Within string
+}
+
+// A LimitedView is the source of a view that has a recursive WITH or a GROUP_CONCAT.
+// The stored definition sets them no limits, since other clients read it too, and
+// each of our connections has limits of its own.
+type LimitedView interface {
+	// Subquery returns what a query reads in place of the view, under the limits of env.
+	Subquery(ctx context.Context, env Env, view *Table) (string, error)
 }

@@ -35,6 +35,8 @@ type Syntax struct {
 	// Booleans is set if conditions have a boolean type, and so need a cast to
 	// be used as integers.
 	Booleans bool
+	// CalendarDates is set if a date cannot have a zero part, unless it is all zeros.
+	CalendarDates bool
 	// NullsLast is set if NULL sorts after every value unless told otherwise.
 	NullsLast bool
 	// RowLocks is set if a query can lock the rows that it reads.

@@ -22,6 +22,7 @@ var syntax = &dialect.Syntax{
 	Booleans:       true,
 	WholeRounds:    true,
 	CountRounds:    countRounds,
+	CalendarDates:  true,
 	NullsLast:      true,
 	RowLocks:       true,
 	MayBeLocked:    "xmax <> '0'",

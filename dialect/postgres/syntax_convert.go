@@ -48,6 +48,8 @@ const spellLeadingNumber = `regexp_replace($1 COLLATE "C", E'^\\s*([-+]?)([0-9]*
 func spellNumber(x dialect.Operand, t value.Type) (string, bool) {
 	sql := x.SQL
 	switch from := x.Type.Kind(); {
+	case x.Type.Attribute == value.Dated:
+		return "", false
 	case x.Type.Base == value.TypeSet:
 		sql = spellSetBits(x)
 	case dialect.IsWhole(x.Type):

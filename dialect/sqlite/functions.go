@@ -38,6 +38,7 @@ func register() error {
 		sqlite.RegisterScalarFunction(volatileFunction, -1, sqlFunction(callBuiltin)),
 		sqlite.RegisterScalarFunction(hostFunction, -1, sqlFunction(callHost)),
 		sqlite.RegisterDeterministicScalarFunction(nearFunction, 1, near),
+		sqlite.RegisterDeterministicScalarFunction(unsignedFunction, 1, nearUnsigned),
 		sqlite.RegisterDeterministicScalarFunction(readTimeFunction, 2, timeFunction(callReadTime)),
 		sqlite.RegisterDeterministicScalarFunction(writeTimeFunction, 1, timeFunction(callWriteTime)),
 		sqlite.RegisterDeterministicScalarFunction(unixBoundFunction, 2, timeFunction(callUnixBound)),

@@ -73,7 +73,8 @@ func (s signature) String() string {
 
 func (p parameter) String() string {
 	t := p.t
-	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact)
+	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact) +
+		flag("h", t.Attribute == value.Hexadecimal) + flag("c", t.Attribute == value.Dated)
 	return fields(append([]string{t.Base.String(), options, strconv.Itoa(t.Length), strconv.Itoa(t.Scale)}, t.Members()...)...)
 }
 
@@ -112,11 +113,16 @@ func parseParameter(word string) (parameter, error) {
 	if has("x") {
 		t.Collation = value.Exact
 	}
+	if has("h") {
+		t.Attribute = value.Hexadecimal
+	} else if has("c") {
+		t.Attribute = value.Dated
+	}
 	_, err = fmt.Sscan(list[2]+" "+list[3], &t.Length, &t.Scale)
 	if t.Scale < 0 || t.Scale > value.MaxScale || t.Kind().IsTemporal() && t.Scale > value.MaxFraction {
 		err = strconv.ErrRange
 	}
-	return parameter{t, passing(strings.TrimRight(list[1], "uzx"))}, err
+	return parameter{t, passing(strings.TrimRight(list[1], "uzxhc"))}, err
 }
 
 func parseSignature(text string) (*signature, error) {

@@ -82,7 +82,7 @@ func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) 
 
 // cutShort holds a result of GROUP_CONCAT to group_concat_max_len.
 func (p *printer) cutShort(x operand) operand {
-	if p.maxGroupConcat == 0 || p.maxGroupConcat > value.MaxSize || p.persistent || !p.isRepeatable(x) {
+	if p.maxGroupConcat == 0 || p.maxGroupConcat > value.MaxSize || !p.isRepeatable(x) {
 		return x
 	}
 	return p.apply(funcCall{Name: dialect.Cut, Args: []operand{x, p.literal(value.Int(p.maxGroupConcat))}, Type: x.Type}, nil)
@@ -157,8 +157,10 @@ func (p *printer) spellAggregate(a aggregateCall, n *tree.Aggregate) operand {
 	case "median", "percentile_cont":
 		return p.invalid(unsupported(strings.ToUpper(a.Name)))
 	case "json_arrayagg":
-		a.OrderBy = p.distinctOrder(a)
-	case "min", "max", "json_objectagg":
+		a.OrderBy, a.Args = p.distinctOrder(a), p.withJSONNumber(a.Args)
+	case "json_objectagg":
+		a.Args = p.withJSONNumber(a.Args)
+	case "min", "max":
 	default:
 		a.Args = mapped(a.Args, p.number)
 	}
@@ -214,6 +216,16 @@ func (p *printer) average(a aggregateCall) operand {
 	sum := p.spellAggregate(total, nil)
 	sum.Type = total.Type
 	return p.apply(funcCall{Name: "/", Args: []operand{sum, count}, Type: a.Type}, nil)
+}
+
+// withJSONNumber makes a document of the last argument if it is a FLOAT or has fixed
+// decimals. A backend may lack the text of those, and the client can then supply it.
+func (p *printer) withJSONNumber(args []operand) []operand {
+	last := len(args) - 1
+	if t := args[last].Type; t.Kind() != value.KindDouble || t == value.DoubleType {
+		return args
+	}
+	return append(slices.Clip(args[:last]), p.convert(args[last], value.JSONType))
 }
 
 // distinctOrder returns the ORDER BY of an aggregate that lists its values. With

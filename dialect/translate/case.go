@@ -28,7 +28,7 @@ func (p *printer) caseExpr(ns *namespace, n *tree.Case) operand {
 	if n.Else != nil {
 		results = append(results, p.expr(ns, n.Else))
 	}
-	x := p.printCase(unified(results), subject, tests, results)
+	x := p.printCase(chosenAmong(unified(results), results), subject, tests, results)
 	x.volatile = x.inherit(tested...).volatile
 	return x
 }

@@ -92,7 +92,7 @@ func (p *printer) recursive(w *withClause, ns *namespace, c *cte, n tree.CTE) {
 	w.recursive = true
 	w.add(c.sql, steps.after(anchor, setOperator("UNION", r.all), func(i int, x operand) string {
 		return p.asCarried(x, c.fields[i].x, r.all) + " AS " + fieldName(i)
-	}), p.syntax.EagerWith && !p.persistent)
+	}), p.syntax.EagerWith && p.isLimited())
 	p.finishRecursion(w, c, r)
 }
 
@@ -141,7 +141,7 @@ const longestVarChar = 512
 func (p *printer) withinWidth(x operand, anchor field) operand {
 	t := anchor.x.Type
 	limit, known := anchor.x.width()
-	if !known || limit > longestVarChar || t.Kind() != value.KindString || x.Type.Base == value.TypeNull || p.persistent {
+	if !known || limit > longestVarChar || t.Kind() != value.KindString || x.Type.Base == value.TypeNull || !p.isLimited() {
 		return x
 	}
 	if own, known := x.width(); known && own <= limit || !p.isRepeatable(x) {

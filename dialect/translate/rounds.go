@@ -19,13 +19,14 @@ type countedSteps struct {
 	with    string // a WITH clause that must come before the blocks
 }
 
+// isLimited reports whether the SQL must obey a connection's limits, as all does
+// but that which is stored for a view.
+func (p *printer) isLimited() bool { return p.rounds != (dialect.RoundLimit{}) }
+
 // steps prints the recursive parts of c.
-//
-// The SQL that is stored for a view counts no rounds. Other clients read it too,
-// and they could neither raise the limit nor, on some backends, run the check.
 func (p *printer) steps(ns *namespace, c *cte, r *recursion) countedSteps {
 	var s countedSteps
-	if !p.persistent && p.syntax.CountRounds != nil && p.rounds != (dialect.RoundLimit{}) {
+	if p.isLimited() && p.syntax.CountRounds != nil {
 		s.column = p.alias("sproc_round")
 		s.counter = p.syntax.CountRounds(s.column, p.rounds)
 	}

@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -54,8 +55,19 @@ func View(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.
 		v := newVerbatim(env, true)
 		return v.finish(v.statement(query))
 	}
+	env.Rounds, env.MaxGroupConcat = dialect.RoundLimit{}, 0
 	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})
 	return p.finish(p.view(query, names))
+}
+
+// LimitedView prints the query of a stored view as a subquery that obeys the limits
+// of env. See [dialect.LimitedView].
+func LimitedView(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query) (string, error) {
+	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})
+	sql := p.view(query, mapped(view.Columns, func(c dialect.Column) string {
+		return scan.Unquote(scan.Token{Kind: scan.QuotedName, Text: c.SQL}, env.Syntax.Flavour, 0)
+	}))
+	return "(" + sql + ")", p.err
 }
 
 // Check prints the condition of a table's CHECK constraint.

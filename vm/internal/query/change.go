@@ -129,6 +129,9 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 			t.key = nil
 		}
 	}
+	if !w.standard && spec.write == tree.OnUpdate {
+		w.fail(c.checkAliases())
+	}
 	query := spec.query(c.targets, fields)
 	if w.err != nil {
 		return nil, w.err
