@@ -78,6 +78,7 @@ func (r *Reader) Next() (*Statement, error) {
 		if err != nil {
 			return nil, err
 		}
+		s.Text = withoutContinuations(s.Text, r.Options.Mode)
 		r.queue = r.split(s)
 	}
 	s := r.queue[0]
@@ -141,7 +142,7 @@ func (r *Reader) unfinished(text string) bool {
 	if !compoundStarts.Has(first) && !second.Is(":") || second.Is("table") {
 		return false
 	}
-	text += "\n;\n"
+	text = withoutContinuations(text, r.Options.Mode) + "\n;\n"
 	_, err := syntax.Parse(text, r.Options)
 	e := sqlerr.As(err)
 	return e != nil && (len(e.Stack) > 0 && e.Stack[0].Line > strings.Count(text, "\n") || openBlocks(text, r.Options.Mode) > 0)

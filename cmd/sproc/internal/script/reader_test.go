@@ -63,6 +63,7 @@ func TestReader(t *testing.T) {
 		{"malformed", "CREATE PROCEDURE p() BEGIN x; IF 1 THEN DO 1; END IF; DROP TABLE t; END; DO 2", "END IF; DROP TABLE t; END | f:1:74 DO 2"},
 		{"unfinished DDL", "CREATE VIEW v AS;\nCREATE TABLE t (;\nDO 2", "f:3:1 DO 2"},
 		{"semicolons under a delimiter", "DELIMITER //\n DO 1; DO 2;\nDO 3//", "f:2:2 DO 1 | f:2:8 DO 2 | f:3:1 DO 3"},
+		{"a backslash ends a line", "CREATE PROCEDURE p() BEGIN DO 1 + \\\n2; DO '\\\n'; END; DO 3", "BEGIN DO 1 +  \n2; DO '\\\n'; END | f:3:9 DO 3"},
 		{"sql_mode", "SET sql_mode = 'NO_BACKSLASH_ESCAPES'; DO '\\'; DO 2", "DO '\\' | f:1:48 DO 2"},
 	} {
 		if got := statements(test.text); !strings.HasSuffix(got, test.ends) {
