@@ -16,6 +16,8 @@ const (
 	// ClientDefault is set if the backend's default of the current time would be
 	// in the wrong zone or form, so that the client must supply it.
 	ClientDefault
+	// UTCDefault is set if that default is in UTC, whatever the session's zone is.
+	UTCDefault
 )
 
 // A Narrower is a [Speller] that reads some columns through a conversion, which

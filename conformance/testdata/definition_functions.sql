@@ -38,10 +38,11 @@ INSERT INTO event (id, body, at) VALUES (1, '{"kind": "crate", "size": 3}', '202
 -- 2 affected
 INSERT INTO event (id, body) VALUES (3, '{"size": "many"}');
 -- error 1366 (22007)
-SELECT id, kind, size, month, label, weight FROM event ORDER BY id;
--- id | kind | size | month | label | weight
--- 1 | crate | 3 | 2024-02 | 0001/crate/2024-02 | heavy
--- 2 | NULL | NULL | NULL | 0002 | light
+ALTER TABLE event ADD digest CHAR(8) AS (LEFT(SHA1(label), 8)) VIRTUAL;
+SELECT id, kind, size, month, label, weight, digest FROM event ORDER BY id;
+-- id | kind | size | month | label | weight | digest
+-- 1 | crate | 3 | 2024-02 | 0001/crate/2024-02 | heavy | ca9397e5
+-- 2 | NULL | NULL | NULL | 0002 | light | c5e87546
 
 # A warning fails the write in a check or a stored column, and not in a virtual one.
 CREATE TABLE checked (doc TEXT, CHECK (JSON_LENGTH(doc) > 0));
@@ -80,3 +81,24 @@ SELECT * FROM my_scratch;
 # Its value would be that of the day on which the row was written.
 #! refused postgres sqlite
 CREATE TABLE person (born DATE, age INT AS (TIMESTAMPDIFF(YEAR, born, CURDATE())) VIRTUAL);
+
+CREATE TABLE login (name VARCHAR(20), folded VARCHAR(20) COLLATE utf8mb4_bin AS (LOWER(name)) STORED, n INT, twice INT AS (n * 2));
+INSERT INTO login (name, n) VALUES ('ÉMILE', 1);
+-- 1 affected
+ALTER TABLE login MODIFY n INT NOT NULL DEFAULT 0;
+SELECT folded, twice FROM login;
+-- folded | twice
+-- émile | 2
+
+# A default tells the time in the session's zone.
+CREATE TABLE visit (zone INT, at DATETIME DEFAULT CURRENT_TIMESTAMP, due DATETIME DEFAULT (NOW() + INTERVAL 1 DAY), day DATE DEFAULT (CURDATE()));
+#! session it sets time_zone
+SET time_zone = '+13:00';
+INSERT INTO visit (zone) VALUES (13);
+-- 1 affected
+SET time_zone = '-12:00';
+INSERT INTO visit (zone) VALUES (-12);
+-- 1 affected
+SELECT TIMESTAMPDIFF(HOUR, MIN(at), MAX(at) + INTERVAL 30 MINUTE) AS at, TIMESTAMPDIFF(HOUR, MIN(due), MAX(due) + INTERVAL 30 MINUTE) AS due, COUNT(DISTINCT day) AS days FROM visit;
+-- at | due | days
+-- 25 | 25 | 2

@@ -86,6 +86,9 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 	if err != nil {
 		return err
 	}
+	if err := d.generateAdded(ctx, t, &c); err != nil {
+		return err
+	}
 	first := c
 	if first.NotNull = c.NotNull && !c.AutoIncrement; fill != "" {
 		first.DefaultSQL = fill
@@ -122,7 +125,10 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 	if old.AutoIncrement && !c.AutoIncrement {
 		s.add("DROP SEQUENCE IF EXISTS " + old.Sequence)
 	}
-	s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
+	// PostgreSQL refuses even the same type for a column that a generated one reads.
+	if converted != c.SQL || c.TypeSQL() != (ddl.Column{Column: old}).TypeSQL() {
+		s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
+	}
 	if c.AutoIncrement && !old.AutoIncrement {
 		s.numberRows(c)
 	} else if c.DefaultSQL != "" {

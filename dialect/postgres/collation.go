@@ -71,8 +71,12 @@ func (definer) SortKey(c dialect.Column, sql string) string { return sortKey(c.C
 func (definer) Flavour() scan.Flavour { return scan.Postgres }
 
 // recollate switches the columns of a table that was copied or moved from
-// another schema to the collations of its new schema.
+// another schema to the collations of its new schema. PostgreSQL would refuse that
+// for a column which a generated one reads, so such a table keeps the old ones.
 func (d definer) recollate(ctx context.Context, s *script, columns []dialect.Column) error {
+	if slices.ContainsFunc(columns, func(c dialect.Column) bool { return c.Generated }) {
+		return nil
+	}
 	for _, c := range columns {
 		if !dialect.IsOwnCollation(c.Collation) {
 			continue

@@ -90,7 +90,7 @@ var spellings = map[string]spelling{
 
 // spellStart is the position at which SUBSTRING starts. Where MySQL gives the
 // empty string, it is past the end of the text.
-const spellStart = "CASE WHEN $2 > 0 THEN $2 WHEN $2 < 0 AND -$2 <= char_length($1) THEN char_length($1) + $2 + 1 ELSE char_length($1) + 1 + 0 * $2 END"
+const spellStart = "CASE WHEN $2 > 0 THEN $2 WHEN $2 < 0 AND $2 >= -char_length($1) THEN char_length($1) + $2 + 1 ELSE char_length($1) + 1 + 0 * $2 END"
 
 func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	spell := spellings[c.Name]

@@ -97,6 +97,8 @@ func (s helpedSpeller) result(sql string, t value.Type) dialect.Operand {
 		sql = s.fill("sproc_time($1, $2, $storing)", sql, strconv.Itoa(t.Scale))
 	case kind == value.KindDateTime && t.Scale < value.MaxFraction:
 		sql = s.fill("sproc_cut_fraction($1, $2)", sql, strconv.Itoa(t.Scale))
+	case kind == value.KindDecimal: // it may carry fewer digits than it shows
+		return dialect.Operand{SQL: spellRound(sql, t.Scale), Unrounded: spellCast(sql, "numeric"), UnroundedScale: t.Scale}
 	case kind == value.KindDate, kind.IsNumber():
 		sql = s.Typed(sql, t)
 	}

@@ -218,7 +218,7 @@ func (s helpedSpeller) cast(x dialect.Operand, t value.Type) (string, bool) {
 		return s.fill("sproc_clamp_warning(round($1, $2), -$3, $3, 1264, $storing)", n, strconv.Itoa(t.Scale), limit), ok
 	case kind == value.KindDouble:
 		n, ok := s.decimal(x)
-		return s.Typed(s.fill("sproc_nearest_double($1, $storing)", n), t), ok && t.Length == 0
+		return s.Typed(s.fill("sproc_nearest_double($1, $2)", n, s.raising(sqlerr.TruncatedValue)), t), ok && t.Length == 0
 	case kind == value.KindTime:
 		seconds, ok := s.seconds(x)
 		return s.result(seconds, t).SQL, ok
@@ -251,22 +251,26 @@ func (s helpedSpeller) castToInteger(x dialect.Operand, t value.Type) (string, b
 
 func (s helpedSpeller) castToText(x dialect.Operand, t value.Type) (string, bool) {
 	length, limited := strconv.Itoa(t.Length), t.Length >= 0 && t.Base != value.TypeJSON
+	fails := strconv.FormatBool(s.failsOnWarning() && !x.Type.Kind().IsText()) // cutting text is never an error
 	if t.Kind() == value.KindString {
 		text, ok := s.text(x, s.raising(sqlerr.InvalidString))
 		if limited {
-			text = s.fill("sproc_cut($1, $2, $storing)", text, length)
+			text = s.fill("sproc_cut($1, $2, $3)", text, length, fails)
 		}
 		return text, ok
 	}
 	bytes, ok := s.bytes(x)
 	if limited {
-		bytes = s.fill("sproc_pad_binary(sproc_characters_as_bytes(sproc_cut(sproc_bytes_as_characters($1), $2, $storing)), $2)", bytes, length)
+		bytes = s.fill("sproc_pad_binary(sproc_characters_as_bytes(sproc_cut(sproc_bytes_as_characters($1), $2, $3)), $2)", bytes, length, fails)
 	}
 	return bytes, ok
 }
 
 // Fit leaves the checks of range and length to the column, as a query's speller does.
 func (s helpedSpeller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, bool) {
+	if x.Unrounded != "" && c.Type.Kind() == value.KindBytes && c.Type.Base != value.TypeBit { // they get the digits that are carried
+		x = dialect.Operand{SQL: x.Unrounded, Type: value.Type{Base: value.TypeDecimal}}
+	}
 	if sql, ok := s.speller.Fit(x, c, row); ok && !needsHelper(x, c.Type) {
 		return sql, true
 	}
@@ -309,7 +313,7 @@ func (s helpedSpeller) fitNumber(x dialect.Operand, c *dialect.Column, row int) 
 	case t.Kind() == value.KindDouble && t.Length > 0:
 		return s.Typed(s.fill("sproc_fixed_double($1, $2, $3, $4)", n, strconv.Itoa(t.Length), strconv.Itoa(t.Scale), name), t), ok
 	case t.Kind() == value.KindDouble:
-		return s.Typed(s.fill("sproc_nearest_double($1, $storing)", n), t), ok
+		return s.Typed(s.fill("sproc_nearest_double($1, $2)", n, s.raising(sqlerr.OutOfRange)), t), ok
 	}
 	sql, fitted := s.speller.Fit(dialect.Operand{SQL: n, Type: value.Type{Base: value.TypeDecimal}}, c, row)
 	return sql, ok && fitted

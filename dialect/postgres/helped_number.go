@@ -72,7 +72,7 @@ func helpRounding(name string, truncates bool) helpedSpelling {
 		if c.Type.Kind() == value.KindDouble {
 			return helped("fk", "sproc_round_double($1, $2, "+strconv.FormatBool(truncates)+")", "0")(s, c)
 		}
-		x, ok := helped("nk", name+"($1, CAST(sproc_clamp($2, -99, "+strconv.Itoa(c.Type.Scale)+") AS integer))", "0")(s, c)
+		x, ok := helped("nk", name+"($1, CAST(sproc_clamp($2, -99, "+strconv.Itoa(value.MaxScale)+") AS integer))", "0")(s, c)
 		return x, ok && c.Args[0].Type.Kind().IsNumber()
 	}
 }

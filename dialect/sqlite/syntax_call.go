@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
@@ -40,18 +41,18 @@ var spellings = map[string]spelling{
 	"month/1":   {"CAST(substr($1, 6, 2) AS INTEGER)", isDate},
 }
 
-// spellingsInTables differ from MySQL only on letters outside ASCII, NUL
-// characters or overflow. A table's definition prefers them to our functions,
-// which other clients lack.
+// spellingsInTables differ from MySQL only on NUL characters or overflow. A table's
+// definition prefers them to our functions, which other clients lack.
 var spellingsInTables = map[string]spelling{
 	"char_length/1": {"length($1)", isText},
-	"lower/1":       {"lower($1)", isText},
-	"upper/1":       {"upper($1)", isText},
-	"like/2":        {`($1 LIKE $2 ESCAPE '\')`, func(x dialect.Operand) bool { return isText(x) && x.Type.Collation != value.Exact }},
 	"abs/1":         {"abs($1)", isNarrow},
 	"neg/1":         {"(-$1)", isNarrow},
-	"%/2":           {"($1 % $2)", isSmallInteger},
-	"curdate/0":     {"date('now')", nil},
+}
+
+// isCaseless reports whether x is a pattern of LIKE that only its own characters match,
+// under any collation.
+func isCaseless(x dialect.Operand) bool {
+	return x.Const && isText(x) && !strings.ContainsFunc(x.Value.Text(), func(r rune) bool { return r > unicode.MaxASCII || r == '\\' || unicode.IsLetter(r) })
 }
 
 func sqlOf(args []dialect.Operand) []string {
@@ -83,8 +84,10 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		}
 	case c.Name == "concat" && all(c.Args, isText):
 		return dialect.Operand{SQL: "(" + strings.Join(sqlOf(c.Args), " || ") + ")"}, true
-	case c.Name == "now" && s.InTable:
-		return dialect.Operand{SQL: nowDefault(c.Type.Scale)}, true
+	case c.Name == "like" && s.InTable && len(c.Args) == 2 && isText(c.Args[0]) && isCaseless(c.Args[1]):
+		return dialect.Operand{SQL: wire.Expand("($1 LIKE $2)", sqlOf(c.Args)...)}, true
+	case c.Name == "%" && s.InTable && all(c.Args, isSmallInteger) && c.Args[1].Const && c.Args[1].Value.Sign() != 0:
+		return dialect.Operand{SQL: wire.Expand("($1 % $2)", sqlOf(c.Args)...)}, true
 	}
 	return s.builtin(c), true
 }

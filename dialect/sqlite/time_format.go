@@ -28,7 +28,7 @@ var integerUnits = map[string]time.Duration{
 // formsOf returns the forms that a date or datetime column may hold. One that is
 // ours, made from MySQL's DDL, has a check that admits only text.
 func (f timeFormat) formsOf(ours bool) dialect.TimeForms {
-	forms := dialect.MixedTimes
+	forms := dialect.MixedTimes | dialect.UTCDefault
 	if !ours && (f.unit != 0 || f.intToTime) {
 		forms |= dialect.NumericTimes
 	}

@@ -106,6 +106,11 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 	spelled, ok := p.speller.Call(c.forSpeller())
 	x := operand{Operand: spelled}
 	if !ok || p.repeatsAny(x.SQL, c.Args) {
+		if p.persistent {
+			if expanded, ok := p.expand(c); ok {
+				return expanded
+			}
+		}
 		if p.gaps == nil || node == nil {
 			return p.invalid(unsupported("the function " + strings.ToUpper(c.Name) + " with these arguments here"))
 		}

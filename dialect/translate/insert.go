@@ -47,16 +47,26 @@ func (p *printer) insert(n *tree.Insert) string {
 		source = p.insertedRows(in, n.Rows)
 	}
 	for i := range table.Columns {
-		if c := &table.Columns[i]; c.Default == nil && !c.Generated && !table.View && !slices.Contains(in.columns, c) {
-			if p.defaultOf(c); c.NotNull && c.Type.Base == value.TypeEnum {
-				p.fail(ErrRowwise)
-			}
-		} else if _, isNow := c.Default.(*tree.Call); isNow && c.Times&dialect.ClientDefault != 0 && !slices.Contains(in.columns, c) {
-			p.fail(ErrRowwise)
+		if c := &table.Columns[i]; !slices.Contains(in.columns, c) {
+			p.leaveOut(table, c)
 		}
 	}
 	several := len(n.Rows) != 1
 	return p.insertHead(in, several) + source + p.returningKey(in, several)
+}
+
+// leaveOut checks that the backend gives a column MySQL's value, if an INSERT leaves it out.
+func (p *printer) leaveOut(table *dialect.Table, c *dialect.Column) {
+	switch _, isNow := c.Default.(*tree.Call); {
+	case c.Default == nil && !c.Generated && !table.View:
+		if p.defaultOf(c); c.NotNull && c.Type.Base == value.TypeEnum {
+			p.fail(ErrRowwise)
+		}
+	case isNow && c.Times&dialect.ClientDefault != 0:
+		p.fail(ErrRowwise)
+	case isNow && c.Times&dialect.UTCDefault != 0:
+		p.out.inUTC = true
+	}
 }
 
 func (p *printer) insertedColumns(table *dialect.Table, n *tree.Insert) []*dialect.Column {

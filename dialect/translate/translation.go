@@ -2,6 +2,7 @@ package translate
 
 import (
 	"slices"
+	"time"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
@@ -23,6 +24,7 @@ type Translation struct {
 	args    []binding
 	bind    func(value.Value) value.Value
 	storing bool
+	inUTC   bool        // it leaves a column to a default that is the time in UTC
 	splicer *splicer    // nil unless SQL depends on the values
 	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
 
@@ -34,7 +36,7 @@ type Translation struct {
 // its tree.Params. It fails with [ErrRowwise] if the SQL would not have MySQL's
 // effect for these values.
 func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect.Request, error) {
-	if t.keys.areMixed(params) {
+	if t.keys.areMixed(params) || t.inUTC && !isUTC(c.Zone()) {
 		return dialect.Request{}, ErrRowwise
 	}
 	storing := c.Storing
@@ -49,6 +51,11 @@ func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect
 	}
 	c.Storing = storing
 	return r, err
+}
+
+func isUTC(zone *time.Location) bool {
+	_, offset := time.Now().In(zone).Zone()
+	return offset == 0
 }
 
 // bound returns the SQL and its arguments for the given values of the tree.Params.

@@ -154,7 +154,7 @@ func numberDateTime(s string, mode Mode) reading {
 	case n < 3 || n == 7 || n > 14:
 		return reading{}
 	case n <= 6:
-		width = 6
+		width, fraction = 6, ""
 	case n <= 8:
 		width, fraction = 8, ""
 	case n <= 12:

@@ -43,11 +43,12 @@ CREATE FUNCTION sproc_json_numeral(value text) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT
 RETURN CASE WHEN btrim(value, '"') = 'true' THEN '1' WHEN value ~ $re$^"*[ \t-\r]*[-+]?\.?[0-9]$re$ THEN btrim(value, '"') ELSE '0' END;
 
-CREATE FUNCTION sproc_nearest_double(value numeric, storing boolean) RETURNS float8
+-- Fault is the error to raise, if not 0, for a value beyond the range.
+CREATE FUNCTION sproc_nearest_double(value numeric, fault integer) RETURNS float8
 LANGUAGE sql IMMUTABLE STRICT
 RETURN CASE WHEN abs(value) < 2.4703282292062328e-324 THEN 0
 	WHEN abs(value) < 1e308 THEN value::float8
-	ELSE sproc_clamp_warning(value, -1.7976931348623158e308, 1.7976931348623158e308, 1292, storing)::float8 END;
+	ELSE sproc_clamp_warning(value, -1.7976931348623158e308, 1.7976931348623158e308, fault, fault <> 0)::float8 END;
 
 -- The decimal with the fewest digits that is read as the same double.
 CREATE FUNCTION sproc_shortest_decimal(value float8) RETURNS numeric

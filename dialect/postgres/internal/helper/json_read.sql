@@ -201,7 +201,8 @@ RETURN CASE WHEN ascii(doc) IN (ascii('['), ascii('{')) OR ascii(doc) <= ascii('
 
 CREATE FUNCTION sproc_json_extract(doc text, path jsonb) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT
-RETURN CASE WHEN path @> '[{"wild": true}]' THEN sproc_json_all(doc, ARRAY[path]) ELSE sproc_json_first(doc, path, '') END;
+RETURN CASE WHEN path @> '[{"wild": true}]' THEN sproc_json_all(doc, ARRAY[path])
+	ELSE nullif(coalesce(sproc_json_follow(doc, path), sproc_json_find_first(doc, path, '')), '') END;
 
 -- The contents of a string, and any other value as it is.
 CREATE FUNCTION sproc_json_contents(value text) RETURNS text
@@ -210,7 +211,8 @@ RETURN CASE WHEN value LIKE '"%' THEN value::json #>> '{}' ELSE value END;
 
 CREATE FUNCTION sproc_json_unquote(value text, storing boolean) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT
-RETURN CASE WHEN ltrim(value, E' \t\r\n') LIKE '"%' THEN coalesce(sproc_json_document(value, storing)::json #>> '{}', value) ELSE value END;
+RETURN CASE WHEN ltrim(value, E' \t\r\n') NOT LIKE '"%' THEN value WHEN sproc_json_fault(value) = 0 THEN value::json #>> '{}'
+	ELSE coalesce(sproc_json_document(value, storing), value) END;
 
 -- What JSON_VALUE makes of a scalar.
 CREATE FUNCTION sproc_json_scalar(value text) RETURNS text

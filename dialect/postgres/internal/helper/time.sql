@@ -121,7 +121,7 @@ RETURN rtrim(left(to_char(moment, 'YYYY-MM-DD HH24:MI:SS.US'), CASE WHEN has_clo
 -- The second argument of ADDTIME, which may be as long as the calendar but not a date.
 CREATE FUNCTION sproc_text_span(value text, storing boolean) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
-RETURN CASE WHEN sproc_has_date(value) OR value ~ '^[^:]*[0-9][-/][^:]*$' AND sproc_fields_in_range(sproc_date_fields(value))
+RETURN CASE WHEN (sproc_has_date(value) OR value ~ '^[^:]*[0-9][-/][^:]*$') AND sproc_fields_in_range(sproc_date_fields(value))
 		OR abs(sproc_text_duration(value, 1e12, false)) >= 87649416 * 3600.0
 	THEN sproc_as_read(NULL::numeric, true, value, storing) ELSE sproc_text_duration(value, 1e12, storing) END;
 

@@ -133,7 +133,7 @@ RETURN CASE WHEN btrim(value, E' \t\n\x0b\f\r') ~ '^[0-9]{12}|[ T]' THEN (sproc_
 
 CREATE FUNCTION sproc_fields_clock(f integer[], value text, storing boolean) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
-RETURN sproc_as_read(CASE WHEN sproc_fields_in_range(f) THEN f[4] * 3600 + f[5] * 60 + f[6] + f[7] * 0.000001 END, f[10] = 1, value, storing);
+RETURN sproc_as_read(CASE WHEN sproc_fields_in_range(f) THEN round(f[4] * 3600 + f[5] * 60 + f[6] + f[7] * 0.000001, f[9]) END, f[10] = 1, value, storing);
 
 CREATE FUNCTION sproc_text_time(value text, storing boolean) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
