@@ -27,6 +27,8 @@ type Table struct {
 	// because the stored definition gives up some of MySQL's meaning to stay
 	// readable by the backend's other clients.
 	Expansion string
+	// Limited is set for a view whose rows depend on the connection's limits.
+	Limited LimitedView
 	// Lockable is set if the user can lock its rows with a query, on a backend with
 	// [Syntax.RowLocks].
 	Lockable bool

@@ -91,3 +91,68 @@ SELECT id, (SELECT 1 FROM entry WHERE account = v.id + 2) AS one, (SELECT v.id F
 -- 1 | 1 | NULL
 -- 2 | NULL | NULL
 -- 3 | NULL | NULL
+
+# A choice among hexadecimal literals counts as a number, as they do.
+SELECT id, id | IF(id > 1, 0x10, 0x20) AS flags, CASE id WHEN 1 THEN b'11' WHEN 2 THEN 0x0100 END + 0 AS n, IF(id > 1, 0x41, 0x42) AS letter FROM visit ORDER BY id;
+-- id | flags | n | letter
+-- 1 | 33 | 3 | B
+-- 2 | 18 | 256 | A
+-- 3 | 19 | NULL | A
+SELECT SUM(IF(id > 1, 0x02, NULL)) AS total, SUM(COALESCE(NULL, 0x10)) AS constant FROM visit WHERE IF(id > 2, 0x01, 0x02) = 2;
+-- total | constant
+-- 2 | 32
+
+# Text that comes from adding to a date counts as the number of the whole date.
+SELECT DATE_ADD('2023-12-31', INTERVAL 1 DAY) + 0 AS day, ADDTIME('-10:00:00', '1:00') * 2 AS twice, DATE_ADD(20231231, INTERVAL 1 DAY) DIV 100 AS month,
+    CAST(DATE_ADD('2023-12-31', INTERVAL 1 DAY) AS SIGNED) AS year, CONCAT(DATE_ADD('2023-12-31', INTERVAL 1 DAY)) + 0 AS text;
+-- day | twice | month | year | text
+-- 2.0240101e+07 | -180000 | 202401 | 2024 | 2024
+SELECT id FROM visit WHERE DATE_ADD(CONCAT(day), INTERVAL 1 DAY) + 0 = 20230301;
+-- id
+-- 1
+SELECT DATE_SUB(CONCAT(day), INTERVAL 1 MONTH) + 0 AS earlier FROM visit ORDER BY id;
+-- earlier
+-- 2.0230128e+07
+-- 2.0230201e+07
+-- 2.023033e+07
+
+# A subquery can name an earlier item of a select list that has no table.
+SELECT 6 AS side, (SELECT side * side) AS area;
+-- side | area
+-- 6 | 36
+
+# Large unsigned integers compare with text and decimals by their values.
+CREATE TABLE digest (hash BIGINT UNSIGNED PRIMARY KEY, spelled VARCHAR(30));
+INSERT INTO digest VALUES (7, '7'), (9223372036854775808, '9223372036854775808'), (17000000000000000000, '17000000000000000000'), (18446744073709551615, '1');
+-- 4 affected
+SELECT spelled FROM digest WHERE hash IN ('17000000000000000000', '7', '9223372036854775808') ORDER BY hash;
+-- spelled
+-- 7
+-- 9223372036854775808
+-- 17000000000000000000
+SELECT hash = spelled, hash > 17000000000000000000.5, hash < 9223372036854775808.5, hash < 100000000000000000000, hash > -10000000000000000000 FROM digest ORDER BY hash;
+-- hash = spelled | hash > 17000000000000000000.5 | hash < 9223372036854775808.5 | hash < 100000000000000000000 | hash > -10000000000000000000
+-- 1 | 0 | 1 | 1 | 1
+-- 1 | 0 | 1 | 1 | 1
+-- 1 | 0 | 0 | 1 | 1
+-- 0 | 1 | 0 | 1 | 1
+SELECT spelled FROM digest WHERE hash = 0x8000000000000000;
+-- spelled
+-- 9223372036854775808
+
+# So does a date with a zero part lie before its month or year.
+SELECT id, day > '2023-03-00', day <= '2023-03-00', at >= '2023-00-00', at < '2024-00-00', day = '2023-03-00', day > '0000-01-01', day < '0000-12-31' FROM visit ORDER BY id;
+-- id | day > '2023-03-00' | day <= '2023-03-00' | at >= '2023-00-00' | at < '2024-00-00' | day = '2023-03-00' | day > '0000-01-01' | day < '0000-12-31'
+-- 1 | 0 | 1 | 1 | 1 | 0 | 1 | 0
+-- 2 | 1 | 0 | 1 | 1 | 0 | 1 | 0
+-- 3 | 1 | 0 | 1 | 1 | 0 | 1 | 0
+
+# Two digits beside a YEAR are a year.
+CREATE TABLE vintage (made YEAR);
+INSERT INTO vintage VALUES (1999), (2000), (2005);
+-- 3 affected
+SELECT made, made = '05', made = '0', made > '99', made BETWEEN '70' AND '01' FROM vintage ORDER BY made;
+-- made | made = '05' | made = '0' | made > '99' | made BETWEEN '70' AND '01'
+-- 1999 | 0 | 0 | 0 | 1
+-- 2000 | 0 | 1 | 1 | 1
+-- 2005 | 1 | 0 | 1 | 0

@@ -235,3 +235,32 @@ SELECT 'all' AS label, shop, SUM(amount) AS total FROM sale GROUP BY label, shop
 -- all | 2 | 11.00
 -- all | NULL | 23.00
 -- NULL | NULL | 23.00
+
+# JSON aggregates give a FLOAT its own digits.
+CREATE TABLE reading (id INT PRIMARY KEY, level FLOAT, rate DOUBLE(5,2));
+INSERT INTO reading VALUES (1, 0.1, 2.5), (2, NULL, NULL);
+-- 2 affected
+SELECT JSON_ARRAYAGG(level ORDER BY id) AS levels, JSON_ARRAYAGG(rate ORDER BY id) AS rates FROM reading;
+-- levels | rates
+-- [0.1,null] | [2.50,null]
+
+# The limit on GROUP_CONCAT is that of the connection which reads a view.
+CREATE VIEW Towns (Names) AS SELECT GROUP_CONCAT(DISTINCT town ORDER BY town DESC) FROM shop WHERE town <> 'arhus';
+CREATE VIEW shouted AS SELECT UPPER(Names) AS names FROM Towns;
+
+#! session It sets a variable.
+SET group_concat_max_len = 6;
+SELECT * FROM Towns, shouted;
+-- Names | names
+-- Oslo,K | OSLO,K
+SET group_concat_max_len = DEFAULT;
+SELECT * FROM Towns, shouted;
+-- Names | names
+-- Oslo,Köln | OSLO,KÖLN
+
+# A view reads its own table, whatever temporary one has that name.
+#! session It has a temporary table.
+CREATE TEMPORARY TABLE shop (town VARCHAR(10));
+SELECT * FROM Towns;
+-- Names
+-- Oslo,Köln

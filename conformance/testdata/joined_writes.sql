@@ -39,3 +39,37 @@ UPDATE job SET state = CAST(state AS CHAR(5)) WHERE id = 2;
 SELECT state FROM job WHERE id = 2;
 -- state
 -- inter
+
+# A table may be written under two names, but then not its primary key.
+UPDATE job a JOIN job b ON b.id = a.id SET a.queue = 7, b.state = 'twice' WHERE a.id = 4;
+-- 2 affected
+UPDATE job a JOIN job b ON b.id = a.id SET a.id = 40, b.state = 'moved' WHERE a.id = 4;
+-- error 1706 (HY000)
+SELECT * FROM job WHERE id > 3;
+-- id | queue | state
+-- 4 | 7 | twice
+CREATE TABLE pair (x INT, y INT);
+INSERT INTO pair VALUES (1, 1);
+-- 1 affected
+
+#! only postgres
+#! refused postgres
+UPDATE pair a, pair b SET a.x = 2, b.y = 2;
+
+# The update of an upsert sees the columns of the query's tables too.
+INSERT INTO queue (id, state) SELECT id, state FROM job ON DUPLICATE KEY UPDATE state = CONCAT(state, '!');
+-- error 1052 (23000)
+INSERT INTO queue (id, state) SELECT id, state FROM job WHERE id < 3 ON DUPLICATE KEY UPDATE state = job.state, rank_ = rank_ + queue;
+-- 4 affected
+SELECT * FROM queue ORDER BY id;
+-- id | state | rank_
+-- 1 | open | 21
+-- 2 | inter | 12
+
+# An AUTO_INCREMENT column may be declared DEFAULT NULL.
+CREATE TABLE ticket (id INT NOT NULL DEFAULT NULL AUTO_INCREMENT PRIMARY KEY, job INT);
+INSERT INTO ticket (job) VALUES (4);
+-- 1 affected
+SELECT * FROM ticket;
+-- id | job
+-- 1 | 4

@@ -87,6 +87,10 @@ WITH RECURSIVE path (id, ids) AS (SELECT id, CONCAT('/', id) FROM person WHERE i
 -- 3 | /1/3
 -- 4 | /1/2/4
 -- 5 | /1/2/4/5
+WITH RECURSIVE path (id, ids) AS (SELECT id, LPAD(id, 3, '0') FROM person WHERE id = 1
+    UNION ALL SELECT p.id, CONCAT(ids, LPAD(p.id, 3, '0')) FROM path JOIN person p ON p.boss = path.id)
+  SELECT * FROM path;
+-- error 1406 (22001)
 WITH RECURSIVE stars (n, s) AS (SELECT 1, '*' UNION ALL SELECT n + 1, CONCAT(s, '*') FROM stars WHERE n < 3) SELECT * FROM stars;
 -- error 1406 (22001)
 SET sql_mode = '';

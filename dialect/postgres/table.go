@@ -87,7 +87,8 @@ func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error)
 // path if that is empty. $3 lists the kinds of persistence to consider.
 func findQuery(match string) string {
 	return `SELECT c.oid, ` + schemaName + `, ` + relationName + `, relkind, relpersistence = 't', ` + tableVersion("c.oid", true) + `,
-		CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END, reloptions::text LIKE '%check_option%'
+		CASE WHEN relkind IN ('v', 'm') THEN pg_get_viewdef(c.oid) END, reloptions::text LIKE '%check_option%',
+		CASE WHEN relkind = 'v' AND pg_get_userbyid(relowner) = current_user THEN obj_description(c.oid, 'pg_class') END
 		FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
 		WHERE ` + match + ` AND ` + tableKinds + ` AND strpos($3, relpersistence::text) > 0 AND (n.oid = pg_my_temp_schema() OR
 			CASE WHEN $1::name = '' THEN nspname = ANY (current_schemas(true)) ELSE lower(nspname) = lower($1::name) END)
@@ -132,6 +133,10 @@ func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d 
 		t.RowID = &dialect.Column{Name: "ctid", SQL: "ctid", Type: value.StringType, BackendType: "tid", Special: true, NotNull: true}
 	case "v", "m":
 		t.View, t.Definition, t.CheckOption = true, strings.Trim(row[6].Text(), " ;"), row[7].Int64() == 1
+		// Only its owner reads a view's tables with the rights that the view has.
+		if source, suspended, _ := readViewComment(wire.Text(row[8])); source != nil && source.Limited && suspended == "" {
+			t.Limited = source
+		}
 	}
 	return &wire.Description{Table: t, VersionQuery: "SELECT " + tableVersion(regclass(t.SQL)+"::oid", t.View), Version: row[5].Text()}, row[0], nil
 }

@@ -208,6 +208,10 @@ func spellWideKey(x dialect.Operand) string {
 func (s speller) Comparands(l, r dialect.Operand) (left, right string) {
 	l, r = s.signed(l), s.signed(r)
 	switch l.Wide, r.Wide = isWide(l), isWide(r); {
+	case needsUnsignedForm(l, r):
+		return unsignedFunction + "(" + l.SQL + ")", r.SQL
+	case needsUnsignedForm(r, l):
+		return l.SQL, unsignedFunction + "(" + r.SQL + ")"
 	case l.Wide && r.Wide:
 		return spellWideKey(l), spellWideKey(r)
 	case l.Wide:

@@ -107,6 +107,9 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		t.Columns = append(t.Columns, readColumn(row, def, c.times))
 	}
 	if t.View {
+		if source := def.annotation.View; source != nil && source.Limited {
+			t.Limited = limitedView{source}
+		}
 		return t, c.expand(ctx, t)
 	}
 	for _, item := range def.items {

@@ -23,14 +23,9 @@ func markCollation(name string) string { return "/*" + name + "*/" + portableCol
 // expand gives a view the definition with our collations and, if that or a view
 // beneath it makes a difference, its expansion.
 func (c *conn) expand(ctx context.Context, view *dialect.Table) error {
-	differs := false
-	view.Definition = replaceMarked(view.Definition, func(mark string, token scan.Token) string {
-		if name := strings.Trim(mark, "/*"); dialect.IsOwnCollation(name) {
-			differs = true
-			return name
-		}
-		return mark + token.Text
-	})
+	definition := withOwnCollations(view.Definition)
+	differs := definition != view.Definition
+	view.Definition = definition
 	var failure error
 	query := replaceMarked(view.Definition, func(mark string, token scan.Token) string {
 		if mark != tableMark {
@@ -49,6 +44,24 @@ func (c *conn) expand(ctx context.Context, view *dialect.Table) error {
 		view.Expansion = "(WITH sproc_view (" + columns + ") AS (" + query + ") SELECT * FROM sproc_view)"
 	}
 	return failure
+}
+
+// withOwnCollations puts our collations where a view's SQL has their marks.
+func withOwnCollations(sql string) string {
+	return replaceMarked(sql, func(mark string, token scan.Token) string {
+		if name := strings.Trim(mark, "/*"); dialect.IsOwnCollation(name) {
+			return name
+		}
+		return mark + token.Text
+	})
+}
+
+// A limitedView is a [dialect.LimitedView] whose subquery has our collations.
+type limitedView struct{ *ddl.ViewSource }
+
+func (v limitedView) Subquery(ctx context.Context, env dialect.Env, view *dialect.Table) (string, error) {
+	sql, err := v.ViewSource.Subquery(ctx, env, view)
+	return withOwnCollations(sql), err
 }
 
 // storedView describes a view. It returns nil for any other name.

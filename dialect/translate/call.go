@@ -33,6 +33,12 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
 		c.Type = value.IntType
 	}
+	switch f.Name {
+	case "if":
+		c.Type = chosenAmong(c.Type, args[1:])
+	case "ifnull", "coalesce":
+		c.Type = chosenAmong(c.Type, args)
+	}
 	if x, ok := p.fold(f, c); ok {
 		return x
 	}

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -52,10 +53,24 @@ func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
 	table := p.table(n.Name)
 	src := p.tableSource(table, n.Label(), p.alias(n.Label()))
 	src.lock = n.Lock
-	if table.Expansion != "" && !p.persistent {
-		return src, table.Expansion
+	return src, p.tableSQL(table)
+}
+
+// tableSQL returns what a query reads for a table or view.
+func (p *printer) tableSQL(table *dialect.Table) string {
+	if p.persistent && !p.isLimited() {
+		return table.SQL
 	}
-	return src, table.SQL
+	if table.Limited != nil && p.isLimited() {
+		switch sql, err := p.underLimits(table); {
+		case sqlerr.NoSuchTable.Is(err), sqlerr.UnknownDatabase.Is(err), sqlerr.UnknownColumn.Is(err), sqlerr.ViewOnTemporary.Is(err):
+			// The source's names no longer lead to its tables. The stored view knows them, or fails.
+		default:
+			p.fail(err)
+			return sql
+		}
+	}
+	return cmp.Or(table.Expansion, table.SQL)
 }
 
 // table describes a table, and notes that the statement relies on that.

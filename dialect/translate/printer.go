@@ -32,6 +32,8 @@ type printer struct {
 	gaps           *gaps           // set during Localize, whose printed text is discarded
 	rounds         dialect.RoundLimit
 	maxGroupConcat int64
+	// underLimits returns the subquery for a [dialect.LimitedView].
+	underLimits func(view *dialect.Table) (string, error)
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
@@ -43,6 +45,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		rounds:         env.Rounds,
 		maxGroupConcat: env.MaxGroupConcat,
 	}
+	p.underLimits = func(view *dialect.Table) (string, error) { return view.Limited.Subquery(ctx, env, view) }
 	setting.Mode = env.Mode
 	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {
 		y, ok := p.tryConvert(fromSpeller(x), t)

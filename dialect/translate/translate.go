@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -67,6 +69,9 @@ func LimitedView(ctx context.Context, env dialect.Env, view *dialect.Table, quer
 	sql := p.view(query, mapped(view.Columns, func(c dialect.Column) string {
 		return scan.Unquote(scan.Token{Kind: scan.QuotedName, Text: c.SQL}, env.Syntax.Flavour, 0)
 	}))
+	if i := slices.IndexFunc(p.out.Tables, func(t *dialect.Table) bool { return t.Temporary }); i >= 0 {
+		p.fail(sqlerr.ViewOnTemporary.New(p.out.Tables[i].Name.Name))
+	}
 	return "(" + sql + ")", p.err
 }
 

@@ -34,6 +34,22 @@ func (x operand) width() (int, bool) {
 }
 
 func callWidth(name string, args []operand) (int, bool) {
+	switch name {
+	case "left", "right", "lpad", "rpad":
+		if len(args) > 1 && args[1].Const && args[1].Value.Kind() == value.KindInt {
+			return int(max(args[1].Value.Int64(), 0)), true
+		}
+		return 0, false
+	case "trim", "ltrim", "rtrim", "reverse", "substring", "substring_index", "lower", "upper":
+		args = args[:min(len(args), 1)]
+	case "if":
+		args = args[min(len(args), 1):]
+	}
+	return combinedWidth(name, args)
+}
+
+// combinedWidth is the width of a function that passes on the text of all of args.
+func combinedWidth(name string, args []operand) (int, bool) {
 	sum, longest := 0, 0
 	for _, x := range args {
 		width, known := x.width()
@@ -43,9 +59,9 @@ func callWidth(name string, args []operand) (int, bool) {
 		sum, longest = sum+width, max(longest, width)
 	}
 	switch name {
-	case "concat", "lower", "upper":
+	case "concat":
 		return sum, len(args) > 0
-	case "ifnull", "coalesce":
+	case "if", "ifnull", "coalesce", "trim", "ltrim", "rtrim", "reverse", "substring", "substring_index", "lower", "upper":
 		return longest, len(args) > 0
 	case "concat_ws":
 		if len(args) > 1 {

@@ -128,6 +128,17 @@ func TestRecursiveWithLimitCanBeSet(t *testing.T) {
 	})
 }
 
+func TestRecursiveWithInView(t *testing.T) {
+	Each(t, func(t *testing.T, scratch DB) {
+		db := single(t, scratch, asMySQL)
+		Exec(t, db, "CREATE VIEW numbers AS "+counting(1500)+"SELECT n FROM r", "CREATE VIEW odd AS SELECT n FROM numbers WHERE n % 2")
+		cutShort(t, scratch, db, "1001", "SELECT COUNT(*) FROM numbers")
+		cutShort(t, scratch, db, "501", "SELECT COUNT(*) FROM odd")
+		Exec(t, db, "SET max_recursive_iterations = 2000")
+		Want(t, db, "750", "SELECT COUNT(*) FROM odd")
+	})
+}
+
 func TestRecursiveWithOfOtherClients(t *testing.T) {
 	for _, backend := range []string{SQLite, Postgres} {
 		t.Run(backend, func(t *testing.T) {

@@ -55,6 +55,8 @@ type ViewSource struct {
 	CheckOption bool           `json:"checked,omitempty"`
 	Reads       []viewRead     `json:"reads,omitempty"`
 	Functions   []viewFunction `json:"functions,omitempty"`
+	// Limited is set if the view is a [dialect.LimitedView].
+	Limited bool `json:"limited,omitempty"`
 	// Digest identifies the translation that the backend has.
 	Digest string `json:"digest"`
 }
@@ -121,6 +123,7 @@ func (d definer) translateView(ctx context.Context, env dialect.Env, view *diale
 	}
 	source.Columns = Map(view.Columns, func(c dialect.Column) string { return c.Name })
 	digest := sha256.Sum256([]byte(view.Definition + List(view.Columns, func(c dialect.Column) string { return AnnotationOf(c).String() })))
+	source.Limited = isLimited(query, translation.Tables)
 	source.Digest = hex.EncodeToString(digest[:8])
 	return translation.Tables, nil
 }
@@ -184,7 +187,7 @@ func (d definer) retranslate(ctx context.Context, stored StoredView) error {
 		return nil
 	case sqlerr.NotSupported.Is(err):
 		return sqlerr.NotSupported.Saying(sqlerr.As(err).Message + ", which the view " + view.Name.Name + " would now need")
-	case err != nil || source.Digest == stored.Source.Digest && !stored.Suspended:
+	case err != nil || source.Digest == stored.Source.Digest && source.Limited == stored.Source.Limited && !stored.Suspended:
 		return err
 	}
 	err = d.ReplaceView(ctx, view, &source, reads)

@@ -183,6 +183,9 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 		query = w.withSourceColumns(in, native.Parts, n.OnDuplicate)
 	}
 	ns := &namespace{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias}
+	if from, ok := query.(*tree.Select); ok {
+		w.checkUnambiguous(t, from, n.OnDuplicate)
+	}
 	if from, ok := query.(*tree.Select); ok && !from.Distinct {
 		wider := *from
 		query, wider.Fields = &wider, slices.Clip(from.Fields)
