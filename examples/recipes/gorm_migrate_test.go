@@ -1,0 +1,45 @@
+package recipes
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+
+	"gorm.io/driver/mysql"
+	"gorm.io/gorm"
+	"gorm.io/gorm/logger"
+
+	"github.com/sproc/sproc/internal/testdb"
+)
+
+// A Visitor has columns that may be NULL.
+type Visitor struct {
+	ID       uint
+	Nickname string `gorm:"size:20;index"`
+	Age      *int
+}
+
+// A statementLog keeps what GORM logs.
+type statementLog struct{ strings.Builder }
+
+func (l *statementLog) Printf(format string, args ...any) { fmt.Fprintf(l, format, args...) }
+
+// GORM reads information_schema by the flavour that VERSION() names.
+func TestGORMMigratesOnce(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, scratch testdb.DB) {
+		var log statementLog
+		db, err := gorm.Open(mysql.New(mysql.Config{Conn: scratch.Open(t, "sproc_sql=mysql")}),
+			&gorm.Config{Logger: logger.New(&log, logger.Config{LogLevel: logger.Info})})
+		testdb.Must(t, err)
+		testdb.Must(t, db.AutoMigrate(&Visitor{}))
+		visitor := Visitor{Nickname: "ada"}
+		testdb.Must(t, db.Create(&visitor).Error)
+		same(t, visitor.ID, 1)
+
+		log.Reset()
+		testdb.Must(t, db.AutoMigrate(&Visitor{}))
+		if strings.Contains(log.String(), "ALTER") || strings.Contains(log.String(), "CREATE") {
+			t.Errorf("the second migration changed the table:\n%s", log.String())
+		}
+	})
+}
