@@ -52,24 +52,12 @@ func (s *script) comment(column, text string, annotation ddl.Annotation) {
 	s.add("COMMENT ON COLUMN " + s.table.SQL + "." + column + " IS " + stringLiteral(text))
 }
 
-// addSequence gives a column a sequence, and returns the expression for its next value.
-// An identity would not do for BIGINT UNSIGNED, which is numeric.
-func (s *script) addSequence(c dialect.Column) (next string) {
+// addSequence gives a column a sequence. An identity would not do for BIGINT UNSIGNED,
+// which is numeric.
+func (s *script) addSequence(c dialect.Column) {
 	sequence := schemaSQL(s.table) + "." + s.name(fold(c.Name)+"_seq")
-	next = "nextval(" + stringLiteral(sequence) + ")"
 	s.add("CREATE SEQUENCE " + sequence + " OWNED BY " + s.table.SQL + "." + c.SQL)
-	s.alter("ALTER " + c.SQL + " SET DEFAULT " + next)
-	return next
-}
-
-// numberRows gives a column a sequence, and a key from it to each row that has none.
-func (s *script) numberRows(c ddl.Column) {
-	next, unnumbered := s.addSequence(c.Column), "coalesce("+c.SQL+", 0) = 0"
-	if c.KeepsZero {
-		unnumbered = c.SQL + " IS NULL"
-	}
-	s.add(setCounter(s.table, c.Column, 1))
-	s.add("UPDATE " + s.table.SQL + " SET " + c.SQL + " = " + next + " WHERE " + unnumbered)
+	s.alter("ALTER " + c.SQL + " SET DEFAULT nextval(" + stringLiteral(sequence) + ")")
 }
 
 func setCounter(t *dialect.Table, c dialect.Column, next uint64) string {
@@ -90,14 +78,11 @@ func (d definer) AddColumn(ctx context.Context, t *dialect.Table, c ddl.Column, 
 		return err
 	}
 	first := c
-	if first.NotNull = c.NotNull && !c.AutoIncrement; fill != "" {
+	if fill != "" {
 		first.DefaultSQL = fill
 	}
 	s.alter("ADD " + c.SQL + " " + first.Definition())
-	if c.AutoIncrement {
-		s.numberRows(c)
-		s.alter("ALTER " + c.SQL + " SET NOT NULL")
-	} else if fill != "" {
+	if fill != "" {
 		s.alter("ALTER " + c.SQL + " DROP DEFAULT")
 	}
 	return d.finishColumn(ctx, s, c, position)
@@ -130,7 +115,8 @@ func (d definer) ModifyColumn(ctx context.Context, t *dialect.Table, c ddl.Colum
 		s.alter(column + "TYPE " + c.TypeSQL() + " USING " + converted)
 	}
 	if c.AutoIncrement && !old.AutoIncrement {
-		s.numberRows(c)
+		s.addSequence(c.Column)
+		s.add(setCounter(t, c.Column, 1))
 	} else if c.DefaultSQL != "" {
 		s.alter(column + "SET DEFAULT " + c.DefaultSQL)
 	}

@@ -91,7 +91,7 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	case "23505":
 		return duplicate(e, r)
 	case "23502":
-		return wire.NullError(r.SQL, scan.Postgres, spelled(r, e.ColumnName))
+		return nullError(e, r)
 	case "23503", "23001":
 		return foreignKey(e, r)
 	case "23514":
@@ -254,6 +254,14 @@ func undefinedFunction(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		kind = "PROCEDURE"
 	}
 	return sqlerr.DoesNotExist.New(kind, name)
+}
+
+// nullError finds the column in the statement by its stored name, and reports MySQL's.
+func nullError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
+	if sqlerr.NoDefault.Is(wire.NullError(r.SQL, scan.Postgres, e.ColumnName)) {
+		return sqlerr.NoDefault.New(spelled(r, e.ColumnName))
+	}
+	return sqlerr.BadNull.New(spelled(r, e.ColumnName))
 }
 
 // spelled returns MySQL's spelling of the name of a request's column.

@@ -51,9 +51,7 @@ func (d definer) Children(ctx context.Context, parent tree.Name) ([]tree.Name, e
 // foreign key from a wider kind of number to a narrower.
 func (d definer) Reference(g *ddl.Guard) (string, bool) {
 	if d.postponeForeignKeys {
-		if !slices.Contains(d.postponed, g.Child.Name) {
-			d.postponed = append(d.postponed, g.Child.Name)
-		}
+		d.postpone(g.Child.Name)
 		return "", false
 	}
 	rank := func(c dialect.Column) int {

@@ -24,7 +24,11 @@ func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, 
 	if err := c.restoreSettings(ctx); err != nil {
 		return 0, err
 	}
-	done, err := c.runAll(ctx, requests)
+	run := c.runAll
+	if c.postponeForeignKeys {
+		run = c.runWithoutActions
+	}
+	done, err := run(ctx, requests)
 	// The application's next statement must find the settings restored. If
 	// restoring them fails, the next request tries again and reports the error.
 	_ = c.restoreSettings(ctx)

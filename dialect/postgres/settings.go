@@ -10,9 +10,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -54,43 +52,6 @@ func (c *conn) setZone(ctx context.Context, zone string) error {
 		c.session = nil
 	}
 	return c.configure(ctx, timeZone, zone)
-}
-
-// setForeignKeyChecks turns the checks off by making the session a replica,
-// which skips every trigger, and so those that enforce foreign keys. If the user
-// may not do that, PostgreSQL's own keys stay in force. New ones are then emulated,
-// which anyone can turn off, until the checks are on again. That is enough to load a dump.
-func (c *conn) setForeignKeyChecks(ctx context.Context, on bool) (err error) {
-	switch {
-	case c.skipForeignKeys != on:
-	case !on:
-		if err = c.configure(ctx, replicationRole, "replica"); sqlerr.AccessDenied.Is(err) {
-			err = c.configure(ctx, guardChecks, "off")
-			c.postponeForeignKeys = err == nil
-		}
-		c.skipForeignKeys = err == nil
-	case c.postponeForeignKeys:
-		err = c.declarePostponed(ctx)
-	default:
-		err = c.revert(ctx, replicationRole)
-		c.skipForeignKeys = err != nil
-	}
-	return err
-}
-
-// declarePostponed turns the guards on again, and replaces those that are no longer
-// needed by PostgreSQL's own keys.
-func (c *conn) declarePostponed(ctx context.Context) error {
-	if err := c.revert(ctx, guardChecks); err != nil {
-		return err
-	}
-	tables := c.postponed
-	if c.skipForeignKeys, c.postponeForeignKeys, c.postponed = false, false, nil; tables == nil {
-		return nil
-	}
-	d := definer{c}
-	c.outerState = c.state()
-	return d.Atomically(ctx, false, func() error { return ddl.Enforce(ctx, d, syntax, tables) })
 }
 
 // configure changes a PostgreSQL setting and remembers it. A rollback undoes a

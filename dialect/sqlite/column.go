@@ -141,11 +141,11 @@ func (definer) Recode(c dialect.Column, _ value.Type) string {
 
 // ChooseType declares a column INTEGER only if it is AUTO_INCREMENT. An INTEGER
 // PRIMARY KEY is the rowid, for which SQLite generates a value when given NULL.
-func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column) error {
+func (definer) ChooseType(_ context.Context, t *dialect.Table, c *dialect.Column) error {
 	switch c.BackendType, c.Special = backendType(c.Type), exceedsReal(c.Type); {
 	case c.AutoIncrement:
 		c.BackendType = "INTEGER"
-	case c.Computed && c.Special && c.Type.Scale > wideScale:
+	case (c.Computed || t.Temporary) && c.Special && c.Type.Scale > wideScale:
 		c.BackendType = wideType
 	case c.Type.Kind() != value.KindString:
 	case c.Type.Base == value.TypeJSON:
@@ -159,10 +159,10 @@ func (definer) ChooseType(_ context.Context, _ *dialect.Table, c *dialect.Column
 // exceedsReal reports whether a type has numbers that a REAL cannot hold.
 func exceedsReal(t value.Type) bool { return t.Base == value.TypeDecimal && t.Length > exactDigits }
 
-// A DECIMAL with more decimals than wideScale, if CREATE TABLE … SELECT has worked out
-// its type, is most likely a quotient that fills them all. Such a column has wideType,
-// which has no affinity, and keeps as text what a REAL cannot hold. No index can
-// order that, which is why other columns refuse it.
+// A DECIMAL with more decimals than wideScale most likely holds a quotient that fills
+// them all, if CREATE TABLE … SELECT has worked out its type or its table is temporary.
+// Such a column has wideType, which has no affinity, and keeps as text what a REAL
+// cannot hold. No index can order that, which is why other columns refuse it.
 const (
 	wideScale = 4
 	wideType  = "DECIMAL BLOB"

@@ -165,6 +165,25 @@ func TestOrdinaryUserLoadsADump(t *testing.T) {
 	Want(t, scratch.Bare(t), "photo_ibfk_1", "SELECT conname FROM pg_constraint WHERE contype = 'f'")
 }
 
+func TestOrdinaryUserTurnsCascadesOff(t *testing.T) {
+	const children = "CREATE TABLE %s (id INT, FOREIGN KEY (id) REFERENCES %s (id) ON DELETE CASCADE ON UPDATE CASCADE)"
+	scratch := New(t, Postgres)
+	admin, db := scratch.Open(t, asMySQL), Pin(t, scratch.Open(t, asMySQL, role(t, scratch, "CREATE ON SCHEMA public")))
+	Exec(t, db, "CREATE TABLE lens (id INT PRIMARY KEY, n INT)", fmt.Sprintf(children, "photo", "lens"),
+		"INSERT INTO lens VALUES (1, 0), (2, 0), (3, 0)", "INSERT INTO photo VALUES (1), (2), (3)")
+	for _, write := range []string{"REPLACE INTO lens VALUES (1, 1)", "UPDATE lens SET id = 4 WHERE id = 2", "DELETE FROM lens WHERE id = 1"} {
+		Exec(t, db, "SET foreign_key_checks = 0", write, "SET foreign_key_checks = 1")
+	}
+	Exec(t, db, "DELETE FROM lens WHERE id = 3")
+	Want(t, db, "1; 2", "SELECT id FROM photo ORDER BY id")
+	Want(t, scratch.Bare(t), "photo_ibfk_1", "SELECT conname FROM pg_constraint WHERE contype = 'f'")
+
+	Exec(t, admin, "CREATE TABLE maker (id INT PRIMARY KEY, n INT)", fmt.Sprintf(children, "model", "maker"))
+	Exec(t, scratch.Bare(t), "GRANT SELECT, UPDATE, DELETE ON maker TO "+scratch.Name)
+	Exec(t, db, "SET foreign_key_checks = 0", "UPDATE maker SET n = 1 WHERE id = 1")
+	WantError(t, db, 1235, "DELETE FROM maker")
+}
+
 func TestNativeSQLKeepsEmulatedKeys(t *testing.T) {
 	for backend, option := range map[string]string{Postgres: "", SQLite: "&_pragma=foreign_keys(1)"} {
 		t.Run(backend, func(t *testing.T) {

@@ -254,6 +254,31 @@ func Enforce(ctx context.Context, b Backend, syntax *dialect.Syntax, tables []tr
 	return forEach(ctx, links, d.enforce)
 }
 
+// EmulateActions emulates those keys of the backend's own that would pass a write to
+// parent on to its children, so that they can be turned off. It returns the children,
+// whose descriptions stay good enough for any statement but DDL.
+func EmulateActions(ctx context.Context, b Backend, syntax *dialect.Syntax, parent tree.Name, write tree.Write) (children []tree.Name, err error) {
+	d := definer{Backend: b, env: dialect.Env{Syntax: syntax}}
+	links, err := d.links(ctx, &dialect.Table{Name: parent})
+	if err != nil {
+		return nil, err
+	}
+	err = forEach(ctx, links, func(ctx context.Context, l Link) error {
+		if l.Key.Emulated || !l.refersTo(parent) || l.action(write) == restrict {
+			return nil
+		}
+		g, err := d.guardOf(ctx, l)
+		if err == nil {
+			err = d.Redeclare(ctx, l.Child, l.Key.Name, d.standIn(l))
+		}
+		if children = append(children, l.Child.Name); err != nil {
+			return err
+		}
+		return d.AddGuard(ctx, g)
+	})
+	return children, err
+}
+
 // GuardsAbroad returns the guards of the keys by which some tables refer to other schemas.
 func GuardsAbroad(ctx context.Context, b Backend, syntax *dialect.Syntax, tables []tree.Name) (guards []*Guard, err error) {
 	d := definer{Backend: b, env: dialect.Env{Syntax: syntax}}
