@@ -27,16 +27,19 @@ func intoUse(in *link.Instr) plan.Use {
 
 // subqueryUse returns the use of a query in an expression of the running instruction.
 func (ip *interpreter) subqueryUse(q tree.Query) plan.Use {
-	in := ip.top.at()
 	use := plan.Use{Kind: dialect.Computed}
+	if ip.conn.Values.Storing {
+		use.Strict = dialect.StrictQuery
+	}
+	if len(ip.top.Program.Instrs) == 0 { // the expression is no instruction's
+		return use
+	}
+	in := ip.top.at()
 	if whole, ok := in.Expr.(*tree.Subquery); ok && whole.Query == q && in.Op != compile.OpSetCase {
 		use.Kind = dialect.Assigned
 	}
 	if in.Op != compile.OpOpen && len(in.Receivers) == 1 {
 		use.Targets = in.Receivers
-	}
-	if ip.conn.Values.Storing {
-		use.Strict = dialect.StrictQuery
 	}
 	return use
 }

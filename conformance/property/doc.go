@@ -10,9 +10,11 @@
 //
 // # Excuses
 //
-// An expression may raise an error that the reference does not, if the reference
-// raises it too for one of the operands alone. Nothing else is excused, and a
-// statement that succeeds with another answer never is. The log counts the cases
+// SQL leaves open in which order operands are evaluated, and whether one is that
+// the result does not need. So an expression may raise an error that the reference
+// does not, if the reference raises it too for one of the operands alone. And it may
+// lack the reference's error, if that is an operand's and the reference gives our
+// answer for any value in its place. Nothing else is excused. The log counts the cases
 // that each excuse was needed for, and those in which the reference raised an
 // error. The test fails if a count is above its ceiling.
 package property

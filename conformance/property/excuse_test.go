@@ -8,7 +8,7 @@ import (
 )
 
 // expressionExcuses returns the ways in which an expression may fail where the
-// reference does not, or fail differently. Both come from the order in which
+// reference does not, fail differently, or not fail. All come from the order in which
 // operands are evaluated, which SQL leaves open. Error 1235 has no excuse, since
 // the grammar makes nothing that a backend should refuse.
 func expressionExcuses(t *testing.T) []excuse {
@@ -18,6 +18,9 @@ func expressionExcuses(t *testing.T) []excuse {
 		}},
 		{"an operand fails that the reference happens to skip", 0.5, func(c testCase, got, want answer) bool {
 			return len(want.errors) == 0 && operandRaises(t, c, c.expression, got, want)
+		}},
+		{"the reference fails in an operand that the result does not depend on", 0.2, func(c testCase, got, want answer) bool {
+			return len(got.errors) == 0 && want.onlyError() != 0 && skipsNeedlessOperand(t, c, c.expression, func(p phrase) phrase { return p }, got, want)
 		}},
 	}
 }
@@ -37,6 +40,30 @@ func operandRaises(t *testing.T, c testCase, p phrase, got, want answer) bool {
 	return got.onlyError() != 0 && slices.ContainsFunc(operands, func(operand phrase) bool {
 		return want.subject.run(t, c.trial.probe(operand)).raised(got.onlyError()) || operandRaises(t, c, operand, got, want)
 	})
+}
+
+// skipsNeedlessOperand reports whether the reference's error is that of an operand of p
+// alone, and the reference gives our answer whatever stands in that operand's place.
+// Whole returns the case's expression with another phrase in place of p.
+func skipsNeedlessOperand(t *testing.T, c testCase, p phrase, whole func(phrase) phrase, got, want answer) bool {
+	for i, operand := range p.parts {
+		if !operand.isExpression() || !want.subject.run(t, c.trial.probe(operand)).raised(want.onlyError()) {
+			continue
+		}
+		with := func(other phrase) phrase {
+			changed := p
+			changed.parts = slices.Clone(p.parts)
+			changed.parts[i] = other
+			return whole(changed)
+		}
+		matters := slices.ContainsFunc(forms(`NULL ¦ 0 ¦ 1 ¦ (-7) ¦ 1000000`), func(value string) bool {
+			return want.subject.run(t, c.trial.script(with(fill("int", value)))).text != got.text
+		})
+		if !matters || skipsNeedlessOperand(t, c, operand, with, got, want) {
+			return true
+		}
+	}
+	return false
 }
 
 // TestExcusesAreNarrow gives the judge made-up answers to expressions, one of whose
@@ -62,6 +89,10 @@ func TestExcusesAreNarrow(t *testing.T) {
 		{fill("int", "({} + {})", one, overflow), anotherError, tooLarge, false},
 		{fill("int", "({} + {})", one, one), tooLarge, "2", false},
 		{fill("int", "IFNULL({}, {})", one, overflow), tooLarge, "1", false},
+		{fill("int", "({} OR {})", overflow, one), "1", tooLarge, true},
+		{fill("int", "({} OR {})", overflow, one), "0", tooLarge, false},
+		{fill("int", "({} AND {})", overflow, one), "1", tooLarge, false},
+		{fill("int", "({} OR {})", overflow, one), "1", anotherError, false},
 		{fill("int", "({} OR {})", one, overflow), tooLarge, "1", false},
 	} {
 		name := j.excuseFor(trial{form: uses[0].form}.testCase(0, c.expression), give(c.got), give(c.want))

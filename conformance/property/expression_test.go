@@ -112,9 +112,12 @@ func (c trial) testCase(number int, p phrase) testCase {
 	return testCase{name: fmt.Sprintf("case %d: %s", number, script[0]), script: script, trial: c, expression: p}
 }
 
-// operands returns the parts of p that are expressions, as units and operators are not.
+// isExpression reports whether p is an expression, as units and operators are not.
+func (p phrase) isExpression() bool { return len(expressions[p.sort].branches) > 0 }
+
+// operands returns the parts of p that are expressions.
 func (p phrase) operands() []phrase {
-	return slices.DeleteFunc(slices.Clone(p.parts), func(part phrase) bool { return len(expressions[part.sort].branches) == 0 })
+	return slices.DeleteFunc(slices.Clone(p.parts), func(part phrase) bool { return !part.isExpression() })
 }
 
 // reduce returns the smallest part of a failing case's expression that fails by itself, and how it does.

@@ -7,8 +7,8 @@ import (
 	"testing"
 )
 
-// An excuse is a named way in which an error of ours may stand in place of the
-// reference's answer. Nothing excuses a statement that succeeds with another answer.
+// An excuse is a named way in which an error may stand in place of another answer.
+// Nothing excuses two statements that both succeed, with different answers.
 type excuse struct {
 	name string
 	// ceiling is the greatest percentage of the cases that may need the excuse.
@@ -73,9 +73,6 @@ func (j *judge) compare(c testCase) verdict {
 
 // excuseFor returns the name of the excuse for an answer, or "" if there is none.
 func (j *judge) excuseFor(c testCase, got, want answer) string {
-	if len(got.errors) == 0 {
-		return ""
-	}
 	for _, e := range j.excuses {
 		if e.applies(c, got, want) {
 			return e.name

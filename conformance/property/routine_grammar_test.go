@@ -27,12 +27,11 @@ var steps = grammar{
 		INSERT INTO item VALUES (IFNULL(a, 0), b) ¦ INSERT IGNORE INTO item VALUES (IFNULL(a, 0), 1)
 		INSERT INTO item VALUES (IFNULL(b, 0), 0) ON DUPLICATE KEY UPDATE n = n + 1
 		UPDATE item SET n = n + a WHERE id = 1 ¦ DELETE FROM item WHERE id = b
+		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ UPDATE item SET n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id
 		UPDATE item SET n = 2 WHERE id <= a; SET b = ROW_COUNT()
 		SIGNAL SQLSTATE '45000' ¦ SIGNAL SQLSTATE '45001' SET MYSQL_ERRNO = 5001 ¦ SIGNAL SQLSTATE '01000' ¦ SIGNAL SQLSTATE '02000'`)},
-	// In a function, MariaDB keeps the first rows of a write whose failure is handled.
 	"procedure": {leaves: forms(`
-		DELETE FROM missing ¦ SELECT a, b, tiny ¦ SELECT id, n FROM item ORDER BY id ¦ SET {variable} = f({variable} + 1) ¦ IF f(a) > 1 THEN SET b = 0; END IF
-		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ UPDATE item SET n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id`)},
+		DELETE FROM missing ¦ SELECT a, b, tiny ¦ SELECT id, n FROM item ORDER BY id ¦ SET {variable} = f({variable} + 1) ¦ IF f(a) > 1 THEN SET b = 0; END IF`)},
 	"top": {leaves: forms(`
 		CALL q({number}, a, b) ¦ CALL q(b, tiny, a) ¦ CALL q({number}, b, a) ¦ START TRANSACTION ¦ COMMIT ¦ ROLLBACK
 		SELECT id, f(id) AS ` + alwaysOneRow + ` FROM source WHERE id = 1`)},

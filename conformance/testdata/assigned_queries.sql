@@ -264,3 +264,16 @@ SELECT d, note FROM t ORDER BY id;
 # BETWEEN computes both of its bounds.
 UPDATE t SET big = (0 BETWEEN 2 AND -(i ^ 0)) WHERE id = 1;
 -- error 1690 (22003)
+
+# The same rules hold for a query of JSON_TABLE.
+CREATE PROCEDURE listed(list JSON)
+BEGIN
+  DECLARE mean DOUBLE;
+  SELECT AVG(n) INTO mean FROM JSON_TABLE(list, '$[*]' COLUMNS (n INT PATH '$')) AS j;
+  SELECT mean;
+  SELECT MAX(n) / 0 INTO mean FROM JSON_TABLE(list, '$[*]' COLUMNS (n INT PATH '$')) AS j;
+END;
+CALL listed('[1, 1, 2]');
+-- mean
+-- 1.333333333
+-- error 1365 (22012)

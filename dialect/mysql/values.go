@@ -30,8 +30,11 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 	}
 	if text, ok := x.([]byte); ok && t.Base == value.TypeDecimal && t.Attribute != value.Unrounded {
 		// The text has the true scale. The column's may be only a bound, as for a user variable.
-		_, fraction, _ := bytes.Cut(text, []byte("."))
+		whole, fraction, _ := bytes.Cut(text, []byte("."))
 		t = value.DecimalType(value.MaxPrecision, len(fraction))
+		if len(whole) > 1 && whole[0] == '0' {
+			t.Zerofill, t.Length = true, len(whole)+len(fraction)
+		}
 	}
 	return wire.Decode(x, t)
 }

@@ -42,7 +42,7 @@ func (s helpedSpeller) ascii(x dialect.Operand) (string, bool) {
 // numeral returns the text from which x's number is read.
 func (s helpedSpeller) numeral(x dialect.Operand) (string, bool) {
 	text, ok := s.ascii(x)
-	if x.Type.Base == value.TypeJSON {
+	if x.Type.Attribute == value.Extracted {
 		text = s.fill("sproc_json_numeral($1)", text)
 	}
 	return text, ok

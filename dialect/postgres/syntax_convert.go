@@ -163,9 +163,11 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
 		return "", false
 	case typeName(to) == "bigint" && typeName(from) == "numeric" && x.Precision()-from.Scale > spellBigintDigits:
-		return spellBigintStore("round(" + spellUnrounded(x) + ")"), true
+		return spellBigintStore(spellRound(spellUnrounded(x), 0)), true
 	case dialect.IsWhole(to) && dialect.IsWhole(from):
 		return x.SQL, true
+	case dialect.IsWhole(to) && exact:
+		return spellRound(spellUnrounded(x), 0), true
 	case dialect.IsWhole(to):
 		return "round(" + spellUnrounded(x) + ")", from.Kind().IsNumber()
 	case kind == value.KindDecimal && to.Length == 0:
@@ -179,7 +181,7 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 		return s.Typed(spellUnrounded(x), to), to.Length == 0 && from.Kind().IsNumber()
 	case kind == value.KindString && x.Unrounded != "": // with the digits that it carries
 		return spellDecimalText(x, spellUnrounded(x)), unroundedScale(x) <= value.MaxScale
-	case kind == value.KindString && from.Zerofill && from.Kind().IsInteger(): // without its zeros
+	case kind == value.KindString && from.Zerofill && exact: // without its zeros
 		return spellCast(x.SQL, "text"), true
 	}
 	x.SQL = s.StripCollation(x)

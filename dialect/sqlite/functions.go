@@ -28,9 +28,6 @@ const (
 	numberCollation   = "sproc_number"
 )
 
-// functionPrefix begins the name of each of those functions.
-const functionPrefix = "sproc_"
-
 // register gives our functions to the connections that open after it.
 func register() error {
 	return errors.Join(

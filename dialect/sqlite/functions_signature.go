@@ -74,7 +74,8 @@ func (s signature) String() string {
 func (p parameter) String() string {
 	t := p.t
 	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact) +
-		flag("h", t.Attribute == value.Hexadecimal) + flag("c", t.Attribute == value.Dated)
+		flag("h", t.Attribute == value.Hexadecimal) + flag("c", t.Attribute == value.Dated) +
+		flag("d", t.Base == value.TypeJSON && t.Attribute != value.Extracted)
 	return fields(append([]string{t.Base.String(), options, strconv.Itoa(t.Length), strconv.Itoa(t.Scale)}, t.Members()...)...)
 }
 
@@ -110,6 +111,9 @@ func parseParameter(word string) (parameter, error) {
 	for t.Base < value.TypeGeometry && t.Base.String() != list[0] {
 		t.Base++
 	}
+	if t.Base == value.TypeJSON && !has("d") { // the views of earlier versions have no such letter
+		t.Attribute = value.Extracted
+	}
 	if has("x") {
 		t.Collation = value.Exact
 	}
@@ -122,7 +126,7 @@ func parseParameter(word string) (parameter, error) {
 	if t.Scale < 0 || t.Scale > value.MaxScale || t.Kind().IsTemporal() && t.Scale > value.MaxFraction {
 		err = strconv.ErrRange
 	}
-	return parameter{t, passing(strings.TrimRight(list[1], "uzxhc"))}, err
+	return parameter{t, passing(strings.TrimRight(list[1], "uzxhcd"))}, err
 }
 
 func parseSignature(text string) (*signature, error) {

@@ -123,7 +123,11 @@ func (s speller) builtin(c dialect.FuncCall) dialect.Operand {
 }
 
 // MayFail implements [dialect.EagerSpeller]. SQLite's own operators raise nothing.
-func (speller) MayFail(cond string) bool { return strings.Contains(cond, functionPrefix) }
+func (speller) MayFail(cond string) bool {
+	return slices.ContainsFunc([]string{pureFunction, volatileFunction, hostFunction, extraRowsFunction}, func(name string) bool {
+		return strings.Contains(cond, name+"(")
+	})
+}
 
 // signed returns x as a comparison reads it, where a negative zero is below zero.
 func (s speller) signed(x dialect.Operand) dialect.Operand {

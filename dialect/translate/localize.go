@@ -85,7 +85,7 @@ func (l *localizer) hostCall(c funcCall, args ...tree.Expr) *tree.HostCall {
 	for i, x := range c.Args {
 		params[i] = x.withUnroundedSQL().Type
 	}
-	signature := fmt.Sprint(c.Name, c.Type, params, c.strict)
+	signature := fmt.Sprintf("%s %#v %#v %t", c.Name, c.Type, params, c.strict) // the name of a type lacks its attribute
 	number, ok := l.numbers[signature]
 	if !ok {
 		number = l.next

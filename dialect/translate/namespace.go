@@ -7,6 +7,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // A namespace holds the names that are visible in one clause of one query. Each
@@ -185,6 +186,9 @@ func (ns *namespace) isSelectedOrGrouped(c *column) bool {
 func (p *printer) use(ns *namespace, c *column, nested bool) operand {
 	x := c.x
 	x.notNull = x.notNull && !c.source.optional
+	if table := c.source.table; table != nil && table.View && x.Type.Base == value.TypeJSON {
+		x.Type.Attribute = value.Extracted // a view does not record it, and it matters only for reading a number
+	}
 	if ns.group != nil {
 		return p.groupedColumn(ns, c, x, nested)
 	}

@@ -143,11 +143,18 @@ func (v *verbatim) param(n *tree.Param) string {
 		b, t = b.then(textOf), value.StringType
 	case t.Attribute == value.Logical && v.inDocument:
 		return "(" + v.marker(b) + " <> 0)"
-	case t.Base == value.TypeJSON && (v.inDocument || t.Attribute == value.Extracted):
+	case t.Attribute == value.Extracted:
 		return mysqlCast(v.typed(b, t.InVariable()), t)
+	case t.Base == value.TypeJSON && v.inDocument:
+		text := v.typed(b, t.InVariable())
+		return "COALESCE(" + asWritten + "(" + text + ", '$'), " + mysqlCast(text, t) + ")"
 	}
 	return v.typed(b, t)
 }
+
+// asWritten names a function that gives an object or array as a document. MariaDB's
+// JSON_EXTRACT would change its spacing, and MySQL has no JSON_QUERY.
+const asWritten = "/*M! JSON_QUERY */ /*!50708 JSON_EXTRACT */"
 
 func textOf(c *value.Context, v value.Value) (value.Value, error) {
 	return value.Cast(c, v, value.StringType)

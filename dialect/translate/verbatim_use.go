@@ -29,6 +29,9 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	}
 	in, err := infer(ctx, env, q)
 	if v.fail(err); in == nil {
+		in = guess(q, env.Use)
+	}
+	if in == nil {
 		return q
 	}
 	columns, known := make([]value.Column, len(in.columns)), false
@@ -50,6 +53,25 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	}
 	v.out.Columns = columns
 	return q
+}
+
+// guess stands in for the inference of a query that has something which only the
+// server knows, such as MATCH. It returns nil if not even the columns can be counted.
+func guess(q tree.Query, use dialect.Use) *inference {
+	n, ok := q.(*tree.Select)
+	if !ok || slices.ContainsFunc(n.Fields, func(f tree.Field) bool { return f.Expr == nil }) {
+		return nil
+	}
+	in := &inference{columns: make([]value.Column, len(n.Fields)), mayWarn: use.Strict != dialect.Lenient}
+	for i, f := range n.Fields {
+		call, _ := f.Expr.(*tree.Call)
+		aggregate, _ := f.Expr.(*tree.Aggregate)
+		divides := call != nil && call.Name == "/" || aggregate != nil && aggregate.Name == "avg"
+		if kind, _ := use.Column(i, len(n.Fields)); divides && kind == dialect.Assigned && !isStoredFirst(n, f.Expr) {
+			in.columns[i] = value.Column{Name: f.Name, Type: value.Type{Attribute: value.Unrounded}}
+		}
+	}
+	return in
 }
 
 // isHidden reports whether a result set hides a part of type t that matters to a use.

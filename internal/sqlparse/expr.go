@@ -17,8 +17,9 @@ import (
 // A converter converts TiDB's tree of a patched text to ours.
 type converter struct {
 	*patcher
-	depth   int
-	windows []ast.WindowSpec // the named ones of the query block
+	depth     int
+	filtering bool             // within WHERE or HAVING
+	windows   []ast.WindowSpec // the named ones of the query block
 	// inserted maps a column to what it stands for in ON DUPLICATE KEY UPDATE.
 	inserted func(*ast.ColumnName) tree.Expr
 }
@@ -91,6 +92,14 @@ var operators = map[opcode.Op]string{
 	opcode.EQ: "=", opcode.NE: "<>", opcode.LT: "<", opcode.LE: "<=", opcode.GT: ">", opcode.GE: ">=", opcode.NullEQ: "<=>",
 	opcode.LogicAnd: "and", opcode.LogicOr: "or", opcode.LogicXor: "xor",
 	opcode.Not: "not", opcode.Not2: "not", opcode.BitNeg: "~",
+}
+
+// filter converts the condition of WHERE or HAVING, or nil. There MySQL drops a
+// double NOT, even from a number that is then used as one.
+func (c *converter) filter(node ast.ExprNode) tree.Expr {
+	defer func(outer bool) { c.filtering = outer }(c.filtering)
+	c.filtering = true
+	return c.expr(node)
 }
 
 // expr converts an expression, or nil.
@@ -234,6 +243,9 @@ func (c *converter) unary(n *ast.UnaryOperationExpr) tree.Expr {
 	case opcode.Minus:
 		return call("neg", operand)
 	default:
+		if inner, ok := operand.(*tree.Call); ok && c.filtering && inner.Name == "not" && operators[n.Op] == "not" {
+			return inner.Args[0]
+		}
 		return call(operators[n.Op], operand)
 	}
 }

@@ -120,19 +120,19 @@ func (c *converter) selection(n *ast.SelectStmt) tree.Query {
 			return native
 		}
 	}
-	outer := c.windows
-	defer func() { c.windows = outer }()
-	c.windows = n.WindowSpecs
+	windows, filtering := c.windows, c.filtering
+	defer func() { c.windows, c.filtering = windows, filtering }()
+	c.windows, c.filtering = n.WindowSpecs, false
 	s := &tree.Select{
 		With: c.with(n.With), Distinct: n.Distinct, CalcFoundRows: n.SelectStmtOpts != nil && n.CalcFoundRows,
-		Fields: each(n.Fields.Fields, c.field), From: c.from(n.From), Where: c.expr(n.Where),
+		Fields: each(n.Fields.Fields, c.field), From: c.from(n.From), Where: c.filter(n.Where),
 		OrderBy: c.orderBy(n.OrderBy), Limit: c.limit(n.Limit),
 	}
 	if n.GroupBy != nil {
 		s.GroupBy, s.Rollup = each(n.GroupBy.Items, c.order), n.GroupBy.Rollup
 	}
 	if n.Having != nil {
-		s.Having = c.expr(n.Having.Expr)
+		s.Having = c.filter(n.Having.Expr)
 	}
 	if n.LockInfo != nil {
 		s.Lock = locks[n.LockInfo.LockType]

@@ -46,14 +46,14 @@ func (c *converter) assignment(n *ast.Assignment) tree.Assignment {
 func (c *converter) update(n *ast.UpdateStmt) tree.Stmt {
 	return &tree.Update{
 		With: c.with(n.With), Ignore: n.IgnoreErr, From: c.from(n.TableRefs), Set: each(n.List, c.assignment),
-		Where: c.expr(n.Where), OrderBy: c.orderBy(n.Order), Limit: c.limit(n.Limit),
+		Where: c.filter(n.Where), OrderBy: c.orderBy(n.Order), Limit: c.limit(n.Limit),
 	}
 }
 
 func (c *converter) delete(n *ast.DeleteStmt) tree.Stmt {
 	s := &tree.Delete{
 		With: c.with(n.With), Ignore: n.IgnoreErr, From: c.from(n.TableRefs),
-		Where: c.expr(n.Where), OrderBy: c.orderBy(n.Order), Limit: c.limit(n.Limit),
+		Where: c.filter(n.Where), OrderBy: c.orderBy(n.Order), Limit: c.limit(n.Limit),
 	}
 	if n.Tables != nil {
 		s.Targets = each(n.Tables.Tables, func(t *ast.TableName) string { return t.Name.O })

@@ -15,7 +15,7 @@ const (
 	// Logical marks a predicate, TRUE or FALSE, which JSON spells as a word.
 	Logical Attribute = iota + 1
 	// Extracted marks the result of JSON_EXTRACT. If that is a string, a
-	// comparison operator takes its contents.
+	// comparison operator and arithmetic take its contents.
 	Extracted
 	// Unrounded marks a DECIMAL whose values come with the digits that they carry,
 	// which may be more or fewer than the type shows.

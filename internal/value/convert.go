@@ -129,6 +129,7 @@ func toNumber(v Value, t Type) (Value, problem) {
 	switch v = v.number(); t.Kind() {
 	case KindDecimal:
 		v, p = toDecimal(v, t)
+		v = t.zeroFilled(v)
 	case KindDouble:
 		v, p = toDouble(v.float(), t)
 	default:

@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/bits"
 	"strconv"
+	"strings"
 
 	"github.com/cockroachdb/apd/v3"
 )
@@ -75,7 +76,7 @@ func (v Value) decimal() decimal {
 		return decimal{n: v.n, scale: int(v.scale) + int(v.extra)}
 	case v.kind == KindDecimal:
 		big, _ := new(apd.BigInt).SetString(v.s, 10)
-		return decimal{big: big, scale: int(v.scale) + int(v.extra)}
+		return narrow(big, int(v.scale)+int(v.extra))
 	case v.kind == KindUint && v.n < 0:
 		return decimal{big: new(apd.BigInt).SetUint64(v.Uint64())}
 	case v.n == math.MinInt64:
@@ -105,6 +106,27 @@ func (d decimal) showing(scale int) Value {
 		v.s = d.big.String()
 	}
 	return v
+}
+
+// zeroFilled returns v, a value of the DECIMAL type t, with the leading zeros that t
+// shows. Its coefficient is then held as text.
+func (t Type) zeroFilled(v Value) Value {
+	if t.Zerofill && v.Sign() >= 0 && v.extra == 0 {
+		digits := v.decimal().wide().String()
+		v.n, v.s = 0, strings.Repeat("0", max(t.Length-len(digits), 0))+digits
+	}
+	return v
+}
+
+// appendDecimal appends the text of a DECIMAL.
+func (v Value) appendDecimal(b []byte) []byte {
+	switch whole := len(v.s) - v.Scale(); {
+	case v.IsNegativeZero():
+		b = append(b, '-')
+	case whole > 1 && v.s[0] == '0': // it is zeroFilled
+		b = append(b, v.s[:whole-max(v.decimal().wholeDigits(), 1)]...)
+	}
+	return v.shown().appendText(b)
 }
 
 // negativeZero is the text held by the remainder of a negative DECIMAL that

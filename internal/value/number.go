@@ -203,13 +203,13 @@ func appendScientific(b []byte, f float64) []byte {
 // isSpelled reports whether v's number has to be read from its text.
 func (v Value) isSpelled() bool { return v.kind.IsText() && !v.IsNumbered() }
 
-// spelling returns the text from which v's number is read. In JSON, a string
-// counts by its contents, true is 1, and what has no number is 0.
+// spelling returns the text from which v's number is read. In an extracted
+// document, a string counts by its contents, true is 1, and what has no number is 0.
 func (v Value) spelling() string {
 	switch s := strings.Trim(v.s, `"`); {
 	case v.isDated():
 		return v.datedDigits()
-	case !v.IsJSON():
+	case !v.isExtracted():
 		return v.s
 	case s == "true":
 		return "1"

@@ -194,6 +194,6 @@ func coerceDecimal(v Value, t Type) Value {
 	case v.extra != 0 || t.Attribute == Unrounded:
 		return v.showing(t.Scale)
 	default:
-		return v.withScale(t.Scale)
+		return t.zeroFilled(v.withScale(t.Scale))
 	}
 }

@@ -204,10 +204,7 @@ func (v Value) AppendText(b []byte) []byte {
 	case KindUint:
 		return appendPadded(b, v.Uint64(), int(v.scale))
 	case KindDecimal:
-		if v.IsNegativeZero() {
-			b = append(b, '-')
-		}
-		return v.shown().appendText(b)
+		return v.appendDecimal(b)
 	case KindDouble:
 		return v.appendDouble(b)
 	case KindDate, KindTime, KindDateTime:

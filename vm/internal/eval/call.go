@@ -113,7 +113,7 @@ func comparison(f *builtin.Func, left, right *Expr) scalarFunc {
 // compare applies a comparison to a and to b, which right has just computed.
 func (e *Env) compare(f *builtin.Func, a, b value.Value, right *Expr) (value.Value, error) {
 	if b.IsNull() && a.Kind().IsText() {
-		if err := value.ReadBeside(&e.Context.Context, a, right.TypeOf(e, b)); err != nil {
+		if err := e.readBesideNull(a, right); err != nil {
 			return value.Null, err
 		}
 	}
@@ -122,6 +122,17 @@ func (e *Env) compare(f *builtin.Func, a, b value.Value, right *Expr) (value.Val
 	v, err := f.Call(e.Context, value.LogicalType, e.operands[base:])
 	e.operands = e.operands[:base]
 	return v, err
+}
+
+// readBesideNull is [value.ReadBeside] for text and an expression that has just given NULL.
+func (e *Env) readBesideNull(text value.Value, null *Expr) (err error) {
+	t := null.TypeOf(e, value.Null)
+	if t.Base == value.TypeNull {
+		if t, err = null.PeekType(e); err != nil {
+			return err
+		}
+	}
+	return value.ReadBeside(&e.Context.Context, text, t)
 }
 
 type operator func(*value.Context, value.Value, value.Value) (value.Value, error)

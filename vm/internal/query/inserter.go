@@ -171,7 +171,7 @@ func (r *inserter) write() error {
 		return err
 	case r.plan.onConflict != failRow:
 		return r.upsert()
-	case r.plan.multiRow && (r.outcome.Generated || !r.generates()):
+	case r.plan.multiRow && !r.host.KeepsRows() && (r.outcome.Generated || !r.generates()):
 		return r.enqueue()
 	}
 	if err := r.sendPending(); err != nil {

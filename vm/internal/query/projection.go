@@ -33,6 +33,9 @@ type projection struct {
 	streams bool
 	// strict is set if a warning in the fields is an error, in strict mode.
 	strict bool
+	// whole is set if the client computes all that it can of such a field. The
+	// backend would raise the errors of operands that are not needed.
+	whole bool
 
 	// compiledFor has the types of the inputs for which the fields were last
 	// compiled.
@@ -67,7 +70,7 @@ func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, on
 
 // take makes e a computed field, and returns the name of its stand-in.
 func (j *projection) take(e tree.Expr, name string) string {
-	source := carveOurs(e, j.onClient, j.first, &j.inputs)
+	source := carveOurs(e, func(n tree.Node) bool { return j.whole || j.onClient(n) }, j.first, &j.inputs)
 	standIn := standInPrefix + strconv.Itoa(len(j.fields))
 	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
 	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
@@ -91,6 +94,7 @@ func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 			positions = append(positions, literal.Value.Text())
 		}
 	}
+	j.whole = j.strict && len(n.GroupBy) == 0
 	rest, starred := *n, false
 	rest.Fields = slices.Clone(n.Fields)
 	for i, f := range n.Fields {
