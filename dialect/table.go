@@ -79,7 +79,7 @@ type Column struct {
 	Unreadable bool
 	// Invisible is set if * and an INSERT without a list of columns leave it out.
 	Invisible bool
-	// Default is nil, a *tree.Literal, a *tree.Call of now, or a *tree.Native.
+	// Default is nil, a *tree.Literal, a *tree.Call of now, a *tree.RowDefault or a *tree.Native.
 	Default tree.Expr
 }
 

@@ -9,6 +9,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -135,4 +136,9 @@ func (d definer) checkHelpersLast(ctx context.Context, t *dialect.Table) error {
 		return sqlerr.NotSupported.New("copying this check, default or generated column of a temporary table to a permanent one")
 	}
 	return err
+}
+
+func (definer) FailingDefault(t *dialect.Table, c dialect.Column, e *sqlerr.Error, note string) string {
+	failure := helper.Qualify("sproc_warn(", schemaSQL(t)) + "true, " + strconv.Itoa(int(e.Number)) + ", " + stringLiteral(e.Message) + ")"
+	return spellCast("COALESCE("+failure+", "+note+")", c.BackendType)
 }

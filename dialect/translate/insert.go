@@ -62,7 +62,7 @@ func (p *printer) leaveOut(table *dialect.Table, c *dialect.Column) {
 		if p.defaultOf(c); c.NotNull && c.Type.Base == value.TypeEnum {
 			p.fail(ErrRowwise)
 		}
-	case isNow && c.Times&dialect.ClientDefault != 0:
+	case isNow && c.Times&dialect.ClientDefault != 0, c.DefaultReadsRow():
 		p.fail(ErrRowwise)
 	case isNow && c.Times&dialect.UTCDefault != 0:
 		p.out.inUTC = true

@@ -104,6 +104,11 @@ func (p *printer) namedDefault(ns *namespace, n *tree.Default) operand {
 	case len(found) == 0 || found[0].x.column == nil:
 		return p.invalid(sqlerr.UnknownColumn.New(qualified(name), ns.clause))
 	default:
+		if e, ok := found[0].x.column.Default.(*tree.RowDefault); ok && !p.out.storing {
+			row := &namespace{clause: ns.clause, group: ns.group}
+			row.add(found[0].source)
+			return p.expr(row, e.Expr)
+		}
 		return p.defaultOf(found[0].x.column)
 	}
 }
@@ -114,6 +119,8 @@ func (p *printer) defaultOf(c *dialect.Column) operand {
 		x := operand{Operand: p.speller.Read("("+p.native(&namespace{}, e)+")", c)}
 		x.AppliedCollation, x.Raw = "", ""
 		return x
+	case *tree.RowDefault:
+		return p.invalid(ErrRowwise)
 	case *tree.Call:
 		return p.now(c)
 	case *tree.Literal:

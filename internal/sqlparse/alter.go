@@ -165,7 +165,7 @@ func (r *Reader) newDefault() []tree.Change {
 	r.Accept("column")
 	change := tree.Change{Action: tree.SetDefault, Optional: r.ifExists(), Name: r.Name()}
 	if r.ExpectOne("set default", "drop default") == "set default" {
-		change.Column.Default = r.Operand()
+		change.Column.Default = r.columnDefault()
 	}
 	return []tree.Change{change}
 }

@@ -219,7 +219,7 @@ func (r *Reader) columnAttribute(c *column) bool {
 	case "not null", "null":
 		c.NotNull = attribute != "null"
 	case "default":
-		c.Default = r.Operand()
+		c.Default = r.columnDefault()
 	case "auto_increment":
 		c.AutoIncrement, c.NotNull = true, true
 	case "serial default value":
@@ -252,6 +252,16 @@ func (r *Reader) columnAttribute(c *column) bool {
 		r.unsupported("the column attribute " + strings.ToUpper(attribute))
 	}
 	return true
+}
+
+// columnDefault reads what follows DEFAULT.
+func (r *Reader) columnDefault() tree.Expr {
+	start := r.Offset()
+	e := r.Operand()
+	if !r.Failed() && tree.Contains[*tree.Column](e) {
+		return &tree.RowDefault{Expr: e, Source: r.Since(start), Mode: r.mode}
+	}
+	return e
 }
 
 func (r *Reader) parenthesisedExpr() tree.Expr {

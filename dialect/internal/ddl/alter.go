@@ -206,6 +206,9 @@ func (d definer) addColumn(ctx context.Context, t *dialect.Table, change tree.Ch
 	if t.Column(change.Column.Name) >= 0 {
 		return sqlerr.DuplicateColumn.New(change.Column.Name)
 	}
+	if e, ok := change.Column.Default.(*tree.RowDefault); ok {
+		return d.addWithRowDefault(ctx, t, change, e)
+	}
 	at, err := position(t, change, len(t.Columns))
 	if err != nil {
 		return err
@@ -236,6 +239,9 @@ func (d definer) renameColumn(ctx context.Context, t *dialect.Table, i int, to s
 		return err
 	}
 	if err := d.RenameColumn(ctx, t, t.Columns[i], to); err != nil {
+		return err
+	}
+	if err := d.renameInDefaults(ctx, t, i, to); err != nil {
 		return err
 	}
 	return d.followColumn(ctx, t, links, i, to)
@@ -292,6 +298,9 @@ func (d definer) dropColumn(ctx context.Context, t *dialect.Table, i int) error 
 	column := t.Columns[i]
 	if len(t.Columns) == 1 {
 		return sqlerr.DropsAllColumns.New()
+	}
+	if err := checkNotInDefaults(t, i); err != nil {
+		return err
 	}
 	if err := d.checkUnlinked(ctx, t, i); err != nil {
 		return err

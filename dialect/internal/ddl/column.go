@@ -25,6 +25,9 @@ type Speller interface {
 	Constant(v value.Value) string
 	// CurrentTimestamp prints CURRENT_TIMESTAMP with scale digits of a second.
 	CurrentTimestamp(scale int) string
+	// FailingDefault prints a default for c that fails, with e if it can, and has the
+	// literal note in it.
+	FailingDefault(t *dialect.Table, c dialect.Column, e *sqlerr.Error, note string) string
 	// Prefix prints the first characters or bytes of a column.
 	Prefix(c dialect.Column, length int) string
 	// Recode converts the column c, which held text or bytes of the type from,
@@ -138,6 +141,8 @@ func (d definer) defaultSQL(t *dialect.Table, c *dialect.Column, e tree.Expr) (s
 			return "", sqlerr.InvalidDefault.New(c.Name)
 		}
 		return d.constant(v, c.Type), nil
+	case *tree.RowDefault:
+		return d.rowDefaultSQL(t, c, e)
 	case *tree.Call:
 		if isNow(e.Name) && c.Type.Kind() == value.KindDateTime {
 			return "(" + d.CurrentTimestamp(c.Type.Scale) + ")", nil

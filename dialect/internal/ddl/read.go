@@ -185,9 +185,12 @@ func (c Clause) action(event string) string {
 }
 
 // ReadDefault converts a column's default from native SQL to the expression that
-// [dialect.Column] holds: a literal, a call of NOW, or else the native text. The
+// [dialect.Column] holds: a literal, a call of NOW, a row default, or else the native text. The
 // list now has the backend's spellings of the current time.
 func ReadDefault(text string, flavour scan.Flavour, t value.Type, now ...string) tree.Expr {
+	if e := readRowDefault(text, flavour); e != nil {
+		return e
+	}
 	c := ReadClause(text, flavour)
 	for len(c.Tokens) == 1 && len(c.Items(0)) == 1 {
 		c = c.Items(0)[0]

@@ -258,6 +258,8 @@ func defaultOf(c dialect.Column, asSQL bool) value.Value {
 	switch d := c.Default.(type) {
 	case *tree.Call:
 		return value.String(currentTimestamp(c.Type))
+	case *tree.RowDefault:
+		return value.String(d.Source)
 	case *tree.Native:
 		var text strings.Builder
 		for _, part := range d.Parts {

@@ -110,6 +110,7 @@ func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, err
 		slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Unreadable }) &&
 		!slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.Generated })
 	needsDefaults := observed && (!w.standard || in.blind || t.fires(tree.Before, tree.OnInsert) || in.conflictQueries != nil)
+	needsDefaults = needsDefaults || slices.ContainsFunc(t.table.Columns, func(c dialect.Column) bool { return c.DefaultReadsRow() })
 	for i, c := range t.table.Columns {
 		var f *formula
 		if _, isNative := c.Default.(*tree.Native); c.Default != nil && !c.AutoIncrement && !c.Generated && (needsDefaults || !isNative) {

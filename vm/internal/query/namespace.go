@@ -131,8 +131,10 @@ func (ns *namespace) substitute(n tree.Node) tree.Node {
 	switch n := n.(type) {
 	case *tree.Default:
 		if i := ns.target.position(n.Table, n.Column); i >= 0 {
-			return ns.defaultOf(&ns.target.table.Columns[i])
+			return tree.Rewrite(ns.defaultOf(&ns.target.table.Columns[i]), ns.substitute)
 		}
+	case *tree.RowDefault:
+		return n.Expr
 	case *tree.Inserted:
 		i, err := ns.target.writable("", n.Column)
 		if ns.fail(err); err != nil || ns.inserted == 0 {
