@@ -39,7 +39,7 @@ func spellDateShift(sign string) spelling {
 		if !known || !ok || !c.Type.Kind().IsTemporal() || !c.Args[1].Type.Kind().IsInteger() {
 			return dialect.Operand{}, false
 		}
-		step := strconv.FormatInt(unit.months, 10) + " months " + strconv.FormatInt(unit.micros, 10) + " microseconds"
+		step := strconv.FormatInt(unit.months, 10) + " months " + value.Decimal(unit.micros, value.MaxFraction).Text() + " seconds"
 		sum := "(" + date + " " + sign + " " + c.Args[1].SQL + " * INTERVAL '" + step + "')"
 		return dialect.Operand{SQL: s.Typed("CASE WHEN "+sum+" BETWEEN '0001-01-01' AND '9999-12-31 23:59:59.999999' THEN "+sum+" END", c.Type)}, true
 	}

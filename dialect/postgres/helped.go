@@ -189,4 +189,7 @@ var helpedSession = map[string]helpedSpelling{
 	"user":          helped("", "(CAST(current_user AS text) COLLATE \"default\" || CASE strpos(current_user, '@') WHEN 0 THEN '@%' ELSE '' END)"),
 	"database":      helped("", `(CAST(current_schema() AS text) COLLATE "default")`),
 	"connection_id": helped("", "pg_backend_pid()"),
+	"version": func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+		return dialect.Operand{SQL: s.Typed(stringLiteral(s.Mode.Rules().Version), c.Type)}, true
+	},
 }

@@ -131,9 +131,9 @@ func (s helpedSpeller) moment(x dialect.Operand, needsDay bool) (string, bool) {
 func (s helpedSpeller) seconds(x dialect.Operand) (string, bool) {
 	switch {
 	case x.Type.Kind() == value.KindTime:
-		return "EXTRACT(EPOCH FROM " + x.SQL + ")", true
+		return spellRound("EXTRACT(EPOCH FROM "+x.SQL+")", x.Type.Scale), true
 	case hasDate(x):
-		return s.fill("sproc_clock($1)", spellCast(x.SQL, "timestamp")), true
+		return spellRound(s.fill("sproc_clock($1)", spellCast(x.SQL, "timestamp")), x.Type.Scale), true
 	case x.Type.Kind().IsNumber():
 		n, ok := s.decimal(x)
 		return s.fill("sproc_number_time($1, $storing)", n), ok

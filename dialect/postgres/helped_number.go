@@ -53,7 +53,7 @@ func spellDouble(f float64) string {
 }
 
 func helpIntegerQuotient(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-	x, ok := helped("nn", "sproc_quotient($1, $2, $storing)")(s, c)
+	x, ok := helped("nn", "sproc_quotient(sproc_decimal($1, $storing), sproc_decimal($2, $storing), $storing)")(s, c)
 	if c.Type.Kind() == value.KindUint {
 		x.SQL = spellUnsigned(x.SQL)
 	}

@@ -3,6 +3,7 @@ package postgres
 import (
 	"regexp"
 	"slices"
+	"strconv"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/postgres/internal/pattern"
@@ -16,7 +17,7 @@ var matchTypes = map[rune]string{'c': "(?-i)", 'i': "(?i)", 'm': "(?m)", 'n': "(
 func (s helpedSpeller) readPattern(c dialect.FuncCall, others int) (pattern.Pattern, bool) {
 	subject, source, flags := c.Args[0], c.Args[1], ""
 	ok := source.Const && !source.Value.IsNull() && !isBytes(subject) && !isBytes(source) && s.letters.hasUnicode()
-	if subject.Type.Collation != value.Exact && source.Type.Collation != value.Exact {
+	if ignoresCase(c) {
 		flags = matchTypes['i']
 	}
 	for _, matchType := range c.Args[min(others, len(c.Args)):] {
@@ -32,10 +33,25 @@ func (s helpedSpeller) readPattern(c dialect.FuncCall, others int) (pattern.Patt
 func helpRegexpLike(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	p, ok := s.readPattern(c, 2)
 	if !ok {
-		return dialect.Operand{}, false
+		return helpPlainRegexp(s, c)
 	}
 	subject, ok := s.as(c.Args[0], value.StringType)
 	return s.result(subject+" ~ "+stringLiteral(p.String()), c.Type), ok
+}
+
+// helpPlainRegexp serves a pattern that varies or that looks around, by translating it on the server.
+func helpPlainRegexp(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+	subject, source := c.Args[0], c.Args[1]
+	args, ok := s.parameters("s", c.Args)
+	if !ok || len(args) > 2 || isBytes(subject) || isBytes(source) || source.Const && !pattern.IsPlain(source.Value.Text()) {
+		return dialect.Operand{}, false
+	}
+	sql := s.fill("sproc_regexp_like($1, $2, $3, $4)", args[0], args[1], strconv.FormatBool(ignoresCase(c)), stringLiteral(pattern.Plain))
+	return s.result(sql, c.Type), s.letters.hasUnicode()
+}
+
+func ignoresCase(c dialect.FuncCall) bool {
+	return c.Args[0].Type.Collation != value.Exact && c.Args[1].Type.Collation != value.Exact
 }
 
 var groupReference = regexp.MustCompile(`\\[1-9]`)

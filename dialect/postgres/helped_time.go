@@ -282,7 +282,8 @@ func helpTimeDiff(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	}
 	switch {
 	case !kinds[0].IsTemporal() || !kinds[1].IsTemporal():
-		return dialect.Operand{}, false
+		x, ok := helped("aa", "sproc_text_timediff($1, $2, $storing)")(s, c)
+		return x, ok && !slices.ContainsFunc(kinds[:], func(k value.Kind) bool { return k.IsNumber() || k == value.KindDate })
 	case kinds[0] != kinds[1]:
 		return dialect.Operand{SQL: s.Typed("NULL", c.Type)}, true
 	case kinds[0] == value.KindTime:
@@ -299,12 +300,11 @@ func helpDateFormat(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool)
 	return helped("zs", "sproc_date_format($1, $2)")(s, c)
 }
 
-// helpStrToDate serves a constant format, which decides whether a date or a time is read.
+// helpStrToDate reads a time only by a constant format, as the type of the call does.
 func helpStrToDate(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	form := "sproc_str_to_date($1, $2, $storing)"
 	if c.Type.Kind() == value.KindTime {
 		form = "sproc_str_to_time($1, $2, $storing)"
 	}
-	x, ok := helped("ss", form)(s, c)
-	return x, ok && c.Args[1].Const
+	return helped("ss", form)(s, c)
 }

@@ -146,9 +146,10 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 		return x.SQL, true // the column's constraint checks the range
 	case s.InTable && kind == value.KindDecimal && x.Unrounded == "" && (isSmallInteger(x) || from.Base == to.Base && from.Scale == 0 && from.Length > 0):
 		return x.SQL, true // round() would make a REAL of it, and lose digits
-	case s.InTable && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && to.Length > 0:
+	case s.InTable && kind == value.KindDecimal && from.Kind().IsNumber() && !x.Wide && showsAllDigits(x) && to.Length > 0:
 		return "round(" + x.SQL + ", " + strconv.Itoa(to.Scale) + ")", true
-	case s.InTable && (kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet || to == value.DoubleType):
+	case s.InTable && kind == value.KindString && to.Base != value.TypeEnum && to.Base != value.TypeSet && from.Kind() != value.KindBytes && showsAllDigits(x),
+		s.InTable && to == value.DoubleType && !from.Kind().IsText():
 		y, ok := s.Setting.Convert(x, to)
 		return y.SQL, ok
 	}

@@ -33,6 +33,10 @@ func (p *printer) expand(c funcCall) (operand, bool) {
 	if slices.ContainsFunc(c.Args, func(x operand) bool { return !p.isRepeatable(x) }) {
 		return operand{}, false
 	}
+	if slices.Contains([]string{"field", "greatest", "least"}, c.Name) && mixesTextAndNumbers(c.Args) {
+		c.Args = mapped(c.Args, func(x operand) operand { return p.convert(x, value.DoubleType) })
+		first, rest = c.Args[0], c.Args[1:]
+	}
 	return p.expandComparisons(c, first, rest)
 }
 
@@ -69,6 +73,13 @@ func (p *printer) counting(from, n int) []operand {
 		list[i] = p.literal(value.Int(int64(from + i)))
 	}
 	return list
+}
+
+func mixesTextAndNumbers(values []operand) bool {
+	has := func(test func(value.Kind) bool) bool {
+		return slices.ContainsFunc(values, func(x operand) bool { return test(x.Type.Kind()) })
+	}
+	return has(value.Kind.IsText) && has(value.Kind.IsNumber) && !has(value.Kind.IsTemporal)
 }
 
 // areAlike reports whether any two of some values compare as MySQL would compare them all.

@@ -44,6 +44,11 @@ CREATE FUNCTION sproc_remainder(x numeric, y numeric, storing boolean) RETURNS n
 LANGUAGE sql IMMUTABLE STRICT
 RETURN x % sproc_divisor(y, storing);
 
+-- A number within the range of exact arithmetic, with a warning if it was beyond.
+CREATE FUNCTION sproc_decimal(x numeric, storing boolean) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT
+RETURN CASE WHEN abs(x) < 1e81 THEN x ELSE sproc_clamp_warning(x, 1 - 1e65, 1e65 - 1, 1916, storing) END;
+
 CREATE FUNCTION sproc_quotient(x numeric, y numeric, storing boolean) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
 RETURN div(x, sproc_divisor(y, storing));

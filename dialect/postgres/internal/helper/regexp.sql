@@ -1,4 +1,4 @@
--- These take a pattern that has been translated. Its first group is the whole of MySQL's
+-- All but the last take a pattern that has been translated. Its first group is the whole of MySQL's
 -- pattern, whose own groups follow.
 
 -- The matches at or after a position, each with its start and its groups. The search for
@@ -53,3 +53,21 @@ RETURN (SELECT coalesce(string_agg(substr(subject, done, place - done) || sproc_
 		FROM (SELECT place, groups, ordinality, bool_or(groups[1] = '') OVER (ORDER BY place) AS stopped
 			FROM sproc_regexp_matches(subject, pattern, start) WITH ORDINALITY) matches
 		WHERE NOT stopped AND (occurrence < 1 OR ordinality = occurrence)) replaced);
+
+-- Whether text matches one of MySQL's own patterns, which is translated here piece by
+-- piece. Plain matches the patterns that consist of such pieces. Case and the classes are
+-- those of ASCII, so text for which that would matter is refused.
+CREATE FUNCTION sproc_regexp_like(subject text, pattern text, caseless boolean, plain text) RETURNS boolean
+LANGUAGE plpgsql IMMUTABLE STRICT AS $body$
+DECLARE
+	translated text;
+BEGIN
+	IF pattern !~ plain OR caseless AND (pattern ~ $re$[^\x01-\x7f]$re$ OR subject ~ $re$[\u017f\u212a]$re$)
+		OR pattern ~ $re$\\[dDsSwWbB]$re$ AND subject ~ $re$[^\t-\r -~]$re$ THEN
+		RAISE data_exception USING MESSAGE = format('sproc:1235:sproc does not support matching %L with %L in a definition', left(subject, 64), left(pattern, 64));
+	END IF;
+	SELECT string_agg(CASE m[1] WHEN '.' THEN $re$[^\n]$re$ WHEN '$' THEN $re$(?=\n?$)$re$ WHEN $re$\b$re$ THEN $re$\y$re$
+		WHEN $re$\B$re$ THEN $re$\Y$re$ ELSE m[1] END, '' ORDER BY n) INTO translated
+	FROM regexp_matches(pattern, $re$\[\^?\]?(?:[^]\\]|\\.)*\]|\\.|.$re$, 'g') WITH ORDINALITY pieces (m, n);
+	RETURN subject COLLATE "C" ~ concat(CASE WHEN caseless THEN '(?i)' END, translated);
+END $body$;

@@ -207,3 +207,10 @@ RETURN div(seconds, 3600) * 10000 + div(seconds % 3600, 60) * 100 + seconds % 60
 CREATE FUNCTION sproc_moment_seconds(moment timestamp) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
 RETURN CASE WHEN isfinite(moment) THEN extract(epoch FROM moment) ELSE -62169897600 END;
+
+-- TIMEDIFF of text, which is NULL unless both have a date or neither has.
+CREATE FUNCTION sproc_text_timediff(later text, earlier text, storing boolean) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT
+RETURN CASE WHEN sproc_has_date(later) AND sproc_has_date(earlier)
+	THEN sproc_moment_seconds(sproc_text_datetime(later, false, storing)) - sproc_moment_seconds(sproc_text_datetime(earlier, false, storing))
+	ELSE sproc_text_time(later, storing) - sproc_text_time(earlier, storing) + CASE WHEN sproc_has_date(later) = sproc_has_date(earlier) THEN 0 END END;
