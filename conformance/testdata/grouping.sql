@@ -225,6 +225,9 @@ CALL latest(3);
 -- 4,3,2
 
 # Only the last SELECT of a UNION can have INTO.
+(SELECT id INTO @one FROM shop WHERE id = 1) UNION (SELECT 1);
+-- error 1064 (42000)
+SELECT id INTO @one FROM shop WHERE id IN (SELECT 1 UNION SELECT 9);
 SELECT id INTO @one FROM shop WHERE id = 1 UNION SELECT 1;
 -- error 1064 (42000)
 

@@ -73,3 +73,11 @@ INSERT INTO ticket (job) VALUES (4);
 SELECT * FROM ticket;
 -- id | job
 -- 1 | 4
+
+# A view's own list of columns may rename two that have one name.
+CREATE VIEW placed (job, queue) AS SELECT j.id, q.id FROM job j JOIN queue q ON q.id = j.queue;
+SELECT * FROM placed ORDER BY job;
+-- job | queue
+-- 1 | 1
+-- 2 | 2
+-- 3 | 2

@@ -199,8 +199,9 @@ func (ns *namespace) isSame(a, b tree.Expr) bool {
 	if reflect.TypeOf(a) != reflect.TypeOf(b) {
 		return false
 	}
-	if call, ok := a.(*tree.Call); ok && call.Name != b.(*tree.Call).Name {
-		return false
+	if x, ok := a.(*tree.Call); ok { // the usual case needs no copies
+		y := b.(*tree.Call)
+		return x.Name == y.Name && slices.EqualFunc(x.Args, y.Args, ns.isSame)
 	}
 	qualify := func(n tree.Node) tree.Node {
 		switch n := n.(type) {

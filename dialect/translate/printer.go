@@ -32,6 +32,7 @@ type printer struct {
 	gaps           *gaps           // set during Localize, whose printed text is discarded
 	rounds         dialect.RoundLimit
 	maxGroupConcat int64
+	regrouped      map[*tree.Select]bool // the queries whose only aggregates are in subqueries
 	// underLimits returns the subquery for a [dialect.LimitedView].
 	underLimits func(view *dialect.Table) (string, error)
 }
@@ -44,6 +45,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		aliases:        map[string]bool{},
 		rounds:         env.Rounds,
 		maxGroupConcat: env.MaxGroupConcat,
+		regrouped:      map[*tree.Select]bool{},
 	}
 	p.underLimits = func(view *dialect.Table) (string, error) { return view.Limited.Subquery(ctx, env, view) }
 	setting.Mode = env.Mode

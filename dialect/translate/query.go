@@ -179,13 +179,15 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 // be one of this query's rows, which shows only when the subquery is printed.
 func (p *printer) groupedOrNot(q *selection) (*block, []sortKey) {
 	ns := q.namespace
-	aggregated := len(q.GroupBy) > 0 || slices.ContainsFunc(aggregatesOf(q.Select), func(a *tree.Aggregate) bool { return a.Over == nil && ns.ownerOf(a) == ns })
+	aggregated := len(q.GroupBy) > 0 || p.regrouped[q.Select] ||
+		slices.ContainsFunc(aggregatesOf(q.Select), func(a *tree.Aggregate) bool { return a.Over == nil && ns.ownerOf(a) == ns })
 	if !aggregated {
 		ns.regroup = &aggregated
 		b, keys := p.body(q, nil)
 		if ns.regroup, b.single = nil, q.From == nil; !aggregated {
 			return b, keys
 		}
+		p.regrouped[q.Select] = true // or nested queries would take exponential time
 	}
 	q.where = append(q.where, p.narrowedExtreme(q)...)
 	return p.grouped(q)

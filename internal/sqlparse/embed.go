@@ -205,7 +205,16 @@ func (r *Reader) tableFree(tokens []scan.Token) *tree.Select {
 	return q
 }
 
-func isUnion(t scan.Token) bool { return t.Is("union") }
+// checkLastSelect takes the tokens from INTO on. Only the last SELECT of a UNION can have that clause.
+func (r *Reader) checkLastSelect(tokens []scan.Token) {
+	depth, outermost := 0, 0
+	for i, t := range tokens {
+		depth += skim.Nesting(t)
+		if outermost = min(outermost, depth); depth == outermost && t.Is("union") && !skim.AfterDot(tokens, i) {
+			r.UnexpectedAt(t.Offset)
+		}
+	}
+}
 
 // cutInto removes the INTO clause from a query or from a write with RETURNING. It
 // returns the remaining tokens and the clause's targets.
@@ -225,8 +234,8 @@ func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 			clause.Next()
 			into := List(clause, clause.Target)
 			r.FailAt(clause.errAt, clause.err)
-			if union := clause.Ahead(clause.Find(isUnion)); isUnion(union) && !r.native { // only its last SELECT can have INTO
-				r.UnexpectedAt(union.Offset)
+			if !r.native {
+				r.checkLastSelect(tokens[i:])
 			}
 			return slices.Concat(tokens[:i], tokens[i+clause.pos:]), into
 		case verb == "" && returnsRows.Has(t) && !t.Is("with"), t.Is("returning"):

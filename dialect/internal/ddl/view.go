@@ -101,7 +101,7 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 // translateView gives a view its definition and columns, and completes its source.
 // It returns the tables that the view reads.
 func (d definer) translateView(ctx context.Context, env dialect.Env, view *dialect.Table, source *ViewSource, query tree.Query) ([]*dialect.Table, error) {
-	translation, err := translate.View(ctx, env, view, query, nil)
+	translation, err := translate.View(ctx, env, view, query, source.Columns)
 	if err != nil {
 		return nil, err
 	}
