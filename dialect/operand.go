@@ -44,7 +44,8 @@ type Operand struct {
 	// Const is set if the expression is a literal, and Value is then its value.
 	Const bool
 	Value value.Value
-	// Parameter is set if the client sends the value with the statement.
+	// Parameter is set if the client sends the value with the statement. For a divisor
+	// it is also set if the backend can compute it from such values while it plans.
 	Parameter bool
 	// Volatile is set if the expression has side effects or varies, so that it must not
 	// be repeated.

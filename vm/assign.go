@@ -99,7 +99,7 @@ func (ip *interpreter) setCase(f *frame, in *link.Instr) error {
 // setResult carries out RETURN, which discards the function's warnings so far:
 // a SELECT in it that found no row must not end the caller's cursor loop.
 func (ip *interpreter) setResult(f *frame, in *link.Instr) error {
-	f.diagnostics, f.result, f.returned = area{}, value.Null, true // NULL is the result if a handler goes on
+	f.diagnostics, f.result, f.returned = area{version: f.diagnostics.version}, value.Null, true // NULL is the result if a handler goes on
 	o, err := ip.evalStored(f, in.Value)
 	if err != nil {
 		return err

@@ -44,6 +44,15 @@ func (a *area) clear() {
 	}
 }
 
+// restore follows a subquery, which unlike a statement replaces the conditions only if
+// it raises some. Those that a server may hold are now the subquery's.
+func (a *area) restore(earlier area) {
+	if !a.raised {
+		earlier.onServer = a.onServer
+		*a = earlier
+	}
+}
+
 func (a *area) raise(l compile.Level, e *sqlerr.Error) {
 	a.clear()
 	a.raised = true

@@ -88,9 +88,11 @@ func (ip *interpreter) skipUpkeep(f *frame, construct string) error {
 
 func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 	result := firstRow{tooMany: sqlerr.SubqueryRows}
+	earlier := ip.top.diagnostics
 	if err := ip.statement(ip.top, q, ip.subqueryUse(q), &result); err != nil {
 		return nil, err
 	}
+	ip.top.diagnostics.restore(earlier)
 	if err := ip.checkComplete(); err != nil {
 		return nil, err
 	}

@@ -277,3 +277,17 @@ CALL listed('[1, 1, 2]');
 -- mean
 -- 1.333333333
 -- error 1365 (22012)
+
+# A constant divisor of zero fails only if a row gets to it.
+UPDATE t SET big = (id > 0 OR 2 % (1 BETWEEN 7 AND 1));
+-- 4 affected
+BEGIN NOT ATOMIC
+  DECLARE nothing DECIMAL(5,2);
+  DECLARE v VARCHAR(30);
+  SET v = TIME_TO_SEC('00:00:01.5');
+  SELECT v;
+  SET v = nothing <=> 'n';
+END;
+-- v
+-- 1.500000
+-- error 1292 (22007)

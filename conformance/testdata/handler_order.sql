@@ -35,3 +35,30 @@ END;
 CALL fetched();
 -- not found
 -- not found
+
+# A subquery in a condition leaves an earlier warning for the caller's handler.
+CREATE PROCEDURE misses()
+BEGIN
+  DECLARE v INT;
+  SELECT id INTO v FROM nothing;
+  IF EXISTS (SELECT 1 FROM nothing) THEN SET v = 1; END IF;
+END;
+BEGIN NOT ATOMIC
+  DECLARE EXIT HANDLER FOR NOT FOUND SELECT 'handled';
+  CALL misses();
+  SELECT 'not handled';
+END;
+-- handled
+-- handled
+
+# A statement on a table clears it, also in a function.
+CREATE FUNCTION tidies() RETURNS INT BEGIN DELETE FROM nothing; RETURN 1; END;
+BEGIN NOT ATOMIC
+  DECLARE v INT;
+  SELECT id INTO v FROM nothing;
+  SET v = tidies();
+  GET DIAGNOSTICS v = NUMBER;
+  SELECT v;
+END;
+-- v
+-- 0

@@ -79,7 +79,7 @@ func (s speller) divisor(x dialect.Operand) string {
 	case fails && x.Parameter:
 		// Without the subquery, the planner could divide by zero even if no row
 		// does.
-		return "(SELECT " + x.SQL + ")"
+		return "(SELECT " + spellUnrounded(x) + ")"
 	case fails && !x.Const, x.Const && x.Value.Sign() != 0:
 		return spellUnrounded(x)
 	default:

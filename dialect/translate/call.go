@@ -33,6 +33,10 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
 		c.Type = value.IntType
 	}
+	if slices.Contains([]string{"/", "div", "%"}, f.Name) && p.need.strict && !args[1].Const && !p.persistent && isKnownBeforehand(n.Args[1]) &&
+		!tree.Contains[*tree.Aggregate](n.Args[1]) {
+		c.Args[1].Parameter = true
+	}
 	switch f.Name {
 	case "if":
 		c.Type = chosenAmong(c.Type, args[1:])

@@ -268,7 +268,8 @@ func secondsValue(micros int64, scale int) value.Value {
 	if scale == 0 {
 		return value.Int(micros / microsPerSecond)
 	}
-	return value.Round(value.Decimal(micros, value.MaxFraction), scale, value.Truncate)
+	shown := value.Round(value.Decimal(micros, value.MaxFraction), scale, value.Truncate)
+	return value.Widen(value.Round(shown, value.MaxFraction, value.Truncate), shown.Type()) // it carries all six digits
 }
 
 // clampedTime returns microseconds as a TIME, with a warning if they are beyond its range.

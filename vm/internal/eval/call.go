@@ -54,7 +54,7 @@ func (c *Compiler) implement(f *builtin.Func, result value.Type, args []*Expr, s
 		return negateConstant(args[0])
 	case slices.ContainsFunc(args, (*Expr).mayBeRow) && rowComparisons[f.Name] != nil:
 		return compareOperands(f, args)
-	case orders[f.Name] != 0 && f.Name != "<=>":
+	case orders[f.Name] != 0:
 		return comparison(f, args[0], args[1])
 	case arithmetic[f.Name] != nil:
 		return binary(arithmetic[f.Name], args[0].Eval, args[1].Eval, f.Name == "div" || result.Base == value.TypeDecimal)
@@ -93,29 +93,34 @@ func negateConstant(operand *Expr) scalarFunc {
 	}
 }
 
-// comparison implements an operator that is NULL if either side is. As in MySQL,
-// the left side has been read by the time that the right one turns out to be NULL,
-// and the right one is not computed after a NULL.
+// comparison implements a comparison of two values. As in MySQL, the left side has
+// been read by the time that the right one turns out to be NULL, and only <=> goes on
+// to the right one after a NULL.
 func comparison(f *builtin.Func, left, right *Expr) scalarFunc {
 	return func(e *Env) (value.Value, error) {
 		a, err := left.Eval(e)
-		if err != nil || a.IsNull() {
+		if err != nil || a.IsNull() && f.Nulls == builtin.NullIfAny {
 			return value.Null, err
 		}
 		b, err := right.Eval(e)
 		if err != nil {
 			return value.Null, err
 		}
-		return e.compare(f, a, b, right)
+		return e.compare(f, a, b, left, right)
 	}
 }
 
-// compare applies a comparison to a and to b, which right has just computed.
-func (e *Env) compare(f *builtin.Func, a, b value.Value, right *Expr) (value.Value, error) {
-	if b.IsNull() && a.Kind().IsText() {
-		if err := e.readBesideNull(a, right); err != nil {
-			return value.Null, err
-		}
+// compare applies a comparison to a and b, which left and right have just computed.
+func (e *Env) compare(f *builtin.Func, a, b value.Value, left, right *Expr) (value.Value, error) {
+	var err error
+	switch {
+	case b.IsNull() && a.Kind().IsText():
+		err = e.readBesideNull(a, right)
+	case a.IsNull() && b.Kind().IsText() && f.Name == "<=>":
+		err = e.readBesideNull(b, left)
+	}
+	if err != nil {
+		return value.Null, err
 	}
 	base := len(e.operands)
 	e.operands = append(e.operands, a, b)

@@ -116,7 +116,7 @@ func compareOperands(f *builtin.Func, args []*Expr) scalarFunc {
 		case operands[0].Row != nil:
 			return compare(&e.Context.Context, operands)
 		case len(args) == 2:
-			return e.compare(f, scalars[0], scalars[1], args[1])
+			return e.compare(f, scalars[0], scalars[1], args[0], args[1])
 		default:
 			return f.Call(e.Context, value.LogicalType, scalars)
 		}
