@@ -66,6 +66,8 @@ type Column struct {
 	Sequence        string // the backend's sequence behind AutoIncrement, if it has a name
 	OnUpdateNow     bool
 	Generated       bool
+	// Generation is the expression of a generated column in native SQL, if it is known.
+	Generation string
 	// Computed marks a column whose type is that of an expression in CREATE TABLE … SELECT,
 	// where the backend stores it differently for that.
 	Computed bool

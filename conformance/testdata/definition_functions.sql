@@ -102,3 +102,16 @@ INSERT INTO visit (zone) VALUES (-12);
 SELECT TIMESTAMPDIFF(HOUR, MIN(at), MAX(at) + INTERVAL 30 MINUTE) AS at, TIMESTAMPDIFF(HOUR, MIN(due), MAX(due) + INTERVAL 30 MINUTE) AS due, COUNT(DISTINCT day) AS days FROM visit;
 -- at | due | days
 -- 25 | 25 | 2
+
+# A unique key on a generated column finds the row that an upsert changes.
+CREATE TABLE link (id INT PRIMARY KEY, url TEXT, hits INT DEFAULT 1, host VARCHAR(30) AS (SUBSTRING_INDEX(url, '/', 1)), digest BINARY(20) AS (UNHEX(SHA1(host))) STORED UNIQUE);
+INSERT INTO link (id, url) VALUES (1, 'a.org/x'), (2, 'b.org/x');
+-- 2 affected
+INSERT INTO link (id, url) VALUES (3, 'a.org/y') ON DUPLICATE KEY UPDATE hits = hits + 1;
+-- 2 affected
+REPLACE INTO link (id, url) VALUES (4, 'b.org/z');
+-- 2 affected
+CREATE VIEW digests AS SELECT GROUP_CONCAT(id, ':', hits, ':', CRC32(digest) ORDER BY id) AS list FROM link;
+SELECT * FROM digests;
+-- list
+-- 1:2:327938332,4:1:4023773522

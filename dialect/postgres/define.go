@@ -17,7 +17,7 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err := c.restoreSettings(ctx); err != nil {
 		return dialect.Result{}, err
 	}
-	c.outerState, env.Spellers = c.state(), definer{c}
+	c.outerState = c.state()
 	return dialect.Result{}, ddl.Define(ctx, definer{c}, stmt, env, args)
 }
 

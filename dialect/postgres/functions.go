@@ -62,6 +62,7 @@ var spellings = map[string]spelling{
 	"md5":             spell("b", "md5($1)"),
 	"hex":             spellOnText(spell("b", "upper(encode($1, 'hex'))")),
 	"uuid":            spell("", "CAST(gen_random_uuid() AS text)"),
+	"sys_guid":        spell("", "replace(CAST(gen_random_uuid() AS text), '-', '')"),
 	"json_array":      spellJSONArray,
 
 	"now":           spellNow,

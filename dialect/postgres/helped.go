@@ -16,14 +16,6 @@ import (
 // would leave something to the client, it calls helpers.
 type helpedSpeller struct{ speller }
 
-// Speller implements [dialect.SpellerSource].
-func (d definer) Speller(s dialect.Setting) dialect.Speller {
-	if s.Persistent {
-		return helpedSpeller{speller{s, d.letters}}
-	}
-	return d.conn.Speller(s)
-}
-
 // A helpedSpelling prints a call, or reports that not even helpers give MySQL's exact answer.
 type helpedSpelling func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool)
 
@@ -65,9 +57,9 @@ func (s helpedSpeller) prefersHelpers(c dialect.FuncCall) bool {
 // as a comparison would, which is right only if it is a date already, and they take a count
 // to be small.
 func (s helpedSpeller) natively(c dialect.FuncCall) (dialect.Operand, bool) {
-	plain := s.speller
+	plain, takesCounts := s.speller, helpedTexts[c.Name] != nil
 	plain.Setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {
-		if !x.Const && (t.Kind().IsTemporal() && !hasDate(x) && x.Type.Kind() != t.Kind() || t == value.IntType && !dialect.IsWhole(x.Type)) {
+		if !x.Const && (t.Kind().IsTemporal() && !hasDate(x) && x.Type.Kind() != t.Kind() || takesCounts && t == value.IntType && !dialect.IsWhole(x.Type)) {
 			return x, false
 		}
 		return s.Setting.Convert(x, t)

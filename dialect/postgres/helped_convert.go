@@ -277,7 +277,9 @@ func (s helpedSpeller) Fit(x dialect.Operand, c *dialect.Column, row int) (strin
 	switch t := c.Type; {
 	case t.Base == value.TypeEnum:
 		return s.fitEnum(x, c)
-	case t.Base == value.TypeSet || t.Base == value.TypeBit:
+	case t.Base == value.TypeSet:
+		return s.fitSet(x, c)
+	case t.Base == value.TypeBit:
 		return "", false
 	case t.Kind().IsNumber():
 		return s.fitNumber(x, c, row)
@@ -308,7 +310,10 @@ func (s helpedSpeller) fitNumber(x dialect.Operand, c *dialect.Column, row int) 
 		n = s.fill("sproc_text_number($1, $2, $3)", n, s.raising(sqlerr.IncorrectValue), s.raising(sqlerr.DataTruncated))
 	}
 	switch {
-	case t.Base == value.TypeYear: // in text, whether 0 is the year 2000 depends on its digits
+	case t.Base == value.TypeYear && isSpelled(x): // zero is the year 2000 unless it has four digits
+		text, _ := s.ascii(x)
+		return s.fill("sproc_year(CASE WHEN round($1) = 0 AND length($3) <> 4 AND $3 ~ '[0-9]' THEN 2000 ELSE round($1) END, $2)", n, name, text), ok
+	case t.Base == value.TypeYear:
 		return s.fill("sproc_year(round($1), $2)", n, name), ok && x.Type.Kind().IsNumber()
 	case t.Kind() == value.KindDouble && t.Length > 0:
 		return s.Typed(s.fill("sproc_fixed_double($1, $2, $3, $4)", n, strconv.Itoa(t.Length), strconv.Itoa(t.Scale), name), t), ok
@@ -334,4 +339,13 @@ func (s helpedSpeller) fitEnum(x dialect.Operand, c *dialect.Column) (string, bo
 		place = "array_position(ARRAY[" + ddl.List(members, keyOf) + "], " + keyOf(spellCast(text, "text")) + ")"
 	}
 	return s.fill("sproc_member(ARRAY[$1], $2, $3, $4)", strings.Join(members, ", "), place, text, stringLiteral(c.Name)), ok
+}
+
+// fitSet finds each part of text among the members as a search would.
+func (s helpedSpeller) fitSet(x dialect.Operand, c *dialect.Column) (string, bool) {
+	column := []dialect.Operand{{Type: c.Type, Collation: c.Collation}}
+	members := spellCast(stringLiteral(strings.Join(c.Type.Members(), ",")), "text")
+	text, ok := s.text(x, s.raising(sqlerr.IncorrectValue))
+	sql := s.fill("sproc_set($1, $2, $3, $4)", members, s.searched(members, column), s.searched(text, column), stringLiteral(c.Name))
+	return sql, ok && x.Type.Kind().IsText()
 }

@@ -8,6 +8,7 @@ package postgres
 import (
 	"context"
 	"maps"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -34,6 +35,14 @@ func helpersIn(statements []string) map[string][]*helper.Function {
 		}
 	}
 	return called
+}
+
+var helperCall = regexp.MustCompile(`\b(sproc_\w+_[0-9a-f]{8})\(`)
+
+// callsFormerHelpers reports whether stored SQL calls a helper of another release. A fresh
+// translation of its source would call one that the schema may lack.
+func callsFormerHelpers(sql string) bool {
+	return slices.ContainsFunc(helperCall.FindAllStringSubmatch(sql, -1), func(call []string) bool { return helper.Stored(call[1]) == nil })
 }
 
 // missingHelpers gives those of the functions $2 that the schema $1 lacks.

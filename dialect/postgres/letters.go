@@ -48,7 +48,12 @@ func lettersOf(collation, encoding string) letters {
 var _ dialect.SpellerSource = (*conn)(nil)
 
 // Speller implements [dialect.SpellerSource].
-func (c *conn) Speller(s dialect.Setting) dialect.Speller { return speller{s, c.letters} }
+func (c *conn) Speller(s dialect.Setting) dialect.Speller {
+	if s.Persistent {
+		return helpedSpeller{speller{s, c.letters}}
+	}
+	return speller{s, c.letters}
+}
 
 // hasUnicode reports whether the database can hold and normalise any text.
 func (l letters) hasUnicode() bool { return l.encoding == "" || l.encoding == unicodeEncoding }

@@ -134,7 +134,7 @@ func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d 
 	case "v", "m":
 		t.View, t.Definition, t.CheckOption = true, strings.Trim(row[6].Text(), " ;"), row[7].Int64() == 1
 		// Only its owner reads a view's tables with the rights that the view has.
-		if source, suspended, _ := readViewComment(wire.Text(row[8])); source != nil && source.Limited && suspended == "" {
+		if source, suspended, _ := readViewComment(wire.Text(row[8])); source != nil && source.Limited && suspended == "" && !callsFormerHelpers(t.Definition) {
 			t.Limited = source
 		}
 	}
@@ -286,6 +286,9 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 			c.Type.Collation = value.Exact
 		}
 		c.FormerCollation = declared && !view && c.Type.Base != value.TypeJSON && (c.Collation == `"C"` || strings.Contains(c.Collation, `."`+formerCollation))
+	}
+	if c.Generated {
+		c.Generation = spellCast(withEscapedStrings(wire.Text(row[7])), c.BackendType)
 	}
 	if c.AutoIncrement = c.Sequence != ""; !c.AutoIncrement && !c.Generated {
 		c.Default = readDefault(wire.Text(row[7]), uint32(row[2].Int64()), c.Type)

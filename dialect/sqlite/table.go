@@ -146,6 +146,9 @@ func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Co
 	if i := item.After("COLLATE"); i >= 0 {
 		c.Collation = strings.ToUpper(item.Name(i))
 	}
+	if c.Generated {
+		c.Generation = item.Token(item.After("AS")).Text
+	}
 	annotation := annotationAfter(item, 0)
 	ours := annotation.Apply(&c)
 	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {

@@ -45,6 +45,9 @@ var encodings = []Func{
 	row("random_bytes", 1, 1, isBytes, randomBytes).volatile(),
 
 	row("uuid", 0, 0, isString, newUUID).volatile(),
+	row("sys_guid", 0, 0, isString, func(c *Context, a []value.Value) value.Value {
+		return value.String(strings.ReplaceAll(newUUID(c, a).Text(), "-", ""))
+	}).volatile(),
 	row("uuid_short", 0, 0, isUint, shortUUID).volatile(),
 	row("is_uuid", 1, 1, isBool, func(_ *Context, a []value.Value) value.Value {
 		return value.Bool(uuid.Validate(a[0].Text()) == nil)

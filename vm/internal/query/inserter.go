@@ -321,6 +321,9 @@ func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 		}
 		return nil, nil
 	}
+	if err := r.generateKeys(r.t, r.row); err != nil {
+		return nil, err
+	}
 	for _, key := range r.t.uniqueKeys() {
 		if slices.ContainsFunc(key.Columns, func(i int) bool { return r.row[i].IsNull() }) {
 			continue

@@ -133,6 +133,22 @@ LANGUAGE sql IMMUTABLE
 RETURN CASE WHEN value IS NOT NULL THEN coalesce(members[place], members[substring(value FROM '^ *0*([0-9]{1,5}) *$')::integer],
 	sproc_warn(true, 1265, 'Data truncated for column ' || quote_literal(name) || ' at row 1')) END;
 
+-- The members of a SET that text lists, or whose bits it spells as a number. Keys are the
+-- members in the form in which the text is given, to be compared exactly.
+CREATE FUNCTION sproc_set(members text, keys text, value text, name text) RETURNS text
+LANGUAGE plpgsql IMMUTABLE STRICT AS $body$
+DECLARE
+	known text[] := string_to_array(keys, ',');
+	listed text[] := string_to_array(regexp_replace(value, ' +(?=,|$)', '', 'g'), ',');
+	bits numeric := CASE WHEN NOT listed && known THEN substring(value FROM '^ *([0-9]+) *$')::numeric END;
+BEGIN
+	IF NOT coalesce(bits < 2::numeric ^ cardinality(known), value = '' OR listed <@ known AND listed <> '{}') THEN
+		RAISE data_exception USING MESSAGE = format('sproc:1265:Data truncated for column %L at row 1', name);
+	END IF;
+	RETURN array_to_string(ARRAY(SELECT member FROM unnest(string_to_array(members, ',')) WITH ORDINALITY m (member, n)
+		WHERE known[n] = ANY (listed) OR div(bits, 2::numeric ^ (n - 1)) % 2 = 1 ORDER BY n), ',');
+END $body$;
+
 CREATE FUNCTION sproc_year(value numeric, name text) RETURNS integer
 LANGUAGE sql IMMUTABLE STRICT
 RETURN CASE WHEN value = 0 OR value BETWEEN 1901 AND 2155 THEN value WHEN value BETWEEN 1 AND 69 THEN value + 2000 WHEN value BETWEEN 70 AND 99 THEN value + 1900
