@@ -267,3 +267,10 @@ CREATE TEMPORARY TABLE shop (town VARCHAR(10));
 SELECT * FROM Towns;
 -- Names
 -- Oslo,Köln
+DROP TEMPORARY TABLE shop;
+
+# Without groups, a subquery of HAVING sees every column.
+SELECT id FROM sale HAVING (SELECT amount) > 6 ORDER BY id;
+-- id
+-- 2
+-- 3

@@ -90,12 +90,12 @@ func (p *printer) cutShort(x operand) operand {
 
 // ownerOf returns the namespace of the query whose rows an aggregate in ns sums up.
 // That is the innermost one that has any of its columns, if an aggregate is allowed
-// there. One without columns belongs to the innermost query that allows it.
+// there. One without columns in a WHERE belongs to the innermost query that allows it.
 func (ns *namespace) ownerOf(n *tree.Aggregate) *namespace {
 	named := tree.Contains[*tree.Column](n)
 	for at := ns; at != nil && !hasQuery(n); at = at.outer {
 		switch uses := usesColumnOf(at, n); {
-		case at.aggregates && (uses || !named):
+		case at.aggregates && (uses || !named && (at == ns || ns.clause == "WHERE")):
 			return at
 		case uses:
 			return ns

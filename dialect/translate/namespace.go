@@ -166,7 +166,7 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 		if len(found) > 1 {
 			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), ns.clause))
 		}
-		if len(found) == 1 && (!at.aliasFirst || aggregated || at.isSelectedOrGrouped(found[0])) {
+		if len(found) == 1 && (!at.aliasFirst || aggregated || at != ns && at.group == nil || at.isSelectedOrGrouped(found[0])) {
 			return p.use(at, found[0], at != ns)
 		}
 		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {
