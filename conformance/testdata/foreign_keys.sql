@@ -238,6 +238,8 @@ DROP TABLE folder;
 
 # Within a table each row is checked in its turn.
 CREATE TABLE tree (id INT PRIMARY KEY, up INT, FOREIGN KEY (up) REFERENCES tree (id) ON DELETE NO ACTION ON UPDATE CASCADE);
+INSERT INTO tree VALUES (2, 1), (1, NULL);
+-- error 1452 (23000)
 INSERT INTO tree VALUES (1, NULL), (2, 1), (3, 2);
 -- 3 affected
 UPDATE tree SET id = 10 WHERE id = 1;

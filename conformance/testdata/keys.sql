@@ -125,6 +125,16 @@ SELECT * FROM trail;
 -- id | what
 -- 1 | first
 
+# Nor is one that an update has stored.
+UPDATE trail SET id = 2;
+-- 1 affected
+INSERT INTO trail (what) VALUES ('second');
+-- 1 affected
+SELECT * FROM trail ORDER BY id;
+-- id | what
+-- 2 | first
+-- 3 | second
+
 # A key of 0 survives every ALTER but the one that asks to number it.
 CREATE TABLE guest (id INT AUTO_INCREMENT PRIMARY KEY, name VARCHAR(9));
 INSERT INTO guest VALUES (5, 'nobody'), (6, 'owner');
@@ -177,6 +187,13 @@ SELECT * FROM queue ORDER BY place;
 -- 103 | 4
 -- 104 | 5
 -- 105 | 6
+CREATE TABLE guest_copy (number INT AUTO_INCREMENT PRIMARY KEY);
+INSERT INTO guest_copy SELECT number FROM guest ORDER BY number;
+-- 2 affected
+SELECT * FROM guest_copy ORDER BY number;
+-- number
+-- 1
+-- 6
 
 # A column that is only a part of the primary key has a counter too.
 CREATE TABLE entry (id INT AUTO_INCREMENT, year INT, PRIMARY KEY (id, year)) AUTO_INCREMENT = 5;

@@ -52,6 +52,9 @@ func (p *printer) insert(n *tree.Insert) string {
 		}
 	}
 	several := len(n.Rows) != 1
+	if several && table.SelfReferences() != nil { // InnoDB wants each parent before its child
+		p.fail(ErrRowwise)
+	}
 	return p.insertHead(in, several) + source + p.returningKey(in, several)
 }
 
@@ -277,9 +280,24 @@ func (p *printer) insertedQuery(in *insertion, q tree.Query) string {
 			return p.invalid(ErrRowwise).SQL
 		default:
 			in.explicit, p.out.keys.explicit = true, true
+			return p.copiedKey(in, p.fit(x, c, 1, true))
 		}
 		return p.speller.Write(p.fit(x, c, 1, true).SQL, c)
 	})
+}
+
+// copiedKey prints a key that comes from another AUTO_INCREMENT column. That is never
+// NULL, but may be 0, which asks for the next key.
+func (p *printer) copiedKey(in *insertion, x operand) string {
+	sql := p.speller.Write(x.SQL, in.key)
+	switch {
+	case p.mode.Has(value.ModeNoAutoValueOnZero):
+		return sql
+	case in.generator.PerStatement:
+		return p.invalid(ErrRowwise).SQL
+	default:
+		return "COALESCE(NULLIF(" + sql + ", 0), " + in.generator.Next + ")"
+	}
 }
 
 // wrapKeepingConstants is wrap, except that the fields still say which constant

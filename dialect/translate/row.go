@@ -121,12 +121,15 @@ func (p *printer) rowChange(w RowWrite) string {
 		return "DELETE FROM " + w.Table.SQL + where
 	}
 	sql := "UPDATE " + w.Table.SQL + " SET " + commas(set) + where
-	if !w.Return {
+	in := p.newInsertion(w.Table, w.referencedAs(w.Columns))
+	switch in.explicit, p.out.keys = slices.Contains(in.columns, in.key), nil; {
+	case w.Return:
+		return sql + p.returningRow(in)
+	case in.explicit && in.generator.Advance != "" && in.generator.Note == nil: // the counter must pass the new key
+		return sql + " RETURNING " + in.generator.Advance
+	default:
 		return sql
 	}
-	in := p.newInsertion(w.Table, w.referencedAs(w.Columns))
-	in.explicit, p.out.keys = slices.Contains(in.columns, in.key), nil
-	return sql + p.returningRow(in)
 }
 
 func (v *verbatim) rowWrite(w RowWrite) string {

@@ -269,7 +269,6 @@ func (d definer) modifyColumn(ctx context.Context, t *dialect.Table, i int, chan
 	if err != nil {
 		return err
 	}
-	c.KeepsZero = true
 	if c.SQL = t.Columns[i].SQL; c.AutoIncrement && !t.Columns[i].AutoIncrement {
 		if t, err = d.numberRows(ctx, t, i, def.Type); err != nil {
 			return err

@@ -43,8 +43,6 @@ type Column struct {
 	// Rules are named constraints, ready to follow the column or ADD.
 	Rules   []string
 	Comment string
-	// KeepsZero is set if a row keeps a key of 0 when the column becomes AUTO_INCREMENT.
-	KeepsZero bool
 }
 
 // AnnotationOf returns what the backend's schema cannot record about a column.

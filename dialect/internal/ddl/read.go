@@ -158,21 +158,23 @@ func (c Clause) ForeignKey() (key dialect.ForeignKey, ok bool) {
 		key.Parts = append(key.Parts, tree.KeyPart{Column: column})
 	}
 	key.OnDelete, key.OnUpdate = c.action("DELETE"), c.action("UPDATE")
-	key.Options = cmp.Or(c.wordsFrom(i+2), actions(key.Key))
+	if key.Options, ok = c.wordsFrom(i + 2); !ok {
+		key.Options = actions(key.Key)
+	}
 	return key, true
 }
 
-// wordsFrom returns the tokens from the ith up to any NOT VALID, or "" unless they are
-// all words. They will be sent as SQL, and may come from another user's comment.
-func (c Clause) wordsFrom(i int) string {
+// wordsFrom returns the tokens from the ith up to any NOT VALID, and whether they
+// are all words. They will be sent as SQL, and may come from another user's comment.
+func (c Clause) wordsFrom(i int) (string, bool) {
 	var words []string
 	for ; i < len(c.Tokens) && !c.Token(i+1).Is("VALID"); i++ {
 		if c.Tokens[i].Kind != scan.Word {
-			return ""
+			return "", false
 		}
 		words = append(words, c.Tokens[i].Text)
 	}
-	return strings.Join(words, " ")
+	return strings.Join(words, " "), true
 }
 
 func (c Clause) action(event string) string {
