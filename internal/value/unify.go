@@ -174,10 +174,10 @@ func coerceNumber(v Value, t Type) Value {
 		v = n
 	}
 	v = v.number()
-	switch kind := t.Kind(); {
-	case kind == KindDouble:
+	switch t.Kind() {
+	case KindDouble:
 		return t.double(v.float())
-	case kind == KindDecimal:
+	case KindDecimal:
 		return coerceDecimal(v, t)
 	}
 	if n, ok := v.rounded().integer(t.Kind() == KindUint); ok {

@@ -112,7 +112,8 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		if err == nil {
 			return d.Outcome(), nil
 		}
-		if !(p.request.rechecks && sqlerr.NoReferencedRow.Is(err) || host.KeepsRows() && p.request.noRows && isRowError(err)) {
+		again := p.request.rechecks && sqlerr.NoReferencedRow.Is(err) || host.KeepsRows() && p.request.noRows && isRowError(err)
+		if !again {
 			return Outcome{}, err
 		}
 	}
