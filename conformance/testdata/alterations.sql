@@ -50,7 +50,6 @@ CALL modified('t', "ENUM('X')");
 -- t
 -- X
 
-#! refused postgres
 CALL modified('tags', "SET('q','p')");
 -- tags
 -- q,p
