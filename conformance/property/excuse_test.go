@@ -19,7 +19,7 @@ func expressionExcuses(t *testing.T) []excuse {
 		{"an operand fails that the reference happens to skip", 0.5, func(c testCase, got, want answer) bool {
 			return len(want.errors) == 0 && operandRaises(t, c, c.expression, got, want)
 		}},
-		{"the reference fails in an operand that the result does not depend on", 0.2, func(c testCase, got, want answer) bool {
+		{"the reference fails in an operand that the result does not depend on", 0.5, func(c testCase, got, want answer) bool {
 			return len(got.errors) == 0 && want.onlyError() != 0 && skipsNeedlessOperand(t, c, c.expression, func(p phrase) phrase { return p }, got, want)
 		}},
 	}

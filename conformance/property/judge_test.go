@@ -97,6 +97,7 @@ func (j *judge) check(c testCase) (verdict, bool) {
 	}
 	for name := range v.excuses {
 		j.excused[name]++
+		j.t.Logf("excused, as %s:\n%s\n%s", name, c.name, v)
 	}
 	return v, true
 }

@@ -286,8 +286,13 @@ BEGIN NOT ATOMIC
   DECLARE v VARCHAR(30);
   SET v = TIME_TO_SEC('00:00:01.5');
   SELECT v;
+  SELECT TIME_TO_SEC(CAST(d AS TIME(2))) INTO v FROM t WHERE id = 1;
+  SELECT v;
   SET v = nothing <=> 'n';
 END;
 -- v
 -- 1.500000
+--
+-- v
+-- 5
 -- error 1292 (22007)

@@ -103,6 +103,9 @@ func (b blank) Convert(x dialect.Operand, t value.Type) (string, bool) {
 // silent lists the functions that warn only in converting their arguments.
 var silent = strings.Fields(`+ - * neg abs round truncate floor ceiling sign concat concat_ws lower upper trim like length char_length ` + dialect.Carry)
 
+// ownDigits lists the functions whose result may not carry the digits that it shows.
+var ownDigits = []string{"/", "time_to_sec", "unix_timestamp", dialect.Carry}
+
 func (b blank) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	b.in.mayWarn = b.in.mayWarn || b.Storing && !slices.Contains(silent, c.Name)
 	for _, x := range c.Args {
@@ -116,7 +119,7 @@ func (b blank) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		}
 	}
 	x := dialect.Operand{SQL: nothing}
-	if c.Type.Base == value.TypeDecimal && (c.Name == "/" || c.Name == dialect.Carry) {
+	if c.Type.Base == value.TypeDecimal && slices.Contains(ownDigits, c.Name) {
 		x.Unrounded = nothing
 	}
 	return x, true
