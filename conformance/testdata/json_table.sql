@@ -63,3 +63,9 @@ SELECT * FROM JSON_TABLE('[1', '$[*]' COLUMNS (n INT PATH '$')) t;
 -- error 4037 (HY000)
 SELECT * FROM JSON_TABLE('[1]', '$[*]' COLUMNS (n INT PATH '$', n INT PATH '$')) t;
 -- error 1060 (42S21)
+
+# Outside FROM the name is free for a stored function.
+CREATE FUNCTION json_table(a INT) RETURNS INT RETURN a + 1;
+SELECT json_table(1) AS two;
+-- two
+-- 2

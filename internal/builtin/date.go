@@ -208,7 +208,7 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 
 // fieldsFor reads v as a date or, unless the unit or v says otherwise, as a length of time.
 func (c *Context) fieldsFor(u unit, v value.Value) (d value.Civil, negative, ok bool) {
-	span, isSpan, _ := new(value.Context).Span(v)
+	_, isSpan, _ := new(value.Context).Span(v)
 	date, _ := new(value.Context).DateTime(v)
 	switch {
 	case u.last < fieldDay:
@@ -217,7 +217,7 @@ func (c *Context) fieldsFor(u unit, v value.Value) (d value.Civil, negative, ok 
 	case !date.IsNull() && (!isSpan || u.first == fieldDay && v.Kind().IsText() && !strings.Contains(v.Text(), ":")):
 		return date.Civil(), false, true
 	}
-	span, ok = c.span(v, "interval")
+	span, ok := c.span(v, "interval")
 	size := max(span.Micros, -span.Micros)
 	return value.Civil{Day: int(size / microsPerDay)}.WithClock(time.Duration(size%microsPerDay) * time.Microsecond), span.Micros < 0, ok
 }

@@ -15,9 +15,9 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// operatorNames are the entries of the built-in table that are operators, and
-// cannot be called by name.
-var operatorNames = scan.Words(`neg istrue isfalse not and or xor div in between like regexp`)
+// operatorNames are the entries of the built-in table that are operators or serve
+// a clause, and cannot be called by name.
+var operatorNames = scan.Words(`neg istrue isfalse not and or xor div in between like regexp json_table`)
 
 // Builtin returns the built-in function that a call of name means, or nil.
 func Builtin(name string) *builtin.Func {
