@@ -44,3 +44,10 @@ type SchemaCollator interface {
 	// schema take. A schema that does not exist has the default one.
 	SchemaCollation(ctx context.Context, schema string) (value.Collation, error)
 }
+
+// A LiteralMatcher is a [Speller] that has a better way than [Speller.Key] to compare
+// some text with a literal.
+type LiteralMatcher interface {
+	// MatchLiteral returns an expression that is 1 if x equals text, 0 if not, and NULL if x is.
+	MatchLiteral(x Operand, text string) (string, bool)
+}

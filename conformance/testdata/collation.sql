@@ -473,3 +473,19 @@ INSERT INTO later VALUES ('x');
 SELECT heir.a = 'X' AS a, b = 'X' AS b, later.a = 'X' AS c, heeds('x', 'x') AS d FROM heir, later;
 -- a | b | c | d
 -- 0 | 1 | 1 | 0101
+
+# Definitions ignore accents too.
+CREATE TABLE mark (s VARCHAR(9), t VARCHAR(9), same INT AS (s = t) STORED, listed INT AS (s IN ('é*', 'Ca')) STORED,
+  found INT AS (INSTR(t, s)) STORED, CHECK (s <> 'ñ'), CHECK (s < 'Y'));
+INSERT INTO mark (s, t) VALUES ('E* ', 'é*'), ('çà', 'ca ÇÁ'), ('ex', 'éx Ex'), (NULL, '');
+-- 4 affected
+INSERT INTO mark (s) VALUES ('N');
+-- error 4025 (23000)
+INSERT INTO mark (s) VALUES ('_');
+-- error 4025 (23000)
+SELECT same, listed, found, LOCATE(s, t), LOCATE('C', t), LOCATE(CONCAT(s, ''), t) FROM mark ORDER BY s;
+-- same | listed | found | LOCATE(s, t) | LOCATE('C', t) | LOCATE(CONCAT(s, ''), t)
+-- NULL | NULL | NULL | NULL | 0 | NULL
+-- 0 | 1 | 4 | 4 | 1 | 4
+-- 1 | 1 | 0 | 0 | 0 | 0
+-- 0 | 0 | 4 | 4 | 0 | 4

@@ -56,8 +56,8 @@ var spellings = map[string]spelling{
 	"substring_index": spellSubstringIndex,
 	"lpad":            spell("sis", "(CASE WHEN $2 >= 0 AND ($3 <> '' OR $2 <= char_length($1)) THEN lpad($1, $2, $3) END)"),
 	"rpad":            spell("sis", "(CASE WHEN $2 >= 0 AND ($3 <> '' OR $2 <= char_length($1)) THEN rpad($1, $2, $3) END)"),
-	"locate":          spell("cc", "strpos($2, $1)"),
-	"instr":           spell("cc", "strpos($1, $2)"),
+	"locate":          spellLocate(0, 1),
+	"instr":           spellLocate(1, 0),
 	"find_in_set":     spell("cc", "(COALESCE(array_position(string_to_array($2, ','), $1), 0) + 0 * length($1 || $2))"),
 	"md5":             spell("b", "md5($1)"),
 	"hex":             spellOnText(spell("b", "upper(encode($1, 'hex'))")),
@@ -208,6 +208,33 @@ func spellLike(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 		args[1] = "regexp_replace(" + args[1] + ", " + stringLiteral(strings.ReplaceAll(`((?:^|[^#])(?:##)*)(#)$`, "#", `\`+escape)) + ", " + stringLiteral(`\1\2\2`) + ")"
 	}
 	return dialect.Operand{Cond: "(" + args[0] + " LIKE " + args[1] + " ESCAPE " + stringLiteral(escape) + ")"}, true
+}
+
+// spellLocate spells a search, given the positions of two arguments. A match that
+// ignores case must have as many bytes as the needle, so é finds É but not e.
+func spellLocate(needle, haystack int) spelling {
+	const (
+		ascii = `strpos(upper($2 COLLATE "C"), upper($1 COLLATE "C"))`
+		other = `(SELECT coalesce(min(sproc_at), 0 * length($1 || $2)) FROM generate_series(1, length($2)) AS sproc_at
+			WHERE octet_length(substr($2, sproc_at, length($1))) = octet_length($1) AND substr($4, sproc_at, length($1)) = $3)`
+	)
+	return func(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
+		plain, ok := s.arguments("ss", c.Args)
+		if !ok {
+			return dialect.Operand{}, false
+		}
+		n, h := plain[needle], plain[haystack]
+		form := "(CASE WHEN octet_length($1) = length($1) THEN " + ascii + " ELSE " + other + " END)"
+		switch {
+		case s.searched(n, c.Args) == n:
+			form = "strpos($2, $1)"
+		case asciiLiteral.MatchString(n):
+			form = ascii
+		case s.InTable || !isCheap(n) || !isCheap(h): // neither a table nor an aggregate can have the subquery
+			return dialect.Operand{}, false
+		}
+		return dialect.Operand{SQL: wire.Expand(form, n, h, s.searched(n, c.Args), s.searched(h, c.Args)), Digits: 10}, true
+	}
 }
 
 // spellTrim handles one character only: PostgreSQL trims a set, and MySQL a sequence.

@@ -34,8 +34,9 @@ var helpedTexts = map[string]helpedSpelling{
 	"make_set":        helpMakeSet,
 	"export_set":      helped("usssk", "sproc_export_set($1, $2, $3, $4, $5)", "','", "64"),
 	"soundex":         helped("s", "sproc_soundex($1)"),
-	"locate":          helpSearch("sproc_locate($1, $2, $3)"),
-	"find_in_set":     helpSearch("sproc_find_in_set($1, $2)"),
+	"locate":          helpLocate,
+	"instr":           helpInstr,
+	"find_in_set":     helpFindInSet,
 
 	"regexp":         helpRegexpLike,
 	"regexp_instr":   helpRegexp("sskkk", "sproc_regexp_instr($1, $2, $3, $4, $5)", "1", "1", "0"),
@@ -117,13 +118,21 @@ func (s helpedSpeller) bytewise(c dialect.FuncCall) (dialect.Operand, bool) {
 	return dialect.Operand{SQL: s.fill("sproc_characters_as_bytes($1)", x.SQL)}, ok
 }
 
-// helpSearch spells a search for text in text, from an optional position.
-func helpSearch(form string) helpedSpelling {
-	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-		args, ok := s.arguments("cc", c.Args[:2])
-		start, isCount := s.parameters("k", c.Args[2:])
-		return s.result(s.fill(form, append(append(args, start...), "1")...), c.Type), ok && isCount
-	}
+func helpFindInSet(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+	args, ok := s.arguments("cc", c.Args)
+	return s.result(s.fill("sproc_find_in_set($1, $2)", args...), c.Type), ok
+}
+
+func helpLocate(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+	texts, ok := s.arguments("ss", c.Args[:2])
+	weights, _ := s.arguments("cc", c.Args[:2])
+	start, isCount := s.parameters("k", c.Args[2:])
+	return s.result(s.fill(`sproc_locate($1 COLLATE "C", $2 COLLATE "C", $3 COLLATE "C", $4 COLLATE "C", $5)`, slices.Concat(texts, weights, start, []string{"1"})...), c.Type), ok && isCount
+}
+
+func helpInstr(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+	c.Args = []dialect.Operand{c.Args[1], c.Args[0]}
+	return helpLocate(s, c)
 }
 
 func helpOrd(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {

@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 	"unicode"
 
 	"github.com/sproc/sproc/dialect"
@@ -14,7 +15,7 @@ import (
 )
 
 // Our collations are Go functions, which other programs lack. So that those can
-// still read every table and view, only twins name them. A column is declared with
+// still read every table and view, only twins and some checks name them. A column is declared with
 // the nearest of SQLite's own, and its annotation has ours.
 
 // SQLite's own collations.
@@ -58,12 +59,42 @@ func (s speller) ApplyCollation(x dialect.Operand) string {
 	default:
 		collation = dialect.GeneralCollation
 	}
-	if s.InTable {
-		collation = portableCollation(collation)
-	} else if s.Persistent && dialect.IsOwnCollation(collation) {
+	if s.Persistent && !s.InTable && dialect.IsOwnCollation(collation) {
 		collation = markCollation(collation)
 	}
 	return "(" + x.SQL + " COLLATE " + collation + ")"
+}
+
+// MatchLiteral lists the characters that equal each of a literal's, so that the
+// commonest checks need nothing that other clients lack.
+func (s speller) MatchLiteral(x dialect.Operand, text string) (string, bool) {
+	const longest = 100
+	caseless := x.Collation == dialect.GeneralCollation || x.Collation == "" && x.Type.Collation != value.Exact
+	if !s.InTable || !caseless || len(text) > longest || strings.ContainsAny(text, "\x00\ufffd") {
+		return "", false
+	}
+	var pattern strings.Builder
+	for _, r := range strings.TrimRight(text, " ") {
+		switch equals := equalCharacters(r); {
+		case r > value.MaxWeighted:
+			return "", false
+		case len(equals) > 1 || strings.ContainsRune("*?[", r):
+			pattern.WriteString("[" + string(equals) + "]")
+		default:
+			pattern.WriteRune(r)
+		}
+	}
+	return "(rtrim(" + x.SQL + ") GLOB " + literal(pattern.String()) + ")", true
+}
+
+func equalCharacters(r rune) (equals []rune) {
+	weight := value.Weight(r)
+	for other := range rune(value.MaxWeighted + 1) {
+		if value.Weight(other) == weight {
+			equals = append(equals, other)
+		}
+	}
+	return equals
 }
 
 // LikeRange fills the pattern's prefix up to the column's length, with the least

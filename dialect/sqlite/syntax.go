@@ -194,9 +194,8 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 		return readFraction(x.Raw), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
-	case kind == value.KindString && s.InTable && (x.Collation == "" || dialect.IsOwnCollation(x.Collation)):
-		x.SQL = "rtrim(" + x.SQL + ")"
-		return s.ApplyCollation(x), false
+	case kind == value.KindString && s.InTable && !ordered && x.Collation == dialect.BinCollation:
+		return "(" + x.SQL + " COLLATE RTRIM)", true // which every client has
 	default:
 		return s.ApplyCollation(x), true
 	}

@@ -42,6 +42,11 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 		l, r = lead.applyCollation(l), lead.applyCollation(r)
 	}
 	l.Stored, r.Stored, l.Raw, r.Raw = "", "", "", ""
+	if matcher, ok := p.speller.(dialect.LiteralMatcher); ok && !ordered && r.Const && r.Value.Kind() == value.KindString {
+		if match, ok := matcher.MatchLiteral(l.Operand, r.Value.Text()); ok {
+			return match, "1"
+		}
+	}
 	left, _ = p.speller.Key(l.Operand, ordered)
 	right, _ = p.speller.Key(r.Operand, ordered)
 	return left, right

@@ -9,7 +9,7 @@ import (
 
 func createShelves(t *testing.T, db Client) {
 	t.Helper()
-	Exec(t, db, "CREATE TABLE shelf (label VARCHAR(20) PRIMARY KEY, code VARCHAR(9) COLLATE utf8mb4_bin UNIQUE)",
+	Exec(t, db, "CREATE TABLE shelf (label VARCHAR(20) PRIMARY KEY CHECK (label NOT IN ('', 'none')), code VARCHAR(9) COLLATE utf8mb4_bin UNIQUE CHECK (code <> ''))",
 		"CREATE TABLE flag (name CHAR(1) PRIMARY KEY, n INT)", "ALTER TABLE flag ADD m INT FIRST",
 		"INSERT INTO shelf VALUES ('Crème', 'a'), ('bay', 'b')",
 		"CREATE VIEW cream AS SELECT * FROM shelf WHERE label = 'CREME' OR label = 'BAY'")

@@ -48,10 +48,11 @@ BEGIN
 	RETURN value;
 END $body$;
 
-CREATE FUNCTION sproc_locate(needle text, haystack text, start integer) RETURNS integer
+-- A match has the weights of the needle, and as many bytes.
+CREATE FUNCTION sproc_locate(needle text, haystack text, needle_weights text, weights text, start integer) RETURNS integer
 LANGUAGE sql IMMUTABLE STRICT
-RETURN CASE WHEN start BETWEEN 1 AND greatest(length(haystack), 1)
-	THEN coalesce(nullif(strpos(substr(haystack, start), needle), 0) + start - 1, 0) ELSE 0 END;
+RETURN (SELECT coalesce(min(i), 0) FROM generate_series(greatest(start, 1), greatest(length(haystack), 1)) AS i
+	WHERE start >= 1 AND substr(weights, i, length(needle)) = needle_weights AND octet_length(substr(haystack, i, length(needle))) = octet_length(needle));
 
 CREATE FUNCTION sproc_find_in_set(wanted text, list text) RETURNS integer
 LANGUAGE sql IMMUTABLE STRICT
