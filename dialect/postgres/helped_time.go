@@ -52,7 +52,7 @@ var helpedTimes = map[string]helpedSpelling{
 	"from_days":      helped("k", "sproc_from_days($1)"),
 	"makedate":       helped("kk", "sproc_makedate($1, $2)"),
 	"maketime":       helped("kkn", "sproc_maketime($1, $2, $3)"),
-	"time_to_sec":    helped("t", "$1"),
+	"time_to_sec":    helped("t", "sproc_time_to_sec($1)"),
 	"sec_to_time":    helped("n", "$1"),
 	"unix_timestamp": helpedAny(helped("", "floor(EXTRACT(EPOCH FROM statement_timestamp()))"), helpUnixTimestamp),
 	"from_unixtime":  helpFromUnixTime,

@@ -214,3 +214,8 @@ LANGUAGE sql IMMUTABLE STRICT
 RETURN CASE WHEN sproc_has_date(later) AND sproc_has_date(earlier)
 	THEN sproc_moment_seconds(sproc_text_datetime(later, false, storing)) - sproc_moment_seconds(sproc_text_datetime(earlier, false, storing))
 	ELSE sproc_text_time(later, storing) - sproc_text_time(earlier, storing) + CASE WHEN sproc_has_date(later) = sproc_has_date(earlier) THEN 0 END END;
+
+-- Seconds that have a fraction carry all six of its digits.
+CREATE FUNCTION sproc_time_to_sec(seconds numeric) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT
+RETURN CASE scale(seconds) WHEN 0 THEN seconds ELSE round(seconds, 6) END;
