@@ -269,7 +269,11 @@ func secondsValue(micros int64, scale int) value.Value {
 		return value.Int(micros / microsPerSecond)
 	}
 	shown := value.Round(value.Decimal(micros, value.MaxFraction), scale, value.Truncate)
-	return value.Widen(value.Round(shown, value.MaxFraction, value.Truncate), shown.Type()) // it carries all six digits
+	carried := value.MaxFraction // all the digits of a fraction, or none
+	if micros%microsPerSecond == 0 {
+		carried = 0
+	}
+	return value.Widen(value.Round(shown, carried, value.Truncate), shown.Type())
 }
 
 // clampedTime returns microseconds as a TIME, with a warning if they are beyond its range.
