@@ -241,3 +241,6 @@ SELECT COUNT(*) FROM book;
 SELECT COUNT(*) > 0 AS any_engine FROM information_schema.engines;
 -- any_engine
 -- 1
+
+#! refused sqlite postgres
+CREATE TABLE short_year (y YEAR(2));

@@ -96,3 +96,7 @@ ALTER TABLE item MODIFY label DECIMAL(6,3);
 SELECT * FROM half;
 -- half
 -- 11.130
+
+# ALTER VIEW creates nothing.
+ALTER VIEW absent AS SELECT 1;
+-- error 1146 (42S02)

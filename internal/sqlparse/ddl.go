@@ -119,7 +119,7 @@ func (r *Reader) view(orReplace bool) tree.Stmt {
 	if !r.Accept("view") {
 		return nil
 	}
-	v := &tree.CreateView{OrReplace: orReplace, IfNotExists: r.ifNotExists(), Name: r.QualifiedName()}
+	v := &tree.CreateView{OrReplace: orReplace, MustExist: r.tokens[0].Is("alter"), IfNotExists: r.ifNotExists(), Name: r.QualifiedName()}
 	if r.At("(") {
 		v.Columns = Parenthesised(r, r.Name)
 	}

@@ -148,6 +148,8 @@ type CreateView struct {
 	OrReplace, IfNotExists, CheckOption bool
 	Columns                             []string
 	Query                               Query
+	// MustExist is set for ALTER VIEW.
+	MustExist bool
 	// Source is the text of Query, without comments.
 	Source string
 }

@@ -363,6 +363,9 @@ func (p *typeParser) setLength(t *Type, n int) error {
 	case TypeBlob:
 		t.Base = smallestHolding(TypeTinyBlob, int64(n))
 	case TypeYear:
+		if n == 2 { // MariaDB shows it with two digits, and takes any other width for four
+			t.Length = n
+		}
 	default:
 		return p.syntaxError()
 	}

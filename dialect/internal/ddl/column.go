@@ -94,6 +94,12 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 		Generated:     def.Generated != nil,
 	}}
 	switch {
+	case def.Type.Base == value.TypeYear && def.Type.Length == 2:
+		return c, sqlerr.NotSupported.New("YEAR(2)")
+	case def.Type.Zerofill && def.Type.Kind() == value.KindDouble:
+		d.Warn(sqlerr.NotSupported.New("ZEROFILL of a floating-point column, and shows " + def.Name + " without the zeros"))
+	}
+	switch {
 	case def.AutoIncrement && def.Type.Kind() == value.KindDouble:
 		return c, sqlerr.NotSupported.New("AUTO_INCREMENT on a floating-point column")
 	case def.AutoIncrement && !def.Type.Kind().IsInteger():

@@ -83,6 +83,11 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 	if err != nil {
 		return err
 	}
+	if stmt.MustExist {
+		if old, err := d.Find(ctx, view); old == nil {
+			return cmp.Or(err, error(sqlerr.NoSuchTable.New(view.Name)))
+		}
+	}
 	source := &ViewSource{
 		Query: stmt.Source, Mode: d.env.Mode.String(), Compat: d.env.Mode.Compat(), Columns: stmt.Columns, CheckOption: stmt.CheckOption,
 		Functions: functionsOf(stmt.Query),
