@@ -22,7 +22,7 @@ type Visitor struct {
 // A statementLog keeps what GORM logs.
 type statementLog struct{ strings.Builder }
 
-func (l *statementLog) Printf(format string, args ...any) { fmt.Fprintf(l, format, args...) }
+func (l *statementLog) Printf(format string, args ...any) { _, _ = fmt.Fprintf(l, format, args...) }
 
 // GORM reads information_schema by the flavour that VERSION() names.
 func TestGORMMigratesOnce(t *testing.T) {

@@ -39,7 +39,7 @@ var columns = []column{
 	timeColumn("created", func(d *Definition) *time.Time { return &d.Created }),
 	timeColumn("modified", func(d *Definition) *time.Time { return &d.Modified }),
 	{name: "sql_mode",
-		get: func(d *Definition) string { return d.Environment.stored() },
+		get: func(d *Definition) string { return writeEnvironment(d.Environment) },
 		set: func(d *Definition, s string) { d.Environment = readEnvironment(s) }},
 	textColumn("comment", func(d *Definition) *string { return &d.Comment }),
 
@@ -84,7 +84,7 @@ const (
 	compatSetting    = ";compat="
 )
 
-func (e Environment) stored() string {
+func writeEnvironment(e Environment) string {
 	text := e.SQLMode
 	if e.Collation != "" {
 		text += collationSetting + e.Collation
