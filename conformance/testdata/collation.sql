@@ -371,6 +371,8 @@ INSERT INTO second (label) VALUES (1), (2);
 CREATE TABLE note (body TEXT, UNIQUE (body(3)));
 INSERT INTO note VALUES ('abcd'), ('ÁBCe');
 -- error 1062 (23000)
+
+#! session it has a temporary table
 CREATE TEMPORARY TABLE seen (w VARCHAR(20) PRIMARY KEY);
 INSERT IGNORE INTO seen SELECT w FROM word;
 -- 9 affected

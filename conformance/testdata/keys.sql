@@ -276,6 +276,8 @@ SELECT id FROM share WHERE part BETWEEN 34 AND 45 ORDER BY id;
 -- id
 -- 1
 -- 2
+
+#! session it has a temporary table
 CREATE TEMPORARY TABLE report (part DECIMAL(38,16));
 INSERT INTO report SELECT paid / 3.00000000 FROM bill;
 -- 4 affected
@@ -285,6 +287,7 @@ SELECT * FROM report ORDER BY part;
 -- 6.6679000000000000
 -- 20.0000000000000000
 -- 33.3333333333333333
+
 CREATE VIEW shares AS SELECT * FROM share;
 SELECT id FROM shares WHERE part < 100 ORDER BY part DESC;
 -- id

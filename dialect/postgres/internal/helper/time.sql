@@ -218,4 +218,4 @@ RETURN CASE WHEN sproc_has_date(later) AND sproc_has_date(earlier)
 -- Seconds that have a fraction carry all six of its digits.
 CREATE FUNCTION sproc_time_to_sec(seconds numeric) RETURNS numeric
 LANGUAGE sql IMMUTABLE STRICT
-RETURN CASE scale(seconds) WHEN 0 THEN seconds ELSE round(seconds, 6) END;
+RETURN CASE seconds WHEN trunc(seconds) THEN trunc(seconds) ELSE round(seconds, 6) END;
