@@ -491,3 +491,23 @@ SELECT same, listed, found, LOCATE(s, t), LOCATE('C', t), LOCATE(CONCAT(s, ''), 
 -- 0 | 1 | 4 | 4 | 1 | 4
 -- 1 | 1 | 0 | 0 | 0 | 0
 -- 0 | 0 | 4 | 4 | 0 | 4
+SELECT LOCATE(MAX(s), MAX(t)) AS a, LOCATE(CONCAT(COUNT(*)), 'x4') AS b, MAX(LOCATE(FORMAT(same, 0), ELT(listed, 'é1'))) AS c FROM mark;
+-- a | b | c
+-- 4 | 2 | 2
+SELECT LOCATE(LAG(s) OVER (ORDER BY s), 'çà') AS a FROM mark ORDER BY s;
+-- a
+-- NULL
+-- NULL
+-- 1
+-- 0
+SELECT LOCATE(LEFT(s, 1), t) AS a, COUNT(*) FROM mark GROUP BY LOCATE(LEFT(s, 1), t);
+-- a | COUNT(*)
+-- NULL | 1
+-- 0 | 1
+-- 4 | 2
+SELECT LOCATE(s, t) AS a FROM mark GROUP BY s, t;
+-- a
+-- NULL
+-- 4
+-- 0
+-- 4

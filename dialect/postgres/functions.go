@@ -230,7 +230,7 @@ func spellLocate(needle, haystack int) spelling {
 			form = "strpos($2, $1)"
 		case asciiLiteral.MatchString(n):
 			form = ascii
-		case s.InTable || !isCheap(n) || !isCheap(h): // neither a table nor an aggregate can have the subquery
+		case s.InTable || strings.Contains(n+h, " OVER (") || strings.Contains(n+h, "count(*)"): // these cannot have the subquery
 			return dialect.Operand{}, false
 		}
 		return dialect.Operand{SQL: wire.Expand(form, n, h, s.searched(n, c.Args), s.searched(h, c.Args)), Digits: 10}, true
