@@ -27,15 +27,19 @@ func (p resignalled) Unwrap() error { return p.error }
 
 func (ip *interpreter) signal(f *frame, signal *syntax.Signal) error {
 	var c raisedCondition
-	var earlier []raisedCondition
+	var earlier, later []raisedCondition
 	if signal.Resignal {
 		if len(f.handlers) == 0 {
 			return sqlerr.ResignalWithoutHandler.New()
 		}
 		running := f.handlers[len(f.handlers)-1]
 		c, earlier = raisedCondition{running.caught.level, sqlerr.At(running.caught.Error)}, running.stacked.conditions
-		if signal.Condition.State == "" {
-			earlier = slices.DeleteFunc(slices.Clone(earlier), func(e raisedCondition) bool { return e == running.caught })
+		switch at := slices.Index(earlier, running.caught); {
+		case signal.Condition.State != "" || at < 0:
+		case c.level == compile.Error:
+			earlier = slices.Concat(earlier[:at], earlier[at+1:])
+		default: // a warning keeps its place
+			earlier, later = earlier[:at], earlier[at+1:]
 		}
 	}
 	if state := signal.Condition.State; state != "" {
@@ -49,7 +53,9 @@ func (ip *interpreter) signal(f *frame, signal *syntax.Signal) error {
 	}
 	switch {
 	case c.level != compile.Error:
-		f.diagnostics.raise(c.level, c.Error)
+		for _, e := range append([]raisedCondition{c}, later...) {
+			f.diagnostics.raise(e.level, e.Error)
+		}
 		ip.affected(0)
 		return nil
 	case len(c.Stack) > 0:

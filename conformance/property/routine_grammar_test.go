@@ -48,6 +48,7 @@ type place struct {
 	sorts          []string // of the steps that are allowed
 	jumps, cursors []string
 	depth          int
+	exits          bool // an enclosing block has an EXIT handler
 }
 
 // The sorts of the parts that can be left out of a routine.
@@ -145,7 +146,9 @@ func (p place) block() phrase {
 		parts = append(parts, fill(declaration, "DECLARE b INT DEFAULT {}; ", fill("", pick(p.r, forms(`a + 1 ¦ 2 ¦ NULL`)))))
 	}
 	var open string
-	if p.r.IntN(3) == 0 && !slices.Contains(p.sorts, "handler") { // there MariaDB may take it for another that is open
+	// MariaDB may take a cursor for another that is open, in a handler or after an
+	// EXIT handler has left the cursor's block.
+	if p.r.IntN(3) == 0 && !slices.Contains(p.sorts, "handler") && !p.exits {
 		cursor := p.name("c")
 		p.cursors, open = append(slices.Clip(p.cursors), cursor), "OPEN "+cursor+"; "
 		parts = append(parts, fill("", "DECLARE "+cursor+" CURSOR FOR SELECT id, n FROM "+pick(p.r, forms(`source ¦ item`))+" WHERE id >= a ORDER BY id; "))
@@ -154,6 +157,7 @@ func (p place) block() phrase {
 	for range p.r.IntN(4) {
 		if condition := p.step("condition").String(); !slices.Contains(caught, condition) {
 			caught, parts = append(caught, condition), append(parts, p.handler(condition))
+			p.exits = p.exits || strings.HasPrefix(parts[len(parts)-1].String(), "DECLARE EXIT")
 		}
 	}
 	p.jumps = append(slices.Clip(p.jumps), "LEAVE "+label)

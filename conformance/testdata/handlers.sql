@@ -298,3 +298,45 @@ BEGIN NOT ATOMIC
 END;
 -- a | b | c | d | e | f
 -- NULL | NULL | NULL | NULL | NULL | NULL
+
+# RESIGNAL leaves a warning in its place among the others.
+CREATE TABLE lookup (id INT PRIMARY KEY);
+CREATE PROCEDURE last_of_two()
+BEGIN
+  DECLARE found INT;
+  DECLARE CONTINUE HANDLER FOR NOT FOUND BEGIN
+    GET DIAGNOSTICS @last = NUMBER;
+    GET DIAGNOSTICS CONDITION @last @number = MYSQL_ERRNO;
+  END;
+  BEGIN
+    DECLARE EXIT HANDLER FOR SQLWARNING RESIGNAL;
+    SELECT id INTO found FROM lookup WHERE id = 6 DIV 0;
+  END;
+END;
+CALL last_of_two();
+SELECT @number;
+-- @number
+-- 1329
+
+#! unrecorded MariaDB keeps the first cursor open
+CREATE PROCEDURE cursor_after_exit()
+BEGIN
+  BEGIN
+    DECLARE EXIT HANDLER FOR SQLEXCEPTION DO 0;
+    BEGIN
+      DECLARE abandoned CURSOR FOR SELECT 1;
+      OPEN abandoned;
+      SIGNAL SQLSTATE '45000';
+    END;
+  END;
+  BEGIN
+    DECLARE n INT;
+    DECLARE fresh CURSOR FOR SELECT 2;
+    OPEN fresh;
+    FETCH fresh INTO n;
+    SELECT n;
+  END;
+END;
+CALL cursor_after_exit();
+-- n
+-- 2
