@@ -7,7 +7,6 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -140,7 +139,7 @@ func (p *printer) narrowedLike(cond string, ns *namespace, e tree.Expr) string {
 
 // isKnownBeforehand reports whether e has the same value for every row.
 func isKnownBeforehand(e tree.Expr) bool {
-	return !tree.Contains[*tree.Column](e) && !tree.Contains[*tree.Select](e) && isInert(e)
+	return !tree.Contains[*tree.Column](e) && !tree.Contains[*tree.Select](e) && isPure(e)
 }
 
 // mayHaveIndex reports whether c is a column of a key, or of a view.
@@ -168,7 +167,7 @@ func (p *printer) narrowedExtreme(q *selection) []string {
 		return nil
 	}
 	a := aggregates[0]
-	if a.Name != "min" && a.Name != "max" || a.Over != nil || q.Where != nil && !isInert(q.Where) {
+	if a.Name != "min" && a.Name != "max" || a.Over != nil || q.Where != nil && !isPure(q.Where) {
 		return nil
 	}
 	c := q.namespace.soleColumn(a.Args[0])
@@ -180,21 +179,6 @@ func (p *printer) narrowedExtreme(q *selection) []string {
 		return nil
 	}
 	return []string{"(" + key + " = (SELECT " + a.Name + "(" + key + ")" + q.from + clause("WHERE", " AND ", q.where) + "))"}
-}
-
-// isInert reports whether nobody can tell how often e is evaluated.
-func isInert(e tree.Expr) bool {
-	inert := true
-	tree.Walk(e, func(n tree.Node) bool {
-		switch n := n.(type) {
-		case *tree.HostCall, *tree.RoutineCall, *tree.Native:
-			inert = false
-		case *tree.Call:
-			inert = inert && !builtin.IsVolatileWith(n.Name, len(n.Args))
-		}
-		return inert
-	})
-	return inert
 }
 
 // narrowedByPrefix returns cond, the filter "x = other", with a condition before it
