@@ -159,8 +159,8 @@ type SecondConnector interface {
 // A VariableServer is a [Conn] whose server keeps MySQL's system variables and
 // user variables. On any other backend the client keeps them.
 type VariableServer interface {
-	// Compat returns the choice that suits the server, once [Settings.Session] has succeeded.
-	Compat() value.Compat
+	// Server says what the server is, once [Settings.Session] has succeeded.
+	Server() Server
 	// UserVar reads a user variable.
 	UserVar(ctx context.Context, name string) (value.Value, error)
 	// SetUserVars assigns user variables, which keep the types of their values.

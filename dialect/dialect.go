@@ -39,7 +39,9 @@ type Env struct {
 	Tables Tables
 	// Spellers is the connection, if it has a speller of its own.
 	Spellers SpellerSource
-	Mode     value.Mode
+	// Server is set if the backend speaks MySQL.
+	Server Server
+	Mode   value.Mode
 	// LockReads makes each SELECT that has no locking clause take shared locks, as
 	// it does in InnoDB when it is part of a write or of a program's expression.
 	LockReads bool

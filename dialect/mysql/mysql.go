@@ -66,7 +66,7 @@ type conn struct {
 	catalog     *wire.Catalog
 	session     *dialect.Session // nil if it must be read again
 	id          uint64           // the server's connection ID, or 0 until it is known
-	version     string           // as of the last reading of the session
+	server      dialect.Server   // zero until the session is first read
 	settings    map[string]value.Value
 	environment string // the schema and sql_mode, which the server fixes when it prepares a statement
 	// outdated is set if the prepared statements must be closed before the next

@@ -26,11 +26,14 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		return nil, err
 	}
 	row := rows[0]
+	if c.server, err = dialect.ParseServer(row[10].Text()); err != nil {
+		return nil, err
+	}
 	zone, err := value.ParseZone(row[5].Text())
 	if err != nil || zone == time.Local { // SYSTEM is the server's zone, which may not be ours
 		zone = time.FixedZone(row[5].Text(), int(row[6].Int64()))
 	}
-	c.id, c.settings["sql_mode"], c.version = row[2].Uint64(), row[4], row[10].Text()
+	c.id, c.settings["sql_mode"] = row[2].Uint64(), row[4]
 	// A statement that ran before this was known may have begun a transaction.
 	c.tx.noAutocommit = !wire.Enabled(row[3]) && !c.tx.borrowed
 	c.tx.unknown = c.tx.unknown || c.tx.noAutocommit && c.tx.used
@@ -47,8 +50,8 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	return c.session, nil
 }
 
-// Compat implements [dialect.VariableServer].
-func (c *conn) Compat() value.Compat { return value.CompatOf(c.version) }
+// Server implements [dialect.VariableServer].
+func (c *conn) Server() dialect.Server { return c.server }
 
 // fold returns the name of a table or schema as the server takes it.
 func (c *conn) fold(name string) string {

@@ -50,7 +50,10 @@ func (c *conn) SetGlobal(ctx context.Context, name string, v value.Value) error 
 
 // runSet sends a SET through the translator, which casts each value to its type.
 func (c *conn) runSet(ctx context.Context, set *tree.Native, params []value.Value) error {
-	translation, err := translate.Statement(ctx, dialect.Env{Syntax: syntax}, set)
+	if _, err := c.Session(ctx); err != nil {
+		return err
+	}
+	translation, err := translate.Statement(ctx, dialect.Env{Syntax: syntax, Server: c.server}, set)
 	if err != nil {
 		return err
 	}

@@ -43,6 +43,7 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	case "ifnull", "coalesce":
 		c.Type = chosenAmong(c.Type, args)
 	}
+	p.inference.noteCall(n, c, p.need.strict)
 	if x, ok := p.fold(f, c); ok {
 		return x
 	}

@@ -30,6 +30,9 @@ type inference struct {
 	mayWarn bool
 	// readAs has the type to which each parameter is converted, if it is.
 	readAs map[*tree.Param]value.Type
+	// calls has the types of the arguments and result of each function and operator,
+	// other than a comparison or a logical one.
+	calls map[*tree.Call]funcCall
 }
 
 // infer runs the typed printer over a query. It returns nil if that cannot make
@@ -38,7 +41,7 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 	if !env.Syntax.DescribesTables || tree.Contains[*tree.Native](q) {
 		return nil, nil
 	}
-	in := &inference{readAs: map[*tree.Param]value.Type{}}
+	in := &inference{readAs: map[*tree.Param]value.Type{}, calls: map[*tree.Call]funcCall{}}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil
@@ -53,7 +56,22 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 	return in, nil
 }
 
-// noteWarning and noteConversion do nothing unless there is an inference.
+// call returns a call with its types, if there is an inference and it has them.
+func (in *inference) call(n *tree.Call) (funcCall, bool) {
+	if in == nil {
+		return funcCall{}, false
+	}
+	c, ok := in.calls[n]
+	return c, ok
+}
+
+// noteCall, noteWarning and noteConversion do nothing unless there is an inference.
+func (in *inference) noteCall(n *tree.Call, c funcCall, strict bool) {
+	if c.strict = strict; in != nil {
+		in.calls[n] = c
+	}
+}
+
 func (in *inference) noteWarning() {
 	if in != nil {
 		in.mayWarn = true

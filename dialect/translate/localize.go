@@ -22,14 +22,9 @@ type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
 // the statement already has. It takes the statements that [Statement] takes,
 // and has the same errors.
 func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
-	if env.Syntax.Printer != dialect.PrintTyped {
-		return stmt, nil, nil
-	}
-	g := newGaps()
-	p := newPrinter(ctx, env, settingOf(stmt))
-	p.gaps = g
-	if p.statement(stmt); p.err != nil || len(g.calls)+len(g.conversions) == 0 {
-		return stmt, nil, p.err
+	g, err := findGaps(ctx, env, stmt)
+	if err != nil || len(g.calls)+len(g.conversions) == 0 {
+		return stmt, nil, err
 	}
 	l := &localizer{gaps: g, numbers: map[string]int{}, builtins: map[int]Builtin{}}
 	tree.Walk(stmt, func(n tree.Node) bool {
@@ -41,8 +36,18 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 	return tree.Rewrite(stmt, l.replace), l.builtins, nil
 }
 
-// gaps are the nodes that the backend cannot compute. Localize finds them by
-// printing the statement.
+// findGaps prints a statement to see what the backend cannot compute.
+func findGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, error) {
+	if env.Syntax.Printer != dialect.PrintTyped {
+		return serverGaps(ctx, env, stmt)
+	}
+	p := newPrinter(ctx, env, settingOf(stmt))
+	p.gaps = newGaps()
+	p.statement(stmt)
+	return p.gaps, p.err
+}
+
+// gaps are the nodes that the backend cannot compute.
 type gaps struct {
 	calls       map[tree.Node]funcCall // of a Call or Cast itself
 	conversions map[tree.Node]funcCall // of an expression's value

@@ -28,6 +28,7 @@ var ErrRowwise = errors.New("the write must be carried out row by row")
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
+		v.fail(checkServerGaps(ctx, env, stmt))
 		v.noteReadings(ctx, env, stmt)
 		if q, ok := stmt.(tree.Query); ok {
 			stmt = v.adapt(ctx, env, q)
@@ -55,6 +56,7 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 func View(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query, names []string) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, true)
+		v.fail(checkServerGaps(ctx, env, query))
 		return v.finish(v.statement(query))
 	}
 	env.Rounds, env.MaxGroupConcat = dialect.RoundLimit{}, 0

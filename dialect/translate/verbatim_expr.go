@@ -17,6 +17,9 @@ import (
 // same in every sql_mode.
 type verbatim struct {
 	output
+	server dialect.Server
+	// rules are the statement's, which may not be those of the server.
+	rules *value.Rules
 	// inDocument is set within the arguments of a JSON function, where a document
 	// and a truth value differ from text and a number.
 	inDocument bool
@@ -25,11 +28,14 @@ type verbatim struct {
 }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
-	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}}
+	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}, server: env.Server, rules: env.Mode.Rules()}
 	v.out.bind = value.Value.StripAttributes
 	v.spell = func(x value.Value) (string, bool) { return mysqlLiteral(x), true }
 	return v
 }
+
+// need refuses the statement if the server lacks c.
+func (v *verbatim) need(c dialect.Capability) { v.fail(v.server.Need(c)) }
 
 func (v *verbatim) exprs(list []tree.Expr) string { return commas(mapped(list, v.expr)) }
 

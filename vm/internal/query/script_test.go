@@ -229,7 +229,10 @@ func connect(t testing.TB, db testdb.DB) *session {
 		t.Fatal(err)
 	}
 	t.Cleanup(func() { _ = conn.Close() })
-	s := &session{t: t, conn: conn, env: dialect.Env{Syntax: backend.dialect.Syntax(), Tables: conn, Mode: value.DefaultMode}}
+	if _, err := conn.Session(t.Context()); err != nil {
+		t.Fatal(err)
+	}
+	s := &session{t: t, conn: conn, env: dialect.Env{Syntax: backend.dialect.Syntax(), Tables: conn, Server: dialect.ServerOf(conn), Mode: value.DefaultMode}}
 	s.context = builtin.Context{Context: value.Context{Mode: value.DefaultMode}, Session: s}
 	return s
 }

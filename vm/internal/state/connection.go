@@ -173,7 +173,10 @@ func (c *Connection) User(ctx context.Context) (string, error) {
 // Env returns what a translation depends on at this moment.
 func (c *Connection) Env() dialect.Env {
 	spellers, _ := c.Backend.(dialect.SpellerSource)
-	return dialect.Env{Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Mode: c.Values.Mode, Rounds: c.Settings.rounds, MaxGroupConcat: c.Settings.maxGroupConcat}
+	return dialect.Env{
+		Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Server: dialect.ServerOf(c.Backend),
+		Mode: c.Values.Mode, Rounds: c.Settings.rounds, MaxGroupConcat: c.Settings.maxGroupConcat,
+	}
 }
 
 // Uncatchable reports whether err ends the whole top-level statement, whatever

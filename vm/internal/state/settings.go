@@ -70,7 +70,7 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 	if err != nil {
 		return err
 	}
-	mode, err := cmp.Or(s.conn.Compat, new(s.server.Compat())).ParseMode(text.Text())
+	mode, err := cmp.Or(s.conn.Compat, new(s.server.Server().Compat())).ParseMode(text.Text())
 	values.Mode, s.sentMode, s.loaded = mode, mode, err == nil
 	if s.conn.MySQL {
 		s.defaultMode = mode

@@ -1,0 +1,96 @@
+package translate
+
+import (
+	"context"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// A MySQL server may lack a function, or compute it by other rules than the statement's.
+// The client then computes it, as it does one that any other backend lacks: a query
+// gets a host call, a write goes row by row, and a view is refused.
+
+// A clientCall is a kind of call that some servers cannot be left to compute.
+type clientCall struct {
+	names []string // of functions and operators, as in a tree.Call
+	// differs reports whether a server would not give the answer that the rules ask for.
+	differs func(server dialect.Server, want *value.Rules) bool
+	// applies, if set, narrows the kind by the types of a call's arguments and result.
+	applies func(c dialect.FuncCall) bool
+}
+
+var clientCalls = []clientCall{
+	{names: []string{"regexp_instr", "regexp_replace", "regexp_substr"}, differs: lacks(dialect.RegexpFunctions)},
+}
+
+func lacks(c dialect.Capability) func(dialect.Server, *value.Rules) bool {
+	return func(server dialect.Server, _ *value.Rules) bool { return !server.Has(c) }
+}
+
+// clientKinds returns the kinds to which a call may belong, whatever its types are.
+func clientKinds(env dialect.Env, call *tree.Call) (kinds []clientCall) {
+	for _, kind := range clientCalls {
+		if slices.Contains(kind.names, call.Name) && kind.differs(env.Server, env.Mode.Rules()) {
+			kinds = append(kinds, kind)
+		}
+	}
+	return kinds
+}
+
+// serverGaps returns the calls in a statement that the client must compute. It reads
+// no table's description unless there may be one.
+func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, error) {
+	g, q := newGaps(), readsOf(stmt)
+	if env.Syntax.Printer != dialect.PrintVerbatim || q == nil {
+		return g, nil
+	}
+	var suspects []*tree.Call
+	tree.Walk(q, func(n tree.Node) bool {
+		if call, ok := n.(*tree.Call); ok && clientKinds(env, call) != nil {
+			suspects = append(suspects, call)
+		}
+		return true
+	})
+	if suspects == nil {
+		return g, nil
+	}
+	in, err := infer(ctx, env, q)
+	if err != nil {
+		return nil, err
+	}
+	for _, call := range suspects {
+		c, typed := in.call(call)
+		switch {
+		case !slices.ContainsFunc(clientKinds(env, call), func(k clientCall) bool { return k.applies == nil || typed && k.applies(c.forSpeller()) }):
+		case !typed:
+			return nil, errClientCall(env, call)
+		default:
+			g.calls[call] = c
+		}
+	}
+	return g, nil
+}
+
+// checkServerGaps returns error 1235 if a statement that is about to be printed still
+// has a call that the client must compute.
+func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error {
+	g, err := serverGaps(ctx, env, stmt)
+	if err != nil || len(g.calls) == 0 {
+		return err
+	}
+	tree.Walk(stmt, func(n tree.Node) bool {
+		if call, ok := n.(*tree.Call); ok && err == nil && g.calls[call].Name != "" {
+			err = errClientCall(env, call)
+		}
+		return err == nil
+	})
+	return err
+}
+
+func errClientCall(env dialect.Env, call *tree.Call) error {
+	return env.Server.Refuse(strings.ToUpper(call.Name) + " here under sproc_compat=" + env.Mode.Rules().Name)
+}
