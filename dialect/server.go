@@ -201,5 +201,7 @@ func (s Server) Rules() *value.Rules {
 var mysql57 = func() value.Rules {
 	r := *value.MySQL8.Rules()
 	r.CommentVersion = 50799
+	r.LongEpoch, r.ZoneOffsets, r.ChecksComparedDates, r.ChecksDateArguments, r.NullTimestampIsNow = false, false, false, false, true
+	r.ExtremesAsText, r.SortsGroups, r.DataDictionary = false, true, false
 	return r
 }()

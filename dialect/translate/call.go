@@ -23,7 +23,7 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 		return x
 	}
 	args := p.exprs(ns, n.Args)
-	x := p.callOf(f, n, args)
+	x := p.callOf(f.Under(p.mode.Rules(), mapped(args, operand.arg)), n, args)
 	x.args = args
 	return x
 }
@@ -123,7 +123,7 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 			}
 		}
 		if p.gaps == nil || node == nil {
-			return p.invalid(unsupported("the function " + strings.ToUpper(c.Name) + " with these arguments here"))
+			return p.invalid(unsupported("the function " + strings.ToUpper(builtin.PlainName(c.Name)) + " with these arguments here"))
 		}
 		c.strict = p.need.strict
 		p.gaps.calls[node] = c

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -37,6 +38,12 @@ func clientKinds(env dialect.Env, call *tree.Call) (kinds []clientCall) {
 		if slices.Contains(kind.names, call.Name) && kind.differs(env.Server, env.Mode.Rules()) {
 			kinds = append(kinds, kind)
 		}
+	}
+	if have := env.Server.Rules(); builtin.Varies(call.Name, have, env.Mode.Rules()) {
+		kinds = append(kinds, clientCall{applies: func(c dialect.FuncCall) bool {
+			args := mapped(c.Args, func(x dialect.Operand) builtin.Arg { return fromSpeller(x).arg() })
+			return builtin.Lookup(call.Name).Under(have, args).Name != c.Name
+		}})
 	}
 	return kinds
 }

@@ -133,8 +133,14 @@ func Names() []string {
 	return names
 }
 
-// Lookup returns the function with a name or alias, in any case, or nil.
-func Lookup(name string) *Func { return byName[strings.ToLower(name)] }
+// Lookup returns the function with a name or alias, in any case, or nil. It also
+// knows the names of variants. See [Func.Under].
+func Lookup(name string) *Func {
+	if f := byName[strings.ToLower(name)]; f != nil {
+		return f
+	}
+	return lookupVariant(name)
+}
 
 // IsVolatile reports whether a call has an effect, or may give another result
 // each time that one statement evaluates it. Such a call must not be repeated,

@@ -29,6 +29,62 @@ type Rules struct {
 	CommentVersion int
 	// MariaDBComments is set if /*M! … */ runs, and comments for MySQL 5.7 and later do not.
 	MariaDBComments bool
+
+	// RoundsFractions is set if digits of a second that a type lacks are rounded, unless
+	// sql_mode says otherwise. See [Mode.RoundsFractions].
+	RoundsFractions bool
+	// LongEpoch is set if the epoch functions and CONVERT_TZ reach the year 3001, and
+	// UNIX_TIMESTAMP gives 0 for a time that they do not reach.
+	LongEpoch bool
+	// ZoneOffsets is set if the text of a DATETIME may end in an offset from UTC.
+	ZoneOffsets bool
+	// ChecksComparedDates is set if it is an error to compare a date with constant text that is none.
+	ChecksComparedDates bool
+	// ChecksDateArguments is set if STR_TO_DATE refuses a day beyond its month, and the
+	// functions of periods a month beyond its year.
+	ChecksDateArguments bool
+	// ZeroDateIsNoText is set if NO_ZERO_DATE applies to all text that a function reads
+	// as a date, and NO_ZERO_IN_DATE to none.
+	ZeroDateIsNoText bool
+	// SpansAreTimes is set if functions take a length of time as a TIME, which has hours
+	// but no days and ends at 838:59:59.
+	SpansAreTimes bool
+	// PlainSeconds is set if TIME_TO_SEC drops the fraction of a second, date arithmetic on
+	// text gives six digits of it or none, and ROUND takes a time for a number.
+	PlainSeconds bool
+	// NullTimestampIsNow is set if NULL puts the time in a TIMESTAMP NOT NULL column.
+	NullTimestampIsNow bool
+
+	// MaxScale is the most digits that a computed DECIMAL shows after the point.
+	MaxScale int
+	// ComparesCarriedDigits is set if a quotient is compared with the digits that it does not show.
+	ComparesCarriedDigits bool
+	// NegativeZero is set if the remainder of a negative DECIMAL can be one.
+	NegativeZero bool
+	// ExtremesAsText is set if GREATEST and LEAST compare a mix of numbers and text as text.
+	ExtremesAsText bool
+
+	// MySQLErrors is set if conditions have MySQL's numbers, SQLSTATEs and messages.
+	MySQLErrors bool
+	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with
+	// no conditions. Otherwise only those do that use a table or raise one.
+	StatementsClearDiagnostics bool
+	// HandlesLastWarning is set if the last warning of a statement chooses its handler, and not the first.
+	HandlesLastWarning bool
+	// MaxMessageText is the most characters that SIGNAL takes as MESSAGE_TEXT.
+	MaxMessageText int
+
+	// FunctionalDependence is set if ONLY_FULL_GROUP_BY allows a column that the keys
+	// determine, and holds ORDER BY to the rule too.
+	FunctionalDependence bool
+	// SortsGroups is set if GROUP BY implies an order.
+	SortsGroups bool
+	// RecursionFails is set if a recursive WITH that reaches its limit is an error, and is not cut short.
+	RecursionFails bool
+	// MaxGroupConcat is the default of group_concat_max_len.
+	MaxGroupConcat int64
+	// DataDictionary is set if information_schema and SHOW have MySQL 8's columns and spellings.
+	DataDictionary bool
 }
 
 var rules = [...]Rules{
@@ -38,6 +94,13 @@ var rules = [...]Rules{
 		DefaultMode:     DefaultMode,
 		CommentVersion:  101199,
 		MariaDBComments: true,
+
+		NullTimestampIsNow: true,
+		MaxScale:           MaxScale,
+		NegativeZero:       true,
+		MaxMessageText:     512,
+		SortsGroups:        true,
+		MaxGroupConcat:     1 << 20,
 	},
 	MySQL8: {
 		Name:    "mysql8",
@@ -46,6 +109,29 @@ var rules = [...]Rules{
 			ModeErrorForDivisionByZero | modeNoEngineSubstitution,
 		UnknownModes:   modeNoAutoCreateUser,
 		CommentVersion: 80499,
+
+		RoundsFractions:     true,
+		LongEpoch:           true,
+		ZoneOffsets:         true,
+		ChecksComparedDates: true,
+		ChecksDateArguments: true,
+		ZeroDateIsNoText:    true,
+		SpansAreTimes:       true,
+		PlainSeconds:        true,
+
+		MaxScale:              30,
+		ComparesCarriedDigits: true,
+		ExtremesAsText:        true,
+
+		MySQLErrors:                true,
+		StatementsClearDiagnostics: true,
+		HandlesLastWarning:         true,
+		MaxMessageText:             128,
+
+		FunctionalDependence: true,
+		RecursionFails:       true,
+		MaxGroupConcat:       1024,
+		DataDictionary:       true,
 	},
 }
 

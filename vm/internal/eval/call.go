@@ -17,6 +17,7 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 	}
 	args := c.CompileAll(n.Args)
 	known, static := describe(args)
+	f = f.Under(c.Mode.Rules(), known)
 	x := &Expr{Type: f.Type(known)}
 	if x.Type.Base == value.TypeUnknown {
 		for i, arg := range args {
