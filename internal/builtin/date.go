@@ -43,7 +43,7 @@ var dateParts = []Func{
 	row("sec_to_time", 1, 1, fromSeconds(value.TypeTime), secToTime),
 	row("unix_timestamp", 0, 1, secondsType, unixTimestamp).stable(),
 	row("from_unixtime", 1, 2, fromUnixTimeType, fromUnixTime).stable(),
-	row("convert_tz", 3, 3, func(args []Arg) value.Type { return withFraction(value.TypeDateTime)(args[:1]) }, convertZone),
+	row("convert_tz", 3, 3, convertedType, zoneConverter(0, value.MaxUnixTime)),
 }
 
 const (
@@ -118,8 +118,11 @@ func week(d value.Civil, mode int) (year, number int) {
 func (c *Context) dateTime(v value.Value) value.Value { return c.check(c.DateTime(v)) }
 
 // fields is dateTime for functions that only read fields. They take a zero month
-// or day in any mode.
+// or day in any mode, unless the rules treat all functions alike.
 func (c *Context) fields(v value.Value) value.Value {
+	if c.Mode.Rules().ZeroDateIsNoText {
+		return c.dateTime(v)
+	}
 	lenient := c.Context
 	lenient.Mode &^= value.ModeNoZeroInDate | value.ModeNoZeroDate
 	return c.check(lenient.DateTime(v))
@@ -183,7 +186,7 @@ func part(unitName string) body {
 	return func(c *Context, a []value.Value) value.Value { return c.extract(u, a[0]) }
 }
 
-// extract returns the fields of v that a unit names, as the digits of one number.
+// extract returns the part of v that a unit names.
 func (c *Context) extract(u unit, v value.Value) value.Value {
 	if u == units["WEEK"] {
 		return onWeek(0, 0, 0)(c, []value.Value{v})
@@ -192,6 +195,11 @@ func (c *Context) extract(u unit, v value.Value) value.Value {
 	if !ok {
 		return value.Null
 	}
+	return u.digitsOf(d, negative)
+}
+
+// digitsOf returns the fields of d that u names, as the digits of one number.
+func (u unit) digitsOf(d value.Civil, negative bool) value.Value {
 	fields := [...]int{d.Year, (d.Month + u.times - 1) / u.times, d.Day, d.Hour, d.Minute, d.Second}
 	var n int64
 	for f := u.first; f <= min(u.last, fieldSecond); f++ {
@@ -264,6 +272,15 @@ func (c *Context) seconds(v value.Value) (micros int64, scale int) {
 	return min(max(micros, -1e18), 1e18), Literal(v).secondsScale()
 }
 
+// roundedSeconds is seconds, but rounds to microseconds if the mode rounds fractions.
+func (c *Context) roundedSeconds(v value.Value) (micros int64, scale int) {
+	if !c.Mode.RoundsFractions() {
+		return c.seconds(v)
+	}
+	micros, _ = c.seconds(value.Round(c.check(c.Decimal(v)), value.MaxFraction, value.HalfUp))
+	return micros, Literal(v).secondsScale()
+}
+
 func secondsValue(micros int64, scale int) value.Value {
 	if scale == 0 {
 		return value.Int(micros / microsPerSecond)
@@ -278,7 +295,7 @@ func secondsValue(micros int64, scale int) value.Value {
 
 // clampedTime returns microseconds as a TIME, with a warning if they are beyond its range.
 func (c *Context) clampedTime(micros int64, scale int) value.Value {
-	limit := value.MaxTime.Microseconds()
+	limit := c.Mode.Rules().LongestTime().Microseconds()
 	if micros < -limit || micros > limit {
 		c.warn(sqlerr.TruncatedValue.New("time", secondsValue(micros, scale).Text()+" seconds"))
 	}
@@ -287,7 +304,7 @@ func (c *Context) clampedTime(micros int64, scale int) value.Value {
 
 func makeTime(c *Context, a []value.Value) value.Value {
 	hour, minute := int64(c.count(a[0])), int64(c.count(a[1]))
-	micros, scale := c.seconds(a[2])
+	micros, scale := c.roundedSeconds(a[2])
 	if minute < 0 || minute > 59 || micros < 0 || micros >= 60*microsPerSecond {
 		return value.Null
 	}
@@ -306,7 +323,7 @@ func timeToSec(c *Context, a []value.Value) value.Value {
 	return secondsValue(t.Duration().Microseconds(), t.Scale())
 }
 
-func secToTime(c *Context, a []value.Value) value.Value { return c.clampedTime(c.seconds(a[0])) }
+func secToTime(c *Context, a []value.Value) value.Value { return c.clampedTime(c.roundedSeconds(a[0])) }
 
 func isUnixTime(micros int64) bool { return 0 <= micros && micros/microsPerSecond <= value.MaxUnixTime }
 
@@ -351,24 +368,33 @@ func fromUnixTime(c *Context, a []value.Value) value.Value {
 	if isWholeInexact(a[0]) {
 		scale = 0
 	}
-	d := value.FromTime(time.UnixMicro(micros).In(c.Zone()), scale)
+	return c.formatIfAsked(value.FromTime(time.UnixMicro(micros).In(c.Zone()), scale), a)
+}
+
+// formatIfAsked applies the format that may be the second of the arguments a.
+func (c *Context) formatIfAsked(d value.Value, a []value.Value) value.Value {
 	if len(a) > 1 {
 		return c.formatDate(d, a[1].Text())
 	}
 	return d
 }
 
-// convertZone leaves alone what is beyond the range of TIMESTAMP, as MySQL does.
-func convertZone(c *Context, a []value.Value) value.Value {
-	d := c.day(a[0])
-	from, errFrom := value.ParseZone(strings.TrimSpace(a[1].Text()))
-	to, errTo := value.ParseZone(strings.TrimSpace(a[2].Text()))
-	if d.IsNull() || errFrom != nil || errTo != nil {
-		return value.Null
+func convertedType(args []Arg) value.Type { return withFraction(value.TypeDateTime)(args[:1]) }
+
+// zoneConverter returns CONVERT_TZ. As MySQL does, it leaves alone what lies before or
+// after the given seconds of the epoch.
+func zoneConverter(first, last int64) body {
+	return func(c *Context, a []value.Value) value.Value {
+		d := c.day(a[0])
+		from, errFrom := value.ParseZone(strings.TrimSpace(a[1].Text()))
+		to, errTo := value.ParseZone(strings.TrimSpace(a[2].Text()))
+		if d.IsNull() || errFrom != nil || errTo != nil {
+			return value.Null
+		}
+		t := d.Civil().In(from)
+		if first <= t.Unix() && t.Unix() <= last {
+			t = t.In(to)
+		}
+		return value.FromTime(t, d.Scale())
 	}
-	t := d.Civil().In(from)
-	if isUnixTime(t.UnixMicro()) {
-		t = t.In(to)
-	}
-	return value.FromTime(t, d.Scale())
 }

@@ -17,7 +17,7 @@ var dateFormats = []Func{
 	row("time_format", 2, 2, isString, func(c *Context, a []value.Value) value.Value {
 		return c.formatDate(c.time(a[0]), a[1].Text())
 	}),
-	row("str_to_date", 2, 2, parsedType, strToDate),
+	row("str_to_date", 2, 2, parsedType, dateReader(value.ModeAllowInvalidDates)),
 	row("get_format", 2, 2, isString, getFormat),
 }
 
@@ -211,10 +211,14 @@ func formatType(format string) value.Type {
 	return t
 }
 
-func strToDate(c *Context, a []value.Value) value.Value {
+// dateReader returns STR_TO_DATE, which accepts the dates of the session's mode and of another.
+func dateReader(also value.Mode) body {
+	return func(c *Context, a []value.Value) value.Value { return c.strToDate(a, c.Mode|also) }
+}
+
+func (c *Context) strToDate(a []value.Value, mode value.Mode) value.Value {
 	p := dateParser{rest: a[0].Text(), week: -1, weekday: -1, weekYear: -1}
 	t := formatType(a[1].Text())
-	mode := c.Mode | value.ModeAllowInvalidDates
 	if t.Base == value.TypeTime {
 		mode = 0
 	}

@@ -21,9 +21,10 @@ func Fold(mode value.Mode, compute func(*Context) (value.Value, error)) (Folded,
 	var folded Folded
 	constant := true
 	c := &Context{Context: value.Context{
-		Mode:  mode,
-		Sink:  func(value.Level, *sqlerr.Error) { folded.Warns = true },
-		Today: func() time.Time { constant = false; return time.Time{} },
+		Mode:      mode,
+		Sink:      func(value.Level, *sqlerr.Error) { folded.Warns = true },
+		Today:     func() time.Time { constant = false; return time.Time{} },
+		OnSession: func() { constant = false },
 	}}
 	var err error
 	folded.Value, err = compute(c)

@@ -20,9 +20,7 @@ var dateArithmetic = []Func{
 	row("timediff", 2, 2, withFraction(value.TypeTime), timeDiff),
 	row("timestampdiff", 3, 3, isInt, timestampDiff),
 	row("period_add", 2, 2, isInt, periodAdd),
-	row("period_diff", 2, 2, isInt, func(c *Context, a []value.Value) value.Value {
-		return value.Int(periodMonths(c.int(a[0])) - periodMonths(c.int(a[1])))
-	}),
+	row("period_diff", 2, 2, isInt, periodDiff),
 }
 
 // The fields of a date and time.
@@ -119,11 +117,7 @@ func parseInterval(s string, u unit) (amount int64, ok bool) {
 }
 
 func shiftedType(args []Arg) value.Type {
-	u := units["DAY"]
-	if len(args) > 2 {
-		u = new(Context).unit(args[2].Value)
-	}
-	t := args[0].Type
+	u, t := unitOf(args), args[0].Type
 	if u.last == fieldMicro {
 		t.Scale = value.MaxFraction
 	} else if u == units["SECOND"] {
@@ -167,7 +161,7 @@ func addMonths(c *Context, a []value.Value) value.Value {
 func (c *Context) shift(v value.Value, in interval) value.Value {
 	if v.Kind() == value.KindTime {
 		micros := v.Duration().Microseconds() + in.amount
-		if in.inMonths() || max(micros, -micros) > value.MaxTime.Microseconds() {
+		if in.inMonths() || max(micros, -micros) > c.Mode.Rules().LongestTime().Microseconds() {
 			return c.warn(sqlerr.DateOverflow.New("time"))
 		}
 		return value.Time(time.Duration(micros)*time.Microsecond, max(v.Scale(), in.scale))
@@ -247,22 +241,27 @@ func timeAdder(sign int64) body {
 		}
 		start := c.check(c.Time(a[0]))
 		if span, ok, _ := new(value.Context).Span(a[0]); ok && start.Kind() == value.KindTime && a[0].Kind().IsText() {
-			start = new(Context).clampedTime(span.Micros, value.MaxFraction)
+			start = (&Context{Context: value.Context{Mode: c.Mode}}).clampedTime(span.Micros, value.MaxFraction)
 		}
 		result := c.addTime(start, a[1], sign)
-		if result.IsNull() {
-			return result
-		}
-		t := result.Type()
 		switch {
-		case !a[0].Kind().IsText():
-		case result.Civil().Micro == 0:
-			t.Scale = 0
+		case result.IsNull():
+			return result
+		case a[0].Kind().IsText():
+			return plainFraction(result)
 		default:
-			t.Scale = value.MaxFraction
+			return value.DatedText(result)
 		}
-		return value.DatedText(value.Coerce(result, t))
 	}
+}
+
+// plainFraction returns the text of a time with all fractional digits, or with none if they are zero.
+func plainFraction(v value.Value) value.Value {
+	t := v.Type()
+	if t.Scale = value.MaxFraction; v.Civil().Micro == 0 {
+		t.Scale = 0
+	}
+	return value.DatedText(value.Coerce(v, t))
 }
 
 func timestamp(c *Context, a []value.Value) value.Value {
@@ -339,4 +338,8 @@ func periodAdd(c *Context, a []value.Value) value.Value {
 	}
 	months := start + c.int(a[1])
 	return value.Int(months/12*100 + months%12 + 1)
+}
+
+func periodDiff(c *Context, a []value.Value) value.Value {
+	return value.Int(periodMonths(c.int(a[0])) - periodMonths(c.int(a[1])))
 }

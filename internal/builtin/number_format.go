@@ -59,7 +59,7 @@ func format(c *Context, a []value.Value) value.Value {
 	if a[0].IsNull() || a[1].IsNull() {
 		return value.Null
 	}
-	digits := min(max(c.count(a[1]), 0), value.MaxScale)
+	digits := min(max(c.count(a[1]), 0), c.Mode.Rules().MaxScale)
 	whole, fraction, _ := strings.Cut(c.roundedText(a[0], digits), ".")
 	for i := len(whole) - 3; i > 0 && whole[i-1] != '-'; i -= style.group {
 		whole = whole[:i] + style.separator + whole[i:]

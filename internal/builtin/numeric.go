@@ -75,7 +75,7 @@ func (c *Context) round(v value.Value, digits int, r value.Rounding) value.Value
 	case n.Kind() == value.KindDouble:
 		return value.FixedDouble(roundFloat(n.Float64(), digits, floatRoundings[r]), max(digits, 0))
 	case n.Kind() == value.KindDecimal:
-		return value.Round(n, digits, r)
+		return value.Round(n, min(digits, c.Mode.Rules().MaxScale), r)
 	case digits >= 0:
 		return value.Coerce(n, n.Type())
 	default:

@@ -50,7 +50,11 @@ func (r *Reader) keywordLiteral(t scan.Token) tree.Expr {
 		return &tree.Literal{}
 	case next.Kind == scan.String && t.IsAny("date", "time", "timestamp"):
 		kind := temporalKinds[strings.ToLower(r.Next().Text)]
-		v, err := value.ParseTemporal(r.Text(), kind)
+		text := value.String(r.Text())
+		if zoned, ok := value.ZonedType(text); ok && kind == value.KindDateTime && r.mode.Rules().ZoneOffsets {
+			return &tree.Cast{Expr: &tree.Literal{Value: text}, Type: zoned} // its value depends on the session's zone
+		}
+		v, err := value.ParseTemporal(text.Text(), kind)
 		r.FailAt(t.Offset, err)
 		return &tree.Literal{Value: v}
 	case t.Text[0] == '_' && (next.Kind == scan.String || next.Kind == scan.Number):

@@ -85,7 +85,7 @@ func areAligned(a, b Value) bool {
 
 // Mul returns a * b.
 func Mul(c *Context, a, b Value) (Value, error) {
-	if product, ok := multiply(a.n, b.n); ok && product != 0 && a.isSmall() && b.isSmall() && a.scale+b.scale <= MaxScale {
+	if product, ok := multiply(a.n, b.n); ok && product != 0 && a.isSmall() && b.isSmall() && int(a.scale+b.scale) <= c.Mode.Rules().MaxScale {
 		return Value{n: product, meta: meta{kind: max(a.kind, b.kind), scale: a.scale + b.scale}}, nil
 	}
 	return multiplication.apply(c, a, b)
@@ -182,8 +182,9 @@ func (op *operator) apply(c *Context, a, b Value) (Value, error) {
 	case op.unsigned != nil && a.kind.IsInteger() && b.kind.IsInteger():
 		return integerResult(d, op.unsigned(c, a.kind, b.kind), a, op.symbol, b)
 	}
-	v := d.showing(min(op.scale(a.Scale(), b.Scale()), MaxScale))
-	if d.sign() == 0 && op.keepsSignOfZero(a, b, d) {
+	rules := c.Mode.Rules()
+	v := d.showing(min(op.scale(a.Scale(), b.Scale()), rules.MaxScale))
+	if d.sign() == 0 && rules.NegativeZero && op.keepsSignOfZero(a, b, d) {
 		v.s = negativeZero
 	}
 	return v, nil
@@ -232,4 +233,12 @@ func integerResult(d decimal, unsigned bool, a Value, symbol string, b Value) (V
 
 func overflow(typeName string, a Value, symbol string, b Value) error {
 	return sqlerr.NumericOverflow.New(typeName, a.Text()+" "+symbol+" "+b.Text())
+}
+
+// Computed returns the type that a function's result of type t has under the rules.
+func (r *Rules) Computed(t Type) Type {
+	if t.Base == TypeDecimal {
+		t.Scale = min(t.Scale, r.MaxScale)
+	}
+	return t
 }

@@ -14,7 +14,9 @@ func Cast(c *Context, v Value, t Type) (Value, error) {
 	switch kind := t.Kind(); {
 	case v.IsNull() || kind == KindNull:
 		return v, nil
-	case t.Base == TypeYear || t.isNumbered():
+	case t.Base == TypeYear:
+		return c.castYear(v)
+	case t.isNumbered():
 		return Convert(c, v, t, v.Text(), 1)
 	case kind.IsInteger():
 		return c.castInteger(v, kind)
@@ -67,7 +69,10 @@ func (c *Context) castTemporal(v Value, t Type) (Value, error) {
 	if err != nil || v.IsNull() {
 		return Null, err
 	}
-	return c.as(v, t), nil
+	if v, ok := c.as(v, t); ok {
+		return v, nil
+	}
+	return Null, c.Warn(errDateOverflow())
 }
 
 func (c *Context) castText(v Value, t Type) (Value, error) {

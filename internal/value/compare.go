@@ -94,9 +94,9 @@ func compareBy[T any](key func(Value, Kind) (T, error), compare func(T, T) int, 
 	return compare(x, y), err
 }
 
-// exact returns v as a decimal to compare: hidden digits do not count.
+// exact returns v as a decimal to compare. Hidden digits count only by a rule.
 func (c *Context) exact(v Value, _ Kind) (decimal, error) {
-	if v.kind.IsText() {
+	if v.kind.IsText() || c.Mode.Rules().ComparesCarriedDigits {
 		return c.decimal(v)
 	}
 	return v.shown(), nil
@@ -115,7 +115,7 @@ func (c *Context) instant(v Value, kind Kind) (int64, error) {
 		v, err := c.DateTime(v)
 		return v.n, err
 	}
-	v, err := c.warnAbout(read(v, false, ModeAllowInvalidDates), "datetime", v)
+	v, err := c.warnAbout(c.read(v, false, ModeAllowInvalidDates), "datetime", v)
 	return v.n, err
 }
 

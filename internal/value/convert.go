@@ -16,13 +16,14 @@ import (
 type problem uint8
 
 const (
-	fits        problem = iota
-	trimmed             // lost only spaces, fractional digits or a time of day
-	truncated           // lost more
-	outOfRange          // became the nearest that the type holds
-	tooLong             // lost characters
-	incorrect           // was not of the type at all
-	badTemporal         // was not, or not only, a date or time
+	fits         problem = iota
+	trimmed              // lost only spaces, fractional digits or a time of day
+	truncated            // lost more
+	outOfRange           // became the nearest that the type holds
+	tooLong              // lost characters
+	incorrect            // was not of the type at all
+	badTemporal          // was not, or not only, a date or time
+	pastCalendar         // was rounded beyond the last date
 )
 
 // Convert returns v as the variable or column name of type t holds it. What
@@ -76,7 +77,9 @@ func (c *Context) complain(p problem, v Value, t Type, name string, row int) err
 		return c.reject(sqlerr.OutOfRange.New(name, row))
 	case p == tooLong && c.strict():
 		return sqlerr.DataTooLong.New(name, row)
-	case p == incorrect:
+	case p == pastCalendar:
+		return c.reject(errDateOverflow())
+	case p == incorrect, p == truncated && t.Base == TypeDecimal && c.strict() && c.Mode.Rules().MySQLErrors:
 		return c.reject(incorrectValue(v, t, name, row))
 	case p == badTemporal && c.strict():
 		return sqlerr.TruncatedValue.Saying(incorrectValue(v, t, name, row).Message)
@@ -205,7 +208,7 @@ func toYear(v Value) (Value, problem) {
 	case p == incorrect, n.n == 0 && (!v.isSpelled() || len(v.s) == 4):
 	case 0 <= n.n && n.n < 100:
 		n.n = int64(FullYear(int(n.n)))
-	case n.n < 1901 || n.n > 2155:
+	case n.n < firstYear || n.n > lastYear:
 		n.n, p = 0, outOfRange
 	}
 	return t.integer(Uint(n.Uint64())), p
@@ -353,13 +356,19 @@ func toSet(v Value, t Type) (Value, problem) {
 }
 
 func (c *Context) toTemporal(v Value, t Type) (Value, problem) {
-	r := read(v, t.Base == TypeTime, c.Mode)
+	r := c.read(v, t.Base == TypeTime, c.Mode)
 	zero := Value{meta: meta{kind: t.Kind(), scale: uint8(t.Scale)}}
 	if r.v.IsNull() {
 		return zero, badTemporal
 	}
-	stored := c.as(r.v, t)
+	source, ok := r.v, true
+	if t.Base == TypeDate && source.kind == KindDateTime && c.Mode.Rules().RoundsFractions { // unlike a CAST, by way of whole seconds
+		source, ok = c.rounded(source, 0)
+	}
+	stored, inRange := c.as(source, t)
 	switch {
+	case !ok || !inRange:
+		return zero, pastCalendar
 	case t.Base == TypeTimestamp && !fitsTimestamp(stored, c.Zone()):
 		if !c.strict() {
 			return zero, outOfRange

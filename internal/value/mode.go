@@ -47,7 +47,7 @@ const (
 	ModeEmptyStringIsNull
 	ModeSimultaneousAssignment
 	ModeTimeRoundFractional
-	modeTimeTruncateFractional
+	ModeTimeTruncateFractional
 )
 
 // DefaultMode is the sql_mode of a new session that follows MariaDB.

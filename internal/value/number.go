@@ -349,6 +349,9 @@ func (c *Context) integer(v Value, unsigned bool) (Value, error) {
 	case v.isSpelled():
 		return c.parseInteger(v.spelling())
 	case v.kind.IsTemporal():
+		if c.Mode.Rules().RoundsFractions {
+			v, _ = c.rounded(v, 0) // the last second stays as it is
+		}
 		v.scale = 0
 		return v.temporalNumber(), nil
 	case v.kind != KindDecimal && v.kind != KindDouble:

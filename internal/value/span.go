@@ -20,6 +20,8 @@ type spanReading struct {
 	valid   bool
 	tooLong bool // it has more than mostHours, and stays at that
 	lost    bool // text after it was ignored
+	// halfMicro is as in a [reading].
+	halfMicro bool
 }
 
 // parseSpan reads [-][D ]hh:mm[:ss][.f] or [-][hh]mmss[.f].
@@ -56,7 +58,7 @@ func compactSpan(negative bool, digits, rest string) spanReading {
 }
 
 func finishSpan(negative bool, c Civil, rest string) spanReading {
-	r := spanReading{valid: c.Minute <= 59 && c.Second <= 59, tooLong: c.Hour > mostHours}
+	r := spanReading{valid: c.Minute <= 59 && c.Second <= 59, tooLong: c.Hour > mostHours, halfMicro: hasHalfMicro(rest)}
 	c.Micro, r.Scale, rest = cutFraction(rest)
 	r.Micros = ((int64(min(c.Hour, mostHours))*60+int64(c.Minute))*60+int64(c.Second))*1e6 + int64(c.Micro)
 	if r.lost = !isBlank(rest); negative {
@@ -72,7 +74,7 @@ func (r spanReading) asTime() reading {
 	}
 	limit := MaxTime.Microseconds()
 	micros := min(max(r.Micros, -limit), limit)
-	return reading{Time(time.Duration(micros)*time.Microsecond, r.Scale), r.lost || micros != r.Micros}
+	return reading{v: Time(time.Duration(micros)*time.Microsecond, r.Scale), lost: r.lost || micros != r.Micros, halfMicro: r.halfMicro}
 }
 
 func isDate(s string) bool {

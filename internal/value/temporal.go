@@ -21,6 +21,8 @@ const (
 	MaxYear = 9999
 	// MaxUnixTime is the last second that a TIMESTAMP holds.
 	MaxUnixTime = 1<<31 - 1
+	// A YEAR is zero or lies between these.
+	firstYear, lastYear = 1901, 2155
 )
 
 const microsPerDay = int64(24 * time.Hour / time.Microsecond)
@@ -167,36 +169,19 @@ func (v Value) temporalNumber() Value {
 	return d.value()
 }
 
-// as returns a temporal value as one of type t, without the parts that t lacks.
-func (c *Context) as(v Value, t Type) Value {
+// as returns a temporal value as one of type t, without the parts that t lacks. It
+// reports false if rounding it overflows.
+func (c *Context) as(v Value, t Type) (Value, bool) {
 	if v.kind == KindTime && t.Base != TypeTime {
 		v = c.onToday(v)
 	}
-	if c.Mode.Has(ModeTimeRoundFractional) && t.Base != TypeDate {
-		v = v.plusHalf(t.Scale)
-	}
 	switch t.Base {
 	case TypeDate:
-		return temporal(KindDate, v.n-v.n%microsPerDay, 0)
+		return temporal(KindDate, v.n-v.n%microsPerDay, 0), true
 	case TypeTime:
-		return Time(v.Duration(), t.Scale)
+		return c.rounded(Time(v.Duration(), v.Scale()), t.Scale)
 	default:
-		return temporal(KindDateTime, v.n, t.Scale)
-	}
-}
-
-// plusHalf moves v away from zero by half a unit of the last of scale digits.
-func (v Value) plusHalf(scale int) Value {
-	half := time.Second / time.Duration(2*pow10[min(scale, MaxFraction)])
-	switch c := v.Civil(); {
-	case v.n < 0:
-		return Time(v.Duration()-half, MaxFraction)
-	case v.kind == KindTime:
-		return Time(v.Duration()+half, MaxFraction)
-	case c.HasZeros() || c.In(time.UTC).Add(half).Year() > MaxYear:
-		return v
-	default:
-		return FromTime(c.In(time.UTC).Add(half), MaxFraction)
+		return c.rounded(temporal(KindDateTime, v.n, v.Scale()), t.Scale)
 	}
 }
 

@@ -12,6 +12,10 @@ import (
 type reading struct {
 	v    Value // NULL if there is none
 	lost bool  // part of the input was ignored, or the value was out of range
+	// halfMicro is set if the digits after the microseconds come to half of one or more.
+	halfMicro bool
+	// offset is the part that was ignored, if that is an offset from UTC.
+	offset string
 }
 
 // FullYear returns the year that two digits stand for.
@@ -34,6 +38,12 @@ func cutFraction(s string) (micro, scale int, rest string) {
 	digits, rest := cutDigits(s[1:])
 	scale = min(len(digits), MaxFraction)
 	return atoi(digits[:scale]) * int(pow10[MaxFraction-scale]), scale, rest
+}
+
+// hasHalfMicro reports whether s starts with a fraction whose seventh digit rounds up.
+func hasHalfMicro(s string) bool {
+	digits, _ := cutDigits(strings.TrimPrefix(s, "."))
+	return strings.HasPrefix(s, ".") && len(digits) > MaxFraction && digits[MaxFraction] >= '5'
 }
 
 // dateFields are the numbers of a date and time, as far as the text has them.
@@ -108,9 +118,11 @@ func fieldsOf(s string) dateFields {
 func parseDateTime(s string, mode Mode) reading {
 	f := fieldsOf(s)
 	c := Civil{f.n[0], f.n[1], f.n[2], f.n[3], f.n[4], f.n[5], 0}
-	scale := 0
+	scale, r := 0, reading{}
 	if f.count == len(f.n) {
+		r.halfMicro = hasHalfMicro(f.rest)
 		c.Micro, scale, f.rest = cutFraction(f.rest)
+		r.offset = offsetIn(f.rest)
 	}
 	if f.yearDigits == 2 && c != (Civil{}) {
 		c.Year = FullYear(c.Year)
@@ -119,10 +131,12 @@ func parseDateTime(s string, mode Mode) reading {
 	case f.count < 3 || !c.Valid(mode):
 		return reading{}
 	case f.count == 3:
-		return reading{Date(c), !isBlank(f.rest)}
+		r.v = Date(c)
 	default:
-		return reading{DateTime(c, scale), !isBlank(f.rest)}
+		r.v = DateTime(c, scale)
 	}
+	r.lost = !isBlank(f.rest)
+	return r
 }
 
 // parseTime reads a span as a TIME, or a date with a time, which it leaves a DATETIME.
@@ -191,7 +205,7 @@ func read(v Value, asTime bool, mode Mode) reading {
 	}
 	r := numberDateTime(s, mode)
 	if asTime && r.v.IsNull() {
-		return reading{Time(MaxTime, d.scale), true}
+		return reading{v: Time(MaxTime, d.scale), lost: true}
 	}
 	return r
 }
@@ -226,7 +240,7 @@ func (c *Context) DateTime(v Value) (Value, error) {
 	case KindTime:
 		return c.onToday(v), nil
 	default:
-		return c.warnAbout(read(v, false, c.Mode), "datetime", v)
+		return c.warnAbout(c.read(v, false, c.datesOfFunctions(v)), "datetime", v)
 	}
 }
 
@@ -236,7 +250,7 @@ func (c *Context) Time(v Value) (Value, error) {
 	if v.IsNull() {
 		return Null, nil
 	}
-	return c.warnAbout(read(v, true, 0), "time", v)
+	return c.warnAbout(c.read(v, true, 0), "time", v)
 }
 
 // ParseTemporal returns the value of a DATE, TIME or TIMESTAMP literal.

@@ -134,7 +134,7 @@ func Coerce(v Value, t Type) Value {
 		return coerceNumber(v, t)
 	case kind.IsTemporal():
 		if r := read(v, kind == KindTime, ModeAllowInvalidDates); !r.v.IsNull() {
-			return new(Context).as(r.v, t)
+			v, _ = new(Context).as(r.v, t) // it does not round
 		}
 		return v
 	case t.isNumbered():
