@@ -77,9 +77,12 @@ type Session struct {
 	User     string // the backend's current user, as it spells it
 	ID       uint64
 	Location *time.Location
-	// Server identifies the server, database and account. Connections with the
-	// same one can read the same tables.
+	// Server identifies the server or cluster, the database and the account.
+	// Connections with the same one can read the same tables.
 	Server string
+	// Clustered is set if the server is one of several that take writes. Each has
+	// a clock of its own, and learns of the others' commits a little later.
+	Clustered bool
 	// Private is set if the database is in the memory of this process. No other
 	// process can change it, and it may vanish with the connection.
 	Private bool

@@ -45,6 +45,9 @@ type Request struct {
 	// Plain says that the answer is at most one row of ASCII, which comes out the
 	// same whatever the application's settings are. See [Formatter].
 	Plain bool
+	// Latest says that the query must see all that has been committed, on whichever
+	// node of a cluster. It has no effect in a transaction.
+	Latest bool
 	// Unprepared says that the statement will not be sent again, so preparing it
 	// for reuse would be wasted.
 	Unprepared bool

@@ -22,7 +22,7 @@ type Server struct {
 // A Capability is a part of MySQL's SQL that some accepted server lacks.
 type Capability uint8
 
-// The capabilities. Those of the first group are syntax, and those of the second functions.
+// The capabilities: of syntax, of sessions, and of functions.
 const (
 	With Capability = iota
 	WithBeforeWrites
@@ -48,8 +48,18 @@ const (
 	InvisibleIndexes
 	Collations0900
 	JSONType
+	GroupConcatLimit
+	LeadingParenthesis
+
 	TransactionVariables
 	InTransactionVariable
+	LiveWarningCount
+	DerivedParameterTypes
+	SetStatement
+	MariaDBModes
+	FewerModes
+	RoundingMode
+	TruncatingMode
 
 	AnyValue
 	Grouping
@@ -77,32 +87,42 @@ var capabilities = [...]struct {
 	name           string
 	mysql, mariadb int
 }{
-	With:                  {"WITH", 80001, always},
-	WithBeforeWrites:      {"WITH before UPDATE or DELETE", 80001, never},
-	Windows:               {"a window function", 80002, always},
-	Lateral:               {"LATERAL", 80014, never},
-	DerivedColumnNames:    {"a list of names for a derived table's columns", 80001, 110701},
-	TableValues:           {"VALUES ROW or TABLE", 80019, never},
-	InsertAlias:           {"an alias for the rows of an INSERT", 80019, never},
-	IntersectExcept:       {"INTERSECT or EXCEPT", 80031, always},
-	IntersectExceptAll:    {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
-	ForShare:              {"FOR SHARE", 80001, never},
-	LockOf:                {"a locking clause with OF", 80001, never},
-	NoWait:                {"NOWAIT", 80001, always},
-	SkipLocked:            {"SKIP LOCKED", 80001, 100600},
-	CastToDouble:          {"CAST to DOUBLE", 80017, always},
-	CastToFloat:           {"CAST to FLOAT", 80017, 100405},
-	CastToYear:            {"CAST to YEAR", 80022, never},
-	Checks:                {"a CHECK constraint", 80016, always},
-	ExpressionDefaults:    {"an expression as a default", 80013, always},
-	FunctionalIndexes:     {"an index on an expression", 80013, never},
-	MultiValuedIndexes:    {"a multi-valued index", 80017, never},
-	InvisibleColumns:      {"an invisible column", 80023, 100303},
-	InvisibleIndexes:      {"an invisible index", 80000, never},
-	Collations0900:        {"a 0900 collation", 80001, 110405},
-	JSONType:              {"the type JSON", always, never},
+	With:               {"WITH", 80001, always},
+	WithBeforeWrites:   {"WITH before UPDATE or DELETE", 80001, never},
+	Windows:            {"a window function", 80002, always},
+	Lateral:            {"LATERAL", 80014, never},
+	DerivedColumnNames: {"a list of names for a derived table's columns", 80001, 110701},
+	TableValues:        {"VALUES ROW or TABLE", 80019, never},
+	InsertAlias:        {"an alias for the rows of an INSERT", 80019, never},
+	IntersectExcept:    {"INTERSECT or EXCEPT", 80031, always},
+	IntersectExceptAll: {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
+	ForShare:           {"FOR SHARE", 80001, never},
+	LockOf:             {"a locking clause with OF", 80001, never},
+	NoWait:             {"NOWAIT", 80001, always},
+	SkipLocked:         {"SKIP LOCKED", 80001, 100600},
+	CastToDouble:       {"CAST to DOUBLE", 80017, always},
+	CastToFloat:        {"CAST to FLOAT", 80017, 100405},
+	CastToYear:         {"CAST to YEAR", 80022, never},
+	Checks:             {"a CHECK constraint", 80016, always},
+	ExpressionDefaults: {"an expression as a default", 80013, always},
+	FunctionalIndexes:  {"an index on an expression", 80013, never},
+	MultiValuedIndexes: {"a multi-valued index", 80017, never},
+	InvisibleColumns:   {"an invisible column", 80023, 100303},
+	InvisibleIndexes:   {"an invisible index", 80000, never},
+	Collations0900:     {"a 0900 collation", 80001, 110405},
+	JSONType:           {"the type JSON", always, never},
+	GroupConcatLimit:   {"GROUP_CONCAT() with LIMIT", never, always},
+	LeadingParenthesis: {"a union in a subquery that starts with a parenthesis", 80001, 100400},
+
 	TransactionVariables:  {"@@transaction_isolation", 50720, 110101},
 	InTransactionVariable: {"@@in_transaction", never, always},
+	LiveWarningCount:      {"@@warning_count of the statement that reads it", never, always},
+	DerivedParameterTypes: {"a parameter that takes its type from its place", 80022, never},
+	SetStatement:          {"SET STATEMENT", never, always},
+	MariaDBModes:          {"MariaDB's own flags of sql_mode", never, always},
+	FewerModes:            {"a sql_mode without NO_AUTO_CREATE_USER and the names of other vendors", 80011, never},
+	RoundingMode:          {"sql_mode TIME_ROUND_FRACTIONAL", never, 100401},
+	TruncatingMode:        {"sql_mode TIME_TRUNCATE_FRACTIONAL", 80001, never},
 
 	AnyValue:         {"ANY_VALUE()", always, never},
 	Grouping:         {"GROUPING()", 80001, never},

@@ -6,6 +6,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
+	"strings"
 
 	"github.com/go-sql-driver/mysql"
 
@@ -67,6 +68,7 @@ type conn struct {
 	session     *dialect.Session // nil if it must be read again
 	id          uint64           // the server's connection ID, or 0 until it is known
 	server      dialect.Server   // zero until the session is first read
+	cluster     string           // the ID of its Galera cluster, if it is a node of one
 	settings    map[string]value.Value
 	environment string // the schema and sql_mode, which the server fixes when it prepares a statement
 	// outdated is set if the prepared statements must be closed before the next
@@ -132,16 +134,27 @@ func (c *conn) ConvertError(err error) *sqlerr.Error {
 	return sqlerr.As(mapError(context.Background(), err))
 }
 
+// stateOf returns the SQLSTATE of a server's error, whose number we know by code. Some
+// compatible servers send the general HY000 whatever the error, or nothing. A handler for
+// class 23 must still catch their 1062.
+func stateOf(e *mysql.MySQLError, code sqlerr.Code) string {
+	// From the first of these on, MySQL and MariaDB mean different errors by a number.
+	const unshared, signalled = 1900, 1644
+	if state := string(e.SQLState[:]); e.SQLState[0] != 0 && (state != "HY000" || e.Number >= unshared || e.Number == signalled) {
+		return state
+	}
+	return code.State
+}
+
 func mapError(ctx context.Context, err error) error {
 	if e, ok := errors.AsType[*mysql.MySQLError](err); ok && ctx.Err() == nil {
-		const serverShutdown, connectionKilled = 1053, 1927
-		if e.Number == serverShutdown || e.Number == connectionKilled {
+		const serverShutdown, connectionKilled, sessionKilled, idleTooLong = 1053, 1927, 3169, 4031
+		if e.Number == serverShutdown || e.Number == connectionKilled || e.Number == sessionKilled ||
+			e.Number == idleTooLong && strings.Contains(e.Message, "wait_timeout") { // MariaDB has another 4031
 			return wire.Lost(e)
 		}
 		code := sqlerr.Lookup(e.Number)
-		if e.SQLState[0] != 0 {
-			code.State = string(e.SQLState[:])
-		}
+		code.State = stateOf(e, code)
 		return sqlerr.Caused(code.Saying(e.Message), e)
 	}
 	if common := wire.CommonError(ctx, err); common != nil {

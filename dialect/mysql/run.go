@@ -19,9 +19,9 @@ import (
 )
 
 func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
-	// Cancelling a statement takes the connection's ID, and checking a table
-	// takes the schema in use. Session reads both.
-	if c.id == 0 && ctx.Done() != nil || len(r.Tables) > 0 {
+	// Cancelling a statement takes the connection's ID, waiting for a cluster takes
+	// its name, and checking a table takes the schema in use. Session reads them all.
+	if c.id == 0 && (ctx.Done() != nil || r.Latest) || len(r.Tables) > 0 {
 		if _, err := c.Session(ctx); err != nil {
 			return err
 		}
@@ -33,7 +33,12 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if r.Control != dialect.NoControl {
 		return c.control(ctx, summary)
 	}
-	err := c.execute(ctx, r, !r.Unprepared && summary.Verb != wire.Transact && (summary.Verb != wire.Other || len(r.Args) > 0))
+	var err error
+	if r.Latest && c.cluster != "" {
+		err = c.executeLatest(ctx, r)
+	} else {
+		err = c.execute(ctx, r, !r.Unprepared && summary.Verb != wire.Transact && (summary.Verb != wire.Other || len(r.Args) > 0))
+	}
 	if err == nil || summary.Verb != wire.Transact {
 		c.noteEffects(r.SQL, summary)
 	}

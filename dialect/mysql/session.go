@@ -1,6 +1,7 @@
 package mysql
 
 import (
+	"cmp"
 	"context"
 	"regexp"
 	"strconv"
@@ -26,7 +27,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		return nil, err
 	}
 	row := rows[0]
-	if c.server, err = dialect.ParseServer(row[10].Text()); err != nil {
+	if err := c.identify(ctx, row[10].Text()); err != nil {
 		return nil, err
 	}
 	zone, err := value.ParseZone(row[5].Text())
@@ -44,7 +45,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 	c.session = &dialect.Session{
 		FoldsNames: c.foldsNames, SafeUpdates: wire.Enabled(row[9]),
 		Schema: c.fold(wire.Text(row[0])), User: row[1].Text(), ID: c.id, Location: zone,
-		Server: row[1].Text() + "@" + row[7].Text(), NoAutocommit: c.tx.noAutocommit,
+		Server: row[1].Text() + "@" + cmp.Or(c.cluster, row[7].Text()), Clustered: c.cluster != "", NoAutocommit: c.tx.noAutocommit,
 	}
 	c.updateEnvironment()
 	return c.session, nil
@@ -112,10 +113,20 @@ var encodings = map[string]bool{
 	"character_set_client": true, "character_set_results": true, "character_set_connection": true, "collation_connection": true,
 }
 
+// variable returns the server's name for a system variable. MySQL 8 has only the long names
+// of those for transactions, and a server that has both warns of the short ones.
+func (c *conn) variable(name string) string {
+	if (name == "tx_isolation" || name == "tx_read_only") && c.server.Has(dialect.TransactionVariables) {
+		return "transaction" + strings.TrimPrefix(name, "tx")
+	}
+	return name
+}
+
 func (c *conn) Set(ctx context.Context, name string, v value.Value) error {
 	if _, err := c.Session(ctx); err != nil {
 		return err
 	}
+	name = c.variable(name)
 	if old, ok := c.settings[name]; ok && old.Text() == v.Text() || encodings[name] {
 		return nil
 	}
@@ -159,10 +170,11 @@ func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, 
 	if !variableName.MatchString(name) {
 		return value.Null, sqlerr.UnknownSystemVariable.New(name)
 	}
-	if global {
-		name = "GLOBAL." + name
-	} else if _, err := c.Session(ctx); err != nil {
+	if _, err := c.Session(ctx); err != nil {
 		return value.Null, err
+	}
+	if name = c.variable(name); global {
+		name = "GLOBAL." + name
 	} else if v, ok := c.application.variable(name); ok {
 		return v, nil
 	}
@@ -171,9 +183,15 @@ func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, 
 
 func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
 	rows, err := c.internal().Query(ctx, "SHOW WARNINGS")
-	warnings := make([]dialect.Warning, len(rows))
-	for i, row := range rows {
-		warnings[i] = dialect.Warning{Level: row[0].Text(), Number: uint16(row[1].Uint64()), Message: row[2].Text()}
+	var warnings []dialect.Warning
+	for _, row := range rows {
+		// MySQL 8 deprecates the assignments by which we log calls and read digits. Of a
+		// program's own it warns when the program is created, and not when it runs.
+		const deprecated = 1287
+		w := dialect.Warning{Level: row[0].Text(), Number: uint16(row[1].Uint64()), Message: row[2].Text()}
+		if w.Number != deprecated || !strings.Contains(w.Message, "SELECT expression(s) INTO") {
+			warnings = append(warnings, w)
+		}
 	}
 	return warnings, err
 }

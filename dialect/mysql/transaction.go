@@ -113,15 +113,14 @@ func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
 	return c.tx.state, nil
 }
 
-// inTransaction asks MariaDB's variable, in a comment that only MariaDB reads.
-// MySQL has no such variable, so there it tries a savepoint, which only a
-// transaction keeps.
+// inTransaction asks MariaDB's variable. MySQL has none, so there it tries a savepoint,
+// which only a transaction keeps.
 func (c *conn) inTransaction(ctx context.Context) (bool, error) {
-	open, err := c.plain().Value(ctx, "SELECT COALESCE(/*M! @@in_transaction, */ NULL) LIMIT 1")
-	if err != nil || !open.IsNull() {
+	if c.server.Has(dialect.InTransactionVariable) {
+		open, err := c.plain().Value(ctx, "SELECT @@in_transaction LIMIT 1")
 		return wire.Enabled(open), err
 	}
-	err = c.plain().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
+	err := c.plain().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
 	if sqlerr.DoesNotExist.Is(err) {
 		return false, nil
 	}
@@ -184,6 +183,13 @@ func (c *conn) ConnectAgain(ctx context.Context) (dialect.Conn, error) {
 func (c *conn) AwaitWriters(ctx context.Context, table *dialect.Table) error {
 	if c.tx.tablesLocked {
 		return nil // the application is keeping writers out itself
+	}
+	if c.cluster != "" {
+		err := c.endClusterWriters(ctx, table)
+		if sqlerr.AccessDenied.Is(err) { // the caller would take that for a table which nobody of ours writes
+			return sqlerr.Caused(sqlerr.NotSupported.New("waiting for the writers on other nodes without the ALTER privilege on "+table.Name.String()), err)
+		}
+		return err
 	}
 	err := c.internal().Exec(ctx, "LOCK TABLES "+table.SQL+" READ", "UNLOCK TABLES")
 	if sqlerr.AccessDenied.Is(err) {

@@ -3,6 +3,7 @@ package mysql
 import (
 	"bytes"
 	"database/sql/driver"
+	"math"
 	"strings"
 	"time"
 
@@ -36,7 +37,34 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 			t.Zerofill, t.Length = true, len(whole)+len(fraction)
 		}
 	}
+	if t.Scale == 0 && hasFraction(x, t) {
+		// Some compatible servers say of every column that it has no decimals.
+		if t.Kind() == value.KindDouble {
+			t.Length = 0
+		} else {
+			t.Scale = value.MaxFraction
+		}
+	}
 	return wire.Decode(x, t)
+}
+
+// hasFraction reports whether a floating-point number or a time has digits after the point.
+func hasFraction(x driver.Value, t value.Type) bool {
+	if t.Kind() == value.KindDouble && t.Length == 0 || t.Kind() != value.KindDouble && t.Kind() != value.KindDateTime && t.Kind() != value.KindTime {
+		return false
+	}
+	switch x := x.(type) {
+	case float64:
+		return x != math.Trunc(x)
+	case float32:
+		return float64(x) != math.Trunc(float64(x))
+	case time.Time:
+		return x.Nanosecond() != 0
+	case []byte:
+		_, fraction, _ := bytes.Cut(x, []byte("."))
+		return len(bytes.Trim(fraction, "0")) > 0
+	}
+	return false
 }
 
 // resultType returns the type of a result's column. It lacks the length,

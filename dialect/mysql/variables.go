@@ -43,7 +43,7 @@ func (c *conn) SetUserVars(ctx context.Context, values map[string]value.Value, l
 // SetGlobal implements [dialect.VariableServer].
 func (c *conn) SetGlobal(ctx context.Context, name string, v value.Value) error {
 	var set tree.Native
-	set.AppendText("SET GLOBAL " + quote(name) + " = ")
+	set.AppendText("SET GLOBAL " + quote(c.variable(name)) + " = ")
 	set.AppendExpr(&tree.Literal{Value: v})
 	return c.runSet(ctx, &set, nil)
 }

@@ -3,6 +3,7 @@ package postgres
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"hash/fnv"
 	"strconv"
 	"strings"
@@ -44,6 +45,9 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		return c.session, nil
 	}
 	c.session = nil
+	if err := checkVersion(c.pg.ParameterStatus("server_version")); err != nil {
+		return nil, err
+	}
 	row, err := c.readSession(ctx)
 	if err != nil {
 		return nil, err
@@ -64,6 +68,19 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		Server: row[8].Text() + "@" + c.pg.Conn().RemoteAddr().String(),
 	}
 	return c.session, nil
+}
+
+// oldestVersion is the first release whose SQL has all that we send.
+const oldestVersion = 14
+
+// checkVersion refuses a server that is too old. One that hides its version is taken for a new one.
+func checkVersion(version string) error {
+	var major int
+	if _, err := fmt.Sscanf(version, "%d", &major); err != nil || major >= oldestVersion {
+		return nil
+	}
+	number, _, _ := strings.Cut(version, " ")
+	return dialect.TooOld("PostgreSQL "+number, "PostgreSQL "+strconv.Itoa(oldestVersion))
 }
 
 // Use puts a schema first in the search path of our own statements. The

@@ -107,7 +107,7 @@ func (c *Connection) BeginStatement(ctx context.Context) error {
 // after a top-level statement, which failed if failure is set.
 func (c *Connection) EndStatement(ctx context.Context, failure error) error {
 	c.journal.finish(failure)
-	return errors.Join(c.Tx.endStatement(ctx, failure), c.Settings.SendMode(ctx), c.SendVariables(ctx))
+	return errors.Join(c.Tx.endStatement(ctx, failure), c.Settings.restoreMode(ctx), c.SendVariables(ctx))
 }
 
 // Cleanup returns a context for what must be sent even if ctx has been cancelled.

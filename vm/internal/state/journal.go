@@ -158,7 +158,7 @@ func (c *Connection) undo(ctx context.Context, left *leftovers) error {
 	for name, v := range left.settings {
 		errs = append(errs, c.Settings.Set(ctx, name, v, Origin{}))
 	}
-	return errors.Join(errors.Join(errs...), c.Settings.SendMode(ctx))
+	return errors.Join(errors.Join(errs...), c.Settings.restoreMode(ctx))
 }
 
 func (c *Connection) dropTemporary(ctx context.Context, name tree.Name) error {

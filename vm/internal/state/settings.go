@@ -22,6 +22,7 @@ type Settings struct {
 	loaded         bool       // the server's sql_mode has been read, and not set behind our back since
 	defaultMode    value.Mode // what SET sql_mode = DEFAULT gives
 	sentMode       value.Mode // the backend's sql_mode
+	hiddenMode     value.Mode // the server's flags that sproc_compat does not have, which stay set
 	zone           string     // time_zone, or empty until it is set
 	recursion      int        // max_sp_recursion_depth, or -1 until it is set
 	rounds         dialect.RoundLimit
@@ -70,17 +71,38 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 	if err != nil {
 		return err
 	}
-	mode, err := cmp.Or(s.conn.Compat, new(s.server.Server().Compat())).ParseMode(text.Text())
-	values.Mode, s.sentMode, s.loaded = mode, mode, err == nil
-	if s.conn.MySQL {
+	own, err := value.ParseMode(text.Text())
+	server := s.server.Server()
+	mode := own.Under(*cmp.Or(s.conn.Compat, new(server.Compat())))
+	values.Mode, s.sentMode, s.loaded = mode, server.KnownMode(own), err == nil
+	if s.hiddenMode = s.sentMode &^ mode; s.conn.MySQL {
 		s.defaultMode = mode
 	}
 	return err
 }
 
-// SendMode gives the backend the sql_mode of the running program.
+// SendMode gives the backend the sql_mode under which it does what the running program's asks.
 func (s *Settings) SendMode(ctx context.Context) error {
-	mode := s.conn.Values.Mode
+	if s.server == nil {
+		return s.send(ctx, s.conn.Values.Mode)
+	}
+	mode, err := s.server.Server().Mode(s.conn.Values.Mode)
+	if err != nil {
+		return err
+	}
+	return s.send(ctx, mode|s.hiddenMode)
+}
+
+// restoreMode leaves the backend with the session's sql_mode. Statements that pass
+// through must not meet the flags by which SendMode makes a server follow other rules.
+func (s *Settings) restoreMode(ctx context.Context) error {
+	if s.server == nil || s.conn.MySQL { // nothing passes through
+		return s.SendMode(ctx)
+	}
+	return s.send(ctx, s.server.Server().KnownMode(s.conn.Values.Mode)|s.hiddenMode)
+}
+
+func (s *Settings) send(ctx context.Context, mode value.Mode) error {
 	if s.sentMode == mode {
 		return nil
 	}

@@ -122,6 +122,11 @@ func (s *Settings) setMode(v value.Value) error {
 	if mode.Has(value.ModeOracle) {
 		return sqlerr.NotSupported.New("sql_mode ORACLE")
 	}
+	if s.server != nil {
+		if _, err := s.server.Server().Mode(mode); err != nil {
+			return err
+		}
+	}
 	s.conn.Values.Mode = mode
 	return nil
 }
