@@ -56,7 +56,9 @@ func openPublication(token string) (publication, bool) {
 	return p, ok && time.Now().Before(p.closes)
 }
 
-// A Clock reads the database's time, the only one that all processes share.
+// A Clock reads the database's time, the only one that all processes share. If they
+// share none, as on a cluster, it must stand still. A deploy window then seems to
+// have just opened whenever its token is first seen, which is safe.
 type Clock func(context.Context) (time.Time, error)
 
 // windowToken returns a token that opens a deploy window, spelled

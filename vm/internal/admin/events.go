@@ -54,7 +54,7 @@ func (a *Admin) ClaimDue(ctx context.Context, w *Watch, limit int) (claimed []Oc
 		switch due := !last.IsZero() && !missed && last.After(runs[d.Key()].Occurrence); {
 		case d.Schedule.Disabled:
 		case due && len(claimed) < limit:
-			won, err := a.registry.Tables().Claim(ctx, a.conn.Schema(), snapshot.Token, d, catalog.Run{Occurrence: last, Started: now})
+			won, err := a.registry.Claim(ctx, a.conn.Schema(), snapshot.Token, d, catalog.Run{Occurrence: last, Started: now})
 			if err != nil {
 				return claimed, err
 			}
@@ -102,5 +102,5 @@ func (a *Admin) Report(ctx context.Context, o Occurrence, failure error) error {
 	if err := a.conn.Tx.Rollback(ctx); err != nil {
 		return err
 	}
-	return a.registry.Tables().Report(ctx, o.Schema, o.Event, text)
+	return a.registry.Report(ctx, o.Schema, o.Event, text)
 }

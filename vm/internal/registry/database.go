@@ -33,13 +33,13 @@ func (db database) Qualify(ctx context.Context, table tree.Name) (string, error)
 
 func (db database) Read(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
-	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows})
+	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows, Latest: true})
 	return rows, err
 }
 
 func (db database) ReadVersion(ctx context.Context, sql string) ([][]string, error) {
 	var rows textRows
-	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows, Plain: true})
+	err := db.on.Inspect(ctx, &dialect.Request{SQL: sql, Rows: &rows, Plain: true, Latest: true})
 	return rows, err
 }
 

@@ -57,13 +57,24 @@ func New(conn *state.Connection, shared *Shared, elsewhere catalog.Store) *Regis
 	r := &Registry{conn: conn, inDatabase: elsewhere == nil, routines: map[routineKey]*Routine{}, changes: map[string]*cache.Change{}}
 	r.store = &store{conn: conn, pool: shared.pool}
 	r.store.second, r.seesLatest = conn.Backend.(dialect.SecondConnector)
-	r.cache = cache.New(shared.programs, cmp.Or(elsewhere, catalog.Store(r.store)), conn.Backend.Now)
+	r.cache = cache.New(shared.programs, cmp.Or(elsewhere, catalog.Store(r.store)), r.store.now)
 	r.forget = r.cache.Forget
 	return r
 }
 
-// Tables returns the catalog's tables, for a scheduler's writes.
-func (r *Registry) Tables() catalog.Tables { return r.store.tables(r.conn.Backend) }
+// Claim is [catalog.Tables.Claim]. Losing to a scheduler on another node is no error.
+func (r *Registry) Claim(ctx context.Context, schema, token string, event *catalog.Definition, run catalog.Run) (won bool, err error) {
+	err = r.store.patiently(ctx, r.conn.Backend, func() (err error) {
+		won, err = r.store.tables(r.conn.Backend).Claim(ctx, schema, token, event, run)
+		return err
+	})
+	return won, err
+}
+
+// Report is [catalog.Tables.Report].
+func (r *Registry) Report(ctx context.Context, schema string, event *catalog.Definition, failure string) error {
+	return r.store.patiently(ctx, r.conn.Backend, func() error { return r.store.tables(r.conn.Backend).Report(ctx, schema, event, failure) })
+}
 
 // Runs returns the last run of each event of a schema that has a catalog.
 func (r *Registry) Runs(ctx context.Context, schema string) (runs map[catalog.Key]catalog.Run, err error) {
@@ -99,7 +110,7 @@ func (r *Registry) CheckInBatch(ctx context.Context) {
 	if !r.conn.Batch.Enabled() || !r.inDatabase {
 		return
 	}
-	tables := r.Tables()
+	tables := r.store.tables(r.conn.Backend)
 	tables.InTransaction = r.store.inTransaction(ctx)
 	sql, err := tables.TokenQuery(ctx, r.conn.Schema())
 	if err != nil {

@@ -3,6 +3,7 @@ package registry
 import (
 	"context"
 	"errors"
+	"time"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -68,19 +69,46 @@ func (s *store) read(ctx context.Context, f func(catalog.Tables) error) error {
 	// ends. It serves where the row is locked already, and as a last resort.
 	own.Locking, own.InTransaction = noticed, !noticed && s.inTransaction(ctx)
 	if !noticed || s.uncommitted {
-		if err := f(own); !hidden(err) {
+		if err := s.patiently(ctx, s.conn.Backend, func() error { return f(own) }); !hidden(err) {
 			return err
 		}
 	}
-	err = s.pool.with(ctx, s.conn.Backend, func(second dialect.Conn) error { return f(s.tables(second)) })
+	err = s.pool.with(ctx, s.conn.Backend, func(second dialect.Conn) error {
+		return s.patiently(ctx, second, func() error { return f(s.tables(second)) })
+	})
 	if !errors.Is(err, errNoConnection) && !sqlerr.AccessDenied.Is(err) { // the session may have taken a role
 		return err
 	}
-	if err = f(own); hidden(err) {
-		return sqlerr.Caused(sqlerr.Deadlock.Saying(
-			"The stored programs cannot be read in this transaction, and no second connection can read them; try restarting transaction"), err)
+	// In a transaction a node of a cluster cannot be made to catch up.
+	if !s.clustered(ctx) || !s.inTransaction(ctx) {
+		if err = f(own); !hidden(err) {
+			return err
+		}
 	}
-	return err
+	return sqlerr.Caused(sqlerr.Deadlock.Saying(
+		"The stored programs cannot be read in this transaction, and no second connection can read them; try restarting transaction"), err)
+}
+
+// patiently calls f, which works on the catalog through a connection. It does so again
+// after a conflict, unless that may have rolled back a transaction of the application.
+func (s *store) patiently(ctx context.Context, on dialect.Conn, f func() error) error {
+	if on == s.conn.Backend && s.inTransaction(ctx) {
+		return f()
+	}
+	return retrying(ctx, f)
+}
+
+func (s *store) clustered(ctx context.Context) bool {
+	session, err := s.conn.Backend.Session(ctx)
+	return err == nil && session.Clustered
+}
+
+// now is the [cache.Clock].
+func (s *store) now(ctx context.Context) (time.Time, error) {
+	if s.clustered(ctx) {
+		return time.Unix(0, 0), nil
+	}
+	return s.conn.Backend.Now(ctx)
 }
 
 // inTransaction reports whether a transaction may be open.
@@ -100,7 +128,7 @@ func hidden(err error) bool {
 // MySQL's own routine DDL is. Holding it back there until the first connection
 // commits could lose it with nobody left to tell.
 func (s *store) Edit(ctx context.Context, schema string, known *catalog.Contents, edit catalog.Edit) (before, after *catalog.Contents, err error) {
-	before, after, err = s.tables(s.conn.Backend).Edit(ctx, schema, known, edit)
+	before, after, err = s.edit(ctx, s.conn.Backend, schema, known, edit)
 	if s.second == nil || !hidden(err) {
 		if err == nil && after != before {
 			s.uncommitted = s.uncommitted || s.inTransaction(ctx)
@@ -108,12 +136,32 @@ func (s *store) Edit(ctx context.Context, schema string, known *catalog.Contents
 		return before, after, err
 	}
 	err = s.pool.with(ctx, s.conn.Backend, func(second dialect.Conn) (err error) {
-		before, after, err = s.tables(second).Edit(ctx, schema, known, edit)
+		before, after, err = s.edit(ctx, second, schema, known, edit)
 		return err
 	})
 	if err == nil && after != before {
 		s.conn.Values.Report(value.LevelNote, sqlerr.TableTooYoung.Saying(
 			"The change was committed at once, because this transaction cannot reach the stored programs"))
 	}
+	return before, after, err
+}
+
+// edit makes an edit through a connection. After a conflict it starts from the
+// winner's catalog, which also makes a node of a cluster catch up.
+func (s *store) edit(ctx context.Context, on dialect.Conn, schema string, known *catalog.Contents, edit catalog.Edit) (before, after *catalog.Contents, err error) {
+	t, lost := s.tables(on), false
+	err = s.patiently(ctx, on, func() (err error) {
+		if lost {
+			switch latest, err := t.Load(ctx, schema); {
+			case err == nil:
+				known = latest
+			case !hidden(err) && !sqlerr.NoSuchTable.Is(err): // the winner may not have created all the tables yet
+				return err
+			}
+		}
+		lost = true
+		before, after, err = t.Edit(ctx, schema, known, edit)
+		return err
+	})
 	return before, after, err
 }
