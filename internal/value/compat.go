@@ -63,6 +63,8 @@ type Rules struct {
 	NegativeZero bool
 	// ExtremesAsText is set if GREATEST and LEAST compare a mix of numbers and text as text.
 	ExtremesAsText bool
+	// ExactPositions is set if arithmetic takes an ENUM or SET for an integer, and not for a DOUBLE.
+	ExactPositions bool
 
 	// MySQLErrors is set if conditions have MySQL's numbers, SQLSTATEs and messages.
 	MySQLErrors bool
@@ -98,6 +100,7 @@ var rules = [...]Rules{
 		NullTimestampIsNow: true,
 		MaxScale:           MaxScale,
 		NegativeZero:       true,
+		ExactPositions:     true,
 		MaxMessageText:     512,
 		SortsGroups:        true,
 		MaxGroupConcat:     1 << 20,
