@@ -21,7 +21,10 @@ type stmt struct {
 // It is a separate type because database/sql looks for the method.
 type convertingStmt struct {
 	*stmt
-	driver.ColumnConverter
+}
+
+func (s convertingStmt) ColumnConverter(index int) driver.ValueConverter {
+	return s.inner.(driver.ColumnConverter).ColumnConverter(index) //nolint:staticcheck // the wrapped driver may still rely on it
 }
 
 func (c *conn) Prepare(query string) (driver.Stmt, error) {
@@ -41,8 +44,8 @@ func (c *conn) PrepareContext(ctx context.Context, query string) (driver.Stmt, e
 		return nil, err
 	}
 	s.inputs = s.inner.NumInput()
-	if converter, ok := s.inner.(driver.ColumnConverter); ok { //nolint:staticcheck // the wrapped driver may still rely on it
-		return convertingStmt{s, converter}, nil
+	if _, ok := s.inner.(driver.ColumnConverter); ok { //nolint:staticcheck // the wrapped driver may still rely on it
+		return convertingStmt{s}, nil
 	}
 	return s, nil
 }

@@ -265,3 +265,22 @@ BEGIN NOT ATOMIC DECLARE x DECIMAL(10,6); SELECT IF(id = 1, quantity / 3, 0) INT
 -- 0.333333
 BEGIN NOT ATOMIC DECLARE x DECIMAL(10,6); SELECT IFNULL(price / NULLIF(id, 1), 'none') INTO x FROM lot WHERE id = 1; SELECT x; END;
 -- error 1366 (22007)
+
+# In arithmetic an ENUM or SET is an exact number.
+CREATE TABLE shirt (size ENUM('s', 'm', 'l'), extras SET('pocket', 'collar'), price DECIMAL(5,2));
+INSERT INTO shirt VALUES ('m', 'collar', 0.50), ('l', 'pocket,collar', 5.50);
+-- 2 affected
+SELECT size / 3, size * 1.50, GREATEST(price, size + 0), extras / 7, -size FROM shirt ORDER BY price;
+-- size / 3 | size * 1.50 | GREATEST(price, size + 0) | extras / 7 | -size
+-- 0.6667 | 3.00 | 2.00 | 0.2857 | -2
+-- 1.0000 | 4.50 | 5.50 | 0.4286 | -3
+SELECT AVG(size), SUM(size) / 3 FROM shirt;
+-- AVG(size) | SUM(size) / 3
+-- 2.5000 | 1.6667
+BEGIN NOT ATOMIC
+  DECLARE size ENUM('s', 'm', 'l') DEFAULT 'm';
+  SELECT CONCAT(size / 3), CONCAT(size * 1.50), size - 5, CONCAT(IFNULL(size + 0, 0.25)), (size + 0) / 3 + price FROM shirt ORDER BY price;
+END;
+-- CONCAT(size / 3) | CONCAT(size * 1.50) | size - 5 | CONCAT(IFNULL(size + 0, 0.25)) | (size + 0) / 3 + price
+-- 0.6667 | 3.00 | -3 | 2.00 | 1.1667
+-- 0.6667 | 3.00 | -3 | 2.00 | 6.1667

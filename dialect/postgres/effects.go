@@ -15,7 +15,7 @@ import (
 )
 
 func (c *conn) NotePassThrough(sql string) {
-	summary := wire.Summarize(sql, scan.Postgres)
+	summary := c.passed.Summarize(sql, scan.Postgres)
 	if summary.Verb != wire.Transact {
 		// The application's statement ran in its own schema, so ours must again too.
 		if c.watch.doubt = true; c.away {

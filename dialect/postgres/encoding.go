@@ -17,6 +17,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
 )
 
 var _ dialect.Transcoder = (*conn)(nil)
@@ -117,8 +118,10 @@ func (c *conn) inClientEncoding(text string) string {
 // a backslash escapes in every string of a query or write, so each string that has
 // one gets the prefix that says so.
 func (c *conn) ReadStatement(sql string) string {
-	sql = c.FromClient(sql)
-	if c.pg.ParameterStatus(standardStrings) != "off" || !strings.Contains(sql, `\`) {
+	if !value.IsASCII(sql) {
+		sql = c.FromClient(sql)
+	}
+	if !strings.Contains(sql, `\`) || c.pg.ParameterStatus(standardStrings) != "off" {
 		return sql
 	}
 	s := scan.New(sql, scan.Postgres, 0)

@@ -88,6 +88,7 @@ type conn struct {
 	pooled      bool // a pooler may give the next transaction another session
 	storesUTF8  bool // see detectStoredUTF8
 	catalog     *wire.Catalog
+	passed      wire.RecentSummaries
 	statements  *statements
 	batch       batch
 	arguments   arguments

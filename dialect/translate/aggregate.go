@@ -61,6 +61,7 @@ func (p *printer) tiedTo(owner *namespace, n *tree.Aggregate, args []operand) []
 }
 
 func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) operand {
+	args = p.withPositions(n.Name, args)
 	t, ok := builtin.AggregateType(n.Name, mapped(args, operand.arg))
 	if !ok || n.Name == "last_value" && n.Over == nil {
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))

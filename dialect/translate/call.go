@@ -22,10 +22,20 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 	if x, ok := p.predicate(ns, n, false); ok {
 		return x
 	}
-	args := p.exprs(ns, n.Args)
+	args := p.withPositions(f.Name, p.exprs(ns, n.Args))
 	x := p.callOf(f.Under(p.mode.Rules(), mapped(args, operand.arg)), n, args)
 	x.args = args
 	return x
+}
+
+// withPositions converts each ENUM or SET to the number that a function takes it for.
+func (p *printer) withPositions(name string, args []operand) []operand {
+	for i, x := range args {
+		if t, ok := builtin.PositionType(name, x.Type, x.constant != nil, p.mode.Rules()); ok {
+			args[i] = p.convert(x, t)
+		}
+	}
+	return args
 }
 
 func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand {

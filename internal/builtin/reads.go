@@ -1,6 +1,10 @@
 package builtin
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/sproc/sproc/internal/value"
+)
 
 func isAmong(name string, groups ...[]Func) bool {
 	return slices.ContainsFunc(groups, func(group []Func) bool {
@@ -18,4 +22,20 @@ func ReadsNumbers(name string) bool {
 // ZEROFILL number has its zeros. Any that is a count is the same number either way.
 func ReadsText(name string) bool {
 	return isAmong(name, texts, searches, regexpFuncs, encodings, jsonWriters) && !slices.Contains([]string{"hex", "char", "inet_ntoa"}, name)
+}
+
+// positionTakers are the operators and functions whose digits follow those of their arguments.
+var positionTakers = []string{"+", "-", "*", "/", "%", "neg", "abs", "round", "truncate", "floor", "ceiling", "sum", "avg"}
+
+// PositionType returns the type in which a function takes an ENUM or SET, if that is not
+// a plain DOUBLE. It is an integer for a column, and a DOUBLE without decimals for a variable.
+func PositionType(name string, t value.Type, inVariable bool, rules *value.Rules) (value.Type, bool) {
+	switch {
+	case t.Base != value.TypeEnum && t.Base != value.TypeSet, !rules.ExactPositions, !slices.Contains(positionTakers, name):
+		return t, false
+	case inVariable:
+		return value.FixedDoubleType(0), true
+	default:
+		return value.IntType, true
+	}
 }

@@ -16,6 +16,12 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 		return failing(sqlerr.DoesNotExist.New("FUNCTION", n.Name))
 	}
 	args := c.CompileAll(n.Args)
+	for i, arg := range args {
+		local, isLocal := n.Args[i].(*tree.Local)
+		if t, ok := builtin.PositionType(f.Name, arg.Type, isLocal && !local.IsField(), c.Mode.Rules()); ok {
+			args[i] = c.Compile(&tree.Cast{Expr: n.Args[i], Type: t})
+		}
+	}
 	known, static := describe(args)
 	f = f.Under(c.Mode.Rules(), known)
 	x := &Expr{Type: f.Type(known)}
