@@ -6,7 +6,6 @@ import (
 	"log/slog"
 	"strings"
 	"testing"
-	"time"
 
 	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/driver/mysql"
@@ -23,17 +22,6 @@ func openWith(t *testing.T, scratch DB, options ...driver.Option) *sql.DB {
 	db := sql.OpenDB(connector)
 	t.Cleanup(func() { Must(t, db.Close()) })
 	return db
-}
-
-// await polls until a query gives want.
-func await(t *testing.T, c Client, want, query string) {
-	t.Helper()
-	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
-		if got, _ := Text(t.Context(), c, query); got == want {
-			return
-		}
-	}
-	Want(t, c, want, query)
 }
 
 // eachInParallel is Each for tests that mostly wait.
@@ -58,8 +46,8 @@ func TestThreeSchedulersNeverRunAnOccurrenceTwice(t *testing.T) {
 		for _, name := range strings.Fields("a b c d e") {
 			Exec(t, db, "CREATE EVENT "+name+" ON SCHEDULE AT NOW() + INTERVAL 1 SECOND DO INSERT INTO runs VALUES ('"+name+"')")
 		}
-		await(t, db, "tick|DISABLED|1", "SELECT event_name, status, last_executed IS NOT NULL FROM information_schema.events WHERE event_schema = DATABASE()")
-		await(t, db, "a; b; c; d; e", "SELECT event FROM runs WHERE event <> 'tick' ORDER BY event")
+		Await(t, db, "tick|DISABLED|1", "SELECT event_name, status, last_executed IS NOT NULL FROM information_schema.events WHERE event_schema = DATABASE()")
+		Await(t, db, "a; b; c; d; e", "SELECT event FROM runs WHERE event <> 'tick' ORDER BY event")
 		Want(t, db, "1", "SELECT COUNT(*) BETWEEN 1 AND 3 FROM runs WHERE event = 'tick'")
 	})
 }
@@ -83,7 +71,7 @@ func TestEventFailureIsLoggedAndVisible(t *testing.T) {
 		db := openWith(t, scratch, driver.WithMySQL(), driver.WithEvents(), driver.WithLogger(slog.New(sink)))
 		Exec(t, db, "CREATE TABLE t (n INT)", `CREATE EVENT failing ON SCHEDULE AT NOW() + INTERVAL 1 SECOND ON COMPLETION PRESERVE
 		  DO BEGIN START TRANSACTION; INSERT INTO t VALUES (1); SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'no luck'; END`)
-		await(t, db, "1", "SELECT last_error LIKE 'Error 1644 (45000): no luck%' FROM information_schema.events WHERE event_schema = DATABASE()")
+		Await(t, db, "1", "SELECT last_error LIKE 'Error 1644 (45000): no luck%' FROM information_schema.events WHERE event_schema = DATABASE()")
 		if record := <-sink.records; !strings.Contains(record, "event=failing") || !strings.Contains(record, "no luck") {
 			t.Errorf("logged %s", record)
 		}
@@ -99,7 +87,7 @@ func TestCloseStopsARunningEventAndBlocksNoLaterOne(t *testing.T) {
 			"CREATE EVENT off ON SCHEDULE EVERY 1 SECOND DISABLE DO INSERT INTO runs VALUES (2)")
 		for range 2 {
 			scheduler := openWith(t, scratch, driver.WithEvents(), driver.WithLogger(slog.New(slog.DiscardHandler)))
-			await(t, db, "1", "SELECT MAX(n) FROM runs")
+			Await(t, db, "1", "SELECT MAX(n) FROM runs")
 			Must(t, scheduler.Close())
 			Exec(t, db, "DELETE FROM runs WHERE n = 1")
 		}

@@ -5,6 +5,7 @@ import (
 	"database/sql"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/sproc/sproc/internal/sqlerr"
 )
@@ -63,6 +64,17 @@ func Want(t testing.TB, c Client, want, query string, args ...any) {
 	if got, err := Text(t.Context(), c, query, args...); err != nil || got != want {
 		t.Errorf("%s\n got %q, %v\nwant %q", query, got, err, want)
 	}
+}
+
+// Await is [Want] for what happens in the background: it polls until the query gives want.
+func Await(t testing.TB, c Client, want, query string) {
+	t.Helper()
+	for deadline := time.Now().Add(30 * time.Second); time.Now().Before(deadline); time.Sleep(50 * time.Millisecond) {
+		if got, _ := Text(t.Context(), c, query); got == want {
+			return
+		}
+	}
+	Want(t, c, want, query)
 }
 
 // WantError checks that a statement fails with one of our errors.

@@ -55,22 +55,21 @@ func New(t testing.TB, backend string, options ...string) DB {
 			"?_pragma=busy_timeout(10000)&_pragma=journal_mode(wal)&_pragma=synchronous(off)&_pragma=foreign_keys(1)"
 		return db
 	}
-	return db.onServer(t, "SPROC_TEST_"+strings.ToUpper(backend), options...)
+	return db.onServer(t, serverOf(t, "SPROC_TEST_"+strings.ToUpper(backend)), options...)
 }
 
 // NewLowerCase makes a scratch database on the MySQL server that
 // SPROC_TEST_MYSQL_LOWER_CASE names, which has lower_case_table_names=1.
 func NewLowerCase(t testing.TB) DB {
 	t.Helper()
-	return DB{Backend: MySQL, Name: scratchName()}.onServer(t, "SPROC_TEST_MYSQL_LOWER_CASE")
+	return DB{Backend: MySQL, Name: scratchName()}.onServer(t, serverOf(t, "SPROC_TEST_MYSQL_LOWER_CASE"))
 }
 
 func scratchName() string { return fmt.Sprintf("sproc_test_%08x", rand.Uint32()) }
 
-// onServer creates db on the server that an environment variable names.
-func (db DB) onServer(t testing.TB, variable string, options ...string) DB {
+// serverOf returns an environment variable that names a server, or ends the test.
+func serverOf(t testing.TB, variable string) string {
 	t.Helper()
-	backend := db.Backend
 	server := os.Getenv(variable)
 	if server == "" {
 		if os.Getenv("SPROC_TEST_REQUIRE") != "" {
@@ -78,6 +77,13 @@ func (db DB) onServer(t testing.TB, variable string, options ...string) DB {
 		}
 		t.Skipf("%s is not set", variable)
 	}
+	return server
+}
+
+// onServer creates db on the server that has a DSN.
+func (db DB) onServer(t testing.TB, server string, options ...string) DB {
+	t.Helper()
+	backend := db.Backend
 	admin := DB{Backend: backend, DSN: server}.Bare(t)
 	drop := "DROP DATABASE " + db.Name
 	var err error
@@ -88,7 +94,7 @@ func (db DB) onServer(t testing.TB, variable string, options ...string) DB {
 		db.DSN, err = mysqlDSN(server, db.Name)
 	}
 	if err != nil {
-		t.Fatalf("%s: %v", variable, err)
+		t.Fatal(err)
 	}
 	if _, err := admin.Exec("CREATE DATABASE " + db.Name + " " + strings.Join(options, " ")); err != nil {
 		t.Fatal(err)
