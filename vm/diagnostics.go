@@ -44,6 +44,9 @@ func (a *area) clear() {
 	}
 }
 
+// isEmpty reports whether there is nothing for a statement to clear.
+func (a *area) isEmpty() bool { return a.total == 0 && !a.onServer }
+
 // restore follows a subquery, which unlike a statement replaces the conditions only if
 // it raises some. Those that a server may hold are now the subquery's.
 func (a *area) restore(earlier area) {
@@ -66,7 +69,7 @@ func (ip *interpreter) warn(l value.Level, e *sqlerr.Error) {
 	if ip.top == nil {
 		return
 	}
-	if l == value.LevelNote {
+	if e = ip.restate(e); l == value.LevelNote {
 		ip.top.diagnostics.raise(compile.Note, e)
 	} else {
 		ip.top.diagnostics.raise(compile.Warning, e)
@@ -120,7 +123,7 @@ func (ip *interpreter) fetchWarnings(a *area) error {
 	warnings, err := ip.conn.Backend.Warnings(ip.ctx)
 	for _, w := range warnings {
 		if compile.Level(w.Level) != compile.Error {
-			a.conditions = append(slices.Clip(a.conditions), raisedCondition{compile.Level(w.Level), sqlerr.Lookup(w.Number).Saying(w.Message)})
+			a.conditions = append(slices.Clip(a.conditions), raisedCondition{compile.Level(w.Level), ip.restate(sqlerr.Lookup(w.Number).Saying(w.Message))})
 			a.total++
 		}
 	}
@@ -182,7 +185,7 @@ func (ip *interpreter) getDiagnostics(f *frame, get *syntax.GetDiagnostics) erro
 	err := ip.readDiagnostics(f, get, &a, rowCount)
 	f.diagnostics = kept
 	if err != nil && !state.Uncatchable(err) {
-		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, sqlerr.From(err)})
+		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, ip.restate(sqlerr.From(err))})
 		f.diagnostics.total++
 		return nil
 	}

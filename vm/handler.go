@@ -2,6 +2,7 @@ package vm
 
 import (
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -40,7 +41,7 @@ func (ip *interpreter) catch(f *frame, err error) error {
 	if again, ok := errors.AsType[resignalled](err); ok {
 		e = again.error
 	} else {
-		e = f.locate(e, in.Instr)
+		e = f.locate(ip.restate(e), in.Instr)
 	}
 	ip.conn.Counts.Rows = -1
 	f.diagnostics.raise(compile.Error, e)
@@ -68,10 +69,14 @@ func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
 }
 
 // catchWarning enters the handler of the first warning of f's instruction that
-// has one, or else goes to next.
+// has one or, by a rule, of the last. If none has, it goes to next.
 func (ip *interpreter) catchWarning(f *frame, next int) error {
 	in := f.at()
-	for _, c := range f.diagnostics.conditions {
+	inOrder := slices.All[[]raisedCondition]
+	if f.Program.Mode.Rules().HandlesLastWarning {
+		inOrder = slices.Backward[[]raisedCondition]
+	}
+	for _, c := range inOrder(f.diagnostics.conditions) {
 		h := in.Scope.Find(c.Number, c.SQLState, c.level)
 		if h == nil || c.level == compile.Error {
 			continue

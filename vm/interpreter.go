@@ -97,7 +97,7 @@ func (ip *interpreter) topLevel(ctx context.Context, f func() error) (err error)
 	if sqlerr.ConnectionLost.Is(err) {
 		ip.conn.Break(err)
 	}
-	return sqlerr.From(err)
+	return ip.restate(sqlerr.From(err))
 }
 
 func (ip *interpreter) begin() error {
@@ -186,7 +186,7 @@ func (ip *interpreter) compileRequest() (*link.Program, error) {
 // refused records the error of a statement that never ran.
 func (ip *interpreter) refused(err error) error {
 	ip.diagnostics = area{}
-	ip.diagnostics.raise(compile.Error, sqlerr.From(err))
+	ip.diagnostics.raise(compile.Error, ip.restate(sqlerr.From(err)))
 	ip.conn.Counts.Rows = -1
 	return err
 }

@@ -56,6 +56,7 @@ func (ip *interpreter) run() error {
 // f.pc is the instruction that failed.
 func (ip *interpreter) dispatch(f *frame) error {
 	code, slots, pc := f.Program.Instrs, f.Slots, f.pc
+	stale := !f.diagnostics.isEmpty()
 	for budget := pollInterval; pc < len(code); budget-- {
 		in := &code[pc]
 		if budget == 0 {
@@ -64,7 +65,11 @@ func (ip *interpreter) dispatch(f *frame) error {
 				return err
 			}
 		}
-		switch in.Shortcut {
+		shortcut := in.Shortcut
+		if stale && in.Clearing != link.KeepsConditions { // only the general way clears them
+			shortcut = link.NoShortcut
+		}
+		switch shortcut {
 		case link.ShortJump:
 			pc = in.Jump
 			continue
@@ -92,7 +97,7 @@ func (ip *interpreter) dispatch(f *frame) error {
 		if err := ip.step(f, in); err != nil || ip.top != f {
 			return err
 		}
-		pc = f.pc
+		pc, stale = f.pc, !f.diagnostics.isEmpty()
 	}
 	f.pc = pc
 	return nil
@@ -124,7 +129,9 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 	if ip.Tracer != nil {
 		ip.traceStatement(f, in)
 	}
-	f.diagnostics.raised = false
+	if f.diagnostics.raised = false; in.Clearing == link.ClearsBefore {
+		f.diagnostics.clear()
+	}
 	if f.within == "" && (in.Calls != nil || in.Reads.Count > 1) {
 		if err := ip.encloseExpressions(f, in); err != nil {
 			return err
@@ -139,6 +146,9 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 	}
 	if err != nil || ip.top != f {
 		return err
+	}
+	if in.Clearing == link.ClearsAfter {
+		f.diagnostics.clear()
 	}
 	return ip.advance(f, next)
 }

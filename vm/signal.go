@@ -12,11 +12,8 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// The lengths of condition items, in characters.
-const (
-	maxMessageText = 512
-	maxItemText    = 64
-)
+// maxItemText is the most characters in a condition item other than MESSAGE_TEXT.
+const maxItemText = 64
 
 // resignalled is the error of a RESIGNAL that keeps its condition, and so keeps
 // the position at which that was first raised.
@@ -79,6 +76,7 @@ func userCondition(state string, replaced *sqlerr.Error) raisedCondition {
 		c.Error = sqlerr.At(replaced)
 		c.Number, c.Stack = number, nil
 	}
+	c.Error = sqlerr.Settled(c.Error)
 	c.SQLState = state
 	return c
 }
@@ -100,7 +98,7 @@ func (ip *interpreter) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) 
 			}
 			e.Number = uint16(n)
 		case "MESSAGE_TEXT":
-			e.Message, err = ip.itemText(item.Name, v, maxMessageText)
+			e.Message, err = ip.itemText(item.Name, v, f.Program.Mode.Rules().MaxMessageText)
 		default:
 			var text string
 			text, err = ip.itemText(item.Name, v, maxItemText)

@@ -169,6 +169,10 @@ func (ip *interpreter) runPlanned(f *frame, p *plan.Plan, rows dialect.Sink, as 
 	values.Storing, values.Ignore = p.Storing, p.Ignore
 	outcome, batched, err := ip.send(f, p, rows, as)
 	values.Storing, values.Ignore = storing, ignore
+	if err == nil && !batched {
+		err = ip.checkRecursion(p)
+	}
+	addDetails(err, p)
 	if ddl, ok := p.Stmt.(tree.DDL); ok && (err == nil || sqlerr.UnknownTable.Is(err)) {
 		// DROP TABLE drops the tables that it finds even if it misses others.
 		err = cmp.Or(ip.afterDDL(f, ddl), err)

@@ -160,7 +160,7 @@ func duplicate(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	if ddl.IsTwin(key) {
 		key, parts = ddl.TwinOf(key), ddl.Map(parts, func(part string) string { return textOfKey(part, r) })
 	}
-	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), spelledKey(r, key))
+	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), spelledKey(r, key)).With(sqlerr.DetailTable, e.TableName)
 }
 
 // spelledKey returns the whole name of a request's unique key, given a shortened one.

@@ -126,9 +126,9 @@ func constraint(code int, text string, r *dialect.Request) *sqlerr.Error {
 	_, subject, _ := strings.Cut(text, "failed: ")
 	switch {
 	case code == lib.SQLITE_CONSTRAINT_PRIMARYKEY, code == lib.SQLITE_CONSTRAINT_ROWID:
-		return sqlerr.DuplicateKey.New(entry(subject, r), ddl.Primary)
+		return sqlerr.DuplicateKey.New(entry(subject, r), ddl.Primary).With(sqlerr.DetailTable, target(r).Name.Name)
 	case code == lib.SQLITE_CONSTRAINT_UNIQUE:
-		return sqlerr.DuplicateKey.New(entry(subject, r), keyName(subject, r.Tables))
+		return sqlerr.DuplicateKey.New(entry(subject, r), keyName(subject, r.Tables)).With(sqlerr.DetailTable, target(r).Name.Name)
 	case code == lib.SQLITE_CONSTRAINT_NOTNULL:
 		return wire.NullError(r.SQL, scan.SQLite, subject[strings.LastIndex(subject, ".")+1:])
 	case code == lib.SQLITE_CONSTRAINT_CHECK:

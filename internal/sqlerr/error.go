@@ -30,7 +30,9 @@ type Error struct {
 	ForMySQL bool
 
 	cause error
-	items map[string]string
+	// items has the condition items, in upper case, and the details, in lower case.
+	items    map[string]string
+	standing standing
 }
 
 // A Frame is a position in a stored program. Lines count from the start of
@@ -115,8 +117,15 @@ func At(e *Error, where ...Frame) *Error {
 	return &c
 }
 
-// Item returns a condition item that SIGNAL set, such as "TABLE_NAME".
-func Item(e *Error, name string) string { return e.items[name] }
+// Item returns a condition item, such as "TABLE_NAME". Only SIGNAL sets them, but
+// MySQL also says where the SQLSTATE of its own errors is defined.
+func Item(e *Error, name string) string {
+	text, set := e.items[name]
+	if !set && e.standing == settledForMySQL && strings.HasSuffix(name, "CLASS_ORIGIN") {
+		return e.origin(name == "SUBCLASS_ORIGIN")
+	}
+	return text
+}
 
 // SetItem sets a condition item without affecting copies of e.
 func SetItem(e *Error, name, text string) {

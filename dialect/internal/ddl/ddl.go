@@ -203,8 +203,8 @@ func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
 		if err != nil {
 			return err
 		}
-		if child != "" && d.ChecksForeignKeys() {
-			return sqlerr.RowIsReferenced.New(child)
+		if child != nil && d.ChecksForeignKeys() {
+			return child.errDropsParent()
 		}
 	}
 	permanent := slices.ContainsFunc(tables, func(t *dialect.Table) bool { return !t.Temporary })
@@ -222,19 +222,19 @@ func (d definer) drop(ctx context.Context, tables ...*dialect.Table) error {
 	})
 }
 
-// otherChild describes a foreign key by which a table outside among refers
-// to t, or returns "" if there is none.
-func (d definer) otherChild(ctx context.Context, t *dialect.Table, among []*dialect.Table) (string, error) {
+// otherChild returns a foreign key by which a table outside among refers
+// to t, or nil if there is none.
+func (d definer) otherChild(ctx context.Context, t *dialect.Table, among []*dialect.Table) (*Link, error) {
 	if t.Temporary || t.View {
-		return "", nil
+		return nil, nil
 	}
 	links, err := d.linksTo(ctx, t.Name)
 	for _, l := range links {
 		if !slices.ContainsFunc(among, func(t *dialect.Table) bool { return l.belongsTo(t.Name) }) {
-			return l.Detail(), nil
+			return &l, nil
 		}
 	}
-	return "", err
+	return nil, err
 }
 
 func (d definer) truncate(ctx context.Context, name tree.Name) error {
@@ -249,10 +249,10 @@ func (d definer) truncate(ctx context.Context, name tree.Name) error {
 	if err != nil {
 		return err
 	}
-	if child != "" && d.ChecksForeignKeys() {
-		return sqlerr.TruncatesParent.New(child)
+	if child != nil && d.ChecksForeignKeys() {
+		return sqlerr.TruncatesParent.New(child.Detail())
 	}
-	return d.Atomically(ctx, t.Temporary, func() error { return d.Truncate(ctx, t, child != "") })
+	return d.Atomically(ctx, t.Temporary, func() error { return d.Truncate(ctx, t, child != nil) })
 }
 
 func (d definer) renameTables(ctx context.Context, stmt *tree.RenameTables) error {

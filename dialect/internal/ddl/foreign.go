@@ -106,9 +106,17 @@ func (r *keyBuilder) checkedGuard(ctx context.Context, l Link) (*Guard, error) {
 		l.Key.Parent = parent.Name
 	}
 	g := r.newGuard(l, parent)
-	notNull := slices.ContainsFunc(g.Columns, func(c dialect.Column) bool { return c.NotNull })
-	if r.table.Temporary || !l.isManaged() || notNull && setsNull(l.Key.Key) || !g.isIndexed() && (parent != nil || r.ChecksForeignKeys()) {
-		return nil, sqlerr.CannotCreateTable.New(r.table.Name.Name)
+	refusal := sqlerr.CannotCreateTable.New(r.table.Name.Name).With(sqlerr.DetailConstraint, l.Key.Name)
+	switch notNull := slices.IndexFunc(g.Columns, func(c dialect.Column) bool { return c.NotNull }); {
+	case r.table.Temporary || !l.isManaged():
+		return nil, refusal
+	case notNull >= 0 && setsNull(l.Key.Key):
+		return nil, refusal.With(sqlerr.DetailColumn, g.Columns[notNull].Name)
+	case g.isIndexed():
+	case parent != nil:
+		return nil, refusal.With(sqlerr.DetailUnindexed, parent.Name.Name)
+	case r.ChecksForeignKeys():
+		return nil, refusal.With(sqlerr.DetailParent, l.Key.Parent.Name)
 	}
 	return g, nil
 }

@@ -126,7 +126,7 @@ func (r *keyBuilder) add(ctx context.Context, key tree.Key) error {
 		return nil
 	case tree.Check:
 		condition, err := translate.Check(r.env, r.table, key.Check)
-		r.keys = append(r.keys, Key{Kind: key.Kind, Name: cmp.Or(key.Name, r.numbered("CONSTRAINT_", 1)), Body: "CHECK (" + condition + ")"})
+		r.keys = append(r.keys, Key{Kind: key.Kind, Name: cmp.Or(key.Name, r.numbered(r.checkPrefix(), 1)), Body: "CHECK (" + condition + ")"})
 		return err
 	case tree.ForeignKey:
 		return r.addForeign(ctx, key, columns)
@@ -219,4 +219,12 @@ func KeyName(index string) string {
 		return key
 	}
 	return index
+}
+
+// checkPrefix returns what comes before the number in the name of a check that was given none.
+func (r *keyBuilder) checkPrefix() string {
+	if r.env.Mode.Rules().DataDictionary {
+		return r.table.Name.Name + "_chk_"
+	}
+	return "CONSTRAINT_"
 }

@@ -392,5 +392,11 @@ func (d definer) checkOrphaned(ctx context.Context, l Link) error {
 	if parent, err := d.Permanent(ctx, l.Key.Parent); parent == nil {
 		return err
 	}
-	return sqlerr.RowIsReferenced.New(l.Detail())
+	return l.errDropsParent()
+}
+
+// errDropsParent returns the error for dropping the table that l refers to.
+func (l Link) errDropsParent() error {
+	return sqlerr.RowIsReferenced.New(l.Detail()).With(sqlerr.DetailDrop, "table").With(sqlerr.DetailTable, l.Key.Parent.Name).
+		With(sqlerr.DetailConstraint, l.Key.Name).With(sqlerr.DetailChild, l.Child.Name.Name)
 }

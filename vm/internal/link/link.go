@@ -51,6 +51,7 @@ type Instr struct {
 	// that a statement in the batch could affect, so the batch need not be
 	// flushed before it.
 	RunsAhead bool
+	Clearing  Clearing
 	// Slot is the variable that a shortcut assigns.
 	Slot int
 	// Next and Jump are where a shortcut goes on, and where it jumps to.
@@ -109,7 +110,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 func (p *Program) Is(kind syntax.Kind) bool { return p.Definition != nil && p.Definition.Kind == kind }
 
 func (p *Program) bind(in *Instr, source *compile.Instr) {
-	*in = Instr{Instr: source, Jump: source.Dest, Receivers: p.receivers(source)}
+	*in = Instr{Instr: source, Jump: source.Dest, Receivers: p.receivers(source), Clearing: p.clearing(source)}
 	expr := source.Expr
 	operands := Operands(source)
 	in.Operands = p.Exprs.CompileAll(operands)

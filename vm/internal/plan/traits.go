@@ -23,6 +23,8 @@ type Traits struct {
 	Upkeep string
 	// Opaque is set if it may change the connection's state in ways that we do not follow.
 	Opaque bool
+	// Recursive is set if it has a recursive WITH.
+	Recursive bool
 	// Uses lists the tables that it names, and Writes those that it changes. Each
 	// name has its schema.
 	Uses, Writes []tree.Name
@@ -71,7 +73,8 @@ func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 	tree.Walk(stmt, func(n tree.Node) bool {
 		call, ok := n.(*tree.Call)
 		t.Opaque = t.Opaque || ok && call.Name == "get_lock"
-		return !t.Opaque
+		t.Recursive = t.Recursive || slices.ContainsFunc(withOf(n), func(c tree.CTE) bool { return c.Recursive })
+		return true
 	})
 	for _, names := range [][]tree.Name{t.Uses, t.Writes} {
 		for i, name := range names {
@@ -87,16 +90,8 @@ func TablesUsed(stmt tree.Stmt) []tree.Name {
 	var names []tree.Name
 	var with []tree.CTE
 	tree.Walk(stmt, func(n tree.Node) bool {
-		switch n := n.(type) {
-		case *tree.Select:
-			with = append(with, n.With...)
-		case *tree.SetOp:
-			with = append(with, n.With...)
-		case *tree.Update:
-			with = append(with, n.With...)
-		case *tree.Delete:
-			with = append(with, n.With...)
-		case *tree.Table:
+		with = append(with, withOf(n)...)
+		if n, ok := n.(*tree.Table); ok {
 			isCTE := slices.ContainsFunc(with, func(c tree.CTE) bool { return strings.EqualFold(c.Name, n.Name.String()) })
 			if !isCTE && !inInformationSchema(n) {
 				names = append(names, n.Name)
@@ -105,6 +100,21 @@ func TablesUsed(stmt tree.Stmt) []tree.Name {
 		return true
 	})
 	return names
+}
+
+// withOf returns the WITH clause of a node, if it has one.
+func withOf(n tree.Node) []tree.CTE {
+	switch n := n.(type) {
+	case *tree.Select:
+		return n.With
+	case *tree.SetOp:
+		return n.With
+	case *tree.Update:
+		return n.With
+	case *tree.Delete:
+		return n.With
+	}
+	return nil
 }
 
 func tablesLabelled(source tree.Source, wanted func(label string) bool) []tree.Name {

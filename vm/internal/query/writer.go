@@ -380,7 +380,7 @@ func (w *writer) ignoreError(err error) error {
 	}
 	switch e.Number {
 	case sqlerr.RowIsReferenced.Number, sqlerr.NoReferencedRow.Number, sqlerr.DuplicateKey.Number, sqlerr.CheckFailed.Number, sqlerr.BadNull.Number,
-		sqlerr.ViewCheckFailed.Number:
+		sqlerr.ViewCheckFailed.Number, sqlerr.CheckViolated.Number:
 	default:
 		return err
 	}
