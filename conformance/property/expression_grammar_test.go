@@ -41,7 +41,7 @@ var targets = map[string][]string{
 // expressions is the grammar of expressions. In it $x is the column x, or a variable that has its value.
 // Each operation is written in brackets, most of which are left out again where precedence makes them needless.
 //
-// It steps round some accidents of MariaDB. CONCAT hides an ENUM, a SET or a
+// It steps round some accidents of MariaDB. CONCAT hides an ENUM, a SET, an ELT or a
 // GREATEST of texts from arithmetic, which would look inside them; SELECT hides
 // ANY from IF, which in a SET takes it for false; JSON_QUERY keeps a variable a
 // document; and neither QUOTE nor REPLACE of nothing gets a NULL. A subquery
@@ -71,7 +71,7 @@ var expressions = grammar{
 		LEFT({any}, {small}) ¦ RIGHT({text}, {small}) ¦ SUBSTRING({text}, {small}) ¦ SUBSTRING({text}, {small}, {small})
 		SUBSTRING_INDEX({text}, {text}, {small}) ¦ SUBSTRING_INDEX({text}, ',', -1) ¦ REPLACE({text}, {text}, 'xy') ¦ REPLACE({text}, 'n', {text}) ¦ INSERT({text}, {small}, {small}, {text})
 		TRIM({text}) ¦ LTRIM({text}) ¦ TRIM(LEADING '0' FROM {any}) ¦ LPAD({any}, {small}, {text}) ¦ RPAD({text}, {small}, '.') ¦ REPEAT({text}, {small})
-		IF({cond}, {text}, {any}) ¦ IFNULL({any}, {text}) ¦ NULLIF(CONCAT({text}), {text}) ¦ CONCAT(GREATEST({text}, {text})) ¦ ELT({small}, {text}, {any})
+		IF({cond}, {text}, {any}) ¦ IFNULL({any}, {text}) ¦ NULLIF(CONCAT({text}), {text}) ¦ CONCAT(GREATEST({text}, {text})) ¦ CONCAT(ELT({small}, {text}, {any}))
 		CASE {int} WHEN {int} THEN {text} ELSE {text} END ¦ CASE {text} WHEN {text} THEN {text} END ¦ CAST({any} AS CHAR)
 		HEX({text}) ¦ HEX({int}) ¦ HEX({bytes}) ¦ MD5({any}) ¦ SHA1({text}) ¦ QUOTE(IFNULL({text}, '')) ¦ CONV({int}, 10, 16) ¦ FORMAT({num}, {digits})
 		REGEXP_REPLACE({text}, '[an]+', '-') ¦ REGEXP_SUBSTR({text}, '[0-9]+') ¦ INET_NTOA({int})

@@ -14,6 +14,8 @@ var routineTables = []string{
 }
 
 // steps is the grammar of simple statements. Every routine has the variables a, b and tiny.
+// A write has an ORDER BY if two of its rows could fail with different errors, because
+// otherwise the order of the rows, which SQL leaves open, would choose between them.
 var steps = grammar{
 	"variable": {leaves: forms(`a ¦ b`)},
 	"number": {forms(`a ¦ b ¦ a ¦ b ¦ tiny ¦ 0 ¦ 1 ¦ 2 ¦ 3`), forms(`
@@ -27,7 +29,8 @@ var steps = grammar{
 		INSERT INTO item VALUES (IFNULL(a, 0), b) ¦ INSERT IGNORE INTO item VALUES (IFNULL(a, 0), 1)
 		INSERT INTO item VALUES (IFNULL(b, 0), 0) ON DUPLICATE KEY UPDATE n = n + 1
 		UPDATE item SET n = n + a WHERE id = 1 ¦ DELETE FROM item WHERE id = b
-		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ UPDATE item SET n = n + 1 ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id
+		INSERT INTO item VALUES (7, 1), (IFNULL(b, 0), 2) ¦ INSERT INTO item SELECT id + 10, n FROM source WHERE id <= a ORDER BY id
+		UPDATE item SET n = n + 1 ORDER BY id ¦ UPDATE item SET n = n + 1 WHERE n < 100 ¦ UPDATE item SET n = n + 1 WHERE n <> 2
 		UPDATE item SET n = 2 WHERE id <= a; SET b = ROW_COUNT()
 		SIGNAL SQLSTATE '45000' ¦ SIGNAL SQLSTATE '45001' SET MYSQL_ERRNO = 5001 ¦ SIGNAL SQLSTATE '01000' ¦ SIGNAL SQLSTATE '02000'`)},
 	"procedure": {leaves: forms(`
@@ -36,7 +39,7 @@ var steps = grammar{
 		CALL q({number}, a, b) ¦ CALL q(b, tiny, a) ¦ CALL q({number}, b, a) ¦ START TRANSACTION ¦ COMMIT ¦ ROLLBACK
 		SELECT id, f(id) AS ` + alwaysOneRow + ` FROM source WHERE id = 1`)},
 	// After RESIGNAL SET MYSQL_ERRNO, MariaDB still lists the old number first.
-	"handler":   {leaves: forms(`RESIGNAL ¦ RESIGNAL SET MESSAGE_TEXT = 'again'`)},
+	"resignal":  {leaves: forms(`RESIGNAL ¦ RESIGNAL SET MESSAGE_TEXT = 'again'`)},
 	"function":  {leaves: forms(`RETURN {number}`)},
 	"condition": {leaves: forms(`SQLEXCEPTION ¦ SQLEXCEPTION ¦ SQLEXCEPTION ¦ SQLWARNING ¦ NOT FOUND ¦ 1062 ¦ 1264 ¦ 5001 ¦ SQLSTATE '23000' ¦ SQLSTATE '45000'`)},
 }
@@ -49,6 +52,7 @@ type place struct {
 	jumps, cursors []string
 	depth          int
 	exits          bool // an enclosing block has an EXIT handler
+	inHandler      bool
 }
 
 // The sorts of the parts that can be left out of a routine.
@@ -148,7 +152,7 @@ func (p place) block() phrase {
 	var open string
 	// MariaDB may take a cursor for another that is open, in a handler or after an
 	// EXIT handler has left the cursor's block.
-	if p.r.IntN(3) == 0 && !slices.Contains(p.sorts, "handler") && !p.exits {
+	if p.r.IntN(3) == 0 && !p.inHandler && !p.exits {
 		cursor := p.name("c")
 		p.cursors, open = append(slices.Clip(p.cursors), cursor), "OPEN "+cursor+"; "
 		parts = append(parts, fill("", "DECLARE "+cursor+" CURSOR FOR SELECT id, n FROM "+pick(p.r, forms(`source ¦ item`))+" WHERE id >= a ORDER BY id; "))
@@ -171,7 +175,7 @@ const readCondition = "GET DIAGNOSTICS @n = NUMBER; REPEAT GET DIAGNOSTICS CONDI
 	"UNTIL @number <> 4094 OR @n < 1 END REPEAT; "
 
 func (p place) handler(condition string) phrase {
-	p.jumps, p.sorts = nil, append(slices.Clip(p.sorts), "handler")
+	p.jumps, p.inHandler = nil, true
 	p.depth--
 	head := "DECLARE " + pick(p.r, forms(`CONTINUE ¦ CONTINUE ¦ EXIT`)) + " HANDLER FOR " + condition
 	note := fill(statement, readCondition+"SET @trace = CONCAT(@trace, '"+p.name(" h")+":', @number); ")
@@ -180,6 +184,8 @@ func (p place) handler(condition string) phrase {
 		return fill(declaration, head+" BEGIN {}RESIGNAL SQLSTATE '45002'; END; ", note)
 	case 1, 2, 3:
 		return fill(declaration, head+" BEGIN {}END; ", note)
+	case 4, 5: // last, as MariaDB 10.11 crashes in GET DIAGNOSTICS if one handler resignals twice
+		return fill(declaration, head+" BEGIN {}{}{}END; ", note, p.statements(), fill(statement, "{}; ", p.step("resignal")))
 	default:
 		return fill(declaration, head+" BEGIN {}{}END; ", note, p.statements())
 	}
