@@ -68,15 +68,11 @@ func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
 	return sqlerr.At(e, sqlerr.Frame{Routine: f.Program.Name, Line: in.Line, Column: in.Column})
 }
 
-// catchWarning enters the handler of the first warning of f's instruction that
-// has one or, by a rule, of the last. If none has, it goes to next.
+// catchWarning enters the handler of the last warning of f's instruction that
+// has one. If none has, it goes to next.
 func (ip *interpreter) catchWarning(f *frame, next int) error {
 	in := f.at()
-	inOrder := slices.All[[]raisedCondition]
-	if f.Program.Mode.Rules().HandlesLastWarning {
-		inOrder = slices.Backward[[]raisedCondition]
-	}
-	for _, c := range inOrder(f.diagnostics.conditions) {
+	for _, c := range slices.Backward(f.diagnostics.conditions) {
 		h := in.Scope.Find(c.Number, c.SQLState, c.level)
 		if h == nil || c.level == compile.Error {
 			continue

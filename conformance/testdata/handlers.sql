@@ -340,3 +340,16 @@ END;
 CALL cursor_after_exit();
 -- n
 -- 2
+
+# Of several warnings that have handlers, the last chooses.
+BEGIN NOT ATOMIC
+  DECLARE CONTINUE HANDLER FOR 1365 SELECT 'division' AS caught;
+  DECLARE CONTINUE HANDLER FOR 1292 SELECT 'text' AS caught;
+  DO 1 / 0, 'x' + 1;
+  DO 'x' + 1, 1 / 0;
+END;
+-- caught
+-- text
+--
+-- caught
+-- division
