@@ -284,3 +284,12 @@ END;
 -- CONCAT(size / 3) | CONCAT(size * 1.50) | size - 5 | CONCAT(IFNULL(size + 0, 0.25)) | (size + 0) / 3 + price
 -- 0.6667 | 3.00 | -3 | 2.00 | 1.1667
 -- 0.6667 | 3.00 | -3 | 2.00 | 6.1667
+
+# A user variable holds a date as text.
+SET @day = DATE '2024-03-09', @noon = TIME '12:30:00';
+SELECT @day, @day + 0, @noon + 0, @day = '2024-03-09 00:00:00', @day + INTERVAL 1 DAY;
+-- @day | @day + 0 | @noon + 0 | @day = '2024-03-09 00:00:00' | @day + INTERVAL 1 DAY
+-- 2024-03-09 | 2024 | 12 | 0 | 2024-03-10
+SELECT @day + 1 FROM shirt WHERE @day = DATE '2024-03-09' AND price < 1;
+-- @day + 1
+-- 2025

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -49,12 +50,27 @@ func (b *builder) localQuery(stmt tree.Stmt) *LocalQuery {
 			b.fail(sqlerr.NoTablesUsed.New())
 			return local
 		}
-		local.fields = append(local.fields, b.compileTyped(field.Expr))
+		local.fields = append(local.fields, b.compileField(field.Expr))
 	}
 	if q.Where != nil {
 		local.where = b.at.Program.Exprs.Compile(q.Where)
 	}
 	return local
+}
+
+// compileField compiles an item of the select list.
+func (b *builder) compileField(e tree.Expr) *eval.Expr {
+	x := b.compileTyped(e)
+	if v, ok := e.(*tree.UserVar); ok && b.plan.use.Kind == dialect.Shown {
+		computed, variables := x.Eval, &b.conn.UserVars
+		x.Eval = func(env *eval.Env) (value.Value, error) {
+			if assigned, ok := variables.Time(v.Name); ok {
+				return assigned, nil
+			}
+			return computed(env)
+		}
+	}
+	return x
 }
 
 // usesAlias reports whether a subquery may name one of the fields around it.

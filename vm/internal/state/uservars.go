@@ -30,9 +30,13 @@ func (u *UserVars) Has(name string) bool {
 	return set && !u.OnServer()
 }
 
-// Get returns a variable, which is NULL if it has never been set.
+// Get returns a variable, which is NULL if it has never been set. MySQL has none that
+// holds a date or time, so such a value is text.
 func (u *UserVars) Get(ctx context.Context, name string) (value.Value, error) {
 	v, known := u.values[name]
+	if v.Kind().IsTemporal() {
+		return value.String(v.Text()), nil
+	}
 	if known || !u.OnServer() {
 		return v, nil
 	}
@@ -41,6 +45,13 @@ func (u *UserVars) Get(ctx context.Context, name string) (value.Value, error) {
 		put(&u.values, name, v)
 	}
 	return v, err
+}
+
+// Time returns the date or time that a variable was last given, if it was given one.
+// An application that selects the variable can then scan it into a time.Time.
+func (u *UserVars) Time(name string) (value.Value, bool) {
+	v := u.values[name]
+	return v, v.Kind().IsTemporal()
 }
 
 // All returns the variables that the client holds.
