@@ -27,6 +27,7 @@ const (
 	With Capability = iota
 	WithBeforeWrites
 	Windows
+	LagDefault
 	Lateral
 	DerivedColumnNames
 	TableValues
@@ -90,6 +91,7 @@ var capabilities = [...]struct {
 	With:               {"WITH", 80001, always},
 	WithBeforeWrites:   {"WITH before UPDATE or DELETE", 80001, never},
 	Windows:            {"a window function", 80002, always},
+	LagDefault:         {"a default in LAG() or LEAD()", 80002, never},
 	Lateral:            {"LATERAL", 80014, never},
 	DerivedColumnNames: {"a list of names for a derived table's columns", 80001, 110701},
 	TableValues:        {"VALUES ROW or TABLE", 80019, never},

@@ -10,3 +10,13 @@ type Unpacker interface {
 	// Cell spells a column of that table, which is numbered from 0 and has the type t.
 	Cell(alias string, column int, t value.Type) Operand
 }
+
+// A RowPacker is a [Speller] whose backend lacks LATERAL. It packs a query's rows into
+// one value, and makes a table of that again.
+type RowPacker interface {
+	// Pack spells the table for a query in parentheses that has some columns. As an item
+	// of FROM it may refer to the items before it.
+	Pack(query string, columns []string) string
+	// Packed spells a column of that table.
+	Packed(alias, column string) string
+}

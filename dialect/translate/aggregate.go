@@ -17,6 +17,9 @@ func (p *printer) aggregate(ns *namespace, n *tree.Aggregate) operand {
 	if n.Over != nil {
 		return p.windowFunction(ns, n)
 	}
+	if n.Name == "grouping" {
+		return p.groupingCall(ns, n)
+	}
 	owner := ns.ownerOf(n)
 	if !owner.aggregates {
 		return p.invalid(sqlerr.GroupFunctionMisuse.New())
@@ -151,8 +154,6 @@ func (p *printer) spellAggregate(a aggregateCall, n *tree.Aggregate) operand {
 		a = p.concatenation(a, n)
 	case "row_number", "rank", "dense_rank", "percent_rank", "cume_dist", "ntile":
 		return operand{Operand: dialect.Operand{SQL: "(" + a.Name + "(" + commas(mapped(a.Args, p.offset)) + ")" + a.Over + ")"}, notNull: true}
-	case "any_value":
-		return p.anyOf(a.Args[0])
 	case "lag", "lead", "first_value", "last_value", "nth_value":
 		return p.otherRowValue(a)
 	case "median", "percentile_cont":

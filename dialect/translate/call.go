@@ -19,6 +19,10 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 	if f == nil || len(n.Args) < f.MinArgs || len(n.Args) > f.MaxArgs {
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
 	}
+	if f.Name == "any_value" {
+		ns = ns.in(ns.clause)
+		ns.inAnyValue = true
+	}
 	if x, ok := p.predicate(ns, n, false); ok {
 		return x
 	}
@@ -50,7 +54,7 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	switch f.Name {
 	case "if":
 		c.Type = chosenAmong(c.Type, args[1:])
-	case "ifnull", "coalesce":
+	case "ifnull", "coalesce", "any_value":
 		c.Type = chosenAmong(c.Type, args)
 	}
 	p.inference.noteCall(n, c, p.need.strict)
@@ -60,7 +64,7 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	switch f.Name {
 	case "if":
 		return p.printCase(c.Type, "", []string{p.truth(args[0])}, args[1:]).inherit(args[0].withoutText())
-	case "ifnull", "coalesce":
+	case "ifnull", "coalesce", "any_value":
 		return p.coalesce(c)
 	case "nullif":
 		if a, b := args[0], args[1]; p.isRepeatable(a) && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {

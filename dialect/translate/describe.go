@@ -24,6 +24,7 @@ func Describe(ctx context.Context, env dialect.Env, q tree.Query) ([]value.Colum
 
 // An inference is what the typed printer learns of a query whose text is not wanted.
 type inference struct {
+	meanings
 	columns []value.Column
 	tables  []*dialect.Table
 	// mayWarn is set if a warning can arise where the query's use makes it an error.
@@ -41,19 +42,27 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 	if !env.Syntax.DescribesTables || tree.Contains[*tree.Native](q) {
 		return nil, nil
 	}
-	in := &inference{readAs: map[*tree.Param]value.Type{}, calls: map[*tree.Call]funcCall{}}
+	in, err := inferOrFail(ctx, env, q)
+	if sqlerr.Fatal(err) {
+		return nil, err
+	}
+	if err != nil || in.columns == nil {
+		return nil, ctx.Err()
+	}
+	return in, nil
+}
+
+// inferOrFail is infer for a query without native SQL. It returns the typed printer's complaint.
+func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
+	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[*tree.Call]funcCall{}}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil
 	p := newPrinter(ctx, env, dialect.Setting{})
 	p.gaps, p.inference = newGaps(), in
-	if p.statement(q); sqlerr.Fatal(p.err) {
-		return nil, p.err
-	}
-	if in.columns, in.tables = p.out.Columns, p.out.Tables; p.err != nil || in.columns == nil {
-		return nil, ctx.Err()
-	}
-	return in, nil
+	p.statement(q)
+	in.columns, in.tables = p.out.Columns, p.out.Tables
+	return in, p.err
 }
 
 // call returns a call with its types, if there is an inference and it has them.

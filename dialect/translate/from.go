@@ -23,10 +23,7 @@ func (p *printer) from(ns *namespace, from tree.Source, lock tree.Lock, apart bo
 	case *tree.Table:
 		src, sql = p.namedSource(ns, n)
 	case *tree.Derived:
-		b := p.derivedBlock(&namespace{outer: ns.outer, ctes: ns.ctes}, n.Query)
-		p.rename(b, nil)
-		src, sql = p.derivedSource(n.Alias, b.fields), "("+p.subquerySQL(b)+")"
-		src.opaque = b.isOpaque()
+		src, sql = p.derived(ns, n)
 	case *tree.Inline:
 		src, sql = p.inline(n)
 	case *tree.JSONTable:
@@ -39,10 +36,10 @@ func (p *printer) from(ns *namespace, from tree.Source, lock tree.Lock, apart bo
 		return ""
 	}
 	ns.add(src)
-	if src.from = sql + " AS " + src.sql; apart {
+	if src.node, src.from = from, sql+" AS "+src.sql; apart && src.table != nil {
 		return p.skipping(src, lock, nil)
 	}
-	return src.from
+	return textIf("LATERAL ", src.around != nil) + src.from
 }
 
 func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
@@ -93,7 +90,7 @@ func (p *printer) table(name tree.Name) *dialect.Table {
 func (p *printer) tableSource(table *dialect.Table, label, alias string) *source {
 	src := &source{label: label, sql: alias, table: table}
 	read := func(c *dialect.Column) *column {
-		return &column{name: c.Name, source: src, x: p.read(qualified(&tree.Column{Table: alias, Name: p.columnName(c)}), c)}
+		return &column{name: c.Name, source: src, invisible: c.Invisible, x: p.read(qualified(&tree.Column{Table: alias, Name: p.columnName(c)}), c)}
 	}
 	for i := range table.Columns {
 		src.columns = append(src.columns, read(&table.Columns[i]))
@@ -116,15 +113,20 @@ func (p *printer) read(sql string, c *dialect.Column) operand {
 func fieldName(i int) string { return "column" + strconv.Itoa(i+1) }
 
 func (p *printer) derivedSource(label string, fields []field) *source {
+	return p.sourceOf(label, fields, func(alias, name string) string { return alias + "." + name })
+}
+
+// sourceOf returns the source of a query's fields. Refer spells a column of that query.
+func (p *printer) sourceOf(label string, fields []field, refer func(alias, name string) string) *source {
 	src := &source{label: label, sql: p.alias(label)}
 	for i, f := range fields {
-		sql := src.sql + "." + fieldName(i)
+		sql := refer(src.sql, fieldName(i))
 		x := f.x.referencedAs(sql)
 		if f.x.Stored != "" {
 			x = p.read(sql, f.x.column)
 		}
 		if f.x.exposed {
-			x.Operand = x.WithUnrounded(sql+unroundedSuffix, f.x.Operand)
+			x.Operand = x.WithUnrounded(refer(src.sql, fieldName(i)+unroundedSuffix), f.x.Operand)
 		}
 		x.notNull, x.volatile = f.x.notNull, false
 		src.columns = append(src.columns, &column{name: f.name, source: src, x: x})
@@ -186,7 +188,7 @@ func (p *printer) inline(n *tree.Inline) (*source, string) {
 var joinWords = [...]string{tree.InnerJoin: " JOIN ", tree.LeftJoin: " LEFT JOIN ", tree.RightJoin: " RIGHT JOIN "}
 
 func (p *printer) join(ns *namespace, n *tree.Join, lock tree.Lock, apart bool) string {
-	empty := namespace{outer: ns.outer, ctes: ns.ctes, clause: "ON"}
+	empty := namespace{outer: ns.outer, ctes: ns.ctes, beside: ns.beside, clause: "ON"}
 	left, right, both := empty, empty, empty
 	if hasJSONTable(n.Right) {
 		right.outer = &left
@@ -195,10 +197,15 @@ func (p *printer) join(ns *namespace, n *tree.Join, lock tree.Lock, apart bool) 
 	// so that only the rows which it joins are locked.
 	_, lateral := n.Right.(*tree.Table)
 	lateral = lateral && n.Kind != tree.RightJoin && (apart || n.Kind == tree.LeftJoin)
-	l, r := p.from(&left, n.Left, lock, apart), p.from(&right, n.Right, lock, apart && !lateral)
+	l := p.from(&left, n.Left, lock, apart)
+	if n.Kind != tree.RightJoin {
+		right.beside = ns.besides(&left)
+	}
+	r := p.from(&right, n.Right, lock, apart && !lateral)
 	flat := isFlatProduct(n)
 	if _, nested := n.Right.(*tree.Join); nested && !flat {
 		r = "(" + r + ")"
+		p.checkEnclosed(&left, &right)
 	}
 	p.checkLabels(left.sources, right.sources)
 	both.sources = slices.Concat(left.sources, right.sources)
@@ -254,6 +261,9 @@ func (p *printer) using(first, second *namespace, n *tree.Join) (visible []*colu
 	for _, c := range first.visible {
 		partners := named(second.visible, c.name)
 		listed := slices.ContainsFunc(n.Using, func(name string) bool { return strings.EqualFold(name, c.name) })
+		if n.Natural {
+			partners = slices.DeleteFunc(partners, func(partner *column) bool { return partner.invisible || c.invisible })
+		}
 		if len(partners) == 0 || !listed && !n.Natural {
 			continue
 		}

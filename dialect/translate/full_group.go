@@ -18,7 +18,7 @@ import (
 // aggregates, and that is not one of its keys.
 func (p *printer) checkGrouped(ns *namespace, c *column) {
 	g := ns.group
-	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.inWindow || !g.checks(ns.clause) || g.dependents()[c] {
+	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.inWindow || ns.inAnyValue || !g.checks(ns.clause) || g.dependents()[c] {
 		return
 	}
 	if len(g.keys) == 0 {

@@ -3,19 +3,16 @@ package translate
 import (
 	"reflect"
 	"slices"
-	"strings"
 
-	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
-	"github.com/sproc/sproc/internal/value"
 )
 
-// A grouping is the GROUP BY of a query, or one level of its ROLLUP.
+// A grouping is the GROUP BY of a query.
 type grouping struct {
 	selection *selection
 	keys      []groupKey
-	kept      int // how many keys this level groups by; the rest are rolled up
+	level     string // under ROLLUP, the SQL of how many keys a group keeps
 }
 
 // A groupKey is one entry of GROUP BY.
@@ -24,14 +21,21 @@ type groupKey struct {
 	sql   string  // as GROUP BY has it; empty for a constant
 	value operand // as the select list, HAVING and ORDER BY refer to it
 	bare  bool    // sql is just a column
+	fixed bool    // it is a constant, and so is not meant by another that is equal
 }
 
-func (g *grouping) has(c *column) bool {
-	return g != nil && slices.ContainsFunc(g.keys, func(k groupKey) bool { return k.column == c })
+func (g *grouping) has(c *column) bool { return g.keyOf(c) >= 0 }
+
+// keyOf returns the position of the key that is just the column c, or -1.
+func (g *grouping) keyOf(c *column) int {
+	if g == nil {
+		return -1
+	}
+	return slices.IndexFunc(g.keys, func(k groupKey) bool { return k.column == c })
 }
 
 func (g *grouping) clause() string {
-	terms := mapped(g.keys[:g.kept], func(k groupKey) string { return k.sql })
+	terms := append(mapped(g.keys, func(k groupKey) string { return k.sql }), g.level)
 	return clause("GROUP BY", ", ", slices.DeleteFunc(terms, func(sql string) bool { return sql == "" }))
 }
 
@@ -59,12 +63,18 @@ func aggregatesOf(n *tree.Select) (found []*tree.Aggregate) {
 
 // grouped prints a selection that aggregates. Without ORDER BY, its groups come in order.
 func (p *printer) grouped(q *selection) (*block, []sortKey) {
-	keys := mapped(q.GroupBy, func(o tree.Order) groupKey { return p.newGroupKey(q, o.Expr) })
+	g := &grouping{selection: q}
 	if q.Rollup {
-		return p.rollup(q, keys)
+		g.level = p.joinLevels(q)
 	}
-	g := &grouping{q, keys, len(keys)}
+	for _, o := range q.GroupBy {
+		g.keys = append(g.keys, p.newGroupKey(g, o.Expr))
+	}
 	b, order := p.body(q, g)
+	if q.Rollup {
+		p.inference.noteRollup(g)
+		return b, append(order, g.rollupOrder(b)...)
+	}
 	if g.clause() == "" {
 		b.single = true
 		// The COUNT(*) that body added must stay in a select list, so it goes
@@ -75,7 +85,7 @@ func (p *printer) grouped(q *selection) (*block, []sortKey) {
 		return b, nil
 	}
 	if len(order) == 0 && !q.Distinct {
-		for i, k := range keys {
+		for i, k := range g.keys {
 			order = append(order, sortKey{len(b.fields), q.GroupBy[i].Desc})
 			b.fields = append(b.fields, field{x: k.value})
 		}
@@ -88,43 +98,8 @@ func isAggregate(e tree.Expr) bool {
 	return ok && a.Over == nil
 }
 
-// rollup prints each level of a ROLLUP as a query of its own. A total follows the rows that it sums up.
-func (p *printer) rollup(q *selection, keys []groupKey) (*block, []sortKey) {
-	var levels []*block
-	var order []sortKey
-	for kept := len(keys); kept >= 0; kept-- {
-		g := &grouping{q, keys, kept}
-		b, stated := p.body(q, g)
-		var count []field
-		if g.clause() == "" {
-			b.fields, count = b.fields[:len(b.fields)-1], slices.Clone(b.fields[len(b.fields)-1:])
-		}
-		order = stated
-		for i := range keys {
-			order = append(order, sortKey{field: len(b.fields)}, sortKey{len(b.fields) + 1, q.GroupBy[i].Desc})
-			b.fields = append(b.fields, field{x: p.literal(value.Bool(i >= kept))}, field{x: p.keyValue(g, i)})
-		}
-		if count != nil {
-			b.fields = append(b.fields, count...)
-			b = p.wrap(b)
-			b.fields = b.fields[:len(b.fields)-1]
-		}
-		levels = append(levels, b)
-	}
-	fields := p.unifyFields(levels, rolledUp)
-	return p.selectFrom(strings.Join(mapped(levels, (*block).inner), " UNION ALL "), fields), order
-}
-
-// rolledUp returns the common type of a field on all levels of a ROLLUP. Unlike
-// in a UNION, an ENUM or SET keeps its members.
-func rolledUp(levels []operand) value.Type {
-	if t := levels[0].Type; len(t.Members()) > 0 {
-		return t
-	}
-	return unified(levels)
-}
-
-func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {
+func (p *printer) newGroupKey(g *grouping, e tree.Expr) groupKey {
+	q := g.selection
 	ns := q.namespace.in("GROUP BY")
 	ns.aliases = q.items
 	k := groupKey{item: item{expr: e, column: ns.soleColumn(e)}}
@@ -142,8 +117,10 @@ func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {
 		}
 		x = p.item(ns, k.item, false)
 	}
-	k.value = x
-	if x.constant != nil {
+	if k.fixed = x.constant != nil; q.Rollup {
+		x = p.rolled(g, len(g.keys), x)
+	}
+	if k.value = x; x.constant != nil {
 		return k
 	}
 	if x.Stored != "" {
@@ -151,7 +128,7 @@ func (p *printer) newGroupKey(q *selection, e tree.Expr) groupKey {
 		return k
 	}
 	key, same := p.speller.Key(x.Operand, false)
-	k.sql, k.bare = key, key == x.SQL && k.column != nil && (x.column == nil || !x.column.Special)
+	k.sql, k.bare = key, key == x.SQL && k.column != nil && !q.Rollup && (x.column == nil || !x.column.Special)
 	if same {
 		k.value = p.collated(x.referencedAs(x.SQL))
 	} else {
@@ -167,20 +144,12 @@ func (p *printer) anyOf(x operand) operand {
 	return y
 }
 
-func (p *printer) keyValue(g *grouping, i int) operand {
-	x := g.keys[i].value
-	if i >= g.kept {
-		x = operand{Operand: dialect.Operand{SQL: p.speller.Typed("NULL", x.Type), Type: x.Type, Collation: x.Collation}}
-	}
-	return x
-}
-
 // groupKey returns the value of e if it is an expression of GROUP BY.
 func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 	if ns.group == nil {
 		return operand{}, false
 	}
-	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && (k.expr == e || k.sql != "" && ns.isSame(k.expr, e)) })
+	i := slices.IndexFunc(ns.group.keys, func(k groupKey) bool { return k.column == nil && (k.expr == e || !k.fixed && ns.isSame(k.expr, e)) })
 	if i < 0 {
 		return operand{}, false
 	}
@@ -191,7 +160,8 @@ func (p *printer) groupKey(ns *namespace, e tree.Expr) (operand, bool) {
 		inner.group = nil
 		p.ungrouped(&inner, e)
 	}
-	return p.keyValue(ns.group, i), true
+	p.inference.noteKeys(ns.group, e, i)
+	return ns.group.keys[i].value, true
 }
 
 // isSame reports whether two expressions differ at most in how they name the columns of ns.
@@ -221,13 +191,15 @@ func (ns *namespace) isSame(a, b tree.Expr) bool {
 // that of one of the group's rows.
 func (p *printer) groupedColumn(ns *namespace, c *column, x operand, nested bool) operand {
 	g := ns.group
-	i := slices.IndexFunc(g.keys, func(k groupKey) bool { return k.column == c })
+	i := g.keyOf(c)
 	if i < 0 {
 		p.checkGrouped(ns, c)
 	}
 	switch {
-	case i >= 0 && (i >= g.kept || g.keys[i].bare || !nested):
-		return p.keyValue(g, i)
+	case i >= 0 && (g.keys[i].bare || !nested):
+		return g.keys[i].value
+	case i >= 0 && g.level != "":
+		x = p.rolled(g, i, x)
 	case g.determines(c.source):
 		return x
 	}
@@ -244,6 +216,6 @@ func (g *grouping) determines(src *source) bool {
 		return false
 	}
 	return !slices.ContainsFunc(src.table.Keys[0].Columns, func(i int) bool {
-		return !slices.ContainsFunc(g.keys[:g.kept], func(k groupKey) bool { return k.bare && k.column == src.columns[i] })
+		return !slices.ContainsFunc(g.keys, func(k groupKey) bool { return k.bare && k.column == src.columns[i] })
 	})
 }

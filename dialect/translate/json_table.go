@@ -1,6 +1,8 @@
 package translate
 
 import (
+	"slices"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
@@ -36,13 +38,14 @@ func hasJSONTable(from tree.Source) bool {
 }
 
 // isFlatProduct reports whether n is printed without parentheses round its right side,
-// through which a JSON_TABLE there could not see the left side on every backend. That
-// keeps the meaning of a comma, unless a RIGHT JOIN follows it.
+// through which a JSON_TABLE or lateral table there could not see the left side on every backend. That
+// keeps the meaning of a comma, unless a RIGHT or NATURAL JOIN follows it.
 func isFlatProduct(n *tree.Join) bool {
 	right, nested := n.Right.(*tree.Join)
-	flat := nested && n.Kind == tree.InnerJoin && n.On == nil && !n.Natural && len(n.Using) == 0 && hasJSONTable(right)
+	flat := nested && n.Kind == tree.InnerJoin && n.On == nil && !n.Natural && len(n.Using) == 0 &&
+		(hasJSONTable(right) || slices.ContainsFunc(tree.Joined(right), isLateral))
 	for ; flat && nested; right, nested = right.Left.(*tree.Join) {
-		flat = right.Kind != tree.RightJoin
+		flat = right.Kind != tree.RightJoin && !right.Natural
 	}
 	return flat
 }

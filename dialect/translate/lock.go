@@ -2,6 +2,7 @@ package translate
 
 import (
 	"slices"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
@@ -49,24 +50,35 @@ func isLocking(l tree.Lock) bool { return l.Update || l.Share }
 
 // ownLock returns the locking clause of a query in which each row comes from one
 // row of each table. It names the sources that the backend can lock in that way.
-func (p *printer) ownLock(l tree.Lock, sources []*source) string {
-	if !p.syntax.RowLocks || !isLocking(l) {
+func (p *printer) ownLock(whole tree.Lock, sources []*source) string {
+	if !p.syntax.RowLocks {
 		return ""
 	}
-	var tables []string
+	var locks []tree.Lock
+	tables := map[tree.Lock][]string{}
 	for _, src := range sources {
-		switch {
-		case src.table == nil || isLocking(src.lock) || l.Delete && src.table.Deletable != "":
+		switch l := src.lockUnder(whole); {
+		case src.table == nil || !isLocking(l) || l.Delete && src.table.Deletable != "":
 		case !src.optional && p.takesClause(src.table):
-			tables = append(tables, src.sql)
+			if tables[l] = append(tables[l], src.sql); len(tables[l]) == 1 {
+				locks = append(locks, l)
+			}
 		case l.SkipLocked && p.mergesLock(src.table):
 			p.refuse("SKIP LOCKED on this kind of outer join or view")
 		}
 	}
-	if len(tables) == 0 {
-		return ""
+	return strings.Join(mapped(locks, func(l tree.Lock) string { return lockClause(l, tables[l]...) }), "")
+}
+
+// lockUnder returns the lock that a query with a locking clause, or with none, itself takes on src.
+func (src *source) lockUnder(whole tree.Lock) tree.Lock {
+	switch {
+	case src.lock.IsAskedFor():
+		return src.lock
+	case isLocking(src.lock): // the locker takes it
+		return tree.Lock{}
 	}
-	return lockClause(l, tables...)
+	return whole
 }
 
 // Deletable returns the condition that the user may delete the row that has an
@@ -114,8 +126,8 @@ func (p *printer) mergesLock(table *dialect.Table) bool {
 // skipping returns a table as a subquery that locks the rows for which conds hold,
 // and leaves out those that others have locked. SKIP LOCKED needs that where the
 // query itself cannot have the clause.
-func (p *printer) skipping(src *source, l tree.Lock, conds []string) string {
-	table := src.table
+func (p *printer) skipping(src *source, whole tree.Lock, conds []string) string {
+	table, l := src.table, src.lockUnder(whole)
 	if !l.SkipLocked || !p.syntax.RowLocks || table == nil || !p.mergesLock(table) {
 		return src.from
 	}

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -173,7 +174,7 @@ func (l *locker) lockDerived(b *lockBlock, c *lockContext, s *tableScan) {
 	var query tree.Query
 	switch n := s.node.(type) {
 	case *tree.Derived:
-		query, inner.ns = n.Query, b.context.ns
+		query, inner.ns = n.Query, cmp.Or(s.around, b.context.ns)
 	case *tree.Table:
 		for _, cte := range c.ctes {
 			if strings.EqualFold(cte.Name, n.Name.Name) {

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
@@ -259,10 +260,12 @@ func nextScan(conjuncts []*conjunct, pending []*tableScan) (next *tableScan, res
 			score = 1 + 4*len(s.demand(nil).equal) // it has no index that could be searched for each row of another
 		}
 		required := !s.optional || s.unique && !slices.ContainsFunc(s.access, func(c *conjunct) bool { return c.only != nil })
-		if score > best && (required || i == 0 && !slices.ContainsFunc(pending, func(s *tableScan) bool { return !s.optional })) {
+		waits := slices.ContainsFunc(pending[:i], func(earlier *tableScan) bool { return s.table == nil && mentions(s.from, earlier) })
+		if score > best && !waits && (required || i == 0 && !slices.ContainsFunc(pending, func(s *tableScan) bool { return !s.optional })) {
 			next, best = s, score
 		}
 	}
+	next = cmp.Or(next, pending[0]) // the required ones may all be lateral, and wait for it
 	return next, slices.DeleteFunc(slices.Clone(pending), func(s *tableScan) bool { return s == next })
 }
 

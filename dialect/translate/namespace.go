@@ -13,11 +13,15 @@ import (
 // A namespace holds the names that are visible in one clause of one query. Each
 // clause works on a copy, which it can change.
 type namespace struct {
-	outer   *namespace
-	clause  string // the clause, as error messages name it
-	ctes    []*cte
+	outer  *namespace
+	clause string // the clause, as error messages name it
+	ctes   []*cte
+	// beside is what a lateral table in this part of FROM can see, if that is more than outer.
+	beside *namespace
+	// derived is set in the namespace around the query of a derived table.
+	derived *tree.Derived
 	sources []*source
-	visible []*column // the columns that * selects and that an unqualified name can mean
+	visible []*column // the columns that an unqualified name can mean, in the order of *
 
 	aliases     []item // the select list, where its names can be used
 	selected    []item // the whole select list, whose names a window can use
@@ -26,6 +30,7 @@ type namespace struct {
 	aggregates  bool   // aggregates are allowed
 	inAggregate bool   // the expression is part of an aggregate
 	inWindow    bool   // the expression is part of a window function
+	inAnyValue  bool   // the expression is part of ANY_VALUE
 	group       *grouping
 	// regroup, if the query is being printed without groups, is set by a subquery
 	// that finds an aggregate of this query's rows.
@@ -35,6 +40,8 @@ type namespace struct {
 // A source is one table or query in FROM.
 type source struct {
 	label    string
+	node     tree.Source
+	around   *namespace     // what its query can see, if it is printed with LATERAL
 	sql      string         // its alias in the printed statement
 	from     string         // the whole item of FROM
 	table    *dialect.Table // nil unless it is a table or view
@@ -50,6 +57,8 @@ type column struct {
 	name   string
 	source *source
 	x      operand
+	// invisible is set if * and NATURAL leave it out.
+	invisible bool
 }
 
 // An item is one entry of a select list after * has been expanded.
@@ -167,6 +176,7 @@ func (p *printer) column(ns *namespace, n *tree.Column) operand {
 			return p.invalid(sqlerr.AmbiguousColumn.New(qualified(n), ns.clause))
 		}
 		if len(found) == 1 && (!at.aliasFirst || aggregated || at != ns && at.group == nil || at.isSelectedOrGrouped(found[0])) {
+			p.inference.noteColumn(ns, at, n, found[0])
 			return p.use(at, found[0], at != ns)
 		}
 		if slices.ContainsFunc(at.sources, func(src *source) bool { return src.opaque }) {
@@ -201,6 +211,7 @@ func (p *printer) item(ns *namespace, it item, nested bool) operand {
 	case it.native != "":
 		return untyped(it.native)
 	case it.column != nil:
+		p.inference.noteColumn(ns, ns, it.expr, it.column)
 		x := p.use(ns, it.column, nested)
 		x.node = it.expr
 		return x
@@ -232,7 +243,9 @@ func (p *printer) items(ns *namespace, fields []tree.Field) []item {
 			p.fail(sqlerr.NoTablesUsed.New())
 		}
 		for _, c := range columns {
-			items = append(items, item{name: c.name, column: c})
+			if !c.invisible {
+				items = append(items, item{name: c.name, column: c})
+			}
 		}
 	}
 	if len(items) == 0 {

@@ -149,6 +149,7 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 		q.from = " FROM " + p.from(ns, n.From, n.Lock, !plain)
 	}
 	q.items = p.items(ns, n.Fields)
+	p.inference.noteItems(q)
 	if n.Where != nil {
 		q.where = []string{p.filter(ns.in("WHERE"), n.Where).Cond}
 	}

@@ -95,7 +95,7 @@ func (p *printer) setOp(ns *namespace, n *tree.SetOp) *block {
 		p.fail(sqlerr.SelectColumnCount.New())
 		return blocks[0]
 	}
-	fields := p.unifyFields(blocks, unified)
+	fields := p.unifyFields(blocks)
 	union := n.Op == "UNION"
 	var b *block
 	if union || !n.All && p.comparesAsMySQL(blocks[0].operands()) {
@@ -160,11 +160,11 @@ func (p *printer) countedSetOp(n *tree.SetOp, blocks []*block, fields []field) *
 }
 
 // unifyFields converts the fields of blocks to their common types, and returns the fields of the whole.
-func (p *printer) unifyFields(blocks []*block, common func([]operand) value.Type) []field {
+func (p *printer) unifyFields(blocks []*block) []field {
 	fields := slices.Clone(blocks[0].fields)
 	for i := range fields {
 		values := mapped(blocks, func(b *block) operand { return b.fields[i].x })
-		whole, branches := p.unifyBranches(common(values), values)
+		whole, branches := p.unifyBranches(unified(values), values)
 		whole.notNull = !slices.ContainsFunc(values, func(x operand) bool { return !x.notNull })
 		for j, b := range blocks {
 			b.fields[i].x = p.collated(whole.referencedAs(branches[j]))

@@ -241,6 +241,8 @@ func (v *verbatim) call(n *tree.Call) string {
 			pairs = append(pairs, "$"+number, arg, "#"+number, strings.Trim(arg, "'"))
 		}
 		return strings.NewReplacer(pairs...).Replace(form)
+	case n.Name == "any_value" && !v.server.Has(dialect.AnyValue):
+		return "COALESCE(" + args[0] + ")"
 	case n.Name == "in":
 		return "(" + args[0] + " IN (" + commas(args[1:]) + "))"
 	case strings.Contains(mysqlOperators, " "+n.Name+" "):
@@ -259,6 +261,9 @@ func (v *verbatim) enter(function string) (leave func()) {
 }
 
 func (v *verbatim) aggregate(n *tree.Aggregate) string {
+	if choice := v.withoutDefault(n); choice != nil {
+		return v.expr(choice)
+	}
 	defer v.enter(n.Name)()
 	args := v.exprs(n.Args)
 	switch {
@@ -271,12 +276,7 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 	if n.Name == "group_concat" {
 		args += " SEPARATOR " + mysqlString(n.Separator, "") + v.tail(nil, n.Limit)
 	}
-	sql := strings.ToUpper(n.Name) + "(" + args + ")"
-	if w := n.Over; w != nil {
-		window := clause("PARTITION BY", ", ", mapped(w.PartitionBy, v.expr)) + v.orders("ORDER BY", w.OrderBy) + " " + w.Frame
-		sql += " OVER (" + strings.TrimSpace(window) + ")"
-	}
-	return sql
+	return strings.ToUpper(n.Name) + "(" + args + ")" + v.over(n)
 }
 
 // native prints native SQL as it was written. A parameter of LIMIT or OFFSET

@@ -63,13 +63,17 @@ func withTableLock(n *tree.Select) *tree.Select {
 func (v *verbatim) selectBlock(n *tree.Select) string {
 	n = withTableLock(n)
 	sql := v.with(n.With) + "SELECT " + textIf("DISTINCT ", n.Distinct) + commas(mapped(n.Fields, v.field))
-	if n.From != nil {
-		sql += " FROM " + v.source(n.From)
+	from, locks := n.From, ""
+	if v.server.Has(dialect.LockOf) {
+		from, locks = v.locksOf(from)
+	}
+	if from != nil {
+		sql += " FROM " + v.source(from)
 	} else if n.Where != nil || n.Having != nil || len(n.GroupBy) > 0 {
 		sql += " FROM DUAL"
 	}
 	return sql + v.condition("WHERE", n.Where) + v.orders("GROUP BY", n.GroupBy) + textIf(" WITH ROLLUP", n.Rollup) +
-		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + verbatimLock(n.Lock)
+		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + verbatimLock(n.Lock) + locks
 }
 
 // maxName is the most characters in the name of a result's column.
@@ -150,7 +154,7 @@ func (v *verbatim) source(from tree.Source) string {
 		}
 		return v.column("", n.Name.Schema, n.Name.Name) + textIf(" AS "+v.syntax.Quote(n.Alias), n.Alias != "") + textIf(" "+n.Hints, n.Hints != "")
 	case *tree.Derived:
-		return "(" + v.statement(n.Query) + ") AS " + v.syntax.Quote(n.Alias)
+		return v.derived(n)
 	case *tree.Inline:
 		return "(" + v.inline(n) + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.JSONTable:

@@ -12,10 +12,10 @@ var aggregates = []struct {
 	minArgs int
 	result  typer
 }{
-	{"count row_number rank dense_rank ntile", 0, isInt},
+	{"count row_number rank dense_rank ntile grouping", 0, isInt},
 	{"sum", 1, sumType},
 	{"avg", 1, averageType},
-	{"min max any_value first_value last_value nth_value", 1, first},
+	{"min max first_value last_value nth_value", 1, first},
 	{"lag lead", 1, neighbourType},
 	{"group_concat", 1, likeAll},
 	{"bit_and bit_or bit_xor", 1, isUint},

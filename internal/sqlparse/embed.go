@@ -226,7 +226,7 @@ func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 	for i, t := range tokens {
 		switch depth += skim.Nesting(t); {
 		case t.Kind != scan.Word || skim.AfterDot(tokens, i) || depth > 0 && !tokens[0].Is("("):
-		case t.Is("into") && (verb == "select" || verb == "returning"):
+		case t.Is("into") && slices.Contains([]string{"select", "table", "values", "returning"}, verb):
 			if skim.At(tokens, i+1).IsAny("outfile", "dumpfile") && skim.At(tokens, i+2).Kind == scan.String {
 				return tokens, nil
 			}
@@ -246,12 +246,12 @@ func (r *Reader) cutInto(tokens []scan.Token) ([]scan.Token, []tree.Expr) {
 }
 
 // returnsRows are the words that a statement which may give rows starts with.
-var returnsRows = scan.Words(`select with insert replace update delete merge`)
+var returnsRows = scan.Words(`select table values with insert replace update delete merge`)
 
 // serverVerbs start the statements that only a MySQL server can run.
 var serverVerbs = scan.Words(`analyze backup binlog cache change check checksum desc describe explain flush grant
 	handler help import install kill load lock optimize purge repair reset restart revoke set show shutdown start stop
-	table uninstall unlock values xa`)
+	uninstall unlock xa`)
 
 // statement parses all of r's tokens as one statement.
 func (r *Reader) statement() tree.Stmt {
@@ -264,7 +264,7 @@ func (r *Reader) statement() tree.Stmt {
 		return r.parseStatement()
 	case serverVerbs.Has(verb) && (len(r.tokens) > 1 || verb.IsAny("shutdown", "restart")):
 		construct := verb.Text
-		if next := r.Ahead(1); next.Kind == scan.Word && !verb.IsAny("handler", "desc", "describe", "table", "kill", "help") {
+		if next := r.Ahead(1); next.Kind == scan.Word && !verb.IsAny("handler", "desc", "describe", "kill", "help") {
 			construct += " " + next.Text
 		}
 		r.unsupported(strings.ToUpper(construct))

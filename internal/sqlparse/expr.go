@@ -20,6 +20,8 @@ type converter struct {
 	depth     int
 	filtering bool             // within WHERE or HAVING
 	windows   []ast.WindowSpec // the named ones of the query block
+	// overTables is set within a SELECT that has a FROM.
+	overTables bool
 	// inserted maps a column to what it stands for in ON DUPLICATE KEY UPDATE.
 	inserted func(*ast.ColumnName) tree.Expr
 }

@@ -1,8 +1,6 @@
 package sqlparse
 
 import (
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
@@ -156,7 +154,7 @@ var aggregates = map[string]arity{
 	"sum": {1, 1, false}, "avg": {1, 1, false}, "min": {1, 1, false}, "max": {1, 1, false}, "json_arrayagg": {1, 1, false},
 	"bit_and": {1, 1, false}, "bit_or": {1, 1, false}, "bit_xor": {1, 1, false},
 	"std": {1, 1, false}, "stddev": {1, 1, false}, "stddev_pop": {1, 1, false}, "stddev_samp": {1, 1, false},
-	"variance": {1, 1, false}, "var_pop": {1, 1, false}, "var_samp": {1, 1, false},
+	"variance": {1, 1, false}, "var_pop": {1, 1, false}, "var_samp": {1, 1, false}, "grouping": {1, 63, false},
 
 	"row_number": {0, 0, true}, "rank": {0, 0, true}, "dense_rank": {0, 0, true}, "percent_rank": {0, 0, true},
 	"cume_dist": {0, 0, true}, "ntile": {1, 1, true}, "lead": {1, 3, true}, "lag": {1, 3, true}, "median": {1, 1, true},
@@ -177,7 +175,8 @@ func (c *converter) aggregate(args []ast.ExprNode, order *ast.OrderByClause, ove
 	a.Args, a.OrderBy = c.exprs(args[1:len(args)-1]), c.orderBy(order)
 	n, arity := len(a.Args), aggregates[a.Name]
 	ordered := a.Name == "group_concat" || a.Name == "json_arrayagg"
-	if n < arity.least || n > arity.most || a.Name == "count" && n > 1 && !a.Distinct || order != nil && !ordered {
+	if n < arity.least || n > arity.most || a.Name == "count" && n > 1 && !a.Distinct || order != nil && !ordered ||
+		a.Name == "grouping" && (a.Distinct || over != nil) {
 		c.malformed()
 	}
 	if name, ok := aggregateSynonyms[a.Name]; ok {
@@ -190,53 +189,4 @@ func (c *converter) aggregate(args []ast.ExprNode, order *ast.OrderByClause, ove
 		a.Over = c.window(over, c.windows)
 	}
 	return a
-}
-
-// window converts a window, which may build on one of the named ones.
-func (c *converter) window(spec *ast.WindowSpec, named []ast.WindowSpec) *tree.Window {
-	w, base := &tree.Window{}, spec.Ref
-	if spec.OnlyAlias {
-		base = spec.Name
-	}
-	if base.L != "" {
-		i := slices.IndexFunc(named, func(s ast.WindowSpec) bool { return s.Name.L == base.L })
-		if i < 0 {
-			c.fail(sqlerr.UnknownWindow.New(base.O))
-			return w
-		}
-		w = c.window(&named[i], named[:i])
-	}
-	if spec.PartitionBy != nil {
-		w.PartitionBy = each(spec.PartitionBy.Items, func(item *ast.ByItem) tree.Expr { return c.expr(item.Expr) })
-	}
-	if spec.OrderBy != nil {
-		w.OrderBy = c.orderBy(spec.OrderBy)
-	}
-	if f := spec.Frame; f != nil {
-		unit := "RANGE"
-		if f.Type == ast.Rows {
-			unit = "ROWS"
-		}
-		w.Frame = unit + " BETWEEN " + c.bound(&f.Extent.Start) + " AND " + c.bound(&f.Extent.End)
-	}
-	return w
-}
-
-func (c *converter) bound(b *ast.FrameBound) string {
-	side := " PRECEDING"
-	if b.Type == ast.Following {
-		side = " FOLLOWING"
-	}
-	switch {
-	case b.Type == ast.CurrentRow:
-		return "CURRENT ROW"
-	case b.UnBounded:
-		return "UNBOUNDED" + side
-	}
-	distance, ok := c.expr(b.Expr).(*tree.Literal)
-	if !ok || b.Unit != ast.TimeUnitInvalid {
-		c.fail(foreignError("an INTERVAL in a window's frame"))
-		return ""
-	}
-	return strconv.FormatUint(distance.Value.Uint64(), 10) + side
 }

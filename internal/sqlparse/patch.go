@@ -59,6 +59,8 @@ type patcher struct {
 	implied     int // how many pairs bracketLeftOperand has added
 
 	jsonTables map[string]*tree.JSONTable // by the names that stand for them
+	derived    map[string]tree.Derived    // the aliases that have lists of columns, likewise
+	lockings   [][]lockingClause
 
 	// An INSERT's row alias, with the aliases of its columns.
 	rowAlias   string
@@ -209,16 +211,16 @@ func (p *patcher) operandOrName(t scan.Token, ended bool) {
 
 // keywords are the unreserved words that must stay unquoted in the patched text,
 // because TiDB's parser may need to read them as keywords.
-var keywords = scan.Words(`any some value end unknown rollup share mode nowait wait skip locked duplicate quick
+var keywords = scan.Words(`any some value end unknown rollup duplicate quick
 	preceding following unbounded current date time datetime timestamp`)
 
 func (p *patcher) keyword(t scan.Token) {
 	switch g := p.group(); {
-	case t.IsAny("select", "with"):
+	case t.IsAny("select", "with", "table"):
 		g.query = true
 	case t.Is("dual") && skim.At(p.tokens, p.pos-2).Is("from") && p.group().query && p.Peek().IsAny("where", "group", "having"):
 		t.Text = scan.QuoteName(dual)
-	case t.Is("update") && len(p.open) == 1 && !g.updating && !skim.At(p.tokens, p.pos-2).Is("for"):
+	case t.Is("update") && len(p.open) == 1 && !g.updating:
 		t.Text += p.bracketUpdated()
 	case t.Is("natural"):
 		p.Accept("inner")

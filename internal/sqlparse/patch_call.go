@@ -13,7 +13,7 @@ import (
 func (p *patcher) call(name scan.Token) bool {
 	lower := strings.ToLower(name.Text)
 	switch arity, isAggregate := aggregates[lower]; {
-	case isAggregate && (!arity.window || skim.At(p.tokens, skim.Closing(p.tokens, p.pos+1)+1).IsAny("over", "respect", "ignore")):
+	case isAggregate && (!arity.window || p.startsOver(skim.Closing(p.tokens, p.pos+1)+1)):
 		p.aggregateCall(lower)
 	case name.IsAny("cast", "convert", "char"):
 		p.castCall()

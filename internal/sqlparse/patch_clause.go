@@ -14,8 +14,12 @@ import (
 func (p *patcher) clause(ended bool) bool {
 	switch g := p.group(); {
 	case p.Accept("exclude", "no", "others"): // which is what a window's frame does anyway
-	case p.foreignClause(ended):
-	case p.At("json_table", "(") && skim.At(p.tokens, p.pos-1).IsAny("from", "join", "straight_join", "using", ",", "("):
+	case p.foreignClause(ended), p.windowOptions():
+	case p.atLateral():
+		p.emit(p.Next().Text)
+	case p.atColumnNames():
+		p.columnNames()
+	case p.At("json_table", "(") && p.startsSource(p.pos):
 		p.jsonTable()
 	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
 		p.castClause()
@@ -67,8 +71,8 @@ func (p *patcher) queryClause() bool {
 		p.emitLimit(p.Limit())
 	case p.At("offset") && p.Ahead(2).IsAny("row", "rows"), p.At("fetch"):
 		p.emitLimit(p.standardLimit())
-	case p.Accept("lock", "in", "share", "mode"):
-		p.emit("FOR SHARE")
+	case p.atLockingClause():
+		p.locking()
 	case p.At("window") && p.Ahead(2).Is("as") && p.Ahead(3).Is("("):
 		p.emit(p.Next().Text)
 	case len(p.open) == 1 && !g.query && p.tokens[0].Is("insert") && p.Accept("as"):
@@ -111,13 +115,13 @@ func (p *patcher) emitLimit(limit *tree.Limit) {
 
 // foreignPhrases are constructs that the tree cannot hold, by their first word.
 var foreignPhrases = map[string][]string{
-	"match": {"match"}, "lateral": {"lateral ("}, "partition": {"partition ("},
+	"match": {"match"}, "partition": {"partition ("},
 	"weight_string": {"weight_string ("}, "column_get": {"column_get ("}, "column_create": {"column_create ("},
 	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
 	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},
 	"member": {"member of"}, "procedure": {"procedure analyse"}, "rows": {"rows examined"},
 	"into": {"into outfile", "into dumpfile"}, "exclude": {"exclude current", "exclude group", "exclude ties"}, "limit": {"limit rows examined"},
-	"for": {"for system_time", "for portion", "for update of", "for share of"},
+	"for": {"for system_time", "for portion"},
 }
 
 // foreignClause fails as unsupported at a construct that the tree cannot hold.
@@ -136,10 +140,8 @@ func (p *patcher) foreignClause(ended bool) bool {
 		construct = "LIMIT in " + strings.ToUpper(p.group().aggregate.Name)
 	case t.IsAny("preceding", "following") && previous.Kind == scan.Number && strings.Trim(previous.Text, "0123456789") != "":
 		construct = "a fraction in a window's frame"
-	case t.Is("values") && p.tableValues(previous):
-		construct = "VALUES as a query"
-	case previous.Is("as") && skim.At(p.tokens, p.pos-2).Is(")") && p.Ahead(1).Is("(") && p.group().query:
-		construct = "a list of columns after a derived table"
+	case t.Is("values") && !p.Ahead(1).Is("row") && p.tableValues(previous):
+		construct = "VALUES as a query, without ROW"
 	default:
 		return false
 	}
@@ -150,7 +152,7 @@ func (p *patcher) foreignClause(ended bool) bool {
 // tableValues tells a table value constructor from INSERT's list of rows and
 // from the function VALUES.
 func (p *patcher) tableValues(previous scan.Token) bool {
-	return previous.IsAny("union", "all", "except", "intersect") || previous.Is("(") && !p.open[0].updating
+	return p.pos == 0 || previous.IsAny("union", "all", "except", "intersect") || previous.Is("(") && !p.open[0].updating
 }
 
 // bracketUpdated comes after the word UPDATE, and returns what must follow it. TiDB

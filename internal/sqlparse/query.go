@@ -111,18 +111,17 @@ func (c *converter) decorate(q tree.Query, with *ast.WithClause, order *ast.Orde
 }
 
 func (c *converter) selection(n *ast.SelectStmt) tree.Query {
-	if n.Kind != ast.SelectStmtKindSelect {
-		c.fail(foreignError(n.Kind.String() + " as a query"))
-		return nil
+	if n.Kind == ast.SelectStmtKindValues {
+		return c.tableValue(n)
 	}
 	if e, ok := c.marked(n.Fields.Fields[0].Expr, subquery); ok {
 		if native, ok := e.(*tree.Native); ok {
 			return native
 		}
 	}
-	windows, filtering := c.windows, c.filtering
-	defer func() { c.windows, c.filtering = windows, filtering }()
-	c.windows, c.filtering = n.WindowSpecs, false
+	windows, filtering, overTables := c.windows, c.filtering, c.overTables
+	defer func() { c.windows, c.filtering, c.overTables = windows, filtering, overTables }()
+	c.windows, c.filtering, c.overTables = n.WindowSpecs, false, overTables || n.From != nil
 	s := &tree.Select{
 		With: c.with(n.With), Distinct: n.Distinct, CalcFoundRows: n.SelectStmtOpts != nil && n.CalcFoundRows,
 		Fields: each(n.Fields.Fields, c.field), From: c.from(n.From), Where: c.filter(n.Where),
@@ -130,24 +129,15 @@ func (c *converter) selection(n *ast.SelectStmt) tree.Query {
 	}
 	if n.GroupBy != nil {
 		s.GroupBy, s.Rollup = each(n.GroupBy.Items, c.order), n.GroupBy.Rollup
+		if keys := rollupKeys(n.GroupBy); keys != nil {
+			s.GroupBy, s.Rollup = each(keys, func(key ast.ExprNode) tree.Order { return tree.Order{Expr: c.expr(key)} }), true
+		}
 	}
 	if n.Having != nil {
 		s.Having = c.filter(n.Having.Expr)
 	}
-	if n.LockInfo != nil {
-		s.Lock = locks[n.LockInfo.LockType]
-	}
+	c.lock(s, n.LockInfo)
 	return s
-}
-
-var locks = map[ast.SelectLockType]tree.Lock{
-	ast.SelectLockForUpdate:           {Update: true},
-	ast.SelectLockForUpdateWaitN:      {Update: true},
-	ast.SelectLockForUpdateNoWait:     {Update: true, NoWait: true},
-	ast.SelectLockForUpdateSkipLocked: {Update: true, SkipLocked: true},
-	ast.SelectLockForShare:            {Share: true},
-	ast.SelectLockForShareNoWait:      {Share: true, NoWait: true},
-	ast.SelectLockForShareSkipLocked:  {Share: true, SkipLocked: true},
 }
 
 // maxFieldName is the most bytes that MySQL keeps of a column's name.
@@ -261,7 +251,7 @@ func (c *converter) source(node ast.ResultSetNode) tree.Source {
 			return &tree.Table{Name: tree.Name{Schema: table.Schema.O, Name: table.Name.O}, Alias: n.AsName.O, Hints: hints(table.IndexHints)}
 		}
 		if n.AsName.O != "" {
-			return &tree.Derived{Query: c.query(n.Source), Alias: n.AsName.O}
+			return c.derivedTable(n)
 		}
 	}
 	c.malformed()

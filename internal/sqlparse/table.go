@@ -43,7 +43,7 @@ func (r *Reader) atQuery() bool {
 	for r.Ahead(n).Is("(") {
 		n++
 	}
-	return r.Ahead(n).IsAny("select", "with", "values")
+	return r.Ahead(n).IsAny("select", "with", "values", "table")
 }
 
 // tableElements reads the parenthesised columns and keys.

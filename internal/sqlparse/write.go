@@ -6,36 +6,65 @@ import (
 
 	"github.com/pingcap/tidb/pkg/parser/ast"
 
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 )
 
 func (c *converter) insert(n *ast.InsertStmt) tree.Stmt {
 	s := &tree.Insert{Replace: n.IsReplace, Ignore: n.IgnoreErr, Columns: each(n.Columns, columnName), Rows: each(n.Lists, c.exprs)}
 	s.Table, _ = c.from(n.Table).(*tree.Table)
-	if n.Select != nil {
+	if rows, ok := n.Select.(*ast.SelectStmt); ok && rows.Kind == ast.SelectStmtKindValues && rows.OrderBy == nil && rows.Limit == nil && rows.With == nil {
+		s.Rows = each(rows.Lists, func(row *ast.RowExpr) []tree.Expr { return c.exprs(row.Values) })
+	} else if n.Select != nil {
 		s.Query = c.query(n.Select)
 	}
-	if c.rowAlias != "" {
-		if c.rowColumns != nil && len(c.rowColumns) != len(s.Columns) {
-			c.fail(foreignError("aliases of inserted columns that the INSERT does not list"))
-		}
+	if c.rowAlias != "" && !c.Failed() {
+		c.checkRowAlias(s)
 		c.inserted = func(name *ast.ColumnName) tree.Expr { return c.aliased(name, s.Columns) }
 	}
 	s.OnDuplicate = each(n.OnDuplicate, c.assignment)
 	return s
 }
 
+func (c *converter) checkRowAlias(s *tree.Insert) {
+	switch {
+	case len(s.Rows) == 0:
+		c.malformed()
+	case c.rowAlias == s.Table.Name.Name:
+		c.fail(sqlerr.DuplicateAlias.New(c.rowAlias))
+	case c.rowColumns != nil && len(c.rowColumns) != len(s.Rows[0]):
+		c.fail(sqlerr.ViewColumnCount.New())
+	case len(s.Columns) > 0 && len(s.Columns) != len(s.Rows[0]):
+		c.fail(sqlerr.ValueCount.New(1))
+	}
+	for i, name := range c.rowColumns {
+		if indexOfName(c.rowColumns, name) < i {
+			c.fail(sqlerr.DuplicateColumn.New(name))
+		}
+	}
+}
+
+func indexOfName(names []string, name string) int {
+	return slices.IndexFunc(names, func(other string) bool { return strings.EqualFold(other, name) })
+}
+
 // aliased returns the inserted value that name means after VALUES … AS alias, or nil.
 func (c *converter) aliased(name *ast.ColumnName, columns []string) tree.Expr {
-	qualified := strings.EqualFold(name.Table.O, c.rowAlias)
-	i := slices.IndexFunc(c.rowColumns, func(alias string) bool { return strings.EqualFold(alias, name.Name.O) })
+	written := &tree.Column{Table: name.Table.O, Name: name.Name.O}
+	qualified := strings.EqualFold(written.Table, c.rowAlias)
+	i := indexOfName(c.rowColumns, written.Name)
 	switch {
-	case i >= 0 && (qualified || name.Table.O == ""):
-		return &tree.Inserted{Column: columns[i]}
-	case qualified:
-		return &tree.Inserted{Column: name.Name.O}
-	default:
+	case qualified && c.rowColumns == nil:
+		return &tree.Inserted{Column: written.Name, Name: written}
+	case i < 0 || !qualified && written.Table != "":
 		return nil
+	case !qualified && c.overTables: // only their descriptions could tell whether it is one of their columns
+		c.fail(foreignError("the unqualified alias of an inserted column in a subquery"))
+		return nil
+	case len(columns) == 0:
+		return &tree.Inserted{Position: i, Name: written}
+	default:
+		return &tree.Inserted{Column: columns[i], Name: written}
 	}
 }
 

@@ -199,6 +199,8 @@ type Window struct {
 	PartitionBy []Expr
 	OrderBy     []Order
 	Frame       string // standard SQL with constant bounds, or empty
+	// Interval is set if the order is by time, and Frame counts microseconds.
+	Interval bool
 }
 
 // A Subquery gives one row as a value.
@@ -228,10 +230,13 @@ type Default struct {
 	Table, Column string
 }
 
-// An Inserted is VALUES(Column) in ON DUPLICATE KEY UPDATE.
+// An Inserted is VALUES(Column) in ON DUPLICATE KEY UPDATE, or a name that the alias of
+// the inserted row gives the same meaning.
 type Inserted struct {
 	isExpr
-	Column string
+	Column   string
+	Position int     // in the row, from 0, if Column is empty because the INSERT lists no columns
+	Name     *Column // that name, which a variable hides
 }
 
 // A Native is text in native SQL, the backend's own language, which is scanned but

@@ -164,7 +164,7 @@ func (n *Aggregate) rewrite(r *rewriter) Node {
 	c.OrderBy = r.orders(c.OrderBy)
 	c.Limit = r.limit(c.Limit)
 	if w := c.Over; w != nil {
-		c.Over = &Window{r.exprs(w.PartitionBy), r.orders(w.OrderBy), w.Frame}
+		c.Over = &Window{r.exprs(w.PartitionBy), r.orders(w.OrderBy), w.Frame, w.Interval}
 	}
 	return &c
 }

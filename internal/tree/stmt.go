@@ -98,6 +98,9 @@ type Lock struct {
 	Implicit bool
 }
 
+// IsAskedFor reports whether l is a lock that the program asked for.
+func (l Lock) IsAskedFor() bool { return (l.Update || l.Share) && !l.Implicit }
+
 // A CTE is one named query of a WITH clause.
 type CTE struct {
 	Name      string
@@ -124,7 +127,7 @@ type Table struct {
 	Alias string
 	Hints string // index hints in MySQL's syntax, which only MySQL heeds
 	// Lock, if set, is taken on the rows that are read from this table, whatever
-	// the locking clause of the query says. The parser never sets it.
+	// the locking clause of the query says. The parser sets it for a clause with OF.
 	Lock Lock
 }
 
@@ -139,8 +142,32 @@ func (t *Table) Label() string {
 // A Derived is a query in FROM.
 type Derived struct {
 	isSource
-	Query Query
-	Alias string
+	Query   Query
+	Alias   string
+	Columns []string // the names of its columns, if they are not those of Query
+	Lateral bool     // Query may read the tables before it
+}
+
+// Joined returns the sources that a FROM joins, from left to right.
+func Joined(from Source) []Source {
+	switch n := from.(type) {
+	case nil:
+		return nil
+	case *Join:
+		return append(Joined(n.Left), Joined(n.Right)...)
+	}
+	return []Source{from}
+}
+
+// FirstFields returns the select list that names the columns of a query.
+func FirstFields(q Query) []Field {
+	switch n := q.(type) {
+	case *Select:
+		return n.Fields
+	case *SetOp:
+		return FirstFields(n.Left)
+	}
+	return nil
 }
 
 // An Inline is a table whose rows the client supplies, such as one of

@@ -73,6 +73,13 @@ func (c *compiler) resolveNode(node tree.Node) tree.Node {
 		if local := c.variable(n); local != nil {
 			return local
 		}
+	case *tree.Inserted:
+		if n.Name == nil {
+			break
+		}
+		if local := c.variable(n.Name); local != nil {
+			return local
+		}
 	case *tree.Select:
 		return c.resolveSelect(n)
 	case *tree.SetOp:

@@ -43,6 +43,10 @@ func (p *Program) noteWritten(n tree.Node) bool {
 		if n.Lock.Update {
 			p.noteWrittenIn(n.From)
 		}
+	case *tree.Table:
+		if n.Lock.Update {
+			p.noteWrittenIn(n)
+		}
 	}
 	return true
 }
@@ -100,7 +104,7 @@ func (p *Program) RaiseLocks(stmt tree.Stmt, which Raise) tree.Stmt {
 func (p *Program) raised(from tree.Source, lock tree.Lock, isRead func(*tree.Table) bool) tree.Source {
 	switch n := from.(type) {
 	case *tree.Table:
-		if slices.Contains(p.written, useOf(n)) && isRead(n) {
+		if slices.Contains(p.written, useOf(n)) && isRead(n) && !n.Lock.IsAskedFor() {
 			locked := *n
 			locked.Lock = lock
 			return &locked

@@ -89,6 +89,8 @@ func ReadsOf(stmt tree.Node) (r Reads) {
 			if n.From != nil {
 				r.Count = 1
 			}
+		case *tree.Table:
+			r.Locking = r.Locking || n.Lock.IsAskedFor()
 		case *tree.Join:
 			r.Count = 1
 		case *tree.Native:

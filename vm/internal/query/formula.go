@@ -65,6 +65,9 @@ func carve(e tree.Expr, keep func(tree.Expr) bool, input func(tree.Expr) tree.Ex
 		if native, ok := e.(*tree.Native); ok && len(native.Parts) == 1 && native.Parts[0].Expr != nil {
 			return tree.Rewrite(native.Parts[0].Expr, visit)
 		}
+		if call, ok := e.(*tree.Call); ok && call.Name == "any_value" && keep(e) { // its operands stay exempt from ONLY_FULL_GROUP_BY
+			return carve(call.Args[0], keep, func(e tree.Expr) tree.Expr { return input(&tree.Call{Name: call.Name, Args: []tree.Expr{e}}) })
+		}
 		if computable(e) && keep(e) {
 			return nil
 		}

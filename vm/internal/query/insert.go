@@ -183,7 +183,7 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 	} else if ok {
 		query = w.withSourceColumns(in, native.Parts, n.OnDuplicate)
 	}
-	ns := &namespace{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias}
+	ns := &namespace{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias, given: in.columns}
 	if from, ok := query.(*tree.Select); ok {
 		w.checkUnambiguous(t, from, n.OnDuplicate)
 	}

@@ -24,6 +24,8 @@ type namespace struct {
 	// is 0.
 	row, inserted int
 	alias         string
+	// given has the columns for which an upsert has values, in their order.
+	given []int
 	// fetch, if set, adds an expression to the query that finds the rows and
 	// returns the input that will hold its value. It returns nil if it cannot.
 	fetch func(e tree.Expr) tree.Expr
@@ -136,6 +138,9 @@ func (ns *namespace) substitute(n tree.Node) tree.Node {
 	case *tree.RowDefault:
 		return n.Expr
 	case *tree.Inserted:
+		if n.Column == "" && n.Position < len(ns.given) {
+			return ns.param(ns.inserted, ns.given[n.Position])
+		}
 		i, err := ns.target.writable("", n.Column)
 		if ns.fail(err); err != nil || ns.inserted == 0 {
 			return &tree.Literal{}

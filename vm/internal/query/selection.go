@@ -122,7 +122,7 @@ func materialize(n tree.Node) tree.Node {
 	}
 	query.Limit = &limit
 	const name = "sproc_fenced"
-	return &tree.Derived{Alias: derived.Alias, Query: &tree.Select{
+	return &tree.Derived{Alias: derived.Alias, Columns: derived.Columns, Lateral: derived.Lateral, Query: &tree.Select{
 		With: []tree.CTE{{Name: name, Query: query}}, Fields: []tree.Field{{}}, From: &tree.Table{Name: tree.Name{Name: name}},
 	}}
 }
