@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 	"time"
+	"weak"
 
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -79,7 +80,8 @@ type Context struct {
 	// Session may be nil if only pure functions are called.
 	Session Session
 
-	err error // the first failure of the current call
+	err    error // the first failure of the current call
+	parsed weak.Pointer[parsedDocument]
 }
 
 // A Session is the state of a connection that functions read and change.
@@ -108,7 +110,7 @@ type Session interface {
 
 // table lists every function.
 var table = slices.Concat(operators, choices, numerics, texts, searches, regexpFuncs, encodings, dateParts, dateArithmetic, dateFormats,
-	jsonReaders, jsonWriters, jsonTables, sessionFuncs)
+	jsonReaders, jsonWriters, jsonTables, documentFuncs, sessionFuncs)
 
 var byName = index(table)
 

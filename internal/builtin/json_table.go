@@ -4,32 +4,48 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/internal/document"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
 // A jsonTable is a [TableLayout] with its paths and types read.
 type jsonTable struct {
-	alias   string
-	columns []value.Column
-	rows    jsonLevel
+	alias     string
+	documents bool
+	columns   []value.Column
+	rows      jsonLevel
 }
 
 // tabulate calls emit with each row that a document has. The row is valid during the call.
-func (table *jsonTable) tabulate(c value.Context, document string, emit func([]value.Value) error) error {
-	root, parser := parseJSON(document)
-	if root == nil {
-		return parser.fault.Saying("Invalid JSON text in argument 1 to function 'JSON_TABLE'")
-	}
+func (table *jsonTable) tabulate(c value.Context, doc value.Value, emit func([]value.Value) error) error {
 	c.Mode &^= value.ModeStrictAllTables | value.ModeStrictTransTables // a value that does not fit is only a warning
-	t := tabulator{jsonTable: table, context: &c, row: make([]value.Value, len(table.columns)), emit: emit}
-	_, err := t.expand(table.rows, root)
+	if table.documents {
+		return tabulate(table, &c, documentReader{&Context{Context: c}}, doc, emit)
+	}
+	return tabulate(table, &c, textReader{table.alias}, doc, emit)
+}
+
+// A tableReader finds the rows and cells of a JSON_TABLE among nodes of type N.
+type tableReader[N any] interface {
+	parse(doc value.Value) (*N, error)
+	find(p tablePath, n *N) []*N
+	// cell returns the value of a column whose path has selected some nodes.
+	cell(c jsonCell, found []*N) (value.Value, error)
+}
+
+func tabulate[N any](table *jsonTable, c *value.Context, r tableReader[N], doc value.Value, emit func([]value.Value) error) error {
+	root, err := r.parse(doc)
+	if err == nil {
+		t := tabulator[N]{tableReader: r, context: c, row: make([]value.Value, len(table.columns)), emit: emit}
+		_, err = t.expand(table.rows, root)
+	}
 	return err
 }
 
 // A tabulator emits its row each time that is complete.
-type tabulator struct {
-	*jsonTable
+type tabulator[N any] struct {
+	tableReader[N]
 	context *value.Context
 	row     []value.Value
 	emit    func([]value.Value) error
@@ -38,7 +54,7 @@ type tabulator struct {
 
 // A jsonLevel is a path with its columns and the levels that are nested in it.
 type jsonLevel struct {
-	path    path
+	path    tablePath
 	columns []jsonCell
 	nested  []jsonLevel
 }
@@ -46,21 +62,29 @@ type jsonLevel struct {
 type jsonCell struct {
 	*TableColumn
 	declared value.Type
-	path     path
+	path     tablePath
 	position int
 }
 
-func tablePath(text string) (path, error) {
-	p, ok := parsePath(text)
-	if !ok {
-		return nil, sqlerr.JSONPathSyntax.New(1, "JSON_TABLE")
+// A tablePath has the one of its fields that suits the table's reader.
+type tablePath struct {
+	text     path
+	document document.Path
+}
+
+func (t *jsonTable) path(text string) (p tablePath, err error) {
+	var ok bool
+	if t.documents {
+		p.document, err = document.ParsePath(text)
+	} else if p.text, ok = parsePath(text); !ok {
+		err = sqlerr.JSONPathSyntax.New(1, "JSON_TABLE")
 	}
-	return p, nil
+	return p, err
 }
 
 // compile adds the columns of rows to the table.
 func (t *jsonTable) compile(rows TableLayout) (level jsonLevel, err error) {
-	level.path, err = tablePath(rows.Path)
+	level.path, err = t.path(rows.Path)
 	for i := 0; i < len(rows.Columns) && err == nil; i++ {
 		cell := jsonCell{TableColumn: &rows.Columns[i], position: len(t.columns)}
 		cell.declared, _ = value.ParseType(cell.Type) // it was printed from one
@@ -73,7 +97,10 @@ func (t *jsonTable) compile(rows TableLayout) (level jsonLevel, err error) {
 		case slices.ContainsFunc(t.columns, func(c value.Column) bool { return strings.EqualFold(c.Name, cell.Name) }):
 			err = sqlerr.DuplicateColumn.New(cell.Name)
 		case !cell.Ordinality:
-			cell.path, err = tablePath(cell.Path)
+			cell.path, err = t.path(cell.Path)
+		}
+		if t.documents && err == nil {
+			err = cell.asDocuments()
 		}
 		level.columns, t.columns = append(level.columns, cell), append(t.columns, value.Column{Name: cell.Name, Type: cell.declared})
 	}
@@ -82,8 +109,8 @@ func (t *jsonTable) compile(rows TableLayout) (level jsonLevel, err error) {
 
 // expand adds the rows of a level under parent, and reports whether it had any.
 // Nested levels take turns, each with the others' columns NULL.
-func (t *tabulator) expand(level jsonLevel, parent *node) (bool, error) {
-	found := level.path.find(parent)
+func (t *tabulator[N]) expand(level jsonLevel, parent *N) (bool, error) {
+	found := t.find(level.path, parent)
 	for i, n := range found {
 		for _, cell := range level.columns {
 			v, err := t.read(cell, n, i+1)
@@ -117,14 +144,36 @@ func (t *tabulator) expand(level jsonLevel, parent *node) (bool, error) {
 }
 
 // read returns a column's value in the nth row of its level.
-func (t *tabulator) read(cell jsonCell, row *node, n int) (value.Value, error) {
+func (t *tabulator[N]) read(cell jsonCell, row *N, n int) (value.Value, error) {
 	if cell.Ordinality {
 		return value.Int(int64(n)), nil
 	}
-	found := cell.path.find(row)
+	found := t.find(cell.path, row)
+	if !cell.Exists {
+		return t.cell(cell, found)
+	}
+	exists := value.Int(int64(min(len(found), 1)))
+	if cell.declared.IsDocument() {
+		return value.FromNode(exists.Node())
+	}
+	return exists, nil
+}
+
+// A textReader reads the rows of a JSON_TABLE as MariaDB does.
+type textReader struct{ alias string }
+
+func (textReader) parse(doc value.Value) (*node, error) {
+	root, parser := parseJSON(doc.Text())
+	if root == nil {
+		return nil, parser.fault.Saying("Invalid JSON text in argument 1 to function 'JSON_TABLE'")
+	}
+	return root, nil
+}
+
+func (textReader) find(p tablePath, n *node) []*node { return p.text.find(n) }
+
+func (t textReader) cell(cell jsonCell, found []*node) (value.Value, error) {
 	switch {
-	case cell.Exists:
-		return value.Int(int64(min(len(found), 1))), nil
 	case len(found) == 0:
 		return fallBack(cell.OnEmpty, sqlerr.JSONTableEmpty.New(cell.Name, t.alias))
 	case len(found) > 1:

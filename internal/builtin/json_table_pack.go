@@ -28,6 +28,8 @@ type TableLayout struct {
 	Alias   string        `json:"alias,omitempty"`
 	Path    string        `json:"path"`
 	Columns []TableColumn `json:"columns"`
+	// Documents is as in [tree.JSONTable], and is set only on the outermost level.
+	Documents bool `json:"documents,omitempty"`
 }
 
 // A TableColumn is a [tree.JSONColumn] in a [TableLayout].
@@ -79,7 +81,7 @@ func Pack(table *tree.JSONTable) *tree.JSONTable {
 
 func layoutText(table *tree.JSONTable) string {
 	layout := layoutOf(table.Rows)
-	layout.Alias = table.Alias
+	layout.Alias, layout.Documents = table.Alias, table.Documents
 	text, _ := json.Marshal(layout) // it holds only strings, booleans and lists of them
 	return string(text)
 }
@@ -104,7 +106,7 @@ func compileTable(text string) (*jsonTable, error) {
 	if json.Unmarshal([]byte(text), &layout) != nil {
 		return nil, sqlerr.WrongArguments.New("JSON_TABLE")
 	}
-	t := &jsonTable{alias: layout.Alias}
+	t := &jsonTable{alias: layout.Alias, documents: layout.Documents}
 	var err error
 	if t.rows, err = t.compile(layout); err == nil {
 		compiledTables.Add(text, t)
@@ -118,7 +120,7 @@ func packRows(c *Context, a []value.Value) value.Value {
 		return c.fail(err)
 	}
 	packed := []byte{'['}
-	err = table.tabulate(c.Context, a[0].Text(), func(row []value.Value) error {
+	err = table.tabulate(c.Context, a[0], func(row []value.Value) error {
 		if len(packed) > 1 {
 			packed = append(packed, ',')
 		}

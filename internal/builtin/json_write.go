@@ -28,7 +28,7 @@ var jsonWriters = []Func{
 // BuildsDocument reports whether a function or an aggregate puts SQL values into
 // a JSON document.
 func BuildsDocument(name string) bool {
-	return name == "json_arrayagg" || name == "json_objectagg" || slices.ContainsFunc(jsonWriters, func(f Func) bool { return f.Name == name })
+	return name == MemberOf || name == "json_arrayagg" || name == "json_objectagg" || slices.ContainsFunc(jsonWriters, func(f Func) bool { return f.Name == name })
 }
 
 // enclose returns a container of the arguments. With a stride of 2, they are the

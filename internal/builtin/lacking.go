@@ -8,7 +8,7 @@ import (
 var (
 	lacking = strings.Fields(`aes_decrypt aes_encrypt asbinary astext aswkb aswkt benchmark coercibility column_check
 		column_exists column_json column_list compress des_decrypt des_encrypt encrypt extractvalue geomfromtext geomfromwkb
-		json_normalize json_schema_valid json_storage_size last_value load_file master_gtid_wait master_pos_wait natural_sort_key
+		json_normalize json_storage_free json_storage_size last_value load_file master_gtid_wait master_pos_wait natural_sort_key
 		old_password release_all_locks sformat uncompress uncompressed_length updatexml validate_password_strength
 		weight_string`)
 	lackingFamilies = []string{"st_", "mbr", "gtid_"}

@@ -110,11 +110,11 @@ func in(c *Context, a []value.Value) value.Value {
 	if len(a) == 2 && !a[1].IsNull() { // MySQL reads it as =
 		return nullSafeEqual(c, a)
 	}
-	result := value.Bool(false)
+	result, asJSON := value.Bool(false), slices.ContainsFunc(a, value.Value.IsDocument)
 	for _, candidate := range a[1:] {
 		if candidate.IsNull() {
 			result = value.Null
-		} else if c.compare(a[0], candidate) == 0 {
+		} else if asJSON && a[0].Node().Equal(candidate.Node()) || !asJSON && c.compare(a[0], candidate) == 0 {
 			return value.Bool(true)
 		}
 	}
@@ -131,7 +131,7 @@ func (c *Context) alike(values []value.Value) []value.Value {
 		}
 	}
 	differs := func(v value.Value) bool {
-		return common != value.KindNull && v.Kind().IsText() && !v.IsNumbered() || common.IsTemporal() && v.Kind().IsNumber()
+		return v.IsDocument() || common != value.KindNull && v.Kind().IsText() && !v.IsNumbered() || common.IsTemporal() && v.Kind().IsNumber()
 	}
 	if !slices.ContainsFunc(values, differs) {
 		return values
@@ -140,6 +140,8 @@ func (c *Context) alike(values []value.Value) []value.Value {
 	for i, v := range values {
 		switch {
 		case !differs(v):
+		case common == value.KindNull: // MySQL does not compare documents as JSON here
+			values[i] = v.AsText()
 		case common == value.KindTime:
 			values[i] = cmp.Or(c.time(v), value.Time(0, 0))
 		case common.IsTemporal():
@@ -175,7 +177,7 @@ func decidedBy(decisive bool) body {
 		for _, v := range a {
 			if v.IsNull() {
 				result = value.Null
-			} else if c.truth(v) == decisive {
+			} else if c.condition(v) == decisive {
 				return value.Bool(decisive)
 			}
 		}
@@ -183,12 +185,20 @@ func decidedBy(decisive bool) body {
 	}
 }
 
-func xor(c *Context, a []value.Value) value.Value { return value.Bool(c.truth(a[0]) != c.truth(a[1])) }
+func xor(c *Context, a []value.Value) value.Value {
+	return value.Bool(c.condition(a[0]) != c.condition(a[1]))
+}
 
 func is(truth bool) body {
 	return func(c *Context, a []value.Value) value.Value {
-		return value.Bool(!a[0].IsNull() && c.truth(a[0]) == truth)
+		return value.Bool(!a[0].IsNull() && c.condition(a[0]) == truth)
 	}
+}
+
+func (c *Context) condition(v value.Value) bool {
+	b, err := value.Condition(&c.Context, v)
+	c.fail(err)
+	return b
 }
 
 func isNull(_ *Context, a []value.Value) value.Value { return value.Bool(a[0].IsNull()) }

@@ -21,7 +21,7 @@ func (p *patcher) jsonTable() {
 	if p.nestsJSONTable() {
 		p.unsupported("JSON_TABLE in the document of another")
 	}
-	table := &tree.JSONTable{Document: p.Expr()}
+	table := &tree.JSONTable{Document: p.Expr(), Documents: p.mode.Rules().Documents}
 	p.Expect(",")
 	start := p.Offset()
 	table.Rows = p.jsonRows(0)

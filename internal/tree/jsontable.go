@@ -9,6 +9,8 @@ type JSONTable struct {
 	Rows     JSONRows
 	Written  string // Rows, in MySQL's syntax
 	Alias    string
+	// Documents is set if it follows the rule of that name.
+	Documents bool
 	// Packed is set once Document has been replaced by the call that computes the rows.
 	Packed bool
 }

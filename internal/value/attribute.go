@@ -26,6 +26,9 @@ const (
 	// Dated marks the text that adding to a date or time gives, if that was text or
 	// a number. It counts as the number of the whole date or time.
 	Dated
+	// Document marks JSON as Oracle's MySQL has it: validated, normalised, and compared
+	// by value. Unlike the others, a variable keeps it. See [Type.Under].
+	Document
 )
 
 // With returns t with an attribute.
@@ -41,7 +44,7 @@ func (t Type) Plain() Type { return t.With(0) }
 // passed it on, as COALESCE, MAX and a subquery do.
 func (t Type) Passed() Type {
 	switch {
-	case t.Attribute == Logical:
+	case t.Attribute == Logical, t.IsDocument():
 		return t
 	case t.Base == TypeEnum || t.Base == TypeSet: // it sorts and counts as text
 		return unifyText(t, t)
@@ -54,6 +57,15 @@ func (t Type) Passed() Type {
 // that is declared as t. MariaDB knows a document by a constraint on its column,
 // so anywhere else JSON is plain text. OLD and NEW are columns, not variables.
 func (t Type) InVariable() Type {
+	if t.IsDocument() {
+		return t
+	}
+	return t.InUserVariable()
+}
+
+// InUserVariable returns the type that a user variable has once it is given a value
+// of t. It holds JSON as text under any rules.
+func (t Type) InUserVariable() Type {
 	if t.Base == TypeJSON {
 		t.Base = TypeLongText
 	}
@@ -92,9 +104,11 @@ func (v Value) isExtracted() bool { return v.IsJSON() && v.n == extractedMark }
 // Comparands returns the two sides of a comparison operator as it compares them.
 // Beside text, the first that is an extracted string stands for its contents. IN
 // with a list, BETWEEN, CASE and sorting take the values as they are. They also
-// allow no [Tolerance].
+// allow no [Tolerance]. Beside a [Document], any value is compared as JSON.
 func Comparands(a, b Value) (Value, Value) {
 	switch {
+	case a.IsDocument() || b.IsDocument():
+		return documentComparands(a, b)
 	case a.isExtracted() && b.kind.IsText():
 		return a.contents(), b
 	case b.isExtracted() && a.kind.IsText():
@@ -125,7 +139,7 @@ func (v Value) StripAttributes() Value {
 	case v.flags&flagBit != 0:
 		return v.number()
 	case v.kind.IsText():
-		return Value{s: v.s, meta: meta{kind: v.kind, flags: v.flags & flagExact}}
+		return Value{s: v.Text(), meta: meta{kind: v.kind, flags: v.flags & flagExact}}
 	case v.kind.IsNumber():
 		v.meta = meta{kind: v.kind}
 	}
@@ -134,7 +148,7 @@ func (v Value) StripAttributes() Value {
 
 // InVariable returns v as a variable of the type [Type.InVariable] holds it.
 func (v Value) InVariable() Value {
-	if v.IsJSON() || v.IsBool() {
+	if v.IsJSON() && !v.IsDocument() || v.IsBool() {
 		return v.StripAttributes()
 	}
 	return v.Shown()

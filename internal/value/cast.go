@@ -14,6 +14,14 @@ func Cast(c *Context, v Value, t Type) (Value, error) {
 	switch kind := t.Kind(); {
 	case v.IsNull() || kind == KindNull:
 		return v, nil
+	case t.IsDocument():
+		return castToDocument(v)
+	case v.IsDocument() && kind.IsNumber():
+		n, err := c.scalar(v, kind)
+		if err != nil {
+			return Null, err
+		}
+		return Cast(c, n, t)
 	case t.Base == TypeYear:
 		return c.castYear(v)
 	case t.isNumbered():

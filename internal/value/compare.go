@@ -5,6 +5,8 @@ import (
 	"cmp"
 	"encoding/binary"
 	"strings"
+
+	"github.com/sproc/sproc/internal/document"
 )
 
 // CompareAs returns the kind in which values of two types are compared, or
@@ -46,6 +48,10 @@ func Compare(c *Context, a, b Value) (int, error) {
 	switch {
 	case a.kind == KindInt && b.kind == KindInt, areAligned(a, b) && a.extra == 0:
 		return cmp.Compare(a.n, b.n), nil
+	case a.IsDocument() && b.IsDocument():
+		return document.Compare(a.Node(), b.Node()), nil
+	case a.IsDocument() && b.kind.IsText(), b.IsDocument() && a.kind.IsText():
+		return Compare(c, a.AsText(), b.AsText())
 	case a.kind.IsText() && b.kind.IsText() && (a.flags|b.flags)&flagBit == 0:
 		return StyleOf(a, b).Compare(a.s, b.s), nil
 	case a.IsNull() || b.IsNull():
@@ -70,7 +76,7 @@ func Compare(c *Context, a, b Value) (int, error) {
 // ReadBeside raises what comparing v with a value of type t would, for when that
 // value is NULL. MySQL has read v by then.
 func ReadBeside(c *Context, v Value, t Type) error {
-	if !t.Kind().IsNumber() && !t.Kind().IsTemporal() {
+	if !t.Kind().IsNumber() && !t.Kind().IsTemporal() || v.IsDocument() {
 		return nil
 	}
 	_, err := Compare(c, v, Coerce(Int(0), t))
@@ -111,7 +117,7 @@ func (c *Context) instant(v Value, kind Kind) (int64, error) {
 		v, err := c.Time(v)
 		return v.Duration().Microseconds(), err
 	}
-	if v.kind.IsTemporal() {
+	if v.kind.IsTemporal() || v.IsDocument() {
 		v, err := c.DateTime(v)
 		return v.n, err
 	}
@@ -122,6 +128,9 @@ func (c *Context) instant(v Value, kind Kind) (int64, error) {
 // AppendKey appends bytes that are the same for two values of one type just
 // if GROUP BY and DISTINCT take them to be the same. No key is a prefix of another.
 func AppendKey(b []byte, v Value) []byte {
+	if v.IsDocument() {
+		return v.Node().AppendKey(b)
+	}
 	var key string
 	class := KindDecimal
 	switch v.kind {

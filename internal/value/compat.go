@@ -66,6 +66,9 @@ type Rules struct {
 	// ExactPositions is set if arithmetic takes an ENUM or SET for an integer, and not for a DOUBLE.
 	ExactPositions bool
 
+	// Documents is set if JSON is a type, with the attribute [Document], and not a kind of text.
+	Documents bool
+
 	// MySQLErrors is set if conditions have MySQL's numbers, SQLSTATEs and messages.
 	MySQLErrors bool
 	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with

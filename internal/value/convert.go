@@ -33,12 +33,16 @@ func Convert(c *Context, v Value, t Type, name string, row int) (Value, error) {
 	switch {
 	case v.kind == KindInt && t.holdsInt(v.n):
 		return Int(v.n), nil
-	case v.kind == KindString && t.holdsText(len(v.s)):
+	case v.kind == KindString && !v.IsJSON() && t.holdsText(len(v.s)):
 		return t.Collation.text(v.s), nil
 	case v.kind == KindDecimal && t.holdsDecimal(v):
 		return v, nil
 	case v.IsNull() || t.Base <= TypeNull:
 		return v, nil
+	case t.IsDocument() || t.Under(c.Mode).IsDocument():
+		return storeDocument(v, name)
+	case v.IsDocument() || v.IsJSON() && c.Mode.Rules().Documents:
+		return c.convertDocument(v, t, name, row)
 	}
 	stored, p := c.convert(v, t)
 	if p == fits {
@@ -420,9 +424,9 @@ func (t Type) text(s string) Value {
 	case t.Kind() == KindString:
 		return t.Collation.text(s)
 	case t.Base == TypeBinary && len(s) < t.Length:
-		return Binary(s + strings.Repeat("\x00", t.Length-len(s)))
+		return t.bytes(s + strings.Repeat("\x00", t.Length-len(s)))
 	default:
-		return Binary(s)
+		return t.bytes(s)
 	}
 }
 

@@ -283,6 +283,10 @@ func (c *Context) Float(v Value) (float64, error) {
 	if !v.isSpelled() {
 		return v.number().float(), nil
 	}
+	if v.IsDocument() {
+		v, err := c.scalar(v, KindDouble)
+		return v.float(), err
+	}
 	n := scanNumeral(v.spelling())
 	f, ok := n.float()
 	return f, c.checkNumeral(n, ok, "DOUBLE", v.s)
@@ -299,6 +303,9 @@ func (c *Context) Decimal(v Value) (Value, error) {
 
 func (c *Context) decimal(v Value) (decimal, error) {
 	switch {
+	case v.IsDocument():
+		v, err := c.scalar(v, KindDecimal)
+		return v.decimal(), err
 	case v.isSpelled():
 		n := scanNumeral(v.spelling())
 		d, ok := n.decimal()
@@ -346,6 +353,8 @@ func (c *Context) Bits(v Value) (uint64, error) {
 // that a DECIMAL or DOUBLE is forced into; the others fit in one of the two.
 func (c *Context) integer(v Value, unsigned bool) (Value, error) {
 	switch {
+	case v.IsDocument():
+		return c.scalar(v, KindInt)
 	case v.isSpelled():
 		return c.parseInteger(v.spelling())
 	case v.kind.IsTemporal():

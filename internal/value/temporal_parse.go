@@ -239,9 +239,11 @@ func (c *Context) DateTime(v Value) (Value, error) {
 		return v, nil
 	case KindTime:
 		return c.onToday(v), nil
-	default:
-		return c.warnAbout(c.read(v, false, c.datesOfFunctions(v)), "datetime", v)
 	}
+	if v.IsDocument() {
+		return c.scalar(v, KindDateTime)
+	}
+	return c.warnAbout(c.read(v, false, c.datesOfFunctions(v)), "datetime", v)
 }
 
 // Time returns v as a TIME or, if it has a date, as a DATE or DATETIME, or
@@ -249,6 +251,9 @@ func (c *Context) DateTime(v Value) (Value, error) {
 func (c *Context) Time(v Value) (Value, error) {
 	if v.IsNull() {
 		return Null, nil
+	}
+	if v.IsDocument() {
+		return c.scalar(v, KindTime)
 	}
 	return c.warnAbout(c.read(v, true, 0), "time", v)
 }

@@ -128,6 +128,8 @@ func Coerce(v Value, t Type) Value {
 		return v
 	case t.Attribute == Logical && v.kind.IsInteger():
 		return Bool(v.n != 0)
+	case v.IsDocument() && !t.IsDocument():
+		return Coerce(v.AsText(), t)
 	case v.kind == KindInt && kind == KindInt:
 		return Int(v.n)
 	case kind.IsNumber():
@@ -152,7 +154,9 @@ func coerceText(v Value, t Type) Value {
 	case t.Attribute == Dated:
 		return DatedText(v)
 	case t.Kind() == KindBytes:
-		return Binary(v.Text())
+		return t.bytes(v.Text())
+	case t.IsDocument():
+		return restored(v)
 	case t.Base == TypeJSON:
 		return t.document(v.Text())
 	case v.flags&flagExplicit != 0:

@@ -177,7 +177,7 @@ func (v Value) Scale() int {
 
 // Text returns v as MySQL prints it. NULL is "NULL".
 func (v Value) Text() string {
-	if v.kind.IsText() {
+	if v.kind.IsText() && v.n >= 0 { // which leaves out a document
 		return v.s
 	}
 	return v.format()
@@ -186,6 +186,10 @@ func (v Value) Text() string {
 func (v Value) format() string {
 	if v.kind == KindInt {
 		return strconv.FormatInt(v.n, 10)
+	}
+	if v.kind.IsText() {
+		text, _ := v.textAndHints()
+		return text
 	}
 	var buf [40]byte
 	return string(v.AppendText(buf[:0]))
@@ -210,7 +214,7 @@ func (v Value) AppendText(b []byte) []byte {
 	case KindDate, KindTime, KindDateTime:
 		return v.appendTemporal(b)
 	default:
-		return append(b, v.s...)
+		return append(b, v.Text()...)
 	}
 }
 

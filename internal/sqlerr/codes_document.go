@@ -1,0 +1,27 @@
+package sqlerr
+
+// Errors of the JSON type of Oracle's MySQL.
+var (
+	WrongArgumentType = define(3064, "HY000", "Incorrect type for argument %d in function %s.")
+	InvalidJSONText   = define(3140, "22032", "Invalid JSON text: %v in value for column '%s'.")
+	InvalidJSONArg    = define(3141, "22032", "Invalid JSON text in argument %d to function %s: %v.")
+	InvalidJSONPath   = define(3143, "42000", "Invalid JSON path expression. The error is around character position %d.")
+	BinaryJSON        = define(3144, "22032", "Cannot create a JSON value from a string with CHARACTER SET 'binary'.")
+	NotJSON           = define(3146, "22032", "Invalid data type for JSON data in argument %d to function %s; a JSON string or JSON type is required.")
+	WildJSONPath      = define(3149, "42000", "In this situation, path expressions may not contain the * and ** tokens or an array range.")
+	JSONKey           = define(3152, "42000", "JSON column '%s' supports indexing only via generated columns on a specified JSON path.")
+	VacuousJSONPath   = define(3153, "42000", "The path expression '$' is not allowed in this context.")
+	NeitherOneNorAll  = define(3154, "42000", "The oneOrAll argument to %s may take these values: 'one' or 'all'.")
+	JSONOutOfRange    = define(3155, "22003", "Out of range JSON value for CAST to %s from column %s at row %d")
+	InvalidJSONCast   = define(3156, "22018", "Invalid JSON value for CAST to %s from column %s at row %d")
+	DocumentTooDeep   = define(3157, "22032", "The JSON document exceeds the maximum depth.")
+	NullJSONName      = define(3158, "22032", "JSON documents may not contain NULL member names.")
+	NotJSONCell       = define(3165, "42000", "A path expression is not a path to a cell in an array.")
+	MissingJSONCell   = define(3665, "22035", "Missing value for JSON_TABLE column '%s'")
+	NonScalarJSONCell = define(3666, "2203F", "Can't store an array or an object in the scalar JSON_TABLE column '%s'")
+	JSONCellRange     = define(3669, "22003", "Value is out of range for JSON_TABLE's column '%s'")
+	NotJSONObject     = define(3853, "22032", "Invalid JSON type in argument %d to function %s; an object is required.")
+	JSONAsCondition   = define(3986, "HY000", "Evaluating a JSON value in SQL boolean context does an implicit comparison against JSON integer 0")
+	NoJSONValue       = define(3966, "22035", "No value was found by '%s' on the specified path.")
+	ManyJSONValues    = define(3967, "22034", "More than one value was found by '%s' on the specified path.")
+)
