@@ -46,6 +46,7 @@ var choices = []Func{
 	row("if", 3, 3, unifiedRest, choose).nullAware().widened(),
 	row("ifnull nvl", 2, 2, unified, coalesce).nullAware().widened(),
 	row("coalesce", 1, Variadic, unified, coalesce).nullAware().widened(),
+	row("any_value", 1, 1, unified, coalesce).nullAware().widened(),
 	row("nvl2", 3, 3, unifiedRest, chooseByNull).nullAware().widened(),
 	row("nullif", 2, 2, first, nullIf).nullAware().widened(),
 	row("greatest", 2, Variadic, extremeType, extreme(1)).widened(),
@@ -58,7 +59,7 @@ var choices = []Func{
 
 // IsChoice reports whether a function gives one of its arguments as it is.
 func IsChoice(name string) bool {
-	return slices.Contains([]string{"if", "ifnull", "coalesce", "nvl2", "nullif", "greatest", "least"}, name)
+	return slices.Contains([]string{"if", "ifnull", "coalesce", "any_value", "nvl2", "nullif", "greatest", "least"}, name)
 }
 
 func arithmetic(names string, result typer, op func(*value.Context, value.Value, value.Value) (value.Value, error)) Func {
