@@ -215,7 +215,7 @@ func (ip *interpreter) fetchRecord(f *frame, in *link.Instr) (found bool, err er
 	}
 	row, err := c.move(syntax.Next, 0)
 	for i, v := range row {
-		shape.Row.Values[i] = v.InVariable()
+		shape.Row.Values[i] = v.Under(ip.conn.Values.Mode).InVariable()
 	}
 	ip.memory.spendOn(row...)
 	return row != nil, err

@@ -31,7 +31,7 @@ func (ip *interpreter) shape(f *frame, slot int) error {
 		if t.Shape == syntax.RowOfTable {
 			f.Shapes[slot].Row = ip.newRecord(tableColumns(table))
 		} else if i := table.Column(t.Column); i >= 0 {
-			f.Shapes[slot].Type = table.Columns[i].Type.InVariable()
+			f.Shapes[slot].Type = table.Columns[i].Type.Under(ip.conn.Values.Mode).InVariable()
 		} else {
 			return sqlerr.UnknownColumn.New(t.Column, t.Of.Name)
 		}
@@ -44,7 +44,7 @@ func (ip *interpreter) newRecord(columns []value.Column) *eval.Record {
 	ip.memory.spend(int64(len(columns)) * (columnSize + valueSize))
 	columns = slices.Clone(columns)
 	for i := range columns {
-		columns[i].Type = columns[i].Type.InVariable()
+		columns[i].Type = columns[i].Type.Under(ip.conn.Values.Mode).InVariable()
 	}
 	return eval.NewRecord(columns)
 }

@@ -31,12 +31,18 @@ var DefaultReturning = value.Type{Base: value.TypeVarChar, Length: 512, Collatio
 func (v ValueClauses) Call(doc, path tree.Expr, mode value.Mode) (*tree.Call, error) {
 	call := &tree.Call{Name: JSONValue, Args: []tree.Expr{doc, path, &tree.Literal{Value: value.String(v.Returning.String())}}}
 	for _, f := range []tree.JSONFallback{v.OnEmpty, v.OnError} {
-		if _, err := returnedDefault(f.Default, v.Returning, mode); err != nil {
-			return nil, err
-		}
 		call.Args = append(call.Args, &tree.Literal{Value: value.Bool(f.Error)}, &tree.Literal{Value: f.Default})
 	}
-	return call, nil
+	_, err := v.Converted(mode)
+	return call, err
+}
+
+// Converted returns v with defaults of the type that it returns.
+func (v ValueClauses) Converted(mode value.Mode) (ValueClauses, error) {
+	var onEmpty, onError error
+	v.OnEmpty.Default, onEmpty = returnedDefault(v.OnEmpty.Default, v.Returning, mode)
+	v.OnError.Default, onError = returnedDefault(v.OnError.Default, v.Returning, mode)
+	return v, cmp.Or(onEmpty, onError)
 }
 
 // ClausesOf reads the clauses from the arguments of a call.
@@ -71,7 +77,8 @@ func strictly(mode value.Mode) *value.Context {
 	return &value.Context{Mode: mode | value.ModeStrictAllTables, Storing: true}
 }
 
-func returnedRange(t value.Type) error {
+// ReturnedRange returns the error for a value that JSON_VALUE cannot give as one of type t.
+func ReturnedRange(t value.Type) *sqlerr.Error {
 	name := strings.ToUpper(t.Base.String())
 	switch kind := t.Kind(); {
 	case kind.IsText():
@@ -126,7 +133,7 @@ func (d *documentCall) value() value.Value {
 	default:
 		v, err := d.fitted(*found[0], clauses.Returning)
 		if err != nil {
-			return fallBack(clauses.OnError, returnedRange(clauses.Returning))
+			return fallBack(clauses.OnError, ReturnedRange(clauses.Returning))
 		}
 		return v
 	}
@@ -217,8 +224,17 @@ func (c *jsonCell) asDocuments() error {
 		c.declared = value.DocumentType
 	}
 	c.declared.Unsigned = c.declared.Unsigned || c.Ordinality
-	r := documentReader{new(Context)}
-	_, onEmpty := r.defaultOf(*c, c.OnEmpty)
-	_, onError := r.defaultOf(*c, c.OnError)
-	return cmp.Or(onEmpty, onError)
+	_, _, err := c.Fallbacks()
+	return err
+}
+
+// Fallbacks returns the clauses of a column in a table of documents, with defaults of the column's type.
+func (c TableColumn) Fallbacks() (onEmpty, onError tree.JSONFallback, err error) {
+	r, cell := documentReader{new(Context)}, jsonCell{TableColumn: &c}
+	cell.declared, _ = value.ParseType(c.Type) // it was printed from one
+	onEmpty.Error, onError.Error = c.OnEmpty.Error, c.OnError.Error
+	if onEmpty.Default, err = r.defaultOf(cell, c.OnEmpty); err == nil {
+		onError.Default, err = r.defaultOf(cell, c.OnError)
+	}
+	return onEmpty, onError, err
 }

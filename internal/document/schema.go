@@ -53,9 +53,35 @@ func CompileSchema(source Node) (*Schema, error) {
 	return &s, nil
 }
 
+// SchemaKeywords returns a schema as JSON with only the keywords that count, for another
+// validator of draft 4. Respell gives that one's spelling of each pattern.
+func SchemaKeywords(source Node, respell func(pattern string) string) (string, error) {
+	if _, err := CompileSchema(source); err != nil {
+		return "", err
+	}
+	r := schemaReader{respell: respell}
+	text, err := json.Marshal(r.schema(source))
+	if r.escapes {
+		err = sqlerr.NotSupported.New("an escape in a reference of this JSON Schema")
+	}
+	return string(text), err
+}
+
 // A schemaReader copies the keywords that MySQL heeds. That ignores those of later drafts,
 // format, and any whose value is not of the right kind.
-type schemaReader struct{ refersOutside bool }
+type schemaReader struct {
+	refersOutside bool
+	escapes       bool // a reference has some
+	// respell, if set, gives the pattern to keep for each that is written.
+	respell func(pattern string) string
+}
+
+func (r *schemaReader) pattern(written string) string {
+	if r.respell == nil {
+		return written
+	}
+	return r.respell(written)
+}
 
 func (r *schemaReader) schema(n Node) map[string]any {
 	kept := map[string]any{}
@@ -82,6 +108,7 @@ func (r *schemaReader) keyword(n Node) any {
 	case "$ref":
 		valid = n.Kind == String
 		r.refersOutside = r.refersOutside || valid && !strings.HasPrefix(n.Text, "#")
+		r.escapes = r.escapes || strings.ContainsAny(n.Text, "~%")
 	case "type":
 		valid = n.Kind == String || n.Kind == Array
 	case "enum", "required":
@@ -95,7 +122,9 @@ func (r *schemaReader) keyword(n Node) any {
 	case "exclusiveMinimum", "exclusiveMaximum", "uniqueItems":
 		valid = n.Kind == Boolean
 	case "pattern":
-		valid = n.Kind == String && !isUnbalanced(n.Text)
+		if valid = n.Kind == String && !isUnbalanced(n.Text); valid {
+			return r.pattern(n.Text)
+		}
 	default:
 		return r.subschemas(n)
 	}
@@ -121,6 +150,9 @@ func (r *schemaReader) subschemas(n Node) any {
 	case n.Kind == Object && is("properties", "patternProperties", "dependencies", "definitions", "$defs"):
 		named := map[string]any{}
 		for _, member := range n.Items {
+			if is("patternProperties") {
+				member.Name = r.pattern(member.Name)
+			}
 			if named[member.Name] = r.schema(member); is("dependencies") && member.Kind == Array && len(member.Items) > 0 {
 				named[member.Name] = distinct(member)
 			}

@@ -168,6 +168,9 @@ func (c *converter) predicate(node ast.ExprNode) tree.Expr {
 
 // in converts IN. A list of just a subquery is that subquery in more parentheses.
 func (c *converter) in(n *ast.PatternInExpr) tree.Expr {
+	if e := c.memberOfCall(n); e != nil {
+		return e
+	}
 	left, list := c.expr(n.Expr), c.exprs(n.List)
 	if n.Sel != nil {
 		return &tree.Quantified{Left: left, Op: "=", Query: c.query(n.Sel)}

@@ -19,7 +19,7 @@ var operatorNames = scan.Words(`neg istrue isfalse not and or xor div in between
 
 // Builtin returns the built-in function that a call of name means, or nil.
 func Builtin(name string) *builtin.Func {
-	if operatorNames.Has(scan.Token{Kind: scan.Word, Text: name}) {
+	if operatorNames.Has(scan.Token{Kind: scan.Word, Text: name}) || strings.ContainsAny(name, ".:") {
 		return nil
 	}
 	return builtin.Lookup(name)
@@ -51,6 +51,9 @@ func (c *converter) function(n *ast.FuncCallExpr) tree.Expr {
 	if e := c.markedCall(n); e != nil {
 		return e
 	}
+	if e := c.jsonValue(n); e != nil {
+		return e
+	}
 	if n.FnName.L == "trim" && len(n.Args) == 3 {
 		return c.trim(n.Args)
 	}
@@ -62,6 +65,8 @@ func (c *converter) function(n *ast.FuncCallExpr) tree.Expr {
 		return call("date_sub", args...)
 	case len(args) == 3 && name == "timestampadd":
 		return call("date_add", args[2], args[1], args[0])
+	case name == "json_search" && len(args) >= 3 && c.mode.Rules().Documents:
+		return call(name, withPatternCollation(args)...)
 	case name == "position":
 		return c.named("locate", args...)
 	case name == ast.InsertFunc:
@@ -183,7 +188,7 @@ func (c *converter) aggregate(args []ast.ExprNode, order *ast.OrderByClause, ove
 		a.Name = name
 	}
 	if over != nil {
-		if ordered {
+		if ordered && (a.Name == "group_concat" || !c.mode.Rules().Documents) {
 			c.fail(foreignError(strings.ToUpper(a.Name) + " as a window function"))
 		}
 		a.Over = c.window(over, c.windows)

@@ -40,6 +40,8 @@ const (
 	escape                // a LIKE b || 'n' || c has the escape c
 	sounds                // a LIKE 'n' || b is a SOUNDS LIKE b
 	subquery              // (SELECT 'n') is the *tree.Native
+	returning             // JSON_VALUE(a, b, 'n') fills in the *tree.Call
+	member                // a IN ('n', b) is a MEMBER OF (b)
 )
 
 // A patcher rewrites tokens as text that TiDB's parser reads correctly.
@@ -170,6 +172,8 @@ func (p *patcher) step() {
 		p.emitName(aliasPrefix + p.Text())
 	case t.Kind == scan.UserVar && p.Ahead(1).Is(":="):
 		p.emit("@v" + p.mark(operand, p.variable(p.Next())))
+	case ended && p.atValueClauses():
+		p.valueClauses()
 	case t.Kind == scan.Number && len(t.Text) < 19 && strings.Trim(t.Text, "0123456789") == "", t.IsAny("null", "true", "false"):
 		p.emit(p.Next().Text)
 	default:

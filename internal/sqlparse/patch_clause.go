@@ -21,6 +21,8 @@ func (p *patcher) clause(ended bool) bool {
 		p.columnNames()
 	case p.At("json_table", "(") && p.startsSource(p.pos):
 		p.jsonTable()
+	case ended && p.atMemberOf():
+		p.memberOf()
 	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
 		p.castClause()
 	case g.aggregate != nil && p.Accept("separator"):
@@ -119,7 +121,7 @@ var foreignPhrases = map[string][]string{
 	"weight_string": {"weight_string ("}, "column_get": {"column_get ("}, "column_create": {"column_create ("},
 	"nextval": {"nextval ("}, "lastval": {"lastval ("}, "setval": {"setval ("},
 	"next": {"next value for"}, "previous": {"previous value for"}, "within": {"within group"},
-	"member": {"member of"}, "procedure": {"procedure analyse"}, "rows": {"rows examined"},
+	"procedure": {"procedure analyse"}, "rows": {"rows examined"},
 	"into": {"into outfile", "into dumpfile"}, "exclude": {"exclude current", "exclude group", "exclude ties"}, "limit": {"limit rows examined"},
 	"for": {"for system_time", "for portion"},
 }

@@ -55,6 +55,9 @@ func NewReader(text string, mode value.Mode, backend scan.Flavour) *Reader {
 	return &Reader{source: &source{text: text, mode: mode, backend: backend, scanner: scan.New(text, scan.MySQL, mode)}}
 }
 
+// Mode returns the one under which the text is read.
+func (r *Reader) Mode() value.Mode { return r.mode }
+
 // over returns a reader of some of r's tokens.
 func (r *Reader) over(tokens []scan.Token) *Reader {
 	return &Reader{Stored: r.Stored, source: r.source, tokens: tokens, sealed: true}

@@ -117,7 +117,7 @@ func (r *Reader) castType() value.Type {
 	if !r.Peek().IsAny("decimal", "dec", "double", "float", "real", "date", "time", "datetime", "year", "json") {
 		r.Unexpected()
 	}
-	return r.spelledType()
+	return r.spelledType().Under(r.mode)
 }
 
 // length reads ["(" n ")"].

@@ -185,7 +185,7 @@ func (p *parser) scalarType() value.Type {
 	if inherits {
 		t.Collation = p.collation
 	}
-	return t.InVariable()
+	return t.Under(p.Mode()).InVariable()
 }
 
 // atUserType reports whether a name comes next that is no type of MySQL's.

@@ -115,7 +115,7 @@ func (e *Env) declaredType(v *tree.Local) value.Type {
 		return e.Shapes[v.Slot].Type
 	}
 	if r, i, err := e.Field(v); err == nil {
-		return r.Columns[i].Type
+		return r.Columns[i].Type.Under(e.Context.Mode)
 	}
 	return value.Type{}
 }

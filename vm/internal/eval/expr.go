@@ -51,8 +51,25 @@ type Compiler struct {
 // expression raises its error only when it is evaluated.
 func (c *Compiler) Compile(source tree.Expr) *Expr {
 	x := c.compile(source)
-	x.Source = source
+	if x.Source = source; c.Mode.Rules().Documents && builtin.LosesTruth(source) {
+		x.loseTruth()
+	}
 	return x
+}
+
+// loseTruth makes x give integers that are neither true nor false to JSON.
+func (x *Expr) loseTruth() {
+	if x.Type.Base != value.TypeUnknown && x.Type.Attribute != value.Logical {
+		return
+	}
+	eval := x.Eval
+	x.Type, x.Eval = x.Type.Plain(), func(e *Env) (value.Value, error) {
+		v, err := eval(e)
+		if v.IsBool() {
+			v = value.Int(v.Int64())
+		}
+		return v, err
+	}
 }
 
 // CompileAll compiles a list.
@@ -73,7 +90,7 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Placeholder:
 		return variable(func(e *Env) (value.Value, error) { return e.Args[n.Index], nil })
 	case *tree.Param:
-		return &Expr{Type: n.Type, Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index], nil }}
+		return &Expr{Type: n.Type.Under(c.Mode), Eval: func(e *Env) (value.Value, error) { return e.Args[n.Index].Under(c.Mode), nil }}
 	case *tree.HostCall:
 		return c.hostCall(n)
 	case *tree.UserVar:
@@ -158,7 +175,7 @@ func (c *Compiler) local(v *tree.Local) *Expr {
 			if err != nil {
 				return value.Null, err
 			}
-			return r.Values[i], nil
+			return r.Values[i].Under(c.Mode), nil
 		})
 	}
 	if t := c.Types[slot]; t.Base != value.TypeUnknown {
@@ -207,7 +224,7 @@ func unary(operand *Expr, t value.Type, f func(*Env, value.Value) (value.Value, 
 
 func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
 	operand := c.Compile(n.Value)
-	return unary(operand, operand.Type.InVariable(), func(e *Env, v value.Value) (value.Value, error) {
+	return unary(operand, operand.Type.InUserVariable(), func(e *Env, v value.Value) (value.Value, error) {
 		return v.StripAttributes(), e.Host.SetUserVar(n.Name, v)
 	})
 }
@@ -224,7 +241,7 @@ func (c *Compiler) collate(n *tree.Collate) *Expr {
 		return failing(err)
 	}
 	operand := c.Compile(n.Expr)
-	t := operand.Type.InVariable()
+	t := operand.Type.InUserVariable()
 	t.Collation = collation
 	return unary(operand, t, func(_ *Env, v value.Value) (value.Value, error) { return value.Collate(v, collation), nil })
 }
@@ -239,7 +256,7 @@ func subquery(q tree.Query) *Expr {
 		case len(values) != 1:
 			return value.Null, errNotScalar
 		}
-		return values[0], nil
+		return values[0].Under(e.Context.Mode), nil
 	}}
 }
 
