@@ -7,41 +7,41 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// Our own collations, under which a backend compares text exactly as MySQL does,
-// trailing spaces included. Columns made from MySQL's DDL have them. Each backend
-// provides them in its own way, and may quote, qualify or lengthen these names.
-const (
-	GeneralCollation = "sproc_general_ci"
-	BinCollation     = "sproc_bin"
-)
+// OwnCollation returns the name of our own collation, under which a backend compares
+// text exactly as MySQL does under c: sproc_general_ci, sproc_0900_ai_ci and so on.
+// Columns made from MySQL's DDL have these. Each backend provides them in its own way,
+// and may quote, qualify or lengthen the names.
+func OwnCollation(c value.Collation) string { return ownCollations[c] }
 
-// OwnCollation returns the name of ours for a collation of MySQL's.
-func OwnCollation(c value.Collation) string {
-	if c == value.Exact {
-		return BinCollation
+const ownPrefix = "sproc"
+
+var ownCollations = func() (names [value.Exact + 1]string) {
+	for c := range names {
+		names[c] = ownPrefix + strings.TrimPrefix(value.Collation(c).String(), "utf8mb4")
 	}
-	return GeneralCollation
-}
+	return names
+}()
 
-// WhichCollation returns [GeneralCollation] or [BinCollation] if a backend's name
-// of a collation stands for one of them, and otherwise "".
-func WhichCollation(name string) string {
+// WhichCollation returns the collation that a backend's name stands for, if it is one
+// of ours, and otherwise [value.DefaultCollation].
+func WhichCollation(name string) value.Collation {
 	name = strings.TrimPrefix(name[strings.LastIndex(name, ".")+1:], `"`)
-	for _, own := range [...]string{GeneralCollation, BinCollation} {
-		if strings.HasPrefix(name, own) {
-			return own
+	for c := value.GeneralCI; c <= value.Exact && strings.HasPrefix(name, ownPrefix); c++ {
+		if strings.HasPrefix(name, ownCollations[c]) {
+			return c
 		}
 	}
-	return ""
+	return value.DefaultCollation
 }
 
 // IsOwnCollation reports whether a backend's name of a collation is one of ours.
-func IsOwnCollation(name string) bool { return WhichCollation(name) != "" }
+func IsOwnCollation(name string) bool { return WhichCollation(name) != value.DefaultCollation }
 
 // A SchemaCollator is a [Conn] whose schemas have default collations.
 type SchemaCollator interface {
 	// SchemaCollation returns the collation that the new tables and programs of a
-	// schema take. A schema that does not exist has the default one.
+	// schema take. It is [value.DefaultCollation] if the schema was given none, or
+	// does not exist.
 	SchemaCollation(ctx context.Context, schema string) (value.Collation, error)
 }
 

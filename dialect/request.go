@@ -9,8 +9,11 @@ import (
 
 // A Request is one statement in native SQL. Running it fills in Result.
 type Request struct {
-	SQL  string
-	Args []value.Value
+	// Collation is that of the literals and parameters in SQL that was translated from
+	// MySQL's. In other SQL it is [value.DefaultCollation], and any will do.
+	Collation value.Collation
+	SQL       string
+	Args      []value.Value
 	// Columns gives the names and MySQL types of the result. If it is nil, and
 	// for each unknown type, those that the backend reports are used.
 	Columns []value.Column

@@ -111,7 +111,7 @@ var capabilities = [...]struct {
 	MultiValuedIndexes: {"a multi-valued index", 80017, never},
 	InvisibleColumns:   {"an invisible column", 80023, 100303},
 	InvisibleIndexes:   {"an invisible index", 80000, never},
-	Collations0900:     {"a 0900 collation", 80001, 110405},
+	Collations0900:     {"a 0900 collation", 80001, 101002},
 	JSONType:           {"the type JSON", always, never},
 	GroupConcatLimit:   {"GROUP_CONCAT() with LIMIT", never, always},
 	LeadingParenthesis: {"a union in a subquery that starts with a parenthesis", 80001, 100400},
@@ -207,6 +207,27 @@ func (s Server) Refuse(construct string) error {
 	return sqlerr.NotSupported.New(construct + " on " + s.String())
 }
 
+// Collation returns the server's name for a collation, or error 1235 if it has no equal.
+func (s Server) Collation(c value.Collation) (string, error) {
+	switch {
+	case !c.Is0900():
+		return c.String(), nil
+	case s.compat == value.MariaDB:
+		return c.InMariaDB(), s.Need(Collations0900)
+	default:
+		return c.String(), s.Need(Collations0900)
+	}
+}
+
+// DefaultCollation returns the collation of literals and of new tables in a mode. A server
+// that has no 0900 collation keeps to its own.
+func (s Server) DefaultCollation(m value.Mode) value.Collation {
+	if c := m.Rules().Collation; !c.Is0900() || s.Has(Collations0900) {
+		return c
+	}
+	return s.Rules().Collation
+}
+
 // Compat returns the choice of sproc_compat that is nearest to the server.
 func (s Server) Compat() value.Compat { return s.compat }
 
@@ -223,6 +244,7 @@ func (s Server) Rules() *value.Rules {
 var mysql57 = func() value.Rules {
 	r := *value.MySQL8.Rules()
 	r.CommentVersion = 50799
+	r.Collation, r.ICURegexps, r.BitsOfBytes = value.GeneralCI, false, false
 	r.LongEpoch, r.ZoneOffsets, r.ChecksComparedDates, r.ChecksDateArguments, r.NullTimestampIsNow = false, false, false, false, true
 	r.ExtremesAsText, r.SortsGroups, r.DataDictionary = false, true, false
 	return r

@@ -97,6 +97,12 @@ type Setting struct {
 	// exactly MySQL's. It takes the operands that Call, Aggregate, Fit and
 	// Convert are given.
 	Convert func(x Operand, t value.Type) (Operand, bool)
+	// Rewrite replaces text by what f makes of it. It reports false unless x is a
+	// literal or a parameter, which the client knows.
+	Rewrite func(x Operand, f func(text string) string) (Operand, bool)
+	// ColumnCollation returns the backend's name for one of our collations, as a column
+	// of the statement's tables has it, or "". Its answers never change.
+	ColumnCollation func(value.Collation) string
 }
 
 // A Generator is the source of an AUTO_INCREMENT column's values.

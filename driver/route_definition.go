@@ -90,7 +90,7 @@ func differsFromMySQL(t value.Type, compared bool) bool {
 	case t.Base == value.TypeUnknown:
 		return false
 	case compared:
-		return kind == value.KindString && t.Collation != value.Exact
+		return kind == value.KindString && !t.Collation.IsExact()
 	default:
 		// A decimal without a precision is a column of the backend's own making, whose
 		// values are doubles.

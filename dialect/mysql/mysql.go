@@ -125,7 +125,10 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	r.SQL, r.Unprepared = start+r.SQL+suffix, true
+	if start, err = c.withCollations(ctx, start, stmt, env); err != nil {
+		return dialect.Result{}, err
+	}
+	r.SQL, r.Unprepared, r.Collation = start+r.SQL+suffix, true, env.Server.DefaultCollation(env.Mode)
 	err = c.Run(ctx, &r)
 	return r.Result, err
 }

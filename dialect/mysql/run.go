@@ -82,7 +82,7 @@ func (c *conn) send(ctx context.Context, r *dialect.Request, prepare bool) (err 
 		c.driver.Purge()
 	}
 	if prepare {
-		if err = c.driver.Prepared(ctx, c.environment, r); cannotPrepare(err) {
+		if err = c.driver.Prepared(ctx, c.environment+c.inForce.collation, r); cannotPrepare(err) {
 			c.driver.Purge()
 			prepare = false
 		}

@@ -35,16 +35,19 @@ func readTransfer(row []value.Value) transfer {
 	return transfer{row[0].Text(), row[1].Text(), wire.Text(row[2]), value.Coerce(row[3], value.UintType).Uint64()}
 }
 
-// ours returns the settings for our statements. Text in a stored program ignores
-// case, while with own set it compares as the application's own SQL does.
-func (t transfer) ours(own bool) transfer {
+// ours returns the settings for our statements, given the name of their default collation.
+// Text in a stored program ignores case, while with own set it compares as the
+// application's own SQL does.
+func (t transfer) ours(own bool, collation string) transfer {
 	ours, caseless := transfer{unicode, t.collation, unicode, noLimit}, strings.HasSuffix(t.collation, "_ci")
+	// Drivers and servers have one of these unless they are told otherwise.
+	chosen := t.collation != value.GeneralCI.String() && t.collation != value.MySQL8.Rules().Collation.String()
 	switch {
-	case strings.HasPrefix(t.collation, unicode) && (caseless || own):
+	case strings.HasPrefix(t.collation, unicode) && (caseless && chosen || own):
 	case caseless || !own:
-		ours.collation = "utf8mb4_general_ci"
+		ours.collation = collation
 	default:
-		ours.collation = "utf8mb4_bin"
+		ours.collation = value.Exact.String()
 	}
 	return ours
 }
@@ -97,12 +100,20 @@ func (c *conn) prepareFor(ctx context.Context, r *dialect.Request, own bool) err
 		}
 	}
 	switch {
-	case r.Plain && c.inForce.selectLimit > 0 && value.IsASCII(r.SQL):
+	case r.Plain && c.inForce.selectLimit > 0 && value.IsASCII(r.SQL) && !r.Collation.Is0900():
 		return nil
 	case len(r.Args) == 0 && setsTransfer(r.SQL):
 		return c.putInForce(ctx, c.application)
-	default:
-		return c.putInForce(ctx, c.application.ours(own))
+	case r.Collation != value.DefaultCollation:
+		name, err := c.server.Collation(r.Collation)
+		if err != nil {
+			return err
+		}
+		return c.putInForce(ctx, c.application.ours(own, name))
+	case own || !strings.HasPrefix(c.inForce.collation, unicode) || !strings.HasSuffix(c.inForce.collation, "_ci"):
+		return c.putInForce(ctx, c.application.ours(own, value.GeneralCI.String()))
+	default: // any that ignores case will do
+		return c.putInForce(ctx, c.application.ours(own, c.inForce.collation))
 	}
 }
 

@@ -1,19 +1,17 @@
 package postgres
 
 import (
-	"cmp"
 	"context"
 	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/ddl"
-	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
-// Each of our collations is two things of one name in a schema. The collation
+// Each of our collations is two things of one name in a schema, which are made and moved as helpers are. The collation
 // proper only marks a column. It is deterministic, so that LIKE and PostgreSQL's
 // other searches accept the column. The function gives the text's sort key, which
 // is what our statements compare. Each schema has its own, so that dropping one
@@ -36,21 +34,27 @@ func (d definer) collation(ctx context.Context, t *dialect.Table, of value.Colla
 	return name, err
 }
 
+// provideCollation creates one of our collations, unless it exists.
 func (d definer) provideCollation(ctx context.Context, name string) (string, error) {
+	creations, err := d.missingCollation(ctx, name)
+	if err != nil {
+		return name, err
+	}
+	return name, d.create(ctx, creations)
+}
+
+// missingCollation returns the statements that create one of our collations, if it is missing.
+func (d definer) missingCollation(ctx context.Context, name string) ([]string, error) {
 	rows, err := d.inspector().Query(ctx, `SELECT to_regcollation($1), EXISTS (
 		SELECT FROM pg_collation WHERE collname = 'und-x-icu' AND getdatabaseencoding() = 'UTF8')`, name)
 	if err != nil || !rows[0][0].IsNull() {
-		return name, err
+		return nil, err
 	}
 	model := `"C"`
-	if dialect.WhichCollation(name) == dialect.GeneralCollation && rows[0][1].Int64() == 1 {
+	if !dialect.WhichCollation(name).IsExact() && rows[0][1].Int64() == 1 {
 		model = `"und-x-icu"` // under which native SQL sorts nearly as MySQL does
 	}
-	err = d.attempt(ctx, "CREATE COLLATION "+name+" FROM pg_catalog."+model, d.letters.createSortKey(name))
-	if sqlerr.TableExists.Is(err) { // another client was quicker
-		return name, nil
-	}
-	return name, err
+	return append([]string{"CREATE COLLATION " + name + " FROM pg_catalog." + model}, d.letters.createSortKey(name)...), nil
 }
 
 // chooseCollation gives a new text column its collation.
@@ -59,7 +63,15 @@ func (d definer) chooseCollation(ctx context.Context, t *dialect.Table, c *diale
 		c.Collation = `"C"`
 		return nil
 	}
-	if c.Type.Collation != value.Exact && !d.letters.knowsAlphabet() {
+	if c.Type.Collation.UCA() != nil && !d.letters.hasUnicode() {
+		construct := "the collation " + c.Type.Collation.String() + " in the encoding " + d.letters.encoding
+		if c.Type.Collation.Is0900() {
+			return sqlerr.NotSupported.New(construct)
+		}
+		d.Warn(sqlerr.Unknown.New("Column '" + c.Name + "' has utf8mb4_general_ci in place of " + construct))
+		c.Type.Collation = value.GeneralCI
+	}
+	if !c.Type.Collation.IsExact() && !d.letters.knowsAlphabet() {
 		d.Warn(sqlerr.Unknown.New("Column '" + c.Name + "' ignores the case of ASCII letters only, because the database's encoding is " + d.letters.encoding))
 	}
 	c.Collation, err = d.collation(ctx, t, c.Type.Collation)
@@ -67,8 +79,6 @@ func (d definer) chooseCollation(ctx context.Context, t *dialect.Table, c *diale
 }
 
 func (definer) SortKey(c dialect.Column, sql string) string { return sortKey(c.Collation, sql) }
-
-func (definer) Flavour() scan.Flavour { return scan.Postgres }
 
 // recollate switches the columns of a table that was copied or moved from
 // another schema to the collations of its new schema. PostgreSQL would refuse that
@@ -132,41 +142,4 @@ func (d definer) UpgradeCollations(ctx context.Context, t *dialect.Table, column
 		return err
 	}
 	return d.exec(ctx, "ALTER TABLE "+t.SQL+" "+strings.Join(changes, ", "))
-}
-
-// rescueCollations prepares a schema for being dropped. If a column elsewhere
-// still uses one of our collations in it, the column would be dropped too, so
-// the collation moves to that column's schema. For a temporary table it moves
-// to any schema in which the user may create it.
-func (d definer) rescueCollations(ctx context.Context, schema string) error {
-	rows, err := d.inspector().Query(ctx, `SELECT DISTINCT ON (k.oid) k.oid, collname, refuge.nspname
-		FROM pg_collation k JOIN pg_attribute ON attcollation = k.oid
-			JOIN pg_class c ON c.oid = attrelid AND relnamespace <> collnamespace
-			LEFT JOIN pg_namespace refuge ON refuge.oid <> collnamespace AND refuge.nspname !~ '^(pg_|information_schema$)'
-				AND has_schema_privilege(refuge.oid, 'CREATE')
-		WHERE collnamespace = $1::text::regnamespace AND starts_with(collname, 'sproc_') AND relkind IN ('r', 'p')
-		ORDER BY k.oid, refuge.oid = relnamespace DESC, refuge.oid`, quote(schema))
-	if err != nil {
-		return err
-	}
-	var s script
-	for _, row := range rows {
-		if row[2].IsNull() {
-			return sqlerr.NotSupported.New("dropping a database whose collation a table elsewhere uses")
-		}
-		old, refuge := row[1].Text(), quote(row[2].Text())
-		name := cmp.Or(dialect.WhichCollation(old), formerCollation) + "_" + row[0].Text()
-		objects := []string{"COLLATION "}
-		if dialect.IsOwnCollation(old) {
-			objects = append(objects, "FUNCTION ")
-		}
-		for _, object := range objects {
-			alter := "ALTER " + object + quote(schema) + "."
-			if name != old {
-				s.add(alter + quote(old) + " RENAME TO " + name)
-			}
-			s.add(alter + name + " SET SCHEMA " + refuge)
-		}
-	}
-	return d.exec(ctx, s.statements...)
 }

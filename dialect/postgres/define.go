@@ -248,9 +248,6 @@ func (d definer) DropSchema(ctx context.Context, name string) error {
 		return sqlerr.AccessDenied.Saying("Access denied to database '" + schema + "'")
 	}
 	err = d.Atomically(ctx, false, func() error {
-		if err := d.rescueCollations(ctx, schema); err != nil {
-			return err
-		}
 		if err := d.rescueHelpers(ctx, schema); err != nil {
 			return err
 		}

@@ -158,7 +158,10 @@ func duplicate(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		parts = strings.Split(values, ", ")
 	}
 	if ddl.IsTwin(key) {
-		key, parts = ddl.TwinOf(key), ddl.Map(parts, func(part string) string { return textOfKey(part, r) })
+		key = ddl.TwinOf(key)
+		for i, collation := range keyCollations(e.Detail, len(parts)) {
+			parts[i] = textOfKey(parts[i], collation, r)
+		}
 	}
 	return sqlerr.DuplicateKey.New(strings.Join(parts, "-"), spelledKey(r, key)).With(sqlerr.DetailTable, e.TableName)
 }

@@ -94,7 +94,10 @@ var spellings = map[string]spelling{
 const spellStart = "CASE WHEN $2 > 0 THEN $2 WHEN $2 < 0 AND $2 >= -char_length($1) THEN char_length($1) + $2 + 1 ELSE char_length($1) + 1 + 0 * $2 END"
 
 func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
-	spell := spellings[c.Name]
+	spell := s.ucaSearch(c)
+	if spell == nil {
+		spell = spellings[c.Name]
+	}
 	if spell == nil || !s.letters.computes(c.Name) {
 		return dialect.Operand{}, false
 	}
@@ -196,18 +199,24 @@ func spellConcat(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 // literally, so the SQL doubles it.
 func spellLike(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	args, ok := s.arguments("cc", c.Args[:2])
-	escape := `\`
-	if len(c.Args) > 2 {
-		escape = c.Args[2].Value.Text()
-		ok = ok && c.Args[2].Const && len(escape) == 1 && !strings.ContainsAny(strings.ToLower(escape), "%_abcdefghijklmnopqrstuvwxyz0123456789")
-	}
-	if !ok {
+	escape, known := likeEscape(c)
+	if !ok || !known {
 		return dialect.Operand{}, false
 	}
 	if pattern := c.Args[1]; !pattern.Const || strings.HasSuffix(pattern.Value.Text(), escape) {
 		args[1] = "regexp_replace(" + args[1] + ", " + stringLiteral(strings.ReplaceAll(`((?:^|[^#])(?:##)*)(#)$`, "#", `\`+escape)) + ", " + stringLiteral(`\1\2\2`) + ")"
 	}
 	return dialect.Operand{Cond: "(" + args[0] + " LIKE " + args[1] + " ESCAPE " + stringLiteral(escape) + ")"}, true
+}
+
+// likeEscape returns the escape character of a call of LIKE, if it is a constant that
+// equals no other.
+func likeEscape(c dialect.FuncCall) (string, bool) {
+	if len(c.Args) == 2 {
+		return `\`, true
+	}
+	escape := c.Args[2].Value.Text()
+	return escape, c.Args[2].Const && len(escape) == 1 && !strings.ContainsAny(strings.ToLower(escape), "%_abcdefghijklmnopqrstuvwxyz0123456789")
 }
 
 // spellLocate spells a search, given the positions of two arguments. A match that

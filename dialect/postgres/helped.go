@@ -34,7 +34,7 @@ func (s helpedSpeller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		return x, true
 	}
 	x, ok := s.natively(c)
-	if ok && !s.prefersHelpers(c) {
+	if ok && !s.prefersHelpers(c) || s.ucaSearch(c) != nil {
 		return x, true
 	}
 	if spell := helpedSpellings[c.Name]; spell != nil && s.letters.computes(c.Name) {

@@ -51,7 +51,7 @@ func helpPlainRegexp(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool
 }
 
 func ignoresCase(c dialect.FuncCall) bool {
-	return c.Args[0].Type.Collation != value.Exact && c.Args[1].Type.Collation != value.Exact
+	return !c.Args[0].Type.Collation.HeedsCase() && !c.Args[1].Type.Collation.HeedsCase()
 }
 
 var groupReference = regexp.MustCompile(`\\[1-9]`)

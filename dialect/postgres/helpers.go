@@ -14,27 +14,34 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/postgres/internal/helper"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// helpersIn returns the helpers that statements call, by their schemas as written.
-func helpersIn(statements []string) map[string][]*helper.Function {
-	called := map[string][]*helper.Function{}
+// helpersIn returns the helpers that statements call, by their schemas as written, and
+// the collations whose functions they call.
+func helpersIn(statements []string) (called map[string][]*helper.Function, collations []string) {
+	called = map[string][]*helper.Function{}
 	for _, sql := range statements {
-		if !strings.Contains(sql, ".sproc_") {
+		if !strings.Contains(sql, ".sproc_") && !strings.Contains(sql, `."sproc_`) {
 			continue
 		}
 		var schema, dot scan.Token
 		s := scan.New(sql, scan.Postgres, 0)
 		for t := s.Next(); t.Kind != scan.EOF; schema, dot, t = dot, t, s.Next() {
-			if f := helper.Stored(t.Text); f != nil && dot.Is(".") {
+			if !dot.Is(".") {
+				continue
+			}
+			if f := helper.Stored(t.Text); f != nil {
 				called[schema.Text] = append(called[schema.Text], f)
+			} else if c := dialect.WhichCollation(t.Text); c.UCA() != nil && t.Text == quote(dialect.OwnCollation(c)) && strings.HasPrefix(sql[t.End():], "(") {
+				collations = append(collations, schema.Text+"."+t.Text)
 			}
 		}
 	}
-	return called
+	return called, slices.Compact(slices.Sorted(slices.Values(collations)))
 }
 
 var helperCall = regexp.MustCompile(`\b(sproc_\w+_[0-9a-f]{8})\(`)
@@ -51,8 +58,15 @@ const missingHelpers = `SELECT name FROM unnest(string_to_array($2, ' ')) name W
 
 // makeHelpers creates the helpers that statements call, unless they exist.
 func (d definer) makeHelpers(ctx context.Context, statements ...string) error {
-	called := helpersIn(statements)
+	called, collations := helpersIn(statements)
 	var creations []string
+	for _, name := range collations {
+		missing, err := d.missingCollation(ctx, name)
+		if err != nil {
+			return err
+		}
+		creations = append(creations, missing...)
+	}
 	for _, schema := range slices.Sorted(maps.Keys(called)) {
 		needed := helper.WithCallees(called[schema])
 		names := make([]string, len(needed))
@@ -65,22 +79,27 @@ func (d definer) makeHelpers(ctx context.Context, statements ...string) error {
 		}
 		for _, f := range needed {
 			if slices.Contains(missing, f.Name) {
-				creations = append(creations, unlessMade(f.Create(schema)))
+				creations = append(creations, f.Create(schema))
 			}
 		}
 	}
+	return d.create(ctx, creations)
+}
+
+// create runs the statements that make helpers.
+func (d definer) create(ctx context.Context, creations []string) error {
 	if creations == nil {
 		return nil
 	}
 	return d.Atomically(ctx, false, func() error {
-		_, err := d.runAll(ctx, requestsOf(creations))
+		_, err := d.runAll(ctx, requestsOf(ddl.Map(creations, unlessMade)))
 		return err
 	})
 }
 
-// unlessMade lets a CREATE FUNCTION succeed if another client was quicker.
+// unlessMade lets a CREATE succeed if another client was quicker.
 func unlessMade(create string) string {
-	return "DO " + stringLiteral("BEGIN EXECUTE "+stringLiteral(create)+"; EXCEPTION WHEN duplicate_function OR unique_violation THEN END")
+	return "DO " + stringLiteral("BEGIN EXECUTE "+stringLiteral(create)+"; EXCEPTION WHEN duplicate_function OR duplicate_object OR unique_violation THEN END")
 }
 
 // Inspect also serves the query of a view that is yet to be created.
@@ -103,31 +122,43 @@ const helperUses = `WITH RECURSIVE uses (function, relation) AS (
 	UNION
 	SELECT refobjid, relation FROM uses JOIN pg_depend ON classid = 'pg_proc'::regclass AND objid = function AND refclassid = classid) `
 
-// rescueHelpers prepares a schema for being dropped. A table that was moved or copied
-// to another schema still calls the helpers here, and would lose its checks and generated
-// columns with them. So they move to that table's schema, under names of their own. For
-// a temporary table they move to any schema in which the user may create them.
-func (d definer) rescueHelpers(ctx context.Context, schema string) error {
-	rows, err := d.inspector().Query(ctx, helperUses+`SELECT DISTINCT ON (p.oid) p.oid, proname, pg_get_function_identity_arguments(p.oid), refuge.nspname
-		FROM uses JOIN pg_proc p ON p.oid = function JOIN pg_class c ON c.oid = relation AND relnamespace <> pronamespace
-			LEFT JOIN pg_namespace refuge ON refuge.oid <> pronamespace AND refuge.nspname !~ '^(pg_|information_schema$)'
+// endangered lists the helpers in the schema $1 that a table or view elsewhere uses, and where
+// each can go. A collation and the functions of its name count as one helper.
+const endangered = helperUses + `, objects (kind, oid, name, parameters) AS (
+		SELECT 'COLLATION', oid, collname, '' FROM pg_collation WHERE collnamespace = $1::text::regnamespace AND starts_with(collname, 'sproc_')
+		UNION ALL
+		SELECT 'FUNCTION', oid, proname, '(' || pg_get_function_identity_arguments(oid) || ')' FROM pg_proc WHERE pronamespace = $1::text::regnamespace),
+	users (kind, oid, relation) AS (
+		SELECT 'FUNCTION', function, relation FROM uses UNION ALL SELECT 'COLLATION', attcollation, attrelid FROM pg_attribute),
+	refuges AS (
+		SELECT DISTINCT ON (name) name, refuge.nspname
+		FROM objects JOIN users USING (kind, oid) JOIN pg_class c ON c.oid = relation AND relnamespace <> $1::text::regnamespace
+			LEFT JOIN pg_namespace refuge ON refuge.oid <> $1::text::regnamespace AND refuge.nspname !~ '^(pg_|information_schema$)'
 				AND has_schema_privilege(refuge.oid, 'CREATE')
-		WHERE pronamespace = $1::text::regnamespace
-		ORDER BY p.oid, refuge.oid = relnamespace DESC, refuge.oid`, quote(schema))
+		WHERE kind = 'FUNCTION' OR relkind IN ('r', 'p')
+		ORDER BY name, refuge.oid = relnamespace DESC, refuge.oid)
+	SELECT kind, name, parameters, min(oid::bigint) OVER (PARTITION BY name), nspname FROM objects JOIN refuges USING (name)`
+
+// rescueHelpers prepares a schema for being dropped. A table that was moved or copied to
+// another schema may still have the collations and call the helpers here, and would lose
+// columns and checks with them. So they move to that table's schema, under names of their
+// own. For a temporary table they move to any schema in which the user may create them.
+func (d definer) rescueHelpers(ctx context.Context, schema string) error {
+	rows, err := d.inspector().Query(ctx, endangered, quote(schema))
 	if err != nil {
 		return err
 	}
 	var s script
 	for _, row := range rows {
-		if row[3].IsNull() {
-			return sqlerr.NotSupported.New("dropping a database whose functions a table elsewhere uses")
+		if row[4].IsNull() {
+			return sqlerr.NotSupported.New("dropping a database whose collations or functions a table elsewhere uses")
 		}
-		old, parameters := row[1].Text(), "("+row[2].Text()+")"
-		alter, name := "ALTER FUNCTION "+quote(schema)+".", strings.TrimSuffix(old, "_"+row[0].Text())+"_"+row[0].Text()
+		old, parameters, suffix := row[1].Text(), row[2].Text(), "_"+row[3].Text()
+		alter, name := "ALTER "+row[0].Text()+" "+quote(schema)+".", strings.TrimSuffix(old, suffix)+suffix
 		if name != old {
 			s.add(alter + quote(old) + parameters + " RENAME TO " + quote(name))
 		}
-		s.add(alter + quote(name) + parameters + " SET SCHEMA " + quote(row[3].Text()))
+		s.add(alter + quote(name) + parameters + " SET SCHEMA " + quote(row[4].Text()))
 	}
 	_, err = d.runAll(ctx, requestsOf(s.statements))
 	return err

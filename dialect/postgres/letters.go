@@ -11,7 +11,6 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
-	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -83,8 +82,8 @@ func (l letters) folded(sql string) string {
 		form = ascii
 	case !l.knowsAlphabet():
 		// We know only the ASCII letters of such a database, and refuse any other.
-		refusal := stringLiteral(wire.EncodeError(sqlerr.NotSupported.New("ignoring case beyond ASCII in the encoding " + l.encoding)))
-		form = `CASE WHEN $1 COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN (` + refusal + ` || left($1, 0))::int::text ELSE ` + ascii + ` END`
+		refused := refusal("ignoring case beyond ASCII in the encoding "+l.encoding, "$1")
+		form = `CASE WHEN $1 COLLATE "C" ~ E'[^\\x01-\\x7f]' THEN ` + refused + ` ELSE ` + ascii + ` END`
 	case !l.hasUnicode():
 		form = weigh("$1")
 	default:

@@ -281,8 +281,9 @@ func readColumn(row []value.Value, view bool) dialect.Column {
 		annotation.Type = "" // another client has changed the type
 	}
 	if declared := annotation.Apply(&c); c.Type.Kind() == value.KindString {
-		caseless := row[13].Int64() == 1 || dialect.WhichCollation(c.Collation) == dialect.GeneralCollation
-		if !caseless && (!declared || !view) {
+		if own := dialect.WhichCollation(c.Collation); own != value.DefaultCollation {
+			c.Type.Collation = own
+		} else if caseless := row[13].Int64() == 1; !caseless && (!declared || !view) {
 			c.Type.Collation = value.Exact
 		}
 		c.FormerCollation = declared && !view && c.Type.Base != value.TypeJSON && (c.Collation == `"C"` || strings.Contains(c.Collation, `."`+formerCollation))

@@ -11,6 +11,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/uca"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -26,20 +27,22 @@ const (
 
 // portableCollation returns the nearest collation that every client has.
 func portableCollation(name string) string {
-	switch name {
-	case dialect.GeneralCollation:
-		return noCase
-	case dialect.BinCollation:
+	switch c := dialect.WhichCollation(name); {
+	case c == value.DefaultCollation:
+		return name
+	case c.HeedsCase():
 		return exact
 	default:
-		return name
+		return noCase
 	}
 }
 
 // annotationOf is [ddl.AnnotationOf] with the column's collation, if that is ours.
 func annotationOf(c dialect.Column) ddl.Annotation {
 	annotation := ddl.AnnotationOf(c)
-	annotation.Collation = dialect.WhichCollation(c.Collation)
+	if dialect.IsOwnCollation(c.Collation) {
+		annotation.Collation = c.Collation
+	}
 	return annotation
 }
 
@@ -57,7 +60,7 @@ func (s speller) ApplyCollation(x dialect.Operand) string {
 	case x.Type.Collation == value.Exact:
 		collation = exact
 	default:
-		collation = dialect.GeneralCollation
+		collation = dialect.OwnCollation(x.Type.Collation.Under(s.Mode))
 	}
 	if s.Persistent && !s.InTable && dialect.IsOwnCollation(collation) {
 		collation = markCollation(collation)
@@ -69,13 +72,13 @@ func (s speller) ApplyCollation(x dialect.Operand) string {
 // commonest checks need nothing that other clients lack.
 func (s speller) MatchLiteral(x dialect.Operand, text string) (string, bool) {
 	const longest = 100
-	caseless := x.Collation == dialect.GeneralCollation || x.Collation == "" && x.Type.Collation != value.Exact
-	if !s.InTable || !caseless || len(text) > longest || strings.ContainsAny(text, "\x00\ufffd") {
+	general := (x.Collation == "" || dialect.IsOwnCollation(x.Collation)) && x.Type.Collation.Under(s.Mode) == value.GeneralCI
+	if !s.InTable || !general || len(text) > longest || strings.ContainsAny(text, "\x00\ufffd") {
 		return "", false
 	}
 	var pattern strings.Builder
 	for _, r := range strings.TrimRight(text, " ") {
-		switch equals := equalCharacters(r); {
+		switch equals := value.Equals(r); {
 		case r > value.MaxWeighted:
 			return "", false
 		case len(equals) > 1 || strings.ContainsRune("*?[", r):
@@ -87,31 +90,27 @@ func (s speller) MatchLiteral(x dialect.Operand, text string) (string, bool) {
 	return "(rtrim(" + x.SQL + ") GLOB " + literal(pattern.String()) + ")", true
 }
 
-func equalCharacters(r rune) (equals []rune) {
-	weight := value.Weight(r)
-	for other := range rune(value.MaxWeighted + 1) {
-		if value.Weight(other) == weight {
-			equals = append(equals, other)
-		}
-	}
-	return equals
-}
-
 // LikeRange fills the pattern's prefix up to the column's length, with the least
 // character and with the greatest.
 func (s speller) LikeRange(x dialect.Operand, pattern string) string {
-	const form = `($1 BETWEEN $2 || zeroblob($3) AND $2 || printf('%.*c', $3, char($4)))`
+	const form = `($1 BETWEEN $2$5 AND $2 || printf('%.*c', $3, char($4)))`
 	prefix := wire.Expand(`substr($1, 1, min(instr($1 || '%', '%'), instr($1 || '_', '_'), instr($1 || '\', '\')) - 1)`, pattern)
-	greatest := unicode.MaxRune
-	if x.Collation == dialect.GeneralCollation {
+	length := strconv.Itoa(x.Type.Length)
+	least, greatest := " || zeroblob("+length+")", unicode.MaxRune
+	switch c := dialect.WhichCollation(x.Collation); {
+	case c == value.GeneralCI:
 		greatest = value.MaxWeighted
+	case !c.Pads() && !c.IsExact():
+		least, greatest = "", uca.Replacement
+	case !c.Pads():
+		least = ""
+	case !c.IsExact(): // NUL has no weight, and a tab has the least
+		least = " || printf('%.*c', " + length + ", char(9))"
 	}
-	return wire.Expand(form, s.ApplyCollation(x), prefix, strconv.Itoa(x.Type.Length), strconv.Itoa(int(greatest)))
+	return wire.Expand(form, s.ApplyCollation(x), prefix, length, strconv.Itoa(int(greatest)), least)
 }
 
 func (definer) SortKey(c dialect.Column, sql string) string { return sql + " COLLATE " + c.Collation }
-
-func (definer) Flavour() scan.Flavour { return scan.SQLite }
 
 func (d definer) UpgradeCollations(ctx context.Context, t *dialect.Table, columns []int) error {
 	return d.rebuild(ctx, t, func(r *rebuild) error {
@@ -167,5 +166,16 @@ func (c *conn) restoreTwins(ctx context.Context, r *dialect.Request) error {
 		return nil
 	}
 	d := definer{c, c.state()}
-	return d.Atomically(ctx, t.Temporary, func() error { return ddl.UpdateTwins(ctx, d, t) })
+	return d.Atomically(ctx, t.Temporary, func() error { return ddl.UpdateTwins(ctx, d, scan.SQLite, t) })
+}
+
+// sharedCollation returns what the default collation stands for among the arguments of a
+// call. A signature names that, since a view may be read under another mode.
+func (s speller) sharedCollation(args []dialect.Operand) (c value.Collation) {
+	for _, x := range args {
+		if !x.Type.Collation.IsExact() {
+			c = max(c, x.Type.Collation)
+		}
+	}
+	return c.Under(s.Mode)
 }

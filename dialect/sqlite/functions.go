@@ -24,13 +24,16 @@ const (
 	aggregateFunction = "sproc_aggregate" // the same for an aggregate
 	nearFunction      = "sproc_near"      // a wide number, to compare with a narrow one
 	extraRowsFunction = "sproc_extra_rows"
-	formerCollation   = "sproc_ci" // what views of format 1 call dialect.GeneralCollation
+	formerCollation   = "sproc_ci" // what views of format 1 call sproc_general_ci
 	numberCollation   = "sproc_number"
 )
 
 // register gives our functions to the connections that open after it.
-func register() error {
-	return errors.Join(
+func register() (err error) {
+	for _, c := range value.Collations() {
+		err = errors.Join(err, sqlite.RegisterCollationUtf8(dialect.OwnCollation(c), c.Compare))
+	}
+	return errors.Join(err,
 		sqlite.RegisterDeterministicScalarFunction(pureFunction, -1, sqlFunction(callBuiltin)),
 		sqlite.RegisterScalarFunction(volatileFunction, -1, sqlFunction(callBuiltin)),
 		sqlite.RegisterScalarFunction(hostFunction, -1, sqlFunction(callHost)),
@@ -48,9 +51,7 @@ func register() error {
 		}),
 		sqlite.RegisterScalarFunction(lastRoundFunction, 2, lastRound),
 		sqlite.RegisterCollationUtf8(equalCollation, func(_, _ string) int { return 0 }),
-		sqlite.RegisterCollationUtf8(formerCollation, value.StyleOf().Compare),
-		sqlite.RegisterCollationUtf8(dialect.GeneralCollation, value.StyleOf().Compare),
-		sqlite.RegisterCollationUtf8(dialect.BinCollation, value.StyleOf(value.Collate(value.String(""), value.Exact)).Compare),
+		sqlite.RegisterCollationUtf8(formerCollation, value.GeneralCI.Compare),
 		sqlite.RegisterCollationUtf8(numberCollation, compareNumerals),
 	)
 }

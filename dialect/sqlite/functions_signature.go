@@ -76,7 +76,11 @@ func (p parameter) String() string {
 	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact) +
 		flag("h", t.Attribute == value.Hexadecimal) + flag("c", t.Attribute == value.Dated) +
 		flag("d", t.Base == value.TypeJSON && t.Attribute != value.Extracted)
-	return fields(append([]string{t.Base.String(), options, strconv.Itoa(t.Length), strconv.Itoa(t.Scale)}, t.Members()...)...)
+	name := t.Base.String()
+	if t.Collation > value.GeneralCI && t.Collation != value.Exact {
+		name += ":" + t.Collation.String()
+	}
+	return fields(append([]string{name, options, strconv.Itoa(t.Length), strconv.Itoa(t.Scale)}, t.Members()...)...)
 }
 
 func fields(list ...string) string {
@@ -108,11 +112,20 @@ func parseParameter(word string) (parameter, error) {
 	}
 	has := func(letter string) bool { return strings.Contains(list[1], letter) }
 	t := value.Type{Unsigned: has("u"), Zerofill: has("z")}.WithMembers(list[4:]...)
-	for t.Base < value.TypeGeometry && t.Base.String() != list[0] {
+	base, collation, named := strings.Cut(list[0], ":")
+	if named {
+		if t.Collation, err = value.ParseCollation(collation); err != nil {
+			return parameter{}, err
+		}
+	}
+	for t.Base < value.TypeGeometry && t.Base.String() != base {
 		t.Base++
 	}
 	if t.Base == value.TypeJSON && !has("d") { // the views of earlier versions have no such letter
 		t.Attribute = value.Extracted
+	}
+	if t.Kind() == value.KindString { // whatever the mode of the statement that reads a view
+		t.Collation = max(t.Collation, value.GeneralCI)
 	}
 	if has("x") {
 		t.Collation = value.Exact

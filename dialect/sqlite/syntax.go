@@ -194,7 +194,7 @@ func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 		return readFraction(x.Raw), false
 	case ordered && x.Wide:
 		return spellWideKey(x), false
-	case kind == value.KindString && s.InTable && !ordered && x.Collation == dialect.BinCollation:
+	case kind == value.KindString && s.InTable && !ordered && dialect.WhichCollation(x.Collation) == value.Exact:
 		return "(" + x.SQL + " COLLATE RTRIM)", true // which every client has
 	default:
 		return s.ApplyCollation(x), true

@@ -1,6 +1,7 @@
 package sqlite
 
 import (
+	"cmp"
 	"math"
 	"slices"
 	"strconv"
@@ -50,7 +51,7 @@ var spellingsInTables = map[string]spelling{
 }
 
 // isCaseless reports whether x is a pattern of LIKE that only its own characters match,
-// under any collation.
+// under the collations that have one weight for each.
 func isCaseless(x dialect.Operand) bool {
 	return x.Const && isText(x) && !strings.ContainsFunc(x.Value.Text(), func(r rune) bool { return r > unicode.MaxASCII || r == '\\' || unicode.IsLetter(r) })
 }
@@ -84,7 +85,7 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		}
 	case c.Name == "concat" && all(c.Args, isText):
 		return dialect.Operand{SQL: "(" + strings.Join(sqlOf(c.Args), " || ") + ")"}, true
-	case c.Name == "like" && s.InTable && len(c.Args) == 2 && isText(c.Args[0]) && isCaseless(c.Args[1]):
+	case c.Name == "like" && s.InTable && len(c.Args) == 2 && isText(c.Args[0]) && isCaseless(c.Args[1]) && c.Args[0].Type.Collation.Under(s.Mode).UCA() == nil:
 		return dialect.Operand{SQL: wire.Expand("($1 LIKE $2)", sqlOf(c.Args)...)}, true
 	case c.Name == "%" && s.InTable && all(c.Args, isSmallInteger) && c.Args[1].Const && c.Args[1].Value.Sign() != 0:
 		return dialect.Operand{SQL: wire.Expand("($1 % $2)", sqlOf(c.Args)...)}, true
@@ -150,9 +151,12 @@ func (s speller) inGo(sig signature, function string, args ...dialect.Operand) s
 // arguments spells a signature and the arguments that it describes.
 func (s speller) arguments(sig signature, args []dialect.Operand) string {
 	sig.storing = s.Storing
-	list := make([]string, 1, len(args)+1)
+	list, shared := make([]string, 1, len(args)+1), s.sharedCollation(args)
 	for _, x := range args {
 		p := parameter{t: x.Type}
+		if isText(x) {
+			p.t.Collation = cmp.Or(p.t.Collation, shared)
+		}
 		switch {
 		case x.Const && x.Value.IsNumbered():
 			p.passed, x.SQL = boxed, spellBlob(x.Value.AppendEncode(nil))

@@ -151,7 +151,7 @@ func readColumn(row []value.Value, def *definition, times timeFormat) dialect.Co
 	}
 	annotation := annotationAfter(item, 0)
 	ours := annotation.Apply(&c)
-	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "") {
+	if c.Type.Kind() == value.KindString && c.Collation != noCase && (!ours || def.query == "" && annotation.Collation == "") {
 		c.Type.Collation = value.Exact
 	}
 	c.Collation = cmp.Or(annotation.Collation, c.Collation)

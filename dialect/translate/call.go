@@ -111,8 +111,8 @@ func keepFreeScale(t value.Type, args []operand) value.Type {
 // default collation is exact too, but nobody asked for it.
 func patternArgs(args []operand) []operand {
 	return mapped(args, func(x operand) operand {
-		if x.Collation == "" {
-			x.Type.Collation = value.CaseInsensitive
+		if x.Collation == "" && x.Type.Collation == value.Exact && x.constant == nil {
+			x.Type.Collation = value.DefaultCollation
 		}
 		return x
 	})
@@ -125,7 +125,7 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 	if sqlerr.TooDeep.Is(p.err) {
 		return p.invalid(p.err)
 	}
-	if lead, ok := collationSource(c.Args); ok && lead.explicit {
+	if lead, ok := collationSource(c.Args); ok && (lead.explicit || lead.hasOwnCollation() && !lead.Type.Collation.IsExact()) {
 		c.Args = mapped(c.Args, lead.applyCollation)
 	}
 	spelled, ok := p.speller.Call(c.forSpeller())

@@ -36,8 +36,11 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 		return p.speller.Comparands(l.Operand, r.Operand)
 	}
 	if lead, ok := collationSource([]operand{l, r}); ok {
+		if l.explicit == r.explicit {
+			p.fail(value.Clash(l.Type.Collation, r.Type.Collation, l.explicit))
+		}
 		if lead.Collation == "" && lead.column == nil && (l.hasOwnCollation() || r.hasOwnCollation()) {
-			lead.Collation = dialect.BinCollation // it leads by being exact
+			lead.Collation = dialect.OwnCollation(lead.Type.Collation) // it leads by being exact
 		}
 		l, r = lead.applyCollation(l), lead.applyCollation(r)
 	}
@@ -90,7 +93,7 @@ func (p *printer) coerced(l, r operand) (operand, operand) {
 // trimForChar drops the trailing spaces of a constant that is compared with a
 // CHAR, ENUM or SET, whose values never end in a space.
 func (p *printer) trimForChar(x, other operand) operand {
-	if x.constant == nil || !hasNoPadding(other.Type) {
+	if lead, _ := collationSource([]operand{x, other}); x.constant == nil || !hasNoPadding(other.Type) || !p.pads(lead) {
 		return x
 	}
 	return p.trimmed(x)
@@ -112,7 +115,7 @@ func trimSpaces(_ *value.Context, v value.Value) (value.Value, error) {
 // for the comparisons by which a filter searches.
 func (p *printer) trimBoth(l, r operand) (operand, operand) {
 	lead, _ := collationSource([]operand{l, r})
-	if lead.Collation == "" || lead.hasOwnCollation() || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
+	if lead.Collation == "" || lead.hasOwnCollation() || !p.pads(lead) || l.Type.Kind() != value.KindString || r.Type.Kind() != value.KindString {
 		return l, r
 	}
 	return p.trimmed(l), p.trimmed(r)
@@ -134,7 +137,7 @@ func (p *printer) trimmed(x operand) operand {
 // some and other has a collation of the backend's. A filter then searches for
 // both forms, which an index can serve.
 func (p *printer) bareLiteral(x, other operand) (operand, bool) {
-	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" || other.hasOwnCollation() {
+	if !x.Const || x.Value.Kind() != value.KindString || !strings.HasSuffix(x.Value.Text(), " ") || other.Collation == "" || other.hasOwnCollation() || !p.pads(other) {
 		return x, false
 	}
 	return p.trimmed(x), true
@@ -244,33 +247,4 @@ func convertForComparison(c *value.Context, v value.Value, t value.Type) (value.
 		converted = value.Coerce(value.Int(0), t)
 	}
 	return converted, err
-}
-
-// collationSource returns the text operand whose collation governs an
-// operation. A COLLATE clause wins over an exact collation, that over a
-// column's, and among those one of ours over the backend's.
-func collationSource(operands []operand) (lead operand, ok bool) {
-	best := 0
-	for _, x := range operands {
-		rank := 0
-		for _, holds := range [...]bool{x.explicit, x.Type.Collation == value.Exact, x.Collation != "", x.hasOwnCollation(), true} {
-			if rank *= 2; holds {
-				rank++
-			}
-		}
-		if x.Type.Kind() == value.KindString && rank > best {
-			lead, best = x, rank
-		}
-	}
-	return lead, best > 0
-}
-
-func (x operand) hasOwnCollation() bool { return dialect.IsOwnCollation(x.Collation) }
-
-// applyCollation returns y under x's collation.
-func (x operand) applyCollation(y operand) operand {
-	if y.Type.Kind() == value.KindString {
-		y.Collation, y.Type.Collation = x.Collation, x.Type.Collation
-	}
-	return y
 }

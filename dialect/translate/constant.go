@@ -109,5 +109,9 @@ func (p *printer) fold(f *builtin.Func, c funcCall) (operand, bool) {
 	if v.Kind().IsInteger() {
 		return p.literal(v), true
 	}
-	return p.bound(binding{param: noParam, literal: v}, c.Type), true
+	x := p.bound(binding{param: noParam, literal: v}, c.Type)
+	if v.IsCollated() {
+		x = x.inherit(c.Args...)
+	}
+	return x, true
 }

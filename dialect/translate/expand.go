@@ -18,7 +18,7 @@ func (p *printer) expand(c funcCall) (operand, bool) {
 	case "name_const":
 		return rest[0], true
 	case "charset", "collation":
-		sample := value.Coerce(value.String(""), value.Type{Base: first.Type.Base, Collation: first.Type.Collation})
+		sample := value.Coerce(value.String(""), value.Type{Base: first.Type.Base, Collation: first.Type.Collation.Under(p.mode)})
 		if first.Type.Kind() != value.KindString {
 			sample = value.Null
 		}

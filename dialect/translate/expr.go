@@ -81,28 +81,6 @@ func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
 	}
 }
 
-func (p *printer) collate(ns *namespace, n *tree.Collate) operand {
-	x := p.expr(ns, n.Expr)
-	if x.Type.Kind() == value.KindBytes {
-		return x
-	}
-	collation, err := value.ParseCollation(n.Name)
-	if err != nil {
-		return p.invalid(err)
-	}
-	t := value.StringType
-	t.Collation = collation
-	x = p.convert(x, t)
-	y := x.referencedAs(x.SQL)
-	y.Type, y.explicit = t, true
-	if collation == value.Exact {
-		y.Collation = dialect.BinCollation
-	} else if x.Type.Collation == value.Exact {
-		y.Collation = ""
-	}
-	return y
-}
-
 func (p *printer) hostCall(ns *namespace, n *tree.HostCall) operand {
 	args := p.exprs(ns, n.Args)
 	call := *n

@@ -182,8 +182,8 @@ func (p *printer) narrowedExtreme(q *selection) []string {
 }
 
 // narrowedByPrefix returns cond, the filter "x = other", with a condition before it
-// that lets a key on the prefix of x be searched. Equal texts have equal prefixes
-// under our collations, which weigh each character by itself.
+// that lets a key on the prefix of x be searched. Like MySQL's own search of
+// such a key, it takes equal texts to have equal prefixes.
 func (p *printer) narrowedByPrefix(cond string, x, other operand) string {
 	if x.column == nil || x.column.Prefix == 0 || x.Type.Kind() != other.Type.Kind() || other.explicit || !p.isRepeatable(other) {
 		return cond

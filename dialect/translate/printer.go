@@ -48,7 +48,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		regrouped:      map[*tree.Select]bool{},
 	}
 	p.underLimits = func(view *dialect.Table) (string, error) { return view.Limited.Subquery(ctx, env, view) }
-	setting.Mode = env.Mode
+	setting.Mode, setting.Rewrite, setting.ColumnCollation = env.Mode, p.rewriteText, p.columnCollations()
 	setting.Convert = func(x dialect.Operand, t value.Type) (dialect.Operand, bool) {
 		y, ok := p.tryConvert(fromSpeller(x), t)
 		return y.forSpeller(), ok
@@ -130,6 +130,11 @@ func (p *printer) view(query tree.Query, names []string) string {
 		}
 	}
 	p.rename(b, names)
+	for i := range b.fields {
+		if t := &b.fields[i].x.Type; t.Kind() == value.KindString { // every reader is to have the same
+			t.Collation = t.Collation.Under(p.mode)
+		}
+	}
 	p.out.Columns, p.out.Collations = b.columns(), mapped(b.fields, func(f field) string { return f.x.Collation })
 	return b.print(func(i int, x operand) string {
 		sql := cmp.Or(x.Stored, x.Raw)

@@ -21,12 +21,13 @@ type Translation struct {
 	// a row of one column. Otherwise that is [dialect.Result.InsertID].
 	ReturnsKey bool
 
-	args    []binding
-	bind    func(value.Value) value.Value
-	storing bool
-	inUTC   bool        // it leaves a column to a default that is the time in UTC
-	splicer *splicer    // nil unless SQL depends on the values
-	keys    *insertKeys // nil unless it inserts into an AUTO_INCREMENT column
+	args      []binding
+	bind      func(value.Value) value.Value
+	storing   bool
+	collation value.Collation // see [dialect.Request.Collation]
+	inUTC     bool            // it leaves a column to a default that is the time in UTC
+	splicer   *splicer        // nil unless SQL depends on the values
+	keys      *insertKeys     // nil unless it inserts into an AUTO_INCREMENT column
 
 	locks      []*lockQuery
 	lockRounds int
@@ -41,7 +42,7 @@ func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect
 	}
 	storing := c.Storing
 	c.Storing = t.storing
-	r := dialect.Request{Columns: t.Columns, Tables: t.Tables, Context: c, Unprepared: t.splicer != nil}
+	r := dialect.Request{Collation: t.collation, Columns: t.Columns, Tables: t.Tables, Context: c, Unprepared: t.splicer != nil}
 	if t.GeneratesKey(params) {
 		r.NewKeys = max(t.keys.count, 1)
 	}

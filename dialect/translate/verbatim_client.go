@@ -25,6 +25,9 @@ type clientCall struct {
 }
 
 var clientCalls = []clientCall{
+	{names: []string{"collation"}, differs: func(s dialect.Server, want *value.Rules) bool {
+		return want.Collation.Is0900() && s.Has(dialect.Collations0900) && !s.Rules().Collation.Is0900()
+	}},
 	{names: []string{"regexp_instr", "regexp_replace", "regexp_substr"}, differs: lacks(dialect.RegexpFunctions)},
 }
 

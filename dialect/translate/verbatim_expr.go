@@ -23,6 +23,7 @@ type verbatim struct {
 	// inDocument is set within the arguments of a JSON function, where a document
 	// and a truth value differ from text and a number.
 	inDocument bool
+	noEscapes  bool // the mode has NO_BACKSLASH_ESCAPES
 	// readAs is that of the statement's inference, if it needs one.
 	readAs map[*tree.Param]value.Type
 }
@@ -30,7 +31,8 @@ type verbatim struct {
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
 	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}, server: env.Server, rules: env.Mode.Rules()}
 	v.out.bind = value.Value.StripAttributes
-	v.spell = func(x value.Value) (string, bool) { return mysqlLiteral(x), true }
+	v.out.collation, v.noEscapes = env.Server.DefaultCollation(env.Mode), env.Mode.Has(value.ModeNoBackslashEscapes)
+	v.spell = func(x value.Value) (string, bool) { return v.literal(x), true }
 	return v
 }
 
@@ -42,7 +44,7 @@ func (v *verbatim) exprs(list []tree.Expr) string { return commas(mapped(list, v
 func (v *verbatim) expr(e tree.Expr) string {
 	switch n := e.(type) {
 	case *tree.Literal:
-		return mysqlLiteral(n.Value)
+		return v.literal(n.Value)
 	case *tree.Param:
 		return v.param(n)
 	case *tree.Column:
@@ -59,7 +61,7 @@ func (v *verbatim) expr(e tree.Expr) string {
 	case *tree.Case:
 		return v.caseExpr(n)
 	case *tree.Cast:
-		return mysqlCast(v.expr(n.Expr), n.Type)
+		return v.withCollation(mysqlCast(v.expr(n.Expr), n.Type), n.Type)
 	case *tree.Collate:
 		return v.collate(n)
 	case *tree.Row:
@@ -186,17 +188,6 @@ func mysqlCast(sql string, t value.Type) string {
 		name = value.Type{Base: t.Base, Length: t.Length, Scale: t.Scale}.String()
 	}
 	return "CAST(" + sql + " AS " + strings.ToUpper(name) + ")"
-}
-
-// collate converts to the collation's character set first, because the text
-// may have come in another one as a parameter.
-func (v *verbatim) collate(n *tree.Collate) string {
-	sql := v.expr(n.Expr)
-	charset, _, _ := strings.Cut(strings.ToLower(n.Name), "_")
-	if _, err := value.ParseCollation(n.Name); err == nil && charset != "uca1400" && !tree.Contains[*tree.Column](n.Expr) {
-		sql = "CONVERT(" + sql + " USING " + charset + ")"
-	}
-	return "(" + sql + " COLLATE " + v.syntax.Quote(n.Name) + ")"
 }
 
 func (v *verbatim) caseExpr(n *tree.Case) string {

@@ -173,6 +173,8 @@ func (v *verbatim) typed(b binding, t value.Type) string {
 	case kind == value.KindString && t.Collation == value.Exact:
 		t.Length = value.AnyLength
 		return mysqlCast(v.marker(b), t.InVariable())
+	case kind == value.KindString:
+		return v.withCollation(v.marker(b), t)
 	case kind == value.KindDouble && t.Length > 0: // ROUND gives it fixed decimals
 		return "ROUND(" + v.marker(b) + ", " + strconv.Itoa(t.Scale) + ")"
 	case t.Base == value.TypeFloat:

@@ -85,7 +85,7 @@ func isHidden(t value.Type, kind dialect.UseKind, target value.Type) bool {
 	case len(t.Members()) > 0:
 		return isOperand || !target.Kind().IsText()
 	default:
-		return isOperand && (t.Base == value.TypeJSON || t.Collation == value.Exact || t.Attribute == value.Logical || t.Zerofill)
+		return isOperand && (t.Base == value.TypeJSON || t.Collation != value.DefaultCollation || t.Attribute == value.Logical || t.Zerofill)
 	}
 }
 

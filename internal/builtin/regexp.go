@@ -58,7 +58,7 @@ type search struct {
 func (c *Context) search(a []value.Value, matchType int) search {
 	s := search{Context: c, style: value.StyleOf(a[:2]...)}
 	flags := ""
-	if !s.style.IsExact() {
+	if !s.style.HeedsCase() {
 		flags = matchTypes['i']
 	}
 	for _, letter := range textOr(a, matchType, "") {

@@ -377,9 +377,9 @@ func charset(c *Context, a []value.Value) value.Value {
 	return value.String(name)
 }
 
-func collation(_ *Context, a []value.Value) value.Value {
+func collation(c *Context, a []value.Value) value.Value {
 	if a[0].Kind() != value.KindString {
 		return value.String("binary")
 	}
-	return value.String(a[0].Collation().String())
+	return value.String(a[0].Collation().Under(c.Mode).String())
 }

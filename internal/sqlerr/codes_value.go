@@ -7,6 +7,7 @@ var (
 	TooManyMembers      = define(1097, "HY000", "Too many strings for column %s and SET")
 	UnknownCharset      = define(1115, "42000", "Unknown character set: '%s'")
 	CollationMismatch   = define(1253, "42000", "COLLATION '%s' is not valid for CHARACTER SET '%s'")
+	CollationMix        = define(1267, "HY000", "Illegal mix of collations (%s,%s) and (%s,%s) for operation 'comparison'")
 	UnknownCollation    = define(1273, "HY000", "Unknown collation: '%s'")
 	DuplicateMember     = define(1291, "HY000", "Column '%s' has duplicated value '%s' in %s")
 	IllegalValue        = define(1367, "22007", "Illegal %s '%s' value found during parsing")

@@ -125,7 +125,7 @@ func (r *Reader) number(t scan.Token) *tree.Literal {
 		if err != nil {
 			r.UnexpectedAt(t.Offset)
 		}
-		if prefix == "x'" {
+		if prefix == "x'" && !r.mode.Rules().QuotedHexIsNumber {
 			return &tree.Literal{Value: value.Bytes(bytes)}
 		}
 		return &tree.Literal{Value: value.Hex(bytes)}

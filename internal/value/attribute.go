@@ -139,7 +139,7 @@ func (v Value) StripAttributes() Value {
 	case v.flags&flagBit != 0:
 		return v.number()
 	case v.kind.IsText():
-		return Value{s: v.Text(), meta: meta{kind: v.kind, flags: v.flags & flagExact}}
+		return Value{s: v.Text(), meta: meta{kind: v.kind, scale: v.scale}}
 	case v.kind.IsNumber():
 		v.meta = meta{kind: v.kind}
 	}

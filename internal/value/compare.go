@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
-	"strings"
 
 	"github.com/sproc/sproc/internal/document"
 )
@@ -53,14 +52,14 @@ func Compare(c *Context, a, b Value) (int, error) {
 	case a.IsDocument() && b.kind.IsText(), b.IsDocument() && a.kind.IsText():
 		return Compare(c, a.AsText(), b.AsText())
 	case a.kind.IsText() && b.kind.IsText() && (a.flags|b.flags)&flagBit == 0:
-		return StyleOf(a, b).Compare(a.s, b.s), nil
+		return c.compareText(a, b)
 	case a.IsNull() || b.IsNull():
 		return cmp.Compare(a.kind, b.kind), nil
 	}
 	a, b = a.beside(b), b.beside(a)
 	switch kind := comparisonKind(a.kind, b.kind); {
 	case kind.IsText():
-		return StyleOf(a, b).Compare(a.s, b.s), nil
+		return c.compareText(a, b)
 	case kind.IsTemporal():
 		return compareBy(c.instant, cmp.Compare, a, b, kind)
 	case kind == KindDouble:
@@ -144,7 +143,7 @@ func AppendKey(b []byte, v Value) []byte {
 	case KindDouble:
 		key = string(appendFloat(nil, v.Float64()))
 	case KindString:
-		class, key = KindString, StyleOf(v).Fold(strings.TrimRight(v.s, " "))
+		class, key = KindString, v.Collation().key(v.s)
 	case KindBytes:
 		class, key = KindString, v.s
 	default:

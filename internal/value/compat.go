@@ -30,6 +30,18 @@ type Rules struct {
 	// MariaDBComments is set if /*M! … */ runs, and comments for MySQL 5.7 and later do not.
 	MariaDBComments bool
 
+	// Collation is the default one of utf8mb4, for which [DefaultCollation] stands.
+	Collation Collation
+	// ICURegexps is set if regular expressions are ICU's, and not PCRE's.
+	ICURegexps bool
+	// BitsOfBytes is set if bit operations take binary strings byte by byte.
+	BitsOfBytes bool
+	// QuotedHexIsNumber is set if X'10' counts as the number 16, as 0x10 does.
+	QuotedHexIsNumber bool
+	// MySQLStrings is set if the other functions of strings treat their edge cases as MySQL's
+	// do. The variants of package builtin list them.
+	MySQLStrings bool
+
 	// RoundsFractions is set if digits of a second that a type lacks are rounded, unless
 	// sql_mode says otherwise. See [Mode.RoundsFractions].
 	RoundsFractions bool
@@ -99,6 +111,7 @@ var rules = [...]Rules{
 		DefaultMode:     DefaultMode,
 		CommentVersion:  101199,
 		MariaDBComments: true,
+		Collation:       GeneralCI,
 
 		NullTimestampIsNow: true,
 		MaxScale:           MaxScale,
@@ -115,6 +128,12 @@ var rules = [...]Rules{
 			ModeErrorForDivisionByZero | modeNoEngineSubstitution,
 		UnknownModes:   modeNoAutoCreateUser,
 		CommentVersion: 80499,
+
+		Collation:         uca0900CI,
+		ICURegexps:        true,
+		BitsOfBytes:       true,
+		QuotedHexIsNumber: true,
+		MySQLStrings:      true,
 
 		RoundsFractions:     true,
 		LongEpoch:           true,

@@ -298,8 +298,8 @@ func toBit(v Value, t Type) (Value, problem) {
 
 // member returns the position of an ENUM's or SET's member, from 0, or -1.
 func (t Type) member(members []string, text string) int {
-	style := StyleOf(t.Collation.text(""))
-	return slices.IndexFunc(members, func(m string) bool { return style.Compare(m, text) == 0 })
+	text = strings.TrimRight(text, " ")
+	return slices.IndexFunc(members, func(m string) bool { return t.Collation.Compare(m, text) == 0 })
 }
 
 func (t Type) numbered(text string, n uint64) Value {

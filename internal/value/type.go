@@ -90,23 +90,6 @@ var bases = [...]struct {
 // String returns the type's name in lower case.
 func (b Base) String() string { return bases[b].name }
 
-// A Collation says how text compares. Both ignore trailing spaces.
-type Collation uint8
-
-// The collations that all of MySQL's are reduced to.
-const (
-	CaseInsensitive Collation = iota // like utf8mb4_general_ci: also ignores accents
-	Exact                            // like utf8mb4_bin
-)
-
-// String returns the name of the MySQL collation that c behaves as.
-func (c Collation) String() string {
-	if c == Exact {
-		return "utf8mb4_bin"
-	}
-	return "utf8mb4_general_ci"
-}
-
 // Limits of the types.
 const (
 	MaxPrecision = 65 // digits of a DECIMAL
@@ -231,8 +214,8 @@ func (t Type) String() string {
 	if t.Zerofill {
 		s += " zerofill"
 	}
-	if t.Collation == Exact && t.Kind() == KindString && t.Base != TypeJSON {
-		s += " collate " + Exact.String()
+	if t.Collation > GeneralCI && t.Kind() == KindString && t.Base != TypeJSON {
+		s += " collate " + t.Collation.String()
 	}
 	return s
 }
@@ -311,8 +294,12 @@ func (v Value) textType() Type {
 
 // Collation returns the collation of text. Binary strings are Exact.
 func (v Value) Collation() Collation {
-	if v.flags&flagExact != 0 || v.kind == KindBytes {
+	switch v.kind {
+	case KindString:
+		return Collation(v.scale)
+	case KindBytes:
 		return Exact
+	default:
+		return DefaultCollation
 	}
-	return CaseInsensitive
 }

@@ -193,8 +193,11 @@ func (p *typeParser) attributes(t *Type) error {
 			return err
 		}
 	}
-	if t.Base == TypeJSON {
+	switch {
+	case t.Base == TypeJSON:
 		t.Collation = Exact
+	case t.Collation == DefaultCollation && p.charset != "" && p.charset != "utf8mb4":
+		t.Collation = GeneralCI
 	}
 	return nil
 }
@@ -270,7 +273,7 @@ func (p *typeParser) setMembers(t *Type, arguments []string) error {
 	seen := map[string]bool{}
 	for i, argument := range arguments {
 		member, quoted := strings.CutPrefix(strings.TrimRight(argument, " "), "'")
-		key := StyleOf(t.Collation.text("")).Fold(member)
+		key := t.Collation.key(member)
 		switch {
 		case !quoted || strings.Contains(member, memberEnd):
 			return p.syntaxError()

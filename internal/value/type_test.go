@@ -34,7 +34,7 @@ func TestParseType(t *testing.T) {
 		"NATIONAL CHARACTER VARYING(5)": "varchar(5)",
 		"varchar(5) BINARY":             "varchar(5) collate utf8mb4_bin",
 		"varchar(5) charset utf8 collate 'utf8_bin'": "varchar(5) collate utf8mb4_bin",
-		"text CHARACTER SET latin1":                  "text",
+		"text CHARACTER SET utf8mb4":                 "text",
 		"char(3) charset binary":                     "binary(3)",
 		"text(100)":                                  "text",
 		"blob(70000)":                                "mediumblob",

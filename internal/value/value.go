@@ -60,7 +60,7 @@ type Value struct {
 type meta struct {
 	kind  Kind
 	flags flags
-	scale uint8 // digits shown after the point; for a ZEROFILL integer, its width
+	scale uint8 // digits shown after the point; for a ZEROFILL integer, its width; for a string, its Collation
 	// extra is how many more digits a DECIMAL carries than it shows. It is positive
 	// for a quotient, and negative if zeros are shown only for the sake of a type.
 	extra int8
@@ -69,7 +69,7 @@ type meta struct {
 type flags uint8
 
 const (
-	flagExact    flags = 1 << iota // a string with an exact collation
+	_            flags = 1 << iota // free, since views hold encoded values
 	flagExplicit                   // the collation comes from a COLLATE clause
 	flagJSON                       // a string that is a JSON document
 	flagNumbered                   // text whose number is n: ENUM, SET, BIT, hexadecimal
@@ -118,7 +118,7 @@ func Float(f float32) Value {
 	return v
 }
 
-// String returns UTF-8 text in the default, case-insensitive, collation.
+// String returns UTF-8 text in the default collation.
 func String(s string) Value { return Value{s: s, meta: meta{kind: KindString}} }
 
 // Bytes returns a binary string with a copy of b.
@@ -169,7 +169,7 @@ func (v Value) IsNumbered() bool { return v.flags&flagNumbered != 0 }
 
 // Scale returns the digits that a decimal or temporal value shows after the point.
 func (v Value) Scale() int {
-	if v.kind.IsInteger() {
+	if v.kind.IsInteger() || v.kind == KindString {
 		return 0
 	}
 	return int(v.scale)

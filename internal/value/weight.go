@@ -2,6 +2,7 @@ package value
 
 import (
 	_ "embed"
+	"slices"
 	"strings"
 	"sync"
 	"unicode/utf8"
@@ -31,6 +32,31 @@ func Weight(r rune) rune {
 		return rune(weights()[r])
 	}
 }
+
+// Equals returns in order the characters up to [MaxWeighted] that have r's [Weight].
+// The caller must not change the result.
+func Equals(r rune) []rune {
+	if equals := sharedWeights()[Weight(r)]; equals != nil {
+		return equals
+	}
+	return []rune{Weight(r)}
+}
+
+// sharedWeights has the characters of each weight that several have.
+var sharedWeights = sync.OnceValue(func() map[rune][]rune {
+	groups := map[rune][]rune{}
+	for r := range rune(MaxWeighted + 1) {
+		if w := Weight(r); w != r {
+			groups[w] = append(groups[w], r)
+		}
+	}
+	for w, others := range groups {
+		if Weight(w) == w {
+			groups[w] = slices.Sorted(slices.Values(append(others, w)))
+		}
+	}
+	return groups
+})
 
 var weights = sync.OnceValue(func() *[MaxWeighted + 1]uint16 {
 	var table [MaxWeighted + 1]uint16

@@ -95,6 +95,9 @@ func TestRolledBackDefinition(t *testing.T) {
 }
 
 func TestValuesRoundTrip(t *testing.T) {
+	text := func(s string) value.Value {
+		return value.Coerce(value.String(s), value.Type{Base: value.TypeText, Collation: value.GeneralCI})
+	}
 	cases := []struct {
 		column string
 		v      value.Value
@@ -104,8 +107,8 @@ func TestValuesRoundTrip(t *testing.T) {
 		{"DECIMAL(10,3)", value.Decimal(-1500, 3)},
 		{"DECIMAL(30,2)", value.Decimal(1234567890123456789, 2)},
 		{"DOUBLE", value.Double(1e-300)},
-		{"TEXT", value.String("")},
-		{"TEXT", value.String(`é'\`)},
+		{"TEXT", text("")},
+		{"TEXT", text(`é'\`)},
 		{"BLOB", value.Binary("")},
 		{"BLOB", value.Binary("\x00\xff")},
 		{"DATE", value.Date(value.Civil{Year: 1, Month: 2, Day: 3})},

@@ -108,7 +108,7 @@ func (d definer) updateHelpers(ctx context.Context, t *dialect.Table) error {
 	if err := d.addStamps(ctx, t, t); err != nil || !hasOwnCollation(t) {
 		return err
 	}
-	return UpdateTwins(ctx, d.Backend, t)
+	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, t)
 }
 
 func (d definer) renameTo(ctx context.Context, t *dialect.Table, to tree.Name) error {

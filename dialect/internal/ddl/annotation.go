@@ -92,6 +92,9 @@ func (n Annotation) Apply(c *dialect.Column) bool {
 	if err != nil {
 		return false
 	}
+	if t.Kind() == value.KindString { // a type does not spell this one
+		t.Collation = max(t.Collation, value.GeneralCI)
+	}
 	c.Type, c.OnUpdateNow, c.AlwaysNull = t, n.OnUpdateNow, n.AlwaysNull
 	c.AutoIncrement = c.AutoIncrement || n.AutoIncrement
 	return true

@@ -12,8 +12,9 @@ import (
 )
 
 // A table's default collation is what its later columns take, and a database's is
-// what its later tables and programs take. Unless it is the usual one, a table records
-// its own in the name of a check that is always true. A database has a table for that.
+// what its later tables and programs take. Unless it is utf8mb4_general_ci, a table records
+// its own in the name of a check that is always true. A database has a table for that. One
+// without that table, such as one that native SQL made, has the default of each session.
 
 const (
 	collationCheck = "collation:"
@@ -34,27 +35,30 @@ func TableCollation(ctx context.Context, f Finder, t *dialect.Table) (value.Coll
 	if i := slices.IndexFunc(keys, isCollationKey); i >= 0 {
 		return value.ParseCollation(strings.TrimPrefix(keys[i].Name, collationCheck))
 	}
-	return value.CaseInsensitive, err
+	return value.GeneralCI, err
 }
 
 // SchemaCollation implements [dialect.SchemaCollator].
 func SchemaCollation(ctx context.Context, b Backend, schema string) (value.Collation, error) {
 	t, err := definer{Backend: b}.locate(ctx, tree.Name{Schema: schema, Name: schemaTable}, false)
 	if t == nil {
-		return value.CaseInsensitive, err
+		return value.DefaultCollation, err
 	}
 	return TableCollation(ctx, b, t)
 }
 
 // newTableCollation returns the default collation of the table that stmt creates.
-func (d definer) newTableCollation(ctx context.Context, t *dialect.Table, stmt *tree.CreateTable) (value.Collation, error) {
+func (d definer) newTableCollation(ctx context.Context, t *dialect.Table, stmt *tree.CreateTable) (_ value.Collation, err error) {
+	var collation value.Collation
 	switch {
 	case stmt.Collation != nil:
-		return *stmt.Collation, nil
+		collation = *stmt.Collation
 	case t.Temporary && !slices.ContainsFunc(stmt.Columns, func(c tree.ColumnDef) bool { return c.Inherits }):
-		return value.CaseInsensitive, nil // asking would slow every call of the routine that makes it
+		// Asking would slow every call of the routine that makes it.
+	default:
+		collation, err = SchemaCollation(ctx, d.Backend, t.Name.Schema)
 	}
-	return SchemaCollation(ctx, d.Backend, t.Name.Schema)
+	return collation.Under(d.env.Mode), err
 }
 
 func (d definer) setTableCollation(ctx context.Context, t *dialect.Table, collation value.Collation) error {
@@ -62,6 +66,7 @@ func (d definer) setTableCollation(ctx context.Context, t *dialect.Table, collat
 	if err != nil {
 		return err
 	}
+	collation = collation.Under(d.env.Mode)
 	wanted := collationKey(collation)
 	if i := slices.IndexFunc(keys, isCollationKey); i >= 0 {
 		if keys[i].Name == wanted.Name {
@@ -69,7 +74,7 @@ func (d definer) setTableCollation(ctx context.Context, t *dialect.Table, collat
 		}
 		err = d.DropKey(ctx, t, keys[i])
 	}
-	if err != nil || collation == value.CaseInsensitive {
+	if err != nil || collation == value.GeneralCI {
 		return err
 	}
 	return d.AddKey(ctx, t, wanted)
@@ -92,7 +97,7 @@ func (d definer) alterSchema(ctx context.Context, stmt *tree.AlterSchema) error 
 		return err
 	}
 	_, err := d.Place(ctx, tree.Name{Schema: stmt.Name, Name: schemaTable}, false)
-	if sqlerr.UnknownDatabase.Is(err) && stmt.DefaultText.Collation == value.CaseInsensitive {
+	if sqlerr.UnknownDatabase.Is(err) && !stmt.DefaultText.Collation.HeedsCase() {
 		d.Warn(sqlerr.As(err))
 		return nil
 	} else if err != nil {
@@ -110,7 +115,7 @@ func checkDefaultText(t value.Type) error {
 
 func (d definer) setSchemaCollation(ctx context.Context, schema string, collation value.Collation) error {
 	name := tree.Name{Schema: schema, Name: schemaTable}
-	if collation != value.CaseInsensitive {
+	if collation = collation.Under(d.env.Mode); collation != value.GeneralCI || collation != d.env.Mode.Rules().Collation {
 		columns := []tree.ColumnDef{{Name: "unused", Type: value.IntType}}
 		return d.createTable(ctx, &tree.CreateTable{Name: name, OrReplace: true, Columns: columns, Collation: &collation}, nil)
 	}

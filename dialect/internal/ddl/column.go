@@ -83,6 +83,9 @@ func (c Column) Definition() string {
 // column returns a new column of t. Its default or generated value may refer to
 // other columns, so compute adds that later.
 func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
+	if def.Type.Kind() == value.KindString {
+		def.Type.Collation = def.Type.Collation.Under(d.env.Mode)
+	}
 	c := Column{Comment: def.Comment, Column: dialect.Column{
 		Name:          def.Name,
 		SQL:           d.Identifier(def.Name),

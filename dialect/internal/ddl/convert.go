@@ -15,6 +15,7 @@ import (
 // convertText gives every text column a collation, for ALTER TABLE … CONVERT
 // TO.
 func (d definer) convertText(ctx context.Context, t *dialect.Table, collation value.Collation) (err error) {
+	collation = collation.Under(d.env.Mode)
 	for i, c := range t.Columns {
 		if c.Type.Kind() != value.KindString || c.Type.Base == value.TypeJSON || c.Type.Collation == collation {
 			continue
@@ -57,7 +58,7 @@ func (d definer) cast(from value.Type, c dialect.Column) (string, bool) {
 		return d.Recode(c, from), to.Base != value.TypeEnum && to.Base != value.TypeSet
 	case from.Kind() != value.KindString:
 		return "", false
-	case to.Base == value.TypeEnum && to.Collation != value.Exact:
+	case to.Base == value.TypeEnum && !to.Collation.HeedsCase():
 		whens := Map(to.Members(), func(member string) string {
 			return " WHEN " + d.Constant(value.String(strings.ToLower(member))) + " THEN " + d.Constant(value.String(member))
 		})

@@ -104,10 +104,10 @@ func (d definer) createDeclared(ctx context.Context, t *dialect.Table, defs []tr
 	if err := checkAutoColumn(t); err != nil {
 		return err
 	}
-	if collation != value.CaseInsensitive {
+	if collation != value.GeneralCI {
 		keys = append(keys, collationKey(collation))
 	}
-	if err := d.CreateTable(ctx, t, columns, append(keys, twinsOf(d.Backend, t, keys)...)); err != nil {
+	if err := d.CreateTable(ctx, t, columns, append(keys, twinsOf(d.Backend, d.env.Syntax.Flavour, t, keys)...)); err != nil {
 		return err
 	}
 	return d.addStamps(ctx, t, t)
@@ -131,7 +131,7 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 	if err := d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() })); err != nil || !hasOwnCollation(model) {
 		return err
 	}
-	return UpdateTwins(ctx, d.Backend, t)
+	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, t)
 }
 
 // withQuery returns the columns of CREATE TABLE … SELECT in MySQL's order:

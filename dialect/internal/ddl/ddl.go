@@ -317,7 +317,7 @@ func (d definer) move(ctx context.Context, t, place *dialect.Table) error {
 	if err := d.addStamps(ctx, place, t); err != nil || place.Name.Schema == t.Name.Schema || !hasOwnCollation(t) {
 		return err
 	}
-	return UpdateTwins(ctx, d.Backend, place)
+	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, place)
 }
 
 // checkVacant fails if a table or view exists at a place. If replace is set and

@@ -126,9 +126,9 @@ func (g *Guard) match(searched []dialect.Column, row string, given []dialect.Col
 	for i, c := range searched {
 		target, sought := g.Targets[i], row+"."+given[i].SQL
 		switch own := dialect.WhichCollation(target.Collation); {
-		case own != "" && own == dialect.WhichCollation(g.Columns[i].Collation):
+		case own != value.DefaultCollation && own == dialect.WhichCollation(g.Columns[i].Collation):
 			terms[i] = g.collator.SortKey(c, c.SQL) + " = " + g.collator.SortKey(c, sought)
-		case own != "":
+		case own != value.DefaultCollation:
 			terms[i] = g.collator.SortKey(target, c.SQL+" COLLATE "+g.exact) + " = " + g.collator.SortKey(target, sought+" COLLATE "+g.exact)
 		case c.Type.Kind() == value.KindString && target.Collation != g.Columns[i].Collation:
 			terms[i] = c.SQL + " = " + sought + " COLLATE " + cmp.Or(target.Collation, g.exact)

@@ -26,8 +26,6 @@ type Collator interface {
 	// UpgradeCollations gives our collations to the columns at some positions, each
 	// of which has [dialect.Column.FormerCollation].
 	UpgradeCollations(ctx context.Context, t *dialect.Table, columns []int) error
-	// Flavour is that of the backend's SQL.
-	Flavour() scan.Flavour
 }
 
 // A twin's name has a digest of its definition, and then the name of its index.
@@ -50,10 +48,10 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]Key, error) {
 }
 
 // twinsOf returns the twins that some keys of t need.
-func twinsOf(b Backend, t *dialect.Table, keys []Key) (twins []Key) {
+func twinsOf(b Backend, flavour scan.Flavour, t *dialect.Table, keys []Key) (twins []Key) {
 	const longestName = 44 // which leaves room for the digest and the table's name
 	for _, key := range keys {
-		if body := twinBody(b, t, key); body != "" {
+		if body := twinBody(b, flavour, t, key); body != "" {
 			twin := Key{Kind: tree.UniqueKey, Body: body}
 			if key.Kind == tree.Index {
 				twin.Kind = tree.Index
@@ -68,8 +66,8 @@ func twinsOf(b Backend, t *dialect.Table, keys []Key) (twins []Key) {
 
 // twinBody returns the columns of a key's twin, or "" if it needs none. Nor has an
 // index one if MySQL's DDL could not have made it.
-func twinBody(b Backend, t *dialect.Table, key Key) string {
-	body := ReadClause(strings.TrimPrefix(key.Body, "USING btree "), b.Flavour())
+func twinBody(b Backend, flavour scan.Flavour, t *dialect.Table, key Key) string {
+	body := ReadClause(strings.TrimPrefix(key.Body, "USING btree "), flavour)
 	if !key.IsIndex() && key.Kind != tree.PrimaryKey || IsTwin(key.Name) || len(body.Tokens) != 1 {
 		return ""
 	}
@@ -77,7 +75,7 @@ func twinBody(b Backend, t *dialect.Table, key Key) string {
 	needed := false
 	for _, item := range body.Items(0) {
 		part := item.keyPart()
-		i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return ReadClause(c.SQL, b.Flavour()).Name(0) == part.Column })
+		i := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return ReadClause(c.SQL, flavour).Name(0) == part.Column })
 		if i < 0 {
 			return ""
 		}
@@ -101,7 +99,7 @@ func twinBody(b Backend, t *dialect.Table, key Key) string {
 }
 
 // UpdateTwins gives the table at a place exactly the twins that its keys need.
-func UpdateTwins(ctx context.Context, b Backend, place *dialect.Table) error {
+func UpdateTwins(ctx context.Context, b Backend, flavour scan.Flavour, place *dialect.Table) error {
 	b.Changed(place.Name.Name)
 	defer b.Changed(place.Name.Name)
 	t, err := b.Table(ctx, place.Name)
@@ -117,7 +115,7 @@ func UpdateTwins(ctx context.Context, b Backend, place *dialect.Table) error {
 		body := "(" + List(primary, func(i int) string { return t.Columns[i].SQL }) + ")"
 		keys = append([]Key{{Kind: tree.PrimaryKey, Name: Primary, Body: body}}, keys...)
 	}
-	wanted := twinsOf(b, t, keys)
+	wanted := twinsOf(b, flavour, t, keys)
 	for _, key := range existing {
 		if IsTwin(key.Name) && !hasKey(wanted, key.Name) && err == nil {
 			err = b.DropKey(ctx, t, key)
@@ -141,9 +139,9 @@ func (d definer) dropTwinsOn(ctx context.Context, t *dialect.Table, c dialect.Co
 		return nil
 	}
 	keys, err := d.Backend.Keys(ctx, t)
-	name := ReadClause(c.SQL, d.Flavour()).Name(0)
+	name := ReadClause(c.SQL, d.env.Syntax.Flavour).Name(0)
 	for _, key := range keys {
-		if IsTwin(key.Name) && ReadClause(key.Body, d.Flavour()).Mentions(name) && err == nil {
+		if IsTwin(key.Name) && ReadClause(key.Body, d.env.Syntax.Flavour).Mentions(name) && err == nil {
 			err = d.DropKey(ctx, t, key)
 		}
 	}

@@ -79,7 +79,7 @@ func (a *Admin) schemaCollation(ctx context.Context, schema string) (string, err
 		return "", nil
 	}
 	collation, err := collator.SchemaCollation(ctx, schema)
-	if collation == value.CaseInsensitive {
+	if collation == value.DefaultCollation {
 		return "", err
 	}
 	return collation.String(), err

@@ -58,7 +58,7 @@ var relations = map[string]relation{
 var (
 	catalog   = value.String("def")
 	charset   = value.String("utf8mb4")
-	collation = value.String(value.CaseInsensitive.String())
+	collation = value.String(value.GeneralCI.String())
 	empty     = value.String("")
 )
 
@@ -227,7 +227,7 @@ func spell(t value.Type) string {
 			t.Length = w[1]
 		}
 	}
-	t.Collation = value.CaseInsensitive
+	t.Collation = value.DefaultCollation
 	return t.String()
 }
 

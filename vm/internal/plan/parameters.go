@@ -173,7 +173,7 @@ func (b *builder) isParameter(x tree.Expr) bool {
 			return false
 		}
 		switch n := n.(type) {
-		case *tree.Literal, *tree.Case, *tree.Cast, *tree.Collate, *tree.Row:
+		case *tree.Literal, *tree.Case, *tree.Cast, *tree.Row: // not COLLATE, whose precedence a parameter would lose
 		case *tree.Local, *tree.Placeholder, *tree.SysVar:
 			varies = true
 		case *tree.UserVar:
