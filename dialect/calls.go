@@ -21,7 +21,7 @@ type Calls interface {
 	// Lookup prints a call.
 	Lookup(l Lookup) (string, error)
 	// Null prints NULL with a type.
-	Null(t value.Type) string
+	Null(server Server, t value.Type) string
 	// Memo returns the parameters that hold a function's answers, which have
 	// the type t. Their own types are always the same.
 	Memo(answers map[string]value.Value, t value.Type) []value.Value
@@ -43,6 +43,7 @@ type Calls interface {
 
 // A Lookup is one occurrence of a call, to be answered from a memo.
 type Lookup struct {
+	Server Server
 	// Func numbers the function in the log.
 	Func int
 	Type value.Type

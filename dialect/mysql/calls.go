@@ -70,7 +70,7 @@ func (calls) Lookup(l dialect.Lookup) (string, error) {
 	default:
 		whens = fmt.Sprintf("WHEN %s < 0 THEN NULL %s WHEN %s THEN NULL", keep, recall(keyVariable), log("0"))
 	}
-	answer := fromText("UNHEX(CASE "+whens+" END)", l.Type)
+	answer := fromText(l.Server, "UNHEX(CASE "+whens+" END)", l.Type)
 	if when, then, ok := l.Inline(plainInteger, "DIV"); ok {
 		return fmt.Sprintf("(CASE WHEN %s THEN %s ELSE %s END)", when, then, answer), nil
 	}
@@ -119,7 +119,7 @@ func appendToLog(entry string) string {
 }
 
 // fromText converts a binary string that spells a value of a type.
-func fromText(sql string, t value.Type) string {
+func fromText(server dialect.Server, sql string, t value.Type) string {
 	var target string
 	switch kind := t.Kind(); {
 	case kind == value.KindInt:
@@ -128,6 +128,8 @@ func fromText(sql string, t value.Type) string {
 		target = "UNSIGNED"
 	case kind == value.KindDecimal:
 		target = fmt.Sprintf("DECIMAL(%d,%d)", t.Precision(), t.Scale)
+	case kind == value.KindDouble && !server.Has(dialect.CastToFloat):
+		return "(" + sql + " * 1e0)"
 	case kind == value.KindDouble:
 		target = strings.ToUpper(t.Base.String())
 	case kind == value.KindDate:
@@ -147,7 +149,9 @@ func fromText(sql string, t value.Type) string {
 }
 
 // Null starts from long text, because the width of a cast follows its operand's.
-func (calls) Null(t value.Type) string { return fromText("CAST(NULL AS BINARY(100000))", t) }
+func (calls) Null(server dialect.Server, t value.Type) string {
+	return fromText(server, "CAST(NULL AS BINARY(100000))", t)
+}
 
 func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 	buckets := make([][]byte, len(answers)/keysPerBucket+1)
@@ -161,6 +165,8 @@ func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 		switch {
 		case v.IsNull():
 			*b = append(*b, '!')
+		case t.Base == value.TypeFloat: // its text has too few digits
+			*b = hex.AppendEncode(*b, strconv.AppendFloat(nil, v.Float64(), 'g', -1, 64))
 		case t.Base == value.TypeBit:
 			*b = hex.AppendEncode(*b, strconv.AppendUint(nil, v.Uint64(), 10))
 		default:

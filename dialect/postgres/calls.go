@@ -86,7 +86,7 @@ func appendToLog(entry string) string {
 	return b.String()
 }
 
-func (calls) Null(t value.Type) string { return "NULL::" + typeName(t) }
+func (calls) Null(_ dialect.Server, t value.Type) string { return "NULL::" + typeName(t) }
 
 func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
 	memo := []byte{'{'}

@@ -19,17 +19,6 @@ const (
 	forShare  = " FOR SHARE"
 )
 
-// verbatimLock spells a locking clause for a MySQL server.
-func verbatimLock(l tree.Lock) string {
-	switch {
-	case l.Update:
-		return forUpdate + waitPolicy(l)
-	case l.Share:
-		return " LOCK IN SHARE MODE" + waitPolicy(l)
-	}
-	return ""
-}
-
 // lockClause spells a locking clause for some of a query's tables, or for all.
 func lockClause(l tree.Lock, tables ...string) string {
 	strength := forShare

@@ -57,17 +57,20 @@ func (s *sharer) query(t, with skim.Tokens) skim.Tokens {
 	if !body.Has(skim.SetOperators...) {
 		return slices.Concat(own, s.block(body, with))
 	}
-	// An operand with a locking clause needs parentheses. What follows the last
-	// one belongs to the whole, except for a locking clause.
+	// An operand with a locking clause needs parentheses, but for the first on a server
+	// that takes none there. What follows the last belongs to the whole, except for a
+	// locking clause.
 	out := slices.Clone(own)
-	for len(body) > 0 {
+	for bare := !s.server.Has(dialect.LeadingParenthesis); len(body) > 0; bare = false {
 		operand, rest := body.Until(skim.SetOperators...)
 		var tail skim.Tokens
 		if len(rest) == 0 && !operand.Has("FOR", "LOCK") {
 			operand, tail = operand.Until("ORDER", "LIMIT")
 		}
 		if operand.Starts("SELECT") && !operand.Has("FOR", "LOCK") {
-			operand = slices.Concat(raw("("), s.block(operand, with), raw(")"))
+			if operand = s.block(operand, with); !bare {
+				operand = slices.Concat(raw("("), operand, raw(")"))
+			}
 		}
 		operator := rest[:min(len(rest), 1)]
 		if rest.Is(1, "ALL", "DISTINCT") {

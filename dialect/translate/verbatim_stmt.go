@@ -73,7 +73,7 @@ func (v *verbatim) selectBlock(n *tree.Select) string {
 		sql += " FROM DUAL"
 	}
 	return sql + v.condition("WHERE", n.Where) + v.orders("GROUP BY", n.GroupBy) + textIf(" WITH ROLLUP", n.Rollup) +
-		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + verbatimLock(n.Lock) + locks
+		v.condition("HAVING", n.Having) + v.tail(n.OrderBy, n.Limit) + v.lock(n.Lock) + locks
 }
 
 // maxName is the most characters in the name of a result's column.
@@ -177,7 +177,9 @@ func (v *verbatim) inline(n *tree.Inline) string {
 		if t.Kind().IsText() {
 			t = value.Type{Base: t.Base, Length: value.AnyLength}
 		}
-		if t.Kind() != value.KindNull && t.Base != value.TypeJSON {
+		if t.Kind() == value.KindDouble && !v.server.Has(dialect.CastToFloat) {
+			null = "NULL * 1e0"
+		} else if t.Kind() != value.KindNull && t.Base != value.TypeJSON {
 			null = mysqlCast(null, t)
 		}
 		return null + " AS " + v.syntax.Quote(c.Name)

@@ -19,11 +19,12 @@ const maxViewDepth = 32
 // A viewReader reads the definitions of views, which are native SQL.
 type viewReader struct {
 	syntax   *dialect.Syntax
+	server   dialect.Server
 	describe func(tree.Name) (*dialect.Table, error)
 }
 
 func newViewReader(ctx context.Context, env dialect.Env) viewReader {
-	return viewReader{env.Syntax, func(name tree.Name) (*dialect.Table, error) { return env.Tables.Table(ctx, name) }}
+	return viewReader{env.Syntax, env.Server, func(name tree.Name) (*dialect.Table, error) { return env.Tables.Table(ctx, name) }}
 }
 
 func (r viewReader) tokens(sql string, mode value.Mode) skim.Tokens {

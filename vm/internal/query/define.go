@@ -81,7 +81,7 @@ func (t createAsSelect) withoutRows(x *execution) (dialect.Env, *tree.CreateTabl
 			if site.Call.Type.Base == value.TypeUnknown && len(site.Args) == 1 {
 				return site.Args[0].SQL, nil // an assignment
 			}
-			return calls.Null(knownOrText(site.Call.Type)), nil
+			return calls.Null(x.env.Server, knownOrText(site.Call.Type)), nil
 		})
 	}
 	localized, _, err := translate.Localize(x.ctx, x.env, t.Query)

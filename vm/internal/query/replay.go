@@ -161,7 +161,7 @@ func (r *replay) translate(ctx context.Context, p *planner, types []value.Type) 
 	env := p.printingCalls(func(site dialect.CallSite) (string, error) {
 		f, args := r.functions[site.Call.Func], &tree.Row{Items: site.Call.Args}
 		f.noteInputs(site.Args)
-		l := dialect.Lookup{Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered, Formula: f.inlinable(r.first)}
+		l := dialect.Lookup{Server: p.env.Server, Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered, Formula: f.inlinable(r.first)}
 		l.Aggregated = tree.Contains[*tree.Aggregate](args) || slices.ContainsFunc(p.mentioned(args), aggregates.has)
 		for i, v := range r.noMemo {
 			l.Memo = append(l.Memo, site.Bind(&tree.Param{Index: r.first + l.Func*len(r.noMemo) + i, Type: v.Type()}))
