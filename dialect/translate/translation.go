@@ -20,6 +20,10 @@ type Translation struct {
 	// ReturnsKey is set if an insert gives each row's AUTO_INCREMENT value as
 	// a row of one column. Otherwise that is [dialect.Result.InsertID].
 	ReturnsKey bool
+	// ReadsWarnings is set if the server's warnings on a query must fail it, but for
+	// those that Lenient raises too. That may be nil, and is the query without its select list.
+	ReadsWarnings bool
+	Lenient       *Translation
 
 	args      []binding
 	bind      func(value.Value) value.Value

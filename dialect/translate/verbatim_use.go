@@ -22,6 +22,9 @@ const WarningCount = "sproc_warnings"
 // CountsWarnings reports whether the result has columns named [WarningCount].
 func (t *Translation) CountsWarnings() bool { return value.FindColumn(t.Columns, WarningCount) >= 0 }
 
+// ChecksWarnings reports whether a warning may have to fail the query, in either way.
+func (t *Translation) ChecksWarnings() bool { return t.ReadsWarnings || t.CountsWarnings() }
+
 // adapt returns q as it must be sent for its use, and notes how to read its result.
 func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tree.Query {
 	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 {
@@ -46,13 +49,38 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	if n, ok := q.(*tree.Select); ok {
 		q = unrounded(n, columns, env.Use)
 	}
-	if in.mayWarn && env.Mode.Strict() {
+	switch {
+	case !in.mayWarn || !env.Mode.Strict():
+	case v.server.Has(dialect.LiveWarningCount):
 		q, columns = countingWarnings(q, columns, env.Use.Strict)
-	} else if !known {
-		return q
+		known = true
+	default:
+		v.readWarnings(ctx, env, q)
 	}
-	v.out.Columns = columns
+	if known {
+		v.out.Columns = columns
+	}
 	return q
+}
+
+// readWarnings notes that the warnings of a strict query must be read after it. MySQL's
+// @@warning_count is that of the statement before.
+func (v *verbatim) readWarnings(ctx context.Context, env dialect.Env, q tree.Query) {
+	n, isSelect := q.(*tree.Select)
+	v.out.ReadsWarnings = isSelect || env.Use.Strict == dialect.StrictQuery
+	if !isSelect || env.Use.Strict != dialect.StrictFields || n.From == nil && n.Where == nil {
+		return
+	}
+	rest := &tree.Select{With: n.With, Fields: []tree.Field{{Expr: aggregateOf("count"), Name: "found"}}, From: n.From, Where: n.Where, Lock: n.Lock}
+	if n.Limit != nil { // counting would lock rows that the query does not reach
+		rest.Lock, env.LockReads = tree.Lock{}, false
+	}
+	if !tree.Contains[*tree.HostCall](rest) {
+		var err error
+		env.Use = dialect.Use{}
+		v.out.Lenient, err = Statement(ctx, env, rest)
+		v.fail(err)
+	}
 }
 
 // guess stands in for the inference of a query that has something which only the

@@ -56,7 +56,7 @@ func (p *planner) planQuery(ctx context.Context, q tree.Query) (*request, step, 
 	if err != nil {
 		return nil, nil, err
 	}
-	if _, s.nativeResult = q.(*tree.Native); s.calls || s.calcFoundRows || s.translation.CountsWarnings() {
+	if _, s.nativeResult = q.(*tree.Native); s.calls || s.calcFoundRows || s.translation.ChecksWarnings() {
 		return nil, s, nil
 	}
 	return &request{Translation: s.translation, isQuery: true, native: s.nativeResult, limit: s.limit}, nil, nil

@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/spool"
@@ -54,6 +55,8 @@ type search struct {
 	// failure, if it did. done is those that have been run.
 	wanted, done []dialect.LoggedCall
 	failure      error
+	// warning is the [execution.strictWarning] of the last pass.
+	warning error
 }
 
 type memo struct {
@@ -73,7 +76,12 @@ func (r *replay) run(x *execution, params []value.Value, rows *spool.Rows) error
 		s.args, inputs = append(s.args, r.noMemo...), max(inputs, len(f.inputs))
 	}
 	s.env = x.newEnv(params[:r.first], inputs, r.builtins)
-	return x.atomically(s.solve)
+	return x.atomically(func() error {
+		if err := s.solve(); err != nil {
+			return err
+		}
+		return s.warning
+	})
 }
 
 func (s *search) solve() error {
@@ -268,6 +276,9 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 	// A plan made for these very parameters reads each memo once, not once a row.
 	if _, err := x.send(s.translated, s.args, dialect.Request{Rows: s.rows, Columns: s.columns, Unprepared: true}, s.nativeResult); err != nil {
 		return nil, err
+	}
+	if s.warning = x.strictWarning(s.translated, s.args); sqlerr.Fatal(s.warning) {
+		return nil, s.warning
 	}
 	var log strings.Builder
 	err := x.conn.Run(x.ctx, &dialect.Request{SQL: s.calls.Log(), Rows: eachRow(func(row []value.Value) error {

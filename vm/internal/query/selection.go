@@ -178,8 +178,11 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 		w.offset, w.count, skipped = skipped, limitValue(s.limit.Count, params), 0
 	}
 	fetch := func() error {
-		if s.printed().CountsWarnings() {
+		switch t := s.printed(); {
+		case t.CountsWarnings():
 			return s.fetchStrictly(x, params, w)
+		case t.ReadsWarnings:
+			return buffered(w, func(rows *spool.Rows) error { return s.fetch(x, params, rows) })
 		}
 		return s.fetch(x, params, w)
 	}
@@ -195,7 +198,10 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink) error {
 	send := func(rows dialect.Sink) error {
 		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns}, s.nativeResult)
-		return err
+		if err != nil {
+			return err
+		}
+		return x.strictWarning(s.translation, params)
 	}
 	switch {
 	case s.replay != nil:

@@ -68,3 +68,32 @@ func (s *selection) fetchStrictly(x *execution, params []value.Value, rows diale
 		return watch.raised(x)
 	})
 }
+
+// promoted are the numbers of the warnings that MySQL's strict mode makes errors of, as
+// far as an expression can raise them.
+var promoted = []uint16{1260, 1264, 1265, 1292, 1301, 1365, 1366, 1411, 1441, 3020, 3155, 3156}
+
+// strictWarning follows a query that has just run, and returns the warning that must fail it
+// if it has [translate.Translation.ReadsWarnings].
+func (x *execution) strictWarning(t *translate.Translation, params []value.Value) error {
+	if !t.ReadsWarnings {
+		return nil
+	}
+	warnings, err := x.conn.Warnings(x.ctx)
+	warnings = slices.DeleteFunc(warnings, func(w dialect.Warning) bool { return w.Level != "Warning" || !slices.Contains(promoted, w.Number) })
+	if err == nil && len(warnings) > 0 && t.Lenient != nil {
+		var excused []dialect.Warning
+		if _, err = x.send(t.Lenient, params, dialect.Request{Rows: eachRow(func([]value.Value) error { return nil })}, false); err == nil {
+			excused, err = x.conn.Warnings(x.ctx)
+		}
+		for _, w := range excused {
+			if i := slices.Index(warnings, w); i >= 0 {
+				warnings = slices.Delete(warnings, i, i+1)
+			}
+		}
+	}
+	if err != nil || len(warnings) == 0 {
+		return err
+	}
+	return sqlerr.Lookup(warnings[0].Number).Saying(warnings[0].Message)
+}
