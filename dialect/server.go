@@ -54,6 +54,7 @@ const (
 
 	TransactionVariables
 	InTransactionVariable
+	QuotedDefaults
 	LiveWarningCount
 	DerivedParameterTypes
 	SetStatement
@@ -117,6 +118,7 @@ var capabilities = [...]struct {
 	LeadingParenthesis: {"a union in a subquery that starts with a parenthesis", 80001, 100400},
 
 	TransactionVariables:  {"@@transaction_isolation", 50720, 110101},
+	QuotedDefaults:        {"a COLUMN_DEFAULT that is spelled as SQL", never, always},
 	InTransactionVariable: {"@@in_transaction", never, always},
 	LiveWarningCount:      {"@@warning_count of the statement that reads it", never, always},
 	DerivedParameterTypes: {"a parameter that takes its type from its place", 80022, never},

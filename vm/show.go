@@ -3,7 +3,9 @@ package vm
 import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/infoschema"
 	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/query"
 )
@@ -14,13 +16,26 @@ func (ip *interpreter) show(f *frame, command syntax.Stmt, rows dialect.Sink) er
 	if !ok {
 		return ip.showConditions(f, command.(*syntax.ShowConditions), rows)
 	}
-	if c.Foreign != nil && translate.Portable(ip.Syntax, c.Foreign) == nil {
+	revised := ip.conn.RevisesDictionary() && (c.Subject == syntax.ShowColumns || c.Subject == syntax.ShowIndex)
+	var table *tree.Inline
+	var err error
+	switch onServer := c.Foreign != nil && translate.Portable(ip.Syntax, c.Foreign) == nil; {
+	case onServer && !revised:
 		return ip.statement(f, c.Foreign, plan.Use{}, rows)
+	case onServer:
+		var kept infoschema.Rows
+		table, err = &kept.Inline, ip.statement(f, c.Foreign, plan.Use{}, &kept)
+	default:
+		f.diagnostics.clear()
+		table, err = ip.admin.Show(ip.ctx, &f.Instance, c)
 	}
-	f.diagnostics.clear()
-	table, err := ip.admin.Show(ip.ctx, &f.Instance, c)
-	if err != nil {
+	switch {
+	case err != nil:
 		return err
+	case revised && c.Subject == syntax.ShowColumns:
+		table = infoschema.ReviseShowColumns(ip.ctx, ip.conn.Backend, c.Name, table)
+	case revised:
+		table = infoschema.ReviseShowIndex(ip.ctx, ip.conn.Backend, table)
 	}
 	ip.record(query.Outcome{Affected: -1, Found: int64(len(table.Rows))})
 	return send(rows, table.Columns, table.Rows...)

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"testing"
+	"time"
 
 	"gorm.io/driver/mysql"
 	"gorm.io/gorm"
@@ -12,11 +13,16 @@ import (
 	"github.com/sproc/sproc/internal/testdb"
 )
 
-// A Visitor has columns that may be NULL.
+// A Visitor has columns that may be NULL, and defaults of each kind.
 type Visitor struct {
 	ID       uint
 	Nickname string `gorm:"size:20;index"`
 	Age      *int
+	Visits   int32     `gorm:"not null;default:1"`
+	Member   bool      `gorm:"default:false"`
+	Town     string    `gorm:"size:20;default:York"`
+	Balance  float64   `gorm:"type:decimal(8,2);default:1.50"`
+	Seen     time.Time `gorm:"default:CURRENT_TIMESTAMP(3)"`
 }
 
 // A statementLog keeps what GORM logs.
@@ -26,9 +32,15 @@ func (l *statementLog) Printf(format string, args ...any) { _, _ = fmt.Fprintf(l
 
 // GORM reads information_schema by the flavour that VERSION() names.
 func TestGORMMigratesOnce(t *testing.T) {
+	for _, compat := range []string{"mariadb", "mysql8"} {
+		t.Run(compat, func(t *testing.T) { testMigratesOnce(t, "sproc_compat="+compat) })
+	}
+}
+
+func testMigratesOnce(t *testing.T, compat string) {
 	testdb.Each(t, func(t *testing.T, scratch testdb.DB) {
 		var log statementLog
-		db, err := gorm.Open(mysql.New(mysql.Config{Conn: scratch.Open(t, "sproc_sql=mysql")}),
+		db, err := gorm.Open(mysql.New(mysql.Config{Conn: scratch.Open(t, "sproc_sql=mysql", compat)}),
 			&gorm.Config{Logger: logger.New(&log, logger.Config{LogLevel: logger.Info})})
 		testdb.Must(t, err)
 		testdb.Must(t, db.AutoMigrate(&Visitor{}))

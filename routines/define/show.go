@@ -100,7 +100,7 @@ var fields = map[string]field{
 	"scale":     number(func(e *Entry) value.Value { return Describe(e.Param.Type.Scalar).Scale }),
 	"declared": optional(func(e *Entry) string {
 		if t := e.Param.Type; t.Scalar.Base != value.TypeUnknown {
-			return t.Scalar.String()
+			return e.Session.Rules().Listed(t.Scalar).String()
 		}
 		return e.Param.Type.Text
 	}),

@@ -49,7 +49,7 @@ func (a *Admin) entries(ctx context.Context, schema string, view define.View) ([
 					return nil, err
 				}
 			}
-			entries = append(entries, a.entriesOf(define.Entry{Definition: d, Schema: schema, Zone: a.conn.Values.Zone(), Run: runs[d.Key()]}, view)...)
+			entries = append(entries, a.entriesOf(define.Entry{Definition: d, Schema: schema, Zone: a.conn.Values.Zone(), Session: a.conn.Values.Mode.Compat(), Run: runs[d.Key()]}, view)...)
 		}
 	}
 	return entries, nil

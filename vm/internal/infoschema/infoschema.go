@@ -22,7 +22,7 @@ const catalogPrefix = "sproc_"
 type Filter struct{ Schema, Table string }
 
 // Source builds a table of information_schema, or fails with error 1235.
-func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter Filter) (*tree.Inline, error) {
+func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter Filter, mode value.Mode) (*tree.Inline, error) {
 	r, ok := relations[strings.ToUpper(table.Name.Name)]
 	if !ok {
 		return nil, sqlerr.NotSupported.New("information_schema." + table.Name.Name)
@@ -38,7 +38,7 @@ func Source(ctx context.Context, conn dialect.Tables, table *tree.Table, filter 
 	for _, schema := range matching(schemas, filter.Schema) {
 		var more []record
 		if r.ofTable == nil {
-			more, err = schemaRecords(ctx, conn, schema)
+			more, err = schemaRecords(ctx, conn, schema, mode)
 		} else {
 			more, err = r.ofSchema(ctx, conn, schema, filter.Table)
 		}

@@ -65,7 +65,7 @@ func TestAnswers(t *testing.T) {
 		return table
 	}
 	source := func(name string, filter infoschema.Filter) *tree.Inline {
-		return must(infoschema.Source(ctx, shop{}, &tree.Table{Name: tree.Name{Name: name}}, filter))
+		return must(infoschema.Source(ctx, shop{}, &tree.Table{Name: tree.Name{Name: name}}, filter, value.DefaultMode))
 	}
 	var all infoschema.Filter
 	for _, c := range []struct {

@@ -133,14 +133,14 @@ func either(cond bool, yes, no string) value.Value {
 	return value.String(no)
 }
 
-func schemaRecords(ctx context.Context, conn dialect.Tables, schema string) (_ []record, err error) {
+func schemaRecords(ctx context.Context, conn dialect.Tables, schema string, mode value.Mode) (_ []record, err error) {
 	var collation value.Collation
 	if collator, ok := conn.(dialect.SchemaCollator); ok {
 		collation, err = collator.SchemaCollation(ctx, schema)
 	}
 	return []record{{
 		"CATALOG_NAME": catalog, "SCHEMA_NAME": value.String(schema), "SCHEMA_COMMENT": empty,
-		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": value.String(collation.String()),
+		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": value.String(collation.Under(mode).String()),
 	}}, err
 }
 

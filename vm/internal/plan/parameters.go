@@ -13,6 +13,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/infoschema"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/registry"
 )
@@ -129,7 +130,7 @@ func (b *builder) rewrite(n tree.Node) tree.Node {
 	case *tree.Select:
 		return b.withInformationSchema(n)
 	case *tree.Table:
-		return b.informationSchema(n, nil)
+		return b.informationSchema(n, infoschema.Filter{})
 	case *tree.JSONTable:
 		return b.jsonTable(n)
 	case *tree.Row:

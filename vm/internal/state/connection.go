@@ -175,8 +175,14 @@ func (c *Connection) Env() dialect.Env {
 	spellers, _ := c.Backend.(dialect.SpellerSource)
 	return dialect.Env{
 		Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Server: dialect.ServerOf(c.Backend),
-		Mode: c.Values.Mode, Rounds: c.Settings.rounds, MaxGroupConcat: c.Settings.maxGroupConcat,
+		Mode: c.Values.Mode, Rounds: c.Settings.RoundLimit(), MaxGroupConcat: c.Settings.MaxGroupConcat(),
 	}
+}
+
+// RevisesDictionary reports whether the running program expects MySQL 8's information_schema,
+// while the rows that the client builds or the server has are MariaDB's.
+func (c *Connection) RevisesDictionary() bool {
+	return c.Values.Mode.Rules().DataDictionary && (c.Settings.server == nil || c.Settings.server.Server().Has(dialect.QuotedDefaults))
 }
 
 // Uncatchable reports whether err ends the whole top-level statement, whatever

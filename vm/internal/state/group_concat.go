@@ -1,6 +1,8 @@
 package state
 
 import (
+	"cmp"
+
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -8,7 +10,9 @@ import (
 const groupConcatLimit = "group_concat_max_len"
 
 // MaxGroupConcat returns the most bytes in a result of GROUP_CONCAT.
-func (s *Settings) MaxGroupConcat() int64 { return s.maxGroupConcat }
+func (s *Settings) MaxGroupConcat() int64 {
+	return cmp.Or(s.maxGroupConcat, s.conn.Values.Mode.Rules().MaxGroupConcat)
+}
 
 // setMaxGroupConcat assigns the limit for a backend that has no such variable.
 func (s *Settings) setMaxGroupConcat(v value.Value) error {

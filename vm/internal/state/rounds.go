@@ -26,7 +26,21 @@ func isRoundLimit(name string) bool { return name == mariaDBRounds || name == my
 func (c Config) initialRounds() int64 { return min(cmp.Or(c.Rounds, defaultRounds), mostRounds) }
 
 // RoundLimit returns the limit on a recursive WITH.
-func (s *Settings) RoundLimit() dialect.RoundLimit { return s.rounds }
+func (s *Settings) RoundLimit() dialect.RoundLimit {
+	if s.conn.Values.Mode.Rules().RecursionFails {
+		return dialect.RoundLimit{Rounds: s.rounds.Rounds, Exceeded: sqlerr.RecursionAborted}
+	}
+	return s.rounds
+}
+
+// onServer returns the name that a variable has on the backend. A server that cuts a
+// recursion short has only the first of the two, which then serves for the second.
+func (s *Settings) onServer(name string) string {
+	if name == mySQLRounds && s.server != nil && s.conn.Values.Mode.Rules().RecursionFails && !s.server.Server().Rules().RecursionFails {
+		return mariaDBRounds
+	}
+	return name
+}
 
 // setRounds assigns one of the variables. A program is written for one server
 // or the other, so the variable that differs from its default is the one that

@@ -26,7 +26,7 @@ type Settings struct {
 	zone           string     // time_zone, or empty until it is set
 	recursion      int        // max_sp_recursion_depth, or -1 until it is set
 	rounds         dialect.RoundLimit
-	maxGroupConcat int64 // group_concat_max_len, unless the server enforces it
+	maxGroupConcat int64 // group_concat_max_len, or 0 until it is set or if the server enforces it
 	safeUpdates    bool  // sql_safe_updates, unless the server enforces it
 	assigned       map[string]value.Value
 }
@@ -34,7 +34,7 @@ type Settings struct {
 func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 	return Settings{
 		conn: conn, server: server, defaultMode: conn.Values.Mode, sentMode: value.DefaultMode,
-		recursion: -1, maxGroupConcat: defaults[groupConcatLimit].Int64(), assigned: map[string]value.Value{},
+		recursion: -1, assigned: map[string]value.Value{},
 		rounds: dialect.RoundLimit{Rounds: conn.initialRounds(), Exceeded: sqlerr.TooManyRounds},
 	}
 }
@@ -75,10 +75,29 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 	server := s.server.Server()
 	mode := own.Under(*cmp.Or(s.conn.Compat, new(server.Compat())))
 	values.Mode, s.sentMode, s.loaded = mode, server.KnownMode(own), err == nil
-	if s.hiddenMode = s.sentMode &^ mode; s.conn.MySQL {
-		s.defaultMode = mode
+	if s.hiddenMode = s.sentMode &^ mode; !s.conn.MySQL || err != nil {
+		return err
 	}
-	return err
+	s.defaultMode = mode
+	return s.adoptDefaults(ctx, server)
+}
+
+// adoptDefaults gives a session the defaults of sproc_compat, where its server has left
+// a variable at another product's default.
+func (s *Settings) adoptDefaults(ctx context.Context, server dialect.Server) error {
+	values := &s.conn.Values
+	have, want := server.Rules(), values.Mode.Rules()
+	if have.DefaultMode.Under(values.Mode.Compat()) == values.Mode.Under(server.Compat()).Under(values.Mode.Compat()) {
+		values.Mode, s.defaultMode = want.DefaultMode, want.DefaultMode
+	}
+	if have.MaxGroupConcat == want.MaxGroupConcat {
+		return nil
+	}
+	limit, err := s.conn.Backend.Get(ctx, groupConcatLimit, false)
+	if err != nil || limit.Int64() != have.MaxGroupConcat {
+		return err
+	}
+	return s.conn.Backend.Set(ctx, groupConcatLimit, value.Int(want.MaxGroupConcat))
 }
 
 // SendMode gives the backend the sql_mode under which it does what the running program's asks.
@@ -174,10 +193,10 @@ func (s *Settings) Global(ctx context.Context, name string) (value.Value, error)
 
 // inherited returns a variable that the connection has not set through us.
 func (s *Settings) inherited(ctx context.Context, name string, global bool) (value.Value, error) {
+	if v, ok, err := s.byRules(ctx, name, global); ok || err != nil {
+		return v, err
+	}
 	if s.server == nil {
-		if name == "version" {
-			return value.String(s.conn.Values.Mode.Rules().Version), nil
-		}
 		if v, ok := defaults[name]; ok && strings.HasPrefix(name, "tx_") {
 			if actual, err := s.conn.Backend.Get(ctx, name, global); !sqlerr.UnknownSystemVariable.Is(err) {
 				return actual, err
@@ -189,11 +208,35 @@ func (s *Settings) inherited(ctx context.Context, name string, global bool) (val
 		if isRoundLimit(name) {
 			return value.Uint(uint64(s.conn.initialRounds())), nil
 		}
-		if name == "sql_mode" {
-			return value.String(s.defaultMode.String()), nil
-		}
 	}
-	return s.conn.Backend.Get(ctx, name, global)
+	return s.conn.Backend.Get(ctx, s.onServer(name), global)
+}
+
+// byRules returns a variable whose value follows from sproc_compat or from the schema,
+// and false for any other.
+func (s *Settings) byRules(ctx context.Context, name string, global bool) (v value.Value, ok bool, err error) {
+	rules := s.conn.Values.Mode.Rules()
+	switch {
+	case name == "version" && (s.server == nil || s.conn.RevisesDictionary()):
+		return value.String(rules.Version), true, nil
+	case name == "sql_mode" && (s.server == nil || global && s.conn.MySQL):
+		return value.String(s.defaultMode.String()), true, nil
+	case s.server != nil:
+		return value.Null, false, nil
+	case name == groupConcatLimit:
+		return value.Int(rules.MaxGroupConcat), true, nil
+	case name == "collation_database" && !global:
+		collator, ok := s.conn.Backend.(dialect.SchemaCollator)
+		if !ok || s.conn.Schema() == "" {
+			return value.Null, false, nil
+		}
+		collation, err := collator.SchemaCollation(ctx, s.conn.Schema())
+		return value.String(collation.Under(s.conn.Values.Mode).String()), true, err
+	case strings.HasPrefix(name, "collation_") && !defaults[name].IsNull():
+		return value.String(rules.Collation.String()), true, nil
+	default:
+		return value.Null, false, nil
+	}
 }
 
 // Default returns the value that SET name = DEFAULT assigns.
@@ -218,7 +261,8 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 	if global {
 		get = s.Global
 	}
-	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", mariaDBRounds, mySQLRounds}, maps.Keys(defaults)), maps.Keys(s.assigned))
+	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", groupConcatLimit, mariaDBRounds, mySQLRounds,
+		"transaction_isolation", "transaction_read_only"}, maps.Keys(defaults)), maps.Keys(s.assigned))
 	slices.Sort(names)
 	var rows [][]value.Value
 	for _, name := range slices.Compact(names) {
@@ -236,7 +280,7 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 func shownValue(name string, v value.Value) string {
 	on, ok := switchValue(v)
 	switch {
-	case !ok || !defaults[name].IsBool():
+	case !ok || !defaults[canonical(name)].IsBool():
 		return v.Text()
 	case on:
 		return "ON"

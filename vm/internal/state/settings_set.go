@@ -50,7 +50,7 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		if name == "sql_safe_updates" && s.server == nil {
 			s.safeUpdates, _ = switchValue(v)
 		}
-		err = s.conn.Backend.Set(ctx, name, v)
+		err = s.conn.Backend.Set(ctx, s.onServer(name), v)
 	}
 	if err == nil {
 		s.assigned[name] = v

@@ -1,0 +1,145 @@
+package infoschema
+
+import (
+	"context"
+	"regexp"
+	"slices"
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
+)
+
+// The rest of this package builds MariaDB's rows, as a MariaDB server does. This file
+// turns either into those of MySQL 8's data dictionary.
+
+// A revision is how MySQL 8's form of a table differs from MariaDB's.
+type revision struct {
+	// dropped and added are lists of columns, in the format that [columns] reads.
+	dropped, added string
+	// edit, if set, changes a row.
+	edit func(ctx context.Context, conn dialect.Tables, r record)
+}
+
+var revisions = map[string]revision{
+	"COLUMNS": {dropped: "IS_GENERATED", added: "#SRS_ID", edit: reviseColumn},
+	"STATISTICS": {dropped: "IGNORED", added: "IS_VISIBLE EXPRESSION", edit: func(_ context.Context, _ dialect.Tables, r record) {
+		r["IS_VISIBLE"] = either(r["IGNORED"].Text() == "YES", "NO", "YES")
+	}},
+	"TABLE_CONSTRAINTS": {added: "ENFORCED", edit: setting("ENFORCED", "YES")},
+	"SCHEMATA":          {dropped: "SCHEMA_COMMENT", added: "DEFAULT_ENCRYPTION", edit: setting("DEFAULT_ENCRYPTION", "NO")},
+	"CHARACTER_SETS": {edit: func(_ context.Context, _ dialect.Tables, r record) {
+		if r["CHARACTER_SET_NAME"].Text() == charset.Text() {
+			r["DEFAULT_COLLATE_NAME"] = value.String(value.MySQL8.Rules().Collation.String())
+		}
+	}},
+	"VIEWS": {dropped: "ALGORITHM"},
+}
+
+func setting(column, text string) func(context.Context, dialect.Tables, record) {
+	return func(_ context.Context, _ dialect.Tables, r record) { r[column] = value.String(text) }
+}
+
+// IsRevised reports whether MySQL 8 has other columns or values in a table than MariaDB.
+func IsRevised(table string) bool {
+	_, ok := revisions[strings.ToUpper(table)]
+	return ok
+}
+
+// Revise returns the rows of a table of information_schema as MySQL 8 has them.
+func Revise(ctx context.Context, conn dialect.Tables, table string, rows *tree.Inline) *tree.Inline {
+	return revisions[strings.ToUpper(table)].apply(ctx, conn, rows)
+}
+
+// ReviseShowIndex is [Revise] for the result of SHOW INDEX.
+func ReviseShowIndex(ctx context.Context, conn dialect.Tables, rows *tree.Inline) *tree.Inline {
+	return revision{dropped: "Ignored", added: "Visible Expression", edit: func(_ context.Context, _ dialect.Tables, r record) {
+		r["Visible"] = either(r["Ignored"].Text() == "YES", "NO", "YES")
+	}}.apply(ctx, conn, rows)
+}
+
+// ReviseShowColumns is [Revise] for the result of SHOW COLUMNS FROM table.
+func ReviseShowColumns(ctx context.Context, conn dialect.Tables, table tree.Name, rows *tree.Inline) *tree.Inline {
+	return revision{edit: func(ctx context.Context, conn dialect.Tables, r record) {
+		c := describedColumn(ctx, conn, table, r["Field"])
+		_, isLiteral := c.Default.(*tree.Literal)
+		r["Default"], r["Extra"] = revisedDefault(r["Default"], r["Extra"], c.Default != nil && !isLiteral)
+		if r["Type"] = withoutWidth(r["Type"]); c.Type.Base == value.TypeJSON {
+			r["Type"], r["Collation"] = value.String("json"), value.Null
+		}
+	}}.apply(ctx, conn, rows)
+}
+
+func (rev revision) apply(ctx context.Context, conn dialect.Tables, rows *tree.Inline) *tree.Inline {
+	records := make([]record, len(rows.Rows))
+	for i, row := range rows.Rows {
+		records[i] = record{}
+		for j, c := range rows.Columns {
+			records[i][c.Name] = row[j]
+		}
+		if rev.edit != nil {
+			rev.edit(ctx, conn, records[i])
+		}
+	}
+	kept := slices.DeleteFunc(slices.Clone(rows.Columns), func(c value.Column) bool { return value.FindColumn(columns(rev.dropped), c.Name) >= 0 })
+	return inline(rows.Alias, append(kept, columns(rev.added)...), records)
+}
+
+// describedColumn returns a column's description, or an empty one if it cannot be had.
+func describedColumn(ctx context.Context, conn dialect.Tables, table tree.Name, name value.Value) dialect.Column {
+	if t, err := conn.Table(ctx, table); err == nil && t.Column(name.Text()) >= 0 {
+		return t.Columns[t.Column(name.Text())]
+	}
+	return dialect.Column{}
+}
+
+// literalDefault matches the defaults that are constants and have no quotes around them.
+var literalDefault = regexp.MustCompile(`^(-?[\d.]+(e[-+]?\d+)?|[bx]'\w*')$`)
+
+func reviseColumn(ctx context.Context, conn dialect.Tables, r record) {
+	text, computed := r["COLUMN_DEFAULT"].Text(), false
+	switch {
+	case text == "NULL":
+		r["COLUMN_DEFAULT"] = value.Null
+	case len(text) >= len("''") && text[0] == '\'' && strings.HasSuffix(text, "'"):
+		r["COLUMN_DEFAULT"] = value.String(strings.ReplaceAll(text[1:len(text)-1], "''", "'"))
+	default:
+		computed = !literalDefault.MatchString(text)
+	}
+	r["COLUMN_DEFAULT"], r["EXTRA"] = revisedDefault(r["COLUMN_DEFAULT"], r["EXTRA"], computed)
+	if r["COLUMN_TYPE"] = withoutWidth(r["COLUMN_TYPE"]); r["GENERATION_EXPRESSION"].IsNull() {
+		r["GENERATION_EXPRESSION"] = empty
+	}
+	base := r["DATA_TYPE"].Text()
+	if base == "longtext" && r["COLLATION_NAME"].Text() == value.Exact.String() { // which is how a MariaDB server shows JSON
+		table := tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()}
+		base = describedColumn(ctx, conn, table, r["COLUMN_NAME"]).Type.Base.String()
+	}
+	if base == "json" {
+		r["DATA_TYPE"], r["COLUMN_TYPE"] = value.String(base), value.String(base)
+		for _, name := range [...]string{"CHARACTER_MAXIMUM_LENGTH", "CHARACTER_OCTET_LENGTH", "CHARACTER_SET_NAME", "COLLATION_NAME"} {
+			r[name] = value.Null
+		}
+	}
+}
+
+var nowSpellings = strings.NewReplacer("current_timestamp()", "CURRENT_TIMESTAMP", "current_timestamp(", "CURRENT_TIMESTAMP(")
+
+// revisedDefault returns a column's default, which has no quotes, and its EXTRA.
+func revisedDefault(def, extra value.Value, computed bool) (value.Value, value.Value) {
+	attributes := nowSpellings.Replace(strings.ReplaceAll(extra.Text(), ",", ""))
+	if computed {
+		def, attributes = value.String(nowSpellings.Replace(def.Text())), strings.TrimSpace("DEFAULT_GENERATED "+attributes)
+	}
+	return def, value.String(attributes)
+}
+
+// withoutWidth respells an integer type as MySQL 8 lists it.
+func withoutWidth(spelling value.Value) value.Value {
+	t, err := value.ParseType(spelling.Text())
+	if listed := value.MySQL8.Rules().Listed(t); err == nil && (listed != t || t.Base == value.TypeYear) {
+		return value.String(listed.String())
+	}
+	return spelling
+}
