@@ -117,7 +117,7 @@ func spellRemainder(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	if c.Type.Kind().IsInteger() {
 		x.Digits = min(a.Precision(), b.Precision())
 	}
-	if c.MayGiveNegativeZero() {
+	if c.MayGiveNegativeZero() && s.Mode.Rules().NegativeZero {
 		x = withSignedZero(x, spellUnrounded(a)+" < 0 AND "+spellUnrounded(x)+" = 0")
 		x.UnroundedScale = max(x.UnroundedScale, c.Type.Scale)
 	}
@@ -188,7 +188,7 @@ func spellRounding(name string) spelling {
 		}
 		args, ok := s.numbers(c)
 		switch {
-		case !ok || digits > value.MaxScale || digits < -value.MaxPrecision || c.Args[0].Type.Kind().IsTemporal():
+		case !ok || digits > int64(s.Mode.Rules().MaxScale) || digits < -value.MaxPrecision || c.Args[0].Type.Kind().IsTemporal():
 			return dialect.Operand{}, false
 		case c.Type.Kind() == value.KindDouble:
 			return dialect.Operand{SQL: name + "(" + args[0].SQL + ")"}, digits == 0

@@ -23,7 +23,7 @@ type helpedSpelling func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, 
 var helpedSpellings = map[string]helpedSpelling{}
 
 func init() { // some of the spellings call others through the table
-	for _, topic := range []map[string]helpedSpelling{helpedJSON, helpedNumbers, helpedTexts, helpedEncodings, helpedTimes, helpedSession} {
+	for _, topic := range []map[string]helpedSpelling{helpedJSON, helpedNumbers, helpedTexts, helpedEncodings, helpedTimes, helpedTimeVariants, helpedSession} {
 		maps.Copy(helpedSpellings, topic)
 	}
 }
@@ -86,6 +86,9 @@ func (s helpedSpeller) result(sql string, t value.Type) dialect.Operand {
 	case t.Base == value.TypeTinyInt:
 		return dialect.Operand{Cond: "(" + sql + ")"}
 	case kind == value.KindTime:
+		if s.Mode.Rules().SpansAreTimes {
+			sql = s.fill("sproc_whole_range($1, $storing)", sql)
+		}
 		sql = s.fill("sproc_time($1, $2, $storing)", sql, strconv.Itoa(t.Scale))
 	case kind == value.KindDateTime && t.Scale < value.MaxFraction:
 		sql = s.fill("sproc_cut_fraction($1, $2)", sql, strconv.Itoa(t.Scale))

@@ -78,6 +78,11 @@ func (s helpedSpeller) integer(x dialect.Operand) (string, bool) {
 		return s.fill("sproc_exact_decimal(round(CAST($1 AS float8)))", x.SQL), true
 	case kind == value.KindDecimal:
 		return "round(" + number + ")", ok
+	case kind.IsTemporal() && x.Type.Scale > 0 && s.Mode.Rules().RoundsFractions:
+		whole := value.Type{Base: x.Type.Base}
+		sql, ok := s.cast(x, whole)
+		number, _ = s.decimal(dialect.Operand{SQL: sql, Type: whole})
+		return number, ok
 	case kind.IsTemporal():
 		return "trunc(" + number + ")", ok
 	default:
@@ -107,9 +112,10 @@ func (s helpedSpeller) bits(x dialect.Operand) (string, bool) {
 func (s helpedSpeller) dateText(x dialect.Operand) (string, bool) {
 	if x.Type.Kind().IsNumber() {
 		n, ok := s.decimal(x)
-		return s.fill("sproc_number_as_date($1)", n), ok
+		return s.underRules(s.fill("sproc_number_as_date($1)", n), false), ok
 	}
-	return s.ascii(x)
+	text, ok := s.ascii(x)
+	return s.underRules(text, true), ok
 }
 
 // moment returns x as a timestamp, which is NULL if x is none or lacks a needed day.
@@ -139,7 +145,7 @@ func (s helpedSpeller) seconds(x dialect.Operand) (string, bool) {
 		return s.fill("sproc_number_time($1, $storing)", n), ok
 	default:
 		text, ok := s.ascii(x)
-		return s.fill("sproc_text_time($1, $storing)", text), ok
+		return s.fill("sproc_text_time($1, $storing)", s.underRules(text, false)), ok
 	}
 }
 
@@ -208,8 +214,10 @@ func helpCast(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 // cast spells CAST(x AS t).
 func (s helpedSpeller) cast(x dialect.Operand, t value.Type) (string, bool) {
 	switch kind := t.Kind(); {
-	case x.Type.Base == value.TypeUnknown || t.Base == value.TypeYear || t.Base == value.TypeBit || t.Base == value.TypeEnum || t.Base == value.TypeSet:
+	case x.Type.Base == value.TypeUnknown || t.Base == value.TypeBit || t.Base == value.TypeEnum || t.Base == value.TypeSet:
 		return "", false
+	case t.Base == value.TypeYear:
+		return s.castToYear(x)
 	case kind.IsInteger():
 		return s.castToInteger(x, t)
 	case kind == value.KindDecimal:
@@ -221,9 +229,15 @@ func (s helpedSpeller) cast(x dialect.Operand, t value.Type) (string, bool) {
 		return s.Typed(s.fill("sproc_nearest_double($1, $2)", n, s.raising(sqlerr.TruncatedValue)), t), ok && t.Length == 0
 	case kind == value.KindTime:
 		seconds, ok := s.seconds(x)
+		if s.Mode.RoundsFractions() {
+			seconds = spellRound(seconds, t.Scale)
+		}
 		return s.result(seconds, t).SQL, ok
 	case kind.IsTemporal():
 		moment, ok := s.moment(x, false)
+		if s.Mode.RoundsFractions() && kind == value.KindDateTime && t.Scale < value.MaxFraction {
+			moment = s.fill("sproc_round_fraction($1, $2, $storing)", moment, strconv.Itoa(t.Scale))
+		}
 		return s.result(moment, t).SQL, ok
 	default:
 		return s.castToText(x, t)
@@ -283,6 +297,9 @@ func (s helpedSpeller) Fit(x dialect.Operand, c *dialect.Column, row int) (strin
 		return "", false
 	case t.Kind().IsNumber():
 		return s.fitNumber(x, c, row)
+	case t.Base == value.TypeDate && s.roundsToDate(x):
+		sql, ok := s.Convert(x, value.DateTimeType)
+		return spellCast(sql, "date"), ok
 	case t.Kind().IsTemporal():
 		return s.Convert(x, t)
 	case x.Type.Kind() == value.KindDouble: // a column gets its digits, whatever decimals it shows

@@ -72,7 +72,7 @@ func helpRounding(name string, truncates bool) helpedSpelling {
 		if c.Type.Kind() == value.KindDouble {
 			return helped("fk", "sproc_round_double($1, $2, "+strconv.FormatBool(truncates)+")", "0")(s, c)
 		}
-		x, ok := helped("nk", name+"($1, CAST(sproc_clamp($2, -99, "+strconv.Itoa(value.MaxScale)+") AS integer))", "0")(s, c)
+		x, ok := helped("nk", name+"($1, CAST(sproc_clamp($2, -99, "+strconv.Itoa(s.Mode.Rules().MaxScale)+") AS integer))", "0")(s, c)
 		return x, ok && c.Args[0].Type.Kind().IsNumber()
 	}
 }
@@ -93,7 +93,7 @@ func helpFormat(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	separator, point, group := builtin.NumberMarks(locale.Value.Text())
 	known := (len(c.Args) == 2 || locale.Const) && separator != "\x00"
 	c.Args = c.Args[:2]
-	digits := "CAST(sproc_clamp($2, 0, " + strconv.Itoa(value.MaxScale) + ") AS integer)"
+	digits := "CAST(sproc_clamp($2, 0, " + strconv.Itoa(s.Mode.Rules().MaxScale) + ") AS integer)"
 	params, numeral := "nk", "CAST(round($1, "+digits+") AS text)"
 	if c.Args[0].Type.Numeric().Kind() == value.KindDouble {
 		params, numeral = "fk", "sproc_format_double($1, "+digits+")"

@@ -51,12 +51,12 @@ var helpedTimes = map[string]helpedSpelling{
 	"to_seconds":     helped("d", "floor(EXTRACT(EPOCH FROM $1)) + 62167219200"),
 	"from_days":      helped("k", "sproc_from_days($1)"),
 	"makedate":       helped("kk", "sproc_makedate($1, $2)"),
-	"maketime":       helped("kkn", "sproc_maketime($1, $2, $3)"),
+	"maketime":       helpSeconds("kkn", "sproc_maketime($1, $2, $3)"),
 	"time_to_sec":    helped("t", "sproc_time_to_sec($1)"),
-	"sec_to_time":    helped("n", "$1"),
+	"sec_to_time":    helpSeconds("n", "$1"),
 	"unix_timestamp": helpedAny(helped("", "floor(EXTRACT(EPOCH FROM statement_timestamp()))"), helpUnixTimestamp),
 	"from_unixtime":  helpFromUnixTime,
-	"convert_tz":     helpConvertZone,
+	"convert_tz":     helpConvertZone("sproc_convert_tz"),
 
 	"date_add":    helpShift(""),
 	"date_sub":    helpShift("-"),
@@ -78,6 +78,17 @@ var helpedTimes = map[string]helpedSpelling{
 func helpClock(form string) helpedSpelling {
 	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 		return s.result(s.fill(form), c.Type), len(c.Args) == 0 || c.Args[0].Const
+	}
+}
+
+// helpSeconds is [helped] for a function whose last argument is a number of seconds.
+func helpSeconds(params, form string) helpedSpelling {
+	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+		last := "$" + strconv.Itoa(len(params))
+		if s.Mode.RoundsFractions() {
+			return helped(params, strings.Replace(form, last, s.toMicroseconds(last), 1))(s, c)
+		}
+		return helped(params, form)(s, c)
 	}
 }
 
@@ -154,6 +165,18 @@ func helpExtract(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	if fields == nil {
 		return dialect.Operand{}, false
 	}
+	moment, ok := s.moment(x, fields[0].name == "WEEK")
+	seconds, _ := s.seconds(x)
+	if !inMonths(fields) && fields[0].name != "WEEK" {
+		if ok = x.Type.Kind().IsTemporal(); !hasDate(x) {
+			moment = spellCast(stringLiteral(zeroDate), "timestamp")
+		}
+	}
+	return s.result(s.fill(digitsOf(fields), moment, seconds), c.Type), ok
+}
+
+// digitsOf returns the form of the number that has the digits of some fields.
+func digitsOf(fields []timeField) string {
 	form := fields[0].digits
 	for _, f := range fields[1:] {
 		shift := "100"
@@ -162,14 +185,7 @@ func helpExtract(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 		}
 		form = "(" + form + ") * " + shift + " + " + f.digits
 	}
-	moment, ok := s.moment(x, fields[0].name == "WEEK")
-	seconds, _ := s.seconds(x)
-	if !inMonths(fields) && fields[0].name != "WEEK" {
-		if ok = x.Type.Kind().IsTemporal(); !hasDate(x) {
-			moment = spellCast(stringLiteral(zeroDate), "timestamp")
-		}
-	}
-	return s.result(s.fill(form, moment, seconds), c.Type), ok
+	return form
 }
 
 // helpUnixTimestamp, like helpFromUnixTime, serves no generated column. A restore computes
@@ -186,10 +202,13 @@ func helpFromUnixTime(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, boo
 	return x, ok && !s.Generated
 }
 
-func helpConvertZone(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-	isLocal := func(zone dialect.Operand) bool { return strings.EqualFold(zone.Value.Text(), "SYSTEM") }
-	x, ok := helped("dss", "sproc_convert_tz($1, sproc_zone($2), sproc_zone($3))")(s, c)
-	return x, ok && !slices.ContainsFunc(c.Args[1:], isLocal)
+// helpConvertZone spells CONVERT_TZ with one of its helpers.
+func helpConvertZone(name string) helpedSpelling {
+	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
+		isLocal := func(zone dialect.Operand) bool { return strings.EqualFold(zone.Value.Text(), "SYSTEM") }
+		x, ok := helped("dss", name+"($1, sproc_zone($2), sproc_zone($3))")(s, c)
+		return x, ok && !slices.ContainsFunc(c.Args[1:], isLocal)
+	}
 }
 
 // amount returns an INTERVAL in months or in seconds.

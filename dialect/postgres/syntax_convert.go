@@ -18,7 +18,30 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 	if s.failsOnWarning() && t.Kind().IsNumber() && x.Type.Kind() == value.KindString && x.Type.Base != value.TypeSet {
 		return "", false
 	}
+	return s.convertInMode(x, t)
+}
+
+// convertInMode is convert, but rounds the digits of a second if the mode does.
+func (s speller) convertInMode(x dialect.Operand, t value.Type) (string, bool) {
+	from := x.Type.Kind()
+	switch {
+	case !from.IsTemporal() || x.Type.Scale <= t.Scale || !s.Mode.RoundsFractions():
+	case t.Kind() == value.KindTime && from == value.KindTime:
+		return "make_interval(secs => " + spellRound("EXTRACT(EPOCH FROM "+x.SQL+")", t.Scale) + ")", true
+	case t.Kind() == value.KindDateTime && from == value.KindDateTime:
+		// Only rounding the last second of the calendar can warn, and only a helper can tell so.
+		step := value.Decimal(1, t.Scale).Text()
+		sql := wire.Expand("date_bin('$2 s', $1 + INTERVAL '$2 s' / 2, TIMESTAMP '2000-01-01')", x.SQL, step)
+		return "NULLIF(" + sql + ", TIMESTAMP '10000-01-01')", !s.failsOnWarning()
+	case dialect.IsWhole(t) && s.Mode.Rules().RoundsFractions:
+		return "", false
+	}
 	return convert(x, t)
+}
+
+// roundsToDate reports whether storing x in a DATE may round it to the next day.
+func (s speller) roundsToDate(x dialect.Operand) bool {
+	return s.Mode.Rules().RoundsFractions && s.Mode.RoundsFractions() && (x.Type.Scale > 0 || !x.Type.Kind().IsTemporal())
 }
 
 // convert converts x implicitly, without the warnings that MySQL would give.
@@ -133,7 +156,7 @@ func spellRound(sql string, scale int) string {
 	return "round(" + spellCast(sql, "numeric") + ", " + strconv.Itoa(scale) + ")"
 }
 
-// spellTemporal converts between temporal types. MySQL cuts fractions off where PostgreSQL would round.
+// spellTemporal converts between temporal types. It cuts fractions off where PostgreSQL would round.
 func spellTemporal(x dialect.Operand, t value.Type) (string, bool) {
 	from := x.Type.Kind()
 	switch {
@@ -161,6 +184,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	case from.Base == value.TypeUnknown || from.Base == value.TypeNull:
 		return convert(x, to)
 	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
+		return "", false
+	case to.Base == value.TypeDate && s.roundsToDate(x):
 		return "", false
 	case typeName(to) == "bigint" && typeName(from) == "numeric" && x.Precision()-from.Scale > spellBigintDigits:
 		return spellBigintStore(spellRound(spellUnrounded(x), 0)), true
@@ -201,7 +226,8 @@ func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	var ok bool
 	switch kind := t.Kind(); {
 	case x.Type.Base == value.TypeNull || kind.IsTemporal() && from != value.KindNull:
-		sql, ok = convert(x, t)
+		sql, ok = s.convertInMode(x, t)
+	case t.Base == value.TypeYear:
 	case kind == value.KindUint && x.IsNatural(), kind == value.KindInt && from == value.KindInt:
 		return dialect.Operand{SQL: x.SQL, Digits: x.Precision()}, true
 	case kind == value.KindUint && from == value.KindInt:

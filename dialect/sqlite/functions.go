@@ -102,10 +102,10 @@ func callBuiltin(c *conn, sig *signature, args []value.Value) (value.Value, erro
 	if sig.impure && context.Session == nil {
 		context = &builtin.Context{Context: context.Context, Session: passThroughSession{}}
 	}
-	storing := context.Storing
-	context.Storing = sig.storing
+	storing, mode := context.Storing, context.Mode
+	context.Storing, context.Mode = sig.storing, mode.Under(sig.compat)
 	v, err := sig.eval(context, args)
-	context.Storing = storing
+	context.Storing, context.Mode = storing, mode
 	return v, err
 }
 

@@ -29,6 +29,9 @@ type signature struct {
 	result value.Type
 	params []parameter
 
+	// compat is the choice under which the call was written, which a view or table keeps.
+	compat value.Compat
+
 	storing  bool // strict mode makes warnings errors
 	boxed    bool // the result is encoded, for another of our functions
 	distinct bool
@@ -63,7 +66,8 @@ func flag(letter string, set bool) string {
 }
 
 func (s signature) String() string {
-	options := flag("s", s.storing) + flag("b", s.boxed) + flag("d", s.distinct) + flag("w", s.windowed)
+	options := flag("s", s.storing) + flag("b", s.boxed) + flag("d", s.distinct) + flag("w", s.windowed) +
+		flag("m", s.compat == value.MySQL8)
 	words := []string{fields(s.name, options, strconv.Itoa(s.number), s.column), parameter{t: s.result}.String()}
 	for _, p := range s.params {
 		words = append(words, p.String())
@@ -150,6 +154,9 @@ func parseSignature(text string) (*signature, error) {
 	}
 	has := func(letter string) bool { return strings.Contains(head[1], letter) }
 	s := &signature{name: head[0], column: head[3], storing: has("s"), boxed: has("b"), distinct: has("d"), windowed: has("w")}
+	if has("m") {
+		s.compat = value.MySQL8
+	}
 	for _, word := range words[1:] {
 		p, err := parseParameter(word)
 		if err != nil {

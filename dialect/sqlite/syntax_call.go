@@ -118,7 +118,7 @@ func (s speller) builtin(c dialect.FuncCall) dialect.Operand {
 	if c.Type.Base == value.TypeDecimal {
 		sig.boxed = true
 		x.Unrounded, x.Wide = s.inGo(sig, function, c.Args...), c.Type.Precision() > exactDigits
-		x.SignedZero = c.MayGiveNegativeZero() || !all(c.Args, func(x dialect.Operand) bool { return !x.SignedZero })
+		x.SignedZero = c.MayGiveNegativeZero() && s.Mode.Rules().NegativeZero || !all(c.Args, func(x dialect.Operand) bool { return !x.SignedZero })
 	}
 	return x
 }
@@ -150,7 +150,7 @@ func (s speller) inGo(sig signature, function string, args ...dialect.Operand) s
 
 // arguments spells a signature and the arguments that it describes.
 func (s speller) arguments(sig signature, args []dialect.Operand) string {
-	sig.storing = s.Storing
+	sig.storing, sig.compat = s.Storing, s.Mode.Compat()
 	list, shared := make([]string, 1, len(args)+1), s.sharedCollation(args)
 	for _, x := range args {
 		p := parameter{t: x.Type}

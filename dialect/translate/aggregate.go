@@ -70,7 +70,7 @@ func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) 
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
 	}
 	a := aggregateCall{
-		funcCall: funcCall{Name: n.Name, Args: args, Type: keepFreeScale(t, args)},
+		funcCall: funcCall{Name: n.Name, Args: args, Type: keepFreeScale(p.mode.Rules().Computed(t), args)},
 		Distinct: n.Distinct && n.Name != "min" && n.Name != "max", OrderBy: p.innerOrder(ns, n.OrderBy, args), Over: p.window(ns, n.Over),
 	}
 	if a.Distinct && a.Over != "" {

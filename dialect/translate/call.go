@@ -43,7 +43,7 @@ func (p *printer) withPositions(name string, args []operand) []operand {
 }
 
 func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand {
-	c := funcCall{Name: f.Name, Args: args, Type: keepFreeScale(f.Type(mapped(args, operand.arg)), args)}
+	c := funcCall{Name: f.Name, Args: args, Type: keepFreeScale(p.mode.Rules().Computed(f.Type(mapped(args, operand.arg))), args)}
 	if f.Name == "-" && c.Type.Kind() == value.KindUint && p.mode.Has(value.ModeNoUnsignedSubtraction) {
 		c.Type = value.IntType
 	}
@@ -166,10 +166,12 @@ func (p *printer) cast(ns *namespace, n *tree.Cast) operand {
 }
 
 func (p *printer) castOf(x operand, n *tree.Cast) operand {
+	c := funcCall{Name: dialect.Cast, Args: []operand{x}, Type: n.Type}
+	p.inference.noteCall(n, c, p.need.strict)
 	if x.Const {
 		if v, ok := p.tryEval(func(c *builtin.Context) (value.Value, error) { return value.Cast(&c.Context, x.Value, n.Type) }); ok {
 			return p.bound(binding{param: noParam, literal: v}, n.Type)
 		}
 	}
-	return p.apply(funcCall{Name: dialect.Cast, Args: []operand{x}, Type: n.Type}, n)
+	return p.apply(c, n)
 }

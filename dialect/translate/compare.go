@@ -191,7 +191,7 @@ func (p *printer) compareRows(op string, left, right []operand, filter bool) str
 func (p *printer) rowComparands(left, right []operand, ordered bool) (l, r []string) {
 	l, r = make([]string, len(left)), make([]string, len(left))
 	for i := range left {
-		a, b := p.unquoted(left[i], right[i])
+		a, b := p.unquoted(p.asCompared(left[i]), p.asCompared(right[i]))
 		l[i], r[i] = p.comparands(a, b, ordered)
 	}
 	return l, r
@@ -204,6 +204,7 @@ type comparison struct{ left, op, right string }
 func (c comparison) String() string { return "(" + c.left + " " + c.op + " " + c.right + ")" }
 
 func (p *printer) compare(op string, l, r operand, filter bool) string {
+	l, r = p.asCompared(p.checkedDate(l, r)), p.asCompared(p.checkedDate(r, l))
 	if l, r = p.unquoted(l, r); op != "<=>" {
 		if l.constant != nil && r.constant == nil {
 			op, l, r = mirrored[op], r, l
@@ -236,6 +237,9 @@ func (p *printer) compare(op string, l, r operand, filter bool) string {
 }
 
 func (p *printer) comparison(op string, l, r operand, filter bool) comparison {
+	if l, r = p.asCompared(l), p.asCompared(r); isTextBesideDate(r, l) {
+		p.inference.noteTime(r.node, func(*timeReading) {})
+	}
 	if filter && op != "<>" {
 		if c, ok := p.seek(op, l, r); ok {
 			return c

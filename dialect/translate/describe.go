@@ -31,9 +31,11 @@ type inference struct {
 	mayWarn bool
 	// readAs has the type to which each parameter is converted, if it is.
 	readAs map[*tree.Param]value.Type
-	// calls has the types of the arguments and result of each function and operator,
+	// calls has the types of the arguments and result of each function, cast and operator,
 	// other than a comparison or a logical one.
-	calls map[*tree.Call]funcCall
+	calls map[tree.Expr]funcCall
+	// times has the literals and parameters that comparisons read as dates.
+	times map[tree.Expr]timeReading
 }
 
 // infer runs the typed printer over a query. It returns nil if that cannot make
@@ -54,7 +56,7 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 
 // inferOrFail is infer for a query without native SQL. It returns the typed printer's complaint.
 func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
-	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[*tree.Call]funcCall{}}
+	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[tree.Expr]funcCall{}, times: map[tree.Expr]timeReading{}}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil
@@ -66,7 +68,7 @@ func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference
 }
 
 // call returns a call with its types, if there is an inference and it has them.
-func (in *inference) call(n *tree.Call) (funcCall, bool) {
+func (in *inference) call(n tree.Expr) (funcCall, bool) {
 	if in == nil {
 		return funcCall{}, false
 	}
@@ -75,7 +77,7 @@ func (in *inference) call(n *tree.Call) (funcCall, bool) {
 }
 
 // noteCall, noteWarning and noteConversion do nothing unless there is an inference.
-func (in *inference) noteCall(n *tree.Call, c funcCall, strict bool) {
+func (in *inference) noteCall(n tree.Expr, c funcCall, strict bool) {
 	if c.strict = strict; in != nil {
 		in.calls[n] = c
 	}

@@ -128,7 +128,7 @@ func (p *printer) sourceOf(label string, fields []field, refer func(alias, name 
 		if f.x.exposed {
 			x.Operand = x.WithUnrounded(refer(src.sql, fieldName(i)+unroundedSuffix), f.x.Operand)
 		}
-		x.notNull, x.volatile = f.x.notNull, false
+		x.notNull, x.volatile, x.invariant = f.x.notNull, false, f.x.invariant || f.x.constant != nil
 		src.columns = append(src.columns, &column{name: f.name, source: src, x: x})
 	}
 	return src

@@ -1,10 +1,11 @@
 package translate
 
-// This file enforces ONLY_FULL_GROUP_BY. It rejects what both MariaDB and MySQL 8
-// do. MySQL 8, where the mode is the default, allows a column that depends
-// functionally on the keys, and its applications rely on that.
+// This file enforces ONLY_FULL_GROUP_BY. MySQL 8, where the mode is the default, allows
+// a column that depends functionally on the keys, and its applications rely on that.
+// Without the rule FunctionalDependence, it rejects only what both servers do.
 
 import (
+	"context"
 	"slices"
 	"strings"
 
@@ -18,22 +19,107 @@ import (
 // aggregates, and that is not one of its keys.
 func (p *printer) checkGrouped(ns *namespace, c *column) {
 	g := ns.group
-	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.inWindow || ns.inAnyValue || !g.checks(ns.clause) || g.dependents()[c] {
+	if !p.mode.Has(value.ModeOnlyFullGroupBy) || p.persistent || ns.inWindow || ns.inAnyValue || !g.checks(ns.clause, p.mode.Rules()) || g.dependents()[c] {
 		return
 	}
-	if len(g.keys) == 0 {
-		p.fail(sqlerr.MixedAggregates.New())
-	} else {
-		p.fail(sqlerr.NotGrouped.New(qualified(&tree.Column{Table: c.source.label, Name: c.name})))
+	if p.mode.Rules().FunctionalDependence && c.source.table != nil && c.source.table.View {
+		return // what determines a view's columns is not known
+	}
+	name := qualified(&tree.Column{Table: c.source.label, Name: c.name})
+	if p.mode.Rules().MySQLErrors {
+		name = c.fullName()
+	}
+	e, q := sqlerr.NotGrouped.New(name), g.selection
+	sortsByAggregate := slices.IndexFunc(q.OrderBy, func(o tree.Order) bool { return hasAggregate(&tree.Select{OrderBy: []tree.Order{o}}, false) })
+	switch {
+	case len(g.keys) > 0:
+	case sortsByAggregate >= 0 && !g.selectsAggregate() && p.mode.Rules().MySQLErrors:
+		e = sqlerr.OrderAggregates.New(sortsByAggregate + 1)
+	default:
+		e = sqlerr.MixedAggregates.New()
+	}
+	p.fail(e.With(sqlerr.DetailColumn, name).InClause(map[string]string{"SELECT": "SELECT list", "ORDER BY": "ORDER BY clause"}[ns.clause], ns.nth))
+}
+
+// fullName names a column as MySQL's messages do.
+func (c *column) fullName() string {
+	name := &tree.Column{Table: c.source.label, Name: c.name}
+	if c.source.table != nil {
+		name.Schema = c.source.table.Name.Schema
+	}
+	return qualified(name)
+}
+
+// checks reports whether a clause is held to the rule. MariaDB exempts ORDER BY if there
+// are keys, and MySQL 8 ignores it in a query that has only one row without it.
+func (g *grouping) checks(clause string, rules *value.Rules) bool {
+	switch {
+	case clause != "ORDER BY":
+		return clause == "SELECT"
+	case len(g.keys) > 0:
+		return rules.FunctionalDependence
+	default:
+		return !g.selectsAggregate()
 	}
 }
 
-// checks reports whether both servers hold a clause to the rule. MariaDB exempts
-// ORDER BY if there are keys, and MySQL 8 ignores it in a query that has only one
-// row without it.
-func (g *grouping) checks(clause string) bool {
-	q := g.selection
-	return clause == "SELECT" || len(g.keys) == 0 && clause == "ORDER BY" && !hasAggregate(&tree.Select{Fields: q.Fields, Having: q.Having}, false)
+// selectsAggregate reports whether the query has an aggregate outside ORDER BY.
+func (g *grouping) selectsAggregate() bool {
+	return hasAggregate(&tree.Select{Fields: g.selection.Fields, Having: g.selection.Having}, false)
+}
+
+// checkDistinctOrder refuses to sort distinct rows by a column that they do not have.
+func (p *printer) checkDistinctOrder(q *selection) {
+	if !q.Distinct || !p.mode.Has(value.ModeOnlyFullGroupBy) || !p.mode.Rules().FunctionalDependence || p.persistent {
+		return
+	}
+	ns := q.namespace
+	for i, o := range q.OrderBy {
+		tree.Walk(o.Expr, func(n tree.Node) bool {
+			e, _ := n.(tree.Expr)
+			c := ns.soleColumn(e)
+			isSelected := func(it item) bool {
+				return c != nil && (it.column == c || strings.EqualFold(it.name, c.name) && it.column == nil) || it.expr != nil && ns.isSame(it.expr, e)
+			}
+			switch n.(type) {
+			case tree.Query, *tree.Aggregate:
+				return false
+			}
+			if e == nil || slices.ContainsFunc(q.items, isSelected) {
+				return e == nil
+			}
+			if c != nil && p.aliased(&namespace{aliases: q.items}, e.(*tree.Column)) < 0 {
+				p.fail(sqlerr.OrderBeyondDistinct.New(i+1, c.fullName()))
+			}
+			return true
+		})
+	}
+}
+
+// checkServerGroups enforces the mode for a server that knows no functional dependence,
+// and so runs without it.
+func checkServerGroups(ctx context.Context, env dialect.Env, stmt tree.Stmt) error {
+	q := readsOf(stmt)
+	if env.Syntax.Printer != dialect.PrintVerbatim || q == nil || tree.Contains[*tree.Native](q) ||
+		!env.Mode.Has(value.ModeOnlyFullGroupBy) || !env.Mode.Rules().FunctionalDependence || env.Server.Rules().FunctionalDependence {
+		return nil
+	}
+	groups := false
+	tree.Walk(q, func(n tree.Node) bool {
+		s, ok := n.(*tree.Select)
+		groups = groups || ok && (len(s.GroupBy) > 0 || s.Distinct && len(s.OrderBy) > 0 || hasAggregate(s, false) && tree.Contains[*tree.Column](s))
+		return !groups
+	})
+	if !groups {
+		return nil
+	}
+	env.Use = dialect.Use{}
+	_, err := inferOrFail(ctx, env, q)
+	refusals := []sqlerr.Code{sqlerr.NotGrouped, sqlerr.MixedAggregates, sqlerr.OrderAggregates, sqlerr.OrderBeyondDistinct}
+	if sqlerr.Fatal(err) || slices.ContainsFunc(refusals, func(code sqlerr.Code) bool { return code.Is(err) }) {
+		return err
+	}
+	return nil // any other complaint is the server's to make
 }
 
 // dependents returns the columns that have one value in each group.
@@ -54,14 +140,23 @@ func (g *grouping) dependents() map[*column]bool {
 			}
 		}
 		for _, src := range ns.sources {
-			if src.isIdentifiedBy(fixed) {
-				for _, c := range src.columns {
+			identified := src.isIdentifiedBy(fixed)
+			for _, c := range src.columns {
+				if identified || c.x.invariant || c.isGeneratedFrom(fixed) {
 					fixed[c] = true
 				}
 			}
 		}
 	}
 	return fixed
+}
+
+// isGeneratedFrom reports whether c is a generated column that reads no others than some.
+func (c *column) isGeneratedFrom(columns map[*column]bool) bool {
+	generated := c.x.column
+	return c.source.table != nil && generated != nil && generated.Generated && !slices.ContainsFunc(c.source.columns, func(other *column) bool {
+		return !columns[other] && other != c && other.x.column != nil && strings.Contains(generated.Generation, other.x.column.SQL)
+	})
 }
 
 // isIdentifiedBy reports whether some of the columns are a key of src. The keys of
@@ -85,8 +180,15 @@ func equalities(ns *namespace, cond tree.Expr) (list []equality) {
 	switch {
 	case ok && call.Name == "and":
 		return slices.Concat(equalities(ns, call.Args[0]), equalities(ns, call.Args[1]))
-	case !ok || call.Name != "=":
+	case !ok || call.Name != "=" && (call.Name != "in" || len(call.Args) != 2):
 		return nil
+	}
+	left, isRow := call.Args[0].(*tree.Row)
+	if right, ok := call.Args[1].(*tree.Row); ok && isRow {
+		for i := range min(len(left.Items), len(right.Items)) {
+			list = append(list, equalities(ns, &tree.Call{Name: "=", Args: []tree.Expr{left.Items[i], right.Items[i]}})...)
+		}
+		return list
 	}
 	for i, side := range call.Args {
 		other := call.Args[1-i]

@@ -15,6 +15,7 @@ import (
 type namespace struct {
 	outer  *namespace
 	clause string // the clause, as error messages name it
+	nth    int    // which expression of the select list or of ORDER BY it is, from 1
 	ctes   []*cte
 	// beside is what a lateral table in this part of FROM can see, if that is more than outer.
 	beside *namespace

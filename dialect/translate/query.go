@@ -155,6 +155,7 @@ func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
 	}
 	q.where = append(q.where, p.deletable(n.Lock, ns.sources)...)
 	b, keys := p.groupedOrNot(q)
+	p.checkDistinctOrder(q)
 	var rowLock string
 	if plain {
 		rowLock = p.ownLock(n.Lock, ns.sources)
@@ -222,7 +223,8 @@ func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 	ns := q.namespace.in("SELECT")
 	ns.group, ns.aggregates, ns.selected = g, true, q.items
 	b := &block{}
-	for _, it := range q.items {
+	for i, it := range q.items {
+		ns.nth = i + 1
 		b.fields = append(b.fields, field{it.name, p.item(ns, it, false)})
 		b.nativeStar = b.nativeStar || it.native != ""
 	}
@@ -267,7 +269,9 @@ func (p *printer) position(e tree.Expr, items int, clause string) int {
 
 // sortKeys resolves ORDER BY, adding to b the fields that it lacks.
 func (p *printer) sortKeys(ns *namespace, b *block, order []tree.Order) []sortKey {
+	ns.nth = 0
 	return mapped(order, func(o tree.Order) sortKey {
+		ns.nth++
 		i := p.position(o.Expr, len(ns.aliases), ns.clause)
 		if n, ok := o.Expr.(*tree.Column); ok {
 			i = p.aliased(ns, n)

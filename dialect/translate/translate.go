@@ -29,7 +29,9 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, false)
 		v.fail(checkServerGaps(ctx, env, stmt))
+		v.fail(checkServerGroups(ctx, env, stmt))
 		v.noteReadings(ctx, env, stmt)
+		v.noteTimes(ctx, env, stmt)
 		stmt = v.lower(ctx, env, stmt)
 		if q, ok := stmt.(tree.Query); ok {
 			stmt = v.adapt(ctx, env, q)

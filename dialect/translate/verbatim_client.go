@@ -35,8 +35,15 @@ func lacks(c dialect.Capability) func(dialect.Server, *value.Rules) bool {
 	return func(server dialect.Server, _ *value.Rules) bool { return !server.Has(c) }
 }
 
-// clientKinds returns the kinds to which a call may belong, whatever its types are.
-func clientKinds(env dialect.Env, call *tree.Call) (kinds []clientCall) {
+// clientKinds returns the kinds to which a call or cast may belong, whatever its types are.
+func clientKinds(env dialect.Env, e tree.Expr) (kinds []clientCall) {
+	if cast, ok := e.(*tree.Cast); ok && cast.Type.Base == value.TypeYear && !env.Server.Has(dialect.CastToYear) {
+		return []clientCall{{}}
+	}
+	call, ok := e.(*tree.Call)
+	if !ok {
+		return nil
+	}
 	for _, kind := range clientCalls {
 		if slices.Contains(kind.names, call.Name) && kind.differs(env.Server, env.Mode.Rules()) {
 			kinds = append(kinds, kind)
@@ -58,9 +65,9 @@ func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, er
 	if env.Syntax.Printer != dialect.PrintVerbatim || q == nil {
 		return g, nil
 	}
-	var suspects []*tree.Call
+	var suspects []tree.Expr
 	tree.Walk(q, func(n tree.Node) bool {
-		if call, ok := n.(*tree.Call); ok && clientKinds(env, call) != nil {
+		if call, ok := n.(tree.Expr); ok && clientKinds(env, call) != nil {
 			suspects = append(suspects, call)
 		}
 		return true
@@ -93,7 +100,7 @@ func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error
 		return err
 	}
 	tree.Walk(stmt, func(n tree.Node) bool {
-		if call, ok := n.(*tree.Call); ok && err == nil && g.calls[call].Name != "" {
+		if call, ok := n.(tree.Expr); ok && err == nil && g.calls[call].Name != "" {
 			err = errClientCall(env, call)
 		}
 		return err == nil
@@ -101,6 +108,10 @@ func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error
 	return err
 }
 
-func errClientCall(env dialect.Env, call *tree.Call) error {
-	return env.Server.Refuse(strings.ToUpper(call.Name) + " here under sproc_compat=" + env.Mode.Rules().Name)
+func errClientCall(env dialect.Env, e tree.Expr) error {
+	name := dialect.CastToYear.String()
+	if call, ok := e.(*tree.Call); ok {
+		name = strings.ToUpper(call.Name)
+	}
+	return env.Server.Refuse(name + " here under sproc_compat=" + env.Mode.Rules().Name)
 }

@@ -26,6 +26,8 @@ type verbatim struct {
 	noEscapes  bool // the mode has NO_BACKSLASH_ESCAPES
 	// readAs is that of the statement's inference, if it needs one.
 	readAs map[*tree.Param]value.Type
+	// times has the literals and parameters that the client converts or checks, because they are times.
+	times map[tree.Expr]conversion
 }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
@@ -44,6 +46,9 @@ func (v *verbatim) exprs(list []tree.Expr) string { return commas(mapped(list, v
 func (v *verbatim) expr(e tree.Expr) string {
 	switch n := e.(type) {
 	case *tree.Literal:
+		if convert := v.times[n]; convert != nil {
+			return v.marker(binding{param: noParam, literal: n.Value, convert: convert})
+		}
 		return v.literal(n.Value)
 	case *tree.Param:
 		return v.param(n)
@@ -193,7 +198,7 @@ func mysqlCast(sql string, t value.Type) string {
 func (v *verbatim) caseExpr(n *tree.Case) string {
 	words := []string{"(CASE"}
 	if n.Operand != nil {
-		words = append(words, v.expr(n.Operand))
+		words = append(words, v.comparand(n.Operand))
 	}
 	for _, w := range n.Whens {
 		words = append(words, "WHEN", v.expr(w.Cond), "THEN", v.expr(w.Result))
@@ -221,6 +226,9 @@ func (v *verbatim) call(n *tree.Call) string {
 	defer v.enter(n.Name)()
 	args := mapped(n.Args, func(e tree.Expr) string {
 		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
+		if isComparison(n.Name) {
+			return v.comparand(e)
+		}
 		return v.expr(e)
 	})
 	name := strings.ToUpper(n.Name)
@@ -236,6 +244,8 @@ func (v *verbatim) call(n *tree.Call) string {
 		return "COALESCE(" + args[0] + ")"
 	case n.Name == "in":
 		return "(" + args[0] + " IN (" + commas(args[1:]) + "))"
+	case n.Name == "%":
+		return v.remainder("(" + args[0] + " % " + args[1] + ")")
 	case strings.Contains(mysqlOperators, " "+n.Name+" "):
 		return "(" + strings.Join(args, " "+name+" ") + ")"
 	default:

@@ -129,7 +129,7 @@ func insertedValues(n *tree.Insert, table *dialect.Table) []tree.Assignment {
 // param prints a parameter with a cast to its MySQL type, where the driver
 // would otherwise send it as another type.
 func (v *verbatim) param(n *tree.Param) string {
-	b, t := binding{param: n.Index}, n.Type
+	b, t := binding{param: n.Index, convert: v.times[n]}, n.Type
 	switch reading, ok := v.readAs[n]; {
 	case v.syntax.Printer == dialect.PrintNativeOnly:
 		return v.marker(b)

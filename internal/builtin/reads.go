@@ -39,3 +39,8 @@ func PositionType(name string, t value.Type, inVariable bool, rules *value.Rules
 		return value.IntType, true
 	}
 }
+
+// ReadsTimes reports whether a function takes an argument that looks like a DATETIME as one.
+func ReadsTimes(name string) bool {
+	return isAmong(name, dateParts, dateArithmetic) || name == "date_format" || name == "time_format"
+}

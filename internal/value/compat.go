@@ -86,8 +86,6 @@ type Rules struct {
 	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with
 	// no conditions. Otherwise only those do that use a table or raise one.
 	StatementsClearDiagnostics bool
-	// HandlesLastWarning is set if the last warning of a statement chooses its handler, and not the first.
-	HandlesLastWarning bool
 	// MaxMessageText is the most characters that SIGNAL takes as MESSAGE_TEXT.
 	MaxMessageText int
 
@@ -150,7 +148,6 @@ var rules = [...]Rules{
 
 		MySQLErrors:                true,
 		StatementsClearDiagnostics: true,
-		HandlesLastWarning:         true,
 		MaxMessageText:             128,
 
 		FunctionalDependence: true,

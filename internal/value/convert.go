@@ -178,6 +178,8 @@ func toInteger(v Value, t Type) (Value, problem) {
 	switch {
 	case !t.Unsigned && n.n < lo:
 		n.n, ok = lo, false
+	case t.Base == TypeBigInt && !t.Unsigned && v.kind == KindDouble && v.Float64() == math.MaxInt64: // which no DOUBLE is nearer to
+		ok = true
 	case (t.Unsigned || n.n > 0) && n.Uint64() > hi:
 		n.n, ok = int64(hi), false
 	case t.Unsigned && v.kind == KindDecimal && v.Sign() < 0:

@@ -24,7 +24,7 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 	}
 	known, static := describe(args)
 	f = f.Under(c.Mode.Rules(), known)
-	x := &Expr{Type: f.Type(known)}
+	x := &Expr{Type: c.Mode.Rules().Computed(f.Type(known))}
 	if x.Type.Base == value.TypeUnknown {
 		for i, arg := range args {
 			args[i] = asOperand(arg)
@@ -121,6 +121,10 @@ func comparison(f *builtin.Func, left, right *Expr) scalarFunc {
 func (e *Env) compare(f *builtin.Func, a, b value.Value, left, right *Expr) (value.Value, error) {
 	var err error
 	switch {
+	case a.Kind().IsText() && b.Kind().IsTemporal() && isConstant(left.Source):
+		err = e.Context.CheckComparedDate(a, right.TypeOf(e, b))
+	case b.Kind().IsText() && a.Kind().IsTemporal() && isConstant(right.Source):
+		err = e.Context.CheckComparedDate(b, left.TypeOf(e, a))
 	case b.IsNull() && a.Kind().IsText():
 		err = e.readBesideNull(a, right)
 	case a.IsNull() && b.Kind().IsText() && f.Name == "<=>":

@@ -48,9 +48,11 @@ func variable(eval scalarFunc) *Expr {
 	return x
 }
 
-// UserVarDecimal is the type of a user variable that holds a DECIMAL. The variable
+// UserVarDecimal returns the type of a user variable that holds a DECIMAL. The variable
 // itself is shown as it is, but what is computed from it has all these digits.
-var UserVarDecimal = value.DecimalType(value.MaxPrecision, value.MaxScale)
+func UserVarDecimal(mode value.Mode) value.Type {
+	return value.DecimalType(value.MaxPrecision, mode.Rules().MaxScale)
+}
 
 // asOperand returns x as an operand from which a result takes its type.
 func asOperand(x *Expr) *Expr {
@@ -60,7 +62,7 @@ func asOperand(x *Expr) *Expr {
 	widened := variable(func(e *Env) (value.Value, error) {
 		v, err := x.Eval(e)
 		if v.Kind() == value.KindDecimal {
-			v = value.Widen(v, UserVarDecimal)
+			v = value.Widen(v, UserVarDecimal(e.Context.Mode))
 		}
 		return v, err
 	})
@@ -115,7 +117,7 @@ func callType(f *builtin.Func, args []*Expr) typeFunc {
 				known[i].Const = true
 			}
 		}
-		return f.Type(known), nil
+		return e.Context.Mode.Rules().Computed(f.Type(known)), nil
 	}
 }
 

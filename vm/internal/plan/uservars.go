@@ -25,7 +25,7 @@ func (p *Plan) widenUserVars(stmt tree.Stmt) tree.Stmt {
 			return nil
 		}
 		// As a choice it shows those decimals, and still carries only its own.
-		return &tree.Call{Name: "coalesce", Args: []tree.Expr{n.(tree.Expr), &tree.Cast{Expr: &tree.Literal{}, Type: eval.UserVarDecimal}}}
+		return &tree.Call{Name: "coalesce", Args: []tree.Expr{n.(tree.Expr), &tree.Cast{Expr: &tree.Literal{}, Type: eval.UserVarDecimal(p.mode)}}}
 	})
 }
 

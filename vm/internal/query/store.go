@@ -36,7 +36,7 @@ func (w *writer) replaceNull(c *dialect.Column, refuse bool) (value.Value, error
 	switch {
 	case !c.NotNull || w.standard:
 		return value.Null, nil
-	case c.Type.Base == value.TypeTimestamp:
+	case c.Type.Base == value.TypeTimestamp && w.values.Mode.Rules().NullTimestampIsNow:
 		return w.now(c), nil
 	case refuse && !w.ignore:
 		return value.Null, sqlerr.BadNull.New(c.Name)
