@@ -49,7 +49,7 @@ const (
 	InvisibleIndexes
 	Collations0900
 	JSONType
-	GroupConcatLimit
+	AggregateClauses
 	LeadingParenthesis
 
 	TransactionVariables
@@ -114,7 +114,7 @@ var capabilities = [...]struct {
 	InvisibleIndexes:   {"an invisible index", 80000, never},
 	Collations0900:     {"a 0900 collation", 80001, 101002},
 	JSONType:           {"the type JSON", always, never},
-	GroupConcatLimit:   {"GROUP_CONCAT() with LIMIT", never, always},
+	AggregateClauses:   {"GROUP_CONCAT() with LIMIT, or JSON_ARRAYAGG() with a clause,", never, always},
 	LeadingParenthesis: {"a union in a subquery that starts with a parenthesis", 80001, 100400},
 
 	TransactionVariables:  {"@@transaction_isolation", 50720, 110101},

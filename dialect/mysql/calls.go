@@ -127,7 +127,7 @@ func fromText(server dialect.Server, sql string, t value.Type) string {
 	case kind == value.KindUint || t.Base == value.TypeBit:
 		target = "UNSIGNED"
 	case kind == value.KindDecimal:
-		target = fmt.Sprintf("DECIMAL(%d,%d)", t.Precision(), t.Scale)
+		target = fmt.Sprintf("DECIMAL(%d,%d)", t.Precision(), min(t.Scale, server.Rules().MaxScale))
 	case kind == value.KindDouble && !server.Has(dialect.CastToFloat):
 		return "(" + sql + " * 1e0)"
 	case kind == value.KindDouble:

@@ -37,34 +37,28 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 			t.Zerofill, t.Length = true, len(whole)+len(fraction)
 		}
 	}
-	if t.Scale == 0 && hasFraction(x, t) {
-		// Some compatible servers say of every column that it has no decimals.
-		if t.Kind() == value.KindDouble {
-			t.Length = 0
-		} else {
-			t.Scale = value.MaxFraction
-		}
+	if t.Scale == 0 { // some compatible servers say so of every column
+		t = withFraction(t, x)
 	}
 	return wire.Decode(x, t)
 }
 
-// hasFraction reports whether a floating-point number or a time has digits after the point.
-func hasFraction(x driver.Value, t value.Type) bool {
-	if t.Kind() == value.KindDouble && t.Length == 0 || t.Kind() != value.KindDouble && t.Kind() != value.KindDateTime && t.Kind() != value.KindTime {
-		return false
+// withFraction returns t, which has no decimals, with room for those that x has.
+func withFraction(t value.Type, x driver.Value) value.Type {
+	switch kind := t.Kind(); {
+	case kind == value.KindDouble && t.Length > 0:
+		if f := wire.Decode(x, value.DoubleType).Float64(); f != math.Trunc(f) {
+			t.Length = 0
+		}
+	case kind == value.KindDateTime || kind == value.KindTime:
+		if text, ok := x.([]byte); ok {
+			_, fraction, _ := bytes.Cut(text, []byte("."))
+			t.Scale = min(len(fraction), value.MaxFraction)
+		} else if moment, ok := x.(time.Time); ok && moment.Nanosecond() != 0 {
+			t.Scale = value.MaxFraction
+		}
 	}
-	switch x := x.(type) {
-	case float64:
-		return x != math.Trunc(x)
-	case float32:
-		return float64(x) != math.Trunc(float64(x))
-	case time.Time:
-		return x.Nanosecond() != 0
-	case []byte:
-		_, fraction, _ := bytes.Cut(x, []byte("."))
-		return len(bytes.Trim(fraction, "0")) > 0
-	}
-	return false
+	return t
 }
 
 // resultType returns the type of a result's column. It lacks the length,

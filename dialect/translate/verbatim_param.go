@@ -4,6 +4,7 @@ import (
 	"context"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
@@ -19,7 +20,8 @@ func isTwoFaced(t value.Type) bool {
 
 // noteReadings finds how a statement reads its two-faced parameters.
 func (v *verbatim) noteReadings(ctx context.Context, env dialect.Env, stmt tree.Stmt) {
-	wanted := false
+	widened := v.hasWidenedFloat(stmt)
+	wanted := widened
 	tree.Walk(stmt, func(n tree.Node) bool {
 		param, ok := n.(*tree.Param)
 		wanted = wanted || ok && isTwoFaced(param.Type)
@@ -34,6 +36,9 @@ func (v *verbatim) noteReadings(ctx context.Context, env dialect.Env, stmt tree.
 	if v.fail(err); in != nil {
 		v.readAs = in.readAs
 		v.noteStores(ctx, env, stmt, in.tables)
+	}
+	if widened {
+		v.checkFloatTexts(q, in)
 	}
 }
 
@@ -103,6 +108,8 @@ func (v *verbatim) noteStore(param *tree.Param, column value.Type) {
 		v.readAs[param] = value.UintType
 	case column.Kind().IsText() && len(column.Members()) == 0 && column.Base != value.TypeBit && param.Type.Attribute == value.Unrounded:
 		v.readAs[param] = column.With(value.Unrounded)
+	case column.Kind().IsText() && column.Base != value.TypeBit && param.Type.Base == value.TypeFloat:
+		v.readAs[param] = column
 	}
 }
 
@@ -138,8 +145,8 @@ func (v *verbatim) param(n *tree.Param) string {
 			return "(" + v.marker(b) + " + 0e0)"
 		}
 	case reading.Attribute == value.Unrounded: // the driver sends those digits as text
-		return v.marker(b)
-	case ok && t.Zerofill:
+		return v.plain(b, value.StringType)
+	case ok && t.Zerofill, t.Base == value.TypeFloat && reading.Kind().IsText() && !v.server.Has(dialect.CastToFloat):
 		b, t = b.then(textOf), value.StringType
 	case t.Attribute == value.Logical && v.inDocument:
 		return "(" + v.marker(b) + " <> 0)"
@@ -165,7 +172,7 @@ func (v *verbatim) typed(b binding, t value.Type) string {
 	case t.Base == value.TypeBit:
 		return mysqlCast(v.marker(b.then(bitsOf)), value.UintType)
 	case t.Base == value.TypeDecimal:
-		return mysqlCast(v.marker(b), value.DecimalType(t.Precision(), t.Scale))
+		return v.decimal(b, t)
 	case kind == value.KindBytes:
 		return mysqlCast(v.marker(b), value.BytesType)
 	case kind == value.KindUint || kind.IsTemporal():
@@ -174,12 +181,42 @@ func (v *verbatim) typed(b binding, t value.Type) string {
 		t.Length = value.AnyLength
 		return mysqlCast(v.marker(b), t.InVariable())
 	case kind == value.KindString:
-		return v.withCollation(v.marker(b), t)
+		return v.withCollation(v.plain(b, t), t)
 	case kind == value.KindDouble && t.Length > 0: // ROUND gives it fixed decimals
-		return "ROUND(" + v.marker(b) + ", " + strconv.Itoa(t.Scale) + ")"
-	case t.Base == value.TypeFloat:
+		return "ROUND(" + v.plain(b, t) + ", " + strconv.Itoa(t.Scale) + ")"
+	case t.Base == value.TypeFloat && v.server.Has(dialect.CastToFloat):
 		return "CAST(" + v.marker(b) + " AS FLOAT)"
 	default:
-		return v.marker(b)
+		return v.plain(b, t)
 	}
+}
+
+// plain prints a parameter of a type that the driver sends as it is. MySQL 8 would still
+// convert it to the type of its neighbour, and make 0 of 'none' in IFNULL(count, ?).
+func (v *verbatim) plain(b binding, t value.Type) string {
+	switch kind := t.Kind(); {
+	case !v.server.Has(dialect.DerivedParameterTypes) || v.splicing:
+	case kind == value.KindString:
+		return "CONCAT(" + v.marker(b) + ")" // a cast would stop it from yielding to a column's collation
+	case kind == value.KindInt:
+		return mysqlCast(v.marker(b), t)
+	case kind == value.KindDouble:
+		return "CAST(" + v.marker(b) + " AS DOUBLE)"
+	}
+	return v.marker(b)
+}
+
+// decimal prints a parameter that is a DECIMAL, whose type may have more decimals than the server's can.
+func (v *verbatim) decimal(b binding, t value.Type) string {
+	most, server := v.server.Rules().MaxScale, v.server
+	if t.Scale <= most {
+		return mysqlCast(v.marker(b), value.DecimalType(t.Precision(), t.Scale))
+	}
+	fits := func(_ *value.Context, x value.Value) (value.Value, error) {
+		if _, fraction, _ := strings.Cut(x.Text(), "."); len(strings.TrimRight(fraction, "0")) > most {
+			return x, server.Refuse("a number with more than " + strconv.Itoa(most) + " decimals")
+		}
+		return x, nil
+	}
+	return mysqlCast(v.marker(b.then(fits)), value.DecimalType(t.Precision(), most))
 }

@@ -12,6 +12,73 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
+// respell returns a statement as this server takes it, or refuses it.
+func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
+	if v.syntax.Printer != dialect.PrintVerbatim {
+		return stmt
+	}
+	if !v.server.Rules().SortsGroups {
+		stmt = tree.Rewrite(stmt, v.orderGroups)
+	}
+	if env.Mode.Has(value.ModeOnlyFullGroupBy) {
+		stmt = tree.Rewrite(stmt, byPosition)
+	}
+	if !v.server.Has(dialect.CastToFloat) || !v.server.FollowsFractions(env.Mode) {
+		stmt = tree.Rewrite(stmt, func(n tree.Node) tree.Node { return v.respellCast(env.Mode, n) })
+	}
+	if v.server.Has(dialect.DerivedParameterTypes) {
+		stmt = tree.Rewrite(stmt, bareCounts)
+	}
+	v.checkSyntax(stmt)
+	return stmt
+}
+
+// respellCast is a tree rewrite for the casts that a server lacks, or that round where the mode cuts.
+func (v *verbatim) respellCast(mode value.Mode, n tree.Node) tree.Node {
+	cast, ok := n.(*tree.Cast)
+	if !ok {
+		return nil
+	}
+	cast = tree.RewriteChildren(cast, func(n tree.Node) tree.Node { return v.respellCast(mode, n) })
+	t := cast.Type
+	switch kind := t.Kind(); {
+	case t.Base == value.TypeFloat:
+		v.need(dialect.CastToFloat)
+	case kind == value.KindDouble && !v.server.Has(dialect.CastToDouble):
+		return callOf("*", cast.Expr, &tree.Literal{Value: value.Double(1)}) // adding zero would lose the sign of one
+	case kind != value.KindDateTime && kind != value.KindTime || t.Scale == value.MaxFraction || v.server.FollowsFractions(mode):
+	case mode.RoundsFractions():
+		v.need(dialect.RoundingMode)
+	default:
+		whole, unwanted := t, value.MaxFraction-t.Scale
+		if whole.Scale = value.MaxFraction; t.Scale == 0 {
+			unwanted++ // the point
+		}
+		cast.Expr = callOf("reverse", callOf("substring", callOf("reverse", &tree.Cast{Expr: cast.Expr, Type: whole}), integer(unwanted+1)))
+	}
+	return cast
+}
+
+// countArgument has the position of the count that some window functions take.
+var countArgument = map[string]int{"ntile": 0, "lag": 1, "lead": 1, "nth_value": 1}
+
+// bareCounts is a tree rewrite that takes the type, and so the cast, off a parameter that
+// is such a count. MySQL takes no expression there.
+func bareCounts(n tree.Node) tree.Node {
+	a, ok := n.(*tree.Aggregate)
+	if !ok {
+		return nil
+	}
+	a = tree.RewriteChildren(a, bareCounts)
+	if i, counts := countArgument[a.Name]; counts && i < len(a.Args) {
+		if param, ok := a.Args[i].(*tree.Param); ok {
+			a.Args = slices.Clone(a.Args)
+			a.Args[i] = &tree.Param{Index: param.Index}
+		}
+	}
+	return a
+}
+
 // checkSyntax refuses a statement that has what the server lacks, which the server
 // would call a syntax error.
 func (v *verbatim) checkSyntax(stmt tree.Stmt) {
@@ -35,9 +102,7 @@ func (v *verbatim) checkSyntax(stmt tree.Stmt) {
 		case *tree.Aggregate:
 			needIf(n.Over != nil, dialect.Windows)
 			needIf(n.Name == "json_arrayagg" || n.Name == "json_objectagg", dialect.JSONAggregates)
-			needIf(n.Name == "json_arrayagg" && (n.Distinct || len(n.OrderBy) > 0) || n.Limit != nil, dialect.GroupConcatLimit)
-		case *tree.Cast:
-			needIf(n.Type.Base == value.TypeFloat, dialect.CastToFloat)
+			needIf(n.Name == "json_arrayagg" && (n.Distinct || len(n.OrderBy) > 0) || n.Limit != nil, dialect.AggregateClauses)
 		}
 		return v.err == nil
 	})

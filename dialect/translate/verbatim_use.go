@@ -27,7 +27,8 @@ func (t *Translation) ChecksWarnings() bool { return t.ReadsWarnings || t.Counts
 
 // adapt returns q as it must be sent for its use, and notes how to read its result.
 func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tree.Query {
-	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 {
+	widened := v.hasWidenedFloat(q)
+	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened {
 		return q
 	}
 	in, err := infer(ctx, env, q)
@@ -39,7 +40,7 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	}
 	columns, known := make([]value.Column, len(in.columns)), false
 	for i, c := range in.columns {
-		if kind, target := env.Use.Column(i, len(columns)); isHidden(c.Type, kind, target) {
+		if kind, target := env.Use.Column(i, len(columns)); isHidden(c.Type, kind, target) || widened && c.Type.Base == value.TypeFloat {
 			columns[i], known = c, true
 			if c.Type.Kind().IsText() { // another client may alter it, which the result would not show
 				v.out.Tables = in.tables
@@ -72,6 +73,15 @@ func (v *verbatim) readWarnings(ctx context.Context, env dialect.Env, q tree.Que
 		return
 	}
 	rest := &tree.Select{With: n.With, Fields: []tree.Field{{Expr: aggregateOf("count"), Name: "found"}}, From: n.From, Where: n.Where, Lock: n.Lock}
+	for _, f := range n.Fields { // what is aggregated is not yet assigned
+		tree.Walk(f.Expr, func(e tree.Node) bool {
+			if a, ok := e.(*tree.Aggregate); ok && a.Over == nil {
+				rest.Fields = append(rest.Fields, tree.Field{Expr: a, Name: "aggregated"})
+			}
+			_, isQuery := e.(tree.Query)
+			return !isQuery
+		})
+	}
 	if n.Limit != nil { // counting would lock rows that the query does not reach
 		rest.Lock, env.LockReads = tree.Lock{}, false
 	}
