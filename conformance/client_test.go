@@ -25,6 +25,8 @@ type client struct {
 	conn *sql.Conn
 	// reference is MariaDB through its own driver, and pooled is behind PgBouncer.
 	reference, pooled bool
+	// twin is set if the server is not the one whose answers the scripts have.
+	twin *twin
 }
 
 // check runs a script and reports each statement that gives something else.
@@ -39,7 +41,8 @@ func (c client) check(t *testing.T, s *script) {
 			want = result{"error 1235 (42000)"}
 		}
 		got, err := c.run(t.Context(), step.text)
-		if want.matches(got) || s.abridged && len(want) == 0 && err == nil {
+		own := c.twin.follow(t.Context(), step.text, err)
+		if want.matches(got) || s.abridged && len(want) == 0 && err == nil || c.twin.excuses(t, s, step, got, own, err) {
 			continue
 		}
 		first, _, _ := strings.Cut(step.text, "\n")
@@ -48,7 +51,8 @@ func (c client) check(t *testing.T, s *script) {
 }
 
 func (c client) runs(s step) bool {
-	excluded := s.only != nil && !slices.Contains(s.only, c.db.Backend) || s.unrecorded && c.reference || s.session && c.pooled
+	excluded := s.only != nil && !slices.Contains(s.only, c.db.Backend) || s.unrecorded && c.reference || s.session && c.pooled ||
+		s.mariaDB && c.twin != nil
 	return !excluded
 }
 

@@ -33,9 +33,9 @@ func TestCorpus(t *testing.T) {
 			runs.Go(func() { t.Run(name, func(t *testing.T) { connect(t).check(t, s) }) })
 		}
 		for _, backend := range testdb.Backends {
-			run(backend, func(t *testing.T) client { return connect(t, testdb.New(t, backend), compat) })
+			run(backend, func(t *testing.T) client { return connect(t, testdb.New(t, backend), compat).withTwin(t, s) })
 			run(backend+"-unoptimised", func(t *testing.T) client {
-				return connect(t, testdb.New(t, backend), compat, driver.WithoutOptimizations())
+				return connect(t, testdb.New(t, backend), compat, driver.WithoutOptimizations()).withTwin(t, s)
 			})
 		}
 		run("pgbouncer", func(t *testing.T) client { return connectPooled(t, compat) })

@@ -13,6 +13,10 @@
 // The files of testdata/mysql8 run under sproc_compat=mysql8, and their tests have
 // names such as mysql8_json. Their reference is a MySQL 8 server in SPROC_TEST_MYSQL.
 //
+// On any other MySQL server, such as MySQL 5.7, each statement is also sent without
+// sproc to a twin database. Where sproc does not give the recorded result, it must give
+// the twin's, or error 1235 with the server's name. -v lists those statements.
+//
 // # Scripts
 //
 // Each .sql file of testdata has one topic, and runs on one connection to an empty
@@ -44,5 +48,6 @@
 //	#! unconfirmed SOURCE No server has given these results yet. -record removes the marker.
 //	#! refused BACKEND…   These backends answer with error 1235.
 //	#! only BACKEND…      Other backends do not run it.
+//	#! mariadb WHY        A server with a twin does not run it, as the twin could not.
 //	#! session WHY        It needs a session of its own, so not through PgBouncer.
 package conformance

@@ -27,8 +27,8 @@ type step struct {
 }
 
 type markers struct {
-	unrecorded, session bool
-	refused, only       []string
+	unrecorded, session, mariaDB bool
+	refused, only                []string
 }
 
 // A result is the lines that show what a statement gave.
@@ -81,6 +81,9 @@ func (m *markers) add(words []string) bool {
 		return true
 	case "session":
 		m.session = true
+		return true
+	case "mariadb":
+		m.mariaDB = true
 		return true
 	case "refused":
 		m.refused = words[1:]
