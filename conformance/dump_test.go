@@ -4,6 +4,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/testdb"
 )
 
@@ -24,4 +25,16 @@ func TestDump(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestDumpOfMySQL8(t *testing.T) {
+	text := strings.Join(readLines(t, "testdata/mysql8/dump.txt"), "\n")
+	testdb.Each(t, func(t *testing.T, db testdb.DB) {
+		conn := connect(t, db, driver.WithCompat(driver.MySQL8)).conn
+		testdb.Exec(t, conn, text, text) // a dump replaces what it finds
+		const ann, bob = "Ann@x|senior|Zoë's|Oslo|7.50|2024-02-01; ", "bob@x|senior|NULL|NULL|4.00|2024-01-15"
+		testdb.Want(t, conn, ann+bob, "CALL enrol('BOB@x')")
+		testdb.Want(t, conn, ann+bob+"; cy@x|senior|none|NULL|1.00|2024-03-01", "CALL enrol('cy@x')")
+		testdb.WantError(t, conn, 3819, "CALL enrol('nobody')")
+	})
 }

@@ -11,13 +11,18 @@ import (
 // information_schema shows. They are not cached in a [Table], so each call asks
 // the backend.
 type TableDetailer interface {
+	KeyLister
 	// NextKey returns the value that an AUTO_INCREMENT column gives next.
 	NextKey(ctx context.Context, t *Table, c Column) (uint64, error)
 	// Collation returns the collation that a table's new columns take.
 	Collation(ctx context.Context, t *Table) (value.Collation, error)
-	// OtherKeys lists what [Table.Keys] leaves out: the checks, and the indexes
-	// on prefixes or expressions.
-	OtherKeys(ctx context.Context, t *Table) ([]tree.Key, error)
 	// ForeignKeys is [Table.ForeignKeys] with the names that the parents have now.
 	ForeignKeys(ctx context.Context, t *Table) ([]ForeignKey, error)
+}
+
+// A KeyLister is a [Conn] that can report all the attributes of a table's keys.
+type KeyLister interface {
+	// OtherKeys lists the checks, and the indexes other than the primary key. Unlike
+	// [Table.Keys] it has those on prefixes and expressions.
+	OtherKeys(ctx context.Context, t *Table) ([]tree.Key, error)
 }

@@ -28,6 +28,7 @@ const (
 	WithBeforeWrites
 	Windows
 	LagDefault
+	DeleteAlias
 	Lateral
 	DerivedColumnNames
 	TableValues
@@ -47,6 +48,10 @@ const (
 	MultiValuedIndexes
 	InvisibleColumns
 	InvisibleIndexes
+	IgnoredIndexes
+	RequiredInvisibleColumns
+	RequiredGeneratedColumns
+	Encryption
 	Collations0900
 	JSONType
 	AggregateClauses
@@ -65,6 +70,7 @@ const (
 
 	AnyValue
 	Grouping
+	BinaryUUIDs
 	RegexpFunctions
 	RegexpLike
 	JSONAggregates
@@ -89,33 +95,38 @@ var capabilities = [...]struct {
 	name           string
 	mysql, mariadb int
 }{
-	With:               {"WITH", 80001, always},
-	WithBeforeWrites:   {"WITH before UPDATE or DELETE", 80001, never},
-	Windows:            {"a window function", 80002, always},
-	LagDefault:         {"a default in LAG() or LEAD()", 80002, never},
-	Lateral:            {"LATERAL", 80014, never},
-	DerivedColumnNames: {"a list of names for a derived table's columns", 80001, 110701},
-	TableValues:        {"VALUES ROW or TABLE", 80019, never},
-	InsertAlias:        {"an alias for the rows of an INSERT", 80019, never},
-	IntersectExcept:    {"INTERSECT or EXCEPT", 80031, always},
-	IntersectExceptAll: {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
-	ForShare:           {"FOR SHARE", 80001, never},
-	LockOf:             {"a locking clause with OF", 80001, never},
-	NoWait:             {"NOWAIT", 80001, always},
-	SkipLocked:         {"SKIP LOCKED", 80001, 100600},
-	CastToDouble:       {"CAST to DOUBLE", 80017, always},
-	CastToFloat:        {"CAST to FLOAT", 80017, 100405},
-	CastToYear:         {"CAST to YEAR", 80022, never},
-	Checks:             {"a CHECK constraint", 80016, always},
-	ExpressionDefaults: {"an expression as a default", 80013, always},
-	FunctionalIndexes:  {"an index on an expression", 80013, never},
-	MultiValuedIndexes: {"a multi-valued index", 80017, never},
-	InvisibleColumns:   {"an invisible column", 80023, 100303},
-	InvisibleIndexes:   {"an invisible index", 80000, never},
-	Collations0900:     {"a 0900 collation", 80001, 101002},
-	JSONType:           {"the type JSON", always, never},
-	AggregateClauses:   {"GROUP_CONCAT() with LIMIT, or JSON_ARRAYAGG() with a clause,", never, always},
-	LeadingParenthesis: {"a union in a subquery that starts with a parenthesis", 80001, 100400},
+	With:                     {"WITH", 80001, always},
+	WithBeforeWrites:         {"WITH before UPDATE or DELETE", 80001, never},
+	Windows:                  {"a window function", 80002, always},
+	DeleteAlias:              {"an alias in a DELETE with ORDER BY or LIMIT", 80016, 110600},
+	LagDefault:               {"a default in LAG() or LEAD()", 80002, never},
+	Lateral:                  {"LATERAL", 80014, never},
+	DerivedColumnNames:       {"a list of names for a derived table's columns", 80001, 110701},
+	TableValues:              {"VALUES ROW or TABLE", 80019, never},
+	InsertAlias:              {"an alias for the rows of an INSERT", 80019, never},
+	IntersectExcept:          {"INTERSECT or EXCEPT", 80031, always},
+	IntersectExceptAll:       {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
+	ForShare:                 {"FOR SHARE", 80001, never},
+	LockOf:                   {"a locking clause with OF", 80001, never},
+	NoWait:                   {"NOWAIT", 80001, always},
+	SkipLocked:               {"SKIP LOCKED", 80001, 100600},
+	CastToDouble:             {"CAST to DOUBLE", 80017, always},
+	CastToFloat:              {"CAST to FLOAT", 80017, 100405},
+	CastToYear:               {"CAST to YEAR", 80022, never},
+	Checks:                   {"a CHECK constraint", 80016, always},
+	ExpressionDefaults:       {"an expression as a default", 80013, always},
+	FunctionalIndexes:        {"an index on an expression", 80013, never},
+	MultiValuedIndexes:       {"a multi-valued index", 80017, never},
+	InvisibleColumns:         {"an invisible column", 80023, 100303},
+	InvisibleIndexes:         {"an invisible index", 80000, never},
+	IgnoredIndexes:           {"hiding an index", never, 100600},
+	RequiredInvisibleColumns: {"an invisible column that is NOT NULL and has no default", 80023, never},
+	RequiredGeneratedColumns: {"NOT NULL on a generated column", always, never},
+	Encryption:               {"the options ENCRYPTION and COMPRESSION", 50711, never},
+	Collations0900:           {"a 0900 collation", 80001, 101002},
+	JSONType:                 {"the type JSON", always, never},
+	AggregateClauses:         {"GROUP_CONCAT() with LIMIT, or JSON_ARRAYAGG() with a clause,", never, always},
+	LeadingParenthesis:       {"a union in a subquery that starts with a parenthesis", 80001, 100400},
 
 	TransactionVariables:  {"@@transaction_isolation", 50720, 110101},
 	QuotedDefaults:        {"a COLUMN_DEFAULT that is spelled as SQL", never, always},
@@ -129,6 +140,7 @@ var capabilities = [...]struct {
 	TruncatingMode:        {"sql_mode TIME_TRUNCATE_FRACTIONAL", 80001, never},
 
 	AnyValue:         {"ANY_VALUE()", always, never},
+	BinaryUUIDs:      {"UUID_TO_BIN(), BIN_TO_UUID() or IS_UUID()", 80000, never},
 	Grouping:         {"GROUPING()", 80001, never},
 	RegexpFunctions:  {"REGEXP_INSTR(), REGEXP_REPLACE() or REGEXP_SUBSTR()", 80004, always},
 	RegexpLike:       {"REGEXP_LIKE()", 80004, never},

@@ -15,6 +15,8 @@ type Table struct {
 	View, Temporary bool
 	Columns         []Column
 	Keys            []Key // the primary key first, then unique keys, then the rest
+	// ExpressionKeys are the unique indexes that Keys leaves out.
+	ExpressionKeys []ExpressionKey
 	// ForeignKeys are the references that the table makes.
 	ForeignKeys []ForeignKey
 	// Definition is a view's query, in native SQL.
@@ -93,6 +95,19 @@ type Key struct {
 	// Prefixes is nil if the key has all of each column. Otherwise it has the length
 	// of each column's prefix, or 0 for the whole.
 	Prefixes []int
+}
+
+// An ExpressionKey is a unique index with an expression among its parts.
+type ExpressionKey struct {
+	Name  string
+	Parts []ExpressionPart
+}
+
+// An ExpressionPart is a part of an [ExpressionKey] in native SQL, whose columns are unqualified.
+type ExpressionPart struct {
+	SQL string
+	// Indexed has the same value, in the form for which the backend uses the index.
+	Indexed string
 }
 
 // A ForeignKey is a reference that a [Table] makes.

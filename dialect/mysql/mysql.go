@@ -125,11 +125,20 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	if err != nil {
 		return dialect.Result{}, err
 	}
-	if start, err = c.withCollations(ctx, start, stmt, env); err != nil {
-		return dialect.Result{}, err
+	rest := r.SQL + suffix
+	send := func(start string) error {
+		start, err := c.withCollations(ctx, start, stmt, env)
+		if err != nil {
+			return err
+		}
+		r.SQL, r.Unprepared, r.Collation = start+rest, true, env.Server.DefaultCollation(env.Mode)
+		return c.Run(ctx, &r)
 	}
-	r.SQL, r.Unprepared, r.Collation = start+r.SQL+suffix, true, env.Server.DefaultCollation(env.Mode)
-	err = c.Run(ctx, &r)
+	if env.Server.Has(dialect.FunctionalIndexes) {
+		err = send(start)
+	} else {
+		err = c.defineRespelled(ctx, stmt, env, start, send)
+	}
 	return r.Result, err
 }
 

@@ -94,15 +94,20 @@ func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description,
 	if err != nil {
 		return nil, err
 	}
+	hidden := map[string]string{}
 	for i, row := range rows {
 		var item ddl.Clause
 		if i < len(items) {
 			item = items[i]
 		}
+		if e := hiddenExpression(item); e != "" {
+			hidden[item.Name(0)] = e
+			continue
+		}
 		t.Columns = append(t.Columns, readColumn(row, item))
 	}
 	for _, item := range items[min(len(rows), len(items)):] {
-		readKey(t, item)
+		readKey(t, item, hidden)
 	}
 	return d, nil
 }
@@ -142,7 +147,7 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 }
 
 // readKey adds the key that an item of SHOW CREATE TABLE defines, if any.
-func readKey(t *dialect.Table, item ddl.Clause) {
+func readKey(t *dialect.Table, item ddl.Clause, hidden map[string]string) {
 	if key, ok := item.ForeignKey(); ok {
 		if key.Parent.Schema == "" {
 			key.Parent.Schema = t.Name.Schema
@@ -161,6 +166,9 @@ func readKey(t *dialect.Table, item ddl.Clause) {
 	for n, part := range parts {
 		i := t.Column(part.Name(0))
 		if i < 0 { // an expression
+			if key.Unique {
+				readExpressionKey(t, key.Name, parts, hidden)
+			}
 			return
 		}
 		if key.Columns = append(key.Columns, i); part.IsGroup(1) && key.Unique {

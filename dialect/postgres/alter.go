@@ -211,7 +211,7 @@ func (d definer) SetDefault(ctx context.Context, t *dialect.Table, c dialect.Col
 
 func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
 	rows, err := d.inspector().Query(ctx, `SELECT `+relationName+`, indisunique, `+indexBody+`,
-			EXISTS (SELECT FROM pg_constraint WHERE conindid = c.oid AND conrelid = indrelid AND contype <> 'f')
+			EXISTS (SELECT FROM pg_constraint WHERE conindid = c.oid AND conrelid = indrelid AND contype <> 'f'), obj_description(c.oid, 'pg_class')
 		FROM pg_index JOIN pg_class c ON c.oid = indexrelid
 		WHERE indrelid = $1::text::regclass AND NOT indisprimary ORDER BY c.oid`, t.SQL)
 	if err != nil {
@@ -220,6 +220,7 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
 		stored, _ := splitName(row[0])
 		key := ddl.Key{Name: readKeyName(row[0]), Stored: stored, Body: row[2].Text(), Constraint: row[3].Int64() == 1}
+		key.Annotation, _ = ddl.CutAnnotation(wire.Text(row[4]))
 		if row[1].Int64() == 1 {
 			key.Kind = tree.UniqueKey
 		}
@@ -232,10 +233,10 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 // constraints lists a table's primary key, checks and foreign keys, including
 // the stand-ins for foreign keys that are emulated.
 func (d definer) constraints(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) {
-	rows, err := d.inspector().Query(ctx, `SELECT `+constraintName+`, contype, obj_description(oid, 'pg_constraint') FROM pg_constraint k
+	rows, err := d.inspector().Query(ctx, `SELECT `+constraintName+`, contype, obj_description(oid, 'pg_constraint'), pg_get_constraintdef(oid) FROM pg_constraint k
 		WHERE conrelid = $1::text::regclass AND contype IN ('p', 'c', 'f') ORDER BY oid`, t.SQL)
 	return ddl.Map(rows, func(row []value.Value) ddl.Key {
-		key := ddl.Key{Kind: tree.Check, Name: readName(row[0]), Stored: storedName(readName(row[0])), Constraint: true}
+		key := ddl.Key{Kind: tree.Check, Name: readName(row[0]), Stored: storedName(readName(row[0])), Body: row[3].Text(), Constraint: true}
 		if annotation, _ := ddl.ReadAnnotation(wire.Text(row[2])); annotation.Restore != "" || row[1].Text() == "f" {
 			key.Kind = tree.ForeignKey
 		} else if row[1].Text() == "p" {
@@ -261,7 +262,7 @@ func (d definer) addKey(s *script, key ddl.Key) {
 	case key.IsIndex():
 		name := s.name(key.Name)
 		s.add(key.CreateIndex(name, s.table.SQL))
-		s.recordName("INDEX "+schemaSQL(s.table)+"."+name, key.Name)
+		s.annotateIndex(name, key.Name, key.Annotation)
 	case key.Kind == tree.PrimaryKey:
 		s.alter("ADD PRIMARY KEY " + key.Body)
 	case key.Kind == tree.ForeignKey:
@@ -296,6 +297,31 @@ func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, t
 	}
 	name := s.name(to)
 	s.add("ALTER INDEX " + schemaSQL(t) + "." + quote(key.Stored) + " RENAME TO " + name)
-	s.recordName("INDEX "+schemaSQL(t)+"."+name, to)
+	s.annotateIndex(name, to, key.Annotation)
 	return d.exec(ctx, s.statements...)
+}
+
+// annotateIndex stores the annotation of an index, with MySQL's name for it if that is long.
+func (s *script) annotateIndex(index, name string, annotation ddl.Annotation) {
+	if annotation.Name = ""; len(name) >= longName {
+		annotation.Name = name
+	}
+	if annotation != (ddl.Annotation{}) {
+		s.add("COMMENT ON INDEX " + schemaSQL(s.table) + "." + index + " IS " + stringLiteral(annotation.String()))
+	}
+}
+
+func (d definer) AnnotateKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {
+	s := script{table: t}
+	s.add("COMMENT ON INDEX " + schemaSQL(t) + "." + quote(key.Stored) + " IS NULL")
+	s.annotateIndex(quote(key.Stored), key.Name, key.Annotation)
+	return d.exec(ctx, s.statements...)
+}
+
+func (d definer) SetVisibility(ctx context.Context, t *dialect.Table, c dialect.Column) error {
+	return d.editAnnotations(ctx, t, func(stored []string, i int, annotation *ddl.Annotation) {
+		if stored[i] == c.SQL {
+			annotation.Invisible = c.Invisible
+		}
+	})
 }

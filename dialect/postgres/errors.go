@@ -157,7 +157,7 @@ func duplicate(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 	if columns, _, _ := strings.Cut(e.Detail, ")=("); strings.Contains(withoutCalls.ReplaceAllString(columns, ""), ", ") {
 		parts = strings.Split(values, ", ")
 	}
-	if ddl.IsTwin(key) {
+	if ddl.IsTwin(key) || strings.Contains(e.Detail, "sproc_") { // a functional index has sort keys too
 		key = ddl.TwinOf(key)
 		for i, collation := range keyCollations(e.Detail, len(parts)) {
 			parts[i] = textOfKey(parts[i], collation, r)

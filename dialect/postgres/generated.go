@@ -83,3 +83,14 @@ func (d definer) generateAdded(ctx context.Context, t *dialect.Table, c *ddl.Col
 	}
 	return d.generate(ctx, t, c, known)
 }
+
+// IndexPart is like generate, except that an index may read a generated column.
+func (d definer) IndexPart(ctx context.Context, t *dialect.Table, c ddl.Column) (string, error) {
+	stored := *t
+	stored.Columns = ddl.Map(t.Columns, func(c dialect.Column) dialect.Column {
+		c.Generated = false
+		return c
+	})
+	err := d.generate(ctx, &stored, &c, map[string]string{})
+	return "(" + c.GeneratedSQL + ")", err
+}

@@ -197,7 +197,7 @@ const (
 )
 
 var keysQuery = `SELECT ` + relationName + `, indisprimary, indisunique, array_to_string(indkey[0:indnkeyatts - 1], ' '),
-		CASE WHEN indexprs IS NOT NULL THEN ` + indexBody + ` END
+		CASE WHEN indexprs IS NOT NULL THEN ` + indexBody + ` END, CASE WHEN indexprs IS NOT NULL THEN obj_description(c.oid, 'pg_class') END
 	FROM pg_index JOIN pg_class c ON c.oid = indexrelid
 	WHERE indrelid = $1::oid AND indisvalid AND (indexprs IS NULL OR indisunique) AND indpred IS NULL ORDER BY indexprs IS NOT NULL, c.oid`
 
@@ -225,7 +225,8 @@ func (c *conn) describeParts(ctx context.Context, t *dialect.Table, oid value.Va
 	}
 	for _, row := range keys.Values {
 		if !row[4].IsNull() {
-			ddl.AddPrefixKey(t, readKeyName(row[0]), ddl.ReadClause(row[4].Text(), scan.Postgres))
+			annotation, _ := ddl.CutAnnotation(wire.Text(row[5]))
+			ddl.AddUniqueIndex(t, readKeyName(row[0]), ddl.ReadClause(withEscapedStrings(row[4].Text()), scan.Postgres), annotation)
 			continue
 		}
 		key := dialect.Key{Name: readKeyName(row[0]), Primary: row[1].Int64() == 1, Unique: row[2].Int64() == 1}

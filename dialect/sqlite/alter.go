@@ -115,13 +115,16 @@ func (d definer) Keys(ctx context.Context, t *dialect.Table) ([]ddl.Key, error) 
 	keys := ddl.Map(rows, func(row []value.Value) ddl.Key {
 		create := clause(row[1].Text())
 		key := ddl.Key{Name: ddl.KeyName(row[0].Text()), Stored: row[0].Text(), Body: create.Text[create.Token(create.FirstGroup()).Offset:]}
+		if key.Annotation = indexAnnotation(create); key.Annotation != (ddl.Annotation{}) {
+			key.Body = strings.Replace(key.Body, comment(key.Annotation), "", 1)
+		}
 		if create.Has("UNIQUE", "INDEX") {
 			key.Kind = tree.UniqueKey
 		}
 		return key
 	})
 	for _, item := range def.items {
-		key := ddl.Key{Kind: tree.Check, Name: item.ConstraintName(), Stored: item.ConstraintName(), Constraint: true}
+		key := ddl.Key{Kind: tree.Check, Name: item.ConstraintName(), Stored: item.ConstraintName(), Body: item.Text[item.Token(2).Offset:], Constraint: true}
 		if isForeignKey(item) {
 			key.Kind = tree.ForeignKey
 		}
@@ -158,6 +161,9 @@ func (d definer) addIndex(ctx context.Context, t *dialect.Table, key ddl.Key) er
 	name := ddl.StoredName(t.Name.Name, key.Name, math.MaxInt32, func(name string) bool {
 		return slices.ContainsFunc(taken, func(other string) bool { return strings.EqualFold(name, other) })
 	})
+	if key.Annotation != (ddl.Annotation{}) { // within the parentheses, where SQLite keeps it
+		key.Body = "(" + comment(key.Annotation) + key.Body[1:]
+	}
 	if err := d.exec(ctx, key.CreateIndex(qualified(storageSchema(t), name), quote(t.Name.Name))); err != nil || !ddl.IsTwin(key.Name) {
 		return err
 	}
@@ -190,4 +196,28 @@ func (d definer) RenameKey(ctx context.Context, t *dialect.Table, key ddl.Key, t
 	}
 	key.Name = to
 	return d.addIndex(ctx, t, key)
+}
+
+// indexAnnotation returns the annotation in a CREATE INDEX.
+func indexAnnotation(create ddl.Clause) ddl.Annotation {
+	annotation, _ := ddl.CutAnnotation(strings.TrimPrefix(create.Token(create.FirstGroup()).Text, "( /*"))
+	return annotation
+}
+
+func (d definer) AnnotateKey(ctx context.Context, t *dialect.Table, key ddl.Key) error {
+	return d.RenameKey(ctx, t, key, key.Name)
+}
+
+func (d definer) SetVisibility(ctx context.Context, t *dialect.Table, c dialect.Column) error {
+	return d.rebuild(ctx, t, func(r *rebuild) error {
+		item := &r.items[r.column(c.Name)]
+		annotation := annotationAfter(*item, 0)
+		annotation.Invisible = c.Invisible
+		*item = newItem(item.Token(0).Text + comment(annotation) + item.Text[item.Token(1).Offset:])
+		return nil
+	})
+}
+
+func (definer) IndexPart(_ context.Context, _ *dialect.Table, c ddl.Column) (string, error) {
+	return "(" + c.GeneratedSQL + ")", nil
 }

@@ -192,15 +192,16 @@ func (c *conn) describeKeys(ctx context.Context, t *dialect.Table, def *definiti
 		t.Keys = append(t.Keys, key)
 	}
 	ddl.SortKeys(t.Keys)
-	prefixed, err := c.inspector().Query(ctx, "SELECT name, sql FROM "+quote(def.schema)+
-		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql GLOB 'CREATE UNIQUE *substr(*'", def.name)
+	unique, err := c.inspector().Query(ctx, "SELECT name, sql FROM "+quote(def.schema)+
+		".sqlite_schema WHERE type = 'index' AND tbl_name = ? AND sql GLOB 'CREATE UNIQUE *'", def.name)
 	if err != nil {
 		return err
 	}
-	for _, row := range prefixed {
+	for _, row := range unique {
 		name := ddl.KeyName(row[0].Text())
 		twinned = twinned || ddl.IsTwin(name)
-		ddl.AddPrefixKey(t, name, clause(row[1].Text()))
+		create := clause(row[1].Text())
+		ddl.AddUniqueIndex(t, name, create, indexAnnotation(create))
 	}
 	c.noteTwins(t, twinned)
 	// A primary key with no index of its own is the rowid.

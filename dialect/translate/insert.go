@@ -88,8 +88,10 @@ func (p *printer) insertedColumns(table *dialect.Table, n *tree.Insert) []*diale
 	if len(columns) > 0 || n.Query == nil && (len(n.Rows) == 0 || len(n.Rows[0]) == 0) {
 		return columns
 	}
-	for i := range table.Columns {
-		columns = append(columns, &table.Columns[i])
+	for i, c := range table.Columns {
+		if !c.Invisible {
+			columns = append(columns, &table.Columns[i])
+		}
 	}
 	return columns
 }

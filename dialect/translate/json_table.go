@@ -6,6 +6,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // jsonTable prints a JSON_TABLE, whose document may use the tables before it.
@@ -49,3 +50,7 @@ func isFlatProduct(n *tree.Join) bool {
 	}
 	return flat
 }
+
+func (blank) Unpack(string) string { return nothing }
+
+func (blank) Cell(string, int, value.Type) dialect.Operand { return dialect.Operand{SQL: nothing} }

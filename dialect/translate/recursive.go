@@ -69,6 +69,12 @@ func (p *printer) recursive(w *withClause, ns *namespace, c *cte, n tree.CTE) {
 		p.define(w, ns, union.With)
 		union = &bare
 	}
+	limited := &block{}
+	if p.syntax.EagerWith && union.Limit != nil { // such a backend lets a LIMIT end the recursion
+		p.orderAndLimit(limited, 0, nil, union.Limit)
+		endless := *union
+		endless.Limit, union = nil, &endless
+	}
 	r := &recursion{name: n.Name, all: union.All}
 	if p.addParts(r, union); len(r.anchors) == 0 {
 		p.fail(sqlerr.NoAnchor.New(n.Name))
@@ -92,7 +98,7 @@ func (p *printer) recursive(w *withClause, ns *namespace, c *cte, n tree.CTE) {
 	w.recursive = true
 	w.add(c.sql, steps.after(anchor, setOperator("UNION", r.all), func(i int, x operand) string {
 		return p.asCarried(x, c.fields[i].x, r.all) + " AS " + fieldName(i)
-	}), p.syntax.EagerWith && p.isLimited())
+	})+limited.tail, p.syntax.EagerWith && p.isLimited())
 	p.finishRecursion(w, c, r)
 }
 

@@ -67,23 +67,41 @@ func (r *lowerer) from(from tree.Source, where tree.Expr) tree.Source {
 	if n.Natural || len(n.Using) > 0 {
 		r.refuseLateral("in a join with NATURAL or USING")
 	}
-	d := r.newDomain(lateral, n.Left, join.Left, where)
-	table := &tree.Derived{Query: r.decorrelated(tree.Rewrite(lateral.Query, r.node), d), Alias: lateral.Alias}
-	for _, name := range r.outward[lateral] {
-		delete(r.replaced, name)
-	}
-	for i, key := range d.keys(table.Alias) {
-		join.On = both(join.On, callOf("<=>", key.Expr, d.values[i].Expr))
-	}
-	if lateral.Columns != nil {
-		table.Columns = slices.Concat(lateral.Columns, mapped(d.values, func(f tree.Field) string { return f.Name }))
-	}
-	join.Right = table
+	join.Right, join.On = r.matched(lateral, r.newDomain(lateral, n.Left, join.Left, where), join.On)
 	return &join
 }
 
+// correlated rewrites the only table of a subquery, which reads a table of an enclosing
+// query. It also returns the subquery's new condition.
+func (r *lowerer) correlated(n *tree.Derived, where tree.Expr) (tree.Source, tree.Expr) {
+	read := r.named[r.outward[n][0]].source
+	i := slices.IndexFunc(r.enclosing, func(q *tree.Select) bool { return slices.Contains(tree.Joined(q.From), read.node) })
+	if i < 0 || read.label == n.Alias || slices.ContainsFunc(tree.Joined(r.enclosing[i].From), isLateral) {
+		r.refuseOutward()
+		return n, where
+	}
+	outer := r.enclosing[i]
+	return r.matched(n, r.newDomain(n, outer.From, outer.From, outer.Where), where)
+}
+
+// matched returns a table decorrelated, and adds to cond that its rows are those of the
+// current row's value.
+func (r *lowerer) matched(n *tree.Derived, d *domain, cond tree.Expr) (tree.Source, tree.Expr) {
+	table := &tree.Derived{Query: r.decorrelated(tree.Rewrite(n.Query, r.node), d), Alias: n.Alias}
+	for _, name := range r.outward[n] {
+		delete(r.replaced, name)
+	}
+	for i, key := range d.keys(table.Alias) {
+		cond = both(cond, callOf("<=>", key.Expr, d.values[i].Expr))
+	}
+	if n.Columns != nil {
+		table.Columns = slices.Concat(n.Columns, mapped(d.values, func(f tree.Field) string { return f.Name }))
+	}
+	return table, cond
+}
+
 // newDomain returns the domain of a lateral table, and has its query's names replaced by
-// the domain's. Left is what it is joined to, and lowered is that rewritten.
+// the domain's. Left is the FROM whose tables it reads, and lowered is that rewritten.
 func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, where tree.Expr) *domain {
 	d := &domain{table: &tree.Derived{Alias: r.alias("domain")}}
 	add := func(e tree.Expr) tree.Expr {
@@ -95,7 +113,7 @@ func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, wh
 	var read []*source
 	for _, name := range r.outward[lateral] {
 		c := r.named[name]
-		if !slices.Contains(available, c.source.node) {
+		if !slices.Contains(available, c.source.node) || r.replaced[name] != nil {
 			r.refuseOutward()
 		}
 		qualified := tree.Column{Table: c.source.label, Name: c.name}

@@ -26,6 +26,11 @@ func (v *verbatim) lower(ctx context.Context, env dialect.Env, stmt tree.Stmt) t
 	}
 	if lacking := v.firstLacking(stmt); lacking != "" {
 		stmt = v.lowerQueries(ctx, env, stmt, lacking)
+	} else if env.Mode.Compat() != v.server.Compat() && !v.server.Has(dialect.Lateral) {
+		stmt = v.lowerCorrelated(ctx, env, stmt)
+	}
+	if n, ok := stmt.(*tree.Delete); ok && !v.server.Has(dialect.DeleteAlias) {
+		stmt = v.withoutAlias(n)
 	}
 	if !v.server.Has(dialect.WithBeforeWrites) {
 		stmt = v.withInside(stmt)
@@ -44,6 +49,8 @@ func (v *verbatim) lower(ctx context.Context, env dialect.Env, stmt tree.Stmt) t
 func (v *verbatim) firstLacking(stmt tree.Stmt) (construct string) {
 	tree.Walk(stmt, func(n tree.Node) bool {
 		switch n := n.(type) {
+		case *tree.Aggregate:
+			construct = cmp.Or(construct, textIf("GROUPING()", n.Name == "grouping" && !v.server.Has(dialect.Grouping)))
 		case *tree.Derived:
 			construct = cmp.Or(construct, textIf("LATERAL", n.Lateral && !v.server.Has(dialect.Lateral)))
 		case *tree.Select:
@@ -61,8 +68,10 @@ type lowerer struct {
 	// replaced has what stands for each name by which a lateral table reads another.
 	replaced map[*tree.Column]tree.Expr
 	// levels has the column of levels of each ROLLUP that is being rewritten.
-	levels  map[*tree.Select]tree.Expr
-	aliases int
+	levels map[*tree.Select]tree.Expr
+	// enclosing has the queries and writes whose expressions are being rewritten, outermost first.
+	enclosing []*tree.Select
+	aliases   int
 }
 
 func (v *verbatim) lowerQueries(ctx context.Context, env dialect.Env, stmt tree.Stmt, construct string) tree.Stmt {
@@ -76,7 +85,30 @@ func (v *verbatim) lowerQueries(ctx context.Context, env dialect.Env, stmt tree.
 	if v.fail(err); err != nil {
 		return stmt
 	}
-	v.out.Tables = append(v.out.Tables, in.tables...) // each * has been expanded
+	return v.lowerBy(in, stmt)
+}
+
+// lowerCorrelated rewrites a statement if a derived table in a subquery reads the enclosing query.
+func (v *verbatim) lowerCorrelated(ctx context.Context, env dialect.Env, stmt tree.Stmt) tree.Stmt {
+	q, nested := readsOf(stmt), false
+	tree.Walk(q, func(n tree.Node) bool {
+		_, isExpr := n.(tree.Expr)
+		nested = nested || isExpr && tree.Contains[*tree.Derived](n)
+		return !nested && !isExpr
+	})
+	if !nested {
+		return stmt
+	}
+	env.Use = dialect.Use{}
+	in, err := infer(ctx, env, q)
+	if v.fail(err); in == nil || len(in.outward) == 0 {
+		return stmt
+	}
+	return v.lowerBy(in, stmt)
+}
+
+func (v *verbatim) lowerBy(in *inference, stmt tree.Stmt) tree.Stmt {
+	v.out.Tables = append(v.out.Tables, in.tables...) // each * is expanded
 	r := &lowerer{verbatim: v, meanings: in.meanings, replaced: map[*tree.Column]tree.Expr{}, levels: map[*tree.Select]tree.Expr{}}
 	return tree.Rewrite(stmt, r.node)
 }
@@ -108,17 +140,24 @@ func (r *lowerer) node(n tree.Node) tree.Node {
 	case *tree.Update:
 		rest := *n
 		rest.From = nil
-		update := tree.RewriteChildren(&rest, r.node)
+		update := rewriteClauses(r, &rest, n.From, n.Where)
 		update.From = r.from(n.From, n.Where)
 		return update
 	case *tree.Delete:
 		rest := *n
 		rest.From = nil
-		deletion := tree.RewriteChildren(&rest, r.node)
+		deletion := rewriteClauses(r, &rest, n.From, n.Where)
 		deletion.From = r.from(n.From, n.Where)
 		return deletion
 	}
 	return nil
+}
+
+// rewriteClauses rewrites a statement whose FROM has been taken out.
+func rewriteClauses[N tree.Stmt](r *lowerer, rest N, from tree.Source, where tree.Expr) N {
+	r.enclosing = append(r.enclosing, &tree.Select{From: from, Where: where})
+	defer func() { r.enclosing = r.enclosing[:len(r.enclosing)-1] }()
+	return tree.RewriteChildren(rest, r.node)
 }
 
 // unrolled rewrites an expression for its value in a row, even if it is a key of a ROLLUP.
@@ -138,8 +177,13 @@ func (r *lowerer) query(n *tree.Select) *tree.Select {
 	if r.lacksRollup(n) || n.Rollup && len(r.replaced) > 0 { // a lateral table gets keys that must not be rolled up
 		levels = r.newLevels(n)
 	}
-	q := tree.RewriteChildren(&rest, r.node)
-	if q.From = r.from(n.From, n.Where); levels != nil {
+	q := rewriteClauses(r, &rest, n.From, n.Where)
+	if only, ok := n.From.(*tree.Derived); ok && len(r.outward[only]) > 0 {
+		q.From, q.Where = r.correlated(only, q.Where)
+	} else {
+		q.From = r.from(n.From, n.Where)
+	}
+	if levels != nil {
 		r.groupByLevels(q, n, levels)
 	}
 	return q
@@ -198,6 +242,30 @@ func (v *verbatim) withInside(stmt tree.Stmt) tree.Stmt {
 		}
 		if slices.ContainsFunc(inner, func(c tree.CTE) bool { return defines(c.Name) }) {
 			v.fail(v.server.Refuse("a name of the WITH before UPDATE or DELETE that a subquery defines again"))
+		}
+		return nil
+	})
+}
+
+// withoutAlias returns a DELETE with ORDER BY or LIMIT in which the table goes by its own name.
+func (v *verbatim) withoutAlias(n *tree.Delete) *tree.Delete {
+	table, ok := n.From.(*tree.Table)
+	if !ok || table.Alias == "" || len(n.OrderBy) == 0 && n.Limit == nil {
+		return n
+	}
+	return tree.Rewrite(n, func(node tree.Node) tree.Node {
+		switch node := node.(type) {
+		case *tree.Column:
+			if node.Table == table.Alias {
+				return &tree.Column{Table: table.Name.Name, Name: node.Name}
+			}
+		case tree.Source:
+			if node == n.From {
+				return &tree.Table{Name: table.Name, Hints: table.Hints}
+			}
+			if label := tree.LabelOf(node); label == table.Alias || label == table.Name.Name {
+				v.fail(v.server.Refuse("a limited DELETE whose subquery has the table's name or alias for a table of its own"))
+			}
 		}
 		return nil
 	})

@@ -48,7 +48,7 @@ func (p *printer) with(ns *namespace, list []tree.CTE) string {
 func (p *printer) define(w *withClause, ns *namespace, list []tree.CTE) {
 	for _, n := range p.inOrderOfUse(list) {
 		c := &cte{name: n.Name, sql: p.alias("with_" + n.Name)}
-		if n.Recursive && refersTo(n.Query, n.Name) {
+		if n = p.withLimitOutside(n); n.Recursive && refersTo(n.Query, n.Name) {
 			p.recursive(w, ns, c, n)
 		} else {
 			b := p.derivedBlock(ns, n.Query)
@@ -61,6 +61,20 @@ func (p *printer) define(w *withClause, ns *namespace, list []tree.CTE) {
 		}
 		ns.ctes = append(ns.ctes, c)
 	}
+}
+
+// withLimitOutside moves the LIMIT of a recursive query to one that reads it, if the
+// backend makes only the rows that are read. The limit then still ends the recursion.
+func (p *printer) withLimitOutside(n tree.CTE) tree.CTE {
+	whole, ok := n.Query.(*tree.SetOp)
+	if !ok || p.syntax.EagerWith || whole.Limit == nil || len(whole.OrderBy) > 0 || !n.Recursive || !refersTo(whole, n.Name) {
+		return n
+	}
+	endless, inner := *whole, n
+	endless.Limit, inner.Query = nil, &endless
+	limited := selectAll(&tree.Table{Name: tree.Name{Name: n.Name}})
+	limited.With, limited.Limit = []tree.CTE{inner}, whole.Limit
+	return tree.CTE{Name: n.Name, Query: limited}
 }
 
 // inOrderOfUse puts each named query after those that it reads. Under RECURSIVE a

@@ -62,7 +62,7 @@ func (r *Reader) changes() []tree.Change {
 		}
 		return r.placedColumn(change)
 	case "alter":
-		return r.newDefault()
+		return []tree.Change{r.alteration()}
 	case "rename":
 		return []tree.Change{r.renaming()}
 	case "force":
@@ -96,6 +96,9 @@ func (r *Reader) changedOptions() (changes []tree.Change) {
 		r.Unexpected()
 	}
 	for r.tableOption(&o) {
+	}
+	if o.encrypted {
+		changes = append(changes, tree.Change{Action: tree.Encrypt})
 	}
 	if o.autoIncrement != 0 {
 		changes = append(changes, tree.Change{Action: tree.SetAutoIncrement, Next: o.autoIncrement})
@@ -157,17 +160,26 @@ func (r *Reader) removal() tree.Change {
 	return change
 }
 
-// newDefault reads [COLUMN] name SET DEFAULT value | DROP DEFAULT.
-func (r *Reader) newDefault() []tree.Change {
-	if r.Peek().IsAny("index", "key", "check", "constraint") {
-		r.unsupported("ALTER TABLE … ALTER " + strings.ToUpper(r.Peek().Text))
+// alteration reads what follows ALTER within ALTER TABLE.
+func (r *Reader) alteration() tree.Change {
+	switch r.AcceptOne("index", "key", "check", "constraint", "column") {
+	case "index", "key":
+		change := tree.Change{Action: tree.SetKeyVisibility, Optional: r.ifExists(), Key: tree.Key{Name: r.Name()}}
+		state := r.ExpectOne("visible", "not ignored", "invisible", "ignored")
+		change.Key.Invisible = state == "invisible" || state == "ignored"
+		return change
+	case "check", "constraint":
+		key := tree.Key{Kind: tree.Check, Name: r.Name(), Unenforced: r.ExpectOne("enforced", "not enforced") != "enforced"}
+		return tree.Change{Action: tree.SetEnforcement, Key: key}
 	}
-	r.Accept("column")
 	change := tree.Change{Action: tree.SetDefault, Optional: r.ifExists(), Name: r.Name()}
-	if r.ExpectOne("set default", "drop default") == "set default" {
+	switch setting := r.ExpectOne("set default", "drop default", "set visible", "set invisible"); setting {
+	case "set default":
 		change.Column.Default = r.columnDefault()
+	case "set visible", "set invisible":
+		change.Action, change.Column.Invisible = tree.SetColumnVisibility, setting == "set invisible"
 	}
-	return []tree.Change{change}
+	return change
 }
 
 // renaming reads what follows RENAME.

@@ -72,12 +72,12 @@ func (r *Reader) createIndex(whole tree.Text, orReplace bool) tree.Stmt {
 	add.Key.Kind = keyKinds[r.AcceptOne("unique", "fulltext", "spatial")]
 	r.Expect("index")
 	add.Optional, add.Key.Name = r.ifNotExists(), r.ShortName()
-	r.indexOptions()
+	r.indexOptions(&add.Key)
 	r.Expect("on")
 	s := &tree.AlterTable{Text: whole, Name: r.QualifiedName()}
-	add.Key.Parts = r.keyParts()
+	r.keyParts(&add.Key)
 	r.lockWait()
-	r.indexOptions()
+	r.indexOptions(&add.Key)
 	if orReplace {
 		s.Changes = append(s.Changes, tree.Change{Action: tree.DropKey, Optional: true, Key: tree.Key{Name: add.Key.Name}})
 	}
@@ -178,7 +178,7 @@ func (r *Reader) drop(whole tree.Text) tree.Stmt {
 		r.Expect("on")
 		s := &tree.AlterTable{Text: whole, Name: r.QualifiedName(), Changes: []tree.Change{change}}
 		r.lockWait()
-		r.indexOptions()
+		r.indexOptions(&change.Key)
 		return s
 	default:
 		s := &tree.DropTables{Text: whole, View: object == "view", Temporary: temporary, IfExists: r.ifExists()}

@@ -97,12 +97,19 @@ func (c *converter) markedCall(n *ast.FuncCallExpr) tree.Expr {
 		return call("char", args...)
 	case n.FnName.L == "char":
 		conversion.Expr = call("char", args...)
+	case typed && len(args) == 3 && isZone(args[1]):
+		conversion.Expr = call("convert_tz", args...)
 	case typed && len(args) == 1:
 		conversion.Expr = args[0]
 	default:
 		c.malformed()
 	}
 	return conversion
+}
+
+func isZone(e tree.Expr) bool {
+	v, ok := e.(*tree.SysVar)
+	return ok && v.Name == "time_zone"
 }
 
 func (c *converter) trim(args []ast.ExprNode) tree.Expr {

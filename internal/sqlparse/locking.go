@@ -109,7 +109,7 @@ func (c *converter) lockNamed(sources []tree.Source, name tree.Name, lock tree.L
 	for _, source := range sources {
 		table, _ := source.(*tree.Table)
 		elsewhere := table != nil && name.Schema != "" && table.Name.Schema != "" && table.Name.Schema != name.Schema
-		if label := labelOf(source); !elsewhere && (label == name.Name || found == nil && strings.EqualFold(label, name.Name)) {
+		if label := tree.LabelOf(source); !elsewhere && (label == name.Name || found == nil && strings.EqualFold(label, name.Name)) {
 			found = source
 		}
 	}
@@ -125,16 +125,4 @@ func (c *converter) lockTable(table *tree.Table, lock tree.Lock) {
 		c.fail(sqlerr.TableLockedTwice.New(table.Label()))
 	}
 	table.Lock = lock
-}
-
-func labelOf(source tree.Source) string {
-	switch n := source.(type) {
-	case *tree.Table:
-		return n.Label()
-	case *tree.Derived:
-		return n.Alias
-	case *tree.JSONTable:
-		return n.Alias
-	}
-	return ""
 }

@@ -5,6 +5,7 @@ import (
 
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/skim"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -78,6 +79,23 @@ func (p *patcher) castClause() {
 	p.FailAt(at, err)
 	p.checkEncoding(charset)
 	p.endCast(t)
+}
+
+// inUTC reads the zone of CAST(… AT TIME ZONE zone AS DATETIME), which can only be UTC. It
+// spells the further arguments of CONVERT_TZ.
+func (p *patcher) inUTC() {
+	const utc = "+00:00"
+	p.Accept("interval")
+	if at, zone := p.Offset(), p.Text(); zone != utc && !strings.EqualFold(zone, "UTC") {
+		p.FailAt(at, sqlerr.UnknownTimeZone.New(zone))
+	}
+	p.emit(",")
+	p.emitMark(operand, &tree.SysVar{Name: "time_zone"})
+	p.emit(",")
+	p.emitMark(operand, text(utc))
+	if !p.At("as", "datetime") {
+		p.Unexpected()
+	}
 }
 
 func (p *patcher) endCast(t value.Type) {

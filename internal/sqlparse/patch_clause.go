@@ -23,6 +23,8 @@ func (p *patcher) clause(ended bool) bool {
 		p.jsonTable()
 	case ended && p.atMemberOf():
 		p.memberOf()
+	case g.function.Is("cast") && ended && p.Accept("at", "time", "zone"):
+		p.inUTC()
 	case g.cast != nil && p.At("as"), g.cast != nil && p.At("using"):
 		p.castClause()
 	case g.aggregate != nil && p.Accept("separator"):
@@ -142,6 +144,8 @@ func (p *patcher) foreignClause(ended bool) bool {
 		construct = "LIMIT in " + strings.ToUpper(p.group().aggregate.Name)
 	case t.IsAny("preceding", "following") && previous.Kind == scan.Number && strings.Trim(previous.Text, "0123456789") != "":
 		construct = "a fraction in a window's frame"
+	case t.IsAny("preceding", "following") && previous.Kind == scan.Placeholder:
+		construct = string(errFrameBound)
 	case t.Is("values") && !p.Ahead(1).Is("row") && p.tableValues(previous):
 		construct = "VALUES as a query, without ROW"
 	default:

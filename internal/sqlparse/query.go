@@ -265,6 +265,9 @@ func (c *converter) join(n *ast.Join) tree.Source {
 		Kind: joinKinds[n.Tp], Left: c.source(n.Left), Right: c.source(n.Right),
 		Using: each(n.Using, columnName), Natural: n.NaturalJoin, Straight: n.StraightJoin,
 	}
+	if left, ok := j.Left.(*tree.Derived); ok && left.Lateral && j.Kind == tree.RightJoin {
+		c.fail(errLateralOnLeft)
+	}
 	if n.On != nil {
 		j.On = c.expr(n.On.Expr)
 	}

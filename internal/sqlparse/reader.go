@@ -322,6 +322,17 @@ type foreignError string
 
 func (e foreignError) Error() string { return string(e) }
 
+// The constructs of that kind that only MySQL 8 has.
+const (
+	errUniqueArrayIndex foreignError = "a unique multi-valued index"
+	errLateralOnLeft    foreignError = "LATERAL on the left of a RIGHT JOIN"
+	errAliasInSubquery  foreignError = "the unqualified alias of an inserted column in a subquery"
+	errFrameBound       foreignError = "this bound of a window's frame"
+	errFrameInMonths    foreignError = "an INTERVAL of months or years in a window's frame"
+)
+
+var onlyMySQL8 = []foreignError{errUniqueArrayIndex, errLateralOnLeft, errAliasInSubquery, errFrameBound, errFrameInMonths}
+
 func (r *Reader) unsupported(construct string) { r.FailAt(r.Offset(), foreignError(construct)) }
 
 // Err returns the failure, with its line and column, or nil.

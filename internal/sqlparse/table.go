@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -24,6 +25,7 @@ func (r *Reader) createTable(s *tree.CreateTable) tree.Stmt {
 	}
 	options := r.tableOptions()
 	s.AutoIncrement, s.Collation = options.autoIncrement, options.collation()
+	s.Encrypted = options.encrypted
 	for i, key := range s.Keys {
 		s.Keys[i].Ignored = key.Kind == tree.ForeignKey && options.lacksForeignKeys
 	}
@@ -34,6 +36,8 @@ func (r *Reader) createTable(s *tree.CreateTable) tree.Stmt {
 	if r.Accept("as") || r.atQuery() || len(columns) == 0 {
 		s.SQL = r.Since(r.tokens[0].Offset)
 		s.Query = r.queryOf(r.rest())
+	} else if !slices.ContainsFunc(columns, func(c column) bool { return !c.Invisible }) {
+		r.FailAt(r.tokens[0].Offset, sqlerr.NoVisibleColumn.New())
 	}
 	return s
 }
@@ -67,6 +71,7 @@ type tableOptions struct {
 	autoIncrement    uint64
 	text             value.Type // unlimited text in the default character set and collation
 	lacksForeignKeys bool
+	encrypted        bool
 }
 
 // enginesWithoutForeignKeys read a foreign key and forget it.
@@ -85,8 +90,9 @@ func (o tableOptions) collation() *value.Collation {
 
 var storageOptions = scan.Words(`type comment row_format key_block_size avg_row_length max_rows min_rows checksum
 	table_checksum page_checksum pack_keys delay_key_write stats_auto_recalc stats_persistent stats_sample_pages
-	transactional password connection tablespace storage insert_method compression encryption encrypted
-	encryption_key_id page_compressed page_compression_level autoextend_size`)
+	transactional password connection tablespace storage insert_method compression encrypted
+	encryption_key_id page_compressed page_compression_level autoextend_size engine_attribute secondary_engine
+	secondary_engine_attribute`)
 
 // tableOptions reads any number of options, with or without commas.
 func (r *Reader) tableOptions() tableOptions {
@@ -99,13 +105,16 @@ func (r *Reader) tableOptions() tableOptions {
 
 func (r *Reader) tableOption(o *tableOptions) bool {
 	r.Accept("default")
-	switch option := r.AcceptOne("character set", "char set", "charset", "collate", "auto_increment", "engine", "data directory", "index directory"); option {
+	switch option := r.AcceptOne("character set", "char set", "charset", "collate", "auto_increment", "engine", "encryption", "data directory", "index directory"); option {
 	case "character set", "char set", "charset", "collate":
 		r.Accept("=")
 		r.textOption(o, option == "collate")
 	case "auto_increment":
 		r.Accept("=")
 		o.autoIncrement = r.Integer()
+	case "encryption":
+		r.Accept("=")
+		o.encrypted = strings.EqualFold(r.Text(), "Y")
 	case "engine":
 		r.Accept("=")
 		o.lacksForeignKeys = slices.Contains(enginesWithoutForeignKeys, strings.ToLower(strings.Trim(r.Peek().Text, "`'\"")))
@@ -213,7 +222,7 @@ func (c *column) addKey(key tree.Key) {
 func (r *Reader) columnAttribute(c *column) bool {
 	switch attribute := r.AcceptOne("not null", "null", "default", "auto_increment", "serial default value", "on update",
 		"comment", "collate", "generated always as", "as", "column_format", "storage", "compressed", "visible",
-		"invisible", "with system", "without system", "srid"); attribute {
+		"invisible", "with system", "without system", "srid", "not secondary", "engine_attribute", "secondary_engine_attribute"); attribute {
 	case "":
 		return false
 	case "not null", "null":
@@ -246,9 +255,12 @@ func (r *Reader) columnAttribute(c *column) bool {
 		c.Generated = r.parenthesisedExpr()
 		kind := r.AcceptOne("virtual", "stored", "persistent")
 		c.Virtual = kind == "" || kind == "virtual"
-	case "column_format", "storage", "srid":
+	case "column_format", "storage", "srid", "engine_attribute", "secondary_engine_attribute":
+		r.Accept("=")
 		r.Next()
-	case "invisible", "with system", "without system":
+	case "visible", "invisible":
+		c.Invisible = attribute == "invisible"
+	case "with system", "without system":
 		r.unsupported("the column attribute " + strings.ToUpper(attribute))
 	}
 	return true
@@ -300,9 +312,7 @@ func (r *Reader) constraintName() string {
 
 func (r *Reader) check(name string) tree.Key {
 	key := tree.Key{Kind: tree.Check, Name: name, Check: r.parenthesisedExpr()}
-	if r.Accept("enforced"); r.At("not", "enforced") {
-		r.unsupported("NOT ENFORCED")
-	}
+	key.Unenforced = r.AcceptOne("enforced", "not enforced") == "not enforced"
 	return key
 }
 
@@ -334,39 +344,15 @@ func (r *Reader) key() (key tree.Key, optional bool) {
 			key.Name = name
 		}
 	}
-	r.indexOptions()
-	key.Parts = r.keyParts()
+	r.indexOptions(&key)
+	r.keyParts(&key)
 	if key.Kind == tree.ForeignKey {
 		return r.references(key), optional
 	}
-	if r.indexOptions(); key.Kind == tree.PrimaryKey {
+	if r.indexOptions(&key); key.Kind == tree.PrimaryKey {
 		key.Name = ""
 	}
 	return key, optional
-}
-
-func (r *Reader) keyParts() []tree.KeyPart {
-	r.Expect("(")
-	parts := List(r, func() tree.KeyPart {
-		if r.At("(") {
-			r.unsupported("an index on an expression")
-		}
-		return tree.KeyPart{Column: r.Name(), Prefix: max(r.length(), 0), Desc: r.AcceptOne("asc", "desc") == "desc"}
-	})
-	r.Expect(")")
-	return parts
-}
-
-// indexOptions passes the options that say how an index is stored or built.
-func (r *Reader) indexOptions() {
-	for {
-		if r.AcceptOne("using", "comment", "key_block_size", "with parser", "algorithm", "lock") != "" {
-			r.Accept("=")
-			r.Next()
-		} else if r.AcceptOne("visible", "invisible", "ignored", "not ignored") == "" {
-			return
-		}
-	}
 }
 
 // references reads REFERENCES table [(columns)] and its actions into key.

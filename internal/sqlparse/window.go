@@ -94,7 +94,7 @@ func (c *converter) bound(b *ast.FrameBound, isInterval bool) string {
 	distance, ok := c.expr(b.Expr).(*tree.Literal)
 	switch {
 	case !ok || isInterval && b.Unit == ast.TimeUnitInvalid:
-		c.fail(foreignError("this bound of a window's frame"))
+		c.fail(errFrameBound)
 		return ""
 	case isInterval:
 		return c.microseconds(distance.Value, b.Unit.String()) + side
@@ -105,7 +105,7 @@ func (c *converter) bound(b *ast.FrameBound, isInterval bool) string {
 // microseconds returns the length of an interval.
 func (c *converter) microseconds(amount value.Value, unit string) string {
 	if strings.Contains(unit, "MONTH") || unit == "QUARTER" || unit == "YEAR" {
-		c.fail(foreignError("an INTERVAL of months or years in a window's frame"))
+		c.fail(errFrameInMonths)
 		return ""
 	}
 	var context builtin.Context
@@ -116,7 +116,7 @@ func (c *converter) microseconds(amount value.Value, unit string) string {
 		length, err = builtin.Lookup("timestampdiff").Call(&context, value.IntType, []value.Value{value.String("MICROSECOND"), start, end})
 	}
 	if err != nil || length.IsNull() || length.Sign() < 0 {
-		c.fail(foreignError("this INTERVAL in a window's frame"))
+		c.fail(errFrameBound)
 	}
 	return length.Text()
 }

@@ -59,7 +59,7 @@ func (c *converter) aliased(name *ast.ColumnName, columns []string) tree.Expr {
 	case i < 0 || !qualified && written.Table != "":
 		return nil
 	case !qualified && c.overTables: // only their descriptions could tell whether it is one of their columns
-		c.fail(foreignError("the unqualified alias of an inserted column in a subquery"))
+		c.fail(errAliasInSubquery)
 		return nil
 	case len(columns) == 0:
 		return &tree.Inserted{Position: i, Name: written}

@@ -1,6 +1,10 @@
 package tree
 
-import "github.com/sproc/sproc/internal/value"
+import (
+	"slices"
+
+	"github.com/sproc/sproc/internal/value"
+)
 
 // A DDL is a statement that changes the schema.
 type DDL interface {
@@ -27,7 +31,8 @@ type CreateTable struct {
 	Keys                              []Key // those written on a column too
 	Like                              *Name
 	Query                             Query
-	AutoIncrement                     uint64           // the first value, or 0
+	AutoIncrement                     uint64 // the first value, or 0
+	Encrypted                         bool
 	Collation                         *value.Collation // nil if it is the database's
 }
 
@@ -43,6 +48,7 @@ type ColumnDef struct {
 	Inherits      bool // its Type is text that is to take the table's collation
 	Computed      bool // its Type is that of an expression in CREATE TABLE … SELECT
 	Virtual       bool // MySQL computes Generated when the column is read
+	Invisible     bool
 	Comment       string
 }
 
@@ -66,6 +72,9 @@ type Key struct {
 	Name  string
 	Parts []KeyPart
 	Check Expr
+	// Unenforced marks a check that is NOT ENFORCED, and Invisible an index that
+	// MySQL's optimiser must not use.
+	Unenforced, Invisible bool
 
 	Parent             Name
 	ParentColumns      []string
@@ -74,11 +83,24 @@ type Key struct {
 	Ignored bool
 }
 
-// A KeyPart is a column of a key, or its first Prefix characters.
+// FunctionalIndex is the name of an index that has none and starts with an expression.
+const FunctionalIndex = "functional_index"
+
+// IsFunctional reports whether a part of k is an expression.
+func (k Key) IsFunctional() bool {
+	return slices.ContainsFunc(k.Parts, func(p KeyPart) bool { return p.Expr != nil })
+}
+
+// A KeyPart is a column of a key, its first Prefix characters, or an expression.
 type KeyPart struct {
 	Column string
 	Prefix int
 	Desc   bool
+	Expr   Expr
+	// Array is set if Expr is cast to an array, each of whose values is indexed.
+	Array bool
+	// Source is the text of a part that is an expression, with its parentheses.
+	Source string
 }
 
 // An AlterTable is ALTER TABLE, CREATE INDEX or DROP INDEX. Changes of
@@ -94,19 +116,23 @@ type Action uint8
 
 // The actions, with the fields of [Change] that each reads.
 const (
-	AddColumn        Action = iota // Column, First, After
-	DropColumn                     // Name
-	ModifyColumn                   // Name, Column (which may rename it), First, After
-	RenameColumn                   // Name, To.Name
-	SetDefault                     // Name, Column.Default (nil drops it)
-	AddKey                         // Key
-	DropKey                        // Key.Kind, Key.Name
-	RenameKey                      // Name, To.Name
-	RenameTo                       // To
-	SetAutoIncrement               // Next
-	ConvertText                    // Column.Type.Collation
-	SetCollation                   // Column.Type.Collation
-	Rebuild                        // none
+	AddColumn           Action = iota // Column, First, After
+	DropColumn                        // Name
+	ModifyColumn                      // Name, Column (which may rename it), First, After
+	RenameColumn                      // Name, To.Name
+	SetDefault                        // Name, Column.Default (nil drops it)
+	AddKey                            // Key
+	DropKey                           // Key.Kind, Key.Name
+	RenameKey                         // Name, To.Name
+	RenameTo                          // To
+	SetAutoIncrement                  // Next
+	ConvertText                       // Column.Type.Collation
+	SetCollation                      // Column.Type.Collation
+	Rebuild                           // none
+	SetColumnVisibility               // Name, Column.Invisible
+	SetKeyVisibility                  // Key.Name, Key.Invisible
+	Encrypt                           // none
+	SetEnforcement                    // Key.Name, Key.Unenforced
 )
 
 // A Change is one action of ALTER TABLE.
@@ -120,6 +146,18 @@ type Change struct {
 	After    string
 	Key      Key
 	Next     uint64
+}
+
+// ColumnAfter reports whether c drops, renames or redefines the column c.Name. It also
+// returns the name that the column has afterwards, if any.
+func (c Change) ColumnAfter() (name string, changes bool) {
+	switch c.Action {
+	case ModifyColumn:
+		return c.Column.Name, true
+	case RenameColumn:
+		return c.To.Name, true
+	}
+	return "", c.Action == DropColumn
 }
 
 // A RenameTables renames From[i] to To[i], in order.

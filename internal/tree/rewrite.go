@@ -35,6 +35,17 @@ func Contains[N Node](root Node) bool {
 	return found
 }
 
+// ColumnNames returns the name of each [Column] in root.
+func ColumnNames(root Node) (names []string) {
+	Walk(root, func(n Node) bool {
+		if column, ok := n.(*Column); ok {
+			names = append(names, column.Name)
+		}
+		return true
+	})
+	return names
+}
+
 type rewriter struct {
 	f        func(Node) Node
 	readOnly bool // the result is discarded, so lists need no copy

@@ -159,6 +159,19 @@ func Joined(from Source) []Source {
 	return []Source{from}
 }
 
+// LabelOf returns the name by which columns refer to a source, or "" for a join.
+func LabelOf(source Source) string {
+	switch n := source.(type) {
+	case *Table:
+		return n.Label()
+	case *Derived:
+		return n.Alias
+	case *JSONTable:
+		return n.Alias
+	}
+	return ""
+}
+
 // FirstFields returns the select list that names the columns of a query.
 func FirstFields(q Query) []Field {
 	switch n := q.(type) {
@@ -257,6 +270,8 @@ type Foreign struct {
 	// Upkeep is set if the statement only looks after a MySQL server, as FLUSH
 	// does, and bears on no result. Other backends skip it.
 	Upkeep bool
+	// OnlyMySQL8 is set if MariaDB and older servers lack the construct too.
+	OnlyMySQL8 bool
 }
 
 // A TableLock is an item of LOCK TABLES.

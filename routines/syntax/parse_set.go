@@ -42,7 +42,7 @@ func (p *parser) atServerSet() bool {
 		return p.At("password") && !p.inBody()
 	}
 	backendForm := next.Is("to") || p.Ahead(2).Is("to") || p.Peek().IsAny("time", "constraints", "local")
-	return p.Peek().IsAny("password", "role", "default", "statement") || p.Native() && backendForm
+	return p.Peek().IsAny("password", "role", "default", "statement", "persist", "persist_only", "resource") || p.Native() && backendForm
 }
 
 // assignment reads target ("=" | ":=") value.

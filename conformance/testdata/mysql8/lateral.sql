@@ -133,3 +133,10 @@ SELECT b.id FROM shop s, LATERAL (SELECT id FROM bill WHERE shop = s.id ORDER BY
 SELECT n FROM shop s LEFT JOIN (bill b JOIN LATERAL (SELECT b.id + s.id AS n) x) ON b.shop = s.id WHERE s.id = 2;
 -- n
 -- 6
+
+# A derived table in a subquery may read the enclosing query without LATERAL.
+SELECT s.id, (SELECT GROUP_CONCAT(id ORDER BY id) FROM (SELECT id FROM bill WHERE shop = s.id ORDER BY total DESC LIMIT 2) d) best FROM shop s WHERE s.id < 4 ORDER BY 1;
+-- id | best
+-- 1 | 2,3
+-- 2 | 4
+-- 3 | NULL

@@ -33,3 +33,8 @@ SELECT id, ROW_NUMBER() OVER framed r, NTH_VALUE(id, 2) FROM FIRST OVER framed s
 -- 2 | 3 | 2 | 1
 -- 3 | 2 | 3 | 1
 -- 4 | 1 | NULL | 1
+
+#! refused mysql postgres sqlite
+SELECT SUM(n) OVER (ORDER BY day RANGE INTERVAL 1 MONTH PRECEDING) back FROM tick WHERE id = 1;
+-- back
+-- 1

@@ -33,6 +33,10 @@ type Alterer interface {
 	// DropKey drops the primary key or one that Keys listed.
 	DropKey(ctx context.Context, t *dialect.Table, key Key) error
 	RenameKey(ctx context.Context, t *dialect.Table, key Key, to string) error
+	// AnnotateKey stores the annotation of an index that Keys listed.
+	AnnotateKey(ctx context.Context, t *dialect.Table, key Key) error
+	// SetVisibility stores whether a column is invisible.
+	SetVisibility(ctx context.Context, t *dialect.Table, c dialect.Column) error
 }
 
 // phases orders the actions so that one after another they have the effect that
@@ -87,11 +91,18 @@ func (d definer) applyChanges(ctx context.Context, old *dialect.Table, changes [
 	if err != nil {
 		return nil, err
 	}
+	lifted, err := d.liftFunctional(ctx, old, changes)
+	if err != nil {
+		return nil, err
+	}
 	t, err := d.baseTable(ctx, old.Name)
 	for i := 0; i < len(changes) && err == nil; i++ {
 		if err = d.change(ctx, t, changes[i]); err == nil {
 			t, err = d.baseTable(ctx, t.Name)
 		}
+	}
+	if err == nil {
+		err = cmp.Or(checkVisible(t), d.restoreFunctional(ctx, t.Name, lifted))
 	}
 	if err != nil {
 		return nil, err
@@ -135,6 +146,13 @@ func (d definer) change(ctx context.Context, t *dialect.Table, c tree.Change) er
 		return d.noteIfOptional(c.Optional, sqlerr.CannotDrop, d.dropKey(ctx, t, c.Key))
 	case tree.RenameKey:
 		return d.noteIfOptional(c.Optional, sqlerr.NoSuchKey, d.renameKey(ctx, t, c.Name, c.To.Name))
+	case tree.SetKeyVisibility:
+		return d.noteIfOptional(c.Optional, sqlerr.NoSuchKey, d.setKeyVisibility(ctx, t, c.Key))
+	case tree.SetEnforcement:
+		return d.setEnforcement(ctx, t, c.Key)
+	case tree.Encrypt:
+		d.skipEncryption()
+		return nil
 	case tree.SetAutoIncrement:
 		return d.setCounter(ctx, t, c.Next)
 	case tree.ConvertText:
@@ -163,6 +181,10 @@ func (d definer) changeColumn(ctx context.Context, t *dialect.Table, c tree.Chan
 		return d.modifyColumn(ctx, t, i, c)
 	}
 	column := t.Columns[i]
+	if c.Action == tree.SetColumnVisibility {
+		column.Invisible = c.Column.Invisible
+		return d.SetVisibility(ctx, t, column)
+	}
 	if column.AutoIncrement || column.Generated {
 		return sqlerr.InvalidDefault.New(column.Name)
 	}
@@ -358,7 +380,7 @@ func (d definer) forbidNulls(ctx context.Context, t *dialect.Table, key tree.Key
 		if c.NotNull || !covers(key, c.Name) {
 			continue
 		}
-		def := tree.ColumnDef{Name: c.Name, Type: c.Type, NotNull: true, Default: c.Default, OnUpdateNow: c.OnUpdateNow}
+		def := tree.ColumnDef{Name: c.Name, Type: c.Type, NotNull: true, Default: c.Default, OnUpdateNow: c.OnUpdateNow, Invisible: c.Invisible}
 		if err := d.modifyColumn(ctx, t, i, tree.Change{Column: def}); err != nil {
 			return nil, err
 		}

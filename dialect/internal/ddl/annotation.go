@@ -30,6 +30,10 @@ type Annotation struct {
 	Restore string `json:"restore,omitempty"`
 	// Actions are those that a foreign key was declared with, if InnoDB means others by them.
 	Actions string `json:"actions,omitempty"`
+	// Invisible marks a column or an index.
+	Invisible bool `json:"invisible,omitempty"`
+	// Index is the MySQL source of a functional index.
+	Index *IndexSource `json:"index,omitempty"`
 	// View is the MySQL source of a view.
 	View *ViewSource `json:"view,omitempty"`
 }
@@ -88,6 +92,7 @@ func (n Annotation) Apply(c *dialect.Column) bool {
 	if strings.EqualFold(n.Name, c.Name) {
 		c.Name = n.Name
 	}
+	c.Invisible = n.Invisible
 	t, err := value.ParseType(n.Type)
 	if err != nil {
 		return false

@@ -30,6 +30,8 @@ type Speller interface {
 	FailingDefault(t *dialect.Table, c dialect.Column, e *sqlerr.Error, note string) string
 	// Prefix prints the first characters or bytes of a column.
 	Prefix(c dialect.Column, length int) string
+	// IndexPart prints the generated value of c, which is not a column of t, as a part of an index.
+	IndexPart(ctx context.Context, t *dialect.Table, c Column) (string, error)
 	// Recode converts the column c, which held text or bytes of the type from,
 	// to its new type: bytes to text, or either to a padded BINARY.
 	Recode(c dialect.Column, from value.Type) string
@@ -47,7 +49,7 @@ type Column struct {
 
 // AnnotationOf returns what the backend's schema cannot record about a column.
 func AnnotationOf(c dialect.Column) Annotation {
-	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow, AlwaysNull: c.AlwaysNull}
+	n := Annotation{AutoIncrement: c.AutoIncrement, OnUpdateNow: c.OnUpdateNow, AlwaysNull: c.AlwaysNull, Invisible: c.Invisible}
 	if c.Type.Base != value.TypeUnknown {
 		n.Type = c.Type.String()
 	}
@@ -94,6 +96,7 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 		AutoIncrement: def.AutoIncrement,
 		OnUpdateNow:   def.OnUpdateNow,
 		Computed:      def.Computed,
+		Invisible:     def.Invisible,
 		Generated:     def.Generated != nil,
 	}}
 	switch {

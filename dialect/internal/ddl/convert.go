@@ -20,7 +20,7 @@ func (d definer) convertText(ctx context.Context, t *dialect.Table, collation va
 		if c.Type.Kind() != value.KindString || c.Type.Base == value.TypeJSON || c.Type.Collation == collation {
 			continue
 		}
-		def := tree.ColumnDef{Name: c.Name, Type: c.Type, NotNull: c.NotNull, Default: c.Default}
+		def := tree.ColumnDef{Name: c.Name, Type: c.Type, NotNull: c.NotNull, Default: c.Default, Invisible: c.Invisible}
 		def.Type.Collation = collation
 		if err := d.modifyColumn(ctx, t, i, tree.Change{Column: def}); err != nil {
 			return err

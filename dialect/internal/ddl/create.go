@@ -53,6 +53,9 @@ func (d definer) createTable(ctx context.Context, stmt *tree.CreateTable, args [
 }
 
 func (d definer) buildTable(ctx context.Context, t *dialect.Table, stmt *tree.CreateTable, args []value.Value) error {
+	if stmt.Encrypted {
+		d.skipEncryption()
+	}
 	if stmt.Like != nil {
 		return d.createLike(ctx, t, *stmt.Like)
 	}
@@ -128,7 +131,10 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 	if err := d.addStamps(ctx, t, model); err != nil {
 		return err
 	}
-	if err := d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() })); err != nil || !hasOwnCollation(model) {
+	if err := d.addKeys(ctx, t, slices.DeleteFunc(keys, func(k Key) bool { return !k.IsIndex() })); err != nil {
+		return err
+	}
+	if err := d.renewFunctional(ctx, t); err != nil || !hasOwnCollation(model) {
 		return err
 	}
 	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, t)
@@ -258,4 +264,8 @@ func storable(t value.Type) value.Type {
 	default:
 		return t
 	}
+}
+
+func (d definer) skipEncryption() {
+	d.Warn(sqlerr.NotSupported.New("ENCRYPTION, and stores the table as it does any other"))
 }

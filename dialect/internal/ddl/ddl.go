@@ -314,7 +314,10 @@ func (d definer) move(ctx context.Context, t, place *dialect.Table) error {
 	if err := d.followTable(ctx, links, t.Name, place); err != nil {
 		return err
 	}
-	if err := d.addStamps(ctx, place, t); err != nil || place.Name.Schema == t.Name.Schema || !hasOwnCollation(t) {
+	if err := d.addStamps(ctx, place, t); err != nil || place.Name.Schema == t.Name.Schema || t.View {
+		return err
+	}
+	if err := d.renewFunctional(ctx, place); err != nil || !hasOwnCollation(t) {
 		return err
 	}
 	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, place)

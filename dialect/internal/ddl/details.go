@@ -21,28 +21,37 @@ func OtherKeys(ctx context.Context, f Finder, t *dialect.Table, flavour scan.Fla
 		switch {
 		case IsTwin(key.Name), isCollationKey(key):
 		case key.Kind == tree.Check && !slices.Contains(RuleKinds, RuleKind(kind)):
-			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name})
-		case key.IsIndex() && !slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Name == key.Name }):
+			_, enforced := ReadClause(key.Body, flavour).Check()
+			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name, Unenforced: !enforced})
+		case key.Annotation.Index != nil:
+			if declared, ok := key.declared(); ok {
+				others = append(others, declared)
+			}
+		case key.IsIndex():
 			parts := ReadClause(key.Body, flavour).keyParts()
 			for i, part := range parts {
 				if column := t.Column(part.Column); column >= 0 {
 					parts[i].Column = t.Columns[column].Name
 				}
 			}
-			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name, Parts: parts})
+			others = append(others, tree.Key{Kind: key.Kind, Name: key.Name, Parts: parts, Invisible: key.Annotation.Invisible})
 		}
 	}
 	return others, err
 }
 
-// AddPrefixKey adds a unique index to the description of t, if its body has only
-// columns and their prefixes. A primary key on a prefix is such an index.
-func AddPrefixKey(t *dialect.Table, name string, body Clause) {
+// AddUniqueIndex adds to the description of t a unique index that has prefixes or
+// expressions. A primary key on a prefix is such an index.
+func AddUniqueIndex(t *dialect.Table, name string, body Clause, annotation Annotation) {
 	key := dialect.Key{Name: name, Primary: name == Primary, Unique: true}
 	for _, part := range body.keyParts() {
 		key.Columns, key.Prefixes = append(key.Columns, t.Column(part.Column)), append(key.Prefixes, part.Prefix)
 	}
-	if slices.Contains(key.Columns, -1) || body.Has("WHERE") || IsTwin(name) || !slices.ContainsFunc(key.Prefixes, func(n int) bool { return n > 0 }) {
+	switch {
+	case body.Has("WHERE") || IsTwin(name) || slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Name == name }):
+		return
+	case annotation.Index != nil || slices.Contains(key.Columns, -1) || slices.Max(key.Prefixes) == 0:
+		addExpressionKey(t, name, body)
 		return
 	}
 	for i, at := range key.Columns {
@@ -52,7 +61,13 @@ func AddPrefixKey(t *dialect.Table, name string, body Clause) {
 	SortKeys(t.Keys)
 }
 
-func (c Clause) keyParts() []tree.KeyPart { return Map(c.Items(c.FirstGroup()), Clause.keyPart) }
+func (c Clause) keyParts() []tree.KeyPart {
+	return Map(c.Items(c.FirstGroup()), func(item Clause) tree.KeyPart {
+		part := item.keyPart()
+		part.Desc = item.Has("DESC")
+		return part
+	})
+}
 
 // keyPart reads a column of an index, or its prefix as a [Speller] prints it.
 // Any other expression has no column.

@@ -31,6 +31,8 @@ type Key struct {
 	Emulated bool
 	// Actions is [Annotation.Actions] for a new foreign key that is not.
 	Actions string
+	// Annotation is that of an index.
+	Annotation Annotation
 }
 
 // IsIndex reports whether k is an index other than the primary key.
@@ -111,6 +113,9 @@ func (d definer) keys(ctx context.Context, t *dialect.Table, declared []tree.Key
 }
 
 func (r *keyBuilder) add(ctx context.Context, key tree.Key) error {
+	if key.IsFunctional() {
+		return r.addFunctional(ctx, key)
+	}
 	columns := make([]int, len(key.Parts))
 	for i, part := range key.Parts {
 		if columns[i] = r.table.Column(part.Column); columns[i] < 0 {
@@ -126,7 +131,7 @@ func (r *keyBuilder) add(ctx context.Context, key tree.Key) error {
 		return nil
 	case tree.Check:
 		condition, err := translate.Check(r.env, r.table, key.Check)
-		r.keys = append(r.keys, Key{Kind: key.Kind, Name: cmp.Or(key.Name, r.numbered(r.checkPrefix(), 1)), Body: "CHECK (" + condition + ")"})
+		r.keys = append(r.keys, Key{Kind: key.Kind, Name: cmp.Or(key.Name, r.numbered(r.checkPrefix(), 1)), Body: CheckBody(condition, !key.Unenforced)})
 		return err
 	case tree.ForeignKey:
 		return r.addForeign(ctx, key, columns)
@@ -183,7 +188,7 @@ func (r *keyBuilder) addIndex(key tree.Key, columns []int) error {
 	if primary && described.Prefixes != nil { // which no backend has, so that a unique index must do
 		key.Kind = tree.UniqueKey
 	}
-	r.keys = append(r.keys, Key{Kind: key.Kind, Name: name, Body: "(" + strings.Join(parts, ", ") + ")"})
+	r.keys = append(r.keys, Key{Kind: key.Kind, Name: name, Body: "(" + strings.Join(parts, ", ") + ")", Annotation: Annotation{Invisible: key.Invisible}})
 	r.table.Keys = append(r.table.Keys, described)
 	SortKeys(r.table.Keys)
 	return nil

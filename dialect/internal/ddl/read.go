@@ -21,16 +21,29 @@ type Clause struct {
 	// is between them, a "group", counts as one token.
 	Tokens  []scan.Token
 	flavour scan.Flavour
+	mode    value.Mode
 }
 
 // ReadClause splits text into tokens and groups.
-func ReadClause(text string, flavour scan.Flavour) Clause {
-	c := Clause{Text: text, flavour: flavour}
-	for cursor := skim.NewCursor(text, flavour); !cursor.AtEOF(); cursor.Next() {
-		t := cursor.Token
-		cursor.SkipBrackets()
-		t.Text = text[t.Offset:cursor.Token.End()]
-		c.Tokens = append(c.Tokens, t)
+func ReadClause(text string, flavour scan.Flavour) Clause { return Clause{flavour: flavour}.read(text) }
+
+// ReadClauseUnder is ReadClause for MySQL's SQL as a program wrote it.
+func ReadClauseUnder(text string, mode value.Mode) Clause {
+	return Clause{flavour: scan.MySQL, mode: mode}.read(text)
+}
+
+// read returns another clause in the same language.
+func (c Clause) read(text string) Clause {
+	c.Text, c.Tokens = text, nil
+	s, depth := scan.New(text, c.flavour, c.mode), 0
+	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
+		if depth == 0 {
+			c.Tokens = append(c.Tokens, t)
+		} else {
+			group := &c.Tokens[len(c.Tokens)-1]
+			group.Text = text[group.Offset:t.End()]
+		}
+		depth = max(depth+skim.Nesting(t), 0)
 	}
 	return c
 }
@@ -44,7 +57,7 @@ func (c Clause) Token(i int) scan.Token {
 }
 
 // Name returns the ith token without its quotes.
-func (c Clause) Name(i int) string { return scan.Unquote(c.Token(i), c.flavour, 0) }
+func (c Clause) Name(i int) string { return scan.Unquote(c.Token(i), c.flavour, c.mode) }
 
 // IsGroup reports whether the ith token is parenthesised.
 func (c Clause) IsGroup(i int) bool { return strings.HasPrefix(c.Token(i).Text, "(") }
@@ -76,13 +89,13 @@ func (c Clause) Items(i int) []Clause {
 	inner := strings.TrimSuffix(c.Tokens[i].Text[1:], ")")
 	var items []Clause
 	start := 0
-	for _, t := range ReadClause(inner, c.flavour).Tokens {
+	for _, t := range c.read(inner).Tokens {
 		if t.Is(",") {
-			items = append(items, ReadClause(inner[start:t.Offset], c.flavour))
+			items = append(items, c.read(inner[start:t.Offset]))
 			start = t.Offset + 1
 		}
 	}
-	return append(items, ReadClause(inner[start:], c.flavour))
+	return append(items, c.read(inner[start:]))
 }
 
 // Names returns the first name in each part of the group at position i.
@@ -101,7 +114,7 @@ func (c Clause) Replace(i, j int, text string) Clause {
 	if j > i {
 		end = c.Token(j - 1).End()
 	}
-	return ReadClause(c.Text[:start]+" "+text+" "+c.Text[end:], c.flavour)
+	return c.read(c.Text[:start] + " " + text + " " + c.Text[end:])
 }
 
 // Mentions reports whether a name occurs in the clause, at any depth.

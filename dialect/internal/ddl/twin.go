@@ -68,7 +68,7 @@ func twinsOf(b Backend, flavour scan.Flavour, t *dialect.Table, keys []Key) (twi
 // index one if MySQL's DDL could not have made it.
 func twinBody(b Backend, flavour scan.Flavour, t *dialect.Table, key Key) string {
 	body := ReadClause(strings.TrimPrefix(key.Body, "USING btree "), flavour)
-	if !key.IsIndex() && key.Kind != tree.PrimaryKey || IsTwin(key.Name) || len(body.Tokens) != 1 {
+	if !key.IsIndex() && key.Kind != tree.PrimaryKey || IsTwin(key.Name) || key.Annotation.Index != nil || len(body.Tokens) != 1 {
 		return ""
 	}
 	var parts []string

@@ -23,11 +23,9 @@ type revision struct {
 }
 
 var revisions = map[string]revision{
-	"COLUMNS": {dropped: "IS_GENERATED", added: "#SRS_ID", edit: reviseColumn},
-	"STATISTICS": {dropped: "IGNORED", added: "IS_VISIBLE EXPRESSION", edit: func(_ context.Context, _ dialect.Tables, r record) {
-		r["IS_VISIBLE"] = either(r["IGNORED"].Text() == "YES", "NO", "YES")
-	}},
-	"TABLE_CONSTRAINTS": {added: "ENFORCED", edit: setting("ENFORCED", "YES")},
+	"COLUMNS":           {dropped: "IS_GENERATED", added: "#SRS_ID", edit: reviseColumn},
+	"STATISTICS":        {dropped: "IGNORED", added: "IS_VISIBLE EXPRESSION", edit: reviseIndex},
+	"TABLE_CONSTRAINTS": {added: "ENFORCED", edit: reviseConstraint},
 	"SCHEMATA":          {dropped: "SCHEMA_COMMENT", added: "DEFAULT_ENCRYPTION", edit: setting("DEFAULT_ENCRYPTION", "NO")},
 	"CHARACTER_SETS": {edit: func(_ context.Context, _ dialect.Tables, r record) {
 		if r["CHARACTER_SET_NAME"].Text() == charset.Text() {
@@ -92,6 +90,36 @@ func describedColumn(ctx context.Context, conn dialect.Tables, table tree.Name, 
 		return t.Columns[t.Column(name.Text())]
 	}
 	return dialect.Column{}
+}
+
+// describedKey returns the check or index that a row is about, or an empty key if that cannot be had.
+func describedKey(ctx context.Context, conn dialect.Tables, r record, name string, isCheck bool) tree.Key {
+	lister, ok := conn.(dialect.KeyLister)
+	t, err := conn.Table(ctx, tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()})
+	if !ok || err != nil {
+		return tree.Key{}
+	}
+	keys, _ := lister.OtherKeys(ctx, t)
+	if i := slices.IndexFunc(keys, func(k tree.Key) bool { return k.Name == name && isCheck == (k.Kind == tree.Check) }); i >= 0 {
+		return keys[i]
+	}
+	return tree.Key{}
+}
+
+func reviseConstraint(ctx context.Context, conn dialect.Tables, r record) {
+	unenforced := r["CONSTRAINT_TYPE"].Text() == "CHECK" && describedKey(ctx, conn, r, r["CONSTRAINT_NAME"].Text(), true).Unenforced
+	r["ENFORCED"] = either(unenforced, "NO", "YES")
+}
+
+func reviseIndex(ctx context.Context, conn dialect.Tables, r record) {
+	r["IS_VISIBLE"] = either(r["IGNORED"].Text() == "YES", "NO", "YES")
+	if column := r["COLUMN_NAME"]; !column.IsNull() && !strings.HasPrefix(column.Text(), catalogPrefix) {
+		return
+	}
+	parts := describedKey(ctx, conn, r, r["INDEX_NAME"].Text(), false).Parts
+	if i := int(r["SEQ_IN_INDEX"].Int64()) - 1; 0 <= i && i < len(parts) && parts[i].Source != "" {
+		r["COLUMN_NAME"], r["EXPRESSION"] = value.Null, value.String(parts[i].Source[1:len(parts[i].Source)-1])
+	}
 }
 
 // literalDefault matches the defaults that are constants and have no quotes around them.

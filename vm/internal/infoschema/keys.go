@@ -28,7 +28,13 @@ func (t described) keys(kinds ...tree.KeyKind) []tree.Key {
 		}
 		keys = append(keys, key)
 	}
-	keys = append(keys, t.otherKeys...)
+	for _, other := range t.otherKeys {
+		if i := slices.IndexFunc(keys, func(k tree.Key) bool { return k.Name == other.Name && other.Kind != tree.Check }); i < 0 {
+			keys = append(keys, other)
+		} else if keys[i].Kind != tree.PrimaryKey {
+			keys[i] = other
+		}
+	}
 	for _, key := range t.ForeignKeys {
 		keys = append(keys, key.Key)
 	}
@@ -50,7 +56,7 @@ func indexRecords(t described) []record {
 		for i, part := range key.Parts {
 			r := t.partRecord(part)
 			r["INDEX_NAME"], r["SEQ_IN_INDEX"], r["NON_UNIQUE"] = value.String(key.Name), number(i+1), value.Bool(key.Kind == tree.Index)
-			r["COLLATION"], r["INDEX_TYPE"], r["IGNORED"] = value.String("A"), value.String("BTREE"), value.String("NO")
+			r["COLLATION"], r["INDEX_TYPE"], r["IGNORED"] = either(part.Desc, "D", "A"), value.String("BTREE"), either(key.Invisible, "YES", "NO")
 			if r["COMMENT"], r["INDEX_COMMENT"] = empty, empty; part.Prefix > 0 {
 				r["SUB_PART"] = number(part.Prefix)
 			}

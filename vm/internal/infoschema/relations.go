@@ -310,14 +310,17 @@ func keyOf(t described, c dialect.Column) string {
 }
 
 func extraOf(c dialect.Column) string {
+	var attributes []string
 	switch {
 	case c.AutoIncrement:
-		return "auto_increment"
+		attributes = append(attributes, "auto_increment")
 	case c.OnUpdateNow:
-		return "on update " + currentTimestamp(c.Type)
+		attributes = append(attributes, "on update "+currentTimestamp(c.Type))
 	case c.Generated:
-		return "STORED GENERATED"
-	default:
-		return ""
+		attributes = append(attributes, "STORED GENERATED")
 	}
+	if c.Invisible {
+		attributes = append(attributes, "INVISIBLE")
+	}
+	return strings.Join(attributes, ", ")
 }

@@ -13,7 +13,8 @@ import (
 func (w *writer) generateKeys(t *target, row []value.Value) error {
 	columns := t.table.Columns
 	isGenerated := func(i int) bool { return columns[i].Generation != "" }
-	if !slices.ContainsFunc(t.uniqueKeys(), func(key dialect.Key) bool { return slices.ContainsFunc(key.Columns, isGenerated) }) {
+	mayBeRead := t.table.ExpressionKeys != nil && slices.ContainsFunc(columns, func(c dialect.Column) bool { return c.Generation != "" })
+	if !mayBeRead && !slices.ContainsFunc(t.uniqueKeys(), func(key dialect.Key) bool { return slices.ContainsFunc(key.Columns, isGenerated) }) {
 		return nil
 	}
 	translation, err := translate.Generated(w.env, t.table)

@@ -336,13 +336,22 @@ func (r *inserter) duplicate(lock bool) ([]value.Value, error) {
 			return rows[0], nil
 		}
 	}
+	for i := range r.t.table.ExpressionKeys {
+		rows, err := r.findByExpression(r.t, i, r.row, lock)
+		if err != nil {
+			return nil, err
+		}
+		if len(rows) > 0 {
+			return rows[0], nil
+		}
+	}
 	return nil, nil
 }
 
 // deleteConflicting deletes the stored rows that have one of the new row's keys,
 // as REPLACE does.
 func (r *inserter) deleteConflicting() error {
-	keys := r.t.uniqueKeys()
+	keys := len(r.t.uniqueKeys()) + len(r.t.table.ExpressionKeys)
 	for range keys {
 		old, err := r.duplicate(true)
 		if err != nil || old == nil {
@@ -354,7 +363,7 @@ func (r *inserter) deleteConflicting() error {
 		}
 		// With one unique key and no DELETE trigger, MySQL overwrites the row in
 		// place, and counts it as deleted only if its values change.
-		width, overwrites := len(r.given), len(keys) == 1 && !r.t.firesOn(tree.OnDelete)
+		width, overwrites := len(r.given), keys == 1 && !r.t.firesOn(tree.OnDelete)
 		if !r.standard && (!overwrites || !slices.EqualFunc(old[:width], r.row[:width], same)) {
 			r.outcome.Affected++
 		}

@@ -12,19 +12,29 @@ import (
 // find returns the rows that are equal to row in the columns of a key.
 func (w *writer) find(t *target, key dialect.Key, row []value.Value, lock bool) ([][]value.Value, error) {
 	name := cacheKey(slices.Concat(key.Columns, key.Prefixes), len(key.Columns), lock)
+	return w.lookUp(t, name, func() tree.Query { return t.lookup(key, lock) }, t.withPrefixes(key, row))
+}
+
+// findByExpression is find for the ith of a table's keys with expressions.
+func (w *writer) findByExpression(t *target, i int, row []value.Value, lock bool) ([][]value.Value, error) {
+	return w.lookUp(t, cacheKey(nil, i+1, lock), func() tree.Query { return w.expressionLookup(t, t.table.ExpressionKeys[i], lock) }, row)
+}
+
+// lookUp runs the query for whole rows that has a name, and plans it the first time.
+func (w *writer) lookUp(t *target, name string, build func() tree.Query, params []value.Value) ([][]value.Value, error) {
 	query := t.lookups[name]
 	if query == nil {
 		var err error
 		own := *w.planner
 		own.env.LockReads = false // this is no read of the statement's, and must lock no gap
-		if query, err = own.selection(w.ctx, t.lookup(key, lock)); err != nil {
+		if query, err = own.selection(w.ctx, build()); err != nil {
 			return nil, err
 		}
 		query.readAs([]*target{t}, len(t.fields))
 		t.lookups[name] = query
 	}
 	var rows [][]value.Value
-	err := query.into(w.execution, t.withPrefixes(key, row), eachRow(func(row []value.Value) error {
+	err := query.into(w.execution, params, eachRow(func(row []value.Value) error {
 		rows = append(rows, slices.Clone(row))
 		return nil
 	}))

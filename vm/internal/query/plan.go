@@ -34,6 +34,9 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 		if !p.env.Syntax.ForeignStatements {
 			return nil, nil, unsupported(n.Construct)
 		}
+		if n.OnlyMySQL8 && !p.env.Server.Has(dialect.TableValues) { // which came after each of those
+			return nil, nil, p.env.Server.Refuse(n.Construct)
+		}
 		return p.planNative(ctx, n, n.Text)
 	case tree.Query:
 		return p.planQuery(ctx, n)

@@ -99,15 +99,16 @@ func (s *Settings) check(name string, v value.Value) error {
 
 // SetGlobal assigns the global value of a variable.
 func (s *Settings) SetGlobal(ctx context.Context, name string, v value.Value) error {
-	switch {
-	case s.server != nil:
-	case compile.OnlyTunesServer(name):
+	var err error = sqlerr.NotSupported.New("SET GLOBAL on " + s.conn.Syntax.Name)
+	if s.server != nil {
+		err = s.server.SetGlobal(ctx, canonical(name), v)
+	}
+	// A server of the other family lacks some too, such as the gtid_purged of a dump.
+	if (s.server == nil || sqlerr.UnknownSystemVariable.Is(err)) && compile.OnlyTunesServer(name) {
 		s.conn.WarnSkipped("SET GLOBAL " + name)
 		return nil
-	default:
-		return sqlerr.NotSupported.New("SET GLOBAL on " + s.conn.Syntax.Name)
 	}
-	return s.server.SetGlobal(ctx, canonical(name), v)
+	return err
 }
 
 func (s *Settings) setMode(v value.Value) error {
