@@ -37,3 +37,15 @@ func TestDumpKeepsEachProgramsCompat(t *testing.T) {
 		expect(t, 0, "n\n8\n...n\n0\n", dump, "run", "--format", "csv", "--compat", compat, "-", "-e", "CALL new()", "-e", "CALL old()")
 	}
 }
+
+func TestWholeStatementInAVersionComment(t *testing.T) {
+	const script = "SET @n = 0;\n/*!80000 SET @n = @n + 8 */;\n/*M!100500 SET @n = @n + 10 */;\nSELECT @n AS n;\n"
+	expect(t, 0, "n\n8\n", script, "run", "--format", "csv", "--compat", "mysql8", "-")
+	expect(t, 0, "n\n10\n", script, "run", "--format", "csv", "--compat", "mariadb", "-")
+}
+
+func TestDumpOfMySQL8(t *testing.T) {
+	dump := read(t, "../../conformance/testdata/mysql8/dump.txt")
+	expect(t, 0, "sproc: using --compat mysql8...member,amount,due\n2,4.00,2024-01-15\n", dump,
+		"run", "--format", "csv", "-", "-e", "SELECT * FROM fee WHERE member = 2")
+}

@@ -120,8 +120,8 @@ func (s *Scanner) skipBlockComment(nests bool) bool {
 
 // TrimLeft returns MySQL text without its leading space and comments. It keeps
 // a version comment that runs.
-func TrimLeft(text string) string {
-	s := New(text, MySQL, 0)
+func TrimLeft(text string, mode value.Mode) string {
+	s := New(text, MySQL, mode)
 	s.skipComments()
 	return text[s.pos:]
 }

@@ -20,6 +20,9 @@ func (r *Reader) isUpkeep(tokens []scan.Token) bool {
 		_, _, ok := part.schemaOptions() // with a collation it is no tree.Foreign
 		return ok
 	}
+	if part.At("analyze") { // as mysqldump writes for a table that has one
+		return slices.ContainsFunc(tokens, func(t scan.Token) bool { return t.Is("histogram") })
+	}
 	locks := slices.ContainsFunc(tokens, func(t scan.Token) bool { return t.IsAny("lock", "export") })
 	return part.AcceptOne(upkeep...) != "" && !locks
 }

@@ -108,7 +108,7 @@ type Rename struct{ From, To tree.Name }
 func Classify(text string, flavour scan.Flavour) Classification {
 	c := classifier{flavour: flavour}
 	for rest, statements := text, 0; c.result.Owner != Ours; statements++ {
-		if _, _, ok := scan.CutDirective(scan.TrimLeft(rest)); ok {
+		if _, _, ok := scan.CutDirective(scan.TrimLeft(rest, 0)); ok {
 			c.result.Owner, c.result.Script = Ours, true
 			break
 		}
@@ -134,7 +134,7 @@ type classifier struct {
 // blank reports whether text has no statement, by MySQL's rules or the backend's.
 func (c *classifier) blank(text string) bool {
 	s := scan.New(text, c.flavour, 0)
-	return s.Next().Kind == scan.EOF && !strings.HasPrefix(scan.TrimLeft(text), "/*") || isBlank(text)
+	return s.Next().Kind == scan.EOF && !strings.HasPrefix(scan.TrimLeft(text, 0), "/*") || isBlank(text, 0)
 }
 
 // ourVerbs start the statements that may be ours.

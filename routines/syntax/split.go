@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // Split cuts a MySQL script into statements. It heeds DELIMITER lines but does
@@ -35,7 +36,7 @@ func split(text string, opts *Options, length func(string, Options) int) iter.Se
 		lines, delimiter := scan.NewLines(text), scan.DefaultDelimiter
 		// limit is the offset of the next delimiter, while that is not a semicolon.
 		for pos, limit := 0, -1; ; {
-			pos = len(text) - len(scan.TrimLeft(text[pos:]))
+			pos = len(text) - len(scan.TrimLeft(text[pos:], opts.Mode))
 			if next, rest, ok := scan.CutDirective(text[pos:]); ok && pos > limit {
 				delimiter, pos = next, len(text)-len(rest)
 				continue
@@ -52,7 +53,7 @@ func split(text string, opts *Options, length func(string, Options) int) iter.Se
 			}
 			end = pos + length(text[pos:end], *opts)
 			line, _ := lines.Position(pos)
-			if s := strings.TrimSpace(text[pos:end]); !isBlank(s) && !yield(scan.Statement{Text: s, Line: line}) {
+			if s := strings.TrimSpace(text[pos:end]); !isBlank(s, opts.Mode) && !yield(scan.Statement{Text: s, Line: line}) {
 				return
 			}
 			if pos = end + len(";"); end == limit {
@@ -70,8 +71,8 @@ func nextDelimiter(text string, from int, delimiter string, opts Options) int {
 	return len(text)
 }
 
-func isBlank(text string) bool {
-	s := scan.New(text, scan.MySQL, 0)
+func isBlank(text string, mode value.Mode) bool {
+	s := scan.New(text, scan.MySQL, mode)
 	return s.Next().Kind == scan.EOF
 }
 
