@@ -82,7 +82,11 @@ func (c *conn) putInForce(ctx context.Context, t transfer) error {
 	if t.results != "" {
 		results = wire.Quoted(t.results)
 	}
-	err := c.plain().Exec(ctx, "SET character_set_client = "+wire.Quoted(t.client)+", collation_connection = "+wire.Quoted(t.collation)+
+	names := "character_set_client = " + wire.Quoted(t.client) + ", collation_connection = " + wire.Quoted(t.collation)
+	if t.client == unicode && strings.HasPrefix(t.collation, unicode) { // only thus does MariaDB give it to parameters too
+		names = "NAMES " + unicode + " COLLATE " + wire.Quoted(t.collation)
+	}
+	err := c.plain().Exec(ctx, "SET "+names+
 		", character_set_results = "+results+", sql_select_limit = "+strconv.FormatUint(t.selectLimit, 10))
 	if err == nil {
 		c.inForce = t

@@ -90,6 +90,12 @@ SELECT seen, w = 'A' AS literal, w = 'A' COLLATE utf8mb4_0900_ai_ci AS named, @w
 -- seen | literal | named | variable
 -- 1 | 1 | 0 | 0
 
+SET @w = 'ß';
+SELECT x, CONCAT(@w, 'a') = x AS joined FROM (SELECT 'ssa' AS x UNION SELECT @w) AS d WHERE CONCAT(x, '') <> CONCAT(@w, ' ') AND IF(x > '', 'ss', '') = @w ORDER BY x;
+-- x | joined
+-- ß | 0
+-- ssa | 1
+
 # The other collations, as a table's default and as a column's own.
 CREATE TABLE word (es VARCHAR(9) UNIQUE, cs VARCHAR(9) COLLATE utf8mb4_0900_as_cs UNIQUE, bin VARCHAR(9) COLLATE utf8mb4_0900_bin UNIQUE,
   plain VARCHAR(9) CHARACTER SET utf8mb4, latin VARCHAR(9) CHARACTER SET latin1) COLLATE utf8mb4_es_0900_ai_ci;
