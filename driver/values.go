@@ -4,10 +4,12 @@ import (
 	"context"
 	"database/sql"
 	"database/sql/driver"
+	"encoding/json"
 	"fmt"
 	"reflect"
 	"slices"
 	"time"
+	"unicode/utf8"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
@@ -85,6 +87,11 @@ func (c *conn) convertArgs(ctx context.Context, format dialect.Format, text stri
 		given, err := inputValue(arg.Value, &converted[i])
 		if text, isText := given.(string); isText && c.transcoder != nil {
 			given = c.transcoder.FromClient(text)
+		}
+		// The JSON type refuses a binary string, yet bytes are what json.Marshal gives, and
+		// MySQL's driver sends them as text.
+		if b, isBytes := given.([]byte); isBytes && c.session.Mode().Rules().Documents && json.Valid(b) && utf8.Valid(b) {
+			given = string(b)
 		}
 		var zone *time.Location
 		if _, isTime := given.(time.Time); err == nil && (format != nil || isTime) {

@@ -105,12 +105,13 @@ func (c *conn) Storage() dialect.Storage {
 func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) (dialect.Result, error) {
 	var query *translate.Translation
 	var err error
-	start, suffix := stmt.Written(), ""
+	prefix, start, suffix := "", stmt.Written(), ""
 	switch stmt := stmt.(type) {
 	case *tree.CreateTable:
 		if stmt.Query != nil {
-			start = ddl.WithParameters(stmt)
-			query, err = translate.Statement(ctx, env, stmt.Query)
+			if query, err = translate.Statement(ctx, env, stmt.Query); err == nil {
+				start = ddl.WithParameters(stmt, query.Columns)
+			}
 		}
 	case *tree.CreateView:
 		if query, err = translate.View(ctx, env, nil, stmt.Query, nil); stmt.CheckOption {
@@ -120,7 +121,10 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	var r dialect.Request
 	if query != nil && err == nil {
 		r, err = ddl.Bind(env, query, args)
-		r.SQL = " " + r.SQL
+		sql, joins := strings.CutPrefix(r.SQL, translate.RoomToJoin)
+		if r.SQL = " " + sql; joins {
+			prefix = translate.RoomToJoin
+		}
 	}
 	if err != nil {
 		return dialect.Result{}, err
@@ -131,7 +135,7 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 		if err != nil {
 			return err
 		}
-		r.SQL, r.Unprepared, r.Collation = start+rest, true, env.Server.DefaultCollation(env.Mode)
+		r.SQL, r.Unprepared, r.Collation = prefix+start+rest, true, env.Server.DefaultCollation(env.Mode)
 		return c.Run(ctx, &r)
 	}
 	if env.Server.Has(dialect.FunctionalIndexes) {

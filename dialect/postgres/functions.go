@@ -98,6 +98,9 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 	if spell == nil {
 		spell = spellings[c.Name]
 	}
+	if spell == nil {
+		spell = documentSpellings[c.Name]
+	}
 	if spell == nil || !s.letters.computes(c.Name) {
 		return dialect.Operand{}, false
 	}

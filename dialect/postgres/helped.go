@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/postgres/internal/helper"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -23,7 +24,7 @@ type helpedSpelling func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, 
 var helpedSpellings = map[string]helpedSpelling{}
 
 func init() { // some of the spellings call others through the table
-	for _, topic := range []map[string]helpedSpelling{helpedJSON, helpedNumbers, helpedTexts, helpedEncodings, helpedTimes, helpedTimeVariants, helpedSession} {
+	for _, topic := range []map[string]helpedSpelling{helpedJSON, helpedDocuments, helpedNumbers, helpedTexts, helpedEncodings, helpedTimes, helpedTimeVariants, helpedSession} {
 		maps.Copy(helpedSpellings, topic)
 	}
 }
@@ -50,7 +51,8 @@ func (s helpedSpeller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 // in another case.
 func (s helpedSpeller) prefersHelpers(c dialect.FuncCall) bool {
 	volatile := slices.ContainsFunc(c.Args, func(x dialect.Operand) bool { return x.Volatile })
-	return volatile || s.failsOnWarning() && helpedTimes[c.Name] != nil || c.Name == "json_array"
+	return volatile || s.failsOnWarning() && helpedTimes[c.Name] != nil || c.Name == "json_array" || c.Name == "json_unquote"+builtin.AsDocuments ||
+		s.Generated && (c.Type.IsDocument() && helpedJSONBuilds(c.Name) || c.Name == builtin.MemberOf)
 }
 
 // natively spells a call as a query does. Those spellings convert an argument to a date
@@ -169,8 +171,10 @@ func (s helpedSpeller) parameter(letter byte, x dialect.Operand) (string, bool) 
 		return s.moment(x, letter == 'd')
 	case 't':
 		return s.seconds(x)
-	default:
+	case 'j', 'v', 'p', 'q':
 		return s.jsonParameter(letter, x)
+	default:
+		return s.documentParameter(letter, x)
 	}
 }
 

@@ -14,19 +14,23 @@ import (
 // helpPackedRows spells the rows of a view's JSON_TABLE, as [builtin.PackedRows] gives them.
 func helpPackedRows(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
 	var layout builtin.TableLayout
-	document, ok := s.parameter('s', c.Args[0])
 	err := json.Unmarshal([]byte(c.Args[1].Value.Text()), &layout)
-	t := tabulation{helpedSpeller: s, alias: layout.Alias, ok: ok && err == nil}
-	rows := t.level(layout, s.fill("sproc_json_document($1, true)", document), 0, widthOf(layout))
+	doc, ok := s.parameter('s', c.Args[0])
+	if doc = s.fill("sproc_json_document($1, true)", doc); layout.Documents {
+		doc, ok = s.parameter('D', c.Args[0])
+	}
+	t := tabulation{helpedSpeller: s, alias: layout.Alias, documents: layout.Documents, ok: ok && err == nil}
+	rows := t.level(layout, doc, 0, widthOf(layout))
 	return dialect.Operand{SQL: "(SELECT CAST(json_agg(cells ORDER BY place) AS text) FROM (" + rows + ") AS sproc_rows)"}, t.ok
 }
 
 // A tabulation prints the levels of one JSON_TABLE.
 type tabulation struct {
 	helpedSpeller
-	alias  string
-	levels int
-	ok     bool
+	alias     string
+	documents bool
+	levels    int
+	ok        bool
 }
 
 func widthOf(layout builtin.TableLayout) (width int) {
@@ -66,6 +70,11 @@ func (t *tabulation) level(layout builtin.TableLayout, parent string, first, wid
 }
 
 func (t *tabulation) path(text string) string {
+	if t.documents {
+		sql, ok := t.parameter('P', dialect.Operand{Const: true, Value: value.String(text)})
+		t.ok = t.ok && ok
+		return sql
+	}
 	return t.fill("sproc_json_path($1, true, true)", stringLiteral(text))
 }
 
@@ -79,6 +88,9 @@ func (t *tabulation) cell(c builtin.TableColumn, row string) string {
 	found := t.fill("ARRAY(SELECT value FROM sproc_json_find($1.value, $2))", row, t.path(c.Path))
 	if c.Exists {
 		return t.fitted(spellCast("least(cardinality("+found+"), 1)", "text"), declared)
+	}
+	if t.documents {
+		return "(SELECT " + t.documentCell(c, declared) + " FROM (SELECT " + found + " AS found OFFSET 0) AS sproc_cell)"
 	}
 	fallback := func(f builtin.TableFallback, code sqlerr.Code) string {
 		switch {

@@ -110,6 +110,8 @@ func (s speller) ApplyCollation(x dialect.Operand) string {
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	own, c := dialect.WhichCollation(x.Collation), x.Type.Collation.Under(s.Mode)
 	switch {
+	case x.Type.IsDocument():
+		return documentKey(x.SQL, ordered), false
 	case ordered && x.Stored != "":
 		return x.Stored, false
 	case x.Type.Kind() != value.KindString:

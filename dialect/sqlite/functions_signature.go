@@ -79,7 +79,7 @@ func (p parameter) String() string {
 	t := p.t
 	options := string(p.passed) + flag("u", t.Unsigned) + flag("z", t.Zerofill) + flag("x", t.Collation == value.Exact) +
 		flag("h", t.Attribute == value.Hexadecimal) + flag("c", t.Attribute == value.Dated) +
-		flag("d", t.Base == value.TypeJSON && t.Attribute != value.Extracted)
+		flag("j", t.IsDocument()) + flag("d", t.Base == value.TypeJSON && t.Attribute != value.Extracted)
 	name := t.Base.String()
 	if t.Collation > value.GeneralCI && t.Collation != value.Exact {
 		name += ":" + t.Collation.String()
@@ -136,6 +136,8 @@ func parseParameter(word string) (parameter, error) {
 	}
 	if has("h") {
 		t.Attribute = value.Hexadecimal
+	} else if has("j") {
+		t.Attribute = value.Document
 	} else if has("c") {
 		t.Attribute = value.Dated
 	}
@@ -143,7 +145,7 @@ func parseParameter(word string) (parameter, error) {
 	if t.Scale < 0 || t.Scale > value.MaxScale || t.Kind().IsTemporal() && t.Scale > value.MaxFraction {
 		err = strconv.ErrRange
 	}
-	return parameter{t, passing(strings.TrimRight(list[1], "uzxhcd"))}, err
+	return parameter{t, passing(strings.TrimRight(list[1], "uzxhcdj"))}, err
 }
 
 func parseSignature(text string) (*signature, error) {

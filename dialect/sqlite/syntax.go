@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
@@ -141,6 +142,7 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 		return readFraction(x.Raw), true
 	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
 		return x.SQL, true
+	case to.IsDocument(): // only Go validates it
 	case s.Mode.Strict() && isSmallInteger(x) && kind.IsInteger() && to.Base != value.TypeYear,
 		s.Mode.Strict() && from.Base == value.TypeDecimal && to.Base == from.Base && from.Precision() <= exactDigits && from.Scale <= to.Scale && showsAllDigits(x):
 		return x.SQL, true // the column's constraint checks the range
@@ -176,7 +178,7 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 		return "CAST(" + x.SQL + " AS REAL)", true
 	case to == value.KindString && (from.IsTemporal() || small && !x.Type.Zerofill && x.Type.Base != value.TypeYear):
 		return "CAST(" + x.SQL + " AS TEXT)", true
-	case to == value.KindBytes && from == value.KindString:
+	case to == value.KindBytes && isText(x):
 		return "CAST(" + x.SQL + " AS BLOB)", true
 	case to == value.KindDateTime && from == value.KindDate:
 		return "(" + x.SQL + " || " + literal(value.DateTime(value.Civil{}, t.Scale).Text()[len("0000-00-00"):]) + ")", true
@@ -188,6 +190,10 @@ func (s speller) Convert(x dialect.Operand, t value.Type) (string, bool) {
 
 func (s speller) Key(x dialect.Operand, ordered bool) (string, bool) {
 	switch kind := x.Type.Kind(); {
+	case x.Type.IsDocument() && ordered:
+		return s.inGo(signature{name: builtin.SortKey, result: value.BytesType}, "", x), false
+	case x.Type.IsDocument():
+		return s.inGo(signature{name: builtin.DocumentKey, result: value.BytesType}, "", x), false
 	case ordered && kind == value.KindTime:
 		return s.inGo(signature{name: dialect.Conversion, result: value.DoubleType}, "", x), false
 	case ordered && kind == value.KindDateTime && x.Raw != "" && !s.Persistent:

@@ -21,7 +21,7 @@ type spelling struct {
 	when func(x dialect.Operand) bool
 }
 
-func isText(x dialect.Operand) bool { return x.Type.Kind() == value.KindString }
+func isText(x dialect.Operand) bool { return x.Type.Kind() == value.KindString && !x.Type.IsDocument() }
 
 func isDate(x dialect.Operand) bool { return isDateType(x.Type) }
 
@@ -164,6 +164,8 @@ func (s speller) arguments(sig signature, args []dialect.Operand) string {
 			p.passed, x.SQL = boxed, x.Unrounded
 		case x.Type.Attribute == value.Logical:
 			p.passed = truth
+		case x.Type.IsDocument() && builtin.TakesDocuments(sig.name):
+			p.t = value.JSONType // which is not normalised first, only to be parsed again
 		}
 		sig.params, list = append(sig.params, p), append(list, x.SQL)
 	}

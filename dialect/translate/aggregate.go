@@ -66,6 +66,12 @@ func (p *printer) tiedTo(owner *namespace, n *tree.Aggregate, args []operand) []
 func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) operand {
 	args = p.withPositions(n.Name, args)
 	t, ok := builtin.AggregateType(n.Name, mapped(args, operand.arg))
+	switch {
+	case ok && t.IsDocument() && (n.Name == "min" || n.Name == "max"):
+		return p.documentExtreme(ns, n, args[0])
+	case ok && builtin.BuildsDocument(n.Name) && p.mode.Rules().Documents:
+		t, args = value.DocumentType, p.documentParts(args)
+	}
 	if !ok || n.Name == "last_value" && n.Over == nil {
 		return p.invalid(unsupported("this call of " + strings.ToUpper(n.Name)))
 	}

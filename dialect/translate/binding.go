@@ -17,6 +17,8 @@ type binding struct {
 	literal value.Value
 	convert conversion // may be nil
 	spliced bool       // the backend needs it as a literal
+	// spell, if set, spells a value that is spliced in, in place of the printer.
+	spell func(value.Value) string
 }
 
 const noParam = -1

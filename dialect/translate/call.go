@@ -27,8 +27,11 @@ func (p *printer) call(ns *namespace, n *tree.Call) operand {
 		return x
 	}
 	args := p.withPositions(f.Name, p.exprs(ns, n.Args))
-	x := p.callOf(f.Under(p.mode.Rules(), mapped(args, operand.arg)), n, args)
-	x.args = args
+	f = f.Under(p.mode.Rules(), mapped(args, operand.arg))
+	x := p.callOf(f, n, args)
+	if x.args = args; builtin.TakesDocuments(f.Name) {
+		p.keepKinds(n, x, f.Name)
+	}
 	return x
 }
 
@@ -63,11 +66,11 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 	}
 	switch f.Name {
 	case "if":
-		return p.printCase(c.Type, "", []string{p.truth(args[0])}, args[1:]).inherit(args[0].withoutText())
+		return p.printCase(c.Type, "", []string{p.choosing(args[0])}, args[1:]).inherit(args[0].withoutText())
 	case "ifnull", "coalesce", "any_value":
 		return p.coalesce(c)
 	case "nullif":
-		if a, b := args[0], args[1]; p.isRepeatable(a) && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
+		if a, b := args[0], args[1]; p.isRepeatable(a) && !a.isDocument() && !b.isDocument() && (a.Type.Kind().IsNumber() && b.Type.Kind().IsNumber() || comparisonKind(a, b) == a.Type.Kind()) {
 			equal := p.compare("=", args[0], args[1], false)
 			return p.printCase(c.Type, "", []string{equal}, []operand{p.literal(value.Null), args[0]}).inherit(args[1].withoutText())
 		}
@@ -162,6 +165,7 @@ func (p *printer) cast(ns *namespace, n *tree.Cast) operand {
 	arg := p.expr(ns, n.Expr)
 	x := p.castOf(arg, n)
 	x.args = []operand{arg}
+	p.keepKinds(n, x, dialect.Cast)
 	return x
 }
 

@@ -16,7 +16,7 @@ func (p *printer) caseExpr(ns *namespace, n *tree.Case) operand {
 	if n.Operand == nil {
 		for _, w := range n.Whens {
 			x := p.expr(ns, w.Cond)
-			tests, tested = append(tests, p.truth(x)), append(tested, x.withoutText())
+			tests, tested = append(tests, p.choosing(x)), append(tested, x.withoutText())
 		}
 	} else {
 		x := p.expr(ns, n.Operand)

@@ -80,7 +80,7 @@ func (p *printer) coerced(l, r operand) (operand, operand) {
 	case value.KindDouble:
 		t = value.DoubleType
 	case value.KindString:
-		return p.trimForChar(l, r), p.trimForChar(r, l)
+		return p.trimForChar(p.asText(l), r), p.trimForChar(p.asText(r), l)
 	case value.KindBytes:
 		t = value.BytesType
 	default:
@@ -144,8 +144,11 @@ func (p *printer) bareLiteral(x, other operand) (operand, bool) {
 }
 
 // unquoted is [value.Comparands] for the two sides of a comparison operator.
-func (p *printer) unquoted(l, r operand) (operand, operand) {
+func (p *printer) unquoted(l, r operand, ordered bool) (operand, operand) {
 	switch {
+	case l.isDocument() || r.isDocument():
+		keys := p.documentKeys([]operand{l, r}, ordered)
+		return keys[0], keys[1]
 	case l.isExtraction() && r.Type.Kind().IsText():
 		return p.contents(l), r
 	case r.isExtraction() && l.Type.Kind().IsText():

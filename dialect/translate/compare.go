@@ -40,6 +40,8 @@ func (p *printer) truth(x operand) string {
 	switch {
 	case x.Cond != "":
 		return x.Cond
+	case x.isDocument(): // see [value.Condition]
+		return p.compare("<>", x, p.literal(value.Int(0)), false)
 	case isNative:
 		return x.SQL
 	case x.Type.Base == value.TypeUnknown && p.syntax.Booleans:
@@ -55,6 +57,7 @@ func (p *printer) condition(ns *namespace, e tree.Expr) string { return p.truth(
 func (p *printer) filter(ns *namespace, e tree.Expr) operand {
 	if call, ok := e.(*tree.Call); ok && ns.group == nil {
 		if x, ok := p.predicate(ns, call, true); ok {
+			p.noteOperand(e, x)
 			return x
 		}
 	}
@@ -155,6 +158,7 @@ func (p *printer) row(ns *namespace, e tree.Expr) []operand {
 		values := p.scalars(ns, n.Query)
 		if len(values) == 1 {
 			values[0].node = e
+			p.noteOperand(e, values[0])
 		}
 		return values
 	default:
@@ -191,7 +195,7 @@ func (p *printer) compareRows(op string, left, right []operand, filter bool) str
 func (p *printer) rowComparands(left, right []operand, ordered bool) (l, r []string) {
 	l, r = make([]string, len(left)), make([]string, len(left))
 	for i := range left {
-		a, b := p.unquoted(p.asCompared(left[i]), p.asCompared(right[i]))
+		a, b := p.unquoted(p.asCompared(left[i]), p.asCompared(right[i]), ordered)
 		l[i], r[i] = p.comparands(a, b, ordered)
 	}
 	return l, r
@@ -205,7 +209,7 @@ func (c comparison) String() string { return "(" + c.left + " " + c.op + " " + c
 
 func (p *printer) compare(op string, l, r operand, filter bool) string {
 	l, r = p.asCompared(p.checkedDate(l, r)), p.asCompared(p.checkedDate(r, l))
-	if l, r = p.unquoted(l, r); op != "<=>" {
+	if l, r = p.unquoted(l, r, isOrdering(op)); op != "<=>" {
 		if l.constant != nil && r.constant == nil {
 			op, l, r = mirrored[op], r, l
 		}
@@ -335,7 +339,10 @@ func (p *printer) in(ns *namespace, left tree.Expr, list []tree.Expr, filter boo
 	var tests []string
 	if len(l) == 1 {
 		if len(items) == 1 { // MySQL reads it as =
-			l[0], items[0] = p.unquoted(l[0], items[0])
+			l[0], items[0] = p.unquoted(l[0], items[0], false)
+		} else if values := slices.Concat(l, items); slices.ContainsFunc(values, operand.isDocument) {
+			keys := p.documentKeys(values, false)
+			l, items = keys[:1], keys[1:]
 		}
 		for _, item := range items {
 			if bare, ok := p.bareLiteral(item, l[0]); ok && filter {

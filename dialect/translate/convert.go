@@ -45,6 +45,8 @@ func (p *printer) tryConvert(x operand, t value.Type) (operand, bool) {
 // sameRepresentation reports whether the values of two types are represented in the same way.
 func sameRepresentation(a, b value.Type) bool {
 	switch {
+	case a.IsDocument() != b.IsDocument(): // its text has yet to be normalised
+		return false
 	case dialect.IsWhole(a) || dialect.IsWhole(b):
 		return dialect.IsWhole(a) && dialect.IsWhole(b)
 	case a.Kind().IsTemporal():

@@ -36,6 +36,7 @@ type inference struct {
 	calls map[tree.Expr]funcCall
 	// times has the literals and parameters that comparisons read as dates.
 	times map[tree.Expr]timeReading
+	documentUses
 }
 
 // infer runs the typed printer over a query. It returns nil if that cannot make
@@ -57,6 +58,7 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 // inferOrFail is infer for a query without native SQL. It returns the typed printer's complaint.
 func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
 	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[tree.Expr]funcCall{}, times: map[tree.Expr]timeReading{}}
+	in.documentUses = newDocumentUses(ctx, env)
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil

@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -25,7 +26,10 @@ func (p *printer) expr(ns *namespace, e tree.Expr) operand {
 	if x.node = e; x.Type.Attribute == value.Logical && x.Cond == "" {
 		x.Cond = "(" + x.SQL + " <> 0)"
 	}
-	if p.fieldNeeds[e].carried {
+	if x.Type.Attribute == value.Logical && p.mode.Rules().Documents && builtin.LosesTruth(e) {
+		x = p.withoutTruth(x)
+	}
+	if p.noteOperand(e, x); p.fieldNeeds[e].carried {
 		return p.cancelled(x)
 	}
 	return x
@@ -85,7 +89,7 @@ func (p *printer) hostCall(ns *namespace, n *tree.HostCall) operand {
 	args := p.exprs(ns, n.Args)
 	call := *n
 	if call.Type.Base == value.TypeUnknown && call.Name == ":=" && len(args) == 1 {
-		call.Type = args[0].Type.InVariable()
+		call.Type = args[0].Type.InUserVariable()
 	}
 	x := operand{Operand: dialect.Operand{Type: call.Type, Wide: isWide(call.Type)}, volatile: call.Effects}.inherit(args...)
 	if p.gaps != nil {

@@ -50,6 +50,7 @@ func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
 	table := p.table(n.Name)
 	src := p.tableSource(table, n.Label(), p.alias(n.Label()))
 	src.lock = n.Lock
+	p.viewDocuments(src)
 	return src, p.tableSQL(table)
 }
 
@@ -105,7 +106,9 @@ func (p *printer) read(sql string, c *dialect.Column) operand {
 	if c.AlwaysNull {
 		return p.literal(value.Null)
 	}
-	return operand{Operand: p.speller.Read(sql, c), column: c, notNull: c.NotNull}
+	x := operand{Operand: p.speller.Read(sql, c), column: c, notNull: c.NotNull}
+	x.Type = x.Type.Under(p.mode)
+	return x
 }
 
 // fieldName is the name of a subquery's column in the printed statement. It is

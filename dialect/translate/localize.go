@@ -39,7 +39,11 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 // findGaps prints a statement to see what the backend cannot compute.
 func findGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
-		return serverGaps(ctx, env, stmt)
+		g, err := serverGaps(ctx, env, stmt)
+		if err != nil {
+			return nil, err
+		}
+		return g, documentGaps(ctx, env, stmt, g)
 	}
 	p := newPrinter(ctx, env, settingOf(stmt))
 	p.gaps = newGaps()

@@ -197,7 +197,7 @@ func (ns *namespace) isSelectedOrGrouped(c *column) bool {
 func (p *printer) use(ns *namespace, c *column, nested bool) operand {
 	x := c.x
 	x.notNull = x.notNull && !c.source.optional
-	if table := c.source.table; table != nil && table.View && x.Type.Base == value.TypeJSON {
+	if table := c.source.table; table != nil && table.View && x.Type.Base == value.TypeJSON && !x.isDocument() {
 		x.Type.Attribute = value.Extracted // a view does not record it, and it matters only for reading a number
 	}
 	if ns.group != nil {
@@ -215,6 +215,7 @@ func (p *printer) item(ns *namespace, it item, nested bool) operand {
 		p.inference.noteColumn(ns, ns, it.expr, it.column)
 		x := p.use(ns, it.column, nested)
 		x.node = it.expr
+		p.noteOperand(it.expr, x)
 		return x
 	}
 	inner := *ns

@@ -33,6 +33,7 @@ type printer struct {
 	rounds         dialect.RoundLimit
 	maxGroupConcat int64
 	regrouped      map[*tree.Select]bool // the queries whose only aggregates are in subqueries
+	projected      map[tree.Node]bool    // as [projectedNodes] says, once that is needed
 	// underLimits returns the subquery for a [dialect.LimitedView].
 	underLimits func(view *dialect.Table) (string, error)
 }

@@ -129,6 +129,7 @@ func (p *printer) query(outer *namespace, q tree.Query) *block {
 		return &block{native: p.native(ns, n), fields: make([]field, 1)}
 	}
 	b.with = with
+	p.inference.noteFields(q, b)
 	return b
 }
 

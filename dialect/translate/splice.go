@@ -54,7 +54,9 @@ func (s *splicer) print(bindings []binding, values []value.Value) (string, []val
 	var args []value.Value
 	for i, n := range s.uses {
 		text, spelled := "", false
-		if i < s.firstBound || bindings[n].spliced {
+		if spell := bindings[n].spell; spell != nil {
+			text, spelled = spell(values[n]), true
+		} else if i < s.firstBound || bindings[n].spliced {
 			text, spelled = s.literal(values[n])
 		}
 		if !spelled {

@@ -19,8 +19,9 @@ func (p *printer) rowwiseUnlessStrict() {
 // may write no row at all. A bad constant is then not yet an error, so the
 // write is left to be done row by row.
 func (p *printer) fit(x operand, c *dialect.Column, row int, speculative bool) operand {
+	t := c.Type.Under(p.mode)
 	if x.constant != nil {
-		return p.convertConstant(x, c.Type, storing(p.speller, c, row, speculative))
+		return p.convertConstant(x, t, storing(p.speller, c, row, speculative))
 	}
 	if c.NotNull && !x.notNull {
 		if p.rowwiseUnlessStrict(); c.Type.Base == value.TypeTimestamp && p.out.storing {
@@ -30,11 +31,11 @@ func (p *printer) fit(x operand, c *dialect.Column, row int, speculative bool) o
 	if x.Type.Base == value.TypeEnum && c.Type.Kind().IsNumber() {
 		x = p.ordinal(x)
 	}
-	sql, ok := p.speller.Fit(x.forSpeller(), c, row)
+	sql, ok := p.spellFit(x, c, row)
 	if !ok || p.repeatsAny(sql, []operand{x}) {
 		return p.invalid(ErrRowwise)
 	}
-	return operand{Operand: dialect.Operand{SQL: sql, Type: c.Type, Collation: c.Collation}, notNull: c.NotNull, volatile: x.volatile}
+	return operand{Operand: dialect.Operand{SQL: sql, Type: t, Collation: c.Collation}, notNull: c.NotNull, volatile: x.volatile}
 }
 
 // storing returns the conversion that fit applies to a constant.

@@ -23,8 +23,9 @@ func ForServer(ctx context.Context, env dialect.Env, table *dialect.Table, e tre
 	row := &tree.Inline{Alias: table.Name.Name, Columns: mapped(table.Columns, func(c dialect.Column) value.Column {
 		return value.Column{Name: c.Name, Type: c.Type}
 	})}
-	v := newVerbatim(env, true)
-	v.fail(checkServerGaps(ctx, env, &tree.Select{Fields: []tree.Field{{Expr: e}}, From: row}))
+	v, q := newVerbatim(env, true), &tree.Select{Fields: []tree.Field{{Expr: e}}, From: row}
+	v.fail(checkServerGaps(ctx, env, q))
+	v.noteDocuments(ctx, env, q)
 	return v.expr(e), v.err
 }
 

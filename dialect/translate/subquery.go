@@ -79,6 +79,9 @@ func (p *printer) inSubquery(left []operand, b *block) string {
 // value of b. That keeps x outside the subqueries, where an aggregate in it
 // would change its meaning.
 func (p *printer) compareAll(op string, x operand, b *block) string {
+	if x.isDocument() || b.fields[0].x.isDocument() {
+		x, b.fields[0].x = p.unquoted(x, b.fields[0].x, true)
+	}
 	b = p.wrap(b)
 	v := b.fields[0].x
 	p.repeat(operand{Operand: dialect.Operand{SQL: x.SQL + b.tail}, volatile: x.volatile || v.volatile}, "ANY or ALL")

@@ -71,7 +71,9 @@ func (t *Translation) bound(c *value.Context, params []value.Value) (string, []v
 		if err != nil {
 			return t.SQL, nil, err
 		}
-		args[i] = t.bind(v)
+		if args[i] = v; t.args[i].spell == nil {
+			args[i] = t.bind(v)
+		}
 	}
 	if t.splicer != nil {
 		return t.splicer.print(t.args, args)

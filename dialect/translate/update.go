@@ -193,6 +193,7 @@ func (p *printer) exactKey(x operand) string {
 	if x.Type.Kind() != value.KindString {
 		return x.SQL
 	}
+	x = p.asText(x)
 	x.Stored, x.Collation, x.Type.Collation = "", p.syntax.ExactCollation, value.Exact
 	return p.equalityKey(x)
 }

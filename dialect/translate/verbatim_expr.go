@@ -28,6 +28,10 @@ type verbatim struct {
 	readAs map[*tree.Param]value.Type
 	// times has the literals and parameters that the client converts or checks, because they are times.
 	times map[tree.Expr]conversion
+	// documents is set if the statement has some, and the server has no such type.
+	documents *documents
+	// operands has what is known of each expression, if documents may reach the client.
+	operands map[tree.Expr]operand
 }
 
 func newVerbatim(env dialect.Env, persistent bool) *verbatim {
@@ -44,6 +48,11 @@ func (v *verbatim) need(c dialect.Capability) { v.fail(v.server.Need(c)) }
 func (v *verbatim) exprs(list []tree.Expr) string { return commas(mapped(list, v.expr)) }
 
 func (v *verbatim) expr(e tree.Expr) string {
+	if v.documents != nil {
+		if sql, ok := v.documentExpr(e); ok {
+			return sql
+		}
+	}
 	switch n := e.(type) {
 	case *tree.Literal:
 		if convert := v.times[n]; convert != nil {
@@ -62,7 +71,11 @@ func (v *verbatim) expr(e tree.Expr) string {
 			return v.expr(arg)
 		})) + ")"
 	case *tree.HostCall:
-		return v.spellHostCall(n, mapped(n.Args, v.operand), v.param)
+		sql := v.spellHostCall(n, mapped(n.Args, v.operand), v.param)
+		if n.Type.IsDocument() && v.server.Has(dialect.JSONType) {
+			return "CAST(" + sql + " AS JSON)"
+		}
+		return sql
 	case *tree.Case:
 		return v.caseExpr(n)
 	case *tree.Cast:
@@ -106,6 +119,10 @@ func (v *verbatim) operand(e tree.Expr) dialect.Operand {
 		x.Type = n.Type
 	case *tree.Cast:
 		x.Type = n.Type
+	}
+	// The server would not report these, or not what a document shows of them.
+	if t := v.operands[e].Type; t.IsDocument() || x.Type.Base == value.TypeUnknown && t.Kind() == value.KindBytes && t.Base != value.TypeBit {
+		x.Type = t
 	}
 	return x
 }
@@ -175,6 +192,8 @@ func mysqlCast(sql string, t value.Type) string {
 	}
 	var name string
 	switch kind := t.Kind(); {
+	case t.IsDocument():
+		name = "JSON"
 	case t.Base == value.TypeJSON:
 		return "JSON_EXTRACT(" + sql + ", '$')"
 	case kind == value.KindInt:
@@ -218,12 +237,16 @@ var mysqlForms = map[string]string{
 	"date_add/3": "DATE_ADD($1, INTERVAL $2 #3)", "date_sub/3": "DATE_SUB($1, INTERVAL $2 #3)",
 	"timestampdiff/3": "TIMESTAMPDIFF(#1, $2, $3)", "extract/2": "EXTRACT(#1 FROM $2)", "get_format/2": "GET_FORMAT(#1, $2)",
 	"trim/2": "TRIM(BOTH $2 FROM $1)", "ltrim/2": "TRIM(LEADING $2 FROM $1)", "rtrim/2": "TRIM(TRAILING $2 FROM $1)",
+	"json_detailed/1": "JSON_PRETTY($1)", builtin.MemberOf + "/2": "($1 MEMBER OF ($2))",
 }
 
 const mysqlOperators = " + - * / div % & | ^ << >> = <> < <= > >= <=> and or xor like regexp "
 
 func (v *verbatim) call(n *tree.Call) string {
 	defer v.enter(n.Name)()
+	if n.Name == builtin.JSONValue {
+		return v.jsonValue(n)
+	}
 	args := mapped(n.Args, func(e tree.Expr) string {
 		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
 		if isComparison(n.Name) {
@@ -273,7 +296,7 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 	case n.Distinct:
 		args = "DISTINCT " + args
 	}
-	args += v.orders("ORDER BY", n.OrderBy)
+	args += v.orders("ORDER BY", v.sortedBy(n.OrderBy, nil))
 	if n.Name == "group_concat" {
 		args += " SEPARATOR " + mysqlString(n.Separator, "") + v.tail(nil, n.Limit)
 	}

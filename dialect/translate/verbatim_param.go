@@ -137,6 +137,9 @@ func insertedValues(n *tree.Insert, table *dialect.Table) []tree.Assignment {
 // would otherwise send it as another type.
 func (v *verbatim) param(n *tree.Param) string {
 	b, t := binding{param: n.Index, convert: v.times[n]}, n.Type
+	if t.IsDocument() {
+		t = value.JSONType
+	}
 	switch reading, ok := v.readAs[n]; {
 	case v.syntax.Printer == dialect.PrintNativeOnly:
 		return v.marker(b)
@@ -148,7 +151,9 @@ func (v *verbatim) param(n *tree.Param) string {
 		return v.plain(b, value.StringType)
 	case ok && t.Zerofill, t.Base == value.TypeFloat && reading.Kind().IsText() && !v.server.Has(dialect.CastToFloat):
 		b, t = b.then(textOf), value.StringType
-	case t.Attribute == value.Logical && v.inDocument:
+	case t.Base == value.TypeJSON && v.rules.Documents:
+		return v.documentParam(b)
+	case t.Attribute == value.Logical && (v.inDocument || v.rules.Documents):
 		return "(" + v.marker(b) + " <> 0)"
 	case t.Attribute == value.Extracted:
 		return mysqlCast(v.typed(b, t.InVariable()), t)

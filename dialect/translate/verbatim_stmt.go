@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -20,6 +21,9 @@ func (v *verbatim) statement(stmt tree.Stmt) string {
 	case *tree.Select:
 		return v.selectBlock(n)
 	case *tree.SetOp:
+		if v.documents != nil && slices.ContainsFunc(v.fieldsOf(n), field.isDocument) {
+			return v.combiningDocuments(n)
+		}
 		return v.with(n.With) + v.setOperand(n.Left, n) + setOperator(n.Op, n.All) + v.setOperand(n.Right, nil) + v.tail(n.OrderBy, n.Limit)
 	case *tree.Insert:
 		return v.insert(n)
@@ -61,6 +65,9 @@ func withTableLock(n *tree.Select) *tree.Select {
 }
 
 func (v *verbatim) selectBlock(n *tree.Select) string {
+	if v.documents != nil {
+		n = v.selectingDocuments(n)
+	}
 	n = withTableLock(n)
 	sql := v.with(n.With) + "SELECT " + textIf("DISTINCT ", n.Distinct) + commas(mapped(n.Fields, v.field))
 	from, locks := n.From, ""
@@ -115,7 +122,7 @@ func (v *verbatim) condition(keyword string, e tree.Expr) string {
 	if e == nil {
 		return ""
 	}
-	return " " + keyword + " " + v.expr(e)
+	return " " + keyword + " " + v.expr(v.asCondition(e))
 }
 
 func (v *verbatim) orders(keyword string, list []tree.Order) string {
@@ -158,7 +165,7 @@ func (v *verbatim) source(from tree.Source) string {
 	case *tree.Inline:
 		return "(" + v.inline(n) + ") AS " + v.syntax.Quote(n.Alias)
 	case *tree.JSONTable:
-		return "JSON_TABLE(" + v.expr(n.Document) + ", " + n.Written + ") AS " + v.syntax.Quote(n.Alias)
+		return v.jsonTable(n) + " AS " + v.syntax.Quote(n.Alias)
 	case *tree.Join:
 		return v.join(n)
 	case *tree.Native:

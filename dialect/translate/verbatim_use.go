@@ -28,7 +28,7 @@ func (t *Translation) ChecksWarnings() bool { return t.ReadsWarnings || t.Counts
 // adapt returns q as it must be sent for its use, and notes how to read its result.
 func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tree.Query {
 	widened := v.hasWidenedFloat(q)
-	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened {
+	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened && v.documents == nil {
 		return q
 	}
 	in, err := infer(ctx, env, q)
@@ -116,6 +116,8 @@ func guess(q tree.Query, use dialect.Use) *inference {
 func isHidden(t value.Type, kind dialect.UseKind, target value.Type) bool {
 	isOperand := kind == dialect.Computed || kind == dialect.Fetched && target.Base == value.TypeUnknown
 	switch {
+	case t.IsDocument():
+		return true
 	case kind == dialect.Shown:
 		return false
 	case t.Attribute == value.Unrounded:

@@ -21,14 +21,14 @@ func (v *verbatim) over(n *tree.Aggregate) string {
 	if w == nil {
 		return ""
 	}
-	order, frame := v.orders("ORDER BY", distanceOrder(w)), w.Frame
+	order, frame := v.orders("ORDER BY", v.sortedBy(distanceOrder(w), nil)), w.Frame
 	if slices.Contains(frameless, n.Name) {
 		frame = ""
 	}
 	if order == "" && slices.Contains(ranking, n.Name) {
 		order = " ORDER BY NULL"
 	}
-	return " OVER (" + strings.TrimSpace(clause("PARTITION BY", ", ", mapped(w.PartitionBy, v.expr))+order+" "+frame) + ")"
+	return " OVER (" + strings.TrimSpace(clause("PARTITION BY", ", ", mapped(mapped(w.PartitionBy, v.groupedBy), v.expr))+order+" "+frame) + ")"
 }
 
 // withoutDefault returns LAG or LEAD with a default as a choice between calls without

@@ -42,7 +42,10 @@ var documentVariants = asVariants(
 	documentRow("json_extract", 2, Variadic, isDocument, (*documentCall).extract),
 	documentRow("json_unquote", 1, 1, always(exactString), (*documentCall).unquote),
 	documentRow("json_quote", 1, 1, always(exactString), (*documentCall).quote),
-	documentRow("json_pretty", 1, 1, always(exactString), (*documentCall).pretty),
+	documentRow("json_detailed", 1, 1, always(exactString), func(d *documentCall) value.Value {
+		d.name = "json_pretty" // which is MySQL's only name for it
+		return d.pretty()
+	}),
 	documentRow("json_valid", 1, 1, isBool, (*documentCall).valid),
 	documentRow("json_type", 1, 1, always(exactString), func(d *documentCall) value.Value { return exactText(d.document(0).Kind.String()) }),
 	documentRow("json_depth", 1, 1, isInt, func(d *documentCall) value.Value { return integer(d.document(0).Depth()) }),

@@ -98,6 +98,7 @@ func TestValuesRoundTrip(t *testing.T) {
 	text := func(s string) value.Value {
 		return value.Coerce(value.String(s), value.Type{Base: value.TypeText, Collation: value.GeneralCI})
 	}
+	blob := func(s string) value.Value { return value.Coerce(value.Binary(s), value.Type{Base: value.TypeBlob}) }
 	cases := []struct {
 		column string
 		v      value.Value
@@ -109,8 +110,8 @@ func TestValuesRoundTrip(t *testing.T) {
 		{"DOUBLE", value.Double(1e-300)},
 		{"TEXT", text("")},
 		{"TEXT", text(`é'\`)},
-		{"BLOB", value.Binary("")},
-		{"BLOB", value.Binary("\x00\xff")},
+		{"BLOB", blob("")},
+		{"BLOB", blob("\x00\xff")},
 		{"DATE", value.Date(value.Civil{Year: 1, Month: 2, Day: 3})},
 		{"DATETIME(2)", value.DateTime(value.Civil{Year: 2020, Month: 2, Day: 29, Second: 1, Micro: 500000}, 2)},
 		{"TIME(1)", value.Time(-838*time.Hour-time.Second/2, 1)},

@@ -173,17 +173,27 @@ func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []v
 // WithParameters returns the start of a CREATE TABLE … SELECT for a MySQL server,
 // with a declaration for each column that is a parameter. The server would
 // otherwise fit the column to the one value that it is given.
-func WithParameters(stmt *tree.CreateTable) string {
-	block, ok := stmt.Query.(*tree.Select)
-	if !ok {
-		return stmt.Written()
+// It also declares those of the query's columns that are documents.
+func WithParameters(stmt *tree.CreateTable, columns []value.Column) string {
+	var declarations, declared []string
+	declare := func(name, definition string) {
+		isNamed := func(other string) bool { return strings.EqualFold(other, name) }
+		if name != "" && !slices.ContainsFunc(declared, isNamed) && !slices.ContainsFunc(stmt.Columns, func(c tree.ColumnDef) bool { return isNamed(c.Name) }) {
+			declarations, declared = append(declarations, scan.QuoteName(name)+" "+definition), append(declared, name)
+		}
 	}
-	var declarations []string
-	for _, field := range block.Fields {
-		param, ok := field.Expr.(*tree.Param)
-		if ok && param.Type.Base != value.TypeUnknown && field.Name != "" &&
-			!slices.ContainsFunc(stmt.Columns, func(c tree.ColumnDef) bool { return strings.EqualFold(c.Name, field.Name) }) {
-			declarations = append(declarations, "`"+strings.ReplaceAll(field.Name, "`", "``")+"` "+storable(param.Type).String()+" NULL")
+	if block, ok := stmt.Query.(*tree.Select); ok {
+		for _, field := range block.Fields {
+			if param, ok := field.Expr.(*tree.Param); ok && param.Type.Base != value.TypeUnknown {
+				declare(field.Name, storable(param.Type).String()+" NULL")
+			}
+		}
+	}
+	for _, c := range columns {
+		if c.Type.IsDocument() && c.NotNull {
+			declare(c.Name, "JSON NOT NULL")
+		} else if c.Type.IsDocument() {
+			declare(c.Name, "JSON NULL")
 		}
 	}
 	if declarations == nil {

@@ -240,7 +240,7 @@ func logical(left, right *Expr, decisive bool) scalarFunc {
 				result = value.Null
 				continue
 			}
-			if truth, err := value.Truth(&e.Context.Context, v); err != nil || truth == decisive {
+			if truth, err := value.Condition(&e.Context.Context, v); err != nil || truth == decisive {
 				return value.Bool(decisive), err
 			}
 		}
@@ -290,6 +290,9 @@ func choose(e *Env, tests []*Expr, operand *Expr) (int, error) {
 			holds, err = value.Truth(&e.Context.Context, v)
 		} else if !v.IsNull() {
 			var order int
+			if subject.IsDocument() { // CASE does not compare two as JSON
+				v = v.AsText()
+			}
 			order, err = value.Compare(&e.Context.Context, subject, v)
 			holds = order == 0
 		}

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -132,7 +133,7 @@ func (b *builder) narrow(filter *infoschema.Filter, cond tree.Expr, label string
 // jsonTable makes the rows of a JSON_TABLE a call, which becomes a parameter or a host
 // call like any other. It returns nil for a backend that has JSON_TABLE.
 func (b *builder) jsonTable(table *tree.JSONTable) tree.Node {
-	if b.conn.Syntax.JSONTable {
+	if b.conn.Syntax.JSONTable && (!table.Documents || b.conn.Syntax.Printer == dialect.PrintVerbatim && dialect.ServerOf(b.conn.Backend).Has(dialect.JSONType)) {
 		return nil
 	}
 	return tree.RewriteChildren(builtin.Pack(table), b.rewrite)

@@ -1,6 +1,8 @@
 package query
 
 import (
+	"context"
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -15,7 +17,7 @@ import (
 // help.
 type definition struct{ ddl tree.DDL }
 
-func (p *planner) definition(ddl tree.DDL) (step, error) {
+func (p *planner) definition(ctx context.Context, ddl tree.DDL) (step, error) {
 	calls := containsCall(ddl)
 	switch n := ddl.(type) {
 	case *tree.CreateView:
@@ -23,11 +25,17 @@ func (p *planner) definition(ddl tree.DDL) (step, error) {
 			return nil, unsupported("a view that calls a stored function, which the server could not run")
 		}
 	case *tree.CreateTable:
-		if n.Query != nil && (calls || !p.env.Syntax.DefineFillsTable) {
+		if n.Query != nil && (calls || !p.env.Syntax.DefineFillsTable || p.needsClient(ctx, n.Query)) {
 			return createAsSelect{n}, nil
 		}
 	}
 	return definition{ddl}, nil
+}
+
+// needsClient reports whether the client must compute some built-in function of a query.
+func (p *planner) needsClient(ctx context.Context, q tree.Query) bool {
+	_, builtins, _ := translate.Localize(ctx, p.env, q) // translating it will meet any error again
+	return len(builtins) > 0
 }
 
 func (d definition) run(x *execution, params []value.Value, _ dialect.Sink) (Outcome, error) {
@@ -110,7 +118,8 @@ func columnNames(x *execution, env dialect.Env, q tree.Query, params []value.Val
 		return nil, err
 	}
 	rows := spool.Rows{Columns: t.Columns}
-	if t.Columns == nil {
+	if t.Columns == nil || slices.ContainsFunc(t.Columns, func(c value.Column) bool { return c.Name == "" }) {
+		rows.Columns = nil
 		_, err = x.send(t, params, dialect.Request{Rows: &rows, Unprepared: true}, false)
 	}
 	names := make([]string, len(rows.Columns))

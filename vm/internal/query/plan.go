@@ -26,7 +26,7 @@ type planner struct {
 func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, error) {
 	switch n := stmt.(type) {
 	case tree.DDL:
-		s, err := p.definition(n)
+		s, err := p.definition(ctx, n)
 		return nil, s, err
 	case *tree.Native:
 		return p.planNative(ctx, n, n)
