@@ -89,7 +89,23 @@ func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, er
 			g.calls[call] = c
 		}
 	}
+	g.convertDated(in)
 	return g, nil
+}
+
+// convertDated has the client also convert its own [value.Dated] text where the server
+// reads a number. To the server it would be plain text, whose number is the year.
+func (g *gaps) convertDated(in *inference) {
+	if in == nil {
+		return
+	}
+	for node, c := range in.calls {
+		for _, x := range c.Args {
+			if x.Type.Attribute == value.Dated && g.calls[x.node].Name != "" && g.calls[node].Name == "" && builtin.ReadsNumbers(c.Name) {
+				g.conversions[x.node] = funcCall{Name: dialect.Conversion, Args: []operand{x}, Type: x.Type.Numeric(), strict: c.strict}
+			}
+		}
+	}
 }
 
 // checkServerGaps returns error 1235 if a statement that is about to be printed still

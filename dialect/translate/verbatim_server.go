@@ -23,7 +23,7 @@ func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
 	if env.Mode.Has(value.ModeOnlyFullGroupBy) {
 		stmt = tree.Rewrite(stmt, byPosition)
 	}
-	if !v.server.Has(dialect.CastToFloat) || !v.server.FollowsFractions(env.Mode) {
+	if !v.server.Has(dialect.CastToFloat) || !v.server.FollowsFractions(env.Mode) || v.server.Rules().MaxScale < v.rules.MaxScale {
 		stmt = tree.Rewrite(stmt, func(n tree.Node) tree.Node { return v.respellCast(env.Mode, n) })
 	}
 	if v.server.Has(dialect.DerivedParameterTypes) {
@@ -44,6 +44,11 @@ func (v *verbatim) respellCast(mode value.Mode, n tree.Node) tree.Node {
 	switch kind := t.Kind(); {
 	case t.Base == value.TypeFloat:
 		v.need(dialect.CastToFloat)
+	case kind == value.KindDecimal && t.Scale > v.server.Rules().MaxScale:
+		if null, ok := cast.Expr.(*tree.Literal); !ok || !null.Value.IsNull() { // that only gives a user variable its type
+			v.fail(v.server.Refuse("CAST to " + t.String()))
+		}
+		cast.Type.Scale = v.server.Rules().MaxScale
 	case kind == value.KindDouble && !v.server.Has(dialect.CastToDouble):
 		return callOf("*", cast.Expr, &tree.Literal{Value: value.Double(1)}) // adding zero would lose the sign of one
 	case kind != value.KindDateTime && kind != value.KindTime || t.Scale == value.MaxFraction || v.server.FollowsFractions(mode):
