@@ -52,7 +52,7 @@ func (c client) check(t *testing.T, s *script) {
 
 func (c client) runs(s step) bool {
 	excluded := s.only != nil && !slices.Contains(s.only, c.db.Backend) || s.unrecorded && c.reference || s.session && c.pooled ||
-		s.mariaDB && c.twin != nil
+		s.needs && c.twin != nil && strings.HasPrefix(c.twin.server, "MySQL")
 	return !excluded
 }
 

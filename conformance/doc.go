@@ -48,6 +48,6 @@
 //	#! unconfirmed SOURCE No server has given these results yet. -record removes the marker.
 //	#! refused BACKEND…   These backends answer with error 1235.
 //	#! only BACKEND…      Other backends do not run it.
-//	#! mariadb WHY        A server with a twin does not run it, as the twin could not.
+//	#! needs WHAT         MySQL 5.7 lacks that, and a twin cannot stand in. A MySQL with a twin skips it.
 //	#! session WHY        It needs a session of its own, so not through PgBouncer.
 package conformance

@@ -27,8 +27,8 @@ type step struct {
 }
 
 type markers struct {
-	unrecorded, session, mariaDB bool
-	refused, only                []string
+	unrecorded, session, needs bool
+	refused, only              []string
 }
 
 // A result is the lines that show what a statement gave.
@@ -82,8 +82,8 @@ func (m *markers) add(words []string) bool {
 	case "session":
 		m.session = true
 		return true
-	case "mariadb":
-		m.mariaDB = true
+	case "needs":
+		m.needs = true
 		return true
 	case "refused":
 		m.refused = words[1:]

@@ -9,6 +9,8 @@ BEGIN
   EXECUTE IMMEDIATE CONCAT('ALTER TABLE copy MODIFY ', name, ' ', type);
   EXECUTE IMMEDIATE 'SELECT * FROM copy';
 END;
+
+#! needs CREATE OR REPLACE TABLE
 CALL modified('s', 'BINARY(4)');
 -- s
 -- "12\x00\x00"
@@ -50,6 +52,7 @@ CALL modified('t', "ENUM('X')");
 -- t
 -- X
 
+#! needs CREATE OR REPLACE TABLE
 CALL modified('tags', "SET('q','p')");
 -- tags
 -- q,p

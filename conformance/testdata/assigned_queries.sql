@@ -238,11 +238,14 @@ UPDATE t SET big = f * 1e30;
 
 # What is computed from a DECIMAL in a user variable shows every decimal, and carries its own.
 SET @rate = 2.50, @sum = 0.00;
+
+#! needs 38 decimals
 SELECT @rate AS alone, CONCAT(@rate, id) AS text, @rate * d AS product, @rate / d AS quotient, d / @rate AS inverse,
   ROUND(@rate * d, 1) AS rounded, IF(id = 1, @rate, id) AS chosen FROM t ORDER BY id;
 -- alone | text | product | quotient | inverse | rounded | chosen
 -- 2.50 | 2.501 | 6.25000000000000000000000000000000000000 | 1.00000000000000000000000000000000000000 | 1.000000 | 6.3 | 2.50000000000000000000000000000000000000
 -- 2.50 | 2.502 | -3.75000000000000000000000000000000000000 | -1.66666666666666666600000000000000000000 | -0.600000 | -3.8 | 2.00000000000000000000000000000000000000
+
 SELECT @sum := @sum + d AS running FROM t ORDER BY id;
 -- running
 -- 2.50

@@ -89,11 +89,14 @@ CALL both_ways("n / 2, n DIV 2, MOD(n, 4), d % 2, d * d, d / n, n + f, -d, ABS(d
 -- 3.5000 | 3 | 3 | 0.565 | 1524150.739225 | 176.3664286 | 9.5 | -1234.565 | 1234.565 | 1
 -- -1.5000 | -1 | -3 | -0.500 | 0.250000 | 0.1666667 | -3.125 | 0.500 | 0.500 | -1
 -- NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL
+
+#! needs ROUND of a DOUBLE without a negative zero
 CALL both_ways("FLOOR(d), CEIL(d), CEILING(f), ROUND(d), ROUND(d, 2), ROUND(d, -2), ROUND(f), TRUNCATE(d, 1), FORMAT(d, 2), POW(n, 2)");
 -- FLOOR(d) | CEIL(d) | CEILING(f) | ROUND(d) | ROUND(d, 2) | ROUND(d, -2) | ROUND(f) | TRUNCATE(d, 1) | FORMAT(d, 2) | POW(n, 2)
 -- 1234 | 1235 | 3 | 1235 | 1234.57 | 1200 | 2 | 1234.5 | 1,234.57 | 49
 -- -1 | 0 | 0 | -1 | -0.50 | 0 | 0 | -0.5 | -0.50 | 9
 -- NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL | NULL
+
 CALL both_ways("GREATEST(n, d), LEAST(n, 0), GREATEST(s, 'j'), LEAST(at, day), NULLIF(n, 7), IFNULL(d, 0), COALESCE(n, d, 'none'), IF(n > 0, d, 'no')");
 -- GREATEST(n, d) | LEAST(n, 0) | GREATEST(s, 'j') | LEAST(at, day) | NULLIF(n, 7) | IFNULL(d, 0) | COALESCE(n, d, 'none') | IF(n > 0, d, 'no')
 -- 1234.565 | 0 | j | 2023-12-31 00:00:00 | NULL | 1234.565 | 7 | 1234.565
@@ -166,11 +169,14 @@ CALL both_ways("at < NOW(), day < CURDATE(), ABS(DATEDIFF(SYSDATE(), CURRENT_TIM
 -- 1 | 1 | 1 | 1 | 1 | 1 | 37
 -- 1 | 1 | 1 | 1 | 1 | 1 | 38
 -- NULL | NULL | 1 | NULL | NULL | NULL | NULL
+
+#! needs SLEEP(NULL)
 CALL both_ways("CONNECTION_ID() + ABS(n) > 0, CONCAT(DATABASE(), n) <> '', CONCAT(VERSION(), n) <> '', CONCAT(USER(), CURRENT_USER(), n) <> '', SLEEP(n * 0)");
 -- CONNECTION_ID() + ABS(n) > 0 | CONCAT(DATABASE(), n) <> '' | CONCAT(VERSION(), n) <> '' | CONCAT(USER(), CURRENT_USER(), n) <> '' | SLEEP(n * 0)
 -- 1 | 1 | 1 | 1 | 0
 -- 1 | 1 | 1 | 1 | 0
 -- NULL | NULL | NULL | NULL | 0
+
 SELECT COUNT(DISTINCT UUID()), COUNT(DISTINCT RAND()), COUNT(DISTINCT NOW(6)) FROM sample;
 -- COUNT(DISTINCT UUID()) | COUNT(DISTINCT RAND()) | COUNT(DISTINCT NOW(6))
 -- 3 | 3 | 1

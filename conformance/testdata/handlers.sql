@@ -39,9 +39,12 @@ CALL attempt('DELETE FROM parent');
 CALL attempt('UPDATE parent SET id = id + 10');
 -- @number | @state
 -- 1451 | 23000
+
+#! needs CHECK constraints
 CALL attempt('UPDATE parent SET level = 13');
 -- @number | @state
 -- 4025 | 23000
+
 CALL attempt('UPDATE parent SET level = -id');
 -- @number | @state
 -- 1264 | 22003

@@ -43,11 +43,14 @@ REPLACE INTO acct (id, code) VALUES (1, 'y');
 SELECT ROW_COUNT();
 -- ROW_COUNT()
 -- 3
+
+#! needs CHECK constraints
 INSERT IGNORE INTO acct (id, code, a) VALUES (1, 'q', 1), (30, 'toolong', NULL), (31, 'w', 5000);
 -- 1 affected
 SELECT ROW_COUNT();
 -- ROW_COUNT()
 -- 1
+
 UPDATE IGNORE acct SET code = 'z' WHERE id = 1;
 -- 0 affected
 SELECT ROW_COUNT();
@@ -92,6 +95,8 @@ SELECT what FROM log ORDER BY id LIMIT 20;
 -- bi 20 X 5
 -- bu 7 7 7.00
 -- au 70 70
+
+#! needs AFTER UPDATE to fire for an upsert that changes nothing
 SELECT what FROM log ORDER BY id LIMIT 20, 20;
 -- what
 -- bi 1 y 1

@@ -53,6 +53,8 @@ SELECT constraint_name, enforced FROM information_schema.table_constraints WHERE
 -- PRIMARY | YES
 
 CREATE FUNCTION total(n INT(5), ok BOOLEAN) RETURNS BIGINT(20) UNSIGNED RETURN n;
+
+#! needs the data dictionary
 SELECT dtd_identifier FROM information_schema.parameters WHERE specific_schema = DATABASE() ORDER BY ordinal_position;
 -- DTD_IDENTIFIER
 -- bigint unsigned

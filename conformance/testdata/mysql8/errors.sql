@@ -18,12 +18,14 @@ BEGIN
   EXECUTE attempted;
 END;
 
+#! needs CHECK constraints
 CALL attempt('INSERT INTO tank (id, litres) VALUES (2, -1)');
 -- number | state | message
 -- 3819 | HY000 | Check constraint 'not_negative' is violated.
 CALL attempt('UPDATE tank SET level = level + 10');
 -- number | state | message
 -- 3819 | HY000 | Check constraint 'tank_chk_1' is violated.
+
 CALL attempt('INSERT INTO tank (id) VALUES (1)');
 -- number | state | message
 -- 1062 | 23000 | Duplicate entry '1' for key 'tank.PRIMARY'

@@ -105,6 +105,8 @@ SELECT s.id, b.id FROM shop s, LATERAL (SELECT id FROM bill WHERE shop = s.id OR
 -- id | id
 -- 1 | 1
 -- 2 | 4
+
+#! needs window functions
 UPDATE shop s, LATERAL (SELECT who FROM bill WHERE shop = s.id ORDER BY total DESC LIMIT 1) b SET s.town = b.who;
 -- 2 affected
 INSERT INTO shop SELECT s.id + 10, b.who, s.town FROM shop s, LATERAL (SELECT who FROM bill WHERE shop = s.id ORDER BY id LIMIT 1) b;
