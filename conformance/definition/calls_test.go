@@ -70,16 +70,23 @@ func newCall(at, line, marker string) call {
 	return c
 }
 
-// withSamples returns a connection to a database that has the table sample.
-func withSamples(t *testing.T, backend string, count int) *sql.Conn {
+// withSamples returns a connection to a database that has the table sample. The
+// options do not apply to writing the samples, which have values that MySQL 8 refuses.
+func withSamples(t *testing.T, backend string, count int, options ...string) *sql.Conn {
 	t.Helper()
-	c := testdb.Pin(t, testdb.New(t, backend).Open(t, "sproc_sql=mysql"))
-	testdb.Exec(t, c, "SET time_zone = 'America/New_York'", "CREATE TABLE sample ("+sampleDeclarations()+")")
+	const setZone = "SET time_zone = 'America/New_York'"
+	db := testdb.New(t, backend)
+	c := testdb.Pin(t, db.Open(t, "sproc_sql=mysql"))
+	testdb.Exec(t, c, setZone, "CREATE TABLE sample ("+sampleDeclarations()+")")
 	r := rand.New(rand.NewPCG(*seed, 0))
 	for id := range count {
 		row := sampleRow(r, id)
 		_, err := c.ExecContext(t.Context(), "INSERT INTO sample VALUES (?"+strings.Repeat(", ?", len(row)-1)+")", row...)
 		testdb.Must(t, err)
+	}
+	if options != nil {
+		c = testdb.Pin(t, db.Open(t, append(options, "sproc_sql=mysql")...))
+		testdb.Exec(t, c, setZone)
 	}
 	return c
 }
@@ -89,7 +96,11 @@ func TestCalls(t *testing.T) {
 	for _, name := range slices.Sorted(maps.Keys(files)) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			helped, inGo := withSamples(t, testdb.Postgres, *rows), withSamples(t, testdb.SQLite, *rows)
+			var options []string
+			if strings.HasPrefix(name, "mysql8_") {
+				options = []string{"sproc_compat=mysql8"}
+			}
+			helped, inGo := withSamples(t, testdb.Postgres, *rows, options...), withSamples(t, testdb.SQLite, *rows, options...)
 			for _, call := range files[name] {
 				call.compare(t, inGo, "a view", call.inView(t, helped), call.inView(t, inGo))
 				if call.stored != "" {

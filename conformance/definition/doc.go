@@ -7,4 +7,5 @@
 //
 // Each line of testdata/*.calls is an expression over the columns of a table of seeded
 // samples. A type and => may follow it, for the generated column that stores it.
+// A file whose name starts with mysql8_ runs under sproc_compat=mysql8.
 package definition

@@ -80,9 +80,10 @@ func (s helpedSpeller) integer(x dialect.Operand) (string, bool) {
 		return "round(" + number + ")", ok
 	case kind.IsTemporal() && x.Type.Scale > 0 && s.Mode.Rules().RoundsFractions:
 		whole := value.Type{Base: x.Type.Base}
+		s.Storing = false // the last second of the calendar stays as it is, with no warning
 		sql, ok := s.cast(x, whole)
-		number, _ = s.decimal(dialect.Operand{SQL: sql, Type: whole})
-		return number, ok
+		rounded, _ := s.decimal(dialect.Operand{SQL: sql, Type: whole})
+		return "COALESCE(" + rounded + ", trunc(" + number + "))", ok
 	case kind.IsTemporal():
 		return "trunc(" + number + ")", ok
 	default:

@@ -27,7 +27,8 @@ func (s speller) convertInMode(x dialect.Operand, t value.Type) (string, bool) {
 	switch {
 	case !from.IsTemporal() || x.Type.Scale <= t.Scale || !s.Mode.RoundsFractions():
 	case t.Kind() == value.KindTime && from == value.KindTime:
-		return "make_interval(secs => " + spellRound("EXTRACT(EPOCH FROM "+x.SQL+")", t.Scale) + ")", true
+		longest := value.Round(value.Decimal(value.MaxTime.Microseconds(), value.MaxFraction), t.Scale, value.Truncate).Text()
+		return "make_interval(secs => " + s.clamp(spellRound("EXTRACT(EPOCH FROM "+x.SQL+")", t.Scale), longest, "-"+longest) + ")", true
 	case t.Kind() == value.KindDateTime && from == value.KindDateTime:
 		// Only rounding the last second of the calendar can warn, and only a helper can tell so.
 		step := value.Decimal(1, t.Scale).Text()

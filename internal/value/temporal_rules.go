@@ -37,7 +37,7 @@ func (c *Context) read(v Value, asTime bool, dates Mode) reading {
 	if r.offset != "" && rules.ZoneOffsets {
 		return reading{v: c.fromOffset(r.v, r.offset)}
 	}
-	if limit := rules.LongestTime(); r.v.kind == KindTime && r.v.Duration().Abs() > limit {
+	if limit := rules.LongestTime(); r.v.kind == KindTime && v.kind != KindTime && r.v.Duration().Abs() > limit {
 		r.v, r.lost = Time(min(max(r.v.Duration(), -limit), limit), r.v.Scale()), true
 	}
 	return r
