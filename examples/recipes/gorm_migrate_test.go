@@ -40,7 +40,11 @@ func TestGORMMigratesOnce(t *testing.T) {
 func testMigratesOnce(t *testing.T, compat string) {
 	testdb.Each(t, func(t *testing.T, scratch testdb.DB) {
 		var log statementLog
-		db, err := gorm.Open(mysql.New(mysql.Config{Conn: scratch.Open(t, "sproc_sql=mysql", compat)}),
+		options := []string{"sproc_sql=mysql", compat}
+		if scratch.Backend == testdb.MySQL {
+			options = append(options, "parseTime=true")
+		}
+		db, err := gorm.Open(mysql.New(mysql.Config{Conn: scratch.Open(t, options...)}),
 			&gorm.Config{Logger: logger.New(&log, logger.Config{LogLevel: logger.Info})})
 		testdb.Must(t, err)
 		testdb.Must(t, db.AutoMigrate(&Visitor{}))
