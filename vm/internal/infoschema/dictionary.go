@@ -1,6 +1,7 @@
 package infoschema
 
 import (
+	"cmp"
 	"context"
 	"regexp"
 	"slices"
@@ -26,17 +27,16 @@ var revisions = map[string]revision{
 	"COLUMNS":           {dropped: "IS_GENERATED", added: "#SRS_ID", edit: reviseColumn},
 	"STATISTICS":        {dropped: "IGNORED", added: "IS_VISIBLE EXPRESSION", edit: reviseIndex},
 	"TABLE_CONSTRAINTS": {added: "ENFORCED", edit: reviseConstraint},
-	"SCHEMATA":          {dropped: "SCHEMA_COMMENT", added: "DEFAULT_ENCRYPTION", edit: setting("DEFAULT_ENCRYPTION", "NO")},
+	"SCHEMATA":          {dropped: "SCHEMA_COMMENT", added: "DEFAULT_ENCRYPTION", edit: reviseSchema},
+	"TABLES": {dropped: "MAX_INDEX_LENGTH TEMPORARY", edit: func(_ context.Context, _ dialect.Tables, r record) {
+		r["TABLE_COLLATION"] = revisedCollation(r["TABLE_COLLATION"])
+	}},
 	"CHARACTER_SETS": {edit: func(_ context.Context, _ dialect.Tables, r record) {
 		if r["CHARACTER_SET_NAME"].Text() == charset.Text() {
 			r["DEFAULT_COLLATE_NAME"] = value.String(value.MySQL8.Rules().Collation.String())
 		}
 	}},
 	"VIEWS": {dropped: "ALGORITHM"},
-}
-
-func setting(column, text string) func(context.Context, dialect.Tables, record) {
-	return func(_ context.Context, _ dialect.Tables, r record) { r[column] = value.String(text) }
 }
 
 // IsRevised reports whether MySQL 8 has other columns or values in a table than MariaDB.
@@ -60,6 +60,7 @@ func ReviseShowIndex(ctx context.Context, conn dialect.Tables, rows *tree.Inline
 // ReviseShowColumns is [Revise] for the result of SHOW COLUMNS FROM table.
 func ReviseShowColumns(ctx context.Context, conn dialect.Tables, table tree.Name, rows *tree.Inline) *tree.Inline {
 	return revision{edit: func(ctx context.Context, conn dialect.Tables, r record) {
+		r["Collation"] = revisedCollation(r["Collation"])
 		c := describedColumn(ctx, conn, table, r["Field"])
 		_, isLiteral := c.Default.(*tree.Literal)
 		r["Default"], r["Extra"] = revisedDefault(r["Default"], r["Extra"], c.Default != nil && !isLiteral)
@@ -106,6 +107,24 @@ func describedKey(ctx context.Context, conn dialect.Tables, r record, name strin
 	return tree.Key{}
 }
 
+func reviseSchema(ctx context.Context, conn dialect.Tables, r record) {
+	r["DEFAULT_ENCRYPTION"] = value.String("NO")
+	if collator, ok := conn.(dialect.SchemaCollator); ok {
+		collation, err := collator.SchemaCollation(ctx, r["SCHEMA_NAME"].Text())
+		if collation = cmp.Or(collation, value.MySQL8.Rules().Collation); err == nil && collation.Is0900() {
+			r["DEFAULT_CHARACTER_SET_NAME"], r["DEFAULT_COLLATION_NAME"] = charset, value.String(collation.String())
+		}
+	}
+}
+
+// revisedCollation returns MySQL 8's name for a collation of MariaDB that stands in for it.
+func revisedCollation(name value.Value) value.Value {
+	if c, err := value.ParseCollation(name.Text()); err == nil && c.Is0900() {
+		return value.String(c.String())
+	}
+	return name
+}
+
 func reviseConstraint(ctx context.Context, conn dialect.Tables, r record) {
 	unenforced := r["CONSTRAINT_TYPE"].Text() == "CHECK" && describedKey(ctx, conn, r, r["CONSTRAINT_NAME"].Text(), true).Unenforced
 	r["ENFORCED"] = either(unenforced, "NO", "YES")
@@ -139,6 +158,7 @@ func reviseColumn(ctx context.Context, conn dialect.Tables, r record) {
 	if r["COLUMN_TYPE"] = withoutWidth(r["COLUMN_TYPE"]); r["GENERATION_EXPRESSION"].IsNull() {
 		r["GENERATION_EXPRESSION"] = empty
 	}
+	r["COLLATION_NAME"] = revisedCollation(r["COLLATION_NAME"])
 	base := r["DATA_TYPE"].Text()
 	if base == "longtext" && r["COLLATION_NAME"].Text() == value.Exact.String() { // which is how a MariaDB server shows JSON
 		table := tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()}

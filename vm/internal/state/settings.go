@@ -100,6 +100,15 @@ func (s *Settings) adoptDefaults(ctx context.Context, server dialect.Server) err
 	return s.conn.Backend.Set(ctx, groupConcatLimit, value.Int(want.MaxGroupConcat))
 }
 
+// defaultGroupConcat returns the server's global limit, or that of sproc_compat if nobody has set one.
+func (s *Settings) defaultGroupConcat(ctx context.Context, server dialect.Server) (value.Value, error) {
+	limit, err := s.conn.Backend.Get(ctx, groupConcatLimit, true)
+	if err == nil && limit.Int64() == server.Rules().MaxGroupConcat {
+		limit = value.Int(s.conn.Values.Mode.Rules().MaxGroupConcat)
+	}
+	return limit, err
+}
+
 // SendMode gives the backend the sql_mode under which it does what the running program's asks.
 func (s *Settings) SendMode(ctx context.Context) error {
 	if s.server == nil {
@@ -221,22 +230,31 @@ func (s *Settings) byRules(ctx context.Context, name string, global bool) (v val
 		return value.String(rules.Version), true, nil
 	case name == "sql_mode" && (s.server == nil || global && s.conn.MySQL):
 		return value.String(s.defaultMode.String()), true, nil
+	case name == groupConcatLimit && s.server == nil:
+		return value.Int(rules.MaxGroupConcat), true, nil
+	case name == groupConcatLimit && global && s.conn.MySQL:
+		v, err = s.defaultGroupConcat(ctx, s.server.Server())
+		return v, true, err
+	case name == "collation_database" && !global:
+		return s.schemaCollation(ctx)
 	case s.server != nil:
 		return value.Null, false, nil
-	case name == groupConcatLimit:
-		return value.Int(rules.MaxGroupConcat), true, nil
-	case name == "collation_database" && !global:
-		collator, ok := s.conn.Backend.(dialect.SchemaCollator)
-		if !ok || s.conn.Schema() == "" {
-			return value.Null, false, nil
-		}
-		collation, err := collator.SchemaCollation(ctx, s.conn.Schema())
-		return value.String(collation.Under(s.conn.Values.Mode).String()), true, err
 	case strings.HasPrefix(name, "collation_") && !defaults[name].IsNull():
 		return value.String(rules.Collation.String()), true, nil
 	default:
 		return value.Null, false, nil
 	}
+}
+
+// schemaCollation returns the collation that a new table takes, and false if the backend's variable says so.
+func (s *Settings) schemaCollation(ctx context.Context) (value.Value, bool, error) {
+	collator, ok := s.conn.Backend.(dialect.SchemaCollator)
+	if !ok || s.conn.Schema() == "" || s.server != nil && !s.conn.RevisesDictionary() {
+		return value.Null, false, nil
+	}
+	collation, err := collator.SchemaCollation(ctx, s.conn.Schema())
+	collation = collation.Under(s.conn.Values.Mode)
+	return value.String(collation.String()), s.server == nil || collation.Is0900(), err
 }
 
 // Default returns the value that SET name = DEFAULT assigns.
