@@ -58,6 +58,22 @@ func TestNoWaitAndSkipLocked(t *testing.T) {
 	}, views...)
 }
 
+func TestNoWaitOfMySQL8(t *testing.T) {
+	onServers(t, func(t *testing.T, s shop) {
+		const lockNoWait = 3572
+		mysql8 := s.Open(t, "sproc_sql=mysql", "sproc_compat=mysql8")
+		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)
+		for _, query := range lockingQueries {
+			testdb.WantError(t, mysql8, lockNoWait, query+" FOR UPDATE NOWAIT")
+		}
+		testdb.Exec(t, mysql8, `CREATE PROCEDURE peek() BEGIN
+			DECLARE EXIT HANDLER FOR 3572 SELECT 'busy';
+			SELECT units FROM shelf WHERE id = 1 FOR SHARE NOWAIT;
+		END`)
+		testdb.Want(t, s.mysql, "busy", "CALL peek()")
+	}, views...)
+}
+
 var numberings = map[string]string{
 	"maximum":  "SELECT MAX(number) INTO last FROM invoice FOR UPDATE",
 	"last row": "SELECT number INTO last FROM invoice ORDER BY number DESC LIMIT 1 FOR UPDATE",

@@ -102,6 +102,8 @@ func shiftDiffers(args []Arg) bool {
 	switch u, kind := unitOf(args), args[0].Type.Kind(); {
 	case hasDate(kind):
 		return false
+	case args[0].Type.Base == value.TypeBinary && args[0].Type.Length == 0: // the NULL of a dump's stand-in view
+		return false
 	case kind == value.KindTime:
 		return u.first <= fieldDay
 	default:
