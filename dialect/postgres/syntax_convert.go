@@ -133,6 +133,8 @@ const (
 
 func spellText(x dialect.Operand) (string, bool) {
 	switch t := x.Type; {
+	case t.IsDocument():
+		return normalised(x.SQL), true
 	case t.Kind() == value.KindString:
 		return x.SQL, true
 	case t == value.DoubleType:
@@ -182,6 +184,8 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	switch kind := to.Kind(); {
 	case from == to && to.Base != value.TypeDecimal && (!kind.IsText() || x.AppliedCollation != "" || s.Mode.Strict()) && to.Base != value.TypeChar:
 		return s.StripCollation(x), true
+	case to.IsDocument() && from.Base != value.TypeNull:
+		return "", false
 	case from.Base == value.TypeUnknown || from.Base == value.TypeNull:
 		return convert(x, to)
 	case !s.Mode.Strict() || to.Base == value.TypeYear || to.Base == value.TypeEnum || to.Base == value.TypeSet || to.Base == value.TypeBinary:
@@ -229,6 +233,9 @@ func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	case x.Type.Base == value.TypeNull || kind.IsTemporal() && from != value.KindNull:
 		sql, ok = s.convertInMode(x, t)
 	case t.Base == value.TypeYear:
+	case t.IsDocument():
+		sql, ok = s.asDocument(x)
+		ok = ok && (from != value.KindString || x.Type.Base == value.TypeJSON)
 	case kind == value.KindUint && x.IsNatural(), kind == value.KindInt && from == value.KindInt:
 		return dialect.Operand{SQL: x.SQL, Digits: x.Precision()}, true
 	case kind == value.KindUint && from == value.KindInt:

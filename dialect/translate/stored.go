@@ -21,7 +21,7 @@ func ForServer(ctx context.Context, env dialect.Env, table *dialect.Table, e tre
 		e = withoutBinaryUUIDs(table, e)
 	}
 	row := &tree.Inline{Alias: table.Name.Name, Columns: mapped(table.Columns, func(c dialect.Column) value.Column {
-		return value.Column{Name: c.Name, Type: c.Type}
+		return value.Column{Name: c.Name, Type: c.Type.Under(env.Mode)}
 	})}
 	v, q := newVerbatim(env, true), &tree.Select{Fields: []tree.Field{{Expr: e}}, From: row}
 	v.fail(checkServerGaps(ctx, env, q))

@@ -32,7 +32,7 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 		v.fail(checkServerGroups(ctx, env, stmt))
 		v.noteReadings(ctx, env, stmt)
 		v.noteTimes(ctx, env, stmt)
-		stmt = v.respell(env, v.lower(ctx, env, stmt))
+		stmt = v.withDocuments(ctx, env, stmt)
 		if q, ok := stmt.(tree.Query); ok {
 			stmt = v.adapt(ctx, env, q)
 		}
@@ -43,7 +43,7 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 			v.out.Tables = append(v.out.Tables, s.views...)
 			v.fail(ctx.Err()) // a view that could not be read for that reason is still in the query
 		}
-		return v.finish(sql)
+		return v.finish(textIf(RoomToJoin, v.documents != nil && v.documents.joins) + sql)
 	}
 	p := newPrinter(ctx, env, settingOf(stmt))
 	t, err := p.finish(p.statement(stmt))
@@ -60,7 +60,7 @@ func View(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.
 	if env.Syntax.Printer != dialect.PrintTyped {
 		v := newVerbatim(env, true)
 		v.fail(checkServerGaps(ctx, env, query))
-		return v.finish(v.statement(v.respell(env, v.lower(ctx, env, query))))
+		return v.finish(v.statement(v.withDocuments(ctx, env, query)))
 	}
 	env.Rounds, env.MaxGroupConcat = dialect.RoundLimit{}, 0
 	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})

@@ -167,7 +167,9 @@ func (v *verbatim) noteDocumentStores(ctx context.Context, env dialect.Env, stmt
 			set = nil
 			found = d.hasDocuments || slices.ContainsFunc(table.Columns, func(c dialect.Column) bool { return c.Type.Base == value.TypeJSON })
 		}
-		if found || d.hasDocuments && n.OnDuplicate != nil {
+		// The server's implicit default is the empty string, and not null.
+		lenient := (n.Ignore || !env.Mode.Strict()) && slices.ContainsFunc(table.Columns, func(c dialect.Column) bool { return c.Type.Base == value.TypeJSON && c.NotNull })
+		if found || lenient || d.hasDocuments && n.OnDuplicate != nil {
 			v.fail(ErrRowwise)
 		}
 	}

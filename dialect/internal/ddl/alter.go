@@ -244,7 +244,7 @@ func (d definer) addColumn(ctx context.Context, t *dialect.Table, change tree.Ch
 	}
 	fill := ""
 	if c.NotNull && c.DefaultSQL == "" && !c.Generated {
-		fill = d.constant(implicitDefault(c.Type), c.Type)
+		fill = d.constant(implicitDefault(c.Type.Under(d.env.Mode)), c.Type)
 	}
 	return d.AddColumn(ctx, t, c, at, fill)
 }

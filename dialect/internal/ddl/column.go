@@ -184,6 +184,8 @@ func implicitDefault(t value.Type) value.Value {
 	switch {
 	case t.Base == value.TypeEnum:
 		v = value.Int(1)
+	case t.IsDocument():
+		v = value.String("null")
 	case t.Kind().IsText() && t.Base != value.TypeBit:
 		v = value.String("")
 	}

@@ -18,6 +18,9 @@ import (
 type definition struct{ ddl tree.DDL }
 
 func (p *planner) definition(ctx context.Context, ddl tree.DDL) (step, error) {
+	if err := p.checkJSONKeys(ctx, ddl); err != nil {
+		return nil, err
+	}
 	calls := containsCall(ddl)
 	switch n := ddl.(type) {
 	case *tree.CreateView:

@@ -163,7 +163,7 @@ func (ns *namespace) defaultOf(c *dialect.Column) tree.Expr {
 	case ns.env.Mode.Strict() && !ns.ignore && !c.AutoIncrement && c.Type.Base != value.TypeEnum:
 		ns.fail(sqlerr.NoDefault.New(c.Name))
 	}
-	return &tree.Literal{Value: implicitValue(c.Type)}
+	return &tree.Literal{Value: implicitValue(c.Type.Under(ns.env.Mode))}
 }
 
 // withInserted replaces alias.column and VALUES(column) in native SQL by

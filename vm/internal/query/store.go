@@ -42,7 +42,7 @@ func (w *writer) replaceNull(c *dialect.Column, refuse bool) (value.Value, error
 		return value.Null, sqlerr.BadNull.New(c.Name)
 	}
 	w.values.Report(value.LevelWarning, sqlerr.BadNull.New(c.Name))
-	return implicitValue(c.Type), nil
+	return implicitValue(c.Type.Under(w.values.Mode)), nil
 }
 
 // replaceMissing returns the value that is stored in a NOT NULL column that was
@@ -51,11 +51,11 @@ func (w *writer) replaceMissing(c *dialect.Column) (value.Value, error) {
 	if c.Type.Base == value.TypeEnum {
 		return implicitValue(c.Type), nil
 	}
-	return implicitValue(c.Type), w.values.Warn(sqlerr.NoDefault.New(c.Name))
+	return implicitValue(c.Type.Under(w.values.Mode)), w.values.Warn(sqlerr.NoDefault.New(c.Name))
 }
 
 // implicitValue returns MySQL's implicit default for a type: zero, the empty
-// string, the zero date or an ENUM's first member.
+// string, the zero date, an ENUM's first member or JSON's null.
 func implicitValue(t value.Type) value.Value {
 	v := value.Int(0)
 	switch kind := t.Kind(); {
@@ -65,6 +65,8 @@ func implicitValue(t value.Type) value.Value {
 		return value.DateTime(value.Civil{}, t.Scale)
 	case t.Base == value.TypeEnum:
 		v = value.Int(1)
+	case t.IsDocument():
+		return value.Coerce(value.String("null"), t)
 	case kind.IsText():
 		v = value.String("")
 	}
