@@ -6,6 +6,7 @@ import (
 
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // This file respells operators where the server's rules for a DECIMAL are not the statement's.
@@ -14,10 +15,43 @@ import (
 // the rules say. The server compares those that a value shows.
 func (v *verbatim) comparand(e tree.Expr) string {
 	sql := v.expr(e)
-	if !v.rules.ComparesCarriedDigits || v.server.Rules().ComparesCarriedDigits || !mayHideDigits(e) {
+	if !v.comparesMoreDigits() || !mayHideDigits(e) {
 		return sql
 	}
 	return "(" + sql + " + 0." + strings.Repeat("0", v.rules.MaxScale) + ")"
+}
+
+func (v *verbatim) comparesMoreDigits() bool {
+	return v.rules.ComparesCarriedDigits && !v.server.Rules().ComparesCarriedDigits
+}
+
+// exposeAliases makes each comparison in HAVING see the digits of a quotient that it names by its alias.
+func (v *verbatim) exposeAliases(n tree.Node) tree.Node {
+	q, ok := n.(*tree.Select)
+	if !ok || q.Having == nil {
+		return nil
+	}
+	zero := &tree.Literal{Value: value.Decimal(0, v.rules.MaxScale)}
+	q = tree.RewriteChildren(q, v.exposeAliases)
+	q.Having = tree.Rewrite(q.Having, func(n tree.Node) tree.Node {
+		if _, nested := n.(tree.Query); nested {
+			return n
+		}
+		call, ok := n.(*tree.Call)
+		if !ok || !isComparison(call.Name) {
+			return nil
+		}
+		exposed := *call
+		exposed.Args = mapped(call.Args, func(e tree.Expr) tree.Expr {
+			c, ok := e.(*tree.Column)
+			if ok && c.Table == "" && slices.ContainsFunc(q.Fields, func(f tree.Field) bool { return strings.EqualFold(f.Name, c.Name) && mayHideDigits(f.Expr) }) {
+				return &tree.Call{Name: "+", Args: []tree.Expr{c, zero}}
+			}
+			return e
+		})
+		return &exposed
+	})
+	return q
 }
 
 // mayHideDigits reports whether e is arithmetic on a quotient or an average.

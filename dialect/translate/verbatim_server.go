@@ -29,6 +29,9 @@ func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
 	if v.server.Has(dialect.DerivedParameterTypes) {
 		stmt = tree.Rewrite(stmt, bareCounts)
 	}
+	if v.comparesMoreDigits() {
+		stmt = tree.Rewrite(stmt, v.exposeAliases)
+	}
 	v.checkSyntax(stmt)
 	return stmt
 }

@@ -24,6 +24,10 @@ SELECT id FROM share WHERE part / whole < 0.6667 ORDER BY id;
 SELECT team FROM share GROUP BY team HAVING AVG(part) > 1.3333;
 -- team
 -- 1
+SELECT id, part / whole AS ratio FROM share HAVING ratio > 0.3333 ORDER BY id;
+-- id | ratio
+-- 1 | 0.3333
+-- 2 | 0.6667
 CREATE VIEW large AS SELECT id FROM share WHERE part / whole > 0.3333;
 SELECT * FROM large ORDER BY id;
 -- id
