@@ -97,6 +97,12 @@ func TestFunctionsInNativeSQL(t *testing.T) {
 		Want(t, db, "2|2; 3|3", scratch.Bind("SELECT id, size(s) FROM t WHERE size(s) > ? ORDER BY id"), 1)
 		Want(t, db, "bb", scratch.Bind("SELECT s FROM t WHERE id = size(?)"), "xy")
 		Want(t, db, "0|2; 1|2", "SELECT size(s) % 2, COUNT(*) FROM t GROUP BY size(s) % 2 ORDER BY 1")
+		if scratch.Backend == MySQL {
+			strict := scratch.Open(t, "sql_mode=ONLY_FULL_GROUP_BY")
+			Want(t, strict, "1|2; 0|2", "SELECT size(s) DIV 2 AS half, COUNT(*) FROM t GROUP BY SIZE(s) div 2 ORDER BY size(s) DIV 2 DESC LIMIT 5")
+			Want(t, strict, "0; 1; 2; 3", "SELECT DISTINCT size(s) FROM t ORDER BY size(s)")
+			Want(t, strict, "0; 1; 9", "SELECT * FROM (SELECT size(s) % 2 AS n FROM t GROUP BY size(s) % 2 UNION ALL SELECT 9) d ORDER BY n")
+		}
 		result, err := db.Exec(scratch.Bind("UPDATE t SET id = id + 10 * size(s) WHERE size(s) >= ?"), 2)
 		Must(t, err)
 		if n, _ := result.RowsAffected(); n != 2 {

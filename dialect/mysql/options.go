@@ -13,8 +13,8 @@ import (
 // Some of go-sql-driver's options lose what the server sent: parseTime turns
 // 1980-05-00 into another date, tinyInt1IsBool turns 5 into true, and under
 // interpolateParams a FLOAT arrives with six digits. The driver has no way to ask
-// for a connection's options or to suspend them, so they are reached by
-// reflection, here and nowhere else.
+// for a connection's options or to suspend them, nor for the server's status flags,
+// so they are reached by reflection, here and nowhere else.
 
 // options are those of one connection of the driver.
 type options struct {
@@ -29,6 +29,8 @@ type options struct {
 	parsing     *bool
 	config      **mysql.Config
 	own, absent *mysql.Config
+	// status is the field that has the flags of the server's last answer, if it was found.
+	status reflect.Value
 }
 
 var configType = reflect.TypeFor[mysql.Config]()
@@ -68,6 +70,9 @@ func optionsOf(c driver.Conn) options {
 	parsing, config := v.FieldByName("parseTime"), v.FieldByName("cfg")
 	if parsing.Kind() != reflect.Bool || !config.IsValid() || config.Type() != reflect.PointerTo(configType) {
 		return o
+	}
+	if status := v.FieldByName("status"); status.CanUint() {
+		o.status = status
 	}
 	own := (*mysql.Config)(config.UnsafePointer())
 	o.known, o.location, o.withAlias = true, cmp.Or(own.Loc, time.UTC), own.ColumnsWithAlias

@@ -113,12 +113,18 @@ func (c *conn) Transaction(ctx context.Context) (dialect.TxState, error) {
 	return c.tx.state, nil
 }
 
-// inTransaction asks MariaDB's variable. MySQL has none, so there it tries a savepoint,
-// which only a transaction keeps.
+// inTransaction asks MariaDB's variable. MySQL has none, but says so in the flags of
+// each successful answer. If middleware hides those, it tries a savepoint, which only a
+// transaction keeps, or a session without autocommit.
 func (c *conn) inTransaction(ctx context.Context) (bool, error) {
 	if c.server.Has(dialect.InTransactionVariable) {
 		open, err := c.plain().Value(ctx, "SELECT @@in_transaction LIMIT 1")
 		return wire.Enabled(open), err
+	}
+	if status := c.options.status; status.IsValid() {
+		const inTransaction = 1
+		err := c.plain().Exec(ctx, "DO 0")
+		return status.Uint()&inTransaction != 0, err
 	}
 	err := c.plain().Exec(ctx, "SAVEPOINT sproc_probe", "RELEASE SAVEPOINT sproc_probe")
 	if sqlerr.DoesNotExist.Is(err) {

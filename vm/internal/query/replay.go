@@ -88,6 +88,9 @@ func (p *planner) replay(ctx context.Context, stmt tree.Stmt, s *selection) (*re
 // groupByPosition makes GROUP BY name by position the fields that have calls.
 // To MySQL, two expressions with parameters are never the same.
 func groupByPosition(n tree.Node) tree.Node {
+	if native, ok := n.(*tree.Native); ok {
+		return nativeByPosition(tree.RewriteChildren(native, groupByPosition).Parts).Native()
+	}
 	s, ok := n.(*tree.Select)
 	if !ok {
 		return nil
