@@ -1,6 +1,7 @@
 package driver_test
 
 import (
+	"fmt"
 	"strings"
 	"testing"
 
@@ -54,7 +55,7 @@ func TestTriggersFireWhereverTheSearchPathLeads(t *testing.T) {
 
 func TestFunctionsHaveEffectsOnlyForRowsThatReachThem(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
-		db := scratch.Open(t)
+		db := scratch.WithZeroDates().Open(t)
 		Exec(t, db, schemas[scratch.Backend]...)
 		Exec(t, db, "CREATE FUNCTION noted(x INT) RETURNS INT BEGIN INSERT INTO keyless (n) VALUES (x); RETURN x; END",
 			"CREATE FUNCTION small(x INT) RETURNS INT BEGIN IF x > 2 THEN SIGNAL SQLSTATE '45000'; END IF; RETURN x; END",
@@ -85,11 +86,15 @@ func TestFunctionsHaveEffectsOnlyForRowsThatReachThem(t *testing.T) {
 }
 
 func TestRoundTripsOfAFunctionDoNotGrowWithTheRows(t *testing.T) {
+	rows := make([]string, 500)
+	for i := range rows {
+		rows[i] = fmt.Sprintf("(%d)", i+1)
+	}
 	for _, backend := range []string{Postgres, MySQL} {
 		t.Run(backend, func(t *testing.T) {
 			relay := New(t, backend).Relay(t, 0)
 			conn := Pin(t, relay.DB.Open(t))
-			Exec(t, conn, "CREATE TABLE t (n INT)", "INSERT INTO t WITH RECURSIVE r(n) AS (SELECT 1 UNION ALL SELECT n + 1 FROM r WHERE n < 500) SELECT n FROM r",
+			Exec(t, conn, "CREATE TABLE t (n INT)", "INSERT INTO t VALUES "+strings.Join(rows, ", "),
 				"CREATE FUNCTION twice(n INT) RETURNS INT BEGIN SET n = n * 2; RETURN n; END")
 			for query, limit := range map[string]int64{"SELECT n, twice(n) FROM t": 2, "SELECT n FROM t WHERE twice(n) > 9": 16, "SELECT n FROM t WHERE n = twice(2)": 3} {
 				var trips int64
@@ -121,7 +126,7 @@ func TestRoutinesOverNativeTables(t *testing.T) {
 		{"DECLARE r ROW TYPE OF item; INSERT INTO item (id, sku) VALUES (4, 'd'); SELECT * INTO r FROM item WHERE id = 4; SELECT r.sku, r.ok", "d|1"},
 	}
 	Each(t, func(t *testing.T, scratch DB) {
-		db := scratch.Open(t)
+		db := scratch.WithZeroDates().Open(t)
 		Exec(t, db, schemas[scratch.Backend]...)
 		for _, c := range common {
 			Exec(t, db, "CREATE OR REPLACE PROCEDURE p() BEGIN "+c.body+"; END")

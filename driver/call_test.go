@@ -38,7 +38,7 @@ func bank(t *testing.T, scratch DB, options ...string) *sql.DB {
 	return db
 }
 
-const balances = "SELECT CAST(balance * 100 AS INTEGER) FROM account ORDER BY id"
+const balances = "SELECT ROUND(balance * 100) FROM account ORDER BY id"
 
 func TestCallThroughEveryPath(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {

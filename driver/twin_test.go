@@ -8,6 +8,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/driver"
 	. "github.com/sproc/sproc/internal/testdb"
 )
@@ -22,7 +23,7 @@ type twins struct {
 
 func newTwins(t *testing.T, backend string, schema []string, options ...string) twins {
 	t.Helper()
-	scratch, other := New(t, backend), New(t, backend)
+	scratch, other := New(t, backend).WithZeroDates(), New(t, backend).WithZeroDates()
 	other.DSN = strings.Join(append([]string{other.DSN}, options...), "&")
 	w := twins{scratch, Pin(t, scratch.Open(t, options...)), Pin(t, other.Bare(t))}
 	Exec(t, w.ours, schema...)
@@ -46,11 +47,20 @@ func probes(lines string, more ...probe) []probe {
 	return append(list, more...)
 }
 
+// probeNeeds has the words in a probe that some MySQL server does not take.
+var probeNeeds = map[string]dialect.Capability{"WITH w ": dialect.With, "WITH RECURSIVE ": dialect.With, " OVER ": dialect.Windows}
+
 // agree runs a probe on both databases, and checks that observe describes the two
 // outcomes with the same text. The statement may fail only if it has the comment
 // "fails".
 func (w twins) agree(t *testing.T, p probe, observe func(context.Context, Client, probe) (string, error)) {
 	t.Helper()
+	for words, c := range probeNeeds {
+		if strings.Contains(p.sql, words) && !w.scratch.Has(t, c) {
+			t.Logf("the server lacks %v: %s", c, p.sql)
+			return
+		}
+	}
 	got, err := observe(t.Context(), w.ours, p)
 	want, wantErr := observe(t.Context(), w.bare, p)
 	if (wantErr != nil) != strings.Contains(p.sql, "/* fails */") {

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
 )
@@ -39,6 +40,7 @@ func TestLockingClauseWaitsAndHolds(t *testing.T) {
 
 func TestNoWaitAndSkipLocked(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
+		s.Need(t, dialect.NoWait, dialect.SkipLocked)
 		s.wantAgainst(t, "SELECT id FROM shelf WHERE id = 1 AND open FOR UPDATE SKIP LOCKED", unstock, true, "")
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)
 		for _, query := range lockingQueries {

@@ -2,8 +2,10 @@ package concurrency
 
 import (
 	"fmt"
+	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
 )
 
@@ -52,6 +54,9 @@ func TestSubqueryWaitsAndSeesTheLatestRow(t *testing.T) {
 	}
 	onServers(t, func(t *testing.T, s shop) {
 		for query, narrow := range queries {
+			if strings.HasPrefix(query, "WITH") && !s.Has(t, dialect.With) {
+				continue
+			}
 			block := "BEGIN NOT ATOMIC DECLARE x INT; SET x = (" + query + "); SELECT x; END"
 			if testdb.Exec(t, s.mysql, unstock); narrow {
 				s.wantAgainst(t, "UPDATE shelf SET open = 1 - open WHERE id = 5", block, false, "10")

@@ -1,6 +1,7 @@
 package faulttest
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
 	"strconv"
@@ -49,6 +50,18 @@ func TestSpilledRowsAreReleased(t *testing.T) {
 	}
 }
 
+// preparedStatements returns how many the server keeps for a connection.
+func preparedStatements(t *testing.T, scratch DB, conn Client) (int, error) {
+	t.Helper()
+	if scratch.Backend == Postgres {
+		return strconv.Atoi(text(t, conn, "SELECT COUNT(*) FROM pg_prepared_statements"))
+	}
+	var closed, prepared int
+	_, err := fmt.Sscanf(text(t, conn, "SHOW SESSION STATUS WHERE variable_name IN ('Com_stmt_close', 'Com_stmt_prepare')"),
+		"Com_stmt_close|%d; Com_stmt_prepare|%d", &closed, &prepared)
+	return prepared - closed, err
+}
+
 func TestPreparedStatementsAreBounded(t *testing.T) {
 	t.Parallel()
 	eachServer(t, func(t *testing.T, scratch DB) {
@@ -59,11 +72,7 @@ func TestPreparedStatementsAreBounded(t *testing.T) {
 			END FOR`)
 		conn := Pin(t, scratch.Open(t))
 		Exec(t, conn, "CALL vary("+strconv.Itoa(statements)+")")
-		open, err := strconv.Atoi(text(t, conn, map[string]string{
-			Postgres: "SELECT COUNT(*) FROM pg_prepared_statements",
-			MySQL: `SELECT SUM(IF(variable_name = 'COM_STMT_CLOSE', -1, 1) * variable_value) FROM information_schema.session_status
-				WHERE variable_name IN ('COM_STMT_PREPARE', 'COM_STMT_CLOSE')`,
-		}[scratch.Backend]))
+		open, err := preparedStatements(t, scratch, conn)
 		if Must(t, err); open > kept {
 			t.Errorf("%d statements are prepared on the server", open)
 		}

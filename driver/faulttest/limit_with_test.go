@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	. "github.com/sproc/sproc/internal/testdb"
 )
 
@@ -36,6 +37,7 @@ func cutShort(t *testing.T, scratch DB, c Client, want, query string) {
 // the others.
 func TestRecursiveWithStopsAtItsLimit(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
+		scratch.Need(t, dialect.With)
 		bank(t, scratch)
 		db := single(t, scratch, asMySQL)
 		for query, want := range map[string]string{
@@ -65,6 +67,7 @@ func TestRecursiveWithStopsAtItsLimit(t *testing.T) {
 
 func TestRecursiveWithBelowItsLimit(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
+		scratch.Need(t, dialect.With)
 		bank(t, scratch)
 		db := single(t, scratch, asMySQL)
 		for query, want := range map[string]string{
@@ -98,6 +101,7 @@ func TestRecursiveWithInNestedQueries(t *testing.T) {
 func TestRecursiveWithLimitCanBeSet(t *testing.T) {
 	const aborted = 3636
 	Each(t, func(t *testing.T, scratch DB) {
+		scratch.Need(t, dialect.With)
 		define(t, scratch, "CREATE PROCEDURE deep() "+counting(3000)+"SELECT COUNT(*) FROM r")
 		db := single(t, scratch, asMySQL)
 		Exec(t, db, "SET max_recursive_iterations = 3000")
@@ -130,6 +134,7 @@ func TestRecursiveWithLimitCanBeSet(t *testing.T) {
 
 func TestRecursiveWithInView(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
+		scratch.Need(t, dialect.With)
 		db := single(t, scratch, asMySQL)
 		Exec(t, db, "CREATE VIEW numbers AS "+counting(1500)+"SELECT n FROM r", "CREATE VIEW odd AS SELECT n FROM numbers WHERE n % 2")
 		cutShort(t, scratch, db, "1001", "SELECT COUNT(*) FROM numbers")

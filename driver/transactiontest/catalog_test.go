@@ -63,7 +63,7 @@ func TestCatalogOpensNoTransactionWithoutAutocommit(t *testing.T) {
 		ledger(t, scratch)
 		conn := Pin(t, scratch.Open(t, "autocommit=0"))
 		Exec(t, conn, "SELECT one()", "CREATE PROCEDURE kept() SELECT @@autocommit")
-		Want(t, conn, "0", "SELECT @@in_transaction")
+		Exec(t, conn, "SET TRANSACTION READ WRITE") // it would fail in a transaction
 		Want(t, conn, "0", "CALL kept()")
 		Want(t, scratch.Open(t), "1", "CALL kept()")
 		Exec(t, conn, "CALL use_wallet()", "ROLLBACK")

@@ -7,6 +7,7 @@ import (
 	sqldriver "database/sql/driver"
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"testing"
 	"time"
@@ -16,7 +17,28 @@ import (
 	"github.com/sproc/sproc/driver"
 	sprocmysql "github.com/sproc/sproc/driver/mysql"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/value"
 )
+
+// copyAll takes each value through the client. A FOR loop takes its types from the result
+// too, but only MariaDB has one to compare with.
+var copyAll = map[value.Compat]string{
+	value.MariaDB: `CREATE PROCEDURE copy_all() BEGIN
+		FOR r IN (SELECT * FROM thing ORDER BY id) DO
+			INSERT INTO copié VALUES (r.id, r.label, r.state, r.ratio, r.born, r.at, 0);
+		END FOR;
+	END`,
+	value.MySQL8: `CREATE PROCEDURE copy_all() BEGIN
+		DECLARE i INT; DECLARE l VARCHAR(20) CHARSET utf8mb4; DECLARE s BOOL; DECLARE r FLOAT; DECLARE b DATE; DECLARE a DATETIME(6);
+		DECLARE things CURSOR FOR SELECT id, label, state, ratio, born, at FROM thing ORDER BY id;
+		DECLARE EXIT HANDLER FOR NOT FOUND CLOSE things;
+		OPEN things;
+		LOOP
+			FETCH things INTO i, l, s, r, b, a;
+			INSERT INTO copié VALUES (i, l, s, r, b, a, 0);
+		END LOOP;
+	END`,
+}
 
 // thingSchema has a value that each of the options would spoil.
 var thingSchema = []string{
@@ -28,11 +50,6 @@ var thingSchema = []string{
 	"CREATE FUNCTION is_set(n INT) RETURNS BOOL DETERMINISTIC RETURN n",
 	"CREATE TRIGGER watch BEFORE UPDATE ON thing FOR EACH ROW SET NEW.é = CHAR_LENGTH(OLD.label) + OLD.state",
 	"CREATE TRIGGER mark BEFORE INSERT ON copié FOR EACH ROW SET NEW.é = 7",
-	`CREATE PROCEDURE copy_all() BEGIN
-		FOR r IN (SELECT * FROM thing ORDER BY id) DO
-			INSERT INTO copié VALUES (r.id, r.label, r.state, r.ratio, r.born, r.at, 0);
-		END FOR;
-	END`,
 	"CREATE PROCEDURE list_all(flag BOOL) BEGIN SELECT t.*, 1.5 FROM thing t ORDER BY id; SELECT flag, flag = 2, 'a' = 'A'; END",
 	"CREATE PROCEDURE put(s TEXT CHARSET utf8mb4, a DATETIME(6)) INSERT INTO thing (id, label, at) VALUES (9, s, a)",
 }
@@ -116,10 +133,11 @@ func wrapped(t *testing.T, dsn string) *sql.DB {
 // Under each option, the same steps give the application the same results and
 // store the same rows as they do with the server's own stored programs.
 func TestOptionsShapeOnlyResults(t *testing.T) {
-	own, ours := testdb.New(t, testdb.MySQL), testdb.New(t, testdb.MySQL)
+	own, ours := testdb.New(t, testdb.MySQL).WithZeroDates(), testdb.New(t, testdb.MySQL).WithZeroDates()
 	ownAdmin, ourAdmin := own.Bare(t), ours.Bare(t)
-	testdb.Exec(t, ownAdmin, thingSchema...)
-	testdb.Exec(t, ours.Open(t, "sproc_sql=mysql"), thingSchema...)
+	schema := append(slices.Clone(thingSchema), copyAll[own.Server(t).Compat()])
+	testdb.Exec(t, ownAdmin, schema...)
+	testdb.Exec(t, ours.Open(t, "sproc_sql=mysql"), schema...)
 	const stored = "SELECT id, HEX(label), state, ratio * 1e0, born, at, é FROM (SELECT * FROM thing UNION ALL SELECT * FROM copié) t ORDER BY 1, 7"
 	for _, c := range []struct{ option, set, e string }{
 		{option: "parseTime=true&loc=America%2FNew_York"},

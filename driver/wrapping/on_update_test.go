@@ -76,8 +76,12 @@ func TestOnUpdateSurvivesDDL(t *testing.T) {
 		ddl, db, bare := scratch.Open(t, "sproc_sql=mysql"), scratch.Open(t), scratch.Bare(t)
 		testdb.Exec(t, ddl, "CREATE TABLE memo (n INT, spare INT, other INT)", "INSERT INTO memo VALUES (0, 0, 0)",
 			"ALTER TABLE memo ADD touched "+stampColumn)
+		rename := "RENAME COLUMN touched TO changed"
+		if scratch.Backend == testdb.MySQL { // MySQL 5.7 has only this form
+			rename = "CHANGE touched changed " + stampColumn
+		}
 		for _, change := range []string{
-			"ALTER TABLE memo RENAME COLUMN touched TO changed",
+			"ALTER TABLE memo " + rename,
 			"ALTER TABLE memo MODIFY n BIGINT NOT NULL",
 			"ALTER TABLE memo DROP spare",
 			"ALTER TABLE memo MODIFY changed DATETIME(3) NULL ON UPDATE CURRENT_TIMESTAMP(3) FIRST",

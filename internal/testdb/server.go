@@ -1,6 +1,7 @@
 package testdb
 
 import (
+	"net/url"
 	"testing"
 
 	"github.com/sproc/sproc/dialect"
@@ -33,4 +34,13 @@ func (db DB) Need(t testing.TB, capabilities ...dialect.Capability) {
 			t.Skipf("%v lacks %v", db.Server(t), c)
 		}
 	}
+}
+
+// WithZeroDates returns db with sessions that may store a date with zero parts, which
+// MySQL's default sql_mode forbids and MariaDB's allows.
+func (db DB) WithZeroDates() DB {
+	if db.Backend == MySQL {
+		db.DSN += "&sql_mode=" + url.QueryEscape("REPLACE(REPLACE(@@sql_mode, 'NO_ZERO_DATE', ''), 'NO_ZERO_IN_DATE', '')")
+	}
+	return db
 }

@@ -7,7 +7,11 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
+	"time"
+
+	"github.com/sproc/sproc/internal/value"
 )
 
 // waiters returns a function that counts the connections to db that are waiting
@@ -18,6 +22,10 @@ func (db DB) waiters(t testing.TB) func() int {
 		return sqliteWaiters
 	}
 	pool := db.Bare(t)
+	if db.Backend == MySQL && db.Server(t).Compat() != value.MariaDB {
+		conn := Pin(t, pool)
+		return func() int { return listedWaiters(t, conn) }
+	}
 	if db.Backend == MySQL {
 		return func() int { return mysqlWaiters(t, pool) }
 	}
@@ -70,6 +78,28 @@ func mysqlWaiters(t testing.TB, pool *sql.DB) int {
 		waiting = 0 // they are waiting for each other
 	}
 	return waiting + strings.Count(threads, "|1")
+}
+
+// trxCopy spaces out the readings of information_schema.innodb_trx.
+var trxCopy sync.Mutex
+
+// listedWaiters is mysqlWaiters for Oracle's MySQL, whose status report leaves out the
+// transactions that have written nothing. It makes the copy anew only after a tenth of a
+// second without a reader. A fresh one has this very query, and a stale one counts as no waiters.
+func listedWaiters(t testing.TB, conn *sql.Conn) int {
+	t.Helper()
+	trxCopy.Lock()
+	defer trxCopy.Unlock()
+	time.Sleep(110 * time.Millisecond)
+	Exec(t, conn, "START TRANSACTION WITH CONSISTENT SNAPSHOT")
+	defer Exec(t, conn, "COMMIT")
+	text, err := Text(t.Context(), conn, `SELECT IFNULL(MAX(trx_query LIKE '%`+scratchName()+`%'), 0) *
+		COUNT(IF(trx_state = 'LOCK WAIT' OR state LIKE 'Waiting for%lock' OR state = 'User lock', 1, NULL))
+		FROM information_schema.processlist LEFT JOIN information_schema.innodb_trx ON trx_mysql_thread_id = id WHERE db = DATABASE()`)
+	Must(t, err)
+	n, err := strconv.Atoi(text)
+	Must(t, err)
+	return n
 }
 
 // sqliteWaiters counts the goroutines that are in SQLite's busy handler, on any database.

@@ -65,10 +65,10 @@ func TestStaleTables(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		c, other := connect(t, db), connect(t, db)
 		for name, change := range changes {
-			c.must("DROP TEMPORARY TABLE IF EXISTS t", "CREATE OR REPLACE TABLE t (a INT)")
+			c.must("DROP TEMPORARY TABLE IF EXISTS t", "DROP TABLE IF EXISTS t", "CREATE TABLE t (a INT)")
 			table := c.table("t")
 			r := dialect.Request{SQL: "INSERT INTO " + table.SQL + " (a) VALUES (1)", Tables: []*dialect.Table{table}}
-			other.must("CREATE OR REPLACE TABLE unrelated (a INT)")
+			other.must("DROP TABLE IF EXISTS unrelated", "CREATE TABLE unrelated (a INT)")
 			c.ExpireTables()
 			check(t, c.Run(t.Context(), &r))
 			change(c, other)
@@ -120,7 +120,7 @@ func TestValuesRoundTrip(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		c := connect(t, db)
 		for _, test := range cases {
-			c.must("CREATE OR REPLACE TEMPORARY TABLE t (a " + test.column + ")")
+			c.must("DROP TEMPORARY TABLE IF EXISTS t", "CREATE TEMPORARY TABLE t (a "+test.column+")")
 			check(t, c.Run(t.Context(), &dialect.Request{SQL: "INSERT INTO t VALUES (" + c.env.Syntax.Placeholder(1) + ")", Args: []value.Value{test.v}}))
 			var rows wire.Rows
 			check(t, c.Run(t.Context(), &dialect.Request{
@@ -165,7 +165,7 @@ func TestCancellation(t *testing.T) {
 	slow := map[string]string{
 		testdb.SQLite:   "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n) SELECT max(i) FROM n",
 		testdb.Postgres: "SELECT 1 FROM pg_sleep(0.3)",
-		testdb.MySQL:    "SELECT SLEEP(0.3)",
+		testdb.MySQL:    "SELECT a FROM (SELECT SLEEP(0.3) AS a) d", // to MySQL, killing a lone SLEEP only wakes it
 	}
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		c := connect(t, db)
@@ -262,7 +262,9 @@ func TestLockTimeoutAndDeadlock(t *testing.T) {
 			a.control(dialect.Start)
 			b.control(dialect.Start)
 			equal(t, "own rows", update(a, 1)+update(b, 2), 0)
-			equal(t, "no wait", number(b.Inspect(t.Context(), &dialect.Request{SQL: "SELECT * FROM t FOR UPDATE NOWAIT"})), 1205)
+			if db.Has(t, dialect.NoWait) {
+				equal(t, "no wait", number(b.Inspect(t.Context(), &dialect.Request{SQL: "SELECT * FROM t FOR UPDATE NOWAIT"})), 1205)
+			}
 			outcomes := make(chan uint16)
 			for id, c := range map[int]client{2: a, 1: b} {
 				go func() {
