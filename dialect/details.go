@@ -26,3 +26,7 @@ type KeyLister interface {
 	// [Table.Keys] it has those on prefixes and expressions.
 	OtherKeys(ctx context.Context, t *Table) ([]tree.Key, error)
 }
+
+// HiddenPrefix begins the name of a column that holds the expression of an index, on a
+// server that can index only columns. A [Table] has no such column.
+const HiddenPrefix = "sproc_key_"

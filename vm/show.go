@@ -35,7 +35,7 @@ func (ip *interpreter) show(f *frame, command syntax.Stmt, rows dialect.Sink) er
 	case revised && c.Subject == syntax.ShowColumns:
 		table = infoschema.ReviseShowColumns(ip.ctx, ip.conn.Backend, c.Name, table)
 	case revised:
-		table = infoschema.ReviseShowIndex(ip.ctx, ip.conn.Backend, table)
+		table = infoschema.ReviseShowIndex(ip.ctx, ip.conn.Backend, c.Name, table)
 	}
 	ip.record(query.Outcome{Affected: -1, Found: int64(len(table.Rows))})
 	return send(rows, table.Columns, table.Rows...)

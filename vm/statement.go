@@ -57,7 +57,7 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 	switch {
 	case p.Locks != nil && !ip.Syntax.ForeignStatements:
 		err = ip.lockTables(f, in.SQL, p.Locks)
-	case p.Upkeep != "" && !ip.Syntax.ForeignStatements:
+	case p.Upkeep != "":
 		err = ip.skipUpkeep(f, p.Upkeep)
 	case len(in.Targets) > 0:
 		err = ip.selectInto(f, in, p)

@@ -17,7 +17,7 @@ var _ dialect.SchemaCollator = (*conn)(nil)
 // own default counts as having been given none.
 func (c *conn) SchemaCollation(ctx context.Context, schema string) (value.Collation, error) {
 	name, err := c.internal().Value(ctx, `SELECT default_collation_name FROM information_schema.schemata
-		WHERE schema_name = COALESCE(NULLIF(CONVERT(? USING utf8mb4), _utf8mb4''), DATABASE())
+		WHERE schema_name = COALESCE(NULLIF(?, ''), DATABASE())
 			AND (default_collation_name <> @@global.collation_server OR default_collation_name NOT IN ('utf8mb4_general_ci', 'latin1_swedish_ci'))`, schema)
 	if name.IsNull() {
 		return value.DefaultCollation, err

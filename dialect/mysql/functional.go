@@ -17,13 +17,10 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// hiddenPrefix begins the name of such a column.
-const hiddenPrefix = "sproc_key_"
-
 // hiddenExpression returns the parenthesised expression of an item of SHOW CREATE TABLE
-// that is such a column, and otherwise "".
+// that is a hidden column, and otherwise "".
 func hiddenExpression(item ddl.Clause) string {
-	if !strings.HasPrefix(item.Name(0), hiddenPrefix) || !item.Has("INVISIBLE") {
+	if !strings.HasPrefix(item.Name(0), dialect.HiddenPrefix) || !item.Has("INVISIBLE") {
 		return ""
 	}
 	return item.Token(item.After("AS")).Text
@@ -61,6 +58,7 @@ func (r *respeller) createIndexed(n *tree.CreateTable, create func() error) erro
 	if err := create(); err != nil {
 		return err
 	}
+	r.added, r.isNew = nil, false // a query may have given it more columns
 	if r.alter(r.functionalItems()); r.err != nil {
 		_ = r.exec(r.ctx, "DROP TABLE "+qualifiedName(n.Name)) // the first error is the one to report
 	}
@@ -119,11 +117,11 @@ func (r *respeller) functionalItems() []string {
 func (r *respeller) hiddenColumn(key string, part tree.KeyPart) hiddenColumn {
 	r.fail(ddl.CheckIndexed(r.table(), key, part.Expr))
 	for _, def := range r.added {
-		if !r.isNew && slices.ContainsFunc(tree.ColumnNames(part.Expr), func(name string) bool { return strings.EqualFold(name, def.Name) }) {
+		if slices.ContainsFunc(tree.ColumnNames(part.Expr), func(name string) bool { return strings.EqualFold(name, def.Name) }) {
 			r.fail(r.server.Refuse("an index on an expression whose column the same statement defines"))
 		}
 	}
-	return hiddenColumn{hiddenPrefix + strings.ToLower(rand.Text()[:12]), r.print(ddl.IndexedValue(part))}
+	return hiddenColumn{dialect.HiddenPrefix + strings.ToLower(rand.Text()[:12]), r.print(ddl.IndexedValue(part))}
 }
 
 // hiddenColumns returns an item of ALTER TABLE for each column. It has the server
@@ -132,7 +130,7 @@ func (r *respeller) hiddenColumns(verb string, columns []hiddenColumn) (items []
 	if r.err != nil {
 		return nil
 	}
-	probe := qualifiedName(tree.Name{Schema: r.name.Schema, Name: hiddenPrefix + "types"})
+	probe := qualifiedName(tree.Name{Schema: r.name.Schema, Name: dialect.HiddenPrefix + "types"})
 	fields := ddl.List(columns, func(c hiddenColumn) string { return c.expression + " AS " + quote(c.name) })
 	if r.fail(r.internal().Exec(r.ctx, "CREATE OR REPLACE TEMPORARY TABLE "+probe+" SELECT "+fields+" FROM "+qualifiedName(r.name)+" LIMIT 0")); r.err != nil {
 		return nil
@@ -167,7 +165,7 @@ func (r *respeller) followHidden(n *tree.AlterTable) (items []string) {
 		if !slices.ContainsFunc(stored, func(key ddl.Clause) bool { return key.Has("KEY") && key.Mentions(hidden.name) && !dropsKey(n, key) }) {
 			items = append(items, " DROP COLUMN "+quote(hidden.name))
 		} else if r.changesOperand(n, hidden.expression) {
-			r.retyped = append(r.retyped, hidden)
+			r.retyped = append(r.retyped, hiddenColumn{hidden.name, requoted(hidden.expression, r.env.Mode)})
 		}
 	}
 	return items
@@ -183,7 +181,7 @@ func dropsKey(n *tree.AlterTable, key ddl.Clause) bool {
 func (r *respeller) changesOperand(n *tree.AlterTable, expression string) (changed bool) {
 	for _, c := range n.Changes {
 		name, changes := c.ColumnAfter()
-		changes = changes && strings.Contains(strings.ToLower(expression), strings.ToLower(quote(c.Name)))
+		changes = changes && strings.Contains(strings.ToLower(neutral(expression, nil)), strings.ToLower(quote(c.Name)))
 		if changed = changed || changes || c.Action == tree.ConvertText; changes && !strings.EqualFold(name, c.Name) {
 			r.fail(sqlerr.ColumnOfFunctionalKey.New(c.Name))
 		}
@@ -191,15 +189,15 @@ func (r *respeller) changesOperand(n *tree.AlterTable, expression string) (chang
 	return changed
 }
 
-// readExpressionKey adds a unique key with an expression to the description of t. Hidden
-// has the expression of each hidden column.
-func readExpressionKey(t *dialect.Table, name string, parts []ddl.Clause, hidden map[string]string) {
+// readExpressionKey adds a unique key with an expression to the description of t. Generated
+// has the expression of each generated column, since a row that is not stored lacks its value.
+func readExpressionKey(t *dialect.Table, name string, parts []ddl.Clause, generated map[string]string) {
 	t.ExpressionKeys = append(t.ExpressionKeys, dialect.ExpressionKey{Name: name, Parts: ddl.Map(parts, func(part ddl.Clause) dialect.ExpressionPart {
-		indexed := part.Token(0).Text
+		sql := part.Token(0).Text
 		if part.IsGroup(1) {
-			indexed = "LEFT(" + indexed + ", " + part.Names(1)[0] + ")"
+			sql = "LEFT(" + sql + ", " + part.Names(1)[0] + ")"
 		}
-		return dialect.ExpressionPart{SQL: cmp.Or(hidden[part.Name(0)], indexed), Indexed: indexed}
+		return dialect.ExpressionPart{SQL: neutral(sql, generated), Indexed: neutral(sql, nil)}
 	})})
 }
 

@@ -50,10 +50,13 @@ func (r *respeller) statement(stmt tree.DDL, text string) string {
 	switch n := stmt.(type) {
 	case *tree.CreateTable:
 		r.name, r.added, r.isNew = n.Name, n.Columns, true
-		if list := c.FirstGroup(); len(n.Columns) > 0 {
+		if list := c.FirstGroup(); len(n.Columns)+len(n.Keys) > 0 {
 			items := ddl.Map(c.Items(list), r.definition)
-			c = c.Replace(list, list+1, "("+joinItems(append(items, r.constraints...))+")")
-			return r.options(c, list+1).Text
+			text := joinItems(append(items, r.constraints...))
+			if c = r.options(c, list+1); text != "" {
+				text = "(" + text + ")"
+			}
+			return c.Replace(list, list+1, text).Text
 		}
 		return r.options(c, afterName(c, max(c.After("TABLE"), c.After("EXISTS")))).Text
 	case *tree.CreateSchema:
@@ -360,7 +363,7 @@ func (r *respeller) print(e tree.Expr) string {
 	}
 	sql, err := translate.ForServer(r.ctx, r.env, r.table(), e)
 	r.fail(err)
-	return sql
+	return withoutIntroducers(sql, r.env.Mode)
 }
 
 // table describes the columns as the statement leaves them.
@@ -388,7 +391,7 @@ func (r *respeller) table() *dialect.Table {
 func (r *respeller) stored() []ddl.Clause {
 	text, err := r.tableVersion(r.ctx, "SHOW CREATE TABLE "+qualifiedName(r.name))
 	r.fail(err)
-	statement := ddl.ReadClause(text, scan.MySQL)
+	statement := ddl.ReadClauseUnder(text, shownMode)
 	return statement.Items(statement.FirstGroup())
 }
 
@@ -399,6 +402,7 @@ func (r *respeller) columnVisibility(change tree.Change) string {
 		if c.Token(0).Kind != scan.QuotedName || !strings.EqualFold(c.Name(0), change.Name) {
 			continue
 		}
+		c = r.clause(requoted(c.Text, r.env.Mode))
 		if i := c.After("INVISIBLE"); i >= 0 {
 			c = c.Replace(i-1, i, "")
 		}
@@ -420,7 +424,7 @@ func (r *respeller) enforcement(key tree.Key) string {
 		if c.Has("CHECK") && strings.EqualFold(c.ConstraintName(), key.Name) {
 			condition, _ := c.Check()
 			name := c.Token(1).Text
-			return " DROP CONSTRAINT " + name + ", ADD CONSTRAINT " + name + " " + ddl.CheckBody(condition, !key.Unenforced)
+			return " DROP CONSTRAINT " + name + ", ADD CONSTRAINT " + name + " " + ddl.CheckBody(requoted(condition, r.env.Mode), !key.Unenforced)
 		}
 	}
 	r.fail(sqlerr.NoSuchCheck.New(key.Name))

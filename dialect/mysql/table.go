@@ -94,20 +94,21 @@ func (c *conn) describe(ctx context.Context, name tree.Name) (*wire.Description,
 	if err != nil {
 		return nil, err
 	}
-	hidden := map[string]string{}
+	generated := map[string]string{}
 	for i, row := range rows {
 		var item ddl.Clause
 		if i < len(items) {
 			item = items[i]
 		}
-		if e := hiddenExpression(item); e != "" {
-			hidden[item.Name(0)] = e
-			continue
+		if as := item.After("AS"); as >= 0 {
+			generated[item.Name(0)] = neutral(item.Token(as).Text, generated)
 		}
-		t.Columns = append(t.Columns, readColumn(row, item))
+		if hiddenExpression(item) == "" {
+			t.Columns = append(t.Columns, readColumn(row, item))
+		}
 	}
 	for _, item := range items[min(len(rows), len(items)):] {
-		readKey(t, item, hidden)
+		readKey(t, item, generated)
 	}
 	return d, nil
 }
@@ -147,7 +148,7 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 }
 
 // readKey adds the key that an item of SHOW CREATE TABLE defines, if any.
-func readKey(t *dialect.Table, item ddl.Clause, hidden map[string]string) {
+func readKey(t *dialect.Table, item ddl.Clause, generated map[string]string) {
 	if key, ok := item.ForeignKey(); ok {
 		if key.Parent.Schema == "" {
 			key.Parent.Schema = t.Name.Schema
@@ -167,7 +168,7 @@ func readKey(t *dialect.Table, item ddl.Clause, hidden map[string]string) {
 		i := t.Column(part.Name(0))
 		if i < 0 { // an expression
 			if key.Unique {
-				readExpressionKey(t, key.Name, parts, hidden)
+				readExpressionKey(t, key.Name, parts, generated)
 			}
 			return
 		}

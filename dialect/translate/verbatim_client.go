@@ -25,6 +25,7 @@ type clientCall struct {
 }
 
 var clientCalls = []clientCall{
+	{names: []string{"uuid_to_bin", "bin_to_uuid", "is_uuid"}, differs: lacks(dialect.BinaryUUIDs)},
 	{names: []string{"collation"}, differs: func(s dialect.Server, want *value.Rules) bool {
 		return want.Collation.Is0900() && s.Has(dialect.Collations0900) && !s.Rules().Collation.Is0900()
 	}},

@@ -288,8 +288,7 @@ func (r *Reader) foreign(construct string, tokens []scan.Token) *tree.Foreign {
 	if tokens[0].IsAny("load", "alter", "grant", "revoke", "set") { // their @names are not values
 		holes = Holes{}
 	}
-	return &tree.Foreign{
-		Construct: construct, Text: r.nativeNode(tokens, holes), Locks: r.tableLocks(tokens), Upkeep: r.isUpkeep(tokens),
-		OnlyMySQL8: slices.Contains(onlyMySQL8, foreignError(construct)),
-	}
+	n := &tree.Foreign{Construct: construct, Text: r.nativeNode(tokens, holes), Locks: r.tableLocks(tokens), Upkeep: r.isUpkeep(tokens)}
+	n.OnlyMySQL8 = slices.Contains(onlyMySQL8, foreignError(construct)) || n.Upkeep && slices.ContainsFunc(tokens, upkeepOfMySQL8.Has)
+	return n
 }

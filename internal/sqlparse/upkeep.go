@@ -13,6 +13,9 @@ var upkeep = []string{
 	"change master", "change replication", "start slave", "start replica", "stop slave", "stop replica",
 }
 
+// upkeepOfMySQL8 are the words by which one of those shows that only MySQL 8 has it.
+var upkeepOfMySQL8 = scan.Words(`histogram encryption`)
+
 // isUpkeep returns [tree.Foreign.Upkeep] for a statement.
 func (r *Reader) isUpkeep(tokens []scan.Token) bool {
 	part := r.over(tokens)

@@ -1,4 +1,5 @@
 #! unconfirmed the manual's sections on CREATE INDEX, invisible columns and indexes, and CHECK constraints
+#! session it sets sql_mode
 
 # A unique index on an expression compares as MySQL does, and upserts find its rows.
 CREATE TABLE login (id INT PRIMARY KEY, site VARCHAR(9), mail VARCHAR(20), hits INT DEFAULT 1, UNIQUE KEY folded (site, (TRIM(mail)) DESC));
@@ -185,3 +186,38 @@ INSERT INTO token () VALUES (), ();
 SELECT COUNT(DISTINCT id) ids, MIN(UUID_TO_BIN(spelled, 1) = id) same, MIN(note) note, MIN(area) area FROM token;
 -- ids | same | note | area
 -- 2 | 1 | it's | 16
+
+# An index may read a generated column, or one that a query makes.
+CREATE TABLE doubled (n INT, twice INT AS (n * 2) STORED, UNIQUE ((twice + 1)));
+CREATE TRIGGER by_row BEFORE INSERT ON doubled FOR EACH ROW SET NEW.n = ABS(NEW.n);
+INSERT INTO doubled (n) VALUES (1), (2), (-2) ON DUPLICATE KEY UPDATE n = n + 10;
+-- 4 affected
+CREATE TABLE made (UNIQUE KEY last_digit ((n % 10))) SELECT n FROM doubled;
+INSERT INTO made VALUES (22);
+-- error 1062 (23000)
+SHOW COLUMNS FROM made;
+-- Field | Type | Null | Key | Default | Extra
+-- n | int | YES | "" | NULL | ""
+
+# A backslash in a definition keeps its meaning.
+CREATE TABLE folder (name VARCHAR(9) CHECK (name <> _utf8mb4'\\d' AND name <> _utf8mb4'\\e' COLLATE utf8mb4_bin AND name <> _binary'\\f'));
+INSERT INTO folder VALUES ('d'), ('e'), ('f');
+-- 3 affected
+INSERT IGNORE INTO folder VALUES ('\\d'), ('\\e'), ('\\f'), ('\\g');
+-- 1 affected
+
+# The server shows a definition in the way of the sql_mode, which must not matter.
+SET sql_mode = 'ANSI_QUOTES,NO_BACKSLASH_ESCAPES';
+CREATE TABLE "path" ("name" VARCHAR(9) CHECK ("name" <> '\') NOT ENFORCED, "n" INT INVISIBLE DEFAULT 0, UNIQUE ((REPLACE("name", '\', '/'))));
+INSERT INTO "path" VALUES ('a'), ('b\');
+-- 2 affected
+CREATE TRIGGER path_by_row BEFORE INSERT ON "path" FOR EACH ROW SET NEW."n" = 1;
+INSERT INTO "path" VALUES ('b/') ON DUPLICATE KEY UPDATE "n" = 5;
+-- 2 affected
+ALTER TABLE "path" ALTER "n" SET VISIBLE, ALTER CHECK path_chk_1 ENFORCED;
+INSERT INTO "path" VALUES ('\', 0);
+-- error 3819 (HY000)
+SELECT "n" FROM "path" ORDER BY "name";
+-- n
+-- 0
+-- 5

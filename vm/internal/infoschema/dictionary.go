@@ -51,9 +51,10 @@ func Revise(ctx context.Context, conn dialect.Tables, table string, rows *tree.I
 }
 
 // ReviseShowIndex is [Revise] for the result of SHOW INDEX.
-func ReviseShowIndex(ctx context.Context, conn dialect.Tables, rows *tree.Inline) *tree.Inline {
-	return revision{dropped: "Ignored", added: "Visible Expression", edit: func(_ context.Context, _ dialect.Tables, r record) {
+func ReviseShowIndex(ctx context.Context, conn dialect.Tables, table tree.Name, rows *tree.Inline) *tree.Inline {
+	return revision{dropped: "Ignored", added: "Visible Expression", edit: func(ctx context.Context, conn dialect.Tables, r record) {
 		r["Visible"] = either(r["Ignored"].Text() == "YES", "NO", "YES")
+		r["Column_name"], r["Expression"] = revisedPart(ctx, conn, table, r["Key_name"], r["Seq_in_index"], r["Column_name"])
 	}}.apply(ctx, conn, rows)
 }
 
@@ -82,7 +83,7 @@ func (rev revision) apply(ctx context.Context, conn dialect.Tables, rows *tree.I
 		}
 	}
 	kept := slices.DeleteFunc(slices.Clone(rows.Columns), func(c value.Column) bool { return value.FindColumn(columns(rev.dropped), c.Name) >= 0 })
-	return inline(rows.Alias, append(kept, columns(rev.added)...), records)
+	return inline(rows.Alias, append(kept, columns(rev.added)...), slices.DeleteFunc(records, record.isHidden))
 }
 
 // describedColumn returns a column's description, or an empty one if it cannot be had.
@@ -93,18 +94,28 @@ func describedColumn(ctx context.Context, conn dialect.Tables, table tree.Name, 
 	return dialect.Column{}
 }
 
-// describedKey returns the check or index that a row is about, or an empty key if that cannot be had.
-func describedKey(ctx context.Context, conn dialect.Tables, r record, name string, isCheck bool) tree.Key {
+// describedKey returns a check or index of a table, or an empty key if that cannot be had.
+func describedKey(ctx context.Context, conn dialect.Tables, table tree.Name, name value.Value, isCheck bool) tree.Key {
 	lister, ok := conn.(dialect.KeyLister)
-	t, err := conn.Table(ctx, tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()})
+	t, err := conn.Table(ctx, table)
 	if !ok || err != nil {
 		return tree.Key{}
 	}
 	keys, _ := lister.OtherKeys(ctx, t)
-	if i := slices.IndexFunc(keys, func(k tree.Key) bool { return k.Name == name && isCheck == (k.Kind == tree.Check) }); i >= 0 {
+	if i := slices.IndexFunc(keys, func(k tree.Key) bool { return k.Name == name.Text() && isCheck == (k.Kind == tree.Check) }); i >= 0 {
 		return keys[i]
 	}
 	return tree.Key{}
+}
+
+// table returns the name of the table that a row is about.
+func (r record) table() tree.Name {
+	return tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()}
+}
+
+// isHidden reports whether a row is about a column that stands for the expression of an index.
+func (r record) isHidden() bool {
+	return strings.HasPrefix(r["COLUMN_NAME"].Text(), dialect.HiddenPrefix) || strings.HasPrefix(r["Field"].Text(), dialect.HiddenPrefix)
 }
 
 func reviseSchema(ctx context.Context, conn dialect.Tables, r record) {
@@ -126,19 +137,25 @@ func revisedCollation(name value.Value) value.Value {
 }
 
 func reviseConstraint(ctx context.Context, conn dialect.Tables, r record) {
-	unenforced := r["CONSTRAINT_TYPE"].Text() == "CHECK" && describedKey(ctx, conn, r, r["CONSTRAINT_NAME"].Text(), true).Unenforced
+	unenforced := r["CONSTRAINT_TYPE"].Text() == "CHECK" && describedKey(ctx, conn, r.table(), r["CONSTRAINT_NAME"], true).Unenforced
 	r["ENFORCED"] = either(unenforced, "NO", "YES")
 }
 
 func reviseIndex(ctx context.Context, conn dialect.Tables, r record) {
 	r["IS_VISIBLE"] = either(r["IGNORED"].Text() == "YES", "NO", "YES")
-	if column := r["COLUMN_NAME"]; !column.IsNull() && !strings.HasPrefix(column.Text(), catalogPrefix) {
-		return
+	r["COLUMN_NAME"], r["EXPRESSION"] = revisedPart(ctx, conn, r.table(), r["INDEX_NAME"], r["SEQ_IN_INDEX"], r["COLUMN_NAME"])
+}
+
+// revisedPart returns the column and the expression of a part of an index. One of them is NULL.
+func revisedPart(ctx context.Context, conn dialect.Tables, table tree.Name, index, position, column value.Value) (value.Value, value.Value) {
+	if !column.IsNull() && !strings.HasPrefix(column.Text(), dialect.HiddenPrefix) {
+		return column, value.Null
 	}
-	parts := describedKey(ctx, conn, r, r["INDEX_NAME"].Text(), false).Parts
-	if i := int(r["SEQ_IN_INDEX"].Int64()) - 1; 0 <= i && i < len(parts) && parts[i].Source != "" {
-		r["COLUMN_NAME"], r["EXPRESSION"] = value.Null, value.String(parts[i].Source[1:len(parts[i].Source)-1])
+	parts := describedKey(ctx, conn, table, index, false).Parts
+	if i := int(position.Int64()) - 1; 0 <= i && i < len(parts) && parts[i].Source != "" {
+		return value.Null, value.String(parts[i].Source[1 : len(parts[i].Source)-1])
 	}
+	return column, value.Null
 }
 
 // literalDefault matches the defaults that are constants and have no quotes around them.
@@ -161,8 +178,7 @@ func reviseColumn(ctx context.Context, conn dialect.Tables, r record) {
 	r["COLLATION_NAME"] = revisedCollation(r["COLLATION_NAME"])
 	base := r["DATA_TYPE"].Text()
 	if base == "longtext" && r["COLLATION_NAME"].Text() == value.Exact.String() { // which is how a MariaDB server shows JSON
-		table := tree.Name{Schema: r["TABLE_SCHEMA"].Text(), Name: r["TABLE_NAME"].Text()}
-		base = describedColumn(ctx, conn, table, r["COLUMN_NAME"]).Type.Base.String()
+		base = describedColumn(ctx, conn, r.table(), r["COLUMN_NAME"]).Type.Base.String()
 	}
 	if base == "json" {
 		r["DATA_TYPE"], r["COLUMN_TYPE"] = value.String(base), value.String(base)

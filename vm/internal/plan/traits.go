@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/routines/syntax"
@@ -19,7 +20,7 @@ type Traits struct {
 	Defines, Commits bool
 	// Locks is as in tree.Foreign.
 	Locks []tree.TableLock
-	// Upkeep names the statement if it is one that tree.Foreign calls so.
+	// Upkeep names the statement if it is one that tree.Foreign calls so, and the backend lacks it.
 	Upkeep string
 	// Opaque is set if it may change the connection's state in ways that we do not follow.
 	Opaque bool
@@ -60,7 +61,7 @@ func (pl *Planner) traitsOf(stmt tree.Stmt) Traits {
 		t.native, t.Writes, t.Uses, t.IsQuery = true, d.Writes, append(d.Reads, d.Writes...), d.GivesRows && d.Writes == nil
 		t.Opaque = d.DDL || t.Writes == nil && !t.GivesRows
 	case *tree.Foreign:
-		if t.Opaque, t.Locks = true, n.Locks; n.Upkeep {
+		if t.Opaque, t.Locks = true, n.Locks; n.Upkeep && (!pl.conn.Syntax.ForeignStatements || !dialect.ServerOf(pl.conn.Backend).Reads(n)) {
 			t.Upkeep = n.Construct
 		}
 	case *tree.CreateTable:

@@ -34,7 +34,7 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 		if !p.env.Syntax.ForeignStatements {
 			return nil, nil, unsupported(n.Construct)
 		}
-		if n.OnlyMySQL8 && !p.env.Server.Has(dialect.TableValues) { // which came after each of those
+		if !p.env.Server.Reads(n) {
 			return nil, nil, p.env.Server.Refuse(n.Construct)
 		}
 		return p.planNative(ctx, n, n.Text)
