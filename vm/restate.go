@@ -37,18 +37,19 @@ func addDetails(failure error, p *plan.Plan) {
 		return
 	}
 	if len(p.Writes) == 1 {
-		e.With(sqlerr.DetailTable, p.Writes[0].Name)
+		_ = e.With(sqlerr.DetailTable, p.Writes[0].Name)
 	}
 	switch n := p.Stmt.(type) {
 	case *tree.DropTables:
-		if e.With(sqlerr.DetailDrop, "table"); len(n.Names) == 1 {
-			e.With(sqlerr.DetailTable, n.Names[0].Name)
+		_ = e.With(sqlerr.DetailDrop, "table")
+		if len(n.Names) == 1 {
+			_ = e.With(sqlerr.DetailTable, n.Names[0].Name)
 		}
 	case *tree.AlterTable:
-		e.With(sqlerr.DetailTable, n.Name.Name)
+		_ = e.With(sqlerr.DetailTable, n.Name.Name)
 	}
 	if sqlerr.LockTimeout.Is(e) && hasSelect(p.Stmt, func(q *tree.Select) bool { return q.Lock.NoWait }) {
-		e.With(sqlerr.DetailNoWait, "set")
+		_ = e.With(sqlerr.DetailNoWait, "set")
 	}
 }
 
