@@ -1,11 +1,14 @@
 package conformance
 
 import (
+	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // TestDump gives one Exec a whole file, in which <FF> stands for that byte.
@@ -30,6 +33,11 @@ func TestDump(t *testing.T) {
 func TestDumpOfMySQL8(t *testing.T) {
 	text := strings.Join(readLines(t, "testdata/mysql8/dump.txt"), "\n")
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
+		db.Need(t, dialect.ExpressionDefaults, dialect.InvisibleColumns)
+		text := text
+		if db.Backend == testdb.MySQL && db.Server(t).Compat() == value.MySQL8 { // it would take them, for good
+			text = regexp.MustCompile(`SET @@GLOBAL.GTID_PURGED[^;]*;`).ReplaceAllString(text, "")
+		}
 		conn := connect(t, db, driver.WithCompat(driver.MySQL8)).conn
 		testdb.Exec(t, conn, text, text) // a dump replaces what it finds
 		const ann, bob = "Ann@x|senior|Zoë's|Oslo|7.50|2024-02-01; ", "bob@x|senior|NULL|NULL|4.00|2024-01-15"

@@ -62,6 +62,7 @@ func TestNoWaitAndSkipLocked(t *testing.T) {
 
 func TestNoWaitOfMySQL8(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
+		s.Need(t, dialect.NoWait)
 		const lockNoWait = 3572
 		mysql8 := s.Open(t, "sproc_sql=mysql", "sproc_compat=mysql8")
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)

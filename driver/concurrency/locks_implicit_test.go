@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/value"
 )
 
 var views = []string{
@@ -56,6 +57,9 @@ func TestSubqueryWaitsAndSeesTheLatestRow(t *testing.T) {
 		for query, narrow := range queries {
 			if strings.HasPrefix(query, "WITH") && !s.Has(t, dialect.With) {
 				continue
+			}
+			if (strings.Contains(query, " sums ") || strings.Contains(query, " united ")) && s.Backend == testdb.MySQL && s.Server(t).Compat() == value.MySQL8 {
+				narrow = false // only later versions push the condition into such a view, also for their own programs
 			}
 			block := "BEGIN NOT ATOMIC DECLARE x INT; SET x = (" + query + "); SELECT x; END"
 			if testdb.Exec(t, s.mysql, unstock); narrow {
