@@ -71,6 +71,7 @@ const (
 	AnyValue
 	Grouping
 	BinaryUUIDs
+	FormatBytes
 	RegexpFunctions
 	RegexpLike
 	JSONAggregates
@@ -142,6 +143,7 @@ var capabilities = [...]struct {
 	AnyValue:         {"ANY_VALUE()", always, never},
 	BinaryUUIDs:      {"UUID_TO_BIN(), BIN_TO_UUID() or IS_UUID()", 80000, never},
 	Grouping:         {"GROUPING()", 80001, never},
+	FormatBytes:      {"FORMAT_BYTES() or FORMAT_PICO_TIME()", 80016, never},
 	RegexpFunctions:  {"REGEXP_INSTR(), REGEXP_REPLACE() or REGEXP_SUBSTR()", 80004, always},
 	RegexpLike:       {"REGEXP_LIKE()", 80004, never},
 	JSONAggregates:   {"JSON_ARRAYAGG() or JSON_OBJECTAGG()", 50722, 100500},
@@ -258,8 +260,12 @@ func (s Server) Rules() *value.Rules {
 var mysql57 = func() value.Rules {
 	r := *value.MySQL8.Rules()
 	r.CommentVersion = 50799
-	r.Collation, r.ICURegexps, r.BitsOfBytes = value.GeneralCI, false, false
+	r.Collation, r.ICURegexps, r.BitsOfBytes, r.EmptyPadding, r.NullAddresses = value.GeneralCI, false, false, false, false
 	r.LongEpoch, r.ZoneOffsets, r.ChecksComparedDates, r.ChecksDateArguments, r.NullTimestampIsNow = false, false, false, false, true
 	r.ExtremesAsText, r.SortsGroups, r.DataDictionary = false, true, false
 	return r
 }()
+
+// UnequalBytes stands in an expression that overflows in order to raise error 3513, on a
+// server that does not have that error.
+const UnequalBytes = "sproc:3513"

@@ -169,6 +169,9 @@ func mapError(ctx context.Context, err error) error {
 			e.Number == idleTooLong && strings.Contains(e.Message, "wait_timeout") { // MariaDB has another 4031
 			return wire.Lost(e)
 		}
+		if e.Number == sqlerr.NumericOverflow.Number && strings.Contains(e.Message, dialect.UnequalBytes) {
+			return sqlerr.BitOperandSizes.New()
+		}
 		code := sqlerr.Lookup(e.Number)
 		code.State = stateOf(e, code)
 		return sqlerr.Caused(code.Saying(e.Message), e)

@@ -102,6 +102,8 @@ func mapError(e *pgconn.PgError, r *dialect.Request) *sqlerr.Error {
 		return outOfRange(e, r)
 	case "22000":
 		return cmp.Or(wire.DecodeError(e.Message), sqlerr.Unknown.New(e.Message)) // a helper's
+	case "22026": // bit strings of different sizes
+		return sqlerr.BitOperandSizes.New()
 	case "22P02":
 		return badText(e)
 	case "42703":

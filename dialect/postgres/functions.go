@@ -35,6 +35,10 @@ var spellings = map[string]spelling{
 	"greatest": spellExtreme,
 	"least":    spellExtreme,
 
+	"&:bytes": spellOnBytes("bb", "$1 & $2"), "|:bytes": spellOnBytes("bb", "$1 | $2"), "^:bytes": spellOnBytes("bb", "$1 # $2"),
+	"~:bytes": spellOnBytes("b", "~$1"), "<<:bytes": spellByteShift("<<"), ">>:bytes": spellByteShift(">>"),
+	"bit_count:bytes": spellOnText(spell("b", "bit_count($1)")),
+
 	"concat":      spellConcat,
 	"concat_ws":   spellConcat,
 	"like":        spellLike,

@@ -32,6 +32,8 @@ func (s speller) Aggregate(a dialect.AggregateCall) (dialect.Operand, bool) {
 		sql, ok = s.joined(a, x, a.Args[1].SQL)
 	case "json_arrayagg", "json_objectagg":
 		sql, ok = s.document(a)
+	case "bit_and:bytes", "bit_or:bytes", "bit_xor:bytes":
+		sql = fromBits(strings.TrimSuffix(a.Name, ":bytes") + "(" + asBits(x.SQL) + ")" + a.Over)
 	case "bit_and", "bit_or", "bit_xor":
 		empty := "0"
 		if a.Name == "bit_and" {

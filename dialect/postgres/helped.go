@@ -24,7 +24,9 @@ type helpedSpelling func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, 
 var helpedSpellings = map[string]helpedSpelling{}
 
 func init() { // some of the spellings call others through the table
-	for _, topic := range []map[string]helpedSpelling{helpedJSON, helpedDocuments, helpedNumbers, helpedTexts, helpedEncodings, helpedTimes, helpedTimeVariants, helpedSession} {
+	for _, topic := range []map[string]helpedSpelling{
+		helpedJSON, helpedDocuments, helpedNumbers, helpedTexts, helpedTextVariants, helpedEncodings, helpedTimes, helpedTimeVariants, helpedSession,
+	} {
 		maps.Copy(helpedSpellings, topic)
 	}
 }

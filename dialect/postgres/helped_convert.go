@@ -269,6 +269,10 @@ func (s helpedSpeller) castToText(x dialect.Operand, t value.Type) (string, bool
 	fails := strconv.FormatBool(s.failsOnWarning() && !x.Type.Kind().IsText()) // cutting text is never an error
 	if t.Kind() == value.KindString {
 		text, ok := s.text(x, s.raising(sqlerr.InvalidString))
+		if isBytes(x) && x.Type.Base != value.TypeBit && s.Mode.Rules().MySQLStrings { // what is not UTF-8 is NULL
+			again, _ := s.as(dialect.Operand{SQL: text, Type: value.StringType}, value.BytesType)
+			text = "(CASE WHEN " + again + " = " + x.SQL + " THEN " + text + " END)"
+		}
 		if limited {
 			text = s.fill("sproc_cut($1, $2, $3)", text, length, fails)
 		}

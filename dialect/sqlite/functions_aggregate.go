@@ -29,13 +29,14 @@ type fold struct {
 }
 
 var folds = map[string]*fold{
-	"count":          {add: func(*tally, *builtin.Context, []value.Value) error { return nil }, result: func(t *tally) value.Value { return value.Int(t.count) }},
-	"sum":            {add: addNumber, result: keptValue},
-	"min":            {add: keepExtreme(-1), result: keptValue},
-	"max":            {add: keepExtreme(1), result: keptValue},
-	"bit_and":        bitwise(func(a, b uint64) uint64 { return a & b }),
-	"bit_or":         bitwise(func(a, b uint64) uint64 { return a | b }),
-	"bit_xor":        bitwise(func(a, b uint64) uint64 { return a ^ b }),
+	"count":         {add: func(*tally, *builtin.Context, []value.Value) error { return nil }, result: func(t *tally) value.Value { return value.Int(t.count) }},
+	"sum":           {add: addNumber, result: keptValue},
+	"min":           {add: keepExtreme(-1), result: keptValue},
+	"max":           {add: keepExtreme(1), result: keptValue},
+	"bit_and":       bitwise(func(a, b uint64) uint64 { return a & b }),
+	"bit_or":        bitwise(func(a, b uint64) uint64 { return a | b }),
+	"bit_xor":       bitwise(func(a, b uint64) uint64 { return a ^ b }),
+	"bit_and:bytes": bytewise("&:bytes"), "bit_or:bytes": bytewise("|:bytes"), "bit_xor:bytes": bytewise("^:bytes"),
 	"group_concat":   {add: addText, result: func(t *tally) value.Value { return value.Bytes(t.text) }},
 	"json_arrayagg":  document("[", ",", "]"),
 	"json_objectagg": document("{", ", ", "}"),
@@ -75,6 +76,17 @@ func bitwise(combine func(a, b uint64) uint64) *fold {
 		},
 		result: func(t *tally) value.Value { return value.Uint(t.bits) },
 	}
+}
+
+func bytewise(operator string) *fold {
+	return &fold{result: keptValue, add: func(t *tally, c *builtin.Context, row []value.Value) (err error) {
+		if t.count == 1 {
+			t.value = row[0]
+			return nil
+		}
+		t.value, err = builtin.Lookup(operator).Call(c, value.BytesType, []value.Value{t.value, row[0]})
+		return err
+	}}
 }
 
 // addText takes a text, a separator and perhaps the offset and count of a LIMIT.

@@ -82,6 +82,9 @@ func (p *printer) aggregateOf(ns *namespace, n *tree.Aggregate, args []operand) 
 	if a.Distinct && a.Over != "" {
 		return p.invalid(unsupported(strings.ToUpper(n.Name) + "(DISTINCT) as a window function"))
 	}
+	if p.takesBytes(n, args) {
+		return p.byteAggregate(a, n)
+	}
 	x := p.spellAggregate(a, n)
 	x.Type = a.Type
 	if x = x.inherit(args...); n.Name == "group_concat" {

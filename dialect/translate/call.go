@@ -82,7 +82,7 @@ func (p *printer) callOf(f *builtin.Func, n *tree.Call, args []operand) operand 
 		if args[0].constant != nil && args[1].Type.Base == value.TypeSet && args[1].column != nil {
 			return p.memberPosition(c)
 		}
-	case "like", "regexp":
+	case "like", "regexp", "regexp:icu", "regexp_instr:icu", "regexp_substr:icu", "regexp_replace:icu":
 		c.Args = patternArgs(args)
 	}
 	return p.apply(c, n)

@@ -37,6 +37,8 @@ type inference struct {
 	// times has the literals and parameters that comparisons read as dates.
 	times map[tree.Expr]timeReading
 	documentUses
+	// bytewise has the greatest length of each aggregate that takes binary strings byte by byte.
+	bytewise map[*tree.Aggregate]int
 }
 
 // infer runs the typed printer over a query. It returns nil if that cannot make
@@ -59,6 +61,7 @@ func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, erro
 func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
 	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[tree.Expr]funcCall{}, times: map[tree.Expr]timeReading{}}
 	in.documentUses = newDocumentUses(ctx, env)
+	in.bytewise = map[*tree.Aggregate]int{}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
 	env.Syntax, env.Spellers = &syntax, nil

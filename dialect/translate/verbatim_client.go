@@ -26,6 +26,10 @@ type clientCall struct {
 
 var clientCalls = []clientCall{
 	{names: []string{"uuid_to_bin", "bin_to_uuid", "is_uuid"}, differs: lacks(dialect.BinaryUUIDs)},
+	{names: []string{"regexp", "regexp_instr", "regexp_replace", "regexp_substr"}, differs: func(s dialect.Server, want *value.Rules) bool {
+		return s.Rules().ICURegexps != want.ICURegexps
+	}},
+	{names: []string{"format_bytes", "format_pico_time"}, differs: lacks(dialect.FormatBytes)},
 	{names: []string{"collation"}, differs: func(s dialect.Server, want *value.Rules) bool {
 		return want.Collation.Is0900() && s.Has(dialect.Collations0900) && !s.Rules().Collation.Is0900()
 	}},
@@ -82,7 +86,9 @@ func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, er
 	}
 	for _, call := range suspects {
 		c, typed := in.call(call)
+		_, isQuery := stmt.(tree.Query)
 		switch {
+		case isRespelled(env, call, c), builtin.OnlyWarns(c.Name) && isQuery && env.Use.Strict == dialect.Lenient:
 		case !slices.ContainsFunc(clientKinds(env, call), func(k clientCall) bool { return k.applies == nil || typed && k.applies(c.forSpeller()) }):
 		case !typed:
 			return nil, errClientCall(env, call)

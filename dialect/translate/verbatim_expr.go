@@ -243,6 +243,9 @@ var mysqlForms = map[string]string{
 const mysqlOperators = " + - * / div % & | ^ << >> = <> < <= > >= <=> and or xor like regexp "
 
 func (v *verbatim) call(n *tree.Call) string {
+	if respelled := inPCRE(v.server, v.rules, n); respelled != nil {
+		return v.expr(respelled)
+	}
 	defer v.enter(n.Name)()
 	if n.Name == builtin.JSONValue {
 		return v.jsonValue(n)

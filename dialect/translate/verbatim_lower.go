@@ -24,6 +24,7 @@ func (v *verbatim) lower(ctx context.Context, env dialect.Env, stmt tree.Stmt) t
 	if n, ok := stmt.(*tree.Insert); ok {
 		stmt = v.withInsertedNames(ctx, env, n)
 	}
+	stmt = v.withBytes(ctx, env, stmt)
 	if lacking := v.firstLacking(stmt); lacking != "" {
 		stmt = v.lowerQueries(ctx, env, stmt, lacking)
 	} else if env.Mode.Compat() != v.server.Compat() && !v.server.Has(dialect.Lateral) {

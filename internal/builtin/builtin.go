@@ -109,7 +109,7 @@ type Session interface {
 }
 
 // table lists every function.
-var table = slices.Concat(operators, choices, numerics, texts, searches, regexpFuncs, encodings, dateParts, dateArithmetic, dateFormats,
+var table = slices.Concat(operators, choices, numerics, texts, searches, regexpFuncs, encodings, quantities, dateParts, dateArithmetic, dateFormats,
 	jsonReaders, jsonWriters, jsonTables, documentFuncs, sessionFuncs)
 
 var byName = index(table)

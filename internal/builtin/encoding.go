@@ -199,10 +199,11 @@ func aesDecrypt(c *Context, a []value.Value) value.Value {
 	return value.Bytes(b[:len(b)-n])
 }
 
+const mostRandomBytes = 1024
+
 func randomBytes(c *Context, a []value.Value) value.Value {
-	const most = 1024
 	n := c.count(a[0])
-	if n < 0 || n > most {
+	if n < 0 || n > mostRandomBytes {
 		return value.Null
 	}
 	b := make([]byte, n)

@@ -10,7 +10,7 @@ var (
 		column_exists column_json column_list compress des_decrypt des_encrypt encrypt extractvalue geomfromtext geomfromwkb
 		json_normalize json_storage_free json_storage_size last_value load_file master_gtid_wait master_pos_wait natural_sort_key
 		old_password release_all_locks sformat uncompress uncompressed_length updatexml validate_password_strength
-		weight_string`)
+		icu_version statement_digest statement_digest_text weight_string`)
 	lackingFamilies = []string{"st_", "mbr", "gtid_"}
 )
 

@@ -8,7 +8,7 @@ import (
 
 func isAmong(name string, groups ...[]Func) bool {
 	return slices.ContainsFunc(groups, func(group []Func) bool {
-		return slices.ContainsFunc(group, func(f Func) bool { return f.Name == name })
+		return slices.ContainsFunc(group, func(f Func) bool { return f.Name == PlainName(name) })
 	})
 }
 

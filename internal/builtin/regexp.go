@@ -52,11 +52,14 @@ type search struct {
 	re      *regexp2.Regexp // nil after a failure
 	subject []rune
 	style   value.Style
+	timeout func(...any) *sqlerr.Error
 }
+
+func matchLimit(...any) *sqlerr.Error { return sqlerr.BadRegexp.New("match limit exceeded") }
 
 // search applies the pattern a[1] to a[0]. The optional argument matchType holds flags.
 func (c *Context) search(a []value.Value, matchType int) search {
-	s := search{Context: c, style: value.StyleOf(a[:2]...)}
+	s := search{Context: c, style: value.StyleOf(a[:2]...), timeout: matchLimit}
 	flags := ""
 	if !s.style.HeedsCase() {
 		flags = matchTypes['i']
@@ -129,18 +132,14 @@ func (s search) from(offset int) *regexp2.Match {
 	}
 	m, err := s.re.FindRunesMatchStartingAt(s.subject, max(offset, 0))
 	if err != nil {
-		s.fail(sqlerr.BadRegexp.New("match limit exceeded"))
+		s.fail(s.timeout())
 	}
 	return m
 }
 
 // occurrence returns the match that the optional position and occurrence arguments ask for, or nil.
 func (s search) occurrence(a []value.Value) *regexp2.Match {
-	m := s.from(s.countOr(a, 2, 1) - 1)
-	for n := s.countOr(a, 3, 1); n > 1 && m != nil; n-- {
-		m = s.from(m.RuneIndex + max(m.RuneLength, 1))
-	}
-	return m
+	return s.nth(s.countOr(a, 2, 1)-1, s.countOr(a, 3, 1))
 }
 
 func regexpLike(c *Context, a []value.Value) value.Value {

@@ -19,7 +19,7 @@ type variant struct {
 }
 
 // variants lists every variant. The first that applies to a call counts.
-var variants = slices.Concat(timeVariants, numberVariants, documentVariants)
+var variants = slices.Concat(timeVariants, numberVariants, documentVariants, textVariants, regexpVariants, bitVariants)
 
 var variantsByName = func() map[string][]*variant {
 	m := map[string][]*variant{}

@@ -26,14 +26,14 @@ func Builtin(name string) *builtin.Func {
 }
 
 // Predefined reports whether t, before a parenthesis, is a keyword or one of
-// MySQL's own functions, and so cannot be a stored function.
+// the functions that both servers have, and so cannot be a stored function.
 func Predefined(t scan.Token) bool {
 	if reserved.Has(t) || specialCalls.Has(t) || t.IsAny("cast", "any", "some", "value") {
 		return true
 	}
 	name := strings.ToLower(t.Text)
 	arity, isAggregate := aggregates[name]
-	return isAggregate && !arity.window || Builtin(name) != nil
+	return isAggregate && !arity.window || Builtin(name) != nil && builtin.Exists(name, value.MariaDB.Rules()) && builtin.Exists(name, value.MySQL8.Rules())
 }
 
 // namedArgumentError is the error for f(a AS b).
@@ -132,7 +132,7 @@ var grammarCalls = scan.Words(`ascii charset coalesce collation curdate curtime 
 // named returns the call of a built-in function, or else of a routine.
 func (c *converter) named(name string, args ...tree.Expr) tree.Expr {
 	f := Builtin(name)
-	if f == nil {
+	if f == nil || !builtin.Exists(name, c.mode.Rules()) {
 		return &tree.RoutineCall{Name: name, Args: args}
 	}
 	if word := (scan.Token{Kind: scan.Word, Text: name}); len(args) < f.MinArgs || len(args) > f.MaxArgs {

@@ -89,7 +89,7 @@ func (c *Context) castText(v Value, t Type) (Value, error) {
 	}
 	s := v.Text()
 	if v.kind == KindBytes && t.Kind() == KindString && !utf8.ValidString(s) {
-		if err := c.Warn(sqlerr.InvalidString.New("utf8mb4", fmt.Sprintf("%X", s[validPrefix(s):]))); err != nil {
+		if err := c.Warn(sqlerr.InvalidString.New("utf8mb4", fmt.Sprintf("%X", s[validPrefix(s):]))); err != nil || c.Mode.Rules().MySQLStrings {
 			return Null, err
 		}
 		s = strings.ToValidUTF8(s, "?")

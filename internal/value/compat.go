@@ -38,9 +38,16 @@ type Rules struct {
 	BitsOfBytes bool
 	// QuotedHexIsNumber is set if X'10' counts as the number 16, as 0x10 does.
 	QuotedHexIsNumber bool
-	// MySQLStrings is set if the other functions of strings treat their edge cases as MySQL's
-	// do. The variants of package builtin list them.
+	// MySQLStrings is set if functions of strings treat bad and empty arguments as MySQL's have
+	// since 5.7: which of them warn, where LOCATE finds empty text, and what is not UTF-8 being NULL.
 	MySQLStrings bool
+	// EmptyPadding is set if LPAD and RPAD give empty text, and not NULL, with nothing to pad with.
+	EmptyPadding bool
+	// NullAddresses is set if IS_IPV4 and its kin are NULL for NULL, and not 0.
+	NullAddresses bool
+	// MySQLFunctions is set if the functions that only MySQL has are built in, and those that
+	// only MariaDB has are not.
+	MySQLFunctions bool
 
 	// RoundsFractions is set if digits of a second that a type lacks are rounded, unless
 	// sql_mode says otherwise. See [Mode.RoundsFractions].
@@ -132,6 +139,9 @@ var rules = [...]Rules{
 		BitsOfBytes:       true,
 		QuotedHexIsNumber: true,
 		MySQLStrings:      true,
+		EmptyPadding:      true,
+		NullAddresses:     true,
+		MySQLFunctions:    true,
 
 		RoundsFractions:     true,
 		LongEpoch:           true,

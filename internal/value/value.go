@@ -167,6 +167,9 @@ func (v Value) IsBool() bool { return v.flags&flagBool != 0 }
 // the one it spells: an ENUM, a SET, a BIT value or a hexadecimal literal.
 func (v Value) IsNumbered() bool { return v.flags&flagNumbered != 0 }
 
+// IsBit reports whether v is a BIT value.
+func (v Value) IsBit() bool { return v.flags&flagBit != 0 }
+
 // Scale returns the digits that a decimal or temporal value shows after the point.
 func (v Value) Scale() int {
 	if v.kind.IsInteger() || v.kind == KindString {

@@ -50,7 +50,7 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 			return nil
 		}
 	case syntax.Function:
-		if builtin.Lookup(d.Name) != nil {
+		if builtin.Exists(d.Name, d.Compat.Rules()) {
 			a.note(sqlerr.NameOfBuiltin.New(d.Name))
 		}
 	}

@@ -4,7 +4,7 @@
 -- The matches at or after a position, each with its start and its groups. The search for
 -- one starts at the end of the one before, or after it if that is empty. The text before
 -- a match is found as the shortest after which the pattern matches, so that the pattern
--- still sees what precedes it.
+-- still sees what precedes it, as far back as any translated one looks.
 CREATE FUNCTION sproc_regexp_matches(subject text, pattern text, start integer, OUT place integer, OUT groups text[]) RETURNS SETOF record
 LANGUAGE plpgsql IMMUTABLE STRICT ROWS 5 AS $body$
 DECLARE
@@ -15,12 +15,12 @@ DECLARE
 BEGIN
 	place := greatest(start, 1);
 	WHILE place <= size + 1 LOOP
-		behind := least(place - 1, 1);
+		behind := least(place - 1, 32);
 		rest := substr(subject, place - behind);
 		skipped := substring(rest FROM '^(.{' || behind || ',}?)(?=' || pattern || ')');
 		EXIT WHEN skipped IS NULL;
 		place := place - behind + length(skipped);
-		behind := least(place - 1, 1);
+		behind := least(place - 1, 32);
 		groups := regexp_match(substr(subject, place - behind), '^' || repeat('.', behind) || pattern);
 		RETURN NEXT;
 		place := place + greatest(length(groups[1]), 1);

@@ -12,6 +12,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode"
+
+	"github.com/sproc/sproc/internal/icu"
 )
 
 // A Pattern is one of MySQL's regular expressions that PostgreSQL can match.
@@ -209,4 +211,14 @@ func spellRune(r rune) string {
 	default:
 		return string(r)
 	}
+}
+
+// AgreementOf is [Pattern.Agreement] for one of ICU's patterns.
+func AgreementOf(p *icu.Pattern) Agreement {
+	outline, ok := p.Spell(icu.Outline)
+	tree, err := syntax.Parse(outline, syntax.Perl)
+	if !ok || err != nil {
+		return Existence
+	}
+	return Pattern{tree}.Agreement()
 }
