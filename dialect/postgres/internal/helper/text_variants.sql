@@ -40,11 +40,16 @@ LANGUAGE sql VOLATILE STRICT
 RETURN CASE WHEN count BETWEEN 1 AND 1024 THEN sproc_random_bytes(count)
 	ELSE sproc_warn(true, 1690, 'length value is out of range in ''random_bytes''')::bytea END;
 
+-- A double of at least 1 in size, rounded to two decimals by its exact value, as printf does.
+CREATE FUNCTION sproc_hundredths(n double precision) RETURNS numeric
+LANGUAGE sql IMMUTABLE STRICT
+RETURN (SELECT round(sign(n)::numeric * (trunc(abs(n))::numeric + ((scaled + (1::bigint << 51) - 1 + ((scaled >> 52) & 1)) >> 52) / 100.0), 2)
+	FROM (SELECT ((abs(n) - trunc(abs(n))) * 2 ^ 52)::bigint * 100) AS fraction (scaled));
+
 -- A quantity in the greatest unit that it reaches, or else as a whole number of some width.
--- Both forms round the double itself, as to_char does only for the one with an exponent.
 CREATE FUNCTION sproc_in_units(n double precision, width integer, least_unit text, units text[], sizes double precision[]) RETURNS text
 LANGUAGE sql IMMUTABLE STRICT
 RETURN (SELECT CASE WHEN i = 0 THEN format('%*s %s', width, trunc(n)::integer, least_unit)
 		WHEN abs(n / sizes[i]) >= 100000 THEN ltrim(to_char(n / sizes[i], '9.99EEEE')) || ' ' || units[i]
-		ELSE sproc_format_double(n / sizes[i], 2) || ' ' || units[i] END
+		ELSE sproc_hundredths(n / sizes[i]) || ' ' || units[i] END
 	FROM width_bucket(abs(n), sizes) AS i);
