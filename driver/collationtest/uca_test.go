@@ -71,8 +71,6 @@ func compareWithMariaDB(t *testing.T, db Client, c value.Collation) {
 			agree("SELECT id"+from+" WHERE "+text+" LIKE ? ORDER BY id", textOf(random, common, 1)+"%")
 		}
 	}
-	if !c.HeedsAccents() { // MariaDB's LIKE does not heed them
-		agree("SELECT id FROM sample WHERE s LIKE CONCAT('%', LEFT(" + named + ", 1), '%') ORDER BY id")
-	}
+	agree("SELECT id FROM sample WHERE s LIKE CONCAT('%', LEFT(" + named + ", 1), '%') ORDER BY id")
 	agree("SELECT id, FIND_IN_SET(s, 'ss,ae,n,A,o') FROM sample WHERE s <> '' AND s NOT LIKE '% ' ORDER BY id")
 }

@@ -71,6 +71,7 @@ func (c *Context) icuSearch(function string, a []value.Value, texts, matchType i
 	p, err := compileICU(icuKey{string(s.characters(a[1].Text())), flags})
 	if c.fail(err); c.err == nil {
 		s.re, s.subject = p.re, s.characters(a[0].Text())
+		c.fail(p.CheckSubject(a[0].Text()))
 	}
 	return s, p.Pattern
 }

@@ -98,6 +98,7 @@ func (p *parser) escape() (n *node, literal rune, repeatable bool) {
 
 func (p *parser) reference(group int) *node {
 	p.greatestReference = max(p.greatestReference, group)
+	p.foldsReference = p.foldsReference || p.flags&IgnoreCase != 0
 	return &node{op: opReference, group: group, ignoresCase: p.flags&IgnoreCase != 0}
 }
 

@@ -5,8 +5,11 @@ import (
 	"slices"
 	"strings"
 	"sync"
+	"unicode/utf8"
 
 	"golang.org/x/text/cases"
+
+	"github.com/sproc/sproc/internal/sqlerr"
 )
 
 type op uint8
@@ -202,4 +205,13 @@ func anyCase(folded []rune) *node {
 		}
 	}
 	return either(ways...)
+}
+
+// CheckSubject returns error 1235 if another matcher might misjudge some text. ICU lets a
+// back reference to ß match ss, while those fold one character at a time.
+func (p *Pattern) CheckSubject(text string) error {
+	if p.foldsReference && utf8.RuneCountInString(cases.Fold().String(text)) != utf8.RuneCountInString(text) {
+		return sqlerr.NotSupported.New("a back reference that ignores case, in text with a letter such as ß")
+	}
+	return nil
 }

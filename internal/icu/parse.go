@@ -45,6 +45,8 @@ type Pattern struct {
 	root   *node
 	groups int
 	names  map[string]int
+	// foldsReference is set if a back reference ignores case.
+	foldsReference bool
 }
 
 // Limits on a pattern.

@@ -103,7 +103,9 @@ func (s *speller) spell(n *node) {
 		s.only(Regexp2, PCRE)
 		s.WriteString(`\X`)
 	case opReference:
-		s.only(Regexp2, PCRE)
+		if s.only(Regexp2, PCRE); n.ignoresCase { // see CheckSubject
+			s.only(Regexp2)
+		}
 		form := map[Syntax]string{Regexp2: `(?%s:\k<%d>)`, PCRE: `(?%s:\g{%d})`}[s.syntax]
 		fmt.Fprintf(s, form, map[bool]string{true: "i"}[n.ignoresCase], n.group)
 	default:

@@ -32,6 +32,10 @@ SELECT REGEXP_REPLACE('ab', 'a', '$');
 SELECT BINARY 'a' REGEXP 'a';
 -- error 3995 (HY000)
 
+#! unrecorded ICU matches this
+SELECT 'ßss' REGEXP '(.)\\1$';
+-- error 1235 (42000)
+
 # On columns, with patterns that are constants, variables and columns.
 CREATE TABLE part (id INT PRIMARY KEY, code VARCHAR(20) CHECK (code REGEXP '^[\\w&&[^_]]+(-\\d+)?$'), exact VARCHAR(20) COLLATE utf8mb4_bin,
   form VARCHAR(20), raw BLOB, serial VARCHAR(9) AS (REGEXP_SUBSTR(code, '[0-9]+')) STORED);
