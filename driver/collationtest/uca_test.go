@@ -3,8 +3,10 @@ package collationtest
 import (
 	"fmt"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
 	. "github.com/sproc/sproc/internal/testdb"
 	"github.com/sproc/sproc/internal/value"
@@ -41,6 +43,11 @@ func TestUnicodeCollationsCompareAsInMariaDB(t *testing.T) {
 func compareWithMariaDB(t *testing.T, db Client, c value.Collation) {
 	_, reference := MariaDB(t)
 	random, inMariaDB := rand.New(rand.NewPCG(3, 4)), strings.NewReplacer(c.String(), c.InMariaDB(), "FROM sample WHERE", "FROM sample USE INDEX () WHERE")
+	common, rare := common, rare
+	if c.UCA() != nil && c.UCA().Tailoring != "" { // ñ sorts before n日 in MySQL, and after it in MariaDB
+		isHan := func(r rune) bool { return unicode.Is(unicode.Han, r) }
+		common, rare = slices.DeleteFunc(slices.Clone(common), isHan), slices.DeleteFunc(slices.Clone(rare), isHan)
+	}
 	var rows []string
 	for id := range 250 {
 		rows = append(rows, fmt.Sprintf("(%d, '%s', '%s')", id, textOf(random, rare, 3), textOf(random, common, 3)))
