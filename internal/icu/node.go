@@ -66,12 +66,12 @@ func (n *node) longest() (length int) {
 			length = int(min(int64(length)+int64(sub.longest()), unbounded))
 		}
 	}
-	switch {
-	case n.op == opSet:
+	switch n.op {
+	case opSet:
 		return 1
-	case n.op == opCluster || n.op == opReference:
+	case opCluster, opReference:
 		return unbounded
-	case n.op == opRepeat:
+	case opRepeat:
 		return int(min(int64(length)*int64(n.most), unbounded))
 	default:
 		return length

@@ -107,7 +107,7 @@ func (s *speller) spell(n *node) {
 			s.only(Regexp2)
 		}
 		form := map[Syntax]string{Regexp2: `(?%s:\k<%d>)`, PCRE: `(?%s:\g{%d})`}[s.syntax]
-		fmt.Fprintf(s, form, map[bool]string{true: "i"}[n.ignoresCase], n.group)
+		fmt.Fprintf(&s.Builder, form, map[bool]string{true: "i"}[n.ignoresCase], n.group)
 	default:
 		s.assertion(n)
 	}
@@ -162,9 +162,9 @@ func (s *speller) repeat(n *node) {
 		s.group("?:", sub)
 	}
 	if n.most == unbounded {
-		fmt.Fprintf(s, "{%d,}", n.least)
+		fmt.Fprintf(&s.Builder, "{%d,}", n.least)
 	} else {
-		fmt.Fprintf(s, "{%d,%d}", n.least, n.most)
+		fmt.Fprintf(&s.Builder, "{%d,%d}", n.least, n.most)
 	}
 	if n.lazy && s.syntax != Postgres {
 		s.WriteByte('?')
@@ -184,7 +184,7 @@ func (s *speller) characters(characters set) {
 		}
 	}
 	if class := opener + b.String() + "]"; s.syntax == PCRE && len(characters) > large {
-		fmt.Fprintf(s, "(?&set%d)", s.share(class))
+		fmt.Fprintf(&s.Builder, "(?&set%d)", s.share(class))
 	} else {
 		s.WriteString(class)
 	}

@@ -64,7 +64,8 @@ var (
 
 // The syllables of Hangul, which are every combination of three kinds of letter.
 const (
-	FirstSyllable, LastSyllable = 0xAC00, 0xD7A3
+	FirstSyllable = 0xAC00
+	LastSyllable  = 0xD7A3
 
 	firstInitial, firstVowel, firstFinal = 0x1100, 0x1161, 0x11A8
 	vowels, finals                       = 21, 28 // the first final is none

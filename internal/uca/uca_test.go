@@ -18,7 +18,7 @@ func TestKeysNeverChange(t *testing.T) {
 		digest := sha256.New()
 		for r := rune(0); r <= unicode.MaxRune; r++ {
 			if r < 0x30000 || r%0x101 == 0 || r>>12 == 0xE0 {
-				fmt.Fprintln(digest, c.Key(string(r)))
+				digest.Write([]byte(c.Key(string(r)) + "\n"))
 			}
 		}
 		if got := fmt.Sprintf("%x", digest.Sum(nil)[:8]); got != want {
