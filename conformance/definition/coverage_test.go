@@ -2,6 +2,7 @@ package definition
 
 import (
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sproc/sproc/internal/builtin"
@@ -33,9 +34,9 @@ var refusedCalls = []string{
 	"GREATEST(day, s)",
 }
 
-func functionsIn(t *testing.T, expression string) (names []string) {
+func functionsIn(t *testing.T, expression string, compat value.Compat) (names []string) {
 	t.Helper()
-	e, err := sqlparse.Expr(expression, value.DefaultMode)
+	e, err := sqlparse.Expr(expression, compat.Rules().DefaultMode)
 	testdb.Must(t, err)
 	tree.Walk(e, func(n tree.Node) bool {
 		if call, ok := n.(*tree.Call); ok {
@@ -50,13 +51,14 @@ func functionsIn(t *testing.T, expression string) (names []string) {
 // testdata or, if it can have no helper, in refusedFunctions.
 func TestEveryFunctionIsTestedOrRefused(t *testing.T) {
 	known := []string{builtin.PackedRows} // the corpus has JSON_TABLE, which is no expression
-	for _, calls := range readCalls(t) {
+	for file, calls := range readCalls(t) {
+		compat, _ := value.ParseCompat(strings.Split(file, "_")[0])
 		for _, c := range calls {
-			known = append(known, functionsIn(t, c.expression)...)
+			known = append(known, functionsIn(t, c.expression, compat)...)
 		}
 	}
 	for _, expression := range refusedFunctions {
-		known = append(known, functionsIn(t, expression)...)
+		known = append(known, functionsIn(t, expression, value.MariaDB)...)
 	}
 	for _, name := range builtin.Names() {
 		if !slices.Contains(known, name) {

@@ -2,7 +2,7 @@
 #! unconfirmed from the manual's pages on Unicode collations, with MariaDB's uca1400 ones as a witness
 #! session it has a temporary table
 
-SELECT 'a' = 'a ' AS padded, 'ß' = 'ss' AS sharp, 'Æ' = 'ae' AS ligature, '_' < '0' AS mark, '🙂' = '🙃' AS faces, STRCMP('a', 'A ') AS o, COLLATION('a') AS c;
+SELECT 'a' = 'a ' AS padded, 'ß' = 'ss' AS sharp, 'Æ' = 'ae' AS ligature, '_' < '0' AS mark, '🙂' = '🙃' AS faces, STRCMP('a', 'A ') AS o, @@collation_connection AS c;
 -- padded | sharp | ligature | mark | faces | o | c
 -- 0 | 1 | 1 | 1 | 0 | -1 | utf8mb4_0900_ai_ci
 SELECT 'é' = 'E' COLLATE utf8mb4_0900_as_ci AS a, 'é' = 'É' COLLATE utf8mb4_0900_as_ci AS b, 'a' < 'A' COLLATE utf8mb4_0900_as_cs AS c,
@@ -17,8 +17,10 @@ SELECT 'a' COLLATE utf8mb4_0900_as_ci = 'a' COLLATE utf8mb4_0900_as_cs;
 SELECT 'a' COLLATE utf8mb4_xx_0900_ai_ci;
 -- error 1273 (HY000)
 
-#! unrecorded MySQL has this collation
+#! unrecorded MySQL has both
 SELECT 'a' COLLATE utf8mb4_cs_0900_ai_ci;
+-- error 1235 (42000)
+SET NAMES utf8mb4 COLLATE utf8mb4_0900_as_cs;
 -- error 1235 (42000)
 
 # Text that no table holds.

@@ -124,7 +124,17 @@ func TestIndexesAreUsed(t *testing.T) {
 		planner := planners[backend]
 		s.send(dialect.Request{SQL: planner.setup})
 		s.expect("CREATE TABLE ours (id BIGINT UNSIGNED PRIMARY KEY, name VARCHAR(20) NOT NULL, n INT UNSIGNED, size ENUM('s', 'm'), KEY (name), KEY (n), KEY (size))", "")
+		for table, collation := range map[string]string{"ai": "0900_ai_ci", "cs": "0900_as_cs", "padded": "unicode_ci"} {
+			s.expect("CREATE TABLE "+table+" (id INT PRIMARY KEY, name VARCHAR(20) NOT NULL, KEY (name)) COLLATE utf8mb4_"+collation, "")
+		}
 		for text, seeks := range map[string]int{
+			"SELECT id FROM ai WHERE name IN ('ann', 'Maß')":                                  1,
+			"SELECT id FROM ai WHERE name = 'ann' COLLATE utf8mb4_0900_ai_ci":                 1,
+			"SELECT id FROM ai WHERE name LIKE 'än%n'":                                        1,
+			"SELECT b.id FROM ai a JOIN ai b USING (name) WHERE a.id = 1":                     2,
+			"SELECT id FROM ai ORDER BY name LIMIT 1":                                         0,
+			"SELECT id FROM cs WHERE name LIKE 'An%'":                                         1,
+			"SELECT id FROM padded WHERE name LIKE 'an%'":                                     1,
 			"SELECT id FROM person WHERE id = 1":                                              1,
 			"SELECT id FROM person WHERE id = '1'":                                            1,
 			"SELECT id FROM person WHERE id < 1.5":                                            1,

@@ -237,7 +237,7 @@ func (s *Settings) byRules(ctx context.Context, name string, global bool) (v val
 		return v, true, err
 	case name == "collation_database" && !global:
 		return s.schemaCollation(ctx)
-	case s.server != nil:
+	case s.server != nil && (!strings.HasPrefix(name, "collation_") || !s.replacesServerCollation()):
 		return value.Null, false, nil
 	case strings.HasPrefix(name, "collation_") && !defaults[name].IsNull():
 		return value.String(rules.Collation.String()), true, nil
@@ -304,4 +304,11 @@ func shownValue(name string, v value.Value) string {
 		return "ON"
 	}
 	return "OFF"
+}
+
+// replacesServerCollation reports whether our statements have another default collation
+// than the server's.
+func (s *Settings) replacesServerCollation() bool {
+	server := s.server.Server()
+	return server.DefaultCollation(s.conn.Values.Mode) != server.Rules().Collation
 }

@@ -41,8 +41,10 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		return sqlerr.VariableScope.New(name, "read only")
 	case "time_zone":
 		err = s.setZone(ctx, v)
-	case "character_set_client", "character_set_results", "character_set_connection", "collation_connection":
+	case "character_set_client", "character_set_results", "character_set_connection":
 		// Go strings are UTF-8 whatever a script says of its file.
+	case "collation_connection":
+		err = checkConnectionCollation(v, s.conn.Values.Mode.Rules())
 	default:
 		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
 			v = value.Bool(on).StripAttributes()
@@ -175,4 +177,15 @@ func (s *Settings) setNumber(name string, v value.Value) error {
 		}
 	}
 	return err
+}
+
+// checkConnectionCollation refuses a collation for literals that tells apart what the
+// default one does not, since they keep the default. The older ones have always been
+// accepted where that is utf8mb4_general_ci, as dumps name them.
+func checkConnectionCollation(name value.Value, rules *value.Rules) error {
+	c, err := value.ParseCollation(name.Text())
+	if sqlerr.NotSupported.Is(err) || c.Is0900() && c != value.MySQL8.Rules().Collation || c.HeedsCase() && rules.Collation.Is0900() && name.Text() != "binary" {
+		return sqlerr.NotSupported.New("setting collation_connection to " + name.Text())
+	}
+	return nil
 }
