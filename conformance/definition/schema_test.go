@@ -29,34 +29,17 @@ func wantNotes(t *testing.T, db Client, table string, id int) {
 
 func TestDumpRestores(t *testing.T) {
 	from, to := New(t, Postgres), New(t, Postgres)
-	needPgDump(t, from)
 	original := from.Open(t, asMySQL)
 	Exec(t, original, "CREATE TABLE note"+noteColumns, "CREATE VIEW tagged AS SELECT id, JSON_SET(body, '$.n', id) AS body FROM note",
 		"CREATE TABLE box (side INT, lid INT DEFAULT (side * 2))", "INSERT INTO box (side) VALUES (1)")
 	wantNotes(t, original, "note", 1)
-	dump, err := Program(t, "", "pg_dump", "--dbname", from.DSN)
-	Must(t, err)
-	_, err = Program(t, dump, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
+	_, err := Program(t, from.PgDump(t), "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
 	Must(t, err)
 	restored := to.Open(t, asMySQL)
 	wantNotes(t, restored, "note", 2)
 	Want(t, restored, `{"kind": "abc", "n": 1}|a999`, "SELECT tagged.body, digest FROM tagged JOIN note USING (id) WHERE id = 1")
 	Exec(t, restored, "INSERT INTO box (side) VALUES (2)")
 	Want(t, restored, "2; 4", "SELECT lid FROM box ORDER BY side")
-}
-
-// needPgDump skips the test if pg_dump is older than db's server, which it then refuses to dump.
-func needPgDump(t *testing.T, db DB) {
-	t.Helper()
-	var client, server int
-	banner, err := Program(t, "", "pg_dump", "--version")
-	Must(t, err)
-	_, err = fmt.Sscanf(banner, "pg_dump (PostgreSQL) %d", &client)
-	Must(t, err)
-	Must(t, db.Bare(t).QueryRowContext(t.Context(), "SELECT current_setting('server_version_num')::int / 10000").Scan(&server))
-	if client < server {
-		t.Skipf("pg_dump %d cannot dump PostgreSQL %d", client, server)
-	}
 }
 
 func TestOtherClientsNeedNoSettings(t *testing.T) {

@@ -38,9 +38,7 @@ func TestNativeSQLSearchesAndKeepsKeys(t *testing.T) {
 func TestPostgresDumpRestores(t *testing.T) {
 	from, to := New(t, Postgres), New(t, Postgres)
 	createShelves(t, from.Open(t, asMySQL))
-	dump, err := Program(t, "", "pg_dump", "--dbname", from.DSN)
-	Must(t, err)
-	_, err = Program(t, dump, "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
+	_, err := Program(t, from.PgDump(t), "psql", "--no-psqlrc", "--set", "ON_ERROR_STOP=1", "--dbname", to.DSN)
 	Must(t, err)
 	wantShelves(t, to.Open(t, asMySQL))
 }
