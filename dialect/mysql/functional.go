@@ -39,8 +39,11 @@ func (c *conn) defineRespelled(ctx context.Context, stmt tree.DDL, env dialect.E
 			return r.createIndexed(n, func() error { return send(text) })
 		}
 	case *tree.AlterTable:
-		if err := send(text); err != nil || r.retyped == nil {
+		if err := send(text); err != nil {
 			return err
+		}
+		if r.alter(r.afterwards); r.retyped == nil {
+			return r.err
 		}
 		r.added = nil
 		r.alter(r.hiddenColumns(" MODIFY ", r.retyped))

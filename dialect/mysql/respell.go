@@ -35,6 +35,8 @@ type respeller struct {
 	functional []tree.Key
 	// retyped has the hidden columns that need their types again after the statement.
 	retyped []hiddenColumn
+	// afterwards has the items of an ALTER TABLE that is to follow the statement.
+	afterwards []string
 	// checks is the number in the last name that was given to a check, or -1.
 	checks int
 	err    error
@@ -267,6 +269,10 @@ func (r *respeller) column(c ddl.Clause, changes []tree.Change) ddl.Clause {
 	def := changes[0].Column
 	if def.Invisible && !r.server.Has(dialect.RequiredInvisibleColumns) && def.NotNull && def.Default == nil && def.Generated == nil && !def.AutoIncrement {
 		r.fail(r.server.Refuse("an invisible column that is NOT NULL and has no default"))
+	}
+	if def.Type.Under(r.env.Mode).IsDocument() && !r.server.Has(dialect.JSONType) && !r.isNew && def.NotNull && def.Default == nil && def.Generated == nil {
+		c = c.Replace(2, 2, "DEFAULT 'null'") // for the old rows, which would get the empty string
+		r.afterwards = append(r.afterwards, " ALTER "+quote(def.Name)+" DROP DEFAULT")
 	}
 	checks := slices.DeleteFunc(changes, func(c tree.Change) bool { return c.Key.Kind != tree.Check })
 	names := ddl.Map(checks, func(c tree.Change) string { return r.checkName(c.Key) })

@@ -51,6 +51,8 @@ func (s helpedSpeller) numeral(x dialect.Operand) (string, bool) {
 // decimal returns x as a numeric, with the digits that it has.
 func (s helpedSpeller) decimal(x dialect.Operand) (string, bool) {
 	switch kind := x.Type.Kind(); {
+	case x.Type.IsDocument():
+		return s.documentNumber(x, false), true
 	case isSpelled(x):
 		text, ok := s.numeral(x)
 		return s.fill("sproc_text_number($1, $2, $2)", text, s.raising(sqlerr.TruncatedValue)), ok
@@ -71,6 +73,8 @@ func (s helpedSpeller) decimal(x dialect.Operand) (string, bool) {
 func (s helpedSpeller) integer(x dialect.Operand) (string, bool) {
 	number, ok := s.decimal(x)
 	switch kind := x.Type.Kind(); {
+	case x.Type.IsDocument():
+		return s.documentNumber(x, true), true
 	case isSpelled(x):
 		text, ok := s.numeral(x)
 		return s.fill("sproc_text_integer($1, $storing)", text), ok
@@ -115,6 +119,9 @@ func (s helpedSpeller) dateText(x dialect.Operand) (string, bool) {
 		n, ok := s.decimal(x)
 		return s.underRules(s.fill("sproc_number_as_date($1)", n), false), ok
 	}
+	if x.Type.IsDocument() {
+		return s.underRules(s.documentDate(x), true), true
+	}
 	text, ok := s.ascii(x)
 	return s.underRules(text, true), ok
 }
@@ -146,7 +153,7 @@ func (s helpedSpeller) seconds(x dialect.Operand) (string, bool) {
 		return s.fill("sproc_number_time($1, $storing)", n), ok
 	default:
 		text, ok := s.ascii(x)
-		return s.fill("sproc_text_time($1, $storing)", s.underRules(text, false)), ok
+		return s.fill("sproc_text_time($1, $storing)", s.underRules(text, false)), ok && !x.Type.IsDocument()
 	}
 }
 
@@ -159,6 +166,8 @@ func (s helpedSpeller) text(x dialect.Operand, invalid string) (string, bool) {
 	case t.Zerofill && t.Kind().IsInteger():
 		width := strconv.Itoa(len(value.Coerce(value.Int(0), t).Text()))
 		return s.fill("regexp_replace(repeat('0', $2) || CAST($1 AS text), '^0*?([1-9][0-9]{$2,}|[0-9]{$2})$', $3)", x.SQL, width, stringLiteral(`\1`)), true
+	case t.IsDocument():
+		return s.normalised(s.StripCollation(x)), true
 	case t.Kind() != value.KindDouble:
 		x.SQL = s.StripCollation(x)
 		return convert(x, value.StringType)
@@ -184,9 +193,10 @@ func (s helpedSpeller) bytes(x dialect.Operand) (string, bool) {
 }
 
 // needsHelper reports whether a query's conversion of x to t would not do. That of text
-// to a number cannot warn, and that of a double to text evaluates it several times.
+// to a number cannot warn, that of a double to text evaluates it several times, and that
+// of a document may leave it as it was spelled.
 func needsHelper(x dialect.Operand, t value.Type) bool {
-	return isSpelled(x) && t.Kind().IsNumber() || x.Type.Kind() == value.KindDouble && t.Kind().IsText()
+	return isSpelled(x) && t.Kind().IsNumber() || (x.Type.Kind() == value.KindDouble || x.Type.IsDocument()) && t.Kind().IsText()
 }
 
 // Convert gives the zero date or time for what is none.
@@ -219,6 +229,8 @@ func (s helpedSpeller) cast(x dialect.Operand, t value.Type) (string, bool) {
 		return "", false
 	case t.Base == value.TypeYear:
 		return s.castToYear(x)
+	case t.IsDocument():
+		return s.castToDocument(x)
 	case kind.IsInteger():
 		return s.castToInteger(x, t)
 	case kind == value.KindDecimal:
@@ -247,7 +259,7 @@ func (s helpedSpeller) cast(x dialect.Operand, t value.Type) (string, bool) {
 
 // castToInteger forces a fraction into the range of t, and keeps the bits of any other value.
 func (s helpedSpeller) castToInteger(x dialect.Operand, t value.Type) (string, bool) {
-	if x.Type.Base == value.TypeJSON { // here a string does not count by its contents
+	if x.Type.Base == value.TypeJSON && !x.Type.IsDocument() { // here a string does not count by its contents
 		x.Type = value.StringType
 	}
 	n, ok := s.integer(x)
@@ -294,6 +306,10 @@ func (s helpedSpeller) Fit(x dialect.Operand, c *dialect.Column, row int) (strin
 		return sql, true
 	}
 	switch t := c.Type; {
+	case t.IsDocument():
+		return s.document(x, sqlerr.InvalidJSONText.Number)
+	case x.Type.IsDocument() && t.Kind().IsNumber():
+		return s.fitNumber(dialect.Operand{SQL: s.documentNumber(x, t.Kind().IsInteger()), Type: value.Type{Base: value.TypeDecimal}}, c, row)
 	case t.Base == value.TypeEnum:
 		return s.fitEnum(x, c)
 	case t.Base == value.TypeSet:

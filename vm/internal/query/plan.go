@@ -37,6 +37,9 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 		if !p.env.Server.Reads(n) {
 			return nil, nil, p.env.Server.Refuse(n.Construct)
 		}
+		if err := p.checkForeignJSON(n); err != nil {
+			return nil, nil, err
+		}
 		return p.planNative(ctx, n, n.Text)
 	case tree.Query:
 		return p.planQuery(ctx, n)
