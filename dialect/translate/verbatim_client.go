@@ -25,6 +25,9 @@ type clientCall struct {
 }
 
 var clientCalls = []clientCall{
+	{names: []string{"+", "-", "*", "/", "%"}, applies: showsPositionDigits, differs: func(s dialect.Server, want *value.Rules) bool {
+		return s.Rules().ExactPositions != want.ExactPositions
+	}},
 	{names: []string{"uuid_to_bin", "bin_to_uuid", "is_uuid"}, differs: lacks(dialect.BinaryUUIDs)},
 	{names: []string{"regexp", "regexp_instr", "regexp_replace", "regexp_substr"}, differs: func(s dialect.Server, want *value.Rules) bool {
 		return s.Rules().ICURegexps != want.ICURegexps
@@ -45,9 +48,10 @@ func clientKinds(env dialect.Env, e tree.Expr) (kinds []clientCall) {
 	if cast, ok := e.(*tree.Cast); ok && cast.Type.Base == value.TypeYear && !env.Server.Has(dialect.CastToYear) {
 		return []clientCall{{}}
 	}
+	kinds = zonedKinds(env, e)
 	call, ok := e.(*tree.Call)
 	if !ok {
-		return nil
+		return kinds
 	}
 	for _, kind := range clientCalls {
 		if slices.Contains(kind.names, call.Name) && kind.differs(env.Server, env.Mode.Rules()) {
@@ -132,9 +136,12 @@ func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error
 }
 
 func errClientCall(env dialect.Env, e tree.Expr) error {
-	name := dialect.CastToYear.String()
-	if call, ok := e.(*tree.Call); ok {
-		name = strings.ToUpper(call.Name)
+	var name string
+	switch n := e.(type) {
+	case *tree.Call:
+		name = strings.ToUpper(n.Name)
+	case *tree.Cast:
+		name = "CAST to " + strings.ToUpper(n.Type.Base.String())
 	}
 	return env.Server.Refuse(name + " here under sproc_compat=" + env.Mode.Rules().Name)
 }

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/builtin"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -83,4 +84,12 @@ func (v *verbatim) remainder(sql string) string {
 		return sql
 	}
 	return "(" + sql + " + 0)"
+}
+
+// showsPositionDigits reports whether arithmetic has other digits if it takes an ENUM or SET
+// for an integer than if it takes it for a DOUBLE.
+func showsPositionDigits(c dialect.FuncCall) bool {
+	isPosition := func(x dialect.Operand) bool { return len(x.Type.Members()) > 0 }
+	isDecimal := func(x dialect.Operand) bool { return x.Type.Base == value.TypeDecimal && x.Type.Scale > 0 }
+	return slices.ContainsFunc(c.Args, isPosition) && (c.Name == "/" || slices.ContainsFunc(c.Args, isDecimal))
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"maps"
 	"slices"
+	"strings"
 	"sync"
 
 	"github.com/sproc/sproc/dialect"
@@ -78,7 +79,8 @@ func (v *verbatim) noteTimes(ctx context.Context, env dialect.Env, stmt tree.Stm
 		case !s.column.Type.Kind().IsTemporal() || isDefault(s.value):
 		case isBindable(s.value):
 			times[s.value] = timeReading{column: s.column}
-		case mayStoreOtherwise(env, s.column, fieldOf(q, inferred(), s.value)):
+		case mayStoreOtherwise(env, s.column, fieldOf(q, inferred(), s.value)),
+			ignoresOffsets(env) && isStoredText(s.value) && hasRoomForOffset(fieldOf(q, inferred(), s.value).Type):
 			v.fail(ErrRowwise)
 		}
 	}
@@ -109,6 +111,48 @@ func timeArguments(q tree.Query) (times map[tree.Expr]timeReading, comparesText 
 		return true
 	})
 	return times, comparesText
+}
+
+// zonedKinds returns the kinds of client call to which e belongs if it reads a time from
+// stored text, which may end in an offset that the server would ignore.
+func zonedKinds(env dialect.Env, e tree.Expr) (kinds []clientCall) {
+	if !ignoresOffsets(env) {
+		return nil
+	}
+	var times []tree.Expr
+	switch n := e.(type) {
+	case *tree.Cast:
+		if n.Type.Kind().IsTemporal() {
+			times = []tree.Expr{n.Expr}
+		}
+	case *tree.Call:
+		if times = n.Args; !builtin.ReadsTimes(n.Name) {
+			return nil
+		} else if strings.HasSuffix(n.Name, "_format") {
+			times = times[:min(1, len(times))]
+		}
+	}
+	for i, arg := range times {
+		if isStoredText(arg) {
+			kinds = append(kinds, clientCall{applies: func(c dialect.FuncCall) bool { return i < len(c.Args) && hasRoomForOffset(c.Args[i].Type) }})
+		}
+	}
+	return kinds
+}
+
+func ignoresOffsets(env dialect.Env) bool {
+	return env.Mode.Rules().ZoneOffsets && !env.Server.Rules().ZoneOffsets
+}
+
+// isStoredText reports whether e, if it is text, is that of a column or of a document.
+func isStoredText(e tree.Expr) bool {
+	call, isCall := e.(*tree.Call)
+	_, isColumn := e.(*tree.Column)
+	return isColumn || isCall && slices.Contains([]string{"json_unquote", "json_value"}, call.Name)
+}
+
+func hasRoomForOffset(t value.Type) bool {
+	return t.Kind() == value.KindString && len(t.Members()) == 0 && (t.Length == 0 || t.Length >= len("24-1-1 0:0:0+00:00"))
 }
 
 func isComparison(name string) bool { return mirrored[name] != "" || name == "in" || name == "between" }

@@ -60,12 +60,21 @@ CALL rounds('10:00:00.5');
 -- 10:00:01 | 2024-02-29 00:00:00 | 2024-02-28 10:00:01
 
 # A view.
-CREATE VIEW rounded AS SELECT id, CAST(exact AS DATETIME) AS at, CAST(written AS DATETIME(1)) AS tenth, CAST(took AS TIME) AS took FROM lap;
+CREATE VIEW rounded AS SELECT id, CAST(exact AS DATETIME) AS at, CAST(took AS TIME) AS took FROM lap;
 SELECT * FROM rounded ORDER BY id;
--- id | at | tenth | took
--- 1 | 2024-01-01 00:00:00 | 2023-12-31 23:59:59.5 | 00:00:05
--- 2 | 1969-06-01 10:00:00 | 1969-06-01 10:00:00.4 | -01:00:01
--- 3 | 1969-06-01 10:00:01 | NULL | 24:00:00
+-- id | at | took
+-- 1 | 2024-01-01 00:00:00 | 00:00:05
+-- 2 | 1969-06-01 10:00:00 | -01:00:01
+-- 3 | 1969-06-01 10:00:01 | 24:00:00
+# The text might have an offset, which MariaDB would ignore.
+#! refused mysql
+CREATE VIEW tenths AS SELECT id, CAST(written AS DATETIME(1)) AS tenth FROM lap;
+#! only sqlite postgres
+SELECT * FROM tenths ORDER BY id;
+-- id | tenth
+-- 1 | 2023-12-31 23:59:59.5
+-- 2 | 1969-06-01 10:00:00.4
+-- 3 | NULL
 
 # MariaDB allows no generated column whose value depends on sql_mode.
 #! only sqlite postgres

@@ -34,6 +34,14 @@ SELECT * FROM large ORDER BY id;
 -- 1
 -- 2
 
+# An ENUM is a DOUBLE.
+CREATE TABLE shirt (size ENUM('small', 'large'));
+INSERT INTO shirt VALUES ('large');
+-- 1 affected
+SELECT size + 0 AS position, size / 3 AS third, size * 1.50 AS price FROM shirt;
+-- position | third | price
+-- 2 | 0.6666666666666666 | 3
+
 # Zero has no sign.
 SELECT price % 0.5 AS rest, price % 0.5 < 0 AS below, -1.5 % 0.5 AS constant FROM share WHERE id = 1;
 -- rest | below | constant

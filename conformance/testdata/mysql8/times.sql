@@ -56,6 +56,16 @@ SELECT id, at = '2022-03-01 10:00:00+00:00' AS same, at > @zoned AS later, at IN
 SELECT CAST(@zoned AS DATETIME(2)) AS at, HOUR(@zoned) AS hour, DATE('2022-03-01 23:30:00-01:00') AS day;
 -- at | hour | day
 -- 2022-03-01 05:00:00.25 | 5 | 2022-03-02
+SELECT CAST(note AS DATETIME) AS at, HOUR(note) AS hour, DATE_FORMAT(note, '%H:%i') AS shown FROM meeting WHERE id = 1;
+-- at | hour | shown
+-- 2022-03-01 11:00:00 | 11 | 11:00
+UPDATE meeting SET at = NULL WHERE id = 1;
+-- 1 affected
+UPDATE meeting SET at = note WHERE id = 1;
+-- 1 affected
+SELECT at FROM meeting WHERE id = 1;
+-- at
+-- 2022-03-01 11:00:00
 INSERT INTO meeting VALUES (4, '2022-03-01 12:00:00+14:01', NULL);
 -- error 1292 (22007)
 INSERT INTO meeting VALUES (4, '2022-03-01 12:00:00-00:00', NULL);
