@@ -1,6 +1,8 @@
 package vm
 
 import (
+	"slices"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/tree"
@@ -16,10 +18,10 @@ func (ip *interpreter) show(f *frame, command syntax.Stmt, rows dialect.Sink) er
 	if !ok {
 		return ip.showConditions(f, command.(*syntax.ShowConditions), rows)
 	}
-	revised := ip.conn.RevisesDictionary() && (c.Subject == syntax.ShowColumns || c.Subject == syntax.ShowIndex)
+	revised := ip.conn.RevisesDictionary() && slices.Contains([]syntax.Subject{syntax.ShowColumns, syntax.ShowIndex, syntax.ShowCreateTable}, c.Subject)
 	var table *tree.Inline
 	var err error
-	switch onServer := c.Foreign != nil && translate.Portable(ip.Syntax, c.Foreign) == nil; {
+	switch onServer := c.Subject == syntax.ShowCreateTable || c.Foreign != nil && translate.Portable(ip.Syntax, c.Foreign) == nil; {
 	case onServer && !revised:
 		return ip.statement(f, c.Foreign, plan.Use{}, rows)
 	case onServer:
@@ -34,6 +36,8 @@ func (ip *interpreter) show(f *frame, command syntax.Stmt, rows dialect.Sink) er
 		return err
 	case revised && c.Subject == syntax.ShowColumns:
 		table = infoschema.ReviseShowColumns(ip.ctx, ip.conn.Backend, c.Name, table)
+	case revised && c.Subject == syntax.ShowCreateTable:
+		infoschema.ReviseShowCreateTable(table)
 	case revised:
 		table = infoschema.ReviseShowIndex(ip.ctx, ip.conn.Backend, c.Name, table)
 	}

@@ -132,15 +132,16 @@ type Subject uint8
 
 // The subjects, with the fields of [Show] that each reads.
 const (
-	ShowCreate    Subject = iota // Kind, Name
-	ShowCode                     // Kind, Name
-	ShowGrants                   // Kind, Name
-	ShowStatus                   // Kind: PROCEDURE|FUNCTION STATUS, TRIGGERS or EVENTS; Name.Schema
-	ShowTables                   // Full, Name.Schema
-	ShowColumns                  // Full, Name; also DESCRIBE
-	ShowIndex                    // Name
-	ShowDatabases                //
-	ShowVariables                // Global
+	ShowCreate      Subject = iota // Kind, Name
+	ShowCode                       // Kind, Name
+	ShowGrants                     // Kind, Name
+	ShowStatus                     // Kind: PROCEDURE|FUNCTION STATUS, TRIGGERS or EVENTS; Name.Schema
+	ShowTables                     // Full, Name.Schema
+	ShowColumns                    // Full, Name; also DESCRIBE
+	ShowIndex                      // Name
+	ShowDatabases                  //
+	ShowVariables                  // Global
+	ShowCreateTable                // Name; only a server can answer it
 )
 
 // A Show is a SHOW statement that the client can answer. Like and Where may be nil.

@@ -16,6 +16,9 @@ func (p *parser) show() Stmt {
 		}
 		return s
 	}
+	if p.Accept("create", "table") {
+		return &Show{Subject: ShowCreateTable, Name: p.QualifiedName(), Foreign: p.Foreign("SHOW", mark)}
+	}
 	if s := p.showProgram(); s != nil {
 		return s
 	}

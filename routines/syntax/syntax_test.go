@@ -63,8 +63,9 @@ func TestCommands(t *testing.T) {
 
 	show := parse[*syntax.Show](t, "SHOW FULL COLUMNS FROM t IN d LIKE 'a%'")
 	same(t, "true true d.t true", show.Subject == syntax.ShowColumns, show.Full, show.Name, show.Like != nil && show.Foreign != nil)
+	same(t, "true", parse[*syntax.Show](t, "SHOW CREATE TABLE t").Foreign != nil)
 	same(t, "true", parse[*syntax.ShowConditions](t, "SHOW COUNT(*) ERRORS").Count)
-	for _, text := range []string{"SHOW CREATE TABLE t", "EXPLAIN SELECT 1", "SET PASSWORD = 'x'", "GRANT ALL ON t TO a"} {
+	for _, text := range []string{"SHOW CREATE VIEW v", "EXPLAIN SELECT 1", "SET PASSWORD = 'x'", "GRANT ALL ON t TO a"} {
 		if _, ok := parse[*syntax.SQL](t, text).Stmt.(*tree.Foreign); !ok {
 			t.Errorf("%s is not left to the server", text)
 		}
