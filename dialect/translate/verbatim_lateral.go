@@ -46,8 +46,8 @@ func (r *lowerer) refuseOutward() {
 	r.fail(r.server.Refuse("a derived table that reads an enclosing query, or a table outside its own join"))
 }
 
-// from rewrites the FROM of a query whose condition is where.
-func (r *lowerer) from(from tree.Source, where tree.Expr) tree.Source {
+// from rewrites the FROM of the query owner, or a part of it.
+func (r *lowerer) from(from tree.Source, owner *tree.Select) tree.Source {
 	n, ok := from.(*tree.Join)
 	if !ok {
 		return tree.Rewrite(from, r.node)
@@ -58,16 +58,16 @@ func (r *lowerer) from(from tree.Source, where tree.Expr) tree.Source {
 		n = &turned
 	}
 	join := *n
-	join.Left, join.On = r.from(n.Left, where), tree.Rewrite(n.On, r.node)
+	join.Left, join.On = r.from(n.Left, owner), tree.Rewrite(n.On, r.node)
 	lateral, _ := n.Right.(*tree.Derived)
 	if len(r.outward[lateral]) == 0 {
-		join.Right = r.from(n.Right, where)
+		join.Right = r.from(n.Right, owner)
 		return &join
 	}
 	if n.Natural || len(n.Using) > 0 {
 		r.refuseLateral("in a join with NATURAL or USING")
 	}
-	join.Right, join.On = r.matched(lateral, r.newDomain(lateral, n.Left, join.Left, where), join.On)
+	join.Right, join.On = r.matched(lateral, r.newDomain(lateral, n.Left, join.Left, owner), join.On)
 	return &join
 }
 
@@ -81,7 +81,7 @@ func (r *lowerer) correlated(n *tree.Derived, where tree.Expr) (tree.Source, tre
 		return n, where
 	}
 	outer := r.enclosing[i]
-	return r.matched(n, r.newDomain(n, outer.From, outer.From, outer.Where), where)
+	return r.matched(n, r.newDomain(n, outer.From, outer.From, outer), where)
 }
 
 // matched returns a table decorrelated, and adds to cond that its rows are those of the
@@ -101,8 +101,8 @@ func (r *lowerer) matched(n *tree.Derived, d *domain, cond tree.Expr) (tree.Sour
 }
 
 // newDomain returns the domain of a lateral table, and has its query's names replaced by
-// the domain's. Left is the FROM whose tables it reads, and lowered is that rewritten.
-func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, where tree.Expr) *domain {
+// the domain's. Left is the part of owner's FROM that it reads, and lowered is that rewritten.
+func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, owner *tree.Select) *domain {
 	d := &domain{table: &tree.Derived{Alias: r.alias("domain")}}
 	add := func(e tree.Expr) tree.Expr {
 		name := d.table.Alias + "_" + strconv.Itoa(len(d.values))
@@ -130,7 +130,10 @@ func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, wh
 	if !isPure(lowered) {
 		r.refuseLateral("after a table that cannot be computed twice")
 	}
-	d.table.Query = &tree.Select{Distinct: true, Fields: d.values, From: lowered, Where: r.restriction(where, available)}
+	// A locking read sees the latest rows, so the domain must be one too.
+	values := &tree.Select{Distinct: true, Fields: d.values, From: lowered, Where: r.restriction(owner.Where, available), Lock: owner.Lock}
+	r.checkWaits(values)
+	d.table.Query = values
 	return d
 }
 
@@ -163,9 +166,7 @@ func (r *lowerer) decorrelated(q tree.Query, d *domain) tree.Query {
 		whole := &tree.SetOp{With: n.With, Op: n.Op, All: n.All, Left: r.decorrelated(n.Left, d), Right: r.decorrelated(n.Right, d)}
 		return r.limited(whole, tree.FirstFields(n), d, n.OrderBy, n.Limit)
 	case *tree.Select:
-		switch {
-		case isLocking(n.Lock) || hasLockedTable(n):
-			r.refuseLateral("with a locking clause")
+		switch r.checkWaits(n); {
 		case hasEffectfulCall(n):
 			r.refuseLateral("with a function that varies or has effects")
 		case d.isReadBy(&tree.Select{With: n.With}):
@@ -176,6 +177,20 @@ func (r *lowerer) decorrelated(q tree.Query, d *domain) tree.Query {
 		return r.rowsOf(n, d)
 	}
 	return q
+}
+
+// checkWaits is called for a query that may lock more rows than MySQL would. That
+// shows in results only if it does not wait for them.
+func (r *lowerer) checkWaits(n *tree.Select) {
+	locks := []tree.Lock{n.Lock}
+	for _, source := range tree.Joined(n.From) {
+		if table, ok := source.(*tree.Table); ok {
+			locks = append(locks, table.Lock)
+		}
+	}
+	if slices.ContainsFunc(locks, func(l tree.Lock) bool { return l.SkipLocked || l.NoWait }) {
+		r.refuseLateral("with NOWAIT or SKIP LOCKED")
+	}
 }
 
 // hasEffectfulCall reports whether a query may give other rows for two rows with the same values.
@@ -200,7 +215,7 @@ func (r *lowerer) totals(n *tree.Select, d *domain) tree.Query {
 	}
 	total := func(e tree.Expr) tree.Expr {
 		always := callOf(">=", aggregateOf("count"), integer(0))
-		return &tree.Subquery{Query: &tree.Select{Fields: []tree.Field{{Expr: e, Name: "sproc_total"}}, From: n.From, Where: n.Where, Having: always}}
+		return &tree.Subquery{Query: &tree.Select{Fields: []tree.Field{{Expr: e, Name: "sproc_total"}}, From: n.From, Where: n.Where, Having: always, Lock: n.Lock}}
 	}
 	q := &tree.Select{With: n.With, From: d.table}
 	having := n.Having

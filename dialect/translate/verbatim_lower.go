@@ -139,24 +139,24 @@ func (r *lowerer) node(n tree.Node) tree.Node {
 	case *tree.Select:
 		return r.query(n)
 	case *tree.Update:
-		rest := *n
+		rest, rows := *n, &tree.Select{From: n.From, Where: n.Where}
 		rest.From = nil
-		update := rewriteClauses(r, &rest, n.From, n.Where)
-		update.From = r.from(n.From, n.Where)
+		update := rewriteClauses(r, &rest, rows)
+		update.From = r.from(n.From, rows)
 		return update
 	case *tree.Delete:
-		rest := *n
+		rest, rows := *n, &tree.Select{From: n.From, Where: n.Where}
 		rest.From = nil
-		deletion := rewriteClauses(r, &rest, n.From, n.Where)
-		deletion.From = r.from(n.From, n.Where)
+		deletion := rewriteClauses(r, &rest, rows)
+		deletion.From = r.from(n.From, rows)
 		return deletion
 	}
 	return nil
 }
 
-// rewriteClauses rewrites a statement whose FROM has been taken out.
-func rewriteClauses[N tree.Stmt](r *lowerer, rest N, from tree.Source, where tree.Expr) N {
-	r.enclosing = append(r.enclosing, &tree.Select{From: from, Where: where})
+// rewriteClauses rewrites a statement whose FROM has been taken out. Rows is the query that finds its rows.
+func rewriteClauses[N tree.Stmt](r *lowerer, rest N, rows *tree.Select) N {
+	r.enclosing = append(r.enclosing, rows)
 	defer func() { r.enclosing = r.enclosing[:len(r.enclosing)-1] }()
 	return tree.RewriteChildren(rest, r.node)
 }
@@ -178,11 +178,11 @@ func (r *lowerer) query(n *tree.Select) *tree.Select {
 	if r.lacksRollup(n) || n.Rollup && len(r.replaced) > 0 { // a lateral table gets keys that must not be rolled up
 		levels = r.newLevels(n)
 	}
-	q := rewriteClauses(r, &rest, n.From, n.Where)
+	q := rewriteClauses(r, &rest, n)
 	if only, ok := n.From.(*tree.Derived); ok && len(r.outward[only]) > 0 {
 		q.From, q.Where = r.correlated(only, q.Where)
 	} else {
-		q.From = r.from(n.From, n.Where)
+		q.From = r.from(n.From, n)
 	}
 	if levels != nil {
 		r.groupByLevels(q, n, levels)

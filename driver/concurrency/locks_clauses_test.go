@@ -51,3 +51,16 @@ func TestWriteLocksWhatALateralTableReads(t *testing.T) {
 		testdb.Want(t, s.mysql, "11", "SELECT n FROM note")
 	})
 }
+
+func TestLateralTableUnderALockingClause(t *testing.T) {
+	onServers(t, func(t *testing.T, s shop) {
+		s.wantAgainst(t, restock, "SELECT units FROM label l, LATERAL (SELECT units FROM shelf WHERE id = l.shelf FOR UPDATE) s WHERE l.id = 1", true, "11")
+		s.wantAgainst(t, unstock, "SELECT n FROM label l, LATERAL (SELECT SUM(units) n FROM shelf WHERE id = l.shelf FOR SHARE) s WHERE l.id = 1", true, "10")
+
+		// The lateral table is computed for the row that was locked, and not for the snapshot's.
+		tx := testdb.Begin(t, s.mysql)
+		testdb.Want(t, tx, "10", "SELECT units FROM shelf WHERE id = 1")
+		testdb.Exec(t, s.mysql, restock)
+		testdb.Want(t, tx, "12", "SELECT n FROM shelf s, LATERAL (SELECT s.units + 1 AS n) x WHERE id = 1 FOR UPDATE")
+	})
+}

@@ -126,7 +126,7 @@ SELECT * FROM shop s RIGHT JOIN LATERAL (SELECT s.id) b ON TRUE;
 SELECT (SELECT MAX(n) FROM bill b, LATERAL (SELECT b.id + s.id AS n) x) most FROM shop s WHERE id = 1;
 -- most
 -- 5
-SELECT b.id FROM shop s, LATERAL (SELECT id FROM bill WHERE shop = s.id ORDER BY id LIMIT 1 FOR UPDATE) b ORDER BY 1;
+SELECT b.id FROM shop s, LATERAL (SELECT id FROM bill WHERE shop = s.id ORDER BY id LIMIT 1 FOR UPDATE SKIP LOCKED) b ORDER BY 1;
 -- id
 -- 1
 -- 4
