@@ -21,6 +21,8 @@ var refusedFunctions = []string{
 	"SLEEP(i)", "GET_LOCK(s, 0)", "RELEASE_LOCK(s)", "IS_USED_LOCK(s)", "IS_FREE_LOCK(s)",
 	// No helper has been written for these ciphers, which MySQL 8 has dropped.
 	"ENCODE(s, s2)", "DECODE(b, s)",
+	// The reason that it gives is in the words of a Go library.
+	"JSON_SCHEMA_VALIDATION_REPORT('{}', doc)",
 }
 
 // refusedCalls are the uses of other functions for which a helper would not be exact.
@@ -50,7 +52,8 @@ func functionsIn(t *testing.T, expression string, compat value.Compat) (names []
 // TestEveryFunctionIsTestedOrRefused fails for a new function until it has a line in
 // testdata or, if it can have no helper, in refusedFunctions.
 func TestEveryFunctionIsTestedOrRefused(t *testing.T) {
-	known := []string{builtin.PackedRows} // the corpus has JSON_TABLE, which is no expression
+	// The corpus has JSON_TABLE, which is no expression, and the rows that SQL cannot call.
+	known := []string{builtin.PackedRows, builtin.AsDocument, builtin.MemberName, builtin.DocumentKey, builtin.SortKey, builtin.Keyed, builtin.Unkeyed}
 	for file, calls := range readCalls(t) {
 		compat, _ := value.ParseCompat(strings.Split(file, "_")[0])
 		for _, c := range calls {

@@ -27,7 +27,8 @@ func fromDriver(x driver.Value, t value.Type) value.Value {
 		return value.Coerce(value.Date(value.Civil{}), t)
 	}
 	if bits, ok := x.([]byte); ok && t.Base == value.TypeBit {
-		return value.Hex(bits)
+		t.Length = 8 * len(bits) // a result does not tell the width
+		return value.Coerce(value.Hex(bits), t)
 	}
 	if text, ok := x.([]byte); ok && t.Base == value.TypeDecimal && t.Attribute != value.Unrounded {
 		// The text has the true scale. The column's may be only a bound, as for a user variable.

@@ -33,6 +33,11 @@ var clientCalls = []clientCall{
 		return s.Rules().ICURegexps != want.ICURegexps
 	}},
 	{names: []string{"format_bytes", "format_pico_time"}, differs: lacks(dialect.FormatBytes)},
+	{names: []string{builtin.MemberOf, "json_schema_validation_report"}, differs: lacksJSON(dialect.MemberOf)},
+	{names: []string{builtin.JSONValue}, differs: lacksJSON(dialect.JSONValueClauses)},
+	{names: []string{"json_value"}, differs: lacksJSON(dialect.JSONValue)},
+	{names: []string{"json_overlaps"}, differs: lacksJSON(dialect.JSONOverlaps)},
+	{names: []string{"json_schema_valid"}, differs: lacksJSON(dialect.JSONSchemaValid)},
 	{names: []string{"collation"}, differs: func(s dialect.Server, want *value.Rules) bool {
 		return want.Collation.Is0900() && s.Has(dialect.Collations0900) && !s.Rules().Collation.Is0900()
 	}},
@@ -58,7 +63,7 @@ func clientKinds(env dialect.Env, e tree.Expr) (kinds []clientCall) {
 			kinds = append(kinds, kind)
 		}
 	}
-	if have := env.Server.Rules(); builtin.Varies(call.Name, have, env.Mode.Rules()) {
+	if have := env.Server.Rules(); builtin.Varies(call.Name, have, env.Mode.Rules()) && !isDocumentCall(call.Name, len(call.Args)) {
 		kinds = append(kinds, clientCall{applies: func(c dialect.FuncCall) bool {
 			args := mapped(c.Args, func(x dialect.Operand) builtin.Arg { return fromSpeller(x).arg() })
 			return builtin.Lookup(call.Name).Under(have, args).Name != c.Name

@@ -63,6 +63,8 @@ func (v *verbatim) asDocument(e tree.Expr) (string, bool) {
 		return v.expr(e), true
 	case t.Attribute == value.Logical:
 		form = "ELT($1 + 1, 'false', 'true')"
+	case t.Base == value.TypeBit:
+		form = `CONCAT('"base64:type16:', TO_BASE64($1), '"')`
 	case t.Kind() == value.KindString:
 		form = "JSON_QUOTE(CONVERT($1 USING utf8mb4))"
 	case t.Kind().IsInteger(), t.Kind() == value.KindDecimal && x.Unrounded == "":

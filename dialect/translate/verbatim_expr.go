@@ -66,6 +66,9 @@ func (v *verbatim) expr(e tree.Expr) string {
 	case *tree.Call:
 		return v.call(n)
 	case *tree.RoutineCall:
+		if n.Schema == "" && strings.HasPrefix(strings.ToLower(n.Name), "json_storage_") && builtin.Lacks(n.Name) && v.rules.Documents {
+			v.need(dialect.JSONType)
+		}
 		return v.routineName(n) + "(" + commas(mapped(n.Args, func(arg tree.Expr) string {
 			defer v.spliceIf(n.Schema == "" && isXPath(n.Name, n.Args, arg))()
 			return v.expr(arg)

@@ -156,6 +156,8 @@ var rules = [...]Rules{
 		ComparesCarriedDigits: true,
 		ExtremesAsText:        true,
 
+		Documents: true,
+
 		MySQLErrors:                true,
 		StatementsClearDiagnostics: true,
 		MaxMessageText:             128,
