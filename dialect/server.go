@@ -53,6 +53,7 @@ const (
 	RequiredGeneratedColumns
 	Encryption
 	Collations0900
+	CastCollation
 	JSONType
 	AggregateClauses
 	LeadingParenthesis
@@ -125,6 +126,7 @@ var capabilities = [...]struct {
 	RequiredGeneratedColumns: {"NOT NULL on a generated column", always, never},
 	Encryption:               {"the options ENCRYPTION and COMPRESSION", 50711, never},
 	Collations0900:           {"a 0900 collation", 80001, 101002},
+	CastCollation:            {"COLLATE within CAST", never, 101002},
 	JSONType:                 {"the type JSON", always, never},
 	AggregateClauses:         {"GROUP_CONCAT() with LIMIT, or JSON_ARRAYAGG() with a clause,", never, always},
 	LeadingParenthesis:       {"a union in a subquery that starts with a parenthesis", 80001, 100400},

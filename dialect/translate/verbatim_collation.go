@@ -4,6 +4,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -42,14 +43,20 @@ func (v *verbatim) collate(n *tree.Collate) string {
 	return "(" + sql + " COLLATE " + v.syntax.Quote(name) + ")"
 }
 
-// withCollation gives a parameter or a cast the collation of its type, if that is of the
-// 0900 family and not the usual one. The clause outranks a column's collation, so any other
-// text is left with the connection's, which gives way.
+// withCollation gives a parameter or a cast the 0900 collation of its type, unless that is the
+// connection's. Within CAST it ranks as a variable's does. A COLLATE clause would outrank
+// any column's, so it serves only for a collation that tells more apart than the usual ones.
 func (v *verbatim) withCollation(sql string, t value.Type) string {
-	if t.Kind() != value.KindString || !t.Collation.Is0900() || t.Collation == value.MySQL8.Rules().Collation {
+	switch c := t.Collation; {
+	case t.Kind() != value.KindString || !c.Is0900() || c == v.out.collation:
+		return sql
+	case v.server.Has(dialect.CastCollation):
+		return "CAST(" + sql + " AS CHAR CHARACTER SET utf8mb4 COLLATE " + v.collationName(c) + ")"
+	case c.HeedsAccents():
+		return "(CONVERT(" + sql + " USING utf8mb4) COLLATE " + v.collationName(c) + ")"
+	default:
 		return sql
 	}
-	return "(CONVERT(" + sql + " USING utf8mb4) COLLATE " + v.collationName(t.Collation) + ")"
 }
 
 func (v *verbatim) collationName(c value.Collation) string {

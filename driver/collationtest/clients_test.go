@@ -11,6 +11,7 @@ func createShelves(t *testing.T, db Client) {
 	t.Helper()
 	Exec(t, db, "CREATE TABLE shelf (label VARCHAR(20) PRIMARY KEY CHECK (label NOT IN ('', 'none')), code VARCHAR(9) COLLATE utf8mb4_bin UNIQUE CHECK (code <> ''))",
 		"CREATE TABLE flag (name CHAR(1) PRIMARY KEY, n INT)", "ALTER TABLE flag ADD m INT FIRST",
+		"CREATE TABLE street (name VARCHAR(9) PRIMARY KEY CHECK (name <> 'none')) COLLATE utf8mb4_0900_ai_ci", "INSERT INTO street VALUES ('Maß')",
 		"INSERT INTO shelf VALUES ('Crème', 'a'), ('bay', 'b')",
 		"CREATE VIEW cream AS SELECT * FROM shelf WHERE label = 'CREME' OR label = 'BAY'")
 }
@@ -21,6 +22,7 @@ func wantShelves(t *testing.T, db Client) {
 	Want(t, db, "bay; Crème", "SELECT label FROM cream ORDER BY label")
 	WantError(t, db, 1062, "INSERT INTO shelf VALUES ('creme ', 'c')")
 	WantError(t, db, 1062, "INSERT INTO shelf VALUES ('new', 'a ')")
+	WantError(t, db, 1062, "INSERT INTO street VALUES ('mass')")
 }
 
 func TestNativeSQLSearchesAndKeepsKeys(t *testing.T) {
@@ -51,6 +53,7 @@ func TestSQLiteProgramReadsAndDumps(t *testing.T) {
 		"SELECT label FROM shelf ORDER BY label":                   "bay\nCrème\n",
 		"SELECT code FROM shelf WHERE label = 'BAY' OR code = 'z'": "b\n",
 		"SELECT count(*) FROM shelf":                               "2\n",
+		"SELECT name FROM street":                                  "Maß\n",
 		"SELECT count(*) FROM flag":                                "0\n",
 		"SELECT max(label) FROM shelf":                             "Crème\n",
 		"SELECT code FROM cream WHERE code = 'b'":                  "b\n",
@@ -61,7 +64,7 @@ func TestSQLiteProgramReadsAndDumps(t *testing.T) {
 	}
 	dump, err := Program(t, ".dump", "sqlite3", file(from))
 	Must(t, err)
-	_, _ = Program(t, dump, "sqlite3", file(to)) // it reports the twins, which it cannot make
+	_, _ = Program(t, "PRAGMA ignore_check_constraints = ON;\n"+dump, "sqlite3", file(to)) // it reports the twins, which it cannot make
 	wantShelves(t, to.Open(t, asMySQL))
 }
 
@@ -73,4 +76,26 @@ func TestTextOutlivesTheSchemaItCameFrom(t *testing.T) {
 		Exec(t, db, "INSERT INTO "+table+" VALUES ('é')")
 		WantError(t, db, 1062, "INSERT INTO "+table+" VALUES ('E ')")
 	}
+}
+
+func TestUnicodeCollationOutlivesTheSchemaItCameFrom(t *testing.T) {
+	db := Pin(t, New(t, Postgres).Open(t, asMySQL8))
+	Exec(t, db, "CREATE DATABASE origin", "CREATE TABLE origin.word (w VARCHAR(9) PRIMARY KEY, at INT AS (LOCATE('ss', w)) STORED)",
+		"RENAME TABLE origin.word TO moved", "DROP DATABASE origin", "INSERT INTO moved (w) VALUES ('Maß')")
+	Want(t, db, "3|1", "SELECT at, FIND_IN_SET(w, 'mass') FROM moved WHERE w = 'MASS'")
+	WantError(t, db, 1062, "INSERT INTO moved (w) VALUES ('mass')")
+}
+
+func TestTablesKeepTheirCollationForEveryReader(t *testing.T) {
+	Each(t, func(t *testing.T, scratch DB) {
+		older, newer := scratch.Open(t, asMySQL+"&sproc_compat=mariadb"), scratch.Open(t, asMySQL8)
+		Exec(t, older, "CREATE TABLE padded (s VARCHAR(9)) COLLATE utf8mb4_general_ci", "INSERT INTO padded VALUES ('a')")
+		Exec(t, newer, "CREATE TABLE bare (s VARCHAR(9) PRIMARY KEY) COLLATE utf8mb4_0900_ai_ci", "INSERT INTO bare VALUES ('a')")
+		for _, db := range []Client{older, newer} {
+			Want(t, db, "1|0", "SELECT padded.s = 'A ', bare.s = 'A ' FROM padded, bare")
+			if _, err := db.ExecContext(t.Context(), "INSERT INTO bare VALUES ('Á')"); err == nil || !strings.Contains(err.Error(), "'Á'") {
+				t.Errorf("got %v, want the duplicate to be named", err)
+			}
+		}
+	})
 }

@@ -107,6 +107,11 @@ SELECT GROUP_CONCAT(es ORDER BY es) AS es, GROUP_CONCAT(cs ORDER BY cs) AS cs, G
   SUM(plain = 'n') AS plain, SUM(latin = 'n') AS latin, SUM(es LIKE 'can%') AS alike, SUM(cs LIKE 'a') AS exact FROM word;
 -- es | cs | bin | plain | latin | alike | exact
 -- canz,caña,cao | a,A,á | A.,a.,a . | 2 | 2 | 1 | 1
+CREATE FUNCTION spanish(w VARCHAR(9) COLLATE utf8mb4_es_0900_ai_ci) RETURNS INT READS SQL DATA
+  RETURN (SELECT SUM(bin = w) + 10 * SUM(IF(LENGTH(es) > 0, w, '') = 'n') FROM word);
+SELECT spanish('a') AS a, spanish('ñ') AS b, spanish('N') AS c;
+-- a | b | c
+-- 1 | 0 | 30
 SELECT COUNT(*) FROM word WHERE es = cs;
 -- error 1267 (HY000)
 ALTER TABLE word ADD later VARCHAR(9) DEFAULT 'ñ';
