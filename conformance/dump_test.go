@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -33,9 +34,9 @@ func TestDump(t *testing.T) {
 func TestDumpOfMySQL8(t *testing.T) {
 	text := strings.Join(readLines(t, "testdata/mysql8/dump.txt"), "\n")
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
-		db.Need(t, dialect.ExpressionDefaults, dialect.InvisibleColumns)
+		testserver.Need(t, db, dialect.ExpressionDefaults, dialect.InvisibleColumns)
 		text := text
-		if db.Backend == testdb.MySQL && db.Server(t).Compat() == value.MySQL8 { // it would take them, for good
+		if db.Backend == testdb.MySQL && testserver.Of(t, db).Compat() == value.MySQL8 { // it would take them, for good
 			text = regexp.MustCompile(`SET @@GLOBAL.GTID_PURGED[^;]*;`).ReplaceAllString(text, "")
 		}
 		conn := connect(t, db, driver.WithCompat(driver.MySQL8)).conn

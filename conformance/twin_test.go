@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 // A twin runs a script without sproc, in a second database of a MySQL server that is not
@@ -25,7 +26,7 @@ func (c client) withTwin(t *testing.T, s *script) client {
 	if c.db.Backend != testdb.MySQL {
 		return c
 	}
-	server := c.db.Server(t)
+	server := testserver.Of(t, c.db)
 	// A node of a cluster logs whole rows, for which it computes virtual columns.
 	clustered, err := testdb.Text(t.Context(), c.db.Bare(t), "SHOW VARIABLES LIKE 'wsrep_on'")
 	testdb.Must(t, err)

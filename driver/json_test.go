@@ -5,6 +5,7 @@ import (
 	"testing"
 
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 func TestJSONArguments(t *testing.T) {
@@ -27,7 +28,7 @@ func TestJSONArguments(t *testing.T) {
 // A table says only that a column is JSON. Each program reads it by its own rules.
 func TestJSONColumnUnderBothCompats(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
-		if scratch.Backend == MySQL && scratch.Server(t).Rules().Documents {
+		if scratch.Backend == MySQL && testserver.Of(t, scratch).Rules().Documents {
 			t.Skip("the server's JSON type keeps no spelling")
 		}
 		mysql8, mariadb := scratch.Open(t, "sproc_sql=mysql", "sproc_compat=mysql8"), scratch.Open(t, "sproc_sql=mysql", "sproc_compat=mariadb")

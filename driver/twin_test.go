@@ -11,6 +11,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/driver"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 // twins are two databases with the same schema. One is opened with sproc and the
@@ -56,7 +57,7 @@ var probeNeeds = map[string]dialect.Capability{"WITH w ": dialect.With, "WITH RE
 func (w twins) agree(t *testing.T, p probe, observe func(context.Context, Client, probe) (string, error)) {
 	t.Helper()
 	for words, c := range probeNeeds {
-		if strings.Contains(p.sql, words) && !w.scratch.Has(t, c) {
+		if strings.Contains(p.sql, words) && !testserver.Has(t, w.scratch, c) {
 			t.Logf("the server lacks %v: %s", c, p.sql)
 			return
 		}

@@ -11,6 +11,7 @@ import (
 	"github.com/go-sql-driver/mysql"
 
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 func mysqlConfig(t *testing.T, db testdb.DB) *mysql.Config {
@@ -104,6 +105,6 @@ func TestRunMariaDBDump(t *testing.T) {
 	client(t, "mariadb", server, "SET NAMES utf8mb4; CREATE TABLE files (name TEXT, content BLOB); INSERT INTO files VALUES ('é', x'00FF0D0A275C80');"+notesTable+programs)
 	dump := client(t, "mariadb-dump", server, "", "--routines", "--events")
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
-		runOn(t, db, "sproc: using --compat "+server.Server(t).Compat().String()+", ...\n"+answer+"\nname,content\né,0x00FF0D0A275C80\n", dump+probe+"SELECT * FROM files")
+		runOn(t, db, "sproc: using --compat "+testserver.Of(t, server).Compat().String()+", ...\n"+answer+"\nname,content\né,0x00FF0D0A275C80\n", dump+probe+"SELECT * FROM files")
 	})
 }

@@ -36,13 +36,6 @@ func (v *verbatim) lower(ctx context.Context, env dialect.Env, stmt tree.Stmt) t
 	if !v.server.Has(dialect.WithBeforeWrites) {
 		stmt = v.withInside(stmt)
 	}
-	if !v.server.Rules().SortsGroups {
-		stmt = tree.Rewrite(stmt, v.orderGroups)
-	}
-	if env.Mode.Has(value.ModeOnlyFullGroupBy) {
-		stmt = tree.Rewrite(stmt, byPosition)
-	}
-	v.checkSyntax(stmt)
 	return stmt
 }
 

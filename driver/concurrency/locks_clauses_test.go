@@ -6,6 +6,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 const (
@@ -31,7 +32,7 @@ func TestLockingClauseLocksOnlyItsTables(t *testing.T) {
 
 func TestEachLockingClauseHasItsOwnPolicy(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
-		s.Need(t, dialect.NoWait, dialect.SkipLocked)
+		testserver.Need(t, s.DB, dialect.NoWait, dialect.SkipLocked)
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)
 		testdb.WantError(t, s.mysql, sqlerr.LockTimeout.Number, labelsAndShelves+"FOR UPDATE OF s NOWAIT")
 		testdb.Want(t, s.mysql, "10", labelsAndShelves+"WHERE l.id = 1 FOR UPDATE OF l NOWAIT")

@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 // lockingQueries each give the units of the first shelf.
@@ -40,7 +41,7 @@ func TestLockingClauseWaitsAndHolds(t *testing.T) {
 
 func TestNoWaitAndSkipLocked(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
-		s.Need(t, dialect.NoWait, dialect.SkipLocked)
+		testserver.Need(t, s.DB, dialect.NoWait, dialect.SkipLocked)
 		s.wantAgainst(t, "SELECT id FROM shelf WHERE id = 1 AND open FOR UPDATE SKIP LOCKED", unstock, true, "")
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)
 		for _, query := range lockingQueries {
@@ -62,7 +63,7 @@ func TestNoWaitAndSkipLocked(t *testing.T) {
 
 func TestNoWaitOfMySQL8(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
-		s.Need(t, dialect.NoWait)
+		testserver.Need(t, s.DB, dialect.NoWait)
 		const lockNoWait = 3572
 		mysql8 := s.Open(t, "sproc_sql=mysql", "sproc_compat=mysql8")
 		testdb.Exec(t, testdb.Begin(t, s.mysql), restock)

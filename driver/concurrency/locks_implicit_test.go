@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -55,10 +56,10 @@ func TestSubqueryWaitsAndSeesTheLatestRow(t *testing.T) {
 	}
 	onServers(t, func(t *testing.T, s shop) {
 		for query, narrow := range queries {
-			if strings.HasPrefix(query, "WITH") && !s.Has(t, dialect.With) {
+			if strings.HasPrefix(query, "WITH") && !testserver.Has(t, s.DB, dialect.With) {
 				continue
 			}
-			if (strings.Contains(query, " sums ") || strings.Contains(query, " united ")) && s.Backend == testdb.MySQL && s.Server(t).Compat() == value.MySQL8 {
+			if (strings.Contains(query, " sums ") || strings.Contains(query, " united ")) && s.Backend == testdb.MySQL && testserver.Of(t, s.DB).Compat() == value.MySQL8 {
 				narrow = false // only later versions push the condition into such a view, also for their own programs
 			}
 			block := "BEGIN NOT ATOMIC DECLARE x INT; SET x = (" + query + "); SELECT x; END"

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 const (
@@ -37,7 +38,7 @@ func cutShort(t *testing.T, scratch DB, c Client, want, query string) {
 // the others.
 func TestRecursiveWithStopsAtItsLimit(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
-		scratch.Need(t, dialect.With)
+		testserver.Need(t, scratch, dialect.With)
 		bank(t, scratch)
 		db := single(t, scratch, asMySQL)
 		for query, want := range map[string]string{
@@ -67,7 +68,7 @@ func TestRecursiveWithStopsAtItsLimit(t *testing.T) {
 
 func TestRecursiveWithBelowItsLimit(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
-		scratch.Need(t, dialect.With)
+		testserver.Need(t, scratch, dialect.With)
 		bank(t, scratch)
 		db := single(t, scratch, asMySQL)
 		for query, want := range map[string]string{
@@ -101,7 +102,7 @@ func TestRecursiveWithInNestedQueries(t *testing.T) {
 func TestRecursiveWithLimitCanBeSet(t *testing.T) {
 	const aborted = 3636
 	Each(t, func(t *testing.T, scratch DB) {
-		scratch.Need(t, dialect.With)
+		testserver.Need(t, scratch, dialect.With)
 		define(t, scratch, "CREATE PROCEDURE deep() "+counting(3000)+"SELECT COUNT(*) FROM r")
 		db := single(t, scratch, asMySQL)
 		Exec(t, db, "SET max_recursive_iterations = 3000")
@@ -134,7 +135,7 @@ func TestRecursiveWithLimitCanBeSet(t *testing.T) {
 
 func TestRecursiveWithInView(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
-		scratch.Need(t, dialect.With)
+		testserver.Need(t, scratch, dialect.With)
 		db := single(t, scratch, asMySQL)
 		Exec(t, db, "CREATE VIEW numbers AS "+counting(1500)+"SELECT n FROM r", "CREATE VIEW odd AS SELECT n FROM numbers WHERE n % 2")
 		cutShort(t, scratch, db, "1001", "SELECT COUNT(*) FROM numbers")

@@ -5,11 +5,12 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 func TestInvisibleColumnUnderATrigger(t *testing.T) {
 	scratch := testdb.New(t, testdb.MySQL)
-	scratch.Need(t, dialect.InvisibleColumns)
+	testserver.Need(t, scratch, dialect.InvisibleColumns)
 	testdb.Exec(t, scratch.Open(t, "sproc_sql=mysql"), "CREATE TABLE slip (id INT AUTO_INCREMENT PRIMARY KEY INVISIBLE, amount INT, seen INT)",
 		"CREATE TRIGGER mark BEFORE INSERT ON slip FOR EACH ROW SET NEW.seen = 1")
 	for _, mode := range []string{"sproc_sql=native", "sproc_sql=mysql"} {

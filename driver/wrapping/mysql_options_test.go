@@ -17,6 +17,7 @@ import (
 	"github.com/sproc/sproc/driver"
 	sprocmysql "github.com/sproc/sproc/driver/mysql"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -135,7 +136,7 @@ func wrapped(t *testing.T, dsn string) *sql.DB {
 func TestOptionsShapeOnlyResults(t *testing.T) {
 	own, ours := testdb.New(t, testdb.MySQL).WithZeroDates(), testdb.New(t, testdb.MySQL).WithZeroDates()
 	ownAdmin, ourAdmin := own.Bare(t), ours.Bare(t)
-	schema := append(slices.Clone(thingSchema), copyAll[own.Server(t).Compat()])
+	schema := append(slices.Clone(thingSchema), copyAll[testserver.Of(t, own).Compat()])
 	testdb.Exec(t, ownAdmin, schema...)
 	testdb.Exec(t, ours.Open(t, "sproc_sql=mysql"), schema...)
 	const stored = "SELECT id, HEX(label), state, ratio * 1e0, born, at, é FROM (SELECT * FROM thing UNION ALL SELECT * FROM copié) t ORDER BY 1, 7"

@@ -148,6 +148,15 @@ func mysqlDSN(server, name string) (string, error) {
 	return config.FormatDSN(), nil
 }
 
+// WithZeroDates returns db with sessions that may store a date with zero parts, which
+// MySQL's default sql_mode forbids and MariaDB's allows.
+func (db DB) WithZeroDates() DB {
+	if db.Backend == MySQL {
+		db.DSN += "&sql_mode=" + url.QueryEscape("REPLACE(REPLACE(@@sql_mode, 'NO_ZERO_DATE', ''), 'NO_ZERO_IN_DATE', '')")
+	}
+	return db
+}
+
 // Bare opens the database with the backend's own driver.
 func (db DB) Bare(t testing.TB) *sql.DB {
 	t.Helper()

@@ -10,8 +10,6 @@ import (
 	"sync"
 	"testing"
 	"time"
-
-	"github.com/sproc/sproc/internal/value"
 )
 
 // waiters returns a function that counts the connections to db that are waiting
@@ -22,11 +20,12 @@ func (db DB) waiters(t testing.TB) func() int {
 		return sqliteWaiters
 	}
 	pool := db.Bare(t)
-	if db.Backend == MySQL && db.Server(t).Compat() != value.MariaDB {
-		conn := Pin(t, pool)
-		return func() int { return listedWaiters(t, conn) }
-	}
 	if db.Backend == MySQL {
+		version, err := Text(t.Context(), pool, "SELECT VERSION()")
+		if Must(t, err); !strings.Contains(version, "MariaDB") {
+			conn := Pin(t, pool)
+			return func() int { return listedWaiters(t, conn) }
+		}
 		return func() int { return mysqlWaiters(t, pool) }
 	}
 	return func() int {

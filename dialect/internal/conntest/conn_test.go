@@ -12,6 +12,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/wire"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -262,7 +263,7 @@ func TestLockTimeoutAndDeadlock(t *testing.T) {
 			a.control(dialect.Start)
 			b.control(dialect.Start)
 			equal(t, "own rows", update(a, 1)+update(b, 2), 0)
-			if db.Has(t, dialect.NoWait) {
+			if testserver.Has(t, db, dialect.NoWait) {
 				equal(t, "no wait", number(b.Inspect(t.Context(), &dialect.Request{SQL: "SELECT * FROM t FOR UPDATE NOWAIT"})), 1205)
 			}
 			outcomes := make(chan uint16)
