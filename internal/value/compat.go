@@ -93,6 +93,9 @@ type Rules struct {
 	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with
 	// no conditions. Otherwise only those do that use a table or raise one.
 	StatementsClearDiagnostics bool
+	// DeclarationsEscapeHandlers is set if a condition that a declaration raises is not handled
+	// at all when a handler of its own block matches it.
+	DeclarationsEscapeHandlers bool
 	// MaxMessageText is the most characters that SIGNAL takes as MESSAGE_TEXT.
 	MaxMessageText int
 
@@ -105,6 +108,8 @@ type Rules struct {
 	RecursionFails bool
 	// MaxGroupConcat is the default of group_concat_max_len.
 	MaxGroupConcat int64
+	// MySQLVariables is set if the system variables that only MySQL has can be read and set.
+	MySQLVariables bool
 	// DataDictionary is set if information_schema and SHOW have MySQL 8's columns and spellings.
 	DataDictionary bool
 }
@@ -160,11 +165,13 @@ var rules = [...]Rules{
 
 		MySQLErrors:                true,
 		StatementsClearDiagnostics: true,
+		DeclarationsEscapeHandlers: true,
 		MaxMessageText:             128,
 
 		FunctionalDependence: true,
 		RecursionFails:       true,
 		MaxGroupConcat:       1024,
+		MySQLVariables:       true,
 		DataDictionary:       true,
 	},
 }

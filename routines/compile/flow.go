@@ -102,6 +102,10 @@ func (c *compiler) block(b *syntax.Block) {
 	l := c.enter(b.Label, false, cleanup{firstCursor: len(c.Cursors), atomic: b.Atomic})
 	// The block's handlers apply only to what follows all of them.
 	guarded := c.scope.nested()
+	if c.Mode.Rules().DeclarationsEscapeHandlers {
+		c.scope = c.scope.nested()
+		c.scope.pending = guarded
+	}
 	for _, s := range b.Body {
 		switch s := s.(type) {
 		case *syntax.DeclareHandler:

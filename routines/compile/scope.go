@@ -18,6 +18,7 @@ type Scope struct {
 
 	handlers map[syntax.Condition]*Handler // those of one block
 	outer    *Scope                        // where the search for a handler goes on
+	pending  *Scope                        // has handlers that are not yet declared, and that end the search if they match
 	resumes  bool                          // a CONTINUE handler applies
 	depth    int                           // of nesting in the text
 	parent   *Scope                        // the scope around this one in the text
@@ -48,20 +49,27 @@ const (
 // classes, and goes to the handler that was declared first. A condition raised in the body of a
 // handler is not caught by the handlers of the same block.
 func (s *Scope) Find(number uint16, state string, level Level) *Handler {
-	class := classOf(state, level)
+	if s != nil && s.pending != nil && s.pending.own(number, state, level) != nil {
+		return nil
+	}
 	for ; s != nil; s = s.outer {
-		if s.handlers == nil {
-			continue
-		}
-		byClass := s.handlers[syntax.Condition{Class: class}]
-		if other := s.handlers[syntax.Condition{Class: syntax.Warning}]; level == Warning && other != nil && (byClass == nil || other.Entry < byClass.Entry) {
-			byClass = other
-		}
-		if h := cmp.Or(s.handlers[syntax.Condition{Number: number}], s.handlers[syntax.Condition{State: state}], byClass); h != nil {
+		if h := s.own(number, state, level); h != nil {
 			return h
 		}
 	}
 	return nil
+}
+
+// own is [Scope.Find] among the handlers of one block.
+func (s *Scope) own(number uint16, state string, level Level) *Handler {
+	if s.handlers == nil {
+		return nil
+	}
+	byClass := s.handlers[syntax.Condition{Class: classOf(state, level)}]
+	if other := s.handlers[syntax.Condition{Class: syntax.Warning}]; level == Warning && other != nil && (byClass == nil || other.Entry < byClass.Entry) {
+		byClass = other
+	}
+	return cmp.Or(s.handlers[syntax.Condition{Number: number}], s.handlers[syntax.Condition{State: state}], byClass)
 }
 
 func classOf(state string, level Level) syntax.Class {
@@ -89,7 +97,7 @@ func (s *Scope) Within(block *Scope) bool {
 // nested returns a new scope inside s, with no handlers of its own.
 func (s *Scope) nested() *Scope {
 	inner := *s
-	inner.handlers, inner.outer, inner.parent = nil, s, s
+	inner.handlers, inner.pending, inner.outer, inner.parent = nil, nil, s, s
 	if s.handlers == nil {
 		inner.outer = s.outer
 	}

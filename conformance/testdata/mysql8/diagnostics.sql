@@ -93,3 +93,23 @@ CALL narrow();
 SET @message = REPEAT('x', 129);
 SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = @message;
 -- error 1648 (HY000)
+
+# A handler that is not yet declared keeps a declaration's error from the outer handlers.
+CREATE PROCEDURE declares(tiny INT, letter TEXT)
+BEGIN
+  DECLARE EXIT HANDLER FOR SQLEXCEPTION SELECT 'outer' AS handler;
+  BEGIN
+    DECLARE n TINYINT DEFAULT tiny;
+    DECLARE s CHAR(1) DEFAULT letter;
+    DECLARE EXIT HANDLER FOR 1264 SELECT 'inner' AS handler;
+    SET n = 300;
+  END;
+END;
+CALL declares(300, 'a');
+-- error 1264 (22003)
+CALL declares(1, 'ab');
+-- handler
+-- outer
+CALL declares(1, 'a');
+-- handler
+-- inner

@@ -189,7 +189,7 @@ func (s *Settings) Get(ctx context.Context, name string) (value.Value, error) {
 	case "tx_isolation", "tx_read_only": // the backend may not give what was asked for
 		return s.inherited(ctx, name, false)
 	}
-	if v, ok := s.assigned[name]; ok && s.server == nil {
+	if v, ok := s.assigned[name]; ok && (s.server == nil || s.standsIn(name)) {
 		return v, nil
 	}
 	return s.inherited(ctx, name, false)
@@ -235,6 +235,8 @@ func (s *Settings) byRules(ctx context.Context, name string, global bool) (v val
 	case name == groupConcatLimit && global && s.conn.MySQL:
 		v, err = s.defaultGroupConcat(ctx, s.server.Server())
 		return v, true, err
+	case s.standsIn(name):
+		return ofMySQL[name], true, nil
 	case name == "collation_database" && !global:
 		return s.schemaCollation(ctx)
 	case s.server != nil && (!strings.HasPrefix(name, "collation_") || !s.replacesServerCollation()):
@@ -244,6 +246,12 @@ func (s *Settings) byRules(ctx context.Context, name string, global bool) (v val
 	default:
 		return value.Null, false, nil
 	}
+}
+
+// standsIn reports whether a variable is one of MySQL's that the backend lacks and the session has.
+func (s *Settings) standsIn(name string) bool {
+	_, listed := ofMySQL[name]
+	return listed && s.conn.Values.Mode.Rules().MySQLVariables && (s.server == nil || !s.server.Server().Rules().MySQLVariables)
 }
 
 // schemaCollation returns the collation that a new table takes, and false if the backend's variable says so.
@@ -281,6 +289,7 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 	}
 	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", groupConcatLimit, mariaDBRounds, mySQLRounds,
 		"transaction_isolation", "transaction_read_only"}, maps.Keys(defaults)), maps.Keys(s.assigned))
+	names = slices.AppendSeq(names, maps.Keys(ofMySQL))
 	slices.Sort(names)
 	var rows [][]value.Value
 	for _, name := range slices.Compact(names) {

@@ -52,7 +52,9 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		if name == "sql_safe_updates" && s.server == nil {
 			s.safeUpdates, _ = switchValue(v)
 		}
-		err = s.conn.Backend.Set(ctx, s.onServer(name), v)
+		if !s.standsIn(name) {
+			err = s.conn.Backend.Set(ctx, s.onServer(name), v)
+		}
 	}
 	if err == nil {
 		s.assigned[name] = v
@@ -93,7 +95,8 @@ func (s *Settings) check(name string, v value.Value) error {
 		return sqlerr.BadVariableValue.New(name, v.Text())
 	case fixed[name] && v.Text() != defaults[name].Text():
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text())
-	case s.server == nil && !isHarmless(name, v):
+	case name == "default_collation_for_utf8mb4" && s.standsIn(name) && !strings.EqualFold(v.Text(), ofMySQL[name].Text()),
+		(s.server == nil || s.standsIn(name)) && !isHarmless(name, v):
 		return sqlerr.NotSupported.New("SET " + name + " = " + v.Text() + " on " + s.conn.Syntax.Name)
 	}
 	return nil

@@ -35,6 +35,15 @@ var defaults = map[string]value.Value{
 	"collation_database": value.String("utf8mb4_general_ci"), "collation_server": value.String("utf8mb4_general_ci"),
 }
 
+// ofMySQL are the defaults of variables that MariaDB lacks. Where the backend lacks them
+// too, the client keeps their values, which have no effect.
+var ofMySQL = map[string]value.Value{
+	"max_execution_time": value.Int(0), "information_schema_stats_expiry": value.Int(86400),
+	"sql_require_primary_key": value.Bool(false), "sql_generate_invisible_primary_key": value.Bool(false),
+	"internal_tmp_mem_storage_engine": value.String("TempTable"),
+	"default_collation_for_utf8mb4":   value.String(value.MySQL8.Rules().Collation.String()),
+}
+
 // fixed are the variables that must keep their defaults, because other values
 // would change results in ways that we do not follow.
 var fixed = map[string]bool{
