@@ -23,11 +23,14 @@ const (
 // may not read the column.
 const keySetting = "key"
 
+// notedKey reads it. PostgreSQL 18 also does that while it plans, before any key has been noted.
+const notedKey = "NULLIF(current_setting('sproc." + keySetting + "', true), '')"
+
 func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator {
 	sequence := stringLiteral(c.Sequence)
 	g := dialect.Generator{Next: "nextval(" + sequence + ")", Override: " OVERRIDING SYSTEM VALUE", Advance: wire.Expand(advance, c.SQL, sequence)}
 	if c.Unreadable {
-		g.Current, g.Noted = "currval("+sequence+")", wire.Expand(advance, spellCast(readSetting(keySetting), "numeric"), sequence)
+		g.Current, g.Noted = "currval("+sequence+")", wire.Expand(advance, spellCast(notedKey, "numeric"), sequence)
 		g.Note = func(key string) string { return spellCast(writeSetting(keySetting, spellCast(key, "text")), "numeric") }
 	}
 	return g
