@@ -32,7 +32,6 @@ const (
 	Lateral
 	DerivedColumnNames
 	TableValues
-	InsertAlias
 	IntersectExcept
 	IntersectExceptAll
 	ForShare
@@ -45,9 +44,7 @@ const (
 	Checks
 	ExpressionDefaults
 	FunctionalIndexes
-	MultiValuedIndexes
 	InvisibleColumns
-	InvisibleIndexes
 	IgnoredIndexes
 	RequiredInvisibleColumns
 	RequiredGeneratedColumns
@@ -57,6 +54,7 @@ const (
 	JSONType
 	AggregateClauses
 	LeadingParenthesis
+	Returning
 
 	TransactionVariables
 	InTransactionVariable
@@ -74,9 +72,7 @@ const (
 	BinaryUUIDs
 	FormatBytes
 	RegexpFunctions
-	RegexpLike
 	JSONAggregates
-	JSONQuery
 	JSONValue
 	JSONValueClauses
 	JSONTable
@@ -105,7 +101,6 @@ var capabilities = [...]struct {
 	Lateral:                  {"LATERAL", 80014, never},
 	DerivedColumnNames:       {"a list of names for a derived table's columns", 80001, 110701},
 	TableValues:              {"VALUES ROW or TABLE", 80019, never},
-	InsertAlias:              {"an alias for the rows of an INSERT", 80019, never},
 	IntersectExcept:          {"INTERSECT or EXCEPT", 80031, always},
 	IntersectExceptAll:       {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
 	ForShare:                 {"FOR SHARE", 80001, never},
@@ -118,9 +113,7 @@ var capabilities = [...]struct {
 	Checks:                   {"a CHECK constraint", 80016, always},
 	ExpressionDefaults:       {"an expression as a default", 80013, always},
 	FunctionalIndexes:        {"an index on an expression", 80013, never},
-	MultiValuedIndexes:       {"a multi-valued index", 80017, never},
 	InvisibleColumns:         {"an invisible column", 80023, 100303},
-	InvisibleIndexes:         {"an invisible index", 80000, never},
 	IgnoredIndexes:           {"hiding an index", never, 100600},
 	RequiredInvisibleColumns: {"an invisible column that is NOT NULL and has no default", 80023, never},
 	RequiredGeneratedColumns: {"NOT NULL on a generated column", always, never},
@@ -130,6 +123,7 @@ var capabilities = [...]struct {
 	JSONType:                 {"the type JSON", always, never},
 	AggregateClauses:         {"GROUP_CONCAT() with LIMIT, or JSON_ARRAYAGG() with a clause,", never, always},
 	LeadingParenthesis:       {"a union in a subquery that starts with a parenthesis", 80001, 100400},
+	Returning:                {"RETURNING", never, 100500},
 
 	TransactionVariables:  {"@@transaction_isolation", 50720, 110101},
 	QuotedDefaults:        {"a COLUMN_DEFAULT that is spelled as SQL", never, always},
@@ -147,9 +141,7 @@ var capabilities = [...]struct {
 	Grouping:         {"GROUPING()", 80001, never},
 	FormatBytes:      {"FORMAT_BYTES() or FORMAT_PICO_TIME()", 80016, never},
 	RegexpFunctions:  {"REGEXP_INSTR(), REGEXP_REPLACE() or REGEXP_SUBSTR()", 80004, always},
-	RegexpLike:       {"REGEXP_LIKE()", 80004, never},
 	JSONAggregates:   {"JSON_ARRAYAGG() or JSON_OBJECTAGG()", 50722, 100500},
-	JSONQuery:        {"JSON_QUERY()", never, always},
 	JSONValue:        {"JSON_VALUE()", 80021, always},
 	JSONValueClauses: {"a clause of JSON_VALUE()", 80021, never},
 	JSONTable:        {"JSON_TABLE", 80004, 100600},

@@ -49,18 +49,35 @@ func probes(lines string, more ...probe) []probe {
 }
 
 // probeNeeds has the words in a probe that some MySQL server does not take.
-var probeNeeds = map[string]dialect.Capability{"WITH w ": dialect.With, "WITH RECURSIVE ": dialect.With, " OVER ": dialect.Windows}
+var probeNeeds = map[string]dialect.Capability{
+	"WITH w ": dialect.With, "WITH RECURSIVE ": dialect.With, " OVER ": dialect.Windows, " RETURNING ": dialect.Returning,
+}
+
+// lacking names what the server would need to run a probe, or returns "".
+func (w twins) lacking(t *testing.T, p probe) string {
+	t.Helper()
+	for words, c := range probeNeeds {
+		if strings.Contains(p.sql, words) && !testserver.Has(t, w.scratch, c) {
+			return c.String()
+		}
+	}
+	if w.scratch.Backend == Postgres && strings.HasPrefix(p.sql, "MERGE") {
+		version, err := Text(t.Context(), w.bare, "SHOW server_version")
+		if Must(t, err); strings.HasPrefix(version, "14.") {
+			return "MERGE"
+		}
+	}
+	return ""
+}
 
 // agree runs a probe on both databases, and checks that observe describes the two
 // outcomes with the same text. The statement may fail only if it has the comment
 // "fails".
 func (w twins) agree(t *testing.T, p probe, observe func(context.Context, Client, probe) (string, error)) {
 	t.Helper()
-	for words, c := range probeNeeds {
-		if strings.Contains(p.sql, words) && !testserver.Has(t, w.scratch, c) {
-			t.Logf("the server lacks %v: %s", c, p.sql)
-			return
-		}
+	if what := w.lacking(t, p); what != "" {
+		t.Logf("the server lacks %s: %s", what, p.sql)
+		return
 	}
 	got, err := observe(t.Context(), w.ours, p)
 	want, wantErr := observe(t.Context(), w.bare, p)

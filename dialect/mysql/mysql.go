@@ -6,6 +6,7 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
+	"slices"
 	"strings"
 
 	"github.com/go-sql-driver/mysql"
@@ -81,6 +82,9 @@ type conn struct {
 	format               *format // the last that was asked for
 	foldsNames           bool    // lower_case_table_names is set
 
+	// ignored has our own warnings on the last statement, which was DDL.
+	ignored []dialect.Warning
+
 	tx         transaction
 	txDefaults *dialect.TxOptions // nil if they must be read again
 }
@@ -143,7 +147,21 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	} else {
 		err = c.defineRespelled(ctx, stmt, env, start, send)
 	}
+	if err == nil && !env.Server.Has(dialect.Checks) && addsCheck(stmt) {
+		c.ignored = []dialect.Warning{{Level: "Warning", Number: sqlerr.NotSupported.Number, Message: "CHECK has no effect on " + env.Server.String()}}
+	}
 	return r.Result, err
+}
+
+// addsCheck reports whether DDL has a CHECK constraint, which MySQL 5.7 would ignore in silence.
+func addsCheck(stmt tree.DDL) bool {
+	switch n := stmt.(type) {
+	case *tree.CreateTable:
+		return slices.ContainsFunc(n.Keys, func(k tree.Key) bool { return k.Kind == tree.Check })
+	case *tree.AlterTable:
+		return slices.ContainsFunc(n.Changes, func(c tree.Change) bool { return c.Key.Check != nil })
+	}
+	return false
 }
 
 func (c *conn) ConvertError(err error) *sqlerr.Error {

@@ -29,6 +29,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err := c.catalog.Verify(ctx, r.Tables); err != nil {
 		return err
 	}
+	c.ignored = nil
 	summary := wire.SummarizeRequest(r, scan.MySQL)
 	if r.Control != dialect.NoControl {
 		return c.control(ctx, summary)

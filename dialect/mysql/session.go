@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -183,7 +184,7 @@ func (c *conn) Get(ctx context.Context, name string, global bool) (value.Value, 
 
 func (c *conn) Warnings(ctx context.Context) ([]dialect.Warning, error) {
 	rows, err := c.internal().Query(ctx, "SHOW WARNINGS")
-	var warnings []dialect.Warning
+	warnings := slices.Clone(c.ignored)
 	for _, row := range rows {
 		// MySQL 8 deprecates the assignments by which we log calls and read digits. Of a
 		// program's own it warns when the program is created, and not when it runs.

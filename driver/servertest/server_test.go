@@ -99,6 +99,16 @@ func TestWhatAServerLacksIsRefused(t *testing.T) {
 	}
 }
 
+func TestIgnoredCheckIsAWarning(t *testing.T) {
+	c := (&pose{version: "5.7.44"}).open(t, driver.WithCompat(driver.MariaDB))
+	for _, ddl := range []string{"CREATE TABLE t (n INT CHECK (n > 0))", "ALTER TABLE t ADD CHECK (n < 9)"} {
+		Exec(t, c, ddl)
+		Want(t, c, "Warning|1235|CHECK has no effect on MySQL 5.7.44", "SHOW WARNINGS")
+	}
+	Exec(t, c, "INSERT INTO t VALUES (1)")
+	Want(t, c, "", "SHOW WARNINGS")
+}
+
 func TestOldServerIsRefused(t *testing.T) {
 	c := (&pose{version: "5.6.51-log"}).open(t)
 	for range 2 {
