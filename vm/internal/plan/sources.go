@@ -133,7 +133,7 @@ func (b *builder) narrow(filter *infoschema.Filter, cond tree.Expr, label string
 // jsonTable makes the rows of a JSON_TABLE a call, which becomes a parameter or a host
 // call like any other. It returns nil for a backend that has JSON_TABLE.
 func (b *builder) jsonTable(table *tree.JSONTable) tree.Node {
-	if b.conn.Syntax.JSONTable && (!table.Documents || b.conn.Syntax.Printer == dialect.PrintVerbatim && dialect.ServerOf(b.conn.Backend).Has(dialect.JSONType)) {
+	if b.conn.Syntax.JSONTable && (!table.Documents || dialect.ServerOf(b.conn.Backend).Has(dialect.JSONType)) {
 		return nil
 	}
 	return tree.RewriteChildren(builtin.Pack(table), b.rewrite)
