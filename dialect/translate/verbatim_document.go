@@ -310,6 +310,8 @@ func (v *verbatim) documentCall(n *tree.Call) (string, bool) {
 		return v.call(&tree.Call{Name: n.Name, Args: mapped(n.Args, v.asCondition)}), true
 	case v.persistent && builtin.ReadsText(n.Name):
 		return "", false
+	case n.Name == "sha2" && v.documents.gaps == nil: // a [domain] added it after Localize
+		return "", false
 	default:
 		return v.onClient(n, cmp.Or(c.Name, n.Name), n.Args...), true
 	}

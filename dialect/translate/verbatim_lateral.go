@@ -21,6 +21,8 @@ type domain struct {
 	table *tree.Derived
 	// values are its columns, as the tables before the lateral one give them.
 	values []tree.Field
+	// documents has the values that are JSON, which are matched by their digests alone.
+	documents []tree.Expr
 }
 
 // keys returns the columns of d, as those of the table with an alias.
@@ -92,7 +94,9 @@ func (r *lowerer) matched(n *tree.Derived, d *domain, cond tree.Expr) (tree.Sour
 		delete(r.replaced, name)
 	}
 	for i, key := range d.keys(table.Alias) {
-		cond = both(cond, callOf("<=>", key.Expr, d.values[i].Expr))
+		if e := d.values[i].Expr; !slices.Contains(d.documents, e) {
+			cond = both(cond, callOf("<=>", key.Expr, e))
+		}
 	}
 	if n.Columns != nil {
 		table.Columns = slices.Concat(n.Columns, mapped(d.values, func(f tree.Field) string { return f.Name }))
@@ -120,6 +124,9 @@ func (r *lowerer) newDomain(lateral *tree.Derived, left, lowered tree.Source, ow
 		if keys[qualified] == nil {
 			if keys[qualified] = add(&qualified); c.x.Type.Kind().IsText() { // texts that are equal may still differ
 				add(callOf("sha2", &qualified, integer(256)))
+			}
+			if c.x.isDocument() {
+				d.documents = append(d.documents, &qualified)
 			}
 		}
 		r.replaced[name], read = keys[qualified], append(read, c.source)

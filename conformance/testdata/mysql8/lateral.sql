@@ -142,3 +142,14 @@ SELECT s.id, (SELECT GROUP_CONCAT(id ORDER BY id) FROM (SELECT id FROM bill WHER
 -- 1 | 2,3
 -- 2 | 4
 -- 3 | NULL
+
+# Documents that are equal may still differ.
+CREATE TABLE wish (id INT PRIMARY KEY, doc JSON);
+INSERT INTO wish VALUES (1, '{"shop": 1}'), (2, '{"shop": 1.0}'), (3, '{"shop": 1}'), (4, NULL);
+-- 4 affected
+SELECT w.id, b.* FROM wish w LEFT JOIN LATERAL (SELECT id AS bill, doc->>'$.shop' AS shop FROM bill WHERE shop = doc->'$.shop' ORDER BY id DESC LIMIT 1) b ON TRUE ORDER BY w.id;
+-- id | bill | shop
+-- 1 | 3 | 1
+-- 2 | 3 | 1.0
+-- 3 | 3 | 1
+-- 4 | NULL | NULL
