@@ -293,3 +293,14 @@ SELECT @day, @day + 0, @noon + 0, @day = '2024-03-09 00:00:00', @day + INTERVAL 
 SELECT @day + 1 FROM shirt WHERE @day = DATE '2024-03-09' AND price < 1;
 -- @day + 1
 -- 2025
+
+# A variable that is NULL still gives a choice its type.
+BEGIN NOT ATOMIC
+  DECLARE word CHAR(5);
+  DECLARE whole INT;
+  DECLARE measure DOUBLE;
+  SELECT IFNULL(word, price) < '10' AS as_text, COALESCE(measure, price) AS as_double, CASE WHEN price < 0 THEN whole ELSE DATE(price * 0 + 20240131) END + 0 AS mixed
+    FROM shirt WHERE price > 1;
+END;
+-- as_text | as_double | mixed
+-- 0 | 5.5 | 2024

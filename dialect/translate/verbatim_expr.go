@@ -223,10 +223,10 @@ func (v *verbatim) caseExpr(n *tree.Case) string {
 		words = append(words, v.comparand(n.Operand))
 	}
 	for _, w := range n.Whens {
-		words = append(words, "WHEN", v.expr(w.Cond), "THEN", v.expr(w.Result))
+		words = append(words, "WHEN", v.expr(w.Cond), "THEN", v.alternative(w.Result))
 	}
 	if n.Else != nil {
-		words = append(words, "ELSE", v.expr(n.Else))
+		words = append(words, "ELSE", v.alternative(n.Else))
 	}
 	return strings.Join(append(words, "END)"), " ")
 }
@@ -255,8 +255,11 @@ func (v *verbatim) call(n *tree.Call) string {
 	}
 	args := mapped(n.Args, func(e tree.Expr) string {
 		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
-		if isComparison(n.Name) {
+		switch {
+		case isComparison(n.Name):
 			return v.comparand(e)
+		case builtin.IsChoice(n.Name):
+			return v.alternative(e)
 		}
 		return v.expr(e)
 	})

@@ -211,6 +211,28 @@ func (v *verbatim) plain(b binding, t value.Type) string {
 	return v.marker(b)
 }
 
+// alternative prints one of the expressions from which a choice takes its type. A parameter
+// that is sent as it is has no type while it is NULL, so it gets one from a NULL beside it.
+func (v *verbatim) alternative(e tree.Expr) string {
+	sql := v.expr(e)
+	param, ok := e.(*tree.Param)
+	if !ok || v.server.Has(dialect.DerivedParameterTypes) || isTwoFaced(param.Type) || param.Type.Attribute != 0 {
+		return sql
+	}
+	var sample string
+	switch t := param.Type; {
+	case t.Kind() == value.KindString && t.Base != value.TypeJSON:
+		sample = "'a'"
+	case t.Kind() == value.KindInt:
+		sample = "0"
+	case t == value.DoubleType:
+		sample = "0e0"
+	default:
+		return sql
+	}
+	return "COALESCE(" + sql + ", NULLIF(" + sample + ", " + sample + "))"
+}
+
 // decimal prints a parameter that is a DECIMAL, whose type may have more decimals than the server's can.
 func (v *verbatim) decimal(b binding, t value.Type) string {
 	most, server := v.server.Rules().MaxScale, v.server
