@@ -2,6 +2,7 @@ package conformance
 
 import (
 	"context"
+	"regexp"
 	"slices"
 	"strings"
 	"testing"
@@ -18,6 +19,8 @@ import (
 type twin struct {
 	client
 	server string // as a refusal names it
+	// failed has the CREATE statements that the server could not run.
+	failed []string
 }
 
 // withTwin gives c a twin if its server needs one.
@@ -35,7 +38,7 @@ func (c client) withTwin(t *testing.T, s *script) client {
 	case strings.HasPrefix(name, "MySQL 8.") && s.compat() == driver.MySQL8:
 	default:
 		db := testdb.New(t, testdb.MySQL)
-		c.twin = &twin{client{db: db, conn: testdb.Pin(t, db.Bare(t)), reference: true}, name}
+		c.twin = &twin{client{db: db, conn: testdb.Pin(t, db.Bare(t)), reference: true}, name, nil}
 		mode, err := testdb.Text(t.Context(), c.conn, "SELECT @@sql_mode")
 		testdb.Must(t, err)
 		testdb.Exec(t, c.twin.conn, "SET sql_mode = '"+mode+"'")
@@ -57,8 +60,8 @@ func (w *twin) follow(ctx context.Context, statement string, err error) result {
 	return own
 }
 
-// excuses reports whether a result that is not the recorded one is the server's own, or a
-// refusal that names the server. It logs which.
+// excuses reports whether a result that is not the recorded one is the server's own, a
+// refusal that names the server, or the lack of a table that it could not create. It logs which.
 func (w *twin) excuses(t *testing.T, s *script, step step, got, own result, err error) bool {
 	t.Helper()
 	switch {
@@ -66,11 +69,27 @@ func (w *twin) excuses(t *testing.T, s *script, step step, got, own result, err 
 		return false
 	case w.lacks(err):
 		t.Logf("%s:%d: refused: %v", s.path, step.line+1, err)
+	case w.neverCreated(err):
+		t.Logf("%s:%d: refused earlier: %v", s.path, step.line+1, err)
 	case slices.Equal(got, own):
 		t.Logf("%s:%d: the server's own answer:\n%s", s.path, step.line+1, got)
 	default:
 		t.Logf("%s:%d: the server by itself gives:\n%s", s.path, step.line+1, own)
 		return false
 	}
+	if err != nil && strings.HasPrefix(step.text, "CREATE") {
+		w.failed = append(w.failed, step.text)
+	}
 	return true
+}
+
+var missingTable = regexp.MustCompile(`Table '[^.]+\.([^']+)' doesn't exist`)
+
+// neverCreated reports whether err is about a missing table whose CREATE has failed.
+func (w *twin) neverCreated(err error) bool {
+	if !sqlerr.NoSuchTable.Is(err) {
+		return false
+	}
+	name := missingTable.FindStringSubmatch(err.Error())
+	return name != nil && slices.ContainsFunc(w.failed, func(create string) bool { return strings.Contains(create, "TABLE "+name[1]+" ") })
 }

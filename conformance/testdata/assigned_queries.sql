@@ -176,6 +176,8 @@ BEGIN
   SELECT (SELECT code FROM t WHERE id = 1) = 'AB' AS exact;
   SELECT JSON_ARRAY(j, same(id) > 0) AS beside, same(d / 3) AS quotient, same(e) AS position FROM t WHERE id = 1;
 END;
+
+#! needs JSON as MariaDB has it, in a query that the server runs
 CALL operands();
 -- aggregated
 -- {"all": [1,2]}

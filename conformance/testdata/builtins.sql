@@ -152,6 +152,8 @@ CALL both_ways("JSON_EXTRACT(j, '$.a'), JSON_EXTRACT(j, '$.a[1]') + 1, JSON_UNQU
 -- [1, 2] | 3 | x y | x y | 2 | 2
 -- NULL | NULL | NULL | NULL | 0 | NULL
 -- NULL | NULL | NULL | NULL | NULL | NULL
+
+#! needs JSON as MariaDB has it, in a query that the server runs
 CALL both_ways("JSON_KEYS(j), JSON_VALID(s), JSON_VALID(j), JSON_TYPE(j), JSON_OBJECT('n', n + 1, 's', s, 'd', -d), JSON_ARRAY(n * 2, day)");
 -- JSON_KEYS(j) | JSON_VALID(s) | JSON_VALID(j) | JSON_TYPE(j) | JSON_OBJECT('n', n + 1, 's', s, 'd', -d) | JSON_ARRAY(n * 2, day)
 -- ["a", "b"] | 0 | 1 | OBJECT | {"n": 8, "s": " Crème brûlée ", "d": -1234.565} | [14, "2023-12-31"]

@@ -114,6 +114,8 @@ SELECT what FROM log ORDER BY id LIMIT 20, 20;
 DELETE FROM log;
 -- 32 affected
 
+TRUNCATE log;
+
 # A write through a view fires the triggers of its table.
 CREATE VIEW small AS SELECT code AS name, a, a + 1 AS more FROM acct WHERE a < 3 AND id < 20;
 CREATE VIEW plain AS SELECT id, code FROM acct;

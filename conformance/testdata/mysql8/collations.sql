@@ -2,9 +2,11 @@
 #! unconfirmed from the manual's pages on Unicode collations, with MariaDB's uca1400 ones as a witness
 #! session it has a temporary table
 
+#! needs a 0900 collation for the connection
 SELECT 'a' = 'a ' AS padded, 'ß' = 'ss' AS sharp, 'Æ' = 'ae' AS ligature, '_' < '0' AS mark, '🙂' = '🙃' AS faces, STRCMP('a', 'A ') AS o, @@collation_connection AS c;
 -- padded | sharp | ligature | mark | faces | o | c
 -- 0 | 1 | 1 | 1 | 0 | -1 | utf8mb4_0900_ai_ci
+
 SELECT 'é' = 'E' COLLATE utf8mb4_0900_as_ci AS a, 'é' = 'É' COLLATE utf8mb4_0900_as_ci AS b, 'a' < 'A' COLLATE utf8mb4_0900_as_cs AS c,
   'a' = 'a ' COLLATE utf8mb4_0900_bin AS d, 'a' = 'a ' COLLATE utf8mb4_general_ci AS e, 'ä' = 'ae' COLLATE utf8mb4_de_pb_0900_ai_ci AS f;
 -- a | b | c | d | e | f

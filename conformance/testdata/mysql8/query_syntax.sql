@@ -120,6 +120,8 @@ WITH RECURSIVE n (i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < 2) UPD
 WITH oldest AS (SELECT MAX(id) * 10 AS age FROM person) UPDATE pet SET age = age + (SELECT age FROM oldest) ORDER BY id DESC LIMIT 1;
 WITH mean AS (SELECT AVG(age) age FROM pet) DELETE FROM pet WHERE age > 2 * (SELECT age FROM mean);
 WITH bobs AS (SELECT id FROM person WHERE name = 'bob') DELETE p FROM pet p JOIN bobs ON bobs.id = p.owner WHERE p.id = 3;
+
+#! needs WITH, for the writes above
 DELETE FROM pet AS p WHERE p.age > 99 ORDER BY p.id LIMIT 1;
 -- 1 affected
 TABLE pet;

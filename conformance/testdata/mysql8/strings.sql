@@ -8,10 +8,13 @@ CREATE FUNCTION nvl(a INT, b INT) RETURNS INT DETERMINISTIC RETURN a + b;
 SELECT LOCATE('', 'ab', 3) AS a, LPAD('a', 3, '') = '' AS b, IS_IPV4(NULL) AS c, CONVERT(X'FF' USING utf8mb4) AS d, nvl(1, 2) AS e;
 -- a | b | c | d | e
 -- 3 | 1 | NULL | NULL | 3
+
+#! needs a cast of malformed text that gives NULL
 SELECT LOCATE(nothing, s, 3) AS a, RPAD(s, 3, nothing) = '' AS b, IS_IPV6(s) AS c, CAST(bad AS CHAR) AS d, UNHEX(CONCAT(s, 'x')) AS e, FORMAT_BYTES(id * 1536) AS f FROM sample ORDER BY id;
 -- a | b | c | d | e | f
 -- 3 | 1 | 0 | NULL | NULL | 1.50 KiB
 -- NULL | NULL | NULL | a | NULL | 3.00 KiB
+
 SELECT CONCAT('[', FORMAT_BYTES(512), ']') AS a, FORMAT_BYTES(1e24) AS b, CONCAT('[', FORMAT_PICO_TIME(35), ']') AS c, FORMAT_PICO_TIME(188732396662000) AS d;
 -- a | b | c | d
 -- [ 512 bytes] | 8.67e+05 EiB | [ 35 ps] | 3.15 min
