@@ -274,3 +274,15 @@ SELECT id FROM sale HAVING (SELECT amount) > 6 ORDER BY id;
 -- id
 -- 2
 -- 3
+
+# An aggregate that sorts its rows leaves those of the others as they are read.
+CREATE TABLE finish (id INT PRIMARY KEY, place INT);
+INSERT INTO finish VALUES (1, 30), (2, 10), (3, 20);
+-- 3 affected
+SELECT COUNT(DISTINCT place) AS places, GROUP_CONCAT(id) AS ids FROM finish;
+-- places | ids
+-- 3 | 1,2,3
+CREATE VIEW finishes AS SELECT GROUP_CONCAT(id ORDER BY place) AS ranked, GROUP_CONCAT(id) AS ids FROM finish;
+SELECT * FROM finishes;
+-- ranked | ids
+-- 2,3,1 | 1,2,3

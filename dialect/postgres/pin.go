@@ -7,6 +7,7 @@ package postgres
 // statement only, by two more steps of the same batch, and only where it differs.
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -24,6 +25,7 @@ const (
 	standardStrings = "standard_conforming_strings"
 	floatDigits     = "extra_float_digits"
 	byteaOutput     = "bytea_output"
+	presorting      = "enable_presorted_aggregate"
 )
 
 // A pin is a setting with the value that a statement needs.
@@ -79,7 +81,23 @@ func (c *conn) pinsFor(r *dialect.Request, summary wire.Summary) []pin {
 	if c.pg.ParameterStatus(intervalStyle) != "postgres" && !r.Application {
 		pins = append(pins, pin{intervalStyle, "postgres"})
 	}
+	if !r.Application && mayBePresorted(r) && majorVersion(c.pg.ParameterStatus("server_version")) >= firstToPresort {
+		pins = append(pins, pin{presorting, "off"})
+	}
 	return pins
+}
+
+// firstToPresort is the first release that sorts the rows of all of a query's aggregates for
+// the sake of one with ORDER BY or DISTINCT. In MySQL the others get them as they are read.
+const firstToPresort = 16
+
+// mayBePresorted reports whether a translated statement, or a view that it reads, may have
+// such an aggregate beside one whose result depends on the order.
+func mayBePresorted(r *dialect.Request) bool {
+	mixes := func(sql string) bool {
+		return strings.Contains(sql, "_agg(") && (strings.Contains(sql, "(DISTINCT ") || strings.Contains(sql, " ORDER BY "))
+	}
+	return len(r.Tables) > 0 && mixes(r.SQL) || slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool { return t.View && mixes(t.Definition) })
 }
 
 // queuePins adds the step that saves some settings and pins them. Both last no

@@ -73,10 +73,15 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 // oldestVersion is the first release whose SQL has all that we send.
 const oldestVersion = 14
 
+// majorVersion reads the setting server_version. It returns 0 if that has no number.
+func majorVersion(version string) (major int) {
+	_, _ = fmt.Sscanf(version, "%d", &major)
+	return major
+}
+
 // checkVersion refuses a server that is too old. One that hides its version is taken for a new one.
 func checkVersion(version string) error {
-	var major int
-	if _, err := fmt.Sscanf(version, "%d", &major); err != nil || major >= oldestVersion {
+	if major := majorVersion(version); major == 0 || major >= oldestVersion {
 		return nil
 	}
 	number, _, _ := strings.Cut(version, " ")
