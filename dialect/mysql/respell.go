@@ -18,6 +18,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
+	"github.com/sproc/sproc/internal/value"
 )
 
 // A respeller respells one statement. It remembers its first error.
@@ -287,7 +288,7 @@ func (r *respeller) column(c ddl.Clause, changes []tree.Change) ddl.Clause {
 		case t.Is("DEFAULT") && !before.Is("SET"):
 			c = r.expression(c, i+1, def.Default)
 		case t.Is("AS"):
-			c = r.expression(c, i+1, def.Generated)
+			c = r.expression(c, i+1, r.generated(def))
 		case t.Is("NULL") && def.Generated != nil && !before.Is("SET") && !r.server.Has(dialect.RequiredGeneratedColumns):
 			if c = c.Replace(i, i+1, ""); before.Is("NOT") {
 				c, r.constraints = c.Replace(i-1, i, ""), append(r.constraints, "CHECK ("+quote(def.Name)+" IS NOT NULL)")
@@ -301,6 +302,25 @@ func (r *respeller) column(c ddl.Clause, changes []tree.Change) ddl.Clause {
 		c = c.Replace(1, 2, "GEOMETRYCOLLECTION")
 	}
 	return r.options(c, 2)
+}
+
+// generated returns a column's expression, with a cast if it takes a number from a
+// document. The server would store the part as it does text.
+func (r *respeller) generated(def tree.ColumnDef) tree.Expr {
+	call, ok := def.Generated.(*tree.Call)
+	if !ok || call.Name != "json_extract" || !r.env.Mode.Rules().Documents || r.server.Has(dialect.JSONType) {
+		return def.Generated
+	}
+	switch kind := def.Type.Kind(); {
+	case kind == value.KindDouble:
+		return &tree.Cast{Expr: call, Type: value.DoubleType}
+	case kind == value.KindDecimal, kind == value.KindUint && def.Type.Base == value.TypeBigInt:
+		return &tree.Cast{Expr: call, Type: value.DecimalType(value.MaxPrecision, 30)}
+	case kind.IsInteger():
+		return &tree.Cast{Expr: call, Type: value.IntType}
+	default:
+		return call
+	}
 }
 
 // checkName returns the words that name a check, or "" if the server may name it.

@@ -28,6 +28,8 @@ type documents struct {
 	projected map[tree.Node]bool
 	// stored has the constants that go straight into a column, as it holds them.
 	stored map[tree.Expr]binding
+	// numbers has the documents that a definition reads as doubles.
+	numbers map[tree.Expr]bool
 	// unknown says why there are no types, if the statement is at fault.
 	unknown error
 	// maxGroupConcat is the limit that [RoomToJoin] lifts.
@@ -92,7 +94,7 @@ func (v *verbatim) noteDocuments(ctx context.Context, env dialect.Env, stmt tree
 	if q == nil || !env.Mode.Rules().Documents || v.syntax.Printer != dialect.PrintVerbatim || !lacksDocuments(env) && !tree.Contains[*tree.HostCall](q) {
 		return
 	}
-	d := &documents{inference: &inference{}, stored: map[tree.Expr]binding{}, maxGroupConcat: env.MaxGroupConcat}
+	d := &documents{inference: &inference{}, stored: map[tree.Expr]binding{}, numbers: map[tree.Expr]bool{}, maxGroupConcat: env.MaxGroupConcat}
 	if !tree.Contains[*tree.Native](q) {
 		switch in, err := inferOrFail(ctx, env, q); {
 		case err == nil:
@@ -221,10 +223,12 @@ func (v *verbatim) convertOnClient(e tree.Expr, c funcCall) {
 	v.documents.gaps.conversions[e] = c
 }
 
-// readAsNumber has the client convert those of some expressions that are documents.
+// readAsNumber has those of some expressions that are documents converted, by the client if there is one.
 func (v *verbatim) readAsNumber(list ...tree.Expr) {
 	for _, e := range list {
-		if v.isDocument(e) {
+		if v.isDocument(e) && v.persistent {
+			v.documents.numbers[e] = true
+		} else if v.isDocument(e) {
 			v.convertOnClient(e, funcCall{Name: dialect.Conversion, Args: []operand{v.documents.operands[e]}, Type: value.DoubleType})
 		}
 	}
@@ -241,6 +245,10 @@ func (v *verbatim) refuseDocuments(construct string) {
 func (v *verbatim) documentExpr(e tree.Expr) (string, bool) {
 	if b, ok := v.documents.stored[e]; ok {
 		return v.marker(b), true
+	}
+	if v.documents.numbers[e] {
+		delete(v.documents.numbers, e) // whatever prints e again marks it again
+		return castToNumber(v.expr(e), value.DoubleType), true
 	}
 	x := v.documents.operands[e]
 	if _, isColumn := e.(*tree.Column); x.Const && !isColumn && mentionsJSON(e) && !tree.Contains[*tree.Inserted](e) {
@@ -283,6 +291,8 @@ func (v *verbatim) documentCast(n *tree.Cast) (string, bool) {
 	switch source := v.documents.operands[n.Expr]; {
 	case !n.Type.IsDocument() && (!source.isDocument() || v.persistent && n.Type.Kind().IsText()):
 		return "", false
+	case v.persistent && n.Type.Kind().IsNumber() && n.Type.Base != value.TypeYear:
+		return castToNumber(v.expr(n.Expr), n.Type), true
 	case n.Type.IsDocument() && (source.isDocument() || source.Type.Kind() != value.KindString) && !v.documents.projected[n]:
 		if sql, ok := v.asDocument(n.Expr); ok {
 			return v.asColumn(sql, true), true
@@ -309,6 +319,9 @@ func (v *verbatim) documentCall(n *tree.Call) (string, bool) {
 	case slices.Contains([]string{"and", "or", "xor", "not", "istrue", "isfalse"}, n.Name):
 		return v.call(&tree.Call{Name: n.Name, Args: mapped(n.Args, v.asCondition)}), true
 	case v.persistent && builtin.ReadsText(n.Name):
+		return "", false
+	case v.persistent && slices.Contains([]string{"+", "-", "*", "/", "neg", "abs"}, n.Name):
+		v.readAsNumber(n.Args...)
 		return "", false
 	case n.Name == "sha2" && v.documents.gaps == nil: // a [domain] added it after Localize
 		return "", false

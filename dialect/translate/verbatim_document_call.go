@@ -45,6 +45,15 @@ func orderKey(doc string) []string {
 	}, func(form string) string { return fill(form, doc) })
 }
 
+// castToNumber converts a document. What is no number gets the warning that text does.
+func castToNumber(doc string, t value.Type) string {
+	sql := mysqlCast("IF(JSON_TYPE($1) = 'BOOLEAN', IF(LENGTH(JSON_UNQUOTE($1)) = 4, '1', '0'), JSON_UNQUOTE($1))", t)
+	if t.Kind().IsInteger() { // a number is rounded, and a string is cut
+		sql = "IF(JSON_TYPE($1) = 'DOUBLE', " + mysqlCast("CAST(ROUND(CONCAT($1) + 0e0) AS SIGNED)", t) + ", " + sql + ")"
+	}
+	return fill(sql, doc)
+}
+
 // asDocument prints a value as it goes into a document, but NULL for NULL. It reports
 // whether the server can compute that.
 func (v *verbatim) asDocument(e tree.Expr) (string, bool) {
@@ -127,6 +136,8 @@ var documentForms = map[string]documentForm{
 	"json_merge_patch":   {params: "d", most: builtin.Variadic, nearly: true},
 	"json_valid":         {params: "t", most: 1, nearly: true},
 	builtin.MemberOf:     {params: "vd", most: 2, form: "JSON_OVERLAPS(CONCAT('[', $1, ']'), $2)", nearly: true},
+	"json_value": {params: "dp", most: 2, nearly: true, form: exactText(fill(
+		"IF(JSON_TYPE($1) <> 'NULL' AND CHAR_LENGTH(JSON_UNQUOTE($1)) <= 512, JSON_UNQUOTE($1), NULL)", "JSON_EXTRACT($1, $2)"))},
 	"json_type": {params: "d", most: 1, nearly: true, form: exactText("CASE WHEN JSON_TYPE($1) NOT IN ('INTEGER', 'DOUBLE') THEN JSON_TYPE($1)" +
 		" WHEN $1 REGEXP '[.][0-9]+0$' THEN 'DECIMAL' WHEN $1 REGEXP '[.e]' THEN 'DOUBLE'" +
 		" WHEN CONCAT($1) + 0e0 > 4294967295 THEN 'UNSIGNED INTEGER' WHEN $1 IS NOT NULL THEN 'INTEGER' END")},

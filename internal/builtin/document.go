@@ -86,11 +86,14 @@ const (
 	AsDocument = "json.as"
 	// MemberName gives a value as the name of a member, or fails as JSON_OBJECT would.
 	MemberName = "json.name"
-	// DocumentKey gives bytes that compare as its argument does beside a document, and
-	// SortKey bytes that sort as it does.
-	DocumentKey, SortKey = "json.key", "json.sort_key"
-	// Keyed gives a document after its DocumentKey, and Unkeyed that document again.
-	Keyed, Unkeyed = "json.keyed", "json.unkeyed"
+	// DocumentKey gives bytes that compare as its argument does beside a document.
+	DocumentKey = "json.key"
+	// SortKey gives bytes that sort as a document does.
+	SortKey = "json.sort_key"
+	// Keyed gives a document after its DocumentKey.
+	Keyed = "json.keyed"
+	// Unkeyed gives that document again.
+	Unkeyed = "json.unkeyed"
 )
 
 // documentFuncs are the same under all rules.

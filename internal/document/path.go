@@ -56,7 +56,8 @@ func ParsePath(text string) (Path, error) {
 		case r.accept('['):
 			leg, ok = r.cells()
 		default:
-			leg.Kind, ok = Descendants, r.skip("*") && r.skip("*") && r.more() && r.peek() != '*'
+			first := r.skip("*")
+			leg.Kind, ok = Descendants, first && r.skip("*") && r.more() && r.peek() != '*'
 		}
 		path = append(path, leg)
 	}

@@ -68,3 +68,19 @@ SELECT word, number, JSON_ARRAY(doc) AS doc FROM tag ORDER BY number;
 -- word | number | doc
 -- m4 | 0 | ["m4"]
 -- 7 | 7 | [7]
+
+# A scalar becomes a number by its JSON type.
+CREATE TABLE reading (id INT PRIMARY KEY, doc JSON, whole INT AS (doc->'$.n') STORED, exact DECIMAL(4,1) AS (doc->'$.n'),
+  spelled VARCHAR(9) AS (JSON_VALUE(doc, '$.n')), KEY ((CAST(doc->'$.n' AS UNSIGNED))));
+INSERT INTO reading (id, doc) VALUES (1, '{"n": 2.5}'), (2, '{"n": "3"}'), (3, '{"n": true}'), (4, '{}');
+-- 4 affected
+SELECT whole, exact, spelled FROM reading ORDER BY id;
+-- whole | exact | spelled
+-- 2 | 2.5 | 2.5
+-- 3 | 3.0 | 3
+-- 1 | 1.0 | true
+-- NULL | NULL | NULL
+CREATE VIEW total AS SELECT SUM(doc->'$.n') AS plain, SUM(doc->'$.n' * 2) AS doubled FROM reading;
+SELECT * FROM total;
+-- plain | doubled
+-- 6.5 | 13
