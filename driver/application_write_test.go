@@ -33,7 +33,7 @@ var commonWrites = probes(`
 	UPDATE item SET n = n WHERE id < 3
 	UPDATE item SET at = at, v = v, day = day, doc = doc
 	UPDATE item SET n = twice(n) WHERE odd(id)
-	UPDATE item SET n = 999 + id /* fails */
+	UPDATE item SET n = 999 + id /* fails */ /* by a check */
 	UPDATE item SET n = NULL /* fails */
 	INSERT INTO "Odd Name" ("Full Name", pos) VALUES ('Ann', 1), ('Bob', 2)
 	UPDATE "Odd Name" SET pos = pos + 1, "Full Name" = upper("Full Name")

@@ -51,6 +51,7 @@ func probes(lines string, more ...probe) []probe {
 // probeNeeds has the words in a probe that some MySQL server does not take.
 var probeNeeds = map[string]dialect.Capability{
 	"WITH w ": dialect.With, "WITH RECURSIVE ": dialect.With, " OVER ": dialect.Windows, " RETURNING ": dialect.Returning,
+	"/* by a check */": dialect.Checks,
 }
 
 // lacking names what the server would need to run a probe, or returns "".

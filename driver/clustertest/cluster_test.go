@@ -162,11 +162,14 @@ func TestDefinitionInATransactionIsNotRetried(t *testing.T) {
 	Want(t, db, "0", "SELECT COUNT(*) FROM t")
 }
 
-// A failOnWrite is the output of a log that must stay empty.
+// A failOnWrite is the output of a log that must stay empty until its test ends. Closing
+// a scheduler then interrupts the events that have not quite finished.
 type failOnWrite struct{ t *testing.T }
 
 func (w failOnWrite) Write(record []byte) (int, error) {
-	w.t.Errorf("logged %s", record)
+	if w.t.Context().Err() == nil {
+		w.t.Errorf("logged %s", record)
+	}
 	return len(record), nil
 }
 
