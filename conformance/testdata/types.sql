@@ -295,6 +295,7 @@ SELECT @day + 1 FROM shirt WHERE @day = DATE '2024-03-09' AND price < 1;
 -- 2025
 
 # A variable that is NULL still gives a choice its type.
+#! needs a choice between a number and a date to count as text
 BEGIN NOT ATOMIC
   DECLARE word CHAR(5);
   DECLARE whole INT;
