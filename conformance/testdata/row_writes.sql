@@ -305,3 +305,16 @@ SELECT MIN(id) FROM loose;
 SHOW FULL TABLES LIKE 'pl%';
 -- Tables_in_... | Table_type
 -- plain | VIEW
+
+# IGNORE does not spare an insert whose only row fails a check.
+#! needs CHECK constraints
+CREATE TABLE gauge (id INT PRIMARY KEY, level INT CHECK (level >= 0));
+CREATE VIEW low_gauge AS SELECT * FROM gauge WHERE level < 10 WITH CHECK OPTION;
+INSERT IGNORE INTO gauge VALUES (1, -1);
+-- error 4025 (23000)
+INSERT IGNORE INTO gauge SELECT 1, -1;
+-- 0 affected
+INSERT IGNORE INTO low_gauge VALUES (1, 10);
+-- error 1369 (44000)
+INSERT IGNORE INTO low_gauge VALUES (1, 10), (2, 9);
+-- 1 affected

@@ -90,6 +90,8 @@ type Rules struct {
 
 	// MySQLErrors is set if conditions have MySQL's numbers, SQLSTATEs and messages.
 	MySQLErrors bool
+	// IgnoresChecksOfOneRow is set if INSERT IGNORE skips a row that fails a check even if it has no other.
+	IgnoresChecksOfOneRow bool
 	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with
 	// no conditions. Otherwise only those do that use a table or raise one.
 	StatementsClearDiagnostics bool
@@ -164,6 +166,7 @@ var rules = [...]Rules{
 		Documents: true,
 
 		MySQLErrors:                true,
+		IgnoresChecksOfOneRow:      true,
 		StatementsClearDiagnostics: true,
 		DeclarationsEscapeHandlers: true,
 		MaxMessageText:             128,

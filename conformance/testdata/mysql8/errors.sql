@@ -59,6 +59,11 @@ INSERT IGNORE INTO tank (id, litres) VALUES (2, -1), (3, 1);
 SHOW WARNINGS;
 -- Level | Code | Message
 -- Warning | 3819 | Check constraint 'not_negative' is violated.
+INSERT IGNORE INTO tank (id, litres) VALUES (2, -1);
+-- 0 affected
+SHOW WARNINGS;
+-- Level | Code | Message
+-- Warning | 3819 | Check constraint 'not_negative' is violated.
 
 # An error keeps its number on the way out of a trigger.
 CREATE TABLE pour (litres INT);

@@ -190,6 +190,9 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	if generates && (sqlerr.DuplicateKey.Is(err) || sqlerr.NoReferencedRow.Is(err)) {
 		r.skipped++
 	}
+	if failsCheck(err) && len(r.plan.rows) == 1 && !r.env.Mode.Rules().IgnoresChecksOfOneRow {
+		return false, err
+	}
 	if err != nil || result.Affected == 0 {
 		return false, r.ignoreError(err)
 	}
@@ -200,6 +203,9 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	}
 	return true, r.returnRow(t, r.row)
 }
+
+// failsCheck reports whether err is that of a table's CHECK or a view's CHECK OPTION.
+func failsCheck(err error) bool { return sqlerr.CheckFailed.Is(err) || sqlerr.ViewCheckFailed.Is(err) }
 
 // noteKey records a row's key as the insert ID, unless an earlier row generated
 // one.

@@ -112,7 +112,7 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		if err == nil {
 			return d.Outcome(), nil
 		}
-		again := p.request.rechecks && sqlerr.NoReferencedRow.Is(err) || host.KeepsRows() && p.request.noRows && isRowError(err)
+		again := p.request.redo != nil && p.request.redo(err) || host.KeepsRows() && p.request.noRows && isRowError(err)
 		if !again {
 			return Outcome{}, err
 		}
@@ -154,7 +154,7 @@ type Direct struct {
 // statement is a single request that needs nothing from the client while it runs.
 // It sends nothing.
 func (p *Plan) Direct(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (bool, error) {
-	if r := p.request; r != nil && (r.rechecks || r.native && p.planner.resultCodec(c) != nil) {
+	if r := p.request; r != nil && (r.redo != nil || r.native && p.planner.resultCodec(c) != nil) {
 		return false, nil
 	}
 	return p.bind(d, c, params, rows)

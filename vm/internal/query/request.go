@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -27,9 +28,9 @@ type request struct {
 	// upserts is set for a one-row INSERT … ON DUPLICATE KEY UPDATE, which
 	// generates a key only if it inserts.
 	upserts bool
-	// rechecks is set for an UPDATE that may fail for a foreign key which it assigns
-	// but does not change. After such a failure it is done again row by row.
-	rechecks bool
+	// redo is set for a write that the backend may fail where MySQL would not. It reports
+	// whether an error may be such a one, after which the write is done again row by row.
+	redo func(error) bool
 }
 
 // bind prepares d to send r with the given parameters, and its result to rows.
@@ -61,11 +62,7 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 		return nil, err
 	}
 	r := &request{Translation: t, noRows: true}
-	if update, ok := stmt.(*tree.Update); ok {
-		r.rechecks = slices.ContainsFunc(update.Set, func(a tree.Assignment) bool {
-			return slices.ContainsFunc(t.Tables, func(table *dialect.Table) bool { return p.rechecks(table, a.Column) })
-		})
-	}
+	r.redo = p.doubtfulErrors(stmt, t.Tables)
 	insert, ok := stmt.(*tree.Insert)
 	switch {
 	case t.HasKey():
@@ -75,6 +72,23 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 		r.upserts = len(insert.OnDuplicate) > 0 && len(insert.Rows) == 1
 	}
 	return r, nil
+}
+
+// doubtfulErrors returns the redo of a write's request, or nil.
+func (p *planner) doubtfulErrors(stmt tree.Stmt, tables []*dialect.Table) func(error) bool {
+	switch n := stmt.(type) {
+	case *tree.Update:
+		if slices.ContainsFunc(n.Set, func(a tree.Assignment) bool {
+			return slices.ContainsFunc(tables, func(table *dialect.Table) bool { return p.rechecks(table, a.Column) })
+		}) {
+			return sqlerr.NoReferencedRow.Is
+		}
+	case *tree.Insert:
+		if n.Ignore && len(n.Rows) == 1 && p.env.Mode.Rules().IgnoresChecksOfOneRow && !p.env.Server.Rules().IgnoresChecksOfOneRow {
+			return failsCheck
+		}
+	}
+	return nil
 }
 
 // rechecks reports whether the backend would check a foreign key just because a
