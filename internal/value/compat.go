@@ -82,6 +82,8 @@ type Rules struct {
 	NegativeZero bool
 	// ExtremesAsText is set if GREATEST and LEAST compare a mix of numbers and text as text.
 	ExtremesAsText bool
+	// ChoicesShowBranch is set if the text of IF or CASE has the digits of the branch taken, and not of the widest.
+	ChoicesShowBranch bool
 	// ExactPositions is set if arithmetic takes an ENUM or SET for an integer, and not for a DOUBLE.
 	ExactPositions bool
 
@@ -162,6 +164,7 @@ var rules = [...]Rules{
 		MaxScale:              30,
 		ComparesCarriedDigits: true,
 		ExtremesAsText:        true,
+		ChoicesShowBranch:     true,
 
 		Documents: true,
 

@@ -65,3 +65,15 @@ SELECT id, GREATEST(label, 20) AS greatest FROM share ORDER BY id;
 -- 1 | 20
 -- 2 | 9
 -- 3 | 20
+
+# As text, IF and CASE have the digits of the branch that is taken.
+SELECT CONCAT('$', IF(price > 0, price, 0)) AS due, LPAD(CASE id WHEN 1 THEN part WHEN 2 THEN part / whole ELSE price END, 6, '*') AS padded,
+    CAST(IF(price < 0, NULL, IF(price > 2, 2, price)) AS CHAR) AS capped, CONCAT('$', IFNULL(NULLIF(price, 1), 0)) AS widest
+  FROM share ORDER BY id;
+-- due | padded | capped | widest
+-- $0 | *****1 | NULL | $-1.50
+-- $2.25 | 0.6667 | 2 | $2.25
+-- $1.00 | **1.00 | 1.00 | $0.00
+SELECT CONCAT('$', IF(@rate < 0, 1.25, 0)) AS due;
+-- due
+-- $0
