@@ -4,7 +4,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 func createShelves(t *testing.T, db Client) {
@@ -88,6 +90,7 @@ func TestUnicodeCollationOutlivesTheSchemaItCameFrom(t *testing.T) {
 
 func TestTablesKeepTheirCollationForEveryReader(t *testing.T) {
 	Each(t, func(t *testing.T, scratch DB) {
+		testserver.Need(t, scratch, dialect.Collations0900)
 		older, newer := scratch.Open(t, asMySQL+"&sproc_compat=mariadb"), scratch.Open(t, asMySQL8)
 		Exec(t, older, "CREATE TABLE padded (s VARCHAR(9)) COLLATE utf8mb4_general_ci", "INSERT INTO padded VALUES ('a')")
 		Exec(t, newer, "CREATE TABLE bare (s VARCHAR(9) PRIMARY KEY) COLLATE utf8mb4_0900_ai_ci", "INSERT INTO bare VALUES ('a')")

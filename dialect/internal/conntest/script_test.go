@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -12,6 +13,7 @@ import (
 	"github.com/sproc/sproc/dialect/internal/ddl"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -35,9 +37,10 @@ func runScript(t *testing.T, db testdb.DB, file, script string) {
 	session, err := c.Session(t.Context())
 	check(t, err)
 	script = strings.NewReplacer("$home", session.Schema, "$second", db.Name+"_2").Replace(script)
+	labels := labelsOf(t, db)
 	for i, line := range strings.Split(script, "\n") {
 		parts := scriptLine.FindStringSubmatch(line)
-		if parts == nil || parts[1] != "" && !strings.Contains(parts[1], db.Backend) {
+		if parts == nil || parts[1] != "" && !slices.ContainsFunc(strings.Fields(parts[1]), func(label string) bool { return slices.Contains(labels, label) }) {
 			continue
 		}
 		if parts[2] == "reconnect" {
@@ -55,6 +58,18 @@ func runScript(t *testing.T, db testdb.DB, file, script string) {
 		if got != parts[3] {
 			t.Errorf("%s:%d: %s\n got: %s\nwant: %s", file, i+1, parts[2], got, parts[3])
 		}
+	}
+}
+
+// labelsOf returns the names by which a line of a script can choose db's backend.
+func labelsOf(t *testing.T, db testdb.DB) []string {
+	switch {
+	case db.Backend != testdb.MySQL:
+		return []string{db.Backend}
+	case testserver.Of(t, db).Compat() == value.MariaDB:
+		return []string{db.Backend, "mariadb"}
+	default:
+		return []string{db.Backend, "oracle"}
 	}
 }
 

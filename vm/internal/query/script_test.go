@@ -23,6 +23,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/query"
@@ -67,7 +68,7 @@ func TestScripts(t *testing.T) {
 				testdb.Each(t, func(t *testing.T, db testdb.DB) {
 					s := connect(t, db)
 					s.lifted = lifted
-					s.runScript(path)
+					s.runScript(path, twinOf(t, db))
 				})
 			})
 		})
@@ -81,34 +82,70 @@ func eachForm(t *testing.T, test func(t *testing.T, lifted bool)) {
 	t.Run("parameters", func(t *testing.T) { test(t, true) })
 }
 
-func (s *session) runScript(path string) {
+// twinOf returns a database of the same server as db, reached without sproc, if that is a
+// MySQL server other than the MariaDB from which the answers were recorded. Otherwise it is nil.
+func twinOf(t *testing.T, db testdb.DB) *sql.DB {
+	t.Helper()
+	if db.Backend != testdb.MySQL || testserver.Of(t, db).Compat() == value.MariaDB {
+		return nil
+	}
+	return bareServer(t)
+}
+
+func bareServer(t *testing.T) *sql.DB {
+	t.Helper()
+	db := testdb.New(t, testdb.MySQL).Bare(t)
+	db.SetMaxOpenConns(1)
+	return db
+}
+
+// runScript checks each answer against the recorded one. With a twin, it may also be the
+// twin's, or error 1235 for a statement that the twin rejects.
+func (s *session) runScript(path string, twin *sql.DB) {
 	s.t.Helper()
+	if twin != nil { // its server starts in another mode
+		mode := s.env.Mode.String()
+		testdb.Exec(s.t, twin, "SET sql_mode = '"+mode+"'")
+		testdb.Must(s.t, s.conn.Set(s.t.Context(), "sql_mode", value.String(mode)))
+	}
 	for _, step := range readScript(s.t, path) {
 		if step.isComment() {
 			continue
 		}
-		if got, err := s.answer(step.sql); got != step.want {
+		got, err := s.answer(step.sql)
+		if twin != nil {
+			own, rejected := ownAnswer(s.t, twin, step.sql)
+			if got == own || rejected && sqlerr.NotSupported.Is(err) {
+				continue
+			}
+		}
+		if got != step.want {
 			s.t.Errorf("%s:%d: %s\ngot:\n%swant:\n%s%v", path, step.line, step.sql, got, step.want, err)
 		}
 	}
 }
 
+// ownAnswer is serverAnswer, with the server's error as an answer.
+func ownAnswer(t testing.TB, db *sql.DB, text string) (answer string, rejected bool) {
+	t.Helper()
+	answer, err := serverAnswer(t, db, text)
+	if refusal, ok := errors.AsType[*wire.MySQLError](err); ok {
+		return formatError(refusal.Number), true
+	}
+	testdb.Must(t, err)
+	return answer, false
+}
+
 func recordScript(t *testing.T, path string) {
 	t.Helper()
-	db := testdb.New(t, testdb.MySQL).Bare(t)
-	db.SetMaxOpenConns(1)
+	db := bareServer(t)
 	var text strings.Builder
 	for _, step := range readScript(t, path) {
 		text.WriteString(step.sql + "\n")
 		if step.isComment() {
 			continue
 		}
-		answer, err := serverAnswer(t, db, step.sql)
-		if refusal, ok := errors.AsType[*wire.MySQLError](err); ok {
-			answer = formatError(refusal.Number)
-		} else if err != nil {
-			t.Fatal(err)
-		}
+		answer, _ := ownAnswer(t, db, step.sql)
 		text.WriteString(answer)
 	}
 	if err := os.WriteFile(path, []byte(text.String()), 0o600); err != nil {
@@ -121,7 +158,7 @@ func isQuery(text string) bool {
 }
 
 // serverAnswer asks the server for text, which its driver would otherwise turn into numbers.
-func serverAnswer(t *testing.T, db *sql.DB, text string) (string, error) {
+func serverAnswer(t testing.TB, db *sql.DB, text string) (string, error) {
 	t.Helper()
 	if !isQuery(text) {
 		result, err := db.ExecContext(t.Context(), text)
