@@ -53,10 +53,11 @@ const postgresWaiters = `
 var threadID = regexp.MustCompile(`(?m)^\w+ thread id (\d+),`)
 
 // mysqlWaiters reads row locks from InnoDB's status report, because
-// information_schema.innodb_trx is a copy that may be a tenth of a second old.
+// information_schema.innodb_trx is a copy that may be a tenth of a second old. It leaves
+// out a wait for a table-level lock, which is one for mysql.proc while another database gets a routine.
 func mysqlWaiters(t testing.TB, pool *sql.DB) int {
 	t.Helper()
-	threads, err := Text(t.Context(), pool, `SELECT id, IFNULL(state LIKE 'Waiting for%lock' OR state = 'User lock', 0)
+	threads, err := Text(t.Context(), pool, `SELECT id, IFNULL(state LIKE 'Waiting for%metadata lock' OR state = 'User lock', 0)
 		FROM information_schema.processlist WHERE db = DATABASE()`)
 	Must(t, err)
 	status, err := Text(t.Context(), pool, "SHOW ENGINE INNODB STATUS")
