@@ -161,13 +161,8 @@ func helpContainsPath(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, boo
 // helpDocumentEdit is [helpJSONEdit] for documents.
 func helpDocumentEdit(params, step string) helpedSpelling {
 	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-		doc, isDocument := s.parameter('D', c.Args[0])
-		args, ok := s.parameters(params, c.Args[1:])
-		doc = s.fill("sproc_json_compact($1)", doc)
-		for ; len(args) >= len(params); args = args[len(params):] {
-			doc = s.fill(step, append([]string{doc}, args[:len(params)]...)...)
-		}
-		return dialect.Operand{SQL: doc}, ok && isDocument && len(args) == 0
+		doc, ok := s.edited(c, 'D', params, step)
+		return dialect.Operand{SQL: doc}, ok
 	}
 }
 

@@ -81,14 +81,20 @@ func helpWithPaths(params, form string) helpedSpelling {
 // the other arguments.
 func helpJSONEdit(params, step string) helpedSpelling {
 	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-		doc, isDocument := s.parameter('j', c.Args[0])
-		args, ok := s.parameters(params, c.Args[1:])
-		doc = s.fill("sproc_json_compact($1)", doc)
-		for ; len(args) >= len(params); args = args[len(params):] {
-			doc = s.fill(step, append([]string{doc}, args[:len(params)]...)...)
-		}
-		return dialect.Operand{SQL: s.fill("sproc_json_loose($1)", doc)}, ok && isDocument && len(args) == 0
+		doc, ok := s.edited(c, 'j', params, step)
+		return dialect.Operand{SQL: s.fill("sproc_json_loose($1)", doc)}, ok
 	}
+}
+
+// edited spells the compact text that those steps leave. The letter says how the document is read.
+func (s helpedSpeller) edited(c dialect.FuncCall, letter byte, params, step string) (string, bool) {
+	doc, isDocument := s.parameter(letter, c.Args[0])
+	args, ok := s.parameters(params, c.Args[1:])
+	doc = s.fill("sproc_json_compact($1)", doc)
+	for ; len(args) >= len(params); args = args[len(params):] {
+		doc = s.fill(step, append([]string{doc}, args[:len(params)]...)...)
+	}
+	return doc, ok && isDocument && len(args) == 0
 }
 
 // enclosed spells a container of items.
