@@ -1,9 +1,12 @@
-// Package property generates expressions and routines, and checks that they give
-// MariaDB's answer on every backend, with and without optimisation. Without
-// MariaDB, the reference is SQLite without optimisation.
+// Package property generates expressions, routines, triggers, loops over tables and
+// functions in queries, and checks that they give MariaDB's answer on every backend,
+// with and without optimisation. Without MariaDB, the reference is SQLite without
+// optimisation. Generated keys, whose gaps are each backend's own, must not depend on
+// optimisation.
 //
 //	go test ./conformance/property -v
 //	go test ./conformance/property -run Expressions -seed 7 -scale 20
+//	go test ./conformance/property -run Loops -seed 7 -case 3
 //
 // A failure is reduced to a smaller case, and printed as a script. The comments
 // in the grammars say what is not generated, and why.

@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/sproc/sproc/internal/testdb"
 )
 
 // A row has a literal for each column.
@@ -135,7 +137,7 @@ func TestExpressions(t *testing.T) {
 	t.Parallel()
 	rows := generateRows(random(0))
 	all := subjects(t, tableOf(rows)...)
-	all = slices.DeleteFunc(all, func(s subject) bool { return s.name == "mysql-plain" || s.name == "postgres-plain" }) // one evaluator serves them all
+	all = slices.DeleteFunc(all, func(s subject) bool { return strings.Contains(s.name, "-") && s.backend != testdb.SQLite }) // one evaluator serves them all
 	j := newJudge(t, all, expressionExcuses(t)...)
 	sorts := []string{"int", "int", "int", "num", "num", "real", "text", "text", "text", "date", "time", "cond", "cond", "cond", "chain", "chain", "chain"}
 	for n := range 120 * *scale {

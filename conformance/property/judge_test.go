@@ -54,7 +54,11 @@ func (j *judge) compare(c testCase) verdict {
 		v.answers = append(v.answers, s.run(j.t, c.script))
 	}
 	want := v.answers[0]
-	for _, got := range v.answers[1:] {
+	for i, got := range v.answers[1:] {
+		if plain := v.answers[i]; plain.subject.backend == got.subject.backend && plain.own != got.own {
+			v.wrong = append(v.wrong, got)
+			continue
+		}
 		if got.text == want.text {
 			continue
 		}
@@ -86,7 +90,7 @@ func (j *judge) check(c testCase) (verdict, bool) {
 	v := j.compare(c)
 	j.cases++
 	if want := v.answers[0]; len(want.errors) > 0 {
-		j.errors++
+		j.errors += len(want.errors)
 		if want.subject.name == mariaDB && want.raised(syntaxError) {
 			j.t.Errorf("%s\nThe grammar has made something that is not SQL: %s", c.name, want.messages())
 		}
@@ -105,7 +109,7 @@ func (j *judge) check(c testCase) (verdict, bool) {
 const syntaxError = 1064
 
 // finish logs the counts, and fails the test if too few cases were really compared.
-// The reference may raise an error in at most errorCeiling percent of them.
+// The reference may raise at most errorCeiling errors in a hundred cases.
 func (j *judge) finish(errorCeiling float64) {
 	j.t.Helper()
 	j.t.Logf("%d cases against %s: %d failed", j.cases, j.subjects[0].name, j.failed)
@@ -116,7 +120,7 @@ func (j *judge) finish(errorCeiling float64) {
 			j.t.Errorf("%s: %d of %d cases is more than %v%%", what, count, j.cases, ceiling)
 		}
 	}
-	limit("with an error from the reference", j.errors, errorCeiling)
+	limit("errors from the reference", j.errors, errorCeiling)
 	for _, e := range j.excuses {
 		limit("excused: "+e.name, j.excused[e.name], e.ceiling)
 	}

@@ -25,6 +25,7 @@ import (
 var (
 	seed  = flag.Uint64("seed", 1, "of the generated cases")
 	scale = flag.Int("scale", 1, "multiplies the number of cases")
+	only  = flag.Int("case", -1, "the one case of generated programs to run")
 )
 
 // random returns the source of a test's nth case.
@@ -63,6 +64,9 @@ func subjects(t *testing.T, setup ...string) []subject {
 			db := testdb.New(t, backend)
 			add(backend+"-plain", backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql", "sproc_optimize=off")), setup)
 			add(backend, backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql")), nil)
+			if backend == testdb.MySQL {
+				add(backend+"-multi", backend, testdb.Pin(t, db.Open(t, "sproc_sql=mysql", "multiStatements=true")), nil)
+			}
 		}
 	}
 	return list
@@ -71,10 +75,17 @@ func subjects(t *testing.T, setup ...string) []subject {
 // An answer is what a subject gave for a script.
 type answer struct {
 	subject subject
+	script  []string
 	// text is what is compared. It has a line for each statement, with its rows and its error.
-	text   string
+	text string
+	// own is the same for the statements that begin with [ownAnswer], whose lines in text are empty.
+	own    string
 	errors []*driver.Error
 }
+
+// ownAnswer begins a statement whose answer may differ between backends, but not with
+// the optimisations of one.
+const ownAnswer = "/* own */ "
 
 // raised reports whether a statement failed with an error number.
 func (a answer) raised(number uint16) bool {
@@ -101,8 +112,8 @@ func (a answer) messages() string {
 // run runs a script to its end, whatever SQL errors it meets. Any other error stops
 // the test, because subjects that have all lost their connections would agree.
 func (s subject) run(t *testing.T, script []string) answer {
-	a := answer{subject: s}
-	texts := make([]string, len(script))
+	a := answer{subject: s, script: script}
+	texts, own := make([]string, len(script)), make([]string, len(script))
 	for i, statement := range script {
 		var err error
 		if texts[i], err = s.query(t.Context(), statement); err != nil {
@@ -110,12 +121,18 @@ func (s subject) run(t *testing.T, script []string) answer {
 			if e == nil {
 				t.Fatalf("%s: %s: %v", s.name, statement, err)
 			}
+			if strings.HasPrefix(statement, "SELECT") || strings.HasPrefix(statement, "WITH") {
+				texts[i] = "" // a server has sent the rows before the failure, and we deliberately have not
+			}
 			// An empty set just before the error does not count, as a server starts one for a query that then fails.
 			texts[i] = strings.TrimSpace(strings.TrimRight(texts[i], ";") + " " + showError(e))
 			a.errors = append(a.errors, e)
 		}
+		if strings.HasPrefix(statement, ownAnswer) {
+			texts[i], own[i] = "", texts[i]
+		}
 	}
-	a.text = strings.Join(texts, "\n")
+	a.text, a.own = strings.Join(texts, "\n"), strings.Join(own, "\n")
 	return a
 }
 
