@@ -40,6 +40,8 @@ type Table struct {
 	// RowID is the backend's hidden column that addresses a row of this table
 	// for the length of a transaction, if it has one.
 	RowID *Column
+	// Ties is set only in a description from a [TieReader].
+	Ties *Ties
 }
 
 // A Column describes a column of a [Table].

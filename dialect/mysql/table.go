@@ -48,8 +48,11 @@ func (c *conn) tableVersion(ctx context.Context, query string) (string, error) {
 	return nextKey.ReplaceAllString(rows[0][1].Text(), ""), nil
 }
 
-// IsCurrent implements [wire.Describer].
+// IsCurrent implements [wire.Describer]. Checking ties is no cheaper than reading them.
 func (c *conn) IsCurrent(ctx context.Context, d *wire.Description) (bool, error) {
+	if d.Ties != nil {
+		return false, nil
+	}
 	version, err := c.tableVersion(ctx, d.VersionQuery)
 	if sqlerr.Fatal(err) {
 		return false, err

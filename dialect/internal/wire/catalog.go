@@ -26,6 +26,8 @@ type Description struct {
 type catalogKey struct {
 	name          tree.Name
 	currentSchema string
+	// tied is set for a description with ties, and written if those cover writes.
+	tied, written bool
 }
 
 // A Describer reads a backend's tables.
@@ -35,6 +37,9 @@ type Describer interface {
 	// IsCurrent cheaply checks that a table is still as described. When unsure,
 	// it reports false.
 	IsCurrent(ctx context.Context, d *Description) (bool, error)
+	// DescribeTies fills in d.Ties, and extends d's version to cover them. Unless
+	// written is set, it may leave out what only matters to a write.
+	DescribeTies(ctx context.Context, d *Description, written bool) error
 }
 
 // maxDescriptions bounds a catalog whose application makes up table names.
@@ -79,10 +84,19 @@ func (c *Catalog) Epoch() uint64 { return c.epoch }
 
 // Table implements [dialect.Tables].
 func (c *Catalog) Table(ctx context.Context, name tree.Name) (*dialect.Table, error) {
+	return c.current(ctx, c.keyOf(name))
+}
+
+func (c *Catalog) keyOf(name tree.Name) catalogKey {
 	key := catalogKey{name: name}
 	if name.Schema == "" {
 		key.currentSchema = c.CurrentSchema
 	}
+	return key
+}
+
+// current returns a description that has been checked in this epoch.
+func (c *Catalog) current(ctx context.Context, key catalogKey) (*dialect.Table, error) {
 	old := c.byName[key]
 	if old != nil && !old.invalid {
 		if old.checked == c.epoch {
@@ -99,7 +113,7 @@ func (c *Catalog) Table(ctx context.Context, name tree.Name) (*dialect.Table, er
 }
 
 func (c *Catalog) describe(ctx context.Context, key catalogKey, old *Description) (*dialect.Table, error) {
-	d, err := c.source.Describe(ctx, key.name)
+	d, err := c.read(ctx, key)
 	if old != nil && (err == nil || isMissing(err)) {
 		delete(c.byName, key)
 		delete(c.byTable, old.Table)
@@ -127,7 +141,7 @@ func (c *Catalog) Verify(ctx context.Context, tables []*dialect.Table) error {
 		if d.checked == c.epoch && !d.invalid {
 			continue
 		}
-		if now, err := c.Table(ctx, d.key.name); err != nil && !isMissing(err) {
+		if now, err := c.current(ctx, d.key); err != nil && !isMissing(err) {
 			return err
 		} else if now != t {
 			return dialect.ErrStale

@@ -23,6 +23,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/define"
 	"github.com/sproc/sproc/vm/internal/eval"
+	"github.com/sproc/sproc/vm/internal/footprint"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/registry"
 	"github.com/sproc/sproc/vm/internal/state"
@@ -46,6 +47,9 @@ type Host interface {
 
 // A Planner plans statements for one connection.
 type Planner struct {
+	// Footprints says which tables a statement may read and write.
+	Footprints *footprint.Finder
+
 	conn     *state.Connection
 	registry *registry.Registry
 	host     Host
@@ -57,7 +61,7 @@ type Planner struct {
 // may be computed by the backend.
 func NewPlanner(conn *state.Connection, programs *registry.Registry, host Host, inline bool) *Planner {
 	plans, _ := simplelru.NewLRU[tree.Stmt, *Plan](maxPlans, nil) // fails only for a size that is not positive
-	return &Planner{conn: conn, registry: programs, host: host, inline: inline, plans: plans}
+	return &Planner{Footprints: footprint.NewFinder(conn, programs), conn: conn, registry: programs, host: host, inline: inline, plans: plans}
 }
 
 // A Plan is a statement with the client's share of the work taken out.
@@ -98,6 +102,9 @@ type Plan struct {
 	maxGroupConcat int64
 	catalogs       []dependency
 }
+
+// Source returns the statement as the program has it.
+func (p *Plan) Source() tree.Stmt { return p.source }
 
 // A HostFunc computes a tree.HostCall.
 type HostFunc struct {
