@@ -35,6 +35,11 @@ func (p *printer) comparands(l, r operand, ordered bool) (left, right string) {
 	if l.Type.Kind().IsNumber() {
 		return p.speller.Comparands(l.Operand, r.Operand)
 	}
+	if !ordered {
+		if member, ok := p.asMember(r, l); ok {
+			return l.SQL, member.SQL
+		}
+	}
 	if lead, ok := collationSource([]operand{l, r}); ok {
 		if l.explicit == r.explicit {
 			p.fail(value.Clash(l.Type.Collation, r.Type.Collation, l.explicit))

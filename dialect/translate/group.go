@@ -128,6 +128,9 @@ func (p *printer) newGroupKey(g *grouping, e tree.Expr) groupKey {
 		return k
 	}
 	key, same := p.speller.Key(x.Operand, false)
+	if p.holdsExactMembers(x) && !q.Rollup {
+		key, same = x.SQL, true
+	}
 	k.sql, k.bare = key, key == x.SQL && k.column != nil && !q.Rollup && (x.column == nil || !x.column.Special)
 	if same {
 		k.value = p.collated(x.referencedAs(x.SQL))

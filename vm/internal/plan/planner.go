@@ -91,6 +91,7 @@ type Plan struct {
 	// strictParams are the parameters in which a warning is an error, though it is
 	// none in the statement as a whole. digitsParams is as that function says.
 	strictParams, digitsParams []int
+	switches                   []int // as [switchesOf] lists them
 	variants                   []variant
 	described                  *description // or nil
 
@@ -156,6 +157,9 @@ func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stm
 	if p.Local = b.localQuery(stmt); p.Local == nil {
 		p.Stmt = b.parameterize(stmt)
 		p.digitsParams = digitsParams(p.Stmt)
+		if pl.inline && pl.conn.Syntax.Speller != nil { // a server that reads MySQL plans with the values
+			p.switches = switchesOf(p.Stmt)
+		}
 	} else {
 		b.noteReads(stmt)
 	}

@@ -18,6 +18,7 @@ import (
 type variant struct {
 	types  []value.Type
 	digits []value.Value // of the plan's digitsParams
+	off    switchSet
 	locks  ReadLocks
 	plan   *query.Plan
 }
@@ -25,9 +26,10 @@ type variant struct {
 // Translate returns the translation that fits the types of params, and takes
 // the given locks.
 func (pl *Planner) Translate(ctx context.Context, at *link.Instance, p *Plan, params []value.Value, locks ReadLocks) (*query.Plan, error) {
+	off := p.switchedOff(params)
 next:
 	for _, v := range p.variants {
-		if v.locks != locks {
+		if v.locks != locks || v.off != off {
 			continue
 		}
 		for i := range v.types {
@@ -58,11 +60,18 @@ next:
 	if len(digits) > 0 {
 		stmt = withDigits(stmt, params)
 	}
+	if off != 0 {
+		stmt = p.without(off, stmt)
+	}
 	prepared, err := pl.prepare(ctx, at, p, stmt, triggers, locks)
 	if err != nil {
 		return nil, err
 	}
-	p.variants = append(p.variants[max(len(p.variants)-maxVariants+1, 0):], variant{types, digits, locks, prepared})
+	most := maxVariants
+	if p.switches != nil {
+		most = maxSwitchedVariants
+	}
+	p.variants = append(p.variants[max(len(p.variants)-most+1, 0):], variant{types, digits, off, locks, prepared})
 	return prepared, nil
 }
 
