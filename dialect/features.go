@@ -7,6 +7,9 @@ type Features struct {
 	// DDLCommits is set if DDL commits the open transaction, and a rollback
 	// leaves temporary tables standing. Otherwise DDL is transactional.
 	DDLCommits bool
+	// ErrorsAbort is set if an error aborts the whole transaction, so that
+	// [Request.Guard] has a price.
+	ErrorsAbort bool
 	// SetsNextTransaction is set if the backend keeps the options of the control
 	// [SetTransaction] for its next transaction. Otherwise the client keeps them,
 	// and gives them to [Start].

@@ -78,8 +78,8 @@ func (c *conn) flush(ctx context.Context) failure {
 	c.statements.closing = c.statements.closing[:0]
 
 	state := c.state()
-	for _, d := range b.checked {
-		c.queueCheck(d, state)
+	if len(b.checked) > 0 {
+		c.queueGuarded(step{request: b.requests[0]}, state == dialect.Open, c.queueChecks)
 	}
 	for i, summary := range b.summaries {
 		c.queueRequest(i, state)
@@ -94,22 +94,18 @@ func (c *conn) flush(ctx context.Context) failure {
 	return result
 }
 
-// queueCheck adds the check that a table is as described. Outside a transaction
-// it joins the implicit one of the first request, which costs the server less.
-func (c *conn) queueCheck(d *wire.Description, state dialect.TxState) {
-	s := step{request: c.batch.requests[0], table: d}
-	if state == dialect.Open {
-		c.queuePlain(s, guard)
-		s.undo = undo
-	}
+// queueChecks adds the checks that the batch's tables are as described. Outside a
+// transaction they join the implicit one of the first request, which costs the server less.
+func (c *conn) queueChecks(s step) {
 	pins := c.encodingPins()
 	c.queuePins(s, pins)
-	c.batch.params.set(nil, d.Version+c.watch.identity)
-	c.queue(s, source{d.VersionQuery, 1}, false)
-	c.queueUnpins(s, pins)
-	if state == dialect.Open {
-		c.queuePlain(s, releaseGuard)
+	for _, d := range c.batch.checked {
+		check := s
+		check.table = d
+		c.batch.params.set(nil, "")
+		c.queue(check, source{sql: d.VersionQuery, expected: d.Version + c.watch.identity}, false)
 	}
+	c.queueUnpins(s, pins)
 }
 
 func (c *conn) queueRequest(i int, state dialect.TxState) {
@@ -128,6 +124,7 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 		}
 	}
 	if state == dialect.Open {
+		c.queueAnalysis(s, summary, state)
 		c.queueLocks(s, summary, state)
 	}
 	if before != "" {
@@ -142,6 +139,7 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 		c.queueSettings(s)
 	}
 	if state == dialect.Idle {
+		c.queueAnalysis(s, summary, state)
 		c.queueLocks(s, summary, state)
 	}
 	var pins []pin
@@ -149,14 +147,14 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 		pins = c.pinsFor(r, summary)
 	}
 	c.queuePins(s, pins)
-	request, text, expected := s, source{sql: r.SQL}, ""
+	request, text := s, source{sql: r.SQL}
 	request.isRequest = true
 	if r.Control != dialect.NoControl {
 		text.sql = summary.Standard(quote)
 	} else if r.Expect != "" {
-		text.expected, expected = len(r.Args)+1, r.Expect+c.watch.identity
+		text.expected = r.Expect + c.watch.identity
 	}
-	b.params.set(r.Args, expected)
+	b.params.set(r.Args, "")
 	c.queue(request, text, r.Unprepared || summary.Verb == wire.Other)
 	if state != dialect.Idle || r.Expect != "" { // any other request ends its own transaction
 		c.queueUnpins(s, pins)

@@ -18,7 +18,7 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 		return dialect.Result{}, err
 	}
 	c.outerState = c.state()
-	return dialect.Result{}, ddl.Define(ctx, definer{c}, stmt, env, args)
+	return dialect.Result{}, definer{c}.define(ctx, stmt, env, args)
 }
 
 // A definer is the [ddl.Backend] of a connection.
@@ -29,6 +29,17 @@ func (d definer) exec(ctx context.Context, statements ...string) error {
 	if err := d.makeHelpers(ctx, statements...); err != nil {
 		return err
 	}
+	err := d.send(ctx, statements...)
+	if r := d.temporaries.recording; r != nil && err == nil {
+		r.statements = append(r.statements, statements...)
+	} else {
+		d.temporaries.recording = nil
+	}
+	return err
+}
+
+// send runs statements in one round trip, and keeps them out of a recipe.
+func (d definer) send(ctx context.Context, statements ...string) error {
 	_, err := d.runAll(ctx, requestsOf(statements))
 	return err
 }
@@ -37,14 +48,18 @@ func requestsOf(statements []string) []*dialect.Request {
 	return ddl.Map(statements, func(sql string) *dialect.Request { return &dialect.Request{SQL: sql, Unprepared: true} })
 }
 
-func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
+// brackets returns the statements that open a subtransaction now, keep it and discard it.
+func (d definer) brackets() (open, keep string, discard []string) {
 	const savepoint = "SAVEPOINT sproc_define"
-	open, keep, discard := begin, commit, []string{rollback}
-	if d.state() != dialect.Idle {
-		open, keep = savepoint, "RELEASE "+savepoint
-		discard = []string{"ROLLBACK TO " + savepoint, keep}
+	if d.state() == dialect.Idle {
+		return begin, commit, []string{rollback}
 	}
-	if err := d.exec(ctx, open); err != nil {
+	return savepoint, "RELEASE " + savepoint, []string{"ROLLBACK TO " + savepoint, "RELEASE " + savepoint}
+}
+
+func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
+	open, keep, discard := d.brackets()
+	if err := d.send(ctx, open); err != nil {
 		return err
 	}
 	outer := d.defining
@@ -52,13 +67,13 @@ func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
 	defer func() { d.defining = outer }()
 	err := f()
 	if err == nil {
-		if err = d.exec(ctx, keep); err == nil {
+		if err = d.send(ctx, keep); err == nil {
 			return nil
 		}
 	}
 	cleanup, cancel := context.WithTimeout(context.WithoutCancel(ctx), cleanupTimeout)
 	defer cancel()
-	if failed := d.exec(cleanup, discard...); failed != nil && !sqlerr.Fatal(err) {
+	if failed := d.send(cleanup, discard...); failed != nil && !sqlerr.Fatal(err) {
 		return failed
 	}
 	d.Changed()
@@ -67,7 +82,7 @@ func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
 
 func (d definer) Changed(names ...string) {
 	d.catalog.Changed(d.outerState, names...)
-	d.statements.forget(names)
+	d.forgetTables(names...)
 }
 
 func (d definer) ChecksForeignKeys() bool { return !d.skipForeignKeys }
@@ -81,6 +96,9 @@ func (d definer) Place(ctx context.Context, name tree.Name, temporary bool) (*di
 func (d definer) Find(ctx context.Context, place *dialect.Table) (*dialect.Table, error) {
 	persistence := permanent
 	if place.Temporary {
+		if t, told, err := d.findTemporary(ctx, place); told {
+			return t, err
+		}
 		persistence = temporary
 	}
 	found, _, err := d.find(ctx, place.Name, persistence)

@@ -95,6 +95,7 @@ func (c *conn) noteControl(summary wire.Summary) {
 		c.tx = wire.Characteristics{} // SET TRANSACTION governs only a transaction that is open
 	}
 	c.tx.Note(summary, dialect.Idle)
+	c.undoTemporaries(summary)
 	if c.catalog.NoteControl(summary) {
 		c.statements.Purge()
 		c.session = nil

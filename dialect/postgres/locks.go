@@ -25,14 +25,35 @@ var digests = [2]string{"sproc.locked_even", "sproc.locked_odd"}
 // noDigest names a setting that never exists, to which a pass's first query adds.
 const noDigest = "sproc.locked_none"
 
-// sameDigests fails as an assertion does, unless the last two passes agree.
-var sameDigests = "SELECT (CASE WHEN current_setting('" + digests[0] + "') = current_setting('" + digests[1] + "') THEN '0' ELSE '" + changed + "' END)::int"
+// doubt is the setting that is empty if no other pass is needed. That is so if no transaction
+// has ended since before the first one, which then saw all that the request will see.
+const doubt = "sproc.locked_doubt"
 
-// digesting returns the statement that runs a locking query. It sets the setting
-// that its last parameter names to the one before, with the rows' digest added.
-func digesting(q dialect.LockQuery) string {
-	return "SELECT set_config($" + strconv.Itoa(len(q.Args)+2) + ", concat(current_setting($" + strconv.Itoa(len(q.Args)+1) +
-		", true), ' ', sum(hashtextextended(id, 0))), true) FROM (" + q.SQL + ") AS locked (id)"
+// These statements come before and after the first pass.
+const (
+	noteSnapshot    = "SELECT set_config('" + doubt + "', pg_current_snapshot()::text, true)"
+	compareSnapshot = "SELECT set_config('" + doubt + "', '', true) WHERE current_setting('" + doubt + "') = pg_current_snapshot()::text"
+)
+
+// sameDigests fails as an assertion does, unless the last two passes agree or were needless.
+var sameDigests = "SELECT (CASE WHEN current_setting('" + doubt + "') = '' OR current_setting('" + digests[0] + "') = current_setting('" + digests[1] +
+	"') THEN '0' ELSE '" + changed + "' END)::int"
+
+// A lockPass says how a [source] runs its SQL, if that is a locking query.
+type lockPass struct {
+	locking bool
+	// digest is 0 if the pass is not checked. Otherwise it is the number of the first of two
+	// parameters, which name settings. The second is set to the first, with the rows' digest added.
+	digest int
+}
+
+func (p lockPass) text(query string) string {
+	rows := " FROM (" + query + ") AS locked (id)"
+	if p.digest == 0 {
+		return "SELECT count(*)" + rows
+	}
+	return "SELECT set_config($" + strconv.Itoa(p.digest+1) + ", concat(current_setting($" + strconv.Itoa(p.digest) +
+		", true), ' ', sum(hashtextextended(id, 0))), true)" + rows + " WHERE current_setting('" + doubt + "') <> ''"
 }
 
 // queueLocks adds the locking queries of s's request. In an open transaction they
@@ -58,15 +79,26 @@ func (c *conn) queueLocks(s step, summary wire.Summary, state dialect.TxState) {
 		}
 		pins := c.pinsFor(s.request, summary)
 		c.queuePins(s, pins)
+		if checked {
+			c.queuePlain(s, noteSnapshot)
+		}
 		for pass := range passes {
 			from, to := noDigest, digests[pass%2]
 			for _, q := range locks.Queries {
+				text := source{sql: q.SQL, pass: lockPass{locking: true}}
 				if onlyWaits {
-					q.SQL = cmp.Or(q.WaitingSQL, q.SQL)
+					text.sql = cmp.Or(q.WaitingSQL, q.SQL)
 				}
-				c.batch.params.set(append(slices.Clip(q.Args), value.String(from)), to)
-				c.queue(s, source{sql: digesting(q)}, s.request.Unprepared)
+				if c.batch.params.set(q.Args, ""); checked {
+					text.pass.digest = len(q.Args) + 1
+					c.batch.params.add(value.String(from))
+					c.batch.params.add(value.String(to))
+				}
+				c.queue(s, text, s.request.Unprepared)
 				from = to
+			}
+			if checked && pass == 0 && c.optimised {
+				c.queuePlain(s, compareSnapshot)
 			}
 		}
 		c.queueUnpins(s, pins)

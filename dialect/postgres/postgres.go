@@ -73,7 +73,8 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 		defaultMode: stdlibConn.Conn().Config().DefaultQueryExecMode,
 	}
 	c.catalog = wire.NewCatalog(c)
-	c.statements = newStatements()
+	c.statements, c.temporaries = newStatements(), newTemporaries()
+	c.statistics.tables = map[string]*growth{}
 	if err := c.detectStoredUTF8(ctx); err != nil {
 		return nil, errors.Join(err, wrapped.Close())
 	}
@@ -89,7 +90,11 @@ type conn struct {
 	storesUTF8  bool // see detectStoredUTF8
 	catalog     *wire.Catalog
 	passed      wire.RecentSummaries
+	sent        wire.RecentSummaries
 	statements  *statements
+	temporaries temporaries
+	statistics  statistics
+	optimised   bool // see [dialect.Optimiser]
 	batch       batch
 	arguments   arguments
 	defaultMode pgx.QueryExecMode
@@ -124,8 +129,12 @@ type conn struct {
 	postponed           []tree.Name // the tables that have such keys
 }
 
-var _ dialect.Batcher = (*conn)(nil)
+var _ interface {
+	dialect.Batcher
+	dialect.Optimiser
+} = (*conn)(nil)
 
+func (c *conn) Optimise()           { c.optimised = true }
 func (c *conn) Driver() driver.Conn { return c.wrapped }
 func (c *conn) ExpireTables()       { c.catalog.Expire() }
 

@@ -32,6 +32,9 @@ func (c *conn) RunBatch(ctx context.Context, requests []*dialect.Request) (int, 
 	// The application's next statement must find the settings restored. If
 	// restoring them fails, the next request tries again and reports the error.
 	_ = c.restoreSettings(ctx)
+	if err == nil {
+		c.analyseGrown(ctx)
+	}
 	return done, err
 }
 
@@ -73,8 +76,7 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 		done = failure.step.index
 	}
 	for i, summary := range b.summaries[:done] {
-		c.noteEffects(requests[i].SQL, summary)
-		c.watch.doubt = c.watch.doubt && requests[i].Expect == ""
+		c.noteSuccess(requests[i], summary)
 	}
 	if failure.err == nil {
 		for _, d := range b.checked {
@@ -83,6 +85,16 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 		return done, nil
 	}
 	return done, c.recover(ctx, failure, b.summaries[done])
+}
+
+// noteSuccess follows a request that has succeeded.
+func (c *conn) noteSuccess(r *dialect.Request, summary wire.Summary) {
+	if summary.Control == dialect.Commit {
+		c.temporaries.uncommitted = nil // unlike one that passes through, it cannot have rolled back
+	}
+	c.noteEffects(r.SQL, summary)
+	c.noteGrowth(r, summary)
+	c.watch.doubt = c.watch.doubt && r.Expect == ""
 }
 
 func (c *conn) ready(ctx context.Context) error {
@@ -116,7 +128,7 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 		if i > 0 && c.needsReload(r) {
 			break
 		}
-		summary := wire.SummarizeRequest(r, scan.Postgres)
+		summary := c.summarize(r)
 		if summary.Control == dialect.Start {
 			summary.Options = c.startOptions(summary.Options)
 		}
@@ -131,10 +143,18 @@ func (c *conn) fillBatch(requests []*dialect.Request) {
 			}
 		}
 		undoes := summary.Control == dialect.Rollback || summary.Control == dialect.RollbackTo
-		if summary.Verb == wire.Other && !c.defining || undoes && (c.settingsUncommitted || c.catalog.Uncommitted()) {
+		if summary.Verb == wire.Other && !c.defining || undoes && (c.settingsUncommitted || c.catalog.Uncommitted() || c.temporaries.uncommitted != nil) {
 			break
 		}
 	}
+}
+
+// summarize is [wire.SummarizeRequest]. A long batch repeats a few statements.
+func (c *conn) summarize(r *dialect.Request) wire.Summary {
+	if r.Control != dialect.NoControl {
+		return wire.SummarizeRequest(r, scan.Postgres)
+	}
+	return c.sent.Summarize(r.SQL, scan.Postgres)
 }
 
 // recover makes the transaction usable again after a failed step, if the step

@@ -31,6 +31,7 @@ var syntax = &dialect.Syntax{
 	MaxParameters: 65535,
 	Features: dialect.Features{
 		DescribesTables:        true,
+		ErrorsAbort:            true,
 		KnownColumnNames:       true,
 		NamesColumnsByFunction: true,
 		ScriptIsTransaction:    true,

@@ -258,6 +258,8 @@ func nextScan(conjuncts []*conjunct, pending []*tableScan) (next *tableScan, res
 		score := 2 * s.prepare(conjuncts, pending)
 		if s.table == nil || s.table.View {
 			score = 1 + 4*len(s.demand(nil).equal) // it has no index that could be searched for each row of another
+		} else if s.table.Temporary {
+			score++ // it is usually the smaller one
 		}
 		required := !s.optional || s.unique && !slices.ContainsFunc(s.access, func(c *conjunct) bool { return c.only != nil })
 		waits := slices.ContainsFunc(pending[:i], func(earlier *tableScan) bool { return s.table == nil && mentions(s.from, earlier) })

@@ -16,10 +16,10 @@ import (
 // its own in the name of a check that is always true. A database has a table for that. One
 // without that table, such as one that native SQL made, has the default of each session.
 
-const (
-	collationCheck = "collation:"
-	schemaTable    = "sproc_database"
-)
+const collationCheck = "collation:"
+
+// SchemaTable names a database's table for that. It is replaced whenever the default changes.
+const SchemaTable = "sproc_database"
 
 func collationKey(c value.Collation) Key {
 	return Key{Kind: tree.Check, Name: collationCheck + c.String(), Body: "CHECK (1 = 1)"}
@@ -40,7 +40,7 @@ func TableCollation(ctx context.Context, f Finder, t *dialect.Table) (value.Coll
 
 // SchemaCollation implements [dialect.SchemaCollator].
 func SchemaCollation(ctx context.Context, b Backend, schema string) (value.Collation, error) {
-	t, err := definer{Backend: b}.locate(ctx, tree.Name{Schema: schema, Name: schemaTable}, false)
+	t, err := definer{Backend: b}.locate(ctx, tree.Name{Schema: schema, Name: SchemaTable}, false)
 	if t == nil {
 		return value.DefaultCollation, err
 	}
@@ -96,7 +96,7 @@ func (d definer) alterSchema(ctx context.Context, stmt *tree.AlterSchema) error 
 	if err := checkDefaultText(stmt.DefaultText); err != nil {
 		return err
 	}
-	_, err := d.Place(ctx, tree.Name{Schema: stmt.Name, Name: schemaTable}, false)
+	_, err := d.Place(ctx, tree.Name{Schema: stmt.Name, Name: SchemaTable}, false)
 	if sqlerr.UnknownDatabase.Is(err) && !stmt.DefaultText.Collation.HeedsCase() {
 		d.Warn(sqlerr.As(err))
 		return nil
@@ -114,7 +114,7 @@ func checkDefaultText(t value.Type) error {
 }
 
 func (d definer) setSchemaCollation(ctx context.Context, schema string, collation value.Collation) error {
-	name := tree.Name{Schema: schema, Name: schemaTable}
+	name := tree.Name{Schema: schema, Name: SchemaTable}
 	if collation = collation.Under(d.env.Mode); collation != value.GeneralCI || collation != d.env.Mode.Rules().Collation {
 		columns := []tree.ColumnDef{{Name: "unused", Type: value.IntType}}
 		return d.createTable(ctx, &tree.CreateTable{Name: name, OrReplace: true, Columns: columns, Collation: &collation}, nil)

@@ -140,6 +140,11 @@ func (d definer) createLike(ctx context.Context, t *dialect.Table, name tree.Nam
 	return UpdateTwins(ctx, d.Backend, d.env.Syntax.Flavour, t)
 }
 
+// ColumnsOf returns the columns that a CREATE TABLE would make now, with those of its query.
+func ColumnsOf(ctx context.Context, b Backend, stmt *tree.CreateTable, env dialect.Env, args []value.Value) ([]tree.ColumnDef, error) {
+	return definer{Backend: b, env: env}.withQuery(ctx, stmt, args)
+}
+
 // withQuery returns the columns of CREATE TABLE … SELECT in MySQL's order:
 // first those that are declared but not selected, then those of the query.
 func (d definer) withQuery(ctx context.Context, stmt *tree.CreateTable, args []value.Value) ([]tree.ColumnDef, error) {

@@ -69,6 +69,9 @@ func New(backend dialect.Conn, config Config) *Connection {
 	if c.Values.Mode = value.DefaultMode; config.Compat != nil {
 		c.Values.Mode = config.Compat.Rules().DefaultMode
 	}
+	if optimiser, ok := backend.(dialect.Optimiser); ok && config.Batching {
+		optimiser.Optimise()
+	}
 	c.Values.Today = c.Clock.Now
 	c.Counts.Rows = -1
 	c.Tx.conn = c
