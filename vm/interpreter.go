@@ -45,6 +45,7 @@ type interpreter struct {
 	request Request
 	result  Result
 	top     *frame
+	guards  int // how many of its requests have called for one
 	// inUse lists the tables of the statements that are waiting for a function or
 	// trigger, which may not write to them. hostCalls are those of the innermost.
 	inUse     []tree.Name
@@ -104,6 +105,7 @@ func (ip *interpreter) begin() error {
 	if err := ip.interrupted(); err != nil {
 		return err
 	}
+	ip.guards = 0
 	ip.registry.BeginStatement()
 	return ip.conn.BeginStatement(ip.ctx)
 }

@@ -269,7 +269,9 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 	}
 	direct, err := prepared.Direct(&run.direct, &ip.conn.Values, run.params, rows)
 	request := run.Request()
-	request.Guard, request.Unprepared = ip.guarded(), request.Unprepared || !p.Reusable
+	if request.Unprepared = request.Unprepared || !p.Reusable; direct {
+		err = ip.guard(p, request)
+	}
 	switch {
 	case err != nil && reused:
 		// A value does not fit its column as that was last described. The column

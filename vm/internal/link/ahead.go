@@ -34,10 +34,21 @@ var outcomeFunctions = []string{"row_count", "found_rows", "last_insert_id", "is
 
 // RunsAhead reports whether an expression may be computed before the batch is
 // flushed: it has no effect, and no statement in the batch can change its value.
-func RunsAhead(x tree.Expr) bool {
+func RunsAhead(x tree.Expr) bool { return runsAhead(x, false) }
+
+// queriesAhead is [RunsAhead] for an expression that may also have subqueries. Each takes the
+// batch along in its own round trip, or flushes that first if its parameters need it.
+func queriesAhead(x tree.Expr) bool {
+	return runsAhead(x, true) && !tree.Contains[*tree.RoutineCall](x)
+}
+
+func runsAhead(x tree.Expr, queries bool) bool {
 	ok := true
 	tree.Walk(x, func(n tree.Node) bool {
 		switch n := n.(type) {
+		case *tree.Exists, *tree.Subquery:
+			ok = ok && queries
+			return false
 		case *tree.Literal, *tree.Local, *tree.Placeholder, *tree.UserVar, *tree.Case, *tree.Cast, *tree.Collate, *tree.Row:
 		case *tree.Call:
 			ok = ok && !builtin.IsVolatile(n) && !slices.Contains(outcomeFunctions, n.Name)

@@ -120,7 +120,7 @@ func (p *Program) bind(in *Instr, source *compile.Instr) {
 	}
 	in.RunsAhead = staysInFrame(source)
 	for _, x := range operands {
-		in.RunsAhead = in.RunsAhead && RunsAhead(x)
+		in.RunsAhead = in.RunsAhead && (RunsAhead(x) || source.Op != compile.OpCommand && queriesAhead(x))
 		p.Nesting = max(p.Nesting, depthOf(x))
 	}
 	if source.SQL != nil {
