@@ -1,0 +1,14 @@
+CREATE TABLE digit (n INT PRIMARY KEY);
+INSERT INTO digit VALUES (0),(1),(2),(3),(4),(5),(6),(7),(8),(9);
+CREATE TABLE num (n INT PRIMARY KEY);
+INSERT INTO num SELECT n FROM ({numbers}) counted WHERE n <= {sales};
+CREATE TABLE customer (id INT PRIMARY KEY, email VARCHAR(60) NOT NULL, region VARCHAR(10), parent INT, credit DECIMAL(12,2), UNIQUE KEY (email), KEY (parent));
+INSERT INTO customer SELECT n, CONCAT('user', n, '@example.com'), ELT(1 + n % 4, 'north', 'south', 'east', 'west'), NULLIF(n DIV 3, 0), 100 FROM num WHERE n <= {customers};
+CREATE TABLE sale (id INT PRIMARY KEY, customer INT NOT NULL, sold DATETIME NOT NULL, status ENUM('open','paid','void') NOT NULL, amount DECIMAL(10,2) NOT NULL, KEY (customer), KEY (sold));
+INSERT INTO sale SELECT n, 1 + n * 7 % {customers}, '2024-01-01' + INTERVAL n * 5 MINUTE, ELT(1 + n % 3, 'open', 'paid', 'void'), n % 997 / 4 FROM num;
+CREATE TABLE stock (id INT PRIMARY KEY, on_hand INT NOT NULL, changed INT NOT NULL DEFAULT 0);
+INSERT INTO stock (id, on_hand) SELECT n, 1000 FROM num WHERE n <= {items};
+CREATE TABLE history (id INT AUTO_INCREMENT PRIMARY KEY, item INT, was INT, now INT);
+CREATE TABLE movement (id INT AUTO_INCREMENT PRIMARY KEY, item INT NOT NULL, units INT NOT NULL, note VARCHAR(20));
+CREATE TABLE total (item INT PRIMARY KEY, units BIGINT NOT NULL);
+CREATE TABLE statement (customer INT, due DECIMAL(14,2));
