@@ -5,6 +5,7 @@ import (
 	"database/sql/driver"
 	"errors"
 	"math"
+	"slices"
 	"strconv"
 
 	"modernc.org/sqlite"
@@ -33,10 +34,10 @@ func register() (err error) {
 	for _, c := range value.Collations() {
 		err = errors.Join(err, sqlite.RegisterCollationUtf8(dialect.OwnCollation(c), c.Compare))
 	}
+	for _, f := range scalars {
+		err = errors.Join(err, sqlite.RegisterFunction(f.name, &sqlite.FunctionImpl{NArgs: -1, Deterministic: f.deterministic, Scalar: sqlFunction(f.call)}))
+	}
 	return errors.Join(err,
-		sqlite.RegisterDeterministicScalarFunction(pureFunction, -1, sqlFunction(callBuiltin)),
-		sqlite.RegisterScalarFunction(volatileFunction, -1, sqlFunction(callBuiltin)),
-		sqlite.RegisterScalarFunction(hostFunction, -1, sqlFunction(callHost)),
 		sqlite.RegisterDeterministicScalarFunction(nearFunction, 1, near),
 		sqlite.RegisterDeterministicScalarFunction(unsignedFunction, 1, nearUnsigned),
 		sqlite.RegisterDeterministicScalarFunction(readTimeFunction, 2, timeFunction(callReadTime)),
@@ -69,7 +70,7 @@ func raise(c *conn, err error) error {
 func sqlFunction(f func(*conn, *signature, []value.Value) (value.Value, error)) func(*sqlite.FunctionContext, []driver.Value) (driver.Value, error) {
 	return func(ctx *sqlite.FunctionContext, args []driver.Value) (driver.Value, error) {
 		c := current(ctx)
-		sig, values, err := readCall(args)
+		sig, values, err := readCall(c, args)
 		if err != nil {
 			return nil, raise(c, err)
 		}
@@ -113,7 +114,7 @@ func callHost(c *conn, sig *signature, args []value.Value) (value.Value, error) 
 	if c == nil || c.handler == nil {
 		return value.Null, sqlerr.DoesNotExist.New("FUNCTION", sig.name)
 	}
-	return c.handler(&tree.HostCall{Func: sig.number, Name: sig.name, Type: sig.result}, args)
+	return c.handler(&tree.HostCall{Func: sig.number, Name: sig.name, Type: sig.result}, slices.Clone(args))
 }
 
 // near lets a wide decimal, which is text, be compared with the numbers that

@@ -162,7 +162,7 @@ type aggregate struct {
 
 func (a *aggregate) Step(ctx *sqlite.FunctionContext, args []driver.Value) error {
 	c := current(ctx)
-	sig, row, err := readCall(args)
+	sig, row, err := readCall(c, args)
 	if err != nil || len(row) == 0 || folds[sig.name] == nil {
 		return raise(c, errSignature)
 	}

@@ -197,25 +197,47 @@ func (s *signature) store(c *builtin.Context, args []value.Value) (value.Value, 
 	return v, checkStorable(s.column, v)
 }
 
-var signatures, _ = lru.New[string, *signature](1 << 12) // it fails only on a size below one
+// maxSignatures is how many parsed signatures the process keeps, and each connection.
+const maxSignatures = 1 << 12
+
+var signatures, _ = lru.New[string, *signature](maxSignatures) // it fails only on a size below one
 
 var errSignature = sqlerr.Unknown.New("a function of sproc was called with a malformed signature")
 
-// readCall returns the signature and the values in the arguments of one of our SQL functions.
-func readCall(args []driver.Value) (*signature, []value.Value, error) {
-	if len(args) == 0 {
-		return nil, nil, errSignature
+// signature returns what a signature's text says, or nil if that is malformed. It does not keep
+// the text. The connection, which is nil if it is not ours, has a cache that needs no lock.
+func (c *conn) signature(text string) *signature {
+	if c != nil {
+		if s := c.signatures[text]; s != nil {
+			return s
+		}
 	}
-	text, _ := args[0].(string)
+	text = strings.Clone(text)
 	s, ok := signatures.Get(text)
 	if !ok {
 		var err error
 		if s, err = parseSignature(text); err != nil {
-			return nil, nil, errSignature
+			return nil
 		}
 		signatures.Add(text, s)
 	}
-	if len(s.params) != len(args)-1 {
+	if c != nil {
+		if len(c.signatures) == maxSignatures {
+			clear(c.signatures)
+		}
+		c.signatures[text] = s
+	}
+	return s
+}
+
+// readCall returns the signature and the values in the arguments of one of our SQL functions.
+func readCall(c *conn, args []driver.Value) (*signature, []value.Value, error) {
+	if len(args) == 0 {
+		return nil, nil, errSignature
+	}
+	text, _ := args[0].(string)
+	s := c.signature(text)
+	if s == nil || len(s.params) != len(args)-1 {
 		return nil, nil, errSignature
 	}
 	values := make([]value.Value, len(s.params))

@@ -15,6 +15,7 @@ import (
 	"sync"
 	"sync/atomic"
 
+	"modernc.org/libc"
 	"modernc.org/sqlite"
 
 	"github.com/sproc/sproc/dialect"
@@ -73,7 +74,9 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	c.values.Location = times.location
 	c.catalog, c.versions, c.attached = wire.NewCatalog(c), map[string]version{}, map[string]attachment{}
 	c.catalog.CurrentSchema, c.values.Mode = mainSchema, value.DefaultMode
+	c.signatures = map[string]*signature{}
 	connections.Store(h.thread, c)
+	h.registerDirectly()
 	return c, nil
 }
 
@@ -107,6 +110,9 @@ type conn struct {
 	context *builtin.Context
 	handler func(*tree.HostCall, []value.Value) (value.Value, error)
 	failure error
+	// signatures are those that have been parsed, and spareArguments is memory for the next call.
+	signatures     map[string]*signature
+	spareArguments []value.Value
 	// warnedOfRounds is set once the running statement has cut a recursive WITH short.
 	warnedOfRounds bool
 }
@@ -115,8 +121,10 @@ var _ dialect.HostCaller = (*conn)(nil)
 
 // current returns the connection on which a function was called, or nil if it
 // is not one of ours.
-func current(ctx *sqlite.FunctionContext) *conn {
-	found, _ := connections.Load(threadOf(ctx))
+func current(ctx *sqlite.FunctionContext) *conn { return connectionOn(threadOf(ctx)) }
+
+func connectionOn(thread *libc.TLS) *conn {
+	found, _ := connections.Load(thread)
 	c, _ := found.(*conn)
 	return c
 }

@@ -83,6 +83,10 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		if x, ok := s.arithmetic(c); ok {
 			return x, true
 		}
+	case c.Name == "date_format" && !s.Persistent:
+		if sql, ok := spellPartOfDate(c.Args); ok {
+			return dialect.Operand{SQL: sql}, true
+		}
 	case c.Name == "concat" && all(c.Args, isText):
 		return dialect.Operand{SQL: "(" + strings.Join(sqlOf(c.Args), " || ") + ")"}, true
 	case c.Name == "like" && s.InTable && len(c.Args) == 2 && isText(c.Args[0]) && isCaseless(c.Args[1]) && c.Args[0].Type.Collation.Under(s.Mode).UCA() == nil:
@@ -91,6 +95,24 @@ func (s speller) Call(c dialect.FuncCall) (dialect.Operand, bool) {
 		return dialect.Operand{SQL: wire.Expand("($1 % $2)", sqlOf(c.Args)...)}, true
 	}
 	return s.builtin(c), true
+}
+
+// spellPartOfDate spells a DATE_FORMAT whose result is a part of the date's own text,
+// as when a report groups by '%Y-%m'.
+func spellPartOfDate(args []dialect.Operand) (string, bool) {
+	if len(args) != 2 || !isDate(args[0]) || !args[1].Const || !isText(args[1]) {
+		return "", false
+	}
+	layout, format := "%Y-%m-%d", args[1].Value.Text()
+	if args[0].Type.Kind() == value.KindDateTime {
+		layout += " %H:%i:%s"
+	}
+	before, _, found := strings.Cut(layout, format)
+	if !found || !strings.HasPrefix(format, "%") || strings.HasSuffix(format, "%") {
+		return "", false
+	}
+	width := func(format string) int { return len(format) + len("YY")*strings.Count(format, "%Y") }
+	return "substr(" + args[0].SQL + ", " + strconv.Itoa(width(before)+1) + ", " + strconv.Itoa(width(format)) + ")", true
 }
 
 func (s speller) arithmetic(c dialect.FuncCall) (dialect.Operand, bool) {
