@@ -4,7 +4,6 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -55,8 +54,6 @@ type Lookup struct {
 	Ordered bool
 	// Aggregated says that an argument may depend on an aggregate.
 	Aggregated bool
-	// Formula is the call itself if it has a formula, and Args are its arguments.
-	Formula *tree.HostCall
 }
 
 // LogLevels is the bytes at which each variable of the log is full. What the

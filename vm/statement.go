@@ -151,6 +151,9 @@ func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as rol
 			return err
 		}
 	}
+	if ip.mayInline(f, p) {
+		return ip.runInlined(f, p, rows, as)
+	}
 	if p.Called.Count > 0 || p.Reads.Locking {
 		return ip.asOneStatement(f, p, func() error { return ip.runPlanned(f, p, rows, as) })
 	}

@@ -70,16 +70,7 @@ func (calls) Lookup(l dialect.Lookup) (string, error) {
 	default:
 		whens = fmt.Sprintf("WHEN %s < 0 THEN NULL %s WHEN %s THEN NULL", keep, recall(keyVariable), log("0"))
 	}
-	answer := fromText(l.Server, "UNHEX(CASE "+whens+" END)", l.Type)
-	if when, then, ok := l.Inline(plainInteger, "DIV"); ok {
-		return fmt.Sprintf("(CASE WHEN %s THEN %s ELSE %s END)", when, then, answer), nil
-	}
-	return answer, nil
-}
-
-// plainInteger knows a number by its coercibility, which text, bytes and ENUM lack.
-func plainInteger(arg dialect.Operand, lo, hi int64) string {
-	return fmt.Sprintf("(CASE WHEN COERCIBILITY(%s) >= 5 AND (%[1]s) BETWEEN %d AND %d AND (%[1]s) = FLOOR(%[1]s) THEN CAST(%[1]s AS SIGNED) END)", arg.SQL, lo, hi)
+	return fromText(l.Server, "UNHEX(CASE "+whens+" END)", l.Type), nil
 }
 
 // nothingOf returns an empty string that is no constant. The server would

@@ -136,7 +136,9 @@ func readColumn(row []value.Value, item ddl.Clause) dialect.Column {
 		c.Type = value.Type{Base: value.TypeLongText}
 	}
 	if collation, err := value.ParseCollation(wire.Text(row[2])); err == nil && c.Type.Kind() == value.KindString {
-		c.Type.Collation = collation
+		if c.Type.Collation = collation; row[2].Text() != collation.String() && row[2].Text() != collation.InMariaDB() {
+			c.Collation = quote(row[2].Text()) // it only behaves much like that one
+		}
 	}
 	// That is how MariaDB shows a JSON column, and how it knows one.
 	if check := item.After("CHECK"); c.Type.Base == value.TypeLongText && check >= 0 && strings.EqualFold(item.Token(check).Text, "(json_valid("+c.SQL+"))") {

@@ -47,21 +47,7 @@ func (calls) Lookup(l dialect.Lookup) (string, error) {
 			writeSetting(ordinal, "("+readSetting(ordinal)+"::int + 1)::text"), readSetting(entrySetting))
 		answer = fmt.Sprintf("CASE WHEN %s THEN %s -> %s END", appendToLog(entry), memo, readSetting(ordinal))
 	}
-	answer = fmt.Sprintf("(%s #>> '{}')::%s", answer, typeName(l.Type))
-	if when, then, ok := l.Inline(plainInteger, "/"); ok {
-		return fmt.Sprintf("(CASE WHEN %s THEN %s::%s ELSE %s END)", when, then, typeName(l.Type), answer), nil
-	}
-	return answer, nil
-}
-
-// plainInteger goes through text where the type is unknown, as only that cast
-// exists for every type.
-func plainInteger(arg dialect.Operand, lo, hi int64) string {
-	if arg.Type.Kind().IsInteger() {
-		return fmt.Sprintf("(CASE WHEN (%s) BETWEEN %d AND %d THEN (%[1]s)::bigint END)", arg.SQL, lo, hi)
-	}
-	return fmt.Sprintf("(CASE WHEN pg_typeof(CASE WHEN false THEN %s END)::int NOT IN (%d, %d, %d) THEN NULL WHEN (%[1]s)::text::bigint BETWEEN %[5]d AND %d THEN (%[1]s)::text::bigint END)",
-		arg.SQL, pgtype.Int2OID, pgtype.Int4OID, pgtype.Int8OID, lo, hi)
+	return fmt.Sprintf("(%s #>> '{}')::%s", answer, typeName(l.Type)), nil
 }
 
 // appendToLog returns a condition that logs an entry, unless it did so lately, and holds.

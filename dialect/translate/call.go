@@ -163,6 +163,9 @@ func (p *printer) apply(c funcCall, node tree.Expr) operand {
 
 func (p *printer) cast(ns *namespace, n *tree.Cast) operand {
 	arg := p.expr(ns, n.Expr)
+	if n.Fits {
+		return p.fitted(arg, n.Type)
+	}
 	x := p.castOf(arg, n)
 	x.args = []operand{arg}
 	p.keepKinds(n, x, dialect.Cast)

@@ -82,7 +82,7 @@ func (v *verbatim) expr(e tree.Expr) string {
 	case *tree.Case:
 		return v.caseExpr(n)
 	case *tree.Cast:
-		return v.withCollation(mysqlCast(v.expr(n.Expr), n.Type), n.Type)
+		return v.withCollation(mysqlCast(v.expr(n.Expr), castType(n)), n.Type)
 	case *tree.Collate:
 		return v.collate(n)
 	case *tree.Row:

@@ -27,11 +27,14 @@ func (t *Translation) ChecksWarnings() bool { return t.ReadsWarnings || t.Counts
 
 // adapt returns q as it must be sent for its use, and notes how to read its result.
 func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tree.Query {
-	widened := v.hasWidenedFloat(q)
-	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened && v.documents == nil {
+	widened, inlined := v.hasWidenedFloat(q), hasInlined(q)
+	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened && !inlined && v.documents == nil {
 		return q
 	}
 	in, err := infer(ctx, env, q)
+	if inlined && err == nil {
+		v.relyOn(in)
+	}
 	if v.fail(err); in == nil {
 		in = guess(q, env.Use)
 	}
@@ -40,7 +43,8 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	}
 	columns, known := make([]value.Column, len(in.columns)), false
 	for i, c := range in.columns {
-		if kind, target := env.Use.Column(i, len(columns)); isHidden(c.Type, kind, target) || widened && c.Type.Base == value.TypeFloat {
+		if kind, target := env.Use.Column(i, len(columns)); isHidden(c.Type, kind, target) || widened && c.Type.Base == value.TypeFloat ||
+			inlined && in.isInlined(q, i) {
 			columns[i], known = c, true
 			if c.Type.Kind().IsText() { // another client may alter it, which the result would not show
 				v.out.Tables = in.tables

@@ -145,9 +145,6 @@ type HostCall struct {
 	// Effects is set if the call writes, sets a variable or is volatile. Such a
 	// call must not be skipped, repeated or answered from a cache.
 	Effects bool
-	// Formula is the function's body, if that is a single expression. Its Locals
-	// stand for the arguments. [Walk] and [Rewrite] do not descend into it.
-	Formula Expr
 }
 
 // A Case is either form of the CASE expression. Operand and Else may be nil.
@@ -166,6 +163,9 @@ type Cast struct {
 	isExpr
 	Expr Expr
 	Type value.Type
+	// Fits is set if Type may be any that a variable has, and is known to hold the value
+	// once a DECIMAL is rounded. The result is as that variable's. Only inlining makes one.
+	Fits bool
 }
 
 // A Collate is Expr COLLATE Name.

@@ -39,16 +39,3 @@ func TestInstructions(t *testing.T) {
 		}
 	}
 }
-
-func TestFormula(t *testing.T) {
-	for body, want := range map[string]bool{
-		"RETURN n + 1": true,
-		"BEGIN IF n > 0 THEN RETURN 1; END IF; RETURN 0; END":          true,
-		"BEGIN IF n > 0 THEN RETURN 1; END IF; END":                    false,
-		"BEGIN WHILE n > 9 DO SET n = n - 9; END WHILE; RETURN n; END": false,
-	} {
-		if got := linked(t, "CREATE FUNCTION p(n INT) RETURNS INT "+body).Formula() != nil; got != want {
-			t.Errorf("%s: got %v", body, got)
-		}
-	}
-}

@@ -54,12 +54,10 @@ func (b *builder) storedCall(call *tree.RoutineCall) tree.Node {
 	b.fail(b.registry.CheckCall(b.ctx, c, len(call.Args)))
 	d := c.Program.Definition
 	host := &tree.HostCall{Name: c.Name, Args: call.Args, Type: d.Returns.Scalar, Effects: effects.Volatile}
-	if b.inline {
-		host.Formula = c.Program.Formula()
-	}
 	if c.Schema != b.conn.Schema() {
 		host.Name = c.Qualified()
 	}
+	b.noteStored(host.Name, c)
 	for _, param := range d.Params {
 		if param.Direction != syntax.In || param.Type.IsRow() {
 			b.fail(sqlerr.NotSupported.New("a function with OUT or ROW parameters in a query of tables"))

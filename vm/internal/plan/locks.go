@@ -39,6 +39,9 @@ func (b *builder) noteReads(stmt tree.Stmt) {
 
 // prepare has package query plan stmt, which is p's with its types, under some locks.
 func (pl *Planner) prepare(ctx context.Context, at *link.Instance, p *Plan, stmt tree.Stmt, triggers query.Triggers, locks ReadLocks) (*query.Plan, error) {
+	if err := pl.verifyInlined(ctx, p); err != nil {
+		return nil, err
+	}
 	env := pl.conn.Env()
 	env.Use = p.use.typed(at)
 	env.LockReads, stmt = locks.Shared, at.Program.RaiseLocks(stmt, locks.Raised)

@@ -6,7 +6,7 @@ import (
 	"slices"
 
 	"github.com/sproc/sproc/internal/builtin"
-	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/skim"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/sqlparse"
 	"github.com/sproc/sproc/internal/tree"
@@ -38,6 +38,7 @@ type builder struct {
 	assigned    []string
 	allAssigned bool
 	perRow      map[*tree.Call]bool
+	stored      map[string]*registry.Routine // by the names of their host calls
 	// strict and carried hold what noteStrictFields and noteCarried found.
 	strict, carried map[tree.Node]bool
 }
@@ -94,15 +95,11 @@ func (b *builder) plainArgument(n tree.Node) tree.Node {
 	if !ok || len(native.Parts) != 1 {
 		return nil
 	}
-	switch part := native.Parts[0]; {
-	case part.Expr != nil:
-		return tree.Rewrite(part.Expr, b.plainArgument)
-	case part.Token.Kind == scan.Number:
-		if v, err := value.ParseNumber(part.Token.Text); err == nil {
-			return &tree.Literal{Value: v}
-		}
-	case part.Token.Kind == scan.String && part.Token.Text[0] == '\'':
-		return &tree.Literal{Value: value.String(scan.Unquote(part.Token, b.conn.Syntax.Flavour, b.conn.Values.Mode))}
+	if hole := native.Parts[0].Expr; hole != nil {
+		return tree.Rewrite(hole, b.plainArgument)
+	}
+	if literal := skim.Tokens(native.Parts).Literal(b.conn.Syntax.Flavour, b.conn.Values.Mode); literal != nil {
+		return literal
 	}
 	return nil
 }

@@ -57,8 +57,8 @@ type Planner struct {
 	plans    *simplelru.LRU[tree.Stmt, *Plan]
 }
 
-// NewPlanner returns a planner. If inline is set, a function that is a formula
-// may be computed by the backend.
+// NewPlanner returns a planner. If inline is set, stored functions may be
+// computed by the backend.
 func NewPlanner(conn *state.Connection, programs *registry.Registry, host Host, inline bool) *Planner {
 	plans, _ := simplelru.NewLRU[tree.Stmt, *Plan](maxPlans, nil) // fails only for a size that is not positive
 	return &Planner{Footprints: footprint.NewFinder(conn, programs), conn: conn, registry: programs, host: host, inline: inline, plans: plans}
@@ -84,6 +84,12 @@ type Plan struct {
 	Reads, Called link.Reads
 	// CallsWriter is set if one of those functions may write.
 	CallsWriter bool
+	// Inlined, if set, is the plan to try first, in which the backend computes stored
+	// functions. It may fail where this one would not. See package inline.
+	Inlined *Plan
+
+	inlining *inlining            // set in that plan
+	reliesOn *footprint.Footprint // set in the plans that binding it gives
 
 	source tree.Stmt
 	use    Use
@@ -165,6 +171,7 @@ func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stm
 	}
 	p.RunsAhead = p.Local == nil && !p.Defines && !p.Opaque && len(p.Calls) == 0 &&
 		!slices.ContainsFunc(p.params, func(x *eval.Expr) bool { return !link.RunsAhead(x.Source) })
+	p.Inlined = b.inlined()
 	return p, b.err
 }
 
@@ -207,7 +214,7 @@ func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params 
 		v, err := x.Eval(&at.Env)
 		at.Context.Storing = storing
 		if err != nil {
-			if p.singleRow || !pl.canCallHost() || state.Uncatchable(err) || isVariable(x.Source) {
+			if p.singleRow || p.inlining != nil || !pl.canCallHost() || state.Uncatchable(err) || isVariable(x.Source) {
 				return nil, params, err
 			}
 			if failed == nil {
@@ -216,6 +223,9 @@ func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params 
 			failed[i] = err
 		}
 		params = append(params, v)
+	}
+	if p.inlining != nil {
+		return pl.bindInlined(ctx, at, p, params)
 	}
 	if failed == nil {
 		return p, params, nil

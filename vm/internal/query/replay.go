@@ -164,7 +164,7 @@ func (r *replay) translate(ctx context.Context, p *planner, types []value.Type) 
 	env := p.printingCalls(func(site dialect.CallSite) (string, error) {
 		f, args := r.functions[site.Call.Func], &tree.Row{Items: site.Call.Args}
 		f.noteInputs(site.Args)
-		l := dialect.Lookup{Server: p.env.Server, Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered, Formula: f.inlinable(r.first)}
+		l := dialect.Lookup{Server: p.env.Server, Func: site.Call.Func, Type: site.Call.Type, Args: site.Args, Ordered: f.ordered}
 		l.Aggregated = tree.Contains[*tree.Aggregate](args) || slices.ContainsFunc(p.mentioned(args), aggregates.has)
 		for i, v := range r.noMemo {
 			l.Memo = append(l.Memo, site.Bind(&tree.Param{Index: r.first + l.Func*len(r.noMemo) + i, Type: v.Type()}))
@@ -191,20 +191,6 @@ func (p *planner) printingCalls(f func(dialect.CallSite) (string, error)) dialec
 	env, syntax := p.env, *p.env.Syntax
 	env.Syntax, syntax.HostCall = &syntax, f
 	return env
-}
-
-// inlinable returns f's one call if that has a formula, and takes just f's inputs.
-func (f *function) inlinable(first int) *tree.HostCall {
-	call, ok := f.source.(*tree.HostCall)
-	if !ok || call.Formula == nil {
-		return nil
-	}
-	for i, arg := range call.Args {
-		if input, ok := arg.(*tree.Param); !ok || input.Index != first+i {
-			return nil
-		}
-	}
-	return call
 }
 
 // noteInputs keeps the types on which all the calls of f agree.
