@@ -167,6 +167,64 @@ CALL copied(1);
 -- id | parent | name | weight
 -- 1 | NULL | frame | 1.5
 
+# One that is like another follows that.
+CREATE TABLE model (id INT AUTO_INCREMENT PRIMARY KEY, code VARCHAR(3), n INT, UNIQUE KEY (code));
+CREATE PROCEDURE alike(amount INT)
+BEGIN
+  DROP TEMPORARY TABLE IF EXISTS twin;
+  CREATE TEMPORARY TABLE twin LIKE model;
+  INSERT INTO twin (code, n) VALUES ('a', amount), ('b', amount);
+  SELECT * FROM twin ORDER BY id;
+END;
+CALL alike(1);
+-- id | code | n
+-- 1 | a | 1
+-- 2 | b | 1
+CALL alike(2);
+-- id | code | n
+-- 1 | a | 2
+-- 2 | b | 2
+CALL alike(3);
+-- id | code | n
+-- 1 | a | 3
+-- 2 | b | 3
+INSERT INTO twin (code) VALUES ('A');
+-- error 1062 (23000)
+ALTER TABLE model ADD CHECK (n > 0);
+CALL alike(0);
+-- error 4025 (23000)
+ALTER TABLE model ADD UNIQUE KEY (n);
+CALL alike(1);
+-- error 1062 (23000)
+
+# Keys are added to it, which its rows may not allow, and it is emptied.
+CREATE PROCEDURE keyed(second CHAR(1))
+BEGIN
+  DROP TEMPORARY TABLE IF EXISTS letter;
+  CREATE TEMPORARY TABLE letter (id INT AUTO_INCREMENT PRIMARY KEY, c CHAR(1));
+  INSERT INTO letter (c) VALUES ('a'), (second);
+  ALTER TABLE letter ADD UNIQUE KEY once (c);
+END;
+CALL keyed('b');
+CALL keyed('c');
+INSERT INTO letter (c) VALUES ('C');
+-- error 1062 (23000)
+CALL keyed('A');
+-- error 1062 (23000)
+INSERT INTO letter (c) VALUES ('a');
+-- 1 affected
+CALL keyed('d');
+ALTER TABLE letter ADD UNIQUE KEY once (c);
+-- error 1061 (42000)
+TRUNCATE letter;
+INSERT INTO letter (c) VALUES ('d') ON DUPLICATE KEY UPDATE c = 'x';
+-- 1 affected
+INSERT INTO letter (c) VALUES ('D') ON DUPLICATE KEY UPDATE c = 'x';
+-- 2 affected
+SELECT * FROM letter;
+-- id | c
+-- 1 | x
+
 # Its text follows the database's collation.
 CREATE PROCEDURE cased()
 BEGIN

@@ -70,6 +70,9 @@ func (b *batch) reset() {
 // while a long write blocks, so a batch of any size is safe from deadlock.
 func (c *conn) flush(ctx context.Context) failure {
 	b := &c.batch
+	if len(b.summaries) == 1 && len(b.checked) == 0 && b.summaries[0].Needless(c.state()) {
+		return failure{} // such as the COMMIT that comes before DDL
+	}
 	b.pipeline = c.pg.StartPipeline(ctx)
 	closed := len(c.statements.closing)
 	for _, name := range c.statements.closing {

@@ -57,14 +57,15 @@ func (d definer) brackets() (open, keep string, discard []string) {
 	return savepoint, "RELEASE " + savepoint, []string{"ROLLBACK TO " + savepoint, "RELEASE " + savepoint}
 }
 
-func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
+func (d definer) Atomically(ctx context.Context, temporary bool, f func() error) error {
 	open, keep, discard := d.brackets()
 	if err := d.send(ctx, open); err != nil {
 		return err
 	}
-	outer := d.defining
-	d.defining = true
-	defer func() { d.defining = outer }()
+	if !d.defining {
+		d.defining, d.temporaries.alone = true, temporary && d.optimised
+		defer func() { d.defining, d.temporaries.alone = false, false }()
+	}
 	err := f()
 	if err == nil {
 		if err = d.send(ctx, keep); err == nil {
@@ -81,7 +82,12 @@ func (d definer) Atomically(ctx context.Context, _ bool, f func() error) error {
 }
 
 func (d definer) Changed(names ...string) {
-	d.catalog.Changed(d.outerState, names...)
+	state := d.outerState
+	if d.temporaries.alone && len(names) > 0 {
+		d.noteUncommitted(names...)
+		state = dialect.Idle // so that the end of the transaction spares the other tables
+	}
+	d.catalog.Changed(state, names...)
 	d.forgetTables(names...)
 }
 
@@ -222,6 +228,8 @@ func (d definer) move(ctx context.Context, from, to *dialect.Table) error {
 	return d.exec(ctx, s.statements...)
 }
 
+func truncation(t *dialect.Table) string { return "TRUNCATE " + t.SQL + " RESTART IDENTITY" }
+
 // Truncate uses DELETE for a table that one of PostgreSQL's own foreign keys refers to, because
 // it refuses to truncate that even while the checks are off.
 func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool) error {
@@ -232,7 +240,7 @@ func (d definer) Truncate(ctx context.Context, t *dialect.Table, referenced bool
 		}
 	}
 	if !referenced {
-		return d.exec(ctx, "TRUNCATE "+t.SQL+" RESTART IDENTITY")
+		return d.exec(ctx, truncation(t))
 	}
 	if d.postponeForeignKeys {
 		return sqlerr.NotSupported.New("TRUNCATE of a referenced table by a user who may not set " + replicationRole)

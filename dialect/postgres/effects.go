@@ -51,7 +51,7 @@ func callsSetConfig(sql string) bool {
 // forgetSession drops all that depends on the session's schema and role, or on DDL.
 func (c *conn) forgetSession() {
 	c.catalog.Changed(c.state())
-	c.statements.Purge()
+	c.forgetTables()
 	c.session, c.arguments.types = nil, nil
 }
 

@@ -2,7 +2,6 @@ package postgres
 
 import (
 	"context"
-	"reflect"
 	"slices"
 
 	"github.com/hashicorp/golang-lru/v2/simplelru"
@@ -15,39 +14,20 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// A routine makes and drops the same temporary table at each call. The first CREATE goes
-// the general way, and leaves a recipe. A later one sends the recipe's statements in one
-// round trip, and brings back the description, so that the translations and prepared
-// statements for the table go on serving. If anything fails, the general way is taken
-// after all, and finds MySQL's error.
-
-// maxRecipes is how many recipes a connection keeps.
-const maxRecipes = 64
-
-// A recipeKey has what the statements that make a table depend on, apart from its query.
-type recipeKey struct {
-	text, schema, identity, zone string
-	mode                         value.Mode
-}
-
-// A recipe makes a temporary table again.
-type recipe struct {
-	columns []tree.ColumnDef // those that its query gave it, if it has one
-	// check asserts that the database's default collation has not changed.
-	check       dialect.Request
-	statements  []string
-	description *wire.Description
-}
+// No other client can change a temporary table, so what a connection knows of one saves it
+// from asking. Nor need DDL on one disturb what it knows of any other table.
 
 // temporaries is what a connection knows of its temporary tables.
 type temporaries struct {
 	recipes *simplelru.LRU[recipeKey, *recipe]
 	// recording is the recipe to which Define adds the statements that it runs, or nil.
 	recording *recipe
-	// last has the recipe that last made the table of each name, in lower case. The
-	// prepared statements that mention the table fit that one.
+	// last has the recipe that last defined the table of each name, in lower case, unless
+	// anything else has since. The prepared statements that mention the table fit that one.
 	last map[string]*recipe
-	// uncommitted names the tables that the open transaction has made from a recipe, or dropped.
+	// alone is set while Define changes no other tables.
+	alone bool
+	// uncommitted names those that the open transaction has defined or dropped.
 	uncommitted []string
 }
 
@@ -57,25 +37,30 @@ func newTemporaries() temporaries {
 
 // define is [ddl.Define] with the short ways for temporary tables.
 func (d definer) define(ctx context.Context, stmt tree.DDL, env dialect.Env, args []value.Value) error {
-	if d.optimised && d.outerState != dialect.Failed {
-		switch stmt := stmt.(type) {
-		case *tree.CreateTable:
-			if hasRecipe(stmt) && d.knownTemporary(stmt.Name) == nil {
-				return d.createTemporary(ctx, stmt, env, args)
-			}
-		case *tree.DropTables:
-			if done, err := d.dropTemporary(ctx, stmt); done || err != nil {
-				return err
-			}
+	if !d.optimised || d.outerState == dialect.Failed {
+		return ddl.Define(ctx, d, stmt, env, args)
+	}
+	var done bool
+	var err error
+	switch stmt := stmt.(type) {
+	case *tree.DropTables:
+		done, err = d.dropTemporary(ctx, stmt)
+	case *tree.Truncate:
+		if t := d.knownTemporary(stmt.Name); t != nil {
+			done, err = d.inOneTrip(ctx, nil, []string{truncation(t)})
 		}
 	}
-	return ddl.Define(ctx, d, stmt, env, args)
-}
-
-// hasRecipe reports whether stmt makes a temporary table by statements that depend on no other table.
-func hasRecipe(stmt *tree.CreateTable) bool {
-	return stmt.Temporary && !stmt.OrReplace && stmt.Like == nil && stmt.AutoIncrement == 0 &&
-		!slices.ContainsFunc(stmt.Keys, func(k tree.Key) bool { return k.Kind == tree.ForeignKey })
+	if done || err != nil {
+		return err
+	}
+	switch def, err := d.definitionOf(ctx, stmt, env, args); {
+	case err != nil:
+		return err
+	case def != nil:
+		return d.byRecipe(ctx, def, env, args)
+	default:
+		return ddl.Define(ctx, d, stmt, env, args)
+	}
 }
 
 // knownTemporary returns the temporary table of a name, if we have its description.
@@ -84,65 +69,6 @@ func (c *conn) knownTemporary(name tree.Name) *dialect.Table {
 		return d.Table
 	}
 	return nil
-}
-
-func (d definer) createTemporary(ctx context.Context, stmt *tree.CreateTable, env dialect.Env, args []value.Value) error {
-	place, err := d.Place(ctx, stmt.Name, true)
-	if err != nil {
-		return err
-	}
-	var columns []tree.ColumnDef
-	if stmt.Query != nil {
-		if columns, err = ddl.ColumnsOf(ctx, d, stmt, env, args); sqlerr.Fatal(err) {
-			return err
-		}
-	}
-	key := recipeKey{stmt.Written(), place.Name.Schema, d.watch.identity, d.watch.zone, env.Mode}
-	if r, ok := d.temporaries.recipes.Get(key); ok && err == nil && reflect.DeepEqual(r.columns, columns) {
-		if done, err := d.follow(ctx, r); done || err != nil {
-			return err
-		}
-	}
-	r := &recipe{columns: columns}
-	r.check.SQL = "SELECT concat('#', to_regclass(" + stringLiteral(quote(place.Name.Schema)+"."+ddl.SchemaTable) + ")::oid)"
-	defaults, err := d.inspector().Value(ctx, r.check.SQL)
-	if sqlerr.Fatal(err) {
-		return err
-	}
-	if r.check.Expect = wire.Text(defaults); err == nil {
-		d.temporaries.recording = r
-	}
-	err = ddl.Define(ctx, d, stmt, env, args)
-	recorded := d.temporaries.recording != nil
-	d.temporaries.recording = nil
-	if warnings, _ := d.Warnings(ctx); err != nil || !recorded || warnings != nil {
-		return err
-	}
-	if _, err := d.Table(ctx, stmt.Name); sqlerr.Fatal(err) {
-		return err
-	}
-	if d.knownTemporary(stmt.Name) != nil {
-		r.description = d.catalog.Recall(stmt.Name)
-		d.temporaries.recipes.Add(key, r)
-		d.temporaries.last[fold(stmt.Name.Name)] = r
-	}
-	return nil
-}
-
-// follow makes a table from a recipe, and reports whether that worked.
-func (d definer) follow(ctx context.Context, r *recipe) (bool, error) {
-	check := r.check
-	if done, err := d.inOneTrip(ctx, &check, r.statements); !done {
-		return false, err
-	}
-	t := r.description.Table
-	if name := fold(t.Name.Name); d.temporaries.last[name] != r {
-		d.statements.forget(t.Name.Name)
-		d.temporaries.last[name] = r
-	}
-	d.replaced(t)
-	d.catalog.Restore(r.description)
-	return true, nil
 }
 
 // dropTemporary carries out a DROP TABLE whose tables are all known to be temporary, and
@@ -165,14 +91,21 @@ func (d definer) dropTemporary(ctx context.Context, stmt *tree.DropTables) (bool
 	return done, err
 }
 
-// replaced follows the making or dropping of t, after which its name means another table.
+// replaced follows the defining or dropping of t, after which its name may mean another table.
 func (d definer) replaced(t *dialect.Table) {
 	name := t.Name.Name
 	d.catalog.Invalidate(name)
 	d.statistics.forget(name)
 	d.statements.forgetUnqualified(t)
-	if d.outerState != dialect.Idle && !slices.Contains(d.temporaries.uncommitted, name) {
-		d.temporaries.uncommitted = append(d.temporaries.uncommitted, name)
+	d.noteUncommitted(name)
+}
+
+// noteUncommitted records DDL on temporary tables that a rollback could undo.
+func (d definer) noteUncommitted(names ...string) {
+	for _, name := range names {
+		if d.outerState != dialect.Idle && !slices.Contains(d.temporaries.uncommitted, name) {
+			d.temporaries.uncommitted = append(d.temporaries.uncommitted, name)
+		}
 	}
 }
 
@@ -198,10 +131,7 @@ func (d definer) inOneTrip(ctx context.Context, check *dialect.Request, statemen
 			return false, failed
 		}
 	}
-	if sqlerr.Fatal(err) {
-		return false, err
-	}
-	return err == nil, nil
+	return err == nil, ifFatal(err)
 }
 
 // undoTemporaries follows a statement that may have undone the open transaction's work

@@ -64,20 +64,29 @@ func newTree(t *testing.T, db DB) *sql.DB {
 	return ours
 }
 
-func TestTemporaryTableIsMadeAndDroppedInOneRoundTripEach(t *testing.T) {
+func TestTemporaryTableTakesOneRoundTripForEachStatement(t *testing.T) {
 	relay := New(t, Postgres).Relay(t, 0)
 	conn := Pin(t, newTree(t, relay.DB))
-	for _, around := range [][2]string{{"DO 0", "DO 0"}, {"START TRANSACTION", "COMMIT"}} {
+	Exec(t, conn, `CREATE PROCEDURE alike() BEGIN DROP TEMPORARY TABLE IF EXISTS twin; CREATE TEMPORARY TABLE twin LIKE node;
+		CREATE INDEX more ON twin (parent, id); TRUNCATE twin; SELECT COUNT(*) + 10 FROM twin; END`)
+	for _, c := range []struct {
+		before, call, after string
+		most                int64
+	}{
+		{"DO 0", "CALL walk(3)", "DO 0", 4},
+		{"START TRANSACTION", "CALL walk(3)", "COMMIT", 4},
+		{"DO 0", "CALL alike()", "DO 0", 6},
+	} {
 		least := int64(100) // a check for triggers may come between
-		for range 4 {
-			Exec(t, conn, around[0])
+		for range 5 {
+			Exec(t, conn, c.before)
 			before := relay.Trips()
-			Want(t, conn, "10", "CALL walk(3)")
+			Want(t, conn, "10", c.call)
 			least = min(least, relay.Trips()-before)
-			Exec(t, conn, around[1])
+			Exec(t, conn, c.after)
 		}
-		if least > 4 {
-			t.Errorf("after %s a call took %d round trips, want at most 4", around[0], least)
+		if least > c.most {
+			t.Errorf("after %s, %s took %d round trips, want at most %d", c.before, c.call, least, c.most)
 		}
 	}
 }
@@ -106,6 +115,16 @@ func TestTemporaryTableFollowsNativeStatements(t *testing.T) {
 	WantError(t, conn, 1146, "CALL listed()")
 	Exec(t, conn, "CALL make()")
 	Want(t, conn, "", "CALL listed()")
+}
+
+func TestTemporaryTableFollowsAnotherClientsChangeToItsModel(t *testing.T) {
+	db := New(t, Postgres)
+	ours := newTree(t, db)
+	conn := Pin(t, ours)
+	Exec(t, conn, `CREATE PROCEDURE alike() BEGIN DROP TEMPORARY TABLE IF EXISTS twin; CREATE TEMPORARY TABLE twin LIKE digit;
+		INSERT INTO twin VALUES (1), (1); END`, "CALL alike()", "CALL alike()", "CALL alike()")
+	Exec(t, ours, "ALTER TABLE digit ADD UNIQUE KEY (n)")
+	WantError(t, conn, 1062, "CALL alike()")
 }
 
 func TestOnlyTheRowsThatInnoDBReadsAreLocked(t *testing.T) {
