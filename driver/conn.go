@@ -83,7 +83,7 @@ func (c *conn) Unwrap() driver.Conn {
 
 // Status implements connstatus.Reporter, for the sproc command.
 func (c *conn) Status() connstatus.Status {
-	return connstatus.Status{Mode: c.session.Mode(), RowsAffected: c.rowsAffected}
+	return connstatus.Status{Mode: c.session.Mode(), RowsAffected: c.rowsAffected, Schema: c.session.Schema(), Omissions: c.session.Omissions()}
 }
 
 func (c *conn) Close() error { return publicError(c.session.Close()) }

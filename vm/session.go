@@ -3,17 +3,22 @@ package vm
 import (
 	"context"
 	"errors"
+	"slices"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/nativerows"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/compile"
 )
 
 // A Session runs the top-level statements of one connection.
 type Session struct {
 	*Machine
 	ip interpreter
+	// earlier has the conditions from before the last statement, which may not have cleared them.
+	earlier []raisedCondition
 }
 
 // NewSession returns the session of a connection. It sends nothing.
@@ -57,7 +62,7 @@ type Result struct{ RowsAffected, LastInsertID int64 }
 // Exec runs a statement. Its error is a *sqlerr.Error.
 func (s *Session) Exec(ctx context.Context, r *Request) (Result, error) {
 	ip := &s.ip
-	ip.request, ip.result = *r, Result{}
+	ip.request, ip.result, s.earlier = *r, Result{}, ip.diagnostics.conditions
 	err := ip.topLevel(ctx, ip.runRequest)
 	ip.request = Request{}
 	return ip.result, err
@@ -65,6 +70,21 @@ func (s *Session) Exec(ctx context.Context, r *Request) (Result, error) {
 
 // Mode returns the session's sql_mode.
 func (s *Session) Mode() value.Mode { return s.ip.conn.Values.Mode }
+
+// Schema returns the database in use.
+func (s *Session) Schema() string { return s.ip.conn.Schema() }
+
+// Omissions returns the warnings in which the last statement said that something was
+// left out or replaced. It does not ask the server for its own.
+func (s *Session) Omissions() (messages []string) {
+	a := &s.ip.diagnostics
+	for _, c := range a.conditions {
+		if !slices.Contains(s.earlier, c) && c.level == compile.Warning && (sqlerr.NotSupported.Is(c.Error) || sqlerr.Unknown.Is(c.Error)) {
+			messages = append(messages, c.Message)
+		}
+	}
+	return messages
+}
 
 // Zone returns the session's time zone.
 func (s *Session) Zone(ctx context.Context) (*time.Location, error) {

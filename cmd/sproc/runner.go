@@ -70,7 +70,7 @@ func (r *runner) runAll(ctx context.Context, inputs []input) (err error) {
 	}
 	defer closeInto(r.session, &err)
 	for _, in := range inputs {
-		if err := r.runScript(ctx, in); err != nil {
+		if err := r.runScript(ctx, in); err != nil && !r.goesOn(ctx, err) {
 			return err
 		}
 	}
@@ -93,25 +93,38 @@ func (r *runner) runScript(ctx context.Context, in input) (err error) {
 	r.progress = console.NewProgress(file, in.size, terminal)
 	defer r.progress.Clear()
 	reader := script.NewReader(in.name, r.progress, r.session.Options())
-	for {
+	defer reader.Close()
+	for ctx.Err() == nil {
 		s, err := reader.Next()
 		if errors.Is(err, io.EOF) {
 			return nil
-		} else if err != nil {
-			return err
+		} else if err == nil {
+			r.progress.Show(s.Line, time.Now())
+			_, err = r.run(ctx, s)
 		}
-		r.progress.Show(s.Line, time.Now())
-		if _, err := r.run(ctx, s); err != nil {
-			if !r.force || sqlerr.As(err) == nil || sqlerr.Fatal(err) {
-				return err
-			}
-			r.progress.Clear()
-			r.report(err)
-			r.failed = true
+		if _, ofStatement := errors.AsType[*script.Failure](err); err != nil && (!ofStatement || !r.goesOn(ctx, err)) {
+			return err
 		}
 		reader.Options = r.session.Options()
 	}
+	return ctx.Err()
 }
+
+// goesOn reports a failure and returns true, if --force lets the run go on after it.
+func (r *runner) goesOn(ctx context.Context, err error) bool {
+	if _, unprinted := errors.AsType[outputError](err); !r.force || unprinted || sqlerr.Fatal(err) || ctx.Err() != nil {
+		return false
+	}
+	r.progress.Clear()
+	r.report(err)
+	r.failed = true
+	return true
+}
+
+// An outputError says that a result could not be printed.
+type outputError struct{ error }
+
+func (e outputError) Unwrap() error { return e.error }
 
 // An outcome is how many rows a statement changed and returned.
 type outcome struct {
@@ -122,18 +135,26 @@ type outcome struct {
 // run runs a statement, and prints the result sets that it sent before any error.
 func (r *runner) run(ctx context.Context, s *script.Statement) (o outcome, err error) {
 	options := r.session.Options()
+	r.printer.Vertical = s.Vertical
 	rows, failure := r.session.QueryContext(ctx, s.Text)
 	if failure == nil {
 		o, err = r.print(rows)
 		failure = cmp.Or(rows.Err(), rows.Close())
 	}
 	if err != nil {
-		return o, err
+		return o, outputError{err}
 	}
 	if failure != nil {
 		return o, r.index.Explain(s, failure)
 	}
-	o.affected = r.session.Status().RowsAffected
+	status := r.session.Status()
+	o.affected = status.RowsAffected
+	for _, warning := range append(status.Omissions, s.Warning) {
+		if warning != "" {
+			r.progress.Clear()
+			r.stderr.Printf("%s: warning: %s\n", s.Place(1, 1), warning)
+		}
+	}
 	if kind, _ := s.Program(); kind != "" {
 		r.recordDefinition(s, options)
 	}

@@ -16,7 +16,8 @@ import (
 )
 
 const shellHelp = `A statement ends with ; and may span lines. DELIMITER changes that, though a
-routine's body is read whole without it too.
+routine's body is read whole without it too. One that ends with \G shows each
+column on a line of its own.
 
   source FILE   run a script
   help          show this text
@@ -67,6 +68,9 @@ func (s *shell) loop(ctx context.Context) error {
 			return nil
 		case errors.Is(err, console.ErrAborted):
 			s.reader.Discard()
+		case errors.As(err, new(*script.Failure)):
+			s.report(err)
+			s.failed = true
 		case err != nil:
 			return err
 		default:

@@ -15,6 +15,11 @@ type Status struct {
 	// RowsAffected is the count of the last query that sproc ran. database/sql
 	// reports it only for Exec, which discards result sets.
 	RowsAffected int64
+	// Schema is the database in use.
+	Schema string
+	// Omissions are the warnings in which the last statement said what the backend has
+	// left out or replaced, such as a FULLTEXT index.
+	Omissions []string
 }
 
 // A Reporter is the connection that sql.Conn.Raw gives.

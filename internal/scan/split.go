@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"strings"
 
 	"github.com/sproc/sproc/internal/value"
@@ -15,14 +16,16 @@ import (
 type Statement struct {
 	Text string
 	Line int // on which it starts, from 1
+	// Vertical is set if it ended with \G, which asks for a line for each column.
+	Vertical bool
 }
 
 // DefaultDelimiter ends statements until a DELIMITER line names another.
 const DefaultDelimiter = ";"
 
 // A Splitter splits a stream into statements as the mysql client does: at each
-// delimiter outside quotes and comments. It keeps only the current statement and
-// line in memory.
+// delimiter, \g and \G outside quotes and comments, and at the end of a line with
+// SOURCE or USE. It keeps only the current statement and line in memory.
 type Splitter struct {
 	// Mode is the sql_mode, which may be changed between statements.
 	Mode value.Mode
@@ -44,6 +47,9 @@ func NewSplitter(r io.Reader) *Splitter {
 // Delimiter returns the delimiter in force.
 func (s *Splitter) Delimiter() string { return s.delimiter }
 
+// SetDelimiter has the effect of a DELIMITER line.
+func (s *Splitter) SetDelimiter(delimiter string) { s.delimiter = delimiter }
+
 // Pending reports whether a statement or comment has begun and not ended.
 func (s *Splitter) Pending() bool { return s.pending.Len() > 0 || s.search.closing != "" }
 
@@ -61,6 +67,12 @@ func (s *Splitter) Next() (Statement, error) {
 		if s.pending.Len() == 0 && !s.begin() {
 			continue
 		}
+		if s.pending.Len() == 0 && s.atLineCommand() {
+			s.pending.WriteString(strings.TrimSuffix(strings.TrimSpace(s.rest), s.delimiter))
+			s.rest = ""
+			return s.take(), nil
+		}
+		s.search.goCommands = true
 		end := s.search.index(s.rest, s.delimiter, s.Mode)
 		if end < 0 {
 			s.pending.WriteString(s.rest)
@@ -68,11 +80,39 @@ func (s *Splitter) Next() (Statement, error) {
 			continue
 		}
 		s.pending.WriteString(s.rest[:end])
-		s.rest = s.rest[end+len(s.delimiter):]
+		ending := s.delimiter
+		if !strings.HasPrefix(s.rest[end:], ending) {
+			ending = s.rest[end:][:len(`\g`)]
+		}
+		s.rest = s.rest[end+len(ending):]
 		if s.pending.Len() > 0 {
-			return s.take(), nil
+			statement := s.take()
+			statement.Vertical = ending == `\G`
+			return statement, nil
 		}
 	}
+}
+
+// atLineCommand reports whether the rest of the line is a command that needs no delimiter.
+func (s *Splitter) atLineCommand() bool {
+	line := strings.TrimSuffix(strings.TrimSpace(s.rest), s.delimiter)
+	if _, ok := CutSource(line); !ok && !useCommand.MatchString(line) {
+		return false
+	}
+	return !strings.Contains(line, s.delimiter)
+}
+
+var (
+	useCommand    = regexp.MustCompile(`(?i)^use\s+\S+$`)
+	sourceCommand = regexp.MustCompile(`(?i)^(?:source\s+|\\\.\s*)([^\s:].*?)[;\s]*$`)
+)
+
+// CutSource returns the name of the file if a statement is the mysql client's SOURCE or \. command.
+func CutSource(statement string) (file string, ok bool) {
+	if m := sourceCommand.FindStringSubmatch(statement); m != nil {
+		return m[1], true
+	}
+	return "", false
 }
 
 func (s *Splitter) readLine() error {
@@ -125,7 +165,7 @@ func (s *Splitter) take() Statement {
 	text := strings.TrimRight(s.pending.String(), " \t\n\v\f\r")
 	s.pending.Reset()
 	s.search = search{}
-	return Statement{text, s.first}
+	return Statement{Text: text, Line: s.first}
 }
 
 // CutDirective reads the DELIMITER line that text starts with, if it does, and
@@ -158,6 +198,8 @@ func IndexDelimiter(text, delimiter string, mode value.Mode) int {
 // remembers an open quote or comment from one line to the next.
 type search struct {
 	closing string // what ends the quote or comment that is open
+	// goCommands makes \g and \G count as delimiters.
+	goCommands bool
 }
 
 func (f *search) index(text, delimiter string, mode value.Mode) int {
@@ -171,6 +213,8 @@ func (f *search) index(text, delimiter string, mode value.Mode) int {
 				i++
 			}
 		case c == delimiter[0] && strings.HasPrefix(rest, delimiter):
+			return i
+		case c == '\\' && f.goCommands && (strings.HasPrefix(rest, `\g`) || strings.HasPrefix(rest, `\G`)):
 			return i
 		case isQuote(c):
 			f.closing = rest[:1]

@@ -49,7 +49,8 @@ type parser struct {
 	compat    value.Compat
 	collation value.Collation // as in Options
 	allNative bool
-	depth     int // of the statement being read; 1 outside any other
+	depth     int  // of the statement being read; 1 outside any other
+	sawElseIf bool // an IF has directly followed an ELSE
 }
 
 func newParser(text string, opts Options) *parser {
@@ -101,12 +102,20 @@ func (p *parser) chooseSQL() {
 // sql reads a statement for the backend.
 func (p *parser) sql(stops ...string) *SQL {
 	p.chooseSQL()
-	if p.Peek().IsAny("declare", "end", "else", "elseif", "when", "until") {
+	if p.At("declare") {
+		p.failWithHint("DECLARE must come at the start of a BEGIN … END block, before any other statement")
+	}
+	if p.Peek().IsAny("end", "else", "elseif", "when", "until") {
 		p.Unexpected()
 	}
 	s := &SQL{}
 	s.Stmt, s.Into = p.Statement(stops...)
 	return s
+}
+
+// failWithHint fails with a syntax error at the next token, for a mistake that is often made.
+func (p *parser) failWithHint(hint string) {
+	p.FailAt(p.Offset(), sqlerr.Syntax.Saying("You have an error in your SQL syntax: "+hint))
 }
 
 // simple reads any statement but a compound one. It returns nil if the statement

@@ -97,6 +97,7 @@ func (p *parser) branches(next string) (branches []Branch, otherwise []Stmt) {
 		branches = append(branches, b)
 	}
 	if p.Accept("else") {
+		p.sawElseIf = p.sawElseIf || p.At("if")
 		otherwise = p.statements("end")
 	}
 	p.Expect("end")
@@ -106,6 +107,9 @@ func (p *parser) branches(next string) (branches []Branch, otherwise []Stmt) {
 func (p *parser) ifStatement() Stmt {
 	s := &If{}
 	s.Branches, s.Else = p.branches("elseif")
+	if p.sawElseIf && !p.At("if") {
+		p.failWithHint("an END IF is missing. ELSE IF starts another IF, which needs its own; ELSEIF, in one word, does not")
+	}
 	p.Expect("if")
 	return s
 }

@@ -15,11 +15,14 @@ type Printer struct {
 	out     *bufio.Writer
 	format  format
 	printed bool
+	// Vertical makes a table give each column a line, as \G does in the mysql client.
+	Vertical bool
 }
 
 type format struct {
-	write func(out output, set *resultSet) error
-	gap   string // between result sets
+	write    func(out output, set *resultSet) error
+	gap      string // between result sets
+	vertical func(out output, set *resultSet) error
 }
 
 // An output ignores write errors, which the bufio.Writer reports when it is flushed.
@@ -31,7 +34,11 @@ func (o output) put(texts ...string) {
 	}
 }
 
-var formats = map[string]format{"table": {writeTable, ""}, "csv": {writeCSV, "\n"}, "json": {writeJSON, ""}}
+var formats = map[string]format{
+	"table": {writeTable, "", writeVertical},
+	"csv":   {writeCSV, "\n", writeCSV},
+	"json":  {writeJSON, "", writeJSON},
+}
 
 // New returns a printer for the format table, csv or json.
 func New(w io.Writer, name string) (*Printer, error) {
@@ -55,6 +62,10 @@ func (p *Printer) Print(rows *sql.Rows, columns []*sql.ColumnType) (int, error) 
 		out.put(p.format.gap)
 	}
 	p.printed = true
-	err := p.format.write(out, set)
+	write := p.format.write
+	if p.Vertical {
+		write = p.format.vertical
+	}
+	err := write(out, set)
 	return set.count, cmp.Or(err, p.out.Flush())
 }

@@ -3,6 +3,7 @@ package render
 import (
 	"errors"
 	"fmt"
+	"strconv"
 	"strings"
 	"unicode"
 
@@ -63,6 +64,21 @@ func writeTableRow(out output, widths []int, row []cell) {
 		}
 		out.put("|\n")
 	}
+}
+
+// writeVertical writes each row as a list of names and values.
+func writeVertical(out output, set *resultSet) error {
+	width, stars := 0, strings.Repeat("*", 27)
+	for _, c := range set.columns {
+		width = max(width, runewidth.StringWidth(c.name))
+	}
+	return set.eachRow(func(row []cell) {
+		out.put(stars, " ", strconv.Itoa(set.count), ". row ", stars, "\n")
+		for i, v := range row {
+			name := strings.Join(cellLines(cell{text: set.columns[i].name}), " ")
+			out.put(runewidth.FillLeft(name, width), ": ", strings.Join(cellLines(v), "\n"), "\n")
+		}
+	})
 }
 
 // cellLines returns the lines of a value. Control characters are escaped, so

@@ -99,7 +99,9 @@ func (r *Reader) decode(s *Statement) error {
 	scanner, copied := scan.New(s.Text, scan.MySQL, r.Options.Mode), 0
 	previous := scanner.Next()
 	// MariaDB dumps a BLOB as a plain string, in a script that declares UTF-8.
-	blobs := d.charset != "" && unicodeCharsets[d.charset] && previous.IsAny("insert", "replace")
+	// Outside strict mode MySQL also stores text that has stray bytes.
+	stray := d.charset == "" && !r.Options.Mode.Strict()
+	blobs := (d.charset != "" || stray) && unicodeCharsets[d.charset] && previous.IsAny("insert", "replace")
 	for t := previous; ; previous, t = t, scanner.Next() {
 		introduced := t.Kind == scan.String && introducers.Has(previous)
 		blob := t.Kind == scan.String && blobs && !introduced && !utf8.ValidString(t.Text)
@@ -116,6 +118,9 @@ func (r *Reader) decode(s *Statement) error {
 		}
 		if blob {
 			d.out.WriteString(" _binary")
+		}
+		if blob && stray {
+			s.Warning = "a string has bytes that are not UTF-8, which become ? in a column of text: declare the file's encoding, as in SET NAMES latin1"
 		}
 		d.out.WriteString(t.Text)
 		copied = t.End()

@@ -16,6 +16,10 @@ type Statement struct {
 	Text string
 	File string // empty if it was typed
 	Line int
+	// Vertical is set if it ended with \G.
+	Vertical bool
+	// Warning says what is amiss in its text, though it can run.
+	Warning string
 
 	column int
 	before string // the text before it on its first line, as much as an excerpt can show
