@@ -147,7 +147,9 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	}
 	var pins []pin
 	if state != dialect.Failed {
-		pins = c.pinsFor(r, summary)
+		if pins = c.pinsFor(r, summary); c.optimised && isHarmedByJIT(r, summary.Verb) {
+			pins = append(pins, withoutJIT)
+		}
 	}
 	c.queuePins(s, pins)
 	request, text := s, source{sql: r.SQL}

@@ -204,3 +204,14 @@ func TestConditionTravelsWithTheBatch(t *testing.T) {
 		Want(t, ours, "twice foundtwice |2", "CALL adding(200)")
 	})
 }
+
+func TestQueryWithASubqueryForEachRowIsNotCompiled(t *testing.T) {
+	db := New(t, Postgres)
+	Exec(t, db.Bare(t), "CREATE VIEW compiling AS SELECT current_setting('jit') AS setting")
+	Exec(t, newTree(t, db), "CREATE PROCEDURE asking() SELECT MAX((SELECT setting FROM compiling WHERE n >= 0)) FROM digit")
+	conn := Pin(t, db.Open(t))
+	Exec(t, conn, "SET jit = on", "BEGIN")
+	Want(t, conn, "off", "CALL asking()")
+	Want(t, conn, "on", "SHOW jit")
+	Exec(t, conn, "COMMIT")
+}
