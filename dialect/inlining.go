@@ -15,6 +15,8 @@ type Inlining struct {
 	// ComputesText is set if literals and casts have the collation that they have in
 	// the function, whatever the application has chosen for its connection.
 	ComputesText bool
+	// AnyCollation is set if a cast can also give text any other collation, as a variable has it.
+	AnyCollation bool
 	// SeeksOuterRanges is set if a subquery can search an index for a range whose ends
 	// come from the outer row.
 	SeeksOuterRanges bool

@@ -10,5 +10,5 @@ var _ dialect.Inliner = (*conn)(nil)
 // Inlining implements [dialect.Inliner]. Native SQL is sent in the application's
 // encoding, which may lack the letters that a function or a sort key spells.
 func (c *conn) Inlining(_ value.Mode, native bool) (dialect.Inlining, bool) {
-	return dialect.Inlining{ComputesText: true, SeeksOuterRanges: true}, !native || c.ToClient() == nil
+	return dialect.Inlining{ComputesText: true, AnyCollation: true, SeeksOuterRanges: true}, !native || c.ToClient() == nil
 }

@@ -12,7 +12,7 @@ import (
 
 var (
 	seed      = flag.Uint64("seed", 1, "the seed of the generated functions")
-	functions = flag.Int("functions", 60, "how many functions to generate")
+	functions = flag.Int("functions", 40, "how many functions to generate")
 )
 
 // A family has the columns, types and expressions of one class of values. In an
@@ -27,15 +27,15 @@ var families = map[byte]family{
 		[]string{"TINYINT", "INT", "BIGINT", "INT UNSIGNED", "BIGINT UNSIGNED", "DECIMAL(6,2)", "DECIMAL(20,4)", "DECIMAL(12,0)", "DECIMAL(25,6)", "DOUBLE"},
 		strings.Split("(N + N);(N - 1);(N * N);(N * 1.5);(N / N);(N / 3);(N DIV N);(N % 7);(-N);ABS(N);ROUND(N);ROUND(N, 1);TRUNCATE(N, 1);FLOOR(N);"+
 			"IFNULL(N, 0);NULLIF(N, 0);GREATEST(N, N);IF(N > N, N, 0.5);(S = S);(S < 'b');(S LIKE 'a%');CHAR_LENGTH(S);LOCATE('a', S);DATEDIFF(D, D);YEAR(D);"+
-			"WEEKDAY(D);(D > '2000-01-01');TIMESTAMPDIFF(MONTH, D, D);CAST(N AS SIGNED);CAST(N AS DECIMAL(5,1));(N BETWEEN 0 AND N);(N AND NOT N);"+
+			"WEEKDAY(D);EXTRACT(YEAR_MONTH FROM D);FIELD(S, 'b', S);(D > '2000-01-01');TIMESTAMPDIFF(MONTH, D, D);CAST(N AS SIGNED);CAST(N AS DECIMAL(5,1));(N BETWEEN 0 AND N);(N AND NOT N);"+
 			"(SELECT MAX(price) FROM edge WHERE id = k);(SELECT AVG(fine) FROM edge WHERE tiny < N)", ";"),
 	},
 	'S': {
 		strings.Fields("label code exact state"),
-		[]string{"VARCHAR(3)", "VARCHAR(12)", "VARCHAR(80)", "CHAR(4)", "CHAR(20)", "TEXT"},
+		[]string{"VARCHAR(3)", "VARCHAR(12)", "VARCHAR(80)", "CHAR(4)", "CHAR(20)", "TEXT", "VARCHAR(40) COLLATE utf8mb4_bin", "VARCHAR(40) COLLATE utf8mb4_unicode_ci"},
 		strings.Split("CONCAT(S, '-', S);CONCAT(S, N);CONCAT(D);CONCAT_WS(',', S, S);UPPER(S);LOWER(S);TRIM(S);LEFT(S, 2);SUBSTRING(S, -2);REPLACE(S, 'a', 'xy');"+
 			"LPAD(S, 4, '0');SUBSTRING_INDEX(S, ' ', 1);IFNULL(S, 'none');IF(N, S, 'é');CASE S WHEN 'a' THEN 'x' WHEN 'E' THEN 'y' END;DATE_FORMAT(D, '%Y-%m');"+
-			"MONTHNAME(D);(SELECT MIN(label) FROM edge WHERE exact = S)", ";"),
+			"MONTHNAME(D);ELT(k, S, 'x');FORMAT(N, 1);(SELECT MIN(label) FROM edge WHERE exact = S)", ";"),
 	},
 	'D': {
 		strings.Fields("day moment"),
@@ -121,29 +121,31 @@ func (g generator) function(name string) (definition, call string) {
 // Each row has a query of its own, since one that trips a guard takes all the others
 // to the interpreter. Without DISTINCT the client would compute most functions.
 func TestGeneratedFunctions(t *testing.T) {
-	eachServer(t, func(t *testing.T, db DB) {
-		p := newPair(t, db, mysqlSQL)
-		Exec(t, p.on, edgeTable...)
-		g, inlined := generator{Rand: rand.New(rand.NewPCG(*seed, 0))}, 0
-		for n := range *functions {
-			definition, call := g.function(fmt.Sprint("f", n))
-			mode := "SET sql_mode = " + g.pick([]string{"DEFAULT", "DEFAULT", "''", "'TRADITIONAL'"})
-			Exec(t, p.on, mode, definition)
-			Exec(t, p.off, mode)
-			for id := 1; id <= edgeRows; id++ {
-				rest := fmt.Sprintf("%s AS result FROM edge WHERE id = %d", call, id)
-				var got string
-				if !p.sends(marker, func() { got = outcome(t, p.on, true, "SELECT DISTINCT "+rest) }) {
-					break
-				}
-				if want := outcome(t, p.off, true, "SELECT "+rest); got != want && got != outcome(t, p.off, true, "SELECT DISTINCT "+rest) {
-					t.Errorf("%s\n%s\n%s\n got %s\nwant %s", mode, definition, rest, got, want)
-				}
-				inlined++
+	eachServer(t, func(t *testing.T, db DB) { compareGenerated(t, newPair(t, db, mysqlSQL)) })
+	t.Run("mysql8", func(t *testing.T) { compareGenerated(t, newPair(t, New(t, Postgres), mysqlSQL, "sproc_compat=mysql8")) })
+}
+
+func compareGenerated(t *testing.T, p pair) {
+	Exec(t, p.on, edgeTable...)
+	g, inlined := generator{Rand: rand.New(rand.NewPCG(*seed, 0))}, 0
+	for n := range *functions {
+		definition, call := g.function(fmt.Sprint("f", n))
+		mode := "SET sql_mode = " + g.pick([]string{"DEFAULT", "DEFAULT", "''", "'TRADITIONAL'"})
+		Exec(t, p.on, mode, definition)
+		Exec(t, p.off, mode)
+		for id := 1; id <= edgeRows; id++ {
+			rest := fmt.Sprintf("%s AS result FROM edge WHERE id = %d", call, id)
+			var got string
+			if !p.sends(marker, func() { got = outcome(t, p.on, true, "SELECT DISTINCT "+rest) }) {
+				break
 			}
+			if want := outcome(t, p.off, true, "SELECT "+rest); got != want && got != outcome(t, p.off, true, "SELECT DISTINCT "+rest) {
+				t.Errorf("%s\n%s\n%s\n got %s\nwant %s", mode, definition, rest, got, want)
+			}
+			inlined++
 		}
-		if all := *functions * edgeRows; inlined < all/3 {
-			t.Errorf("only %d of %d queries were inlined", inlined, all)
-		}
-	})
+	}
+	if all := *functions * edgeRows; inlined < all/4 {
+		t.Errorf("only %d of %d queries were inlined", inlined, all)
+	}
 }

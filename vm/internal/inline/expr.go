@@ -103,7 +103,7 @@ func (x *expansion) column(n *tree.Column) term {
 // cast returns CAST(v AS t). Within the range of t, that is an assignment without notes.
 func (x *expansion) cast(v term, t value.Type) term {
 	switch {
-	case !isDeclarable(t, x.env.Mode) || t.Base == value.TypeChar || classOf(t) == binaries:
+	case !isDeclarable(t) || t.Collation != value.DefaultCollation || t.Base == value.TypeChar || classOf(t) == binaries:
 		return x.refuse("a cast to " + t.String())
 	case v.isKnown():
 		return x.onClient(Param{Type: t, source: &tree.Cast{Expr: v.expr, Type: t}}, true)

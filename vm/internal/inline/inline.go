@@ -73,9 +73,9 @@ func Suits(p *link.Program, mode value.Mode) bool {
 			return false
 		}
 	}
-	return isDeclarable(p.Definition.Returns.Scalar, mode) && !slices.ContainsFunc(p.Variables, func(v compile.Variable) bool {
+	return isDeclarable(p.Definition.Returns.Scalar) && !slices.ContainsFunc(p.Variables, func(v compile.Variable) bool {
 		isCaseOperand := v.Type.Scalar.Base == value.TypeUnknown
-		return v.Type.Shape != syntax.Scalar || !isCaseOperand && !isDeclarable(v.Type.Scalar, mode)
+		return v.Type.Shape != syntax.Scalar || !isCaseOperand && !isDeclarable(v.Type.Scalar)
 	})
 }
 

@@ -13,7 +13,11 @@ import (
 // some guards pass. Those compute v. Loud says that a note would be noticed, as the
 // one for digits that are rounded away.
 func (x *expansion) store(v term, t value.Type, loud bool) (term, []guard) {
-	x.out.ComputesText = x.out.ComputesText || classOf(t) == texts
+	if mode := x.env.Mode; classOf(t) == texts {
+		if x.out.ComputesText = true; t.Collation.Under(mode) != mode.Rules().Collation && !x.server.AnyCollation {
+			return x.refuse("a variable with a collation of its own"), nil
+		}
+	}
 	if v.isKnown() {
 		return x.onClient(Param{Type: t, source: v.expr, stored: true, loud: loud}, true), nil
 	}

@@ -144,10 +144,10 @@ func classOf(t value.Type) class {
 func (v term) class() class { return classOf(v.typ) }
 
 // isDeclarable reports whether SQL can stand in for a variable of a type.
-func isDeclarable(t value.Type, mode value.Mode) bool {
+func isDeclarable(t value.Type) bool {
 	switch classOf(t) {
 	case texts:
-		return t.Base != value.TypeEnum && t.Collation.Under(mode) == mode.Rules().Collation
+		return t.Base != value.TypeEnum
 	case numbers:
 		return t.Base != value.TypeDouble || t == value.DoubleType
 	case unsupported:
