@@ -42,6 +42,9 @@ type Env struct {
 	// Server is set if the backend speaks MySQL.
 	Server Server
 	Mode   value.Mode
+	// Insists is set if the connection has asked for the choice of sproc_compat that Mode carries.
+	// Programs that were stored without one carry MariaDB's too, and keep what a server gave them.
+	Insists bool
 	// LockReads makes each SELECT that has no locking clause take shared locks, as
 	// it does in InnoDB when it is part of a write or of a program's expression.
 	LockReads bool
@@ -94,6 +97,8 @@ type Session struct {
 	FoldsNames bool
 	// SafeUpdates is set if sql_safe_updates is on.
 	SafeUpdates bool
+	// Collation is that of the application's literals, if it has chosen one on a server.
+	Collation value.Collation
 }
 
 // A LockOp is one of MySQL's functions on named locks, such as GET_LOCK.

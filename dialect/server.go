@@ -1,6 +1,7 @@
 package dialect
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strings"
@@ -229,7 +230,12 @@ func (s Server) Collation(c value.Collation) (string, error) {
 	}
 }
 
-// DefaultCollation returns the collation of literals and of new tables in a mode. A server
+// LiteralCollation returns the collation of literals in a mode.
+func (s Server) LiteralCollation(m value.Mode) value.Collation {
+	return cmp.Or(m.OwnCollation(), s.DefaultCollation(m))
+}
+
+// DefaultCollation returns the collation of new tables in a mode. A server
 // that has no 0900 collation keeps to its own.
 func (s Server) DefaultCollation(m value.Mode) value.Collation {
 	if c := m.Rules().Collation; !c.Is0900() || s.Has(Collations0900) {
@@ -256,6 +262,7 @@ var mysql57 = func() value.Rules {
 	r.CommentVersion = 50799
 	r.Collation, r.ICURegexps, r.BitsOfBytes, r.EmptyPadding, r.NullAddresses = value.GeneralCI, false, false, false, false
 	r.LongEpoch, r.ZoneOffsets, r.ChecksComparedDates, r.ChecksDateArguments, r.NullTimestampIsNow = false, false, false, false, true
+	r.MaxConditions = 64
 	r.ExtremesAsText, r.SortsGroups, r.DataDictionary = false, true, false
 	return r
 }()
@@ -263,3 +270,19 @@ var mysql57 = func() value.Rules {
 // UnequalBytes stands in an expression that overflows in order to raise error 3513, on a
 // server that does not have that error.
 const UnequalBytes = "sproc:3513"
+
+// TextCut is the same for the error of a cast that cuts text short.
+const TextCut = "sproc:1292"
+
+// refusalMark precedes the name of a construct in such an expression, which is then error 1235.
+const refusalMark = "sproc:1235:"
+
+// Refusal returns what stands in an expression that overflows in order to refuse a construct.
+func Refusal(construct string) string { return refusalMark + construct + ";" }
+
+// Refused returns the construct of a [Refusal] that the server quotes in a message.
+func Refused(message string) (construct string, found bool) {
+	_, rest, found := strings.Cut(message, refusalMark)
+	construct, _, _ = strings.Cut(rest, ";")
+	return construct, found
+}

@@ -20,7 +20,7 @@ func flags(names string) value.Mode {
 
 // KnownMode returns the flags of m that the server has.
 func (s Server) KnownMode(m value.Mode) value.Mode {
-	m = m.Under(value.MariaDB)
+	m = m.Under(value.MariaDB).Collating(value.DefaultCollation)
 	if !s.Has(MariaDBModes) {
 		if m &^= mariaDBModes | mariaDBMeanings; !m.Has(value.ModeOnlyFullGroupBy) {
 			m &^= ansi // on MySQL it would turn that on

@@ -128,3 +128,10 @@ type Generator struct {
 	// Reported is set if the driver reports the key of the last row.
 	Reported bool
 }
+
+// RejectsZeros reports whether x may be a stored date with zeros in it, which the mode
+// does not let a write copy to a column.
+func (s Setting) RejectsZeros(x Operand, c *Column) bool {
+	hasDate := func(t value.Type) bool { return t.Kind() == value.KindDate || t.Kind() == value.KindDateTime }
+	return s.Mode.Has(value.ModeNoZeroDate|value.ModeNoZeroInDate) && hasDate(x.Type) && hasDate(c.Type) && !s.Persistent && !x.Const && !x.Parameter
+}

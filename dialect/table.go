@@ -31,6 +31,8 @@ type Table struct {
 	Expansion string
 	// Limited is set for a view whose rows depend on the connection's limits.
 	Limited LimitedView
+	// Source is set for a view that keeps the MySQL text from which it was translated.
+	Source ViewSource
 	// Lockable is set if the user can lock its rows with a query, on a backend with
 	// [Syntax.RowLocks].
 	Lockable bool
@@ -42,6 +44,12 @@ type Table struct {
 	RowID *Column
 	// Ties is set only in a description from a [TieReader].
 	Ties *Ties
+}
+
+// A ViewSource is the MySQL text of a view.
+type ViewSource interface {
+	// Read returns the view's query, and makes env the one in which to translate that.
+	Read(env *Env, view *Table) (tree.Query, error)
 }
 
 // A Column describes a column of a [Table].

@@ -63,7 +63,7 @@ func (m *Machine) Options(mode value.Mode) compile.Options {
 }
 
 func (m *Machine) compileStored(d *catalog.Definition) (*link.Program, error) {
-	mode, err := d.Compat.ParseMode(d.SQLMode)
+	mode, err := d.Compat.ParseSettings(d.SQLMode, d.Literals)
 	if err != nil {
 		return nil, unreadable(d, err)
 	}

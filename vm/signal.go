@@ -1,7 +1,6 @@
 package vm
 
 import (
-	"math"
 	"slices"
 	"strings"
 	"unicode/utf8"
@@ -93,7 +92,7 @@ func (ip *interpreter) setItems(f *frame, e *sqlerr.Error, items []syntax.Item) 
 		switch item.Name {
 		case "MYSQL_ERRNO":
 			var n int64
-			if n, err = ip.conn.Values.Int(v); err == nil && (n <= 0 || n >= math.MaxUint16) {
+			if n, err = ip.conn.Values.Int(v); err == nil && (n <= 0 || n > f.Program.Mode.Rules().MaxErrno) {
 				err = sqlerr.BadVariableValue.New(item.Name, v.Text())
 			}
 			e.Number = uint16(n)

@@ -66,7 +66,12 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 	case f.within != "" && !p.IsQuery:
 		err = ip.runPlan(f, p, new(header), wholeStatement)
 	default:
-		err = ip.toClient(f, func(rows dialect.Sink) error { return ip.runPlan(f, p, rows, wholeStatement) })
+		err = ip.toClient(f, func(rows dialect.Sink) error {
+			if f.depth == 0 && p.IsQuery && !p.CallsWriter {
+				return ip.conn.Settings.InTime(ip.ctx, func() error { return ip.runPlan(f, p, rows, wholeStatement) })
+			}
+			return ip.runPlan(f, p, rows, wholeStatement)
+		})
 	}
 	if err != nil {
 		return err

@@ -286,3 +286,13 @@ CREATE VIEW finishes AS SELECT GROUP_CONCAT(id ORDER BY place) AS ranked, GROUP_
 SELECT * FROM finishes;
 -- ranked | ids
 -- 2,3,1 | 1,2,3
+
+# An aggregate meets its rows as they are read, whatever the one beside it sorts by, and through any number of views.
+CREATE TABLE arrival (id INT PRIMARY KEY, gate INT);
+INSERT INTO arrival VALUES (1, 30), (2, 10), (3, 20);
+-- 3 affected
+CREATE VIEW arrivals AS SELECT JSON_ARRAYAGG(id) AS ids, COUNT(DISTINCT gate) AS gates FROM arrival;
+CREATE VIEW board AS SELECT * FROM arrivals;
+SELECT REPLACE(ids, ' ', '') AS ids, gates FROM board;
+-- ids | gates
+-- [1,2,3] | 3

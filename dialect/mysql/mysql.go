@@ -140,6 +140,9 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 			return err
 		}
 		r.SQL, r.Unprepared, r.Collation = prefix+start+rest, true, env.Server.DefaultCollation(env.Mode)
+		if query != nil {
+			r.Collation = env.Server.LiteralCollation(env.Mode)
+		}
 		return c.Run(ctx, &r)
 	}
 	if env.Server.Has(dialect.FunctionalIndexes) {
@@ -189,6 +192,12 @@ func mapError(ctx context.Context, err error) error {
 		}
 		if e.Number == sqlerr.NumericOverflow.Number && strings.Contains(e.Message, dialect.UnequalBytes) {
 			return sqlerr.BitOperandSizes.New()
+		}
+		if e.Number == sqlerr.NumericOverflow.Number && strings.Contains(e.Message, dialect.TextCut) {
+			return sqlerr.TruncatedValue.Saying("Truncated incorrect value: the text is too long for its CAST")
+		}
+		if construct, refused := dialect.Refused(e.Message); refused && e.Number == sqlerr.NumericOverflow.Number {
+			return sqlerr.NotSupported.New(construct + " on this server")
 		}
 		code := sqlerr.Lookup(e.Number)
 		code.State = stateOf(e, code)

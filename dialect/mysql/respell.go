@@ -282,7 +282,9 @@ func (r *respeller) column(c ddl.Clause, changes []tree.Change) ddl.Clause {
 		case before.IsAny("AFTER", "REFERENCES", "CONSTRAINT", ".") && !t.Is("CHECK"):
 		case t.Is("VISIBLE"):
 			c = c.Replace(i, i+1, "")
-		case t.Is("SRID") && c.Token(i+1).Kind == scan.Number, t.Is("NOT") && c.Token(i+1).Is("SECONDARY"),
+		case t.Is("SRID") && c.Token(i+1).Kind == scan.Number:
+			c, r.constraints = c.Replace(i, i+2, ""), append(r.constraints, "CHECK (ST_SRID("+quote(def.Name)+") = "+c.Token(i+1).Text+")")
+		case t.Is("NOT") && c.Token(i+1).Is("SECONDARY"),
 			t.IsAny("STORAGE", "COLUMN_FORMAT") && c.Token(i+1).IsAny("DISK", "MEMORY", "FIXED", "DYNAMIC", "DEFAULT"):
 			c = c.Replace(i, i+2, "")
 		case t.Is("DEFAULT") && !before.Is("SET"):

@@ -44,7 +44,7 @@ func (c *conn) Session(ctx context.Context) (*dialect.Session, error) {
 		c.inForce = c.application
 	}
 	c.session = &dialect.Session{
-		FoldsNames: c.foldsNames, SafeUpdates: wire.Enabled(row[9]),
+		FoldsNames: c.foldsNames, SafeUpdates: wire.Enabled(row[9]), Collation: c.application.chosen(),
 		Schema: c.fold(wire.Text(row[0])), User: row[1].Text(), ID: c.id, Location: zone,
 		Server: row[1].Text() + "@" + cmp.Or(c.cluster, row[7].Text()), Clustered: c.cluster != "", NoAutocommit: c.tx.noAutocommit,
 	}

@@ -35,16 +35,24 @@ func readTransfer(row []value.Value) transfer {
 	return transfer{row[0].Text(), row[1].Text(), wire.Text(row[2]), value.Coerce(row[3], value.UintType).Uint64()}
 }
 
-// ours returns the settings for our statements, given the name of their default collation.
-// Text in a stored program ignores case, while with own set it compares as the
-// application's own SQL does.
+// chosen returns the collation that the settings have, unless it is one that drivers and
+// servers have when they are told nothing.
+func (t transfer) chosen() value.Collation {
+	if t.collation == value.GeneralCI.String() || t.collation == value.MySQL8.Rules().Collation.String() {
+		return value.DefaultCollation
+	}
+	c, _ := value.ParseCollation(t.collation) // one that we lack is left to the server
+	return c
+}
+
+// ours returns the settings for our statements, given the name of the collation of their
+// literals. With own set, text compares as the application's own SQL does.
 func (t transfer) ours(own bool, collation string) transfer {
-	ours, caseless := transfer{unicode, t.collation, unicode, noLimit}, strings.HasSuffix(t.collation, "_ci")
-	// Drivers and servers have one of these unless they are told otherwise.
-	chosen := t.collation != value.GeneralCI.String() && t.collation != value.MySQL8.Rules().Collation.String()
-	switch {
-	case strings.HasPrefix(t.collation, unicode) && (caseless && chosen || own):
-	case caseless || !own:
+	ours := transfer{unicode, t.collation, unicode, noLimit}
+	_, err := value.ParseCollation(t.collation)
+	switch isMeant := err != nil || t.chosen() != value.DefaultCollation && t.chosen().String() == collation; {
+	case strings.HasPrefix(t.collation, unicode) && (own || isMeant):
+	case !own || strings.HasSuffix(t.collation, "_ci"):
 		ours.collation = collation
 	default:
 		ours.collation = value.Exact.String()
@@ -104,7 +112,7 @@ func (c *conn) prepareFor(ctx context.Context, r *dialect.Request, own bool) err
 		}
 	}
 	switch {
-	case r.Plain && c.inForce.selectLimit > 0 && value.IsASCII(r.SQL) && !r.Collation.Is0900():
+	case r.Plain && c.inForce.selectLimit > 0 && value.IsASCII(r.SQL) && r.Collation <= value.GeneralCI:
 		return nil
 	case len(r.Args) == 0 && setsTransfer(r.SQL):
 		return c.putInForce(ctx, c.application)
@@ -117,7 +125,7 @@ func (c *conn) prepareFor(ctx context.Context, r *dialect.Request, own bool) err
 	case own || !strings.HasPrefix(c.inForce.collation, unicode) || !strings.HasSuffix(c.inForce.collation, "_ci"):
 		return c.putInForce(ctx, c.application.ours(own, value.GeneralCI.String()))
 	default: // any that ignores case will do
-		return c.putInForce(ctx, c.application.ours(own, c.inForce.collation))
+		return c.putInForce(ctx, transfer{unicode, c.inForce.collation, unicode, noLimit})
 	}
 }
 

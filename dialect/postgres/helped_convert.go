@@ -171,13 +171,17 @@ func (s helpedSpeller) text(x dialect.Operand, invalid string) (string, bool) {
 	case t.Kind() != value.KindDouble:
 		x.SQL = s.StripCollation(x)
 		return convert(x, value.StringType)
-	case t.Length > 0:
-		return s.fill("sproc_fixed_text($1, $2)", x.SQL, strconv.Itoa(t.Scale)), !t.Zerofill
-	case t.Base == value.TypeFloat: // the cast keeps six digits, as MySQL does
-		return s.fill("sproc_double_text(CAST(CAST($1 AS real) AS numeric))", x.SQL), !t.Zerofill
-	default:
-		return s.fill("sproc_double_text($1)", x.SQL), !t.Zerofill
 	}
+	var sql string
+	switch t := x.Type; {
+	case t.Length > 0:
+		sql = s.fill("sproc_fixed_text($1, $2)", x.SQL, strconv.Itoa(t.Scale))
+	case t.Base == value.TypeFloat: // the cast keeps six digits, as MySQL does
+		sql = s.fill("sproc_double_text(CAST(CAST($1 AS real) AS numeric))", x.SQL)
+	default:
+		sql = s.fill("sproc_double_text($1)", x.SQL)
+	}
+	return s.withSignOfZero(x, value.StringType, sql), !x.Type.Zerofill
 }
 
 func (s helpedSpeller) bytes(x dialect.Operand) (string, bool) {
@@ -278,7 +282,7 @@ func (s helpedSpeller) castToInteger(x dialect.Operand, t value.Type) (string, b
 
 func (s helpedSpeller) castToText(x dialect.Operand, t value.Type) (string, bool) {
 	length, limited := strconv.Itoa(t.Length), t.Length >= 0 && t.Base != value.TypeJSON
-	fails := strconv.FormatBool(s.failsOnWarning() && !x.Type.Kind().IsText()) // cutting text is never an error
+	fails := strconv.FormatBool(s.failsOnWarning() && (!x.Type.Kind().IsText() || s.Mode.Rules().StrictCuts))
 	if t.Kind() == value.KindString {
 		text, ok := s.text(x, s.raising(sqlerr.InvalidString))
 		if isBytes(x) && x.Type.Base != value.TypeBit && s.Mode.Rules().MySQLStrings { // what is not UTF-8 is NULL

@@ -17,7 +17,7 @@ var matchTypes = map[rune]string{'c': "(?-i)", 'i': "(?i)", 'm': "(?m)", 'n': "(
 func (s helpedSpeller) readPattern(c dialect.FuncCall, others int) (pattern.Pattern, bool) {
 	subject, source, flags := c.Args[0], c.Args[1], ""
 	ok := source.Const && !source.Value.IsNull() && !isBytes(subject) && !isBytes(source) && s.letters.hasUnicode()
-	if ignoresCase(c) {
+	if s.ignoresCase(c) {
 		flags = matchTypes['i']
 	}
 	for _, matchType := range c.Args[min(others, len(c.Args)):] {
@@ -46,12 +46,12 @@ func helpPlainRegexp(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool
 	if !ok || len(args) > 2 || isBytes(subject) || isBytes(source) || source.Const && !pattern.IsPlain(source.Value.Text()) {
 		return dialect.Operand{}, false
 	}
-	sql := s.fill("sproc_regexp_like($1, $2, $3, $4)", args[0], args[1], strconv.FormatBool(ignoresCase(c)), stringLiteral(pattern.Plain))
+	sql := s.fill("sproc_regexp_like($1, $2, $3, $4)", args[0], args[1], strconv.FormatBool(s.ignoresCase(c)), stringLiteral(pattern.Plain))
 	return s.result(sql, c.Type), s.letters.hasUnicode()
 }
 
-func ignoresCase(c dialect.FuncCall) bool {
-	return !c.Args[0].Type.Collation.HeedsCase() && !c.Args[1].Type.Collation.HeedsCase()
+func (s speller) ignoresCase(c dialect.FuncCall) bool {
+	return !c.Args[0].Type.Collation.HeedsCase() && !c.Args[1].Type.Collation.HeedsCase() && !s.collationOf(c.Args[:2]).HeedsCase()
 }
 
 var groupReference = regexp.MustCompile(`\\[1-9]`)

@@ -67,7 +67,7 @@ func helpComplaining(argument string) helpedSpelling {
 // helpICU is [helped] for a function whose pattern, template and match type are constants.
 func helpICU(matchType int, params, form string, defaults ...string) helpedSpelling {
 	return func(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-		p, ok := readICU(c, matchType)
+		p, ok := s.readICU(c, matchType)
 		if !ok || !s.letters.hasUnicode() {
 			return dialect.Operand{}, false
 		}
@@ -95,9 +95,9 @@ func helpICU(matchType int, params, form string, defaults ...string) helpedSpell
 
 func isConstantText(x dialect.Operand) bool { return x.Const && !x.Value.IsNull() && !isBytes(x) }
 
-func readICU(c dialect.FuncCall, matchType int) (*icu.Pattern, bool) {
+func (s speller) readICU(c dialect.FuncCall, matchType int) (*icu.Pattern, bool) {
 	flags, ok := icu.Flags(0), isConstantText(c.Args[1]) && !isBytes(c.Args[0])
-	if ignoresCase(c) {
+	if s.ignoresCase(c) {
 		flags = icu.IgnoreCase
 	}
 	if ok && len(c.Args) > matchType {

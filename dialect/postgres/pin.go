@@ -7,9 +7,11 @@ package postgres
 // statement only, by two more steps of the same batch, and only where it differs.
 
 import (
+	"context"
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 	"unicode"
 
 	"github.com/sproc/sproc/dialect"
@@ -19,13 +21,14 @@ import (
 
 // The settings that are pinned, besides the search path.
 const (
-	clientEncoding  = "client_encoding"
-	dateStyle       = "DateStyle"
-	intervalStyle   = "IntervalStyle"
-	standardStrings = "standard_conforming_strings"
-	floatDigits     = "extra_float_digits"
-	byteaOutput     = "bytea_output"
-	presorting      = "enable_presorted_aggregate"
+	clientEncoding   = "client_encoding"
+	dateStyle        = "DateStyle"
+	intervalStyle    = "IntervalStyle"
+	standardStrings  = "standard_conforming_strings"
+	floatDigits      = "extra_float_digits"
+	byteaOutput      = "bytea_output"
+	statementTimeout = "statement_timeout"
+	presorting       = "enable_presorted_aggregate"
 )
 
 // A pin is a setting with the value that a statement needs.
@@ -84,20 +87,29 @@ func (c *conn) pinsFor(r *dialect.Request, summary wire.Summary) []pin {
 	if !r.Application && mayBePresorted(r) && majorVersion(c.pg.ParameterStatus("server_version")) >= firstToPresort {
 		pins = append(pins, pin{presorting, "off"})
 	}
+	if c.timeLimit > 0 && summary.Verb == wire.Read {
+		pins = append(pins, pin{statementTimeout, strconv.FormatInt(c.timeLimit.Milliseconds(), 10)})
+	}
 	return pins
+}
+
+var _ dialect.TimeLimiter = (*conn)(nil)
+
+// LimitTime implements [dialect.TimeLimiter].
+func (c *conn) LimitTime(_ context.Context, limit time.Duration) error {
+	c.timeLimit = limit
+	return nil
 }
 
 // firstToPresort is the first release that sorts the rows of all of a query's aggregates for
 // the sake of one with ORDER BY or DISTINCT. In MySQL the others get them as they are read.
 const firstToPresort = 16
 
-// mayBePresorted reports whether a translated statement, or a view that it reads, may have
-// such an aggregate beside one whose result depends on the order.
+// mayBePresorted reports whether a translated statement may have such an aggregate beside one
+// whose result depends on the order. A view may, in the views that it reads if not itself.
 func mayBePresorted(r *dialect.Request) bool {
-	mixes := func(sql string) bool {
-		return strings.Contains(sql, "_agg(") && (strings.Contains(sql, "(DISTINCT ") || strings.Contains(sql, " ORDER BY "))
-	}
-	return len(r.Tables) > 0 && mixes(r.SQL) || slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool { return t.View && mixes(t.Definition) })
+	mixes := strings.Contains(r.SQL, "_agg(") && (strings.Contains(r.SQL, "(DISTINCT ") || strings.Contains(r.SQL, " ORDER BY "))
+	return len(r.Tables) > 0 && mixes || slices.ContainsFunc(r.Tables, func(t *dialect.Table) bool { return t.View })
 }
 
 // queuePins adds the step that saves some settings and pins them. Both last no

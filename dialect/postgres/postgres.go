@@ -15,6 +15,7 @@ import (
 	"fmt"
 	"regexp"
 	"strings"
+	"time"
 
 	"github.com/jackc/pgx/v5"
 	"github.com/jackc/pgx/v5/pgconn"
@@ -127,6 +128,8 @@ type conn struct {
 	skipForeignKeys     bool        // foreign_key_checks is off
 	postponeForeignKeys bool        // we may not turn PostgreSQL's checks off, so new foreign keys are emulated
 	postponed           []tree.Name // the tables that have such keys
+	// timeLimit is that of [conn.LimitTime].
+	timeLimit time.Duration
 }
 
 var _ interface {

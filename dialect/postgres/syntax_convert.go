@@ -37,7 +37,17 @@ func (s speller) convertInMode(x dialect.Operand, t value.Type) (string, bool) {
 	case dialect.IsWhole(t) && s.Mode.Rules().RoundsFractions:
 		return "", false
 	}
-	return convert(x, t)
+	sql, ok := convert(x, t)
+	return s.withSignOfZero(x, t, sql), ok
+}
+
+// withSignOfZero returns sql, which converts x to t, with the sign that the rules give to
+// the text of a DOUBLE that is a negative zero.
+func (s speller) withSignOfZero(x dialect.Operand, t value.Type, sql string) string {
+	if x.Type.Kind() != value.KindDouble || t.Kind() != value.KindString || t.Base == value.TypeJSON || x.Volatile || !s.Mode.Rules().SignedZeroText {
+		return sql
+	}
+	return "(CASE WHEN float8send(" + x.SQL + ") = float8send('-0') THEN '-' ELSE '' END || " + sql + ")"
 }
 
 // roundsToDate reports whether storing x in a DATE may round it to the next day.
@@ -178,6 +188,9 @@ func spellTemporal(x dialect.Operand, t value.Type) (string, bool) {
 // constraints. They refuse a bad value, as MySQL does only in strict mode, so
 // in other modes most conversions have no spelling.
 func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool) {
+	if s.RejectsZeros(x, c) && s.Mode.Strict() && s.Mode.Has(value.ModeNoZeroDate) {
+		x.SQL = withoutZeroDate(x)
+	}
 	from, to := x.Type, c.Type
 	from.Collation = to.Collation
 	exact := dialect.IsWhole(from) || from.Base == value.TypeDecimal
@@ -222,6 +235,11 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, _ int) (string, bool)
 	return sql, ok
 }
 
+// withoutZeroDate makes the zero date fail, by reading it as MySQL spells it.
+func withoutZeroDate(x dialect.Operand) string {
+	return wire.Expand("(CASE WHEN $1 = '"+zeroDate+"' THEN CAST(replace(CAST($1 AS text), '"+zeroDate+"', '0000-00-00') AS "+typeName(x.Type)+") ELSE $1 END)", x.SQL)
+}
+
 // spellExplicitCast spells the CASTs that cannot warn, or whose only warning is
 // for a value that is clamped to the type's range.
 func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
@@ -255,6 +273,7 @@ func spellExplicitCast(s speller, c dialect.FuncCall) (dialect.Operand, bool) {
 	case kind.IsText() && t.Length < 0:
 		x.SQL = s.StripCollation(x)
 		sql, ok = convert(x, t)
+		sql = s.withSignOfZero(x, t, sql)
 	}
 	return dialect.Operand{SQL: sql}, ok
 }

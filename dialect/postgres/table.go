@@ -134,8 +134,10 @@ func (c *conn) find(ctx context.Context, name tree.Name, persistence string) (d 
 	case "v", "m":
 		t.View, t.Definition, t.CheckOption = true, strings.Trim(row[6].Text(), " ;"), row[7].Int64() == 1
 		// Only its owner reads a view's tables with the rights that the view has.
-		if source, suspended, _ := readViewComment(wire.Text(row[8])); source != nil && source.Limited && suspended == "" && !callsFormerHelpers(t.Definition) {
-			t.Limited = source
+		if source, suspended, _ := readViewComment(wire.Text(row[8])); source != nil && suspended == "" {
+			if t.Source = source; source.Limited && !callsFormerHelpers(t.Definition) {
+				t.Limited = source
+			}
 		}
 	}
 	return &wire.Description{Table: t, VersionQuery: "SELECT " + tableVersion(regclass(t.SQL)+"::oid", t.View), Version: row[5].Text()}, row[0], nil

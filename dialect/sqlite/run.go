@@ -35,7 +35,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 			return err
 		}
 	}
-	err := c.withForeignKeys(ctx, r.SQL, summary.Verb, func() error { return c.execute(ctx, r) })
+	err := c.withForeignKeys(ctx, r.SQL, summary.Verb, func() error { return c.executeInTime(ctx, r, summary.Verb) })
 	if err == nil {
 		c.noteEffects(r.SQL, summary)
 	}

@@ -14,6 +14,7 @@ import (
 	"fmt"
 	"sync"
 	"sync/atomic"
+	"time"
 
 	"modernc.org/libc"
 	"modernc.org/sqlite"
@@ -115,6 +116,8 @@ type conn struct {
 	spareArguments []value.Value
 	// warnedOfRounds is set once the running statement has cut a recursive WITH short.
 	warnedOfRounds bool
+	// timeLimit is that of [conn.LimitTime].
+	timeLimit time.Duration
 }
 
 var _ dialect.HostCaller = (*conn)(nil)

@@ -140,6 +140,7 @@ func (s speller) Fit(x dialect.Operand, c *dialect.Column, row int) (string, boo
 	case x.Raw != "" && c.Special && from == to && kind == value.KindDateTime && to.Scale == 0:
 		// SQLite's own DATETIME keeps a fraction, so a copy must not lose it.
 		return readFraction(x.Raw), true
+	case s.RejectsZeros(x, c):
 	case to.Base == value.TypeUnknown, from == to && kind.IsTemporal():
 		return x.SQL, true
 	case to.IsDocument(): // only Go validates it

@@ -107,8 +107,10 @@ func (c *conn) describe(ctx context.Context, def *definition, schema string) (*d
 		t.Columns = append(t.Columns, readColumn(row, def, c.times))
 	}
 	if t.View {
-		if source := def.annotation.View; source != nil && source.Limited {
-			t.Limited = limitedView{source}
+		if source := def.annotation.View; source != nil {
+			if t.Source = source; source.Limited {
+				t.Limited = limitedView{source}
+			}
 		}
 		return t, c.expand(ctx, t)
 	}

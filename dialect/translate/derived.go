@@ -21,7 +21,7 @@ func (p *printer) derived(ns *namespace, n *tree.Derived) (*source, string) {
 	packer, packs := p.speller.(dialect.RowPacker)
 	if !n.Lateral || !packs {
 		src := p.derivedSource(n.Alias, b.fields)
-		if src.opaque = b.isOpaque(); n.Lateral {
+		if src.opaque, src.dependence = b.isOpaque(), b.dependence; n.Lateral {
 			src.around = around
 		}
 		return src, sql
@@ -31,6 +31,7 @@ func (p *printer) derived(ns *namespace, n *tree.Derived) (*source, string) {
 		names = append(names, name)
 		return packer.Packed(alias, name)
 	})
+	src.dependence = b.dependence
 	for _, c := range src.columns {
 		c.x.AppliedCollation = ""
 	}

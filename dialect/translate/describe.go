@@ -15,7 +15,7 @@ import (
 // Describe returns the columns of a query on any backend that describes its
 // tables, without running it. It returns nil if only the backend knows them.
 func Describe(ctx context.Context, env dialect.Env, q tree.Query) ([]value.Column, error) {
-	in, err := infer(ctx, env, q)
+	in, err := newInferrer(ctx, env).tried(q)
 	if in == nil {
 		return nil, err
 	}
@@ -27,6 +27,7 @@ type inference struct {
 	meanings
 	columns []value.Column
 	tables  []*dialect.Table
+	typings typings
 	// mayWarn is set if a warning can arise where the query's use makes it an error.
 	mayWarn bool
 	// readAs has the type to which each parameter is converted, if it is.
@@ -41,35 +42,64 @@ type inference struct {
 	bytewise map[*tree.Aggregate]int
 }
 
-// infer runs the typed printer over a query. It returns nil if that cannot make
-// sense of it, and leaves the complaint to the backend.
-func infer(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
-	if !env.Syntax.DescribesTables || tree.Contains[*tree.Native](q) {
+// An inferrer runs the typed printer over a statement, when its types are first wanted
+// and again only after it has been rewritten.
+type inferrer struct {
+	ctx context.Context
+	env dialect.Env
+
+	stmt      tree.Stmt
+	in        *inference
+	complaint error
+}
+
+func newInferrer(ctx context.Context, env dialect.Env) *inferrer {
+	return &inferrer{ctx: ctx, env: env}
+}
+
+// tried returns nil if the typed printer cannot make sense of a statement, and leaves
+// the complaint to the backend.
+func (r *inferrer) tried(stmt tree.Stmt) (*inference, error) {
+	if q := readsOf(stmt); q == nil || !r.env.Syntax.DescribesTables || tree.Contains[*tree.Native](q) {
 		return nil, nil
 	}
-	in, err := inferOrFail(ctx, env, q)
+	in, err := r.of(stmt)
 	if sqlerr.Fatal(err) {
 		return nil, err
 	}
 	if err != nil || in.columns == nil {
-		return nil, ctx.Err()
+		return nil, r.ctx.Err()
 	}
 	return in, nil
 }
 
-// inferOrFail is infer for a query without native SQL. It returns the typed printer's complaint.
-func inferOrFail(ctx context.Context, env dialect.Env, q tree.Query) (*inference, error) {
-	in := &inference{meanings: newMeanings(), readAs: map[*tree.Param]value.Type{}, calls: map[tree.Expr]funcCall{}, times: map[tree.Expr]timeReading{}}
-	in.documentUses = newDocumentUses(ctx, env)
-	in.bytewise = map[*tree.Aggregate]int{}
+// of returns what the typed printer learns of the [readsOf] a statement, which must
+// have some, and its complaint.
+func (r *inferrer) of(stmt tree.Stmt) (*inference, error) {
+	if r.stmt == stmt {
+		return r.in, r.complaint
+	}
+	p := newInferringPrinter(r.ctx, r.env)
+	p.statement(readsOf(stmt))
+	in := p.inference
+	in.columns, in.tables = p.out.Columns, p.out.Tables
+	r.stmt, r.in, r.complaint = stmt, in, p.err
+	return in, p.err
+}
+
+// newInferringPrinter returns a typed printer whose text is not wanted.
+func newInferringPrinter(ctx context.Context, env dialect.Env) *printer {
+	in := &inference{
+		meanings: newMeanings(), typings: typings{}, documentUses: newDocumentUses(ctx, env), readAs: map[*tree.Param]value.Type{},
+		calls: map[tree.Expr]funcCall{}, times: map[tree.Expr]timeReading{}, bytewise: map[*tree.Aggregate]int{},
+	}
 	syntax := dialect.Syntax{Name: env.Syntax.Name, Quote: env.Syntax.Quote, Flavour: env.Syntax.Flavour}
 	syntax.Speller = func(s dialect.Setting) dialect.Speller { return blank{s, in} }
+	own := env
 	env.Syntax, env.Spellers = &syntax, nil
 	p := newPrinter(ctx, env, dialect.Setting{})
-	p.gaps, p.inference = newGaps(), in
-	p.statement(q)
-	in.columns, in.tables = p.out.Columns, p.out.Tables
-	return in, p.err
+	p.gaps, p.inference, p.typings, p.viewDependence = newGaps(), in, in.typings, viewDependences(ctx, own)
+	return p
 }
 
 // call returns a call with its types, if there is an inference and it has them.

@@ -68,19 +68,28 @@ func (p *printer) asDocument(x operand) operand {
 func (p *printer) documentKeys(values []operand, ordered bool) []operand {
 	// The key by which it sorts is enough to compare with a scalar.
 	byKey := all(values, operand.isSpelledInFull) && (!ordered || all(values, p.isRepeatable) && !all(values, operand.isDocument))
+	name := keyAmong(values)
 	keys := mapped(values, func(x operand) operand {
 		if !byKey {
-			return p.through(builtin.DocumentKey, x).nonConstant()
+			return p.through(name, x).nonConstant()
 		}
 		key, _ := p.speller.Key(p.asDocument(x).Operand, ordered)
 		return ofType(key, value.BytesType).inherit(x)
 	})
-	if p.gaps != nil && slices.ContainsFunc(values, func(x operand) bool { return p.gaps.conversions[x.node].Name == builtin.DocumentKey }) {
+	if p.gaps != nil && slices.ContainsFunc(values, func(x operand) bool { return p.gaps.conversions[x.node].Name == name }) {
 		for _, x := range values { // the next pass sees only bytes, and would leave a constant as it is
-			p.gaps.conversions[x.node] = callOn(builtin.DocumentKey, x)
+			p.gaps.conversions[x.node] = callOn(name, x)
 		}
 	}
 	return keys
+}
+
+// keyAmong names the function that gives the keys of some values which are compared as JSON.
+func keyAmong(values []operand) string {
+	if slices.ContainsFunc(values, func(x operand) bool { return x.Type.Kind().IsTemporal() }) {
+		return builtin.KeyBesideTime
+	}
+	return builtin.DocumentKey
 }
 
 func all[T any](list []T, test func(T) bool) bool {

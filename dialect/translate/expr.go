@@ -22,6 +22,8 @@ func (p *printer) expr(ns *namespace, e tree.Expr) operand {
 	x, ok := p.groupKey(ns, e)
 	if !ok {
 		x = p.ungrouped(ns, e)
+	} else if p.typings != nil {
+		p.noteKeyTypings(ns, e)
 	}
 	if x.node = e; x.Type.Attribute == value.Logical && x.Cond == "" {
 		x.Cond = "(" + x.SQL + " <> 0)"

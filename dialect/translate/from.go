@@ -45,7 +45,9 @@ func (p *printer) from(ns *namespace, from tree.Source, lock tree.Lock, apart bo
 func (p *printer) namedSource(ns *namespace, n *tree.Table) (*source, string) {
 	if c := ns.cte(n.Name); c != nil {
 		c.used = true
-		return p.derivedSource(n.Label(), c.fields), c.sql
+		src := p.derivedSource(n.Label(), c.fields)
+		src.dependence = c.dependence
+		return src, c.sql
 	}
 	table := p.table(n.Name)
 	src := p.tableSource(table, n.Label(), p.alias(n.Label()))
@@ -131,7 +133,7 @@ func (p *printer) sourceOf(label string, fields []field, refer func(alias, name 
 		if f.x.exposed {
 			x.Operand = x.WithUnrounded(refer(src.sql, fieldName(i)+unroundedSuffix), f.x.Operand)
 		}
-		x.notNull, x.volatile, x.invariant = f.x.notNull, false, f.x.invariant || f.x.constant != nil
+		x.notNull, x.volatile = f.x.notNull, false
 		src.columns = append(src.columns, &column{name: f.name, source: src, x: x})
 	}
 	return src

@@ -22,7 +22,7 @@ type Meaning struct {
 // Resolve returns the meanings of the names in a query, other than those of aliases, and
 // the tables that it reads. It works on any backend that describes its tables.
 func Resolve(ctx context.Context, env dialect.Env, q tree.Query) (map[*tree.Column]Meaning, []*dialect.Table, error) {
-	in, err := inferOrFail(ctx, env, q)
+	in, err := newInferrer(ctx, env).of(q)
 	if err != nil {
 		return nil, nil, err
 	}

@@ -22,7 +22,7 @@ type Builtin func(c *builtin.Context, args []value.Value) (value.Value, error)
 // the statement already has. It takes the statements that [Statement] takes,
 // and has the same errors.
 func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, map[int]Builtin, error) {
-	g, err := findGaps(ctx, env, stmt)
+	stmt, g, err := findGaps(ctx, env, stmt)
 	if err != nil || len(g.calls)+len(g.conversions) == 0 {
 		return stmt, nil, err
 	}
@@ -36,19 +36,24 @@ func Localize(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 	return tree.Rewrite(stmt, l.replace), l.builtins, nil
 }
 
-// findGaps prints a statement to see what the backend cannot compute.
-func findGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, error) {
+// findGaps prints a statement to see what the backend cannot compute. The gaps are those
+// of the adjusted statement that it returns.
+func findGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, *gaps, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
-		g, err := serverGaps(ctx, env, stmt)
+		v := newVerbatim(ctx, env, false)
+		stmt = v.adjusted(env, stmt)
+		g, err := v.serverGaps(env, stmt)
 		if err != nil {
-			return nil, err
+			return stmt, nil, err
 		}
-		return g, documentGaps(ctx, env, stmt, g)
+		return stmt, g, v.documentGaps(ctx, env, stmt, g)
 	}
-	p := newPrinter(ctx, env, settingOf(stmt))
-	p.gaps = newGaps()
-	p.statement(stmt)
-	return p.gaps, p.err
+	p, stmt, _ := printAdjusted(stmt, func() *printer {
+		p := newPrinter(ctx, env, settingOf(stmt))
+		p.gaps = newGaps()
+		return p
+	}, (*printer).statement)
+	return stmt, p.gaps, p.err
 }
 
 // gaps are the nodes that the backend cannot compute.
@@ -150,7 +155,16 @@ func Implementation(name string, result value.Type) Builtin {
 	if f == nil {
 		return nil
 	}
-	return func(c *builtin.Context, args []value.Value) (value.Value, error) { return f.Call(c, result, args) }
+	call := &tree.Call{Name: builtin.PlainName(f.Name)}
+	return func(c *builtin.Context, args []value.Value) (value.Value, error) {
+		for i, v := range args {
+			if signed := c.Mode.Rules().WithSign(v); signed.Kind() != v.Kind() && builtin.ReadingOf(call, i, make([]value.Type, len(args))) == builtin.AsText {
+				args = slices.Clone(args)
+				args[i] = signed
+			}
+		}
+		return f.Call(c, result, args)
+	}
 }
 
 // cut computes a [dialect.Cut].

@@ -51,6 +51,8 @@ type source struct {
 	opaque   bool      // only the backend knows its columns
 	optional bool      // it is on the outer side of a join
 	lock     tree.Lock // as in tree.Table
+	// dependence is that of its query, if it has one that is known.
+	dependence *dependence
 }
 
 // A column is one column of a source.

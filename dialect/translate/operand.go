@@ -22,8 +22,6 @@ type operand struct {
 	volatile bool            // it has side effects or varies, so it must be evaluated only once
 	exposed  bool            // a subquery that selects it also selects Unrounded, as a second column
 	explicit bool            // its collation comes from a COLLATE clause
-	// invariant is set for a column of a derived table that selects a constant.
-	invariant bool
 	// depth is a lower bound on how deeply calls and operators nest in its SQL.
 	depth int
 }

@@ -26,6 +26,7 @@ type printer struct {
 	fieldNeeds     map[tree.Expr]need // of the select list of a query that is used
 	newSpeller     func(need) dialect.Speller
 	inference      *inference // set if only types are wanted
+	typings        typings    // nil unless they are wanted
 	speller        dialect.Speller
 	root           tree.Stmt
 	aliases        map[string]bool // those in use, in lower case
@@ -36,6 +37,8 @@ type printer struct {
 	projected      map[tree.Node]bool    // as [projectedNodes] says, once that is needed
 	// underLimits returns the subquery for a [dialect.LimitedView].
 	underLimits func(view *dialect.Table) (string, error)
+	// viewDependence returns that of a view's query, or nil if it is not known.
+	viewDependence func(view *dialect.Table) *dependence
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {
@@ -47,6 +50,7 @@ func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *
 		rounds:         env.Rounds,
 		maxGroupConcat: env.MaxGroupConcat,
 		regrouped:      map[*tree.Select]bool{},
+		viewDependence: viewDependences(ctx, env),
 	}
 	p.underLimits = func(view *dialect.Table) (string, error) { return view.Limited.Subquery(ctx, env, view) }
 	setting.Mode, setting.Rewrite, setting.ColumnCollation = env.Mode, p.rewriteText, p.columnCollations()

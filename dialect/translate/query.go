@@ -22,6 +22,8 @@ type block struct {
 	single     bool   // it has at most one row
 	ordered    bool   // tail has an ORDER BY
 	limited    bool   // tail has a LIMIT or a lock
+	// dependence is set in the block of a whole query.
+	dependence *dependence
 }
 
 // A field is one column of a query.
@@ -118,17 +120,18 @@ func (p *printer) query(outer *namespace, q tree.Query) *block {
 	ns := &namespace{outer: outer}
 	var with string
 	var b *block
+	d := &dependence{printer: p}
 	switch n := q.(type) {
 	case *tree.Select:
-		with = p.with(ns, n.With)
-		b = p.selectBlock(ns, n)
+		with, d.selection = p.with(ns, n.With), &selection{Select: n, namespace: ns}
+		b = p.selectBlock(d.selection)
 	case *tree.SetOp:
 		with = p.with(ns, n.With)
 		b = p.setOp(ns, n)
 	case *tree.Native:
 		return &block{native: p.native(ns, n), fields: make([]field, 1)}
 	}
-	b.with = with
+	b.with, b.dependence = with, d
 	p.inference.noteFields(q, b)
 	return b
 }
@@ -141,11 +144,13 @@ type selection struct {
 	items     []item
 	from      string
 	where     []string
+	group     *grouping // nil unless it aggregates
+	// dependents has the columns with one value in each group, once that is needed.
+	dependents columnSet
 }
 
-func (p *printer) selectBlock(ns *namespace, n *tree.Select) *block {
-	plain := isPlain(n)
-	q := &selection{Select: n, namespace: ns}
+func (p *printer) selectBlock(q *selection) *block {
+	n, ns, plain := q.Select, q.namespace, isPlain(q.Select)
 	if n.From != nil {
 		q.from = " FROM " + p.from(ns, n.From, n.Lock, !plain)
 	}
@@ -222,7 +227,7 @@ func (p *printer) afterSorting(q *selection, sorted *block) *block {
 // body prints a selection up to its HAVING, with the fields that ORDER BY needs.
 func (p *printer) body(q *selection, g *grouping) (*block, []sortKey) {
 	ns := q.namespace.in("SELECT")
-	ns.group, ns.aggregates, ns.selected = g, true, q.items
+	q.group, ns.group, ns.aggregates, ns.selected = g, g, true, q.items
 	b := &block{}
 	for i, it := range q.items {
 		ns.nth = i + 1

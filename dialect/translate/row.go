@@ -40,7 +40,7 @@ func Row(env dialect.Env, w RowWrite) (*Translation, error) {
 		return nil, unsupported("this write to " + w.Table.Name.Name + ", which has no key")
 	}
 	if env.Syntax.Printer != dialect.PrintTyped {
-		v := newVerbatim(env, false)
+		v := newVerbatim(context.Background(), env, false)
 		v.out.Tables = []*dialect.Table{w.Table}
 		return v.finish(v.rowWrite(w))
 	}

@@ -10,8 +10,7 @@ import (
 
 // Indexed prints an expression that is part of an index, and returns its type.
 func Indexed(env dialect.Env, table *dialect.Table, e tree.Expr) (string, value.Type, error) {
-	p := newTablePrinter(env, dialect.Setting{Owner: table, Storing: true, Generated: true})
-	x := p.expr(p.definition(table, "functional index"), e)
+	p, x := printInTable(env, dialect.Setting{Owner: table, Storing: true, Generated: true}, "functional index", e)
 	return p.speller.Typed(x.SQL, typeIfConstant(x)), x.Type, p.err
 }
 
@@ -23,10 +22,13 @@ func ForServer(ctx context.Context, env dialect.Env, table *dialect.Table, e tre
 	row := &tree.Inline{Alias: table.Name.Name, Columns: mapped(table.Columns, func(c dialect.Column) value.Column {
 		return value.Column{Name: c.Name, Type: c.Type.Under(env.Mode)}
 	})}
-	v, q := newVerbatim(env, true), &tree.Select{Fields: []tree.Field{{Expr: e}}, From: row}
-	v.fail(checkServerGaps(ctx, env, q))
+	env.Mode = env.Mode.Collating(value.DefaultCollation)
+	v := newVerbatim(ctx, env, true)
+	v.inTable = true
+	q := v.adjusted(env, &tree.Select{Fields: []tree.Field{{Expr: e}}, From: row}).(*tree.Select)
+	v.fail(v.checkServerGaps(env, q))
 	v.noteDocuments(ctx, env, q)
-	return v.expr(e), v.err
+	return v.expr(q.Fields[0].Expr), v.err
 }
 
 // withoutBinaryUUIDs respells the calls of UUID_TO_BIN and BIN_TO_UUID that cannot fail:

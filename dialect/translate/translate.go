@@ -27,9 +27,10 @@ var ErrRowwise = errors.New("the write must be carried out row by row")
 // first. With [dialect.Env.LockReads], the translation also locks what it reads.
 func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
-		v := newVerbatim(env, false)
-		v.fail(checkServerGaps(ctx, env, stmt))
-		v.fail(checkServerGroups(ctx, env, stmt))
+		v := newVerbatim(ctx, env, false)
+		v.fail(v.checkServerGroups(env, stmt))
+		stmt = v.adjusted(env, stmt)
+		v.fail(v.checkServerGaps(env, stmt))
 		v.noteReadings(ctx, env, stmt)
 		v.noteTimes(ctx, env, stmt)
 		stmt = v.withDocuments(ctx, env, stmt)
@@ -45,8 +46,8 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 		}
 		return v.finish(textIf(RoomToJoin, v.documents != nil && v.documents.joins) + sql)
 	}
-	p := newPrinter(ctx, env, settingOf(stmt))
-	t, err := p.finish(p.statement(stmt))
+	p, stmt, sql := printAdjusted(stmt, func() *printer { return newPrinter(ctx, env, settingOf(stmt)) }, (*printer).statement)
+	t, err := p.finish(sql)
 	if err == nil && needsLocker(env, stmt) {
 		l := &locker{printer: newPrinter(ctx, env, settingOf(stmt)), reads: tree.Lock{Share: env.LockReads}}
 		err = cmp.Or(l.addLocks(t, stmt), ctx.Err())
@@ -58,20 +59,26 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 // are none, those in the query.
 func View(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query, names []string) (*Translation, error) {
 	if env.Syntax.Printer != dialect.PrintTyped {
-		v := newVerbatim(env, true)
-		v.fail(checkServerGaps(ctx, env, query))
-		return v.finish(v.statement(v.withDocuments(ctx, env, query)))
+		v := newVerbatim(ctx, env, true)
+		stmt := v.adjusted(env, query)
+		v.fail(v.checkServerGaps(env, stmt))
+		return v.finish(v.statement(v.withDocuments(ctx, env, stmt)))
 	}
 	env.Rounds, env.MaxGroupConcat = dialect.RoundLimit{}, 0
-	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})
-	return p.finish(p.view(query, names))
+	p, sql := printView(ctx, env, view, query, names)
+	return p.finish(sql)
+}
+
+func printView(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query, names []string) (*printer, string) {
+	p, _, sql := printAdjusted(query, func() *printer { return newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view}) },
+		func(p *printer, query tree.Query) string { return p.view(query, names) })
+	return p, sql
 }
 
 // LimitedView prints the query of a stored view as a subquery that obeys the limits
 // of env. See [dialect.LimitedView].
 func LimitedView(ctx context.Context, env dialect.Env, view *dialect.Table, query tree.Query) (string, error) {
-	p := newPrinter(ctx, env, dialect.Setting{Persistent: true, Owner: view})
-	sql := p.view(query, mapped(view.Columns, func(c dialect.Column) string {
+	p, sql := printView(ctx, env, view, query, mapped(view.Columns, func(c dialect.Column) string {
 		return scan.Unquote(scan.Token{Kind: scan.QuotedName, Text: c.SQL}, env.Syntax.Flavour, 0)
 	}))
 	if i := slices.IndexFunc(p.out.Tables, func(t *dialect.Table) bool { return t.Temporary }); i >= 0 {
@@ -82,38 +89,41 @@ func LimitedView(ctx context.Context, env dialect.Env, view *dialect.Table, quer
 
 // Check prints the condition of a table's CHECK constraint.
 func Check(env dialect.Env, table *dialect.Table, cond tree.Expr) (string, error) {
-	p := newTablePrinter(env, dialect.Setting{Owner: table, Storing: true})
-	sql := p.condition(p.definition(table, "CHECK"), cond)
+	p, x := printInTable(env, dialect.Setting{Owner: table, Storing: true}, "CHECK", cond)
+	sql := p.truth(x)
 	return sql, p.err
 }
 
 // Value prints the default or stored generated value of a table's column.
 func Value(env dialect.Env, table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
-	return newTablePrinter(env, dialect.Setting{Owner: table, Storing: true, Generated: column.Generated}).columnValue(table, column, e)
+	return columnValue(env, dialect.Setting{Owner: table, Storing: true, Generated: column.Generated}, column, e)
 }
 
 // Virtual is [Value] for a column that MySQL computes when it is read, so that a
 // warning does not fail the write.
 func Virtual(env dialect.Env, table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
-	return newTablePrinter(env, dialect.Setting{Owner: table, Generated: true}).columnValue(table, column, e)
+	return columnValue(env, dialect.Setting{Owner: table, Generated: true}, column, e)
 }
 
-// newTablePrinter returns a printer for a part of a table's definition. That will serve
-// writes under any sql_mode, and is printed for the default one, which is strict.
-func newTablePrinter(env dialect.Env, setting dialect.Setting) *printer {
-	env.Mode |= value.ModeStrictAllTables | value.ModeErrorForDivisionByZero
+// printInTable prints a part of the definition of setting.Owner. That will serve writes under
+// any sql_mode and collation, and is printed for the default ones. That mode is strict.
+func printInTable(env dialect.Env, setting dialect.Setting, clause string, e tree.Expr) (*printer, operand) {
+	env.Mode = env.Mode.Collating(value.DefaultCollation) | value.ModeStrictAllTables | value.ModeErrorForDivisionByZero
 	setting.Persistent, setting.InTable = true, true
-	p := newPrinter(context.Background(), env, setting)
-	p.out.storing = false // there is no write to carry out row by row
-	return p
+	p, _, x := printAdjusted(e, func() *printer {
+		p := newPrinter(context.Background(), env, setting)
+		p.out.storing = false // there is no write to carry out row by row
+		return p
+	}, func(p *printer, e tree.Expr) operand { return p.expr(p.definition(setting.Owner, clause), e) })
+	return p, x
 }
 
-func (p *printer) columnValue(table *dialect.Table, column *dialect.Column, e tree.Expr) (string, error) {
+func columnValue(env dialect.Env, setting dialect.Setting, column *dialect.Column, e tree.Expr) (string, error) {
 	if name := varyingCall(e); column.Generated && name != "" {
 		return "", unsupported(strings.ToUpper(name) + "() in a generated column, whose value is stored")
 	}
-	x := p.fit(p.expr(p.definition(table, "DEFAULT"), e), column, 1, false)
-	if errors.Is(p.err, ErrRowwise) {
+	p, x := printInTable(env, setting, "DEFAULT", e)
+	if x = p.fit(x, column, 1, false); errors.Is(p.err, ErrRowwise) {
 		return "", unsupported("this expression as the value of the column " + column.Name)
 	}
 	return p.speller.Write(x.SQL, column), p.err

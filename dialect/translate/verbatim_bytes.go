@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"context"
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
@@ -12,7 +11,7 @@ import (
 
 // withBytes rewrites the aggregates and casts of binary strings, for a server that
 // treats those otherwise than MySQL 8 does.
-func (v *verbatim) withBytes(ctx context.Context, env dialect.Env, stmt tree.Stmt) tree.Stmt {
+func (v *verbatim) withBytes(stmt tree.Stmt) tree.Stmt {
 	q, have := readsOf(stmt), v.server.Rules()
 	if q == nil {
 		return stmt
@@ -30,8 +29,7 @@ func (v *verbatim) withBytes(ctx context.Context, env dialect.Env, stmt tree.Stm
 	if !aggregates && !casts || !aggregates && tree.Contains[*tree.Native](q) {
 		return stmt
 	}
-	env.Use = dialect.Use{}
-	in, err := inferOrFail(ctx, env, q)
+	in, err := v.types.of(stmt)
 	if aggregates || sqlerr.Fatal(err) {
 		v.fail(err)
 	}
@@ -90,7 +88,15 @@ func inWords(a *tree.Aggregate, width int) tree.Expr {
 		words = append(words, call("unhex", call("lpad", call("hex", aggregate(a.Name, bits)), number(2*word), literal(value.String("0")))))
 	}
 	shortest, longest := aggregate("min", call("length", a.Args[0])), aggregate("max", call("length", a.Args[0]))
-	// The server quotes an expression that overflows, and the connection finds the error there.
-	failure := call("+", call("length", call("concat", literal(value.String(dialect.UnequalBytes)), longest)), call("~", number(0)))
+	failure := failing(dialect.UnequalBytes, longest)
 	return call("left", call("concat", words...), call("if", call("<>", shortest, longest), failure, call("coalesce", longest, number(width))))
 }
+
+// failing returns an expression that overflows when it is computed, unless row is NULL. The
+// server quotes it in its error, where the connection finds the marker. Row keeps it from
+// being computed beforehand.
+func failing(marker string, row tree.Expr) tree.Expr {
+	return callOf("+", callOf("length", callOf("concat", textLiteral(marker), row)), callOf("~", integer(0)))
+}
+
+func textLiteral(text string) *tree.Literal { return &tree.Literal{Value: value.String(text)} }

@@ -1,7 +1,6 @@
 package translate
 
 import (
-	"context"
 	"slices"
 	"strings"
 
@@ -74,7 +73,7 @@ func clientKinds(env dialect.Env, e tree.Expr) (kinds []clientCall) {
 
 // serverGaps returns the calls in a statement that the client must compute. It reads
 // no table's description unless there may be one.
-func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, error) {
+func (v *verbatim) serverGaps(env dialect.Env, stmt tree.Stmt) (*gaps, error) {
 	g, q := newGaps(), readsOf(stmt)
 	if env.Syntax.Printer != dialect.PrintVerbatim || q == nil {
 		return g, nil
@@ -89,7 +88,7 @@ func serverGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*gaps, er
 	if suspects == nil {
 		return g, nil
 	}
-	in, err := infer(ctx, env, q)
+	in, err := v.types.tried(stmt)
 	if err != nil {
 		return nil, err
 	}
@@ -126,8 +125,11 @@ func (g *gaps) convertDated(in *inference) {
 
 // checkServerGaps returns error 1235 if a statement that is about to be printed still
 // has a call that the client must compute.
-func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error {
-	g, err := serverGaps(ctx, env, stmt)
+func (v *verbatim) checkServerGaps(env dialect.Env, stmt tree.Stmt) error {
+	if env.Insists && !v.rules.Documents && v.syntax.Printer == dialect.PrintVerbatim && v.server.Has(dialect.JSONType) && v.usesJSON(stmt) {
+		return v.server.Refuse("JSON in a query under sproc_compat=" + v.rules.Name)
+	}
+	g, err := v.serverGaps(env, stmt)
 	if err != nil || len(g.calls) == 0 {
 		return err
 	}
@@ -138,6 +140,23 @@ func checkServerGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) error
 		return err == nil
 	})
 	return err
+}
+
+// usesJSON reports whether a statement has a function of JSON or reads a column of that type.
+func (v *verbatim) usesJSON(stmt tree.Stmt) bool {
+	if mentionsJSON(stmt) || tree.Contains[*tree.JSONTable](stmt) {
+		return true
+	}
+	in, err := v.types.tried(stmt)
+	if v.fail(err); in == nil {
+		return false
+	}
+	for _, c := range in.named {
+		if c.x.Type.Base == value.TypeJSON {
+			return true
+		}
+	}
+	return slices.ContainsFunc(in.columns, func(c value.Column) bool { return c.Type.Base == value.TypeJSON })
 }
 
 func errClientCall(env dialect.Env, e tree.Expr) error {

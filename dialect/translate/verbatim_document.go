@@ -58,12 +58,13 @@ func newDocumentUses(ctx context.Context, env dialect.Env) documentUses {
 	}
 	uses := documentUses{operands: map[tree.Expr]operand{}, strict: map[tree.Expr]bool{}, fields: map[tree.Node][]field{}}
 	if env.Use = (dialect.Use{}); lacksDocuments(env) {
-		uses.inferView = func(q tree.Query) (*inference, error) { return infer(ctx, env, q) }
+		uses.inferView = func(q tree.Query) (*inference, error) { return newInferrer(ctx, env).tried(q) }
 	}
 	return uses
 }
 
 func (p *printer) noteOperand(e tree.Expr, x operand) {
+	p.typings.note(e, x)
 	if in := p.inference; in != nil && in.operands != nil && e != nil {
 		in.operands[e], in.strict[e], in.hasDocuments = x, p.need.strict, in.hasDocuments || x.isDocument()
 	}
@@ -96,7 +97,7 @@ func (v *verbatim) noteDocuments(ctx context.Context, env dialect.Env, stmt tree
 	}
 	d := &documents{inference: &inference{}, stored: map[tree.Expr]binding{}, numbers: map[tree.Expr]bool{}, maxGroupConcat: env.MaxGroupConcat}
 	if !tree.Contains[*tree.Native](q) {
-		switch in, err := inferOrFail(ctx, env, q); {
+		switch in, err := v.types.of(stmt); {
 		case err == nil:
 			d.inference = in
 		case sqlerr.Fatal(err):
@@ -148,8 +149,7 @@ func isDocumentCall(name string, args int) bool {
 }
 
 // documentGaps adds to g what the client must compute of a statement's documents.
-func documentGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt, g *gaps) error {
-	v := newVerbatim(env, false)
+func (v *verbatim) documentGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt, g *gaps) error {
 	if v.noteDocuments(ctx, env, stmt); v.documents != nil {
 		v.documents.gaps, v.documents.projected = g, projectedNodes(stmt)
 		v.statement(stmt)
@@ -163,13 +163,8 @@ func (p *printer) viewDocuments(src *source) {
 	if in == nil || in.inferView == nil || !src.table.View {
 		return
 	}
-	definition := src.table.Definition
-	if src.table.CheckOption {
-		definition = definition[:max(strings.LastIndex(definition, " WITH "), 0)]
-	}
-	stmt, _ := sqlparse.Statement(definition, value.Mode(0).Under(p.mode.Compat())) // the columns of one that we cannot read stay text
-	q, ok := stmt.(tree.Query)
-	if !ok {
+	q := serverView(src.table, p.mode)
+	if q == nil { // its columns stay text
 		return
 	}
 	view, err := in.inferView(q)
@@ -179,9 +174,20 @@ func (p *printer) viewDocuments(src *source) {
 	for i, c := range view.columns {
 		if c.Type.IsDocument() {
 			src.columns[i].x.Type, in.hasDocuments = c.Type, true
-			in.joins = in.joins || view.joins || strings.Contains(definition, "group_concat(")
+			in.joins = in.joins || view.joins || strings.Contains(src.table.Definition, "group_concat(")
 		}
 	}
+}
+
+// serverView returns the query of a view on a MySQL server, or nil if we cannot read it.
+func serverView(view *dialect.Table, mode value.Mode) tree.Query {
+	definition := view.Definition
+	if view.CheckOption {
+		definition = definition[:max(strings.LastIndex(definition, " WITH "), 0)]
+	}
+	stmt, _ := sqlparse.Statement(definition, value.Mode(0).Under(mode.Compat()))
+	q, _ := stmt.(tree.Query)
+	return q
 }
 
 func (v *verbatim) isDocument(e tree.Expr) bool {
@@ -374,7 +380,7 @@ func (v *verbatim) documentKeys(list []tree.Expr, ordered bool) []string {
 		case v.documents.operands[e].node == nil:
 			v.refuseDocuments("this comparison of JSON")
 		case !native || !ok:
-			v.convertOnClient(e, callOn(builtin.DocumentKey, v.documents.operands[e]))
+			v.convertOnClient(e, callOn(keyAmong(values), v.documents.operands[e]))
 		case ordered:
 			return commas(orderKey(doc))
 		default:
@@ -411,7 +417,9 @@ func (v *verbatim) documentAggregate(n *tree.Aggregate) (string, bool) {
 	case builtin.BuildsDocument(n.Name):
 		return v.joinedDocuments(n), true
 	case n.Name == "group_concat" && d.joins && d.maxGroupConcat > 0 && !v.persistent:
-		return "LEFT(" + v.aggregate(n) + ", " + strconv.FormatInt(d.maxGroupConcat, 10) + ")", true
+		joined := v.aggregate(n)
+		refusal := v.expr(failing(dialect.Refusal("GROUP_CONCAT that is cut short beside a JSON aggregate"), nativeExpr("COUNT(*)")))
+		return "IF(LENGTH(" + joined + ") > " + strconv.FormatInt(d.maxGroupConcat, 10) + ", " + refusal + ", " + joined + ")", true
 	case !v.hasDocument(n.Args...):
 	case n.Name == "min" || n.Name == "max":
 		v.convertOnClient(n.Args[0], callOn(builtin.Keyed, d.operands[n.Args[0]]))

@@ -136,8 +136,9 @@ var documentForms = map[string]documentForm{
 	"json_merge_patch":   {params: "d", most: builtin.Variadic, nearly: true},
 	"json_valid":         {params: "t", most: 1, nearly: true},
 	builtin.MemberOf:     {params: "vd", most: 2, form: "JSON_OVERLAPS(CONCAT('[', $1, ']'), $2)", nearly: true},
-	"json_value": {params: "dp", most: 2, nearly: true, form: exactText(fill(
-		"IF(JSON_TYPE($1) <> 'NULL' AND CHAR_LENGTH(JSON_UNQUOTE($1)) <= 512, JSON_UNQUOTE($1), NULL)", "JSON_EXTRACT($1, $2)"))},
+	"json_value": {params: "dp", most: 2, nearly: true, form: fill(
+		"(CONVERT(IF(JSON_TYPE($1) <> 'NULL' AND CHAR_LENGTH(JSON_UNQUOTE($1)) <= 512, JSON_UNQUOTE($1), NULL) USING utf8mb4) COLLATE "+
+			value.Exact0900.InMariaDB()+")", "JSON_EXTRACT($1, $2)")},
 	"json_type": {params: "d", most: 1, nearly: true, form: exactText("CASE WHEN JSON_TYPE($1) NOT IN ('INTEGER', 'DOUBLE') THEN JSON_TYPE($1)" +
 		" WHEN $1 REGEXP '[.][0-9]+0$' THEN 'DECIMAL' WHEN $1 REGEXP '[.e]' THEN 'DOUBLE'" +
 		" WHEN CONCAT($1) + 0e0 > 4294967295 THEN 'UNSIGNED INTEGER' WHEN $1 IS NOT NULL THEN 'INTEGER' END")},

@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"context"
 	"encoding/hex"
 	"strconv"
 	"strings"
@@ -18,11 +19,13 @@ import (
 type verbatim struct {
 	output
 	server dialect.Server
+	types  *inferrer
 	// rules are the statement's, which may not be those of the server.
 	rules *value.Rules
 	// inDocument is set within the arguments of a JSON function, where a document
 	// and a truth value differ from text and a number.
 	inDocument bool
+	inTable    bool // it prints a part of a table's definition
 	noEscapes  bool // the mode has NO_BACKSLASH_ESCAPES
 	// readAs is that of the statement's inference, if it needs one.
 	readAs map[*tree.Param]value.Type
@@ -34,10 +37,10 @@ type verbatim struct {
 	operands map[tree.Expr]operand
 }
 
-func newVerbatim(env dialect.Env, persistent bool) *verbatim {
-	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}, server: env.Server, rules: env.Mode.Rules()}
+func newVerbatim(ctx context.Context, env dialect.Env, persistent bool) *verbatim {
+	v := &verbatim{output: output{syntax: env.Syntax, persistent: persistent}, server: env.Server, types: newInferrer(ctx, env), rules: env.Mode.Rules()}
 	v.out.bind = value.Value.StripAttributes
-	v.out.collation, v.noEscapes = env.Server.DefaultCollation(env.Mode), env.Mode.Has(value.ModeNoBackslashEscapes)
+	v.out.collation, v.noEscapes = env.Server.LiteralCollation(env.Mode), env.Mode.Has(value.ModeNoBackslashEscapes)
 	v.spell = func(x value.Value) (string, bool) { return v.literal(x), true }
 	return v
 }
@@ -256,7 +259,7 @@ func (v *verbatim) call(n *tree.Call) string {
 	args := mapped(n.Args, func(e tree.Expr) string {
 		defer v.spliceIf(isXPath(n.Name, n.Args, e))()
 		switch {
-		case isComparison(n.Name):
+		case builtin.IsComparison(n.Name):
 			return v.comparand(e)
 		case builtin.IsChoice(n.Name):
 			return v.alternative(e)

@@ -24,11 +24,11 @@ func (v *verbatim) lower(ctx context.Context, env dialect.Env, stmt tree.Stmt) t
 	if n, ok := stmt.(*tree.Insert); ok {
 		stmt = v.withInsertedNames(ctx, env, n)
 	}
-	stmt = v.withBytes(ctx, env, stmt)
+	stmt = v.withBytes(stmt)
 	if lacking := v.firstLacking(stmt); lacking != "" {
-		stmt = v.lowerQueries(ctx, env, stmt, lacking)
+		stmt = v.lowerQueries(stmt, lacking)
 	} else if env.Mode.Compat() != v.server.Compat() && !v.server.Has(dialect.Lateral) {
-		stmt = v.lowerCorrelated(ctx, env, stmt)
+		stmt = v.lowerCorrelated(stmt)
 	}
 	if n, ok := stmt.(*tree.Delete); ok && !v.server.Has(dialect.DeleteAlias) {
 		stmt = v.withoutAlias(n)
@@ -68,14 +68,13 @@ type lowerer struct {
 	aliases   int
 }
 
-func (v *verbatim) lowerQueries(ctx context.Context, env dialect.Env, stmt tree.Stmt, construct string) tree.Stmt {
+func (v *verbatim) lowerQueries(stmt tree.Stmt, construct string) tree.Stmt {
 	q := readsOf(stmt)
 	if q == nil || tree.Contains[*tree.Native](q) {
 		v.fail(v.server.Refuse(construct + " in this statement"))
 		return stmt
 	}
-	env.Use = dialect.Use{}
-	in, err := inferOrFail(ctx, env, q)
+	in, err := v.types.of(stmt)
 	if v.fail(err); err != nil {
 		return stmt
 	}
@@ -83,7 +82,7 @@ func (v *verbatim) lowerQueries(ctx context.Context, env dialect.Env, stmt tree.
 }
 
 // lowerCorrelated rewrites a statement if a derived table in a subquery reads the enclosing query.
-func (v *verbatim) lowerCorrelated(ctx context.Context, env dialect.Env, stmt tree.Stmt) tree.Stmt {
+func (v *verbatim) lowerCorrelated(stmt tree.Stmt) tree.Stmt {
 	q, nested := readsOf(stmt), false
 	tree.Walk(q, func(n tree.Node) bool {
 		_, isExpr := n.(tree.Expr)
@@ -93,8 +92,7 @@ func (v *verbatim) lowerCorrelated(ctx context.Context, env dialect.Env, stmt tr
 	if !nested {
 		return stmt
 	}
-	env.Use = dialect.Use{}
-	in, err := infer(ctx, env, q)
+	in, err := v.types.tried(stmt)
 	if v.fail(err); in == nil || len(in.outward) == 0 {
 		return stmt
 	}

@@ -39,7 +39,7 @@ func (v *verbatim) exposeAliases(n tree.Node) tree.Node {
 			return n
 		}
 		call, ok := n.(*tree.Call)
-		if !ok || !isComparison(call.Name) {
+		if !ok || !builtin.IsComparison(call.Name) {
 			return nil
 		}
 		exposed := *call

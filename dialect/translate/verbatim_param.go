@@ -2,6 +2,7 @@ package translate
 
 import (
 	"context"
+	"maps"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,10 +32,9 @@ func (v *verbatim) noteReadings(ctx context.Context, env dialect.Env, stmt tree.
 	if !wanted || q == nil {
 		return
 	}
-	env.Use = dialect.Use{}
-	in, err := infer(ctx, env, q)
+	in, err := v.types.tried(stmt)
 	if v.fail(err); in != nil {
-		v.readAs = in.readAs
+		v.readAs = maps.Clone(in.readAs)
 		v.noteStores(ctx, env, stmt, in.tables)
 	}
 	if widened {

@@ -17,6 +17,7 @@ func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
 	if v.syntax.Printer != dialect.PrintVerbatim {
 		return stmt
 	}
+	given := stmt
 	if !v.server.Rules().SortsGroups {
 		stmt = tree.Rewrite(stmt, v.orderGroups)
 	}
@@ -32,7 +33,9 @@ func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
 	if v.comparesMoreDigits() {
 		stmt = tree.Rewrite(stmt, v.exposeAliases)
 	}
-	v.checkSyntax(stmt)
+	if v.checkSyntax(stmt); reflect.DeepEqual(stmt, given) {
+		return given // whose inference still holds
+	}
 	return stmt
 }
 

@@ -66,8 +66,7 @@ func (v *verbatim) noteTimes(ctx context.Context, env dialect.Env, stmt tree.Stm
 	}
 	times, comparesText := timeArguments(q)
 	inferred := sync.OnceValue(func() *inference {
-		env.Use = dialect.Use{}
-		in, err := infer(ctx, env, q)
+		in, err := v.types.tried(stmt)
 		v.fail(err)
 		return in
 	})
@@ -101,7 +100,7 @@ func timeArguments(q tree.Query) (times map[tree.Expr]timeReading, comparesText 
 				times[n.Expr] = timeReading{}
 			}
 		case *tree.Call:
-			comparesText = comparesText || isComparison(n.Name) && slices.ContainsFunc(n.Args, isText)
+			comparesText = comparesText || builtin.IsComparison(n.Name) && slices.ContainsFunc(n.Args, isText)
 			for _, arg := range n.Args {
 				if builtin.ReadsTimes(n.Name) && isText(arg) {
 					times[arg] = timeReading{}
@@ -154,8 +153,6 @@ func isStoredText(e tree.Expr) bool {
 func hasRoomForOffset(t value.Type) bool {
 	return t.Kind() == value.KindString && len(t.Members()) == 0 && (t.Length == 0 || t.Length >= len("24-1-1 0:0:0+00:00"))
 }
-
-func isComparison(name string) bool { return mirrored[name] != "" || name == "in" || name == "between" }
 
 // A store is a value that a write gives to a column.
 type store struct {

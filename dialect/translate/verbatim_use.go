@@ -31,7 +31,7 @@ func (v *verbatim) adapt(ctx context.Context, env dialect.Env, q tree.Query) tre
 	if env.Use.Kind == dialect.Shown && env.Use.Inputs == 0 && !widened && !inlined && v.documents == nil {
 		return q
 	}
-	in, err := infer(ctx, env, q)
+	in, err := v.types.tried(q)
 	if inlined && err == nil {
 		v.relyOn(in)
 	}

@@ -14,6 +14,8 @@ type cte struct {
 	sql    string
 	fields []field
 	used   bool
+	// dependence is nil for a recursive one.
+	dependence *dependence
 }
 
 func (ns *namespace) cte(name tree.Name) *cte {
@@ -56,7 +58,7 @@ func (p *printer) define(w *withClause, ns *namespace, list []tree.CTE) {
 				p.refuse("native SQL in WITH")
 			}
 			p.renameNamed(b, n.Columns)
-			c.fields = b.fields
+			c.fields, c.dependence = b.fields, b.dependence
 			w.add(c.sql, p.subquerySQL(b), false)
 		}
 		ns.ctes = append(ns.ctes, c)

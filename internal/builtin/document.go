@@ -88,6 +88,8 @@ const (
 	MemberName = "json.name"
 	// DocumentKey gives bytes that compare as its argument does beside a document.
 	DocumentKey = "json.key"
+	// KeyBesideTime is DocumentKey for a document that is compared with a date or time.
+	KeyBesideTime = "json.key_beside_time"
 	// SortKey gives bytes that sort as a document does.
 	SortKey = "json.sort_key"
 	// Keyed gives a document after its DocumentKey.
@@ -105,6 +107,10 @@ var documentFuncs = []Func{
 	documentRow(AsDocument, 1, 1, isDocument, func(d *documentCall) value.Value { return d.result(d.given(0).Node()) }),
 	documentRow(MemberName, 1, 1, always(exactString), func(d *documentCall) value.Value { return exactText(d.memberName(0)) }),
 	documentRow(DocumentKey, 1, 1, isBytes, func(d *documentCall) value.Value { return value.Bytes(d.given(0).Node().AppendKey(nil)) }),
+	documentRow(KeyBesideTime, 1, 1, isBytes, func(d *documentCall) value.Value {
+		d.fail(value.CheckBesideTime(d.given(0)))
+		return value.Bytes(d.given(0).Node().AppendKey(nil))
+	}),
 	documentRow(SortKey, 1, 1, isBytes, func(d *documentCall) value.Value { return value.Bytes(d.given(0).Node().AppendSortKey(nil)) }),
 	documentRow(Keyed, 1, 1, isBytes, func(d *documentCall) value.Value {
 		return value.Bytes(append(append(d.given(0).Node().AppendKey(nil), 0), d.args[0].Text()...))

@@ -25,7 +25,7 @@ type ValueClauses struct {
 }
 
 // DefaultReturning is the type of JSON_VALUE without RETURNING.
-var DefaultReturning = value.Type{Base: value.TypeVarChar, Length: 512, Collation: value.Exact}
+var DefaultReturning = value.Type{Base: value.TypeVarChar, Length: 512, Collation: value.Exact0900}
 
 // Call returns the call of JSON_VALUE with these clauses, or the error in one of its defaults.
 func (v ValueClauses) Call(doc, path tree.Expr, mode value.Mode) (*tree.Call, error) {

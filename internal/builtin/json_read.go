@@ -261,7 +261,7 @@ func (j jsonCall) search() value.Value {
 	if !ok || root == nil || j.args[2].IsNull() {
 		return value.Null
 	}
-	s := jsonSearch{pattern: j.args[2].Text(), escape: `\`, style: value.StyleOf(j.args[0], j.args[2]), within: slices.Concat(found...)}
+	s := jsonSearch{pattern: j.args[2].Text(), escape: `\`, style: j.style(j.args[0], j.args[2]), within: slices.Concat(found...)}
 	if len(j.args) > escapeArg && !j.args[escapeArg].IsNull() {
 		s.escape = j.escape(j.args, escapeArg)
 	}

@@ -61,7 +61,7 @@ func matchLimit(...any) *sqlerr.Error { return sqlerr.BadRegexp.New("match limit
 func (c *Context) search(a []value.Value, matchType int) search {
 	s := search{Context: c, style: value.StyleOf(a[:2]...), timeout: matchLimit}
 	flags := ""
-	if !s.style.HeedsCase() {
+	if !s.style.Under(c.Mode).HeedsCase() {
 		flags = matchTypes['i']
 	}
 	for _, letter := range textOr(a, matchType, "") {

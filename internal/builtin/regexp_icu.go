@@ -61,7 +61,7 @@ func (c *Context) icuSearch(function string, a []value.Value, texts, matchType i
 	s := search{Context: c, style: c.style(a[0], a[1]), timeout: sqlerr.RegexpTimeout.New}
 	c.checkCharsets(function, a[:texts])
 	flags := icu.IgnoreCase
-	if s.style.HeedsCase() {
+	if s.style.Under(c.Mode).HeedsCase() {
 		flags = 0
 	}
 	flags, valid := flags.With(textOr(a, matchType, ""))

@@ -11,6 +11,7 @@ var (
 	UnknownCollation    = define(1273, "HY000", "Unknown collation: '%s'")
 	DuplicateMember     = define(1291, "HY000", "Column '%s' has duplicated value '%s' in %s")
 	IllegalValue        = define(1367, "22007", "Illegal %s '%s' value found during parsing")
+	BlobDefault         = define(1101, "42000", "BLOB, TEXT, GEOMETRY or JSON column '%s' can't have a default value")
 	ScaleTooBig         = define(1425, "42000", "Too big scale specified for '%s'. Maximum is %d")
 	PrecisionTooBig     = define(1426, "42000", "Too big precision specified for '%s'. Maximum is %d")
 	ScaleAbovePrecision = define(1427, "42000", "For float(M,D), double(M,D) or decimal(M,D), M must be >= D (column '%s')")

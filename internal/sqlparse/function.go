@@ -99,8 +99,6 @@ func (c *converter) markedCall(n *ast.FuncCallExpr) tree.Expr {
 		conversion.Expr = call("char", args...)
 	case typed && len(args) == 3 && isZone(args[1]):
 		conversion.Expr = call("convert_tz", args...)
-	case len(args) == 1 && conversion.Type.Kind() == value.KindString && conversion.Type.Base != value.TypeJSON:
-		conversion.Expr = c.choiceAsText(args[0])
 	case typed && len(args) == 1:
 		conversion.Expr = args[0]
 	default:
@@ -143,7 +141,7 @@ func (c *converter) named(name string, args ...tree.Expr) tree.Expr {
 		}
 		c.FailAt(c.callOffset(name), sqlerr.BuiltinArgumentCount.New(name))
 	}
-	return call(f.Name, c.withBranchesAsText(f.Name, args)...)
+	return call(f.Name, args...)
 }
 
 // callOffset returns where the first call of a function stands.

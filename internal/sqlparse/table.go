@@ -228,7 +228,10 @@ func (r *Reader) columnAttribute(c *column) bool {
 	case "not null", "null":
 		c.NotNull = attribute != "null"
 	case "default":
-		c.Default = r.columnDefault()
+		at, bare := r.Offset(), !r.At("(")
+		if c.Default = r.columnDefault(); bare {
+			r.FailAt(at, checkBareDefault(c.ColumnDef, r.mode))
+		}
 	case "auto_increment":
 		c.AutoIncrement, c.NotNull = true, true
 	case "serial default value":
@@ -274,6 +277,21 @@ func (r *Reader) columnDefault() tree.Expr {
 		return &tree.RowDefault{Expr: e, Source: r.Since(start), Mode: r.mode}
 	}
 	return e
+}
+
+// checkBareDefault returns MySQL's error for a default without parentheses that a column's
+// type rules out. Outside strict mode the empty string passes.
+func checkBareDefault(c tree.ColumnDef, mode value.Mode) error {
+	literal, ok := c.Default.(*tree.Literal)
+	if !ok || literal.Value.IsNull() || mode.Rules().LiteralBlobDefaults || !mode.Strict() && literal.Value.Text() == "" {
+		return nil
+	}
+	switch c.Type.Base {
+	case value.TypeTinyText, value.TypeText, value.TypeMediumText, value.TypeLongText, value.TypeJSON, value.TypeGeometry,
+		value.TypeTinyBlob, value.TypeBlob, value.TypeMediumBlob, value.TypeLongBlob:
+		return sqlerr.BlobDefault.New(c.Name)
+	}
+	return nil
 }
 
 func (r *Reader) parenthesisedExpr() tree.Expr {

@@ -7,6 +7,7 @@ import (
 
 	"github.com/sproc/sproc/internal/scan"
 	"github.com/sproc/sproc/internal/skim"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 )
 
@@ -60,6 +61,9 @@ func (r *Reader) spelledType() value.Type {
 		return value.Type{}
 	}
 	t, err := value.ParseType(r.spell(append(tokens, r.tokens[attributes:r.pos]...)))
+	if most := r.mode.Rules().MaxScale; err == nil && t.Scale > most {
+		err = sqlerr.ScaleTooBig.New(t.Base.String(), most)
+	}
 	r.FailAt(r.tokens[start].Offset, err)
 	return t
 }

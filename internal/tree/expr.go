@@ -155,6 +155,18 @@ type Case struct {
 	Else    Expr
 }
 
+// Results returns the expressions among which n chooses, with that of ELSE last.
+func (n *Case) Results() []Expr {
+	results := make([]Expr, 0, len(n.Whens)+1)
+	for _, w := range n.Whens {
+		results = append(results, w.Result)
+	}
+	if n.Else != nil {
+		results = append(results, n.Else)
+	}
+	return results
+}
+
 // A When is one branch of a [Case].
 type When struct{ Cond, Result Expr }
 

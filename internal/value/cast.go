@@ -42,8 +42,9 @@ func (c *Context) castInteger(v Value, kind Kind) (Value, error) {
 	if v.isDated() {     // which only this conversion reads as plain text
 		v = v.StripAttributes()
 	}
-	n, err := c.integer(v, kind == KindUint)
-	if n.kind != kind && n.n < 0 && (v.isSpelled() || kind == KindUint) {
+	wraps := c.Mode.Rules().ReadsBigints
+	n, err := c.integer(v, kind == KindUint && (!wraps || v.kind == KindDecimal && v.Sign() > 0))
+	if n.kind != kind && n.n < 0 && (v.isSpelled() || kind == KindUint && !wraps) {
 		c.Report(LevelNote, sqlerr.Unknown.New("Cast changed the sign of an integer that is out of range"))
 	}
 	return Value{n: n.n, meta: meta{kind: kind}}, err
@@ -87,7 +88,7 @@ func (c *Context) castText(v Value, t Type) (Value, error) {
 	if err := CheckSize("cast", int64(t.Length)); err != nil {
 		return Null, err
 	}
-	s := v.Text()
+	s := c.Mode.Rules().WithSign(v).Text()
 	if v.kind == KindBytes && t.Kind() == KindString && !utf8.ValidString(s) {
 		if err := c.Warn(sqlerr.InvalidString.New("utf8mb4", fmt.Sprintf("%X", s[validPrefix(s):]))); err != nil || c.Mode.Rules().MySQLStrings {
 			return Null, err
@@ -102,7 +103,7 @@ func (c *Context) castText(v Value, t Type) (Value, error) {
 		return t.text(kept), nil
 	}
 	warning := sqlerr.TruncatedValue.New(strings.ToUpper(t.String()), s)
-	if v.kind.IsText() { // not even strict mode makes an error of cutting text
+	if v.kind.IsText() && !c.Mode.Rules().StrictCuts {
 		c.Report(LevelWarning, warning)
 		return t.text(kept), nil
 	}

@@ -17,7 +17,7 @@ type Collation uint8
 // Their numbers are never stored.
 const (
 	// DefaultCollation is that of a literal, and of other text that was given none. It
-	// stands for [Rules.Collation].
+	// stands for [Mode.Collation], and in a definition for [Rules.Collation].
 	DefaultCollation Collation = iota
 	GeneralCI                  // utf8mb4_general_ci, which also ignores accents
 	unicodeCI
@@ -33,8 +33,8 @@ const (
 	romanianCI
 	spanishCI
 	spanishCS
-	exact0900
-	Exact // utf8mb4_bin
+	Exact0900 // utf8mb4_0900_bin, in which trailing spaces count
+	Exact     // utf8mb4_bin
 )
 
 // The rules of languages, as [uca.Collator.Tailoring] takes them.
@@ -67,7 +67,7 @@ var collations = [...]struct {
 	romanianCI:       {"ro_0900_ai_ci", "uca1400_romanian_nopad_ai_ci", uca0900(uca.Primary, romanian)},
 	spanishCI:        {"es_0900_ai_ci", "uca1400_spanish_nopad_ai_ci", uca0900(uca.Primary, spanish)},
 	spanishCS:        {"es_0900_as_cs", "uca1400_spanish_nopad_as_cs", uca0900(uca.Tertiary, spanish)},
-	exact0900:        {name: "0900_bin", inMariaDB: "nopad_bin"},
+	Exact0900:        {name: "0900_bin", inMariaDB: "nopad_bin"},
 	Exact:            {name: "bin"},
 }
 
@@ -133,6 +133,15 @@ func (c Collation) InMariaDB() string {
 // [DefaultCollation] acts as [GeneralCI].
 func (c Collation) Under(m Mode) Collation {
 	if c == DefaultCollation {
+		return m.Collation()
+	}
+	return c
+}
+
+// InSchema is [Collation.Under] for a database, table or column, whose default does not
+// follow the connection.
+func (c Collation) InSchema(m Mode) Collation {
+	if c == DefaultCollation {
 		return m.Rules().Collation
 	}
 	return c
@@ -142,13 +151,13 @@ func (c Collation) Under(m Mode) Collation {
 func (c Collation) UCA() *uca.Collator { return collations[c].uca }
 
 // Is0900 reports whether c is of the family that came with MySQL 8.
-func (c Collation) Is0900() bool { return uca0900CI <= c && c <= exact0900 }
+func (c Collation) Is0900() bool { return uca0900CI <= c && c <= Exact0900 }
 
 // Pads reports whether the shorter of two texts counts as padded with spaces.
 func (c Collation) Pads() bool { return !c.Is0900() }
 
 // IsExact reports whether characters are equal only if they are the same.
-func (c Collation) IsExact() bool { return c >= exact0900 }
+func (c Collation) IsExact() bool { return c >= Exact0900 }
 
 // HeedsAccents reports whether c tells é from e.
 func (c Collation) HeedsAccents() bool { return c.heeds(uca.Secondary) }

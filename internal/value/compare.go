@@ -62,7 +62,7 @@ func Compare(c *Context, a, b Value) (int, error) {
 		return c.compareText(a, b)
 	case kind.IsTemporal():
 		return compareBy(c.instant, cmp.Compare, a, b, kind)
-	case kind == KindDouble:
+	case kind == KindDouble, (a.kind.IsText() || b.kind.IsText()) && c.Mode.Rules().TextIsDouble:
 		return compareBy(c.inexact, cmp.Compare, a, b, kind)
 	}
 	order, err := compareBy(c.exact, decimal.cmp, a, b, KindDecimal)

@@ -30,7 +30,7 @@ type Rules struct {
 	// MariaDBComments is set if /*M! … */ runs, and comments for MySQL 5.7 and later do not.
 	MariaDBComments bool
 
-	// Collation is the default one of utf8mb4, for which [DefaultCollation] stands.
+	// Collation is the default one of utf8mb4. See [DefaultCollation].
 	Collation Collation
 	// ICURegexps is set if regular expressions are ICU's, and not PCRE's.
 	ICURegexps bool
@@ -41,6 +41,8 @@ type Rules struct {
 	// MySQLStrings is set if functions of strings treat bad and empty arguments as MySQL's have
 	// since 5.7: which of them warn, where LOCATE finds empty text, and what is not UTF-8 being NULL.
 	MySQLStrings bool
+	// StrictCuts is set if strict mode makes an error of a cast that cuts text short.
+	StrictCuts bool
 	// EmptyPadding is set if LPAD and RPAD give empty text, and not NULL, with nothing to pad with.
 	EmptyPadding bool
 	// NullAddresses is set if IS_IPV4 and its kin are NULL for NULL, and not 0.
@@ -82,10 +84,21 @@ type Rules struct {
 	NegativeZero bool
 	// ExtremesAsText is set if GREATEST and LEAST compare a mix of numbers and text as text.
 	ExtremesAsText bool
-	// ChoicesShowBranch is set if the text of IF or CASE has the digits of the branch taken, and not of the widest.
+	// ChoicesShowBranch is set if what reads IF or CASE reads the branch taken. Its text then has
+	// the digits of that branch and not of the widest, and an ENUM counts by its position.
 	ChoicesShowBranch bool
+	// TextIsDouble is set if an integer and text are compared as DOUBLEs, and not exactly.
+	TextIsDouble bool
+	// ReadsBigints is set if a bit operator or a cast to UNSIGNED takes what is no integer as a
+	// cast to SIGNED does, and if a computed DOUBLE that is beyond BIGINT is an error there.
+	ReadsBigints bool
+	// SignedZeroText is set if the text of a DOUBLE that is a negative zero has its sign.
+	SignedZeroText bool
 	// ExactPositions is set if arithmetic takes an ENUM or SET for an integer, and not for a DOUBLE.
 	ExactPositions bool
+
+	// LiteralBlobDefaults is set if a TEXT, BLOB or JSON column may have a default that is not in parentheses.
+	LiteralBlobDefaults bool
 
 	// Documents is set if JSON is a type, with the attribute [Document], and not a kind of text.
 	Documents bool
@@ -102,6 +115,14 @@ type Rules struct {
 	DeclarationsEscapeHandlers bool
 	// MaxMessageText is the most characters that SIGNAL takes as MESSAGE_TEXT.
 	MaxMessageText int
+	// MaxErrno is the greatest number that SIGNAL takes as MYSQL_ERRNO.
+	MaxErrno int64
+	// MaxConditions is max_error_count: a statement's later conditions are only counted.
+	MaxConditions int
+	// CutsDiagnostics is set if GET DIAGNOSTICS cuts text that its variable has no room for, even in strict mode.
+	CutsDiagnostics bool
+	// LateNames is set if a name in an expression that is no variable fails when it is computed, and not at CREATE.
+	LateNames bool
 
 	// FunctionalDependence is set if ONLY_FULL_GROUP_BY allows a column that the keys
 	// determine, and holds ORDER BY to the rule too.
@@ -127,13 +148,16 @@ var rules = [...]Rules{
 		MariaDBComments: true,
 		Collation:       GeneralCI,
 
-		NullTimestampIsNow: true,
-		MaxScale:           MaxScale,
-		NegativeZero:       true,
-		ExactPositions:     true,
-		MaxMessageText:     512,
-		SortsGroups:        true,
-		MaxGroupConcat:     1 << 20,
+		NullTimestampIsNow:  true,
+		MaxScale:            MaxScale,
+		NegativeZero:        true,
+		ExactPositions:      true,
+		MaxMessageText:      512,
+		MaxErrno:            65534,
+		MaxConditions:       64,
+		LiteralBlobDefaults: true,
+		SortsGroups:         true,
+		MaxGroupConcat:      1 << 20,
 	},
 	MySQL8: {
 		Name:    "mysql8",
@@ -148,6 +172,7 @@ var rules = [...]Rules{
 		BitsOfBytes:       true,
 		QuotedHexIsNumber: true,
 		MySQLStrings:      true,
+		StrictCuts:        true,
 		EmptyPadding:      true,
 		NullAddresses:     true,
 		MySQLFunctions:    true,
@@ -165,6 +190,9 @@ var rules = [...]Rules{
 		ComparesCarriedDigits: true,
 		ExtremesAsText:        true,
 		ChoicesShowBranch:     true,
+		TextIsDouble:          true,
+		ReadsBigints:          true,
+		SignedZeroText:        true,
 
 		Documents: true,
 
@@ -173,6 +201,10 @@ var rules = [...]Rules{
 		StatementsClearDiagnostics: true,
 		DeclarationsEscapeHandlers: true,
 		MaxMessageText:             128,
+		MaxErrno:                   65535,
+		MaxConditions:              1024,
+		CutsDiagnostics:            true,
+		LateNames:                  true,
 
 		FunctionalDependence: true,
 		RecursionFails:       true,
@@ -215,12 +247,24 @@ func (m Mode) Compat() Compat { return Compat(m / modeMySQL8) }
 func (m Mode) Rules() *Rules { return m.Compat().Rules() }
 
 // Under returns m with another choice.
-func (m Mode) Under(c Compat) Mode { return m&^modeMySQL8&^c.Rules().UnknownModes | Mode(c)*modeMySQL8 }
+func (m Mode) Under(c Compat) Mode {
+	return (m&^modeMySQL8&^c.Rules().UnknownModes | Mode(c)*modeMySQL8).Collating(m.OwnCollation())
+}
 
 // ParseMode is the function of that name, for a mode that carries c.
 func (c Compat) ParseMode(s string) (Mode, error) {
 	mode, err := ParseMode(s)
 	return mode.Under(c), err
+}
+
+// ParseSettings undoes [Mode.String] and [Mode.CollationName] for a mode that carries c.
+func (c Compat) ParseSettings(flags, collation string) (Mode, error) {
+	mode, err := c.ParseMode(flags)
+	if err != nil || collation == "" {
+		return mode, err
+	}
+	own, err := ParseCollation(collation)
+	return mode.Collating(own), err
 }
 
 // MarshalText implements [encoding.TextMarshaler].

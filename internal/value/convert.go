@@ -122,6 +122,8 @@ func (c *Context) convert(v Value, t Type) (Value, problem) {
 		return toNumber(v, t)
 	case kind.IsTemporal():
 		return c.toTemporal(v, t)
+	case v.kind == KindDouble && v.n == math.MinInt64: // without the decimals that it shows
+		return toText(c.Mode.Rules().WithSign(Double(v.Float64())), t)
 	default:
 		return toText(v, t)
 	}

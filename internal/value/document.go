@@ -5,6 +5,7 @@ import (
 	"encoding/base64"
 	"errors"
 	"math"
+	"regexp"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -308,6 +309,18 @@ func documentComparands(a, b Value) (Value, Value) {
 	}
 	order := document.Compare(a.Node(), b.Node())
 	return Int(int64(order)), Int(0)
+}
+
+// printedTime matches a date or time as a document shows it.
+var printedTime = regexp.MustCompile(`^"(\d{4}-\d\d-\d\d|(\d{4}-\d\d-\d\d |-?\d?)\d\d:\d\d:\d\d\.\d{6})"$`)
+
+// CheckBesideTime returns error 1235 if v, which is compared with a date or time, is a JSON
+// string that may have been one itself before a table held it as text.
+func CheckBesideTime(v Value) error {
+	if v.IsJSON() && printedTime.MatchString(v.Text()) && v.Node().Kind == document.String {
+		return sqlerr.NotSupported.New("comparing a date or time with the JSON string " + v.Text() + ", which may have been stored as one: CAST it")
+	}
+	return nil
 }
 
 // Condition is [Truth] for an operand of NOT, AND, OR, XOR or IS TRUE, and for the

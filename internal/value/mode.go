@@ -7,7 +7,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 )
 
-// A Mode is a set of sql_mode flags. It also carries a [Compat].
+// A Mode is a set of sql_mode flags. It also carries a [Compat], and the collation of literals.
 type Mode uint64
 
 // The flags, in the order in which MariaDB lists them.
@@ -111,3 +111,31 @@ func (m Mode) Has(flags Mode) bool { return m&flags != 0 }
 
 // Strict reports whether storing a bad value is an error.
 func (m Mode) Strict() bool { return m.Has(ModeStrictTransTables | ModeStrictAllTables) }
+
+// These bits are no flags. They hold collation_connection, unless that is [Rules.Collation].
+const (
+	collationShift      = 56
+	modeCollation  Mode = 0x1f << collationShift
+)
+
+// Collating returns m with another collation of literals.
+func (m Mode) Collating(c Collation) Mode {
+	if c == m.Rules().Collation {
+		c = DefaultCollation
+	}
+	return m&^modeCollation | Mode(c)<<collationShift
+}
+
+// OwnCollation returns the collation of literals, or [DefaultCollation] if it is that of the rules.
+func (m Mode) OwnCollation() Collation { return Collation(m & modeCollation >> collationShift) }
+
+// Collation returns the collation of literals.
+func (m Mode) Collation() Collation { return m.OwnCollation().InSchema(m) }
+
+// CollationName returns MySQL's name for [Mode.OwnCollation], or "" if there is none.
+func (m Mode) CollationName() string {
+	if m.OwnCollation() == DefaultCollation {
+		return ""
+	}
+	return m.OwnCollation().String()
+}

@@ -342,6 +342,10 @@ func (c *Context) Bits(v Value) (uint64, error) {
 	if v.kind.IsInteger() {
 		return v.Uint64(), nil
 	}
+	if (v.kind == KindDouble || v.isSpelled()) && c.Mode.Rules().ReadsBigints {
+		v, err := c.integer(v, false)
+		return v.Uint64(), err
+	}
 	v, err := c.Decimal(v)
 	if err == nil {
 		v, err = c.integer(v, v.Sign() > 0)
@@ -403,4 +407,13 @@ func Truth(c *Context, v Value) (bool, error) {
 	}
 	f, err := c.Float(v)
 	return f != 0, err
+}
+
+// WithSign returns a DOUBLE that is a negative zero as its text, if the rules give that a
+// sign, and any other value as it is.
+func (r *Rules) WithSign(v Value) Value {
+	if v.kind == KindDouble && v.n == math.MinInt64 && r.SignedZeroText {
+		return String("-" + v.Text())
+	}
+	return v
 }

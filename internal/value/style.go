@@ -30,7 +30,7 @@ func StyleOf(values ...Value) Style {
 		case v.IsCollated():
 			return Style{Collation: v.Collation(), explicit: true}
 		case v.kind == KindBytes:
-			s = Style{Collation: exact0900, binary: true}
+			s = Style{Collation: Exact0900, binary: true}
 		case v.kind == KindString && !s.binary:
 			s.Collation = max(s.Collation, Collation(v.scale))
 		}
@@ -63,6 +63,14 @@ func (s Style) Text(text string) Value {
 	v := s.text(text)
 	if s.explicit {
 		v.flags = flagExplicit
+	}
+	return v
+}
+
+// OrCollation returns v with a collation, if it is text that has none.
+func (v Value) OrCollation(c Collation) Value {
+	if v.kind == KindString && v.Collation() == DefaultCollation {
+		v.scale = uint8(c)
 	}
 	return v
 }

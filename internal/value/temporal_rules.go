@@ -28,6 +28,11 @@ func (r *Rules) LongestTime() time.Duration {
 // read is the function of that name under c's rules. Dates says which dates are valid.
 func (c *Context) read(v Value, asTime bool, dates Mode) reading {
 	r, rules := read(v, asTime, dates), c.Mode.Rules()
+	if r.v.IsNull() && asTime && rules.SpansAreTimes && v.kind.IsText() { // it may be a fraction alone
+		if n := scanNumeral(v.s); n.whole == "" && n.fraction != "" {
+			r = parseTime(strings.Replace(v.s, ".", "0.", 1))
+		}
+	}
 	if r.v.IsNull() {
 		return r
 	}

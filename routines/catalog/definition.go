@@ -68,6 +68,8 @@ type Environment struct {
 	Compat  value.Compat
 	// Collation is MySQL's name of the database's collation, or empty if that ignores case.
 	Collation string
+	// Literals is MySQL's name for collation_connection, or empty if that is the default.
+	Literals string
 }
 
 // Key returns d's key.

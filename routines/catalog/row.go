@@ -81,6 +81,7 @@ func YesNo(flag bool) string {
 // release that does not know a setting thus refuses that one program, and not the catalog.
 const (
 	collationSetting = ";db_collation="
+	literalsSetting  = ";collation_connection="
 	compatSetting    = ";compat="
 )
 
@@ -88,6 +89,9 @@ func writeEnvironment(e Environment) string {
 	text := e.SQLMode
 	if e.Collation != "" {
 		text += collationSetting + e.Collation
+	}
+	if e.Literals != "" {
+		text += literalsSetting + e.Literals
 	}
 	if e.Compat != value.MariaDB {
 		text += compatSetting + e.Compat.String()
@@ -102,6 +106,7 @@ func readEnvironment(stored string) (e Environment) {
 			stored = rest
 		}
 	}
+	stored, e.Literals, _ = strings.Cut(stored, literalsSetting)
 	e.SQLMode, e.Collation, _ = strings.Cut(stored, collationSetting)
 	return e
 }

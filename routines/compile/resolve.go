@@ -35,7 +35,7 @@ func (c *compiler) expr(e tree.Expr) tree.Expr {
 // name that is neither a variable nor a possible column. Native SQL is exempt,
 // because the name may be one of the backend's keywords.
 func (c *compiler) checkDeclared(e tree.Expr) {
-	if c.Definition == nil && c.level == 0 || c.opts.AllNative || c.Definition != nil && c.Definition.Native {
+	if c.Definition == nil && c.level == 0 || c.opts.AllNative || c.Definition != nil && c.Definition.Native || c.opts.Mode.Rules().LateNames {
 		return
 	}
 	tree.Walk(e, func(node tree.Node) bool {

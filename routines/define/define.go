@@ -49,8 +49,9 @@ func Missing(kind syntax.Kind, name tree.Name) *sqlerr.Error {
 // New returns the definition that a CREATE statement gives. The caller adds a
 // trigger's table and an event's schedule.
 func New(c *syntax.Create, by Author) *catalog.Definition {
+	mode := by.Mode.Under(c.Compat)
 	d := &catalog.Definition{
-		Kind: c.Kind, Name: c.Name.Name, Environment: catalog.Environment{SQLMode: by.Mode.Under(c.Compat).String(), Compat: c.Compat},
+		Kind: c.Kind, Name: c.Name.Name, Environment: catalog.Environment{SQLMode: mode.String(), Compat: c.Compat, Literals: mode.CollationName()},
 		Header: strings.TrimSuffix(c.Source, c.BodyText), Body: c.BodyText, Params: c.ParamText,
 		Language: "SQL", Dialect: "MYSQL", ExternalName: c.External,
 		DataAccess: "CONTAINS SQL", Deterministic: c.Deterministic, Security: "DEFINER",

@@ -72,7 +72,7 @@ func when[T string | time.Time](condition bool, v T) (zero T) {
 var fields = map[string]field{
 	"catalog": constant("def"), "null": constant(""), "sql": constant("SQL"), "row": constant("ROW"),
 	"old": constant("OLD"), "new": constant("NEW"), "charset": constant("utf8mb4"),
-	"collation":    text(func(e *Entry) string { return e.Compat.Rules().Collation.String() }),
+	"collation":    text(func(e *Entry) string { return cmp.Or(e.Literals, e.Compat.Rules().Collation.String()) }),
 	"db_collation": text(func(e *Entry) string { return cmp.Or(e.Collation, e.Compat.Rules().Collation.String()) }),
 	"zero":         number(func(*Entry) value.Value { return value.Int(0) }),
 

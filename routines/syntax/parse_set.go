@@ -85,8 +85,9 @@ func (p *parser) characterSet() []Assignment {
 		if p.Accept("collate") {
 			list = append(list, setting("collation_connection", false, p.settingName("collate")))
 		}
+		return list
 	}
-	return list
+	return append(list, setting("collation_connection", false, &tree.SysVar{Name: "collation_database"}))
 }
 
 // settingName reads DEFAULT, or a name that a text type takes after an attribute.

@@ -22,7 +22,7 @@ SELECT 'a' COLLATE utf8mb4_xx_0900_ai_ci;
 #! unrecorded MySQL has both
 SELECT 'a' COLLATE utf8mb4_cs_0900_ai_ci;
 -- error 1235 (42000)
-SET NAMES utf8mb4 COLLATE utf8mb4_0900_as_cs;
+SET NAMES utf8mb4 COLLATE utf8mb4_cs_0900_ai_ci;
 -- error 1235 (42000)
 
 # Text that no table holds.
@@ -135,3 +135,12 @@ CREATE TEMPORARY TABLE copied AS SELECT 'ß' AS letter, w FROM old;
 SELECT letter = 'ss' AS letter, w = 'a' AS w FROM copied;
 -- letter | w
 -- 1 | 1
+
+# What Laravel sends on every connection.
+SET NAMES 'utf8mb4' COLLATE 'utf8mb4_unicode_ci';
+CREATE PROCEDURE padded(v VARCHAR(9))
+  SELECT 'a' = 'a ' AS literal, v = 'a ' AS variable, SUM(IF(n, 'a', '') = 'a ') AS in_query, SUM(IF(n, v, '') = 'a ') AS variable_in_query FROM house;
+SET NAMES utf8mb4;
+CALL padded('a');
+-- literal | variable | in_query | variable_in_query
+-- 1 | 0 | 1 | 0

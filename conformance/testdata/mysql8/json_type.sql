@@ -174,6 +174,11 @@ SELECT JSON_ARRAYAGG(id) AS none FROM mixed WHERE id > 99;
 SELECT JSON_ARRAYAGG(price) AS a, JSON_ARRAYAGG(day) AS b, JSON_ARRAYAGG(token) AS c, JSON_ARRAYAGG(id > 0) AS d FROM sale;
 -- a | b | c | d
 -- [2.50] | ["2024-02-29"] | ["base64:type254:yv4="] | [true]
+SELECT JSON_LENGTH(JSON_ARRAYAGG(REPEAT('x', 200 + id))) AS n, LENGTH(GROUP_CONCAT('x')) AS whole FROM mixed;
+-- n | whole
+-- 13 | 25
+
+#! refused mysql
 SELECT JSON_LENGTH(JSON_ARRAYAGG(REPEAT('x', 200 + id))) AS n, LENGTH(GROUP_CONCAT(REPEAT('x', 200 + id))) AS cut FROM mixed;
 -- n | cut
 -- 13 | 1024

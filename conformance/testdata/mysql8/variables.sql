@@ -13,3 +13,18 @@ SET max_execution_time = DEFAULT, group_concat_max_len = DEFAULT;
 SELECT @@max_execution_time AS time, @@group_concat_max_len AS length;
 -- time | length
 -- 0 | 1024
+
+# max_execution_time ends a query that would run for hours, and leaves the transaction open.
+CREATE TABLE digit (n INT);
+START TRANSACTION;
+INSERT INTO digit VALUES (0), (1), (2), (3), (4), (5), (6), (7), (8), (9);
+-- 10 affected
+SET max_execution_time = 100;
+SELECT SUM(a.n + b.n + c.n + d.n + e.n + f.n + g.n + h.n + i.n + j.n + k.n + l.n) AS total
+  FROM digit a, digit b, digit c, digit d, digit e, digit f, digit g, digit h, digit i, digit j, digit k, digit l;
+-- error 3024 (HY000)
+SET max_execution_time = 0;
+SELECT COUNT(*) AS n FROM digit;
+-- n
+-- 10
+COMMIT;

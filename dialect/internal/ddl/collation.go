@@ -58,7 +58,7 @@ func (d definer) newTableCollation(ctx context.Context, t *dialect.Table, stmt *
 	default:
 		collation, err = SchemaCollation(ctx, d.Backend, t.Name.Schema)
 	}
-	return collation.Under(d.env.Mode), err
+	return collation.InSchema(d.env.Mode), err
 }
 
 func (d definer) setTableCollation(ctx context.Context, t *dialect.Table, collation value.Collation) error {
@@ -66,7 +66,7 @@ func (d definer) setTableCollation(ctx context.Context, t *dialect.Table, collat
 	if err != nil {
 		return err
 	}
-	collation = collation.Under(d.env.Mode)
+	collation = collation.InSchema(d.env.Mode)
 	wanted := collationKey(collation)
 	if i := slices.IndexFunc(keys, isCollationKey); i >= 0 {
 		if keys[i].Name == wanted.Name {
@@ -115,7 +115,7 @@ func checkDefaultText(t value.Type) error {
 
 func (d definer) setSchemaCollation(ctx context.Context, schema string, collation value.Collation) error {
 	name := tree.Name{Schema: schema, Name: SchemaTable}
-	if collation = collation.Under(d.env.Mode); collation != value.GeneralCI || collation != d.env.Mode.Rules().Collation {
+	if collation = collation.InSchema(d.env.Mode); collation != value.GeneralCI || collation != d.env.Mode.Rules().Collation {
 		columns := []tree.ColumnDef{{Name: "unused", Type: value.IntType}}
 		return d.createTable(ctx, &tree.CreateTable{Name: name, OrReplace: true, Columns: columns, Collation: &collation}, nil)
 	}

@@ -85,8 +85,10 @@ func (c Column) Definition() string {
 // column returns a new column of t. Its default or generated value may refer to
 // other columns, so compute adds that later.
 func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDef) (Column, error) {
-	if def.Type.Kind() == value.KindString {
+	if def.Type.Kind() == value.KindString && def.Computed { // a query's text may be a literal's
 		def.Type.Collation = def.Type.Collation.Under(d.env.Mode)
+	} else if def.Type.Kind() == value.KindString {
+		def.Type.Collation = def.Type.Collation.InSchema(d.env.Mode)
 	}
 	c := Column{Comment: def.Comment, Column: dialect.Column{
 		Name:          def.Name,

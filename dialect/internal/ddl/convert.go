@@ -15,7 +15,7 @@ import (
 // convertText gives every text column a collation, for ALTER TABLE … CONVERT
 // TO.
 func (d definer) convertText(ctx context.Context, t *dialect.Table, collation value.Collation) (err error) {
-	collation = collation.Under(d.env.Mode)
+	collation = collation.InSchema(d.env.Mode)
 	for i, c := range t.Columns {
 		if c.Type.Kind() != value.KindString || c.Type.Base == value.TypeJSON || c.Type.Collation == collation {
 			continue

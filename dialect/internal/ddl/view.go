@@ -48,9 +48,11 @@ type StoredView struct {
 // A ViewSource is all that it takes to translate a view again. It is part of an
 // [Annotation], and like that may gain fields but not change them.
 type ViewSource struct {
-	Query       string         `json:"query"`
-	Mode        string         `json:"sql_mode"`
-	Compat      value.Compat   `json:"compat,omitempty"`
+	Query  string       `json:"query"`
+	Mode   string       `json:"sql_mode"`
+	Compat value.Compat `json:"compat,omitempty"`
+	// Collation is MySQL's name for that of literals, unless they have the default.
+	Collation   string         `json:"collation,omitempty"`
 	Columns     []string       `json:"columns"`
 	CheckOption bool           `json:"checked,omitempty"`
 	Reads       []viewRead     `json:"reads,omitempty"`
@@ -90,7 +92,7 @@ func (d definer) createView(ctx context.Context, stmt *tree.CreateView) error {
 	}
 	source := &ViewSource{
 		Query: stmt.Source, Mode: d.env.Mode.String(), Compat: d.env.Mode.Compat(), Columns: stmt.Columns, CheckOption: stmt.CheckOption,
-		Functions: functionsOf(stmt.Query),
+		Functions: functionsOf(stmt.Query), Collation: d.env.Mode.CollationName(),
 	}
 	env := d.env
 	env.Tables = recordingTables{env.Tables, view.Name.Schema, source}
@@ -204,7 +206,7 @@ func (d definer) retranslate(ctx context.Context, stored StoredView) error {
 
 // parse returns the view's query, and gives env the sql_mode that it was written under.
 func (s *ViewSource) parse(env *dialect.Env) (query tree.Query, err error) {
-	if env.Mode, err = s.Compat.ParseMode(s.Mode); err != nil {
+	if env.Mode, err = s.Compat.ParseSettings(s.Mode, s.Collation); err != nil {
 		return nil, err
 	}
 	stmt, err := sqlparse.Statement(s.Query, env.Mode)

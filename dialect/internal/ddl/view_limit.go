@@ -27,13 +27,18 @@ func isLimited(query tree.Query, reads []*dialect.Table) (limited bool) {
 	return limited || slices.ContainsFunc(reads, func(t *dialect.Table) bool { return t.Limited != nil })
 }
 
-// Subquery implements [dialect.LimitedView].
-func (s *ViewSource) Subquery(ctx context.Context, env dialect.Env, view *dialect.Table) (string, error) {
+// Read implements [dialect.ViewSource].
+func (s *ViewSource) Read(env *dialect.Env, view *dialect.Table) (tree.Query, error) {
 	if above, nested := env.Tables.(settledTables); nested {
 		env.Tables = above.Tables
 	}
 	env.Tables = settledTables{env.Tables, view.Name.Schema, s.Reads}
-	query, err := s.parse(&env)
+	return s.parse(env)
+}
+
+// Subquery implements [dialect.LimitedView].
+func (s *ViewSource) Subquery(ctx context.Context, env dialect.Env, view *dialect.Table) (string, error) {
+	query, err := s.Read(&env, view)
 	if err != nil {
 		return "", err
 	}

@@ -40,6 +40,9 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 	if d.Collation, err = a.schemaCollation(ctx, name.Schema); err != nil {
 		return err
 	}
+	if d.Collation == "" && d.Literals != "" { // or its variables would follow its literals
+		d.Collation = a.conn.Settings.DefaultCollation(c.Compat).String()
+	}
 	switch c.Kind {
 	case syntax.Trigger:
 		d.Table, err = a.triggerTable(ctx, c, body, name.Schema)

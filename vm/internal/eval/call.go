@@ -1,6 +1,7 @@
 package eval
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -22,6 +23,10 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 			args[i] = c.Compile(&tree.Cast{Expr: n.Args[i], Type: t})
 		}
 	}
+	return c.reading(n, args, func(args []*Expr) *Expr { return c.callOf(n, f, args) })
+}
+
+func (c *Compiler) callOf(n *tree.Call, f *builtin.Func, args []*Expr) *Expr {
 	known, static := describe(args)
 	f = f.Under(c.Mode.Rules(), known)
 	x := &Expr{Type: c.Mode.Rules().Computed(f.Type(known))}
@@ -121,6 +126,8 @@ func comparison(f *builtin.Func, left, right *Expr) scalarFunc {
 func (e *Env) compare(f *builtin.Func, a, b value.Value, left, right *Expr) (value.Value, error) {
 	var err error
 	switch {
+	case a.IsDocument() && b.Kind().IsTemporal(), b.IsDocument() && a.Kind().IsTemporal():
+		err = cmp.Or(value.CheckBesideTime(a), value.CheckBesideTime(b))
 	case a.Kind().IsText() && b.Kind().IsTemporal() && isConstant(left.Source):
 		err = e.Context.CheckComparedDate(a, right.TypeOf(e, b))
 	case b.Kind().IsText() && a.Kind().IsTemporal() && isConstant(right.Source):
@@ -315,6 +322,8 @@ func (c *Compiler) caseExpr(n *tree.Case) *Expr {
 	if n.Operand != nil {
 		operand = c.Compile(n.Operand)
 	}
-	b := newBranches(results)
-	return &Expr{Type: b.unified, Eval: conditional(tests, b, operand), peek: b.peek}
+	return c.reading(n, results, func(results []*Expr) *Expr {
+		b := newBranches(results)
+		return &Expr{Type: b.unified, Eval: conditional(tests, b, operand), peek: b.peek}
+	})
 }

@@ -29,6 +29,9 @@ type Expr struct {
 	constant *value.Value // set for a literal
 	inSlot   bool         // set for a variable of a static type
 	slot     int
+	// handOn is set for a choice. It returns the form in which that hands a reading on
+	// to its branches, or nil if that makes no difference.
+	handOn func(builtin.Reading) *Expr
 }
 
 type (
@@ -230,7 +233,7 @@ func (c *Compiler) setUserVar(n *tree.SetUserVar) *Expr {
 }
 
 func (c *Compiler) cast(n *tree.Cast) *Expr {
-	return unary(c.Compile(n.Expr), n.Type, func(e *Env, v value.Value) (value.Value, error) {
+	return unary(c.read(c.Compile(n.Expr), builtin.ReadingOf(n, 0, nil)), n.Type, func(e *Env, v value.Value) (value.Value, error) {
 		return value.Cast(&e.Context.Context, v, n.Type)
 	})
 }

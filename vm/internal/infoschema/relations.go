@@ -140,7 +140,7 @@ func schemaRecords(ctx context.Context, conn dialect.Tables, schema string, mode
 	}
 	return []record{{
 		"CATALOG_NAME": catalog, "SCHEMA_NAME": value.String(schema), "SCHEMA_COMMENT": empty,
-		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": value.String(collation.Under(mode).String()),
+		"DEFAULT_CHARACTER_SET_NAME": charset, "DEFAULT_COLLATION_NAME": value.String(collation.InSchema(mode).String()),
 	}}, err
 }
 

@@ -26,14 +26,14 @@ func (b *builder) hostCallFor(x tree.Expr) tree.Node {
 	case *tree.UserVar:
 		// As in MySQL, its type is that of its value when the statement starts.
 		b.plan.Reusable = false
-		v, err := conn.UserVars.Get(b.ctx, n.Name)
+		v, err := conn.UserVar(b.ctx, n.Name)
 		b.fail(err)
 		t := value.StringType
 		if !v.IsNull() {
 			t = v.Type()
 		}
 		return b.addHostCall(&tree.HostCall{Name: "@" + n.Name, Type: t, Effects: true}, func(ctx context.Context, _ []value.Value) (value.Value, error) {
-			return conn.UserVars.Get(ctx, n.Name)
+			return conn.UserVar(ctx, n.Name)
 		})
 	case *tree.Call:
 		if n.Name == "last_insert_id" && len(n.Args) == 1 {

@@ -61,6 +61,9 @@ func (b *builder) localQuery(stmt tree.Stmt) *LocalQuery {
 // compileField compiles an item of the select list.
 func (b *builder) compileField(e tree.Expr) *eval.Expr {
 	x := b.compileTyped(e)
+	if b.plan.use.Kind == dialect.Shown {
+		x = b.at.Program.Exprs.Shown(x)
+	}
 	if v, ok := e.(*tree.UserVar); ok && b.plan.use.Kind == dialect.Shown {
 		computed, variables := x.Eval, &b.conn.UserVars
 		x.Eval = func(env *eval.Env) (value.Value, error) {

@@ -57,11 +57,7 @@ func typingOperands(n tree.Node) []tree.Expr {
 			return n.Args
 		}
 	case *tree.Case:
-		results := []tree.Expr{n.Else}
-		for _, w := range n.Whens {
-			results = append(results, w.Result)
-		}
-		return results
+		return n.Results()
 	}
 	return nil
 }

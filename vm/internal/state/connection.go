@@ -178,7 +178,8 @@ func (c *Connection) Env() dialect.Env {
 	spellers, _ := c.Backend.(dialect.SpellerSource)
 	return dialect.Env{
 		Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Server: dialect.ServerOf(c.Backend),
-		Mode: c.Values.Mode, Rounds: c.Settings.RoundLimit(), MaxGroupConcat: c.Settings.MaxGroupConcat(),
+		Insists: c.Compat != nil && *c.Compat == c.Values.Mode.Compat(),
+		Mode:    c.Values.Mode, Rounds: c.Settings.RoundLimit(), MaxGroupConcat: c.Settings.MaxGroupConcat(),
 	}
 }
 

@@ -74,7 +74,7 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 	own, err := value.ParseMode(text.Text())
 	server := s.server.Server()
 	mode := own.Under(*cmp.Or(s.conn.Compat, new(server.Compat())))
-	values.Mode, s.sentMode, s.loaded = mode, server.KnownMode(own), err == nil
+	values.Mode, s.sentMode, s.loaded = mode.Collating(cmp.Or(info.Collation, server.DefaultCollation(mode))), server.KnownMode(own), err == nil
 	if s.hiddenMode = s.sentMode &^ mode; !s.conn.MySQL || err != nil {
 		return err
 	}
@@ -87,8 +87,8 @@ func (s *Settings) load(ctx context.Context, info *dialect.Session) error {
 func (s *Settings) adoptDefaults(ctx context.Context, server dialect.Server) error {
 	values := &s.conn.Values
 	have, want := server.Rules(), values.Mode.Rules()
-	if have.DefaultMode.Under(values.Mode.Compat()) == values.Mode.Under(server.Compat()).Under(values.Mode.Compat()) {
-		values.Mode, s.defaultMode = want.DefaultMode, want.DefaultMode
+	if compat := values.Mode.Compat(); have.DefaultMode.Under(compat) == s.defaultMode.Under(server.Compat()).Under(compat) {
+		values.Mode, s.defaultMode = want.DefaultMode.Collating(values.Mode.OwnCollation()), want.DefaultMode
 	}
 	if have.MaxGroupConcat == want.MaxGroupConcat {
 		return nil
@@ -112,7 +112,7 @@ func (s *Settings) defaultGroupConcat(ctx context.Context, server dialect.Server
 // SendMode gives the backend the sql_mode under which it does what the running program's asks.
 func (s *Settings) SendMode(ctx context.Context) error {
 	if s.server == nil {
-		return s.send(ctx, s.conn.Values.Mode)
+		return s.send(ctx, s.conn.Values.Mode.Collating(value.DefaultCollation))
 	}
 	mode, err := s.server.Server().Mode(s.conn.Values.Mode)
 	if err != nil {
@@ -183,6 +183,8 @@ func (s *Settings) Get(ctx context.Context, name string) (value.Value, error) {
 		return value.Int(int64(s.recursion)), nil
 	case "timestamp":
 		return value.Decimal(c.Clock.Now().UnixMicro(), 6), nil
+	case connectionCollation:
+		return s.connectionCollation(ctx)
 	case "in_transaction":
 		open, err := c.Tx.IsOpen(ctx)
 		return value.Bool(open), err
@@ -230,6 +232,8 @@ func (s *Settings) byRules(ctx context.Context, name string, global bool) (v val
 		return value.String(rules.Version), true, nil
 	case name == "sql_mode" && (s.server == nil || global && s.conn.MySQL):
 		return value.String(s.defaultMode.String()), true, nil
+	case name == "max_error_count" && s.server == nil:
+		return value.Int(int64(rules.MaxConditions)), true, nil
 	case name == groupConcatLimit && s.server == nil:
 		return value.Int(rules.MaxGroupConcat), true, nil
 	case name == groupConcatLimit && global && s.conn.MySQL:
@@ -261,7 +265,7 @@ func (s *Settings) schemaCollation(ctx context.Context) (value.Value, bool, erro
 		return value.Null, false, nil
 	}
 	collation, err := collator.SchemaCollation(ctx, s.conn.Schema())
-	collation = collation.Under(s.conn.Values.Mode)
+	collation = collation.InSchema(s.conn.Values.Mode)
 	return value.String(collation.String()), s.server == nil || collation.Is0900(), err
 }
 
@@ -287,7 +291,7 @@ func (s *Settings) List(ctx context.Context, global bool) ([][]value.Value, erro
 	if global {
 		get = s.Global
 	}
-	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", groupConcatLimit, mariaDBRounds, mySQLRounds,
+	names := slices.AppendSeq(slices.AppendSeq([]string{"sql_mode", "version", "max_error_count", groupConcatLimit, mariaDBRounds, mySQLRounds,
 		"transaction_isolation", "transaction_read_only"}, maps.Keys(defaults)), maps.Keys(s.assigned))
 	names = slices.AppendSeq(names, maps.Keys(ofMySQL))
 	slices.Sort(names)

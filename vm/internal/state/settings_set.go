@@ -41,10 +41,12 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		return sqlerr.VariableScope.New(name, "read only")
 	case "time_zone":
 		err = s.setZone(ctx, v)
-	case "character_set_client", "character_set_results", "character_set_connection":
+	case "character_set_client", "character_set_results":
 		// Go strings are UTF-8 whatever a script says of its file.
-	case "collation_connection":
-		err = checkConnectionCollation(v, s.conn.Values.Mode.Rules())
+	case connectionCharset:
+		err = s.setCharset(v)
+	case connectionCollation:
+		err = s.setCollation(v)
 	default:
 		if on, isSwitch := switchValue(v); isSwitch && v.Kind().IsText() && defaults[name].IsBool() {
 			v = value.Bool(on).StripAttributes()
@@ -70,7 +72,9 @@ func (s *Settings) remember(ctx context.Context, name string, origin Origin) err
 	}
 	old, known := s.assigned[name]
 	switch {
-	case name == "autocommit", name == "last_insert_id", name == "sql_mode" && origin.Compound:
+	case name == connectionCharset: // which follows from that
+		return s.remember(ctx, connectionCollation, origin)
+	case name == "autocommit", name == "last_insert_id", (name == "sql_mode" || name == connectionCollation) && origin.Compound:
 		return nil // the transaction restores the first, and a routine's frame the last
 	case name == "timestamp" && s.conn.Clock.frozen.IsZero():
 		old = value.Int(0)
@@ -133,7 +137,7 @@ func (s *Settings) setMode(v value.Value) error {
 			return err
 		}
 	}
-	s.conn.Values.Mode = mode
+	s.conn.Values.Mode = mode.Collating(s.conn.Values.Mode.OwnCollation())
 	return nil
 }
 
@@ -180,15 +184,4 @@ func (s *Settings) setNumber(name string, v value.Value) error {
 		}
 	}
 	return err
-}
-
-// checkConnectionCollation refuses a collation for literals that tells apart what the
-// default one does not, since they keep the default. The older ones have always been
-// accepted where that is utf8mb4_general_ci, as dumps name them.
-func checkConnectionCollation(name value.Value, rules *value.Rules) error {
-	c, err := value.ParseCollation(name.Text())
-	if sqlerr.NotSupported.Is(err) || c.Is0900() && c != value.MySQL8.Rules().Collation || c.HeedsCase() && rules.Collation.Is0900() && name.Text() != "binary" {
-		return sqlerr.NotSupported.New("setting collation_connection to " + name.Text())
-	}
-	return nil
 }

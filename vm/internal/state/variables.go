@@ -7,19 +7,18 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-const (
-	// MaxConditions is max_error_count: a statement's later conditions are only counted.
-	MaxConditions = 64
-	// MaxCallDepth is how deep calls may nest, unless max_sp_recursion_depth is set.
-	MaxCallDepth = 10_000
-)
+// MaxConditions is how many conditions a statement keeps. Its later ones are only counted.
+const MaxConditions = 64
+
+// MaxCallDepth is how deep calls may nest, unless max_sp_recursion_depth is set.
+const MaxCallDepth = 10_000
 
 // defaults are the variables that the client knows where the server keeps none.
 var defaults = map[string]value.Value{
 	"autocommit": value.Bool(true), "big_tables": value.Bool(false), "foreign_key_checks": value.Bool(true), "unique_checks": value.Bool(true),
 	"sql_notes": value.Bool(true), "sql_log_bin": value.Bool(true), "sql_safe_updates": value.Bool(false), "sql_warnings": value.Bool(false),
 	"optimizer_switch": value.String("default"), "note_verbosity": value.String("basic,explain"), "timestamp": value.Int(0), "time_zone": value.String("SYSTEM"),
-	"max_sp_recursion_depth": value.Int(-1), "max_error_count": value.Int(MaxConditions), "div_precision_increment": value.Int(4),
+	"max_sp_recursion_depth": value.Int(-1), "div_precision_increment": value.Int(4),
 	"max_allowed_packet": value.Int(value.MaxSize), "sort_buffer_size": value.Int(2 << 20),
 	"auto_increment_increment": value.Int(1), "auto_increment_offset": value.Int(1), "innodb_lock_wait_timeout": value.Int(50),
 	"lower_case_table_names": value.Int(2), "server_id": value.Int(1), "read_only": value.Bool(false), "log_bin": value.Bool(false),
@@ -36,9 +35,9 @@ var defaults = map[string]value.Value{
 }
 
 // ofMySQL are the defaults of variables that MariaDB lacks. Where the backend lacks them
-// too, the client keeps their values, which have no effect.
+// too, the client keeps their values, of which only the first has an effect.
 var ofMySQL = map[string]value.Value{
-	"max_execution_time": value.Int(0), "information_schema_stats_expiry": value.Int(86400),
+	maxExecutionTime: value.Int(0), "information_schema_stats_expiry": value.Int(86400),
 	"sql_require_primary_key": value.Bool(false), "sql_generate_invisible_primary_key": value.Bool(false),
 	"internal_tmp_mem_storage_engine": value.String("TempTable"),
 	"default_collation_for_utf8mb4":   value.String(value.MySQL8.Rules().Collation.String()),

@@ -57,6 +57,7 @@ type Program struct {
 	Err error
 
 	mode       string
+	collation  string       // of its literals
 	compat     value.Compat // of a program of sproc's
 	zone       string       // of an event
 	definition string       // see portableDefinition
@@ -114,8 +115,8 @@ func (p *Program) read(ctx context.Context, db Database) error {
 		return errors.New("the user may not see its definition")
 	}
 	source := rows[0][2]
-	if p.mode = rows[0][1]; p.Kind == syntax.Event {
-		p.zone, source = rows[0][2], rows[0][3]
+	if p.mode, p.collation = rows[0][1], rows[0][4]; p.Kind == syntax.Event {
+		p.zone, source, p.collation = rows[0][2], rows[0][3], rows[0][5]
 	}
 	mode, _ := value.ParseMode(p.mode) // an invalid mode is reported when CopyTo sets it
 	if mode, err = syntax.ModeOf(source, mode); err != nil {

@@ -11,12 +11,12 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 )
 
-// settings returns the SET statement that restores the sql_mode, and for an event
-// the time zone, under which p was created.
+// settings returns the SET statement that restores the sql_mode, the collation, and for an
+// event the time zone, under which p was created.
 func (p *Program) settings() string {
 	// MySQL 8 refuses this mode. It affects only GRANT, so it can be left out.
 	modes := slices.DeleteFunc(strings.Split(p.mode, ","), func(mode string) bool { return mode == "NO_AUTO_CREATE_USER" })
-	text := "SET sql_mode = " + literal(strings.Join(modes, ","))
+	text := "SET sql_mode = " + literal(strings.Join(modes, ",")) + ", collation_connection = " + literal(p.collation)
 	if p.zone != "" {
 		text += ", time_zone = " + literal(p.zone)
 	}
@@ -58,7 +58,7 @@ func (p *Program) CopyTo(ctx context.Context, db Database) error {
 
 const (
 	prologue = "SET NAMES utf8mb4;\nSET @sproc_sql_mode = @@sql_mode, @sproc_time_zone = @@time_zone;\n"
-	epilogue = "\nSET sql_mode = @sproc_sql_mode, time_zone = @sproc_time_zone;\n"
+	epilogue = "\nSET sql_mode = @sproc_sql_mode, time_zone = @sproc_time_zone;\nSET NAMES utf8mb4;\n"
 )
 
 // Dump writes a script that replaces the programs, through sproc or the mysql client.
