@@ -12,7 +12,7 @@ var _ dialect.Inliner = (*conn)(nil)
 func (c *conn) Inlining(mode value.Mode, native bool) (dialect.Inlining, bool) {
 	name, err := c.server.Collation(mode.Rules().Collation)
 	return dialect.Inlining{
-		ComputesText:     err == nil && c.application.ours(native, name).collation == name,
+		ComputesText:     err == nil && mode.OwnCollation() == value.DefaultCollation && c.application.ours(native, name).collation == name,
 		CachesSubqueries: true,
 	}, c.server.Rules() == mode.Rules()
 }
