@@ -169,9 +169,11 @@ func entry(subject string, r *dialect.Request) string {
 	}), "-")
 }
 
+var unknownTable dialect.Table
+
 // target returns the table that a write names first, which is empty if unknown.
 func target(r *dialect.Request) *dialect.Table {
-	first, at := &dialect.Table{}, len(r.SQL)
+	first, at := &unknownTable, len(r.SQL)
 	for _, t := range r.Tables {
 		if i := strings.Index(r.SQL, t.SQL); 0 <= i && i < at {
 			first, at = t, i

@@ -22,7 +22,7 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if err := c.verifyWatches(ctx, r); err != nil {
 		return err
 	}
-	summary := wire.SummarizeRequest(r, scan.SQLite)
+	summary := c.sent.SummarizeRequest(r, scan.SQLite)
 	if r.Control != dialect.NoControl {
 		defer c.keepKeys(ctx, summary.Control)
 		return c.control(ctx, summary)

@@ -84,18 +84,18 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 // A conn is a [dialect.Conn] and a [dialect.HostCaller].
 type conn struct {
 	wire.WarningList
-	driver     *wire.Driver
-	handle     handle
-	times      timeFormat
-	catalog    *wire.Catalog
-	twinless   map[string]bool // the tables that have lost their twins, by their SQL
-	session    *dialect.Session
-	versions   map[string]version // of each schema
-	attached   map[string]attachment
-	tx         transaction
-	txDefaults dialect.TxOptions
-	passed     wire.RecentSummaries
-	depth      int // how many statements are running, one inside another
+	driver       *wire.Driver
+	handle       handle
+	times        timeFormat
+	catalog      *wire.Catalog
+	twinless     map[string]bool // the tables that have lost their twins, by their SQL
+	session      *dialect.Session
+	versions     map[string]version // of each schema
+	attached     map[string]attachment
+	tx           transaction
+	txDefaults   dialect.TxOptions
+	passed, sent wire.RecentSummaries
+	depth        int // how many statements are running, one inside another
 
 	skipForeignKeys     bool // foreign_key_checks is off
 	outerSkipped        bool // it was when the outermost running statement began

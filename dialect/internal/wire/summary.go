@@ -60,7 +60,7 @@ func Summarize(sql string, flavour scan.Flavour) Summary {
 }
 
 // RecentSummaries spares a connection from reading again the few short statements
-// that an application repeats. Its zero value is ready to use.
+// that an application or a loop repeats. Its zero value is ready to use.
 type RecentSummaries struct {
 	texts     [4]string
 	summaries [4]Summary
@@ -78,6 +78,14 @@ func (r *RecentSummaries) Summarize(sql string, flavour scan.Flavour) Summary {
 		r.texts[r.oldest], r.summaries[r.oldest], r.oldest = sql, summary, (r.oldest+1)%len(r.texts)
 	}
 	return summary
+}
+
+// SummarizeRequest is [SummarizeRequest].
+func (r *RecentSummaries) SummarizeRequest(request *dialect.Request, flavour scan.Flavour) Summary {
+	if request.Control != dialect.NoControl {
+		return SummarizeRequest(request, flavour)
+	}
+	return r.Summarize(request.SQL, flavour)
 }
 
 // SummarizeRequest is [Summarize] for a request, which may give a transaction
