@@ -43,6 +43,12 @@ type Features struct {
 	// CountsChangedRows is set if the backend tells by itself whether an UPDATE
 	// changes a row, and counts it as affected by MySQL's rules.
 	CountsChangedRows bool
+	// MergesWrites is set if the backend has MySQL's writes of many rows, and mostly takes one
+	// statement in each round trip. The writes in a batch are then merged. It is a [TieReader].
+	MergesWrites bool
+	// TriggersSkipRows is set if the backend's own triggers can keep a row from being written
+	// without an error.
+	TriggersSkipRows bool
 	// ChecksAssignedKeys is set if an UPDATE checks each foreign key whose columns it
 	// assigns, even if their values stay the same.
 	ChecksAssignedKeys bool

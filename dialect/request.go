@@ -45,6 +45,9 @@ type Request struct {
 	// Guard asks that a failure leave an open transaction usable. On a backend
 	// where an error aborts the transaction, that costs a savepoint.
 	Guard bool
+	// NoWait makes it fail with error 1205 where it would wait for a row's lock. It is
+	// only for a server that has [SetStatement].
+	NoWait bool
 	// Plain says that the answer is at most one row of ASCII, which comes out the
 	// same whatever the application's settings are. See [Formatter].
 	Plain bool

@@ -27,6 +27,13 @@ type Ties struct {
 	Counters []string
 	// NoTransactions is set if its engine has neither rollback nor snapshots.
 	NoTransactions bool
+
+	// The rest is what may keep a row out, apart from its columns' types and its keys. Only a
+	// backend with [Features.MergesWrites] says. Checks are conditions in native SQL.
+	Checks      []string
+	Partitioned bool
+	// LastCharacters has the greatest that a column can hold, by its name, unless that is any.
+	LastCharacters map[string]rune
 }
 
 // Hide gives a reason why the backend may do anything on some kinds of write.
@@ -37,6 +44,12 @@ func (t *Ties) Hide(reason string, writes ...tree.Write) {
 	for _, write := range writes {
 		t.HiddenOn[write] = reason
 	}
+}
+
+// Acts reports whether a change of a parent may change its children.
+func (k ForeignKey) Acts() bool {
+	acts := func(action string) bool { return action != "" && action != "RESTRICT" && action != "NO ACTION" }
+	return acts(k.OnDelete) || acts(k.OnUpdate)
 }
 
 // A TieReader is a [Conn] that can describe the ties of its tables.

@@ -18,12 +18,15 @@ const inlineArgs = 8
 
 // call starts a procedure, whose frame the dispatch loop then runs.
 func (ip *interpreter) call(f *frame, in *link.Instr, call *syntax.Call) error {
-	if err := ip.conn.Batch.FlushEntries(ip.ctx); err != nil {
-		return err
-	}
 	c, err := ip.registry.Find(ip.ctx, syntax.Procedure, call.Name)
 	if err != nil {
 		return err
+	}
+	held := ip.holdCall(f, in, c)
+	if held == nil {
+		if err := ip.conn.Batch.FlushEntries(ip.ctx); err != nil {
+			return err
+		}
 	}
 	if c == nil {
 		return ip.callBackend(f, in, call)
@@ -46,8 +49,12 @@ func (ip *interpreter) call(f *frame, in *link.Instr, call *syntax.Call) error {
 		return err
 	}
 	callee, err := ip.enter(c, args)
-	if err != nil || c.External() == "" {
+	if err != nil {
 		return err
+	}
+	if c.External() == "" {
+		callee.held = held
+		return nil
 	}
 	if err = ip.runExternal(callee, c); err == nil {
 		err = ip.copyOut(f, callee, in.Operands)
@@ -134,7 +141,7 @@ func (ip *interpreter) resume(f, ended *frame, failure error) error {
 		return err
 	}
 	if _, isCall := in.Command.(*syntax.Call); isCall {
-		ip.conn.Counts.Rows = max(ip.conn.Counts.Rows, 0)
+		ip.countCall()
 	}
 	if err := ip.watchWarnings(f); err != nil {
 		return err

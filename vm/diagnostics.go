@@ -119,6 +119,9 @@ func (ip *interpreter) fetchWarnings(a *area) error {
 	if !a.onServer {
 		return nil
 	}
+	if err := ip.conn.Batch.FlushEntries(ip.ctx); err != nil {
+		return err
+	}
 	a.onServer = false
 	warnings, err := ip.conn.Backend.Warnings(ip.ctx)
 	for _, w := range warnings {

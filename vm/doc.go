@@ -25,7 +25,9 @@
 // condition. Only the handlers that are running, and the ATOMIC blocks that
 // are open, are state of the frame.
 //
-// On a backend that takes batches, a write whose outcome nothing needs yet waits
-// in the batch, and the program runs ahead of it for as long as it changes
-// nothing but its own frame. If the write fails, the frame is put back as it was.
+// On a server, a write whose outcome nothing needs yet waits in the batch, and the
+// program runs ahead of it for as long as it changes nothing but its own frame and
+// user variables. If the write fails, those are put back as they were. So it goes
+// with the writes of triggers and of procedures that have no handler for the failure:
+// they wait as part of the instruction that ran them, to which the program returns.
 package vm

@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/state"
 )
@@ -28,22 +29,27 @@ const (
 // A frame is one running program.
 type frame struct {
 	link.Instance
-	pc      int
-	caller  *frame
-	cursors []cursor
+	pc int
+	// activation tells it from the other frames that have had its memory.
+	activation uint64
+	caller     *frame
+	cursors    []cursor
 	// handlers are those that are running, and atomics the blocks that are
 	// open, both innermost last.
 	handlers []activation
 	atomics  []atomicBlock
 	// effects holds the writes of the functions that the running instruction has
 	// called, so that they can be undone if it fails. It is nil until there is one.
-	effects     *state.Subtransaction
+	effects *state.Subtransaction
+	// held is set if its statements wait in the batch as part of a caller's instruction.
+	held        *heldInstr
 	diagnostics area
 	result      value.Value
 	returned    bool
 	lastLine    int  // of the RETURN that ended it
 	traced      bool // the tracer has seen it start
 
+	rows      [2]eval.Record     // a trigger's OLD and NEW
 	args      []Arg              // behind the placeholders of an anonymous program
 	executing *preparedStatement // the statement that it is, if it is one
 
@@ -116,7 +122,8 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 		return nil, err
 	}
 	f := ip.newFrame(p)
-	f.saved, f.caller = saved, ip.top
+	ip.activations++
+	f.saved, f.caller, f.activation = saved, ip.top, ip.activations
 	f.diagnostics.inherit(&ip.diagnostics)
 	if c := f.caller; c != nil {
 		f.depth, f.nesting, f.within, f.guarded = c.depth, c.nesting, c.within, c.catches()
@@ -227,7 +234,7 @@ func (ip *interpreter) pop(failure error) error {
 			cancel()
 		}
 	}
-	ip.top = f.caller
+	ip.top, f.activation = f.caller, 0
 	ip.passDiagnostics(f, err)
 	return err
 }

@@ -18,7 +18,7 @@ const freeGuards = 16
 
 // guard sets whether the one request of a statement must leave the transaction usable if it fails.
 func (ip *interpreter) guard(p *plan.Plan, request *dialect.Request) error {
-	if request.Guard = ip.guarded(); !request.Guard || !ip.Syntax.ErrorsAbort || !ip.optimised() || p.IsInlined() {
+	if request.Guard = ip.guarded() && (p.Writes == nil || !ip.enclosed()); !request.Guard || !ip.Syntax.ErrorsAbort || !ip.optimised() || p.IsInlined() {
 		return nil
 	}
 	if ip.guards++; ip.guards <= freeGuards || !ip.conn.Tx.IsStatementsOwn() || !ip.rollsBackOnException() {

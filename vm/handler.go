@@ -37,7 +37,7 @@ func (ip *interpreter) catch(f *frame, err error) error {
 	if batch.CheckFailed(err) || len(f.Program.Instrs) == 0 {
 		return err
 	}
-	in, e := f.at(), f.explainTableLock(sqlerr.From(err))
+	in, e := f.at(), explainTableLock(sqlerr.From(err), f.inTrigger())
 	if again, ok := errors.AsType[resignalled](err); ok {
 		e = again.error
 	} else {

@@ -17,7 +17,15 @@ import (
 // exprHost is the interpreter as expressions see it.
 type exprHost struct{ *interpreter }
 
-func (h exprHost) UserVar(name string) (value.Value, error)          { return h.conn.UserVars.Get(h.ctx, name) }
+func (h exprHost) UserVar(name string) (value.Value, error) {
+	if h.conn.UserVars.MustAsk(name) { // the server's own triggers may assign it
+		if err := h.conn.Batch.FlushEntries(h.ctx); err != nil {
+			return value.Null, err
+		}
+	}
+	return h.conn.UserVars.Get(h.ctx, name)
+}
+
 func (h exprHost) SetUserVar(name string, v value.Value) error       { return h.setUserVar(name, v) }
 func (h exprHost) Function(call *eval.Function) (value.Value, error) { return h.function(call) }
 func (h exprHost) Subquery(q tree.Query) ([]value.Value, error)      { return h.subquery(q) }
@@ -71,12 +79,15 @@ func (h queryHost) KeepsRows() bool                 { return h.top.keepsRows() }
 func (h queryHost) Guarded() bool                   { return h.guarded() }
 func (h queryHost) Atomically(f func() error) error { return h.conn.Tx.Atomically(h.ctx, f) }
 
+// Enclosed implements query.Enclosure.
+func (h queryHost) Enclosed() bool { return h.enclosed() }
+
 func (h queryHost) Call(call *tree.HostCall, args []value.Value) (value.Value, error) {
 	return h.hostCall(call, args)
 }
 
 func (h queryHost) Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error {
-	return h.fire(h.plan, table, when, before, after)
+	return h.fire(h.plan, nil, table, when, before, after)
 }
 
 func (h queryHost) Tentatively(f func() error) error {

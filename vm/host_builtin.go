@@ -16,8 +16,10 @@ func (h builtinHost) Now() time.Time       { return h.conn.Clock.Now() }
 func (h builtinHost) LastInsertID() uint64 { return h.conn.Counts.LastInsertID() }
 
 func (h builtinHost) SetLastInsertID(id uint64) {
-	h.conn.Counts.SetLastInsertID(id)
-	h.result.LastInsertID = int64(id)
+	h.conn.Batch.Then(func() {
+		h.conn.Counts.SetLastInsertID(id)
+		h.result.LastInsertID = int64(id)
+	})
 }
 
 func (h builtinHost) RowCount() int64           { return h.conn.Counts.Rows }
@@ -46,6 +48,9 @@ func (h builtinHost) Version() (string, error) {
 }
 
 func (h builtinHost) Sleep(d time.Duration) error {
+	if err := h.flush(); err != nil {
+		return err
+	}
 	select {
 	case <-time.After(d):
 		return nil
@@ -55,7 +60,7 @@ func (h builtinHost) Sleep(d time.Duration) error {
 }
 
 func (h builtinHost) GetLock(name string, timeout time.Duration) (bool, error) {
-	got, err := h.conn.Backend.Lock(h.ctx, dialect.GetLock, name, timeout)
+	got, err := h.lock(dialect.GetLock, name, timeout)
 	if got.Text() == "1" {
 		h.noteLock(name, 1)
 	}
@@ -63,11 +68,18 @@ func (h builtinHost) GetLock(name string, timeout time.Duration) (bool, error) {
 }
 
 func (h builtinHost) ReleaseLock(name string) (value.Value, error) {
-	released, err := h.conn.Backend.Lock(h.ctx, dialect.ReleaseLock, name, 0)
+	released, err := h.lock(dialect.ReleaseLock, name, 0)
 	if released.Text() == "1" {
 		h.noteLock(name, -1)
 	}
 	return released, err
+}
+
+func (h builtinHost) lock(op dialect.LockOp, name string, wait time.Duration) (value.Value, error) {
+	if err := h.flush(); err != nil {
+		return value.Null, err
+	}
+	return h.conn.Backend.Lock(h.ctx, op, name, wait)
 }
 
 func (h builtinHost) noteLock(name string, change int) {
@@ -77,7 +89,7 @@ func (h builtinHost) noteLock(name string, change int) {
 }
 
 func (h builtinHost) LockHolder(name string) (value.Value, error) {
-	return h.conn.Backend.Lock(h.ctx, dialect.IsUsedLock, name, 0)
+	return h.lock(dialect.IsUsedLock, name, 0)
 }
 
 // ResultCodec implements query.CodecSource.

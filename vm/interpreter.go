@@ -16,6 +16,7 @@ import (
 	"github.com/sproc/sproc/vm/internal/admin"
 	"github.com/sproc/sproc/vm/internal/batch"
 	"github.com/sproc/sproc/vm/internal/link"
+	"github.com/sproc/sproc/vm/internal/merge"
 	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/registry"
 	"github.com/sproc/sproc/vm/internal/state"
@@ -39,13 +40,15 @@ type interpreter struct {
 	spare        []*frame
 	sparePending []*pending
 	memory       budget
+	fired        firedTable // the last one whose triggers ran
 
 	// These belong to the top-level statement that is running.
 	ctx     context.Context
 	request Request
 	result  Result
 	top     *frame
-	guards  int // how many of its requests have called for one
+	lead
+	guards int // how many of its requests have called for one
 	// inUse lists the tables of the statements that are waiting for a function or
 	// trigger, which may not write to them. hostCalls are those of the innermost.
 	inUse     []tree.Name
@@ -61,6 +64,9 @@ func (ip *interpreter) init(m *Machine, backend dialect.Conn) {
 	*ip = interpreter{
 		Machine: m, conn: conn, registry: programs, statements: newStatementCache(m),
 		planner: plan.NewPlanner(conn, programs, planHost{ip}, m.optimised()), admin: admin.New(conn, programs),
+	}
+	if m.Syntax.MergesWrites && m.optimised() {
+		conn.Batch.MergeWith(merge.New(conn, ip.planner.Footprints))
 	}
 	ip.reserver, _ = backend.(dialect.WriteReserver)
 	if caller, ok := backend.(dialect.HostCaller); ok {
@@ -112,7 +118,7 @@ func (ip *interpreter) begin() error {
 
 // end follows a top-level statement, even one that was cancelled.
 func (ip *interpreter) end(failure error) error {
-	ip.conn.Batch.DropCheck()
+	ip.conn.Batch.EndStatement()
 	if sqlerr.ConnectionLost.Is(failure) {
 		return nil
 	}

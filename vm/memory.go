@@ -131,6 +131,9 @@ func (ip *interpreter) evictCursors() (freed int64, err error) {
 // setUserVar assigns a user variable. One that does not fit is left NULL, or else
 // each refused statement would add to the memory for good.
 func (ip *interpreter) setUserVar(name string, v value.Value) error {
+	if err := ip.beforeAssigning(name); err != nil {
+		return err
+	}
 	ip.conn.UserVars.Set(name, v)
 	ip.memory.spend(int64(len(name)+len(v.Held())) + 2*valueSize)
 	err := ip.checkMemory()

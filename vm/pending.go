@@ -4,23 +4,28 @@ import (
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/batch"
+	"github.com/sproc/sproc/vm/internal/merge"
+	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/query"
 )
 
 // A pending is one run of a statement, from the binding of its parameters until
-// its outcome is known. If it waits in the batch, it also holds a copy of the
-// frame, to which the program returns should the statement fail. All that is in
-// the batch belongs to the top frame.
+// its outcome is known, or one request of a statement that takes several.
 type pending struct {
 	ip      *interpreter
 	direct  query.Direct
 	params  []value.Value
 	inBatch bool
 
-	pc          int
-	values      []value.Value // the slots, then the fields of ROW variables
-	positions   []int         // of the cursors
-	diagnostics area
+	// The rest is set once it waits in the batch.
+	site  site
+	own   checkpoint // is that of site, unless a caller's instruction has one
+	write merge.Write
+	// frame is as [frame.counting] says, and activation is what that had then.
+	frame      *frame
+	activation uint64
+	// part is set for a request of a row-by-row write, and stands in for direct.
+	part *query.Part
 }
 
 func (ip *interpreter) newPending() *pending {
@@ -39,62 +44,99 @@ func (p *pending) release() {
 		return
 	}
 	clear(p.params)
-	clear(p.values)
-	*p = pending{ip: p.ip, params: p.params[:0], values: p.values[:0], positions: p.positions[:0]}
+	clear(p.own.values)
+	*p = pending{
+		ip: p.ip, params: p.params[:0], site: site{stack: p.site.stack[:0]},
+		own: checkpoint{values: p.own.values[:0], positions: p.own.positions[:0]},
+	}
 	p.ip.sparePending = append(p.ip.sparePending, p)
 }
 
 // mayBatch reports whether f's instruction may leave its statement in the batch.
 // A lone statement has nothing to wait for.
 func (ip *interpreter) mayBatch(f *frame) bool {
-	return ip.conn.Batch.Enabled() && f.effects == nil && len(f.Program.Instrs) > 1
+	return ip.conn.Batch.Holds() && f.effects == nil && (len(f.Program.Instrs) > 1 || f.held != nil)
 }
 
-func (p *pending) addToBatch(f *frame) error {
-	if err := p.ip.conn.Batch.Add(p.ip.ctx, p); err != nil {
+// addToBatch leaves the whole statement of f's instruction in the batch. The plan is nil
+// for a statement on the transaction.
+func (p *pending) addToBatch(f *frame, plan *plan.Plan) error {
+	if f.held == nil {
+		p.own.take(f)
+	} else if err := f.held.verify(p.direct.Request.Tables); err != nil {
 		return err
 	}
-	p.inBatch, p.pc, p.diagnostics = true, f.pc, f.diagnostics
-	p.values = append(p.values, f.Slots...)
-	for _, shape := range f.Shapes {
-		if shape.Row != nil {
-			p.values = append(p.values, shape.Row.Values...)
-		}
+	p.write = merge.Write{Stmt: p.direct.Statement(), Params: p.params}
+	return p.enqueue(f, f.held, plan)
+}
+
+// enqueue adds p to the batch, as part of held unless that is nil.
+func (p *pending) enqueue(f *frame, held *heldInstr, plan *plan.Plan) error {
+	ip := p.ip
+	if err := ip.conn.Batch.Add(ip.ctx, p); err != nil {
+		return err
 	}
-	for _, c := range f.cursors {
-		p.positions = append(p.positions, c.position)
+	p.site.checkpoint, p.site.held, p.site.plan = &p.own, held, plan
+	if held != nil {
+		p.site.checkpoint, p.site.work = &held.checkpoint, held.work
 	}
+	p.site.locate(ip, f)
+	p.inBatch, p.frame, p.activation = true, f.counting(), f.counting().activation
+	p.write.Mode, p.write.Nested = p.site.mode, f.within != ""
+	ip.waiting++
 	return nil
 }
 
+// counting returns the function or trigger whose end hides the counts of f's statements,
+// or f if there is none.
+func (f *frame) counting() *frame {
+	for f.within != "" && !f.Program.Is(f.within) {
+		f = f.caller
+	}
+	return f
+}
+
 // Request implements batch.Entry.
-func (p *pending) Request() *dialect.Request { return &p.direct.Request }
+func (p *pending) Request() *dialect.Request {
+	if p.part != nil {
+		return &p.part.Request
+	}
+	return &p.direct.Request
+}
+
+// Write implements merge.Entry.
+func (p *pending) Write() merge.Write {
+	w := p.write
+	w.Wanted = !w.Nested || p.frame.activation == p.activation
+	return w
+}
+
+// HidesSnapshot implements merge.Entry.
+func (p *pending) HidesSnapshot() bool {
+	if work := p.site.work; work != nil && work.IsWhole() {
+		return true
+	}
+	at, tx := p.site.checkpoint, &p.ip.conn.Tx
+	return !tx.InSQLTx() && at.frame.Program.EndsTransactionUnread(at.pc)
+}
 
 // Finish implements batch.Entry.
-func (p *pending) Finish(outcome batch.Outcome) {
+func (p *pending) Finish(outcome batch.Outcome, failure error) {
+	ip := p.ip
 	switch {
 	case outcome == batch.Failed:
-		p.rewind(p.ip.top)
+		ip.noteSetback(&p.site, failure)
 	case outcome == batch.Skipped:
+	case p.part != nil:
+		p.part.Done()
 	case p.direct.Request.Control == dialect.NoControl:
-		p.ip.record(p.direct.Outcome())
+		ip.count(p.direct.Outcome(), !p.write.Nested)
 	default:
-		p.ip.affected(0)
+		ip.count(query.Outcome{}, !p.write.Nested)
+	}
+	if ip.waiting--; ip.waiting == 0 && ip.setback == nil {
+		ip.forgetAssignments()
 	}
 	p.inBatch = false
 	p.release()
-}
-
-// rewind puts f back as it was when p joined the batch.
-func (p *pending) rewind(f *frame) {
-	f.pc, f.diagnostics = p.pc, p.diagnostics
-	rest := p.values[copy(f.Slots, p.values):]
-	for _, shape := range f.Shapes {
-		if shape.Row != nil {
-			rest = rest[copy(shape.Row.Values, rest):]
-		}
-	}
-	for i, position := range p.positions {
-		f.cursors[i].position = position
-	}
 }

@@ -7,7 +7,6 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
-	"github.com/sproc/sproc/vm/internal/batch"
 	"github.com/sproc/sproc/vm/internal/link"
 )
 
@@ -29,17 +28,19 @@ func (ip *interpreter) run() error {
 		}
 		// The statements in the batch ran earlier in the program, so an error of
 		// theirs takes the place of this one.
-		if earlier := ip.flush(); earlier != nil {
-			err = earlier
+		if err != nil || f.held == nil {
+			if earlier := ip.flush(); earlier != nil {
+				err = earlier
+			}
 		}
-		if earlier := batch.EntryError(err); earlier != nil { // f is back at the statement that failed
-			if err = earlier; errors.Is(err, dialect.ErrStale) {
+		if ip.setback != nil && ip.setback.frame == f {
+			if err = ip.goBack(); errors.Is(err, dialect.ErrStale) {
 				ip.planner.Forget(f.at().SQL)
 				err = nil
 				continue
 			}
 		}
-		if err != nil {
+		if err != nil && ip.setback == nil {
 			if err = ip.catch(f, err); err == nil {
 				continue
 			}

@@ -9,6 +9,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
+	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/plan"
 	"github.com/sproc/sproc/vm/internal/query"
@@ -27,26 +28,6 @@ const (
 	// partOfStatement is a subquery or a cursor's query.
 	partOfStatement role = false
 )
-
-func (ip *interpreter) affected(rows int64) {
-	ip.conn.Counts.Rows = rows
-	if ip.top.within == "" {
-		ip.result.RowsAffected = max(rows, 0)
-	}
-}
-
-func (ip *interpreter) record(o query.Outcome) {
-	ip.affected(o.Affected)
-	if o.Affected < 0 {
-		ip.conn.Counts.Found = o.Found
-	}
-	if o.Generated {
-		ip.conn.Counts.NoteGenerated(uint64(o.InsertID))
-	}
-	if o.InsertID != 0 && ip.top.within == "" {
-		ip.result.LastInsertID = o.InsertID
-	}
-}
 
 // sql runs a SQL statement of a program.
 func (ip *interpreter) sql(f *frame, in *link.Instr) error {
@@ -73,10 +54,15 @@ func (ip *interpreter) sql(f *frame, in *link.Instr) error {
 			return ip.runPlan(f, p, rows, wholeStatement)
 		})
 	}
-	if err != nil {
+	if err != nil || ip.warnsUnheard(f, p) {
 		return err
 	}
 	return ip.watchWarnings(f)
+}
+
+// warnsUnheard reports whether p is a write that can raise no warning which f has a handler for.
+func (ip *interpreter) warnsUnheard(f *frame, p *plan.Plan) bool {
+	return p.Writes != nil && !p.Ignore && !p.IsNative() && ip.conn.Values.Mode.Strict() && !f.at().Scope.CatchesStrictWarnings && ip.optimised()
 }
 
 // skipUpkeep stands in for a statement that looks after a MySQL server. All that
@@ -151,7 +137,7 @@ func (ip *interpreter) statement(f *frame, stmt tree.Stmt, use plan.Use, rows di
 }
 
 func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as role) error {
-	if !p.RunsAhead || !ip.conn.Tx.Autocommit() {
+	if !p.RunsAhead {
 		if err := ip.flush(); err != nil {
 			return err
 		}
@@ -185,8 +171,8 @@ func (ip *interpreter) runPlanned(f *frame, p *plan.Plan, rows dialect.Sink, as 
 		// DROP TABLE drops the tables that it finds even if it misses others.
 		err = cmp.Or(ip.afterDDL(f, ddl), err)
 	} else if err == nil {
-		// With host calls, the server's last warnings may be a function's.
-		f.diagnostics.onServer = ip.Syntax.ServerWarnings && len(p.Calls) == 0
+		// The server's last warnings may be those of a function or trigger.
+		f.diagnostics.onServer = ip.Syntax.ServerWarnings && len(p.Calls) == 0 && !outcome.Fires
 	}
 	if err == nil && as == wholeStatement && !batched {
 		ip.record(outcome)
@@ -288,10 +274,9 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 	case err != nil:
 		return outcome, false, err
 	case !direct || len(p.Calls) > 0 || p.WritesRows() && f.keepsRows():
-		outcome, err = ip.runInSteps(p, prepared, run.params, rows)
-		return outcome, false, err
-	case as == wholeStatement && rows == nil && p.RunsAhead && ip.mayBatch(f):
-		return outcome, true, run.addToBatch(f)
+		return ip.runInSteps(p, prepared, run.params, rows)
+	case as == wholeStatement && rows == nil && p.RunsAhead && !p.Recursive && ip.mayBatch(f):
+		return outcome, true, run.addToBatch(f, p)
 	}
 	if err := ip.conn.Batch.Run(ip.ctx, request); err != nil {
 		return outcome, false, err
@@ -300,24 +285,28 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 }
 
 // runInSteps runs a statement that calls functions or fires triggers, or takes
-// several requests for another reason.
-func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, error) {
-	if err := ip.flush(); err != nil {
-		return query.Outcome{}, err
+// several requests for another reason. It reports whether those may be waiting in the batch.
+func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []value.Value, rows dialect.Sink) (query.Outcome, bool, error) {
+	var host query.Host = queryHost{ip, p}
+	holder := ip.holderFor(ip.top, p, prepared, rows)
+	if holder != nil {
+		host = holder
+	} else if err := ip.flush(); err != nil {
+		return query.Outcome{}, false, err
 	}
 	if p.Writes != nil || p.CallsWriter {
 		if err := ip.reserve(); err != nil {
-			return query.Outcome{}, err
+			return query.Outcome{}, false, err
 		}
 	}
 	calls, inUse := ip.hostCalls, len(ip.inUse)
 	ip.hostCalls, ip.inUse = p.Calls, append(ip.inUse, p.Uses...)
 	f := ip.top
 	f.nesting += statementNesting
-	outcome, err := prepared.Run(ip.ctx, queryHost{ip, p}, params, rows)
+	outcome, err := prepared.Run(ip.ctx, host, params, rows)
 	f.nesting -= statementNesting
 	ip.hostCalls, ip.inUse = calls, ip.inUse[:inUse]
-	return outcome, err
+	return outcome, holder != nil && holder.recorded, err
 }
 
 // guarded reports whether a failure must leave the transaction usable. It
@@ -325,4 +314,10 @@ func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []v
 // expects MySQL.
 func (ip *interpreter) guarded() bool {
 	return ip.MySQL || ip.conn.Tx.HoldsTables() || ip.top != nil && ip.top.catches()
+}
+
+// enclosed reports whether the top frame's failure would be that of a write around it.
+// A trigger's is, unless a handler keeps its rows.
+func (ip *interpreter) enclosed() bool {
+	return ip.top.within == syntax.Trigger && !ip.top.keepsRows() && ip.optimised()
 }

@@ -24,7 +24,7 @@ func (ip *interpreter) transact(f *frame, c *syntax.Transaction) error {
 		p := ip.newPending()
 		defer p.release()
 		p.direct.Request.Control = control
-		return p.addToBatch(f)
+		return p.addToBatch(f, nil)
 	} else {
 		err = tx.Run(ip.ctx, c, f.origin())
 	}

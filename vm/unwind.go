@@ -15,7 +15,7 @@ func (ip *interpreter) unwindAtomics(f *frame, failure error) error {
 		return ip.closeAtomics(f, 0, failure)
 	}
 	for ; len(f.atomics) > 0; f.atomics = f.atomics[:len(f.atomics)-1] {
-		ip.conn.Tx.LeaveToOuter(f.atomics[len(f.atomics)-1].work)
+		ip.conn.Tx.Leave(f.atomics[len(f.atomics)-1].work)
 	}
 	return failure
 }

@@ -34,6 +34,10 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 	if r.Control != dialect.NoControl {
 		return c.control(ctx, summary)
 	}
+	if sql := r.SQL; r.NoWait {
+		r.SQL = "SET STATEMENT innodb_lock_wait_timeout = 0 FOR " + sql
+		defer func() { r.SQL = sql }()
+	}
 	var err error
 	if r.Latest && c.cluster != "" {
 		err = c.executeLatest(ctx, r)

@@ -26,6 +26,7 @@ var syntax = &dialect.Syntax{
 		InsertIDMayBeExplicit:      true,
 		GroupsParametersByPosition: true,
 		CountsChangedRows:          true,
+		MergesWrites:               true,
 		MaxAllowedPacket:           true,
 		KnownColumnNames:           true,
 		MySQLFunctions:             true,

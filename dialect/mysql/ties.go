@@ -63,6 +63,7 @@ func (c *conn) DescribeTies(ctx context.Context, d *wire.Description, written bo
 	if usesSequence.MatchString(d.Version) {
 		d.Ties.Hide("a sequence", tree.OnInsert, tree.OnUpdate)
 	}
+	readRefusals(d.Ties, d.Version)
 	if !written || d.Temporary {
 		return nil
 	}

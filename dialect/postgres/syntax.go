@@ -34,6 +34,7 @@ var syntax = &dialect.Syntax{
 		ErrorsAbort:            true,
 		KnownColumnNames:       true,
 		NamesColumnsByFunction: true,
+		TriggersSkipRows:       true,
 		ScriptIsTransaction:    true,
 		WritableViews:          dialect.SingleTableViews,
 	},

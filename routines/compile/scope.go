@@ -2,8 +2,10 @@ package compile
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/syntax"
 )
 
@@ -15,6 +17,9 @@ type Scope struct {
 	// CatchesErrors reports whether a handler that applies here could catch an
 	// error other than NOT FOUND, and CatchesWarnings the same of a warning.
 	CatchesErrors, CatchesWarnings bool
+	// CatchesStrictWarnings leaves out the conditions that a write raises only as errors,
+	// if it is in strict mode and has no IGNORE.
+	CatchesStrictWarnings bool
 
 	handlers map[syntax.Condition]*Handler // those of one block
 	outer    *Scope                        // where the search for a handler goes on
@@ -128,6 +133,17 @@ func (s *Scope) catch(c syntax.Condition, h *Handler) bool {
 	warning := c.Class == syntax.Warning || strings.HasPrefix(c.State, "01")
 	s.CatchesErrors = s.CatchesErrors || !notFound && !warning
 	s.CatchesWarnings = s.CatchesWarnings || !notFound && c.Class != syntax.Exception
+	s.CatchesStrictWarnings = s.CatchesStrictWarnings || !notFound && c.Class != syntax.Exception && !isRefusal(c)
 	s.resumes = s.resumes || h.Kind == syntax.Continue
 	return true
+}
+
+// isRefusal reports whether c is that of a violated constraint, a lock that was not
+// granted, or SIGNAL's exception.
+func isRefusal(c syntax.Condition) bool {
+	state := c.State
+	if c.Number != 0 {
+		state = sqlerr.Lookup(c.Number).State
+	}
+	return c.Number == sqlerr.LockTimeout.Number || slices.Contains([]string{"23", "40", "45"}, state[:min(len(state), 2)])
 }

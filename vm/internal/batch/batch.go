@@ -16,7 +16,7 @@ import (
 
 // The most that is held back: statements, and bytes of their parameters' text.
 const (
-	maxEntries = 512
+	maxEntries = 2048
 	maxText    = 4 << 20
 )
 
@@ -24,9 +24,18 @@ const (
 type Entry interface {
 	// Request returns what to send. It must stay valid until Finish.
 	Request() *dialect.Request
-	// Finish says what became of it. Entries are told in order.
-	Finish(Outcome)
+	// Finish says what became of it and, if it failed, why. Entries are told in order.
+	Finish(Outcome, error)
 }
+
+// A Merger sends entries in fewer statements than they are.
+type Merger interface {
+	// Run has the effect of send on the entries' requests.
+	Run(ctx context.Context, entries []Entry, send Sender) (done int, err error)
+}
+
+// A Sender is [dialect.Batcher.RunBatch], in as many round trips as the backend needs.
+type Sender func(ctx context.Context, requests []*dialect.Request) (done int, err error)
 
 // An Outcome is what became of an [Entry].
 type Outcome uint8
@@ -64,34 +73,64 @@ func (e entryError) Error() string { return e.err.Error() }
 // EntryError returns the error of the entry that failed if err is what a flush
 // returned for that, and nil otherwise.
 func EntryError(err error) error {
-	e, _ := err.(entryError) //nolint:errorlint // it is never wrapped
+	e, _ := errors.AsType[entryError](err)
 	return e.err
 }
 
 // A Queue is what one connection has yet to send.
 type Queue struct {
 	runner  dialect.Runner
-	batcher dialect.Batcher // nil if nothing is ever held back
+	batcher dialect.Batcher // nil unless a round trip may have several requests
+	merger  Merger          // may be nil
 
 	check     dialect.Request // goes before all entries, if its Expect is set
 	unchecked func()
 	entries   []Entry
+	sequels   []sequel
 	text      int
-	requests  []*dialect.Request // the memory of the last batch
+	// limit is how many entries may wait. All those behind a failure are wasted, so
+	// it shrinks with each, and grows again while none fails.
+	limit int
+	// lastControl is that of the last entry which starts or ends a transaction.
+	lastControl dialect.Control
+	// all and requests are the memory of the last batch.
+	all      []Entry
+	requests []*dialect.Request
 }
 
+// A sequel is what the client does once so many entries have succeeded.
+type sequel struct {
+	entries int
+	run     func()
+}
+
+// A bare is an entry whose sender waits for it.
+type bare struct{ request *dialect.Request }
+
+func (b bare) Request() *dialect.Request { return b.request }
+func (bare) Finish(Outcome, error)       {}
+
 // New returns an empty queue. It holds statements back only if enabled is set
-// and the connection is a [dialect.Batcher].
+// and the connection is a [dialect.Batcher], or once it has a [Merger].
 func New(runner dialect.Runner, enabled bool) *Queue {
-	q := &Queue{runner: runner}
+	q := &Queue{runner: runner, limit: maxEntries}
 	if enabled {
 		q.batcher, _ = runner.(dialect.Batcher)
 	}
 	return q
 }
 
-// Enabled reports whether Add and Expect may be called.
+// MergeWith has all entries from now on sent by m.
+func (q *Queue) MergeWith(m Merger) { q.merger = m }
+
+// Enabled reports whether Expect may be called.
 func (q *Queue) Enabled() bool { return q.batcher != nil }
+
+// Holds reports whether Add may be called.
+func (q *Queue) Holds() bool { return q.batcher != nil || q.merger != nil }
+
+// Waiting reports whether there are entries.
+func (q *Queue) Waiting() bool { return len(q.entries) > 0 }
 
 // Expect makes the next batch begin with a query of one text value, and stop
 // there unless it gives want. If the check fails or is dropped, unchecked is called.
@@ -102,9 +141,10 @@ func (q *Queue) Expect(sql, want string, unchecked func()) {
 // Expecting reports whether a check is waiting to be sent.
 func (q *Queue) Expecting() bool { return q.check.Expect != "" }
 
-// DropCheck gives up a check that nothing has depended on.
-func (q *Queue) DropCheck() {
-	if q.check.Expect != "" {
+// EndStatement follows a top-level statement. It gives up a check that nothing has
+// depended on, and forgets how often entries have failed.
+func (q *Queue) EndStatement() {
+	if q.limit = maxEntries; q.check.Expect != "" {
 		q.check = dialect.Request{}
 		q.unchecked()
 	}
@@ -113,18 +153,45 @@ func (q *Queue) DropCheck() {
 // Add holds a statement back. A full queue is flushed first, and if that fails
 // the entry is not added.
 func (q *Queue) Add(ctx context.Context, e Entry) error {
-	if len(q.entries) == maxEntries || q.text > maxText {
+	if len(q.entries) >= q.limit || q.text > maxText {
 		if err := q.send(ctx, nil); err != nil {
 			return err
 		}
+		q.limit = min(2*q.limit, maxEntries)
 	}
-	for _, v := range e.Request().Args {
+	r := e.Request()
+	for _, v := range r.Args {
 		if v.Kind().IsText() {
 			q.text += len(v.Text())
 		}
 	}
+	if r.Control == dialect.Start || r.Control == dialect.Commit || r.Control == dialect.Rollback {
+		q.lastControl = r.Control
+	}
 	q.entries = append(q.entries, e)
 	return nil
+}
+
+// Then calls f once all the present entries have succeeded: at once if there are
+// none, and never if one fails. f must not use the queue.
+func (q *Queue) Then(f func()) {
+	if len(q.entries) == 0 {
+		f()
+		return
+	}
+	q.sequels = append(q.sequels, sequel{len(q.entries), f})
+}
+
+// Transaction returns the state in which the entries leave the transaction if they
+// succeed. It does not send them.
+func (q *Queue) Transaction(ctx context.Context) (dialect.TxState, error) {
+	switch q.lastControl {
+	case dialect.NoControl:
+		return q.runner.Transaction(ctx)
+	case dialect.Start:
+		return dialect.Open, nil
+	}
+	return dialect.Idle, nil
 }
 
 func (q *Queue) empty() bool { return len(q.entries) == 0 && q.check.Expect == "" }
@@ -145,7 +212,8 @@ func (q *Queue) FlushEntries(ctx context.Context) error {
 	return q.send(ctx, nil)
 }
 
-// Run runs a request now, in the same round trip as all that is held back.
+// Run runs a request now, after all that is held back and, if the backend can do
+// that, in the same round trip.
 func (q *Queue) Run(ctx context.Context, r *dialect.Request) error {
 	if q.empty() {
 		return q.runner.Run(ctx, r)
@@ -155,19 +223,19 @@ func (q *Queue) Run(ctx context.Context, r *dialect.Request) error {
 
 // send sends the check, the entries and then last, unless that is nil.
 func (q *Queue) send(ctx context.Context, last *dialect.Request) error {
-	requests, checks := q.requests[:0], 0
+	all, checks := q.all[:0], 0
 	if q.check.Expect != "" {
-		requests, checks = append(requests, &q.check), 1
+		all, checks = append(all, bare{&q.check}), 1
 	}
-	for _, e := range q.entries {
-		requests = append(requests, e.Request())
+	if all = append(all, q.entries...); last != nil {
+		all = append(all, bare{last})
 	}
-	if last != nil {
-		requests = append(requests, last)
-	}
-	done, err := q.batcher.RunBatch(ctx, requests)
-	done -= checks
-	switch {
+	entries, sequels := q.entries, q.sequels
+	q.entries, q.sequels, q.text, q.lastControl = entries[:0], sequels[:0], 0, dialect.NoControl
+	done, err := q.run(ctx, all)
+	q.all, q.check = all, dialect.Request{}
+	cause := err
+	switch done -= checks; {
 	case err == nil:
 	case done < 0 && errors.Is(err, dialect.ErrUnexpected):
 		q.unchecked()
@@ -175,19 +243,52 @@ func (q *Queue) send(ctx context.Context, last *dialect.Request) error {
 	case done < 0:
 		q.unchecked()
 		err = checkError{err}
-	case done < len(q.entries):
-		err = entryError{err}
+	case done < len(entries):
+		q.limit, err = max(min(done, q.limit/2), 1), entryError{err}
 	}
-	for i, e := range q.entries {
-		switch {
-		case i < done:
-			e.Finish(Succeeded)
-		case i == done:
-			e.Finish(Failed)
-		default:
-			e.Finish(Skipped)
+	finish(entries, sequels, done, cause)
+	clear(all)
+	clear(entries)
+	clear(sequels)
+	return err
+}
+
+func (q *Queue) run(ctx context.Context, entries []Entry) (done int, err error) {
+	if q.merger != nil {
+		return q.merger.Run(ctx, entries, q.runInTurn)
+	}
+	q.requests = q.requests[:0]
+	for _, e := range entries {
+		q.requests = append(q.requests, e.Request())
+	}
+	return q.runInTurn(ctx, q.requests)
+}
+
+func (q *Queue) runInTurn(ctx context.Context, requests []*dialect.Request) (done int, err error) {
+	if q.batcher != nil {
+		return q.batcher.RunBatch(ctx, requests)
+	}
+	for i, r := range requests {
+		if err := q.runner.Run(ctx, r); err != nil {
+			return i, err
 		}
 	}
-	q.requests, q.entries, q.text, q.check = requests[:0], q.entries[:0], 0, dialect.Request{}
-	return err
+	return len(requests), nil
+}
+
+// finish tells the entries, of which so many have succeeded, and runs the sequels of those.
+func finish(entries []Entry, sequels []sequel, done int, failure error) {
+	for i, e := range entries {
+		switch {
+		case i < done:
+			e.Finish(Succeeded, nil)
+			for ; len(sequels) > 0 && sequels[0].entries == i+1; sequels = sequels[1:] {
+				sequels[0].run()
+			}
+		case i == done:
+			e.Finish(Failed, failure)
+		default:
+			e.Finish(Skipped, nil)
+		}
+	}
 }

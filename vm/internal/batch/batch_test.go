@@ -43,8 +43,8 @@ type entry struct {
 	outcomes *[]batch.Outcome
 }
 
-func (e *entry) Request() *dialect.Request { return &e.request }
-func (e *entry) Finish(o batch.Outcome)    { *e.outcomes = append(*e.outcomes, o) }
+func (e *entry) Request() *dialect.Request       { return &e.request }
+func (e *entry) Finish(o batch.Outcome, _ error) { *e.outcomes = append(*e.outcomes, o) }
 
 func TestOneRoundTripAndWhoIsBlamed(t *testing.T) {
 	const ok, failed, skipped = batch.Succeeded, batch.Failed, batch.Skipped
@@ -91,7 +91,7 @@ func TestLoneCheckWaitsAndCanBeDropped(t *testing.T) {
 	q, unchecked := batch.New(b, true), false
 	q.Expect("?", "token", func() { unchecked = true })
 	testdb.Must(t, q.FlushEntries(t.Context()))
-	q.DropCheck()
+	q.EndStatement()
 	testdb.Must(t, q.Flush(t.Context()))
 	if b.trips != nil || !unchecked {
 		t.Errorf("round trips %q, unchecked %v", b.trips, unchecked)
@@ -102,7 +102,7 @@ func TestFullQueueIsFlushed(t *testing.T) {
 	for name, c := range map[string]struct {
 		text    string
 		entries int
-	}{"by count": {"", 513}, "by size": {strings.Repeat("x", 3<<20), 3}} {
+	}{"by count": {"", 2049}, "by size": {strings.Repeat("x", 3<<20), 3}} {
 		t.Run(name, func(t *testing.T) {
 			b := new(backend)
 			q := batch.New(b, true)
@@ -114,5 +114,33 @@ func TestFullQueueIsFlushed(t *testing.T) {
 				t.Errorf("%d entries left in %d round trips", len(outcomes), len(b.trips))
 			}
 		})
+	}
+}
+
+func TestSequelsRunInTurnUntilAFailure(t *testing.T) {
+	q := batch.New(&backend{failures: map[string]error{"c": errRefused}}, true)
+	var outcomes []batch.Outcome
+	var seen []int
+	for _, sql := range []string{"a", "b", "c", "d"} {
+		q.Then(func() { seen = append(seen, len(outcomes)) })
+		testdb.Must(t, q.Add(t.Context(), &entry{dialect.Request{SQL: sql}, &outcomes}))
+	}
+	if err := q.Flush(t.Context()); err == nil || !slices.Equal(seen, []int{0, 1, 2}) {
+		t.Errorf("error %v, sequels after %v entries", err, seen)
+	}
+}
+
+func TestFewerWaitAfterAFailure(t *testing.T) {
+	b := &backend{failures: map[string]error{"!": errRefused}}
+	q := batch.New(b, true)
+	var outcomes []batch.Outcome
+	for _, text := range []string{"ab!cdefgh", "abcdefgh"} {
+		for _, sql := range strings.Split(text, "") {
+			testdb.Must(t, q.Add(t.Context(), &entry{dialect.Request{SQL: sql}, &outcomes}))
+		}
+		_ = q.Flush(t.Context()) // the round trips show what failed
+	}
+	if want := []string{"ab!", "ab", "cdef", "gh"}; !slices.Equal(b.trips, want) {
+		t.Errorf("round trips %q, want %q", b.trips, want)
 	}
 }

@@ -52,6 +52,12 @@ func (f *Footprint) Affects(g *Footprint) bool {
 		slices.ContainsFunc(f.counters, func(c string) bool { return slices.Contains(g.counters, c) })
 }
 
+// Cascades reports whether f may change a table that g writes, by itself or through foreign keys.
+func (f *Footprint) Cascades(g *Footprint) bool {
+	return f.Unknown != "" || g.Unknown != "" || f.spreads && g.follows ||
+		slices.ContainsFunc(f.Writes, func(t tree.Name) bool { return lists(g.Writes, t) })
+}
+
 // Commutes reports whether the order of f and g makes no difference to tables.
 func (f *Footprint) Commutes(g *Footprint) bool { return !f.Affects(g) && !g.Affects(f) }
 

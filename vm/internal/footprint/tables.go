@@ -82,7 +82,7 @@ func (s *surveyor) table(name tree.Name, written bool) *dialect.Table {
 		s.giveUp(t.Name.Name + ": " + t.Ties.Hidden)
 		return nil
 	}
-	s.follows = s.follows || slices.ContainsFunc(t.ForeignKeys, func(k dialect.ForeignKey) bool { return acts(k.OnDelete) || acts(k.OnUpdate) })
+	s.follows = s.follows || slices.ContainsFunc(t.ForeignKeys, dialect.ForeignKey.Acts)
 	return t
 }
 

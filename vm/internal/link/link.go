@@ -34,6 +34,8 @@ type Program struct {
 	// SingleUse is set if the program will not run again, so that its plans are
 	// not worth keeping.
 	SingleUse bool
+	// Recovers is set if it has a handler that could catch a statement's failure, or an ATOMIC block.
+	Recovers bool
 	// Reads is what its own statements and expressions read.
 	Reads Reads
 	// written has the tables that its own statements write or read FOR UPDATE.
@@ -51,7 +53,9 @@ type Instr struct {
 	// that a statement in the batch could affect, so the batch need not be
 	// flushed before it.
 	RunsAhead bool
-	Clearing  Clearing
+	// Repeats is set if it is in a loop.
+	Repeats  bool
+	Clearing Clearing
 	// Slot is the variable that a shortcut assigns.
 	Slot int
 	// Next and Jump are where a shortcut goes on, and where it jumps to.
@@ -99,6 +103,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 		}
 	}
 	p.noteReads()
+	p.noteFlow()
 	if compiled.Definition != nil {
 		p.Info = Describe(compiled)
 		p.Info.Name = name // an event may have been renamed

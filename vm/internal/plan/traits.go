@@ -34,6 +34,9 @@ type Traits struct {
 	singleRow bool // it inserts one row, so each expression is computed exactly once
 }
 
+// IsNative reports whether the statement is in native SQL.
+func (t Traits) IsNative() bool { return t.native }
+
 // WritesRows reports whether the statement is a write in MySQL's SQL that may
 // change several rows.
 func (t Traits) WritesRows() bool { return t.Writes != nil && !t.native && !t.singleRow }

@@ -18,7 +18,6 @@ import (
 type change struct {
 	writePlan
 	query   *selection
-	write   tree.Write
 	targets []*target
 	sets    [][]assignment // for each target
 	// joined is set if the query is a join. It may then give a target's row more
@@ -96,7 +95,8 @@ func (w *writePlanner) change(spec changeSpec) (step, error) {
 	if err != nil {
 		return nil, err
 	}
-	c := &change{write: spec.write, joined: spec.joined}
+	w.kind = spec.write
+	c := &change{joined: spec.joined}
 	var fields []tree.Expr
 	var namespaces []*namespace
 	var lists [][]tree.Assignment
@@ -261,7 +261,7 @@ func (c *change) apply(w *writer, t *target, set []assignment, found *spool.Rows
 
 func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.Value, offset int) (err error) {
 	var counts bool
-	if c.write == tree.OnUpdate {
+	if c.kind == tree.OnUpdate {
 		counts, err = w.update(t, old, w.inputRow(t, offset), set)
 	} else if err = w.returnRow(t, old); err == nil {
 		counts, err = w.remove(t, old)

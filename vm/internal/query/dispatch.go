@@ -1,7 +1,6 @@
 package query
 
 import (
-	"context"
 	"database/sql/driver"
 	"io"
 	"slices"
@@ -42,14 +41,16 @@ func (p *planner) resultCodec(c *builtin.Context) *nativerows.Codec {
 // nativeResult is set, because the application expects that driver's values; and
 // if an argument is bytes, because only that driver knows whether to send them as
 // a blob or as a document.
-func (p *planner) dispatch(ctx context.Context, r *dialect.Request, nativeResult bool) error {
-	codec := p.resultCodec(r.Context)
+func (x *execution) dispatch(r *dialect.Request, nativeResult bool) error {
+	ctx, codec := x.ctx, x.resultCodec(r.Context)
 	r.Application = codec != nil
-	isBytes := func(v value.Value) bool { return v.Kind() == value.KindBytes }
 	if codec == nil || r.Columns != nil || !nativeResult && !slices.ContainsFunc(r.Args, isBytes) {
-		return p.conn.Run(ctx, r)
+		return x.runNow(r)
 	}
-	adapter := p.conn.(dialect.DriverAdapter)
+	if err := x.flush(); err != nil {
+		return err
+	}
+	adapter := x.conn.(dialect.DriverAdapter)
 	if r.Rows == nil {
 		return adapter.Relay(ctx, r, nil)
 	}
@@ -58,6 +59,8 @@ func (p *planner) dispatch(ctx context.Context, r *dialect.Request, nativeResult
 	}
 	return adapter.Relay(ctx, r, func(rows driver.Rows) error { return relayRows(adapter, rows, r, codec) })
 }
+
+func isBytes(v value.Value) bool { return v.Kind() == value.KindBytes }
 
 // relayRows copies the wrapped driver's rows to a request's sink. Without a codec
 // it converts every value to MySQL's. With one it seals the values, except in the

@@ -75,7 +75,7 @@ func (w *writePlanner) insert(n *tree.Insert) (step, error) {
 
 func (w *writePlanner) insertion(t *target, n *tree.Insert, u upsert) (step, error) {
 	width := len(t.fields)
-	w.inputs = 2 * width
+	w.kind, w.inputs = tree.OnInsert, 2*width
 	in := &insertion{target: t, selfReferences: t.table.SelfReferences()}
 	var err error
 	if in.columns, err = w.insertedColumns(t, n); err != nil {
@@ -219,14 +219,21 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		t := in.target
 		w.upserting = !in.standard
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
+		r.needsKey = t.auto >= 0 && w.holder != nil && t.fires(tree.After, tree.OnInsert) &&
+			w.holder.Reads(t.table, tree.Firing{Timing: tree.After, Write: tree.OnInsert}, t.table.Columns[t.auto].Name)
 		defer r.spendKeys()
 		if err := r.insertAll(params); err != nil {
 			return err
 		}
-		if w.outcome.Generated && w.number > 1 && !w.standard && w.resultCodec(w.values) != nil {
+		if w.number > 1 && !w.standard && w.resultCodec(w.values) != nil {
 			// Each row was its own INSERT, so the server remembers the last key.
 			// LAST_INSERT_ID() must be the first.
-			w.values.Session.SetLastInsertID(uint64(w.outcome.InsertID))
+			if err := w.flush(); err != nil {
+				return err
+			}
+			if w.outcome.Generated {
+				w.values.Session.SetLastInsertID(uint64(w.outcome.InsertID))
+			}
 		}
 		return r.sendPending()
 	})

@@ -30,6 +30,8 @@ type inserter struct {
 	pending pendingRows
 	// skipped counts the rows that were refused after InnoDB would have given them a key.
 	skipped int
+	// needsKey is set if a row's AFTER triggers must wait for its generated key.
+	needsKey bool
 }
 
 // pendingRows are rows that wait to be sent in one multi-row INSERT.
@@ -186,7 +188,19 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	t, generates := r.t, r.generates()
 	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: !r.plan.blind && r.needsStoredRow(t, tree.OnInsert)}
 	write.ReturnKey = r.plan.blind && r.standard && generates
-	result, err := r.sendRow(t, write, pick(nil, r.row, write.Columns), r.row)
+	args := pick(make([]value.Value, 0, len(write.Columns)), r.row, write.Columns)
+	// The first of several rows that can share a statement is sent alone, for its key.
+	if !(generates && r.needsKey) && r.plan.onConflict == failRow && (!r.plan.multiRow || len(r.plan.rows) == 1) {
+		if held, err := r.hold(t, write, args, 1, generates); err != nil {
+			return false, err
+		} else if held {
+			if r.outcome.Affected++; !generates {
+				r.noteKey(r.row, false)
+			}
+			return true, r.fire(t, tree.After, tree.OnInsert, nil, r.row)
+		}
+	}
+	result, err := r.sendRow(t, write, args, r.row)
 	if generates && (sqlerr.DuplicateKey.Is(err) || sqlerr.NoReferencedRow.Is(err)) {
 		r.skipped++
 	}

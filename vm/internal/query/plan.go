@@ -133,6 +133,7 @@ type execution struct {
 	*planner
 	ctx    context.Context
 	host   Host
+	holder Holder // the host, if it is one
 	values *builtin.Context
 	// guard is set if a failed request must leave the transaction usable.
 	guard bool
@@ -160,7 +161,7 @@ func (x *execution) send(t *translate.Translation, params []value.Value, r diale
 	if r.Columns != nil {
 		bound.Columns = r.Columns
 	}
-	err = x.dispatch(x.ctx, &bound, nativeResult)
+	err = x.dispatch(&bound, nativeResult)
 	return bound.Result, err
 }
 

@@ -66,12 +66,16 @@ type Outcome struct {
 	Found     int64 // MySQL's FOUND_ROWS(), for a query
 	InsertID  int64 // the first generated key, or else the last explicit one
 	Generated bool  // InsertID was generated, so that LAST_INSERT_ID() changes
+	Fires     bool  // its tables have triggers
 }
 
 // A Plan is a statement prepared for one connection. It is valid as long as the
 // triggers and the types of its parameters stay the same, and until it fails with
 // dialect.ErrStale.
 type Plan struct {
+	// Reached is where a [Holder] notes the tables that the statement's triggers have relied on.
+	Reached []*dialect.Table
+
 	planner planner
 	stmt    tree.Stmt
 	// request is set if the statement can be sent as a single request. Some values
@@ -103,12 +107,14 @@ func Prepare(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.
 // is re-entrant. If it fails with dialect.ErrStale, nothing has happened.
 func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	var d Direct
+	holder, _ := host.(Holder)
+	x := &execution{ctx: ctx, planner: &p.planner, host: host, holder: holder, values: host.Context(), guard: host.Guarded()}
 	switch direct, err := p.bind(&d, host.Context(), params, rows); {
 	case err != nil:
 		return Outcome{}, err
 	case direct:
 		d.Request.Guard = host.Guarded()
-		err := p.planner.dispatch(ctx, &d.Request, p.request.native)
+		err := x.dispatch(&d.Request, p.request.native)
 		if err == nil {
 			return d.Outcome(), nil
 		}
@@ -127,7 +133,6 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 	if rows == nil {
 		rows = discard
 	}
-	x := &execution{ctx: ctx, planner: &p.planner, host: host, values: host.Context(), guard: host.Guarded()}
 	return p.steps.run(x, params, rows)
 }
 

@@ -16,6 +16,7 @@ import (
 // A request is a statement that the backend runs without help from the client.
 type request struct {
 	*translate.Translation
+	write   tree.Stmt // set for a write in MySQL's SQL
 	isQuery bool
 	// noRows is set if the statement is known to have no result set.
 	noRows bool
@@ -61,7 +62,7 @@ func (p *planner) write(ctx context.Context, stmt tree.Stmt) (*request, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &request{Translation: t, noRows: true}
+	r := &request{Translation: t, write: stmt, noRows: true}
 	r.redo = p.doubtfulErrors(stmt, t.Tables)
 	insert, ok := stmt.(*tree.Insert)
 	switch {

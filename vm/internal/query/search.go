@@ -270,7 +270,7 @@ func (s *search) pass() ([]dialect.LoggedCall, error) {
 	if err := cmp.Or(s.rows.Close(), s.checkSize()); err != nil {
 		return nil, err
 	}
-	if err := x.conn.Run(x.ctx, &dialect.Request{SQL: s.calls.Reset(len(s.functions))}); err != nil {
+	if err := x.runNow(&dialect.Request{SQL: s.calls.Reset(len(s.functions))}); err != nil {
 		return nil, err
 	}
 	// A plan made for these very parameters reads each memo once, not once a row.

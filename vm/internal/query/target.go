@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/sproc/sproc/dialect"
-	"github.com/sproc/sproc/dialect/translate"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
@@ -45,7 +44,7 @@ type target struct {
 	check  *checkOption // may be nil
 
 	// writes and lookups cache the statements for single rows, by [cacheKey].
-	writes  map[string]*translate.Translation
+	writes  map[string]printedWrite
 	lookups map[string]*selection
 }
 
@@ -55,7 +54,7 @@ func (w *writePlanner) newTarget(n *tree.Table, table *dialect.Table, triggers [
 	t := &target{
 		table: table, name: n.Name, label: n.Label(), visible: table, triggers: triggers,
 		auto:   slices.IndexFunc(table.Columns, func(c dialect.Column) bool { return c.AutoIncrement }),
-		writes: map[string]*translate.Translation{}, lookups: map[string]*selection{},
+		writes: map[string]printedWrite{}, lookups: map[string]*selection{},
 	}
 	for i := range table.Columns {
 		t.positions = append(t.positions, i)

@@ -14,7 +14,9 @@ type writePlan struct {
 	// values that formulas read from rows. A formula sees both as one list of
 	// tree.Params, in that order.
 	params, inputs int
-	ignore         bool
+	// kind is what the statement does to most rows.
+	kind   tree.Write
+	ignore bool
 	// native is set for a write in native SQL. standard is set if, in addition, the
 	// write follows standard SQL's rules and not MySQL's: the backend converts and
 	// checks the values, assignments are simultaneous, and a matched row counts as

@@ -30,6 +30,8 @@ type writer struct {
 	// DUPLICATE KEY UPDATE assigns NULL to the AUTO_INCREMENT column, 0 is stored.
 	upserting bool
 	returned  dialect.Sink
+	// holding has the targets whose rows' writes a [Holder] may keep back.
+	holding []*target
 }
 
 // run calls body, which writes to the targets, in a subtransaction. The result of
@@ -44,16 +46,28 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 	// The caller retries a stale plan, but a trigger's changes to variables cannot
 	// be undone. So with triggers, check for staleness before anything runs.
 	fires := slices.ContainsFunc(targets, func(t *target) bool { return len(t.triggers) > 0 })
-	if fires && w.isStale() {
-		return Outcome{}, dialect.ErrStale
-	}
-	write := func() error {
-		if x.host.KeepsRows() {
-			return body(w)
-		}
-		return x.atomically(func() error { return body(w) })
-	}
+	w.outcome.Fires = fires
 	var err error
+	if x.holder != nil {
+		err = w.planHolding(targets)
+	} else if fires && w.isStale() {
+		err = dialect.ErrStale
+	}
+	if err != nil {
+		return Outcome{}, err
+	}
+	enclosure, _ := x.host.(Enclosure)
+	atomic := !x.host.KeepsRows() && (enclosure == nil || !enclosure.Enclosed())
+	write := func() error {
+		x.guard = x.guard && x.host.KeepsRows()
+		switch {
+		case x.holder != nil:
+			return x.holder.Enclose(&w.outcome, func() error { return body(w) })
+		case atomic:
+			return x.atomically(func() error { return body(w) })
+		}
+		return body(w)
+	}
 	if p.returning == nil {
 		err = write()
 	} else {
@@ -67,7 +81,7 @@ func (p *writePlan) run(x *execution, params []value.Value, rows dialect.Sink, t
 			return w.returnRow(targets[0], make([]value.Value, len(targets[0].fields)))
 		})
 	}
-	if err != nil && !fires && (w.outcome.Affected == 0 || !x.host.KeepsRows()) && !sqlerr.Fatal(err) && w.isStale() {
+	if err != nil && !fires && x.holder == nil && (w.outcome.Affected == 0 || atomic) && !sqlerr.Fatal(err) && w.isStale() {
 		// An outdated description of a table may have caused the error.
 		err = dialect.ErrStale
 	}
@@ -169,11 +183,15 @@ func (w *writer) updateUnchanged(t *target, old []value.Value, written []bool) e
 	if !w.native && !w.env.Syntax.CountsChangedRows || len(write.Columns) == 0 {
 		return nil
 	}
-	translation, err := w.translate(t, write)
+	args := t.arguments(write, old, old)
+	if held, err := w.hold(t, write, args, 0, false); held || err != nil {
+		return err
+	}
+	printed, err := w.translate(t, write)
 	if err != nil {
 		return err
 	}
-	result, err := w.send(translation, append(pick(nil, old, write.Columns), t.locator(old)...), dialect.Request{}, false)
+	result, err := w.send(printed.Translation, args, dialect.Request{}, false)
 	w.outcome.Affected += result.Affected
 	return err
 }
@@ -212,7 +230,7 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 		}
 	}
 	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.needsStoredRow(t, tree.OnUpdate)}
-	result, err := w.sendRow(t, write, append(pick(nil, row, write.Columns), t.locator(old)...), row)
+	result, err := w.sendRow(t, write, t.arguments(write, old, row), row)
 	return result.Affected > 0, err
 }
 
@@ -242,6 +260,11 @@ func (w *writer) needsStoredRow(t *target, write tree.Write) bool {
 // sendRow sends the statement for a write. If write.Return is set, it overwrites
 // row with the values that were stored.
 func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (result dialect.Result, err error) {
+	if write.Write != tree.OnInsert {
+		if held, err := w.hold(t, write, args, 1, false); held || err != nil {
+			return dialect.Result{Affected: 1}, err
+		}
+	}
 	if t.check == nil || !w.ignore || write.Write == tree.OnDelete {
 		return w.sendAndVerify(t, write, args, row)
 	}
@@ -269,7 +292,7 @@ func (w *writer) sendAndVerify(t *target, write translate.RowWrite, args, row []
 	} else if translation.ReturnsKey || write.ReturnKey {
 		request.Rows = &keys
 	}
-	result, err := w.send(translation, args, request, false)
+	result, err := w.send(translation.Translation, args, request, false)
 	switch {
 	case write.SkipDuplicate && sqlerr.SubqueryRows.Is(err):
 		return dialect.Result{}, nil
@@ -312,10 +335,7 @@ func (t *target) equal(fields []tree.Expr, positions []int) (all tree.Expr) {
 	}
 	for _, i := range positions {
 		cond := &tree.Call{Name: operator, Args: []tree.Expr{fields[i], &tree.Param{Index: i, Type: t.columns()[i].Type}}}
-		if all != nil {
-			cond = &tree.Call{Name: "and", Args: []tree.Expr{all, cond}}
-		}
-		all = cond
+		all = conjoin(all, cond)
 	}
 	return all
 }
@@ -330,21 +350,34 @@ func fieldsOf(list []tree.Expr) []tree.Field {
 
 func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
 
-func (w *writer) translate(t *target, write translate.RowWrite) (translation *translate.Translation, err error) {
+// arguments returns the parameters of an update from old to row.
+func (t *target) arguments(write translate.RowWrite, old, row []value.Value) []value.Value {
+	locating := t.locating()
+	return pick(pick(make([]value.Value, 0, len(write.Columns)+len(locating)), row, write.Columns), old, locating)
+}
+
+// A printedWrite is the translation of a write of rows.
+type printedWrite struct {
+	*translate.Translation
+	stmt tree.Stmt // as in a [Part]
+}
+
+func (w *writer) translate(t *target, write translate.RowWrite) (printed printedWrite, err error) {
 	key := cacheKey(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return, write.ReturnKey)
-	if translation := t.writes[key]; translation != nil {
-		return translation, nil
+	if printed = t.writes[key]; printed.Translation != nil {
+		return printed, nil
 	}
 	if write.Table = t.table; w.standard {
-		translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).Native())
+		printed.Translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).Native())
 	} else {
-		translation, err = translate.Row(w.env, write)
+		printed.Translation, err = translate.Row(w.env, write)
+		printed.stmt = statementOf(t, write)
 	}
 	if len(t.writes) == maxCachedWrites {
 		clear(t.writes)
 	}
-	t.writes[key] = translation
-	return translation, err
+	t.writes[key] = printed
+	return printed, err
 }
 
 // cacheKey encodes everything that the text of a row's statement depends on.

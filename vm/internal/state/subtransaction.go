@@ -42,12 +42,11 @@ func (t *Transaction) open(ctx context.Context, options dialect.TxOptions) (Subt
 	if err != nil {
 		return Subtransaction{}, err
 	}
-	sub := Subtransaction{savepoints: len(t.savepoints)}
-	if state == dialect.Idle {
+	sub := t.nextSubtransaction(state)
+	if sub.IsWhole() {
 		sub.next, options.Implicit = t.TakeNext(), true
 		err = t.begin(ctx, options.Or(sub.next))
 	} else {
-		sub.savepoint = "sproc_subtransaction_" + strconv.Itoa(t.subtransactions)
 		err = t.control(ctx, dialect.Savepoint, sub.savepoint)
 	}
 	if err == nil {
@@ -56,20 +55,56 @@ func (t *Transaction) open(ctx context.Context, options dialect.TxOptions) (Subt
 	return sub, err
 }
 
+func (t *Transaction) nextSubtransaction(state dialect.TxState) Subtransaction {
+	sub := Subtransaction{savepoints: len(t.savepoints)}
+	if state != dialect.Idle {
+		sub.savepoint = "sproc_subtransaction_" + strconv.Itoa(t.subtransactions)
+	}
+	return sub
+}
+
+// OpenInBatch is Open, except that it sends nothing. The caller must add the opening to
+// the batch, and must have seen to [Transaction.StartImplicitly] and [Transaction.HasNext].
+func (t *Transaction) OpenInBatch(ctx context.Context) (Subtransaction, error) {
+	state, err := t.conn.Batch.Transaction(ctx)
+	if err != nil {
+		return Subtransaction{}, err
+	}
+	sub := t.nextSubtransaction(state)
+	t.subtransactions++
+	return sub, nil
+}
+
+// Opening returns the request that starts s, if that has no options.
+func (s Subtransaction) Opening() dialect.Request {
+	if s.IsWhole() {
+		return dialect.Request{Control: dialect.Start, Options: dialect.TxOptions{Implicit: true}}
+	}
+	return dialect.Request{Control: dialect.Savepoint, Savepoint: s.savepoint}
+}
+
+// Closing returns the request that ends s and keeps its writes.
+func (s Subtransaction) Closing() dialect.Request {
+	if s.IsWhole() {
+		return dialect.Request{Control: dialect.Commit}
+	}
+	return dialect.Request{Control: dialect.Release, Savepoint: s.savepoint}
+}
+
 // Close ends the innermost subtransaction. It keeps its writes or, if failure is
 // set, undoes them and returns failure.
 func (t *Transaction) Close(ctx context.Context, sub Subtransaction, failure error) error {
-	t.subtransactions--
-	t.forgetSavepoints(sub)
+	t.Leave(sub)
 	if failure == nil {
-		control := dialect.Release
-		if sub.IsWhole() {
-			control = dialect.Commit
-		}
-		if failure = t.control(ctx, control, sub.savepoint); failure == nil {
+		if failure = t.conn.Batch.Run(ctx, new(sub.Closing())); failure == nil {
 			return nil
 		}
 	}
+	return t.Abort(ctx, sub, failure)
+}
+
+// Abort undoes the writes of a subtransaction that has been left, and returns failure.
+func (t *Transaction) Abort(ctx context.Context, sub Subtransaction, failure error) error {
 	if sqlerr.ConnectionLost.Is(failure) {
 		return failure
 	}
@@ -85,9 +120,9 @@ func (t *Transaction) Close(ctx context.Context, sub Subtransaction, failure err
 	return t.conn.broken
 }
 
-// LeaveToOuter ends the innermost subtransaction, which has failed, and sends
-// nothing. The caller must go on to undo one around it.
-func (t *Transaction) LeaveToOuter(sub Subtransaction) {
+// Leave ends the innermost subtransaction, and sends nothing. The caller must see that
+// its closing is sent, or that it is aborted, or that one around it is.
+func (t *Transaction) Leave(sub Subtransaction) {
 	t.subtransactions--
 	t.forgetSavepoints(sub)
 }

@@ -233,8 +233,11 @@ func (t *Transaction) StartImplicitly(ctx context.Context) error {
 	if t.Autocommit() {
 		return nil
 	}
-	state, err := t.State(ctx)
+	state, err := t.conn.Batch.Transaction(ctx)
 	if err != nil || state != dialect.Idle {
+		return err
+	}
+	if err := t.conn.Batch.Flush(ctx); err != nil {
 		return err
 	}
 	t.savepoints, t.temporary = nil, nil

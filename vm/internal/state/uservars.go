@@ -65,6 +65,43 @@ func (u *UserVars) Set(name string, v value.Value) {
 	}
 }
 
+// A Former is a variable as it was before an assignment.
+type Former struct {
+	name           string
+	value          value.Value
+	known, changed bool
+}
+
+// Former returns what [UserVars.Restore] needs to undo the next assignment of a variable.
+func (u *UserVars) Former(name string) Former {
+	f := Former{name: name}
+	f.value, f.known = u.values[name]
+	_, f.changed = u.changed[name]
+	return f
+}
+
+// Size returns the bytes of text that f keeps alive.
+func (f Former) Size() int { return len(f.value.Held()) }
+
+// Restore undoes an assignment.
+func (u *UserVars) Restore(f Former) {
+	if u.Set(f.name, f.value); !f.known {
+		delete(u.values, f.name)
+	}
+	if !f.changed {
+		delete(u.changed, f.name)
+	}
+}
+
+// MustAsk reports whether [UserVars.Get] would ask the server for a variable.
+func (u *UserVars) MustAsk(name string) bool {
+	if !u.OnServer() {
+		return false
+	}
+	_, known := u.values[name]
+	return !known
+}
+
 // put adds to a map, which it makes on first use.
 func put[K comparable, V any](m *map[K]V, name K, v V) {
 	if *m == nil {
