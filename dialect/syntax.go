@@ -44,6 +44,11 @@ type Syntax struct {
 	// MayBeLocked, after a table's alias and a dot, is a condition that holds for
 	// every row that a transaction has locked or is changing, and for few others.
 	MayBeLocked string
+	// WasInserted, after a table's alias and a dot, is a condition in RETURNING that holds if
+	// ON CONFLICT DO UPDATE has inserted its row. Without it, upserts go row by row.
+	WasInserted string
+	// TwinPart spells how ON CONFLICT names the part of a twin for a column of ours.
+	TwinPart func(*Column) string
 	// ExtraRows is an expression that raises error 1242. It is set if the
 	// backend would silently take the first row of a scalar subquery that finds
 	// several.

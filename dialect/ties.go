@@ -29,8 +29,10 @@ type Ties struct {
 	NoTransactions bool
 
 	// The rest is what may keep a row out, apart from its columns' types and its keys. Only a
-	// backend with [Features.MergesWrites] says. Checks are conditions in native SQL.
-	Checks      []string
+	// server says. Checks are in native SQL, and are conditions if it has [Features.MergesWrites].
+	Checks []string
+	// Twins counts the unique indexes on expressions.
+	Twins       int
 	Partitioned bool
 	// LastCharacters has the greatest that a column can hold, by its name, unless that is any.
 	LastCharacters map[string]rune

@@ -11,6 +11,7 @@ import (
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/query"
 	"github.com/sproc/sproc/vm/internal/state"
 )
 
@@ -27,6 +28,8 @@ type area struct {
 	total      int
 	// onServer is set while the server may hold warnings that are not listed.
 	onServer bool
+	// late is set instead if the last statement's one warning is known once the batch is flushed.
+	late *query.LateWarning
 	// raised is set if the conditions are those of the running instruction.
 	raised bool
 	// version counts the changes since the frame began.
@@ -34,7 +37,7 @@ type area struct {
 }
 
 func (a *area) inherit(from *area) {
-	*a = area{conditions: slices.Clip(from.conditions), total: from.total, onServer: from.onServer}
+	*a = area{conditions: slices.Clip(from.conditions), total: from.total, onServer: from.onServer, late: from.late}
 }
 
 // clear starts a statement that replaces the conditions even if it raises none.
@@ -45,7 +48,7 @@ func (a *area) clear() {
 }
 
 // isEmpty reports whether there is nothing for a statement to clear.
-func (a *area) isEmpty() bool { return a.total == 0 && !a.onServer }
+func (a *area) isEmpty() bool { return a.total == 0 && !a.onServer && a.late == nil }
 
 // restore follows a subquery, which unlike a statement replaces the conditions only if
 // it raises some. Those that a server may hold are now the subquery's.
@@ -93,13 +96,15 @@ func (ip *interpreter) passDiagnostics(f *frame, failure error) {
 				to.raise(c.level, c.Error)
 			}
 		}
-		to.onServer = left.onServer && f.within == ""
+		if to.onServer = left.onServer && f.within == ""; failure == nil {
+			to.late = left.late
+		}
 	}
 }
 
 // watchWarnings asks the server for its warnings if a handler could want them.
 func (ip *interpreter) watchWarnings(f *frame) error {
-	if !f.diagnostics.onServer || !f.at().Scope.CatchesWarnings {
+	if !f.diagnostics.onServer && f.diagnostics.late == nil || !f.at().Scope.CatchesWarnings {
 		return nil
 	}
 	return ip.watchAllWarnings(f)
@@ -116,11 +121,18 @@ func (ip *interpreter) watchAllWarnings(f *frame) error {
 
 // fetchWarnings adds the server's warnings on the last statement to a.
 func (ip *interpreter) fetchWarnings(a *area) error {
-	if !a.onServer {
+	if !a.onServer && a.late == nil {
 		return nil
 	}
 	if err := ip.conn.Batch.FlushEntries(ip.ctx); err != nil {
 		return err
+	}
+	if late := a.late; late != nil {
+		if a.late = nil; late.Warning != nil {
+			a.conditions = append(slices.Clip(a.conditions), raisedCondition{compile.Warning, ip.restate(late.Warning)})
+			a.total++
+		}
+		return nil
 	}
 	a.onServer = false
 	warnings, err := ip.conn.Backend.Warnings(ip.ctx)

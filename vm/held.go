@@ -115,6 +115,7 @@ func (h *holder) Fire(table *dialect.Table, when tree.Firing, before, after []va
 }
 
 func (h *holder) Send(r *dialect.Request) error { return h.conn.Batch.Run(h.ctx, r) }
+func (h *holder) Then(f func())                 { h.conn.Batch.Then(f) }
 func (h *holder) Flush() error                  { return h.flush() }
 
 func (h *holder) Verify(tables []*dialect.Table) error {

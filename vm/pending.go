@@ -124,6 +124,8 @@ func (p *pending) HidesSnapshot() bool {
 func (p *pending) Finish(outcome batch.Outcome, failure error) {
 	ip := p.ip
 	switch {
+	case outcome == batch.Failed && p.part != nil:
+		ip.noteSetback(&p.site, p.part.Explain(failure))
 	case outcome == batch.Failed:
 		ip.noteSetback(&p.site, failure)
 	case outcome == batch.Skipped:

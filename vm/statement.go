@@ -276,11 +276,14 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 	case !direct || len(p.Calls) > 0 || p.WritesRows() && f.keepsRows():
 		return ip.runInSteps(p, prepared, run.params, rows)
 	case as == wholeStatement && rows == nil && p.RunsAhead && !p.Recursive && ip.mayBatch(f):
-		return outcome, true, run.addToBatch(f, p)
+		err = run.addToBatch(f, p)
+		f.diagnostics.late = run.direct.Late
+		return outcome, true, err
 	}
 	if err := ip.conn.Batch.Run(ip.ctx, request); err != nil {
 		return outcome, false, err
 	}
+	f.diagnostics.late = run.direct.Late
 	return run.direct.Outcome(), false, nil
 }
 

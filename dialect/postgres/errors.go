@@ -280,12 +280,16 @@ func spelled(r *dialect.Request, column string) string {
 }
 
 // columnOfType names the column that a value did not fit. The server gives only
-// its type, so the name is "?" unless one column of the request has it.
+// its type, so the name is "?" unless one column of the request has it, or of those that it updates.
 func columnOfType(r *dialect.Request, backendType string) string {
 	name := ""
+	_, set, updates := strings.Cut(r.SQL, " SET ")
+	isAssigned := func(c dialect.Column) bool {
+		return c.Generated || strings.HasPrefix(set, c.SQL+" = ") || strings.Contains(set, ", "+c.SQL+" = ")
+	}
 	for _, t := range r.Tables {
 		for _, c := range t.Columns {
-			if c.BackendType != backendType || c.Name == name {
+			if c.BackendType != backendType || c.Name == name || updates && !isAssigned(c) {
 				continue
 			}
 			if name != "" {

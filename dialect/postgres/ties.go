@@ -65,6 +65,10 @@ var tiesQuery = `WITH t AS (SELECT oid, relkind, relrowsecurity, relhassubclass 
 		FROM t JOIN pg_rewrite ON ev_class = t.oid AND ev_type <> '1'
 	UNION SELECT 'write', 'a function of the server', unnest(ARRAY['INSERT', 'UPDATE'])
 		FROM needed JOIN pg_proc p ON refclassid = 'pg_proc'::regclass AND p.oid = refobjid WHERE ` + usersFunction + `
+	UNION SELECT 'check', pg_get_constraintdef(k.oid), NULL FROM parts JOIN pg_constraint k ON class = 'pg_constraint'::regclass AND k.oid = id
+		WHERE contype = 'x' OR condeferrable OR contype = 'c' AND conname !~ '^[a-z_]+:'
+	UNION SELECT CASE WHEN indpred IS NULL THEN 'twin' ELSE 'check' END, pg_get_indexdef(indexrelid), NULL
+		FROM t JOIN pg_index ON indrelid = t.oid WHERE indisunique AND indisvalid AND (indexprs IS NOT NULL OR indpred IS NOT NULL)
 	UNION SELECT 'counter', oid::text, NULL FROM pg_class WHERE relkind = 'S' AND oid = ANY (ARRAY(
 		SELECT refobjid FROM needed WHERE refclassid = 'pg_class'::regclass
 		UNION ALL SELECT objid FROM t JOIN pg_depend ON refclassid = 'pg_class'::regclass AND refobjid = t.oid AND classid = refclassid))
@@ -89,6 +93,10 @@ func (c *conn) DescribeTies(ctx context.Context, d *wire.Description, _ bool) er
 			d.Ties.Volatile = true
 		case "write":
 			d.Ties.Hide(text, tree.Write(row[2].Text()))
+		case "check":
+			d.Ties.Checks = append(d.Ties.Checks, text)
+		case "twin":
+			d.Ties.Twins++
 		case "counter":
 			d.Ties.Counters = append(d.Ties.Counters, text)
 		case "source":

@@ -20,6 +20,8 @@ type Translation struct {
 	// ReturnsKey is set if an insert gives each row's AUTO_INCREMENT value as
 	// a row of one column. Otherwise that is [dialect.Result.InsertID].
 	ReturnsKey bool
+	// Conflict is set by [Upsert].
+	Conflict *Conflict
 	// ReadsWarnings is set if the server's warnings on a query must fail it, but for
 	// those that Lenient raises too. That may be nil, and is the query without its select list.
 	ReadsWarnings bool

@@ -95,7 +95,11 @@ func derive(table tree.Name, fields []field, runs, width int) *tree.Derived {
 			row.Fields = nil
 		}
 		for _, f := range fields {
-			row.Fields = append(row.Fields, named(shifted(f.param, run*width), f.name))
+			e := shifted(f.param, run*width)
+			if f.param.Type.Kind() == value.KindString { // a bare parameter makes a CHAR, which drops trailing spaces
+				e = call("concat", e)
+			}
+			row.Fields = append(row.Fields, named(e, f.name))
 		}
 		if all == nil {
 			all = row

@@ -48,5 +48,9 @@ func (pl *Planner) prepare(ctx context.Context, at *link.Instance, p *Plan, stmt
 	if locks.Unlike && p.Writes != nil && !p.native {
 		return query.PrepareRowwise(ctx, pl.conn.Backend, env, stmt, triggers)
 	}
-	return query.Prepare(ctx, pl.conn.Backend, env, stmt, triggers)
+	prepared, err := query.Prepare(ctx, pl.conn.Backend, env, stmt, triggers)
+	if err == nil && pl.inline {
+		prepared.UseUpserts(ctx)
+	}
+	return prepared, err
 }

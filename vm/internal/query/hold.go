@@ -2,9 +2,12 @@ package query
 
 import (
 	"slices"
+	"strconv"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 )
@@ -29,6 +32,8 @@ type Holder interface {
 	Hold(*Part) error
 	Send(*dialect.Request) error
 	Flush() error
+	// Then calls f once all that are waiting have succeeded.
+	Then(f func())
 
 	// Reads reports whether some triggers may read a field of NEW.
 	Reads(table *dialect.Table, when tree.Firing, column string) bool
@@ -44,10 +49,22 @@ type Part struct {
 	// Parts that have the same one can be merged.
 	Stmt   tree.Stmt
 	Params []value.Value
+	// Row is its number in the statement, if the backend may name a row in an error.
+	Row int
 	// Done is called once the request has succeeded.
 	Done func()
 
 	keys keySink
+}
+
+// Explain returns the error of the request as that of its statement.
+func (p *Part) Explain(err error) error {
+	if e := sqlerr.As(err); e != nil && p.Row > 1 {
+		if message, named := strings.CutSuffix(e.Message, " at row 1"); named {
+			e.Message = message + " at row " + strconv.Itoa(p.Row)
+		}
+	}
+	return err
 }
 
 // Statement returns what d runs, if that is a write in MySQL's SQL.

@@ -42,6 +42,10 @@ type insertion struct {
 	// blind is set if AFTER triggers need a row that the user may not read back. The
 	// client then computes every value but the key, and so knows what is stored.
 	blind bool
+	// tied is the table with its ties, if each row may be one request. upserts then has
+	// that, or nil, for each set of columns.
+	tied    *dialect.Table
+	upserts map[string]*request
 }
 
 // An action is what an insertion does when the new row has the key of a stored
@@ -222,7 +226,7 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		r.needsKey = t.auto >= 0 && w.holder != nil && t.fires(tree.After, tree.OnInsert) &&
 			w.holder.Reads(t.table, tree.Firing{Timing: tree.After, Write: tree.OnInsert}, t.table.Columns[t.auto].Name)
 		defer r.spendKeys()
-		if err := r.insertAll(params); err != nil {
+		if err := r.withUpserts(func() error { return r.insertAll(params) }); err != nil {
 			return err
 		}
 		if w.number > 1 && !w.standard && w.resultCodec(w.values) != nil {

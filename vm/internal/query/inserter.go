@@ -32,6 +32,11 @@ type inserter struct {
 	skipped int
 	// needsKey is set if a row's AFTER triggers must wait for its generated key.
 	needsKey bool
+	// extras are the last columns of the query, which only an upsert's update reads.
+	extras []value.Column
+	// holdsUpserts is set by [inserter.withUpserts], and warn then reports a warning at once.
+	holdsUpserts bool
+	warn         func(value.Level, *sqlerr.Error)
 }
 
 // pendingRows are rows that wait to be sent in one multi-row INSERT.
@@ -64,6 +69,7 @@ func (r *inserter) Start(columns []value.Column) error {
 	if len(columns) != len(r.plan.columns)+r.plan.extras {
 		return sqlerr.ValueCount.New(1)
 	}
+	r.extras = columns[len(r.plan.columns):]
 	return nil
 }
 
@@ -167,6 +173,11 @@ func (r *inserter) fillNotNull() (err error) {
 func (r *inserter) generates() bool { return r.t.auto >= 0 && r.row[r.t.auto].IsNull() }
 
 func (r *inserter) write() error {
+	if r.holdsUpserts {
+		if held, err := r.holdUpsert(); held {
+			return err
+		}
+	}
 	switch {
 	case r.plan.onConflict == skipRow:
 		_, err := r.insert(true)

@@ -116,9 +116,13 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 		d.Request.Guard = host.Guarded()
 		err := x.dispatch(&d.Request, p.request.native)
 		if err == nil {
-			return d.Outcome(), nil
+			outcome := d.Outcome()
+			if d.Late != nil && d.Late.Warning != nil {
+				x.values.Report(value.LevelWarning, d.Late.Warning)
+			}
+			return outcome, nil
 		}
-		again := p.request.redo != nil && p.request.redo(err) || host.KeepsRows() && p.request.noRows && isRowError(err)
+		again := p.request.redo != nil && p.request.redo(err) || host.KeepsRows() && p.request.noRows && p.request.Conflict == nil && isRowError(err)
 		if !again {
 			return Outcome{}, err
 		}
@@ -148,11 +152,14 @@ func isRowError(err error) bool {
 // therefore must not be copied until the request has run.
 type Direct struct {
 	Request dialect.Request
+	// Late is set if the request may raise a warning that the backend does not keep.
+	Late *LateWarning
 
-	request   *request
-	generates bool
-	skipped   int64
-	keys      keySink
+	conflicting []value.Value // the key of an upsert's row
+	request     *request
+	generates   bool
+	skipped     int64
+	keys        keySink
 }
 
 // Direct prepares d and returns true if, with these parameters, the whole
@@ -181,6 +188,8 @@ func (p *Plan) bind(d *Direct, c *builtin.Context, params []value.Value, rows di
 func (d *Direct) Outcome() Outcome {
 	result := d.Request.Result
 	switch r := d.request; {
+	case r.Conflict != nil:
+		return d.upsertOutcome()
 	case r.isQuery:
 		return Outcome{Affected: -1, Found: foundRows(result.Affected, d.skipped)}
 	case r.ReturnsKey && d.generates:

@@ -36,6 +36,9 @@ type request struct {
 
 // bind prepares d to send r with the given parameters, and its result to rows.
 func (r *request) bind(d *Direct, c *builtin.Context, params []value.Value, rows dialect.Sink) (err error) {
+	if r.Conflict != nil {
+		return r.bindUpsert(d, c, params)
+	}
 	*d = Direct{request: r}
 	if d.Request, err = r.Request(c, params); err != nil {
 		return err
@@ -173,10 +176,10 @@ func integer(v value.Value) int64 {
 }
 
 // A keySink reads the keys that an INSERT returns, and keeps the first and the
-// last.
+// last. An upsert also returns how many rows it counts for.
 type keySink struct {
-	first, last int64
-	seen        bool
+	first, last, affected int64
+	seen                  bool
 }
 
 func (*keySink) Start([]value.Column) error { return nil }
@@ -184,6 +187,9 @@ func (*keySink) Start([]value.Column) error { return nil }
 func (k *keySink) Row(row []value.Value) error {
 	if k.last = integer(row[0]); !k.seen {
 		k.first, k.seen = k.last, true
+	}
+	if len(row) > 1 {
+		k.affected = row[1].Int64()
 	}
 	return nil
 }
