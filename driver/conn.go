@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/connstatus"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/vm"
 )
 
@@ -84,6 +85,11 @@ func (c *conn) Unwrap() driver.Conn {
 // Status implements connstatus.Reporter, for the sproc command.
 func (c *conn) Status() connstatus.Status {
 	return connstatus.Status{Mode: c.session.Mode(), RowsAffected: c.rowsAffected, Schema: c.session.Schema(), Omissions: c.session.Omissions()}
+}
+
+// Rehearse is for the sproc command's check.
+func (c *conn) Rehearse(ctx context.Context, r vm.Rehearsal) ([]*sqlerr.Error, error) {
+	return c.session.Rehearse(ctx, r)
 }
 
 func (c *conn) Close() error { return publicError(c.session.Close()) }

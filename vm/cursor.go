@@ -151,21 +151,29 @@ func (ip *interpreter) describeCursor(f *frame, index int) (columns []value.Colu
 func (ip *interpreter) describing(columns *[]value.Column) func(*frame, *compile.Instr) error {
 	return func(f *frame, q *compile.Instr) error {
 		empty := *q
-		none := &tree.Limit{Count: &tree.Literal{Value: value.Int(0)}}
-		switch query := q.SQL.(type) {
-		case *tree.Select:
-			limited := *query
-			limited.Limit, empty.SQL = none, &limited
-		case *tree.SetOp:
-			limited := *query
-			limited.Limit, empty.SQL = none, &limited
-		}
+		empty.SQL = withoutRows(q.SQL)
 		var rows header
 		err := ip.rowsOf(f, &empty, plan.Use{Kind: dialect.Fetched}, &rows)
 		ip.planner.Forget(empty.SQL)
 		*columns = rows.columns
 		return err
 	}
+}
+
+// withoutRows returns a query with LIMIT 0, and any other statement as it is.
+func withoutRows(stmt tree.Stmt) tree.Stmt {
+	none := &tree.Limit{Count: &tree.Literal{Value: value.Int(0)}}
+	switch query := stmt.(type) {
+	case *tree.Select:
+		limited := *query
+		limited.Limit = none
+		return &limited
+	case *tree.SetOp:
+		limited := *query
+		limited.Limit = none
+		return &limited
+	}
+	return stmt
 }
 
 func (ip *interpreter) fetch(f *frame, in *link.Instr) error {

@@ -101,7 +101,7 @@ func TestExitCodes(t *testing.T) {
 		{"--version", 0, "sproc version ..."},
 		{"run --help", 0, "Run MySQL scripts..."},
 		{"check orders.sql --target sqlite", 0, "...Portable to sqlite: 2 of 2 routines\n"},
-		{"check legacy.sql --target mysql", 0, "...Portable to mysql: 2 of 2 routines\n"},
+		{"check legacy.sql --target mysql", 1, "ok    procedure search...FUNCTION tax_rate does not exist...Portable to mysql: 1 of 2 routines\n"},
 		{"check legacy.sql --target sqlite", 1, "FAIL ..."},
 		{"run orders.sql missing.sql", 1, "sproc: missing.sql: no such file or directory\n"},
 		{"run .", 1, "sproc: . is a directory..."},

@@ -47,11 +47,13 @@ func lettersOf(collation, encoding string) letters {
 var _ dialect.SpellerSource = (*conn)(nil)
 
 // Speller implements [dialect.SpellerSource].
-func (c *conn) Speller(s dialect.Setting) dialect.Speller {
+func (c *conn) Speller(s dialect.Setting) dialect.Speller { return c.letters.speller(s) }
+
+func (l letters) speller(s dialect.Setting) dialect.Speller {
 	if s.Persistent {
-		return helpedSpeller{speller{s, c.letters}}
+		return helpedSpeller{speller{s, l}}
 	}
-	return speller{s, c.letters}
+	return speller{s, l}
 }
 
 // hasUnicode reports whether the database can hold and normalise any text.

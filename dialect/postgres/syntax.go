@@ -17,7 +17,7 @@ var syntax = &dialect.Syntax{
 	Calls:          calls{},
 	Quote:          quoteWhole,
 	Placeholder:    func(n int) string { return "$" + strconv.Itoa(n) },
-	Speller:        func(s dialect.Setting) dialect.Speller { return speller{Setting: s} },
+	Speller:        letters{}.speller,
 	ExactCollation: `"C"`,
 	Booleans:       true,
 	WholeRounds:    true,

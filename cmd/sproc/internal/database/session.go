@@ -9,7 +9,9 @@ import (
 	sproc "github.com/sproc/sproc/driver"
 	"github.com/sproc/sproc/internal/connstatus"
 	"github.com/sproc/sproc/internal/scan"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm"
 )
 
 // A Session is one connection of the sproc driver, on which every statement is
@@ -51,6 +53,18 @@ func (s *Session) Status() (status connstatus.Status) {
 		return nil
 	})
 	return status
+}
+
+// Rehearse returns the errors that a statement or stored program would give, without running it.
+func (s *Session) Rehearse(ctx context.Context, r vm.Rehearsal) (found []*sqlerr.Error, err error) {
+	type rehearser interface {
+		Rehearse(context.Context, vm.Rehearsal) ([]*sqlerr.Error, error)
+	}
+	err = s.Raw(func(conn any) (err error) {
+		found, err = conn.(rehearser).Rehearse(ctx, r)
+		return err
+	})
+	return found, err
 }
 
 // Options returns how the session will read its next statement.
