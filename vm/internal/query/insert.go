@@ -3,6 +3,7 @@ package query
 import (
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/skim"
@@ -190,13 +191,15 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 	ns := &namespace{writePlanner: w, target: t, row: w.params, inserted: w.params + len(t.fields), alias: u.alias, given: in.columns}
 	if from, ok := query.(*tree.Select); ok {
 		w.checkUnambiguous(t, from, n.OnDuplicate)
-	}
-	if from, ok := query.(*tree.Select); ok && !from.Distinct {
 		wider := *from
 		query, wider.Fields = &wider, slices.Clip(from.Fields)
 		ns.fetch = func(e tree.Expr) tree.Expr {
-			if _, ok := e.(*tree.Column); !ok {
+			column, ok := e.(*tree.Column)
+			if !ok {
 				return nil
+			}
+			if from.Distinct && !selects(from, column) {
+				w.fail(unsupported("an upsert that reads " + column.Name + ", which its SELECT DISTINCT leaves out"))
 			}
 			name, input := w.extra(in)
 			wider.Fields = append(wider.Fields, tree.Field{Expr: e, Name: name, Aliased: true})
@@ -208,6 +211,15 @@ func (w *writePlanner) planConflict(in *insertion, n *tree.Insert, u upsert) tre
 	}
 	in.set = ns.assignments(n.OnDuplicate)
 	return query
+}
+
+// selects reports whether a column is an item of a query's select list.
+func selects(q *tree.Select, c *tree.Column) bool {
+	mayBeIn := func(table string) bool { return table == "" || c.Table == "" || strings.EqualFold(table, c.Table) }
+	return slices.ContainsFunc(q.Fields, func(f tree.Field) bool {
+		item, ok := f.Expr.(*tree.Column)
+		return ok && strings.EqualFold(item.Name, c.Name) && mayBeIn(item.Table) || f.Expr == nil && (f.Table == "" || strings.EqualFold(f.Table, c.Table))
+	})
 }
 
 // extra reserves an extra column of the query, and returns its alias and the input
