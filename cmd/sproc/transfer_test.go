@@ -100,6 +100,21 @@ func TestDump(t *testing.T) {
 	})
 }
 
+func TestDumpOfNamedZones(t *testing.T) {
+	const starts = "SET time_zone = '+00:00'; SELECT CONVERT_TZ(STARTS, TIME_ZONE, '+00:00') AS starts FROM information_schema.EVENTS WHERE EVENT_SCHEMA = DATABASE() ORDER BY 1;"
+	const schedule = " ON SCHEDULE EVERY 1 DAY STARTS '2036-07-01 12:00:00' DISABLE DO DO 0;"
+	testdb.Each(t, func(t *testing.T, db testdb.DB) {
+		if db.Backend == testdb.MySQL {
+			t.Skip("the server may not know the zones")
+		}
+		runOn(t, db, "", "SET time_zone = 'Europe/Paris'; CREATE EVENT paris"+schedule+"SET time_zone = 'UTC'; CREATE EVENT utc"+schedule)
+		dump, _ := sproc(t.Context(), "", "dump", "--db", address(t, db))
+		fresh := testdb.New(t, db.Backend)
+		runOn(t, fresh, "zone\nEurope/Paris\nUTC\n", dump+"SELECT TIME_ZONE AS zone FROM information_schema.EVENTS WHERE EVENT_SCHEMA = DATABASE() ORDER BY 1")
+		matches(t, client(t, "mariadb", testdb.New(t, testdb.MySQL), dump+starts), "starts\n2036-07-01 10:00:00\n2036-07-01 12:00:00\n")
+	})
+}
+
 func TestRunMariaDBDump(t *testing.T) {
 	server := testdb.New(t, testdb.MySQL)
 	client(t, "mariadb", server, "SET NAMES utf8mb4; CREATE TABLE files (name TEXT, content BLOB); INSERT INTO files VALUES ('é', x'00FF0D0A275C80');"+notesTable+programs)

@@ -21,8 +21,8 @@ type Database interface {
 	QueryContext(ctx context.Context, text string, args ...any) (*sql.Rows, error)
 }
 
-// query runs a statement and returns its rows as text, with "" for NULL.
-func query(ctx context.Context, db Database, text string) (all [][]string, err error) {
+// Query runs a statement and returns its rows as text, with "" for NULL.
+func Query(ctx context.Context, db Database, text string) (all [][]string, err error) {
 	rows, err := db.QueryContext(ctx, text)
 	if err != nil {
 		return nil, err
@@ -84,14 +84,14 @@ var quote = mysql.Dialect.Syntax().Quote
 
 // Read returns the programs of a database's default schema.
 func Read(ctx context.Context, db Database) ([]*Program, error) {
-	if schema, err := query(ctx, db, "SELECT DATABASE()"); err != nil {
+	if schema, err := Query(ctx, db, "SELECT DATABASE()"); err != nil {
 		return nil, err
 	} else if schema[0][0] == "" {
 		return nil, errors.New("the URL names no database")
 	}
 	var programs []*Program
 	for _, listing := range listings {
-		names, err := query(ctx, db, listing.query)
+		names, err := Query(ctx, db, listing.query)
 		if err != nil {
 			return nil, fmt.Errorf("listing %ss: %w", strings.ToLower(string(listing.kind)), err)
 		}
@@ -107,7 +107,7 @@ func Read(ctx context.Context, db Database) ([]*Program, error) {
 func (p *Program) showCreate() string { return "SHOW CREATE " + string(p.Kind) + " " + quote(p.Name) }
 
 func (p *Program) read(ctx context.Context, db Database) error {
-	rows, err := query(ctx, db, p.showCreate())
+	rows, err := Query(ctx, db, p.showCreate())
 	if err != nil {
 		return err
 	}

@@ -12,13 +12,13 @@ import (
 )
 
 // settings returns the SET statement that restores the sql_mode, the collation, and for an
-// event the time zone, under which p was created.
-func (p *Program) settings() string {
+// event the time zone, under which p was created. zone is how that is to be spelled.
+func (p *Program) settings(zone string) string {
 	// MySQL 8 refuses this mode. It affects only GRANT, so it can be left out.
 	modes := slices.DeleteFunc(strings.Split(p.mode, ","), func(mode string) bool { return mode == "NO_AUTO_CREATE_USER" })
 	text := "SET sql_mode = " + literal(strings.Join(modes, ",")) + ", collation_connection = " + literal(p.collation)
 	if p.zone != "" {
-		text += ", time_zone = " + literal(p.zone)
+		text += ", time_zone = " + zone
 	}
 	return text
 }
@@ -48,8 +48,8 @@ func (p *Program) CopyTo(ctx context.Context, db Database) error {
 	}
 	// An event whose time is past is dropped as soon as it is created. The SHOW
 	// CREATE turns that into an error.
-	for _, text := range []string{p.settings(), "CREATE OR REPLACE " + p.definition, p.showCreate()} {
-		if _, err := query(ctx, db, text); err != nil {
+	for _, text := range []string{p.settings(literal(p.zone)), "CREATE OR REPLACE " + p.definition, p.showCreate()} {
+		if _, err := Query(ctx, db, text); err != nil {
 			return err
 		}
 	}
@@ -73,7 +73,7 @@ func Dump(w io.Writer, programs []*Program) error {
 		for strings.Contains(p.definition, delimiter) {
 			delimiter += "/"
 		}
-		fmt.Fprintf(&b, "\n%s;\nDROP %s IF EXISTS %s;\n", p.settings(), p.Kind, quote(p.Name))
+		fmt.Fprintf(&b, "\n%s;\nDROP %s IF EXISTS %s;\n", p.settings(p.readableZone()), p.Kind, quote(p.Name))
 		fmt.Fprintf(&b, "DELIMITER %s\nCREATE %s %s\n%[1]s\nDELIMITER ;\n", delimiter, syntax.CompatMark(p.compat), p.definition)
 	}
 	_, err := io.WriteString(w, b.String()+epilogue)
