@@ -57,7 +57,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(a.runCommand(), a.shellCommand(), a.checkCommand(), a.importCommand(), a.dumpCommand(), a.debugCommand(), a.eventsCommand())
+	root.AddCommand(a.runCommand(), a.shellCommand(), a.checkCommand(), a.migrateCommand(), a.importCommand(), a.dumpCommand(), a.debugCommand(), a.eventsCommand())
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
 		a.started = err == nil
@@ -117,9 +117,4 @@ func untilInterrupted(action func(ctx context.Context, args []string) error) fun
 func closeInto(c io.Closer, err *error) { *err = errors.Join(*err, c.Close()) }
 
 // count returns a number with its noun, such as "1 row" or "2 rows".
-func count[N int | int64](n N, noun string) string {
-	if n != 1 {
-		noun += "s"
-	}
-	return fmt.Sprint(n, " ", noun)
-}
+func count[N int | int64](n N, noun string) string { return console.Count(n, noun) }

@@ -29,12 +29,9 @@ copied, and those with triggers must be there already.`,
 	from := cmd.Flags().String("from", "", "mysql:// `URL` of the database to copy from, which is only read")
 	compat := addCompat(cmd, "that of the server")
 	cmd.RunE = untilInterrupted(func(ctx context.Context, _ []string) error {
-		source, err := database.Parse(*from)
-		if err == nil && source.Backend != "mysql" {
-			err = errors.New("want mysql://user:password@host/database")
-		}
+		source, err := parseSource(*from)
 		if err != nil {
-			return badFlag("from", err)
+			return err
 		}
 		target, err := db.address()
 		if err != nil {
@@ -57,6 +54,18 @@ copied, and those with triggers must be there already.`,
 		return a.copyPrograms(ctx, programs, target)
 	})
 	return cmd
+}
+
+// parseSource reads the value of --from.
+func parseSource(text string) (database.Address, error) {
+	source, err := database.Parse(text)
+	if err == nil && source.Backend != "mysql" {
+		err = errors.New("want mysql://user:password@host/database")
+	}
+	if err != nil {
+		err = badFlag("from", err)
+	}
+	return source, err
 }
 
 // readServer returns a MySQL server's own programs, and its version.
