@@ -21,7 +21,7 @@ func (ip *interpreter) evalStored(f *frame, x *eval.Expr) (eval.Operand, error) 
 }
 
 func (ip *interpreter) set(f *frame, in *link.Instr) error {
-	if in.Shortcut == link.ShortSet {
+	if in.Shortcut == link.ShortSet || in.Shortcut == link.ShortSetText {
 		ip.conn.Values.Storing = true
 		v, err := in.Value.Eval(&f.Env)
 		ip.conn.Values.Storing = false

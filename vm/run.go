@@ -66,6 +66,12 @@ func (ip *interpreter) dispatch(f *frame) error {
 				return err
 			}
 		}
+		if in.Loop != nil && (!stale || !f.Program.Mode.Rules().StatementsClearDiagnostics) {
+			if pc, budget = in.Loop.Run(slots, budget); pc == len(code) {
+				break
+			}
+			in = &code[pc]
+		}
 		shortcut := in.Shortcut
 		if stale && in.Clearing != link.KeepsConditions { // only the general way clears them
 			shortcut = link.NoShortcut
@@ -90,6 +96,13 @@ func (ip *interpreter) dispatch(f *frame) error {
 		case link.ShortSetUint:
 			if n, ok := in.Integer(slots); ok && in.Min <= n && n <= in.Max {
 				slots[in.Slot].SetUint(uint64(n))
+				pc = in.Next
+				continue
+			}
+		case link.ShortSetText:
+			if text, ok := in.ASCII(slots); ok && int64(len(text)) <= min(in.Max, ip.memory.credit) {
+				ip.memory.spend(int64(len(text)))
+				slots[in.Slot] = in.Style.Text(text)
 				pc = in.Next
 				continue
 			}

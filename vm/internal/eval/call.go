@@ -46,7 +46,7 @@ func (c *Compiler) callOf(n *tree.Call, f *builtin.Func, args []*Expr) *Expr {
 		x.Eval = refuseRows(f.Name, args, x.Eval)
 	}
 	if !c.Plain {
-		x.Int = intCall(f.Name, x.Type, args)
+		c.specialise(x, f.Name, args)
 	}
 	if f.Name == "neg" || arithmetic[f.Name] != nil {
 		return c.folded(x, args)

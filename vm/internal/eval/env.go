@@ -3,8 +3,9 @@
 // A [Compiler] turns a tree into closures. They are immutable and take all their
 // state from an [Env], so connections share them. Where types are known at compile
 // time, built-in functions are bound to their result type, and integer arithmetic
-// gets a fast path that works on int64 without building a value.Value. Elsewhere
-// the types of the values decide at run time.
+// gets a fast path that works on int64 without building a value.Value, as does short
+// ASCII text. Elsewhere the types of the values decide at run time. A loop of integer
+// instructions is also compiled as a whole: see [Loop].
 package eval
 
 import (

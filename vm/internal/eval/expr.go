@@ -23,12 +23,17 @@ type Expr struct {
 	// slots alone. It has no side effects. It reports failure on NULL, overflow and
 	// division by zero, and the caller must then use Eval.
 	Int intFunc
+	// Text, if set, is the like for short ASCII text.
+	Text textFunc
 
 	row      rowFunc      // set if the expression can be a row
 	peek     typeFunc     // finds the type if it is not static; may be nil
 	constant *value.Value // set for a literal
 	inSlot   bool         // set for a variable of a static type
 	slot     int
+	// These are set for a call of integers that has Int.
+	operator string
+	operands []*Expr
 	// handOn is set for a choice. It returns the form in which that hands a reading on
 	// to its branches, or nil if that makes no difference.
 	handOn func(builtin.Reading) *Expr
@@ -166,6 +171,8 @@ func (c *Compiler) literal(v value.Value) *Expr {
 	x := &Expr{Type: builtin.Literal(v).Type, constant: &v, Eval: func(*Env) (value.Value, error) { return v, nil }}
 	if n := v.Int64(); v.Kind() == value.KindInt && !c.Plain {
 		x.Int = func([]value.Value) (int64, bool) { return n, true }
+	} else if !c.Plain {
+		x.Text = constantText(v)
 	}
 	return x
 }
@@ -185,7 +192,7 @@ func (c *Compiler) local(v *tree.Local) *Expr {
 		x := &Expr{Type: t, inSlot: true, slot: slot}
 		x.Eval = func(e *Env) (value.Value, error) { return e.Slots[slot], nil }
 		if !c.Plain {
-			x.Int = loadInt(slot, x.Type)
+			x.Int, x.Text = loadInt(slot, x.Type), loadText(slot, x.Type)
 		}
 		return x
 	}

@@ -63,8 +63,13 @@ type Instr struct {
 	// Integer computes the expression without building a value. It gives false
 	// if the general path must decide, as for NULL or an overflow.
 	Integer func(slots []value.Value) (int64, bool)
-	// Min and Max are the range of the variable in Slot.
+	// Min and Max are the range of the variable in Slot. For text, Max is its length.
 	Min, Max int64
+	// Loop is set at the head of a loop that can go round without the dispatch loop.
+	Loop *eval.Loop
+	// ASCII is the like of Integer for short ASCII text, which the variable holds in Style.
+	ASCII func(slots []value.Value) (string, bool)
+	Style value.Style
 
 	*compile.Instr
 	// Receivers have the types in which the values of its queries end up.
@@ -102,6 +107,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 			p.specialise(pc)
 		}
 	}
+	p.compileLoops()
 	p.noteReads()
 	p.noteFlow()
 	if compiled.Definition != nil {

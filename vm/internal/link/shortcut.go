@@ -2,10 +2,12 @@ package link
 
 import (
 	"math"
+	"strings"
 
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
+	"github.com/sproc/sproc/vm/internal/eval"
 )
 
 // A Shortcut is an instruction's specialised form, which the dispatch loop
@@ -20,6 +22,7 @@ const (
 	ShortSetInt           // set of a signed variable to an integer expression
 	ShortSetUint          // set of an unsigned variable to an integer expression
 	ShortSet              // set of any variable of a static type to an expression that runs ahead
+	ShortSetText          // ShortSet, which may also have a text path
 )
 
 func (p *Program) specialise(pc int) {
@@ -52,6 +55,25 @@ func (p *Program) specialiseSet(in *Instr, slot int) {
 			in.Shortcut = ShortSetUint
 		}
 	case t.Base != value.TypeUnknown && in.RunsAhead && !tree.Contains[*tree.Row](in.Expr) && in.Value.Type.Base != value.TypeUnknown:
-		in.Shortcut = ShortSet
+		if in.Shortcut = ShortSet; in.Value.Text != nil && eval.IsPlainText(t) {
+			in.specialiseSetText(t)
+		}
+	}
+}
+
+func (in *Instr) specialiseSetText(t value.Type) {
+	const tinyText = 1<<8 - 1
+	in.Shortcut, in.ASCII, in.Style, in.Max = ShortSetText, in.Value.Text, value.Style{Collation: t.Collation}, math.MaxInt64
+	switch {
+	case t.Base == value.TypeTinyText:
+		in.Max = tinyText
+	case t.Base <= value.TypeVarChar && t.Length != value.AnyLength:
+		in.Max = int64(t.Length)
+	}
+	if padded := in.ASCII; t.Base == value.TypeChar {
+		in.ASCII = func(slots []value.Value) (string, bool) {
+			text, ok := padded(slots)
+			return strings.TrimRight(text, " "), ok
+		}
 	}
 }
