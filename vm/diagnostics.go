@@ -8,6 +8,7 @@ import (
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
+	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/compile"
 	"github.com/sproc/sproc/routines/syntax"
@@ -34,16 +35,18 @@ type area struct {
 	raised bool
 	// version counts the changes since the frame began.
 	version int
+	// limit is max_error_count, or 0 for an area that holds no more than one statement's error.
+	limit int
 }
 
 func (a *area) inherit(from *area) {
-	*a = area{conditions: slices.Clip(from.conditions), total: from.total, onServer: from.onServer, late: from.late}
+	*a = area{conditions: slices.Clip(from.conditions), total: from.total, onServer: from.onServer, late: from.late, limit: a.limit}
 }
 
 // clear starts a statement that replaces the conditions even if it raises none.
 func (a *area) clear() {
 	if !a.raised {
-		*a = area{version: a.version + 1}
+		*a = area{version: a.version + 1, limit: a.limit}
 	}
 }
 
@@ -62,7 +65,7 @@ func (a *area) restore(earlier area) {
 func (a *area) raise(l compile.Level, e *sqlerr.Error) {
 	a.clear()
 	a.raised = true
-	if a.total++; len(a.conditions) < state.MaxConditions {
+	if a.total++; len(a.conditions) < cmp.Or(a.limit, value.MariaDB.Rules().MaxConditions) {
 		a.conditions = append(a.conditions, raisedCondition{l, e})
 	}
 }
@@ -237,11 +240,20 @@ func (ip *interpreter) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *
 		default:
 			v = value.String(sqlerr.Item(c.Error, item.Name))
 		}
-		if err := ip.assign(f, item.Expr, v); err != nil {
+		if err := ip.assignItem(f, item.Expr, v); err != nil {
 			return err
 		}
 	}
 	return nil
+}
+
+// assignItem stores an item of the diagnostics area.
+func (ip *interpreter) assignItem(f *frame, target tree.Expr, v value.Value) error {
+	if values := &ip.conn.Values; values.Mode.Rules().CutsDiagnostics && !values.Ignore {
+		values.Ignore = true
+		defer func() { values.Ignore = false }()
+	}
+	return ip.assign(f, target, v)
 }
 
 // rowNumber is MariaDB's ROW_NUMBER item: what SIGNAL set, or the row that the

@@ -124,6 +124,7 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 	f := ip.newFrame(p)
 	ip.activations++
 	f.saved, f.caller, f.activation = saved, ip.top, ip.activations
+	f.diagnostics.limit = p.Mode.Rules().MaxConditions
 	f.diagnostics.inherit(&ip.diagnostics)
 	if c := f.caller; c != nil {
 		f.depth, f.nesting, f.within, f.guarded = c.depth, c.nesting, c.within, c.catches()

@@ -134,7 +134,7 @@ func (ip *interpreter) setUserVar(name string, v value.Value) error {
 	if err := ip.beforeAssigning(name); err != nil {
 		return err
 	}
-	ip.conn.UserVars.Set(name, v)
+	ip.conn.UserVars.Set(name, v.OrCollation(ip.conn.Values.Mode.OwnCollation()))
 	ip.memory.spend(int64(len(name)+len(v.Held())) + 2*valueSize)
 	err := ip.checkMemory()
 	if err != nil {

@@ -8,9 +8,10 @@ CREATE FUNCTION plain() RETURNS INT DETERMINISTIC RETURN 'ß' = 'ss';
 SET @before = 'ß';
 SET NAMES utf8mb4 COLLATE utf8mb4_unicode_ci;
 SET @after = 'ß', sql_mode = 'STRICT_ALL_TABLES';
-SELECT 'ß' = 'ss' AS literal, COLLATION('a') AS own, @@collation_connection AS connection, plain() AS program;
--- literal | own | connection | program
--- 1 | utf8mb4_unicode_ci | utf8mb4_unicode_ci | 0
+SELECT 'ß' = 'ss' AS literal, COLLATION('a') AS own, @@collation_connection AS connection, plain() AS program,
+  @after = 'ss' AS later;
+-- literal | own | connection | program | later
+-- 1 | utf8mb4_unicode_ci | utf8mb4_unicode_ci | 0 | 1
 SELECT SUM(w = 'ss') AS stored, SUM(IF(LENGTH(w) > 0, 'ß', '') = 'ss') AS computed FROM word;
 -- stored | computed
 -- 0 | 2
@@ -38,9 +39,9 @@ SELECT w = 'A' AS stored, w LIKE 'A' AS alike, IF(w = 'a', 'a', '') = 'A' AS equ
 -- 1 | 1 | 0 | 0 | 0 | 0
 
 SET NAMES utf8mb4;
-SELECT 'ß' = 'ss' AS literal, @@collation_connection AS connection;
--- literal | connection
--- 0 | utf8mb4_general_ci
+SELECT 'ß' = 'ss' AS literal, @after = 'ss' AS later, @@collation_connection AS connection;
+-- literal | later | connection
+-- 0 | 1 | utf8mb4_general_ci
 CALL unicode();
 -- literal | variable
 -- 1 | 0

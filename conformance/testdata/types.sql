@@ -201,6 +201,8 @@ CALL store("SET('r','w','x')", '6');
 -- [w,x] | [w,x]
 CALL store("SET('r','w','x')", "'r,q'");
 -- error 1265 (01000)
+
+#! needs JSON as MariaDB has it
 CALL store('JSON', "JSON_OBJECT('k', 1.50)");
 -- @variable | column
 -- [{"k": 1.50}] | [{"k": 1.50}]

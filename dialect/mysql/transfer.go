@@ -4,6 +4,7 @@ import (
 	"context"
 	"math"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -38,7 +39,7 @@ func readTransfer(row []value.Value) transfer {
 // chosen returns the collation that the settings have, unless it is one that drivers and
 // servers have when they are told nothing.
 func (t transfer) chosen() value.Collation {
-	if t.collation == value.GeneralCI.String() || t.collation == value.MySQL8.Rules().Collation.String() {
+	if slices.Contains([]string{value.GeneralCI.String(), value.MySQL8.Rules().Collation.String(), "utf8mb4_uca1400_ai_ci"}, t.collation) {
 		return value.DefaultCollation
 	}
 	c, _ := value.ParseCollation(t.collation) // one that we lack is left to the server
@@ -49,8 +50,8 @@ func (t transfer) chosen() value.Collation {
 // literals. With own set, text compares as the application's own SQL does.
 func (t transfer) ours(own bool, collation string) transfer {
 	ours := transfer{unicode, t.collation, unicode, noLimit}
-	_, err := value.ParseCollation(t.collation)
-	switch isMeant := err != nil || t.chosen() != value.DefaultCollation && t.chosen().String() == collation; {
+	c, err := value.ParseCollation(t.collation)
+	switch isMeant := err != nil || c.String() == collation; {
 	case strings.HasPrefix(t.collation, unicode) && (own || isMeant):
 	case !own || strings.HasSuffix(t.collation, "_ci"):
 		ours.collation = collation

@@ -64,7 +64,7 @@ func (p *printer) addDependents(q *selection, fixed columnSet) {
 // addWithin adds the columns of a source that others of its own determine.
 func (p *printer) addWithin(src *source, fixed columnSet) {
 	if src.dependence == nil && src.table != nil && src.table.View {
-		src.dependence = p.viewDependence(src.table)
+		src.dependence, _ = p.viewDependence(src.table) // [printer.checkViews] reports that
 	}
 	known := mapped(src.columns, func(c *column) bool { return fixed[c] })
 	determined := make([]bool, len(known))
@@ -117,9 +117,9 @@ func (d *dependence) determined(known []bool) []bool {
 }
 
 // viewDependences returns a [printer.viewDependence].
-func viewDependences(ctx context.Context, env dialect.Env) func(*dialect.Table) *dependence {
-	return func(view *dialect.Table) *dependence {
-		env := env
+func viewDependences(ctx context.Context, env dialect.Env) func(*dialect.Table) (*dependence, error) {
+	return func(view *dialect.Table) (*dependence, error) {
+		checks, env := env.Mode&value.ModeOnlyFullGroupBy, env
 		env.Use, env.Rounds, env.MaxGroupConcat = dialect.Use{}, dialect.RoundLimit{}, 0
 		var query tree.Query
 		if view.Source != nil {
@@ -128,14 +128,14 @@ func viewDependences(ctx context.Context, env dialect.Env) func(*dialect.Table) 
 			query = serverView(view, env.Mode)
 		}
 		if query == nil {
-			return nil
+			return nil, nil
 		}
-		env.Mode &^= value.ModeOnlyFullGroupBy
+		env.Mode = env.Mode&^value.ModeOnlyFullGroupBy | checks // the reader's mode decides
 		p := newInferringPrinter(ctx, env)
 		if b := p.query(&namespace{}, query); p.err == nil {
-			return b.dependence
+			return b.dependence, nil
 		}
-		return nil
+		return nil, groupingError(p.err)
 	}
 }
 

@@ -23,7 +23,7 @@
 // # The two printers
 //
 // [dialect.Syntax.Printer] chooses between them. A backend that reads MySQL gets
-// the verbatim printer, which prints the tree as it is and needs no types. That
+// the verbatim printer, which prints the tree as it is. That
 // printer also fills in the parameters of native SQL for a backend of which
 // nothing is known.
 //
@@ -32,6 +32,10 @@
 // and prints it, so that every expression comes out as an operand: its SQL
 // together with its type and collation. The printer decides what MySQL would do
 // with those operands, and the backend's [dialect.Speller] says how to write it.
+//
+// Both spell MariaDB's conversions. Where the rules ask for others, the tree is first
+// adjusted, by its types. For the verbatim printer one inference finds those, when
+// anything first needs them.
 //
 // Both printers remember their first error and carry on, so their methods
 // return no errors. Both print a marker for each parameter, which lets them

@@ -100,19 +100,30 @@ func (v *verbatim) checkServerGroups(env dialect.Env, stmt tree.Stmt) error {
 		!env.Mode.Has(value.ModeOnlyFullGroupBy) || !env.Mode.Rules().FunctionalDependence || env.Server.Rules().FunctionalDependence {
 		return nil
 	}
-	groups := false
-	tree.Walk(q, func(n tree.Node) bool {
-		s, ok := n.(*tree.Select)
-		groups = groups || ok && (len(s.GroupBy) > 0 || s.Distinct && len(s.OrderBy) > 0 || hasAggregate(s, false) && tree.Contains[*tree.Column](s))
-		return !groups
-	})
-	if !groups {
-		return nil
-	}
 	_, err := v.types.of(stmt)
+	return groupingError(err) // any other complaint is the server's to make
+}
+
+// groupingError returns err if it comes from the mode or is fatal, and otherwise nil.
+func groupingError(err error) error {
 	refusals := []sqlerr.Code{sqlerr.NotGrouped, sqlerr.MixedAggregates, sqlerr.OrderAggregates, sqlerr.OrderBeyondDistinct}
 	if sqlerr.Fatal(err) || slices.ContainsFunc(refusals, func(code sqlerr.Code) bool { return code.Is(err) }) {
 		return err
 	}
-	return nil // any other complaint is the server's to make
+	return nil
+}
+
+// checkViews holds the queries of the views among some sources to the mode. MySQL does
+// so when a view is read, and not when it is created.
+func (p *printer) checkViews(sources []*source) {
+	if !p.mode.Has(value.ModeOnlyFullGroupBy) || !p.mode.Rules().FunctionalDependence || p.persistent {
+		return
+	}
+	for _, src := range sources {
+		if src.table != nil && src.table.View && p.err == nil {
+			var err error
+			src.dependence, err = p.viewDependence(src.table)
+			p.fail(err)
+		}
+	}
 }

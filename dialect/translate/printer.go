@@ -37,8 +37,8 @@ type printer struct {
 	projected      map[tree.Node]bool    // as [projectedNodes] says, once that is needed
 	// underLimits returns the subquery for a [dialect.LimitedView].
 	underLimits func(view *dialect.Table) (string, error)
-	// viewDependence returns that of a view's query, or nil if it is not known.
-	viewDependence func(view *dialect.Table) *dependence
+	// viewDependence returns that of a view's query, or nil if it is not known. Its error is a [groupingError].
+	viewDependence func(view *dialect.Table) (*dependence, error)
 }
 
 func newPrinter(ctx context.Context, env dialect.Env, setting dialect.Setting) *printer {

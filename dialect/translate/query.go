@@ -153,6 +153,7 @@ func (p *printer) selectBlock(q *selection) *block {
 	n, ns, plain := q.Select, q.namespace, isPlain(q.Select)
 	if n.From != nil {
 		q.from = " FROM " + p.from(ns, n.From, n.Lock, !plain)
+		p.checkViews(ns.sources)
 	}
 	q.items = p.items(ns, n.Fields)
 	p.inference.noteItems(q)

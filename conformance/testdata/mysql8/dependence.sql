@@ -47,11 +47,17 @@ SELECT d.code FROM (SELECT * FROM land) AS d GROUP BY d.name;
 SELECT d.n FROM (SELECT LEFT(name, 1) AS initial, COUNT(*) AS n FROM tongue GROUP BY initial) AS d GROUP BY d.initial;
 -- n
 -- 1
-SELECT d.total, d.one, COUNT(*) AS n FROM land, (SELECT SUM(people) AS total, 1 AS one FROM land) AS d GROUP BY land.name;
--- total | one | n
--- 9 | 1 | 1
+SELECT d.one, COUNT(*) AS n FROM land, (SELECT 1 AS one, share FROM tongue) AS d GROUP BY land.name;
+-- one | n
+-- 1 | 1
 SELECT d.name FROM (SELECT code, name FROM land UNION SELECT land, name FROM tongue) AS d GROUP BY d.code;
 -- error 1055 (42000)
 WITH d AS (SELECT code, name FROM land) SELECT name FROM d GROUP BY code;
 -- name
 -- Suisse
+
+# A view's own query is checked when it is read.
+CREATE VIEW loose AS SELECT land, name FROM tongue GROUP BY land;
+CREATE VIEW looser AS SELECT name FROM loose;
+SELECT * FROM looser;
+-- error 1055 (42000)

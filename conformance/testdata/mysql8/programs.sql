@@ -21,6 +21,18 @@ CREATE PROCEDURE target() SELECT 1 INTO missing;
 SIGNAL SQLSTATE 'HY000' SET MYSQL_ERRNO = 65535;
 -- error 65535 (HY000)
 
+# GET DIAGNOSTICS cuts a message short.
+CREATE PROCEDURE brief()
+BEGIN
+  DECLARE message CHAR(4);
+  DECLARE CONTINUE HANDLER FOR SQLEXCEPTION GET DIAGNOSTICS CONDITION 1 message = MESSAGE_TEXT;
+  SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'overdrawn';
+  SELECT message;
+END;
+CALL brief();
+-- message
+-- over
+
 # A default of JSON, TEXT or BLOB needs parentheses.
 CREATE TABLE note (doc JSON DEFAULT '{}');
 -- error 1101 (42000)
@@ -60,3 +72,17 @@ UPDATE note SET doc = JSON_OBJECT('at', at);
 SELECT id FROM note WHERE doc->'$.at' = at;
 -- id
 -- 1
+
+# A statement keeps more than 64 conditions.
+CREATE PROCEDURE noisy()
+BEGIN
+  DECLARE n INT;
+  SET @sum = CONCAT('DO 0', REPEAT(" + 'x'", 70));
+  PREPARE sum FROM @sum;
+  EXECUTE sum;
+  GET DIAGNOSTICS n = NUMBER;
+  SELECT n;
+END;
+CALL noisy();
+-- n
+-- 70

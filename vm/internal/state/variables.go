@@ -7,9 +7,6 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// MaxConditions is how many conditions a statement keeps. Its later ones are only counted.
-const MaxConditions = 64
-
 // MaxCallDepth is how deep calls may nest, unless max_sp_recursion_depth is set.
 const MaxCallDepth = 10_000
 
