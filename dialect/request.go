@@ -48,6 +48,9 @@ type Request struct {
 	// NoWait makes it fail with error 1205 where it would wait for a row's lock. It is
 	// only for a server that has [SetStatement].
 	NoWait bool
+	// Repeatable says that nobody, in any session, could tell if the request were undone
+	// and sent again. It has no rows, takes no key, and locks nothing that others could wait for.
+	Repeatable bool
 	// Plain says that the answer is at most one row of ASCII, which comes out the
 	// same whatever the application's settings are. See [Formatter].
 	Plain bool

@@ -10,7 +10,8 @@ import (
 
 // On PostgreSQL a guard is a savepoint, and once a transaction has written under more than
 // 64 of them, every other session has to look them up. So a long run of statements goes
-// without, where any failure would be followed by ROLLBACK at once.
+// without, where any failure would be followed by ROLLBACK at once. Otherwise it shares one,
+// where nobody could tell that.
 
 // freeGuards is how many requests of a top-level statement are guarded without further
 // thought. That costs less than finding out what the backend may do for them.
@@ -21,14 +22,38 @@ func (ip *interpreter) guard(p *plan.Plan, request *dialect.Request) error {
 	if request.Guard = ip.guarded() && (p.Writes == nil || !ip.enclosed()); !request.Guard || !ip.Syntax.ErrorsAbort || !ip.optimised() || p.IsInlined() {
 		return nil
 	}
-	if ip.guards++; ip.guards <= freeGuards || !ip.conn.Tx.IsStatementsOwn() || !ip.rollsBackOnException() {
+	if ip.guards++; ip.guards <= freeGuards {
+		return nil
+	}
+	rollsBack, unseen := ip.conn.Tx.IsStatementsOwn() && ip.rollsBackOnException(), writesUnseen(p, request)
+	if !rollsBack && !unseen {
 		return nil
 	}
 	footprint, err := ip.planner.Footprints.Statement(ip.ctx, p.Source())
-	if err == nil && footprint.Unknown == "" && !slices.ContainsFunc(footprint.Tables, mayTruncate) {
-		request.Guard, request.Tables = false, slices.Concat(request.Tables, footprint.Tables)
+	switch {
+	case err != nil || footprint.Unknown != "":
+		return err
+	case rollsBack && !slices.ContainsFunc(footprint.Tables, mayTruncate):
+		request.Guard = false
+	case unseen && !footprint.Volatile && len(footprint.Tables) == 1 && footprint.Tables[0].Ties.Counters == nil:
+		request.Repeatable = true
+	default:
+		return nil
 	}
-	return err
+	request.Tables = slices.Concat(request.Tables, footprint.Tables)
+	return nil
+}
+
+// writesUnseen reports whether a request only writes rows that no other session could wait for:
+// those of a temporary table, or new ones that no key compares with others.
+func writesUnseen(p *plan.Plan, request *dialect.Request) bool {
+	if p.Writes == nil || len(request.Tables) != 1 || request.Rows != nil || request.Locks != nil {
+		return false
+	}
+	t := request.Tables[0]
+	_, inserts := p.Stmt.(*tree.Insert)
+	return t.Temporary || inserts && !t.View && t.ForeignKeys == nil && t.ExpressionKeys == nil &&
+		!slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return k.Primary || k.Unique })
 }
 
 // mayTruncate reports whether the backend itself converts values for some column of t. It may then

@@ -32,6 +32,7 @@ type batch struct {
 	summaries []wire.Summary
 	checked   []*wire.Description
 	steps     []step
+	sharing   sharing
 
 	pipeline *pgconn.Pipeline
 	params   params
@@ -49,6 +50,9 @@ type step struct {
 	parsing   *statement        // the statement that it must prepare first, if any
 	settles   bool              // it checks that the request's locks are those of the round before
 	reused    bool              // it was prepared earlier
+	// shared is set if its undo also takes back the requests from first on.
+	shared bool
+	first  int
 }
 
 // A failure is the first error of a batch.
@@ -63,6 +67,7 @@ func (b *batch) reset() {
 	clear(b.requests)
 	clear(b.steps)
 	clear(b.row)
+	b.sharing = sharing{locked: b.sharing.locked[:0]}
 	b.requests, b.summaries, b.checked, b.steps = b.requests[:0], b.summaries[:0], b.checked[:0], b.steps[:0]
 }
 
@@ -88,6 +93,7 @@ func (c *conn) flush(ctx context.Context) failure {
 		c.queueRequest(i, state)
 		state = summary.After(state)
 	}
+	c.endSharing()
 	result := c.receive(closed)
 	for _, s := range b.steps {
 		if s.parsing != nil && s.parsing.description == nil {
@@ -116,11 +122,13 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	r, summary := b.requests[i], b.summaries[i]
 	r.Result = dialect.Result{}
 	s := step{index: i, request: r}
+	var before, after, modes string
+	if !c.share(&s, state) {
+		before, after = wrapping(r, summary, state, i == len(b.requests)-1)
+	}
 	if summary.Needless(state) {
 		return
 	}
-	before, after := wrapping(r, summary, state, i == len(b.requests)-1)
-	modes := ""
 	if state == dialect.Idle && summary.Verb != wire.Transact && r.Expect == "" {
 		if modes = c.startOptions(dialect.TxOptions{}).Modes(); modes != "" {
 			before, after = begin, commit
@@ -133,10 +141,11 @@ func (c *conn) queueRequest(i int, state dialect.TxState) {
 	if before != "" {
 		c.queuePlain(s, before+modes)
 	}
-	if s.undo = rollback; before == guard {
+	switch before {
+	case guard:
 		s.undo = undo
-	} else if before != begin {
-		s.undo = ""
+	case begin:
+		s.undo = rollback
 	}
 	if c.pooled && summary.Verb != wire.Transact && state != dialect.Failed {
 		c.queueSettings(s)

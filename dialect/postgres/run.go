@@ -75,6 +75,9 @@ func (c *conn) runNextBatch(ctx context.Context, requests []*dialect.Request) (d
 	if failure.err != nil {
 		done = failure.step.index
 	}
+	if failure.step.shared {
+		requests[done].Repeatable, done = false, failure.step.first
+	}
 	for i, summary := range b.summaries[:done] {
 		c.noteSuccess(requests[i], summary)
 	}
@@ -176,6 +179,8 @@ func (c *conn) recover(ctx context.Context, f failure, summary wire.Summary) err
 		return f.err
 	case !fromServer || ctx.Err() != nil || c.pg.IsClosed():
 		return c.connectionError(ctx, f.err)
+	case f.step.shared:
+		return errRetry
 	case f.step.table != nil:
 		c.session = nil // the check covers its identity too
 		c.catalog.Invalidate(f.step.table.Name.Name)

@@ -76,7 +76,7 @@ func (s *statistics) forget(names ...string) {
 func (c *conn) queueAnalysis(s step, summary wire.Summary, state dialect.TxState) {
 	r := s.request
 	for _, t := range r.Tables {
-		if !t.Temporary || len(r.Tables) == 1 {
+		if !t.Temporary || hasOneTable(r) {
 			continue
 		}
 		if g := c.statistics.tables[t.SQL]; g != nil && (!g.analysed || g.hasDoubled()) {

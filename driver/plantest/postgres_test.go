@@ -215,3 +215,28 @@ func TestQueryWithASubqueryForEachRowIsNotCompiled(t *testing.T) {
 	Want(t, conn, "on", "SHOW jit")
 	Exec(t, conn, "COMMIT")
 }
+
+func TestInsertsShareASubtransactionOnlyWhereNobodyCanTell(t *testing.T) {
+	db := New(t, Postgres)
+	conn, bare := Pin(t, db.Open(t, "sproc_sql=mysql")), db.Bare(t)
+	const subtransactions = "SELECT count(*), sum(n), count(DISTINCT xmin::text) < 40 FROM "
+	for _, c := range []struct{ table, columns, native, want string }{
+		{"plain", "n INT", "", "198|19850|true"},
+		{"keyed", "n INT UNIQUE", "", "198|19850|false"},
+		{"counted", "n INT", "ALTER TABLE counted ADD id serial", "198|19850|false"},
+	} {
+		Exec(t, conn, "CREATE TABLE "+c.table+" ("+c.columns+", CHECK (n NOT IN (100, 150)))", `CREATE OR REPLACE PROCEDURE filling() BEGIN
+			DECLARE i INT DEFAULT 0;
+			DECLARE failed TEXT DEFAULT '';
+			DECLARE CONTINUE HANDLER FOR SQLEXCEPTION SET failed = CONCAT(failed, i, ' ');
+			START TRANSACTION;
+			WHILE i < 200 DO SET i = i + 1; INSERT INTO `+c.table+` (n) VALUES (i); END WHILE;
+			COMMIT;
+			SELECT failed;
+		END`)
+		Exec(t, bare, c.native)
+		Want(t, conn, "100 150 ", "CALL filling()")
+		Want(t, bare, c.want, subtransactions+c.table)
+	}
+	Want(t, bare, "198", "SELECT count(*) FROM counted WHERE id = n")
+}
