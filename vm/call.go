@@ -133,6 +133,9 @@ func (ip *interpreter) enter(c *registry.Routine, args []eval.Operand) (*frame, 
 
 // resume finishes the CALL or EXECUTE of f, whose frame has ended.
 func (ip *interpreter) resume(f, ended *frame, failure error) error {
+	if ended.executing != nil {
+		failure = ip.afterExecuting(f, ended.executing, failure)
+	}
 	if failure != nil {
 		return failure
 	}

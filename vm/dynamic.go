@@ -23,11 +23,16 @@ type preparedStatement struct {
 	running bool
 	// immediate is set for EXECUTE IMMEDIATE, whose statement only its frame holds.
 	immediate bool
+	// unchecked is set until its first run if PREPARE has not looked for its tables.
+	unchecked bool
 	size      int64 // what it counts for in the limit on memory
 }
 
 func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
 	name := strings.ToLower(c.Name)
+	if err := ip.beforePreparing(name, c.Text); err != nil {
+		return err
+	}
 	if old := ip.prepared[name]; old != nil && old.running {
 		return sqlerr.RecursivePrepared.New()
 	}
@@ -38,7 +43,10 @@ func (ip *interpreter) prepare(f *frame, c *syntax.Prepare) error {
 	statement := new(preparedStatement)
 	err := ip.compileDynamic(f, c.Text, statement)
 	if err == nil {
-		err = ip.checkTables(f, statement.program)
+		f.diagnostics.clear()
+		if statement.unchecked = ip.isExecutedNext(f, name, statement.program); !statement.unchecked {
+			err = ip.findTables(statement.program)
+		}
 	}
 	if err != nil {
 		return err
@@ -78,9 +86,8 @@ func (ip *interpreter) compileDynamic(f *frame, source tree.Expr, statement *pre
 	return nil
 }
 
-// checkTables makes PREPARE fail on a missing table, as it does in MySQL.
-func (ip *interpreter) checkTables(f *frame, p *link.Program) error {
-	f.diagnostics.clear()
+// findTables makes PREPARE fail on a missing table, as it does in MySQL.
+func (ip *interpreter) findTables(p *link.Program) error {
 	if len(p.Instrs) != 1 || p.Instrs[0].SQL == nil {
 		return nil
 	}
@@ -116,6 +123,9 @@ func (ip *interpreter) deallocate(name string) error {
 
 // executePrepared starts a dynamic statement, whose frame the dispatch loop then runs.
 func (ip *interpreter) executePrepared(f *frame, in *link.Instr, c *syntax.Execute) (err error) {
+	if err := ip.beforeExecuting(c); err != nil {
+		return err
+	}
 	statement := &preparedStatement{immediate: true}
 	if c.Immediate != nil {
 		err = ip.compileDynamic(f, c.Immediate, statement)

@@ -49,6 +49,8 @@ type interpreter struct {
 	top     *frame
 	lead
 	guards int // how many of its requests have called for one
+	// tentative undoes what has been done ahead of the check of the catalog.
+	tentative []func()
 	// inUse lists the tables of the statements that are waiting for a function or
 	// trigger, which may not write to them. hostCalls are those of the innermost.
 	inUse     []tree.Name
@@ -94,7 +96,7 @@ func (ip *interpreter) topLevel(ctx context.Context, f func() error) (err error)
 		if err = ip.begin(); err == nil {
 			err = f()
 		}
-		if !errors.Is(err, batch.ErrOutdated) {
+		if ip.settleTentative(batch.CheckFailed(err)); !errors.Is(err, batch.ErrOutdated) {
 			break
 		}
 	}

@@ -153,12 +153,15 @@ func (ip *interpreter) errorAt(s *site, cause error) *sqlerr.Error {
 }
 
 // beforeAssigning sees to it that the assignment of a user variable is undone if an
-// entry in the batch fails. A check of the catalog is sent first, as its failure undoes nothing.
+// entry in the batch fails, or the check of the catalog.
 func (ip *interpreter) beforeAssigning(name string) error {
 	if ip.waiting == 0 && !ip.conn.Batch.Expecting() {
 		return nil
 	}
 	former := ip.conn.UserVars.Former(name)
+	if former.Size() <= maxFormerSize && ip.tentatively(func() { ip.conn.UserVars.Restore(former) }) {
+		return nil
+	}
 	if ip.conn.Batch.Expecting() || len(ip.assignments) == maxAssignments || former.Size() > maxFormerSize {
 		return ip.flush()
 	}

@@ -26,7 +26,7 @@ func staysInFrame(in *compile.Instr) bool {
 		return len(in.Targets) > 0 && AllLocal(in.Targets)
 	case compile.OpCommand:
 		switch in.Command.(type) {
-		case *syntax.Call, *syntax.Transaction:
+		case *syntax.Call, *syntax.Transaction, *syntax.Prepare, *syntax.Execute:
 			return true
 		}
 	}
