@@ -42,7 +42,7 @@ func outcome(t *testing.T, c *sql.Conn, warnings bool, query string, args ...any
 	if err != nil {
 		return err.Error()
 	}
-	defer rows.Close()
+	defer rows.Close() //nolint:errcheck // Err reports it
 	types, err := rows.ColumnTypes()
 	Must(t, err)
 	cells, targets := make([]any, len(types)), make([]any, len(types))

@@ -85,7 +85,8 @@ func (l *Loop) Run(slots []value.Value, budget int) (pc, rest int) {
 func (o *op) run(r *[registers]int64, budget int) (pc, rest int) {
 	for ; budget > 1; budget-- {
 		a, b := r[o.a%registers], r[o.b%registers]
-		n, ok := a, true
+		var ok bool
+		n := a
 		switch o.code {
 		case opLeave:
 			return o.pc, budget
