@@ -33,6 +33,7 @@ const (
 	Lateral
 	DerivedColumnNames
 	TableValues
+	ValuesAsQuery
 	IntersectExcept
 	IntersectExceptAll
 	ForShare
@@ -102,6 +103,7 @@ var capabilities = [...]struct {
 	Lateral:                  {"LATERAL", 80014, never},
 	DerivedColumnNames:       {"a list of names for a derived table's columns", 80001, 110701},
 	TableValues:              {"VALUES ROW or TABLE", 80019, never},
+	ValuesAsQuery:            {"VALUES without ROW", never, 100303},
 	IntersectExcept:          {"INTERSECT or EXCEPT", 80031, always},
 	IntersectExceptAll:       {"INTERSECT ALL or EXCEPT ALL", 80031, 100500},
 	ForShare:                 {"FOR SHARE", 80001, never},

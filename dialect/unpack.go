@@ -20,3 +20,10 @@ type RowPacker interface {
 	// Packed spells a column of that table.
 	Packed(alias, column string) string
 }
+
+// An Uploader is a [Speller] that can send many rows in a few parameters.
+type Uploader interface {
+	// Upload spells a query that gives some rows, of which there is at least one.
+	// bind spells a parameter.
+	Upload(columns []value.Column, rows [][]value.Value, bind func(value.Value) string) string
+}

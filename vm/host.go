@@ -23,7 +23,7 @@ func (h exprHost) UserVar(name string) (value.Value, error) {
 			return value.Null, err
 		}
 	}
-	return h.conn.UserVars.Get(h.ctx, name)
+	return h.conn.UserVar(h.ctx, name)
 }
 
 func (h exprHost) SetUserVar(name string, v value.Value) error       { return h.setUserVar(name, v) }
@@ -88,15 +88,6 @@ func (h queryHost) Call(call *tree.HostCall, args []value.Value) (value.Value, e
 
 func (h queryHost) Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error {
 	return h.fire(h.plan, nil, table, when, before, after)
-}
-
-func (h queryHost) Tentatively(f func() error) error {
-	saved := h.conn.UserVars.Clone()
-	err := h.conn.Tx.Atomically(h.ctx, f)
-	if err != nil {
-		h.conn.UserVars = saved
-	}
-	return err
 }
 
 // hostCall computes a call of the running statement or, by its name, one in a

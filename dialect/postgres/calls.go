@@ -4,6 +4,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -14,116 +15,17 @@ import (
 	"github.com/sproc/sproc/internal/value"
 )
 
-// calls keeps the memo in a jsonb object and the log in settings that last
-// for the transaction, which any user may set. A key is a JSON array in which
-// each argument follows the OID of its type.
+// calls spells a key as a JSON array in which each argument follows the OID of its
+// type, and a table of answers as a jsonb object.
 type calls struct{}
 
-const entrySetting = "entry"
-
-func logSetting(level int) string        { return "log" + strconv.Itoa(level) }
-func ordinalSetting(function int) string { return "ordinal" + strconv.Itoa(function) }
-func readSetting(name string) string     { return "current_setting('sproc." + name + "')" }
-
-func writeSetting(name, sql string) string {
-	return "set_config('sproc." + name + "', " + sql + ", true)"
-}
-
-func (calls) Lookup(l dialect.Lookup) (string, error) {
-	items := make([]string, len(l.Args))
-	for i, arg := range l.Args {
+func (calls) Key(args []string) string {
+	items := make([]string, len(args))
+	for i, arg := range args {
 		// The planner drops the CASE, so that the argument is computed once.
-		items[i] = fmt.Sprintf("pg_typeof(CASE WHEN false THEN %s END)::int, %[1]s", arg.SQL)
+		items[i] = fmt.Sprintf("pg_typeof(CASE WHEN false THEN %s END)::int, %[1]s", arg)
 	}
-	key := "json_build_array(" + strings.Join(items, ", ") + ")::text"
-	memo := l.Memo[0] + "::jsonb"
-	head := fmt.Sprintf("'%s%d:'", dialect.LogSeparator, l.Func)
-
-	answer := fmt.Sprintf("COALESCE(%s -> %s, CASE WHEN %s THEN NULL::jsonb END)", memo, key, appendToLog(head+" || '0:' || "+key))
-	if l.Ordered {
-		// The arguments come first, for they may call the same function.
-		ordinal := ordinalSetting(l.Func)
-		entry := fmt.Sprintf("%s || left(%s, 0) || %s || ':' || %s", head, writeSetting(entrySetting, key),
-			writeSetting(ordinal, "("+readSetting(ordinal)+"::int + 1)::text"), readSetting(entrySetting))
-		answer = fmt.Sprintf("CASE WHEN %s THEN %s -> %s END", appendToLog(entry), memo, readSetting(ordinal))
-	}
-	return fmt.Sprintf("(%s #>> '{}')::%s", answer, typeName(l.Type)), nil
-}
-
-// appendToLog returns a condition that logs an entry, unless it did so lately, and holds.
-func appendToLog(entry string) string {
-	var b strings.Builder
-	fmt.Fprintf(&b, "CASE WHEN strpos(%s, %s) > 0 THEN true", readSetting(logSetting(0)), writeSetting(entrySetting, entry))
-	from := entrySetting
-	for level, capacity := range dialect.LogLevels {
-		to := logSetting(level)
-		grow := "octet_length(" + writeSetting(to, readSetting(to)+" || "+readSetting(from)) + ")"
-		empty := "octet_length(" + writeSetting(from, "''") + ")"
-		switch level {
-		case 0:
-			fmt.Fprintf(&b, " WHEN %s < %d THEN true", grow, capacity)
-		case len(dialect.LogLevels) - 1:
-			fmt.Fprintf(&b, " WHEN octet_length(%s) >= %d THEN %s = 0 ELSE %s + %[3]s > 0 END", readSetting(to), capacity, empty, grow)
-		default:
-			fmt.Fprintf(&b, " WHEN %s + %s < %d THEN true", grow, empty, capacity)
-		}
-		from = to
-	}
-	return b.String()
-}
-
-func (calls) Null(_ dialect.Server, t value.Type) string { return "NULL::" + typeName(t) }
-
-func (calls) Memo(answers map[string]value.Value, t value.Type) []value.Value {
-	memo := []byte{'{'}
-	for key, v := range answers {
-		if len(memo) > 1 {
-			memo = append(memo, ',')
-		}
-		memo = append(appendJSONString(memo, key), ':')
-		switch {
-		case v.IsNull():
-			memo = append(memo, "null"...)
-		case t.Base == value.TypeBit:
-			memo = strconv.AppendUint(memo, v.Uint64(), 10)
-		case t.Kind() == value.KindBytes:
-			memo = appendJSONString(memo, `\x`+hex.EncodeToString([]byte(v.Text())))
-		default:
-			memo = appendJSONString(memo, string(appendText(nil, v)))
-		}
-	}
-	return []value.Value{value.String(string(append(memo, '}')))}
-}
-
-func appendJSONString(b []byte, s string) []byte {
-	b = append(b, '"')
-	for i := range len(s) {
-		if c := s[i]; c < ' ' || c == '"' || c == '\\' {
-			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
-		} else {
-			b = append(b, c)
-		}
-	}
-	return append(b, '"')
-}
-
-func (calls) Reset(functions int) string {
-	items := []string{writeSetting(entrySetting, "''")} // the planner may read it
-	for level := range dialect.LogLevels {
-		items = append(items, writeSetting(logSetting(level), "''"))
-	}
-	for f := range functions {
-		items = append(items, writeSetting(ordinalSetting(f), "'0'"))
-	}
-	return "SELECT " + strings.Join(items, ", ")
-}
-
-func (calls) Log() string {
-	var items []string
-	for level := len(dialect.LogLevels) - 1; level >= 0; level-- {
-		items = append(items, readSetting(logSetting(level)))
-	}
-	return "SELECT " + strings.Join(items, ", ")
+	return "json_build_array(" + strings.Join(items, ", ") + ")::text"
 }
 
 func (calls) Arguments(key string) ([]value.Value, error) {
@@ -140,15 +42,15 @@ func (calls) Arguments(key string) ([]value.Value, error) {
 	for i := range args {
 		oid, _ := strconv.ParseUint(string(items[2*i]), 10, 32) // any other type is text
 		var err error
-		if args[i], err = loggedValue(uint32(oid), items[2*i+1]); err != nil {
+		if args[i], err = keyValue(uint32(oid), items[2*i+1]); err != nil {
 			return nil, err
 		}
 	}
 	return args, nil
 }
 
-// loggedValue reads what to_json made of a value of a type.
-func loggedValue(oid uint32, item json.RawMessage) (value.Value, error) {
+// keyValue reads what to_json made of a value of a type.
+func keyValue(oid uint32, item json.RawMessage) (value.Value, error) {
 	text := string(item)
 	switch {
 	case text == "null":
@@ -168,6 +70,94 @@ func loggedValue(oid uint32, item json.RawMessage) (value.Value, error) {
 	}
 	return decode([]byte(text), oid), nil
 }
+
+func (calls) Gather(key string) string {
+	return "string_agg(DISTINCT " + key + ` COLLATE "C", '` + dialect.KeySeparator + "')"
+}
+
+type answerTable struct {
+	// values and faults are parameters. faults is empty if there are none.
+	values, faults string
+	t              value.Type
+}
+
+func (calls) Table(_ dialect.Server, answers *dialect.Answers, bind func(value.Value) string) dialect.AnswerTable {
+	table := answerTable{t: answers.Type}
+	table.values = bind(jsonObject(answers.Values, func(b []byte, v value.Value) []byte {
+		if v.IsNull() {
+			return append(b, "null"...)
+		}
+		return appendJSONString(b, textOf(v, answers.Type))
+	})) + "::jsonb"
+	if len(answers.Faults) > 0 {
+		table.faults = bind(jsonObject(answers.Faults, func(b []byte, fault int) []byte { return strconv.AppendInt(b, int64(fault), 10) })) + "::jsonb"
+	}
+	return table
+}
+
+func (a answerTable) Lookup(key string) string {
+	fault := "'0' || left(" + key + ", 0)"
+	if a.faults != "" {
+		fault = "COALESCE(" + a.faults + " ->> " + key + ", '0')"
+	}
+	// The subquery keeps the planner from trying the cast on a constant key.
+	stop := "to_jsonb(CAST('" + dialect.StopMark + "' || " + fault + " || (SELECT ':') AS int))"
+	return a.typed("COALESCE(" + a.values + " -> " + key + ", " + stop + ") #>> '{}'")
+}
+
+func (a answerTable) Peek(key string) string { return a.typed(a.values + " ->> " + key) }
+func (a answerTable) Has(key string) string  { return "(" + a.values + " -> " + key + " IS NOT NULL)" }
+
+func (a answerTable) typed(text string) string { return "CAST(" + text + " AS " + typeName(a.t) + ")" }
+
+func jsonObject[V any](members map[string]V, appendValue func([]byte, V) []byte) value.Value {
+	object := []byte{'{'}
+	for key, v := range members {
+		if len(object) > 1 {
+			object = append(object, ',')
+		}
+		object = appendValue(append(appendJSONString(object, key), ':'), v)
+	}
+	return value.String(string(append(object, '}')))
+}
+
+func appendJSONString(b []byte, s string) []byte {
+	b = append(b, '"')
+	for i := range len(s) {
+		if c := s[i]; c < ' ' || c == '"' || c == '\\' {
+			b = hex.AppendEncode(append(b, `\u00`...), []byte{c})
+		} else {
+			b = append(b, c)
+		}
+	}
+	return append(b, '"')
+}
+
+func (calls) Null(_ dialect.Server, t value.Type) string { return "NULL::" + typeName(t) }
+
+// Failure takes its message through a subquery, which the planner does not compute.
+func (calls) Failure(_ dialect.Server, t value.Type, message string) string {
+	return "(CASE WHEN CAST((SELECT " + stringLiteral(message) + ") AS int) > 0 THEN NULL::" + typeName(t) + " END)"
+}
+
+func (calls) Volatility(function string) dialect.Volatility {
+	switch {
+	case slices.Contains([]string{"random", "random_normal", "gen_random_uuid", "uuidv4", "uuidv7", "clock_timestamp", "timeofday", "currval", "lastval"}, function):
+		return dialect.Varies
+	case slices.Contains([]string{"nextval", "setval", "setseed"}, function), strings.HasPrefix(function, "pg_sleep"), strings.Contains(function, "_advisory_"):
+		return dialect.Irreversible
+	}
+	return dialect.Steady
+}
+
+func (calls) Writers(functions []string) dialect.Request {
+	return dialect.Request{
+		SQL:  "SELECT proname::text FROM pg_catalog.pg_proc WHERE provolatile = 'v' AND proname = ANY (string_to_array($1, $2)::name[])",
+		Args: []value.Value{value.String(strings.Join(functions, dialect.KeySeparator)), value.String(dialect.KeySeparator)},
+	}
+}
+
+func (calls) Shield([]string, bool) (before, after string) { return "", "" }
 
 func (calls) Lock(labels []string, deleting bool) string {
 	if deleting {

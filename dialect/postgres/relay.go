@@ -37,7 +37,7 @@ func (c *conn) Relay(ctx context.Context, r *dialect.Request, read func(driver.R
 	}
 	var err error
 	switch {
-	case c.roundsFloats && strings.Contains(sql, "set_config('sproc."): // it logs arguments as text
+	case c.roundsFloats && strings.Contains(sql, dialect.StopMark): // its keys have arguments as text
 		err = c.inTransaction(ctx, send, exactFloats)
 	case binary && c.state() == dialect.Idle:
 		err = c.inTransaction(ctx, send)

@@ -62,6 +62,8 @@ func (p *printer) ungrouped(ns *namespace, e tree.Expr) operand {
 		return p.collate(ns, n)
 	case *tree.HostCall:
 		return p.hostCall(ns, n)
+	case *tree.UserVar, *tree.SetUserVar:
+		return p.serverVariable(ns, n)
 	case *tree.RoutineCall:
 		return p.routineCall(ns, n)
 	case *tree.Aggregate:

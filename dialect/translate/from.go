@@ -184,6 +184,9 @@ func (p *printer) inline(n *tree.Inline) (*source, string) {
 		return "(" + commas(items) + ")"
 	}
 	src := p.derivedSource(n.Alias, fields)
+	if sql, ok := p.uploaded(n); ok {
+		return src, sql
+	}
 	if len(n.Rows) == 0 {
 		return src, "(SELECT * FROM (VALUES " + row(make([]value.Value, len(fields))) + ") AS " + p.alias("") + " LIMIT 0)"
 	}

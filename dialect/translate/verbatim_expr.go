@@ -82,6 +82,10 @@ func (v *verbatim) expr(e tree.Expr) string {
 			return "CAST(" + sql + " AS JSON)"
 		}
 		return sql
+	case *tree.UserVar:
+		return "@" + v.syntax.Quote(n.Name)
+	case *tree.SetUserVar:
+		return "(@" + v.syntax.Quote(n.Name) + " := " + v.expr(n.Value) + ")"
 	case *tree.Case:
 		return v.caseExpr(n)
 	case *tree.Cast:

@@ -21,7 +21,7 @@ func (v *verbatim) respell(env dialect.Env, stmt tree.Stmt) tree.Stmt {
 	if !v.server.Rules().SortsGroups {
 		stmt = tree.Rewrite(stmt, v.orderGroups)
 	}
-	if env.Mode.Has(value.ModeOnlyFullGroupBy) {
+	if env.Mode.Has(value.ModeOnlyFullGroupBy) || tree.Contains[*tree.HostCall](stmt) {
 		stmt = tree.Rewrite(stmt, byPosition)
 	}
 	if !v.server.Has(dialect.CastToFloat) || !v.server.FollowsFractions(env.Mode) || v.server.Rules().MaxScale < v.rules.MaxScale {

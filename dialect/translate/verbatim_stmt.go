@@ -191,8 +191,7 @@ func (v *verbatim) inline(n *tree.Inline) string {
 		}
 		return null + " AS " + v.syntax.Quote(c.Name)
 	})
-	rows := mapped(n.Rows, func(row []value.Value) string { return " UNION ALL SELECT " + commas(mapped(row, mysqlLiteral)) })
-	return "SELECT " + commas(header) + " FROM DUAL WHERE FALSE" + strings.Join(rows, "")
+	return "SELECT " + commas(header) + " FROM DUAL WHERE FALSE" + v.inlineRows(n.Rows)
 }
 
 func (v *verbatim) join(n *tree.Join) string {

@@ -145,6 +145,10 @@ type HostCall struct {
 	// Effects is set if the call writes, sets a variable or is volatile. Such a
 	// call must not be skipped, repeated or answered from a cache.
 	Effects bool
+	// Reads is set if a stored function may read a table or a user variable.
+	Reads bool
+	// Variable names the user variable that the call reads or, if it has an argument, assigns.
+	Variable string
 }
 
 // A Case is either form of the CASE expression. Operand and Else may be nil.

@@ -55,6 +55,8 @@ func (c *compiler) noteNode(node tree.Node) {
 		c.Volatile = c.Volatile || f != nil && f.Volatility == builtin.Volatile
 	case *tree.RoutineCall:
 		c.list(&c.Functions, tree.Name{Schema: n.Schema, Name: n.Name})
+	case *tree.UserVar:
+		c.ReadsUserVars = true
 	case *tree.SetUserVar:
 		c.SetsUserVars = true
 	case *tree.Native, *tree.Foreign:

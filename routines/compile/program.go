@@ -50,13 +50,14 @@ type TriggerField struct {
 // Effects describes what a program's own statements may do. It leaves out the
 // effects of the programs that they call.
 type Effects struct {
-	ResultSets   bool // sends rows to the client
-	Commits      bool // commits or rolls back, also implicitly by DDL
-	Dynamic      bool // uses PREPARE or EXECUTE
-	UsesSQL      bool // has a statement, cursor or subquery for the backend
-	Opaque       bool // has native or foreign SQL, which may call and write more than is listed
-	SetsUserVars bool
-	Volatile     bool // calls a volatile built-in function
+	ResultSets    bool // sends rows to the client
+	Commits       bool // commits or rolls back, also implicitly by DDL
+	Dynamic       bool // uses PREPARE or EXECUTE
+	UsesSQL       bool // has a statement, cursor or subquery for the backend
+	Opaque        bool // has native or foreign SQL, which may call and write more than is listed
+	ReadsUserVars bool
+	SetsUserVars  bool
+	Volatile      bool // calls a volatile built-in function
 
 	Writes, Procedures, Functions []tree.Name // each name once, as written
 }

@@ -20,7 +20,7 @@ func (b *builder) hostCallFor(x tree.Expr) tree.Node {
 	case *tree.RoutineCall:
 		return b.storedCall(n)
 	case *tree.SetUserVar:
-		return b.addHostCall(&tree.HostCall{Name: ":=", Args: []tree.Expr{n.Value}, Effects: true}, func(_ context.Context, args []value.Value) (value.Value, error) {
+		return b.addHostCall(&tree.HostCall{Name: ":=", Variable: n.Name, Args: []tree.Expr{n.Value}, Effects: true}, func(_ context.Context, args []value.Value) (value.Value, error) {
 			return args[0].StripAttributes(), host.SetUserVar(n.Name, args[0])
 		})
 	case *tree.UserVar:
@@ -32,7 +32,7 @@ func (b *builder) hostCallFor(x tree.Expr) tree.Node {
 		if !v.IsNull() {
 			t = v.Type()
 		}
-		return b.addHostCall(&tree.HostCall{Name: "@" + n.Name, Type: t, Effects: true}, func(ctx context.Context, _ []value.Value) (value.Value, error) {
+		return b.addHostCall(&tree.HostCall{Name: "@" + n.Name, Variable: n.Name, Type: t, Effects: true}, func(ctx context.Context, _ []value.Value) (value.Value, error) {
 			return conn.UserVar(ctx, n.Name)
 		})
 	case *tree.Call:
@@ -54,6 +54,7 @@ func (b *builder) storedCall(call *tree.RoutineCall) tree.Node {
 	b.fail(b.registry.CheckCall(b.ctx, c, len(call.Args)))
 	d := c.Program.Definition
 	host := &tree.HostCall{Name: c.Name, Args: call.Args, Type: d.Returns.Scalar, Effects: effects.Volatile}
+	host.Reads = effects.UsesSQL || effects.ReadsUserVars
 	if c.Schema != b.conn.Schema() {
 		host.Name = c.Qualified()
 	}

@@ -189,7 +189,8 @@ func (b *builder) isParameter(x tree.Expr) bool {
 			return false
 		case *tree.RoutineCall:
 			c, effects := b.function(n)
-			same, varies = c != nil && !effects.Volatile, true
+			disturbed := effects.UsesSQL && b.plan.CallsWriter || effects.ReadsUserVars && (b.allAssigned || b.assigned != nil)
+			same, varies = c != nil && !effects.Volatile && !disturbed, true
 		default:
 			same = false
 		}

@@ -44,7 +44,7 @@ func (p *planner) resultCodec(c *builtin.Context) *nativerows.Codec {
 func (x *execution) dispatch(r *dialect.Request, nativeResult bool) error {
 	ctx, codec := x.ctx, x.resultCodec(r.Context)
 	r.Application = codec != nil
-	if codec == nil || r.Columns != nil || !nativeResult && !slices.ContainsFunc(r.Args, isBytes) {
+	if !x.relays(r, nativeResult) {
 		return x.runNow(r)
 	}
 	if err := x.flush(); err != nil {
@@ -58,6 +58,11 @@ func (x *execution) dispatch(r *dialect.Request, nativeResult bool) error {
 		codec = nil
 	}
 	return adapter.Relay(ctx, r, func(rows driver.Rows) error { return relayRows(adapter, rows, r, codec) })
+}
+
+// relays reports whether the wrapped driver sends a request. It takes no notice of Guard.
+func (p *planner) relays(r *dialect.Request, nativeResult bool) bool {
+	return p.resultCodec(r.Context) != nil && r.Columns == nil && (nativeResult || slices.ContainsFunc(r.Args, isBytes))
 }
 
 func isBytes(v value.Value) bool { return v.Kind() == value.KindBytes }
@@ -77,8 +82,8 @@ func relayRows(adapter dialect.DriverAdapter, rows driver.Rows, r *dialect.Reque
 		}
 	}
 	// A statement may send several queries for one result. RETURNING sends one for
-	// each row, and the first describes the columns. A replay sends unprepared
-	// passes, and the last describes them.
+	// each row, and the first describes the columns. A probing sends unprepared
+	// attempts, and the last describes them.
 	if codec != nil && (codec.Types == nil || r.Unprepared) {
 		codec.Types = types
 	}

@@ -41,7 +41,12 @@ func (x *execution) newEnv(params []value.Value, inputs int, builtins map[int]tr
 		if f := builtins[call.Func]; f != nil {
 			return f(x.values, args)
 		}
-		return x.host.Call(call, args)
+		v, err := x.host.Call(call, args)
+		// As in MySQL, a variable that held text when the statement started is read as text.
+		if isVariable(call) && call.Type.Kind() == value.KindString && v.Kind().IsNumber() {
+			v = value.String(v.Text())
+		}
+		return v, err
 	}}
 }
 
@@ -92,11 +97,6 @@ func carveOurs(e tree.Expr, onClient func(tree.Node) bool, first int, inputs *[]
 }
 
 func hasEffects(call *tree.HostCall) bool { return call.Effects }
-
-// isVariable reports whether a call reads or assigns a user variable.
-func isVariable(call *tree.HostCall) bool {
-	return call.Name == ":=" || strings.HasPrefix(call.Name, "@")
-}
 
 // An identifiers is a set of names, without regard to case.
 type identifiers []string

@@ -10,7 +10,8 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 )
 
-// nativeByPosition is groupByPosition for native SQL. It also does the ORDER BY of a
+// nativeByPosition makes GROUP BY name by position the fields that have calls, since to
+// MySQL two expressions with parameters are never the same. It also does the ORDER BY of a
 // query with groups or DISTINCT, which ONLY_FULL_GROUP_BY holds to the same rule.
 func nativeByPosition(t skim.Tokens) skim.Tokens {
 	t = t.MapQueries(nativeByPosition)

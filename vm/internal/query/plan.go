@@ -53,6 +53,9 @@ func (p *planner) plan(ctx context.Context, stmt tree.Stmt) (*request, step, err
 	if !errors.Is(err, translate.ErrRowwise) {
 		return r, nil, err
 	}
+	if s, err := p.lendingWrite(ctx, stmt); s != nil || err != nil {
+		return nil, s, err
+	}
 	s, err := p.rowwise(ctx, stmt)
 	return nil, s, err
 }

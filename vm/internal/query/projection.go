@@ -1,6 +1,7 @@
 package query
 
 import (
+	"context"
 	"slices"
 	"strconv"
 
@@ -18,9 +19,19 @@ import (
 // calls. In the query that is sent, each such item is replaced by a stand-in, a
 // NULL with a generated name, and the values that it needs from the row are
 // appended to the select list as inputs. The projection fills in the stand-ins and
-// drops the inputs.
+// drops the inputs. It may also take over conditions that have effects: see
+// [planner.takeFilter].
 type projection struct {
-	fields []computedField
+	planner *planner
+	fields  []computedField
+	// once has the conditions that it tests before the first row, and filter those that it
+	// tests for each. limits is set if it then applies the query's LIMIT.
+	once, filter []formula
+	limits       bool
+	// names, if set, lets it run the subqueries that have effects.
+	names      *translate.Names
+	subqueries []*subquery
+
 	inputs []tree.Expr
 	// first is the index of the parameter through which the formulas read the first
 	// input.
@@ -28,8 +39,8 @@ type projection struct {
 	builtins map[int]translate.Builtin
 	// onClient reports whether the client should compute an expression.
 	onClient func(tree.Node) bool
-	// streams is set if no field can send a statement or have an effect, so that
-	// the fields can be computed while the rows are still arriving.
+	// streams is set if no formula can send a statement, so that all can be
+	// computed while the rows are still arriving.
 	streams bool
 	// strict is set if a warning in the fields is an error, in strict mode.
 	strict bool
@@ -51,30 +62,67 @@ type computedField struct {
 
 // project moves host calls from a query's select list into a projection. It
 // returns the remaining query, or stmt and nil if nothing can be moved.
-func (p *planner) project(stmt tree.Stmt, builtins map[int]translate.Builtin, onClient func(tree.Node) bool) (tree.Stmt, *projection) {
-	j := &projection{first: paramCount(stmt), builtins: builtins, onClient: onClient, streams: true, strict: p.env.Use.Strict != dialect.Lenient}
-	rest := stmt
-	switch n := stmt.(type) {
+func (p *planner) project(q tree.Query, sh share) (tree.Query, *projection) {
+	j := p.newProjection(q, sh)
+	switch n := q.(type) {
 	case *tree.Select:
-		rest = p.projectSelect(j, n)
+		return j.instead(q, p.projectSelect(j, n))
 	case *tree.Native:
-		rest = p.projectNative(j, n)
+		return j.instead(q, p.projectNative(j, n))
 	}
+	return q, nil
+}
+
+// projectAll is project for a query that also has effects in WHERE or in subqueries.
+// names may be nil.
+func (p *planner) projectAll(ctx context.Context, n *tree.Select, sh share, names *translate.Names) (tree.Query, *projection) {
+	j := p.newProjection(n, sh)
+	j.names = names
+	return j.instead(n, p.projectSelect(j, p.takeFilter(ctx, j, n)))
+}
+
+func (p *planner) newProjection(q tree.Query, sh share) *projection {
+	return &projection{
+		planner: p, first: paramCount(q), builtins: sh.builtins, onClient: sh.onClient, streams: true, strict: p.env.Use.Strict != dialect.Lenient,
+	}
+}
+
+// instead returns rest and j if those can take the place of a query, and otherwise that and nil.
+func (j *projection) instead(q, rest tree.Query) (tree.Query, *projection) {
 	// If a call with effects stays in the query, moving the others would change the
 	// order in which they run.
-	if len(j.fields) == 0 || has(rest, hasEffects) {
-		return stmt, nil
+	if len(j.formulas()) == 0 || withEffects(rest) {
+		return q, nil
 	}
 	return rest, j
 }
 
+func (j *projection) formulas() (all []*formula) {
+	for i := range j.once {
+		all = append(all, &j.once[i])
+	}
+	for i := range j.filter {
+		all = append(all, &j.filter[i])
+	}
+	for i := range j.fields {
+		all = append(all, &j.fields[i].formula)
+	}
+	return all
+}
+
+// carve returns the part of e that the client computes, and adds the rest to the inputs.
+func (j *projection) carve(e tree.Expr) tree.Expr {
+	source := carveOurs(e, func(n tree.Node) bool { return j.whole || j.onClient(n) }, j.first, &j.inputs)
+	j.streams = j.streams && !has(source, builtin.IsVolatile) && !has(source, func(call *tree.HostCall) bool {
+		return !isVariable(call) && (j.builtins[call.Func] == nil || call.Effects)
+	})
+	return source
+}
+
 // take makes e a computed field, and returns the name of its stand-in.
 func (j *projection) take(e tree.Expr, name string) string {
-	source := carveOurs(e, func(n tree.Node) bool { return j.whole || j.onClient(n) }, j.first, &j.inputs)
 	standIn := standInPrefix + strconv.Itoa(len(j.fields))
-	j.fields = append(j.fields, computedField{formula{source: source}, name, standIn})
-	j.streams = j.streams && !has(source, func(call *tree.HostCall) bool { return j.builtins[call.Func] == nil || call.Effects }) &&
-		!has(source, builtin.IsVolatile)
+	j.fields = append(j.fields, computedField{formula{source: j.carve(e)}, name, standIn})
 	return standIn
 }
 
@@ -83,7 +131,7 @@ const standInPrefix, inputPrefix = "sproc_field", "sproc_input"
 
 func inputName(i int) string { return inputPrefix + strconv.Itoa(i) }
 
-func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
+func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Query {
 	if n.Distinct || containsCall(&tree.Select{GroupBy: n.GroupBy}) {
 		return n
 	}
@@ -99,14 +147,24 @@ func (p *planner) projectSelect(j *projection, n *tree.Select) tree.Stmt {
 	rest.Fields = slices.Clone(n.Fields)
 	for i, f := range n.Fields {
 		starred = starred || f.Expr == nil
-		if computable(f.Expr) && j.onClient(f.Expr) && !names.has(f.Name) && !mayHavePosition(positions, i, starred) {
-			rest.Fields[i] = tree.Field{Expr: &tree.Literal{}, Name: j.take(f.Expr, f.Name), Aliased: true}
+		if f.Expr == nil || !j.onClient(f.Expr) || names.has(f.Name) || mayHavePosition(positions, i, starred) {
+			continue
+		}
+		if e := j.delegated(n, f.Expr); computable(e) && !p.isNamedBySubquery(j, n, i) {
+			rest.Fields[i] = tree.Field{Expr: &tree.Literal{}, Name: j.take(e, f.Name), Aliased: true}
 		}
 	}
 	for i, input := range j.inputs {
 		rest.Fields = append(rest.Fields, tree.Field{Expr: input, Name: inputName(i), Aliased: true})
 	}
 	return &rest
+}
+
+// isNamedBySubquery reports whether a subquery that the backend runs may name field i by its alias.
+func (p *planner) isNamedBySubquery(j *projection, n *tree.Select, i int) bool {
+	return n.Fields[i].Aliased && has(&tree.Select{Fields: n.Fields[i+1:]}, func(q *tree.Subquery) bool {
+		return (j.names == nil || !withEffects(q)) && has(q, func(c *tree.Column) bool { return fieldNamed(n.Fields[i:i+1], c) == 0 })
+	})
 }
 
 // mayHavePosition reports whether field i may be at one of the positions that
@@ -116,7 +174,7 @@ func mayHavePosition(positions []string, i int, starred bool) bool {
 }
 
 // projectNative is projectSelect for a query in native SQL.
-func (p *planner) projectNative(j *projection, n *tree.Native) tree.Stmt {
+func (p *planner) projectNative(j *projection, n *tree.Native) tree.Query {
 	all := skim.Tokens(n.Parts)
 	head, list, tail := all.SelectList()
 	_, grouping := tail.Until("GROUP")
@@ -150,14 +208,38 @@ func (p *planner) isReferredTo(field, tail skim.Tokens, i int, starred bool) boo
 	return aliased && p.mentioned(clauses.Native()).has(p.identifier(alias)) || mayHavePosition(ordinals(clauses), i, starred)
 }
 
+// sink returns the sink that computes the fields.
 func (j *projection) sink(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {
-	env := x.newEnv(params[:j.first], len(j.inputs), j.builtins)
-	if j.strict {
-		strict := *x.values
-		strict.Storing = true
-		env.Context = &strict
+	return &projector{projection: j, next: rows, env: j.newEnv(x, params, j.strict), mode: x.env.Mode}
+}
+
+// sieve returns the sink that tests the conditions.
+func (j *projection) sieve(x *execution, params []value.Value, rows dialect.Sink) dialect.Sink {
+	if j.once == nil && j.filter == nil {
+		return rows
 	}
-	return &projector{projection: j, next: rows, env: env, mode: x.env.Mode}
+	return &sieve{projection: j, next: rows, env: j.newEnv(x, params, j.planner.env.Use.Strict == dialect.StrictQuery), mode: x.env.Mode}
+}
+
+func (j *projection) newEnv(x *execution, params []value.Value, strict bool) *eval.Env {
+	env := j.withSubqueries(x, x.newEnv(params[:j.first], len(j.inputs), j.builtins))
+	if strict {
+		storing := *x.values
+		storing.Storing = true
+		env.Context = &storing
+	}
+	return env
+}
+
+// compile makes the formulas ready for a result that has some columns.
+func (j *projection) compile(mode value.Mode, columns []value.Column) {
+	formulas := j.formulas()
+	if inputs := columns[len(columns)-len(j.inputs):]; formulas[0].compiled == nil || !slices.Equal(inputs, j.compiledFor) {
+		j.compiledFor = slices.Clone(inputs)
+		for _, f := range formulas {
+			f.compile(mode, j.first, inputs)
+		}
+	}
 }
 
 // A projector is the sink that applies a projection to one result set.
@@ -172,12 +254,7 @@ type projector struct {
 
 func (r *projector) Start(columns []value.Column) error {
 	width := len(columns) - len(r.inputs)
-	if inputs := columns[width:]; r.fields[0].compiled == nil || !slices.Equal(inputs, r.compiledFor) {
-		r.compiledFor = slices.Clone(inputs)
-		for i := range r.fields {
-			r.fields[i].compile(r.mode, r.first, inputs)
-		}
-	}
+	r.compile(r.mode, columns)
 	columns, r.row = slices.Clone(columns[:width]), make([]value.Value, width)
 	for _, f := range r.fields {
 		i := slices.IndexFunc(columns, func(c value.Column) bool { return c.Name == f.standIn })

@@ -8,8 +8,9 @@
 //   - A query with host calls is a [selection]. The client computes the calls in
 //     the select list from the rows that come back (a [projection]). For calls
 //     elsewhere, a backend that is a [dialect.HostCaller] calls the client while
-//     it runs the query. On any other, the client repeats the query until it has
-//     supplied every result (a [replay]).
+//     it runs the query. Any other is first asked for the arguments, and then looks
+//     the answers up (a [probing]). Calls with effects are made on rows that are read
+//     once, and the backend finishes the query from the results (a [stage]).
 //   - A write that has host calls, fires triggers or cannot be translated exactly
 //     is carried out row by row: as an [insertion] for INSERT and REPLACE, and as
 //     a [change] for UPDATE and DELETE. The client computes each new value with a
@@ -40,15 +41,21 @@ type Host interface {
 	// Call evaluates one of the statement's host calls. The node may be a copy of
 	// the one that was given to [Prepare].
 	Call(call *tree.HostCall, args []value.Value) (value.Value, error)
+	// Expect says that a stored function is about to be called with some lists of
+	// arguments, which it must not keep. It is only a hint.
+	Expect(call *tree.HostCall, argumentLists [][]value.Value)
+	// UserVar reads a user variable, and SetUserVar assigns one.
+	UserVar(name string) (value.Value, error)
+	SetUserVar(name string, v value.Value) error
 	// Fire runs a table's triggers on one row. before and after are OLD and NEW,
 	// with a value for every column; before is nil for an insert and after for a
 	// delete. A BEFORE trigger may change the values in after.
 	Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error
 	// Atomically runs f in a subtransaction: if f fails, its writes are undone.
 	Atomically(f func() error) error
-	// Tentatively is like Atomically, but a failure also restores the user
-	// variables.
-	Tentatively(f func() error) error
+	// InSnapshot runs f, which only reads, in a transaction that has one snapshot,
+	// unless a transaction is open.
+	InSnapshot(f func() error) error
 	// Guarded reports whether a failure must leave the transaction usable.
 	Guarded() bool
 	// KeepsRows reports whether a write that fails keeps the rows that it has written,

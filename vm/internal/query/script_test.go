@@ -285,7 +285,11 @@ func (s *session) Call(call *tree.HostCall, _ []value.Value) (value.Value, error
 
 func (s *session) Fire(*dialect.Table, tree.Firing, []value.Value, []value.Value) error { return nil }
 
-func (s *session) Tentatively(f func() error) error { return s.Atomically(f) }
+func (s *session) InSnapshot(f func() error) error { return s.Atomically(f) }
+
+func (s *session) Expect(*tree.HostCall, [][]value.Value) {}
+func (s *session) UserVar(string) (value.Value, error)    { return value.Null, nil }
+func (s *session) SetUserVar(string, value.Value) error   { return nil }
 
 func (s *session) Atomically(f func() error) error {
 	begin, keep, undo := dialect.Start, dialect.Commit, dialect.Rollback

@@ -1,13 +1,15 @@
 package query
 
 import (
-	"cmp"
 	"context"
+	"errors"
+	"maps"
 	"math"
 	"slices"
 
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/translate"
+	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/spool"
@@ -16,10 +18,17 @@ import (
 // A selection is the plan of a query, including the work that the client does for
 // it.
 type selection struct {
-	// Exactly one of translation and replay is set.
+	// Exactly one of translation, probing and parts is set.
 	translation *translate.Translation
-	replay      *replay
+	probing     *probing
+	parts       parts
 	projection  *projection // may be nil
+	// lent names the user variables that the server reads and assigns.
+	lent []string
+	// oneRead, if set, plans the query such that it reads its rows only once, and
+	// readOnce is its result. It serves where probing fails.
+	oneRead  func(context.Context) (*selection, error)
+	readOnce *selection
 	// builtins implements, by HostCall.Func, the built-in functions that the
 	// backend lacks.
 	builtins map[int]translate.Builtin
@@ -38,6 +47,21 @@ type selection struct {
 	// part calls a stored function that may write.
 	calls  bool
 	writes bool
+}
+
+// parts run a query as several.
+type parts interface {
+	run(x *execution, params []value.Value, rows dialect.Sink) error
+}
+
+// A share says what the client does for a query, or for a part of one.
+type share struct {
+	// onClient reports whether it computes an item of the select list.
+	onClient func(tree.Node) bool
+	// builtins are those that the whole query was found to need.
+	builtins map[int]translate.Builtin
+	// divisible is set unless the query is itself one step of a SELECT.
+	divisible bool
 }
 
 func (p *planner) selection(ctx context.Context, q tree.Query) (*selection, error) {
@@ -64,27 +88,91 @@ func containsCall(n tree.Node) bool { return tree.Contains[*tree.HostCall](n) }
 // selectionWith plans a query. The client computes the items of the select list
 // for which onClient is true.
 func (p *planner) selectionWith(ctx context.Context, q tree.Query, onClient func(tree.Node) bool) (*selection, error) {
-	s := &selection{}
+	return p.selectionOf(ctx, q, share{onClient: onClient, divisible: true})
+}
+
+func (p *planner) selectionOf(ctx context.Context, q tree.Query, sh share) (*selection, error) {
+	s := &selection{builtins: map[int]translate.Builtin{}}
 	stmt, builtins, err := translate.Localize(ctx, p.env, s.takeLimit(q))
 	if err != nil {
 		return nil, err
 	}
-	s.builtins = builtins
-	if s.calls = onClient(stmt); s.calls {
-		s.writes = has(stmt, s.mayWrite)
-		if stmt, s.projection = p.project(stmt, builtins, onClient); s.projection != nil {
-			p = p.withInputs(len(s.projection.inputs))
+	maps.Copy(s.builtins, sh.builtins)
+	maps.Copy(s.builtins, builtins)
+	q, sh.builtins = stmt.(tree.Query), s.builtins
+	if s.calls = sh.onClient(q); !s.calls {
+		s.translation, err = translate.Statement(ctx, p.env, q)
+		return s, err
+	}
+	s.writes = has(q, s.mayWrite)
+	if p.splits(q) {
+		return s, p.split(ctx, s, s.withEffectsMarked(q), sh)
+	}
+	q, s.projection = p.project(q, sh)
+	return s, p.leave(ctx, s, q)
+}
+
+// split divides a query between the client and the backend, in the first way that suits it.
+func (p *planner) split(ctx context.Context, s *selection, q tree.Query, sh share) (err error) {
+	if settled := p.settled(s, q, sh); settled != nil {
+		s.parts = settled
+		return nil
+	}
+	rest, j := p.project(q, sh)
+	if _, native := q.(*tree.Native); native || !withEffects(rest) {
+		if s.projection = j; !native && containsCall(rest) && sh.divisible {
+			s.oneRead = func(ctx context.Context) (*selection, error) {
+				return p.selectionOf(ctx, markEffects(q, func(*tree.HostCall) bool { return true }), sh)
+			}
 		}
-		if _, callsBack := p.conn.(dialect.HostCaller); callsBack {
-			stmt = tree.Rewrite(tree.Rewrite(stmt, materialize), forcePerRow)
+		return p.leave(ctx, s, rest)
+	}
+	if whole, variables := p.onServer(q); whole != nil {
+		if s.translation, err = translate.Statement(ctx, p.env, whole); !sqlerr.NotSupported.Is(err) {
+			s.lent = variables
+			return err
 		}
 	}
-	if p.env.Syntax.Calls != nil && s.calls && containsCall(stmt) {
-		s.replay, err = p.replay(ctx, stmt, s)
+	if staged, err := p.stagePart(ctx, q, sh); staged != nil || err != nil {
+		s.parts = staged
+		return err
+	}
+	if n, ok := q.(*tree.Select); ok {
+		return p.splitBlock(ctx, s, withPlainClauses(n), sh)
+	}
+	return p.leave(ctx, s, q)
+}
+
+// splitBlock is split for a SELECT whose own clauses have effects.
+func (p *planner) splitBlock(ctx context.Context, s *selection, n *tree.Select, sh share) error {
+	names, err := translate.NamesIn(ctx, p.env, n)
+	if err != nil {
+		return err
+	}
+	var rest tree.Query
+	if rest, s.projection = p.projectAll(ctx, n, sh, names); s.projection == nil && names != nil {
+		if staged, err := p.stageBlock(ctx, n, names, sh); staged != nil || err != nil {
+			s.parts = staged
+			return err
+		}
+	}
+	return p.leave(ctx, s, rest)
+}
+
+// leave plans what is left of a query for the backend.
+func (p *planner) leave(ctx context.Context, s *selection, q tree.Query) (err error) {
+	if s.projection != nil {
+		p = p.withInputs(len(s.projection.inputs))
+	}
+	if _, callsBack := p.conn.(dialect.HostCaller); callsBack {
+		q = tree.Rewrite(tree.Rewrite(q, materialize), forcePerRow)
+	}
+	if p.env.Syntax.Calls != nil && containsCall(q) {
+		s.probing, err = p.probing(ctx, q)
 	} else {
-		s.translation, err = translate.Statement(ctx, p.env, stmt)
+		s.translation, err = translate.Statement(ctx, p.env, q)
 	}
-	return s, err
+	return err
 }
 
 // withInputs returns the planner of a query whose last so many columns the client
@@ -100,42 +188,6 @@ func (p *planner) using(use dialect.Use) *planner {
 	other := *p
 	other.env.Use = use
 	return &other
-}
-
-// materialize is a tree rewrite for a derived table whose select list has host
-// calls with effects. Each must run exactly once per row, however often its column
-// is read. Adding an OFFSET stops the backend from merging the query into the
-// outer one, and wrapping it in a CTE stops it from dropping unused columns.
-func materialize(n tree.Node) tree.Node {
-	derived, ok := n.(*tree.Derived)
-	if !ok {
-		return nil
-	}
-	query, ok := derived.Query.(*tree.Select)
-	if !ok || !has(&tree.Select{Fields: query.Fields}, hasEffects) {
-		return nil
-	}
-	query = tree.RewriteChildren(query, materialize)
-	limit := tree.Limit{Count: &tree.Literal{Value: value.Int(math.MaxInt64)}, Offset: &tree.Literal{Value: value.Int(0)}}
-	if query.Limit != nil {
-		limit = tree.Limit{Count: query.Limit.Count, Offset: cmp.Or(query.Limit.Offset, limit.Offset)}
-	}
-	query.Limit = &limit
-	const name = "sproc_fenced"
-	return &tree.Derived{Alias: derived.Alias, Columns: derived.Columns, Lateral: derived.Lateral, Query: &tree.Select{
-		With: []tree.CTE{{Name: name, Query: query}}, Fields: []tree.Field{{}}, From: &tree.Table{Name: tree.Name{Name: name}},
-	}}
-}
-
-// forcePerRow is a tree rewrite that hides a comparison inside a CASE if it has a
-// host call with effects. The backend then makes the call for every row. Otherwise
-// it might call once and look the result up in an index.
-func forcePerRow(n tree.Node) tree.Node {
-	call, ok := n.(*tree.Call)
-	if !ok || !slices.Contains([]string{"=", "<=>", "<", "<=", ">", ">=", "in", "between"}, call.Name) || !has(call, hasEffects) {
-		return nil
-	}
-	return &tree.Case{Whens: []tree.When{{Cond: &tree.Literal{Value: value.Int(1)}, Result: tree.RewriteChildren(call, forcePerRow)}}}
 }
 
 // isStored reports whether a host call is that of a stored function.
@@ -167,24 +219,23 @@ func (s *selection) takeLimit(q tree.Query) tree.Query {
 
 func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (Outcome, error) {
 	w := &limitSink{Sink: rows, count: math.MaxInt64}
-	if s.projection != nil {
-		w.Sink = s.projection.sink(x, params, rows)
-	}
 	var skipped int64
 	if s.limit != nil {
 		skipped = limitValue(s.limit.Offset, params)
 	}
-	if s.calcFoundRows {
-		w.offset, w.count, skipped = skipped, limitValue(s.limit.Count, params), 0
+	if s.calcFoundRows || s.projection != nil && s.projection.limits {
+		w.offset, w.count, w.stops, skipped = skipped, limitValue(s.limit.Count, params), !s.calcFoundRows, 0
 	}
 	fetch := func() error {
-		switch t := s.printed(); {
-		case t.CountsWarnings():
-			return s.fetchStrictly(x, params, w)
-		case t.ReadsWarnings:
-			return buffered(w, func(rows *spool.Rows) error { return s.fetch(x, params, rows) })
+		switch err := s.give(x, params, w); {
+		case errors.Is(err, errEnough):
+			return nil
+		case s.oneRead != nil && (errors.Is(err, errUnsettled) || errors.Is(err, errPacket)) && s.probing.mayRepeat():
+			w.Sink = rows
+			return s.giveOnce(x, params, w)
+		default:
+			return err
 		}
-		return s.fetch(x, params, w)
 	}
 	var err error
 	if s.writes {
@@ -195,21 +246,72 @@ func (s *selection) run(x *execution, params []value.Value, rows dialect.Sink) (
 	return Outcome{Affected: -1, Found: foundRows(w.seen, skipped)}, err
 }
 
+// give sends the query's rows to w, which it may put a projection behind.
+func (s *selection) give(x *execution, params []value.Value, w *limitSink) error {
+	j := s.projection
+	switch {
+	case s.parts != nil:
+		return s.parts.run(x, params, w)
+	case j == nil:
+		return s.read(x, params, w)
+	}
+	w.Sink = j.sink(x, params, w.Sink)
+	sink := j.sieve(x, params, w)
+	if j.streams {
+		return s.read(x, params, sink)
+	}
+	return spooled(func(rows *spool.Rows) error {
+		if err := s.read(x, params, rows); err != nil {
+			return err
+		}
+		return j.feed(x, params, rows, sink)
+	})
+}
+
+func (s *selection) giveOnce(x *execution, params []value.Value, rows dialect.Sink) error {
+	if s.readOnce == nil {
+		once, err := s.oneRead(x.ctx)
+		if err != nil {
+			return err
+		}
+		s.readOnce = once
+	}
+	return s.readOnce.into(x, params, rows)
+}
+
+// spooled calls f with an empty spool.
+func spooled(f func(*spool.Rows) error) (err error) {
+	var rows spool.Rows
+	defer closeRows(&rows, &err)
+	return f(&rows)
+}
+
+// read sends the rows that the backend gives to a sink.
+func (s *selection) read(x *execution, params []value.Value, rows dialect.Sink) error {
+	switch t := s.printed(); {
+	case t.CountsWarnings():
+		return s.fetchStrictly(x, params, rows)
+	case t.ReadsWarnings:
+		return buffered(rows, func(rows *spool.Rows) error { return s.fetch(x, params, rows) })
+	}
+	return s.fetch(x, params, rows)
+}
+
 func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink) error {
-	send := func(rows dialect.Sink) error {
-		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns}, s.nativeResult)
+	send := func() error {
+		_, err := x.send(s.translation, params, dialect.Request{Rows: rows, Columns: s.columns, Unprepared: s.lent != nil}, s.nativeResult)
 		if err != nil {
 			return err
 		}
 		return x.strictWarning(s.translation, params)
 	}
 	switch {
-	case s.replay != nil:
-		return buffered(rows, func(rows *spool.Rows) error { return s.replay.run(x, params, rows) })
-	case s.projection != nil && !s.projection.streams:
-		return buffered(rows, func(rows *spool.Rows) error { return send(rows) })
+	case s.probing != nil:
+		return buffered(rows, func(rows *spool.Rows) error { return s.probing.run(x, s, params, rows) })
+	case s.lent != nil:
+		return x.lending(s.lent, send)
 	default:
-		return send(rows)
+		return send()
 	}
 }
 
@@ -218,8 +320,11 @@ func (s *selection) fetch(x *execution, params []value.Value, rows dialect.Sink)
 // less exact: it reports an ENUM as text, for example. count is the number of
 // columns in all.
 func (s *selection) readAs(targets []*target, count int) {
-	if s.projection != nil {
+	if s.parts != nil {
 		return
+	}
+	if s.projection != nil {
+		count += len(s.projection.inputs)
 	}
 	s.columns = make([]value.Column, count)
 	copy(s.columns, s.printed().Columns)
@@ -236,8 +341,8 @@ func (s *selection) readAs(targets []*target, count int) {
 
 // printed returns the translation that is sent to the backend.
 func (s *selection) printed() *translate.Translation {
-	if s.replay != nil {
-		return s.replay.translated
+	if s.probing != nil {
+		return s.probing.outline
 	}
 	return s.translation
 }
@@ -281,10 +386,22 @@ func limitValue(e tree.Expr, params []value.Value) int64 {
 	return math.MaxInt64
 }
 
+// errEnough ends the reading of a query that has given all the rows of its LIMIT.
+var errEnough = errors.New("no more rows are wanted")
+
 // A limitSink counts all rows, and passes on those within an offset and a count.
 type limitSink struct {
 	dialect.Sink
 	offset, count, seen int64
+	// stops is set if it wants no rows after those.
+	stops bool
+}
+
+func (w *limitSink) Start(columns []value.Column) error {
+	if err := w.Sink.Start(columns); err != nil || !w.stops || w.count > 0 {
+		return err
+	}
+	return errEnough
 }
 
 func (w *limitSink) Row(row []value.Value) error {
@@ -292,5 +409,8 @@ func (w *limitSink) Row(row []value.Value) error {
 	if w.seen <= w.offset || w.seen-w.offset > w.count {
 		return nil
 	}
-	return w.Sink.Row(row)
+	if err := w.Sink.Row(row); err != nil || !w.stops || w.seen-w.offset < w.count {
+		return err
+	}
+	return errEnough
 }

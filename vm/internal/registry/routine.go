@@ -88,7 +88,9 @@ func (r *Registry) CheckCall(ctx context.Context, routine *Routine, arguments in
 
 // Effects is what a routine, and all that it calls, may do.
 type Effects struct {
-	Writes, SetsUserVars bool
+	Writes, SetsUserVars, ReadsUserVars bool
+	// UsesSQL is set if it may send a statement.
+	UsesSQL bool
 	// EndsTransaction is set if it may commit or roll back.
 	EndsTransaction bool
 	// Volatile is set if calling it twice with equal arguments differs from
@@ -132,7 +134,8 @@ func (r *Registry) gatherEffects(ctx context.Context, routine *Routine, e *Effec
 	if e.Reads.Add(p.Reads); len(seen) > 1 || slices.ContainsFunc(p.Functions, func(n tree.Name) bool { return strings.EqualFold(n.Name, p.Name) }) {
 		e.Reads.Add(p.Reads) // it may be called more than once
 	}
-	e.SetsUserVars = e.SetsUserVars || p.SetsUserVars
+	e.SetsUserVars, e.ReadsUserVars = e.SetsUserVars || p.SetsUserVars, e.ReadsUserVars || p.ReadsUserVars
+	e.UsesSQL = e.UsesSQL || p.UsesSQL
 	e.Volatile = e.Volatile || e.Writes || e.SetsUserVars || p.Volatile || p.Definition != nil && routine.External() != "" && !routine.Deterministic
 	for kind, names := range map[syntax.Kind][]tree.Name{syntax.Procedure: p.Procedures, syntax.Function: p.Functions} {
 		for _, name := range names {
@@ -146,7 +149,9 @@ func (r *Registry) gatherEffects(ctx context.Context, routine *Routine, e *Effec
 					return err
 				}
 			case kind == syntax.Procedure: // the backend's, which may do anything
-				e.Writes, e.Volatile = true, true
+				e.Writes, e.Volatile, e.UsesSQL = true, true, true
+			default:
+				e.UsesSQL = true
 			}
 		}
 	}

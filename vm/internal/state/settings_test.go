@@ -52,9 +52,6 @@ func TestUserVarsOutliveAStatement(t *testing.T) {
 	testdb.Each(t, func(t *testing.T, db testdb.DB) {
 		c := vmtest.Connect(t, db, state.Config{})
 		c.UserVars.Set("price", value.Decimal(150, 2))
-		saved := c.UserVars.Clone()
-		c.UserVars.Set("price", value.Null)
-		c.UserVars = saved
 		testdb.Must(t, c.EndStatement(t.Context(), nil))
 		c.NextStatement()
 		if v, err := c.UserVars.Get(t.Context(), "price"); err != nil || v.Text() != "1.50" || v.Kind() != value.KindDecimal {

@@ -118,11 +118,6 @@ func (u *UserVars) Expire() {
 	}
 }
 
-// Clone returns a copy. Assigning it back restores the variables.
-func (u *UserVars) Clone() UserVars {
-	return UserVars{u.server, maps.Clone(u.values), maps.Clone(u.changed)}
-}
-
 // SendVariables gives a server that holds the user variables their new values,
 // and LAST_INSERT_ID() too if ours differs from its own.
 func (c *Connection) SendVariables(ctx context.Context) error {

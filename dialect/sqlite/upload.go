@@ -1,0 +1,20 @@
+package sqlite
+
+import (
+	"strings"
+
+	"github.com/sproc/sproc/dialect"
+	"github.com/sproc/sproc/internal/builtin"
+	"github.com/sproc/sproc/internal/value"
+)
+
+var _ dialect.Uploader = speller{}
+
+// Upload sends the rows packed as those of a JSON_TABLE are.
+func (s speller) Upload(columns []value.Column, rows [][]value.Value, bind func(value.Value) string) string {
+	cells := make([]string, len(columns))
+	for i, c := range columns {
+		cells[i] = s.Cell("uploaded", i, c.Type).SQL + " AS " + c.Name
+	}
+	return "SELECT " + strings.Join(cells, ", ") + " FROM " + s.Unpack(bind(builtin.PackRows(columns, rows))) + " AS uploaded"
+}
