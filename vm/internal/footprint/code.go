@@ -184,6 +184,8 @@ func (s *surveyor) routine(r *registry.Routine) {
 	if r.External() != "" {
 		s.giveUp(r.Name + ", a routine in Go")
 	}
+	s.depth++
+	defer func() { s.depth-- }()
 	s.Volatile = s.Volatile || p.SetsUserVars
 	for i := range p.Code {
 		s.instruction(&p.Code[i], r.Schema)

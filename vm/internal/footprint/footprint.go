@@ -31,6 +31,9 @@ type Footprint struct {
 	// checked. The first request that relies on the footprint must list them.
 	Tables []*dialect.Table
 
+	// roams has the tables in which it may change a primary key, or rows that its own
+	// statement does not choose.
+	roams    []tree.Name
 	counters []string // as in [dialect.Ties]
 	// spreads is set if it changes a key of a table whose children are unlisted. It may
 	// then read any table with a foreign key, and write any whose key has an action.
@@ -57,6 +60,16 @@ func (f *Footprint) Cascades(g *Footprint) bool {
 	return f.Unknown != "" || g.Unknown != "" || f.spreads && g.follows ||
 		slices.ContainsFunc(f.Writes, func(t tree.Name) bool { return lists(g.Writes, t) })
 }
+
+// Confines reports whether a statement changes no other rows of t than those that its own
+// clauses choose, and leaves their primary keys as they are or as it gives them.
+func (f *Footprint) Confines(t *dialect.Table) bool {
+	return f.Unknown == "" && lists(f.Writes, t.Name) && !lists(f.roams, t.Name) && same(f.Writes[0], t.Name) &&
+		!(f.spreads && slices.ContainsFunc(t.ForeignKeys, dialect.ForeignKey.Acts))
+}
+
+// IsInert reports whether the code has no effect, and gives the same for the same rows.
+func (f *Footprint) IsInert() bool { return f.Unknown == "" && !f.Volatile && f.Writes == nil }
 
 // Commutes reports whether the order of f and g makes no difference to tables.
 func (f *Footprint) Commutes(g *Footprint) bool { return !f.Affects(g) && !g.Affects(f) }

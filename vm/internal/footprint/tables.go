@@ -20,6 +20,8 @@ type surveyor struct {
 	ctx  context.Context
 	seen map[subject]bool
 	err  error
+	// depth counts the writes and the routines that it is inside.
+	depth int
 }
 
 // A writer is whoever writes a table.
@@ -104,7 +106,7 @@ func (s *surveyor) read(t *dialect.Table) {
 	if t == nil || !s.isNew(subject{table: t.Name}) {
 		return
 	}
-	s.Volatile, s.Unversioned = s.Volatile || t.Ties.Volatile, s.Unversioned || t.Ties.NoTransactions
+	s.Volatile, s.Unversioned = s.Volatile || t.Ties.Volatile, s.Unversioned || t.Ties.NoTransactions && !t.Temporary
 	for _, source := range t.Ties.Sources {
 		s.read(s.tied(source, false))
 	}
@@ -121,11 +123,28 @@ func (s *surveyor) write(t *dialect.Table, write tree.Write, columns []string, b
 	if reason := t.Ties.HiddenOn[write]; reason != "" {
 		s.giveUp(t.Name.Name + ": " + reason)
 	}
+	if !t.View {
+		s.Writes = with(s.Writes, t.Name)
+	}
+	s.depth++
+	defer func() { s.depth-- }()
+	var assigned []string
 	if by == byProgram {
-		assigned := s.triggers(t, tree.Firing{Timing: tree.Before, Write: write})
+		assigned = s.triggers(t, tree.Firing{Timing: tree.Before, Write: write})
 		if s.triggers(t, tree.Firing{Timing: tree.After, Write: write}); columns != nil {
 			columns = slices.Concat(columns, assigned)
 		}
+	}
+	changes := func(name string) bool {
+		i := t.Column(name)
+		return write != tree.OnUpdate || columns == nil || i < 0 || t.Columns[i].Generated || t.Columns[i].OnUpdateNow ||
+			slices.ContainsFunc(columns, func(assigned string) bool { return t.Column(assigned) == i })
+	}
+	rekeys := func(i int) bool {
+		return write == tree.OnUpdate && changes(t.Columns[i].Name) || slices.ContainsFunc(assigned, func(name string) bool { return t.Column(name) == i })
+	}
+	if s.depth > 1 || slices.ContainsFunc(t.PrimaryKey(), rekeys) {
+		s.roams = with(s.roams, t.Name)
 	}
 	if !s.isNew(subject{table: t.Name, when: tree.Firing{Write: write}, columns: strings.Join(columns, "\x00")}) {
 		return
@@ -137,13 +156,8 @@ func (s *surveyor) write(t *dialect.Table, write tree.Write, columns []string, b
 		}
 		return
 	}
-	s.Writes, s.counters = with(s.Writes, t.Name), append(s.counters, t.Ties.Counters...)
+	s.counters = append(s.counters, t.Ties.Counters...)
 	s.Irreversible, s.writesChild = s.Irreversible || t.Ties.NoTransactions, s.writesChild || t.ForeignKeys != nil
-	changes := func(name string) bool {
-		i := t.Column(name)
-		return write != tree.OnUpdate || columns == nil || i < 0 || t.Columns[i].Generated || t.Columns[i].OnUpdateNow ||
-			slices.ContainsFunc(columns, func(assigned string) bool { return t.Column(assigned) == i })
-	}
 	for _, key := range t.ForeignKeys {
 		if write != tree.OnDelete && slices.ContainsFunc(columnsOf(key), changes) {
 			s.Reads = with(s.Reads, key.Parent)

@@ -23,9 +23,8 @@ type variant struct {
 	plan   *query.Plan
 }
 
-// Translate returns the translation that fits the types of params, and takes
-// the given locks.
-func (pl *Planner) Translate(ctx context.Context, at *link.Instance, p *Plan, params []value.Value, locks ReadLocks) (*query.Plan, error) {
+// translation returns the variant for some parameters and locks, or nil if there is none yet.
+func (p *Plan) translation(at *link.Instance, params []value.Value, locks ReadLocks) *query.Plan {
 	off := p.switchedOff(params)
 next:
 	for _, v := range p.variants {
@@ -42,7 +41,16 @@ next:
 				continue next
 			}
 		}
-		return v.plan, nil
+		return v.plan
+	}
+	return nil
+}
+
+// Translate returns the translation that fits the types of params, and takes
+// the given locks.
+func (pl *Planner) Translate(ctx context.Context, at *link.Instance, p *Plan, params []value.Value, locks ReadLocks) (*query.Plan, error) {
+	if known := p.translation(at, params, locks); known != nil {
+		return known, nil
 	}
 	var triggers query.Triggers
 	if possible, err := pl.mayFire(ctx, p); err != nil {
@@ -60,6 +68,7 @@ next:
 	if len(digits) > 0 {
 		stmt = withDigits(stmt, params)
 	}
+	off := p.switchedOff(params)
 	if off != 0 {
 		stmt = p.without(off, stmt)
 	}
