@@ -130,6 +130,15 @@ type Batcher interface {
 	RunBatch(ctx context.Context, requests []*Request) (done int, err error)
 }
 
+// A CheckCarrier is a [Conn] that supports [Request.Expect] without being a [Batcher],
+// because it can often send such a check as part of a query.
+type CheckCarrier interface {
+	// RunChecked is [Batcher.RunBatch] for a check and the request after it, which may be
+	// nil. That must be a translated query without any effect, as it may be sent although
+	// the check fails, or twice.
+	RunChecked(ctx context.Context, check, query *Request) (done int, err error)
+}
+
 // A HostCaller is a [Conn] whose backend can call Go in the middle of a statement.
 type HostCaller interface {
 	// HandleCalls sets what evaluates [Syntax]'s host calls in statements, and

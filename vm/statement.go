@@ -280,11 +280,27 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 		f.diagnostics.late = run.direct.Late
 		return outcome, true, err
 	}
-	if err := ip.conn.Batch.Run(ip.ctx, request); err != nil {
+	if err := ip.runNow(p, request, reused); err != nil {
 		return outcome, false, err
 	}
 	f.diagnostics.late = run.direct.Late
 	return run.direct.Outcome(), false, nil
+}
+
+// runNow sends the one request of a statement, after all that waits in the batch. Only a
+// plan that has been used before is worth the descriptions that a footprint needs.
+func (ip *interpreter) runNow(p *plan.Plan, request *dialect.Request, reused bool) error {
+	queue := ip.conn.Batch
+	if !queue.SeeksCarrier() || !p.IsQuery || !reused {
+		return queue.Run(ip.ctx, request)
+	}
+	switch f, err := ip.planner.Footprints.Statement(ip.ctx, p.Source()); {
+	case err != nil:
+		return err
+	case f.IsInert():
+		return queue.RunInert(ip.ctx, request)
+	}
+	return queue.Run(ip.ctx, request)
 }
 
 // runInSteps runs a statement that calls functions or fires triggers, or takes

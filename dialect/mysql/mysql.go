@@ -41,6 +41,9 @@ func (backend) Connect(ctx context.Context, connector driver.Connector) (dialect
 	if err != nil {
 		return nil, err
 	}
+	if c.options.scripts {
+		return newBatcher(c), nil
+	}
 	return c, nil
 }
 
@@ -84,6 +87,9 @@ type conn struct {
 
 	// ignored has our own warnings on the last statement, which was DDL.
 	ignored []dialect.Warning
+
+	// resting says of some queries how often they have yet to go without the catalog's check.
+	resting map[string]int
 
 	tx         transaction
 	txDefaults *dialect.TxOptions // nil if they must be read again

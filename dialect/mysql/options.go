@@ -8,13 +8,15 @@ import (
 	"time"
 
 	"github.com/go-sql-driver/mysql"
+
+	"github.com/sproc/sproc/dialect"
 )
 
 // Some of go-sql-driver's options lose what the server sent: parseTime turns
 // 1980-05-00 into another date, tinyInt1IsBool turns 5 into true, and under
 // interpolateParams a FLOAT arrives with six digits. The driver has no way to ask
-// for a connection's options or to suspend them, nor for the server's status flags,
-// so they are reached by reflection, here and nowhere else.
+// for a connection's options or to suspend them, nor for the server's status flags or
+// how far a script got, so they are reached by reflection, here and nowhere else.
 
 // options are those of one connection of the driver.
 type options struct {
@@ -31,6 +33,10 @@ type options struct {
 	own, absent *mysql.Config
 	// status is the field that has the flags of the server's last answer, if it was found.
 	status reflect.Value
+	// scripts is set if the DSN has multiStatements, no middleware could hide a result set, and
+	// the fields were found that have the counts of each statement so far, also after a failure.
+	scripts             bool
+	affected, insertIDs reflect.Value
 }
 
 var configType = reflect.TypeFor[mysql.Config]()
@@ -75,6 +81,11 @@ func optionsOf(c driver.Conn) options {
 		o.status = status
 	}
 	own := (*mysql.Config)(config.UnsafePointer())
+	if result := v.FieldByName("result"); own.MultiStatements && result.Kind() == reflect.Struct {
+		isCounts := func(field reflect.Value) bool { return field.IsValid() && field.Type() == reflect.TypeFor[[]int64]() }
+		o.affected, o.insertIDs = result.FieldByName("affectedRows"), result.FieldByName("insertIds")
+		o.scripts = isCounts(o.affected) && isCounts(o.insertIDs) && reflect.TypeOf(c) == v.Addr().Type()
+	}
 	o.known, o.location, o.withAlias = true, cmp.Or(own.Loc, time.UTC), own.ColumnsWithAlias
 	if field := config.Elem().FieldByName("tinyInt1IsBool"); field.Kind() == reflect.Bool {
 		o.tinyIntIsBool = field.Bool()
@@ -92,6 +103,15 @@ func optionsOf(c driver.Conn) options {
 		_ = o.absent.Apply(mysql.TinyInt1IsBool(false)) // this option cannot fail
 	}
 	return o
+}
+
+// results returns those of the last script's statements that have begun to answer.
+func (o *options) results() []dialect.Result {
+	results := make([]dialect.Result, o.affected.Len())
+	for i := range results {
+		results[i] = dialect.Result{Affected: o.affected.Index(i).Int(), InsertID: o.insertIDs.Index(i).Int()}
+	}
+	return results
 }
 
 // suspend takes the options that lose information away from the driver, until

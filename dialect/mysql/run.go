@@ -48,9 +48,13 @@ func (c *conn) Run(ctx context.Context, r *dialect.Request) error {
 		c.noteEffects(r.SQL, summary)
 	}
 	if err != nil {
-		c.tx.unknown = c.tx.unknown || summary.Verb == wire.Transact || c.tx.state == dialect.Open && endsTransaction(err)
+		c.noteFailure(summary, err)
 	}
 	return err
+}
+
+func (c *conn) noteFailure(summary wire.Summary, err error) {
+	c.tx.unknown = c.tx.unknown || summary.Verb == wire.Transact || c.tx.state == dialect.Open && endsTransaction(err)
 }
 
 // Inspect is just Run, because a failed statement leaves MySQL's transaction
@@ -98,6 +102,11 @@ func (c *conn) send(ctx context.Context, r *dialect.Request, prepare bool) (err 
 	if err == nil {
 		return nil
 	}
+	return c.failure(ctx, err)
+}
+
+// failure maps the driver's error on a request, and follows the loss of the connection.
+func (c *conn) failure(ctx context.Context, err error) error {
 	if err = mapError(ctx, err); sqlerr.Fatal(err) && !c.valid() {
 		c.tx = transaction{}
 		if ctx.Err() != nil {

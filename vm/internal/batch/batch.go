@@ -80,11 +80,13 @@ func EntryError(err error) error {
 // A Queue is what one connection has yet to send.
 type Queue struct {
 	runner  dialect.Runner
-	batcher dialect.Batcher // nil unless a round trip may have several requests
-	merger  Merger          // may be nil
+	batcher dialect.Batcher      // nil unless a round trip may have several requests
+	carrier dialect.CheckCarrier // nil unless it stands in for a batcher in sending the check
+	merger  Merger               // may be nil
 
 	check     dialect.Request // goes before all entries, if its Expect is set
 	unchecked func()
+	inert     *dialect.Request // the one that [Queue.RunInert] is sending
 	entries   []Entry
 	sequels   []sequel
 	text      int
@@ -93,6 +95,7 @@ type Queue struct {
 	limit int
 	// lastControl is that of the last entry which starts or ends a transaction.
 	lastControl dialect.Control
+	turn        uint64
 	// all and requests are the memory of the last batch.
 	all      []Entry
 	requests []*dialect.Request
@@ -115,7 +118,9 @@ func (bare) Finish(Outcome, error)       {}
 func New(runner dialect.Runner, enabled bool) *Queue {
 	q := &Queue{runner: runner, limit: maxEntries}
 	if enabled {
-		q.batcher, _ = runner.(dialect.Batcher)
+		if q.batcher, _ = runner.(dialect.Batcher); q.batcher == nil {
+			q.carrier, _ = runner.(dialect.CheckCarrier)
+		}
 	}
 	return q
 }
@@ -124,7 +129,7 @@ func New(runner dialect.Runner, enabled bool) *Queue {
 func (q *Queue) MergeWith(m Merger) { q.merger = m }
 
 // Enabled reports whether Expect may be called.
-func (q *Queue) Enabled() bool { return q.batcher != nil }
+func (q *Queue) Enabled() bool { return q.batcher != nil || q.carrier != nil }
 
 // Holds reports whether Add may be called.
 func (q *Queue) Holds() bool { return q.batcher != nil || q.merger != nil }
@@ -154,7 +159,7 @@ func (q *Queue) EndStatement() {
 // the entry is not added.
 func (q *Queue) Add(ctx context.Context, e Entry) error {
 	if len(q.entries) >= q.limit || q.text > maxText {
-		if err := q.send(ctx, nil); err != nil {
+		if err := q.send(ctx); err != nil {
 			return err
 		}
 		q.limit = min(2*q.limit, maxEntries)
@@ -168,6 +173,7 @@ func (q *Queue) Add(ctx context.Context, e Entry) error {
 	if r.Control == dialect.Start || r.Control == dialect.Commit || r.Control == dialect.Rollback {
 		q.lastControl = r.Control
 	}
+	q.noteTurn(r)
 	q.entries = append(q.entries, e)
 	return nil
 }
@@ -194,6 +200,18 @@ func (q *Queue) Transaction(ctx context.Context) (dialect.TxState, error) {
 	return dialect.Idle, nil
 }
 
+// Turn counts the requests, sent or waiting, that start or end a transaction or undo a part of one.
+func (q *Queue) Turn() uint64 { return q.turn }
+
+// Turning reports whether an entry starts or ends a transaction.
+func (q *Queue) Turning() bool { return q.lastControl != dialect.NoControl }
+
+func (q *Queue) noteTurn(r *dialect.Request) {
+	if r.Control != dialect.NoControl && r.Control != dialect.Savepoint && r.Control != dialect.Release {
+		q.turn++
+	}
+}
+
 func (q *Queue) empty() bool { return len(q.entries) == 0 && q.check.Expect == "" }
 
 // Flush sends all that is held back.
@@ -201,7 +219,7 @@ func (q *Queue) Flush(ctx context.Context) error {
 	if q.empty() {
 		return nil
 	}
-	return q.send(ctx, nil)
+	return q.send(ctx)
 }
 
 // FlushEntries is Flush, except that a check with nothing behind it goes on waiting.
@@ -209,26 +227,45 @@ func (q *Queue) FlushEntries(ctx context.Context) error {
 	if len(q.entries) == 0 {
 		return nil
 	}
-	return q.send(ctx, nil)
+	return q.send(ctx)
 }
 
 // Run runs a request now, after all that is held back and, if the backend can do
 // that, in the same round trip.
 func (q *Queue) Run(ctx context.Context, r *dialect.Request) error {
-	if q.empty() {
+	if q.noteTurn(r); q.empty() {
 		return q.runner.Run(ctx, r)
 	}
 	return q.send(ctx, r)
 }
 
-// send sends the check, the entries and then last, unless that is nil.
-func (q *Queue) send(ctx context.Context, last *dialect.Request) error {
+// SeeksCarrier reports whether only an inert query could spare the check a round trip of its own.
+func (q *Queue) SeeksCarrier() bool { return q.carrier != nil && q.Expecting() && !q.Waiting() }
+
+// RunInert is Run for a translated query that has no effect.
+func (q *Queue) RunInert(ctx context.Context, r *dialect.Request) error {
+	q.inert = r
+	err := q.Run(ctx, r)
+	q.inert = nil
+	return err
+}
+
+// send is RunAll for a caller that needs no count.
+func (q *Queue) send(ctx context.Context, last ...*dialect.Request) error {
+	_, err := q.RunAll(ctx, last)
+	return err
+}
+
+// RunAll sends the check, the entries and then some queries, until one fails. It returns
+// how many of the queries have succeeded.
+func (q *Queue) RunAll(ctx context.Context, last []*dialect.Request) (int, error) {
 	all, checks := q.all[:0], 0
 	if q.check.Expect != "" {
 		all, checks = append(all, bare{&q.check}), 1
 	}
-	if all = append(all, q.entries...); last != nil {
-		all = append(all, bare{last})
+	all = append(all, q.entries...)
+	for _, r := range last {
+		all = append(all, bare{r})
 	}
 	entries, sequels := q.entries, q.sequels
 	q.entries, q.sequels, q.text, q.lastControl = entries[:0], sequels[:0], 0, dialect.NoControl
@@ -250,7 +287,7 @@ func (q *Queue) send(ctx context.Context, last *dialect.Request) error {
 	clear(all)
 	clear(entries)
 	clear(sequels)
-	return err
+	return max(done-len(entries), 0), err
 }
 
 func (q *Queue) run(ctx context.Context, entries []Entry) (done int, err error) {
@@ -268,12 +305,19 @@ func (q *Queue) runInTurn(ctx context.Context, requests []*dialect.Request) (don
 	if q.batcher != nil {
 		return q.batcher.RunBatch(ctx, requests)
 	}
-	for i, r := range requests {
-		if err := q.runner.Run(ctx, r); err != nil {
-			return i, err
+	switch {
+	case len(requests) == 0 || requests[0].Expect == "":
+	case len(requests) == 2 && requests[1] == q.inert:
+		return q.carrier.RunChecked(ctx, requests[0], q.inert)
+	default:
+		done, err = q.carrier.RunChecked(ctx, requests[0], nil)
+	}
+	for err == nil && done < len(requests) {
+		if err = q.runner.Run(ctx, requests[done]); err == nil {
+			done++
 		}
 	}
-	return len(requests), nil
+	return done, err
 }
 
 // finish tells the entries, of which so many have succeeded, and runs the sequels of those.

@@ -107,8 +107,13 @@ func (r *Registry) Leased(ctx context.Context, schema string) (*cache.Snapshot, 
 // CheckInBatch lets the check of the default schema's catalog travel with the
 // first statement that is sent. Until then, the last catalog is assumed to hold.
 func (r *Registry) CheckInBatch(ctx context.Context) {
-	if !r.conn.Batch.Enabled() || !r.inDatabase {
+	if !r.conn.Batch.Enabled() || !r.inDatabase || r.store.clustered(ctx) {
 		return
+	}
+	if second := r.store.second; second != nil {
+		if noticed, err := second.ReadIsNoticed(ctx); noticed || err != nil {
+			return // the ordinary check goes to a second connection
+		}
 	}
 	tables := r.store.tables(r.conn.Backend)
 	tables.InTransaction = r.store.inTransaction(ctx)
