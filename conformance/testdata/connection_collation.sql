@@ -9,9 +9,9 @@ SET @before = 'ß';
 SET NAMES utf8mb4 COLLATE utf8mb4_unicode_ci;
 SET @after = 'ß', sql_mode = 'STRICT_ALL_TABLES';
 SELECT 'ß' = 'ss' AS literal, COLLATION('a') AS own, @@collation_connection AS connection, plain() AS program,
-  @after = 'ss' AS later;
--- literal | own | connection | program | later
--- 1 | utf8mb4_unicode_ci | utf8mb4_unicode_ci | 0 | 1
+  @before = 'ss' AS earlier, @after = 'ss' AS later;
+-- literal | own | connection | program | earlier | later
+-- 1 | utf8mb4_unicode_ci | utf8mb4_unicode_ci | 0 | 0 | 1
 SELECT SUM(w = 'ss') AS stored, SUM(IF(LENGTH(w) > 0, 'ß', '') = 'ss') AS computed FROM word;
 -- stored | computed
 -- 0 | 2

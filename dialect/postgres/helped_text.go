@@ -169,7 +169,11 @@ func helpChecksum(polynomial uint64) helpedSpelling {
 }
 
 func helpHex(s helpedSpeller, c dialect.FuncCall) (dialect.Operand, bool) {
-	if t := c.Args[0].Type; t.Kind().IsNumber() || t.Base == value.TypeBit {
+	switch x := c.Args[0]; {
+	case (x.Type.Kind() == value.KindDouble || x.Type.Kind() == value.KindDecimal) && !x.Volatile: // it is computed twice
+		c.Args = []dialect.Operand{x, x}
+		return helped("fu", "(CASE WHEN $1 <= -9223372036854775808 OR $1 >= 18446744073709551615 THEN repeat('F', 16) ELSE upper(to_hex($2)) END)")(s, c)
+	case x.Type.Kind().IsNumber() || x.Type.Base == value.TypeBit:
 		return helped("u", "upper(to_hex($1))")(s, c)
 	}
 	return helped("b", "upper(encode($1, 'hex'))")(s, c)

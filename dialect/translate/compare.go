@@ -52,8 +52,6 @@ func (p *printer) truth(x operand) string {
 	return "(" + x.SQL + " <> 0)"
 }
 
-func (p *printer) condition(ns *namespace, e tree.Expr) string { return p.truth(p.expr(ns, e)) }
-
 func (p *printer) filter(ns *namespace, e tree.Expr) operand {
 	if call, ok := e.(*tree.Call); ok && ns.group == nil {
 		if x, ok := p.predicate(ns, call, true); ok {

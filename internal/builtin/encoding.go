@@ -14,6 +14,7 @@ import (
 	"encoding/hex"
 	"hash"
 	"hash/crc32"
+	"math"
 	"net/netip"
 	"slices"
 	"strconv"
@@ -65,9 +66,21 @@ var encodings = []Func{
 	row("is_ipv4_compat", 1, 1, isBool, addressTest(packedAddress, isCompatible)).nullAware(),
 }
 
+// hexBits returns the bits that HEX shows of a number. Unlike a bit operator, it rounds a
+// DOUBLE as it does a DECIMAL, and sets them all for one that is out of range.
+func (c *Context) hexBits(v value.Value) uint64 {
+	if v.Kind() != value.KindDouble && v.Kind() != value.KindDecimal {
+		return c.bits(v)
+	}
+	if f, _ := c.Float(v); f <= math.MinInt64 || f >= math.MaxUint64 { // a number raises nothing
+		return math.MaxUint64
+	}
+	return c.bits(c.check(c.Decimal(v)))
+}
+
 func toHex(c *Context, a []value.Value) value.Value {
 	if a[0].StripAttributes().Kind().IsNumber() { // as a BIT value is
-		return value.String(strings.ToUpper(strconv.FormatUint(c.bits(a[0]), 16)))
+		return value.String(strings.ToUpper(strconv.FormatUint(c.hexBits(a[0]), 16)))
 	}
 	s := a[0].Text()
 	if !c.fits("hex", 2*int64(len(s))) {

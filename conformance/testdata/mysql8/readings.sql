@@ -29,6 +29,9 @@ SELECT CAST(ratio AS UNSIGNED) AS cast, ratio | 0 AS bits, code | 0 AS text FROM
 SELECT CAST(-3.7e0 AS UNSIGNED) AS negative, CAST(1e19 AS UNSIGNED) AS huge, '1.9' | 0 AS text, '1e2' & 255 AS exponent, 1.9 | 0 AS exact;
 -- negative | huge | text | exponent | exact
 -- 18446744073709551612 | 9223372036854775807 | 1 | 1 | 2
+SELECT HEX(1e19) AS huge, HEX(2.5e0) AS half, HEX(-1e19) AS below, HEX(ratio) AS above FROM item WHERE id = 2;
+-- huge | half | below | above
+-- 8AC7230489E80000 | 3 | FFFFFFFFFFFFFFFF | FFFFFFFFFFFFFFFF
 CREATE VIEW rounded AS SELECT id, CAST(ratio * -2 AS UNSIGNED) AS twice, CAST(price AS UNSIGNED) AS price FROM item;
 SELECT * FROM rounded WHERE id = 1;
 -- id | twice | price
