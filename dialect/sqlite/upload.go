@@ -16,5 +16,6 @@ func (s speller) Upload(columns []value.Column, rows [][]value.Value, bind func(
 	for i, c := range columns {
 		cells[i] = s.Cell("uploaded", i, c.Type).SQL + " AS " + c.Name
 	}
-	return "SELECT " + strings.Join(cells, ", ") + " FROM " + s.Unpack(bind(builtin.PackRows(columns, rows))) + " AS uploaded"
+	// Unlike json_each, which a view must use, this does not print each row only to parse it again.
+	return "SELECT " + strings.Join(cells, ", ") + " FROM jsonb_each(" + bind(builtin.PackRows(columns, rows)) + ") AS uploaded"
 }
