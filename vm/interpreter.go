@@ -18,6 +18,7 @@ import (
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/merge"
 	"github.com/sproc/sproc/vm/internal/plan"
+	"github.com/sproc/sproc/vm/internal/query"
 	"github.com/sproc/sproc/vm/internal/registry"
 	"github.com/sproc/sproc/vm/internal/state"
 )
@@ -141,11 +142,20 @@ func (ip *interpreter) flush() error { return ip.conn.Batch.Flush(ip.ctx) }
 // runRequest runs the request as an anonymous program, and reports its OUT
 // arguments in the request's.
 func (ip *interpreter) runRequest() error {
-	args := ip.request.Args
+	if p := ip.compileLiterals(); p != nil {
+		if err := ip.runCompiled(p); !errors.Is(err, query.ErrLongWay) {
+			return err
+		}
+	}
 	p, err := ip.compileRequest()
 	if err != nil {
 		return ip.refused(err)
 	}
+	return ip.runCompiled(p)
+}
+
+func (ip *interpreter) runCompiled(p *link.Program) error {
+	args := ip.request.Args
 	if len(p.Procedures) > 0 {
 		ip.registry.CheckInBatch(ip.ctx)
 	}

@@ -1,10 +1,12 @@
 package postgres
 
 import (
+	"cmp"
 	"context"
 	"encoding/hex"
 	"errors"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -20,9 +22,6 @@ var _ dialect.Loader = (*conn)(nil)
 
 // Load implements [dialect.Loader] with COPY.
 func (c *conn) Load(ctx context.Context, t *dialect.Table, columns []*dialect.Column, rows [][]value.Value) error {
-	if err := c.ready(ctx); err != nil {
-		return err
-	}
 	for _, row := range rows {
 		for i, v := range row {
 			if err := checkLoadable(columns[i], v); err != nil {
@@ -30,6 +29,41 @@ func (c *conn) Load(ctx context.Context, t *dialect.Table, columns []*dialect.Co
 			}
 		}
 	}
+	check := &dialect.Request{SQL: "SELECT", Tables: []*dialect.Table{t}}
+	alone := c.state() == dialect.Idle
+	return wire.InTransaction(ctx, c, func() error {
+		// A request checks the description, and brings our settings to a pooler's session.
+		if err := c.Run(ctx, check); err != nil {
+			return err
+		}
+		if err := c.copyRows(ctx, t, columns, rows); err != nil {
+			return err
+		}
+		if !alone { // whoever fills a table in transactions of its own analyses it at the end
+			check.Result.Affected = int64(len(rows))
+			c.noteGrowth(check, wire.Summary{Verb: wire.Insert})
+		}
+		return c.passKeys(ctx, t, columns, rows)
+	})
+}
+
+// passKeys moves the sequence of a table past the keys of some rows, as inserting them would.
+func (c *conn) passKeys(ctx context.Context, t *dialect.Table, columns []*dialect.Column, rows [][]value.Value) error {
+	i := slices.IndexFunc(columns, func(c *dialect.Column) bool { return c.AutoIncrement })
+	if i < 0 || len(rows) == 0 {
+		return nil
+	}
+	key, greatest := columns[i], slices.MaxFunc(rows, func(a, b []value.Value) int {
+		if a[i].Kind() == value.KindUint {
+			return cmp.Compare(a[i].Uint64(), b[i].Uint64())
+		}
+		return cmp.Compare(a[i].Int64(), b[i].Int64())
+	})[i]
+	sql := "SELECT " + speller{}.Generator(t, key).Advance + " FROM (SELECT " + spellCast("$1", key.BackendType) + " AS " + key.SQL + ") AS sproc_last"
+	return c.Run(ctx, &dialect.Request{SQL: sql, Args: []value.Value{greatest}, Unprepared: true})
+}
+
+func (c *conn) copyRows(ctx context.Context, t *dialect.Table, columns []*dialect.Column, rows [][]value.Value) error {
 	sql := "COPY " + t.SQL
 	if len(columns) > 0 {
 		sql += " " + wire.ColumnList(columns)

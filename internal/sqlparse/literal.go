@@ -23,14 +23,7 @@ func (r *Reader) atom() tree.Expr {
 	case scan.Number:
 		return r.number(r.Next())
 	case scan.String:
-		text := r.adjacentStrings()
-		if text == "" && r.mode.Has(value.ModeEmptyStringIsNull) {
-			return &tree.Literal{}
-		}
-		if !utf8.ValidString(text) { // as dumps write binary columns
-			return &tree.Literal{Value: value.Binary(text)}
-		}
-		return &tree.Literal{Value: value.String(text)}
+		return &tree.Literal{Value: r.stringValue(r.adjacentStrings())}
 	case scan.UserVar, scan.SysVar:
 		return r.variable(r.Next())
 	case scan.Placeholder:
@@ -39,6 +32,18 @@ func (r *Reader) atom() tree.Expr {
 		return r.keywordLiteral(t)
 	default:
 		return nil
+	}
+}
+
+// stringValue returns the value of a string that has no introducer.
+func (r *Reader) stringValue(text string) value.Value {
+	switch {
+	case text == "" && r.mode.Has(value.ModeEmptyStringIsNull):
+		return value.Null
+	case !utf8.ValidString(text): // as dumps write binary columns
+		return value.Binary(text)
+	default:
+		return value.String(text)
 	}
 }
 

@@ -229,6 +229,9 @@ type Insert struct {
 	Rows            [][]Expr
 	Query           Query
 	OnDuplicate     []Assignment
+	// Literals, if set, has the values of every row, and Rows then has only the first two.
+	// Only a long top-level statement has them, and it is never printed as it is.
+	Literals [][]value.Value
 }
 
 // An Update changes one table or, if From is a join, several.

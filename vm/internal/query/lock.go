@@ -19,6 +19,9 @@ import (
 // backend could run it, because the backend would lock its reads otherwise than
 // env says. A write that cannot go row by row is left to the backend.
 func PrepareRowwise(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.Stmt, triggers Triggers) (*Plan, error) {
+	if n, ok := stmt.(*tree.Insert); ok && n.Literals != nil {
+		return nil, ErrLongWay
+	}
 	p := &Plan{planner: planner{conn: conn, env: env, triggers: triggers}, stmt: stmt}
 	var err error
 	if p.steps, err = p.planner.rowwise(ctx, stmt); err != nil && !sqlerr.Fatal(err) {

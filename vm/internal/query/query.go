@@ -102,6 +102,9 @@ type step interface {
 // stored functions tree.HostCalls. It may read descriptions of tables, and has
 // no other effect.
 func Prepare(ctx context.Context, conn dialect.Conn, env dialect.Env, stmt tree.Stmt, triggers Triggers) (*Plan, error) {
+	if n, ok := stmt.(*tree.Insert); ok && n.Literals != nil {
+		return prepareLiterals(ctx, conn, env, n, triggers)
+	}
 	p := &Plan{planner: planner{conn: conn, env: env, triggers: triggers}, stmt: stmt}
 	var err error
 	if p.request, p.steps, err = p.planner.plan(ctx, stmt); err != nil {
