@@ -49,6 +49,9 @@ type Syntax struct {
 	WasInserted string
 	// TwinPart spells how ON CONFLICT names the part of a twin for a column of ours.
 	TwinPart func(*Column) string
+	// LastKeyQuery returns the query that gives the text true if its one parameter is the
+	// last key that the connection has generated for a table.
+	LastKeyQuery func(*Table) string
 	// ExtraRows is an expression that raises error 1242. It is set if the
 	// backend would silently take the first row of a scalar subquery that finds
 	// several.

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/syntax"
+	"github.com/sproc/sproc/vm/internal/batch"
 	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/registry"
@@ -239,7 +240,11 @@ func (ip *interpreter) closeEffects(f *frame, failure error) error {
 // invoke runs a function to its end. The arguments' expressions, if it is
 // given them, take its OUT parameters.
 func (ip *interpreter) invoke(c *registry.Routine, args []eval.Operand, exprs []*eval.Expr) (value.Value, error) {
-	counts := ip.conn.Counts
+	counts, waited := ip.conn.Counts, ip.waiting > 0
+	var restore func()
+	if waited {
+		restore = ip.saveCountsInTurn()
+	}
 	ip.readNativeTimes(c, args)
 	f, err := ip.enter(c, args)
 	if err != nil {
@@ -258,7 +263,11 @@ func (ip *interpreter) invoke(c *registry.Routine, args []eval.Operand, exprs []
 	}
 	result := f.result
 	ip.release(f)
-	ip.conn.Counts.Restore(counts)
+	if !waited {
+		ip.conn.Counts.Restore(counts)
+	} else if ip.setback == nil && !batch.CheckFailed(err) {
+		ip.conn.Batch.Then(restore)
+	}
 	return result, err
 }
 

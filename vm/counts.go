@@ -2,6 +2,7 @@ package vm
 
 import (
 	"github.com/sproc/sproc/vm/internal/query"
+	"github.com/sproc/sproc/vm/internal/state"
 )
 
 // This file keeps ROW_COUNT() and its kin. While statements wait in the batch, what
@@ -51,4 +52,12 @@ func (ip *interpreter) count(o query.Outcome, outermost bool) {
 	if o.InsertID != 0 && outermost {
 		ip.result.LastInsertID = o.InsertID
 	}
+}
+
+// saveCountsInTurn comes before a function that runs ahead of the batch. It returns what
+// hides that function's counts.
+func (ip *interpreter) saveCountsInTurn() (restore func()) {
+	var saved state.Counts
+	ip.conn.Batch.Then(func() { saved = ip.conn.Counts })
+	return func() { ip.conn.Counts.Restore(saved) }
 }

@@ -31,6 +31,11 @@ type heldInstr struct {
 	// plan is that of the outermost such write.
 	plan *query.Plan
 
+	// source is the statement, if that is the instruction and has yet to be found unfit
+	// to run again. It is nil for a CALL.
+	source tree.Stmt
+	fit    bool
+
 	// counts has those that the running triggers hide, as of the last request that is done.
 	counts                    []state.Counts
 	saveCounts, restoreCounts func()
@@ -97,17 +102,24 @@ type holder struct {
 	prepared *query.Plan
 	// statement tells the write from others in the batch.
 	statement uint64
+	// key is that of the last row, if it is generated, and rows counts those that have been held.
+	key  *awaitedKey
+	rows int
 	// recorded is set once Enclose has succeeded, which records the outcome in its turn.
 	recorded bool
 }
 
 // holderFor returns the holder of f's statement, or nil if that must send each request at once.
 func (ip *interpreter) holderFor(f *frame, p *plan.Plan, prepared *query.Plan, rows dialect.Sink) *holder {
-	if !ip.conn.Batch.Holds() || !p.RunsAhead || p.Writes == nil || rows != nil || f.effects != nil || f.keepsRows() || ip.conn.Tx.HasNext() {
+	if !ip.conn.Batch.Holds() || !p.MayWait() || ip.cautious == f || p.Writes == nil || rows != nil || f.effects != nil || f.keepsRows() || ip.conn.Tx.HasNext() {
 		return nil
 	}
 	ip.activations++
-	return &holder{queryHost: queryHost{ip, p}, held: ip.hold(f), frame: f, prepared: prepared, statement: ip.activations}
+	held := ip.hold(f)
+	if f.held == nil {
+		held.source = p.Source()
+	}
+	return &holder{queryHost: queryHost{ip, p}, held: held, frame: f, prepared: prepared, statement: ip.activations}
 }
 
 func (h *holder) Fire(table *dialect.Table, when tree.Firing, before, after []value.Value) error {
@@ -126,14 +138,45 @@ func (h *holder) Verify(tables []*dialect.Table) error {
 }
 
 func (h *holder) Hold(part *query.Part) error {
+	h.rows++
 	return h.add(part, merge.Write{Stmt: part.Stmt, Params: part.Params, RowOf: h.statement})
+}
+
+func (h *holder) KeyOf(part *query.Part) (int64, error) {
+	if h.mayCheck(h.key) && h.MayRunAgain() {
+		return h.key.guess, h.check(h.key, h.frame, h.held)
+	}
+	err := h.flush()
+	return part.Request.Result.InsertID, err
+}
+
+func (h *holder) MayRunAgain() bool {
+	held := h.held
+	if held.source != nil && held.work != nil && !held.fit {
+		// The statement will meet any error by itself. That a table has changed is no reason to start it again now.
+		all, err := h.planner.Footprints.Statement(h.ctx, held.source)
+		held.fit = err == nil && all.Unknown == "" && !all.Irreversible && !all.Volatile && h.planner.Footprints.Verify(h.ctx, all) == nil
+		held.source = nil
+	}
+	return held.fit
 }
 
 func (h *holder) add(part *query.Part, write merge.Write) error {
 	p := h.newPending()
 	defer p.release()
-	p.part, p.write = part, write
-	return p.enqueue(h.frame, h.held, h.plan)
+	if p.part, p.write = part, write; part.Doubtful {
+		p.site.doubt = doubtfulWrite
+	}
+	err := p.enqueue(h.frame, h.held, h.plan)
+	switch {
+	case err != nil || write.Bracket != merge.NoBracket:
+	case part.Generates:
+		p.key = h.keys.await(h.plan.Writes[0], &part.Request)
+		h.key = p.key
+	case part.Inserts:
+		delete(h.keys.series, h.plan.Writes[0])
+	}
+	return err
 }
 
 func (h *holder) Enclose(outcome *query.Outcome, body func() error) (err error) {
@@ -144,6 +187,11 @@ func (h *holder) Enclose(outcome *query.Outcome, body func() error) (err error) 
 	}
 	if h.recorded = err == nil; h.recorded {
 		outermost := h.frame.within == ""
+		if outermost && h.key != nil {
+			if h.keys.last = nil; h.rows == 1 {
+				h.keys.last = h.key
+			}
+		}
 		h.conn.Batch.Then(func() { h.count(*outcome, outermost) })
 	}
 	return err
@@ -180,9 +228,9 @@ func (h *holder) Reads(table *dialect.Table, when tree.Firing, column string) bo
 	})
 }
 
-func (h *holder) WritesEveryRow(name tree.Name, table *dialect.Table, write tree.Write) (bool, error) {
+func (h *holder) WritesEveryRow(name tree.Name, table *dialect.Table, write tree.Write, asGiven bool) (bool, error) {
 	cascades := write == tree.OnDelete && slices.ContainsFunc(table.ForeignKeys, dialect.ForeignKey.Acts)
-	if !cascades && !h.Syntax.TriggersSkipRows {
+	if !cascades && !asGiven && !h.Syntax.TriggersSkipRows {
 		return true, nil
 	}
 	footprints := h.planner.Footprints

@@ -13,9 +13,10 @@ import (
 type builtinHost struct{ *interpreter }
 
 func (h builtinHost) Now() time.Time       { return h.conn.Clock.Now() }
-func (h builtinHost) LastInsertID() uint64 { return h.conn.Counts.LastInsertID() }
+func (h builtinHost) LastInsertID() uint64 { return h.lastInsertID() }
 
 func (h builtinHost) SetLastInsertID(id uint64) {
+	h.keys.last = nil
 	h.conn.Batch.Then(func() {
 		h.conn.Counts.SetLastInsertID(id)
 		h.result.LastInsertID = int64(id)

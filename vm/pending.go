@@ -26,6 +26,8 @@ type pending struct {
 	activation uint64
 	// part is set for a request of a row-by-row write, and stands in for direct.
 	part *query.Part
+	// key is set for an insert of one row whose key is generated.
+	key *awaitedKey
 }
 
 func (ip *interpreter) newPending() *pending {
@@ -67,7 +69,19 @@ func (p *pending) addToBatch(f *frame, plan *plan.Plan) error {
 		return err
 	}
 	p.write = merge.Write{Stmt: p.direct.Statement(), Params: p.params}
-	return p.enqueue(f, f.held, plan)
+	err := p.enqueue(f, f.held, plan)
+	if err == nil && plan != nil && plan.InsertsOneRow() && p.direct.Generates() {
+		if p.key = p.ip.keys.await(plan.Writes[0], p.Request()); f.within == "" {
+			p.ip.keys.last = p.key
+		}
+	}
+	return err
+}
+
+// mayDoubt reports whether f's statement may be sent in a form that can fail where it
+// should not. The frame must then be able to go back to it.
+func (ip *interpreter) mayDoubt(f *frame, p *plan.Plan) bool {
+	return p.MayWait() && p.Writes != nil && ip.cautious != f && f.held == nil && ip.mayBatch(f)
 }
 
 // enqueue adds p to the batch, as part of held unless that is nil.
@@ -83,7 +97,7 @@ func (p *pending) enqueue(f *frame, held *heldInstr, plan *plan.Plan) error {
 	p.site.locate(ip, f)
 	p.inBatch, p.frame, p.activation = true, f.counting(), f.counting().activation
 	p.write.Mode, p.write.Nested = p.site.mode, f.within != ""
-	ip.waiting++
+	ip.waiting, ip.owner = ip.waiting+1, p.site.frame
 	return nil
 }
 
@@ -130,14 +144,24 @@ func (p *pending) Finish(outcome batch.Outcome, failure error) {
 		ip.noteSetback(&p.site, failure)
 	case outcome == batch.Skipped:
 	case p.part != nil:
-		p.part.Done()
+		if p.part.Done(); p.key != nil {
+			p.key.learn(p.part.Request.Result.InsertID)
+		}
 	case p.direct.Request.Control == dialect.NoControl:
-		ip.count(p.direct.Outcome(), !p.write.Nested)
+		result := p.direct.Outcome()
+		if ip.count(result, !p.write.Nested); p.key != nil {
+			p.key.learn(result.InsertID)
+		}
 	default:
 		ip.count(query.Outcome{}, !p.write.Nested)
 	}
-	if ip.waiting--; ip.waiting == 0 && ip.setback == nil {
-		ip.forgetAssignments()
+	if p.key != nil {
+		p.key.done = true
+	}
+	if ip.waiting--; ip.waiting == 0 {
+		if ip.owner = nil; ip.setback == nil {
+			ip.forgetAssignments()
+		}
 	}
 	p.inBatch = false
 	p.release()

@@ -1,8 +1,6 @@
 package vm
 
 import (
-	"errors"
-
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/routines/compile"
@@ -28,15 +26,13 @@ func (ip *interpreter) run() error {
 		}
 		// The statements in the batch ran earlier in the program, so an error of
 		// theirs takes the place of this one.
-		if err != nil || f.held == nil {
+		if err != nil || f.held == nil && (f.within == "" || ip.owner == f) {
 			if earlier := ip.flush(); earlier != nil {
 				err = earlier
 			}
 		}
 		if ip.setback != nil && ip.setback.frame == f {
-			if err = ip.goBack(); errors.Is(err, dialect.ErrStale) {
-				ip.planner.Forget(f.at().SQL)
-				err = nil
+			if err = ip.goBack(); err == nil {
 				continue
 			}
 		}
@@ -132,8 +128,8 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 	if err := ip.interrupted(); err != nil {
 		return err
 	}
-	if !in.RunsAhead {
-		if err := ip.flush(); err != nil {
+	if !in.RunsAhead && (ip.waiting > 0 || ip.conn.Batch.Expecting()) {
+		if err := ip.catchUp(f, in.Proviso); err != nil {
 			return err
 		}
 	}

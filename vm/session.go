@@ -63,6 +63,7 @@ type Result struct{ RowsAffected, LastInsertID int64 }
 func (s *Session) Exec(ctx context.Context, r *Request) (Result, error) {
 	ip := &s.ip
 	ip.request, ip.result, s.earlier = *r, Result{}, ip.diagnostics.conditions
+	ip.keys.beginStatement()
 	err := ip.topLevel(ctx, ip.runRequest)
 	ip.request = Request{}
 	return ip.result, err

@@ -20,6 +20,10 @@ const maxAssignments, maxFormerSize = 4096, 1 << 10
 type lead struct {
 	waiting     int    // counts the entries
 	activations uint64 // counts the frames that have been pushed
+	owner       *frame // the one that the last entry would go back to
+	// cautious is a frame whose statement is running again, and must send each request at once.
+	cautious *frame
+	keys     guesser
 	// assignments undo those made to user variables since the oldest entry.
 	assignments []state.Former
 	// setback is set from the failure of an entry until the program is back at it. The
@@ -64,9 +68,10 @@ func (c *checkpoint) restore() {
 // A site has all that the failure of an entry would have found, had it been sent at once.
 type site struct {
 	*checkpoint
-	held *heldInstr // nil unless the checkpoint is that of one
-	work *heldWork  // the subtransaction that it is part of, or nil
-	plan *plan.Plan // may be nil
+	held  *heldInstr // nil unless the checkpoint is that of one
+	work  *heldWork  // the subtransaction that it is part of, or nil
+	plan  *plan.Plan // may be nil
+	doubt doubt
 
 	// stack has the positions of the frames above the checkpoint's, innermost first.
 	stack       []sqlerr.Frame
@@ -75,6 +80,15 @@ type site struct {
 	mode        value.Mode
 	inTrigger   bool
 }
+
+// A doubt is a reason why the failure of an entry may not be that of its instruction, which then runs again.
+type doubt uint8
+
+const (
+	noDoubt doubt = iota
+	wrongGuess
+	doubtfulWrite
+)
 
 // locate fills in the site of the statement that f is running.
 func (s *site) locate(ip *interpreter, f *frame) {
@@ -107,7 +121,7 @@ func (ip *interpreter) noteSetback(s *site, cause error) {
 }
 
 // goBack puts the top frame back at the instruction that had the setback, and returns
-// the error with which that would have ended.
+// the error with which that would have ended. If that is nil, the instruction must run again.
 func (ip *interpreter) goBack() error {
 	s := ip.setback
 	ip.setback = nil
@@ -120,14 +134,26 @@ func (ip *interpreter) goBack() error {
 	if s.held != nil && len(s.held.counts) > 0 {
 		ip.conn.Counts.Restore(s.held.counts[0])
 	}
+	ip.keys.forget()
 	if errors.Is(s.cause, dialect.ErrStale) && s.held == nil {
-		return s.cause
+		ip.planner.Forget(s.frame.at().SQL)
+		return nil
 	}
-	failure := ip.errorAt(&s.site, s.cause)
+	var failure error = ip.errorAt(&s.site, s.cause)
 	if s.work != nil && s.work.opened {
-		return ip.conn.Tx.Abort(ip.ctx, s.work.Subtransaction, failure)
+		failure = ip.conn.Tx.Abort(ip.ctx, s.work.Subtransaction, failure)
 	}
-	return failure
+	switch {
+	case sqlerr.Fatal(failure):
+		return failure
+	case s.doubt == wrongGuess:
+		ip.keys.rest = restAfterMiss
+	case s.doubt == doubtfulWrite && !sqlerr.Deadlock.Is(failure) && !sqlerr.LockTimeout.Is(failure):
+		ip.cautious = s.frame
+	default:
+		return failure
+	}
+	return nil
 }
 
 // errorAt returns an entry's error as it would have reached the checkpoint's frame.

@@ -138,7 +138,7 @@ func (ip *interpreter) statement(f *frame, stmt tree.Stmt, use plan.Use, rows di
 
 func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as role) error {
 	if !p.RunsAhead {
-		if err := ip.flush(); err != nil {
+		if err := ip.catchUp(f, p.Proviso); err != nil {
 			return err
 		}
 	}
@@ -163,6 +163,11 @@ func (ip *interpreter) runPlanned(f *frame, p *plan.Plan, rows dialect.Sink, as 
 	values.Storing, values.Ignore = p.Storing, p.Ignore
 	outcome, batched, err := ip.send(f, p, rows, as)
 	values.Storing, values.Ignore = storing, ignore
+	if ip.cautious = nil; err != nil {
+		ip.keys.forget()
+	} else if len(ip.keys.series) > 0 {
+		ip.keys.afterWrite(p, f.within != "")
+	}
 	if err == nil && !batched {
 		err = ip.checkRecursion(p)
 	}
@@ -266,6 +271,9 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 	if request.Unprepared = request.Unprepared || !p.Reusable; direct {
 		err = ip.guard(p, request)
 	}
+	if !direct && err == nil && ip.mayDoubt(f, p) && prepared.Doubtful(&run.direct, &ip.conn.Values, run.params) {
+		direct, run.site.doubt, request.Guard = true, doubtfulWrite, true
+	}
 	switch {
 	case err != nil && reused:
 		// A value does not fit its column as that was last described. The column
@@ -275,7 +283,7 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 		return outcome, false, err
 	case !direct || len(p.Calls) > 0 || p.WritesRows() && f.keepsRows():
 		return ip.runInSteps(p, prepared, run.params, rows)
-	case as == wholeStatement && rows == nil && p.RunsAhead && !p.Recursive && ip.mayBatch(f):
+	case as == wholeStatement && rows == nil && p.MayWait() && !p.Recursive && ip.mayBatch(f):
 		err = run.addToBatch(f, p)
 		f.diagnostics.late = run.direct.Late
 		return outcome, true, err

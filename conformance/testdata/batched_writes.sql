@@ -270,3 +270,97 @@ SELECT CONCAT(RIGHT(words, 9), '|') AS words, short, HEX(raw), ratio, rough + 0e
 -- ü😀 | | a | 00FF402020 | -0.5714285714285714 | -1.3333333730697632 | -0.571 | 18446744073709551610 | 2020-01-05 00:00:01.125 | 00:00:04 | 1 | 12
 -- xxxxxxxx | | a | 00FF502020 | -0.7142857142857143 | -1.6666666269302368 | -0.714 | 18446744073709551609 | 2020-01-06 00:00:01.125 | 00:00:05 | x | 13
 -- z | | a | 00FF602020 | -0.8571428571428571 | -2 | -0.857 | 18446744073709551608 | 2020-01-07 00:00:01.125 | 00:00:06 | 2 | 14
+
+# IGNORE passes over a row without a parent, in a loop and among many.
+CREATE TABLE entry (id INT PRIMARY KEY, num INT NOT NULL, note VARCHAR(3), FOREIGN KEY (num) REFERENCES num (n));
+CREATE PROCEDURE enter()
+  BEGIN
+    FOR i IN 1..9 DO INSERT IGNORE INTO entry VALUES (i % 8, IF(i % 4 = 0, 99, i), 'a'); END FOR;
+    SHOW WARNINGS;
+  END;
+CALL enter();
+-- Level | Code | Message
+-- Warning | 1062 | Duplicate entry '1' for key 'PRIMARY'
+INSERT IGNORE INTO entry SELECT n, n + 2, 'b' FROM num;
+-- 4 affected
+SELECT @@warning_count, GROUP_CONCAT(id, note ORDER BY id) AS entries FROM entry;
+-- @@warning_count | entries
+-- 0 | 1a,2a,3a,4b,5a,6a,7a,8b,9b,10b
+
+# Keys that the program needs are right, also around a failure.
+CREATE TABLE post (id INT AUTO_INCREMENT PRIMARY KEY, title VARCHAR(9));
+CREATE TABLE echo (id INT AUTO_INCREMENT PRIMARY KEY, post INT, title VARCHAR(9), UNIQUE (title), FOREIGN KEY (post) REFERENCES post (id));
+CREATE FUNCTION shout(s VARCHAR(9)) RETURNS VARCHAR(9)
+  BEGIN
+    IF s = 'p17' THEN SIGNAL SQLSTATE '45000' SET MESSAGE_TEXT = 'not that one'; END IF;
+    RETURN UPPER(s);
+  END;
+CREATE PROCEDURE publish(first INT)
+  BEGIN
+    DECLARE seen TEXT DEFAULT '';
+    DECLARE CONTINUE HANDLER FOR SQLEXCEPTION SET seen = CONCAT(seen, ' ', LAST_INSERT_ID());
+    FOR i IN first..first + 19 DO
+      INSERT INTO post (title) VALUES (CONCAT('p', i));
+      IF i = 8 THEN INSERT INTO post (id, title) VALUES (30, 'jump'); END IF;
+      INSERT INTO echo (post, title) VALUES (LAST_INSERT_ID(), shout(CONCAT('p', IF(i = 14, 2, i))));
+    END FOR;
+    SELECT seen, LAST_INSERT_ID();
+  END;
+CALL publish(1);
+-- seen | LAST_INSERT_ID()
+-- " 36 39" | 19
+CREATE TRIGGER echo AFTER INSERT ON post FOR EACH ROW INSERT INTO echo (post, title) VALUES (NEW.id, CONCAT('t', NEW.id));
+INSERT INTO post (title) VALUES ('a'), ('b'), ('c'), ('d'), ('e'), ('f'), ('g'), ('h'), ('i'), ('j'), ('k'), ('l');
+-- 12 affected
+SELECT LAST_INSERT_ID(), GROUP_CONCAT(id, ':', post, ':', title ORDER BY id) AS echoes FROM echo;
+-- LAST_INSERT_ID() | echoes
+-- 43 | 1:1:P1,2:2:P2,3:3:P3,4:4:P4,5:5:P5,6:6:P6,7:7:P7,8:8:P8,9:31:P9,10:32:P10,11:33:P11,12:34:P12,13:35:P13,15:37:P15,16:38:P16,17:40:P18,18:41:P19,19:42:P20,20:43:t43,21:44:t44,22:45:t45,23:46:t46,24:47:t47,25:48:t48,26:49:t49,27:50:t50,28:51:t51,29:52:t52,30:53:t53,31:54:t54
+
+# Outside strict mode a lone row is still refused for NULL, and a value that is cut counts in full.
+CREATE TABLE loose (id INT PRIMARY KEY, small TINYINT NOT NULL, total INT NOT NULL DEFAULT 0);
+CREATE TABLE counter (n TINYINT NOT NULL);
+INSERT INTO counter VALUES (0);
+-- 1 affected
+SET sql_mode = '';
+CREATE PROCEDURE loosely()
+  BEGIN
+    DECLARE CONTINUE HANDLER FOR SQLEXCEPTION SET @refused = @refused + 1;
+    SET @refused = 0;
+    FOR i IN 1..30 DO
+      SET @v = CASE i WHEN 9 THEN NULL WHEN 20 THEN 1000 ELSE i END;
+      INSERT INTO loose (id, small) VALUES (i % 5, @v) ON DUPLICATE KEY UPDATE total = total + @v;
+    END FOR;
+    FOR i IN 1..12 DO UPDATE counter SET n = n + IF(i < 8, 30, -10); END FOR;
+  END;
+SET sql_mode = DEFAULT;
+CALL loosely();
+SELECT @refused, SUM(total), (SELECT n FROM counter) AS n FROM loose;
+-- @refused | SUM(total) | n
+-- 1 | 1421 | 77
+
+# Hundreds of rows are upserted and replaced, with the time of their statement.
+CREATE TABLE spot (n INT UNSIGNED PRIMARY KEY, v SMALLINT NOT NULL, seen DATETIME DEFAULT CURRENT_TIMESTAMP ON UPDATE CURRENT_TIMESTAMP);
+CREATE VIEW gross AS SELECT a.n * 12 + b.n AS k FROM num a, num b;
+CREATE PROCEDURE spot(more INT) INSERT INTO spot (n, v) SELECT k + more, k FROM gross ORDER BY k ON DUPLICATE KEY UPDATE v = IF(k % 2, v, v + k * more);
+SET timestamp = 1000000000;
+CALL spot(0);
+SET timestamp = 1100000000;
+CALL spot(9);
+CALL spot(-9);
+INSERT INTO spot (n, v) SELECT k, 1 FROM gross ORDER BY k ON DUPLICATE KEY UPDATE v = v + VALUES(n) * 400;
+-- error 1264 (22003)
+SHOW ERRORS;
+-- Level | Code | Message
+-- Error | 1264 | Out of range value for column 'v' at row 70
+SET timestamp = DEFAULT;
+SELECT COUNT(*), SUM(v) FROM spot;
+-- COUNT(*) | SUM(v)
+-- 162 | 7461
+REPLACE INTO seat SELECT k - 13, 'second' FROM gross;
+-- 146 affected
+
+#! only postgres sqlite
+SELECT YEAR(seen), COUNT(*) FROM spot GROUP BY 1 ORDER BY 1;
+-- YEAR(seen) | COUNT(*)
+-- 2001 | 72
+-- 2004 | 90

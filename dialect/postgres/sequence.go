@@ -1,6 +1,8 @@
 package postgres
 
 import (
+	"slices"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/dialect/internal/wire"
 )
@@ -34,4 +36,9 @@ func (speller) Generator(_ *dialect.Table, c *dialect.Column) dialect.Generator 
 		g.Note = func(key string) string { return spellCast(writeSetting(keySetting, spellCast(key, "text")), "numeric") }
 	}
 	return g
+}
+
+func lastKeyQuery(t *dialect.Table) string {
+	key := slices.IndexFunc(t.Columns, func(c dialect.Column) bool { return c.AutoIncrement })
+	return "SELECT CAST(currval(" + stringLiteral(t.Columns[key].Sequence) + ") = CAST($1 AS bigint) AS text)"
 }

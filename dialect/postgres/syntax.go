@@ -27,6 +27,7 @@ var syntax = &dialect.Syntax{
 	RowLocks:       true,
 	WasInserted:    "xmax = 0",
 	TwinPart:       func(c *dialect.Column) string { return "(" + c.Collation + "(" + c.SQL + "))" },
+	LastKeyQuery:   lastKeyQuery,
 	MayBeLocked:    "xmax <> '0'",
 	Polymorphic: strings.Fields(`concat concat_ws format row num_nulls num_nonnulls pg_typeof to_json to_jsonb
 		json_build_array json_build_object jsonb_build_array jsonb_build_object array_agg count`),

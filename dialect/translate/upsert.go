@@ -22,13 +22,18 @@ const proposedLabel = "sproc_proposed"
 // a row with the AUTO_INCREMENT key and MySQL's count, or none if it leaves the table as it was.
 type Conflict struct {
 	Replaces, Ignores bool
+	// Doubtful is set if it may fail otherwise than MySQL would, as for a reason that IGNORE passes over.
+	Doubtful bool
 
 	table  *dialect.Table
 	key    dialect.Key
 	values []binding // of the key's columns
 }
 
-// Key returns the values that the row has for the key.
+// Columns returns the positions of the key's columns.
+func (c *Conflict) Columns() []int { return c.key.Columns }
+
+// Key returns the values that the last row has for the key.
 func (c *Conflict) Key(values value.Context, params []value.Value) []value.Value {
 	values.Sink = nil
 	key := make([]value.Value, len(c.values))
@@ -51,10 +56,10 @@ func (c *Conflict) InsertID(key []value.Value) int64 {
 	return 0
 }
 
-// Upsert prints such a statement of one row, whose values are constants, for a table that is
-// described with its ties. It returns nil if no single statement has exactly its meaning.
+// Upsert prints such a statement, whose values are constants, for a table that is described with
+// its ties. It returns nil if no single statement has its meaning. One of several rows is doubtful.
 func Upsert(ctx context.Context, env dialect.Env, table *dialect.Table, n *tree.Insert) *Translation {
-	if env.Syntax.WasInserted == "" || !env.Mode.Strict() || len(n.Rows) != 1 || tree.Contains[*tree.Select](n) || !allowsUpsert(table, n) {
+	if env.Syntax.WasInserted == "" || !env.Mode.Strict() || len(n.Rows) == 0 || tree.Contains[*tree.Select](n) || !allowsUpsert(table, n) {
 		return nil
 	}
 	u := &upsertPrinter{printer: newPrinter(ctx, env, dialect.Setting{Storing: true}), stmt: n}
@@ -73,9 +78,8 @@ func allowsUpsert(t *dialect.Table, n *tree.Insert) bool {
 	switch {
 	case t.RowID == nil || t.ExpressionKeys != nil || ties.Hidden != "" || ties.HiddenOn != nil || hasColumn(func(c dialect.Column) bool { return c.Unreadable }):
 		return false
-	case n.Ignore: // any other refusal must become a warning too
-		return n.OnDuplicate == nil && t.ForeignKeys == nil && ties.Checks == nil &&
-			!hasColumn(func(c dialect.Column) bool { return c.Generated || c.Type.Base == value.TypeJSON })
+	case n.Ignore:
+		return n.OnDuplicate == nil
 	case n.Replace: // an update must not show that it is no deletion
 		return ties.Children == nil && !hasColumn(func(c dialect.Column) bool { return c.OnUpdateNow })
 	}
@@ -93,12 +97,12 @@ type upsertPrinter struct {
 }
 
 func (u *upsertPrinter) upsert() string {
-	row := u.row()
+	rows := u.rows()
 	conflict := u.conflict()
 	if u.err != nil {
 		return ""
 	}
-	in, table := u.in, u.in.table
+	in, table, row := u.in, u.in.table, rows[0]
 	u.out.Conflict = conflict
 	u.out.Columns = []value.Column{{Name: "key", Type: value.IntType}, {Name: "affected", Type: value.IntType}}
 	u.alias("excluded")
@@ -106,7 +110,7 @@ func (u *upsertPrinter) upsert() string {
 	head := "INSERT INTO " + table.SQL + " AS " + stored.sql + strings.TrimPrefix(u.insertHead(in, false), "INSERT INTO "+table.SQL)
 	returning := " RETURNING 0, "
 	if in.key != nil {
-		returning, u.out.keys.count = " RETURNING "+u.returnedKey(in)+", ", 1
+		returning, u.out.keys.count = " RETURNING "+u.returnedKey(in)+", ", len(rows)
 		u.out.Columns[0].Type = in.key.Type
 	}
 	attempt := func() string { return head + " VALUES (" + commas(row) + ") ON CONFLICT DO NOTHING" + returning + "1" }
@@ -116,7 +120,7 @@ func (u *upsertPrinter) upsert() string {
 	update := " ON CONFLICT (" + u.arbiter(conflict.key) + ") DO UPDATE SET " + u.update(stored, conflict.key) +
 		returning + "CASE WHEN " + stored.sql + "." + u.syntax.WasInserted + " THEN 1 ELSE 2 END"
 	if table.Ties.Twins == 0 {
-		return head + " VALUES (" + commas(row) + ")" + update
+		return head + " VALUES (" + strings.Join(mapped(rows, commas), "), (") + ")" + update
 	}
 	// Only one of a key's two indexes can be named, and the other would refuse the loser of a race.
 	// So a first attempt names none. Both attempts must have the same generated values.
@@ -136,41 +140,65 @@ func (u *upsertPrinter) written() []*dialect.Column {
 	return slices.DeleteFunc(slices.Clone(u.in.columns), func(c *dialect.Column) bool { return c.Generated })
 }
 
-// row prints those values. The AUTO_INCREMENT column is always among them.
-func (u *upsertPrinter) row() (row []string) {
-	in, ns, values := u.in, &namespace{clause: "VALUES"}, u.stmt.Rows[0]
-	if in.key != nil && !slices.Contains(in.columns, in.key) {
-		in.columns, values = append(in.columns, in.key), append(slices.Clip(values), &tree.Literal{})
-	}
-	u.constants = map[*dialect.Column]binding{}
-	for i, e := range values {
-		c := in.columns[i]
-		if c.Generated && isDefault(e) {
-			continue
-		}
-		x := u.assigned(ns, e, c)
-		switch {
-		case c.Generated || x.constant == nil:
-			u.fail(ErrRowwise)
-			return nil
-		case c == in.key:
-			row = append(row, u.insertedKey(in, x, 1))
-			u.constants[c], u.generates = u.out.keys.rows[0], !in.explicit
-		default:
-			x = u.fit(x, c, 1, true)
-			if x.constant == nil {
-				u.fail(ErrRowwise)
-				return nil
-			}
-			row, u.constants[c] = append(row, u.speller.Write(x.SQL, c)), *x.constant
-		}
-	}
+// rows prints those values. The AUTO_INCREMENT column is always among them, and so is any
+// whose default is the time, which must be that of the program's statement.
+func (u *upsertPrinter) rows() [][]string {
+	in := u.in
+	given := len(in.columns)
 	for i := range in.table.Columns {
-		if c := &in.table.Columns[i]; !slices.Contains(in.columns, c) {
+		c := &in.table.Columns[i]
+		switch _, isNow := c.Default.(*tree.Call); {
+		case slices.Contains(in.columns, c):
+		case c == in.key || isNow:
+			in.columns = append(in.columns, c)
+		default:
 			u.leaveOut(in.table, c)
 		}
 	}
-	return row
+	u.constants = map[*dialect.Column]binding{}
+	return mapped(u.stmt.Rows, func(values []tree.Expr) (row []string) {
+		for i, c := range in.columns {
+			var e tree.Expr = &tree.Default{}
+			if i < given {
+				e = values[i]
+			}
+			if !c.Generated || !isDefault(e) {
+				row = append(row, u.value(c, e))
+			}
+		}
+		return row
+	})
+}
+
+func (u *upsertPrinter) value(c *dialect.Column, e tree.Expr) string {
+	x := u.assigned(&namespace{clause: "VALUES"}, e, c)
+	if _, isNow := c.Default.(*tree.Call); isNow && isDefault(e) {
+		x = u.clock(c)
+	}
+	if x.constant != nil && c == u.in.key {
+		sql := u.insertedKey(u.in, x, 1)
+		u.constants[c], u.generates = u.out.keys.rows[0], !u.in.explicit
+		return sql
+	}
+	if x.constant != nil {
+		x = u.fit(x, c, 1, true)
+	}
+	if c.Generated || x.constant == nil {
+		return u.invalid(ErrRowwise).SQL
+	}
+	u.constants[c] = *x.constant
+	return u.speller.Write(x.SQL, c)
+}
+
+// clock returns the time of the statement as a column holds it.
+func (u *upsertPrinter) clock(c *dialect.Column) operand {
+	t := value.Type{Base: value.TypeDateTime, Scale: c.Type.Scale}
+	return u.bound(binding{param: noParam, convert: func(context *value.Context, _ value.Value) (value.Value, error) {
+		if context.Today == nil { // it is being translated
+			return value.Null, ErrRowwise
+		}
+		return value.FromTime(context.Today().In(context.Zone()), t.Scale), nil
+	}}, t)
 }
 
 // conflict finds the one key on which the row can collide.
@@ -185,6 +213,16 @@ func (u *upsertPrinter) conflict() *Conflict {
 		return nil
 	}
 	c.key = keys[0]
+	c.Doubtful = c.Ignores && (table.ForeignKeys != nil || table.Ties.Checks != nil ||
+		slices.ContainsFunc(table.Columns, func(c dialect.Column) bool { return c.Generated || c.Type.Base == value.TypeJSON }))
+	if c.Doubtful && u.in.key != nil { // a second attempt would use up a second key
+		u.fail(ErrRowwise)
+	}
+	if len(u.stmt.Rows) > 1 { // the backend refuses to write a row twice, and does not say which row has failed
+		if c.Doubtful = true; c.Ignores || u.generates || table.Ties.Twins > 0 || table.SelfReferences() != nil {
+			u.fail(ErrRowwise)
+		}
+	}
 	for _, i := range c.key.Columns {
 		constant, given := u.constants[&table.Columns[i]]
 		if c.values = append(c.values, constant); !given {
@@ -227,7 +265,7 @@ func (u *upsertPrinter) update(stored *source, key dialect.Key) string {
 	items := mapped(assignments, func(a assignment) string { return u.setItem(a.old.column, a.value) })
 	for i := range table.Columns {
 		if c := &table.Columns[i]; c.OnUpdateNow && !slices.ContainsFunc(assignments, func(a assignment) bool { return a.old.column == c }) {
-			items = append(items, u.setItem(c, u.now(c)))
+			items = append(items, u.setItem(c, u.fit(u.clock(c), c, 1, true)))
 		}
 	}
 	if u.err != nil {

@@ -134,6 +134,9 @@ func (q *Queue) Enabled() bool { return q.batcher != nil || q.carrier != nil }
 // Holds reports whether Add may be called.
 func (q *Queue) Holds() bool { return q.batcher != nil || q.merger != nil }
 
+// Full reports whether the next entry would have to wait for a flush.
+func (q *Queue) Full() bool { return len(q.entries) >= q.limit || q.text > maxText }
+
 // Waiting reports whether there are entries.
 func (q *Queue) Waiting() bool { return len(q.entries) > 0 }
 
@@ -158,7 +161,7 @@ func (q *Queue) EndStatement() {
 // Add holds a statement back. A full queue is flushed first, and if that fails
 // the entry is not added.
 func (q *Queue) Add(ctx context.Context, e Entry) error {
-	if len(q.entries) >= q.limit || q.text > maxText {
+	if q.Full() {
 		if err := q.send(ctx); err != nil {
 			return err
 		}

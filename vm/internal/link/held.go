@@ -1,6 +1,7 @@
 package link
 
 import (
+	"slices"
 	"strings"
 
 	"github.com/sproc/sproc/internal/tree"
@@ -10,7 +11,42 @@ import (
 
 // This file has what decides how far a program may run ahead of the batch.
 
-// noteFlow fills in Recovers, and Repeats of each instruction.
+// A Proviso is what must hold for some code to run ahead.
+type Proviso struct {
+	// Key is set if it reads LAST_INSERT_ID(), which must be known.
+	Key bool
+	// Functions are those that it calls, which must only compute.
+	Functions []tree.Name
+	// Returns is set if it ends its function, none of whose own statements may be waiting.
+	Returns bool
+}
+
+// ProvisoOf returns that of some expressions, or nil if nothing would let them run ahead.
+func ProvisoOf(exprs []tree.Expr) *Proviso {
+	proviso := new(Proviso)
+	var strip func(tree.Node) tree.Node
+	strip = func(n tree.Node) tree.Node {
+		switch n := n.(type) {
+		case *tree.RoutineCall:
+			proviso.Functions = append(proviso.Functions, tree.Name{Schema: n.Schema, Name: n.Name})
+			return tree.RewriteChildren(&tree.Row{Items: n.Args}, strip)
+		case *tree.Call:
+			if n.Name == "last_insert_id" && len(n.Args) == 0 {
+				proviso.Key = true
+				return &tree.Literal{}
+			}
+		}
+		return nil
+	}
+	for _, x := range exprs {
+		if x != nil && !RunsAhead(tree.Rewrite(x, strip)) {
+			return nil
+		}
+	}
+	return proviso
+}
+
+// noteFlow fills in Recovers, and Repeats and Proviso of each instruction.
 func (p *Program) noteFlow() {
 	top := len(p.Instrs) // of the loops that end at or after pc
 	for pc := len(p.Instrs) - 1; pc >= 0; pc-- {
@@ -19,29 +55,20 @@ func (p *Program) noteFlow() {
 			top = min(top, in.Dest)
 		}
 		in.Repeats = top <= pc
+		if returns := in.Op == compile.OpReturn; !in.RunsAhead && (returns || staysInFrame(in.Instr)) {
+			if in.Proviso = ProvisoOf(append(slices.Clip(Operands(in.Instr)), in.Expr)); in.Proviso != nil {
+				in.Proviso.Returns = returns
+			}
+		}
 		p.Recovers = p.Recovers || in.Scope.CatchesErrors || in.Scope.CatchesWarnings || in.Op == compile.OpBeginAtomic
 	}
 }
 
-// MayReadNew reports whether a trigger may read a field of NEW.
-func (p *Program) MayReadNew(column string) (reads bool) {
-	for _, field := range p.TriggerFields {
-		reads = reads || field.Slot == compile.NewSlot && strings.EqualFold(field.Name, column)
-	}
-	whole := func(n tree.Node) bool {
-		v, ok := n.(*tree.Local)
-		reads = reads || ok && v.Slot == compile.NewSlot && v.Field == ""
-		return !reads
-	}
-	for i := range p.Code {
-		Walk(&p.Code[i], whole)
-	}
-	for _, c := range p.Cursors {
-		if c.Query != nil {
-			Walk(c.Query, whole)
-		}
-	}
-	return reads
+// MayReadNew reports whether a trigger may read a field of NEW. It can name NEW only with a field.
+func (p *Program) MayReadNew(column string) bool {
+	return slices.ContainsFunc(p.TriggerFields, func(field compile.TriggerField) bool {
+		return field.Slot == compile.NewSlot && (field.Name == "" || strings.EqualFold(field.Name, column))
+	})
 }
 
 // EndsTransactionUnread reports whether every way on from an instruction, also through a

@@ -53,6 +53,8 @@ type Instr struct {
 	// that a statement in the batch could affect, so the batch need not be
 	// flushed before it.
 	RunsAhead bool
+	// Proviso is set if it can do so on a condition.
+	Proviso *Proviso
 	// Repeats is set if it is in a loop.
 	Repeats  bool
 	Clearing Clearing

@@ -64,6 +64,8 @@ func (f *form) newChange(stmt tree.Stmt, target *tree.Table, set []tree.Assignme
 	}
 	if set != nil && !b.mentions(where, f.changes) && b.mayInsertAgain() {
 		c.inTurn = newTemplate(f.env, b.inTurn)
+	} else if set != nil && !b.mentions(where, f.changes) && b.mayRepeatAssignments() {
+		c.inTurn = newTemplate(f.env, b.repeated)
 	}
 	return c
 }
@@ -188,6 +190,39 @@ func (b *changeBuilder) mayInsertAgain() bool {
 	primary := t.PrimaryKey()
 	return primary != nil && t.Ties.HiddenOn[tree.OnInsert] == "" &&
 		!slices.ContainsFunc(t.ForeignKeys, func(k dialect.ForeignKey) bool { return referring(t, k)[0] == primary[0] })
+}
+
+// mayRepeatAssignments reports whether all runs find the same rows, and nothing but the columns'
+// types sees the values between one run and the next.
+func (b *changeBuilder) mayRepeatAssignments() bool {
+	t := b.table
+	return (b.where == nil || !tree.Contains[*tree.Param](b.where)) && t.Ties.Checks == nil && !b.env.Mode.Has(value.ModeSimultaneousAssignment) &&
+		!slices.ContainsFunc(t.Columns, func(c dialect.Column) bool { return c.Generated || c.OnUpdateNow }) &&
+		!slices.ContainsFunc(t.Keys, func(k dialect.Key) bool { return slices.ContainsFunc(k.Columns, b.changes) }) &&
+		!slices.ContainsFunc(b.set, b.mayBeRefusedLate)
+}
+
+// mayBeRefusedLate reports whether a run may give NULL to a column that is NOT NULL, which the server
+// tests only after all the assignments, and a later one may then overwrite that.
+func (b *changeBuilder) mayBeRefusedLate(a tree.Assignment) bool {
+	own := b.table.Column(a.Column)
+	sum, ok := a.Value.(*tree.Call)
+	keepsNull := ok && (sum.Name == "+" || sum.Name == "-") && b.env.Mode.Strict() && slices.ContainsFunc(sum.Args, func(e tree.Expr) bool {
+		name, ok := e.(*tree.Column)
+		return ok && b.table.Column(name.Name) == own
+	})
+	return b.table.Columns[own].NotNull && !keepsNull
+}
+
+// repeated makes the assignments of all the runs, one after the other.
+func (b *changeBuilder) repeated(runs, width int) tree.Stmt {
+	update := &tree.Update{From: b.target, Where: b.where}
+	for run := range runs {
+		for _, a := range b.set {
+			update.Set = append(update.Set, tree.Assignment{Column: a.Column, Value: shifted(a.Value, run*width)})
+		}
+	}
+	return update
 }
 
 // join returns the table joined to the runs.

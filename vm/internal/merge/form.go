@@ -41,9 +41,8 @@ func (f *flush) formOf(it *item) (*form, error) {
 		f.checked = map[tree.Stmt]*form{}
 	}
 	f.checked[it.Stmt] = nil
-	// Outside strict mode, a statement of several rows stores what one of a single row refuses.
 	target := targetOf(it.Stmt)
-	if target == nil || it.RowOf == 0 && !it.Mode.Strict() {
+	if target == nil {
 		return nil, nil
 	}
 	known, _ := f.forms.Get(it.Stmt)

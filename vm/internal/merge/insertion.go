@@ -18,6 +18,8 @@ type insertion struct {
 	auto   int // the AUTO_INCREMENT column, or -1
 	// plain is set if each run either fails or inserts its row.
 	plain bool
+	// required are the parameters that must not be NULL, outside strict mode.
+	required []int
 	// probes are those that have been needed so far, by what they look for.
 	probes map[string]*template
 }
@@ -41,6 +43,9 @@ func (f *form) newInsertion(n *tree.Insert) *insertion {
 			in.values[columns[i]] = e
 		}
 	}
+	if !f.env.Mode.Strict() && !f.refusesNoNull(in, n.OnDuplicate) {
+		return nil
+	}
 	merged := *n
 	merged.OnDuplicate = nil
 	for _, a := range n.OnDuplicate {
@@ -58,6 +63,59 @@ func (f *form) newInsertion(n *tree.Insert) *insertion {
 		return &all
 	})
 	return in
+}
+
+// refusesNoNull reports whether only a parameter can give NULL to a column that is NOT NULL. Outside
+// strict mode, a statement of one row refuses that, and one of several stores another value.
+func (f *form) refusesNoNull(in *insertion, set []tree.Assignment) bool {
+	var neverNull func(e tree.Expr) bool
+	neverNull = func(e tree.Expr) bool {
+		name := ""
+		switch e := e.(type) {
+		case *tree.Literal:
+			return !e.Value.IsNull()
+		case *tree.Param: // which [form.fits] tests
+			return true
+		case *tree.Call:
+			return (e.Name == "+" || e.Name == "-") && neverNull(e.Args[0]) && neverNull(e.Args[1])
+		case *tree.Column:
+			name = e.Name
+		case *tree.Inserted:
+			name = e.Column
+		}
+		i := f.table.Column(name)
+		return i >= 0 && f.table.Columns[i].NotNull && isExact(f.table.Columns[i].Type)
+	}
+	require := func(column int, e tree.Expr) bool {
+		if c := &f.table.Columns[column]; e == nil || !c.NotNull || c.AutoIncrement {
+			return true
+		}
+		tree.Walk(e, func(n tree.Node) bool {
+			if param, ok := n.(*tree.Param); ok {
+				in.required = append(in.required, param.Index)
+			}
+			return true
+		})
+		return neverNull(e)
+	}
+	for column, e := range in.values {
+		if !require(column, e) {
+			return false
+		}
+	}
+	return !slices.ContainsFunc(set, func(a tree.Assignment) bool { return !require(f.table.Column(a.Column), a.Value) })
+}
+
+// fits reports whether the client finds nothing wrong with the values of a run.
+func (f *form) fits(params []value.Value) bool {
+	for column, e := range f.insert.values {
+		if _, varies := e.(*tree.Param); varies {
+			if _, ok := f.stored(column, params); !ok {
+				return false
+			}
+		}
+	}
+	return !slices.ContainsFunc(f.insert.required, func(i int) bool { return params[i].IsNull() })
 }
 
 // throughValues returns the value of an upsert's assignment with VALUES(column) in place of

@@ -47,6 +47,10 @@ type Write struct {
 	// statement. The client has converted such a row's values, and writes no row twice.
 	RowOf   uint64
 	Bracket Bracket
+	// Checks is set for an entry that sends nothing. It fails with [dialect.ErrUnexpected]
+	// unless that request, which is earlier in the batch, has generated Key.
+	Checks *dialect.Request
+	Key    int64
 	// Nested is set under a function or trigger. Wanted is set unless that has ended,
 	// which hides the statement's counts and warnings.
 	Nested, Wanted bool
@@ -85,6 +89,9 @@ type item struct {
 	// counted is set if the program may ask how many rows its statement affected, and
 	// warned if it may ask the server for its warnings, which only the last statement has.
 	counted, warned bool
+	// guess is the key that an insert is checked for, or 0, and checked is the position of a check's insert.
+	guess   int64
+	checked int
 }
 
 // A flush is the sending of one batch. Its methods return the position of the first
@@ -108,6 +115,7 @@ func (m *Merger) Run(ctx context.Context, entries []batch.Entry, send batch.Send
 		}
 	}
 	noteReaders(f.items)
+	noteGuesses(f.items)
 	return f.run(0, len(entries))
 }
 
@@ -117,7 +125,7 @@ func noteReaders(items []item) {
 	written := false
 	for i := range slices.Backward(items) {
 		it := &items[i]
-		if it.entry == nil || it.Bracket != NoBracket {
+		if it.entry == nil || it.Bracket != NoBracket || it.Checks != nil {
 			continue
 		}
 		if last == nil && !it.Nested {
@@ -130,12 +138,29 @@ func noteReaders(items []item) {
 	}
 }
 
+// noteGuesses fills in guess and checked.
+func noteGuesses(items []item) {
+	for i := range items {
+		if check := &items[i]; check.Checks != nil {
+			for check.checked = i - 1; items[check.checked].request != check.Checks; {
+				check.checked--
+			}
+			items[check.checked].guess = check.Key
+		}
+	}
+}
+
+// mayMerge reports whether an item could be part of a segment.
+func (it *item) mayMerge() bool {
+	return !it.warned && (it.Stmt != nil || it.Bracket != NoBracket || it.Checks != nil)
+}
+
 // run sends the items in a range.
 func (f *flush) run(from, to int) (int, error) {
 	unsent := from
 	for at := from; at < to; {
 		end := at
-		for end < to && !f.items[end].warned && (f.items[end].Stmt != nil || f.items[end].Bracket != NoBracket) {
+		for end < to && f.items[end].mayMerge() {
 			end++
 		}
 		if !f.isPromising(at, end) {
@@ -180,15 +205,22 @@ func (f *flush) isPromising(from, to int) bool {
 
 // singly sends the items in a range as they are.
 func (f *flush) singly(from, to int) (int, error) {
-	if from == to {
-		return to, nil
+	var requests []*dialect.Request
+	for ; from < to; from++ {
+		for requests = requests[:0]; from+len(requests) < to && f.items[from+len(requests)].Checks == nil; {
+			requests = append(requests, f.items[from+len(requests)].request)
+		}
+		if len(requests) > 0 {
+			done, err := f.send(f.ctx, requests)
+			if from += done; err != nil {
+				return from, err
+			}
+		}
+		if from < to && f.items[from].Checks.Result.InsertID != f.items[from].Key {
+			return from, dialect.ErrUnexpected
+		}
 	}
-	requests := make([]*dialect.Request, 0, to-from)
-	for _, it := range f.items[from:to] {
-		requests = append(requests, it.request)
-	}
-	done, err := f.send(f.ctx, requests)
-	return from + done, err
+	return to, nil
 }
 
 // limits are what a server's settings allow a merged statement.

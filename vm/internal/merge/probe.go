@@ -26,14 +26,8 @@ func (f *flush) probes(g *group) ([]step, error) {
 	if !g.isPredictable() {
 		return nil, errUnsure
 	}
-	for _, it := range g.runs {
-		for column, e := range g.insert.values {
-			if _, varies := e.(*tree.Param); varies {
-				if _, ok := g.stored(column, it.Params); !ok {
-					return nil, errRefused
-				}
-			}
-		}
+	if slices.ContainsFunc(g.runs, func(it *item) bool { return !g.fits(it.Params) }) {
+		return nil, errRefused
 	}
 	var steps []step
 	for _, probe := range []func(*group) ([]step, error){f.probeChecks, f.probeKeys, f.probeParents} {

@@ -27,6 +27,8 @@ type group struct {
 	bytes     int
 	// generates is set if the server gives the rows their keys.
 	generates bool
+	// firstKey is the one that the first must get for the guesses to be right, or 0 if there are none.
+	firstKey int64
 	// repeats is set if two runs may find the same row. Until then, sought has what they look for.
 	repeats bool
 	sought  map[string]bool
@@ -49,7 +51,7 @@ func (f *flush) segment(from, to int) (*segment, error) {
 	at := from
 	for ; at < to; at++ {
 		it := &f.items[at]
-		if it.Bracket == Closes && !open {
+		if it.Bracket == Closes && !open || it.Checks != nil && it.checked < from {
 			break
 		}
 		if it.Bracket != NoBracket {
@@ -72,6 +74,9 @@ func (f *flush) segment(from, to int) (*segment, error) {
 // add adds an item to its group, unless it reports false.
 func (f *flush) add(s *segment, at int) (bool, error) {
 	it := &f.items[at]
+	if it.Checks != nil { // its insert's group sees to it
+		return true, nil
+	}
 	form, err := f.formOf(it)
 	if form == nil {
 		return false, err
@@ -79,6 +84,9 @@ func (f *flush) add(s *segment, at int) (bool, error) {
 	generates, known := form.generates(it.Params)
 	// A row that is not inserted uses up its key if it is alone, and leaves it to the next if it is not.
 	if !known || generates && !form.insert.plain {
+		return false, nil
+	}
+	if form.insert != nil && it.RowOf == 0 && !it.Mode.Strict() && !form.fits(it.Params) {
 		return false, nil
 	}
 	if i := slices.IndexFunc(s.groups, func(g *group) bool { return g.form == form }); i >= 0 {
@@ -116,6 +124,13 @@ func (g *group) add(it *item, at int, l *limits) bool {
 			return false
 		}
 	}
+	if it.guess != 0 {
+		first := it.guess - int64(len(g.runs))
+		if !g.generates || first < 1 || g.firstKey != 0 && g.firstKey != first {
+			return false
+		}
+		g.firstKey = first
+	}
 	if c := g.change; c != nil && g.assigned != nil {
 		key := identity(pick(it.Params, c.sought))
 		repeats := g.repeats || g.sought[key] && (it.RowOf == 0 || it.RowOf != g.runs[0].RowOf)
@@ -145,6 +160,8 @@ func identity(key []value.Value) string {
 	return string(b)
 }
 
+func (g *group) hasKnownKeys() bool { return !g.generates || g.firstKey != 0 }
+
 // checks reports whether the server may look for a parent when g writes a row.
 func (g *group) checks(key dialect.ForeignKey) bool {
 	return g.insert != nil || slices.ContainsFunc(referring(g.table, key), func(i int) bool { return i < 0 || g.changes(i) })
@@ -161,6 +178,10 @@ func (f *flush) areIndependent(earlier, g *group, it *item) (bool, error) {
 		}
 		earlier.rowsOf, g.rowsOf = it.RowOf, it.RowOf
 		return true, nil
+	}
+	isParent := func(key dialect.ForeignKey) bool { return key.Parent.Same(g.table.Name) && earlier.checks(key) }
+	if g.insert != nil && slices.ContainsFunc(earlier.table.ForeignKeys, isParent) { // the next segment will have it first
+		return false, nil
 	}
 	if reaches, err := f.reaches(earlier, g); reaches || err != nil {
 		return false, err
@@ -222,12 +243,14 @@ func (g *group) supplied(i int) []bool {
 	key, parent := g.table.ForeignKeys[i], g.parents[i]
 	columns, inserted, next := referring(g.table, key), map[string]bool{}, 0
 	var referred []int
-	if parent != nil && parent.insert.plain && !parent.generates {
+	if parent != nil && parent.insert.plain && parent.hasKnownKeys() {
 		referred = positions(parent.table, key.ParentColumns)
 	}
 	for run, it := range g.runs {
 		for ; referred != nil && next < len(parent.runs) && parent.positions[next] <= g.positions[run]; next++ {
-			if values, _ := parent.key(referred, parent.runs[next].Params); values != nil {
+			if parent.generates && slices.Equal(referred, []int{parent.insert.auto}) {
+				inserted[identity([]value.Value{value.Int(parent.firstKey + int64(next))})] = true
+			} else if values, _ := parent.key(referred, parent.runs[next].Params); values != nil {
 				inserted[identity(values)] = true
 			}
 		}

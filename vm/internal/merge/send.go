@@ -67,7 +67,7 @@ func (f *flush) plan(s *segment, before dialect.TxState) ([]step, error) {
 	for i, g := range s.groups {
 		movesCounter := g.insert != nil && g.insert.auto >= 0
 		isLate := g.generates || movesCounter && (i < len(s.groups)-1 || late != nil) ||
-			slices.ContainsFunc(g.parents, func(parent *group) bool { return slices.Contains(late, parent) && !parent.generates })
+			slices.ContainsFunc(g.parents, func(parent *group) bool { return slices.Contains(late, parent) && parent.hasKnownKeys() })
 		if !isLate {
 			steps = append(steps, g.steps()...)
 			continue
@@ -107,7 +107,9 @@ func (g *group) mayWait() bool {
 func (g *group) steps() []step {
 	last := g.runs[len(g.runs)-1]
 	cut := len(g.runs)
-	if last.counted || last.Wanted && g.insert != nil && g.insert.auto >= 0 && (g.generates || last.RowOf == 0) {
+	if g.firstKey != 0 { // keys only rise, so the first and the last show whether all are as guessed
+		cut--
+	} else if last.counted || last.Wanted && g.insert != nil && g.insert.auto >= 0 && (g.generates || last.RowOf == 0) {
 		for cut--; cut > 0 && last.RowOf != 0 && g.runs[cut-1].RowOf == last.RowOf; {
 			cut--
 		}
@@ -199,6 +201,15 @@ func (f *flush) runSteps(steps []step) (*group, error) {
 		for _, it := range s.runs {
 			it.request.Result, request.Result = request.Result, dialect.Result{}
 		}
+		if g := s.group; g.firstKey != 0 && !s.isProbe {
+			key := g.firstKey + int64(slices.Index(g.runs, s.runs[0]))
+			if s.runs[0].request.Result.InsertID != key {
+				return g, errUnsure
+			}
+			for i, it := range s.runs {
+				it.request.Result = dialect.Result{Affected: 1, InsertID: key + int64(i)}
+			}
+		}
 	}
 	return nil, nil
 }
@@ -207,7 +218,7 @@ func (f *flush) runSteps(steps []step) (*group, error) {
 func (f *flush) classify(err error, g *group) error {
 	e := sqlerr.As(err)
 	switch {
-	case sqlerr.Fatal(err) || errors.Is(err, errRefused):
+	case sqlerr.Fatal(err) || errors.Is(err, errRefused) || errors.Is(err, errUnsure):
 		return err
 	case sqlerr.LockTimeout.Is(err) && !f.limits.noWait, sqlerr.Deadlock.Is(err):
 		return errUnsure

@@ -22,6 +22,7 @@ import (
 	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/routines/define"
+	"github.com/sproc/sproc/vm/internal/batch"
 	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/footprint"
 	"github.com/sproc/sproc/vm/internal/link"
@@ -76,6 +77,8 @@ type Plan struct {
 	// RunsAhead is set if the statement can be bound and added to the batch
 	// without flushing that first.
 	RunsAhead bool
+	// Proviso is set if it can do so on a condition.
+	Proviso *link.Proviso
 	// Reusable is set if the plan serves later runs too. It does not if values
 	// or rows that may change have been built into it.
 	Reusable bool
@@ -109,6 +112,9 @@ type Plan struct {
 	maxGroupConcat int64
 	catalogs       []dependency
 }
+
+// MayWait reports whether the statement may wait in the batch, and run again if that fails.
+func (p *Plan) MayWait() bool { return p.RunsAhead || p.Proviso != nil }
 
 // Source returns the statement as the program has it.
 func (p *Plan) Source() tree.Stmt { return p.source }
@@ -169,8 +175,15 @@ func (pl *Planner) newPlan(ctx context.Context, at *link.Instance, stmt tree.Stm
 	} else {
 		b.noteReads(stmt)
 	}
-	p.RunsAhead = p.Local == nil && !p.Defines && !p.Opaque && len(p.Calls) == 0 &&
-		!slices.ContainsFunc(p.params, func(x *eval.Expr) bool { return !link.RunsAhead(x.Source) })
+	if p.Local == nil && !p.Defines && !p.Opaque && len(p.Calls) == 0 {
+		sources := make([]tree.Expr, len(p.params))
+		for i, x := range p.params {
+			sources[i] = x.Source
+		}
+		if p.RunsAhead = !slices.ContainsFunc(sources, func(x tree.Expr) bool { return !link.RunsAhead(x) }); !p.RunsAhead && p.Writes != nil && p.Called.Count == 0 {
+			p.Proviso = link.ProvisoOf(sources)
+		}
+	}
 	p.Inlined = b.inlined()
 	return p, b.err
 }
@@ -214,7 +227,7 @@ func (pl *Planner) Bind(ctx context.Context, at *link.Instance, p *Plan, params 
 		v, err := x.Eval(&at.Env)
 		at.Context.Storing = storing
 		if err != nil {
-			if p.singleRow || p.inlining != nil || !pl.canCallHost() || state.Uncatchable(err) || isVariable(x.Source) {
+			if p.singleRow || p.inlining != nil || !pl.canCallHost() || state.Uncatchable(err) || batch.EntryError(err) != nil || isVariable(x.Source) {
 				return nil, params, err
 			}
 			if failed == nil {

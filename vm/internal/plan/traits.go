@@ -34,6 +34,9 @@ type Traits struct {
 	singleRow bool // it inserts one row, so each expression is computed exactly once
 }
 
+// InsertsOneRow reports whether the statement is an INSERT of one row that does nothing else.
+func (t Traits) InsertsOneRow() bool { return t.singleRow && !t.Ignore }
+
 // IsNative reports whether the statement is in native SQL.
 func (t Traits) IsNative() bool { return t.native }
 

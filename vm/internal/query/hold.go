@@ -35,11 +35,17 @@ type Holder interface {
 	// Then calls f once all that are waiting have succeeded.
 	Then(f func())
 
+	// KeyOf returns the key that is generated for the part which was held last.
+	KeyOf(*Part) (int64, error)
+	// MayRunAgain reports whether the whole statement could be undone and run again without a Holder.
+	MayRunAgain() bool
+
 	// Reads reports whether some triggers may read a field of NEW.
 	Reads(table *dialect.Table, when tree.Firing, column string) bool
 	// WritesEveryRow reports whether each insert, or each write of a locked row, either
-	// fails or affects its row. The table was looked up under name.
-	WritesEveryRow(name tree.Name, table *dialect.Table, write tree.Write) (bool, error)
+	// fails or affects its row and, if asGiven is set, stores the values that it is given.
+	// The table was looked up under name.
+	WritesEveryRow(name tree.Name, table *dialect.Table, write tree.Write, asGiven bool) (bool, error)
 }
 
 // A Part is a request that a [Holder] keeps back.
@@ -49,6 +55,10 @@ type Part struct {
 	// Parts that have the same one can be merged.
 	Stmt   tree.Stmt
 	Params []value.Value
+	// Inserts is set for an insert, and Generates if its one row is sure to get a generated key.
+	Inserts, Generates bool
+	// Doubtful is set if it may fail where the statement would not, which must then run again.
+	Doubtful bool
 	// Row is its number in the statement, if the backend may name a row in an error.
 	Row int
 	// Done is called once the request has succeeded.
@@ -65,6 +75,12 @@ func (p *Part) Explain(err error) error {
 		}
 	}
 	return err
+}
+
+// Generates reports whether d is a plain insert that leaves its key to the backend.
+func (d *Direct) Generates() bool {
+	n, ok := d.Statement().(*tree.Insert)
+	return ok && d.generates && !n.Replace
 }
 
 // Statement returns what d runs, if that is a write in MySQL's SQL.
@@ -103,35 +119,103 @@ func (w *writer) planHolding(targets []*target) (err error) {
 	}
 	for _, t := range targets {
 		holds := !w.ignore && w.returning == nil && t.check == nil && !t.keyless && !t.rewritten && !t.findsUnlocked()
-		if holds && t.fires(tree.After, w.kind) && (w.kind != tree.OnUpdate || w.standard) {
-			if holds, err = w.holder.WritesEveryRow(t.name, t.table, w.kind); err != nil {
+		if holds && t.fires(tree.After, w.kind) && (w.kind != tree.OnUpdate || w.native) {
+			if holds, err = w.holder.WritesEveryRow(t.name, t.table, w.kind, w.native && w.kind != tree.OnDelete); err != nil {
 				return err
 			}
 		}
 		if holds {
-			w.holding = append(w.holding, t)
+			w.holding = append(w.holding, heldTarget{t, w.readAfter(t)})
 		}
 	}
 	return nil
 }
 
-// hold keeps the write of a row back, unless it reports false. The writer goes on as if it
+// A heldTarget is one whose rows' writes may be kept back.
+type heldTarget struct {
+	*target
+	read []int // the columns of NEW that its AFTER triggers may read
+}
+
+func (w *writer) readAfter(t *target) (columns []int) {
+	if !t.fires(tree.After, w.kind) {
+		return nil
+	}
+	for i, c := range t.table.Columns {
+		if w.holder.Reads(t.table, tree.Firing{Timing: tree.After, Write: w.kind}, c.Name) {
+			columns = append(columns, i)
+		}
+	}
+	return columns
+}
+
+// held returns t if it is such a target for a kind of write, and otherwise nil.
+func (w *writer) held(t *target, write tree.Write) *heldTarget {
+	for i := range w.holding {
+		if w.holding[i].target == t && write == w.kind {
+			return &w.holding[i]
+		}
+	}
+	return nil
+}
+
+// knowsStoredRow reports whether a row need not be read back, as the client has all that
+// its AFTER triggers read, but for a generated key. written marks the columns that are sent.
+func (w *writer) knowsStoredRow(t *target, write tree.Write, row []value.Value, written []bool) bool {
+	held := w.held(t, write)
+	return held != nil && !slices.ContainsFunc(held.read, func(i int) bool {
+		switch c := &t.table.Columns[i]; {
+		case c.Generated || w.native && c.OnUpdateNow && write == tree.OnUpdate:
+			return true
+		case !w.native:
+			return false
+		case !written[i]:
+			return write == tree.OnInsert && c.Default != nil
+		default:
+			return !isStoredAsItIs(row[i], c)
+		}
+	})
+}
+
+// isStoredAsItIs reports whether every backend either refuses a value for a column, or keeps it unchanged.
+func isStoredAsItIs(v value.Value, c *dialect.Column) bool {
+	t := c.Type
+	if v.Kind() == value.KindString && t.Kind().IsNumber() { // as the exact form may have it
+		if number, err := value.ParseNumber(v.Text()); err == nil && number.Text() == v.Text() {
+			v = number
+		}
+	}
+	switch {
+	case v.IsNull():
+		return !c.AutoIncrement
+	case c.Special:
+		return false
+	case v.Kind() == value.KindString:
+		return t.Base == value.TypeVarChar && len(v.Text()) <= t.Length || t.Base == value.TypeText && len(v.Text()) < 1<<16 || t.Base == value.TypeLongText
+	case v.Kind() == value.KindDecimal:
+		_, fraction, _ := strings.Cut(v.Text(), ".")
+		return t.Base == value.TypeDecimal && len(fraction) == t.Scale
+	}
+	return v.Kind().IsInteger() && t.Kind().IsInteger() && t.Base != value.TypeYear && t.Base != value.TypeBit
+}
+
+// hold keeps the write of a row back, unless it returns nil. The writer goes on as if it
 // had affected so many rows, and its outcome is corrected once that is known.
-func (w *writer) hold(t *target, write translate.RowWrite, args []value.Value, assumed int64, generates bool) (bool, error) {
-	if write.Write != w.kind || write.Return || write.SkipDuplicate || write.Rows > 0 || !slices.Contains(w.holding, t) {
-		return false, nil
+func (w *writer) hold(t *target, write translate.RowWrite, args []value.Value, assumed int64, generates bool) (*Part, error) {
+	if write.Return || write.SkipDuplicate || write.Rows > 0 || w.held(t, write.Write) == nil {
+		return nil, nil
 	}
 	printed, err := w.translate(t, write)
 	if err != nil {
-		return false, err
+		return nil, err
 	}
-	part := &Part{Stmt: printed.stmt, Params: args}
+	part := &Part{Stmt: printed.stmt, Params: args, Inserts: write.Write == tree.OnInsert, Generates: generates}
 	if part.Request, err = printed.Request(w.values, args); err != nil {
-		return false, err
+		return nil, err
 	}
 	r := &part.Request
 	if r.Application, r.NewKeys = w.resultCodec(w.values) != nil, 0; r.Application && slices.ContainsFunc(r.Args, isBytes) {
-		return false, nil
+		return nil, nil
 	}
 	if printed.ReturnsKey || write.ReturnKey {
 		r.Rows = &part.keys
@@ -144,7 +228,7 @@ func (w *writer) hold(t *target, write translate.RowWrite, args []value.Value, a
 			w.outcome.InsertID, w.outcome.Generated = r.Result.InsertID, true
 		}
 	}
-	return true, w.holder.Hold(part)
+	return part, w.holder.Hold(part)
 }
 
 // statementOf returns a write of one row as a statement with the same parameters, or nil.

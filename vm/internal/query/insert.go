@@ -47,6 +47,8 @@ type insertion struct {
 	// that, or nil, for each set of columns.
 	tied    *dialect.Table
 	upserts map[string]*request
+	// doubtful is the request of [Plan.Doubtful], or nil.
+	doubtful *request
 }
 
 // An action is what an insertion does when the new row has the key of a stored
@@ -235,8 +237,6 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		t := in.target
 		w.upserting = !in.standard
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
-		r.needsKey = t.auto >= 0 && w.holder != nil && t.fires(tree.After, tree.OnInsert) &&
-			w.holder.Reads(t.table, tree.Firing{Timing: tree.After, Write: tree.OnInsert}, t.table.Columns[t.auto].Name)
 		defer r.spendKeys()
 		if err := r.withUpserts(func() error { return r.insertAll(params) }); err != nil {
 			return err

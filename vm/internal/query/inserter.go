@@ -30,13 +30,9 @@ type inserter struct {
 	pending pendingRows
 	// skipped counts the rows that were refused after InnoDB would have given them a key.
 	skipped int
-	// needsKey is set if a row's AFTER triggers must wait for its generated key.
-	needsKey bool
 	// extras are the last columns of the query, which only an upsert's update reads.
-	extras []value.Column
-	// holdsUpserts is set by [inserter.withUpserts], and warn then reports a warning at once.
-	holdsUpserts bool
-	warn         func(value.Level, *sqlerr.Error)
+	extras   []value.Column
+	upserter *upserter // may be nil
 }
 
 // pendingRows are rows that wait to be sent in one multi-row INSERT.
@@ -173,8 +169,8 @@ func (r *inserter) fillNotNull() (err error) {
 func (r *inserter) generates() bool { return r.t.auto >= 0 && r.row[r.t.auto].IsNull() }
 
 func (r *inserter) write() error {
-	if r.holdsUpserts {
-		if held, err := r.holdUpsert(); held {
+	if r.upserter != nil {
+		if taken, err := r.upserter.take(); taken || err != nil {
 			return err
 		}
 	}
@@ -198,17 +194,15 @@ func (r *inserter) write() error {
 func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	t, generates := r.t, r.generates()
 	write := translate.RowWrite{Write: tree.OnInsert, Columns: marked(r.given), SkipDuplicate: skipDuplicate, Return: !r.plan.blind && r.needsStoredRow(t, tree.OnInsert)}
-	write.ReturnKey = r.plan.blind && r.standard && generates
+	known := write.Return && r.plan.onConflict == failRow && r.knowsStoredRow(t, tree.OnInsert, r.row, r.given)
+	write.Return, write.ReturnKey = write.Return && !known, (r.plan.blind || known) && r.standard && generates
 	args := pick(make([]value.Value, 0, len(write.Columns)), r.row, write.Columns)
 	// The first of several rows that can share a statement is sent alone, for its key.
-	if !(generates && r.needsKey) && r.plan.onConflict == failRow && (!r.plan.multiRow || len(r.plan.rows) == 1) {
-		if held, err := r.hold(t, write, args, 1, generates); err != nil {
+	if r.plan.onConflict == failRow && (!r.plan.multiRow || len(r.plan.rows) == 1) {
+		if part, err := r.hold(t, write, args, 1, generates); err != nil {
 			return false, err
-		} else if held {
-			if r.outcome.Affected++; !generates {
-				r.noteKey(r.row, false)
-			}
-			return true, r.fire(t, tree.After, tree.OnInsert, nil, r.row)
+		} else if part != nil {
+			return true, r.afterHolding(part)
 		}
 	}
 	result, err := r.sendRow(t, write, args, r.row)
@@ -227,6 +221,21 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 		return false, err
 	}
 	return true, r.returnRow(t, r.row)
+}
+
+// afterHolding goes on with a row as if it had been inserted.
+func (r *inserter) afterHolding(part *Part) error {
+	t := r.t
+	if r.outcome.Affected++; !part.Generates {
+		r.noteKey(r.row, false)
+	} else if slices.Contains(r.held(t, tree.OnInsert).read, t.auto) {
+		key, err := r.holder.KeyOf(part)
+		if err != nil {
+			return err
+		}
+		r.row[t.auto] = value.Coerce(value.Int(key), t.table.Columns[t.auto].Type)
+	}
+	return r.fire(t, tree.After, tree.OnInsert, nil, r.row)
 }
 
 // failsCheck reports whether err is that of a table's CHECK or a view's CHECK OPTION.

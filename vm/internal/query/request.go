@@ -178,8 +178,8 @@ func integer(v value.Value) int64 {
 // A keySink reads the keys that an INSERT returns, and keeps the first and the
 // last. An upsert also returns how many rows it counts for.
 type keySink struct {
-	first, last, affected int64
-	seen                  bool
+	first, last, rows, affected int64
+	seen                        bool
 }
 
 func (*keySink) Start([]value.Column) error { return nil }
@@ -189,7 +189,7 @@ func (k *keySink) Row(row []value.Value) error {
 		k.first, k.seen = k.last, true
 	}
 	if len(row) > 1 {
-		k.affected = row[1].Int64()
+		k.rows, k.affected = k.rows+1, k.affected+row[1].Int64()
 	}
 	return nil
 }

@@ -1,7 +1,6 @@
 package query
 
 import (
-	"cmp"
 	"context"
 	"reflect"
 
@@ -34,10 +33,22 @@ func (p *Plan) UseUpserts(ctx context.Context) {
 		return
 	}
 	in.tied, in.upserts = table, map[string]*request{}
-	p.request = p.planner.upsert(ctx, table, n)
+	if len(n.Rows) != 1 {
+		return
+	}
+	if p.request = p.planner.upsert(ctx, table, n); p.request != nil && p.request.Conflict.Doubtful {
+		p.request, in.doubtful = nil, p.request
+	}
 }
 
-// upsert returns the request for an upsert of one row, or nil.
+// Doubtful is [Plan.Direct] for a request that may fail where the statement would not. The
+// caller must then undo it, and use [Plan.Run].
+func (p *Plan) Doubtful(d *Direct, c *builtin.Context, params []value.Value) bool {
+	in, ok := p.steps.(*insertion)
+	return ok && in.doubtful != nil && in.doubtful.bindUpsert(d, c, params) == nil
+}
+
+// upsert returns the request for an upsert, or nil.
 func (p *planner) upsert(ctx context.Context, table *dialect.Table, n *tree.Insert) *request {
 	t := translate.Upsert(ctx, p.env, table, n)
 	if t == nil {
@@ -75,68 +86,4 @@ func (d *Direct) upsertOutcome() Outcome {
 		d.Late.Warning = conflict.Duplicate(d.conflicting)
 	}
 	return Outcome{}
-}
-
-// withUpserts calls insert, during which each row may be kept back as one such request.
-func (r *inserter) withUpserts(insert func() error) error {
-	if r.holder == nil || r.plan.tied == nil {
-		return insert()
-	}
-	if err := r.holder.Verify([]*dialect.Table{r.plan.tied}); err != nil {
-		return err
-	}
-	r.holdsUpserts, r.warn = true, r.values.Sink
-	if !r.ignore {
-		return insert()
-	}
-	// The warnings of the rows that are passed over come later, so the others wait for their turn.
-	r.values.Sink = func(level value.Level, e *sqlerr.Error) { r.holder.Then(func() { r.warn(level, e) }) }
-	err := insert()
-	return cmp.Or(r.flush(), err)
-}
-
-// holdUpsert keeps the row back as an upsert, unless it reports false.
-func (r *inserter) holdUpsert() (bool, error) {
-	columns := marked(r.given)
-	key := cacheKey(columns, 1)
-	upsert, known := r.plan.upserts[key]
-	if !known {
-		upsert = r.planner.upsert(r.ctx, r.plan.tied, r.upsertOf(columns))
-		r.plan.upserts[key] = upsert
-	}
-	d := new(Direct)
-	if upsert == nil || upsert.bindUpsert(d, r.values, r.formulas.Args) != nil {
-		return false, nil //nolint:nilerr // row by row, it will meet the error
-	}
-	return true, r.holder.Hold(&Part{Request: d.Request, Row: r.number, Done: func() {
-		o := d.upsertOutcome()
-		if r.outcome.Affected += o.Affected; o.Affected > 0 && !r.outcome.Generated {
-			r.outcome.InsertID, r.outcome.Generated = o.InsertID, o.Generated
-		}
-		if d.Late != nil && d.Late.Warning != nil {
-			r.warn(value.LevelWarning, d.Late.Warning)
-		}
-	}})
-}
-
-// upsertOf returns the statement for a row with values in some columns. Its parameters are the formulas'.
-func (r *inserter) upsertOf(columns []int) *tree.Insert {
-	all, width := r.t.table.Columns, len(r.t.fields)
-	n := &tree.Insert{Table: &tree.Table{Name: r.t.name}, Replace: r.plan.onConflict == replaceRow, Ignore: r.ignore, Rows: make([][]tree.Expr, 1)}
-	for _, i := range columns {
-		n.Columns, n.Rows[0] = append(n.Columns, all[i].Name), append(n.Rows[0], &tree.Param{Index: r.params + width + i, Type: all[i].Type})
-	}
-	for _, a := range r.plan.set {
-		n.OnDuplicate = append(n.OnDuplicate, tree.Assignment{Column: all[a.column].Name, Value: tree.Rewrite(a.value.source, func(e tree.Node) tree.Node {
-			switch param, _ := e.(*tree.Param); {
-			case param == nil || param.Index < r.params:
-			case param.Index < r.params+width:
-				return &tree.Column{Name: all[param.Index-r.params].Name}
-			case param.Index >= r.params+2*width:
-				return &tree.Param{Index: param.Index, Type: r.extras[param.Index-r.params-2*width].Type}
-			}
-			return nil
-		})})
-	}
-	return n
 }

@@ -31,7 +31,7 @@ type writer struct {
 	upserting bool
 	returned  dialect.Sink
 	// holding has the targets whose rows' writes a [Holder] may keep back.
-	holding []*target
+	holding []heldTarget
 }
 
 // run calls body, which writes to the targets, in a subtransaction. The result of
@@ -184,7 +184,7 @@ func (w *writer) updateUnchanged(t *target, old []value.Value, written []bool) e
 		return nil
 	}
 	args := t.arguments(write, old, old)
-	if held, err := w.hold(t, write, args, 0, false); held || err != nil {
+	if held, err := w.hold(t, write, args, 0, false); held != nil || err != nil {
 		return err
 	}
 	printed, err := w.translate(t, write)
@@ -229,7 +229,8 @@ func (w *writer) rewrite(t *target, old, row []value.Value, written []bool) (boo
 			written[i] = false
 		}
 	}
-	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key, Return: w.needsStoredRow(t, tree.OnUpdate)}
+	write := translate.RowWrite{Write: tree.OnUpdate, Columns: marked(written), Key: t.key}
+	write.Return = w.needsStoredRow(t, tree.OnUpdate) && !w.knowsStoredRow(t, tree.OnUpdate, row, written)
 	result, err := w.sendRow(t, write, t.arguments(write, old, row), row)
 	return result.Affected > 0, err
 }
@@ -261,7 +262,7 @@ func (w *writer) needsStoredRow(t *target, write tree.Write) bool {
 // row with the values that were stored.
 func (w *writer) sendRow(t *target, write translate.RowWrite, args, row []value.Value) (result dialect.Result, err error) {
 	if write.Write != tree.OnInsert {
-		if held, err := w.hold(t, write, args, 1, false); held || err != nil {
+		if held, err := w.hold(t, write, args, 1, false); held != nil || err != nil {
 			return dialect.Result{Affected: 1}, err
 		}
 	}
