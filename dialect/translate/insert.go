@@ -67,8 +67,8 @@ func (p *printer) leaveOut(table *dialect.Table, c *dialect.Column) {
 		}
 	case isNow && c.Times&dialect.ClientDefault != 0, c.DefaultReadsRow():
 		p.fail(ErrRowwise)
-	case isNow && c.Times&dialect.UTCDefault != 0:
-		p.out.inUTC = true
+	case isNow:
+		p.out.stamps, p.out.inUTC = true, p.out.inUTC || c.Times&dialect.UTCDefault != 0
 	}
 }
 

@@ -1,6 +1,8 @@
 package translate
 
 import (
+	"time"
+
 	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/tree"
@@ -140,7 +142,18 @@ func (p *printer) defaultOf(c *dialect.Column) operand {
 // now returns the current time as a column holds it.
 func (p *printer) now(c *dialect.Column) operand {
 	t := value.Type{Base: value.TypeDateTime, Scale: c.Type.Scale}
-	x := p.apply(funcCall{Name: "now", Args: []operand{p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
+	var x operand
+	if p.persistent {
+		x = p.apply(funcCall{Name: "now", Args: []operand{p.literal(value.Int(int64(t.Scale)))}, Type: t}, nil)
+	} else { // the session's clock, as for NOW(), which SET timestamp may have stopped
+		x = p.bound(binding{param: noParam, convert: func(c *value.Context, _ value.Value) (value.Value, error) {
+			now := time.Now
+			if c.Today != nil {
+				now = c.Today
+			}
+			return value.FromTime(now().In(c.Zone()), t.Scale), nil
+		}}, t).nonConstant()
+	}
 	x.notNull = true
 	return x
 }

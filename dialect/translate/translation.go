@@ -31,7 +31,8 @@ type Translation struct {
 	bind      func(value.Value) value.Value
 	storing   bool
 	collation value.Collation // see [dialect.Request.Collation]
-	inUTC     bool            // it leaves a column to a default that is the time in UTC
+	stamps    bool            // it leaves a column to a default that is the backend's time
+	inUTC     bool            // that time is in UTC
 	splicer   *splicer        // nil unless SQL depends on the values
 	keys      *insertKeys     // nil unless it inserts into an AUTO_INCREMENT column
 
@@ -43,7 +44,7 @@ type Translation struct {
 // its tree.Params. It fails with [ErrRowwise] if the SQL would not have MySQL's
 // effect for these values.
 func (t *Translation) Request(c *builtin.Context, params []value.Value) (dialect.Request, error) {
-	if t.keys.areMixed(params) || t.inUTC && !isUTC(c.Zone()) {
+	if t.keys.areMixed(params) || t.stamps && c.ClockStopped || t.inUTC && !isUTC(c.Zone()) {
 		return dialect.Request{}, ErrRowwise
 	}
 	storing := c.Storing

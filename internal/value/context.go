@@ -33,6 +33,8 @@ type Context struct {
 	// Today gives the date on which a TIME falls when a DATETIME is wanted;
 	// nil asks the clock.
 	Today func() time.Time
+	// ClockStopped is set while SET timestamp holds Today at one moment, which a backend's own clock does not follow.
+	ClockStopped bool
 	// OnSession, if set, is called when reading a value depends on the session's time zone.
 	OnSession func()
 }

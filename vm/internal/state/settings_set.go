@@ -35,8 +35,13 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 			return sqlerr.BadVariableValue.New(name, v.Text())
 		}
 		return s.conn.Tx.setAutocommit(ctx, on, origin)
-	case "last_insert_id", "max_sp_recursion_depth", "timestamp":
+	case "last_insert_id", "max_sp_recursion_depth":
 		return s.setNumber(name, v)
+	case "timestamp":
+		if err := s.setNumber(name, v); err != nil || s.server == nil {
+			return err
+		}
+		return s.conn.Backend.Set(ctx, name, v) // the server stamps rows by itself
 	case "warning_count", "error_count", "in_transaction", "version":
 		return sqlerr.VariableScope.New(name, "read only")
 	case "time_zone":
@@ -182,6 +187,7 @@ func (s *Settings) setNumber(name string, v value.Value) error {
 		} else {
 			c.Clock.frozen = time.UnixMicro(int64(seconds*1e6 + 0.5))
 		}
+		c.Values.ClockStopped = seconds != 0
 	}
 	return err
 }
