@@ -57,7 +57,7 @@ func execute(ctx context.Context, args []string, stdin io.Reader, stdout, stderr
 		SilenceErrors: true,
 		SilenceUsage:  true,
 	}
-	root.AddCommand(a.runCommand(), a.shellCommand(), a.checkCommand(), a.migrateCommand(), a.importCommand(), a.dumpCommand(), a.debugCommand(), a.eventsCommand())
+	root.AddCommand(a.runCommand(), a.shellCommand(), a.checkCommand(), a.migrateCommand(), a.verifyCommand(), a.importCommand(), a.dumpCommand(), a.debugCommand(), a.eventsCommand())
 	root.PersistentPreRunE = func(cmd *cobra.Command, _ []string) error {
 		err := cmd.ValidateRequiredFlags()
 		a.started = err == nil

@@ -55,6 +55,7 @@ type Address struct {
 	File string
 	// Compat is the choice of sproc_compat, or nil if there is none.
 	Compat    *value.Compat
+	dsn       string
 	connector driver.Connector
 }
 
@@ -97,10 +98,7 @@ func Parse(text string) (a Address, err error) {
 			return Address{}, errOptions
 		}
 	}
-	if a.connector, err = backends[a.Backend].connector(dsn); err != nil {
-		return Address{}, errOptions
-	}
-	return a, nil
+	return a.at(dsn)
 }
 
 var compatKey = regexp.MustCompile(`[?&]sproc_compat=([^&]*)`)
