@@ -36,6 +36,8 @@ var schema = []string{
 	"CREATE TRIGGER posted AFTER INSERT ON post FOR EACH ROW CALL add_log(NEW.id, NEW.slug)",
 	"CREATE TRIGGER audit AFTER UPDATE ON stock FOR EACH ROW INSERT INTO log (ref, what) VALUES (NEW.id, NEW.on_hand)",
 	"CREATE TRIGGER added AFTER INSERT ON line FOR EACH ROW UPDATE orders SET total = total + NEW.amount WHERE id = NEW.ord",
+	"CREATE TABLE visit (n INT)",
+	"CREATE TRIGGER visited AFTER INSERT ON visit FOR EACH ROW UPDATE stats SET n = n - 1",
 	"CREATE TRIGGER removed AFTER DELETE ON line FOR EACH ROW UPDATE stats SET n = n + 1",
 	`CREATE PROCEDURE place(top INT) BEGIN
 		DECLARE made INT;
@@ -91,6 +93,7 @@ func TestHundredsOfWritesTakeFewRoundTrips(t *testing.T) {
 			{c, "", "CALL place(200)", 5, 22, "SELECT COUNT(*) FROM note JOIN orders ON id = ord AND orders.who = note.who", "400"},
 			{c, "", "CALL add_lines()", 3, 16, "SELECT SUM(total) FROM orders", "200.00"},
 			{c, add, "DELETE FROM line WHERE amount = 0", 6, 18, "SELECT n FROM stats", "400"},
+			{c, "", "INSERT INTO visit SELECT n FROM num", 5, 14, "SELECT n FROM stats", "0"},
 			{c, "", "CALL restock()", 2, 8, "SELECT SUM(qty) FROM product", "40200"},
 			{c, "", "CALL add_products()", 4, 16, "SELECT COUNT(*), MAX(id) FROM product", "600|600"},
 			{c, "", "INSERT INTO post (title) SELECT CONCAT('a ', n) FROM num", 10, 28, "SELECT COUNT(*) FROM post JOIN log ON ref = post.id AND what = slug", "400"},

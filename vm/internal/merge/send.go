@@ -2,6 +2,7 @@ package merge
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"slices"
 
@@ -36,7 +37,7 @@ func (f *flush) together(s *segment) (int, error) {
 		err = errUnsure // it would save nothing
 	}
 	if err == nil {
-		err = f.try(steps, before)
+		err = f.try(s, steps, before)
 	}
 	switch {
 	case err == nil:
@@ -138,16 +139,13 @@ func (g *group) steps() []step {
 
 // try sends the steps of a segment, whole or not at all. Unless the failure is the end of the
 // transaction or of the top-level statement, it is errRefused or errUnsure.
-func (f *flush) try(steps []step, before dialect.TxState) error {
+func (f *flush) try(s *segment, steps []step, before dialect.TxState) error {
 	// A lone write that comes last undoes itself.
 	protected := slices.IndexFunc(steps, func(s step) bool { return !s.isProbe }) < len(steps)-1
-	undo := dialect.Request{Control: dialect.RollbackTo, Savepoint: savepoint}
+	undo := func(context.Context) error { return nil }
 	if protected {
-		opening := dialect.Request{Control: dialect.Savepoint, Savepoint: savepoint}
-		if before == dialect.Idle {
-			opening, undo = dialect.Request{Control: dialect.Start, Options: dialect.TxOptions{Implicit: true}}, dialect.Request{Control: dialect.Rollback}
-		}
-		if err := f.conn.Backend.Run(f.ctx, &opening); err != nil {
+		var err error
+		if undo, err = f.protect(s, before); err != nil {
 			return f.classify(err, nil)
 		}
 	}
@@ -164,8 +162,8 @@ func (f *flush) try(steps []step, before dialect.TxState) error {
 	if lost == nil && before == dialect.Open && after == dialect.Idle {
 		return err
 	}
-	if lost == nil && protected {
-		lost = f.conn.Backend.Run(ctx, &undo)
+	if lost == nil {
+		lost = undo(ctx)
 	}
 	if lost != nil { // half of the segment may be left, so this connection must never commit it
 		broken := sqlerr.Caused(sqlerr.ConnectionLost.New("failed statements could not be undone: "+sqlerr.From(lost).Message), err)
@@ -174,6 +172,34 @@ func (f *flush) try(steps []step, before dialect.TxState) error {
 		}
 	}
 	return f.classify(err, failed)
+}
+
+// protect returns what undoes the writes of a segment that is about to be sent.
+func (f *flush) protect(s *segment, before dialect.TxState) (undo func(context.Context) error, err error) {
+	backend := f.conn.Backend
+	control := func(ctx context.Context, c dialect.Control, options dialect.TxOptions) error {
+		options.Implicit = true
+		return backend.Run(ctx, &dialect.Request{Control: c, Savepoint: savepoint, Options: options})
+	}
+	sending := func(c dialect.Control) func(context.Context) error {
+		return func(ctx context.Context) error { return control(ctx, c, dialect.TxOptions{}) }
+	}
+	switch {
+	case before == dialect.Idle:
+		return sending(dialect.Rollback), sending(dialect.Start)(f.ctx)
+	case s.start == 0 || f.items[s.start-1].request.Control != dialect.Start:
+		return sending(dialect.RollbackTo), sending(dialect.Savepoint)(f.ctx)
+	}
+	return func(ctx context.Context) error { // the transaction has nothing else yet
+		options, err := backend.TxOptions(ctx)
+		if err == nil {
+			err = sending(dialect.Rollback)(ctx)
+		}
+		if err != nil {
+			return err
+		}
+		return control(ctx, dialect.Start, options)
+	}, nil
 }
 
 // runSteps returns the group whose step failed, if one did.

@@ -118,7 +118,7 @@ func (w *writer) planHolding(targets []*target) (err error) {
 		return err
 	}
 	for _, t := range targets {
-		holds := !w.ignore && w.returning == nil && t.check == nil && !t.keyless && !t.rewritten && !t.findsUnlocked()
+		holds := !w.ignore && w.returning == nil && t.check == nil && (w.kind == tree.OnInsert || !t.keyless && !t.rewritten && !t.findsUnlocked())
 		if holds && t.fires(tree.After, w.kind) && (w.kind != tree.OnUpdate || w.native) {
 			if holds, err = w.holder.WritesEveryRow(t.name, t.table, w.kind, w.native && w.kind != tree.OnDelete); err != nil {
 				return err
