@@ -49,6 +49,9 @@ type Features struct {
 	// TriggersSkipRows is set if the backend's own triggers can keep a row from being written
 	// without an error.
 	TriggersSkipRows bool
+	// ChecksParentsLast is set if a statement checks foreign keys only once it has written all
+	// its rows, so that a later row's error may come before that of a missing parent.
+	ChecksParentsLast bool
 	// ChecksAssignedKeys is set if an UPDATE checks each foreign key whose columns it
 	// assigns, even if their values stay the same.
 	ChecksAssignedKeys bool

@@ -364,3 +364,13 @@ SELECT YEAR(seen), COUNT(*) FROM spot GROUP BY 1 ORDER BY 1;
 -- YEAR(seen) | COUNT(*)
 -- 2001 | 72
 -- 2004 | 90
+
+# The first row that is wrong gives the error, though other backends look for parents last.
+DELETE FROM entry;
+-- 10 affected
+INSERT INTO entry SELECT n, ELT(n, 1, 99, NULL), 'a' FROM num WHERE n <= 3 ORDER BY n;
+-- error 1452 (23000)
+INSERT INTO entry VALUES (1, 1, 'a'), (2, 99, 'a'), (3, 1, 'long');
+-- error 1452 (23000)
+INSERT INTO entry VALUES (1, 1, 'a'), (2, 99, 'a'), (1, 1, 'a');
+-- error 1452 (23000)

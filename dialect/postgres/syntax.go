@@ -38,6 +38,7 @@ var syntax = &dialect.Syntax{
 		KnownColumnNames:       true,
 		NamesColumnsByFunction: true,
 		TriggersSkipRows:       true,
+		ChecksParentsLast:      true,
 		ScriptIsTransaction:    true,
 		WritableViews:          dialect.SingleTableViews,
 	},

@@ -27,6 +27,7 @@ var syntax = &dialect.Syntax{
 	ExtraRows:      extraRowsFunction + "()",
 	MaxParameters:  32766,
 	Features: dialect.Features{
+		ChecksParentsLast:  true,
 		ChecksAssignedKeys: true,
 		DescribesTables:    true,
 		InertQueries:       true,

@@ -1,6 +1,7 @@
 package query
 
 import (
+	"cmp"
 	"slices"
 	"strconv"
 	"strings"
@@ -239,6 +240,9 @@ func (in *insertion) run(x *execution, params []value.Value, rows dialect.Sink) 
 		r := &inserter{writer: w, plan: in, t: t, row: w.inputRow(t, len(t.fields)), given: make([]bool, len(t.table.Columns))}
 		defer r.spendKeys()
 		if err := r.withUpserts(func() error { return r.insertAll(params) }); err != nil {
+			if isRowError(err) { // the rows before it may have an error of their own
+				return cmp.Or(r.sendPending(), err)
+			}
 			return err
 		}
 		if w.number > 1 && !w.standard && w.resultCodec(w.values) != nil {

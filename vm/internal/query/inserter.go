@@ -168,6 +168,9 @@ func (r *inserter) fillNotNull() (err error) {
 
 func (r *inserter) generates() bool { return r.t.auto >= 0 && r.row[r.t.auto].IsNull() }
 
+// sharesStatements reports whether several rows may go in one INSERT.
+func (r *inserter) sharesStatements() bool { return r.plan.multiRow && !r.again && !r.host.KeepsRows() }
+
 func (r *inserter) write() error {
 	if r.upserter != nil {
 		if taken, err := r.upserter.take(); taken || err != nil {
@@ -180,7 +183,7 @@ func (r *inserter) write() error {
 		return err
 	case r.plan.onConflict != failRow:
 		return r.upsert()
-	case r.plan.multiRow && !r.host.KeepsRows() && (r.outcome.Generated || !r.generates()):
+	case r.sharesStatements() && (r.outcome.Generated || !r.generates()):
 		return r.enqueue()
 	}
 	if err := r.sendPending(); err != nil {
@@ -198,7 +201,7 @@ func (r *inserter) insert(skipDuplicate bool) (bool, error) {
 	write.Return, write.ReturnKey = write.Return && !known, (r.plan.blind || known) && r.standard && generates
 	args := pick(make([]value.Value, 0, len(write.Columns)), r.row, write.Columns)
 	// The first of several rows that can share a statement is sent alone, for its key.
-	if r.plan.onConflict == failRow && (!r.plan.multiRow || len(r.plan.rows) == 1) {
+	if r.plan.onConflict == failRow && (!r.sharesStatements() || len(r.plan.rows) == 1) {
 		if part, err := r.hold(t, write, args, 1, generates); err != nil {
 			return false, err
 		} else if part != nil {

@@ -140,6 +140,14 @@ type execution struct {
 	values *builtin.Context
 	// guard is set if a failed request must leave the transaction usable.
 	guard bool
+	// again is set if the statement has failed as a whole, and now goes row by row to find where.
+	again bool
+}
+
+// isAborted reports whether a failure has left the transaction unusable.
+func (x *execution) isAborted() bool {
+	state, err := x.conn.Transaction(x.ctx)
+	return err != nil || state == dialect.Failed
 }
 
 // atomically runs f in a subtransaction. Rolling that back repairs the transaction

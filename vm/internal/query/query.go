@@ -120,8 +120,10 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 	holder, _ := host.(Holder)
 	x := &execution{ctx: ctx, planner: &p.planner, host: host, holder: holder, values: host.Context(), guard: host.Guarded()}
 	switch direct, err := p.bind(&d, host.Context(), params, rows); {
-	case err != nil:
+	case err != nil && (p.request.redo == nil || !p.request.redo(err)):
 		return Outcome{}, err
+	case err != nil:
+		x.again = true
 	case direct:
 		d.Request.Guard = host.Guarded()
 		err := x.dispatch(&d.Request, p.request.native)
@@ -133,9 +135,10 @@ func (p *Plan) Run(ctx context.Context, host Host, params []value.Value, rows di
 			return outcome, nil
 		}
 		again := p.request.redo != nil && p.request.redo(err) || host.KeepsRows() && p.request.noRows && p.request.Conflict == nil && isRowError(err)
-		if !again {
+		if !again || x.isAborted() {
 			return Outcome{}, err
 		}
+		x.again = true
 	}
 	if p.steps == nil {
 		steps, err := p.planner.rowwise(ctx, p.stmt)

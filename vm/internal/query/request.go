@@ -91,9 +91,19 @@ func (p *planner) doubtfulErrors(stmt tree.Stmt, tables []*dialect.Table) func(e
 		if n.Ignore && len(n.Rows) == 1 && p.env.Mode.Rules().IgnoresChecksOfOneRow && !p.env.Server.Rules().IgnoresChecksOfOneRow {
 			return failsCheck
 		}
+		if len(n.Rows) != 1 && len(tables) > 0 && p.checksParentsLast(tables[0]) {
+			return mayHideOrphan
+		}
 	}
 	return nil
 }
+
+func (p *planner) checksParentsLast(table *dialect.Table) bool {
+	return p.env.Syntax.ChecksParentsLast && table.ForeignKeys != nil
+}
+
+// mayHideOrphan reports whether a write of several rows may have failed at a later row than one that lacks its parent.
+func mayHideOrphan(err error) bool { return isRowError(err) && !sqlerr.NoReferencedRow.Is(err) }
 
 // rechecks reports whether the backend would check a foreign key just because a
 // column is assigned. MySQL checks only if the value changes, which matters for a
