@@ -98,8 +98,13 @@ func (c *conn) detectForeignKeys(ctx context.Context, schema string) error {
 	if c.foreignKeys && c.guardsDelete {
 		return nil
 	}
-	rows, err := c.inspector().Query(ctx, "SELECT max(sql GLOB ?), max(name GLOB ? AND instr(sql, 'DELETE FROM')) FROM "+quote(schema)+".sqlite_schema",
-		"*"+ddl.AnnotationMark+"*FOREIGN KEY*", ddl.GuardPrefix+"*")
+	// This runs with every description, so it searches the text of as few definitions as it can.
+	exists := "EXISTS (SELECT 1 FROM " + quote(schema) + ".sqlite_schema WHERE "
+	keys := "1"
+	if !c.foreignKeys {
+		keys = exists + "type = 'table' AND sql GLOB " + wire.Quoted("*"+ddl.AnnotationMark+"*FOREIGN KEY*") + ")"
+	}
+	rows, err := c.inspector().Query(ctx, "SELECT "+keys+", "+exists+isGuard+" AND instr(sql, 'DELETE FROM'))")
 	if err == nil {
 		c.foreignKeys, c.guardsDelete = c.foreignKeys || wire.Text(rows[0][0]) == "1", c.guardsDelete || wire.Text(rows[0][1]) == "1"
 	}
