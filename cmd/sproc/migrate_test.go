@@ -308,6 +308,45 @@ func TestMigrateTimeZones(t *testing.T) {
 	})
 }
 
+func TestMigrateCounterThatMoves(t *testing.T) {
+	testdb.Each(t, func(t *testing.T, target testdb.DB) {
+		source := sourceWith(t, "CREATE TABLE t (id INT AUTO_INCREMENT PRIMARY KEY)")
+		writer := source.Bare(t)
+		watched := whenAsked(t, source, "START TRANSACTION", func() bool {
+			_, inserting := writer.Exec("INSERT INTO t VALUES (5), (9)")
+			_, deleting := writer.Exec("DELETE FROM t WHERE id = 9")
+			return inserting != nil || deleting != nil
+		})
+		expect(t, 0, "...Copied 1 table with 1 row; ...", "", migrateArgs(t, watched, target)...)
+		runOn(t, target, "id\n5\n10\n", "INSERT INTO t VALUES (); SELECT id FROM t ORDER BY id")
+	})
+}
+
+func TestMigrateCollationOfTheDatabase(t *testing.T) {
+	source := sourceWith(t, `ALTER DATABASE COLLATE utf8mb4_bin;
+		DELIMITER //
+		CREATE PROCEDURE p() BEGIN CREATE TEMPORARY TABLE w (s CHAR(1)); INSERT INTO w VALUES ('a'), ('A'); SELECT COUNT(*) AS n FROM w WHERE s = 'a'; END//`)
+	testdb.Each(t, func(t *testing.T, target testdb.DB) {
+		expect(t, 0, "...refused 0\n...", "", migrateArgs(t, source, target)...)
+		runOn(t, target, "n\n1\n", "CALL p()")
+	})
+}
+
+// A hosted PostgreSQL lets its users own a database, and not turn its foreign keys off.
+func TestMigrateAsTheOwnerOfADatabase(t *testing.T) {
+	source, admin := sourceWith(t, shop), testdb.New(t, testdb.Postgres)
+	server := admin.Bare(t)
+	testdb.Exec(t, server, "CREATE USER "+admin.Name+" PASSWORD 'secret'")
+	t.Cleanup(func() { _, _ = server.Exec("DROP USER " + admin.Name) })
+	target := testdb.New(t, testdb.Postgres, "OWNER "+admin.Name)
+	u, err := url.Parse(target.DSN)
+	testdb.Must(t, err)
+	u.User = url.UserPassword(admin.Name, "secret")
+	target.DSN = u.String()
+	expect(t, 0, "...refused 0\n...", "", migrateArgs(t, source, target)...)
+	checkShop(t, source, target)
+}
+
 func TestMigrateFromSproc(t *testing.T) {
 	source, target := sourceWith(t, "CREATE TABLE t (n INT)"), testdb.New(t, testdb.SQLite)
 	runOn(t, source, "", "CREATE FUNCTION f() RETURNS INT RETURN 7")

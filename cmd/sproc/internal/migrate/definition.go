@@ -12,8 +12,10 @@ import (
 
 // A definition is the result of SHOW CREATE TABLE, divided by when each part is made.
 type definition struct {
-	// create makes the table with its primary key and checks, and without its counter.
-	create  string
+	// create makes the table with its primary key, its checks and its counter.
+	create string
+	// shape is all of the definition that stays the same while rows are written.
+	shape   string
 	columns []string
 	indexes []key
 	// searches are the FULLTEXT, SPATIAL and VECTOR indexes, of which InnoDB builds only
@@ -98,9 +100,11 @@ func parseDefinition(create string) (d definition) {
 			kept = append(kept, item)
 		}
 	}
+	options := tail
 	if m := counterOption.FindStringSubmatch(tail); m != nil {
-		tail, d.counter = m[1]+tail[len(m[0]):], m[2]
+		options, d.counter = m[1]+tail[len(m[0]):], m[2]
 	}
+	d.shape = head + strings.Join(items, ",") + options
 	if unkeyed != "" { // MyISAM lets it be a later part of a key, which the table then needs at once
 		for _, k := range d.indexes {
 			kept = append(kept, k.text)
@@ -109,15 +113,6 @@ func parseDefinition(create string) (d definition) {
 	}
 	d.create = head + strings.Join(kept, ",") + tail
 	return d
-}
-
-// shape returns all of d that stays the same while rows are written.
-func (d definition) shape() string {
-	text := d.create
-	for _, k := range slices.Concat(d.indexes, d.searches, d.foreignKeys) {
-		text += "\n" + k.text
-	}
-	return text
 }
 
 // portableView returns the result of SHOW CREATE VIEW without its definer and its database.

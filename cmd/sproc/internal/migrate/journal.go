@@ -34,7 +34,7 @@ type entry struct {
 	omissions string
 }
 
-func shapeDigest(t *table) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(t.shape()))) }
+func shapeDigest(t *table) string { return fmt.Sprintf("%x", sha256.Sum256([]byte(t.shape))) }
 
 // A journal is the table journalTable.
 type journal struct {

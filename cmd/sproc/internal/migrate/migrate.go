@@ -40,6 +40,7 @@ type migration struct {
 	journal *journal
 	renamer renamer
 	report  *Report
+	writing bool // the target has been found fit, and has the journal
 }
 
 // Run copies a source. It returns an error only if it could not get to the end.
@@ -61,7 +62,10 @@ func Run(ctx context.Context, source *Source, options Options) (_ *Report, err e
 		func(ctx context.Context) error { return m.copyPrograms(ctx, syntax.Trigger, syntax.Event) },
 	} {
 		if err := step(ctx); err != nil {
-			return nil, cmp.Or(ctx.Err(), err)
+			if err = cmp.Or(ctx.Err(), err); m.writing {
+				err = fmt.Errorf("%w; the same command will go on from here", err)
+			}
+			return nil, err
 		}
 	}
 	if m.advise(); len(m.report.Refused) == 0 {
@@ -109,6 +113,7 @@ func (m *migration) begin(ctx context.Context) (err error) {
 	if err := m.journal.begin(ctx, m.source.name); err != nil {
 		return err
 	}
+	m.writing = true
 	return m.matchCollation(ctx, empty)
 }
 

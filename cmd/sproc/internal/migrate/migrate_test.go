@@ -3,6 +3,7 @@ package migrate
 import (
 	"errors"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/sproc/sproc/internal/value"
@@ -15,7 +16,7 @@ func TestParseDefinitionOfMySQL8(t *testing.T) {
 	const check = "\n  CONSTRAINT `c` CHECK ((`id` <> 3)) /*!80016 NOT ENFORCED */\n) ENGINE=InnoDB"
 	const options = " COMMENT=' AUTO_INCREMENT=5'\n/*!50100 PARTITION BY HASH (`id`) */"
 	d := parseDefinition(columns + "\n  KEY `f` ((lower(`a,(`))) /*!80000 INVISIBLE */,\n  CONSTRAINT `p` FOREIGN KEY (`id`) REFERENCES `u` (`id`)," + check + " AUTO_INCREMENT=77" + options)
-	if d.create != columns+check+options || d.counter != "77" ||
+	if d.create != columns+check+" AUTO_INCREMENT=77"+options || d.counter != "77" || !strings.HasSuffix(d.shape, check+options) ||
 		!slices.Equal(d.indexes, []key{{name: "f", text: "KEY `f` ((lower(`a,(`))) /*!80000 INVISIBLE */"}}) ||
 		!slices.Equal(d.foreignKeys, []key{{"p", "CONSTRAINT `p` FOREIGN KEY (`id`) REFERENCES `u` (`id`)", "u"}}) {
 		t.Errorf("got %#v", d)

@@ -41,6 +41,7 @@ type table struct {
 	transactional bool
 	estimate      int64  // of its rows
 	before        string // the server's checksum from before the snapshot, unless it is transactional
+	hasCounter    bool   // the target's table has been given the counter
 	err           error  // why it cannot be copied
 }
 
@@ -89,7 +90,7 @@ func (s *schema) changes(later *schema) (changed []object) {
 		one, other := pair[0], pair[1]
 		for _, t := range one.tables {
 			u := other.table(t.name)
-			note(t.object, u != nil && u.shape() == t.shape())
+			note(t.object, u != nil && u.shape == t.shape)
 		}
 		for _, v := range one.views {
 			note(v.object, slices.ContainsFunc(other.views, func(w *view) bool { return w.create == v.create && w.name == v.name }))

@@ -41,8 +41,8 @@ func (m *migration) copyTables(ctx context.Context) error {
 	}
 	for _, t := range m.schema.tables {
 		// Only a counter that was read after the snapshot is beyond all of the snapshot's keys.
-		if now := later.table(t.name); now != nil && t.counter != "" {
-			t.counter = cmp.Or(now.counter, t.counter)
+		if now := later.table(t.name); now != nil && t.counter != "" && now.counter != "" && now.counter != t.counter {
+			t.counter, t.hasCounter = now.counter, false
 		}
 	}
 	return nil
@@ -77,6 +77,7 @@ func (m *migration) copyTable(ctx context.Context, t *table) error {
 	if err := m.journal.create(ctx, t.object, func() error { return m.define(ctx, t.object, t.create) }); err != nil {
 		return err
 	}
+	t.hasCounter = true
 	return m.fillTable(ctx, t, l)
 }
 
@@ -90,7 +91,7 @@ func (m *migration) fillTable(ctx context.Context, t *table, l *layout) error {
 		if err := m.target.exec(ctx, "TRUNCATE TABLE "+t.quoted()); err != nil {
 			return errors.Join(refusal, err)
 		}
-		sum = checksum{}
+		sum, t.hasCounter = checksum{}, false
 	}
 	m.Progress.Set("%v: building indexes", t.object)
 	refused := len(m.report.Refused)
@@ -212,7 +213,7 @@ func (m *migration) finishTables(ctx context.Context) error {
 	}
 	for _, t := range made {
 		m.Progress.Set("%v: gathering statistics", t.object)
-		if t.counter != "" {
+		if t.counter != "" && !t.hasCounter {
 			err := m.define(ctx, t.object, "ALTER TABLE "+t.quoted()+" AUTO_INCREMENT = "+t.counter)
 			if err = m.check(object{"counter of", t.name}, err); err != nil {
 				return err
