@@ -6,6 +6,7 @@ import (
 	"database/sql/driver"
 	"encoding/hex"
 	"errors"
+	"io"
 	"slices"
 	"strconv"
 	"strings"
@@ -175,7 +176,7 @@ func (b batcher) sendScript(ctx context.Context, s *script) (results []dialect.R
 		return b.options.results(), err
 	}
 	if s.requests[0].Expect != "" {
-		err = rows.(driver.RowsNextResultSet).NextResultSet()
+		err = skipSet(rows)
 	}
 	if results = b.options.results(); err == nil {
 		watched := *last
@@ -184,6 +185,18 @@ func (b batcher) sendScript(ctx context.Context, s *script) (results []dialect.R
 		last.Result = watched.Result
 	}
 	return results, cmp.Or(err, rows.Close())
+}
+
+// skipSet goes to the next result set. It reads the rows of this one, because if the driver
+// met an error while it skipped them, closing would wait for more.
+func skipSet(rows driver.Rows) (err error) {
+	for row := make([]driver.Value, len(rows.Columns())); err == nil; {
+		err = rows.Next(row)
+	}
+	if err != io.EOF { //nolint:errorlint // a wrapped one is a failure
+		return err
+	}
+	return rows.(driver.RowsNextResultSet).NextResultSet()
 }
 
 // A textWatch learns whether a query's rows would be exact as text. If they come as

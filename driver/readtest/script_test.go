@@ -49,3 +49,20 @@ func TestScriptsAreNotTurnedOn(t *testing.T) {
 		t.Error("the connection runs several statements as one")
 	}
 }
+
+// TestRoutineReplacedByAnotherProcess has the catalog's check fail where it travels with the first statements.
+func TestRoutineReplacedByAnotherProcess(t *testing.T) {
+	s := newShop(t, testdb.MySQL)
+	for _, option := range []string{"multiStatements=false", "multiStatements=true"} {
+		for _, body := range []string{
+			"SELECT 'old' FROM item WHERE id = 1;", "SELECT 'old' FROM item WHERE id = 0;",
+			"INSERT INTO bill VALUES (1, 1);", "INSERT INTO bill VALUES (1, 1); SELECT 'old' FROM bill;",
+		} {
+			s.define(t, body)
+			c := s.warm(t, option)
+			testdb.Exec(t, s.Bare(t), "UPDATE sproc_proc SET body = 'SELECT ''new''' WHERE name = 'p'", "UPDATE sproc_version SET token = UUID()")
+			testdb.Want(t, c, "new", "CALL p()")
+			testdb.Want(t, c, "0", "SELECT COUNT(*) FROM bill")
+		}
+	}
+}
