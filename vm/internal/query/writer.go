@@ -1,7 +1,6 @@
 package query
 
 import (
-	"encoding/binary"
 	"slices"
 	"strconv"
 
@@ -14,9 +13,6 @@ import (
 	"github.com/sproc/sproc/vm/internal/eval"
 	"github.com/sproc/sproc/vm/internal/spool"
 )
-
-// maxCachedWrites limits the translated statements that one target keeps.
-const maxCachedWrites = 64
 
 // A writer holds the state of one run of a row-by-row write.
 type writer struct {
@@ -350,48 +346,6 @@ func fieldsOf(list []tree.Expr) []tree.Field {
 }
 
 func columnName(i int) string { return "sproc_column" + strconv.Itoa(i) }
-
-// arguments returns the parameters of an update from old to row.
-func (t *target) arguments(write translate.RowWrite, old, row []value.Value) []value.Value {
-	locating := t.locating()
-	return pick(pick(make([]value.Value, 0, len(write.Columns)+len(locating)), row, write.Columns), old, locating)
-}
-
-// A printedWrite is the translation of a write of rows.
-type printedWrite struct {
-	*translate.Translation
-	stmt tree.Stmt // as in a [Part]
-}
-
-func (w *writer) translate(t *target, write translate.RowWrite) (printed printedWrite, err error) {
-	key := cacheKey(write.Columns, write.Rows, write.Write == tree.OnInsert, write.Write == tree.OnUpdate, write.SkipDuplicate, write.Return, write.ReturnKey)
-	if printed = t.writes[key]; printed.Translation != nil {
-		return printed, nil
-	}
-	if write.Table = t.table; w.standard {
-		printed.Translation, err = translate.Statement(w.ctx, w.env, w.nativeRow(t, write).Native())
-	} else {
-		printed.Translation, err = translate.Row(w.env, write)
-		printed.stmt = statementOf(t, write)
-	}
-	if len(t.writes) == maxCachedWrites {
-		clear(t.writes)
-	}
-	t.writes[key] = printed
-	return printed, err
-}
-
-// cacheKey encodes everything that the text of a row's statement depends on.
-func cacheKey(columns []int, rows int, flags ...bool) string {
-	key := binary.AppendUvarint(make([]byte, 0, 64), uint64(rows))
-	for _, flag := range flags {
-		key = append(key, byte(value.Bool(flag).Int64()))
-	}
-	for _, column := range columns {
-		key = binary.AppendUvarint(key, uint64(column))
-	}
-	return string(key)
-}
 
 // marked returns the positions that are true.
 func marked(marks []bool) []int {
