@@ -42,6 +42,7 @@ type Shared[P any] struct {
 	compile   func(*catalog.Definition) (P, error)
 	snapshots *lru.Cache[string, *Snapshot]
 	programs  *lru.Cache[source, P]
+	views     Views
 }
 
 // A source is everything that a compiled program depends on, and so is its cache
@@ -56,7 +57,7 @@ func NewShared[P any](ttl time.Duration, compile func(*catalog.Definition) (P, e
 	// New fails only for a size that is not positive.
 	snapshots, _ := lru.New[string, *Snapshot](maxSchemas)
 	programs, _ := lru.New[source, P](maxPrograms)
-	return &Shared[P]{ttl, compile, snapshots, programs}
+	return &Shared[P]{ttl: ttl, compile: compile, snapshots: snapshots, programs: programs}
 }
 
 // A Cache is one connection's view of the catalogs. It is not safe for concurrent

@@ -115,6 +115,9 @@ func (r *route) classify(backend *dialect.Syntax) {
 // A catalog that cannot be read must not break an application that worked before
 // it was wrapped, so the statement then passes through wherever that is safe.
 func (c *conn) decide(ctx context.Context, r *route, args []driver.NamedValue) (action, error) {
+	if r.Owner == syntax.Backend && !r.Script && c.session.MayReadCallingView(r.text) {
+		return runAsNative, nil
+	}
 	if r.alwaysPassThrough {
 		return passThrough, nil
 	}

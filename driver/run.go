@@ -116,6 +116,10 @@ func (c *conn) afterPassThrough(ctx context.Context, r *route, args []driver.Nam
 	switch {
 	case err == nil && r.dropsOrRenamesTables():
 		return passThrough, c.followTables(ctx, r)
+	case err != nil && c.session.StoppedAtView(err):
+		if state, _ := c.backend.Transaction(ctx); state != dialect.Failed && r.Owner == syntax.Backend && !r.Script {
+			return runAsNative, nil
+		}
 	case err == nil || r.alwaysPassThrough:
 	case act == tryPassThrough && c.isRejection(r, err):
 		return runAsMySQL, err

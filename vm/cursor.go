@@ -114,7 +114,13 @@ func (ip *interpreter) open(f *frame, in *link.Instr) error {
 	if declared.Query != nil { // a prepared statement runs in a frame without the targets
 		use.Targets = in.Receivers
 	}
-	err := ip.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error { return ip.rowsOf(f, q, use, temporaryTable{rows}) })
+	err := ip.withQuery(f, declared, args, func(f *frame, q *compile.Instr) error {
+		return ip.throughViews(q.SQL, func() error {
+			_ = rows.Close() // it has rows only of a failed attempt
+			*rows = spool.Rows{}
+			return ip.rowsOf(f, q, use, temporaryTable{rows})
+		})
+	})
 	if err != nil {
 		return errors.Join(err, rows.Close())
 	}

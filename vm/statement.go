@@ -31,6 +31,10 @@ const (
 
 // sql runs a SQL statement of a program.
 func (ip *interpreter) sql(f *frame, in *link.Instr) error {
+	return ip.throughViews(in.SQL, func() error { return ip.trySQL(f, in) })
+}
+
+func (ip *interpreter) trySQL(f *frame, in *link.Instr) error {
 	p, err := ip.planner.Plan(ip.ctx, &f.Instance, in.SQL, intoUse(in))
 	if err != nil {
 		return err
@@ -78,9 +82,13 @@ func (ip *interpreter) skipUpkeep(f *frame, construct string) error {
 }
 
 func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
-	result := firstRow{tooMany: sqlerr.SubqueryRows}
+	var result firstRow
 	earlier := ip.top.diagnostics
-	if err := ip.statement(ip.top, q, ip.subqueryUse(q), &result); err != nil {
+	err := ip.throughViews(q, func() error {
+		result = firstRow{tooMany: sqlerr.SubqueryRows}
+		return ip.statement(ip.top, q, ip.subqueryUse(q), &result)
+	})
+	if err != nil {
 		return nil, err
 	}
 	ip.top.diagnostics.restore(earlier)

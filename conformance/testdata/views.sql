@@ -88,8 +88,6 @@ SELECT * FROM cheap;
 UPDATE cheap SET cost = 9;
 -- error 1369 (44000)
 
-#! only sqlite
-#! unrecorded A server cannot call our functions from a view.
 CREATE FUNCTION halved(n DECIMAL(8,3)) RETURNS DECIMAL(8,2) RETURN n / 2;
 CREATE VIEW half AS SELECT halved(cost) + label AS half FROM item WHERE id = 2;
 ALTER TABLE item MODIFY label DECIMAL(6,3);

@@ -71,6 +71,10 @@ func (c *conn) DescribeTies(ctx context.Context, d *wire.Description, written bo
 }
 
 func (c *conn) readViewTies(d *wire.Description) {
+	if d.Calling() != nil {
+		d.Ties.Hidden = "a view that calls the client"
+		return
+	}
 	text := d.Definition
 	if d.CheckOption {
 		text = text[:max(strings.LastIndex(text, " WITH "), 0)]

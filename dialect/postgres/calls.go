@@ -83,17 +83,20 @@ type answerTable struct {
 
 func (calls) Table(_ dialect.Server, answers *dialect.Answers, bind func(value.Value) string) dialect.AnswerTable {
 	table := answerTable{t: answers.Type}
-	table.values = bind(jsonObject(answers.Values, func(b []byte, v value.Value) []byte {
+	table.values = parsedOnce(bind(jsonObject(answers.Values, func(b []byte, v value.Value) []byte {
 		if v.IsNull() {
 			return append(b, "null"...)
 		}
 		return appendJSONString(b, textOf(v, answers.Type))
-	})) + "::jsonb"
+	})))
 	if len(answers.Faults) > 0 {
 		table.faults = bind(jsonObject(answers.Faults, func(b []byte, fault int) []byte { return strconv.AppendInt(b, int64(fault), 10) })) + "::jsonb"
 	}
 	return table
 }
+
+// parsedOnce reads a parameter as JSON. A generic plan would repeat a bare cast for each row.
+func parsedOnce(param string) string { return "(SELECT " + param + "::jsonb)" }
 
 func (a answerTable) Lookup(key string) string {
 	fault := "'0' || left(" + key + ", 0)"

@@ -105,5 +105,8 @@ func (c *conn) DescribeTies(ctx context.Context, d *wire.Description, _ bool) er
 			d.Ties.Children = append(d.Ties.Children, tree.Name{Schema: readName(row[1]), Name: readName(row[2])})
 		}
 	}
+	if d.Calling() != nil {
+		d.Ties.Hidden = "a view that calls the client"
+	}
 	return err
 }

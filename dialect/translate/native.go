@@ -36,6 +36,11 @@ func printNative(n *tree.Native, hole func(i int) string) string {
 // text can be compared with a uuid or a date, for instance.
 func (p *printer) native(ns *namespace, n *tree.Native) string {
 	return printNative(n, func(i int) string {
+		if table := tableIn(n.Parts[i].Expr); table != nil {
+			src, sql := p.derived(&namespace{}, table)
+			columns := mapped(src.columns, func(c *column) string { return c.x.SQL + " AS " + p.nativeName(c.name) })
+			return "(SELECT " + commas(columns) + " FROM " + sql + " AS " + src.sql + ")"
+		}
 		param, ok := n.Parts[i].Expr.(*tree.Param)
 		if !ok {
 			return p.expr(ns, n.Parts[i].Expr).SQL
@@ -53,6 +58,26 @@ func (p *printer) native(ns *namespace, n *tree.Native) string {
 		}
 		return p.speller.Typed(p.newMarker(b), t)
 	})
+}
+
+// nativeName spells a column's name as DDL in MySQL's SQL gives it to the backend.
+func (p *printer) nativeName(name string) string { return p.syntax.Quote(strings.ToLower(name)) }
+
+// TableHole returns a hole for FROM in native SQL. It is printed as a query in
+// parentheses, with the table's columns and without an alias.
+func TableHole(table *tree.Derived) tree.Expr {
+	return &tree.Subquery{Query: &tree.Select{Fields: []tree.Field{{Expr: &tree.Literal{Value: value.Null}}}, From: table}}
+}
+
+// tableIn returns the table of a [TableHole]. No other hole is a subquery.
+func tableIn(hole tree.Expr) *tree.Derived {
+	if n, ok := hole.(*tree.Subquery); ok {
+		if q, ok := n.Query.(*tree.Select); ok {
+			table, _ := q.From.(*tree.Derived)
+			return table
+		}
+	}
+	return nil
 }
 
 // isTypedByContext reports whether the backend can infer the type of the

@@ -324,6 +324,9 @@ func (v *verbatim) aggregate(n *tree.Aggregate) string {
 func (v *verbatim) native(n *tree.Native) string {
 	counts := func(i int) bool { return i >= 0 && (n.Parts[i].Token.Is("LIMIT") || n.Parts[i].Token.Is("OFFSET")) }
 	return printNative(n, func(i int) string {
+		if table := tableIn(n.Parts[i].Expr); table != nil {
+			return "(SELECT * FROM " + v.source(table) + ")"
+		}
 		param, ok := n.Parts[i].Expr.(*tree.Param)
 		if ok && (counts(i-1) || counts(i-3) && n.Parts[i-1].Token.Is(",")) {
 			return v.marker(binding{param: param.Index})

@@ -59,5 +59,4 @@ SELECT id, HEX(mask) AS mask FROM odd WHERE id IN (2, 5) ORDER BY id;
 -- 2 | F1000000000000000013
 -- 5 | 00FFFFFFFFFFFFFFFFFF
 
-#! refused mysql
 CREATE VIEW inverse AS SELECT ~mask AS mask FROM host;

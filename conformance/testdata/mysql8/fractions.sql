@@ -67,9 +67,7 @@ SELECT * FROM rounded ORDER BY id;
 -- 2 | 1969-06-01 10:00:00 | -01:00:01
 -- 3 | 1969-06-01 10:00:01 | 24:00:00
 # The text might have an offset, which MariaDB would ignore.
-#! refused mysql
 CREATE VIEW tenths AS SELECT id, CAST(written AS DATETIME(1)) AS tenth FROM lap;
-#! only sqlite postgres
 SELECT * FROM tenths ORDER BY id;
 -- id | tenth
 -- 1 | 2023-12-31 23:59:59.5

@@ -54,16 +54,17 @@ SELECT doc, doc->'$."2".name' = 'bolt' AS found FROM catalogue;
 -- doc | found
 -- {"1": {"id": 1, "name": null}, "2": {"id": 2, "name": "bolt"}} | 1
 
-#! refused mysql
 CREATE VIEW changed AS SELECT id, JSON_SET(facts, '$.a', id / 4, '$.kind', NULL) AS a, JSON_REMOVE(facts, '$.tags', '$.weight') AS b,
   JSON_ARRAY_APPEND(facts->'$.tags', '$', TRUE) AS c, CAST(CONCAT('[', id, '.50, 1e2]') AS JSON) AS d, facts->'$.tags[*]' AS e FROM part;
 CREATE VIEW tag AS SELECT id, r.* FROM part, JSON_TABLE(facts, '$.tags[*]' COLUMNS (word CHAR(2) PATH '$', number INT PATH '$' DEFAULT '0' ON ERROR, doc JSON PATH '$')) r;
 
+# MariaDB gives the client only the digits of a quotient that it shows.
 #! only sqlite postgres
 SELECT * FROM changed ORDER BY id;
 -- id | a | b | c | d | e
 -- 1 | {"a": 0.250000000, "kind": null, "tags": []} | {"kind": "plain"} | [true] | [1.5, 100.0] | NULL
 -- 2 | {"a": 0.500000000, "kind": null, "name": "bolt", "tags": ["m4", 7], "weight": 9.5} | {"kind": "special", "name": "bolt"} | ["m4", 7, true] | [2.5, 100.0] | ["m4", 7]
+
 SELECT word, number, JSON_ARRAY(doc) AS doc FROM tag ORDER BY number;
 -- word | number | doc
 -- m4 | 0 | ["m4"]

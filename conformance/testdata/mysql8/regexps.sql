@@ -59,10 +59,8 @@ SELECT id, HEX(code) AS code, place, capital FROM swapped ORDER BY id;
 -- 1 | 31325C4D61C39F | 2 | 0
 -- 2 | 6E7574 | 4 | 0
 
-#! refused mysql
 CREATE VIEW placed AS SELECT REGEXP_REPLACE(code, '\\d*', '_', 2) AS a, REGEXP_INSTR(code, '^.', 2, 1, 1) AS b, REGEXP_SUBSTR(code, '(?<=..).', id, id) AS c FROM part;
 
-#! only sqlite postgres
 SELECT * FROM placed ORDER BY a;
 -- a | b | c
 -- M_a_ß_-__ | 3 | ß

@@ -146,12 +146,10 @@ SELECT STR_TO_DATE('31.11.2021', '%d.%m.%Y') AS none, STR_TO_DATE('30.11.2021', 
 SELECT PERIOD_DIFF(202013, id) FROM plan;
 -- error 1210 (HY000)
 
-# A view computes by the same rules. MariaDB cannot.
-#! refused mysql
+# A view computes by the same rules.
 CREATE VIEW computed AS SELECT id, UNIX_TIMESTAMP(at) AS epoch, FROM_UNIXTIME(epoch) AS at, CONVERT_TZ(at, '+00:00', '+02:00') AS east,
   TIME_TO_SEC(took) AS seconds, EXTRACT(HOUR FROM took) AS hour, written + INTERVAL 1 DAY AS later, CAST(day AS YEAR) AS year FROM plan;
 
-#! only sqlite postgres
 SELECT * FROM computed ORDER BY id;
 -- id | epoch | at | east | seconds | hour | later | year
 -- 1 | 2208988800 | 2040-01-01 00:00:00 | 2040-01-01 02:00:00 | 108910 | 30 | 2024-02-01 10:00:00.500000 | 1988

@@ -51,8 +51,8 @@ func (b *builder) fail(err error) {
 
 // parameterize returns the backend's share of a statement.
 func (b *builder) parameterize(stmt tree.Stmt) tree.Stmt {
+	stmt = b.expandViews(tree.Rewrite(b.nativeView(stmt), b.findNativeCalls))
 	_, b.inView = stmt.(*tree.CreateView)
-	stmt = tree.Rewrite(stmt, b.findNativeCalls)
 	b.noteReads(stmt)
 	b.noteStrictFields(stmt)
 	tree.Walk(stmt, func(n tree.Node) bool {

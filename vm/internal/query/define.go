@@ -24,8 +24,8 @@ func (p *planner) definition(ctx context.Context, ddl tree.DDL) (step, error) {
 	calls := containsCall(ddl)
 	switch n := ddl.(type) {
 	case *tree.CreateView:
-		if _, callsBack := p.conn.(dialect.HostCaller); calls && !callsBack {
-			return nil, unsupported("a view that calls a stored function, which the server could not run")
+		if _, callsBack := p.conn.(dialect.HostCaller); !callsBack && p.env.Syntax.Calls != nil {
+			return createView{n}, nil
 		}
 	case *tree.CreateTable:
 		if n.Query != nil && (calls || !p.env.Syntax.DefineFillsTable || p.needsClient(ctx, n.Query)) {
