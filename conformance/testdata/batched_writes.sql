@@ -234,16 +234,23 @@ SELECT GROUP_CONCAT(item, ':', units ORDER BY item) AS totals, (SELECT COUNT(*) 
 # A row that fails a check has taken no key.
 #! only mysql sqlite
 CREATE TABLE reading (id INT AUTO_INCREMENT PRIMARY KEY, n INT, note JSON, CHECK (n <> 7));
-CREATE PROCEDURE measure()
+CREATE PROCEDURE measure(first INT)
   BEGIN
     DECLARE CONTINUE HANDLER FOR SQLEXCEPTION SET @refused = @refused + 1;
     SET @refused = 0;
-    FOR i IN 1..30 DO INSERT INTO reading (n, note) VALUES (i, IF(i = 25, '{', '{}')); END FOR;
+    FOR i IN first..first + 19 DO INSERT INTO reading (n, note) VALUES (i, IF(i = 35, '{', '{}')); END FOR;
   END;
-CALL measure();
+CALL measure(21);
 SELECT @refused, COUNT(*), MAX(id) FROM reading;
 -- @refused | COUNT(*) | MAX(id)
--- 2 | 28 | 28
+-- 1 | 19 | 19
+
+#! only mysql sqlite
+#! needs CHECK constraints
+CALL measure(1);
+SELECT @refused, COUNT(*), MAX(id) FROM reading;
+-- @refused | COUNT(*) | MAX(id)
+-- 1 | 38 | 38
 
 # Merged values are stored as they are.
 CREATE TABLE sample (

@@ -26,6 +26,9 @@ func readRefusals(ties *dialect.Ties, definition string) {
 		if item.Token(0).Kind != scan.QuotedName {
 			continue
 		}
+		if item.Token(1).Is("json") { // in MariaDB that is text with a check
+			ties.Checks = append(ties.Checks, "JSON_VALID("+quote(item.Name(0))+")")
+		}
 		charset := statement.Token(statement.After("CHARSET", "=")).Text
 		if at := item.After("CHARACTER", "SET"); at >= 0 {
 			charset = item.Token(at).Text

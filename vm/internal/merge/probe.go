@@ -65,7 +65,7 @@ func (g *group) probe(name string, columns []int, runs [][]value.Value, build fu
 		fields := make([]field, len(columns))
 		for i, column := range columns {
 			c := &g.table.Columns[column]
-			if fields[i] = (field{name: c.Name, param: &tree.Param{Index: i, Type: c.Type}}); c.Type.Kind().IsText() {
+			if fields[i] = (field{name: c.Name, param: &tree.Param{Index: i, Type: c.Type}}); c.Type.Kind().IsText() && c.Type.Base != value.TypeJSON {
 				fields[i].like = c.Name
 			}
 		}
