@@ -30,6 +30,7 @@ func (ip *interpreter) call(f *frame, in *link.Instr, call *syntax.Call) error {
 		}
 	}
 	if c == nil {
+		defer ip.hear(link.Resets)
 		return ip.callBackend(f, in, call)
 	}
 	if err := checkNested(f, c.Program); err != nil {
@@ -274,6 +275,7 @@ func (ip *interpreter) invoke(c *registry.Routine, args []eval.Operand, exprs []
 // runExternal runs the Go function behind the top frame, and pops it.
 func (ip *interpreter) runExternal(f *frame, c *registry.Routine) error {
 	ip.traceCall(f)
+	ip.hear(link.Loud)
 	err := ip.flush()
 	if err == nil {
 		err = ip.callExternal(f, c)

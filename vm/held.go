@@ -30,6 +30,8 @@ type heldInstr struct {
 	work *heldWork
 	// plan is that of the outermost such write.
 	plan *query.Plan
+	// pristine is set for a CALL that has done nothing yet which could not be done again.
+	pristine bool
 
 	// source is the statement, if that is the instruction and has yet to be found unfit
 	// to run again. It is nil for a CALL.
@@ -75,7 +77,9 @@ func (ip *interpreter) holdCall(f *frame, in *link.Instr, c *registry.Routine) *
 		f.held == nil && (!in.Repeats || f.Program.Definition == nil) {
 		return nil
 	}
-	return ip.hold(f)
+	h := ip.hold(f)
+	h.pristine = f.held == nil
+	return h
 }
 
 // verify checks the descriptions of some tables before a request that relies on them joins h,

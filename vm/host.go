@@ -83,6 +83,9 @@ func (h queryHost) Atomically(f func() error) error { return h.conn.Tx.Atomicall
 func (h queryHost) Enclosed() bool { return h.enclosed() }
 
 func (h queryHost) Call(call *tree.HostCall, args []value.Value) (value.Value, error) {
+	if announced := h.announced[h.top]; announced != nil {
+		announced.Begin(call.Func, args)
+	}
 	return h.hostCall(call, args)
 }
 
@@ -96,10 +99,7 @@ func (ip *interpreter) hostCall(call *tree.HostCall, args []value.Value) (result
 	if i := call.Func; i >= 0 && i < len(ip.hostCalls) && ip.hostCalls[i].Name == call.Name {
 		return ip.hostCalls[i].Run(ip.ctx, args)
 	}
-	name := tree.Name{Name: call.Name}
-	if schema, rest, qualified := strings.Cut(call.Name, "."); qualified {
-		name = tree.Name{Schema: schema, Name: rest}
-	}
+	name := functionName(call)
 	if ip.ctx != nil {
 		return ip.callByName(name, args)
 	}
@@ -108,6 +108,14 @@ func (ip *interpreter) hostCall(call *tree.HostCall, args []value.Value) (result
 		return err
 	})
 	return result, err
+}
+
+// functionName returns the name of the stored function that a host call stands for.
+func functionName(call *tree.HostCall) tree.Name {
+	if schema, rest, qualified := strings.Cut(call.Name, "."); qualified {
+		return tree.Name{Schema: schema, Name: rest}
+	}
+	return tree.Name{Name: call.Name}
 }
 
 func (ip *interpreter) callByName(name tree.Name, values []value.Value) (value.Value, error) {

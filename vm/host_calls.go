@@ -1,7 +1,6 @@
 package vm
 
 import (
-	"github.com/sproc/sproc/internal/tree"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/link"
 )
@@ -10,8 +9,6 @@ import (
 
 func (h queryHost) UserVar(name string) (value.Value, error)    { return h.conn.UserVar(h.ctx, name) }
 func (h queryHost) SetUserVar(name string, v value.Value) error { return h.setUserVar(name, v) }
-
-func (queryHost) Expect(*tree.HostCall, [][]value.Value) {}
 
 func (h queryHost) InSnapshot(f func() error) error {
 	own, err := h.openStatement(link.Reads{}, false)

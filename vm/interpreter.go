@@ -18,6 +18,7 @@ import (
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/merge"
 	"github.com/sproc/sproc/vm/internal/plan"
+	"github.com/sproc/sproc/vm/internal/prefetch"
 	"github.com/sproc/sproc/vm/internal/query"
 	"github.com/sproc/sproc/vm/internal/registry"
 	"github.com/sproc/sproc/vm/internal/state"
@@ -49,6 +50,7 @@ type interpreter struct {
 	result  Result
 	top     *frame
 	lead
+	foresight
 	guards int // how many of its requests have called for one
 	// tentative undoes what has been done ahead of the check of the catalog.
 	tentative []func()
@@ -70,6 +72,9 @@ func (ip *interpreter) init(m *Machine, backend dialect.Conn) {
 	}
 	if m.Syntax.MergesWrites && m.optimised() {
 		conn.Batch.MergeWith(merge.New(conn, ip.planner.Footprints))
+	}
+	if m.optimised() {
+		ip.prefetcher = prefetch.New(conn, programs, ip.planner)
 	}
 	ip.reserver, _ = backend.(dialect.WriteReserver)
 	if caller, ok := backend.(dialect.HostCaller); ok {
@@ -96,6 +101,9 @@ func (ip *interpreter) topLevel(ctx context.Context, f func() error) (err error)
 	for {
 		if err = ip.begin(); err == nil {
 			err = f()
+		}
+		if ip.refusal = nil; ip.prefetcher != nil {
+			ip.prefetcher.EndStatement()
 		}
 		if ip.settleTentative(batch.CheckFailed(err)); !errors.Is(err, batch.ErrOutdated) {
 			break

@@ -136,6 +136,12 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 	if f.within == "" {
 		ip.conn.Clock.Reset()
 	}
+	if in.Reads.Noise != link.Quiet {
+		ip.hear(in.Reads.Noise)
+	}
+	if f.held != nil && !in.OnlyReads() {
+		f.held.pristine = false
+	}
 	if ip.Tracer != nil {
 		ip.traceStatement(f, in)
 	}

@@ -8,6 +8,7 @@ import (
 	"github.com/sproc/sproc/internal/sqlerr"
 	"github.com/sproc/sproc/internal/value"
 	"github.com/sproc/sproc/vm/internal/plan"
+	"github.com/sproc/sproc/vm/internal/prefetch"
 	"github.com/sproc/sproc/vm/internal/state"
 )
 
@@ -37,10 +38,11 @@ type checkpoint struct {
 	pc        int
 	values    []value.Value // the slots, then the fields of ROW variables
 	positions []int         // of the cursors
+	handlers  int           // how many are running
 }
 
 func (c *checkpoint) take(f *frame) {
-	c.frame, c.pc, c.values = f, f.pc, append(c.values, f.Slots...)
+	c.frame, c.pc, c.handlers, c.values = f, f.pc, len(f.handlers), append(c.values, f.Slots...)
 	for _, shape := range f.Shapes {
 		if shape.Row != nil {
 			c.values = append(c.values, shape.Row.Values...)
@@ -53,7 +55,7 @@ func (c *checkpoint) take(f *frame) {
 
 func (c *checkpoint) restore() {
 	f := c.frame
-	f.pc = c.pc
+	f.pc, f.handlers = c.pc, f.handlers[:c.handlers]
 	rest := c.values[copy(f.Slots, c.values):]
 	for _, shape := range f.Shapes {
 		if shape.Row != nil {
@@ -72,6 +74,8 @@ type site struct {
 	work  *heldWork  // the subtransaction that it is part of, or nil
 	plan  *plan.Plan // may be nil
 	doubt doubt
+	// answer is set if the entry is the confirmation of one.
+	answer *prefetch.Answer
 
 	// stack has the positions of the frames above the checkpoint's, innermost first.
 	stack       []sqlerr.Frame
@@ -135,6 +139,9 @@ func (ip *interpreter) goBack() error {
 		ip.conn.Counts.Restore(s.held.counts[0])
 	}
 	ip.keys.forget()
+	if s.answer != nil && ip.refute(s) {
+		return nil
+	}
 	if errors.Is(s.cause, dialect.ErrStale) && s.held == nil {
 		ip.planner.Forget(s.frame.at().SQL)
 		return nil

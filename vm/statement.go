@@ -12,6 +12,7 @@ import (
 	"github.com/sproc/sproc/routines/syntax"
 	"github.com/sproc/sproc/vm/internal/link"
 	"github.com/sproc/sproc/vm/internal/plan"
+	"github.com/sproc/sproc/vm/internal/prefetch"
 	"github.com/sproc/sproc/vm/internal/query"
 )
 
@@ -84,6 +85,7 @@ func (ip *interpreter) skipUpkeep(f *frame, construct string) error {
 func (ip *interpreter) subquery(q tree.Query) ([]value.Value, error) {
 	var result firstRow
 	earlier := ip.top.diagnostics
+	ip.beforeSubquery = earlier
 	err := ip.throughViews(q, func() error {
 		result = firstRow{tooMany: sqlerr.SubqueryRows}
 		return ip.statement(ip.top, q, ip.subqueryUse(q), &result)
@@ -185,7 +187,7 @@ func (ip *interpreter) runPlanned(f *frame, p *plan.Plan, rows dialect.Sink, as 
 		err = cmp.Or(ip.afterDDL(f, ddl), err)
 	} else if err == nil {
 		// The server's last warnings may be those of a function or trigger.
-		f.diagnostics.onServer = ip.Syntax.ServerWarnings && len(p.Calls) == 0 && !outcome.Fires
+		f.diagnostics.onServer = ip.Syntax.ServerWarnings && len(p.Calls) == 0 && !outcome.Fires && !outcome.Early
 	}
 	if err == nil && as == wholeStatement && !batched {
 		ip.record(outcome)
@@ -274,6 +276,12 @@ func (ip *interpreter) attempt(f *frame, p *plan.Plan, run *pending, rows dialec
 	if err != nil {
 		return outcome, false, err
 	}
+	if ip.prefetcher != nil {
+		q := prefetch.Query{Plan: p, Prepared: prepared, Params: run.params, Locks: locks}
+		if outcome, rows, err = ip.answer(f, q, rows, as); err != nil || outcome.Early {
+			return outcome, false, err
+		}
+	}
 	direct, err := prepared.Direct(&run.direct, &ip.conn.Values, run.params, rows)
 	request := run.Request()
 	if request.Unprepared = request.Unprepared || !p.Reusable; direct {
@@ -340,6 +348,10 @@ func (ip *interpreter) runInSteps(p *plan.Plan, prepared *query.Plan, params []v
 	f.nesting += statementNesting
 	outcome, err := prepared.Run(ip.ctx, host, params, rows)
 	f.nesting -= statementNesting
+	if len(p.Calls) > 0 { // it may have sent more since its functions last read
+		delete(ip.announced, f)
+		ip.hear(link.Loud)
+	}
 	ip.hostCalls, ip.inUse = calls, ip.inUse[:inUse]
 	return outcome, holder != nil && holder.recorded, err
 }

@@ -65,7 +65,7 @@ func (f *Footprint) Cascades(g *Footprint) bool {
 // clauses choose, and leaves their primary keys as they are or as it gives them.
 func (f *Footprint) Confines(t *dialect.Table) bool {
 	return f.Unknown == "" && lists(f.Writes, t.Name) && !lists(f.roams, t.Name) && same(f.Writes[0], t.Name) &&
-		!(f.spreads && slices.ContainsFunc(t.ForeignKeys, dialect.ForeignKey.Acts))
+		(!f.spreads || !slices.ContainsFunc(t.ForeignKeys, dialect.ForeignKey.Acts))
 }
 
 // IsInert reports whether the code has no effect, and gives the same for the same rows.

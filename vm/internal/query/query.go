@@ -72,6 +72,7 @@ type Outcome struct {
 	Affected  int64 // MySQL's ROW_COUNT(), or -1 for a query
 	Found     int64 // MySQL's FOUND_ROWS(), for a query
 	InsertID  int64 // the first generated key, or else the last explicit one
+	Early     bool  // it is a query that was answered ahead, which left no warnings on the server
 	Generated bool  // InsertID was generated, so that LAST_INSERT_ID() changes
 	Fires     bool  // its tables have triggers
 }
