@@ -40,7 +40,7 @@ func shapes(sales int) []shape {
 		{"prefix_search", "CALL starting_with('user12')", "", 1, 1},
 		{"optional_filters", "CALL optional(NULL, 'user321@example.com')", "", 1, 1},
 		{"dynamic_sql", "CALL page('paid', 40)", "", 1, 1},
-		{"numbering", fmt.Sprintf("CALL ranked(%d)", 20*many), "", 4, 7},
+		{"numbering", fmt.Sprintf("CALL ranked(%d)", 20*many), "", 4, 6},
 		{"json_loop_with_triggers", "CALL basket('" + basket + "')", movements, 2, 10},
 		{"triggers_one_row", "UPDATE stock SET on_hand = on_hand - 1 WHERE id = 7", audits, 4, 7},
 		{"triggers_update", fmt.Sprintf("UPDATE stock SET on_hand = on_hand - 1 WHERE id <= %d", many), audits, 4, 11},

@@ -37,7 +37,13 @@ func (c *conn) SetUserVars(ctx context.Context, values map[string]value.Value, l
 	if !lastInsertID.IsNull() {
 		assign("@sproc_insert_id = LAST_INSERT_ID(", lastInsertID, ")")
 	}
-	return c.runSet(ctx, &set, params)
+	r, err := c.setRequest(ctx, &set, params)
+	if err != nil {
+		return err
+	}
+	// Run would take it for a SET that may change anything, and forget the session and the tables.
+	c.ignored = nil
+	return c.execute(ctx, &r, !r.Unprepared && len(r.Args) > 0)
 }
 
 // SetGlobal implements [dialect.VariableServer].
@@ -45,21 +51,21 @@ func (c *conn) SetGlobal(ctx context.Context, name string, v value.Value) error 
 	var set tree.Native
 	set.AppendText("SET GLOBAL " + quote(c.variable(name)) + " = ")
 	set.AppendExpr(&tree.Literal{Value: v})
-	return c.runSet(ctx, &set, nil)
-}
-
-// runSet sends a SET through the translator, which casts each value to its type.
-func (c *conn) runSet(ctx context.Context, set *tree.Native, params []value.Value) error {
-	if _, err := c.Session(ctx); err != nil {
-		return err
-	}
-	translation, err := translate.Statement(ctx, dialect.Env{Syntax: syntax, Server: c.server}, set)
-	if err != nil {
-		return err
-	}
-	r, err := translation.Request(new(builtin.Context), params)
+	r, err := c.setRequest(ctx, &set, nil)
 	if err != nil {
 		return err
 	}
 	return c.Run(ctx, &r)
+}
+
+// setRequest puts a SET through the translator, which casts each value to its type.
+func (c *conn) setRequest(ctx context.Context, set *tree.Native, params []value.Value) (dialect.Request, error) {
+	if _, err := c.Session(ctx); err != nil {
+		return dialect.Request{}, err
+	}
+	translation, err := translate.Statement(ctx, dialect.Env{Syntax: syntax, Server: c.server}, set)
+	if err != nil {
+		return dialect.Request{}, err
+	}
+	return translation.Request(new(builtin.Context), params)
 }
