@@ -337,6 +337,7 @@ func TestVerifyScripts(t *testing.T) {
 		if want := []string{"SET @r = RAND();", "SELECT @r;"}; !slices.Equal(unchecked, want) {
 			c.Errorf("not checked: %q, want %q", unchecked, want)
 		}
+		f.says("day.sql:3: it uses @r, whose value from ")
 		testdb.Want(c.T, c.source.Bare(c.T), "0", "SELECT copies FROM book WHERE id = 4")
 
 		c.change(changedFee)

@@ -40,14 +40,15 @@ func setCounters(ctx context.Context, sides [2]*side, t *schema.Table, next, wan
 
 // alignCounters makes the counters of the tables that the call may write equal on both sides.
 func (t *trial) alignCounters(ctx context.Context) error {
-	if t.scripted {
-		// ALTER TABLE would commit the script's transaction.
-		row, err := firstRow(ctx, t.target, "SELECT @@in_transaction OR NOT @@autocommit")
-		if err != nil || row[0].Text != "0" || t.locksTables {
-			return t.target.failed(err)
-		}
+	if !t.scripted {
+		return t.align(ctx, t.written(), true)
 	}
-	return t.align(ctx, t.written(), !t.scripted)
+	// ALTER TABLE would commit the script's transaction, or fail in the state that it has set.
+	row, err := firstRow(ctx, t.target, "SELECT @@in_transaction OR NOT @@autocommit OR @@transaction_read_only")
+	if err != nil || row[0].Text != "0" || t.locksTables {
+		return t.target.failed(err)
+	}
+	return t.align(ctx, t.written(), false)
 }
 
 // align makes the counters of some tables equal. If temporary is set, it remembers them for restoreCounters.

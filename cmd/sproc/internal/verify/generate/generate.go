@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/sproc/sproc/cmd/sproc/internal/verify/analysis"
 	"github.com/sproc/sproc/cmd/sproc/internal/verify/rowset"
@@ -183,16 +184,22 @@ func (d *draw) argument(param syntax.Param, h *hints, atEdge bool, inputs int) s
 	}
 }
 
-// fits reports whether a literal can be converted to a type without an error.
+// fits reports whether a literal is likely to be converted to a type without an error.
 func fits(literal string, t value.Type) bool {
-	if literal == null || !t.Kind().IsNumber() && !t.Kind().IsTemporal() {
+	inner := strings.Trim(literal, "'")
+	switch kind := t.Kind(); {
+	case literal == null:
 		return true
+	case kind.IsNumber():
+		n, err := strconv.ParseFloat(inner, 64)
+		return err == nil && (n >= 0 || !t.Unsigned)
+	case kind.IsTemporal():
+		return inner != literal && strings.ContainsAny(inner, "-:")
+	case t.Base == value.TypeEnum:
+		return slices.ContainsFunc(t.Members(), func(member string) bool { return strings.EqualFold(member, inner) })
+	default:
+		return kind != value.KindString || t.Length <= 0 || utf8.RuneCountInString(inner) <= t.Length
 	}
-	if t.Kind().IsTemporal() {
-		return strings.HasPrefix(literal, "'") && strings.ContainsAny(literal, "-:")
-	}
-	n, err := strconv.ParseFloat(strings.Trim(literal, "'"), 64)
-	return err == nil && (n >= 0 || !t.Unsigned)
 }
 
 // everyday returns a value from the first of some columns that has one, or else makes one up.
@@ -215,8 +222,10 @@ func (d *draw) everyday(name string, t value.Type, columns, stores []*schema.Col
 			return v
 		}
 	}
-	if len(columns) > 0 && suits(columns[0].Type, t) && t.Kind().IsText() {
-		t = columns[0].Type
+	if len(columns) > 0 && t.Kind().IsText() {
+		if v := ordinary(d.Rand, name, columns[0].Type); fits(v, t) {
+			return v
+		}
 	}
 	return ordinary(d.Rand, name, t)
 }

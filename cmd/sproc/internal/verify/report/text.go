@@ -78,7 +78,7 @@ func (e *Entry) writeText(b *strings.Builder) {
 			b.WriteString(margin + strings.ReplaceAll(text, "\n", "\n"+margin) + "\n")
 		}
 	}
-	for _, note := range append([]string{e.Reason}, e.Notes...) {
+	for _, note := range append(e.reasons(), e.Notes...) {
 		line(0, note)
 	}
 	most := examplesInText
@@ -97,6 +97,19 @@ func (e *Entry) writeText(b *strings.Builder) {
 			line(1, c.Reason)
 		}
 	}
+}
+
+// reasons returns the entry's reason or, for statements of scripts, that of each which is not checked.
+func (e *Entry) reasons() (list []string) {
+	for _, c := range e.With(NotChecked) {
+		if c.Place != "" && c.Differences == nil {
+			list = append(list, c.Place+": "+c.Reason)
+		}
+	}
+	if list == nil || e.Verdict != NotChecked {
+		list = append([]string{e.Reason}, list...)
+	}
+	return list
 }
 
 // printable escapes the control characters of values, so that they cannot act on a terminal.
