@@ -121,7 +121,7 @@ type setback struct {
 func (ip *interpreter) noteSetback(s *site, cause error) {
 	ip.setback = &setback{*s, cause}
 	ip.setback.checkpoint = new(*s.checkpoint)
-	s.checkpoint.values, s.checkpoint.positions, s.stack = nil, nil, nil
+	s.values, s.positions, s.stack = nil, nil, nil
 }
 
 // goBack puts the top frame back at the instruction that had the setback, and returns
