@@ -12,7 +12,7 @@ import (
 func CutLiteralRows(text string, mode value.Mode) (head string, rows [][]value.Value) {
 	r := rowReader{Reader: NewReader(text, mode, scan.MySQL)}
 	t := r.next()
-	if !t.Is("insert") {
+	if !t.Is("insert") || len(text) > maxTokens && r.hasTooManyTokens() {
 		return "", nil
 	}
 	for ; !t.Is("values"); t = r.next() {
@@ -22,7 +22,7 @@ func CutLiteralRows(text string, mode value.Mode) (head string, rows [][]value.V
 	}
 	for t = r.next(); isMark(t, '('); t = r.next() {
 		row, end := r.row()
-		if row == nil || rows != nil && len(row) != len(rows[0]) || r.count >= maxTokens {
+		if row == nil || rows != nil && len(row) != len(rows[0]) {
 			break
 		}
 		if rows = append(rows, row); len(rows) == 2 {
@@ -40,14 +40,20 @@ func CutLiteralRows(text string, mode value.Mode) (head string, rows [][]value.V
 // A rowReader takes tokens straight from its reader's scanner, and keeps none.
 type rowReader struct {
 	*Reader
-	count int           // of tokens
 	spare []value.Value // room for the next rows
 	width int           // of the last row
 }
 
-func (r *rowReader) next() scan.Token {
-	r.count++
-	return r.scanner.Next()
+func (r *rowReader) next() scan.Token { return r.scanner.Next() }
+
+// hasTooManyTokens counts those after the first, so that a statement which will be refused
+// fills no memory with its values.
+func (r *rowReader) hasTooManyTokens() bool {
+	ahead, count := r.scanner, 1
+	for count <= maxTokens && ahead.Next().Kind != scan.EOF {
+		count++
+	}
+	return count > maxTokens
 }
 
 func isMark(t scan.Token, mark byte) bool { return len(t.Text) == 1 && t.Text[0] == mark }
