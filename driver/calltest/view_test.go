@@ -86,7 +86,7 @@ func TestViewInTransaction(t *testing.T) {
 			Want(t, db, "6", "SELECT COUNT(*) FROM mirror")
 			tx, err := db.Begin()
 			Must(t, err)
-			defer tx.Rollback()
+			defer func() { Must(t, tx.Rollback()) }()
 			Exec(t, tx, "INSERT INTO job SELECT image + 10, id FROM mirror WHERE id = 1")
 			Want(t, tx, "-9", "SELECT MIN(image) FROM mirror")
 		})

@@ -58,7 +58,7 @@ func (j *projection) feed(x *execution, params []value.Value, rows *spool.Rows, 
 		}
 	}
 	if formulas == nil {
-		return copyRows(rows, sink)
+		return rows.CopyTo(sink)
 	}
 	if err := sink.Start(rows.Columns); err != nil {
 		return err

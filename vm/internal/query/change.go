@@ -242,7 +242,7 @@ func (c *change) apply(w *writer, t *target, set []assignment, found *spool.Rows
 		}
 	}
 	w.number = 0
-	return copyRows(found, eachRow(func(inputs []value.Value) error {
+	return found.CopyTo(eachRow(func(inputs []value.Value) error {
 		old, times := inputs[offset:][:len(t.fields)], 1
 		if c.joined {
 			identity := t.identity(old)
@@ -278,7 +278,7 @@ func (c *change) applyToRow(w *writer, t *target, set []assignment, old []value.
 // rows cannot be told apart.
 func (w *writer) countStoredRows(t *target, found *spool.Rows, offset int) (map[string]int, error) {
 	counts := map[string]int{}
-	return counts, copyRows(found, eachRow(func(inputs []value.Value) error {
+	return counts, found.CopyTo(eachRow(func(inputs []value.Value) error {
 		row := inputs[offset:][:len(t.fields)]
 		identity := t.identity(row)
 		if _, seen := counts[identity]; seen || !t.keyless && t.locator(row)[0].IsNull() {

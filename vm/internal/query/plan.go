@@ -201,7 +201,7 @@ func buffered(sink dialect.Sink, fill func(*spool.Rows) error) (err error) {
 	if err := fill(&rows); err != nil {
 		return err
 	}
-	return copyRows(&rows, sink)
+	return rows.CopyTo(sink)
 }
 
 // closeRows closes rows, and stores its error in *err unless that already has one.
@@ -209,21 +209,4 @@ func closeRows(rows *spool.Rows, err *error) {
 	if closeErr := rows.Close(); *err == nil {
 		*err = closeErr
 	}
-}
-
-// copyRows sends the columns and rows of a spool to sink.
-func copyRows(rows *spool.Rows, sink dialect.Sink) error {
-	if err := sink.Start(rows.Columns); err != nil {
-		return err
-	}
-	for i := range rows.Len() {
-		row, err := rows.At(i)
-		if err != nil {
-			return err
-		}
-		if err := sink.Row(row); err != nil {
-			return err
-		}
-	}
-	return nil
 }
