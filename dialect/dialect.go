@@ -42,7 +42,8 @@ type Env struct {
 	// Server is set if the backend speaks MySQL.
 	Server Server
 	Mode   value.Mode
-	// Insists is set if the connection has asked for the choice of sproc_compat that Mode carries.
+	// Insists is set if this connection, or the one that created the running program, has asked for
+	// the choice of sproc_compat that Mode carries.
 	// Programs that were stored without one carry MariaDB's too, and keep what a server gave them.
 	Insists bool
 	// LockReads makes each SELECT that has no locking clause take shared locks, as

@@ -35,7 +35,7 @@ type area struct {
 	raised bool
 	// version counts the changes since the frame began.
 	version int
-	// limit is max_error_count, or 0 for an area that holds no more than one statement's error.
+	// limit is how many conditions it keeps, or 0 for an area that holds no more than one statement's error.
 	limit int
 }
 
@@ -70,11 +70,27 @@ func (a *area) raise(l compile.Level, e *sqlerr.Error) {
 	}
 }
 
+// roomForConditions returns how many conditions an area keeps. A low max_error_count only
+// hides the later ones, since strict mode must still find them.
+func (ip *interpreter) roomForConditions(mode value.Mode) int {
+	limit, _ := ip.conn.Settings.ConditionLimit()
+	return max(limit, mode.Rules().MaxConditions)
+}
+
+// listed returns the conditions of a that max_error_count lets a program see.
+func (ip *interpreter) listed(a *area) []raisedCondition {
+	if limit, set := ip.conn.Settings.ConditionLimit(); set {
+		return a.conditions[:min(limit, len(a.conditions))]
+	}
+	return a.conditions
+}
+
 // warn is the sink of the warnings of values and statements.
 func (ip *interpreter) warn(l value.Level, e *sqlerr.Error) {
 	if ip.top == nil {
 		return
 	}
+	ip.top.diagnostics.limit = ip.roomForConditions(ip.top.Program.Mode) // the program may have set it
 	if e = ip.restate(e); l == value.LevelNote {
 		ip.top.diagnostics.raise(compile.Note, e)
 	} else {
@@ -152,11 +168,11 @@ func (a *area) count(errorsOnly bool) int {
 	if !errorsOnly {
 		return a.total
 	}
-	return len(a.errors())
+	return len(errorsAmong(a.conditions))
 }
 
-func (a *area) errors() []raisedCondition {
-	return slices.DeleteFunc(slices.Clone(a.conditions), func(c raisedCondition) bool { return c.level != compile.Error })
+func errorsAmong(list []raisedCondition) []raisedCondition {
+	return slices.DeleteFunc(slices.Clone(list), func(c raisedCondition) bool { return c.level != compile.Error })
 }
 
 func (ip *interpreter) showConditions(f *frame, show *syntax.ShowConditions, rows dialect.Sink) error {
@@ -164,9 +180,9 @@ func (ip *interpreter) showConditions(f *frame, show *syntax.ShowConditions, row
 	if err := ip.fetchWarnings(a); err != nil {
 		return err
 	}
-	list, counter := a.conditions, "@@session.warning_count"
+	list, counter := ip.listed(a), "@@session.warning_count"
 	if show.ErrorsOnly {
-		list, counter = a.errors(), "@@session.error_count"
+		list, counter = errorsAmong(list), "@@session.error_count"
 	}
 	if show.Count {
 		count := value.Uint(uint64(a.count(show.ErrorsOnly)))
@@ -200,7 +216,7 @@ func (ip *interpreter) getDiagnostics(f *frame, get *syntax.GetDiagnostics) erro
 		a, rowCount = running.stacked, running.rowCount
 	}
 	kept := f.diagnostics
-	err := ip.readDiagnostics(f, get, &a, rowCount)
+	err := ip.readDiagnostics(f, get, ip.listed(&a), rowCount)
 	f.diagnostics = kept
 	if err != nil && !state.Uncatchable(err) {
 		f.diagnostics.conditions = append(slices.Clip(kept.conditions), raisedCondition{compile.Error, ip.restate(sqlerr.From(err))})
@@ -210,23 +226,23 @@ func (ip *interpreter) getDiagnostics(f *frame, get *syntax.GetDiagnostics) erro
 	return err
 }
 
-func (ip *interpreter) readDiagnostics(f *frame, get *syntax.GetDiagnostics, a *area, rowCount int64) error {
+func (ip *interpreter) readDiagnostics(f *frame, get *syntax.GetDiagnostics, list []raisedCondition, rowCount int64) error {
 	var c raisedCondition
 	if get.Condition != nil {
 		n, err := f.EvalInt(get.Condition)
 		if err != nil {
 			return err
 		}
-		if n < 1 || n > int64(len(a.conditions)) {
+		if n < 1 || n > int64(len(list)) {
 			return sqlerr.InvalidConditionNumber.New()
 		}
-		c = a.conditions[n-1]
+		c = list[n-1]
 	}
 	for _, item := range get.Items {
 		var v value.Value
 		switch item.Name {
 		case "NUMBER":
-			v = value.Int(int64(len(a.conditions)))
+			v = value.Int(int64(len(list)))
 		case "ROW_COUNT":
 			v = value.Int(rowCount)
 		case "RETURNED_SQLSTATE":

@@ -76,6 +76,10 @@ func (ip *interpreter) compileDynamic(f *frame, source tree.Expr, statement *pre
 		switch p.Instrs[0].Command.(type) {
 		case *syntax.Prepare, *syntax.Execute, *syntax.Deallocate:
 			return sqlerr.NotPreparable.New()
+		case *syntax.GetDiagnostics, *syntax.ShowConditions:
+			if p.Mode.Rules().UnpreparedDiagnostics {
+				return sqlerr.NotPreparable.New()
+			}
 		}
 	}
 	// The cache of statements has a bound of its own, but a prepared statement may

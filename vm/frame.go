@@ -68,6 +68,7 @@ type callerState struct {
 	schema          string
 	mode            value.Mode
 	storing, ignore bool
+	insists         bool
 	clock           time.Time
 }
 
@@ -117,14 +118,14 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 	if err := ip.checkMemory(); err != nil {
 		return nil, err
 	}
-	saved := callerState{ip.conn.Schema(), ip.conn.Values.Mode, ip.conn.Values.Storing, ip.conn.Values.Ignore, ip.conn.Clock.Statement}
+	saved := callerState{ip.conn.Schema(), ip.conn.Values.Mode, ip.conn.Values.Storing, ip.conn.Values.Ignore, ip.conn.Insists, ip.conn.Clock.Statement}
 	if err := ip.conn.Use(ip.ctx, schema); err != nil {
 		return nil, err
 	}
 	f := ip.newFrame(p)
 	ip.activations++
 	f.saved, f.caller, f.activation = saved, ip.top, ip.activations
-	f.diagnostics.limit = p.Mode.Rules().MaxConditions
+	f.diagnostics.limit = ip.roomForConditions(p.Mode)
 	f.diagnostics.inherit(&ip.diagnostics)
 	if c := f.caller; c != nil {
 		f.depth, f.nesting, f.within, f.guarded = c.depth, c.nesting, c.within, c.catches()
@@ -133,7 +134,7 @@ func (ip *interpreter) push(p *link.Program, schema string) (*frame, error) {
 	}
 	if d := p.Definition; d != nil {
 		f.depth++
-		ip.conn.Values.Mode = p.Mode
+		ip.conn.Values.Mode, ip.conn.Insists = p.Mode, p.Insists
 		if d.Kind == syntax.Function || d.Kind == syntax.Trigger {
 			f.within = d.Kind
 			f.nesting += p.Nesting
@@ -228,7 +229,7 @@ func (ip *interpreter) pop(failure error) error {
 	ip.conn.Values.Storing, ip.conn.Values.Ignore = f.saved.storing, f.saved.ignore
 	if f.Program.Definition != nil {
 		ip.traceReturn(f, err)
-		ip.conn.Values.Mode, ip.conn.Clock.Statement = f.saved.mode, f.saved.clock
+		ip.conn.Values.Mode, ip.conn.Insists, ip.conn.Clock.Statement = f.saved.mode, f.saved.insists, f.saved.clock
 		if ip.conn.Schema() != f.saved.schema {
 			ctx, cancel := state.Cleanup(ip.ctx)
 			err = errors.Join(err, ip.conn.Use(ctx, f.saved.schema))

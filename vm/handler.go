@@ -72,7 +72,7 @@ func (f *frame) locate(e *sqlerr.Error, in *compile.Instr) *sqlerr.Error {
 // has one. If none has, it goes to next.
 func (ip *interpreter) catchWarning(f *frame, next int) error {
 	in := f.at()
-	for _, c := range slices.Backward(f.diagnostics.conditions) {
+	for _, c := range slices.Backward(ip.listed(&f.diagnostics)) {
 		h := in.Scope.Find(c.Number, c.SQLState, c.level)
 		if h == nil || c.level == compile.Error {
 			continue

@@ -80,7 +80,9 @@ func (m *Machine) compileStored(d *catalog.Definition) (*link.Program, error) {
 	if kind := compiled.Definition.Kind; kind != d.Kind {
 		return nil, unreadable(d, fmt.Errorf("its text defines a %s", kind))
 	}
-	return m.link(compiled, d.Name), nil
+	p := m.link(compiled, d.Name)
+	p.Insists = d.Insists
+	return p, nil
 }
 
 func unreadable(d *catalog.Definition, cause error) error {

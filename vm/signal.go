@@ -52,6 +52,13 @@ func (ip *interpreter) signal(f *frame, signal *syntax.Signal) error {
 		for _, e := range append([]raisedCondition{c}, later...) {
 			f.diagnostics.raise(e.level, e.Error)
 		}
+		if signal.Resignal { // the handler goes on, with these as its stacked conditions
+			running := &f.handlers[len(f.handlers)-1]
+			running.stacked.conditions, running.stacked.total = slices.Clip(f.diagnostics.conditions), f.diagnostics.total
+			if signal.Condition.State == "" && f.Program.Mode.Rules().ResignalRewrites {
+				running.caught = c
+			}
+		}
 		ip.affected(0)
 		return nil
 	case len(c.Stack) > 0:

@@ -6,7 +6,6 @@ import (
 	"context"
 	"database/sql/driver"
 	"errors"
-	"slices"
 	"strings"
 
 	"github.com/go-sql-driver/mysql"
@@ -156,21 +155,10 @@ func (c *conn) Define(ctx context.Context, stmt tree.DDL, env dialect.Env, args 
 	} else {
 		err = c.defineRespelled(ctx, stmt, env, start, send)
 	}
-	if err == nil && !env.Server.Has(dialect.Checks) && addsCheck(stmt) {
-		c.ignored = []dialect.Warning{{Level: "Warning", Number: sqlerr.NotSupported.Number, Message: "CHECK has no effect on " + env.Server.String()}}
+	if err == nil {
+		c.ignored = omissions(stmt, env.Server, r.SQL)
 	}
 	return r.Result, err
-}
-
-// addsCheck reports whether DDL has a CHECK constraint, which MySQL 5.7 would ignore in silence.
-func addsCheck(stmt tree.DDL) bool {
-	switch n := stmt.(type) {
-	case *tree.CreateTable:
-		return slices.ContainsFunc(n.Keys, func(k tree.Key) bool { return k.Kind == tree.Check })
-	case *tree.AlterTable:
-		return slices.ContainsFunc(n.Changes, func(c tree.Change) bool { return c.Key.Check != nil })
-	}
-	return false
 }
 
 func (c *conn) ConvertError(err error) *sqlerr.Error {

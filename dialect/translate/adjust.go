@@ -107,7 +107,7 @@ func (a *adjuster) wrapped(n tree.Node) tree.Node {
 // These literals stand in the wrappers that would otherwise be applied again.
 var (
 	markedOne  = &tree.Literal{Value: value.Int(1)}
-	markedZero = &tree.Literal{Value: value.Int(0)}
+	markedZero = builtin.AllBits
 )
 
 // isAdjusted reports whether n is such a wrapper, or an IF whose condition is one.
@@ -149,6 +149,8 @@ func (a *adjuster) read(e tree.Expr, r builtin.Reading) {
 		a.wrap(e, func(x tree.Expr) tree.Expr { return bitsFor(r, withinBigint(asSigned(x))) })
 	case kind == value.KindDouble && r != builtin.AsSigned:
 		a.wrap(e, func(x tree.Expr) tree.Expr { return bitsFor(r, asSigned(x)) })
+	case r == builtin.AsBits && builtin.MayExceedBigint(t):
+		a.wrap(e, asSigned)
 	case kind == value.KindDecimal && r == builtin.AsUnsigned && !t.Unsigned:
 		a.wrap(e, func(x tree.Expr) tree.Expr { return bitsFor(r, x) })
 	case kind == value.KindString && r == builtin.AsBits && len(t.Members()) == 0 && t.Attribute == 0:

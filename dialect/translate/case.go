@@ -21,7 +21,7 @@ func (p *printer) caseExpr(ns *namespace, n *tree.Case) operand {
 	} else {
 		x := p.expr(ns, n.Operand)
 		candidates := mapped(n.Whens, func(w tree.When) operand { return p.expr(ns, w.Cond) })
-		subject, tests = p.matches(x, candidates, false)
+		subject, tests = p.matches(p.underListCollation(x, candidates), candidates, false)
 		tested = mapped(append(candidates, x), operand.withoutText)
 	}
 	results := mapped(n.Whens, func(w tree.When) operand { return p.expr(ns, w.Result) })

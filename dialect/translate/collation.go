@@ -17,6 +17,25 @@ func (p *printer) collate(ns *namespace, n *tree.Collate) operand {
 	if err != nil {
 		return p.invalid(err)
 	}
+	return p.underCollation(x, collation)
+}
+
+// underListCollation returns the subject of IN, BETWEEN or CASE with the collation of the
+// strongest of the values that it is compared with, since one governs all the comparisons.
+func (p *printer) underListCollation(x operand, list []operand) operand {
+	lead, ok := collationSource(list)
+	if !ok || len(list) < 2 || x.explicit || x.Type.Kind() != value.KindString || x.isDocument() {
+		return x
+	}
+	exactColumn := lead.column != nil && lead.hasOwnCollation() && lead.Type.Base != value.TypeJSON && lead.Type.Collation.IsExact()
+	if lead.explicit || exactColumn && !x.Type.Collation.IsExact() {
+		return p.underCollation(x, lead.Type.Collation)
+	}
+	return x
+}
+
+// underCollation returns x COLLATE collation.
+func (p *printer) underCollation(x operand, collation value.Collation) operand {
 	t := value.StringType
 	t.Collation = collation
 	x = p.convert(x, t)

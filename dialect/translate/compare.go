@@ -84,7 +84,7 @@ func (p *printer) predicate(ns *namespace, n *tree.Call, filter bool) (operand, 
 		return p.in(ns, n.Args[0], n.Args[1:], filter), true
 	case "between":
 		args := p.exprs(ns, n.Args)
-		args[0] = p.betweenDates(args[0], args[1], args[2])
+		args[0] = p.underListCollation(p.betweenDates(args[0], args[1], args[2]), args[1:])
 		args[1], args[2] = p.inCalendar(args[0], ">=", args[1]), p.inCalendar(args[0], "<=", args[2])
 		cond := p.between(args[0], args[1], args[2], filter)
 		if filter {
@@ -242,7 +242,7 @@ func (p *printer) comparison(op string, l, r operand, filter bool) comparison {
 	if l, r = p.asCompared(l), p.asCompared(r); isTextBesideDate(r, l) {
 		p.inference.noteTime(r.node, func(*timeReading) {})
 	}
-	if filter && op != "<>" {
+	if l, r = p.besideInteger(l, r), p.besideInteger(r, l); filter && op != "<>" {
 		if c, ok := p.seek(op, l, r); ok {
 			return c
 		}
@@ -347,6 +347,7 @@ func (p *printer) in(ns *namespace, left tree.Expr, list []tree.Expr, filter boo
 				items = append(items, bare)
 			}
 		}
+		l[0] = p.underListCollation(l[0], items)
 		subject, tests = p.matches(l[0], items, filter)
 	} else {
 		tests = mapped(rows, func(r []operand) string { return p.compareRows("=", l, r, filter) })

@@ -37,6 +37,8 @@ type inference struct {
 	calls map[tree.Expr]funcCall
 	// times has the literals and parameters that comparisons read as dates.
 	times map[tree.Expr]timeReading
+	// besideIntegers has the parameters whose text is compared with an integer column.
+	besideIntegers []*tree.Param
 	documentUses
 	// bytewise has the greatest length of each aggregate that takes binary strings byte by byte.
 	bytewise map[*tree.Aggregate]int

@@ -46,6 +46,7 @@ func findGaps(ctx context.Context, env dialect.Env, stmt tree.Stmt) (tree.Stmt, 
 		if err != nil {
 			return stmt, nil, err
 		}
+		v.keepSignsOfResults(stmt, g)
 		return stmt, g, v.documentGaps(ctx, env, stmt, g)
 	}
 	p, stmt, _ := printAdjusted(stmt, func() *printer {

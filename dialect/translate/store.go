@@ -1,6 +1,7 @@
 package translate
 
 import (
+	"slices"
 	"time"
 
 	"github.com/sproc/sproc/dialect"
@@ -75,7 +76,12 @@ func Store(c *value.Context, v value.Value, t value.Type, name string, row int) 
 		v, err := c.Decimal(v)
 		return v.StripAttributes(), err
 	}
-	return value.Convert(c, v, t, name, row)
+	v, err := value.Convert(c, v, t, name, row)
+	if err == nil && t.Base == value.TypeEnum && v.IsNumbered() && v.Uint64() == 0 && slices.Contains(t.Members(), "") {
+		// An ENUM reaches the backend as its text, which would make this the empty member.
+		err = sqlerr.NotSupported.New("storing a value that is no member in " + name + ", an ENUM that has the member ''")
+	}
+	return v, err
 }
 
 // assigned prints what is assigned to a column, which may be the keyword DEFAULT.

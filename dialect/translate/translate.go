@@ -31,20 +31,7 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 		v.fail(v.checkServerGroups(env, stmt))
 		stmt = v.adjusted(env, stmt)
 		v.fail(v.checkServerGaps(env, stmt))
-		v.noteReadings(ctx, env, stmt)
-		v.noteTimes(ctx, env, stmt)
-		stmt = v.withDocuments(ctx, env, stmt)
-		if q, ok := stmt.(tree.Query); ok {
-			stmt = v.adapt(ctx, env, q)
-		}
-		sql := v.statement(stmt)
-		if env.LockReads && env.Syntax.WritesLockReads {
-			s := &sharer{viewReader: newViewReader(ctx, env)}
-			sql = s.share(sql, env.Mode)
-			v.out.Tables = append(v.out.Tables, s.views...)
-			v.fail(ctx.Err()) // a view that could not be read for that reason is still in the query
-		}
-		return v.finish(textIf(RoomToJoin, v.documents != nil && v.documents.joins) + sql)
+		return v.translation(ctx, env, stmt)
 	}
 	p, stmt, sql := printAdjusted(stmt, func() *printer { return newPrinter(ctx, env, settingOf(stmt)) }, (*printer).statement)
 	t, err := p.finish(sql)
@@ -53,6 +40,37 @@ func Statement(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translati
 		err = cmp.Or(l.addLocks(t, stmt), ctx.Err())
 	}
 	return t, err
+}
+
+// Localized is [Statement] for just what [Localize] has returned, in which it need not
+// look again for what a server would compute otherwise.
+func Localized(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
+	if env.Syntax.Printer == dialect.PrintTyped {
+		return Statement(ctx, env, stmt)
+	}
+	v := newVerbatim(ctx, env, false)
+	v.fail(v.checkServerGroups(env, stmt))
+	v.fail(v.checkServerJSON(env, stmt))
+	return v.translation(ctx, env, stmt)
+}
+
+// translation prints a statement that has been adjusted and checked.
+func (v *verbatim) translation(ctx context.Context, env dialect.Env, stmt tree.Stmt) (*Translation, error) {
+	v.noteReadings(ctx, env, stmt)
+	v.noteTimes(ctx, env, stmt)
+	v.noteFractions(stmt)
+	stmt = v.withDocuments(ctx, env, stmt)
+	if q, ok := stmt.(tree.Query); ok {
+		stmt = v.adapt(ctx, env, q)
+	}
+	sql := v.statement(stmt)
+	if env.LockReads && env.Syntax.WritesLockReads {
+		s := &sharer{viewReader: newViewReader(ctx, env)}
+		sql = s.share(sql, env.Mode)
+		v.out.Tables = append(v.out.Tables, s.views...)
+		v.fail(ctx.Err()) // a view that could not be read for that reason is still in the query
+	}
+	return v.finish(textIf(RoomToJoin, v.documents != nil && v.documents.joins) + sql)
 }
 
 // View prints the query of a view. Its columns get the given names or, if there

@@ -123,11 +123,30 @@ func (g *gaps) convertDated(in *inference) {
 	}
 }
 
+// keepSignsOfResults has the client also make text of a stored function's DOUBLE, where the
+// server would leave the sign off a negative zero.
+func (v *verbatim) keepSignsOfResults(stmt tree.Stmt, g *gaps) {
+	if v.syntax.Printer != dialect.PrintVerbatim || !v.rules.SignedZeroText || v.server.Rules().SignedZeroText {
+		return
+	}
+	tree.Walk(stmt, func(n tree.Node) bool {
+		e, _ := n.(tree.Expr)
+		operands := builtin.Operands(e)
+		for i, x := range operands {
+			call, ok := x.(*tree.HostCall)
+			if ok && call.Type.Kind() == value.KindDouble && builtin.ReadingOf(e, i, make([]value.Type, len(operands))) == builtin.AsText {
+				g.conversions[call] = funcCall{Name: "concat", Args: []operand{ofType("", call.Type)}, Type: value.StringType}
+			}
+		}
+		return true
+	})
+}
+
 // checkServerGaps returns error 1235 if a statement that is about to be printed still
 // has a call that the client must compute.
 func (v *verbatim) checkServerGaps(env dialect.Env, stmt tree.Stmt) error {
-	if env.Insists && !v.rules.Documents && v.syntax.Printer == dialect.PrintVerbatim && v.server.Has(dialect.JSONType) && v.usesJSON(stmt) {
-		return v.server.Refuse("JSON in a query under sproc_compat=" + v.rules.Name)
+	if err := v.checkServerJSON(env, stmt); err != nil {
+		return err
 	}
 	g, err := v.serverGaps(env, stmt)
 	if err != nil || len(g.calls) == 0 {
@@ -140,6 +159,14 @@ func (v *verbatim) checkServerGaps(env dialect.Env, stmt tree.Stmt) error {
 		return err == nil
 	})
 	return err
+}
+
+// checkServerJSON returns error 1235 if a statement must treat JSON as text, and the server cannot.
+func (v *verbatim) checkServerJSON(env dialect.Env, stmt tree.Stmt) error {
+	if env.Insists && !v.rules.Documents && v.syntax.Printer == dialect.PrintVerbatim && v.server.Has(dialect.JSONType) && v.usesJSON(stmt) {
+		return v.server.Refuse("JSON in a query under sproc_compat=" + v.rules.Name)
+	}
+	return nil
 }
 
 // usesJSON reports whether a statement has a function of JSON or reads a column of that type.

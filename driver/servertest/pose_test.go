@@ -39,6 +39,12 @@ func (p *pose) open(t *testing.T, options ...driver.Option) *sql.Conn {
 	var err error
 	p.Connector, err = gomysql.MySQLDriver{}.OpenConnector(db.DSN + "&sql_mode='STRICT_TRANS_TABLES'")
 	Must(t, err)
+	return p.connect(t, options...)
+}
+
+// connect returns a connection of a new pool to the database that open has made.
+func (p *pose) connect(t *testing.T, options ...driver.Option) *sql.Conn {
+	t.Helper()
 	pool := sql.OpenDB(driver.Wrap(p, mysql.Dialect(), append(options, driver.WithMySQL())...))
 	t.Cleanup(func() { Must(t, pool.Close()) })
 	return Pin(t, pool)

@@ -150,3 +150,17 @@ func TestVagueDecimals(t *testing.T) {
 	Exec(t, c, "UPDATE t SET exact = exact + 1")
 	Want(t, c, "1.25|1.25|2024-02-29 10:00:00.125|2.25", "SELECT @old, exact FROM t")
 }
+
+func TestProgramKeepsItsChoiceOfJSON(t *testing.T) {
+	p := asMySQL8()
+	asked := p.open(t, driver.WithCompat(driver.MariaDB))
+	const body = "() SELECT JSON_LENGTH(doc) FROM t"
+	Exec(t, asked, "CREATE TABLE t (doc TEXT)", "INSERT INTO t VALUES ('[1, 2]')", "CREATE PROCEDURE asked"+body)
+	other := p.connect(t)
+	WantError(t, other, 1235, "CALL asked()")
+	Want(t, other, "2", "SELECT JSON_LENGTH(doc) FROM t")
+
+	Exec(t, other, "CREATE /*sproc_compat=mariadb*/ PROCEDURE dumped"+body)
+	Want(t, other, "Warning|1235|sproc does not support MariaDB's JSON on MySQL 8.4.3, and gives the queries of dumped the server's", "SHOW WARNINGS")
+	Want(t, other, "2", "CALL dumped()")
+}

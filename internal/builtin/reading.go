@@ -64,7 +64,7 @@ var readings = func() map[string]Reading {
 		AsItIs:    "hex char charset collation conv bin oct",
 		AsDecimal: "div",
 		AsNumber:  "+ - * / % neg and or xor not istrue isfalse inet_ntoa std stddev stddev_pop stddev_samp variance var_pop var_samp",
-		AsBits:    "& | ^ ~ << >> bit_count",
+		AsBits:    "& | ^ ~ << >> bit_count bit_and bit_or bit_xor",
 	} {
 		for name := range strings.FieldsSeq(names) {
 			m[name] = reading
@@ -72,6 +72,15 @@ var readings = func() map[string]Reading {
 	}
 	return m
 }()
+
+// AllBits is a zero such that x | AllBits has 64 bits of x under any rules.
+var AllBits = &tree.Literal{Value: value.Int(0)}
+
+// MayExceedBigint reports whether a signed DECIMAL of type t can be too great for a BIGINT.
+func MayExceedBigint(t value.Type) bool {
+	const safeDigits = 18
+	return t.Kind() == value.KindDecimal && !t.Unsigned && (t.Length <= 0 || t.Length-t.Scale > safeDigits)
+}
 
 // ReadingOf returns how e takes the ith of its [Operands], which have the given types.
 func ReadingOf(e tree.Expr, i int, types []value.Type) Reading {
@@ -84,6 +93,8 @@ func ReadingOf(e tree.Expr, i int, types []value.Type) Reading {
 		return readings[n.Name]
 	case *tree.Call:
 		switch {
+		case n.Name == "|" && n.Args[1] == tree.Expr(AllBits):
+			return AsItIs
 		case n.Name == "if" && i == 0, slices.Contains(counts[n.Name], i), i == 1 && (n.Name == "<<" || n.Name == ">>"):
 			return AsNumber
 		case n.Name == "if":

@@ -261,6 +261,7 @@ func (r *Reader) columnAttribute(c *column) bool {
 	case "column_format", "storage", "srid", "engine_attribute", "secondary_engine_attribute":
 		r.Accept("=")
 		r.Next()
+		c.HasSRID = c.HasSRID || attribute == "srid"
 	case "visible", "invisible":
 		c.Invisible = attribute == "invisible"
 	case "with system", "without system":

@@ -49,6 +49,7 @@ type ColumnDef struct {
 	Computed      bool // its Type is that of an expression in CREATE TABLE … SELECT
 	Virtual       bool // MySQL computes Generated when the column is read
 	Invisible     bool
+	HasSRID       bool // its geometries must all be in one reference system
 	Comment       string
 }
 

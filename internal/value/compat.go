@@ -25,6 +25,8 @@ type Rules struct {
 	// DefaultMode is the sql_mode of a new session, and UnknownModes are those that
 	// the server does not have.
 	DefaultMode, UnknownModes Mode
+	// WithANSI has the flags that the mode ANSI turns on here, beyond those of both servers.
+	WithANSI Mode
 	// CommentVersion is the latest version whose comments, /*!NNNNN … */, run.
 	CommentVersion int
 	// MariaDBComments is set if /*M! … */ runs, and comments for MySQL 5.7 and later do not.
@@ -110,6 +112,11 @@ type Rules struct {
 	// StatementsClearDiagnostics is set if every statement but a diagnostic one starts with
 	// no conditions. Otherwise only those do that use a table or raise one.
 	StatementsClearDiagnostics bool
+	// ResignalRewrites is set if a later RESIGNAL in the same handler starts from the warning as
+	// an earlier one has changed it, and not as it was caught.
+	ResignalRewrites bool
+	// UnpreparedDiagnostics is set if PREPARE refuses the statements that read the diagnostics area.
+	UnpreparedDiagnostics bool
 	// DeclarationsEscapeHandlers is set if a condition that a declaration raises is not handled
 	// at all when a handler of its own block matches it.
 	DeclarationsEscapeHandlers bool
@@ -117,7 +124,7 @@ type Rules struct {
 	MaxMessageText int
 	// MaxErrno is the greatest number that SIGNAL takes as MYSQL_ERRNO.
 	MaxErrno int64
-	// MaxConditions is max_error_count: a statement's later conditions are only counted.
+	// MaxConditions is the default of max_error_count: a statement's later conditions are only counted.
 	MaxConditions int
 	// CutsDiagnostics is set if GET DIAGNOSTICS cuts text that its variable has no room for, even in strict mode.
 	CutsDiagnostics bool
@@ -165,6 +172,7 @@ var rules = [...]Rules{
 		DefaultMode: modeMySQL8 | ModeOnlyFullGroupBy | ModeStrictTransTables | ModeNoZeroInDate | ModeNoZeroDate |
 			ModeErrorForDivisionByZero | modeNoEngineSubstitution,
 		UnknownModes:   modeNoAutoCreateUser,
+		WithANSI:       ModeOnlyFullGroupBy,
 		CommentVersion: 80499,
 
 		Collation:         uca0900CI,
@@ -199,6 +207,8 @@ var rules = [...]Rules{
 		MySQLErrors:                true,
 		IgnoresChecksOfOneRow:      true,
 		StatementsClearDiagnostics: true,
+		ResignalRewrites:           true,
+		UnpreparedDiagnostics:      true,
 		DeclarationsEscapeHandlers: true,
 		MaxMessageText:             128,
 		MaxErrno:                   65535,
@@ -254,6 +264,9 @@ func (m Mode) Under(c Compat) Mode {
 // ParseMode is the function of that name, for a mode that carries c.
 func (c Compat) ParseMode(s string) (Mode, error) {
 	mode, err := ParseMode(s)
+	if mode.Has(modeANSI) {
+		mode |= c.Rules().WithANSI
+	}
 	return mode.Under(c), err
 }
 

@@ -66,6 +66,9 @@ type Definition struct {
 type Environment struct {
 	SQLMode string
 	Compat  value.Compat
+	// Insists is set if MariaDB's answers were asked for on a MySQL server. A program that was
+	// stored without a choice has the same Compat, and keeps what that server gave it.
+	Insists bool
 	// Collation is MySQL's name of the database's collation, or empty if that ignores case.
 	Collation string
 	// Literals is MySQL's name for collation_connection, or empty if that is the default.

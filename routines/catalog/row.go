@@ -93,7 +93,7 @@ func writeEnvironment(e Environment) string {
 	if e.Literals != "" {
 		text += literalsSetting + e.Literals
 	}
-	if e.Compat != value.MariaDB {
+	if e.Compat != value.MariaDB || e.Insists {
 		text += compatSetting + e.Compat.String()
 	}
 	return text
@@ -103,7 +103,7 @@ func readEnvironment(stored string) (e Environment) {
 	if rest, name, found := strings.Cut(stored, compatSetting); found {
 		var known bool
 		if e.Compat, known = value.ParseCompat(name); known {
-			stored = rest
+			stored, e.Insists = rest, e.Compat == value.MariaDB
 		}
 	}
 	stored, e.Literals, _ = strings.Cut(stored, literalsSetting)

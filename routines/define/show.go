@@ -88,9 +88,11 @@ var fields = map[string]field{
 	"access":        text(func(e *Entry) string { return e.DataAccess }),
 	"deterministic": text(func(e *Entry) string { return catalog.YesNo(e.Deterministic) }),
 	"external":      optional(func(e *Entry) string { return e.ExternalName }),
-	"language":      optional(func(e *Entry) string { return when(e.Language != "SQL", e.Language) }),
-	"created":       moment(func(e *Entry) time.Time { return e.Created }),
-	"modified":      moment(func(e *Entry) time.Time { return e.Modified }),
+	"language": optional(func(e *Entry) string {
+		return when(e.Language != "SQL" || e.Session.Rules().DataDictionary, e.Language)
+	}),
+	"created":  moment(func(e *Entry) time.Time { return e.Created }),
+	"modified": moment(func(e *Entry) time.Time { return e.Modified }),
 
 	"position":  number(func(e *Entry) value.Value { return value.Int(int64(e.Position)) }),
 	"direction": optional(func(e *Entry) string { return when(e.Position > 0, e.Param.Direction.String()) }),

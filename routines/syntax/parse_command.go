@@ -156,6 +156,8 @@ func (p *parser) signal(resignal bool) Stmt {
 		p.Expect("=")
 		s.Items = append(s.Items, Item{name, p.simpleValue()})
 	}
+	// MySQL computes them in its own order, which decides whose error is raised.
+	slices.SortFunc(s.Items, func(a, b Item) int { return slices.Index(signalItems, a.Name) - slices.Index(signalItems, b.Name) })
 	return s
 }
 

@@ -106,6 +106,8 @@ func (d definer) column(ctx context.Context, t *dialect.Table, def tree.ColumnDe
 		return c, sqlerr.NotSupported.New("YEAR(2)")
 	case def.Type.Zerofill && def.Type.Kind() == value.KindDouble:
 		d.Warn(sqlerr.NotSupported.New("ZEROFILL of a floating-point column, and shows " + def.Name + " without the zeros"))
+	case def.HasSRID:
+		d.Warn(sqlerr.NotSupported.New("SRID, and lets " + def.Name + " hold geometries of any"))
 	}
 	switch {
 	case def.AutoIncrement && def.Type.Kind() == value.KindDouble:

@@ -81,6 +81,14 @@ func IndexedValue(part tree.KeyPart) tree.Expr {
 	return part.Expr
 }
 
+// Omission returns the warning for a multi-valued index, and nil for any other key.
+func Omission(key tree.Key) *sqlerr.Error {
+	if !slices.ContainsFunc(key.Parts, func(part tree.KeyPart) bool { return part.Array }) {
+		return nil
+	}
+	return sqlerr.NotSupported.New("multi-valued indexes, and stores values that would not fit one")
+}
+
 // CheckIndexed returns MySQL's error if the index with a name cannot read some of the columns.
 func CheckIndexed(t *dialect.Table, name string, e tree.Expr) error {
 	for _, column := range tree.ColumnNames(e) {
@@ -96,6 +104,9 @@ func CheckIndexed(t *dialect.Table, name string, e tree.Expr) error {
 func (r *keyBuilder) addFunctional(ctx context.Context, key tree.Key) error {
 	if r.hasIndex(key.Name) {
 		return sqlerr.DuplicateKeyName.New(key.Name)
+	}
+	if omission := Omission(key); omission != nil {
+		r.Warn(omission)
 	}
 	key.Name = FunctionalName(key, r.hasIndex)
 	parts := make([]string, len(key.Parts))

@@ -43,6 +43,12 @@ func (a *Admin) Create(ctx context.Context, at *link.Instance, c *syntax.Create,
 	if d.Collation == "" && d.Literals != "" { // or its variables would follow its literals
 		d.Collation = a.conn.Settings.DefaultCollation(c.Compat).String()
 	}
+	if server := dialect.ServerOf(a.conn.Backend); server.Has(dialect.JSONType) && !c.Compat.Rules().Documents {
+		// A mark alone may come from the dump of a program that was stored without a choice.
+		if d.Insists = a.conn.Compat != nil && *a.conn.Compat == c.Compat; !d.Insists {
+			a.conn.Values.Report(value.LevelWarning, sqlerr.NotSupported.New("MariaDB's JSON on "+server.String()+", and gives the queries of "+d.Name+" the server's"))
+		}
+	}
 	switch c.Kind {
 	case syntax.Trigger:
 		d.Table, err = a.triggerTable(ctx, c, body, name.Schema)

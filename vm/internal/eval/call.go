@@ -23,6 +23,9 @@ func (c *Compiler) call(n *tree.Call) *Expr {
 			args[i] = c.Compile(&tree.Cast{Expr: n.Args[i], Type: t})
 		}
 	}
+	if builtin.IsComparison(f.Name) {
+		args[0] = underListCollation(args[0], args[1:])
+	}
 	return c.reading(n, args, func(args []*Expr) *Expr { return c.callOf(n, f, args) })
 }
 
@@ -320,7 +323,7 @@ func (c *Compiler) caseExpr(n *tree.Case) *Expr {
 	}
 	var operand *Expr
 	if n.Operand != nil {
-		operand = c.Compile(n.Operand)
+		operand = underListCollation(c.Compile(n.Operand), tests)
 	}
 	return c.reading(n, results, func(results []*Expr) *Expr {
 		b := newBranches(results)

@@ -129,7 +129,10 @@ func (c *Compiler) compile(source tree.Expr) *Expr {
 	case *tree.Native:
 		return subquery(queryFor(n))
 	case *tree.Column:
-		return failing(sqlerr.UnknownColumn.New(tree.Name{Schema: n.Table, Name: n.Name}, "field list"))
+		if n.Table != "" {
+			return failing(sqlerr.UnknownTableIn.New(n.Table, "field list"))
+		}
+		return failing(sqlerr.UnknownColumn.New(n.Name, "field list"))
 	case *tree.Aggregate:
 		return failing(sqlerr.GroupFunctionMisuse.New())
 	}

@@ -58,6 +58,9 @@ func (c *Compiler) handedOn(x *Expr, r builtin.Reading) *Expr {
 // read returns x for an expression that takes it in some form.
 func (c *Compiler) read(x *Expr, r builtin.Reading) *Expr {
 	x, rules := cmp.Or(c.handedOn(x, r), x), c.Mode.Rules()
+	if r == builtin.AsBits && rules.ReadsBigints && (x.Type.Base == value.TypeUnknown || builtin.MayExceedBigint(x.Type)) {
+		x = x.then(decimalAsBigint)
+	}
 	switch {
 	case !x.mayBe(value.KindDouble):
 	case r == builtin.AsText && rules.SignedZeroText && (x.constant == nil || x.constant.Sign() == 0):
@@ -66,6 +69,13 @@ func (c *Compiler) read(x *Expr, r builtin.Reading) *Expr {
 		return x.then(withinBigint)
 	}
 	return x
+}
+
+func decimalAsBigint(e *Env, v value.Value) (value.Value, error) {
+	if v.Kind() != value.KindDecimal {
+		return v, nil
+	}
+	return value.Cast(&e.Context.Context, v, value.IntType)
 }
 
 func withinBigint(_ *Env, v value.Value) (value.Value, error) {
@@ -152,4 +162,31 @@ func (c *Compiler) Shown(x *Expr) *Expr {
 	})
 	shown.Type, shown.peek = x.Type, x.peek
 	return shown
+}
+
+// underListCollation returns the subject of IN, BETWEEN or CASE with the collation of the
+// strongest of the values that it is compared with, since one governs all the comparisons.
+func underListCollation(subject *Expr, list []*Expr) *Expr {
+	if len(list) < 2 {
+		return subject
+	}
+	i := slices.IndexFunc(list, func(x *Expr) bool {
+		_, explicit := x.Source.(*tree.Collate)
+		return explicit
+	})
+	if i < 0 {
+		i = slices.IndexFunc(list, func(x *Expr) bool {
+			return x.inSlot && x.Type.Kind() == value.KindString && x.Type.Base != value.TypeJSON && x.Type.Collation.IsExact()
+		})
+	}
+	if i < 0 || !subject.mayBe(value.KindString) {
+		return subject
+	}
+	collation := list[i].Type.Collation
+	return subject.then(func(_ *Env, v value.Value) (value.Value, error) {
+		if v.Kind() != value.KindString || v.IsCollated() || v.IsDocument() {
+			return v, nil
+		}
+		return value.Collate(v, collation), nil
+	})
 }

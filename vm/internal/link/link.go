@@ -34,6 +34,8 @@ type Program struct {
 	// SingleUse is set if the program will not run again, so that its plans are
 	// not worth keeping.
 	SingleUse bool
+	// Insists is that of a stored program's environment in the catalog.
+	Insists bool
 	// Recovers is set if it has a handler that could catch a statement's failure, or an ATOMIC block.
 	Recovers bool
 	// Reads is what its own statements and expressions read.

@@ -101,7 +101,7 @@ func (p *planner) selectionOf(ctx context.Context, q tree.Query, sh share) (*sel
 	maps.Copy(s.builtins, builtins)
 	q, sh.builtins = stmt.(tree.Query), s.builtins
 	if s.calls = sh.onClient(q); !s.calls {
-		s.translation, err = translate.Statement(ctx, p.env, q)
+		s.translation, err = translate.Localized(ctx, p.env, q)
 		return s, err
 	}
 	s.writes = has(q, s.mayWrite)

@@ -50,6 +50,8 @@ type Connection struct {
 	Batch *batch.Queue
 	// Values is the sql_mode and time zone under which values are computed.
 	Values builtin.Context
+	// Insists is that of the running stored program. See [dialect.Env.Insists].
+	Insists bool
 
 	Tx       Transaction
 	Settings Settings
@@ -178,7 +180,7 @@ func (c *Connection) Env() dialect.Env {
 	spellers, _ := c.Backend.(dialect.SpellerSource)
 	return dialect.Env{
 		Syntax: c.Syntax, Tables: c.Backend, Spellers: spellers, Server: dialect.ServerOf(c.Backend),
-		Insists: c.Compat != nil && *c.Compat == c.Values.Mode.Compat(),
+		Insists: c.Insists || c.Compat != nil && *c.Compat == c.Values.Mode.Compat(),
 		Mode:    c.Values.Mode, Rounds: c.Settings.RoundLimit(), MaxGroupConcat: c.Settings.MaxGroupConcat(),
 	}
 }

@@ -25,6 +25,7 @@ type Settings struct {
 	hiddenMode     value.Mode // the server's flags that sproc_compat does not have, which stay set
 	zone           string     // time_zone, or empty until it is set
 	recursion      int        // max_sp_recursion_depth, or -1 until it is set
+	conditions     int        // max_error_count, or -1 until it is set
 	rounds         dialect.RoundLimit
 	maxGroupConcat int64 // group_concat_max_len, or 0 until it is set or if the server enforces it
 	safeUpdates    bool  // sql_safe_updates, unless the server enforces it
@@ -34,7 +35,7 @@ type Settings struct {
 func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 	return Settings{
 		conn: conn, server: server, defaultMode: conn.Values.Mode, sentMode: value.DefaultMode,
-		recursion: -1, assigned: map[string]value.Value{},
+		recursion: -1, conditions: -1, assigned: map[string]value.Value{},
 		rounds: dialect.RoundLimit{Rounds: conn.initialRounds(), Exceeded: sqlerr.TooManyRounds},
 	}
 }
@@ -43,6 +44,7 @@ func newSettings(conn *Connection, server dialect.VariableServer) Settings {
 func (s *Settings) Expire() {
 	if s.loaded = false; s.server != nil {
 		clear(s.assigned)
+		s.conditions = -1
 	}
 }
 
@@ -149,6 +151,9 @@ func (s *Settings) SafeUpdates() bool { return s.safeUpdates }
 
 // RecursionLimit returns max_sp_recursion_depth, and false if it has not been set.
 func (s *Settings) RecursionLimit() (int, bool) { return s.recursion, s.recursion >= 0 }
+
+// ConditionLimit returns max_error_count, and false if it has not been set.
+func (s *Settings) ConditionLimit() (int, bool) { return s.conditions, s.conditions >= 0 }
 
 // ZoneName returns the time zone that SET gave, or "" if it is the backend's.
 func (s *Settings) ZoneName() string { return s.zone }

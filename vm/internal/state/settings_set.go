@@ -2,6 +2,7 @@ package state
 
 import (
 	"context"
+	"math"
 	"strings"
 	"time"
 
@@ -44,6 +45,8 @@ func (s *Settings) Set(ctx context.Context, name string, v value.Value, origin O
 		return s.conn.Backend.Set(ctx, name, v) // the server stamps rows by itself
 	case "warning_count", "error_count", "in_transaction", "version":
 		return sqlerr.VariableScope.New(name, "read only")
+	case "max_error_count":
+		return s.setConditionLimit(ctx, name, v)
 	case "time_zone":
 		err = s.setZone(ctx, v)
 	case "character_set_client", "character_set_results":
@@ -163,6 +166,17 @@ func (s *Settings) setZone(ctx context.Context, v value.Value) error {
 	if err == nil {
 		s.zone, s.conn.Values.Location = name, zone
 		err = s.load(ctx, info)
+	}
+	return err
+}
+
+func (s *Settings) setConditionLimit(ctx context.Context, name string, v value.Value) error {
+	n, err := s.inRange(name, v, 0, math.MaxUint16)
+	if err == nil && s.server != nil {
+		err = s.conn.Backend.Set(ctx, name, value.Uint(n))
+	}
+	if err == nil {
+		s.conditions, s.assigned[name] = int(n), value.Uint(n)
 	}
 	return err
 }
