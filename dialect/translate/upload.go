@@ -40,5 +40,5 @@ func (v *verbatim) inlineRows(rows [][]value.Value) string {
 	case v.server.Has(dialect.ValuesAsQuery):
 		first, next, end = " UNION ALL VALUES (", "), (", ")"
 	}
-	return first + strings.Join(mapped(rows, func(row []value.Value) string { return commas(mapped(row, mysqlLiteral)) }), next) + end
+	return first + strings.Join(mapped(rows, func(row []value.Value) string { return commas(mapped(row, v.literal)) }), next) + end
 }
