@@ -88,6 +88,10 @@ func (c *conn) readViewTies(d *wire.Description) {
 		switch n := n.(type) {
 		case *tree.Table: // a CTE too, which makes the footprint unknown
 			d.Ties.Sources = append(d.Ties.Sources, tree.Name{Schema: cmp.Or(n.Name.Schema, d.Name.Schema), Name: n.Name.Name})
+		case *tree.Select:
+			if n.Lock != (tree.Lock{}) {
+				d.Ties.Hidden = "a locking clause"
+			}
 		case *tree.RoutineCall, *tree.Native, *tree.Foreign:
 			d.Ties.Hidden = "a function of the server"
 		case *tree.Call:

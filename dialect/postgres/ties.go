@@ -54,6 +54,7 @@ var tiesQuery = `WITH t AS (SELECT oid, relkind, relrowsecurity, relhassubclass 
 	SELECT 'version', ` + tiesVersion("t.oid") + `, NULL FROM t
 	UNION SELECT 'hidden', CASE WHEN relrowsecurity THEN 'row security' WHEN relkind = 'f' THEN 'a foreign table' WHEN oid < 16384 THEN 'a system table'
 		WHEN relkind = 'p' OR relhassubclass OR EXISTS (SELECT FROM pg_inherits WHERE inhrelid = t.oid) THEN 'partitions or inheritance'
+		WHEN EXISTS (SELECT FROM query WHERE strpos(nodes, ':hasForUpdate true') > 0) THEN 'a locking clause'
 		WHEN EXISTS (SELECT FROM called p WHERE ` + usersFunction + ` OR provolatile = 'v' AND NOT starts_with(proname, 'sproc_'))
 		THEN 'a function of the server' END, NULL FROM t
 	UNION SELECT 'volatile', NULL, NULL FROM query

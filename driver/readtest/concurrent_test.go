@@ -2,6 +2,7 @@ package readtest
 
 import (
 	"database/sql"
+	"fmt"
 	"testing"
 
 	"github.com/sproc/sproc/internal/testdb"
@@ -198,5 +199,32 @@ func TestLockThatIsRefused(t *testing.T) {
 		testdb.Exec(t, holder, holdPart)
 		testdb.Want(t, c, "refused|20|190", "CALL p()")
 		testdb.Want(t, c, "19", "SELECT COUNT(*) FROM bill")
+	})
+}
+
+// TestReadsOfAFunctionThatWrites has subqueries that lock only because their function may write the table.
+func TestReadsOfAFunctionThatWrites(t *testing.T) {
+	onServers(t, func(t *testing.T, s shop) {
+		testdb.Exec(t, s.admin, `CREATE FUNCTION trimmed(i INT) RETURNS INT MODIFIES SQL DATA BEGIN
+			DECLARE a, b INT;
+			SET a = (SELECT units FROM part WHERE id = i);
+			SET b = (SELECT units FROM part WHERE id = i + 1);
+			IF a > 100 THEN UPDATE part SET units = 100 WHERE id = i; END IF;
+			RETURN a + b;
+		END`)
+		s.define(t, "SELECT trimmed(id) FROM item WHERE id BETWEEN 18 AND 21 ORDER BY id;")
+		var results [2]string
+		for i, option := range []string{"sproc_optimize=off", "sproc_optimize=on"} {
+			c, holder := s.warm(t, option), testdb.Begin(t, s.admin)
+			testdb.Exec(t, holder, holdPart)
+			call := s.Start(t, c, "CALL p()")
+			waited := call.Waiting()
+			testdb.Must(t, holder.Commit())
+			rows, err := call.Wait()
+			results[i] = fmt.Sprint(waited, " ", rows, " ", err)
+		}
+		if results[1] != results[0] {
+			t.Errorf("got %s, want %s", results[1], results[0])
+		}
 	})
 }

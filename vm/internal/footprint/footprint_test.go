@@ -162,6 +162,7 @@ func TestAnotherClientsDDL(t *testing.T) {
 			{"CREATE RULE r AS ON INSERT TO t DO INSTEAD NOTHING", insert, "unknown"},
 			{"CREATE RULE r AS ON INSERT TO t DO INSTEAD NOTHING", remove, "t > t"},
 			{"ALTER TABLE t ENABLE ROW LEVEL SECURITY", "SELECT * FROM t", "unknown"},
+			{"ALTER TABLE t RENAME TO u; CREATE VIEW t AS SELECT id FROM u FOR UPDATE", "SELECT * FROM t", "unknown"},
 			{"CREATE TABLE u () INHERITS (t)", "SELECT * FROM t", "unknown"},
 			{"CREATE TABLE u (id INT) PARTITION BY LIST (id); ALTER TABLE u ATTACH PARTITION t DEFAULT", insert, "unknown"},
 			{"CREATE TABLE u (id INT REFERENCES t ON DELETE CASCADE)", remove, "t > t u"},

@@ -88,8 +88,8 @@ func (pf *Prefetcher) siteOf(q Query) *site {
 		s.seen, s.idle = pf.statement, backoff{}
 	}
 	s.plan, s.locks, s.single, s.confirmable = p, q.Locks, q.Single, q.Confirmable && pf.confirmer != nil
-	explicit := p.Reads.Locking || p.Called.Locking
-	s.locking, s.shares = explicit || q.Locks.Shared, pf.confirmer == nil && q.Locks.Shared && !explicit && q.Locks.Raised == link.RaiseNone
+	stronger := p.Reads.Locking || p.Called.Locking || q.Locks.Raised == link.RaiseAll
+	s.locking, s.shares = stronger || q.Locks.Shared, pf.confirmer == nil && q.Locks.Shared && !stronger
 	return s
 }
 
