@@ -47,7 +47,7 @@ func differ(d depth, what, source, target string) difference {
 
 // mayComeFrom reports whether a doubt can explain the difference.
 func (d difference) mayComeFrom(doubt analysis.Doubt) bool {
-	return d.depth == inValues && !(doubt.OnlyKeys && d.beyondKeys) || d.depth == inCounts && doubt.Chooses
+	return d.depth == inValues && (!doubt.OnlyKeys || !d.beyondKeys) || d.depth == inCounts && doubt.Chooses
 }
 
 // judge compares what the call gave and wrote, and reaches the verdict.

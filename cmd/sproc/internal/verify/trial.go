@@ -85,7 +85,8 @@ func (t *trial) writesUntransactional() bool {
 // routine's COMMIT into a savepoint, but a MySQL server commits for DDL.
 func (t *trial) canRehearse() bool {
 	e := t.effects
-	return t.target != t.traced && !e.DefinesTables && !e.DefinesPrograms && !(t.sameBackend() && (e.HasDDL || t.writesUntransactional()))
+	lasts := e.DefinesTables || e.DefinesPrograms || t.sameBackend() && (e.HasDDL || t.writesUntransactional())
+	return t.target != t.traced && !lasts
 }
 
 // isChanged reports whether a program that the call may run is not the same on both sides.
