@@ -134,6 +134,11 @@ func (p *printer) narrowedLike(cond string, ns *namespace, e tree.Expr) string {
 	if unbounded || pattern.Type.Kind() != value.KindString || pattern.explicit || !p.isRepeatable(pattern) {
 		return cond
 	}
+	if p.syntax.Booleans && !p.persistent {
+		// The range has nearly the same rows. A planner that took this test for a second one would
+		// expect so few that it sorted them all, rather than read the first in the index's order.
+		cond = "(CAST(" + cond + " AS integer) <> 0)"
+	}
 	return "(" + p.speller.LikeRange(x.Operand, p.speller.StripCollation(pattern.Operand)) + " AND " + cond + ")"
 }
 
