@@ -77,8 +77,10 @@ func (ip *interpreter) catchWarning(f *frame, next int) error {
 		if h == nil || c.level == compile.Error {
 			continue
 		}
-		if err := ip.flush(); err != nil {
-			return err
+		if !f.Program.IsLight(h) {
+			if err := ip.flush(); err != nil {
+				return err
+			}
 		}
 		if in.Op == compile.OpReturn {
 			break // the function has its result

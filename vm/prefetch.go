@@ -107,7 +107,7 @@ func (ip *interpreter) showFrames(f *frame) *prefetch.Frame {
 		return nil
 	}
 	for g := f; ; g = g.caller { // as far as the outermost statement
-		if g == nil || len(g.Program.Instrs) == 0 || g.within == syntax.Trigger || g.at().Reads.Noise >= link.Loud {
+		if g == nil || len(g.Program.Instrs) == 0 || g.within == syntax.Trigger || g.at().Noise >= link.Loud {
 			return nil
 		}
 		if _, isQuery := g.at().SQL.(tree.Query); g.at().SQL != nil && (!isQuery || tree.Contains[*tree.Native](g.at().SQL)) {

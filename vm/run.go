@@ -136,8 +136,8 @@ func (ip *interpreter) step(f *frame, in *link.Instr) error {
 	if f.within == "" {
 		ip.conn.Clock.Reset()
 	}
-	if in.Reads.Noise != link.Quiet {
-		ip.hear(in.Reads.Noise)
+	if in.Noise != link.Quiet {
+		ip.hear(in.Noise)
 	}
 	if f.held != nil && !in.OnlyReads() {
 		f.held.pristine = false

@@ -60,6 +60,7 @@ type Instr struct {
 	// Repeats is set if it is in a loop.
 	Repeats  bool
 	Clearing Clearing
+	Noise    Noise
 	// Slot is the variable that a shortcut assigns.
 	Slot int
 	// Next and Jump are where a shortcut goes on, and where it jumps to.
@@ -113,6 +114,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 	}
 	p.compileLoops()
 	p.noteReads()
+	p.noteLightHandlers()
 	p.noteFlow()
 	if compiled.Definition != nil {
 		p.Info = Describe(compiled)
@@ -125,7 +127,7 @@ func New(compiled *compile.Program, name string, options Options) *Program {
 func (p *Program) Is(kind syntax.Kind) bool { return p.Definition != nil && p.Definition.Kind == kind }
 
 func (p *Program) bind(in *Instr, source *compile.Instr) {
-	*in = Instr{Instr: source, Jump: source.Dest, Receivers: p.receivers(source), Clearing: p.clearing(source)}
+	*in = Instr{Instr: source, Jump: source.Dest, Receivers: p.receivers(source), Clearing: p.clearing(source), Noise: p.noiseOf(source)}
 	expr := source.Expr
 	operands := Operands(source)
 	in.Operands = p.Exprs.CompileAll(operands)

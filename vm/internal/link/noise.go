@@ -68,3 +68,21 @@ func (in *Instr) TakesBackAnswers() bool {
 
 // OnlyReads reports whether an instruction changes nothing outside its frame, unless one of its queries does.
 func (in *Instr) OnlyReads() bool { return in.TakesBackAnswers() && AllLocal(in.Targets) }
+
+// IsLight reports whether a handler only sets variables and goes on, so that it may run
+// while statements wait in the batch.
+func (p *Program) IsLight(h *compile.Handler) bool {
+	end := p.Instrs[h.Entry:]
+	for len(end) > 1 && end[0].Op == compile.OpSet && RunsAhead(end[0].Expr) && end[0].RunsAhead {
+		end = end[1:]
+	}
+	return h.Kind == syntax.Continue && end[0].Op == compile.OpHandlerReturn && end[0].Handler == h
+}
+
+func (p *Program) noteLightHandlers() {
+	for pc := range p.Instrs {
+		if in := &p.Instrs[pc]; in.Op == compile.OpHandlerReturn {
+			in.RunsAhead = p.IsLight(in.Handler)
+		}
+	}
+}

@@ -71,8 +71,6 @@ type Reads struct {
 	// Locking is set if a query has a locking clause, and Subqueries if an
 	// expression of a program has a subquery, which may lock without one.
 	Locking, Subqueries bool
-	// Noise is set only for an instruction.
-	Noise Noise
 }
 
 // Add adds the reads of further code.
@@ -114,7 +112,7 @@ func (p *Program) noteReads() {
 	loops := false
 	for pc := range p.Instrs {
 		in := &p.Instrs[pc]
-		in.Sharing, in.Reads.Noise = sharingOf(in.Instr), p.noiseOf(in.Instr)
+		in.Sharing = sharingOf(in.Instr)
 		for _, x := range append(slices.Clip(Operands(in.Instr)), in.Expr) {
 			tree.Walk(x, in.noteExpression)
 		}

@@ -71,14 +71,14 @@ func (s *scout) run(f *shadow) bool {
 func (s *scout) step(f *shadow, in *link.Instr) (next int, ok bool) {
 	facts := s.factsOf(f.Program, in.Instr)
 	known := !facts.opaque && !slices.ContainsFunc(facts.uses, func(slot int) bool { return f.unknown[slot] })
-	if s.warned = false; in.Reads.Noise >= link.Loud || facts.opaque && facts.reads {
+	if s.warned = false; in.Noise >= link.Loud || facts.opaque && facts.reads {
 		s.disturb()
 	}
 	if !known && facts.reads && !isWrite(in.SQL) {
 		s.miss()
 	}
 	var v value.Value
-	if known && in.Value != nil && in.Reads.Noise != link.Resets {
+	if known && in.Value != nil && in.Noise != link.Resets {
 		var err error
 		v, err = in.Value.Eval(&f.Env)
 		known = err == nil
@@ -98,7 +98,7 @@ func (s *scout) step(f *shadow, in *link.Instr) (next int, ok bool) {
 		} else {
 			s.forget(f, facts.sets)
 		}
-		return next, in.Reads.Noise != link.Resets
+		return next, in.Noise != link.Resets
 	case compile.OpSetCase:
 		f.Slots[in.Index], f.unknown[in.Index] = v, !known
 	case compile.OpReturn:
