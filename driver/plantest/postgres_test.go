@@ -244,7 +244,7 @@ func TestInsertsShareASubtransactionOnlyWhereNobodyCanTell(t *testing.T) {
 func TestSearchByPrefixStopsAtItsLimit(t *testing.T) {
 	db := New(t, Postgres)
 	conn := Pin(t, db.Open(t, "sproc_sql=mysql"))
-	Exec(t, conn, digits, "CREATE TABLE big (n VARCHAR(10), UNIQUE KEY (n))", load,
+	Exec(t, conn, digits, "CREATE TABLE big (n VARCHAR(10) NOT NULL, UNIQUE KEY (n))", load,
 		"CREATE PROCEDURE search(prefix VARCHAR(10)) SELECT n FROM big WHERE n LIKE CONCAT(prefix, '%') ORDER BY n LIMIT 8")
 	tx := Begin(t, db.Open(t))
 	Want(t, tx, "7; 70; 700; 7000; 7001; 7002; 7003; 7004", "CALL search('7')")
