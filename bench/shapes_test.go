@@ -31,9 +31,9 @@ func shapes(sales int) []shape {
 	// There is a sale every five minutes, and the report leaves out the first sixth of them.
 	since := time.Date(2024, 1, 1+sales/6/(24*12), 0, 0, 0, 0, time.UTC).Format(time.DateOnly)
 	return []shape{
-		{"several_reads", "CALL profile('user77@example.com')", "", 4, 4},
+		{"several_reads", "CALL profile('user77@example.com')", "", 2, 3},
 		{"guarded_transaction", "CALL top_up(5, 2.50)", statements, 4, 7},
-		{"cursor_read_and_write", fmt.Sprintf("CALL bill(%d)", many/2), statements, 29, 54},
+		{"cursor_read_and_write", fmt.Sprintf("CALL bill(%d)", many/2), statements, 5, 11},
 		{"loop_of_inserts", fmt.Sprintf("CALL fill(%d)", 2*many), statements, 1, 7},
 		{"temporary_table", "CALL family(9)", "", 10, 11},
 		{"report", "CALL monthly('" + since + "')", "", 1, 2},
