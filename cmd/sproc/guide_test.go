@@ -26,7 +26,8 @@ func TestGuide(t *testing.T) {
 			line, want, _ := strings.Cut(session, "\n")
 			line, saved, _ := strings.Cut(line, " > ")
 			line, loaded, _ := strings.Cut(line, " < ")
-			words, stdin, got := strings.Fields(line), "", ""
+			words := strings.Fields(line)
+			var stdin, got string
 			if loaded != "" {
 				stdin = read(t, loaded)
 			}
