@@ -147,6 +147,9 @@ func (ip *interpreter) statement(f *frame, stmt tree.Stmt, use plan.Use, rows di
 }
 
 func (ip *interpreter) runPlan(f *frame, p *plan.Plan, rows dialect.Sink, as role) error {
+	if p.ExpandsViews && f.isReentered() {
+		return sqlerr.NoRecursion.New()
+	}
 	if !p.RunsAhead {
 		if err := ip.catchUp(f, p.Proviso); err != nil {
 			return err

@@ -29,6 +29,17 @@ func (ip *interpreter) throughViews(stmt tree.Stmt, run func() error) error {
 	return err
 }
 
+// isReentered reports whether f's instruction is waiting for f in a frame further out. Through
+// a view that is refused as in MySQL, since each level would plan and probe the view anew.
+func (f *frame) isReentered() bool {
+	for outer := f.caller; outer != nil && f.within != ""; outer = outer.caller {
+		if outer.Program == f.Program && outer.pc == f.pc {
+			return true
+		}
+	}
+	return false
+}
+
 // MayReadCallingView reports whether a query or write in native SQL has the name of a view
 // that is known to need the client.
 func (s *Session) MayReadCallingView(sql string) bool {

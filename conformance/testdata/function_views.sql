@@ -159,3 +159,11 @@ SELECT * FROM cheap;
 -- error 1146 (42S02)
 CREATE VIEW broken AS SELECT badge(missing) FROM team;
 -- error 1054 (42S22)
+
+# A function that reads the view which calls it. SQLite recurses, up to the limit.
+#! only postgres mysql
+CREATE FUNCTION circle() RETURNS INT RETURN 1;
+CREATE VIEW circular AS SELECT id, circle() AS turns FROM team;
+CREATE OR REPLACE FUNCTION circle() RETURNS INT RETURN (SELECT SUM(turns) FROM circular);
+SELECT * FROM circular;
+-- error 1424 (HY000)

@@ -18,6 +18,7 @@ var (
 	NotAVariable           = define(1414, "42000", "OUT or INOUT argument %d for routine %s is not a variable or NEW pseudo-variable in BEFORE trigger")
 	TableInUse             = define(1442, "HY000", "Can't update table '%s' in stored function/trigger because it is already used by statement which invoked this stored function/trigger")
 	RecursivePrepared      = define(1444, "HY000", "The prepared statement contains a stored routine call that refers to that same statement")
+	NoRecursion            = define(1424, "HY000", "Recursive stored functions and triggers are not allowed")
 	RecursionLimit         = define(1456, "HY000", "Recursive limit %d (as set by the max_sp_recursion_depth variable) was exceeded for routine %s")
 	TooManyPrepared        = define(1461, "42000", "Can't create more than max_prepared_stmt_count statements (current value: %d)")
 	SignalWarning          = define(1642, "01000", "Unhandled user-defined warning condition")

@@ -87,6 +87,8 @@ type Plan struct {
 	Reads, Called link.Reads
 	// CallsWriter is set if one of those functions may write.
 	CallsWriter bool
+	// ExpandsViews is set if it reads a view whose query needs the client.
+	ExpandsViews bool
 	// Inlined, if set, is the plan to try first, in which the backend computes stored
 	// functions. It may fail where this one would not. See package inline.
 	Inlined *Plan

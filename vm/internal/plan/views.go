@@ -45,7 +45,7 @@ func (b *builder) expandViews(stmt tree.Stmt) tree.Stmt {
 			return stmt
 		}
 		// No request will name the views, so none would find that they have changed.
-		b.plan.Reusable = false
+		b.plan.Reusable, b.plan.ExpandsViews = false, true
 		if reader, ok := b.conn.Backend.(dialect.TieReader); ok && e.err == nil {
 			if e.err = b.conn.Batch.Flush(b.ctx); e.err == nil {
 				e.err = reader.Verify(b.ctx, e.views)
