@@ -53,7 +53,8 @@ func functionsIn(t *testing.T, expression string, compat value.Compat) (names []
 // testdata or, if it can have no helper, in refusedFunctions.
 func TestEveryFunctionIsTestedOrRefused(t *testing.T) {
 	// The corpus has JSON_TABLE, which is no expression, and the rows that SQL cannot call.
-	known := []string{builtin.PackedRows, builtin.AsDocument, builtin.MemberName, builtin.DocumentKey, builtin.SortKey, builtin.Keyed, builtin.Unkeyed}
+	known := []string{builtin.PackedRows, builtin.AsDocument, builtin.MemberName, builtin.DocumentKey, builtin.KeyBesideTime,
+		builtin.SortKey, builtin.Keyed, builtin.Unkeyed}
 	for file, calls := range readCalls(t) {
 		compat, _ := value.ParseCompat(strings.Split(file, "_")[0])
 		for _, c := range calls {
@@ -70,10 +71,11 @@ func TestEveryFunctionIsTestedOrRefused(t *testing.T) {
 	}
 }
 
+// A view with CHECK OPTION must be computed by the server, as a table's definition is.
 func TestRefusals(t *testing.T) {
 	c := withSamples(t, testdb.Postgres, 0)
 	for _, expression := range slices.Concat(refusedFunctions, refusedCalls) {
-		testdb.WantError(t, c, sqlerr.NotSupported.Number, "CREATE VIEW refused AS SELECT "+expression+" AS result FROM sample")
+		testdb.WantError(t, c, sqlerr.NotSupported.Number, "CREATE VIEW refused AS SELECT "+expression+" AS result FROM sample WITH CHECK OPTION")
 	}
 	testdb.WantError(t, c, sqlerr.NotSupported.Number, "CREATE TABLE refused (n INT, at DATETIME AS (FROM_UNIXTIME(n)) VIRTUAL)")
 }
