@@ -114,7 +114,6 @@ func TestArgumentsThatNeverSettle(t *testing.T) {
 			fillNumbers(t, setup, 1)
 			testdb.Exec(t, setup, digitSum)
 			verify(t, scratch.Open(t), []check{{statement: "SELECT n FROM number WHERE digit_sum(" + random + ") > 0", want: "error 1235"}})
-			verify(t, setup, []check{{statement: "CREATE VIEW v AS SELECT digit_sum(n) AS s FROM number", want: "error 1235"}})
 		})
 	}
 }

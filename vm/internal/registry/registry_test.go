@@ -45,8 +45,8 @@ func TestEffectsIncludeThoseOfCallees(t *testing.T) {
 		"RETURN f()":                          {},
 		"RETURN RAND()":                       {Volatile: true},
 		"BEGIN SET @v = 1; RETURN 1; END":     {SetsUserVars: true, Volatile: true},
-		"BEGIN CALL note(); RETURN 1; END":    {Writes: true, Volatile: true},
-		"BEGIN CALL unknown(); RETURN 1; END": {Writes: true, Volatile: true},
+		"BEGIN CALL note(); RETURN 1; END":    {Writes: true, UsesSQL: true, Volatile: true},
+		"BEGIN CALL unknown(); RETURN 1; END": {Writes: true, UsesSQL: true, Volatile: true},
 	} {
 		c.Define("CREATE OR REPLACE FUNCTION f() RETURNS INT " + body)
 		if got, err := c.Registry.Effects(t.Context(), find(t, c, "f")); err != nil || got != want {
