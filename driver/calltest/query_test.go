@@ -4,13 +4,16 @@ import (
 	"context"
 	"database/sql"
 	"fmt"
+	"regexp"
 	"strings"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	_ "github.com/sproc/sproc/driver/mysql"
 	_ "github.com/sproc/sproc/driver/postgres"
 	_ "github.com/sproc/sproc/driver/sqlite"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 // The loops keep these functions from being inlined.
@@ -46,6 +49,15 @@ func inEachDialect(t *testing.T, scratch DB, test func(t *testing.T, db *sql.DB)
 	t.Run("mysql", func(t *testing.T) { test(t, scratch.Open(t, "sproc_sql=mysql")) })
 }
 
+// modern matches the syntax that MySQL 5.7 lacks, and a filter on a derived table's key,
+// which that server applies only after it has computed all the rows.
+var modern = regexp.MustCompile(`^WITH | OVER |\) \w+ WHERE id = `)
+
+func suits(t *testing.T, scratch DB, query string) bool {
+	t.Helper()
+	return !modern.MatchString(query) || testserver.Has(t, scratch, dialect.With)
+}
+
 func TestCallsInEveryClause(t *testing.T) {
 	queries := []struct{ sql, want string }{
 		{"SELECT (SELECT id FROM job WHERE COALESCE(mirrored(id), 9) = 9)", "1"},
@@ -72,7 +84,9 @@ func TestCallsInEveryClause(t *testing.T) {
 		inEachDialect(t, scratch, func(t *testing.T, db *sql.DB) {
 			for _, c := range []Client{db, Begin(t, db)} {
 				for _, q := range queries {
-					Want(t, c, q.want, q.sql)
+					if suits(t, scratch, q.sql) {
+						Want(t, c, q.want, q.sql)
+					}
 				}
 				WantError(t, c, 1644, "SELECT COUNT(*) FROM job WHERE positive(kind) > 0")
 				Want(t, c, "6", "SELECT COUNT(*) FROM job")
@@ -194,6 +208,9 @@ func TestRoundTripsOfALookup(t *testing.T) {
 				{"SELECT id FROM job WHERE kind_of(id) = 0 ORDER BY id LIMIT 2", "3; 6", 50},
 				{"SELECT k + 1 FROM (SELECT id, kind_of(id) AS k FROM job) d WHERE id = 5", "3", 14},
 			} {
+				if !suits(t, scratch, c.sql) {
+					continue
+				}
 				Want(t, conn, c.want, c.sql) // which warms up
 				before := relay.Trips()
 				Want(t, conn, c.want, c.sql)

@@ -23,6 +23,9 @@ func TestViewsInEachDialect(t *testing.T) {
 		Exec(t, scratch.Open(t), "CREATE VIEW mirror AS SELECT id, mirrored(id) AS image FROM job",
 			"CREATE VIEW above AS SELECT id FROM mirror WHERE image = 6")
 		for _, q := range queries { // each on a pool that has not met the views
+			if !suits(t, scratch, q.sql) {
+				continue
+			}
 			inEachDialect(t, scratch, func(t *testing.T, db *sql.DB) {
 				for range 2 {
 					Want(t, db, q.want, q.sql)

@@ -126,6 +126,9 @@ func TestGeneratedFunctions(t *testing.T) {
 }
 
 func compareGenerated(t *testing.T, p pair) {
+	if !inlinesText(t, p.DB) {
+		t.Skip("the server inlines no text")
+	}
 	Exec(t, p.on, edgeTable...)
 	g, inlined := generator{Rand: rand.New(rand.NewPCG(*seed, 0))}, 0
 	for n := range *functions {

@@ -6,13 +6,16 @@ import (
 	"sync/atomic"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 var inlinedQuery = regexp.MustCompile(`SELECT [^\x00]*sproc_inlined[^\x00]*`)
 
 func TestSubqueriesUseTheirIndexes(t *testing.T) {
 	eachServer(t, func(t *testing.T, db DB) {
+		testserver.Need(t, db, dialect.With)
 		shop(t, db)
 		p, bare := newPair(t, db, mysqlSQL), Pin(t, db.Bare(t))
 		// Enough rows that no planner prefers to read them all.

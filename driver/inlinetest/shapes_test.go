@@ -3,7 +3,9 @@ package inlinetest
 import (
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 func shop(t *testing.T, db DB) {
@@ -172,6 +174,7 @@ func TestNativeQueries(t *testing.T) {
 
 func TestWhatIsNotInlined(t *testing.T) {
 	eachServer(t, func(t *testing.T, db DB) {
+		testserver.Need(t, db, dialect.With)
 		shop(t, db)
 		p := newPair(t, db, mysqlSQL)
 		Exec(t, p.on,

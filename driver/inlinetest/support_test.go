@@ -9,9 +9,11 @@ import (
 	"testing"
 	"time"
 
+	"github.com/sproc/sproc/dialect"
 	_ "github.com/sproc/sproc/driver/mysql"
 	_ "github.com/sproc/sproc/driver/postgres"
 	. "github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 const mysqlSQL = "sproc_sql=mysql"
@@ -27,6 +29,12 @@ func eachServer(t *testing.T, test func(t *testing.T, db DB)) {
 	for _, backend := range []string{Postgres, MySQL} {
 		t.Run(backend, func(t *testing.T) { test(t, New(t, backend)) })
 	}
+}
+
+// inlinesText is false for MySQL 5.7, which lacks the default collation of mysql8.
+func inlinesText(t *testing.T, db DB) bool {
+	t.Helper()
+	return testserver.Has(t, db, dialect.SetStatement) || testserver.Has(t, db, dialect.Collations0900)
 }
 
 func newPair(t *testing.T, db DB, options ...string) pair {
@@ -91,6 +99,9 @@ func (p pair) sends(text string, f func()) bool {
 // catalog. Unless the query is translated for PostgreSQL, each table takes another.
 func (p pair) wantTrips(t *testing.T, tables int, query string, args ...any) {
 	t.Helper()
+	if !inlinesText(t, p.DB) {
+		return
+	}
 	before := p.relay.Trips()
 	_, err := Text(t.Context(), p.on, query, args...)
 	if trips := p.relay.Trips() - before; err != nil || trips > int64(2+tables) {

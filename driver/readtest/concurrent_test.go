@@ -5,7 +5,9 @@ import (
 	"fmt"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 const (
@@ -193,6 +195,7 @@ func TestColumnWidenedByAnotherClient(t *testing.T) {
 // TestLockThatIsRefused has a locking read fail in its turn, after its answer has come.
 func TestLockThatIsRefused(t *testing.T) {
 	onServers(t, func(t *testing.T, s shop) {
+		testserver.Need(t, s.DB, dialect.NoWait)
 		s.define(t, "BEGIN DECLARE EXIT HANDLER FOR SQLEXCEPTION SELECT 'refused', i, b; "+
 			eachItem("SELECT units INTO a FROM part JOIN item USING (id) WHERE id = i FOR UPDATE NOWAIT; SET b = b + a; INSERT INTO bill VALUES (i, a);")+" END;")
 		c, holder := s.warm(t), testdb.Begin(t, s.admin)

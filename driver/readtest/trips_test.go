@@ -4,7 +4,9 @@ import (
 	"math"
 	"testing"
 
+	"github.com/sproc/sproc/dialect"
 	"github.com/sproc/sproc/internal/testdb"
+	"github.com/sproc/sproc/internal/testserver"
 )
 
 const (
@@ -77,6 +79,13 @@ func TestRoundTrips(t *testing.T) {
 				want := s.call(t, s.connect(t, "sproc_optimize=off"))
 				c := shop{relay.DB, s.admin}.connect(t)
 				most := map[string]int64{testdb.Postgres: shape.postgres, testdb.MySQL: shape.mysql}[s.Backend]
+				// Oracle's MySQL cannot be told not to wait for shared locks, and must be asked for its warnings.
+				switch oracle := !testserver.Has(t, s.DB, dialect.SetStatement); {
+				case oracle && shape.name == "only subqueries":
+					most = unbatched
+				case oracle && most != unbatched:
+					most++
+				}
 				trips := int64(math.MaxInt64)
 				for run := 0; run < 3 || run < 8 && most != unbatched && trips > most; run++ {
 					before := relay.Trips()

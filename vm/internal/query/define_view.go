@@ -50,11 +50,13 @@ func (v createView) run(x *execution, params []value.Value, _ dialect.Sink) (Out
 		if len(site.Args) == 0 {
 			return failure, nil
 		}
-		tests := make([]string, len(site.Args)) // these have the server check the names in the arguments
-		for i, arg := range site.Args {
-			tests[i] = "(" + arg.SQL + ") IS NULL"
+		// These have the server check the names in the arguments. MySQL would compute a
+		// constant before IS NULL, and so fail, when the view is created.
+		tests := []string{dialect.ViewFailure(x.env, v.Name.Name, value.IntType) + " = 0"}
+		for _, arg := range site.Args {
+			tests = append(tests, "LENGTH(CONCAT("+arg.SQL+")) = 0")
 		}
-		return "(CASE WHEN " + failure + " IS NULL AND " + strings.Join(tests, " AND ") + " THEN NULL ELSE " + failure + " END)", nil
+		return "(CASE WHEN " + strings.Join(tests, " AND ") + " THEN NULL ELSE " + failure + " END)", nil
 	})
 	_, err = x.conn.Define(x.ctx, &standIn, env, params)
 	return Outcome{}, err
@@ -69,7 +71,9 @@ func (v createView) shape(x *execution) (*tree.Select, error) {
 	}
 	query := localized.(tree.Query)
 	if x.env.Syntax.Speller == nil {
-		return &tree.Select{Fields: []tree.Field{{}}, From: &tree.Derived{Query: query, Alias: "sproc_view", Columns: v.Columns}}, nil
+		// The limit keeps MySQL from merging it into a join, where it might fail only after some rows.
+		unmerged := &tree.Limit{Count: &tree.Literal{Value: value.Int(1)}}
+		return &tree.Select{Fields: []tree.Field{{}}, From: &tree.Derived{Query: query, Alias: "sproc_view", Columns: v.Columns}, Limit: unmerged}, nil
 	}
 	env := x.printingCalls(func(site dialect.CallSite) (string, error) {
 		return x.env.Syntax.Calls.Null(x.env.Server, knownOrText(site.Call.Type)), nil
