@@ -36,6 +36,7 @@ type runner struct {
 // have only the statistics that sproc and the servers give them.
 func newRunners(tb testing.TB, sales int, delay time.Duration, backends ...string) []runner {
 	tb.Helper()
+	MariaDB(tb) // which skips on any other server
 	script := everydayScript(sales)
 	open := func(name, backend string) runner {
 		db, r := New(tb, backend), runner{name: name}

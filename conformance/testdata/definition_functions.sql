@@ -64,6 +64,7 @@ INSERT INTO contact VALUES ('Ann.Lee@example.org');
 INSERT INTO contact VALUES ('@example.org');
 -- error 4025 (23000)
 
+#! needs CHECK constraints
 CREATE VIEW host AS SELECT REGEXP_REPLACE(mail, '^[^@]*@(\\w+)', '\\1') AS host, CONV(CRC32(mail), 10, 36) AS code, FORMAT(CRC32(mail) / 7, 2) AS amount FROM contact;
 SELECT * FROM host;
 -- host | code | amount

@@ -41,22 +41,28 @@ func (calls) Table(server dialect.Server, answers *dialect.Answers, bind func(va
 		}
 		if positions[v] == 0 {
 			positions[v] = len(texts) + 1
-			texts = append(appendAnswer(texts, v, answers.Type), ';')
+			texts = append(appendAnswer(texts, v, answers.Type, server.Rules()), ';')
 		}
 		values[key] = positions[v] * positions[v]
 	}
-	table := &answerTable{server: server, t: answers.Type, values: newHashTable(values, bind), texts: castOnce(bind(value.Binary(string(texts))))}
+	cast := castOnce
+	// MySQL 5.7 computes all of a derived table that has a subquery, and so would reach faults that the query does not.
+	if len(answers.Faults) > 0 && !server.Has(dialect.With) {
+		cast = func(param string) string { return "CAST(" + param + " AS BINARY)" }
+	}
+	table := &answerTable{server: server, t: answers.Type, values: newHashTable(values, bind, cast), texts: cast(bind(value.Binary(string(texts))))}
 	if table.faults = slices.Compact(slices.Sorted(maps.Values(answers.Faults))); len(others) > 0 {
-		table.others = newHashTable(others, bind)
+		table.others = newHashTable(others, bind, cast)
 	}
 	return table
 }
 
-func appendAnswer(b []byte, v value.Value, t value.Type) []byte {
-	switch t.Base {
-	case value.TypeFloat: // its text has too few digits
+func appendAnswer(b []byte, v value.Value, t value.Type, rules *value.Rules) []byte {
+	switch {
+	// The text of a FLOAT has too few digits, and that of a negative zero no sign.
+	case t.Base == value.TypeFloat, v.Kind() == value.KindDouble && v.Float64() == 0 && rules.SignedZeroText:
 		return hex.AppendEncode(b, strconv.AppendFloat(nil, v.Float64(), 'g', -1, 64))
-	case value.TypeBit:
+	case t.Base == value.TypeBit:
 		return hex.AppendEncode(b, strconv.AppendUint(nil, v.Uint64(), 10))
 	default:
 		return hex.AppendEncode(b, []byte(v.Text()))
@@ -109,7 +115,7 @@ const (
 	longKey        = 2 * sha256.Size
 )
 
-func newHashTable(numbers map[string]int, bind func(value.Value) string) *hashTable {
+func newHashTable(numbers map[string]int, bind func(value.Value) string, cast func(param string) string) *hashTable {
 	h, buckets := &hashTable{}, make([][]byte, len(numbers)/keysPerBucket+1)
 	for key, number := range numbers {
 		if len(key) > longKey {
@@ -124,7 +130,7 @@ func newHashTable(numbers map[string]int, bind func(value.Value) string) *hashTa
 		directory = fmt.Appendf(directory, "%0*d", positionDigits, len(table)+1)
 		table = append(append(append(table, "-1"...), bucket...), '|')
 	}
-	h.buckets, h.directory = castOnce(bind(value.Bytes(table))), castOnce(bind(value.Bytes(directory)))
+	h.buckets, h.directory = cast(bind(value.Bytes(table))), cast(bind(value.Bytes(directory)))
 	h.count = bind(value.Int(int64(len(buckets))))
 	return h
 }

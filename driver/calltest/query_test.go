@@ -49,9 +49,8 @@ func inEachDialect(t *testing.T, scratch DB, test func(t *testing.T, db *sql.DB)
 	t.Run("mysql", func(t *testing.T) { test(t, scratch.Open(t, "sproc_sql=mysql")) })
 }
 
-// modern matches the syntax that MySQL 5.7 lacks, and a filter on a derived table's key,
-// which that server applies only after it has computed all the rows.
-var modern = regexp.MustCompile(`^WITH | OVER |\) \w+ WHERE id = `)
+// modern matches the syntax that MySQL 5.7 lacks.
+var modern = regexp.MustCompile(`^WITH | OVER `)
 
 func suits(t *testing.T, scratch DB, query string) bool {
 	t.Helper()
@@ -208,8 +207,8 @@ func TestRoundTripsOfALookup(t *testing.T) {
 				{"SELECT id FROM job WHERE kind_of(id) = 0 ORDER BY id LIMIT 2", "3; 6", 50},
 				{"SELECT k + 1 FROM (SELECT id, kind_of(id) AS k FROM job) d WHERE id = 5", "3", 14},
 			} {
-				if !suits(t, scratch, c.sql) {
-					continue
+				if strings.Contains(c.sql, "(SELECT") && !testserver.Has(t, scratch, dialect.With) {
+					continue // MySQL 5.7 computes all of a derived table that has a lookup
 				}
 				Want(t, conn, c.want, c.sql) // which warms up
 				before := relay.Trips()

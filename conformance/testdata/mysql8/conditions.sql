@@ -218,9 +218,11 @@ CALL page(3, -1);
 -- 4
 
 # How the dictionary shows a routine.
+#! needs MySQL 8's information_schema
 SELECT dtd_identifier, external_language FROM information_schema.routines WHERE routine_schema = DATABASE() AND routine_name = 'cents_of';
 -- DTD_IDENTIFIER | EXTERNAL_LANGUAGE
 -- int | SQL
+
 SET sql_mode = 'ANSI';
 SELECT @@sql_mode;
 -- @@sql_mode
