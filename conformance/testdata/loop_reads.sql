@@ -159,6 +159,7 @@ CALL parents();
 -- 1 | 28 | 14 | 95
 
 # A loop that fills the temporary table which it also reads.
+#! session temporary tables
 CREATE PROCEDURE scratch()
 BEGIN
   DECLARE n, earlier INT DEFAULT 0;

@@ -1,5 +1,4 @@
 # Routines that make the same temporary table at each call.
-
 #! session temporary tables
 
 CREATE TABLE part (id INT PRIMARY KEY, parent INT, name VARCHAR(10), KEY (parent));
