@@ -69,10 +69,12 @@ func wantCause(t *testing.T, err error, number uint16, code string) {
 func TestDeadlocks(t *testing.T) {
 	t.Parallel()
 	const note = "INSERT INTO journal VALUES (1213)"
+	// The handler waits for the rival to end. If the next try took the first row before the rival
+	// woke, there would be a second deadlock, which only the rival could notice.
 	const retry = `DECLARE again BOOL;
 		REPEAT
 			BEGIN
-				DECLARE EXIT HANDLER FOR 1213 SET again = TRUE;
+				DECLARE EXIT HANDLER FOR 1213 BEGIN SET again = TRUE; UPDATE account SET balance = balance WHERE id = 2; END;
 				SET again = FALSE;
 				START TRANSACTION; ` + gatedMove + ` COMMIT;
 			END;
