@@ -222,7 +222,7 @@ func (w *textWatch) Start(columns []value.Column) error {
 // false if one would mean something else as a literal, or give a column another type.
 func withLiterals(r *dialect.Request) (string, bool) {
 	var sql strings.Builder
-	tokens, args, copied := tokensOf(r), r.Args, 0
+	tokens, args, copied := scan.Tokens(r.SQL, r.Context.Mode), r.Args, 0
 	ordered, depth, selecting := false, 0, -1 // the depth of the outermost select list that it is in
 	for i, t := range tokens {
 		before := skim.At(tokens, i-1)

@@ -41,18 +41,9 @@ type operand struct {
 	groups       bool         // it has DISTINCT or GROUP BY
 }
 
-// tokensOf scans a translated request.
-func tokensOf(r *dialect.Request) (tokens []scan.Token) {
-	s := scan.New(r.SQL, scan.MySQL, r.Context.Mode)
-	for t := s.Next(); t.Kind != scan.EOF; t = s.Next() {
-		tokens = append(tokens, t)
-	}
-	return tokens
-}
-
 // readOperand reports false for a query that assigns a user variable, locks exclusively, or is not one SELECT.
 func readOperand(r *dialect.Request) (o operand, ok bool) {
-	tokens := tokensOf(r)
+	tokens := scan.Tokens(r.SQL, r.Context.Mode)
 	at := func(i int) scan.Token { return skim.At(tokens, i) }
 	first := 1
 	if at(first).Is("DISTINCT") {

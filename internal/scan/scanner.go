@@ -35,6 +35,15 @@ func New(text string, flavour Flavour, mode value.Mode) Scanner {
 	return s
 }
 
+// Tokens returns all the tokens of MySQL's text.
+func Tokens(text string, mode value.Mode) (tokens []Token) {
+	s := New(text, MySQL, mode)
+	for t := s.Next(); t.Kind != EOF; t = s.Next() {
+		tokens = append(tokens, t)
+	}
+	return tokens
+}
+
 const byteOrderMark = "\xef\xbb\xbf"
 
 // Flavour returns the flavour by whose rules s scans.

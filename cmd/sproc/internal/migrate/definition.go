@@ -32,14 +32,6 @@ type key struct {
 	parent     string // of a foreign key, unless that is in another database
 }
 
-func tokensOf(text string, mode value.Mode) (tokens []scan.Token) {
-	scanner := scan.New(text, scan.MySQL, mode)
-	for t := scanner.Next(); t.Kind != scan.EOF; t = scanner.Next() {
-		tokens = append(tokens, t)
-	}
-	return tokens
-}
-
 // nameOf returns the name that a token spells, or "".
 func nameOf(t scan.Token, mode value.Mode) string {
 	if !t.IsName() {
@@ -52,7 +44,7 @@ func nameOf(t scan.Token, mode value.Mode) string {
 // and the rest. It cuts only at commas and brackets, so that a /*! comment */ stays whole.
 func splitItems(create string) (head string, items []string, tail string) {
 	depth, start := 0, 0
-	for _, t := range tokensOf(create, 0) {
+	for _, t := range scan.Tokens(create, 0) {
 		switch depth += skim.Nesting(t); {
 		case depth == 1 && t.Is("("):
 			head, start = create[:t.End()], t.End()
@@ -73,7 +65,7 @@ func parseDefinition(create string) (d definition) {
 	var kept []string
 	var unkeyed string // the AUTO_INCREMENT column, until a key that begins with it is kept
 	for _, item := range items {
-		tokens := tokensOf(item, 0)
+		tokens := scan.Tokens(item, 0)
 		first, open := skim.At(tokens, 0), slices.IndexFunc(tokens, func(t scan.Token) bool { return t.Is("(") })
 		k := key{text: strings.TrimSpace(item)}
 		if i := slices.IndexFunc(tokens, func(t scan.Token) bool { return t.Kind == scan.QuotedName }); i >= 0 {
@@ -117,7 +109,7 @@ func parseDefinition(create string) (d definition) {
 
 // portableView returns the result of SHOW CREATE VIEW without its definer and its database.
 func portableView(create string) string {
-	tokens := tokensOf(create, 0)
+	tokens := scan.Tokens(create, 0)
 	index := func(word string) int { return slices.IndexFunc(tokens, func(t scan.Token) bool { return t.Is(word) }) }
 	definer, security, view := index("definer"), index("sql"), index("view")
 	if definer < 0 || security < definer || view < security {
@@ -156,7 +148,7 @@ func (r renamer) rename(text string, mode value.Mode) (renamed string, doubtful 
 	if r.from == r.to {
 		return text, false
 	}
-	tokens := tokensOf(text, mode)
+	tokens := scan.Tokens(text, mode)
 	isOld := func(t scan.Token) bool { return strings.EqualFold(nameOf(t, mode), r.from) }
 	alsoTable := false
 	for i, t := range tokens {
@@ -184,7 +176,7 @@ func (r renamer) rename(text string, mode value.Mode) (renamed string, doubtful 
 // tablesRead lists the names that stand as tables in the result of SHOW CREATE VIEW. A server
 // prints each after FROM or a kind of JOIN, and perhaps some brackets.
 func tablesRead(create string) (names []string) {
-	tokens := tokensOf(create, 0)
+	tokens := scan.Tokens(create, 0)
 	for i, t := range tokens {
 		if !t.IsAny("from", "join", "straight_join") {
 			continue
